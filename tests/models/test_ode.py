@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from epipipe.models import theory
-from epipipe.models.ode import peak_infected, solve_sir
+from epipipe.models.sir_ode import peak_infected, solve_sir
 from support import literal
 
 

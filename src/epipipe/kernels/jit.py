@@ -41,6 +41,24 @@ def shared(function: Function) -> Function:
     return cast(Function, register_jitable(function))
 
 
+def passed(function: Function) -> Function:
+    """An inlined helper that can be handed to another, as equations are to a stepper.
+
+    It stays a plain function, which Python can call and Numba's cache can refer to by name.
+    """
+    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+
+
+def variant(*parts: Callable[..., Any]) -> Callable[[Function], Function]:
+    """A kernel that closes over these helpers, with a name and so a cache file of its own."""
+
+    def compile_variant(function: Function) -> Function:
+        function.__qualname__ = "_".join(one.__name__ for one in (function, *parts))
+        return kernel(function)
+
+    return compile_variant
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk.
 

@@ -1,6 +1,7 @@
 """Checks of single arguments. Each returns the value in the type that the kernels expect."""
 
 import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -36,6 +37,11 @@ def fraction(name: str, value: Any) -> float:
     if not _is_finite_number(value) or not 0 <= value <= 1:
         raise InputError(f"{name} must be a number from 0 to 1; got {value!r}")
     return float(value)
+
+
+def one_of(name: str, value: Any, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
 
 
 def population(name: str, people: float) -> int:

@@ -1,23 +1,62 @@
-"""The deterministic SIR model, for one case or a whole sweep at once."""
+"""The one solver of the deterministic models, for a single case or a whole sweep at once."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
-from epipipe.arrays import Floats
-from epipipe.errors import InputError
-from epipipe.kernels.ode import integrate_sir
+from epipipe.arrays import Floats, Ints
+from epipipe.kernels import equations, steppers
+from epipipe.kernels.ode import integrator
 
-LONGEST_WAIT_FOR_PEAK = 20_000.0  # days
+Model = Literal["sir", "sis", "exponential"]
+Method = Literal["euler", "rk4"]
+
+
+class Grid(NamedTuple):
+    """The times at which a row is kept, and the steps that lead from each to the next."""
+
+    time: Floats
+    dt: Floats
+    steps: Ints
+
+    def half_steps(self) -> Floats:
+        halves = np.repeat(self.dt / 2, 2 * self.steps)
+        times: Floats = self.time[0] + np.concatenate([[0], np.cumsum(halves)])
+        return times
+
+
+def even_grid(days: float, dt: float, every: float = 1.0) -> Grid:
+    """From 0 to `days`, with a row `every` so many days. That must be a multiple of `dt`."""
+    rows = round(days / every)
+    steps = np.full(rows, round(every / dt))
+    return Grid(np.arange(rows + 1) * float(every), np.full(rows, float(dt)), steps)
+
+
+def grid_through(times: Floats, longest_step: float) -> Grid:
+    """A row at each of these times, which must not fall."""
+    gaps = np.diff(times)
+    steps = np.ceil(gaps / longest_step).astype(np.int64)
+    return Grid(times, gaps / np.maximum(steps, 1), steps)
 
 
 class Solution(NamedTuple):
     time: Floats  # [row]
-    S: Floats  # [row, case]
-    I: Floats
-    R: Floats
+    states: Floats  # [compartment, row, case]
+
+    @property
+    def S(self) -> Floats:
+        return self.states[0, ...]
+
+    @property
+    def I(self) -> Floats:  # noqa: E743
+        return self.states[1, ...]
+
+    @property
+    def R(self) -> Floats:
+        return self.states[2, ...]
 
     def table(self, case: int = 0) -> pd.DataFrame:
         return pd.DataFrame(
@@ -25,53 +64,30 @@ class Solution(NamedTuple):
         )
 
 
-def solve_sir(
-    infected: ArrayLike,
-    immune: ArrayLike = 0.0,
-    *,
+def integrate(
+    start: tuple[ArrayLike, ArrayLike, ArrayLike],
     beta: ArrayLike,
-    tau: ArrayLike,
-    days: float,
-    dt: float,
-    every: float = 1.0,
+    gamma: ArrayLike,
+    grid: Grid,
+    *,
+    model: Model = "sir",
+    method: Method = "rk4",
+    dtype: DTypeLike = np.float64,
+    beta_factor: Callable[[Floats], Floats] | None = None,
 ) -> Solution:
-    """Integrate in fractions of the population, keeping a row `every` so many days.
+    """Integrate from `start`, which is S, I and R. An unstable solution is returned as it is.
 
-    The initial fractions, beta and tau are each one number, or an array with a number a case.
+    The start and the rates are each one number, or an array with a number a case. `beta_factor`
+    is a function of time by which β is multiplied.
     """
-    I, R, beta, tau = (
-        np.array(values, dtype=float, ndmin=1)
-        for values in np.broadcast_arrays(infected, immune, beta, tau)
+    S, I, R, beta, gamma = (
+        np.array(values, dtype, ndmin=1) for values in np.broadcast_arrays(*start, beta, gamma)
     )
-    time = np.arange(round(days / every) + 1) * every
-    out = np.empty((3, len(time), len(I)))
-    out[:, 0] = 1.0 - I - R, I, R
-    integrate_sir(beta, 1.0 / tau, float(dt), round(every / dt), out)
-    if not out.min() > -1e-9:
-        raise InputError(
-            f"the ODE solution is unstable with a step of {dt:g} days, beta up to {beta.max():g} "
-            f"and tau down to {tau.min():g}; choose a shorter step"
-        )
-    return Solution(time, *out)
-
-
-def peak_infected(infected: float, *, beta: ArrayLike, tau: float, dt: float) -> Floats:
-    """The largest I/N for each beta, integrating for as long as the latest peak takes to come."""
-    betas = np.array(beta, dtype=float, ndmin=1)
-    peaks = np.empty_like(betas)
-    rising, days = np.arange(len(betas)), 10 * max(tau, dt)
-    while len(rising):
-        I = solve_sir(infected, beta=betas[rising], tau=tau, days=days, dt=dt, every=dt).I
-        peaks[rising] = [_summit(curve) for curve in I.T]
-        rising = rising[(I[-1] > I[-2]) & (days < LONGEST_WAIT_FOR_PEAK)]
-        days *= 2
-    return peaks
-
-
-def _summit(curve: Floats) -> float:
-    """The top of the parabola through the highest point and its neighbours."""
-    top = int(curve.argmax())
-    if top in (0, len(curve) - 1):
-        return float(curve[top])
-    before, at, after = curve[top - 1 : top + 2]
-    return float(at + (after - before) ** 2 / (8 * ((at - before) + (at - after))))
+    # In the exponential model the susceptible stand for an endless supply.
+    contact = beta / (S if model == "exponential" else S + I + R)
+    factor = np.array(beta_factor(grid.half_steps()) if beta_factor else [1], dtype)
+    out = np.empty((3, len(grid.time), len(S)), dtype)
+    out[:, 0] = S, I, R
+    kernel = integrator(getattr(equations, model), getattr(steppers, method))
+    kernel(contact, gamma, factor, grid.dt.astype(dtype), grid.steps, out)
+    return Solution(grid.time, out)

@@ -1,7 +1,7 @@
 """The smallest calls that make Numba compile each kernel module and fill its cache."""
 
 from epipipe.models.commuter import simulate_commuter
-from epipipe.models.ode import solve_sir
+from epipipe.models.sir_ode import solve_sir
 from epipipe.models.parameters import SEIIaR
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir import simulate_fates, simulate_sir

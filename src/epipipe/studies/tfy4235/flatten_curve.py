@@ -6,7 +6,7 @@ from epipipe.analysis.estimates import by_step_halving
 from epipipe.analysis.verdicts import checked
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
-from epipipe.models.ode import peak_infected, solve_sir
+from epipipe.models.sir_ode import peak_infected, solve_sir
 from epipipe.studies.protocol import Job, Products
 
 

@@ -7,7 +7,7 @@ from epipipe.analysis.outbreaks import median_peak_day, peaks
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
-from epipipe.models.ode import solve_sir
+from epipipe.models.sir_ode import solve_sir
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.studies.protocol import Job, Products
 

@@ -9,7 +9,7 @@ from epipipe.analysis.verdicts import checked
 from epipipe.arrays import Floats
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
-from epipipe.models.ode import peak_infected
+from epipipe.models.sir_ode import peak_infected
 from epipipe.studies.protocol import Job, Products
 
 

@@ -9,7 +9,7 @@ from epipipe.analysis.growth import exponential_curve
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
-from epipipe.models.ode import solve_sir
+from epipipe.models.sir_ode import solve_sir
 from epipipe.studies.protocol import Job, Products
 
 ROOT_ERROR = 1e-7  # near R0 = 1 the root is double, and half of float64's digits are lost
