@@ -22,6 +22,8 @@ STUDIES = []  # each assignment's rule file adds its own
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/tfy4235.smk"
+include: "workflow/rules/hppc.smk"
+include: "workflow/rules/practical6.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/answers.smk"
 
@@ -31,4 +33,6 @@ rule all:
     default_target: True
     input:
         rules.tfy4235.input,
+        rules.hppc.input,
+        rules.practical6.input,
         rules.gather_answers.output,

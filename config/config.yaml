@@ -106,3 +106,65 @@ tfy4235:
     runs: 100 # for each of the two cases
     infected_above: 10 # a municipality counts while I + Ia among its residents exceeds this
     travel_divisor: 10 # home office divides the commuters by this
+
+# Copenhagen HPPC, assignment 1, and the worked report on it
+hppc:
+  days: 300
+  dt: 0.1 # must divide a day; tables keep every step, so at least 0.001
+
+  outbreak: # tasks 1 to 3
+    population: 1000
+    infected: 1 # on day 0
+    beta: 0.2 # transmission rate
+    gamma: 0.1 # recovery rate
+
+  coarse_dt: 8 # task 2: a step so long that it shows
+
+  vaccinated: # the report's Fig. 2
+    immune: 500 # a part of the population
+    days: 600
+
+  uncertainty: # the report's question on uncertain rates
+    beta_spread: 0.1 # standard deviation of ln(beta)
+    gamma_spread: 0.1
+    samples: 10000
+    final_beta_share: 0.5 # in a second case, beta falls towards this share of itself,
+    half_life: 60 # and gets halfway there in so many days
+
+  # Task 3. Each step must divide a day, and is set against its half.
+  convergence_dts: [1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 1.0e-3, 1.0e-4, 1.0e-5, 1.0e-6]
+  error_in_time: # the two that are drawn over time are the nearest to these
+    large_dt: 1
+    small_dt: 1.0e-4
+
+  fit: # task 4, on Unknown_SIR_data.csv; null has a number inferred
+    population: 1001
+    infected: 1 # at the first time in the file
+    recovered: 0
+    noise: relative # or absolute, poisson, auto
+
+  boarding_school: # influenza among 763 boys in 1978
+    infected: 1
+    days_before_first_count: 1 # when that many were infected
+    noise: absolute
+
+# Practical 6
+practical6:
+  exponential: # dX/dt = cX, from X = 1
+    c: 2
+    t_end: 2
+    coarse_step: 0.1 # both must divide t_end
+    fine_step: 0.05
+
+  tangents: # the sketch of the method, on the same equation
+    step: 0.25
+    steps: 4
+
+  sis: # dI/dt = rho I (1 - I) - alpha I
+    rho: 1.5
+    endemic_alpha: 0.9
+    extinct_alpha: 1.9
+    i0: 0.001
+    step: 1 # must divide t_end
+    t_end: 30
+    rate_at: 0.1 # the I at which dI/dt is asked for

@@ -14,3 +14,6 @@ tfy4235:
   commuter_checks: { runs: 20 }
   ten_towns: { runs: 6 }
   norway: { runs: 4 }
+hppc:
+  uncertainty: { samples: 200 }
+  convergence_dts: [1, 0.5, 0.2, 0.1, 0.01, 1.0e-3, 1.0e-4]

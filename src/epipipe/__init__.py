@@ -9,16 +9,30 @@ from typing import TYPE_CHECKING, Any
 from epipipe.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from epipipe.analysis.fitting.fit import fit_sir
     from epipipe.data.matrix_file import read_matrix
+    from epipipe.figures.fit import plot_fit
     from epipipe.models.commuter import simulate_commuter
     from epipipe.models.parameters import SEIIaR
     from epipipe.models.sir import simulate_sir
+    from epipipe.models.sir_ode import integrate_system
 
-__all__ = ["SEIIaR", "read_matrix", "simulate_commuter", "simulate_sir"]
+__all__ = [
+    "SEIIaR",
+    "fit_sir",
+    "integrate_system",
+    "plot_fit",
+    "read_matrix",
+    "simulate_commuter",
+    "simulate_sir",
+]
 
 # Loaded on first use, so that the Snakefile and the drawing jobs never import Numba.
 _MODULES = {
     "SEIIaR": "epipipe.models.parameters",
+    "fit_sir": "epipipe.analysis.fitting.fit",
+    "integrate_system": "epipipe.models.sir_ode",
+    "plot_fit": "epipipe.figures.fit",
     "read_matrix": "epipipe.data.matrix_file",
     "simulate_commuter": "epipipe.models.commuter",
     "simulate_sir": "epipipe.models.sir",

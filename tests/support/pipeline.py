@@ -14,7 +14,7 @@ from epipipe.config.validation import validate
 from epipipe.data.answers import read_answers
 from epipipe.data.tables import Tables
 from epipipe.figures.protocol import Results
-from epipipe.jobs.prepare import prepare_norway_matrix
+from epipipe.jobs.prepare_norway import prepare_norway_matrix
 from epipipe.jobs.stage import run_stage
 
 ROOT = Path(__file__).parents[2]

@@ -1,12 +1,17 @@
 # The assignments' data files.
 
+from epipipe.data.published import DATA_FILES, UNKNOWN_OUTBREAK
+
+DATA_DIR = Path(CONFIG.data_dir)
+
 
 onstart:
-    if NORWAY.stand_in:
-        logger.warning(
-            f"{Path(CONFIG.data_dir).absolute()} has no population_structure.csv, so Norway's "
-            "matrix is a stand-in. The target fetch_data downloads the real one."
-        )
+    for file in DATA_FILES:
+        if not file.find(DATA_DIR):
+            logger.warning(
+                f"{DATA_DIR.absolute()} has no {file.name}, so {file.holds} is a stand-in. "
+                "The target fetch_data downloads the real one."
+            )
 
 
 rule prepare_norway_matrix:
@@ -22,9 +27,27 @@ rule prepare_norway_matrix:
         data_dir=CONFIG.data_dir,
         seed=CONFIG.seed,
         content=NORWAY.sha256,
-        code=code_hash("epipipe.jobs.prepare"),
+        code=code_hash("epipipe.jobs.prepare_norway"),
     script:
         "../scripts/prepare_norway_matrix.py"
+
+
+rule prepare_unknown_outbreak:
+    """The outbreak that HPPC's task 4 fits, as a table: the real one or the stand-in."""
+    output:
+        "results/data/unknown_outbreak.parquet",
+    log:
+        "logs/prepare_unknown_outbreak.log",
+    resources:
+        mem_mb=300,
+        runtime="5m",
+    params:
+        data_dir=CONFIG.data_dir,
+        seed=CONFIG.seed,
+        content=UNKNOWN_OUTBREAK.state(DATA_DIR),
+        code=code_hash("epipipe.jobs.prepare_outbreak"),
+    script:
+        "../scripts/prepare_unknown_outbreak.py"
 
 
 # The files are not declared as outputs. If they were, Snakemake would delete a user's copy before

@@ -3,7 +3,7 @@
 from typing import Any
 
 from epipipe.jobs.log import logged
-from epipipe.jobs.prepare import prepare_norway_matrix
+from epipipe.jobs.prepare_norway import prepare_norway_matrix
 
 snakemake: Any
 

@@ -33,6 +33,12 @@ def _divides_half_a_day(dt: float) -> float:
     return dt
 
 
+def _divides_a_day(dt: float) -> float:
+    if not divides(dt, 1):
+        raise ValueError("should divide a day, as 1, 0.5, 0.2 and 0.1 do")
+    return dt
+
+
 Number = Annotated[float, BeforeValidator(_not_yes_or_no)]
 Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
 
@@ -41,6 +47,7 @@ Positive = Annotated[Number, Field(gt=0)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 OpenFraction = Annotated[Number, Field(gt=0, lt=1)]
 Step = Annotated[Positive, AfterValidator(_divides_half_a_day)]
+DayStep = Annotated[Positive, AfterValidator(_divides_a_day)]
 
 Count = Annotated[Whole, Field(ge=0)]
 AtLeastOne = Annotated[Whole, Field(ge=1)]

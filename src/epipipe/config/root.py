@@ -8,6 +8,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, TypeAdapter
 
 from epipipe.config.fields import Count, Section
+from epipipe.config.hppc import Hppc
+from epipipe.config.practical6 import Practical6
 from epipipe.config.tfy4235 import Exam
 
 
@@ -25,6 +27,8 @@ class Config(Section):
     ]
     data_url: Annotated[str, Field(pattern=r"^https?://")]
     tfy4235: Exam
+    hppc: Hppc
+    practical6: Practical6
 
 
 def restore_settings(assignment: str, values: Mapping[str, Any]) -> Any:

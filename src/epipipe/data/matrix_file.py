@@ -1,6 +1,5 @@
 """Reads a commuter matrix from a text file."""
 
-import codecs
 import math
 import re
 from os import PathLike
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from epipipe.data.text import read_text
 from epipipe.errors import InputError
 from epipipe.models import checks
 from epipipe.models.matrix import Matrix
@@ -21,7 +21,7 @@ def read_matrix(path: str | PathLike[str]) -> Matrix:
     Commas, semicolons, tabs or spaces may separate the counts. The result has `.counts`, and
     `.names`, which are "0", "1", … as the file names no towns.
     """
-    text = _read_text(Path(path))
+    text = read_text(Path(path))
     separator = next((mark for mark in ";\t," if mark in text), None)
     lines = {
         number: line.rstrip(f"{separator or ''} ").split(separator)
@@ -39,17 +39,6 @@ def read_matrix(path: str | PathLike[str]) -> Matrix:
             )
     checks.population(f"the sum of {path}", sum(map(sum, rows)))
     return Matrix(np.array(rows, np.int64), tuple(map(str, range(len(rows)))))
-
-
-def _read_text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-        is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 or UTF-16 text; save the counts as CSV") from None
 
 
 def _counts(where: str, fields: list[str]) -> list[int]:

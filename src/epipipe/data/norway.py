@@ -7,7 +7,7 @@ from typing import NamedTuple
 from epipipe.arrays import Ints
 from epipipe.data.matrix_file import read_matrix
 from epipipe.data.municipalities import municipalities
-from epipipe.data.published import NORWAY_MATRIX
+from epipipe.data.published import NORWAY_MATRIX, REMEDY
 from epipipe.data.stand_in import norway_stand_in
 from epipipe.errors import InputError
 
@@ -19,15 +19,13 @@ class Norway(NamedTuple):
 
 
 def load_norway(data_dir: Path) -> Norway:
-    path = data_dir / NORWAY_MATRIX.name
-    if not (path.exists() or path.is_symlink()):  # a broken link is an error, not an absence
+    if not (path := NORWAY_MATRIX.find(data_dir)):
         counts = norway_stand_in()
         return Norway(counts, True, hashlib.sha256(counts.tobytes()).hexdigest())
-    remedy = "Mend the file or move it away; the target fetch_data then gets the published one."
     try:
         counts = read_matrix(path).counts
     except InputError as error:
-        raise InputError(f"{error}. {remedy}") from None
+        raise InputError(f"{error}. {REMEDY}") from None
     if len(counts) != (expected := len(municipalities().names)):
-        raise InputError(f"{path} has {len(counts)} towns, and Norway has {expected}. {remedy}")
-    return Norway(counts, False, hashlib.sha256(path.read_bytes()).hexdigest())
+        raise InputError(f"{path} has {len(counts)} towns, and Norway has {expected}. {REMEDY}")
+    return Norway(counts, False, NORWAY_MATRIX.state(data_dir))

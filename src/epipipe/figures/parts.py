@@ -11,7 +11,18 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
 from epipipe.data.answers import Answer
-from epipipe.figures.style import BAND, COLOUR, GUIDE, INK, NARROW, ONE_RUN, SYMBOL, THEORY, WIDE
+from epipipe.figures.style import (
+    BAND,
+    COLOUR,
+    GUIDE,
+    NARROW,
+    ONE_RUN,
+    RING,
+    SYMBOL,
+    THEORY,
+    TIME,
+    WIDE,
+)
 
 
 def one_panel(xlabel: str, ylabel: str, title: str = "") -> tuple[Figure, Axes]:
@@ -68,6 +79,13 @@ def draw_compartments(
         draw_runs(axes, runs, name, COLOUR[name], unit)
 
 
+def draw_curves(axes: Axes, curve: pd.DataFrame, **look: Any) -> None:
+    """S, I and R of a deterministic model."""
+    for name in "SIR":
+        axes.plot(curve.time, curve[name], color=COLOUR[name], label=SYMBOL[name], **look)
+    axes.set(xlim=(0, curve.time.max()), xlabel=TIME)
+
+
 def draw_ode_over_runs(axes: Axes, ode: pd.DataFrame, population: int, names: str) -> None:
     """Dashed, on a line of the compartment's colour so that each can be told from the others."""
     for name in names:
@@ -100,8 +118,7 @@ def mark_threshold(axes: Axes, answer: Answer, level: float, symbol: str, digits
     found = "none in this range"
     if answer.value is not None:
         axes.axvline(answer.value, **GUIDE)
-        ring: dict[str, Any] = {"markersize": 8, "fillstyle": "none", "zorder": 4}
-        axes.plot(answer.value, level, "o", color=INK, label="Threshold", **ring)
+        axes.plot(answer.value, level, label="Threshold", **RING)
         found = f"{symbol} = {with_margin(answer.value, answer.high, digits)}"
     theory = "none" if answer.reference is None else f"{answer.reference:.{digits}f}"
     axes.set_title(f"Threshold: {found} (theory: {theory})")

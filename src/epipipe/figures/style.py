@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 COLOUR = {"S": "#0072B2", "E": "#E69F00", "I": "#D55E00", "Ia": "#CC79A7", "R": "#009E73"}
 SYMBOL = {"S": "$S$", "E": "$E$", "I": "$I$", "Ia": "$I_a$", "R": "$R$"}
 SIMULATED = "#332288"  # any other simulated quantity
+CONTRAST = "#999933"  # a second one beside it
 INK, GREY, PALE = "#1A1A1A", "#707070", "#DDDDDD"
 SEQUENTIAL = "viridis"
 
@@ -18,10 +19,12 @@ THEORY: dict[str, Any] = {"color": INK, "linestyle": (0, (4, 2)), "linewidth": 1
 GUIDE: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 0.9, "zorder": 1}
 ONE_RUN: dict[str, Any] = {"linewidth": 0.7, "alpha": 0.65}
 POINTS: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": "none"}
+STEPS: dict[str, Any] = {"marker": "o", "markersize": 2.5, "linewidth": 1.1}
+RING: dict[str, Any] = POINTS | {"color": INK, "markersize": 8, "fillstyle": "none", "zorder": 4}
 BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}
 
 NARROW, WIDE = 5.0, 7.0  # inches
-TIME = "Time (days)"
+TIME, PEOPLE = "Time (days)", "People"
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,

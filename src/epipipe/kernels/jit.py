@@ -53,7 +53,7 @@ def variant(*parts: Callable[..., Any]) -> Callable[[Function], Function]:
     """A kernel that closes over these helpers, with a name and so a cache file of its own."""
 
     def compile_variant(function: Function) -> Function:
-        function.__qualname__ = "_".join(one.__name__ for one in (function, *parts))
+        function.__qualname__ = "_".join([function.__name__, *(one.__name__ for one in parts)])
         return kernel(function)
 
     return compile_variant

@@ -8,6 +8,7 @@ from typing import Any
 from epipipe.errors import InputError
 
 MOST_PEOPLE = 2_000_000_000  # the commuter kernel counts in 32 bits
+MOST_STEPS = 10**15  # a float still counts them one by one
 
 
 def _is_finite_number(value: Any) -> bool:
@@ -19,6 +20,12 @@ def whole_number(name: str, value: Any, *, least: int = 0) -> int:
     if not _is_finite_number(value) or value != int(value) or value < least:
         raise InputError(f"{name} must be a whole number, at least {least}; got {value!r}")
     return int(value)
+
+
+def finite(name: str, value: Any) -> float:
+    if not _is_finite_number(value):
+        raise InputError(f"{name} must be a finite number; got {value!r}")
+    return float(value)
 
 
 def non_negative(name: str, value: Any) -> float:

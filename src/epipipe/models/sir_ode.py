@@ -12,7 +12,6 @@ from epipipe.models.ode import Method, Solution, even_grid, integrate
 
 LONGEST_WAIT = 20_000.0  # days, for a peak or for the end of an outbreak
 MOST_ROWS = 50_000_000  # about 5 GB while they are made
-MOST_STEPS = 2**53
 
 
 def integrate_system(
@@ -50,8 +49,8 @@ def integrate_system(
     checks.one_of("method", method, ("euler", "rk4"))
     precision = np.dtype(dtype).name if isinstance(dtype, type | np.dtype) else dtype
     checks.one_of("dtype", precision, ("float64", "float32"))
-    if max(n_times, return_every) > MOST_STEPS:
-        raise InputError(f"n_times and return_every must be at most {MOST_STEPS:.1e}")
+    if max(n_times, return_every) > checks.MOST_STEPS:
+        raise InputError(f"n_times and return_every must be at most {checks.MOST_STEPS:.0e}")
     if (rows := n_times // return_every) > MOST_ROWS:
         raise InputError(f"{rows:,} rows are more than {MOST_ROWS:,}; raise return_every")
 

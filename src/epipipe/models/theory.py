@@ -3,8 +3,10 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
 from scipy.special import lambertw
 
+from epipipe.arrays import Floats
 from epipipe.models.parameters import SEIIaR
 
 
@@ -24,6 +26,31 @@ def peak_infected(r0: float, infected: float) -> float:
     """The largest I/N: I + S − ln(S)/R0 is conserved, and I peaks where S/N = 1/R0."""
     effective = r0 * (1 - infected)
     return 1 - (1 + math.log(effective)) / r0 if effective > 1 else infected
+
+
+def peak_time(r0: float, infected: float) -> float:
+    """When I peaks, in units of τ: the integral of du/(R0·I) over u = ln(S(0)/S)."""
+    S = 1 - infected
+    if r0 * S <= 1:
+        return 0.0
+    # Gauss and Legendre's rule in v = ln(1 + u/I(0)), which spreads out the slow start.
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+    last = math.log1p(math.log(r0 * S) / infected)
+    u = infected * np.expm1((nodes + 1) * last / 2)
+    I = infected - S * np.expm1(-u) - u / r0
+    return float(weights @ ((u + infected) / (r0 * I)) * last / 2)
+
+
+def logistic(infected: float, beta_times_t: Floats) -> Floats:
+    """I/N when nobody recovers."""
+    return infected / (infected + (1 - infected) * np.exp(-beta_times_t))
+
+
+def sis_equilibrium(rho: float, alpha: float, infected: float) -> float:
+    """Where I settles in the SIS model, whose R0 is ρ/α."""
+    if rho == alpha == 0:
+        return infected
+    return 1 - alpha / rho if rho > alpha else 0.0
 
 
 def peak_threshold_beta(limit: float, tau: float, infected: float) -> float | None:

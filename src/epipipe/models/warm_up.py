@@ -1,14 +1,22 @@
 """The smallest calls that make Numba compile each kernel module and fill its cache."""
 
 from epipipe.models.commuter import simulate_commuter
-from epipipe.models.sir_ode import solve_sir
+from epipipe.models.halving import at_step_and_half
+from epipipe.models.ode import even_grid, integrate
 from epipipe.models.parameters import SEIIaR
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir import simulate_fates, simulate_sir
 
 
 def ode() -> None:
-    solve_sir(0.5, beta=1.0, tau=1.0, days=1, dt=0.5)
+    integrate((1, 1, 0), 1, 1, even_grid(1, 1))
+    for model in ("sir", "sis", "exponential"):
+        integrate((1, 1, 0), 1, 1, even_grid(1, 1), model=model, method="euler")
+
+
+def halving() -> None:
+    for method in ("euler", "rk4"):
+        at_step_and_half((1, 1, 0), 1, 1, days=1, dt=1, method=method)
 
 
 def sir() -> None:

@@ -18,12 +18,11 @@ def rates(sir: Sir) -> str:
 
 def draw_outbreak(axes: Axes, curve: pd.DataFrame, limits: dict[str, Any]) -> None:
     """S, I and R, with the final values as dashed lines."""
-    for name in "SIR":
-        axes.plot(curve.time, curve[name], color=style.COLOUR[name], label=style.SYMBOL[name])
+    parts.draw_curves(axes, curve)
     for name, limit in limits.items():
         dashed = style.THEORY | {"color": style.COLOUR[name]}
         axes.plot([0, curve.time.max()], [limit, limit], label=rf"${name}(\infty)$", **dashed)
-    axes.set(xlim=(0, curve.time.max()), ylim=(-0.02, 1.02), xlabel=style.TIME)
+    axes.set_ylim(-0.02, 1.02)
 
 
 def draw_eq_2(axes: Axes, exam: Exam, line: pd.DataFrame, growth: Answer) -> None:

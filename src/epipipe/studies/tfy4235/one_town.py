@@ -7,8 +7,8 @@ from epipipe.analysis.outbreaks import median_peak_day, peaks
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
-from epipipe.models.sir_ode import solve_sir
 from epipipe.models.seiiar import simulate_seiiar
+from epipipe.models.sir_ode import solve_sir
 from epipipe.studies.protocol import Job, Products
 
 

@@ -8,8 +8,8 @@ from epipipe.analysis.verdicts import checked
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
 from epipipe.models.ode import Solution
-from epipipe.models.sir_ode import solve_sir
 from epipipe.models.sir import simulate_sir
+from epipipe.models.sir_ode import solve_sir
 from epipipe.studies.protocol import EnsembleKeywords, Job, Products
 
 

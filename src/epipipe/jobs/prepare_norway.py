@@ -1,4 +1,4 @@
-"""Turns the assignments' data, real or stand-in, into tables."""
+"""Turns Norway's commuter matrix, real or stand-in, into a table."""
 
 from pathlib import Path
 

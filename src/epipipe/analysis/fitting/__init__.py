@@ -1,0 +1,1 @@
+"""Fits the SIR equations to an observed outbreak."""

@@ -1,0 +1,174 @@
+"""Fits β and γ, and says how far the result can be trusted."""
+
+import math
+import warnings
+from datetime import date
+from os import PathLike
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtri, ndtri, stdtrit
+
+from epipipe.analysis.estimates import INTERVAL_TAIL
+from epipipe.analysis.fitting import doubts, profile
+from epipipe.analysis.fitting.noise import NOISES, log_likelihood, objection
+from epipipe.analysis.fitting.observations import observations
+from epipipe.analysis.fitting.problem import Optimum, Problem
+from epipipe.analysis.fitting.result import Fit, Interval
+from epipipe.analysis.fitting.unknowns import Given, Unknowns
+from epipipe.arrays import Floats
+from epipipe.data.outbreak import DAY, Outbreak, from_table
+from epipipe.data.outbreak_file import read_outbreak
+from epipipe.errors import InputError
+from epipipe.models import checks
+
+SOLVER_ERROR = 1e-6  # relative; data without noise are taken to have this much
+OVERDISPERSION_LEVEL = 0.01
+CURVE_POINTS = 401
+
+
+def fit_sir(
+    data: Any,
+    *,
+    population: float | None = None,
+    infected: float | None = None,
+    recovered: float | None = None,
+    start: float | str | date | None = None,
+    noise: str = "auto",
+) -> Fit:
+    """Fit the SIR equations to whichever of S, I and R were observed.
+
+    Args:
+        data: a CSV file's path, a DataFrame or a dict of columns, with a column `time` (in days)
+            or `date` and at least one of `S`, `I` and `R`. Values may be missing.
+        population: N. Inferred if left out.
+        infected, recovered: I and R at the start. Inferred if left out, but R is taken for 0 where
+            the data cannot show it.
+        start: the time or date of that state; by default the data's first.
+        noise: "relative", "absolute", "poisson", or "auto" for the most likely of them.
+
+    Returns:
+        `beta`, `gamma` and `r0`, each with `value`, `low` and `high` (95 %), and more. A value that
+        the data cannot determine is NaN. Each of the fit's `warnings` is also a UserWarning.
+    """
+    outbreak = read_outbreak(data) if isinstance(data, str | PathLike) else from_table(data)
+    fit = fit_outbreak(outbreak, Given(population, infected, recovered), start, noise)
+    for warning in fit.warnings:
+        warnings.warn(warning, UserWarning, stacklevel=2)
+    return fit
+
+
+class Scatter(NamedTuple):
+    level: float  # the standard deviation of a residual
+    slack: float  # how far the sum of squares rises to the ends of a 95 % interval
+    is_poisson: bool = False
+
+
+def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fit:
+    checks.one_of("noise", noise, ["auto", *NOISES])
+    first_day = float(outbreak.time[0]) if start is None else outbreak.day_of(start)
+    time, counts, given = observations(outbreak, first_day, given)
+    unknowns = Unknowns(given, counts, time[-1] - time[0])
+    problem, optima = _most_likely(time, counts, unknowns, noise)
+    best = optima[0]
+    scatter = _scatter(problem, best)
+    intervals, has_population = _intervals(problem, optima, scatter.slack)
+    residuals = _residual_table(problem, best)
+
+    found = list(doubts.about_intervals(intervals))
+    if scatter.level > 10 * SOLVER_ERROR * problem.unit:
+        found += doubts.about_streaks(residuals)
+    if problem.noise == "poisson" and not scatter.is_poisson:
+        found.append(
+            f"The counts scatter {scatter.level:.1f} times as much as Poisson noise would. The "
+            "intervals are widened to match."
+        )
+    if zeros := int((~np.isnan(counts) & ~problem.used).sum()):
+        found.append(f"Relative noise cannot give a count of 0, so {zeros} such are left out.")
+
+    S, I, R = (float(people[0]) for people in unknowns.values(best.x[:, None])[0])
+    state = {"population": S + I + R if has_population else math.nan, "infected": I, "recovered": R}
+    if any(math.isnan(one.value) for one in intervals.values()):
+        state = dict.fromkeys(state, math.nan)
+    state |= {name: value for name, value in given._asdict().items() if value is not None}
+    curve = problem.solution(best.x[:, None], np.linspace(time[0], time[-1], CURVE_POINTS)).table()
+    if outbreak.day_zero is not None:  # count the days from the start
+        curve["time"] -= first_day
+        residuals["time"] -= first_day
+    return Fit(
+        **(intervals | state),  # type: ignore[arg-type]
+        inferred=tuple(unknowns.names[2:]),
+        start=first_day
+        if outbreak.day_zero is None
+        else _date(outbreak.day_zero + first_day * DAY),
+        noise=problem.noise,
+        noise_level=scatter.level,
+        warnings=tuple(found),
+        curve=curve,
+        residuals=residuals,
+    )
+
+
+def _most_likely(
+    time: Floats, counts: Floats, unknowns: Unknowns, noise: str
+) -> tuple[Problem, list[Optimum]]:
+    values = counts[~np.isnan(counts)]
+    if noise != "auto" and (reason := objection(noise, values)):
+        raise InputError(reason)
+    kinds = [kind for kind in NOISES if noise in (kind, "auto") and not objection(kind, values)]
+    problems = [Problem(time, counts, unknowns, kind) for kind in kinds]
+
+    def likelihood(solved: tuple[Problem, list[Optimum]]) -> float:
+        problem, (best, *_) = solved
+        residuals = problem.residuals(best.x[:, None])[:, 0]
+        return log_likelihood(problem.noise, problem.observed, residuals)
+
+    return max(((problem, problem.optima()) for problem in problems), key=likelihood)
+
+
+def _scatter(problem: Problem, best: Optimum) -> Scatter:
+    """Poisson noise has a known size, unless the data refute it. Other noise is measured."""
+    spare = len(problem.observed) - len(best.x)
+    if spare <= 0:
+        return Scatter(math.nan, math.inf, is_poisson=True)
+    if problem.noise == "poisson" and best.squares < chdtri(spare, OVERDISPERSION_LEVEL):
+        return Scatter(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_poisson=True)
+    level = max(math.sqrt(best.squares / spare), SOLVER_ERROR * problem.unit)
+    return Scatter(level, float(level * stdtrit(spare, INTERVAL_TAIL)) ** 2)
+
+
+def _intervals(
+    problem: Problem, optima: list[Optimum], slack: float
+) -> tuple[dict[str, Interval], bool]:
+    """Those of β, γ and R0, and whether the data tell the population."""
+    if slack == math.inf:
+        return dict.fromkeys(profile.LOG_OF, Interval(math.nan, 0.0, math.inf)), False
+    reach = profile.rough_reach(problem, optima[0], slack)
+    intervals = {}
+    for name in profile.LOG_OF:
+        low, high = profile.interval(problem, name, optima, slack, reach)
+        value = math.exp(profile.log_value(name, optima[0].x))
+        intervals[name] = Interval(
+            value if high < doubts.UNDETERMINED * low else math.nan, low, high
+        )
+    widths = dict(zip(problem.unknowns.names, 2 * np.sqrt(reach.diagonal()), strict=True))
+    return intervals, widths.get("population", 0) < math.log(doubts.UNDETERMINED)
+
+
+def _residual_table(problem: Problem, best: Optimum) -> pd.DataFrame:
+    compartment, row = np.nonzero(problem.used)
+    x = best.x[:, None]
+    return pd.DataFrame(
+        {
+            "time": problem.time[row],
+            "compartment": np.array(list("SIR"))[compartment],
+            "observed": problem.observed,
+            "fitted": problem.solution(x, problem.time).states[problem.used][:, 0],
+            "residual": problem.residuals(x)[:, 0],
+        }
+    )
+
+
+def _date(moment: date) -> str:
+    return moment.isoformat().removesuffix("T00:00:00")

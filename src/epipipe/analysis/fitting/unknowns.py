@@ -1,0 +1,65 @@
+"""What a fit has to find, as a vector x of logarithms: β, γ, and what is not given of the start."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Floats
+
+SLOWEST, FASTEST = 1e-3, 3e3  # the rates that are searched, times the span of the data
+
+
+class Given(NamedTuple):
+    population: float | None = None
+    infected: float | None = None
+    recovered: float | None = None
+
+
+class Unknowns:
+    def __init__(self, given: Given, counts: Floats, span: float) -> None:
+        self.given, self._counts, self._span = given, counts, span
+        self._largest = largest = float(np.nanmax(counts))
+        self._smallest = float(counts[counts > 0].min())
+        most = given.population or 1e6 * largest
+        self.rate_range = SLOWEST / span, FASTEST / span
+        ranges = {
+            "beta": self.rate_range,
+            "gamma": self.rate_range,
+            "population": (1e-6 * largest, most),  # in x, only its susceptibles
+            "infected": (1e-30 * min(largest, most), most),
+            "recovered": (self._smallest, most + self._smallest),  # shifted, as 0 has no logarithm
+        }
+        self.names = [name for name in ranges if getattr(given, name, None) is None]
+        self.lower, self.upper = np.log([ranges[name] for name in self.names]).T
+
+    def values(self, x: Floats) -> tuple[tuple[Floats, Floats, Floats], Floats, Floats]:
+        """The start as S, I, R, and β and γ, for x[unknown, case]."""
+        found = dict(zip(self.names, np.exp(np.minimum(x, self.upper[:, None])), strict=True))
+        N, I0, R0 = self.given
+        I = found["infected"] if I0 is None else np.full(x.shape[1], I0)
+        R = np.abs(found["recovered"] - self._smallest) if R0 is None else np.full(x.shape[1], R0)
+        S = found["population"] if N is None else np.maximum(N - I - R, 0)
+        return (S, I, R), found["beta"], found["gamma"]
+
+    def guesses(self, count: int) -> Floats:
+        """Points to start from, [unknown, guess]. They are the same for the same data."""
+        rng = np.random.default_rng(0)
+
+        def between(low: float, high: float) -> Floats:
+            return np.exp(rng.uniform(math.log(low), math.log(high), count))
+
+        def or_first_seen(compartment: int, values: Floats) -> Floats:
+            seen = self._counts[compartment][self._counts[compartment] > 0]
+            return np.where(rng.random(count) < 0.5, seen[0], values) if len(seen) else values
+
+        beta = between(0.3, 300) / self._span
+        guesses = {
+            "beta": beta,
+            "gamma": np.minimum(beta / between(0.3, 20), 300 / self._span),
+            "population": or_first_seen(0, self._largest * between(1, 100)),
+            "infected": or_first_seen(1, self._largest * between(1e-6, 1)),
+            "recovered": self._smallest + or_first_seen(2, self._largest * between(1e-6, 1)),
+        }
+        x = np.log([guesses[name] for name in self.names])
+        return np.clip(x, self.lower[:, None], self.upper[:, None])

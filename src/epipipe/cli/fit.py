@@ -1,0 +1,95 @@
+"""`epipipe fit`."""
+
+import json
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from epipipe.data.atomic import written_whole
+from epipipe.errors import InputError
+
+if TYPE_CHECKING:
+    from epipipe.analysis.fitting.result import Fit
+
+PLOT_KINDS = (".png", ".pdf", ".svg")
+
+
+def _plot_path(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in PLOT_KINDS:
+        raise click.BadParameter(f"{path} should end in {', '.join(PLOT_KINDS)}")
+    return path
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--population", "-N", type=float, help="N.  [default: inferred]")
+@click.option("--infected", type=float, help="I at the start.  [default: inferred]")
+@click.option("--recovered", type=float, help="R at the start.  [default: inferred, or else 0]")
+@click.option(
+    "--start", metavar="TIME", help="The time or date of the start.  [default: the first]"
+)
+@click.option(
+    "--noise",
+    type=click.Choice(["auto", "relative", "absolute", "poisson"], case_sensitive=False),
+    default="auto",
+    help="The kind of noise in the data.  [default: auto, the most likely]",
+)
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    callback=_plot_path,
+    help="Draw the fit and its residuals to this PNG, PDF or SVG file.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+def fit(
+    file: Path, start: str | None, noise: str, plot: Path | None, as_json: bool, **given: float
+) -> None:
+    """Fit the SIR model's beta and gamma to an outbreak.
+
+    FILE is a CSV file with a column named time (in days) or date, and at least one named S, I or
+    R. I counts those who are infected at that time, not new cases. Values may be missing.
+    """
+    from epipipe.analysis.fitting.fit import fit_outbreak
+    from epipipe.analysis.fitting.unknowns import Given
+    from epipipe.data.outbreak_file import read_outbreak
+
+    try:
+        outbreak = read_outbreak(file)
+        result = fit_outbreak(outbreak, Given(**given), start, noise)
+    except InputError as error:
+        raise click.ClickException(str(error)) from None
+    if outbreak.unused:
+        click.echo(f"Columns not used: {', '.join(map(repr, outbreak.unused))}", err=True)
+    click.echo(json.dumps(result.to_dict(), indent=2) if as_json else "\n".join(_summary(result)))
+    for warning in result.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    if plot:
+        _save_plot(result, plot)
+
+
+def _summary(result: "Fit") -> Iterator[str]:
+    observed = ", ".join(result.residuals.compartment.unique())
+    yield f"Fitted to {len(result.residuals)} values of {observed}, with {result.describe_noise()}."
+    yield "Intervals are 95 %, and rates are per day."
+    yield f"  beta        {result.beta}"
+    yield f"  gamma       {result.gamma}"
+    yield f"  R0          {result.r0}"
+    yield f"At the start, {result.start if isinstance(result.start, str) else f'{result.start:g}'}:"
+    for name in ("population", "infected", "recovered"):
+        value = getattr(result, name)
+        how = " (inferred)" if name in result.inferred else ""
+        yield f"  {name:<12}" + ("not determined" if math.isnan(value) else f"{value:.6g}{how}")
+
+
+def _save_plot(result: "Fit", path: Path) -> None:
+    from epipipe.figures.fit import plot_fit
+    from epipipe.figures.style import house_style
+
+    try:
+        with house_style(), written_whole(path) as partial:
+            plot_fit(result).savefig(partial, format=path.suffix[1:].lower())
+    except OSError as error:
+        raise click.ClickException(f"cannot write {path}: {error.strerror}") from None

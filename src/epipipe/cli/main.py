@@ -1,0 +1,21 @@
+"""The entry point."""
+
+import signal
+
+import click
+
+from epipipe.cli.fit import fit
+from epipipe.cli.practical6 import euler, sis
+from epipipe.version import __version__
+
+
+@click.group(commands=[fit, sis, euler], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="epipipe")
+def epipipe() -> None:
+    """Epidemic models from four university assignments."""
+
+
+def main() -> None:
+    if hasattr(signal, "SIGPIPE"):  # end without a word when `head` has seen enough
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    epipipe()

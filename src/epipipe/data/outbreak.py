@@ -1,0 +1,99 @@
+"""Observations of an outbreak, from the named columns of a file or a table."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.data.cells import Cells, are_dates, is_gap, read_dates, read_numbers
+from epipipe.errors import InputError
+
+DAY = timedelta(days=1)
+HEADERS = {
+    "time": ("date", "dates", "time", "t", "day", "days"),
+    "S": ("s", "susceptible", "susceptibles"),
+    "I": ("i", "infected", "infectious"),
+    "R": ("r", "recovered", "removed"),
+}
+
+
+class Outbreak(NamedTuple):
+    time: Floats  # [row], in days and in order
+    counts: Floats  # [compartment, row], with NaN where nothing was observed
+    day_zero: datetime | None = None  # if the times were dates
+    unused: tuple[str, ...] = ()  # a file's other columns
+
+    def day_of(self, moment: Any) -> float:
+        """A time or a date, such as the start of a fit, on the scale of `time`."""
+        cell = {"start": str(moment).strip()}
+        if self.day_zero is not None:
+            return (read_dates(cell)[0] - self.day_zero) / DAY
+        if are_dates(cell) or is_gap(cell["start"]):
+            raise InputError(f"start must be a number, as the data's times are; got {moment!r}")
+        return read_numbers(cell, ".")[0]
+
+
+def meaning(header: str) -> str | None:
+    """What a column holds. Letter case and a unit in brackets do not matter."""
+    word = re.sub(r"[(\[].*[)\]]", "", header).strip("# ").lower()
+    return next((name for name, words in HEADERS.items() if word in words), None)
+
+
+def used_columns(source: str, headers: Sequence[str]) -> dict[str, int]:
+    """Where time, S, I and R are. Unless a header says so, a nameless first column is the time."""
+    meanings = [meaning(header) for header in headers]
+    if "time" not in meanings and headers and headers[0] in ("", "Unnamed: 0"):
+        meanings[0] = "time"
+    if "time" not in meanings or not {"S", "I", "R"} & set(meanings):
+        raise InputError(
+            f"{source} needs a column named time or date, and at least one named S, I or R; it has "
+            f"{', '.join(repr(header[:20]) for header in headers[:12]) or 'no columns'}"
+        )
+    for name in "SIR":
+        if meanings.count(name) > 1:
+            raise InputError(f"{source} has more than one column for {name}; rename the others")
+    return {name: meanings.index(name) for name in HEADERS if name in meanings}
+
+
+def from_cells(source: str, columns: Mapping[str, Cells], decimal_mark: str | None) -> Outbreak:
+    if not (times := columns["time"]):
+        raise InputError(f"{source} has no rows of data")
+    for place, text in times.items():
+        if is_gap(text):
+            raise InputError(f"{place}: the time is missing")
+    numeric = [name for name in columns if name != "time" or not are_dates(times)]
+    cells = {place: text for name in numeric for place, text in columns[name].items()}
+    rows = np.reshape(read_numbers(cells, decimal_mark), (len(numeric), -1))
+    numbers, day_zero = dict(zip(numeric, rows, strict=True)), None
+    if "time" not in numbers:
+        day_zero = min(dates := read_dates(times))
+        numbers["time"] = np.array([(date - day_zero) / DAY for date in dates])
+    counts = np.array([numbers.get(name, np.full(len(times), np.nan)) for name in "SIR"])
+    order = np.argsort(numbers["time"], kind="stable")
+    return Outbreak(numbers["time"][order], counts[:, order], day_zero)
+
+
+def from_table(table: Any) -> Outbreak:
+    """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
+    if not hasattr(table, "items"):
+        kind = type(table).__name__
+        raise InputError(f"data must be a path, a DataFrame or a dict of columns; got {kind}")
+    named = [(str(header), values) for header, values in table.items()]
+    index = getattr(table, "index", None)
+    if index is not None and (index.dtype.kind == "M" or meaning(str(index.name)) == "time"):
+        named.append(("time", index))
+    if any(np.ndim(values) != 1 or len(values) != len(named[0][1]) for _, values in named):
+        raise InputError("the columns of data must be sequences of one length")
+    columns = {
+        name: {f"data, row {row}, {name}": _text(value) for row, value in enumerate(named[at][1])}
+        for name, at in used_columns("data", [header for header, _ in named]).items()
+    }
+    return from_cells("data", columns, ".")
+
+
+def _text(value: Any) -> str:
+    return f"{float(value):.17g}" if isinstance(value, Real) else str(value).strip()

@@ -1,0 +1,45 @@
+"""A fit with its data and residuals."""
+
+import textwrap
+
+from matplotlib.figure import Figure
+
+from epipipe.analysis.fitting.result import Fit
+from epipipe.figures import parts, style
+
+# The label of the residuals' axis, and their factor on it.
+RESIDUALS = {
+    "relative": ("Residual (%)", 100),
+    "absolute": ("Residual (people)", 1),
+    "poisson": ("Deviance residual", 1),
+}
+MARKER = {"S": "o", "I": "s", "R": "^"}
+
+
+def plot_fit(fit: Fit) -> Figure:
+    """The data and curves of a result of `fit_sir`, with its intervals, residuals and warnings."""
+    with style.house_style():
+        figure = Figure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
+        curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
+        label, factor = RESIDUALS[fit.noise]
+        for name, rows in fit.residuals.groupby("compartment", sort=False):
+            colour, symbol = style.COLOUR[name], style.SYMBOL[name]
+            points = style.POINTS | {"color": colour, "marker": MARKER[name]}
+            curves.plot(rows.time, rows.observed, label=f"{symbol}, observed", **points)
+            line = fit.curve.time, fit.curve[name]
+            curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
+            residuals.plot(rows.time, factor * rows.residual, **points)
+        residuals.axhline(0, **style.GUIDE)
+        time = f"Days since {fit.start}" if isinstance(fit.start, str) else style.TIME
+        residuals.set(xlabel=time, ylabel=label)
+        curves.set(ylabel=style.PEOPLE, title=_title(fit))
+        parts.legend_below(figure)
+    return figure
+
+
+def _title(fit: Fit) -> str:
+    lines = [
+        rf"$\beta$ per day: {fit.beta};  $\gamma$ per day: {fit.gamma}",
+        f"$R_0$: {fit.r0};  95 % intervals, {fit.describe_noise()}",
+    ]
+    return "\n".join(lines + [textwrap.fill(f"Warning: {one}", 90) for one in fit.warnings])

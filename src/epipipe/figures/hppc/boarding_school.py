@@ -1,0 +1,15 @@
+"""The fit of task 4 on a real outbreak."""
+
+from matplotlib.figure import Figure
+
+from epipipe.analysis.fitting.stored import fit_from_tables
+from epipipe.config.hppc import Hppc
+from epipipe.figures.fit import plot_fit
+from epipipe.figures.protocol import Results
+
+
+def boarding_school_fit(hppc: Hppc, results: Results) -> Figure:
+    fit = fit_from_tables(results.tables)
+    figure = plot_fit(fit)
+    figure.axes[0].set_ylabel(f"Boys in bed, of {fit.population:g} (BMJ 1978;1:578)")
+    return figure

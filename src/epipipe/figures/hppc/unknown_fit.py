@@ -1,0 +1,12 @@
+"""Task 4."""
+
+from matplotlib.figure import Figure
+
+from epipipe.analysis.fitting.stored import fit_from_tables
+from epipipe.config.hppc import Hppc
+from epipipe.figures.fit import plot_fit
+from epipipe.figures.protocol import Results
+
+
+def sir_fit(hppc: Hppc, results: Results) -> Figure:
+    return plot_fit(fit_from_tables(results.tables))

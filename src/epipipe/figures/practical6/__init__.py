@@ -1,0 +1,1 @@
+"""Practical 6: Euler's method and the SIS model."""

@@ -1,0 +1,63 @@
+"""The report's question on rates that are uncertain, and that do not stay constant."""
+
+import numpy as np
+import pandas as pd
+
+from epipipe.analysis.estimates import by_step_halving, median
+from epipipe.analysis.verdicts import checked, measured
+from epipipe.arrays import Floats
+from epipipe.config.hppc import Hppc
+from epipipe.models.ode import even_grid, integrate
+from epipipe.models.sir_ode import stable, summit
+from epipipe.studies.hppc.case import Case
+from epipipe.studies.protocol import Job, Products
+
+TASK = "HPPC report"
+QUANTILES = {"low": 0.025, "lower": 0.25, "median": 0.5, "upper": 0.75, "high": 0.975}
+
+
+def simulate(hppc: Hppc, job: Job) -> Products:
+    case, spread = Case.of(hppc.outbreak), hppc.uncertainty
+    rng = np.random.default_rng([job.seed, *job.study.encode()])
+    draws = rng.lognormal(0, [spread.beta_spread, spread.gamma_spread], (spread.samples, 2))
+    beta, gamma = (draws * [case.beta, case.gamma]).T
+    sweep = stable(integrate(case.start, beta, gamma, even_grid(hppc.days, hppc.dt)), hppc.dt)
+    day, peak = np.transpose([summit(curve) for curve in sweep.I.T])
+    yield "samples", pd.DataFrame({"beta": beta, "gamma": gamma, "peak_day": day, "peak": peak})
+    for name, people in zip("SIR", sweep.states, strict=True):
+        levels = np.quantile(people, list(QUANTILES.values()), axis=1)
+        band = pd.DataFrame(dict(zip(QUANTILES, levels, strict=True)))
+        yield "bands", band.assign(time=sweep.time, compartment=name)
+
+    def falling(time: Floats) -> Floats:
+        left = spread.final_beta_share
+        return left + (1 - left) * 0.5 ** (time / spread.half_life)
+
+    yield "constant", case.curve(hppc.days, hppc.dt, "rk4")
+    for name, dt in {"falling": hppc.dt, "falling_at_half_step": hppc.dt / 2}.items():
+        curve = case.curve(hppc.days, dt, "rk4", beta_factor=falling)
+        yield name, curve.assign(beta=case.beta * falling(curve.time.to_numpy()))
+
+
+def summarise(hppc: Hppc, job: Job) -> Products:
+    case, samples = Case.of(hppc.outbreak), job.tables["samples"]
+    low, high = samples.peak.quantile([QUANTILES["low"], QUANTILES["high"]])
+    details = {"percentile_2_5": low, "percentile_97_5": high}
+    quantity, peak = f"median peak of I by day {hppc.days}", median(samples.peak)
+    if (rising := (samples.peak_day == hppc.days).mean()) < 0.25:
+        # The peak grows with β/γ alone, whose median is that of the central rates. Samples that
+        # have yet to peak can lower the median only by their share of the ranks.
+        cut_short = samples.peak.quantile(0.5 + rising) - peak.value
+        between_days = case.N * max(case.beta, case.gamma) ** 3 / 16
+        peak, exact = peak.allowing(cut_short + between_days), case.exact_course()["peak"]
+        yield "uncertain_peak", checked(TASK, quantity, peak, exact, "people", **details)
+    else:
+        yield "uncertain_peak", measured(TASK, quantity, peak, "people", **details)
+
+    curves = job.tables["falling"], job.tables["falling_at_half_step"]
+    peak = by_step_halving(*(summit(curve.I.to_numpy())[1] for curve in curves))
+    quantity = f"peak of I by day {hppc.days}, with a falling β"
+    yield "falling_beta_peak", measured(TASK, quantity, peak, "people")
+    spared = by_step_halving(*(curve.S.iloc[-1] for curve in curves))
+    quantity = f"S on day {hppc.days}, with a falling β"
+    yield "falling_beta_susceptible", measured(TASK, quantity, spared, "people")
