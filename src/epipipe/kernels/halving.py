@@ -34,10 +34,10 @@ def halver(step: Stepper) -> Callable[..., None]:
 def _advance(step: Stepper, pair: Pair, contact: float, gamma: float, dt: float) -> Pair:
     coarse, fine = pair
     real = type(coarse[0])
-    contacts = real(contact), real(contact), real(contact)
-    fine = step(sir, fine, contacts, real(gamma), real(dt / 2))
-    coarse = step(sir, coarse, contacts, real(gamma), real(dt))
-    return coarse, step(sir, fine, contacts, real(gamma), real(dt / 2))
+    constant = real(1), real(1), real(1)
+    fine = step(sir, fine, real(contact), constant, real(gamma), real(dt / 2))
+    coarse = step(sir, coarse, real(contact), constant, real(gamma), real(dt))
+    return coarse, step(sir, fine, real(contact), constant, real(gamma), real(dt / 2))
 
 
 @passed

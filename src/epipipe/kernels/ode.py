@@ -17,23 +17,21 @@ def integrator(f: Equations, step: Stepper) -> Callable[..., None]:
     def integrate(
         contact: Floats, gamma: Floats, factor: Floats, dt: Floats, steps: Ints, out: Floats
     ) -> None:
-        """Fill out[compartment, row, case] from row 0, with steps[row] of dt[row] to the next row.
+        """Fill out[row, compartment, case] from row 0, with steps[row] of dt[row] to the next row.
 
         `factor` scales β at every half step, and its last entry holds from there on.
         """
-        S, I, R = out[0, 0].copy(), out[1, 0].copy(), out[2, 0].copy()
+        S, I, R = out[0, 0].copy(), out[0, 1].copy(), out[0, 2].copy()
         now, last = 0, len(factor) - 1
         for row in range(len(steps)):
             h = dt[row]
             for _ in range(steps[row]):
-                start, middle = factor[now], factor[min(now + 1, last)]
-                now = min(now + 2, last)
-                end = factor[now]
+                middle, end = min(now + 1, last), min(now + 2, last)
+                shares, now = (factor[now], factor[middle], factor[end]), end
                 # Cases are independent: with them innermost, the compiler takes several at a time.
                 for k in range(len(S)):
-                    contacts = contact[k] * start, contact[k] * middle, contact[k] * end
-                    S[k], I[k], R[k] = step(f, (S[k], I[k], R[k]), contacts, gamma[k], h)
+                    S[k], I[k], R[k] = step(f, (S[k], I[k], R[k]), contact[k], shares, gamma[k], h)
             for k in range(len(S)):
-                out[0, row + 1, k], out[1, row + 1, k], out[2, row + 1, k] = S[k], I[k], R[k]
+                out[row + 1, 0, k], out[row + 1, 1, k], out[row + 1, 2, k] = S[k], I[k], R[k]
 
     return integrate

@@ -9,23 +9,23 @@ from collections.abc import Callable
 from epipipe.kernels.equations import Equations, State
 from epipipe.kernels.jit import passed
 
-Contacts = tuple[float, float, float]  # β/N at the start, the middle and the end of the step
-Stepper = Callable[[Equations, State, Contacts, float, float], State]
+Shares = tuple[float, float, float]  # of β that act at the start, middle and end of the step
+Stepper = Callable[[Equations, State, float, Shares, float, float], State]
 
 
 @passed
-def euler(f: Equations, y: State, contact: Contacts, gamma: float, dt: float) -> State:
-    return _add(y, f(y, dt * contact[0], dt * gamma))
+def euler(f: Equations, y: State, contact: float, share: Shares, gamma: float, dt: float) -> State:
+    return _add(y, f(y, dt * share[0] * contact, dt * gamma))
 
 
 @passed
-def rk4(f: Equations, y: State, contact: Contacts, gamma: float, dt: float) -> State:
+def rk4(f: Equations, y: State, contact: float, share: Shares, gamma: float, dt: float) -> State:
     """The classical method (Kutta 1901). a, b, c, d are Δt·k₁/2, Δt·k₂/2, Δt·k₃ and Δt·k₄/2."""
     half, third = dt * type(dt)(1 / 2), type(dt)(1 / 3)
-    a = f(y, half * contact[0], half * gamma)
-    b = f(_add(y, a), half * contact[1], half * gamma)
-    c = f(_add(y, b), dt * contact[1], dt * gamma)
-    d = f(_add(y, c), half * contact[2], half * gamma)
+    a = f(y, half * share[0] * contact, half * gamma)
+    b = f(_add(y, a), half * share[1] * contact, half * gamma)
+    c = f(_add(y, b), dt * share[1] * contact, dt * gamma)
+    d = f(_add(y, c), half * share[2] * contact, half * gamma)
     S, I, R = _add(_add(_add(a, b), _add(b, c)), d)
     return _add(y, (third * S, third * I, third * R))
 

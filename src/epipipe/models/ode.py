@@ -13,6 +13,10 @@ from epipipe.kernels.ode import integrator
 
 Model = Literal["sir", "sis", "exponential"]
 Method = Literal["euler", "rk4"]
+Start = tuple[ArrayLike, ArrayLike, ArrayLike]  # S, I, R
+
+# A Runge–Kutta step of this share of the shortest time scale leaves an error near 1e-6 of N.
+FINE_STEP = 0.1
 
 
 class Grid(NamedTuple):
@@ -65,7 +69,7 @@ class Solution(NamedTuple):
 
 
 def integrate(
-    start: tuple[ArrayLike, ArrayLike, ArrayLike],
+    start: Start,
     beta: ArrayLike,
     gamma: ArrayLike,
     grid: Grid,
@@ -75,19 +79,27 @@ def integrate(
     dtype: DTypeLike = np.float64,
     beta_factor: Callable[[Floats], Floats] | None = None,
 ) -> Solution:
-    """Integrate from `start`, which is S, I and R. An unstable solution is returned as it is.
+    """Integrate along the grid. An unstable solution is returned as it is.
 
     The start and the rates are each one number, or an array with a number a case. `beta_factor`
     is a function of time by which β is multiplied.
     """
-    S, I, R, beta, gamma = (
-        np.array(values, dtype, ndmin=1) for values in np.broadcast_arrays(*start, beta, gamma)
-    )
+    out, beta, gamma = side_by_side(start, beta, gamma, len(grid.time), dtype)
     # In the exponential model the susceptible stand for an endless supply.
-    contact = beta / (S if model == "exponential" else S + I + R)
+    contact = beta / (out[0, 0] if model == "exponential" else out[0].sum(axis=0))
     factor = np.array(beta_factor(grid.half_steps()) if beta_factor else [1], dtype)
-    out = np.empty((3, len(grid.time), len(S)), dtype)
-    out[:, 0] = S, I, R
     kernel = integrator(getattr(equations, model), getattr(steppers, method))
     kernel(contact, gamma, factor, grid.dt.astype(dtype), grid.steps, out)
-    return Solution(grid.time, out)
+    return Solution(grid.time, out.swapaxes(0, 1))
+
+
+def side_by_side(
+    start: Start, beta: ArrayLike, gamma: ArrayLike, rows: int, dtype: DTypeLike = np.float64
+) -> tuple[Floats, Floats, Floats]:
+    """The kernel's output with its first row filled in, and the two rates with a number a case."""
+    *state, betas, gammas = (
+        np.array(values, dtype, ndmin=1) for values in np.broadcast_arrays(*start, beta, gamma)
+    )
+    out = np.empty((rows, 3, len(betas)), dtype)
+    out[0] = state
+    return out, betas, gammas

@@ -28,7 +28,8 @@ def _poisson(observed: Floats, model: Floats) -> Floats:
     model = np.maximum(model, TINY)
     log_ratio = np.log(model / np.maximum(observed, 1))
     half_deviance = np.where(observed > 0, observed * (np.expm1(log_ratio) - log_ratio), model)
-    return np.copysign(np.sqrt(2 * half_deviance), observed - model)
+    residuals: Floats = np.copysign(np.sqrt(2 * half_deviance), observed - model)
+    return residuals
 
 
 NOISES = {

@@ -8,10 +8,9 @@ from scipy.optimize import least_squares
 from epipipe.analysis.fitting.noise import NOISES
 from epipipe.analysis.fitting.unknowns import Unknowns
 from epipipe.arrays import Floats
-from epipipe.models.ode import Solution, grid_through, integrate
+from epipipe.models.ode import FINE_STEP, Solution, grid_through, integrate
 
-# Steps, in units of the shortest time scale. The fine one leaves a relative error near 1e-6.
-FINE_STEP, ROUGH_STEP = 0.1, 0.5
+ROUGH_STEP = 5 * FINE_STEP  # enough to rank guesses
 NUDGE = 1e-7  # of a logarithm, for the derivatives
 GUESSES, STARTS = 1024, 4
 MOST_VALUES_AT_ONCE = 2_000_000

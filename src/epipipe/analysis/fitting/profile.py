@@ -61,12 +61,14 @@ def _end(
         point = problem.descend(x, name)
         if abs(height(point) - 1) < 0.005:
             return start + way * distance
+        slope = (height(point) - height(inner)) / (distance - near)
         if height(point) < 1:
             inner, near = point, distance
         else:
             far, far_height = distance, height(point)
         if far == math.inf:
-            distance = min(near / max(height(inner), 0.25), near + LONGEST_STRIDE)
+            ahead = (1 - height(inner)) / slope if slope > 0 else math.inf
+            distance = near + min(ahead, 3 * near, LONGEST_STRIDE)
         elif far - near < 0.005 * far or far < 1e-12:
             # A descent from further off may have fallen short. Believe only one from close by.
             if distance == far:

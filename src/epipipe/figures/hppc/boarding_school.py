@@ -11,5 +11,7 @@ from epipipe.figures.protocol import Results
 def boarding_school_fit(hppc: Hppc, results: Results) -> Figure:
     fit = fit_from_tables(results.tables)
     figure = plot_fit(fit)
-    figure.axes[0].set_ylabel(f"Boys in bed, of {fit.population:g} (BMJ 1978;1:578)")
+    curves, residuals = figure.axes
+    curves.set_ylabel(f"Boys in bed, of {fit.population:g}")
+    residuals.set_xlabel(f"{residuals.get_xlabel()} (data: BMJ 1978;1:578)")
     return figure

@@ -16,10 +16,7 @@ PRECISIONS: dict[str, dict[str, Any]] = {
     "float64": {"color": style.SIMULATED, "linewidth": 1.0},
     "float32": {"color": style.CONTRAST, "linewidth": 1.0, "linestyle": "--", "fillstyle": "none"},
 }
-MARKERS: dict[str, dict[str, Any]] = {
-    "euler": {"marker": "o", "markersize": 4},
-    "rk4": {"marker": "^", "markersize": 4},
-}
+MARKERS = {"euler": "o", "rk4": "^"}
 SHORTEST_DRAWN = ("-", "--", ":")  # a line style each
 
 
@@ -32,7 +29,11 @@ def sir_convergence(hppc: Hppc, results: Results) -> Figure:
         for precision, look in PRECISIONS.items():
             rows = drawable[(drawable.method == method) & (drawable.precision == precision)]
             label = f"{captions.METHODS[method]}, {precision}"
-            keys += differences.plot(rows["dt"], rows.difference, label=label, **marker, **look)
+            # This one lies on one of the others nearly everywhere, and shows as a ring around it.
+            size = 8 if (method, precision) == ("euler", "float32") else 4
+            keys += differences.plot(
+                rows["dt"], rows.difference, marker=marker, ms=size, label=label, **look
+            )
     if len(drawable):
         differences.set(xscale="log", yscale="log")
     slopes = ", ".join(

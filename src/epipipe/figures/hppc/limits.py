@@ -46,14 +46,14 @@ def sir_limits(hppc: Hppc, results: Results) -> Figure:
     _draw_one_step(one_step, {name: answers[f"one_step_{name.lower()}"] for name in "SIR"})
 
     euler, rk4 = curves["usual"], curves["rk4"]
-    total.plot(euler.time, euler.S + euler.I + euler.R - N, color=style.SIMULATED, linewidth=0.8)
+    drift = (euler.S + euler.I + euler.R - N) / N
+    total.plot(euler.time, 1e15 * drift, color=style.GREY, linewidth=0.8)
     total.axhline(0, **style.THEORY)
     total.set_title(f"Nobody is lost\nAt worst {_compared(answers['conservation'], '.1e')}")
-    total.set_ylabel("$S + I + R - N$")
-    total.yaxis.set_major_formatter("{x:.0e}")
+    total.set_ylabel(r"$S+I+R-N$ ($10^{-15}N$)")
 
     methods.plot(euler.time, euler.I, color=style.COLOUR["I"], linewidth=2.2)
-    methods.plot(rk4.time, rk4.I, color=style.CONTRAST, linewidth=0.9)
+    methods.plot(rk4.time, rk4.I, color=style.SIMULATED, linewidth=0.9)
     methods.axhline(answers["rk4"].reference or 0, **style.THEORY)
     methods.set_title(
         f"Peak by Euler: {_compared(answers['euler'], '.3f')}\n"
@@ -62,7 +62,7 @@ def sir_limits(hppc: Hppc, results: Results) -> Figure:
     _draw_orbit(orbit, results.tables["orbit"])
     keys = [
         *parts.compartment_keys("SIR"),
-        parts.key("Runge–Kutta", color=style.CONTRAST),
+        parts.key("Runge–Kutta", color=style.SIMULATED),
         parts.key("Exact", **style.THEORY),
         parts.note(f"All else by Euler, {captions.step(hppc.dt)}"),
     ]
@@ -80,15 +80,15 @@ def _draw_one_step(axes: Axes, changes: dict[str, Answer]) -> None:
         axes.bar(place, answer.value or 0, width=0.5, color=style.COLOUR[name])
         axes.plot([place - 0.4, place + 0.4], np.full(2, answer.reference), **style.THEORY)
     axes.axhline(0, color=style.GREY, linewidth=0.5)
-    axes.set_xticks(range(3), [f"{style.SYMBOL[n]}: {a.value:.4g}" for n, a in changes.items()])
+    axes.set_xticks(range(3), [f"${name}$: ${one.value:.4g}$" for name, one in changes.items()])
     axes.set(xlim=(-0.6, 2.6), xlabel="", ylabel="Change (people)")
-    by_hand = ", ".join(f"{answer.reference:.4g}" for answer in changes.values())
+    by_hand = ", ".join(f"${answer.reference:.4g}$" for answer in changes.values())
     axes.set_title(f"One step\nBy hand: {by_hand}")
 
 
 def _draw_orbit(axes: Axes, orbit: pd.DataFrame) -> None:
     orbit = orbit[orbit.distance.between(1e-300, 1e300)]
     for method, rows in orbit.groupby("method"):
-        colour = style.COLOUR["I"] if method == "euler" else style.CONTRAST
+        colour = style.COLOUR["I"] if method == "euler" else style.SIMULATED
         axes.semilogy(rows.time, rows.distance.cummax(), color=colour)
     axes.set_title("Euler against Runge–Kutta\nLargest distance so far from the exact $I(S)$")

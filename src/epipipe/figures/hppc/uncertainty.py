@@ -45,7 +45,7 @@ def _draw_uncertain(bands: Axes, peaks: Axes, hppc: Hppc, results: Results) -> N
     low, high = peak.details["percentile_2_5"], peak.details["percentile_97_5"]
     peaks.set_title(f"95 % of the peaks are from {low:,.0f} to {high:,.0f}")
     peaks.set(xlabel=f"Day of the peak, {len(samples):,} samples", ylabel="Peak of $I$")
-    peaks.set(xlim=(0, hppc.days), ylim=(0, None))
+    peaks.set(xlim=(0, None), ylim=(0, None))
 
 
 def _draw_falling(people: Axes, rates: Axes, hppc: Hppc, results: Results) -> None:

@@ -7,8 +7,8 @@ from epipipe.analysis.estimates import by_step_halving, median
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.arrays import Floats
 from epipipe.config.hppc import Hppc
-from epipipe.models.ode import even_grid, integrate
-from epipipe.models.sir_ode import stable, summit
+from epipipe.models.sir_ode import summit
+from epipipe.models.sweep import sweep_sir
 from epipipe.studies.hppc.case import Case
 from epipipe.studies.protocol import Job, Products
 
@@ -21,7 +21,7 @@ def simulate(hppc: Hppc, job: Job) -> Products:
     rng = np.random.default_rng([job.seed, *job.study.encode()])
     draws = rng.lognormal(0, [spread.beta_spread, spread.gamma_spread], (spread.samples, 2))
     beta, gamma = (draws * [case.beta, case.gamma]).T
-    sweep = stable(integrate(case.start, beta, gamma, even_grid(hppc.days, hppc.dt)), hppc.dt)
+    sweep = sweep_sir(case.start, beta, gamma, hppc.days)
     day, peak = np.transpose([summit(curve) for curve in sweep.I.T])
     yield "samples", pd.DataFrame({"beta": beta, "gamma": gamma, "peak_day": day, "peak": peak})
     for name, people in zip("SIR", sweep.states, strict=True):

@@ -37,7 +37,7 @@ def _limit(sis: Sis, alpha: float) -> Estimate | None:
     late = I[SETTLING_STEPS // 2 :]
     if not np.isfinite(late).all() or np.ptp(late) > SETTLED:
         return None
-    return bounded(late[-1], 3 * float(np.ptp(late)) + 1e-9)
+    return bounded(round(late[-1], 12), 3 * float(np.ptp(late)) + 1e-9)
 
 
 def summarise(practical: Practical6, job: Job) -> Products:
