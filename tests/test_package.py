@@ -14,7 +14,7 @@ MODULES = {
     for path in SOURCE.glob("epipipe/**/*.py")
     if path.stem != "__init__"
 }
-LAYERS = ["kernels", "models", "data", "analysis", "config", "studies", "figures", "jobs"]
+LAYERS = ["kernels", "models", "data", "analysis", "config", "studies", "figures", "jobs", "cli"]
 
 
 def layer(module):
@@ -23,7 +23,9 @@ def layer(module):
 
 
 def test_the_public_names_are_there():
-    for name in ("SEIIaR", "read_matrix", "simulate_commuter", "simulate_sir"):
+    released = {"SEIIaR", "read_matrix", "simulate_commuter", "simulate_sir"}
+    assert set(epipipe.__all__) == released | {"fit_sir", "integrate_system", "plot_fit"}
+    for name in epipipe.__all__:
         assert getattr(epipipe, name).__name__ == name
     assert not hasattr(epipipe, "no_such_name")
 
@@ -49,7 +51,8 @@ def test_figures_cannot_simulate():
     assert not [m for m in modules_used_by(*figures) if ".kernels." in m or ".studies." in m]
 
 
-def test_what_the_snakefile_imports_is_light():
-    code = "import sys, epipipe.config.validation, epipipe.jobs.plan; print(*sys.modules)"
+def test_what_the_snakefile_and_the_commands_help_import_is_light():
+    modules = "epipipe.config.validation, epipipe.jobs.plan, epipipe.cli.main"
+    code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"numba", "matplotlib", "pandas", "scipy"}.isdisjoint(loaded)

@@ -5,7 +5,7 @@ from epipipe import SEIIaR
 from epipipe.config.root import restore_settings
 from epipipe.config.validation import validate
 from epipipe.errors import InputError
-from support.pipeline import QUICK, exam_config, raw_config
+from support.pipeline import QUICK, raw_config, valid_config
 
 
 def change(key, value):
@@ -15,12 +15,12 @@ def change(key, value):
 
 
 def test_the_shipped_files_are_valid_and_hold_table_1():
-    assert exam_config().tfy4235.seiiar.params == SEIIaR()
-    assert exam_config(QUICK).tfy4235.norway.runs < exam_config().tfy4235.norway.runs
+    assert valid_config().tfy4235.seiiar.params == SEIIaR()
+    assert valid_config(QUICK).tfy4235.norway.runs < valid_config().tfy4235.norway.runs
 
 
 def test_numbers_that_arrive_as_strings_are_numbers():
-    config = exam_config(yaml.safe_load("{seed: '5', tfy4235: {ode: {infected_fraction: 1e-3}}}"))
+    config = valid_config(yaml.safe_load("{seed: '5', tfy4235: {ode: {infected_fraction: 1e-3}}}"))
     assert (config.seed, config.tfy4235.ode.infected_fraction) == (5, 0.001)
 
 
@@ -50,13 +50,23 @@ def test_numbers_that_arrive_as_strings_are_numbers():
         ("tfy4235.norway.exposed", 400_000, "who live and work in town 0"),
         ("tfy4235.norway.exposed_town", 356, "from 0 to 355"),
         ("tfy4235.norway.runs", 1, "greater than or equal to 2"),
+        ("hppc.dt", 0.3, "divide a day"),
+        ("hppc.dt", 1e-05, "0.001"),
+        ("hppc.coarse_dt", 400.0, "more than days"),
+        ("hppc.outbreak.infected", 1000, "nobody susceptible"),
+        ("hppc.vaccinated.immune", 1000, "the 999 who are not infected"),
+        ("hppc.fit.noise", "normal", "'poisson'"),
+        ("hppc.fit.population", -1, "greater than 0"),
+        ("practical6.sis.step", 7.0, "should divide t_end, 30"),
+        ("practical6.exponential.fine_step", 1e-09, "at most 100,000"),
+        ("practical6.exponential.c", 500.0, "above 100"),
         ("data_dir", __file__, "is a file"),
         ("data_url", "somewhere", "https"),
     ],
 )
 def test_a_bad_setting_gets_one_line_with_its_key_and_value(key, value, reason):
     with pytest.raises(InputError) as error:
-        exam_config(change(key, value))
+        valid_config(change(key, value))
     _, line = str(error.value).splitlines()
     assert f"{key} = {value}: " in line
     assert reason in line
@@ -72,7 +82,7 @@ def test_a_bad_setting_gets_one_line_with_its_key_and_value(key, value, reason):
 )
 def test_a_bad_entry_is_named_by_its_place(key, value, place):
     with pytest.raises(InputError) as error:
-        exam_config(change(key, value))
+        valid_config(change(key, value))
     _, line = str(error.value).splitlines()
     assert place in line
 
@@ -88,7 +98,7 @@ def test_a_missing_key_is_named():
 def test_a_wrong_data_file_is_never_replaced_by_the_stand_in(content, cause, tmp_path):
     (tmp_path / "population_structure.csv").write_text(content)
     with pytest.raises(InputError, match=f"population_structure.csv.*{cause}.*fetch_data"):
-        exam_config({"data_dir": str(tmp_path)})
+        valid_config({"data_dir": str(tmp_path)})
 
 
 def test_a_job_can_read_only_the_settings_that_it_was_given():

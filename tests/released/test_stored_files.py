@@ -6,7 +6,7 @@ import pandas as pd
 import yaml
 
 from epipipe.data.tables import Tables, read_metadata
-from support.pipeline import exam_config
+from support.pipeline import valid_config
 
 HERE = Path(__file__).parent
 
@@ -29,4 +29,4 @@ def test_every_key_of_the_config_of_version_0_1_keeps_its_value():
 
     stored = yaml.safe_load((HERE / "config-0.1.yaml").read_text())
     stored["data_dir"] = "elsewhere"  # so that no data file of this checkout is read
-    assert_within(stored, exam_config(stored).model_dump(mode="json"))
+    assert_within(stored, valid_config(stored).model_dump(mode="json"))

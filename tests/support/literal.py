@@ -1,4 +1,4 @@
-"""The exam's equations as they are printed, in plain NumPy. Nothing here uses epipipe's code."""
+"""The assignments' equations as printed, in plain NumPy. Nothing here uses epipipe's code."""
 
 import numpy as np
 
@@ -51,21 +51,26 @@ def commuter(matrix, exposed, p, *, days, dt, runs, seed, mistake=None):
     return np.transpose(rows, (2, 0, 3, 1))
 
 
-def rk4(S, I, R, *, beta, tau, days, dt):
-    """Eqs. 1 by the textbook's Runge–Kutta formula. Returns [day, compartment]."""
+def ode(model, method, start, beta, gamma, *, dt, steps, dtype=float):
+    """The textbook's formulas, with beta a function of time. Returns [step, compartment]."""
+    N = sum(start)
 
-    def slope(y):
-        infections, recoveries = beta * y[1] * y[0] / y.sum(), y[1] / tau
-        return np.array([-infections, infections - recoveries, recoveries])
+    def f(t, y):
+        S, I, _ = y
+        b = beta(t)
+        slopes = {
+            "sir": [-b * I * S / N, b * I * S / N - gamma * I, gamma * I],
+            "sis": [-b * I * S / N + gamma * I, b * I * S / N - gamma * I, 0],
+            "exponential": [0, (b - gamma) * I, 0],
+        }
+        return np.array(slopes[model], dtype)
 
-    y = np.array([S, I, R])
-    rows = [y]
-    for _ in range(days):
-        for _ in range(round(1 / dt)):
-            k1 = slope(y)
-            k2 = slope(y + dt / 2 * k1)
-            k3 = slope(y + dt / 2 * k2)
-            k4 = slope(y + dt * k3)
-            y = y + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-        rows.append(y)
+    rows = [np.array(start, dtype)]
+    for n in range(steps):
+        t, y = n * dt, rows[-1]
+        k1 = f(t, y)
+        k2 = f(t + dt / 2, y + dt / 2 * k1)
+        k3 = f(t + dt / 2, y + dt / 2 * k2)
+        k4 = f(t + dt, y + dt * k3)
+        rows.append(y + dt * k1 if method == "euler" else y + dt / 6 * (k1 + 2 * k2 + 2 * k3 + k4))
     return np.array(rows)

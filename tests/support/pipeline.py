@@ -12,16 +12,19 @@ from snakemake.utils import update_config
 
 from epipipe.config.validation import validate
 from epipipe.data.answers import read_answers
+from epipipe.data.published import DATA_FILES
 from epipipe.data.tables import Tables
 from epipipe.figures.protocol import Results
 from epipipe.jobs.prepare_norway import prepare_norway_matrix
+from epipipe.jobs.prepare_outbreak import prepare_unknown_outbreak
 from epipipe.jobs.stage import run_stage
+from support.studies import ASSIGNMENT_OF
 
 ROOT = Path(__file__).parents[2]
 QUICK = yaml.safe_load((ROOT / "config/quick.yaml").read_text())
 REAL_DATA = Path(os.environ.get("EPIPIPE_TEST_DATA", ROOT.parent / "shared/data")).absolute()
 needs_real_data = pytest.mark.skipif(
-    not (REAL_DATA / "population_structure.csv").exists(),
+    not all(file.find(REAL_DATA) for file in DATA_FILES),
     reason="the real data cannot be committed; set EPIPIPE_TEST_DATA to a folder that has it",
 )
 
@@ -34,7 +37,7 @@ def raw_config(*changes):
     return config
 
 
-def exam_config(*changes):
+def valid_config(*changes):
     return validate(raw_config(*changes))[0]
 
 
@@ -63,16 +66,19 @@ class _TablesIn(dict):
 
 
 def run_study(name, config, folder):
-    """Both stages of one of the exam's studies. Returns what its figures would be given."""
-    module = import_module(f"epipipe.studies.tfy4235.{name}")
+    """Both stages of a study. Returns what its figures would be given."""
+    assignment = ASSIGNMENT_OF[name]
+    module = import_module(f"epipipe.studies.{assignment}.{name}")
+    if name == "unknown_fit":
+        prepare_unknown_outbreak(config.data_dir, config.seed, folder / "unknown_outbreak.parquet")
     if name == "norway":
         prepare_norway_matrix(config.data_dir, config.seed, folder / "norway_matrix.parquet")
     for stage in (module.simulate, module.summarise):
         run_stage(
             stage,
-            assignment="tfy4235",
+            assignment=assignment,
             study=name,
-            values=config.tfy4235.model_dump(mode="json"),
+            values=getattr(config, assignment).model_dump(mode="json"),
             seed=config.seed,
             threads=2,
             inputs={path.stem: path for path in folder.glob("*.parquet")},
@@ -80,3 +86,11 @@ def run_study(name, config, folder):
         )
     tables = Tables({path.stem: path for path in folder.glob("*.parquet")})
     return Results(tables, read_answers([folder / "answers.json"]))
+
+
+def answers_of(study, folder, *changes):
+    """A study's answers, none of which may be at odds with its theory or its own interval."""
+    answers = run_study(study, valid_config(*changes), folder).answers
+    assert [key for key, answer in answers.items() if answer.ok is False] == []
+    assert all(answer.low <= answer.value <= answer.high for answer in answers.values())
+    return answers

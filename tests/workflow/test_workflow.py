@@ -13,12 +13,12 @@ from matplotlib.image import imread
 import epipipe
 from epipipe.data.published import DATA_FILES
 from epipipe.data.tables import read_metadata
-from support.exam import FIGURES
 from support.pipeline import REAL_DATA, ROOT, needs_real_data, snakemake
+from support.studies import ASSIGNMENTS, FIGURES
 
 QUICK = ("--configfile", ROOT / "config/quick.yaml")
 ALL_FIGURES = [name for names in FIGURES.values() for name in names]
-GATHER = {"gather_answers", "gather_assignment_answers", "tfy4235", "all"}
+GATHER = {"gather_answers", "gather_assignment_answers", "all", *ASSIGNMENTS}
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("work flow å")
     code, output = snakemake(folder, *QUICK)
     assert code == 0, output
-    assert "matrix is a stand-in" in output and "answers rest on stand-in data" in output
+    assert output.count("is a stand-in") == 2 and "answers rest on stand-in data" in output
     return folder
 
 
@@ -46,28 +46,30 @@ def test_all_figures_are_made_and_those_of_the_stand_in_are_marked(built):
     for name in ALL_FIGURES:
         top = imread(built / f"reports/figures/{name}.png")[:40, :, :3]
         is_marked = (np.rint(top * 255) == [0xFF, 0xF3, 0xC4]).all(axis=-1).sum() > 1000
-        assert is_marked == name.startswith("norway"), name
+        assert is_marked == name.startswith(("norway", "sir_fit")), name
 
 
 def test_the_answers_agree_with_theory_and_those_of_the_stand_in_are_marked(built):
     answers = json.loads((built / "reports/answers.json").read_text())
-    assert answers == json.loads((built / "reports/answers/tfy4235.json").read_text())
+    parts = [json.loads((built / f"reports/answers/{n}.json").read_text()) for n in ASSIGNMENTS]
+    assert list(answers.items()) == [item for part in parts for item in part.items()]
+    assert {"baseline_peak_day", "euler_order", "fit_beta", "sis_equilibrium"} < set(answers)
     assert answers["final_susceptible"]["value"] == pytest.approx(0.107355, abs=1e-6)
     assert {"extinction_10", "two_towns_peak_day_2", "norway_home_office_peak_towns"} < set(answers)
     for key, answer in answers.items():
         assert answer["low"] <= answer["value"] <= answer["high"], key
         assert answer["ok"] is (None if answer["reference"] is None else True), key
-        assert answer["stand_in"] == key.startswith("norway"), key
+        assert answer["stand_in"] == key.startswith(("norway", "fit_")), key
 
 
 def test_every_table_says_how_it_was_made(built):
-    assert {path.parent.name for path in built.glob("results/tfy4235/*/*.parquet")} == set(FIGURES)
-    for path in built.glob("results/tfy4235/*/*.parquet"):
+    assert {path.parent.name for path in built.glob("results/*/*/*.parquet")} == set(FIGURES)
+    for path in built.glob("results/*/*/*.parquet"):
         metadata = read_metadata(path)
         assert (metadata["seed"], metadata["format_version"]) == (1, 1)
         assert metadata["package_version"] == epipipe.__version__
-        assert {"sir", "seiiar"} & metadata["parameters"].keys()
-        assert metadata["stand_in"] == (path.parent.name == "norway")
+        assert metadata["parameters"]
+        assert metadata["stand_in"] == (path.parent.name in ("norway", "unknown_fit"))
 
 
 def test_every_job_has_a_log_and_resources(tmp_path):
@@ -78,8 +80,13 @@ def test_every_job_has_a_log_and_resources(tmp_path):
         assert "log: logs/" in job and "mem_mb=" in job and "runtime=" in job, job
 
 
-def test_the_exam_is_a_target_and_no_default_target_downloads(tmp_path):
-    assert rules_of(*FIGURES) < stale(tmp_path, "--", "tfy4235")
+@pytest.mark.parametrize("assignment", ASSIGNMENTS)
+def test_each_assignment_is_a_target_of_its_own(assignment, tmp_path):
+    jobs = stale(tmp_path, "--", assignment)
+    assert jobs & rules_of(*FIGURES) == rules_of(*ASSIGNMENTS[assignment])
+
+
+def test_the_default_target_downloads_nothing(tmp_path):
     assert "fetch_data" not in stale(tmp_path)
 
 
@@ -91,10 +98,20 @@ def test_a_changed_parameter_reruns_its_own_study(built):
     assert stale(built, "--config", "tfy4235={two_towns: {exposed: 30}}") == rules_of("two_towns")
 
 
-def test_a_real_matrix_reruns_what_rested_on_the_stand_in(built, tmp_path):
-    np.savetxt(tmp_path / "population_structure.csv", 99 * np.eye(356), "%d", ",")
-    expected = {"prepare_norway_matrix", *rules_of("norway")}
-    assert stale(built, "--config", f"data_dir={tmp_path}") == expected
+@pytest.mark.parametrize(
+    ("name", "prepare", "study"),
+    [
+        ("population_structure.csv", "prepare_norway_matrix", "norway"),
+        ("Unknown_SIR_data.csv", "prepare_unknown_outbreak", "unknown_fit"),
+    ],
+)
+def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, prepare, study):
+    (built / "resources").mkdir(exist_ok=True)
+    np.savetxt(built / "resources" / name, 99 * np.eye(356), "%d", ",")
+    try:
+        assert stale(built) == {prepare, *rules_of(study)}
+    finally:
+        (built / "resources" / name).unlink()
 
 
 @pytest.mark.parametrize(

@@ -49,7 +49,7 @@ def fit(
 ) -> None:
     """Fit the SIR model's beta and gamma to an outbreak.
 
-    FILE is a CSV file with a column named time (in days) or date, and at least one named S, I or
+    FILE is a CSV file with a column named time or date, and at least one named S, I or
     R. I counts those who are infected at that time, not new cases. Values may be missing.
     """
     from epipipe.analysis.fitting.fit import fit_outbreak
@@ -73,15 +73,20 @@ def fit(
 def _summary(result: "Fit") -> Iterator[str]:
     observed = ", ".join(result.residuals.compartment.unique())
     yield f"Fitted to {len(result.residuals)} values of {observed}, with {result.describe_noise()}."
-    yield "Intervals are 95 %, and rates are per day."
+    is_dated = isinstance(result.start, str)
+    yield f"Intervals are 95 %, and rates are per {'day' if is_dated else 'unit of time'}."
     yield f"  beta        {result.beta}"
     yield f"  gamma       {result.gamma}"
     yield f"  R0          {result.r0}"
-    yield f"At the start, {result.start if isinstance(result.start, str) else f'{result.start:g}'}:"
+    yield f"At the start, {result.start if is_dated else f'{result.start:g}'}:"
     for name in ("population", "infected", "recovered"):
         value = getattr(result, name)
-        how = " (inferred)" if name in result.inferred else ""
-        yield f"  {name:<12}" + ("not determined" if math.isnan(value) else f"{value:.6g}{how}")
+        shown = (
+            f"{float(f'{value:.4g}'):.10g} (inferred)"
+            if name in result.inferred
+            else f"{value:.10g}"
+        )
+        yield f"  {name:<12}{'not determined' if math.isnan(value) else shown}"
 
 
 def _save_plot(result: "Fit", path: Path) -> None:

@@ -1,6 +1,7 @@
 """The entry point."""
 
 import signal
+import sys
 
 import click
 
@@ -18,4 +19,7 @@ def epipipe() -> None:
 def main() -> None:
     if hasattr(signal, "SIGPIPE"):  # end without a word when `head` has seen enough
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    epipipe()
+    try:
+        epipipe()
+    except OSError as error:  # such as a full disk
+        sys.exit(f"Error: {error}")

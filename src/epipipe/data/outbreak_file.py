@@ -32,7 +32,7 @@ def read_outbreak(path: str | PathLike[str]) -> Outbreak:
 
     columns: dict[str, dict[str, str]] = {name: {} for name in used}
     for line, fields in tables[separator].items():
-        if line <= header_line or fields[0].startswith("#"):
+        if line <= header_line or fields[0].split(" ")[0] == "#":
             continue
         if len(fields) < len(header) or any(fields[len(header) :]):
             raise InputError(

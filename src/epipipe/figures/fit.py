@@ -30,7 +30,7 @@ def plot_fit(fit: Fit) -> Figure:
             curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
             residuals.plot(rows.time, factor * rows.residual, **points)
         residuals.axhline(0, **style.GUIDE)
-        time = f"Days since {fit.start}" if isinstance(fit.start, str) else style.TIME
+        time = f"Days since {fit.start}" if isinstance(fit.start, str) else "Time"
         residuals.set(xlabel=time, ylabel=label)
         curves.set(ylabel=style.PEOPLE, title=_title(fit))
         parts.legend_below(figure)
@@ -39,7 +39,7 @@ def plot_fit(fit: Fit) -> Figure:
 
 def _title(fit: Fit) -> str:
     lines = [
-        rf"$\beta$ per day: {fit.beta};  $\gamma$ per day: {fit.gamma}",
+        rf"$\beta$: {fit.beta};  $\gamma$: {fit.gamma}",
         f"$R_0$: {fit.r0};  95 % intervals, {fit.describe_noise()}",
     ]
     return "\n".join(lines + [textwrap.fill(f"Warning: {one}", 90) for one in fit.warnings])

@@ -36,6 +36,8 @@ def joined(pieces: Pieces) -> tuple[Floats, Floats]:
 def _step_count(step: float, t_end: float) -> int:
     """The whole steps that fit."""
     count = checks.non_negative("t_end", t_end) / checks.positive("step", step)
+    if 0 < t_end < step:
+        raise InputError(f"step must not be longer than t_end, {t_end:g}; got {step:g}")
     if count > checks.MOST_STEPS:
         raise InputError(f"a step of {step:g} takes more than {checks.MOST_STEPS:.0e} steps")
     return round(count) if checks.divides(step, t_end) else math.floor(count)

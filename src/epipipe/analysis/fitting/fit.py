@@ -40,8 +40,9 @@ def fit_sir(
     """Fit the SIR equations to whichever of S, I and R were observed.
 
     Args:
-        data: a CSV file's path, a DataFrame or a dict of columns, with a column `time` (in days)
-            or `date` and at least one of `S`, `I` and `R`. Values may be missing.
+        data: a CSV file's path, a DataFrame or a dict of columns, with a column `time` or
+            `date` and at least one of `S`, `I` and `R`. Values may be missing. Rates come out per
+            unit of that time, or per day.
         population: N. Inferred if left out.
         infected, recovered: I and R at the start. Inferred if left out, but R is taken for 0 where
             the data cannot show it.

@@ -4,9 +4,12 @@ from matplotlib.figure import Figure
 
 from epipipe.analysis.fitting.stored import fit_from_tables
 from epipipe.config.hppc import Hppc
+from epipipe.figures import style
 from epipipe.figures.fit import plot_fit
 from epipipe.figures.protocol import Results
 
 
 def sir_fit(hppc: Hppc, results: Results) -> Figure:
-    return plot_fit(fit_from_tables(results.tables))
+    figure = plot_fit(fit_from_tables(results.tables))
+    figure.axes[-1].set_xlabel(style.TIME)
+    return figure

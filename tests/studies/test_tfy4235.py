@@ -5,16 +5,9 @@ from itertools import pairwise
 import pytest
 
 from epipipe.models import seiiar, sir
-from support.pipeline import QUICK, REAL_DATA, exam_config, needs_real_data, run_study
+from support.pipeline import QUICK, REAL_DATA, answers_of, needs_real_data, run_study, valid_config
 
 approx = pytest.approx
-
-
-def answers_of(study, folder, *changes):
-    answers = run_study(study, exam_config(*changes), folder).answers
-    assert [key for key, answer in answers.items() if answer.ok is False] == []
-    assert all(answer.low <= answer.value <= answer.high for answer in answers.values())
-    return answers
 
 
 @pytest.mark.parametrize(
@@ -38,7 +31,7 @@ def test_single_answers(study, key, value, within, tmp_path):
 
 def test_the_bias_of_the_step_is_of_first_order_and_within_the_spread_of_the_runs(tmp_path):
     results = run_study(
-        "timestep", exam_config({"tfy4235": {"timestep": {"dts": [0.5]}}}), tmp_path
+        "timestep", valid_config({"tfy4235": {"timestep": {"dts": [0.5]}}}), tmp_path
     )
     answer, bias = (
         results.answers["timestep_peak_bias"],
@@ -92,7 +85,7 @@ def test_ten_towns_are_reached_in_the_order_of_their_links(tmp_path):
 def test_a_planted_error_in_a_model_fails_the_check(study, model, key, tmp_path, monkeypatch):
     from_hazard = model.from_hazard
     monkeypatch.setattr(model, "from_hazard", lambda hazard: from_hazard(1.2 * hazard))
-    assert run_study(study, exam_config(QUICK), tmp_path).answers[key].ok is False
+    assert run_study(study, valid_config(QUICK), tmp_path).answers[key].ok is False
 
 
 NORWAY_RUNS = {"tfy4235": {"norway": {"runs": 40}}}
@@ -110,12 +103,12 @@ def mean_curves(results):
 
 @pytest.fixture(scope="module")
 def stand_in(tmp_path_factory):
-    return run_study("norway", exam_config(NORWAY_RUNS), tmp_path_factory.mktemp("stand_in"))
+    return run_study("norway", valid_config(NORWAY_RUNS), tmp_path_factory.mktemp("stand_in"))
 
 
 @pytest.fixture(scope="module")
 def real(tmp_path_factory):
-    config = exam_config(NORWAY_RUNS, {"data_dir": str(REAL_DATA)})
+    config = valid_config(NORWAY_RUNS, {"data_dir": str(REAL_DATA)})
     return run_study("norway", config, tmp_path_factory.mktemp("real"))
 
 
