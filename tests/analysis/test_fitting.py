@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit, minimize
 from scipy.stats import poisson, t
 
 from epipipe import fit_sir, integrate_system, plot_fit
-from epipipe.analysis.fitting import fit as fitting
+from epipipe.analysis.fitting import scatter
 from fit_coverage import RATES, trial
 
 approx = pytest.approx
@@ -40,7 +40,7 @@ def test_95_per_cent_intervals_hold_the_truth_in_about_95_per_cent():
 
 
 def test_that_count_notices_intervals_that_are_too_narrow(monkeypatch):
-    monkeypatch.setattr(fitting, "INTERVAL_TAIL", 0.12)
+    monkeypatch.setattr(scatter, "INTERVAL_TAIL", 0.12)
     trials = [trial(number, noise, told=True) for noise in NOISES for number in range(20)]
     assert (pd.DataFrame(trials)[RATES].mean() < 0.95 - 3 * math.sqrt(0.95 * 0.05 / 300)).all()
 
@@ -144,6 +144,29 @@ def test_early_growth_with_recoveries_gives_the_rates_but_not_the_population():
     fit = fit_sir(noisy(exact(20, start=(1e7, 5, 0)))[["time", "I", "R"]])
     assert (fit.beta.value, fit.gamma.value) == approx((0.4, 0.1), rel=0.05)
     assert math.isnan(fit.population)
+
+
+@pytest.mark.parametrize("names", ["I", "S", "SIR"])
+def test_months_without_cases_before_the_outbreak_do_no_harm(names):
+    data = noisy(exact(380, start=(5000, 1e-38, 0)), "poisson")[["time", *names]]
+    fit = fit_sir(data, population=5000)
+    assert fit.beta.low < 0.4 < fit.beta.high and fit.infected < 1e-20
+
+
+def test_years_without_cases_before_the_outbreak_are_warned_about():
+    quiet = pd.DataFrame({"time": [-2500], "I": 0})
+    with pytest.warns(UserWarning) as caught:
+        fit_sir(pd.concat([quiet, noisy(exact(), "poisson")[["time", "I"]]]), population=5000)
+    assert any("too long before the outbreak" in str(one.message) for one in caught)
+
+
+def test_data_that_begin_in_mid_outbreak_are_warned_about_and_an_earlier_start_mends_it():
+    data = noisy(exact())[["time", "I"]][11:]
+    with pytest.warns(UserWarning) as caught:
+        assert fit_sir(data, population=5000).beta.high < 0.4
+    assert any("well under way" in str(one.message) for one in caught)
+    fit = fit_sir(data, population=5000, start=-10)
+    assert fit.beta.low < 0.4 < fit.beta.high
 
 
 def test_an_outbreak_of_another_shape_is_warned_about():

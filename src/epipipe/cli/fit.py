@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -63,14 +63,16 @@ def fit(
         raise click.ClickException(str(error)) from None
     if outbreak.unused:
         click.echo(f"Columns not used: {', '.join(map(repr, outbreak.unused))}", err=True)
-    click.echo(json.dumps(result.to_dict(), indent=2) if as_json else "\n".join(_summary(result)))
+    click.echo(
+        json.dumps(result.to_dict(), indent=2) if as_json else "\n".join(_summary(result, given))
+    )
     for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)
     if plot:
         _save_plot(result, plot)
 
 
-def _summary(result: "Fit") -> Iterator[str]:
+def _summary(result: "Fit", given: Mapping[str, float | None]) -> Iterator[str]:
     observed = ", ".join(result.residuals.compartment.unique())
     yield f"Fitted to {len(result.residuals)} values of {observed}, with {result.describe_noise()}."
     is_dated = isinstance(result.start, str)
@@ -81,12 +83,14 @@ def _summary(result: "Fit") -> Iterator[str]:
     yield f"At the start, {result.start if is_dated else f'{result.start:g}'}:"
     for name in ("population", "infected", "recovered"):
         value = getattr(result, name)
-        shown = (
-            f"{float(f'{value:.4g}'):.10g} (inferred)"
-            if name in result.inferred
-            else f"{value:.10g}"
-        )
-        yield f"  {name:<12}{'not determined' if math.isnan(value) else shown}"
+        if given[name] is not None:
+            shown = f"{value:.10g}"
+        elif math.isnan(value):
+            shown = "not determined"
+        else:
+            how = "inferred" if name in result.inferred else "assumed"
+            shown = f"{float(f'{value:.4g}'):.10g} ({how})"
+        yield f"  {name:<12}{shown}"
 
 
 def _save_plot(result: "Fit", path: Path) -> None:

@@ -36,6 +36,12 @@ class Outbreak(NamedTuple):
             raise InputError(f"start must be a number, as the data's times are; got {moment!r}")
         return read_numbers(cell, ".")[0]
 
+    def moment_of(self, day: float) -> float | str:
+        """A point on the scale of `time` as the data would give it: a number or an ISO date."""
+        if self.day_zero is None:
+            return day
+        return (self.day_zero + day * DAY).isoformat().removesuffix("T00:00:00")
+
 
 def meaning(header: str) -> str | None:
     """What a column holds. Letter case and a unit in brackets do not matter."""

@@ -6,12 +6,17 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from epipipe.analysis.fitting.problem import Problem
 from epipipe.analysis.fitting.result import Interval
+from epipipe.analysis.fitting.scatter import Scatter
+from epipipe.analysis.fitting.unknowns import Unknowns
+from epipipe.arrays import Floats
 
 NAMES = {"beta": "beta", "gamma": "gamma", "r0": "R0"}
 # The top of an interval over its bottom: from here a value is doubtful, and from here withheld.
 LOOSE, UNDETERMINED = 2, 10
 STREAK_SCORE = 3  # standard deviations
+EARLY_SHARE_OF_PEAK, EARLY_SHARE_OF_N = 0.2, 0.02  # below both, I has left few recovered behind
 
 
 def about_intervals(intervals: Mapping[str, Interval]) -> Iterator[str]:
@@ -33,13 +38,41 @@ def about_intervals(intervals: Mapping[str, Interval]) -> Iterator[str]:
         )
 
 
-def about_streaks(residuals: pd.DataFrame) -> Iterator[str]:
-    """Independent noise changes sign at random. A model that misses the shape leaves streaks."""
+def about_noise(
+    problem: Problem, scatter: Scatter, counts: Floats, residuals: pd.DataFrame
+) -> Iterator[str]:
+    # Independent noise changes sign at random. A model that misses the shape leaves streaks.
     products = (residuals.residual * residuals.groupby("compartment").residual.shift()).dropna()
-    if products.sum() > STREAK_SCORE * np.linalg.norm(products):
+    if scatter.is_noise and products.sum() > STREAK_SCORE * np.linalg.norm(products):
         yield (
             "The residuals run in streaks: the SIR model misses some of the data's shape, or the "
             "noise is not independent. The intervals are too narrow."
+        )
+    if problem.noise == "poisson" and scatter.level > 1:
+        yield (
+            f"The counts scatter {scatter.level:.1f} times as much as Poisson noise would. The "
+            "intervals are widened to match."
+        )
+    if zeros := int((~np.isnan(counts) & ~problem.used).sum()):
+        yield f"Relative noise cannot give a count of 0, so {zeros} such are left out."
+
+
+def about_a_late_start(curve: pd.DataFrame) -> Iterator[str]:
+    """For a fit that had to take R for 0 at the start."""
+    S, I = curve.S.iloc[0], curve.I.iloc[0]
+    if min(EARLY_SHARE_OF_PEAK * curve.I.max(), EARLY_SHARE_OF_N * (S + I)) < I:
+        yield (
+            "The outbreak is well under way at the start, but nobody is taken to have recovered "
+            "by then. If some had, the rates are wrong: give their number, or an earlier start."
+        )
+
+
+def about_an_early_start(unknowns: Unknowns, x: Floats) -> Iterator[str]:
+    above_least = dict(zip(unknowns.names, x - unknowns.lower, strict=True))
+    if above_least.get("infected", math.inf) < 1:
+        yield (
+            "The start lies too long before the outbreak for the model to bridge, and the rates "
+            "are wrong. Leave out the early rows."
         )
 
 

@@ -4,27 +4,24 @@ import math
 import warnings
 from datetime import date
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtri, ndtri, stdtrit
 
-from epipipe.analysis.estimates import INTERVAL_TAIL
 from epipipe.analysis.fitting import doubts, profile
 from epipipe.analysis.fitting.noise import NOISES, log_likelihood, objection
 from epipipe.analysis.fitting.observations import observations
 from epipipe.analysis.fitting.problem import Optimum, Problem
 from epipipe.analysis.fitting.result import Fit, Interval
+from epipipe.analysis.fitting.scatter import scatter_of
 from epipipe.analysis.fitting.unknowns import Given, Unknowns
 from epipipe.arrays import Floats
-from epipipe.data.outbreak import DAY, Outbreak, from_table
+from epipipe.data.outbreak import Outbreak, from_table
 from epipipe.data.outbreak_file import read_outbreak
 from epipipe.errors import InputError
 from epipipe.models import checks
 
-SOLVER_ERROR = 1e-6  # relative; data without noise are taken to have this much
-OVERDISPERSION_LEVEL = 0.01
 CURVE_POINTS = 401
 
 
@@ -60,49 +57,41 @@ def fit_sir(
     return fit
 
 
-class Scatter(NamedTuple):
-    level: float  # the standard deviation of a residual
-    slack: float  # how far the sum of squares rises to the ends of a 95 % interval
-    is_poisson: bool = False
-
-
 def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fit:
     checks.one_of("noise", noise, ["auto", *NOISES])
     first_day = float(outbreak.time[0]) if start is None else outbreak.day_of(start)
-    time, counts, given = observations(outbreak, first_day, given)
-    unknowns = Unknowns(given, counts, time[-1] - time[0])
+    time, counts, known = observations(outbreak, first_day, given)
+    unknowns = Unknowns(known, time, counts)
     problem, optima = _most_likely(time, counts, unknowns, noise)
-    best = optima[0]
-    scatter = _scatter(problem, best)
-    intervals, has_population = _intervals(problem, optima, scatter.slack)
-    residuals = _residual_table(problem, best)
+    best, scatter = optima[0], scatter_of(problem, optima[0])
+    rates, has_population = _intervals(problem, optima, scatter.slack)
 
-    found = list(doubts.about_intervals(intervals))
-    if scatter.level > 10 * SOLVER_ERROR * problem.unit:
-        found += doubts.about_streaks(residuals)
-    if problem.noise == "poisson" and not scatter.is_poisson:
-        found.append(
-            f"The counts scatter {scatter.level:.1f} times as much as Poisson noise would. The "
-            "intervals are widened to match."
-        )
-    if zeros := int((~np.isnan(counts) & ~problem.used).sum()):
-        found.append(f"Relative noise cannot give a count of 0, so {zeros} such are left out.")
-
-    S, I, R = (float(people[0]) for people in unknowns.values(best.x[:, None])[0])
-    state = {"population": S + I + R if has_population else math.nan, "infected": I, "recovered": R}
-    if any(math.isnan(one.value) for one in intervals.values()):
-        state = dict.fromkeys(state, math.nan)
-    state |= {name: value for name, value in given._asdict().items() if value is not None}
+    # With dates, the tables count the days from the start.
+    shift = 0 if outbreak.day_zero is None else first_day
     curve = problem.solution(best.x[:, None], np.linspace(time[0], time[-1], CURVE_POINTS)).table()
-    if outbreak.day_zero is not None:  # count the days from the start
-        curve["time"] -= first_day
-        residuals["time"] -= first_day
+    curve, residuals = curve.assign(time=curve.time - shift), _residual_table(problem, best, shift)
+    S, I, R = (float(curve[name].iloc[0]) for name in "SIR")
+    state = {"population": S + I + R if has_population else math.nan, "infected": I, "recovered": R}
+
+    found = [
+        *doubts.about_intervals(rates),
+        *doubts.about_noise(problem, scatter, counts, residuals),
+    ]
+    if any(math.isnan(one.value) for one in rates.values()):
+        state = dict.fromkeys(state, math.nan)
+    elif given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
+        found += doubts.about_a_late_start(curve)
+    found += doubts.about_an_early_start(unknowns, best.x)
+    state |= {name: value for name, value in known._asdict().items() if value is not None}
     return Fit(
-        **(intervals | state),  # type: ignore[arg-type]
+        beta=rates["beta"],
+        gamma=rates["gamma"],
+        r0=rates["r0"],
+        population=state["population"],
+        infected=state["infected"],
+        recovered=state["recovered"],
         inferred=tuple(unknowns.names[2:]),
-        start=first_day
-        if outbreak.day_zero is None
-        else _date(outbreak.day_zero + first_day * DAY),
+        start=outbreak.moment_of(first_day),
         noise=problem.noise,
         noise_level=scatter.level,
         warnings=tuple(found),
@@ -128,17 +117,6 @@ def _most_likely(
     return max(((problem, problem.optima()) for problem in problems), key=likelihood)
 
 
-def _scatter(problem: Problem, best: Optimum) -> Scatter:
-    """Poisson noise has a known size, unless the data refute it. Other noise is measured."""
-    spare = len(problem.observed) - len(best.x)
-    if spare <= 0:
-        return Scatter(math.nan, math.inf, is_poisson=True)
-    if problem.noise == "poisson" and best.squares < chdtri(spare, OVERDISPERSION_LEVEL):
-        return Scatter(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_poisson=True)
-    level = max(math.sqrt(best.squares / spare), SOLVER_ERROR * problem.unit)
-    return Scatter(level, float(level * stdtrit(spare, INTERVAL_TAIL)) ** 2)
-
-
 def _intervals(
     problem: Problem, optima: list[Optimum], slack: float
 ) -> tuple[dict[str, Interval], bool]:
@@ -157,19 +135,15 @@ def _intervals(
     return intervals, widths.get("population", 0) < math.log(doubts.UNDETERMINED)
 
 
-def _residual_table(problem: Problem, best: Optimum) -> pd.DataFrame:
+def _residual_table(problem: Problem, best: Optimum, shift: float) -> pd.DataFrame:
     compartment, row = np.nonzero(problem.used)
     x = best.x[:, None]
     return pd.DataFrame(
         {
-            "time": problem.time[row],
+            "time": problem.time[row] - shift,
             "compartment": np.array(list("SIR"))[compartment],
             "observed": problem.observed,
             "fitted": problem.solution(x, problem.time).states[problem.used][:, 0],
             "residual": problem.residuals(x)[:, 0],
         }
     )
-
-
-def _date(moment: date) -> str:
-    return moment.isoformat().removesuffix("T00:00:00")

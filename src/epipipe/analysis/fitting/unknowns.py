@@ -17,8 +17,9 @@ class Given(NamedTuple):
 
 
 class Unknowns:
-    def __init__(self, given: Given, counts: Floats, span: float) -> None:
-        self.given, self._counts, self._span = given, counts, span
+    def __init__(self, given: Given, time: Floats, counts: Floats) -> None:
+        self.given, self._counts, self._elapsed = given, counts, time - time[0]
+        span = float(self._elapsed[-1])
         self._largest = largest = float(np.nanmax(counts))
         self._smallest = float(counts[counts > 0].min())
         most = given.population or 1e6 * largest
@@ -27,7 +28,7 @@ class Unknowns:
             "beta": self.rate_range,
             "gamma": self.rate_range,
             "population": (1e-6 * largest, most),  # in x, only its susceptibles
-            "infected": (1e-30 * min(largest, most), most),
+            "infected": (1e-250 * min(largest, most), most),
             "recovered": (self._smallest, most + self._smallest),  # shifted, as 0 has no logarithm
         }
         self.names = [name for name in ranges if getattr(given, name, None) is None]
@@ -53,13 +54,27 @@ class Unknowns:
             seen = self._counts[compartment][self._counts[compartment] > 0]
             return np.where(rng.random(count) < 0.5, seen[0], values) if len(seen) else values
 
-        beta = between(0.3, 300) / self._span
+        span = self._elapsed[-1]
+        beta = between(0.3, 500) / span
+        gamma = np.minimum(beta / between(0.3, 20), 500 / span)
+        # So few that growth at these rates brings the outbreak when the data have it.
+        growth = np.maximum(beta - gamma, 0) * self._middle()
+        infected = self._largest * between(0.01, 1) * np.exp(-growth)
         guesses = {
             "beta": beta,
-            "gamma": np.minimum(beta / between(0.3, 20), 300 / self._span),
+            "gamma": gamma,
             "population": or_first_seen(0, self._largest * between(1, 100)),
-            "infected": or_first_seen(1, self._largest * between(1e-6, 1)),
+            "infected": or_first_seen(1, infected),
             "recovered": self._smallest + or_first_seen(2, self._largest * between(1e-6, 1)),
         }
         x = np.log([guesses[name] for name in self.names])
         return np.clip(x, self.lower[:, None], self.upper[:, None])
+
+    def _middle(self) -> float:
+        """Roughly when, after the start, I is highest, or else S or R is halfway."""
+        S, I, R = self._counts
+        if not np.isnan(I).all():
+            return float(self._elapsed[np.nanargmax(I)])
+        seen = R if np.isnan(S).all() else S
+        halfway = (np.nanmin(seen) + np.nanmax(seen)) / 2
+        return float(self._elapsed[np.nanargmin(np.abs(seen - halfway))])
