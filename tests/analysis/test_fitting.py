@@ -150,7 +150,7 @@ def test_early_growth_with_recoveries_gives_the_rates_but_not_the_population():
 def test_months_without_cases_before_the_outbreak_do_no_harm(names):
     data = noisy(exact(380, start=(5000, 1e-38, 0)), "poisson")[["time", *names]]
     fit = fit_sir(data, population=5000)
-    assert fit.beta.low < 0.4 < fit.beta.high and fit.infected < 1e-20
+    assert fit.beta.value == approx(0.4, rel=0.05) and fit.infected < 1e-20
 
 
 def test_years_without_cases_before_the_outbreak_are_warned_about():
