@@ -1,7 +1,9 @@
 import re
 
 import pytest
+from click.testing import CliRunner
 
+from epipipe.cli.main import epipipe
 from support.pipeline import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -19,3 +21,11 @@ def test_the_python_example_runs(page):
     names = {}
     exec(example, names)
     assert any(hasattr(value, "columns") for value in names.values())
+
+
+def test_the_fit_prints_what_its_page_shows(tmp_path, monkeypatch):
+    page = (ROOT / "docs/fitting.md").read_text()
+    command, output = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)[:2]
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    monkeypatch.chdir(tmp_path)
+    assert CliRunner().invoke(epipipe, command.split()[2:]).output == output

@@ -132,9 +132,11 @@ UNDETERMINED = {
 
 @pytest.mark.parametrize("case", UNDETERMINED)
 def test_data_that_cannot_determine_the_rates_get_a_warning_and_no_number(case):
-    with pytest.warns(UserWarning, match="cannot determine beta"):
+    with pytest.warns(UserWarning) as caught:
         fit = fit_sir(UNDETERMINED[case])
+    assert "cannot determine beta" in str(caught[0].message)
     assert math.isnan(fit.beta.value) and math.isnan(fit.population)
+    assert fit.beta.high == math.inf
     assert str(fit.beta).startswith("not determined")
     assert json.loads(json.dumps(fit.to_dict(), allow_nan=False))["beta"]["value"] is None
     assert "cannot determine" in plot_fit(fit).axes[0].get_title("left")
@@ -184,10 +186,34 @@ def test_counts_that_scatter_more_than_poissons_widen_the_intervals():
     assert lumpy.gamma.high - lumpy.gamma.low == approx(plain.gamma.high - plain.gamma.low, rel=0.3)
 
 
+def test_a_short_series_does_not_settle_the_noise_and_its_intervals_allow_for_that():
+    holds = []
+    for seed in range(40):
+        data = noisy(exact(), "poisson", seed).set_index("time").I[::7]
+        with pytest.warns(UserWarning) as caught:
+            r0 = fit_sir(data, population=5000).r0
+        assert any("do not settle the kind of noise" in str(one.message) for one in caught)
+        holds.append(r0.low < 4 < r0.high)
+    assert sum(holds) >= 37
+
+
+def test_a_slip_of_the_pen_is_pointed_out():
+    data = noisy(exact())
+    data.loc[10, "I"] *= 10
+    with pytest.warns(UserWarning, match="most of the misfit: I = .* at time 20"):
+        fit_sir(data, noise="relative")
+
+
+def test_per_cents_with_a_population_in_people_are_warned_about():
+    with pytest.warns(UserWarning) as caught:
+        fit_sir(noisy(exact())[["time", "I"]] * [1, 100 / 5000], population=5000)
+    assert any("population must be 1 or 100" in str(one.message) for one in caught)
+
+
 def test_zeros_that_relative_noise_cannot_use_are_counted():
     data = noisy(exact())
     data.loc[[30, 31], "I"] = 0
-    with pytest.warns(UserWarning, match="so 2 such are left out"):
+    with pytest.warns(UserWarning, match="left out: 2 in all"):
         fit_sir(data, noise="relative")
 
 
@@ -197,6 +223,12 @@ def test_zeros_that_relative_noise_cannot_use_are_counted():
         (exact(), {"noise": "normal"}, "noise must be one of auto"),
         (exact(), {"noise": "poisson"}, "whole numbers"),
         (noisy(exact(), "absolute"), {"noise": "relative"}, "only absolute noise"),
+        ({"time": [0, 1, 2], "I": [3.5, -999, 9]}, {}, "a count of -999"),
+        (
+            {"date": ["2020-01", "2020-02"], "I": [3, 9]},
+            {},
+            "not a number, nor a date",
+        ),
         (exact(), {"population": 100}, "far above the population of 100"),
         (exact(), {"population": 5000, "infected": 5000}, "nobody susceptible"),
         (exact(), {"infected": 0}, "infected must be"),

@@ -93,6 +93,7 @@ def test_reaching_the_edge_of_the_range_is_not_warned_about():
         ("euler --t-end -1", "t_end must be"),
         ("euler --c inf", "c must be"),
         ("fit", "FILE"),
+        ("fit -N -3 nowhere.csv", "--population"),
         ("fit nowhere.csv", "does not exist"),
     ],
 )

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from epipipe.analysis.fitting.result import Fit
 
 PLOT_KINDS = (".png", ".pdf", ".svg")
+POSITIVE = click.FloatRange(0, min_open=True)
 
 
 def _plot_path(_context: click.Context, _option: click.Parameter, path: Path | None) -> Path | None:
@@ -25,9 +26,13 @@ def _plot_path(_context: click.Context, _option: click.Parameter, path: Path | N
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option("--population", "-N", type=float, help="N.  [default: inferred]")
-@click.option("--infected", type=float, help="I at the start.  [default: inferred]")
-@click.option("--recovered", type=float, help="R at the start.  [default: inferred, or else 0]")
+@click.option("--population", "-N", type=POSITIVE, help="N.  [default: inferred]")
+@click.option("--infected", type=POSITIVE, help="I at the start.  [default: inferred]")
+@click.option(
+    "--recovered",
+    type=click.FloatRange(0),
+    help="R at the start.  [default: inferred, or else 0]",
+)
 @click.option(
     "--start", metavar="TIME", help="The time or date of the start.  [default: the first]"
 )
@@ -88,7 +93,7 @@ def _summary(result: "Fit", given: Mapping[str, float | None]) -> Iterator[str]:
         elif math.isnan(value):
             shown = "not determined"
         else:
-            how = "inferred" if name in result.inferred else "assumed"
+            how = "inferred" if name in result.inferred else "not fitted"
             shown = f"{float(f'{value:.4g}'):.10g} ({how})"
         yield f"  {name:<12}{shown}"
 

@@ -24,6 +24,10 @@ def is_gap(text: str) -> bool:
     return text.lower() in GAPS
 
 
+def is_number(text: str) -> bool:
+    return any(_number(_tidy(text), mark) is not None for mark in ".,")
+
+
 def read_numbers(cells: Cells, usual_decimal_mark: str | None) -> list[float]:
     """NaN for a gap. Without a usual mark, the cells themselves must show which one they use."""
     texts = {place: _tidy(text) for place, text in cells.items() if not is_gap(text)}

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats
-from epipipe.data.cells import Cells, are_dates, is_gap, read_dates, read_numbers
+from epipipe.data.cells import Cells, are_dates, is_gap, is_number, read_dates, read_numbers
 from epipipe.errors import InputError
 
 DAY = timedelta(days=1)
@@ -71,6 +71,9 @@ def from_cells(source: str, columns: Mapping[str, Cells], decimal_mark: str | No
     for place, text in times.items():
         if is_gap(text):
             raise InputError(f"{place}: the time is missing")
+    place, first = next(iter(times.items()))
+    if not are_dates(times) and not is_number(first):
+        raise InputError(f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05")
     numeric = [name for name in columns if name != "time" or not are_dates(times)]
     cells = {place: text for name in numeric for place, text in columns[name].items()}
     rows = np.reshape(read_numbers(cells, decimal_mark), (len(numeric), -1))
@@ -85,6 +88,8 @@ def from_cells(source: str, columns: Mapping[str, Cells], decimal_mark: str | No
 
 def from_table(table: Any) -> Outbreak:
     """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
+    if hasattr(table, "to_frame"):  # a Series
+        table = table.to_frame()
     if not hasattr(table, "items"):
         kind = type(table).__name__
         raise InputError(f"data must be a path, a DataFrame or a dict of columns; got {kind}")

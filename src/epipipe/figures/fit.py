@@ -5,6 +5,7 @@ import textwrap
 from matplotlib.figure import Figure
 
 from epipipe.analysis.fitting.result import Fit
+from epipipe.errors import InputError
 from epipipe.figures import parts, style
 
 # The label of the residuals' axis, and their factor on it.
@@ -18,6 +19,8 @@ MARKER = {"S": "o", "I": "s", "R": "^"}
 
 def plot_fit(fit: Fit) -> Figure:
     """The data and curves of a result of `fit_sir`, with its intervals, residuals and warnings."""
+    if not isinstance(fit, Fit):
+        raise InputError(f"fit must be a result of fit_sir; got {type(fit).__name__}")
     with style.house_style():
         figure = Figure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
         curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])

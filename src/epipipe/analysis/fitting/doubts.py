@@ -9,36 +9,48 @@ import pandas as pd
 from epipipe.analysis.fitting.problem import Problem
 from epipipe.analysis.fitting.result import Interval
 from epipipe.analysis.fitting.scatter import Scatter
-from epipipe.analysis.fitting.unknowns import Unknowns
+from epipipe.analysis.fitting.unknowns import Given, Unknowns
 from epipipe.arrays import Floats
 
 NAMES = {"beta": "beta", "gamma": "gamma", "r0": "R0"}
 # The top of an interval over its bottom: from here a value is doubtful, and from here withheld.
 LOOSE, UNDETERMINED = 2, 10
-STREAK_SCORE = 3  # standard deviations
+STREAK_SCORE, OUTLIER_SCORE = 3, 3.5  # standard deviations
 EARLY_SHARE_OF_PEAK, EARLY_SHARE_OF_N = 0.2, 0.02  # below both, I has left few recovered behind
 
 
-def about_intervals(intervals: Mapping[str, Interval]) -> Iterator[str]:
+def about_intervals(intervals: Mapping[str, Interval], given: Given) -> Iterator[str]:
     missing = [NAMES[name] for name, one in intervals.items() if math.isnan(one.value)]
     loose = [
         NAMES[name]
         for name, one in intervals.items()
         if one.high > LOOSE * one.low and not math.isnan(one.value)
     ]
-    remedy = (
-        "Observations past the peak or of another compartment would help, as may giving the "
-        "population."
-    )
-    if missing:
-        yield f"These data cannot determine {_listed(missing)}. {remedy}"
-    if loose:
-        yield f"These data fix {_listed(loose)} no better than to a factor of {LOOSE}." + (
-            "" if missing else f" {remedy}"
+    verdicts = [f"cannot determine {_listed(missing)}"] if missing else []
+    verdicts += [f"fix {_listed(loose)} no better than to a factor of {LOOSE}"] if loose else []
+    if verdicts:
+        remedy = ", as may giving the population" if given.population is None else ""
+        yield (
+            f"These data {', and '.join(verdicts)}. More observations, over more of the outbreak "
+            f"or of more compartments, would help{remedy}."
         )
 
 
-def about_noise(
+def about_the_kind_of_noise(kinds: list[str]) -> Iterator[str]:
+    if len(kinds) > 1:
+        yield (
+            f"These data do not settle the kind of noise, so the intervals span the fits with "
+            f"{_listed(kinds)} noise. Name the kind to narrow them."
+        )
+
+
+def about_units(observed: Floats, given: Given) -> Iterator[str]:
+    could_be_shares = (observed % 1).any() and observed.max() <= 100
+    if could_be_shares and (given.population or 0) > max(100, 20 * observed.max()):
+        yield "If these values are fractions or per cents, the population must be 1 or 100."
+
+
+def about_residuals(
     problem: Problem, scatter: Scatter, counts: Floats, residuals: pd.DataFrame
 ) -> Iterator[str]:
     # Independent noise changes sign at random. A model that misses the shape leaves streaks.
@@ -54,7 +66,14 @@ def about_noise(
             "intervals are widened to match."
         )
     if zeros := int((~np.isnan(counts) & ~problem.used).sum()):
-        yield f"Relative noise cannot give a count of 0, so {zeros} such are left out."
+        yield f"Relative noise cannot give a count of 0, so zeros are left out: {zeros} in all."
+    worst = residuals.iloc[residuals.residual.abs().argmax()]
+    is_most = worst.residual**2 > (residuals.residual**2).sum() / 2
+    if scatter.is_noise and is_most and abs(worst.residual) > OUTLIER_SCORE * scatter.level:
+        yield (
+            f"One value makes up most of the misfit: {worst.compartment} = {worst.observed:g} at "
+            f"time {worst.time:g}. Check it."
+        )
 
 
 def about_a_late_start(curve: pd.DataFrame) -> Iterator[str]:

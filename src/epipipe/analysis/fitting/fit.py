@@ -10,16 +10,15 @@ import numpy as np
 import pandas as pd
 
 from epipipe.analysis.fitting import doubts, profile
-from epipipe.analysis.fitting.noise import NOISES, log_likelihood, objection
+from epipipe.analysis.fitting.candidates import Candidate, candidates
+from epipipe.analysis.fitting.noise import NOISES
 from epipipe.analysis.fitting.observations import observations
 from epipipe.analysis.fitting.problem import Optimum, Problem
 from epipipe.analysis.fitting.result import Fit, Interval
 from epipipe.analysis.fitting.scatter import scatter_of
 from epipipe.analysis.fitting.unknowns import Given, Unknowns
-from epipipe.arrays import Floats
 from epipipe.data.outbreak import Outbreak, from_table
 from epipipe.data.outbreak_file import read_outbreak
-from epipipe.errors import InputError
 from epipipe.models import checks
 
 CURVE_POINTS = 401
@@ -62,27 +61,25 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     first_day = float(outbreak.time[0]) if start is None else outbreak.day_of(start)
     time, counts, known = observations(outbreak, first_day, given)
     unknowns = Unknowns(known, time, counts)
-    problem, optima = _most_likely(time, counts, unknowns, noise)
-    best, scatter = optima[0], scatter_of(problem, optima[0])
-    rates, has_population = _intervals(problem, optima, scatter.slack)
+    plausible = candidates(time, counts, unknowns, noise)
+    problem, (best, *_), _ = plausible[0]
+    rates, scatter = _rates(plausible), scatter_of(plausible[0])
 
     # With dates, the tables count the days from the start.
     shift = 0 if outbreak.day_zero is None else first_day
     curve = problem.solution(best.x[:, None], np.linspace(time[0], time[-1], CURVE_POINTS)).table()
     curve, residuals = curve.assign(time=curve.time - shift), _residual_table(problem, best, shift)
-    S, I, R = (float(curve[name].iloc[0]) for name in "SIR")
-    state = {"population": S + I + R if has_population else math.nan, "infected": I, "recovered": R}
+    state = _start(plausible[0], curve, rates)
 
     found = [
-        *doubts.about_intervals(rates),
-        *doubts.about_noise(problem, scatter, counts, residuals),
+        *doubts.about_intervals(rates, known),
+        *doubts.about_the_kind_of_noise([one.problem.noise for one in plausible]),
+        *doubts.about_residuals(problem, scatter, counts, residuals),
+        *doubts.about_units(problem.observed, known),
+        *doubts.about_an_early_start(unknowns, best.x),
     ]
-    if any(math.isnan(one.value) for one in rates.values()):
-        state = dict.fromkeys(state, math.nan)
-    elif given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
+    if given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
         found += doubts.about_a_late_start(curve)
-    found += doubts.about_an_early_start(unknowns, best.x)
-    state |= {name: value for name, value in known._asdict().items() if value is not None}
     return Fit(
         beta=rates["beta"],
         gamma=rates["gamma"],
@@ -100,39 +97,29 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     )
 
 
-def _most_likely(
-    time: Floats, counts: Floats, unknowns: Unknowns, noise: str
-) -> tuple[Problem, list[Optimum]]:
-    values = counts[~np.isnan(counts)]
-    if noise != "auto" and (reason := objection(noise, values)):
-        raise InputError(reason)
-    kinds = [kind for kind in NOISES if noise in (kind, "auto") and not objection(kind, values)]
-    problems = [Problem(time, counts, unknowns, kind) for kind in kinds]
-
-    def likelihood(solved: tuple[Problem, list[Optimum]]) -> float:
-        problem, (best, *_) = solved
-        residuals = problem.residuals(best.x[:, None])[:, 0]
-        return log_likelihood(problem.noise, problem.observed, residuals)
-
-    return max(((problem, problem.optima()) for problem in problems), key=likelihood)
-
-
-def _intervals(
-    problem: Problem, optima: list[Optimum], slack: float
-) -> tuple[dict[str, Interval], bool]:
-    """Those of β, γ and R0, and whether the data tell the population."""
-    if slack == math.inf:
-        return dict.fromkeys(profile.LOG_OF, Interval(math.nan, 0.0, math.inf)), False
-    reach = profile.rough_reach(problem, optima[0], slack)
-    intervals = {}
+def _rates(plausible: list[Candidate]) -> dict[str, Interval]:
+    """The most likely candidate's values, with intervals that span those of them all."""
+    ends = [profile.intervals(one, scatter_of(one).slack) for one in plausible]
+    rates = {}
     for name in profile.LOG_OF:
-        low, high = profile.interval(problem, name, optima, slack, reach)
-        value = math.exp(profile.log_value(name, optima[0].x))
-        intervals[name] = Interval(
-            value if high < doubts.UNDETERMINED * low else math.nan, low, high
-        )
-    widths = dict(zip(problem.unknowns.names, 2 * np.sqrt(reach.diagonal()), strict=True))
-    return intervals, widths.get("population", 0) < math.log(doubts.UNDETERMINED)
+        low, high = min(one[name][0] for one in ends), max(one[name][1] for one in ends)
+        value = math.exp(profile.log_value(name, plausible[0].optima[0].x))
+        rates[name] = Interval(value if high < doubts.UNDETERMINED * low else math.nan, low, high)
+    return rates
+
+
+def _start(best: Candidate, curve: pd.DataFrame, rates: dict[str, Interval]) -> dict[str, float]:
+    """N, I and R as they were given, or fitted, or NaN where the data do not tell."""
+    S, I, R = (float(curve[name].iloc[0]) for name in "SIR")
+    state = {"population": S + I + R, "infected": I, "recovered": R if R > 1e-9 * S else 0.0}
+    unknowns = best.problem.unknowns
+    if any(math.isnan(one.value) for one in rates.values()):
+        state = dict.fromkeys(state, math.nan)
+    elif "population" in unknowns.names:
+        reach = profile.rough_reach(best, scatter_of(best).slack).diagonal()
+        if 2 * math.sqrt(reach[unknowns.names.index("population")]) > math.log(doubts.UNDETERMINED):
+            state["population"] = math.nan
+    return state | {name: n for name, n in unknowns.given._asdict().items() if n is not None}
 
 
 def _residual_table(problem: Problem, best: Optimum, shift: float) -> pd.DataFrame:

@@ -41,8 +41,14 @@ NOISES = {
 
 def objection(noise: str, values: Floats) -> str | None:
     """Why this noise cannot have given these values, if it cannot."""
-    if noise != "absolute" and values.min() < 0:
-        return f"the data go down to {values.min():g}, which only absolute noise can give"
+    negative = values[values < 0]
+    if noise == "auto":  # a whole number is more likely a code for a gap than noise
+        negative = negative[negative % 1 == 0]
+    if noise != "absolute" and negative.size:
+        return (
+            f"the data have a count of {negative[0]:g}, which only absolute noise can give; name "
+            "that noise, or if the value marks a gap, leave its cell empty"
+        )
     if noise == "poisson" and (odd := values[values % 1 != 0]).size:
         return f"Poisson noise gives whole numbers, and the data have {odd[0]:g}"
     return None

@@ -18,7 +18,7 @@ def observations(outbreak: Outbreak, start: float, given: Given) -> tuple[Floats
     time = np.concatenate([[start], outbreak.time])
     counts = np.column_stack([np.full(3, np.nan), outbreak.counts])
     if not (counts[:, time > start] > 0).any():
-        raise InputError("there is nothing to fit: the data have no count above 0 after the start")
+        raise InputError("there is nothing to fit: that takes a count above 0 after the first time")
     N, I, R = _checked(given, float(np.nanmax(counts)))
 
     has_S, _, has_R = ~np.isnan(counts).all(axis=1)

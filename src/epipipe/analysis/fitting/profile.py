@@ -5,10 +5,10 @@ when an interval has no end.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
+from epipipe.analysis.fitting.candidates import Candidate
 from epipipe.analysis.fitting.problem import Optimum, Problem
 from epipipe.arrays import Floats
 
@@ -21,24 +21,29 @@ def log_value(name: str, x: Floats) -> float:
     return float(x[:2] @ LOG_OF[name])
 
 
-def rough_reach(problem: Problem, best: Optimum, slack: float) -> Floats:
+def rough_reach(candidate: Candidate, slack: float) -> Floats:
     """The covariance of x if the model were linear, scaled from one s.e. to the whole interval."""
-    slopes = problem.derivatives(best.x, np.eye(len(best.x)))
+    x = candidate.optima[0].x
+    slopes = candidate.problem.derivatives(x, np.eye(len(x)))
     _, strengths, axes = np.linalg.svd(slopes, full_matrices=False)
     reach: Floats = axes.T * (slack / (strengths**2 + 1e-12 * slack)) @ axes
     return reach
 
 
-def interval(
-    problem: Problem, name: str, optima: Sequence[Optimum], slack: float, reach: Floats
-) -> tuple[float, float]:
+def intervals(candidate: Candidate, slack: float) -> dict[str, tuple[float, float]]:
     """Where the sum of squares can stay within `slack` of its least. 0 and ∞ are open ends."""
-    least = optima[0].squares
-    inside = [one for one in optima if one.squares < least + slack]
-    inside.sort(key=lambda one: log_value(name, one.x))
-    stride = min(math.sqrt(reach[:2, :2] @ LOG_OF[name] @ LOG_OF[name]), FIRST_STRIDE)
-    low = _end(problem, name, inside[0], -stride, least, slack)
-    return math.exp(low), math.exp(_end(problem, name, inside[-1], stride, least, slack))
+    if slack == math.inf:
+        return dict.fromkeys(LOG_OF, (0.0, math.inf))
+    problem, least = candidate.problem, candidate.optima[0].squares
+    inside = [one for one in candidate.optima if one.squares < least + slack]
+    reach, ends = rough_reach(candidate, slack)[:2, :2], {}
+    for name, weights in LOG_OF.items():
+        order = np.argsort([log_value(name, one.x) for one in inside])
+        stride = min(math.sqrt(max(float(reach @ weights @ weights), 1e-18)), FIRST_STRIDE)
+        low = _end(problem, name, inside[order[0]], -stride, least, slack)
+        high = _end(problem, name, inside[order[-1]], stride, least, slack)
+        ends[name] = math.exp(low), math.exp(high)
+    return ends
 
 
 def _end(
@@ -59,6 +64,8 @@ def _end(
         x = inner.x.copy()
         x[moved] += way * (distance - near)
         point = problem.descend(x, name)
+        if height(point) < 1.005 and _is_cut_off(problem, name, way, point.x):
+            break
         if abs(height(point) - 1) < 0.005:
             return start + way * distance
         slope = (height(point) - height(inner)) / (distance - near)
@@ -78,3 +85,11 @@ def _end(
             share = (1 - height(inner)) / (far_height - height(inner))
             distance = near + (far - near) * min(max(share, 0.05), 0.97)
     return way * math.inf
+
+
+def _is_cut_off(problem: Problem, name: str, way: float, x: Floats) -> bool:
+    """Whether a rate that must follow has reached the end of the range that is searched."""
+    slowest, fastest = np.log(problem.unknowns.rate_range)
+    if name == "r0":
+        return bool(x[int(way > 0)] < slowest + 0.5)
+    return bool(way > 0 and x[:2].max() > fastest - 0.5)

@@ -42,7 +42,8 @@ class Fit:
 
     def describe_noise(self) -> str:
         if self.noise == "poisson":
-            return "Poisson noise"
+            times = f"{self.noise_level:.1f} times " if self.noise_level > 1 else ""
+            return f"{times}Poisson noise"
         size = (
             f"{100 * self.noise_level:.3g} %"
             if self.noise == "relative"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scipy.special import chdtri, ndtri, stdtrit
 
 from epipipe.analysis.estimates import INTERVAL_TAIL
-from epipipe.analysis.fitting.problem import Optimum, Problem
+from epipipe.analysis.fitting.candidates import Candidate
 
 SOLVER_ERROR = 1e-6  # relative; data without noise are taken to have this much
 OVERDISPERSION_LEVEL = 0.01
@@ -18,8 +18,9 @@ class Scatter(NamedTuple):
     is_noise: bool  # rather than the solver's own error
 
 
-def scatter_of(problem: Problem, best: Optimum) -> Scatter:
+def scatter_of(candidate: Candidate) -> Scatter:
     """Poisson noise has a known size, unless the data refute it. Other noise is measured."""
+    problem, (best, *_), _ = candidate
     spare = len(problem.observed) - len(best.x)
     if spare <= 0:
         return Scatter(math.nan, math.inf, False)
