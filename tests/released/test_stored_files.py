@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import yaml
 
 from epipipe.data.tables import Tables, read_metadata
@@ -19,7 +20,8 @@ def test_a_table_of_format_1_opens_whole():
     assert read_metadata(path)["parameters"]["sir"] == {"beta": 0.25, "tau": 10}
 
 
-def test_every_key_of_the_config_of_version_0_1_keeps_its_value():
+@pytest.mark.parametrize("path", sorted(HERE.glob("config-*.yaml")), ids=lambda path: path.name)
+def test_every_key_of_a_released_config_keeps_its_value(path):
     def assert_within(stored, current):
         for key, value in stored.items():
             if isinstance(value, dict):
@@ -27,6 +29,6 @@ def test_every_key_of_the_config_of_version_0_1_keeps_its_value():
             else:
                 assert current[key] == value, key
 
-    stored = yaml.safe_load((HERE / "config-0.1.yaml").read_text())
+    stored = yaml.safe_load(path.read_text())
     stored["data_dir"] = "elsewhere"  # so that no data file of this checkout is read
     assert_within(stored, valid_config(stored).model_dump(mode="json"))
