@@ -51,7 +51,7 @@ def commuter(matrix, exposed, p, *, days, dt, runs, seed, mistake=None):
     return np.transpose(rows, (2, 0, 3, 1))
 
 
-def ode(model, method, start, beta, gamma, *, dt, steps, dtype=float):
+def ode(model, method, start, beta, gamma, *, dt, steps):
     """The textbook's formulas, with beta a function of time. Returns [step, compartment]."""
     N = sum(start)
 
@@ -63,9 +63,9 @@ def ode(model, method, start, beta, gamma, *, dt, steps, dtype=float):
             "sis": [-b * I * S / N + gamma * I, b * I * S / N - gamma * I, 0],
             "exponential": [0, (b - gamma) * I, 0],
         }
-        return np.array(slopes[model], dtype)
+        return np.array(slopes[model])
 
-    rows = [np.array(start, dtype)]
+    rows = [np.array(start, float)]
     for n in range(steps):
         t, y = n * dt, rows[-1]
         k1 = f(t, y)

@@ -27,16 +27,13 @@ def _not_yes_or_no(value: Any) -> Any:
     return value
 
 
-def _divides_half_a_day(dt: float) -> float:
-    if not divides(dt, 0.5):
-        raise ValueError("should divide half a day, as 0.5, 0.25, 0.1 and 0.05 do")
-    return dt
+def _dividing(period: float, reason: str) -> AfterValidator:
+    def check(dt: float) -> float:
+        if not divides(dt, period):
+            raise ValueError(reason)
+        return dt
 
-
-def _divides_a_day(dt: float) -> float:
-    if not divides(dt, 1):
-        raise ValueError("should divide a day, as 1, 0.5, 0.2 and 0.1 do")
-    return dt
+    return AfterValidator(check)
 
 
 Number = Annotated[float, BeforeValidator(_not_yes_or_no)]
@@ -46,8 +43,10 @@ NonNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 OpenFraction = Annotated[Number, Field(gt=0, lt=1)]
-Step = Annotated[Positive, AfterValidator(_divides_half_a_day)]
-DayStep = Annotated[Positive, AfterValidator(_divides_a_day)]
+Step = Annotated[
+    Positive, _dividing(0.5, "should divide half a day, as 0.5, 0.25, 0.1 and 0.05 do")
+]
+DayStep = Annotated[Positive, _dividing(1, "should divide a day, as 1, 0.5, 0.2 and 0.1 do")]
 
 Count = Annotated[Whole, Field(ge=0)]
 AtLeastOne = Annotated[Whole, Field(ge=1)]

@@ -19,7 +19,6 @@ from epipipe.config.fields import (
 )
 
 Noise = Literal["auto", "relative", "absolute", "poisson"]
-Spread = Annotated[Number, Field(ge=0, le=1)]
 
 
 class Outbreak(Section):
@@ -42,8 +41,8 @@ class Vaccinated(Section):
 
 
 class Uncertainty(Section):
-    beta_spread: Spread
-    gamma_spread: Spread
+    beta_spread: Fraction
+    gamma_spread: Fraction
     samples: Runs
     final_beta_share: Fraction
     half_life: Positive

@@ -72,13 +72,14 @@ def from_cells(source: str, columns: Mapping[str, Cells], decimal_mark: str | No
         if is_gap(text):
             raise InputError(f"{place}: the time is missing")
     place, first = next(iter(times.items()))
-    if not are_dates(times) and not is_number(first):
+    is_dated = are_dates(times)
+    if not is_dated and not is_number(first):
         raise InputError(f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05")
-    numeric = [name for name in columns if name != "time" or not are_dates(times)]
+    numeric = [name for name in columns if name != "time" or not is_dated]
     cells = {place: text for name in numeric for place, text in columns[name].items()}
     rows = np.reshape(read_numbers(cells, decimal_mark), (len(numeric), -1))
     numbers, day_zero = dict(zip(numeric, rows, strict=True)), None
-    if "time" not in numbers:
+    if is_dated:
         day_zero = min(dates := read_dates(times))
         numbers["time"] = np.array([(date - day_zero) / DAY for date in dates])
     counts = np.array([numbers.get(name, np.full(len(times), np.nan)) for name in "SIR"])

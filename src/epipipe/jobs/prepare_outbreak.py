@@ -8,22 +8,26 @@ import pandas as pd
 from epipipe.data.outbreak_file import read_outbreak
 from epipipe.data.published import REMEDY, UNKNOWN_OUTBREAK
 from epipipe.data.stand_in_outbreak import outbreak_stand_in
-from epipipe.data.tables import TableWriter
 from epipipe.errors import InputError
+from epipipe.jobs.data_table import write_data_table
 
 
 def prepare_unknown_outbreak(data_dir: str, seed: int, output: str) -> None:
     if path := UNKNOWN_OUTBREAK.find(Path(data_dir)):
         try:
-            outbreak, content = read_outbreak(path), path.read_bytes()
+            outbreak, sha256 = read_outbreak(path), UNKNOWN_OUTBREAK.state(Path(data_dir))
         except InputError as error:
             raise InputError(f"{error}. {REMEDY}") from None
     else:
         outbreak = outbreak_stand_in(seed)
-        content = outbreak.counts.tobytes()
-    source = {"sha256": hashlib.sha256(content).hexdigest(), "stand_in": path is None}
-    sources, parameters = {UNKNOWN_OUTBREAK.name: source}, {"data_dir": data_dir}
+        sha256 = hashlib.sha256(outbreak.counts.tobytes()).hexdigest()
     table = pd.DataFrame({"time": outbreak.time} | dict(zip("SIR", outbreak.counts, strict=True)))
-    with TableWriter({"data": output}, parameters=parameters, seed=seed, sources=sources) as out:
-        out.append("data", table)
-    print(sources)
+    write_data_table(
+        table,
+        output,
+        UNKNOWN_OUTBREAK,
+        sha256=sha256,
+        stand_in=path is None,
+        data_dir=data_dir,
+        seed=seed,
+    )

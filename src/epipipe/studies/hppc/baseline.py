@@ -38,11 +38,12 @@ def simulate(hppc: Hppc, job: Job) -> Products:
 
 def summarise(hppc: Hppc, job: Job) -> Products:
     case = Case.of(hppc.outbreak)
+    exact = case.exact_course()
     for method, course in job.tables["courses"].groupby("method"):
         prefix, how = ("baseline", "") if method == "rk4" else ("baseline_euler", ", by Euler")
         for name, estimate in case.estimates(course).items():
-            (quantity, unit), exact = MEASURES[name], case.exact_course()[name]
-            yield f"{prefix}_{name}", checked(TASK, quantity + how, estimate, exact, unit)
+            quantity, unit = MEASURES[name]
+            yield f"{prefix}_{name}", checked(TASK, quantity + how, estimate, exact[name], unit)
     for step, rows in job.tables["errors"].groupby("step"):
         quantity = f"largest error in S, I or R of Euler's method at Δt = {rows['dt'].iloc[0]:g}"
         yield (

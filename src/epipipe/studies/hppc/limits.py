@@ -15,6 +15,7 @@ from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC 1"
 SUBCRITICAL_R0 = 0.5
+SOLVABLE = {"no_transmission": "β = 0", "no_recovery": "γ = 0"}  # I(t) has a closed form
 EPSILON = float(np.finfo(float).eps)
 
 
@@ -32,8 +33,10 @@ def _cases(hppc: Hppc) -> dict[str, Case]:
 def simulate(hppc: Hppc, job: Job) -> Products:
     cases = _cases(hppc)
     for name, case in cases.items():
-        for table, dt in {"curves": hppc.dt, "curves_at_half_step": hppc.dt / 2}.items():
-            yield table, case.curve(hppc.days, dt, "euler").assign(case=name)
+        yield "curves", case.curve(hppc.days, hppc.dt, "euler").assign(case=name)
+    for name in SOLVABLE:
+        finer = cases[name].curve(hppc.days, hppc.dt / 2, "euler")
+        yield "curves_at_half_step", finer.assign(case=name)
     yield "curves", cases["usual"].curve(hppc.days, hppc.dt, "rk4").assign(case="rk4")
     yield "courses", cases["subcritical"].course(hppc.dt, "euler").assign(case="subcritical")
     for method in ("euler", "rk4"):
@@ -53,7 +56,7 @@ def summarise(hppc: Hppc, job: Job) -> Products:
         "no_recovery": usual.N * theory.logistic(usual.I / usual.N, usual.beta * time),
     }
     yield "exact", pd.DataFrame({"time": time, **exact})
-    for name, limit in {"no_transmission": "β = 0", "no_recovery": "γ = 0"}.items():
+    for name, limit in SOLVABLE.items():
         I = curves[name].I.to_numpy()
         row = int(np.abs(I - exact[name]).argmax())
         value = by_step_halving(I[row], finer[name].I[2 * row], 1e-9 * usual.N)
