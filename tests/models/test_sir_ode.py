@@ -80,5 +80,5 @@ def test_peaks_are_found_however_late_they_come():
 
 
 def test_a_step_too_long_for_the_rates_is_refused():
-    with pytest.raises(ValueError, match="choose a shorter step"):
+    with pytest.raises(ValueError, match="beta up to 80 and tau down to 10; choose a shorter step"):
         solve_sir(1e-4, beta=80, tau=10, days=20, dt=0.5)

@@ -63,11 +63,11 @@ def integrate_system(
     return np.column_stack([solution.time, *solution.states])
 
 
-def stable(solution: Solution, dt: float) -> Solution:
-    """The solution, unless its step was too long for the rates."""
+def stable(solution: Solution, dt: float, rates: str) -> Solution:
+    """The solution, unless its step was too long for the rates, which the error then names."""
     if not solution.states.min() > -1e-9:
         raise InputError(
-            f"the ODE solution is unstable with a step of {dt:g} days at these rates; choose a "
+            f"the ODE solution is unstable with a step of {dt:g} days, {rates}; choose a "
             "shorter step"
         )
     return solution
@@ -85,7 +85,8 @@ def solve_sir(
 ) -> Solution:
     """The exam's Eqs. 1 by Runge–Kutta, in fractions of the population."""
     start = 1.0 - np.asarray(infected) - np.asarray(immune), infected, immune
-    return stable(integrate(start, beta, np.divide(1.0, tau), even_grid(days, dt, every)), dt)
+    solution = integrate(start, beta, np.divide(1.0, tau), even_grid(days, dt, every))
+    return stable(solution, dt, f"beta up to {np.max(beta):g} and tau down to {np.min(tau):g}")
 
 
 def peak_infected(infected: float, *, beta: ArrayLike, tau: float, dt: float) -> Floats:

@@ -38,7 +38,7 @@ class Case(NamedTuple):
         """S, I and R after every step."""
         grid = even_grid(days, dt, every=dt)
         solution = integrate(self.start, self.beta, self.gamma, grid, method=method, **options)
-        return stable(solution, dt).table()
+        return stable(solution, dt, f"beta {self.beta:g} and gamma {self.gamma:g}").table()
 
     def course(self, dt: float, method: Method) -> pd.DataFrame:
         """A row for dt and one for dt/2, each followed until the outbreak is over."""
