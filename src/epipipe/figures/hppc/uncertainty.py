@@ -33,9 +33,10 @@ def _draw_uncertain(bands: Axes, peaks: Axes, hppc: Hppc, results: Results) -> N
         bands.fill_between(band.time, band.lower, band.upper, color=colour, **style.BAND)
         bands.plot(band.time, band["median"], color=colour)
     spread = hppc.uncertainty
+    beta, gamma = 100 * spread.beta_spread, 100 * spread.gamma_spread
     bands.set_title(
-        rf"$\beta$ ± {100 * spread.beta_spread:g} %, $\gamma$ ± {100 * spread.gamma_spread:g} %: "
-        f"median of {spread.samples:,}"
+        f"Median of {spread.samples:,} samples, with an s.d.\n"
+        rf"of {beta:g} % in $\beta$ and {gamma:g} % in $\gamma$"
     )
     bands.set(xlabel=style.TIME, ylabel=style.PEOPLE, xlim=(0, hppc.days))
 
@@ -44,7 +45,7 @@ def _draw_uncertain(bands: Axes, peaks: Axes, hppc: Hppc, results: Results) -> N
     peaks.plot(samples.peak_day, samples.peak, color=style.COLOUR["I"], **dots)
     low, high = peak.details["percentile_2_5"], peak.details["percentile_97_5"]
     peaks.set_title(f"95 % of the peaks are from {low:,.0f} to {high:,.0f}")
-    peaks.set(xlabel=f"Day of the peak, {len(samples):,} samples", ylabel="Peak of $I$")
+    peaks.set(xlabel=f"Day of the peak, first {len(samples):,} samples", ylabel="Peak of $I$")
     peaks.set(xlim=(0, None), ylim=(0, None))
 
 
