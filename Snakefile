@@ -3,7 +3,7 @@ from pathlib import Path
 
 from epipipe.config.validation import validate
 from epipipe.errors import InputError
-from epipipe.fingerprint import code_hash
+from epipipe.fingerprint import code_hash, folder_hash
 from epipipe.jobs.plan import KERNELS, Study
 
 
@@ -16,7 +16,7 @@ try:
 except InputError as error:
     sys.exit(f"epipipe: {error}")
 
-STUDIES = []  # each assignment's rule file adds its own
+STUDIES, CHAPTERS = [], {}  # each assignment's rule file adds its studies and its title
 
 
 include: "workflow/rules/setup.smk"
@@ -27,10 +27,11 @@ include: "workflow/rules/practical6.smk"
 include: "workflow/rules/mod510.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/answers.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:
-    """Every figure and answer."""
+    """Every figure and answer, and the report."""
     default_target: True
     input:
         rules.tfy4235.input,
@@ -38,3 +39,4 @@ rule all:
         rules.practical6.input,
         rules.mod510.input,
         rules.gather_answers.output,
+        rules.write_report.output,

@@ -74,6 +74,7 @@ tfy4235:
     matrix:
       - [9000, 1000]
       - [200, 99800]
+    names: null # one for each town, such as [Hamar, Oslo]; null numbers them from 1
     exposed: 25
     exposed_town: 0
     runs: 1000
@@ -96,6 +97,7 @@ tfy4235:
       - [0, 0, 0, 0, 0, 1000, 0, 19000, 0, 0]
       - [0, 0, 0, 0, 0, 1000, 0, 0, 19000, 0]
       - [0, 0, 0, 0, 0, 1000, 0, 0, 0, 19000]
+    names: null
     exposed: 25
     exposed_town: 1
     runs: 100

@@ -46,3 +46,11 @@ def code_hash(*modules: str) -> str:
     for module in modules_used_by(*modules):
         digest.update(_source_file(module).read_bytes())
     return digest.hexdigest()[:16]
+
+
+def folder_hash(folder: str) -> str:
+    """The same for the files in a folder of the package, such as the report's text."""
+    files = sorted(
+        path for path in (_SOURCE_ROOT / "epipipe" / folder).rglob("*") if path.is_file()
+    )
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]

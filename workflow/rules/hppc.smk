@@ -55,6 +55,7 @@ HPPC = [
     ),
 ]
 STUDIES += HPPC
+CHAPTERS["hppc"] = "HPPC assignment 1"
 
 
 rule hppc:

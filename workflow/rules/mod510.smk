@@ -16,14 +16,14 @@ MOD510 = [
     mod510_study(
         "walk_si",
         settings=["runs", "lattice", "si"],
-        simulated=["one", "ten", "pausing"],
+        simulated=["one", "ten", "pausing", "plain"],
         summarised=["spreads", "terms", "logistic"],
         figures=["walk_si_one", "walk_si_ten", "walk_beta"],
     ),
     mod510_study(
         "walk_sir",
         settings=["runs", "lattice", "sir"],
-        simulated=["runs"],
+        simulated=["runs", "plain"],
         summarised=["spreads", "ode"],
         figures=["walk_sir"],
     ),
@@ -34,6 +34,7 @@ MOD510 = [
             *["baseline", "deaths", "ages", "incubation", "quarantine", "together"],
             *["ages_mobile", "quarantine_symptomatic"],
             *["waves_baseline", "waves_unvaccinated", "waves"],
+            "plain",
         ],
         summarised=["spreads"],
         figures=["walk_scenarios"],
@@ -42,13 +43,14 @@ MOD510 = [
     mod510_study(
         "diamond_princess",
         settings=["runs", "diamond_princess"],
-        simulated=["found", "found_q", "found_sooner", "found_sooner_q"],
+        simulated=["found", "found_q", "found_sooner", "found_sooner_q", "plain"],
         summarised=["reports", "spreads"],
         figures=["walk_diamond_princess"],
         threads=2,
     ),
 ]
 STUDIES += MOD510
+CHAPTERS["mod510"] = "MOD510 project 4"
 
 
 rule mod510:

@@ -18,6 +18,7 @@ PRACTICAL6 = [
     ),
 ]
 STUDIES += PRACTICAL6
+CHAPTERS["practical6"] = "Practical 6"
 
 
 rule practical6:

@@ -1,6 +1,19 @@
 # Three rules for each study. `params` holds all that a job rests on, its code included, because
 # that is what Snakemake compares to find stale results.
 
+
+def drawn_files(study):
+    """With the pictures marked for `snakemake --report`."""
+    for name, files in study.drawings().items():
+        yield report(
+            files.pop("picture"),
+            caption=str(Path(files["description"]).absolute()),
+            category=CHAPTERS[study.assignment],
+            labels={"figure": name},
+        )
+        yield from files.values()
+
+
 for study in STUDIES:
 
     rule:
@@ -60,7 +73,7 @@ for study in STUDIES:
             **study.tables(*study.data, *study.simulated, *study.summarised),
             answers=study.answers,
         output:
-            study.figure_files(),
+            list(drawn_files(study)),
         log:
             f"logs/draw_{study.name}.log",
         resources:

@@ -59,7 +59,7 @@ EXAM = [
     exam_study(
         "one_town",
         settings=["days", "dt", "sir", "ode", "seiiar", "one_town"],
-        simulated=["runs", "ode"],
+        simulated=["runs", "plain", "ode"],
         figures=["seiiar"],
     ),
     exam_study(
@@ -73,7 +73,7 @@ EXAM = [
     exam_study(
         "two_towns",
         settings=["days", "dt", "seiiar", "two_towns"],
-        simulated=["runs"],
+        simulated=["runs", "plain"],
         figures=["two_towns"],
     ),
     exam_study(
@@ -86,14 +86,14 @@ EXAM = [
     exam_study(
         "ten_towns",
         settings=["days", "dt", "seiiar", "ten_towns"],
-        simulated=["runs"],
+        simulated=["runs", "plain"],
         figures=["ten_towns_network", "ten_towns"],
     ),
     exam_study(
         "norway",
         settings=["days", "dt", "seiiar", "norway"],
         data=["norway_matrix"],
-        simulated=["normal", "home_office"],
+        simulated=["normal", "home_office", "normal_plain", "home_office_plain"],
         summarised=["counts", "bands", "arrival"],
         figures=["norway_matrix", "norway_spread", "norway_home_office", "norway_map"],
         threads=4,
@@ -101,6 +101,7 @@ EXAM = [
     ),
 ]
 STUDIES += EXAM
+CHAPTERS["tfy4235"] = "TFY4235 exam"
 
 
 rule tfy4235:

@@ -6,6 +6,7 @@ from typing import Any
 
 from epipipe.data.answers import read_answers, write_answers
 from epipipe.jobs.log import logged
+from epipipe.report.scorecard import failures
 
 snakemake: Any
 
@@ -15,5 +16,5 @@ with logged(snakemake.log[0]):
 
 if stand_ins := sum(answer.stand_in for answer in answers.values()):
     print(f"{snakemake.output[0]}: {stand_ins} answers rest on stand-in data", file=sys.stderr)
-if failed := [key for key, answer in answers.items() if answer.ok is False]:
-    print(f"{snakemake.output[0]}: at odds with theory: {', '.join(failed)}", file=sys.stderr)
+for failure in failures(answers):
+    print(f"{snakemake.output[0]}: {failure}", file=sys.stderr)

@@ -15,10 +15,14 @@ def peaks(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"height": infected.loc[top], "day": runs.time.loc[top]})
 
 
-def median_peak_day(runs: pd.DataFrame) -> Estimate | None:
-    """Among the runs with any infected. One still rising at the end peaks later than all days."""
-    days = peaks(runs).query("height > 0").day
-    return median(days.where(days < runs.time.max(), math.inf)) if len(days) else None
+def peak_days(runs: pd.DataFrame) -> pd.Series:
+    """Of the runs with any infected."""
+    return peaks(runs).query("height > 0").day
+
+
+def median_peak_day(days: pd.Series, last_day: int) -> Estimate | None:
+    """A run that is still rising at the end peaks later than all days."""
+    return median(days.where(days < last_day, math.inf)) if len(days) else None
 
 
 def peak_of_mean(counts: Ints) -> tuple[Estimate, int]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from epipipe.config.fields import (
     AtLeastOne,
@@ -24,6 +24,7 @@ from epipipe.models.checks import MOST_PEOPLE
 from epipipe.models.parameters import SEIIaR
 
 MOST_PANELS = 20  # these studies draw a panel a town
+LONGEST_NAME = 30
 
 
 def _at_most(section: Section, key: str, population: int) -> None:
@@ -144,8 +145,24 @@ class CommuterOutbreak(Section):
             raise Conflict("exposed", self.exposed, reason)
 
 
+def _one_line(name: str) -> str:
+    if not name.isprintable() or not name.strip():
+        raise ValueError("should be one line of visible text")
+    return name
+
+
+TownName = Annotated[
+    str, Field(max_length=LONGEST_NAME, coerce_numbers_to_str=True), AfterValidator(_one_line)
+]
+
+
 class Towns(CommuterOutbreak):
     matrix: Annotated[tuple[tuple[Count, ...], ...], Field(min_length=1, max_length=MOST_PANELS)]
+    names: tuple[TownName, ...] | None
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return self.names or [f"Town {town + 1}" for town in range(len(self.matrix))]
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
@@ -153,6 +170,9 @@ class Towns(CommuterOutbreak):
             if len(row) != len(self.matrix):
                 reason = f"should have {len(self.matrix)} entries, one for each row of the matrix"
                 raise Conflict(f"matrix[{number}]", list(row), reason)
+        if self.names is not None and len(self.names) != len(self.matrix):
+            reason = f"should have {len(self.matrix)} entries, one for each row of the matrix"
+            raise Conflict("names", list(self.names), reason)
         if sum(map(sum, self.matrix)) > MOST_PEOPLE:
             raise Conflict("matrix", self.matrix, f"holds more than {MOST_PEOPLE:,} people")
         self.check_against([row[town] for town, row in enumerate(self.matrix)])

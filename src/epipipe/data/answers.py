@@ -19,6 +19,7 @@ class Answer:
     low: float | None = None
     high: float | None = None
     reference: float | None = None
+    reference_by: str | None = None
     tolerance: float | None = None
     ok: bool | None = None
     stand_in: bool = False

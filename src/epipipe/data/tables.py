@@ -57,8 +57,10 @@ class Tables:
     def __init__(self, paths: Mapping[str, str | Path]) -> None:
         self._paths = {name: Path(p) for name, p in paths.items() if Path(p).suffix == ".parquet"}
         self._metadata = [read_metadata(path) for path in self._paths.values()]
+        self.asked_for: set[str] = set()
 
     def __getitem__(self, name: str) -> pd.DataFrame:
+        self.asked_for.add(name)
         with pq.ParquetFile(self._paths[name]) as file:
             return file.read().to_pandas()
 

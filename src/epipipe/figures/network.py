@@ -1,5 +1,7 @@
 """A small commuter matrix as boxes and arrows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,7 +9,7 @@ from matplotlib.text import Text
 from numpy.typing import NDArray
 
 from epipipe.arrays import Ints
-from epipipe.figures import style
+from epipipe.figures import parts, style
 
 # Positions are complex numbers, which makes turning and shifting them short.
 SATELLITE_DISTANCE = 1.75
@@ -15,16 +17,16 @@ SATELLITE_FAN = np.radians(190)
 ARROW_OFFSET = 0.06  # from the line between two towns, so that both directions show
 
 
-def draw_network(counts: Ints) -> Figure:
+def draw_network(counts: Ints, names: Sequence[str]) -> Figure:
     figure = Figure(figsize=(style.WIDE, 4.6))
     axes = figure.subplots()
     position = _positions(counts)
     box = {"boxstyle": "round,pad=0.45", "facecolor": "#ECEAF5", "edgecolor": style.SIMULATED}
     boxes = [
         axes.text(
-            z.real, z.imag, f"Town {town + 1}\n{people:,}", ha="center", va="center", bbox=box
+            z.real, z.imag, f"{parts.town(name)}\n{people:,}", ha="center", va="center", bbox=box
         )
-        for town, (z, people) in enumerate(zip(position, counts.sum(axis=1), strict=True))
+        for name, z, people in zip(names, position, counts.sum(axis=1), strict=True)
     ]
     for home, work in np.argwhere(counts):
         if home != work:

@@ -1,5 +1,6 @@
 """Pieces that several figures are built from."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -54,6 +55,11 @@ def key(label: str, **style: Any) -> Line2D:
 def note(text: str) -> Line2D:
     """A legend entry of words alone."""
     return key(text, linestyle="none")
+
+
+def town(name: str, width: int = 14) -> str:
+    """A name from the user, in short lines. Matplotlib would set what is between two $ as maths."""
+    return textwrap.fill(name, width).replace("$", r"\$")
 
 
 def compartment_keys(compartments: Iterable[str]) -> list[Line2D]:

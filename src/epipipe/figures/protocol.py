@@ -3,8 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import pandas as pd
+
 from epipipe.data.answers import Answer
 from epipipe.data.tables import Tables
+
+Data = dict[str, pd.DataFrame]  # the tables of a figure's CSV file
 
 
 class Results(NamedTuple):

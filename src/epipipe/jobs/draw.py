@@ -1,6 +1,8 @@
 """Draws and saves the figures of a study."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -10,7 +12,8 @@ from epipipe.data.answers import read_answers
 from epipipe.data.atomic import written_whole
 from epipipe.data.tables import Tables
 from epipipe.figures.animation import as_gif
-from epipipe.figures.protocol import Results
+from epipipe.figures.export import as_csv
+from epipipe.figures.protocol import Data, Results
 from epipipe.figures.style import house_style, mark_stand_in
 
 # No dates or versions in the files, so that the same results give the same bytes.
@@ -28,20 +31,43 @@ def draw_figures(
     inputs: Mapping[str, str],
     outputs: Sequence[str],
 ) -> None:
-    """Each output is drawn by the function of the module that has its name."""
-    settings = restore_settings(assignment, values)
-    results = Results(Tables(inputs), read_answers([Path(inputs["answers"])]))
-    paths = [Path(output) for output in outputs]
-    with house_style():
-        drawn = {name: getattr(module, name)(settings, results) for name in {p.stem for p in paths}}
-        if results.tables.stand_in:
-            for drawing in drawn.values():
+    """Each output is drawn by the function of the module that has its name.
+
+    The function's docstring describes the figure to those who cannot see it. Its CSV file holds the
+    tables that the function read, or those that a function ID_data returns, if there is one.
+    """
+    settings, answers = (
+        restore_settings(assignment, values),
+        read_answers([Path(inputs["answers"])]),
+    )
+    figure_id = attrgetter("stem")
+    for name, paths in groupby(sorted(map(Path, outputs), key=figure_id), key=figure_id):
+        results = Results(tables := Tables(inputs), answers)
+        with house_style():
+            draw = getattr(module, name)
+            drawing = draw(settings, results)
+            if tables.stand_in:
                 mark_stand_in(drawing.figure)
-        for path in paths:
-            kind = path.suffix.lstrip(".")
-            with written_whole(path) as partial:
-                if kind == "gif":
-                    partial.write_bytes(as_gif(drawn[path.stem]))
-                else:
-                    drawn[path.stem].savefig(partial, format=kind, metadata=METADATA[kind])
-            print(path)
+            for path in paths:
+                kind = path.suffix.lstrip(".")
+                with written_whole(path) as partial:
+                    if kind == "rst":
+                        partial.write_text(_description(draw, tables.stand_in), encoding="utf-8")
+                    elif kind == "csv":
+                        data = getattr(module, f"{name}_data", _tables_read)(settings, results)
+                        partial.write_text(as_csv(data, tables.stand_in), encoding="utf-8")
+                    elif kind == "gif":
+                        partial.write_bytes(as_gif(drawing))
+                    else:
+                        drawing.savefig(partial, format=kind, metadata=METADATA[kind])
+                print(path)
+
+
+def _description(draw: Callable[..., Any], stand_in: bool) -> str:
+    if not draw.__doc__:
+        raise ValueError(f"{draw.__name__} needs a docstring that says what the figure shows")
+    return " ".join(draw.__doc__.split()) + (" It rests on stand-in data." if stand_in else "")
+
+
+def _tables_read(settings: Any, results: Results) -> Data:
+    return {name: results.tables[name] for name in sorted(results.tables.asked_for)}

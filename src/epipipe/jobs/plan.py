@@ -51,10 +51,18 @@ class Study:
             name: f"results/{'data' if name in self.data else own}/{name}.parquet" for name in names
         }
 
+    def drawings(self) -> dict[str, dict[str, str]]:
+        """The files of each figure and animation. `picture` is the one for screens."""
+        kinds = {name: {"picture": "png", "print": "pdf"} for name in self.figures}
+        kinds |= {name: {"picture": "gif"} for name in self.animations}
+        return {
+            name: {job: f"reports/figures/{name}.{kind}" for job, kind in pictures.items()}
+            | {"data": f"reports/data/{name}.csv", "description": f"results/captions/{name}.rst"}
+            for name, pictures in kinds.items()
+        }
+
     def figure_files(self) -> list[str]:
-        files = [f"{name}.{kind}" for name in self.figures for kind in ("png", "pdf")]
-        files += [f"{name}.gif" for name in self.animations]
-        return [f"reports/figures/{file}" for file in files]
+        return [file for files in self.drawings().values() for file in files.values()]
 
     def values(self, config: Config, *, drawing: bool = False) -> dict[str, Any]:
         """The validated settings that a job is given, and is rerun for."""

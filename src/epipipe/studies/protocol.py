@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypedDict
 
+import numpy as np
 import pandas as pd
 
 from epipipe.data.answers import Answer
@@ -30,3 +31,7 @@ class Job:
     def ensemble(self, case: str = "") -> EnsembleKeywords:
         """Keywords that give a simulation random streams of its own, apart for each case."""
         return {"seed": self.seed, "study": f"{self.study}/{case}", "threads": self.threads}
+
+    def generator(self, case: str = "") -> np.random.Generator:
+        """The same for draws that NumPy makes."""
+        return np.random.default_rng([self.seed, *(self.study + case).encode()])

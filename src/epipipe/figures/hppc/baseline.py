@@ -10,18 +10,19 @@ from epipipe.figures.protocol import Results
 
 
 def sir_baseline(hppc: Hppc, results: Results) -> Figure:
+    """S, I and R over time by Euler's method, with the highest I and the exact final S marked."""
     euler, answers = results.tables["euler"], results.answers
     day, peak, spared = (
         answers[f"baseline_euler_{name}"] for name in ("peak_day", "peak", "never_infected")
     )
     title = (
         f"{captions.rates(hppc.outbreak)}, Euler with {captions.step(hppc.dt)}\n"
-        f"Peak on day {day.value:.1f} (exact: {day.reference:.1f})\n"
+        f"Most infected on day {day.value:.1f} (exact: {day.reference:.1f})\n"
         f"Never infected: {spared.value:,.1f} (exact: {spared.reference:,.1f})"
     )
     figure, axes = parts.one_panel(style.TIME, style.PEOPLE, title)
     parts.draw_curves(axes, euler[euler.step == "fine"])
-    axes.plot(np.array(day.value), np.array(peak.value), label="Peak", **style.RING)
+    axes.plot(np.array(day.value), np.array(peak.value), label="Most infected", **style.RING)
     axes.plot(
         [0, hppc.days], np.full(2, spared.reference), label=r"Exact $S(\infty)$", **style.THEORY
     )
@@ -30,6 +31,7 @@ def sir_baseline(hppc: Hppc, results: Results) -> Figure:
 
 
 def sir_timestep(hppc: Hppc, results: Results) -> Figure:
+    """S, I and R over time by Euler's method with a fine and a coarse step, over Runge–Kutta's."""
     figure, panels = parts.panel_pairs(height=2.8, sharey=True)
     N, euler, rk4 = hppc.outbreak.population, results.tables["euler"], results.tables["rk4"]
     euler[[*"SIR"]] = euler[[*"SIR"]].clip(-10 * N, 10 * N)  # an unstable step leaves the panel

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from epipipe.config.hppc import Hppc
 from epipipe.figures import parts, style
 from epipipe.figures.hppc import captions
-from epipipe.figures.protocol import Results
+from epipipe.figures.protocol import Data, Results
 
 PRECISIONS: dict[str, dict[str, Any]] = {
     "float64": {"color": style.SIMULATED, "linewidth": 1.0},
@@ -21,6 +21,7 @@ SHORTEST_DRAWN = ("-", "--", ":")  # a line style each
 
 
 def sir_convergence(hppc: Hppc, results: Results) -> Figure:
+    """The difference on halving the step against the step, for two methods and two precisions."""
     figure, (differences, curves) = parts.panel_pairs(height=3.1, width_ratios=[3, 2])
     largest = results.tables["largest"]
     drawable = largest[largest.difference.between(1e-300, 1e3 * hppc.outbreak.population)]
@@ -61,10 +62,10 @@ def _draw_stalling(axes: Axes, euler: pd.DataFrame) -> None:
 
 
 def sir_error_in_time(hppc: Hppc, results: Results) -> Figure:
+    """The difference on halving the step over time, for two steps and two precisions."""
     figure, panels = parts.panel_pairs(height=2.2, rows=2, sharex=True)
     euler = _euler_days(hppc, results)
-    wanted = hppc.error_in_time.large_dt, hppc.error_in_time.small_dt
-    steps = [min(set(euler["dt"]), key=lambda dt: abs(math.log(dt / one))) for one in wanted]
+    steps = _steps_drawn(hppc)
     cases = [(precision, dt) for precision in PRECISIONS for dt in steps]
     for axes, (precision, dt) in zip(panels, cases, strict=True):
         rows = euler[(euler.precision == precision) & (euler["dt"] == dt)]
@@ -77,6 +78,16 @@ def sir_error_in_time(hppc: Hppc, results: Results) -> Figure:
         axes.set_ylabel(r"At $\Delta t$ minus at $\Delta t/2$ (people)")
     parts.legend_below(figure)
     return figure
+
+
+def sir_error_in_time_data(hppc: Hppc, results: Results) -> Data:
+    euler = _euler_days(hppc, results)
+    return {"days": euler[euler["dt"].isin(_steps_drawn(hppc))]}
+
+
+def _steps_drawn(hppc: Hppc) -> list[float]:
+    wanted = hppc.error_in_time.large_dt, hppc.error_in_time.small_dt
+    return [min(hppc.convergence_dts, key=lambda dt: abs(math.log(dt / one))) for one in wanted]
 
 
 def _euler_days(hppc: Hppc, results: Results) -> pd.DataFrame:

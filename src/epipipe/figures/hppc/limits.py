@@ -13,6 +13,7 @@ from epipipe.figures.protocol import Results
 
 
 def sir_limits(hppc: Hppc, results: Results) -> Figure:
+    """Eight panels that set Euler's method against exact results in limiting cases."""
     figure, panels = parts.panel_pairs(height=1.9, rows=4)
     curves = dict(list(results.tables["curves"].groupby("case")))
     answers = {key.removeprefix("limit_"): answer for key, answer in results.answers.items()}

@@ -13,6 +13,7 @@ CONSTANT = {"linewidth": 0.9, "linestyle": (0, (4, 2))}
 
 
 def sir_uncertainty(hppc: Hppc, results: Results) -> Figure:
+    """Bands of S, I and R and a cloud of peaks for uncertain rates, and curves for a falling β."""
     figure, (bands, falling, peaks, rates) = parts.panel_pairs(height=2.4, rows=2)
     _draw_uncertain(bands, peaks, hppc, results)
     _draw_falling(falling, rates, hppc, results)

@@ -6,10 +6,15 @@ from epipipe.analysis.fitting.stored import fit_from_tables
 from epipipe.config.hppc import Hppc
 from epipipe.figures import style
 from epipipe.figures.fit import plot_fit
-from epipipe.figures.protocol import Results
+from epipipe.figures.protocol import Data, Results
 
 
 def sir_fit(hppc: Hppc, results: Results) -> Figure:
+    """The observed S, I and R as points with the fitted curves, and the residuals below."""
     figure = plot_fit(fit_from_tables(results.tables))
     figure.axes[-1].set_xlabel(style.TIME)
     return figure
+
+
+def sir_fit_data(hppc: Hppc, results: Results) -> Data:
+    return {name: results.tables[name] for name in ("intervals", "residuals", "curve")}

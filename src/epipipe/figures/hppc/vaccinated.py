@@ -8,6 +8,7 @@ from epipipe.figures.protocol import Results
 
 
 def sir_vaccinated(hppc: Hppc, results: Results) -> Figure:
+    """S, I and R over time in a partly vaccinated population, and I enlarged."""
     figure, (everyone, infected) = parts.panel_pairs(height=2.8)
     curve, N = results.tables["curve"], hppc.outbreak.population
     parts.draw_curves(everyone, curve)
@@ -16,7 +17,7 @@ def sir_vaccinated(hppc: Hppc, results: Results) -> Figure:
 
     infected.plot(curve.time, curve.I, color=style.COLOUR["I"])
     threshold = results.answers["vaccinated_threshold"].value
-    needed = "none" if threshold is None else f"over {round(threshold, 3):,.10g}"
+    needed = "nobody" if threshold is None else f"over {round(threshold, 3):,.10g}"
     infected.set(xlabel=style.TIME, ylabel="Infected", xlim=everyone.get_xlim(), ylim=(0, None))
     infected.set_title(f"$I$ falls from day 0 with {needed} vaccinated")
     parts.legend_below(figure)

@@ -20,6 +20,7 @@ PANELS = {
 
 
 def walk_diamond_princess(project: Mod510, results: Results) -> Figure:
+    """The ship's reported cases beside those of two walker scenarios, with their assumptions."""
     ship, reports = project.diamond_princess, results.tables["reports"]
     spreads = results.tables["spreads"].rename(columns={"time": "step"})
     figure, (*panels, words) = parts.panel_pairs(2.6, rows=2)

@@ -39,6 +39,7 @@ CONTRASTS = {
 
 
 def walk_scenarios(project: Mod510, results: Results) -> Figure:
+    """Six panels of the ill over the steps, one for each extension, each beside the baseline."""
     figure, panels = parts.panel_pairs(2.8, rows=3)
     spreads, titles = results.tables["spreads"], _titles(project)
     for axes, case in zip(panels, ALSO_SHOWN, strict=True):

@@ -10,26 +10,44 @@ from matplotlib.ticker import MaxNLocator
 from epipipe.config.mod510 import Lattice, Mod510
 from epipipe.figures import parts, style
 from epipipe.figures.animation import Animation
-from epipipe.figures.mod510.sketches import MARKER, draw_compartments, draw_step, walker_keys
-from epipipe.figures.protocol import Results
+from epipipe.figures.mod510.sketches import (
+    MARKER,
+    WALKERS,
+    draw_compartments,
+    draw_step,
+    walker_keys,
+)
+from epipipe.figures.protocol import Data, Results
 
 ROWS, COLUMNS = 2, 3
 
 
 def si_diagram(project: Mod510, results: Results) -> Figure:
+    """Two boxes, susceptible and infected, with one arrow from the first to the second."""
     return draw_compartments()
 
 
+def si_diagram_data(project: Mod510, results: Results) -> Data:
+    arrow = {"from": "S", "to": "I", "chance_at_a_meeting": project.lattice.q}
+    return {"transitions": pd.DataFrame([arrow])}
+
+
+def lattice_step_data(project: Mod510, results: Results) -> Data:
+    rows = [(state, site.real, site.imag, move.real, move.imag) for state, site, move in WALKERS]
+    return {"walkers": pd.DataFrame(rows, columns=["state", "x", "y", "move_x", "move_y"])}
+
+
 def lattice_step(project: Mod510, results: Results) -> Figure:
+    """A small lattice before and after one step, with a meeting and a bounce off the wall."""
     return draw_step(project.lattice.q)
 
 
 def walk_snapshots(project: Mod510, results: Results) -> Figure:
+    """The lattice at six steps of one run, with a dot for each susceptible or infected walker."""
     figure = Figure(figsize=(style.WIDE, 5.5))
     panels = figure.subplots(ROWS, COLUMNS, sharex=True, sharey=True)
-    walkers, counts = results.tables["walkers"], results.tables["counts"]
-    frames = np.linspace(0, len(counts) - 1, panels.size).round().astype(int)
-    for axes, count in zip(panels.flat, counts.iloc[frames].itertuples(), strict=True):
+    walkers = results.tables["walkers"]
+    for axes, count in zip(panels.flat, _snapshots(results).itertuples(), strict=True):
         dots = _empty_lattice(axes, project.lattice, points_across=130)
         _place(dots, walkers[walkers.step == count.step])
         axes.set_title(_caption(count.step, count.I))
@@ -40,7 +58,19 @@ def walk_snapshots(project: Mod510, results: Results) -> Figure:
     return figure
 
 
+def walk_snapshots_data(project: Mod510, results: Results) -> Data:
+    counts, walkers = _snapshots(results), results.tables["walkers"]
+    places = walkers.loc[walkers.step.isin(counts.step), ["step", "x", "y", "state"]]
+    return {"counts": counts, "walkers": places}
+
+
+def _snapshots(results: Results) -> pd.DataFrame:
+    counts = results.tables["counts"]
+    return counts.iloc[np.linspace(0, len(counts) - 1, ROWS * COLUMNS).round().astype(int)]
+
+
 def walk_animation(project: Mod510, results: Results) -> Animation:
+    """A film of one run: the walkers on the lattice, beside S and I over the steps."""
     figure, (lattice, curves) = parts.panel_pairs(3.0)
     counts = results.tables["counts"]
     frames = [frame for _, frame in results.tables["walkers"].groupby("step")]
@@ -60,6 +90,10 @@ def walk_animation(project: Mod510, results: Results) -> Animation:
         caption.set_text(_caption(counts.step[frame], counts.I[frame]))
 
     return Animation(figure, [*dots.values(), now, caption], len(frames), show)
+
+
+def walk_animation_data(project: Mod510, results: Results) -> Data:
+    return {"counts": results.tables["counts"]}
 
 
 def _empty_lattice(axes: Axes, lattice: Lattice, points_across: float) -> dict[str, Line2D]:

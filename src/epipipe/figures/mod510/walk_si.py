@@ -21,6 +21,7 @@ FEWEST_RUNS = 0.1  # the share of runs that a step's mean term must rest on to b
 
 
 def walk_si_one(project: Mod510, results: Results) -> Figure:
+    """The walkers' mean S and I over the steps, with their spread, for ever more runs."""
     ensembles = list(results.tables["spreads"].query("case == 'one'").groupby("runs"))
     figure = Figure(figsize=(style.WIDE, 3.1))
     panels = figure.subplots(1, len(ensembles), sharey=True, squeeze=False)[0]
@@ -35,6 +36,7 @@ def walk_si_one(project: Mod510, results: Results) -> Figure:
 
 
 def walk_si_ten(project: Mod510, results: Results) -> Figure:
+    """The mean S and I from more first cases, and the spread between runs for both starts."""
     figure, (counts, scatter) = parts.panel_pairs(2.6)
     spreads = results.tables["spreads"].query(f"runs == {project.runs}")
     ten, one = spreads.query("case == 'ten'"), spreads.query("case == 'one' and name == 'I'")
@@ -57,6 +59,7 @@ def _half(infected: int, answer: Answer) -> str:
 
 
 def walk_beta(project: Mod510, results: Results) -> Figure:
+    """The estimate of β at each step, and the logistic curves of three β beside the walkers' I."""
     figure, (rates, curves) = parts.panel_pairs(2.8)
     _draw_terms(rates, results.tables["terms"], project.runs)
     spreads = results.tables["spreads"].query("case == 'ten'")

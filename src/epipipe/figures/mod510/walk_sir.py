@@ -9,6 +9,7 @@ from epipipe.figures.protocol import Results
 
 
 def walk_sir(project: Mod510, results: Results) -> Figure:
+    """The walkers' mean S, I and R with their spread, beside the ODE for two estimates of β."""
     figure, panels = parts.panel_pairs(2.8, sharey=True)
     odes, tau = results.tables["ode"], results.answers["walk_sir_tau"].value
     for axes, kind in zip(panels, ("median", "mean"), strict=True):

@@ -11,6 +11,7 @@ from epipipe.figures.protocol import Results
 
 
 def euler_method(practical: Practical6, results: Results) -> Figure:
+    """A few long Euler steps, each along a tangent, beside the exact exponential curve."""
     c, h = practical.exponential.c, practical.tangents.step
     title = rf"$X_{{i+1}} = X_i + h\,f(X_i)$ for $f(X) = {c:g}X$ and $h$ = {h:g}"
     figure, axes = parts.one_panel("$t$", "$X$", title)
@@ -37,6 +38,7 @@ def euler_method(practical: Practical6, results: Results) -> Figure:
 
 
 def euler_exponential(practical: Practical6, results: Results) -> Figure:
+    """X over time by Euler's method with two steps, beside the exact exponential curve."""
     example = practical.exponential
     figure, axes = parts.one_panel("$t$", "$X$")
     exact, steps = results.tables["exact"].query("case == 'fine'"), results.tables["steps"]

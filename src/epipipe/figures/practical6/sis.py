@@ -10,11 +10,13 @@ from epipipe.figures.protocol import Results
 
 
 def sis_endemic(practical: Practical6, results: Results) -> Figure:
+    """The infected fraction of the SIS model over time for the first α, with its equilibrium."""
     sis = practical.sis
     return _draw(sis, results, "endemic", sis.endemic_alpha, results.answers["sis_equilibrium"])
 
 
 def sis_extinct(practical: Practical6, results: Results) -> Figure:
+    """The infected fraction of the SIS model over time for the second α, with its equilibrium."""
     sis, answer = practical.sis, results.answers["sis_extinct_equilibrium"]
     return _draw(sis, results, "extinct", sis.extinct_alpha, answer)
 

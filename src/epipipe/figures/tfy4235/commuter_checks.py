@@ -15,6 +15,7 @@ TITLES = {
 
 
 def commuter_checks(exam: Exam, results: Results) -> Figure:
+    """The infected over time for four special matrices, each beside the one-population model."""
     figure, grid = parts.panel_pairs(height=2.1, rows=2, sharey=True)
     bands, colour = results.tables["bands"], style.SIMULATED
     single = bands[bands.case == "one_population"]

@@ -9,6 +9,7 @@ from epipipe.figures.protocol import Results
 
 
 def extinction(exam: Exam, results: Results) -> Figure:
+    """The chance of dying out against the first number of infected, by simulation and theory."""
     figure, (linear, log) = parts.panel_pairs(height=2.6)
     table = results.tables["probability"]
     label = f"{exam.extinction.runs:,} runs each, 95 % interval"

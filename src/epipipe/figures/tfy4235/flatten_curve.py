@@ -9,12 +9,13 @@ from epipipe.figures.tfy4235.sir_panels import FRACTION, draw_outbreak
 
 
 def flatten_curve(exam: Exam, results: Results) -> Figure:
+    """Two panels of S, I and R over time, for a higher and a lower β, with dashed limits."""
     figure, grid = parts.panel_pairs(height=2.5, sharey=True)
     curves = results.tables["curves"]
     for axes, limit in zip(grid, results.tables["limits"].itertuples(), strict=True):
         draw_outbreak(axes, curves[curves.case == limit.case], {"S": limit.S, "R": limit.R})
         peak = results.answers[f"flatten_curve_peak_{limit.case}"].value
-        axes.set_title(rf"$\beta$ = {limit.beta:g}/day: $I/N$ peaks at {peak:.2f}")
+        axes.set_title(rf"$\beta$ = {limit.beta:g}/day: $I/N$ is at most {peak:.2g}")
     grid[0].set_ylabel(FRACTION)
     parts.legend_below(figure)
     return figure

@@ -8,6 +8,7 @@ from epipipe.figures.protocol import Results
 
 
 def isolation_threshold(exam: Exam, results: Results) -> Figure:
+    """The growth rate of the mean, and the chance that one run grows, against r_s."""
     figure, (mean, single) = parts.panel_pairs(height=2.7, width_ratios=[1.3, 1])
     sweep, study = results.tables["sweep"], exam.isolation
     points = style.POINTS | {"color": style.SIMULATED}
@@ -24,7 +25,7 @@ def isolation_threshold(exam: Exam, results: Results) -> Figure:
     parts.draw_intervals(single, sweep.r_s, *chance, **points)
     if threshold.value is not None:
         single.axvline(threshold.value, **style.GUIDE)
-    single.set(title="A single outbreak", ylim=(-0.03, 1.03))
+    single.set(title="A single run", ylim=(-0.03, 1.03))
     single.set_ylabel(
         f"Chance of being larger on\nday {study.last_day} than on day {study.first_day}"
     )

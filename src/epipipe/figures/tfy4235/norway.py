@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from epipipe.arrays import Ints
 from epipipe.config.tfy4235 import Exam
 from epipipe.data.matrix_table import matrix_from_table
 from epipipe.data.municipalities import municipalities
 from epipipe.figures import parts, style
-from epipipe.figures.protocol import Results
+from epipipe.figures.protocol import Data, Results
 
 # With the offset of each name from its point, in typographic points.
 LANDMARKS = {
@@ -23,9 +24,10 @@ LANDMARKS = {
 
 
 def norway_matrix(exam: Exam, results: Results) -> Figure:
+    """Norway's commuter matrix as an image, with a logarithmic colour for the people in a cell."""
     figure = Figure(figsize=(5.6, 4.9))
     axes = figure.subplots()
-    counts = matrix_from_table(results.tables["norway_matrix"], len(municipalities().names))
+    counts = _counts(results)
     image = axes.imshow(
         np.ma.masked_equal(counts, 0), cmap=style.SEQUENTIAL, norm=LogNorm(), interpolation="none"
     )
@@ -36,13 +38,27 @@ def norway_matrix(exam: Exam, results: Results) -> Figure:
     return figure
 
 
+def norway_matrix_data(exam: Exam, results: Results) -> Data:
+    counts = _counts(results)
+    sums = {
+        "name": municipalities().names,
+        "residents": counts.sum(axis=1),
+        "present_by_day": counts.sum(axis=0),
+        "live_and_work_there": counts.diagonal(),
+        "non_empty_cells_in_row": np.count_nonzero(counts, axis=1),
+    }
+    return {"municipalities": pd.DataFrame(sums).reset_index(names="town")}
+
+
 def norway_spread(exam: Exam, results: Results) -> Figure:
+    """Municipalities above the limit of infected, over time: single runs, their mean and a band."""
     figure = _spread(exam, results, "normal", "norway_peak_towns")
     parts.legend_below(figure)
     return figure
 
 
 def norway_home_office(exam: Exam, results: Results) -> Figure:
+    """Municipalities above the limit over time with travel cut, beside normal travel's mean."""
     figure = _spread(exam, results, "home_office", "norway_home_office_peak_towns")
     normal = _of_case(results.tables["bands"], "normal")
     figure.axes[0].plot(
@@ -58,6 +74,7 @@ def norway_home_office(exam: Exam, results: Results) -> Figure:
 
 
 def norway_map(exam: Exam, results: Results) -> Figure:
+    """Maps of Norway for normal and cut travel, coloured by the day each place is reached."""
     figure, grid = parts.panel_pairs(height=3.15, sharey=True)
     arrival, scale = results.tables["arrival"], Normalize(0, exam.days)
     for axes, case in zip(grid, ("normal", "home_office"), strict=True):
@@ -92,6 +109,10 @@ def norway_map(exam: Exam, results: Results) -> Figure:
     credit = parts.note("Positions © Kartverket, CC BY 4.0")
     parts.legend_below(figure, [*axes.get_legend_handles_labels()[0], credit])
     return figure
+
+
+def _counts(results: Results) -> Ints:
+    return matrix_from_table(results.tables["norway_matrix"], len(municipalities().names))
 
 
 def _of_case(table: pd.DataFrame, case: str) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from epipipe.models.parameters import COMPARTMENTS
 
 
 def seiiar(exam: Exam, results: Results) -> Figure:
+    """The five states of the SEIIaR model over time in several runs, beside the SIR solution."""
     figure, (everyone, ill) = parts.panel_pairs(height=2.8)
     runs = parts.first_runs(results.tables["runs"], exam.runs_drawn)
     ode, N = results.tables["ode"], exam.one_town.population

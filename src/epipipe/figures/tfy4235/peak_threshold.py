@@ -8,6 +8,7 @@ from epipipe.figures.protocol import Results
 
 
 def peak_threshold(exam: Exam, results: Results) -> Figure:
+    """The highest infected fraction against β: points by simulation, a line by closed form."""
     figure, axes = parts.one_panel(r"Transmission rate, $\beta$ (1/day)", "Peak of $I/N$")
     sweep, theory = results.tables["sweep"], results.tables["theory"]
     axes.plot(sweep.beta, sweep.peak, color=style.COLOUR["I"], label="Simulated", **style.POINTS)

@@ -9,6 +9,7 @@ from epipipe.figures.tfy4235.sir_panels import draw_eq_2, rates
 
 
 def stochastic_sir(exam: Exam, results: Results) -> Figure:
+    """S, I and R over time in several stochastic runs, under the deterministic solution."""
     runs = parts.first_runs(results.tables["runs"], exam.runs_drawn)
     title = rf"{runs.run.nunique()} runs with {rates(exam.sir)}, $\Delta t$ = {exam.dt:g} days"
     figure, axes = parts.one_panel(style.TIME, "People", title)
@@ -21,6 +22,7 @@ def stochastic_sir(exam: Exam, results: Results) -> Figure:
 
 
 def stochastic_early_growth(exam: Exam, results: Results) -> Figure:
+    """I over time in several stochastic runs on a logarithmic axis, beside the line of Eq. 2."""
     figure, axes = parts.one_panel(style.TIME, "Infected, $I$ (people)")
     runs = parts.first_runs(results.tables["runs"], exam.runs_drawn)
     parts.draw_runs(axes, runs.assign(I=runs.I.where(runs.I > 0)), "I", style.COLOUR["I"])

@@ -4,14 +4,22 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from epipipe.config.tfy4235 import Exam
+from epipipe.data.matrix_table import matrix_to_table
 from epipipe.figures.network import draw_network
-from epipipe.figures.protocol import Results
+from epipipe.figures.protocol import Data, Results
 from epipipe.figures.tfy4235.towns import town_panels
 
 
 def ten_towns_network(exam: Exam, results: Results) -> Figure:
-    return draw_network(np.array(exam.ten_towns.matrix))
+    """The towns of task 2E as boxes with their residents, and the commuters as arrows."""
+    return draw_network(np.array(exam.ten_towns.matrix), exam.ten_towns.labels)
+
+
+def ten_towns_network_data(exam: Exam, results: Results) -> Data:
+    cells, names = matrix_to_table(np.array(exam.ten_towns.matrix)), np.array(exam.ten_towns.labels)
+    return {"matrix": cells.assign(home=names[cells.home], work=names[cells.work])}
 
 
 def ten_towns(exam: Exam, results: Results) -> Figure:
+    """The five states over time among the residents of each town of task 2E, in several runs."""
     return town_panels("ten_towns", exam.ten_towns, results, exam.runs_drawn)

@@ -11,6 +11,7 @@ from epipipe.figures.protocol import Results
 
 
 def stochastic_timestep(exam: Exam, results: Results) -> Figure:
+    """The stochastic model's bias and the ODE solver's error, each against the step."""
     figure, (stochastic, ode) = parts.panel_pairs(height=2.8)
     bias = results.tables["bias"].set_index("dt") * 100
     stochastic.axhline(0, color=style.PALE, linewidth=0.8, zorder=0)

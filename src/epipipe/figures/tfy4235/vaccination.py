@@ -8,6 +8,7 @@ from epipipe.figures.protocol import Results
 
 
 def vaccination_threshold(exam: Exam, results: Results) -> Figure:
+    """The initial growth rate of I against the vaccinated fraction, with its zero, if any."""
     figure, axes = parts.one_panel(
         "Vaccinated fraction, $R(0)/N$", "Initial growth rate of $I$ (1/day)"
     )

@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 
 from epipipe.analysis.estimates import by_step_halving
-from epipipe.analysis.verdicts import checked, measured
+from epipipe.analysis.verdicts import checked
+from epipipe.arrays import Floats
 from epipipe.config.hppc import Hppc
 from epipipe.models.ode import even_grid, grid_through, integrate
+from epipipe.references import ode
 from epipipe.studies.hppc.case import Case
 from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC 2"
 MEASURES = {
-    "peak_day": ("day of the peak of I", "days"),
-    "peak": ("peak of I", "people"),
-    "never_infected": ("susceptible when the outbreak is over", "people"),
+    "peak_day": ("day of the highest I", "days"),
+    "peak": ("highest I", "people"),
+    "never_infected": ("never infected", "people"),
 }
 
 
@@ -43,10 +45,18 @@ def summarise(hppc: Hppc, job: Job) -> Products:
         prefix, how = ("baseline", "") if method == "rk4" else ("baseline_euler", ", by Euler")
         for name, estimate in case.estimates(course).items():
             quantity, unit = MEASURES[name]
-            yield f"{prefix}_{name}", checked(TASK, quantity + how, estimate, exact[name], unit)
+            answer = checked(TASK, quantity + how, estimate, exact[name], unit, by="closed form")
+            yield f"{prefix}_{name}", answer
+    euler = job.tables["euler"]
     for step, rows in job.tables["errors"].groupby("step"):
         quantity = f"largest error in S, I or R of Euler's method at Δt = {rows['dt'].iloc[0]:g}"
-        yield (
-            f"euler_error_{step}",
-            measured(TASK, quantity, by_step_halving(*rows.error), "people"),
-        )
+        error = by_step_halving(*rows.error)
+        error = error.allowing(ode.ERROR * (case.N + error.value))
+        reference = _plain_error(case, euler.time[euler.step == step].to_numpy())
+        answer = checked(TASK, quantity, error, reference, "people", by="second solver")
+        yield f"euler_error_{step}", answer
+
+
+def _plain_error(case: Case, time: Floats) -> float:
+    euler = ode.plain_euler(case.start, case.beta, case.gamma, np.diff(time))
+    return float(np.abs(euler - ode.scipy_sir(case.start, case.beta, case.gamma, time)).max())

@@ -5,10 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
-from epipipe.analysis.estimates import bounded, by_step_halving
+from epipipe.analysis.estimates import Estimate, bounded, by_step_halving
 from epipipe.analysis.verdicts import checked
 from epipipe.arrays import Floats
 from epipipe.config.hppc import Hppc
+from epipipe.data.answers import Answer
 from epipipe.models import theory
 from epipipe.studies.hppc.case import Case
 from epipipe.studies.protocol import Job, Products
@@ -61,11 +62,11 @@ def summarise(hppc: Hppc, job: Job) -> Products:
         row = int(np.abs(I - exact[name]).argmax())
         value = by_step_halving(I[row], finer[name].I[2 * row], 1e-9 * usual.N)
         quantity = f"I with {limit} on day {time[row]:g}, where it is furthest from exact"
-        yield f"limit_{name}", checked(TASK, quantity, value, exact[name][row], "people")
+        yield f"limit_{name}", _limit(quantity, value, exact[name][row])
 
     change = np.abs(curves["no_infected"][[*"SIR"]].to_numpy() - cases["no_infected"].start).max()
     quantity = "largest change of S, I or R with I(0) = 0"
-    yield "limit_no_infected", checked(TASK, quantity, bounded(change, 0), 0, "people")
+    yield "limit_no_infected", _limit(quantity, bounded(change, 0), 0)
 
     for name, case, measure, quantity in (
         (
@@ -74,11 +75,11 @@ def summarise(hppc: Hppc, job: Job) -> Products:
             "never_infected",
             f"S(∞) with β/γ = {SUBCRITICAL_R0}",
         ),
-        ("euler", usual, "peak", "peak of I by Euler's method"),
-        ("rk4", usual, "peak", "peak of I by Runge–Kutta"),
+        ("euler", usual, "peak", "highest I by Euler's method"),
+        ("rk4", usual, "peak", "highest I by Runge–Kutta"),
     ):
         value, reference = case.estimates(courses[name])[measure], case.exact_course()[measure]
-        yield f"limit_{name}", checked(TASK, quantity, value, reference, "people")
+        yield f"limit_{name}", _limit(quantity, value, reference)
 
     infections = hppc.dt * usual.beta * usual.I * usual.S / usual.N
     recoveries = hppc.dt * usual.gamma * usual.I
@@ -86,15 +87,19 @@ def summarise(hppc: Hppc, job: Job) -> Products:
     for name, reference in by_hand.items():
         value = bounded(curves["usual"][name].diff()[1], 4 * EPSILON * usual.N)
         quantity = f"change of {name} in the first step"
-        yield f"limit_one_step_{name.lower()}", checked(TASK, quantity, value, reference, "people")
+        yield f"limit_one_step_{name.lower()}", _limit(quantity, value, reference)
 
     drift = (curves["usual"][[*"SIR"]].sum(axis=1) - usual.N).abs().max()
     rounding = 2 * len(time) * math.ulp(usual.N)  # if every step rounded the same way
     quantity = "largest distance of S + I + R from N"
-    yield "limit_conservation", checked(TASK, quantity, bounded(drift, rounding), 0, "people")
+    yield "limit_conservation", _limit(quantity, bounded(drift, rounding), 0)
 
     for name, method in {"usual": "euler", "rk4": "rk4"}.items():
         yield "orbit", _off_orbit(usual, curves[name]).assign(method=method)
+
+
+def _limit(quantity: str, value: Estimate, exact: float) -> Answer:
+    return checked(TASK, quantity, value, exact, "people", by="closed form")
 
 
 def _off_orbit(case: Case, curve: pd.DataFrame) -> pd.DataFrame:

@@ -1,14 +1,17 @@
 """The report's question on rates that are uncertain, and that do not stay constant."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from epipipe.analysis.estimates import by_step_halving, median
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.arrays import Floats
-from epipipe.config.hppc import Hppc
+from epipipe.config.hppc import Hppc, Uncertainty
 from epipipe.models.sir_ode import summit
 from epipipe.models.sweep import sweep_sir
+from epipipe.references import ode
 from epipipe.studies.hppc.case import Case
 from epipipe.studies.protocol import Job, Products
 
@@ -16,10 +19,16 @@ TASK = "HPPC report"
 QUANTILES = {"low": 0.025, "lower": 0.25, "median": 0.5, "upper": 0.75, "high": 0.975}
 
 
+def _share_of_beta(spread: Uncertainty, time: Floats) -> Floats:
+    left = spread.final_beta_share
+    return left + (1 - left) * 0.5 ** (time / spread.half_life)
+
+
 def simulate(hppc: Hppc, job: Job) -> Products:
     case, spread = Case.of(hppc.outbreak), hppc.uncertainty
-    rng = np.random.default_rng([job.seed, *job.study.encode()])
-    draws = rng.lognormal(0, [spread.beta_spread, spread.gamma_spread], (spread.samples, 2))
+    draws = job.generator().lognormal(
+        0, [spread.beta_spread, spread.gamma_spread], (spread.samples, 2)
+    )
     beta, gamma = (draws * [case.beta, case.gamma]).T
     sweep = sweep_sir(case.start, beta, gamma, hppc.days)
     day, peak = np.transpose([summit(curve) for curve in sweep.I.T])
@@ -29,10 +38,7 @@ def simulate(hppc: Hppc, job: Job) -> Products:
         band = pd.DataFrame(dict(zip(QUANTILES, levels, strict=True)))
         yield "bands", band.assign(time=sweep.time, compartment=name)
 
-    def falling(time: Floats) -> Floats:
-        left = spread.final_beta_share
-        return left + (1 - left) * 0.5 ** (time / spread.half_life)
-
+    falling = partial(_share_of_beta, spread)
     yield "constant", case.curve(hppc.days, hppc.dt, "rk4")
     for name, dt in {"falling": hppc.dt, "falling_at_half_step": hppc.dt / 2}.items():
         curve = case.curve(hppc.days, dt, "rk4", beta_factor=falling)
@@ -43,21 +49,30 @@ def summarise(hppc: Hppc, job: Job) -> Products:
     case, samples = Case.of(hppc.outbreak), job.tables["samples"]
     low, high = samples.peak.quantile([QUANTILES["low"], QUANTILES["high"]])
     details = {"percentile_2_5": low, "percentile_97_5": high}
-    quantity, peak = f"median peak of I by day {hppc.days}", median(samples.peak)
+    quantity, peak = f"median of the highest I by day {hppc.days}", median(samples.peak)
     if (rising := (samples.peak_day == hppc.days).mean()) < 0.25:
         # The peak grows with β/γ alone, whose median is that of the central rates. Samples that
         # have yet to peak can lower the median only by their share of the ranks.
         cut_short = samples.peak.quantile(0.5 + rising) - peak.value
         between_days = case.N * max(case.beta, case.gamma) ** 3 / 16
         peak, exact = peak.allowing(cut_short + between_days), case.exact_course()["peak"]
-        yield "uncertain_peak", checked(TASK, quantity, peak, exact, "people", **details)
+        answer = checked(TASK, quantity, peak, exact, "people", by="closed form", **details)
+        yield "uncertain_peak", answer
     else:
         yield "uncertain_peak", measured(TASK, quantity, peak, "people", **details)
 
     curves = job.tables["falling"], job.tables["falling_at_half_step"]
+    time = np.linspace(0, hppc.days, 10 * len(curves[0]))
+    falling = partial(_share_of_beta, hppc.uncertainty)
+    S, I, _ = ode.scipy_sir(case.start, case.beta, case.gamma, time, falling).T
+    between_steps = case.N * (max(case.beta, case.gamma) * hppc.dt) ** 2 / 16
     peak = by_step_halving(*(summit(curve.I.to_numpy())[1] for curve in curves))
-    quantity = f"peak of I by day {hppc.days}, with a falling β"
-    yield "falling_beta_peak", measured(TASK, quantity, peak, "people")
     spared = by_step_halving(*(curve.S.iloc[-1] for curve in curves))
-    quantity = f"S on day {hppc.days}, with a falling β"
-    yield "falling_beta_susceptible", measured(TASK, quantity, spared, "people")
+    for name, words, estimate, reference in (
+        ("peak", "highest I by", peak.allowing(between_steps), I.max()),
+        ("susceptible", "S on", spared, S[-1]),
+    ):
+        quantity = f"{words} day {hppc.days}, with a falling β"
+        estimate = estimate.allowing(ode.ERROR * case.N)
+        answer = checked(TASK, quantity, estimate, reference, "people", by="second solver")
+        yield f"falling_beta_{name}", answer

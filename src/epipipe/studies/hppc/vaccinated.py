@@ -39,13 +39,15 @@ def summarise(hppc: Hppc, job: Job) -> Products:
         root and root.allowing(1e-9 * case.N),
         share and share * case.N,
         "people",
+        by="closed form",
     )
     yield "vaccinated_threshold", answer
     answer = checked(
         TASK,
-        f"susceptible when the outbreak is over, with {hppc.vaccinated.immune} vaccinated",
+        f"susceptible in the end, with {hppc.vaccinated.immune} vaccinated",
         case.estimates(job.tables["course"])["never_infected"],
         case.exact_course()["never_infected"],
         "people",
+        by="closed form",
     )
     yield "vaccinated_never_infected", answer

@@ -11,12 +11,19 @@ import pandas as pd
 
 from epipipe.analysis.estimates import Estimate, from_table, mean, to_table
 from epipipe.analysis.roots import first_reaching
+from epipipe.analysis.two_samples import same_mean
 from epipipe.analysis.verdicts import measured
 from epipipe.arrays import Ints
 from epipipe.config.mod510 import Mod510, Ship
 from epipipe.data.diamond_princess import ABOARD, NEW_POSITIVES, REPORTED
 from epipipe.models.walk_parameters import Walk
-from epipipe.studies.mod510.walkers import ensemble_in_pieces, read_runs, spreads
+from epipipe.studies.mod510.walkers import (
+    checked_ensemble,
+    ensemble_in_pieces,
+    read_plain,
+    read_runs,
+    spreads,
+)
 from epipipe.studies.protocol import Job, Products
 
 TASK = "MOD510 3, bonus"
@@ -49,7 +56,7 @@ def simulate(project: Mod510, job: Job) -> Products:
         q = _fitted_q(walk, ship, job, case)
         yield f"{case}_q", to_table(q)
         walk = replace(walk, q=q.value if q else ship.largest_q)
-        yield from ensemble_in_pieces(walk, project.runs, job, case, ship.steps_per_day)
+        yield from checked_ensemble(walk, project.runs, job, case, ship.steps_per_day)
 
 
 def _fitted_q(walk: Walk, ship: Ship, job: Job, case: str) -> Estimate | None:
@@ -89,5 +96,6 @@ def summarise(project: Mod510, job: Job) -> Products:
         )
         yield f"ship_{case}_q", answer
         quantity = f"mean number infected by the last report, {wait}"
-        infected = mean(counts["cases"][:, -1]) if q else None
-        yield f"ship_{case}_cases", measured(TASK, quantity, infected, "cases")
+        cases, plain = counts["cases"][:, -1], read_plain(job, case, "cases")["cases"][:, -1]
+        answer = measured(TASK, quantity, mean(cases) if q else None, "cases")
+        yield f"ship_{case}_cases", same_mean(answer, cases, plain)

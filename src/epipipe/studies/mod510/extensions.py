@@ -7,6 +7,7 @@ import numpy as np
 
 from epipipe.analysis.estimates import mean, proportion
 from epipipe.analysis.outbreaks import peak_of_mean
+from epipipe.analysis.two_samples import same_mean
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.arrays import Ints
 from epipipe.config.mod510 import Mod510
@@ -14,8 +15,9 @@ from epipipe.data.answers import Answer
 from epipipe.models import theory
 from epipipe.models.walk_parameters import Walk
 from epipipe.studies.mod510.walkers import (
-    ensemble_in_pieces,
+    checked_ensemble,
     on_the_lattice,
+    read_plain,
     read_runs,
     spreads,
 )
@@ -60,7 +62,7 @@ def _cases(project: Mod510) -> dict[str, Walk]:
 def simulate(project: Mod510, job: Job) -> Products:
     for case, walk in _cases(project).items():
         every = math.ceil(walk.steps / ROWS_OF_WAVES) if case.startswith("waves") else 1
-        yield from ensemble_in_pieces(walk, project.runs, job, case, every)
+        yield from checked_ensemble(walk, project.runs, job, case, every)
 
 
 def summarise(project: Mod510, job: Job) -> Products:
@@ -80,7 +82,8 @@ def summarise(project: Mod510, job: Job) -> Products:
             peak_step=steps[top],
             deaths=counts["D"][:, -1].mean(),
         )
-        yield f"walk_{case}_cases", answer
+        plain = read_plain(job, case, "cases")["cases"]
+        yield f"walk_{case}_cases", same_mean(answer, counts["cases"][:, -1], plain[:, -1])
         if case == "deaths":
             yield "walk_fatality", _fatality("", counts["cases"], counts["D"], walk)
         if case == "ages":
@@ -99,4 +102,5 @@ def _fatality(who: str, cases: Ints, deaths: Ints, walk: Walk) -> Answer:
     at_risk = np.minimum(np.arange(walk.steps + 1, 0, -1), walk.steps)
     chances = theory.dead_after(at_risk, walk.p_death, walk.p_recover)
     expected = float(np.average(chances, weights=new_cases))
-    return checked(TASK, quantity, proportion(deaths[:, -1].sum(), new_cases.sum()), expected)
+    share = proportion(deaths[:, -1].sum(), new_cases.sum())
+    return checked(TASK, quantity, share, expected, by="closed form")

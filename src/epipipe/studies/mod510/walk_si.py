@@ -7,6 +7,7 @@ import pandas as pd
 
 from epipipe.analysis.estimates import Estimate, mean
 from epipipe.analysis.roots import first_reaching
+from epipipe.analysis.two_samples import same_estimate, same_mean
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.analysis.walk_rates import beta_terms, representative_betas
 from epipipe.arrays import Ints
@@ -14,7 +15,13 @@ from epipipe.config.mod510 import Mod510
 from epipipe.data.answers import Answer
 from epipipe.models import theory
 from epipipe.models.walk_parameters import Walk
-from epipipe.studies.mod510.walkers import ensemble_in_pieces, on_the_lattice, read_runs, spreads
+from epipipe.studies.mod510.walkers import (
+    checked_ensemble,
+    on_the_lattice,
+    read_plain,
+    read_runs,
+    spreads,
+)
 from epipipe.studies.protocol import Job, Products
 
 BETA_TASK = "MOD510 2.1"
@@ -33,37 +40,45 @@ def _cases(project: Mod510) -> dict[str, Walk]:
 
 def simulate(project: Mod510, job: Job) -> Products:
     for case, walk in _cases(project).items():
-        yield from ensemble_in_pieces(walk, project.runs, job, case)
+        yield from checked_ensemble(walk, project.runs, job, case)
 
 
 def summarise(project: Mod510, job: Job) -> Products:
     smaller = {runs for runs in project.si.smaller_ensembles if runs < project.runs}
     for case, walk in _cases(project).items():
         steps, counts = read_runs(job, case, "S", "I")
+        plain = read_plain(job, case, "S", "I")
         for runs in [*sorted(smaller if case == "one" else ()), project.runs]:
             first_runs = {name: count[:runs] for name, count in counts.items()}
             yield "spreads", spreads(steps, first_runs).assign(case=case, runs=runs)
-        yield f"walk_half_infected_step_{case}", _half_infected(case, walk, steps, counts["I"])
+        answer = _half_infected(case, walk, steps, counts["I"], plain["I"])
+        yield f"walk_half_infected_step_{case}", answer
         if case != "pausing":
             step = project.si.counted_at
             I = counts["I"][:, step]
             quantity = f"mean of I at step {step}, with I(0) = {walk.infected}"
             details = {"standard_deviation_of_runs": I.std(ddof=1)}
+            details["largest_standard_deviation"] = counts["I"].std(axis=0, ddof=1).max()
+            details["at_last_step"] = counts["I"][:, -1].mean()
             answer = measured(TASKS[case], quantity, mean(I), "walkers", **details)
-            yield f"walk_infected_{case}", answer
+            yield f"walk_infected_{case}", same_mean(answer, I, plain["I"][:, step])
         if case == "ten":
-            yield from _beta(walk, steps, **counts)
+            yield from _beta(walk, steps, plain, **counts)
 
 
-def _half_infected(case: str, walk: Walk, steps: Ints, I: Ints) -> Answer:
-    between = first_reaching(steps, I, walk.population / 2)
-    step = Estimate(*np.ceil(between)) if between else None
+def _half_infected(case: str, walk: Walk, steps: Ints, I: Ints, plain: Ints) -> Answer:
+    def whole_step(counts: Ints) -> Estimate | None:
+        between = first_reaching(steps, counts, walk.population / 2)
+        return Estimate(*np.ceil(between)) if between else None
+
+    step = whole_step(I)
     quantity = f"first step at which the mean of I reaches N/2, with I(0) = {walk.infected}"
     pausing = f" and p_move = {walk.p_move:g}" if case == "pausing" else ""
-    return measured(TASKS[case], quantity + pausing, step, "steps")
+    answer = measured(TASKS[case], quantity + pausing, step, "steps")
+    return same_estimate(answer, step, whole_step(plain), len(I) / len(plain))
 
 
-def _beta(walk: Walk, steps: Ints, S: Ints, I: Ints) -> Products:
+def _beta(walk: Walk, steps: Ints, plain: dict[str, Ints], S: Ints, I: Ints) -> Products:
     N = walk.population
     terms = beta_terms(S, I, N)
     by_step = pd.DataFrame(terms)  # pandas passes over the terms that are not defined
@@ -71,6 +86,7 @@ def _beta(walk: Walk, steps: Ints, S: Ints, I: Ints) -> Products:
     yield "terms", pd.DataFrame({"step": steps[1:]} | columns)
 
     betas = representative_betas(terms) | {"first_step": _first_step(walk, S)}
+    plain_betas = representative_betas(beta_terms(plain["S"], plain["I"], N))
     for kind, beta in betas.items():
         value = beta.value if beta else math.nan
         I_logistic = N * theory.logistic(walk.infected / N, value * steps)
@@ -82,10 +98,13 @@ def _beta(walk: Walk, steps: Ints, S: Ints, I: Ints) -> Products:
         if kind == "first_step":
             mixed = theory.well_mixed_beta(N, walk.infected, walk.nx * walk.ny, walk.q)
             quantity = "βΔt in the first step, while the walkers are still well mixed"
-            answer = checked(BETA_TASK, quantity, beta, mixed, "1/step", **details)
+            answer = checked(
+                BETA_TASK, quantity, beta, mixed, "1/step", by="closed form", **details
+            )
         else:
             quantity = f"{kind} of the defined terms of Eq. 4, with I(0) = {walk.infected}"
             answer = measured(BETA_TASK, quantity, beta, "1/step", **details)
+            answer = same_estimate(answer, beta, plain_betas[kind], len(S) / len(plain["S"]))
         yield f"walk_beta_{kind}", answer
 
 

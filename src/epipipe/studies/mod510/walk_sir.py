@@ -3,6 +3,7 @@
 import pandas as pd
 
 from epipipe.analysis.outbreaks import peak_of_mean
+from epipipe.analysis.two_samples import same_estimate, same_mean
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.analysis.walk_rates import beta_terms, representative_betas, sick_time
 from epipipe.arrays import Ints
@@ -10,8 +11,9 @@ from epipipe.config.mod510 import Mod510
 from epipipe.models.ode import FINE_STEP, grid_through, integrate
 from epipipe.models.walk_parameters import Walk
 from epipipe.studies.mod510.walkers import (
-    ensemble_in_pieces,
+    checked_ensemble,
     on_the_lattice,
+    read_plain,
     read_runs,
     spreads,
 )
@@ -22,29 +24,34 @@ TASK = "MOD510 2.4"
 
 def simulate(project: Mod510, job: Job) -> Products:
     walk = on_the_lattice(project, **project.sir.model_dump())
-    yield from ensemble_in_pieces(walk, project.runs, job, "runs")
+    yield from checked_ensemble(walk, project.runs, job, "runs")
 
 
 def summarise(project: Mod510, job: Job) -> Products:
     walk = on_the_lattice(project, **project.sir.model_dump())
     steps, counts = read_runs(job, "runs", "S", "I", "R")
     S, I, R = counts.values()
+    plain_S, plain_I = read_plain(job, "runs", "S", "I").values()
     yield "spreads", spreads(steps, counts)
     peak, step = peak_of_mean(I)
     answer = measured(
         "MOD510 2.3", f"highest mean of I up to step {walk.steps}", peak, "walkers", step=step
     )
-    yield "walk_sir_peak", answer
+    yield "walk_sir_peak", same_mean(answer, I[:, step], plain_I[:, step])
 
     tau, expected = sick_time(I, R), 1 / walk.p_recover if walk.p_recover else None
-    yield "walk_sir_tau", checked(TASK, "τ, the mean time of being ill", tau, expected, "steps")
+    quantity = "τ, the mean time of being ill"
+    yield "walk_sir_tau", checked(TASK, quantity, tau, expected, "steps", by="closed form")
+    plain_betas = representative_betas(beta_terms(plain_S, plain_I, walk.population))
     for kind, beta in representative_betas(beta_terms(S, I, walk.population)).items():
         ode = _solve(walk, steps, beta.value if beta else 0, 1 / tau.value if tau else 0)
         yield "ode", (ode if beta else ode.head(0)).assign(beta=kind)  # no β, no curve
         top = ode.loc[ode.I.idxmax()]
         details = {"ode_peak": top.I, "ode_peak_step": top.step} if beta else {}
         quantity = f"{kind} of the defined terms of Eq. 4, with recovery"
-        yield f"walk_sir_beta_{kind}", measured(TASK, quantity, beta, "1/step", **details)
+        answer = measured(TASK, quantity, beta, "1/step", **details)
+        answer = same_estimate(answer, beta, plain_betas[kind], len(S) / len(plain_S))
+        yield f"walk_sir_beta_{kind}", answer
 
 
 def _solve(walk: Walk, steps: Ints, beta: float, gamma: float) -> pd.DataFrame:

@@ -40,6 +40,7 @@ def summarise(practical: Practical6, job: Job) -> Products:
                 f"X at t = {t_end:g} by Euler's method with h = {h:g}",
                 bounded(X, 1e-9 * max(1, abs(X))),
                 (1 + c * h) ** round(count),  # every step multiplies X by this factor
+                by="closed form",
                 exact=exact,
                 relative_error=X / exact - 1,
             )

@@ -48,10 +48,12 @@ def summarise(practical: Practical6, job: Job) -> Products:
             f"level at which I settles with ρ = {sis.rho:g} and α = {alpha:g}",
             from_table(job.tables[f"{case}_limit"]),
             theory.sis_equilibrium(sis.rho, alpha, sis.i0),
+            by="closed form",
             at_t_end=curves.I[curves.case == case].iloc[-1],
         )
         yield KEYS[case], answer
     I, alpha = sis.rate_at, sis.endemic_alpha
     quantity = f"dI/dt at I = {I:g} with ρ = {sis.rho:g} and α = {alpha:g}"
     by_hand = sis.rho * I * (1 - I) - alpha * I
-    yield "sis_rate", checked(TASK, quantity, from_table(job.tables["rate"]), by_hand)
+    rate = from_table(job.tables["rate"])
+    yield "sis_rate", checked(TASK, quantity, rate, by_hand, by="closed form")

@@ -71,10 +71,12 @@ def summarise(exam: Exam, job: Job) -> Products:
         yield "bands", band(reached.I + reached.Ia, reached.time).assign(case=name, cut_off=False)
         excess = difference_of_means(peaks(reached).height, single_peaks)
         quantity = f"{words}: mean peak of I + Ia less that of one population"
-        yield f"commuter_{name}_peak_excess", checked("2D b", quantity, excess, 0, "people")
+        answer = checked("2D b", quantity, excess, 0, "people", by="special case")
+        yield f"commuter_{name}_peak_excess", answer
         if is_cut_off.any():
             town = runs[is_cut_off]
             yield "bands", band(town.I + town.Ia, town.time).assign(case=name, cut_off=True)
             leak = bounded(exam.commuter_checks.other_population - town.S.min(), 0)
             quantity = f"{words}: most infected in any run, in the town that is cut off"
-            yield f"commuter_{name}_leak", checked("2D b", quantity, leak, 0, "people")
+            answer = checked("2D b", quantity, leak, 0, "people", by="special case")
+            yield f"commuter_{name}_leak", answer

@@ -53,6 +53,7 @@ def summarise(exam: Exam, job: Job) -> Products:
             f"chance of dying out from I(0) = {initial}",
             chance,
             q**initial,
+            by="branching process",
             reference_as_dt_vanishes=q_continuous**initial,
             died_out=died_out,
             runs=len(final),

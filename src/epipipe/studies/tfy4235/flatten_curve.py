@@ -31,8 +31,9 @@ def summarise(exam: Exam, job: Job) -> Products:
         yield "limits", pd.DataFrame([{"case": case, "beta": beta, "S": S, "R": 1 - S}])
         answer = checked(
             "Fig. 1",
-            f"peak of I/N with the {case} β",
+            f"highest I/N with the {case} β",
             by_step_halving(peaks.peak[case], peaks.peak_at_half_step[case], rounding=1e-8),
             theory.peak_infected(r0, exam.ode.infected_fraction),
+            by="closed form",
         )
         yield f"flatten_curve_peak_{case}", answer

@@ -38,11 +38,15 @@ def summarise(exam: Exam, job: Job) -> Products:
     threshold = crossing and _with_everyone_susceptible(exam, crossing, sweep)
     answer = checked(
         "2C b",
-        "r_s below which outbreaks do not grow",
+        "r_s below which the infection does not grow",
         threshold if threshold and 0 <= threshold.value <= 1 else None,
         theory.isolation_threshold(exam.seiiar.params, exam.dt),
+        by="next-generation matrix",
         reference_as_dt_vanishes=theory.isolation_threshold(exam.seiiar.params, 0),
         before_correction_for_depletion=crossing.value if crossing else None,
+        growth_at_0=growth[0],
+        growth_at_1=growth[-1],
+        chance_of_growing=np.interp(threshold.value, r_s, sweep.chance) if threshold else None,
     )
     yield "isolation_threshold_rs", answer
 

@@ -1,20 +1,26 @@
 """2E b and c: the spread over Norway's municipalities, with normal travel and with home office."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from epipipe.analysis.estimates import bounded
 from epipipe.analysis.outbreaks import band, peak_of_mean
-from epipipe.analysis.verdicts import measured
+from epipipe.analysis.two_samples import same_mean
+from epipipe.analysis.verdicts import checked, measured
 from epipipe.arrays import Ints
 from epipipe.config.tfy4235 import Exam
 from epipipe.data.matrix_table import matrix_from_table
 from epipipe.data.municipalities import municipalities
 from epipipe.models.commuter import simulate_commuter
 from epipipe.models.matrix import reduce_travel
+from epipipe.references.commuter import commuters_left
 from epipipe.studies.protocol import Job, Products
+from epipipe.studies.tfy4235.plain import plain_runs
 
 RUNS_PER_PIECE = 16  # about 4 MB each
+RUNS_PER_PLAIN_RUN = 50  # which take about as long as it does
 # For each case, its task and how the keys of its answers begin.
 CASES = {"normal": ("2E b", "norway"), "home_office": ("2E c", "norway_home_office")}
 
@@ -39,31 +45,50 @@ def simulate(exam: Exam, job: Job) -> Products:
                 **job.ensemble(case),
             )
             yield case, runs
+        count, rng = math.ceil(study.runs / RUNS_PER_PLAIN_RUN), job.generator(case)
+        for run in range(count):
+            plain = plain_runs(exam, matrix, study.exposed_town, study.exposed, rng, runs=1)
+            yield f"{case}_plain", plain.assign(run=run)
 
 
 def summarise(exam: Exam, job: Job) -> Products:
-    for case, matrix in _matrices(exam, job).items():
+    matrices = _matrices(exam, job)
+    for case, matrix in matrices.items():
         task, prefix = CASES[case]
         counts, arrivals = _count_towns(exam, job, case, len(matrix))
         run, time = np.indices(counts.shape).reshape(2, -1)
         table = pd.DataFrame({"case": case, "run": run, "time": time, "towns": counts.ravel()})
         yield "counts", table
         yield "bands", band(table.towns, table.time).assign(case=case)
-        yield "arrival", _median_arrival(arrivals, exam.days).assign(case=case)
+        arrival = _median_arrival(arrivals, exam.days)
+        yield "arrival", arrival.assign(case=case)
 
         peak, day = peak_of_mean(counts)
         answer = measured(
             task,
-            f"peak of the mean number of municipalities with I + Ia > {exam.norway.infected_above}",
+            f"highest mean number of municipalities with I + Ia > {exam.norway.infected_above}",
             peak,
             "municipalities",
             day=day,
             standard_deviation_of_runs=counts[:, day].std(ddof=1),
+            towns=len(matrix),
+            towns_reached=arrival.day.count(),
+            day_half_are_reached=np.median(arrival.day.fillna(np.inf)),
         )
-        yield f"{prefix}_peak_towns", answer
+        plain, _ = _count_towns(exam, job, f"{case}_plain", len(matrix))
+        yield f"{prefix}_peak_towns", same_mean(answer, counts[:, day], plain[:, day])
         commuters = bounded(matrix.sum() - matrix.trace(), 0)
-        quantity = "people who work outside their municipality"
-        yield f"{prefix}_commuters", measured(task, quantity, commuters, "people")
+        divisor = 1 if case == "normal" else exam.norway.travel_divisor
+        answer = checked(
+            task,
+            "people who work outside their municipality",
+            commuters,
+            commuters_left(matrices["normal"], divisor),
+            "people",
+            by="second solver",
+            population=matrix.sum(),
+        )
+        yield f"{prefix}_commuters", answer
 
 
 def _count_towns(exam: Exam, job: Job, case: str, towns: int) -> tuple[Ints, Ints]:

@@ -3,13 +3,15 @@
 import math
 
 from epipipe.analysis.estimates import median
-from epipipe.analysis.outbreaks import median_peak_day, peaks
+from epipipe.analysis.outbreaks import peaks
+from epipipe.analysis.two_samples import same_median
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir_ode import solve_sir
 from epipipe.studies.protocol import Job, Products
+from epipipe.studies.tfy4235.plain import peak_day, plain_runs
 
 
 def simulate(exam: Exam, job: Job) -> Products:
@@ -24,15 +26,24 @@ def simulate(exam: Exam, job: Job) -> Products:
         **job.ensemble(),
     )
     yield "runs", runs
+    yield "plain", plain_runs(exam, [[town.population]], 0, town.exposed, job.generator())
     start, beta, tau = exam.ode.infected_fraction, exam.sir.beta, exam.sir.tau
     yield "ode", solve_sir(start, beta=beta, tau=tau, days=days, dt=exam.ode.dt).table()
 
 
 def summarise(exam: Exam, job: Job) -> Products:
-    runs, N = job.tables["runs"], exam.one_town.population
-    day, height = median_peak_day(runs), median(peaks(runs).height / N)
-    yield "seiiar_peak_day", measured("2C a", "median day of peak I + Ia", day, "day")
-    yield "seiiar_peak", measured("2C a", "median peak of (I + Ia)/N", height)
+    runs, plain, N = job.tables["runs"], job.tables["plain"], exam.one_town.population
+    yield "seiiar_peak_day", peak_day("2C a", "median day of the highest I + Ia", runs, plain)
+    sir = job.tables["ode"].loc[lambda ode: ode.I.idxmax()]
+    answer = measured(
+        "2C a",
+        "median of the highest (I + Ia)/N",
+        median(peaks(runs).height / N),
+        sir_peak=sir.I,
+        sir_peak_day=sir.time,
+        growth_rate=theory.seiiar_growth_rate(exam.seiiar.params, exam.dt),
+    )
+    yield "seiiar_peak", same_median(answer, exam.one_town.runs, peaks(plain).height / N)
 
     r0, last = theory.seiiar_r0(exam.seiiar.params, exam.dt), runs[runs.time == exam.days]
     infected, quantity = median(1 - last.S / N), f"median share infected by day {exam.days}"
@@ -41,7 +52,10 @@ def summarise(exam: Exam, job: Job) -> Products:
     to_come = still_ill * r_now / (1 - r_now) if r_now < 1 else math.inf
     if to_come < 0.01 * infected.value:
         expected = 1 - theory.final_susceptible(r0, exam.one_town.exposed / N)
-        answer = checked("2C a", quantity, infected.allowing(to_come), expected, r0=r0)
+        infected = infected.allowing(to_come)
+        answer = checked("2C a", quantity, infected, expected, by="closed form", r0=r0)
     else:
         answer = measured("2C a", quantity, infected, r0=r0)
+        shares = 1 - plain.S[plain.time == exam.days] / N
+        answer = same_median(answer, exam.one_town.runs, shares)
     yield "seiiar_attack_rate", answer

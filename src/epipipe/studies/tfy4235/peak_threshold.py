@@ -35,5 +35,6 @@ def summarise(exam: Exam, job: Job) -> Products:
         from_table(job.tables["root"]),
         theory.peak_threshold_beta(limit, tau, start),
         "1/day",
+        by="closed form",
     )
     yield "peak_threshold_beta", answer

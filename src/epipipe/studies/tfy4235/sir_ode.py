@@ -6,10 +6,11 @@ import pandas as pd
 
 from epipipe.analysis.estimates import Estimate, bounded, by_step_halving
 from epipipe.analysis.growth import exponential_curve
-from epipipe.analysis.verdicts import checked, measured
+from epipipe.analysis.verdicts import checked
 from epipipe.config.tfy4235 import Exam
 from epipipe.models import theory
 from epipipe.models.sir_ode import solve_sir
+from epipipe.references import ode
 from epipipe.studies.protocol import Job, Products
 
 ROOT_ERROR = 1e-7  # near R0 = 1 the root is double, and half of float64's digits are lost
@@ -28,18 +29,25 @@ def summarise(exam: Exam, job: Job) -> Products:
         ("final_susceptible", "S", S_end, closed_form),
         ("final_recovered", "R", 1 - S_end, 1 - closed_form),
     ):
-        yield (
-            name,
-            checked("2A a", f"{symbol}(∞)/N of Eqs. 3", bounded(value, ROOT_ERROR), reference),
-        )
-    last = by_step_halving(curve.S.iloc[-1], finer.S.iloc[-1])
-    yield "last_day_susceptible", measured("2A a", f"S/N on day {exam.days}", last)
+        root, quantity = bounded(value, ROOT_ERROR), f"{symbol}(∞)/N of Eqs. 3"
+        yield name, checked("2A a", quantity, root, reference, by="closed form")
+    start = 1 - exam.ode.infected_fraction, exam.ode.infected_fraction, 0
+    answer = checked(
+        "2A a",
+        f"S/N on day {exam.days}",
+        by_step_halving(curve.S.iloc[-1], finer.S.iloc[-1]).allowing(ode.ERROR),
+        ode.scipy_sir(start, exam.sir.beta, 1 / exam.sir.tau, [0, exam.days])[-1, 0],
+        by="second solver",
+        peak=curve.I.max(),
+        peak_day=curve.time[curve.I.idxmax()],
+    )
+    yield "last_day_susceptible", answer
 
     rate = theory.sir_growth_rate(exam.sir.beta, exam.sir.tau)
     yield "early_growth", exponential_curve(exam.ode.infected_fraction, rate, exam.days)
     growth = _early_growth(exam, curve, finer)
     quantity = f"growth rate of I up to day {exam.early_days}"
-    yield "early_growth_rate", checked("2A b", quantity, growth, rate, "1/day")
+    yield "early_growth_rate", checked("2A b", quantity, growth, rate, "1/day", by="closed form")
 
 
 def _early_growth(exam: Exam, curve: pd.DataFrame, finer: pd.DataFrame) -> Estimate:

@@ -46,6 +46,7 @@ def summarise(exam: Exam, job: Job) -> Products:
         with_standard_error(*growth, outbreak.runs).allowing(depletion),
         theory.sir_growth_rate(beta, tau, exam.dt),
         "1/day",
+        by="noise-free model",
         reference_as_dt_vanishes=continuous,
     )
     yield "stochastic_growth_rate", answer

@@ -6,8 +6,8 @@ from epipipe.studies.tfy4235.towns import simulate_towns, summarise_towns
 
 
 def simulate(exam: Exam, job: Job) -> Products:
-    yield "runs", simulate_towns(exam, exam.ten_towns, job)
+    yield from simulate_towns(exam, exam.ten_towns, job)
 
 
 def summarise(exam: Exam, job: Job) -> Products:
-    yield from summarise_towns("ten_towns", "2E a", job.tables["runs"])
+    yield from summarise_towns("ten_towns", "2E a", exam.ten_towns, job)

@@ -27,6 +27,7 @@ def simulate(exam: Exam, job: Job) -> Products:
 def summarise(exam: Exam, job: Job) -> Products:
     outbreak, ode_peak = exam.stochastic_sir, job.tables["ode_peak"].peak.item()
     beta, tau, start = exam.sir.beta, exam.sir.tau, outbreak.infected / outbreak.population
+    ode_errors = job.tables["ode_error"].set_index("dt").change_on_halving
     for dt, peaks in job.tables["peaks"].groupby("dt").I:
         excess = peaks / outbreak.population / ode_peak - 1
         bias = median(excess)  # a mean would hang on the rare run that dies out
@@ -43,6 +44,8 @@ def summarise(exam: Exam, job: Job) -> Products:
                 f"relative excess of the median peak of I over the ODE's, at Δt = {dt:g}",
                 bias.allowing(noise),
                 expected,
+                by="noise-free model",
                 standard_deviation_of_runs=excess.std(),
+                ode_change_on_halving=ode_errors[exam.ode.dt],
             )
             yield "timestep_peak_bias", answer

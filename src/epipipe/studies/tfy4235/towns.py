@@ -3,15 +3,16 @@
 import pandas as pd
 
 from epipipe.analysis.estimates import median
-from epipipe.analysis.outbreaks import median_peak_day, peaks
+from epipipe.analysis.two_samples import same_median
 from epipipe.analysis.verdicts import measured
 from epipipe.config.tfy4235 import Exam, Towns
 from epipipe.models.commuter import simulate_commuter
 from epipipe.studies.protocol import Job, Products
+from epipipe.studies.tfy4235.plain import peak_day, plain_runs
 
 
-def simulate_towns(exam: Exam, towns: Towns, job: Job) -> pd.DataFrame:
-    return simulate_commuter(
+def simulate_towns(exam: Exam, towns: Towns, job: Job) -> Products:
+    runs = simulate_commuter(
         towns.matrix,
         exposed={towns.exposed_town: towns.exposed},
         params=exam.seiiar.params,
@@ -20,24 +21,28 @@ def simulate_towns(exam: Exam, towns: Towns, job: Job) -> pd.DataFrame:
         runs=towns.runs,
         **job.ensemble(),
     )
+    yield "runs", runs
+    yield (
+        "plain",
+        plain_runs(exam, towns.matrix, towns.exposed_town, towns.exposed, job.generator()),
+    )
 
 
-def summarise_towns(prefix: str, task: str, runs: pd.DataFrame) -> Products:
+def summarise_towns(prefix: str, task: str, towns: Towns, job: Job) -> Products:
     """Answers for each town, numbered from 1 as in the exam."""
-    last_day = runs.time.max()
-    for town, rows in runs.groupby("town"):
-        number, peak = town + 1, peaks(rows)
-        days = peak.day[peak.height > 0]
-        answer = measured(
-            task,
-            f"median day of peak I + Ia in Town {number}",
-            median_peak_day(rows),
-            "day",
-            standard_deviation_of_runs=days.std(),
-            runs_with_any_infected=len(days),
-        )
-        yield f"{prefix}_peak_day_{number}", answer
-        last = rows[rows.time == last_day]
-        recovered = median(last.R / (last.S + last.E + last.I + last.Ia + last.R))
-        quantity = f"median share of Town {number} recovered by day {last_day}"
-        yield f"{prefix}_recovered_{number}", measured(task, quantity, recovered)
+    plain = dict(list(job.tables["plain"].groupby("town")))
+    for town, runs in job.tables["runs"].groupby("town"):
+        name = towns.labels[town]
+        quantity = f"median day of the highest I + Ia in {name}"
+        yield f"{prefix}_peak_day_{town + 1}", peak_day(task, quantity, runs, plain[town])
+        quantity = f"median share of {name} recovered by day {runs.time.max()}"
+        shares = _recovered(runs)
+        answer = measured(task, quantity, median(shares) if len(shares) else None)
+        answer = same_median(answer, len(shares), _recovered(plain[town]))
+        yield f"{prefix}_recovered_{town + 1}", answer
+
+
+def _recovered(runs: pd.DataFrame) -> pd.Series:
+    """On the last day. Nobody lives in some towns, and they have no share."""
+    last = runs[runs.time == runs.time.max()]
+    return (last.R / (last.S + last.E + last.I + last.Ia + last.R)).dropna()

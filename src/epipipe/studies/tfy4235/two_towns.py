@@ -6,8 +6,8 @@ from epipipe.studies.tfy4235.towns import simulate_towns, summarise_towns
 
 
 def simulate(exam: Exam, job: Job) -> Products:
-    yield "runs", simulate_towns(exam, exam.two_towns, job)
+    yield from simulate_towns(exam, exam.two_towns, job)
 
 
 def summarise(exam: Exam, job: Job) -> Products:
-    yield from summarise_towns("two_towns", "2D a", job.tables["runs"])
+    yield from summarise_towns("two_towns", "2D a", exam.two_towns, job)

@@ -36,5 +36,6 @@ def summarise(exam: Exam, job: Job) -> Products:
         "smallest vaccinated fraction that prevents growth",
         from_table(job.tables["root"]),
         theory.vaccination_threshold(exam.sir.r0, start),
+        by="closed form",
     )
     yield "vaccination_threshold", answer

@@ -1,27 +1,34 @@
-"""The random walkers in plain NumPy, with a draw for each walker and event. No epipipe code."""
+"""The random walkers in plain NumPy, with a draw for each walker and event."""
+
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-S, I, R, E, Ia, Q, V, D = range(8)
+from epipipe.arrays import Ints
+from epipipe.models.walk_parameters import Walk
+
+Mask = np.typing.NDArray[np.bool_]  # [run, walker]
+
+STATES = ("S", "I", "R", "E", "Ia", "Q", "V", "D")
+TOTALS = ("cases", "old_cases", "old_deaths", "quarantined")
+S, I, R, E, Ia, Q, V, D = range(len(STATES))
 DX, DY = np.array([1, 0, -1, 0]), np.array([0, 1, 0, -1])
 
 
-def walk(p, *, runs, seed, mistake=None):
-    """Returns [run, step, column], with the columns of simulate_walk after run and step.
+def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
+    """The table of `simulate_walk`."""
+    shape = runs, p.population
 
-    `mistake` plants a known error, to show that a comparison would notice it.
-    """
-    rng, shape = np.random.default_rng(seed), (runs, p.population)
-
-    def happens(among, chance):
+    def happens(among: Mask, chance: Any) -> Mask:
         """An independent draw for each of these walkers."""
         result = np.zeros(shape, bool)
         if np.any(chance):
             result[among] = rng.random(among.sum()) < np.broadcast_to(chance, shape)[among]
         return result
 
-    def some(among, count):
-        rank = np.where(among, rng.random(shape), 2).argsort().argsort()
+    def some(among: Mask, count: int) -> Mask:
+        rank: Ints = np.where(among, rng.random(shape), 2).argsort().argsort()
         return among & (rank < count)
 
     x, y = rng.integers(p.nx, size=shape), rng.integers(p.ny, size=shape)
@@ -35,28 +42,23 @@ def walk(p, *, runs, seed, mistake=None):
     infected_at, cases = np.zeros(shape, int), (state == I).astype(int)
     quarantined = np.zeros(runs, int)
 
-    def row():
+    def row() -> Ints:
         totals = [cases.sum(1), (cases * old).sum(1), (old & (state == D)).sum(1), quarantined]
-        return np.array([(state == one).sum(1) for one in range(8)] + totals)
+        return np.array([(state == one).sum(1) for one in range(len(STATES))] + totals)
 
     rows = [row()]
     for step in range(1, p.steps + 1):
         direction = rng.integers(4, size=shape)
         new_x, new_y = x + DX[direction], y + DY[direction]
-        if mistake == "no walls":
-            new_x, new_y = new_x % p.nx, new_y % p.ny
         moves = happens((state != Q) & (state != D), p_move)
         moves &= (new_x >= 0) & (new_x < p.nx) & (new_y >= 0) & (new_y < p.ny)
         x, y = np.where(moves, new_x, x), np.where(moves, new_y, y)
 
         site = (np.arange(runs)[:, None] * p.nx + x) * p.ny + y
-        spreads = (state == I) | ((state == Q) & (mistake == "quarantine leaks"))
         k, k_a = (
             np.bincount(site[who], minlength=runs * p.nx * p.ny)[site]
-            for who in (spreads, state == Ia)
+            for who in (state == I, state == Ia)
         )
-        if mistake == "one meeting a step":
-            k = np.minimum(k, 1)
         met = (state == S) & (k + k_a > 0)
         new = np.zeros(shape, bool)
         new[met] = rng.random(met.sum()) < 1 - (1 - p.q) ** k[met] * (1 - q_a) ** k_a[met]
@@ -65,16 +67,18 @@ def walk(p, *, runs, seed, mistake=None):
         state[new], infected_at[new] = E, step
         cases += new
 
-        onset = (state == E) & (step == infected_at + p.incubation + (mistake == "late onset"))
+        onset = (state == E) & (step == infected_at + p.incubation)
         state[onset] = I
         state[happens(onset, p.p_asymptomatic)] = Ia
         state[happens((state == I) | (state == Q), p_death)] = D
         ill = (state == I) | (state == Ia) | (state == Q)
-        state[happens(ill & ~(new & (mistake == "new cases cannot recover")), p.p_recover)] = R
+        state[happens(ill, p.p_recover)] = R
         isolated = happens(state == I, p.p_quarantine * (step >= p.quarantine_from))
         state[isolated] = Q
         quarantined += isolated.sum(1)
         state[happens((state == R) | (state == V), p.p_wane)] = S
         state[happens(state == S, p.p_vaccinate * (step >= p.vaccinate_from))] = V
         rows.append(row())
-    return np.transpose(rows, (2, 0, 1))
+    values = np.transpose(rows, (2, 0, 1)).reshape(runs * (p.steps + 1), -1)
+    index = pd.MultiIndex.from_product([range(runs), range(p.steps + 1)])
+    return pd.DataFrame(values, index, STATES + TOTALS).reset_index(names=["run", "step"])

@@ -1,0 +1,26 @@
+"""Writes the report in both formats."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from epipipe.data.answers import Answer
+from epipipe.data.atomic import written_whole
+from epipipe.data.tables import Tables
+from epipipe.report.facts import facts
+from epipipe.report.typeset import Format, typeset
+
+
+def write_report(
+    config: Mapping[str, Any],
+    answers: Mapping[str, Answer],
+    *,
+    data: Sequence[str],
+    drawings: Mapping[str, Mapping[str, str]],
+    outputs: Mapping[Format, str],
+) -> None:
+    of_this_run = facts(config, answers, Tables({path: path for path in data}).sources)
+    for kind, output in outputs.items():
+        with written_whole(Path(output)) as partial:
+            partial.write_bytes(typeset(of_this_run, drawings, kind))
+        print(output)

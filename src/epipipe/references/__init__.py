@@ -1,0 +1,1 @@
+"""Second solvers, plain and slow. They share no code with the kernels that they check."""

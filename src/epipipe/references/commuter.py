@@ -1,0 +1,67 @@
+"""The exam's Eqs. 7–8 as printed: a draw for each transition, cell and step, by NumPy."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from epipipe.arrays import Ints
+from epipipe.models.parameters import COMPARTMENTS, SEIIaR
+
+
+def plain_commuter(
+    matrix: ArrayLike,
+    exposed: Mapping[tuple[int, int], int],
+    p: SEIIaR,
+    *,
+    days: int,
+    dt: float,
+    runs: int,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    """The table of `simulate_commuter`. `exposed` counts people by (home, work)."""
+    counts = np.asarray(matrix)
+    towns, (home, work) = len(counts), np.nonzero(counts)
+    S, E, I, Ia, R = np.zeros((5, len(home), runs), np.int64)  # each is [cell, run]
+    for (i, j), people in exposed.items():
+        E[(home == i) & (work == j)] = people
+    S += counts[home, work][:, None] - E
+    leave_E, P_IR = 1 - np.exp(-dt / p.tau_e), 1 - np.exp(-dt / p.tau_i)
+
+    # A product with one of these sums over the cells of a row, or of a column.
+    rows, columns = (csr_array(np.arange(towns)[:, None] == town) for town in (home, work))
+    night, day = (rows, home, counts.sum(axis=1)), (columns, work, counts.sum(axis=0))
+
+    def binomial(n: Ints, chance: float) -> Ints:
+        drawn, anyone = np.zeros_like(n), np.flatnonzero(n > 0)
+        drawn.flat[anyone] = rng.binomial(n.flat[anyone], chance)
+        return drawn
+
+    residents = [[rows @ people for people in (S, E, I, Ia, R)]]
+    for _ in range(days):
+        for present, town, N in (night, day):
+            for _ in range(round(0.5 / dt)):
+                infectious = present @ (p.r_s * I + p.r_a * Ia)
+                P_SE = 1 - np.exp(-dt * p.beta * infectious / np.maximum(N, 1)[:, None])
+                n_SE = rng.binomial(S, P_SE[town])
+                n_onset = binomial(E, leave_E)
+                n_EI = binomial(n_onset, p.f_s)  # with the line above, Eq. 8's multinomial
+                n_IR, n_IaR = binomial(I, P_IR), binomial(Ia, P_IR)
+                S, E = S - n_SE, E + n_SE - n_onset
+                I, Ia, R = I + n_EI - n_IR, Ia + n_onset - n_EI - n_IaR, R + n_IR + n_IaR
+        residents.append([rows @ people for people in (S, E, I, Ia, R)])
+    values = np.transpose(residents, (3, 0, 2, 1)).reshape(-1, len(COMPARTMENTS))
+    index = pd.MultiIndex.from_product([range(runs), range(days + 1), range(towns)])
+    return pd.DataFrame(values, index, COMPARTMENTS).reset_index(names=["run", "time", "town"])
+
+
+def commuters_left(matrix: Ints, divisor: float) -> int:
+    """Those who still travel, cell by cell. Python's `round` takes a half to the even side."""
+    return sum(
+        round(people / divisor)
+        for home, row in enumerate(matrix.tolist())
+        for work, people in enumerate(row)
+        if home != work
+    )

@@ -1,0 +1,25 @@
+"""The scorecard, as the terminal shows it."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from epipipe.data.answers import Answer
+
+
+def scorecard(answers: Mapping[str, Answer]) -> str:
+    count = Counter(answer.ok for answer in answers.values())
+    tally = f"{count[True]} pass, {count[False]} fail, {count[None]} have no reference"
+    return "\n  ".join([f"Scorecard: {tally}", *failures(answers)])
+
+
+def failures(answers: Mapping[str, Answer]) -> list[str]:
+    return [
+        f"FAIL {key} ({answer.task}): {_number(answer.value)}, where the {answer.reference_by} "
+        f"gives {_number(answer.reference)} (tolerance {_number(answer.tolerance, 2)})"
+        for key, answer in answers.items()
+        if answer.ok is False
+    ]
+
+
+def _number(number: float | None, digits: int = 9) -> str:
+    return "none" if number is None else f"{number:.{digits}g}"

@@ -1,0 +1,5 @@
+// All that a section needs.
+
+#import "lib/facts.typ": *
+#import "lib/numbers.typ": *
+#import "lib/blocks.typ": *

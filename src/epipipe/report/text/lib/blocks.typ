@@ -1,0 +1,89 @@
+// The parts that every task is made of, each in both formats.
+
+#import "facts.typ": answers, facts
+#import "numbers.typ": rounded
+
+#let (ink, grey, accent) = (rgb("#1a1a1a"), rgb("#5c5c5c"), rgb("#332288"))
+#let tints = (
+  answer: (accent, rgb("#f1f0f9")),
+  pass: (rgb("#00664b"), rgb("#e8f5ef")),
+  fail: (rgb("#b3261e"), rgb("#fdecea")),
+  notice: (rgb("#7a5c00"), rgb("#fff8dc")),
+)
+
+// In HTML an element of this class, which style.css styles. In the PDF, what `paged` makes of it.
+#let styled(tag, class, paged, body) = context {
+  if target() == "html" { html.elem(tag, attrs: (class: class), body) } else { paged(body) }
+}
+#let panel(kind, body) = {
+  let (line, fill) = tints.at(kind)
+  let look = (width: 100%, inset: 8pt, fill: fill, stroke: (left: 2pt + line), breakable: false)
+  styled("div", "panel " + kind, block.with(..look), body + parbreak())
+}
+#let small(body) = styled("span", "small", text.with(size: 0.85em, fill: grey), body)
+#let verdict(ok) = if ok == none { small[no reference] } else {
+  let kind = if ok { "pass" } else { "fail" }
+  styled("strong", kind, text.with(weight: "bold", fill: tints.at(kind).first()), if ok [pass] else [FAIL])
+}
+
+#let question(body) = styled("p", "question", body => block(sticky: true, emph(body)), body)
+#let method(body) = [#parbreak() *Method.* #body #parbreak()]
+#let discussion(body) = [#parbreak() *Discussion.* #body #parbreak()]
+
+// An answer, with what the scorecard says of the keys that it rests on.
+#let answer(..keys, body) = {
+  let entries = keys.pos().flatten().map(key => answers.at(key))
+  let checked = entries.filter(one => one.ok != none)
+  let failures = checked.filter(one => not one.ok).len()
+  let remarks = ()
+  if checked.len() > 0 {
+    let sources = checked.map(one => one.reference_by).dedup().join(", ")
+    let count = if failures > 0 [#failures of #checked.len()] else if checked.len() > 1 [all #checked.len()]
+    remarks.push[#link(<scorecard>)[Check] (#sources): #count #verdict(failures == 0).]
+  }
+  if checked.len() < entries.len() { remarks.push[Without a reference: #(entries.len() - checked.len()).] }
+  if entries.any(one => one.stand_in) { remarks.push[*This rests on stand-in data.*] }
+  panel(if failures > 0 { "fail" } else { "answer" })[
+    *Answer.* #body
+    #if remarks != () { parbreak() + small(remarks.join[ ]) }
+  ]
+}
+
+// The verb for how an answer stands to its reference.
+#let agrees(key) = {
+  let ok = answers.at(key).ok
+  if ok == none [could not be checked against] else if ok [agrees with] else [*disagrees* with]
+}
+
+// The first row is the header. `columns` are the widths in the PDF.
+#let listing(columns, class: "", ..cells) = {
+  let (cells, count) = (cells.pos().flatten(), columns.len())
+  let rows = table(columns: columns, table.header(..cells.slice(0, count)), ..cells.slice(count))
+  styled("div", "listing " + class, align.with(center), rows)
+}
+
+#let _dots-per-point = 200 / 72 / 0.9 // figures are printed at nine tenths of their size
+
+// A figure of reports/figures/, which @ID refers to. The PDF leaves out those that move.
+#let drawing(id, caption) = context {
+  let file = facts.figures.at(id)
+  [#metadata(id)<placed>]
+  let moves = "picture" not in file or file.picture.starts-with("data:image/gif")
+  let body = if target() == "html" {
+    let size = (width: str(file.width), height: str(file.height))
+    let width = "max-width: " + str(calc.round(file.width / if moves { 14 } else { 30 })) + "rem"
+    let picture = html.elem("img", attrs: (src: file.picture, alt: file.alt, style: width) + size)
+    html.elem("div", attrs: (class: "picture", tabindex: "0"), picture)
+  } else if not moves {
+    image("/" + file.picture, alt: file.alt, width: file.width / _dots-per-point * 1pt)
+  }
+  let download = if target() == "html" {
+    let size = rounded(calc.max(1, file.data_bytes / 1000), digits: 1)
+    html.elem("a", attrs: (href: file.data, download: id + ".csv"))[Data (CSV, #size~kB)]
+  }
+  if body != none {
+    // Without a number for a film, the others have the same numbers in both formats.
+    let numbering = if not moves { "1" }
+    [#figure(body, kind: image, numbering: numbering, caption: [#caption #small(raw(id)) #download])#label(id)]
+  }
+}

@@ -1,0 +1,67 @@
+// Numbers as text.
+
+#import "facts.typ": above, answers, is-number
+
+#let _exponent(x) = if x == 0 { 0 } else { calc.floor(calc.log(calc.abs(x)) + 1e-12) }
+#let _raised(power) = {
+  let digits = str(calc.abs(power)).clusters().map(digit => "⁰¹²³⁴⁵⁶⁷⁸⁹".clusters().at(int(digit)))
+  (if power < 0 { "⁻" }) + digits.join()
+}
+
+// With so many decimals, and commas between the thousands.
+#let fixed(x, decimals) = {
+  if not is-number(x) { return "n/a" }
+  let digits = str(int(calc.round(calc.abs(x) * calc.pow(10.0, decimals))))
+  let sign = if x < 0 and digits != "0" { "−" }
+  digits = "0" * calc.max(0, decimals + 1 - digits.len()) + digits
+  let point = digits.len() - decimals
+  let thousands = digits.slice(0, point).clusters().rev().chunks(3).map(group => group.rev().join())
+  sign + thousands.rev().join(",") + if decimals > 0 { "." + digits.slice(point) }
+}
+
+// With so many significant digits, but never fewer than those before the point.
+#let rounded(x, digits: 3) = {
+  if not is-number(x) { return "n/a" }
+  if calc.abs(x) < 1e-300 { return "0" }
+  let power = _exponent(x)
+  if power < -4 or power > 9 {
+    let leading = rounded(x / calc.pow(10.0, power), digits: digits)
+    if leading.trim("−") == "10" { (leading, power) = (leading.slice(0, -1), power + 1) }
+    return (if leading != "1" { leading + "\u{a0}×\u{a0}" }) + "10" + _raised(power)
+  }
+  let text = fixed(x, calc.max(0, digits - 1 - power))
+  if "." in text { text.trim("0", at: end).trim(".", at: end) } else { text }
+}
+
+#let exact(x) = rounded(x, digits: 8) // a setting, or a count
+#let whole(x) = fixed(x, 0)
+#let percent(x, digits: 3) = rounded(100 * x, digits: digits) + "\u{a0}%"
+#let counted(x, noun) = rounded(x) + " " + noun + if rounded(x) != "1" { "s" }
+
+// An answer with its uncertainty, which decides the digits: 0.396 ± 0.003, or 57 (57 to 58).
+#let _uncertain(key, scale, unit) = {
+  let (value, low, high) = answers.at(key)
+  if value == none { return "none" }
+  let plainly(x) = rounded(scale * x, digits: 6)
+  if high == none { return plainly(value) + unit + " (at least " + plainly(low) + unit + ")" }
+  if low == high { return plainly(value) + unit }
+  let (below, beyond) = (scale * (value - low), scale * (high - value))
+  let margin = calc.max(below, beyond, 1e-6 * scale * calc.abs(value))
+  if margin < 1e-7 { return plainly(value) + unit + "\u{a0}±\u{a0}" + rounded(margin, digits: 1) + unit }
+  let decimals = calc.max(0, -_exponent(margin / 3))
+  if (value, low, high).all(x => calc.fract(scale * x) == 0) { decimals = 0 }
+  let shown(x) = fixed(scale * x, decimals)
+  if calc.abs(below - beyond) > 0.3 * margin {
+    return shown(value) + unit + " (" + shown(low) + " to " + shown(high) + unit + ")"
+  }
+  let last-digit = calc.pow(10.0, -decimals)
+  shown(value) + "\u{a0}±\u{a0}" + fixed(calc.ceil(margin / last-digit - 0.01) * last-digit, decimals) + unit
+}
+#let estimate(key) = _uncertain(key, 1, "")
+#let estimate-percent(key) = _uncertain(key, 100, "\u{a0}%")
+
+// The word for how x compares with y, which is `same` if they are within a share of each other.
+#let compared(x, y, more, less, same, within: 0.03) = {
+  let margin = within * calc.abs(y)
+  if above(x, y + margin) { more } else if above(y - margin, x) { less } else { same }
+}

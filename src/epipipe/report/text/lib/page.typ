@@ -1,0 +1,41 @@
+// The look of the whole document. That of the HTML is in style.css.
+
+#import "blocks.typ": accent, grey, ink
+
+#let _printed(body) = {
+  set page(paper: "a4", margin: (x: 2.3cm, top: 2cm, bottom: 2.2cm), numbering: "1")
+  set text(size: 10.5pt, fill: ink)
+  set par(justify: true, spacing: 1em)
+  show title: set text(size: 21pt, fill: accent)
+  show heading: set text(fill: accent)
+  show heading: set block(above: 1.5em, below: 0.8em)
+  show heading.where(level: 1): it => pagebreak(weak: true) + it
+  show link: set text(fill: accent)
+  show outline.entry.where(level: 1): set text(weight: "bold")
+  show outline.entry: set block(above: 0.5em)
+  show outline: set text(size: 9.5pt)
+  show figure: set block(above: 1.2em, below: 1.4em)
+  show figure.caption: it => align(left, text(size: 9.5pt, it))
+  set table(
+    align: left,
+    inset: (x: 4pt, y: 3.5pt),
+    stroke: (_, row) => (bottom: if row == 0 { 0.6pt + ink } else { 0.3pt + luma(210) }),
+  )
+  set table.cell(breakable: false)
+  show table: set text(size: 9pt)
+  show table: set par(justify: false, leading: 0.45em)
+  show table.cell.where(y: 0): strong
+  show raw.where(block: true): set text(size: 7pt)
+  body
+}
+
+#let report(body) = {
+  set document(title: [Four assignments on epidemic modelling], date: none)
+  set text(lang: "en", region: "gb")
+  set raw(theme: none)
+  context if target() == "html" {
+    show math.equation.where(block: true): html.elem.with("div", attrs: (class: "equation"))
+    html.elem("style", read("/style.css"))
+    html.elem("main", body)
+  } else { _printed(body) }
+}

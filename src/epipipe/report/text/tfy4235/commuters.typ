@@ -1,0 +1,185 @@
+#import "../lib.typ": *
+#import "setting.typ": *
+
+// The towns of a study, those that peak first at the front.
+#let towns-of(prefix) = {
+  let study = exam.at(prefix)
+  let towns = study.matrix.enumerate().map(((index, row)) => {
+    let (day, recovered) = ("peak_day", "recovered").map(name => prefix + "_" + name + "_" + str(index + 1))
+    let name = if study.names == none { "Town " + str(index + 1) } else { study.names.at(index) }
+    (index: index, name: name, residents: row.sum(), day: day, recovered: recovered)
+  })
+  towns.sorted(key: town => if exists(town.day) { value(town.day) } else { float.inf })
+}
+#let start-of(prefix) = {
+  let study = exam.at(prefix)
+  let town = towns-of(prefix).find(town => town.index == study.exposed_town)
+  [#exact(study.runs) runs from #exact(study.exposed) exposed who live and work in #town.name]
+}
+#let town-table(prefix) = listing(
+  (auto,) * 4,
+  ([Town], [Residents], [Day of the highest $I + I_a$], [Recovered by day #exact(exam.days)]),
+  towns-of(prefix).map(town => (
+    town.name, exact(town.residents), estimate(town.day), estimate-percent(town.recovered),
+  )),
+)
+#let town-answer(prefix) = {
+  let towns = towns-of(prefix)
+  let peaked = towns.filter(town => exists(town.day))
+  answer(keys-like(prefix + "_.*"))[
+    #if not seiiar-grows [
+      There is no outbreak in any town. The largest share that has recovered by the last day is
+      #percent(calc.max(0, ..towns.map(town => value(town.recovered)).filter(is-number)), digits: 2).
+    ] else if peaked == () [No town has peaked by day #exact(exam.days) in the median run.] else [
+      In the median run #peaked.first().name peaks #if peaked.len() > 1 [first,] on day
+      #estimate(peaked.first().day)#if peaked.len() > 1 [, and #peaked.last().name last, on day #estimate(peaked.last().day)].
+      #if peaked.len() < towns.len() [
+        Towns with no peak by day #exact(exam.days): #(towns.len() - peaked.len()).
+      ]
+    ]
+    The table has the medians of each town.
+  ]
+  town-table(prefix)
+}
+// How the towns' recovered shares compare with that of one population.
+#let final-sizes(prefix) = {
+  let (towns, alone) = (towns-of(prefix), value("seiiar_attack_rate"))
+  let short = towns.filter(town => town.residents > 0 and not near(value(town.recovered), alone, 0.02))
+  if short == () [
+    Every town ends with about the share recovered that task 2C found infected in one population,
+    #percent(alone). Transmission goes by the share of infected, not by their number, so $cal(R)_0$ is
+    the same everywhere. Commuting decides when a town is hit, not how hard.
+  ] else [
+    One population has #percent(alone) infected by the last day (task 2C). The share recovered differs from that in
+    #short.map(town => town.name).join(", ", last: " and "). $cal(R)_0$ is the same
+    everywhere, so a lower share means that the infection came late or not at all, not that it is milder there.
+  ]
+}
+#let fades = [
+  With $cal(R)_0 = #rounded(seiiar-r0)$ each chain of infections ends by itself. A commuter may carry
+  one to another town, but it fades there too. The days in the table rest on a few cases, in the runs
+  that have any.
+]
+
+== 2D a: Two towns <exam-2d-a>
+
+#question[How does the infection pass between towns that exchange commuters?]
+
+#method[
+  Entry $(i, j)$ of the matrix counts those who live in town $i$ and work in town $j$. For half of each
+  day, $I$, $I_a$ and $N$ in Eq.~7a are sums over a row, and for the other half over a column. We make
+  #start-of("two_towns").
+]
+
+#drawing("two_towns")[
+  The five states among each town's residents in #runs-drawn(exam.two_towns.runs). The lower panels
+  enlarge $E$, $I$ and $I_a$.
+]
+
+#town-answer("two_towns")
+
+#discussion(if seiiar-grows [
+  #let peaked = towns-of("two_towns").filter(town => exists(town.day))
+  #let delay = if peaked.len() > 1 { value(peaked.last().day) - value(peaked.first().day) } else { 0 }
+  #if delay > 0 [
+    #peaked.last().name follows #counted(delay, "day") behind. Its first cases have to come with
+    commuters#if peaked.last().residents > peaked.first().residents [, and as it is larger, the same share of infected takes more doublings to reach].
+    Chance decides when they come: its peak day has a standard deviation of
+    #rounded(detail(peaked.last().day, "standard_deviation_of_runs"), digits: 2) days between runs.
+  ]
+  #final-sizes("two_towns")
+] else { fades })
+
+== 2D b: The implementation and its tests <exam-2d-b>
+
+#question[How is the commuter model built, and why should it be trusted?]
+
+#method[
+  The state belongs to the _cell_, the people who share a home town and a work town. So the same people
+  travel every day, any square matrix works, and empty cells cost nothing. Taken literally, the model
+  is five draws for each cell and step, and in a large matrix nearly all of them give zero. We make
+  those draws only for large cells. In the others, the engine works only when something happens:
+
+  + Every susceptible has a seat in the home town and one in the work town. Contacts hit a town's seats
+    as a Poisson process, at such a rate that a seat is hit with the chance of Eq.~7a. Exponential gaps
+    lead from one hit straight to the next.
+  + What follows an infection depends on nobody else. The latent time, the symptoms and the length of
+    the illness are drawn at once, the times as geometric numbers of steps.
+  + The onset and the recovery are booked in a calendar for both towns, and each step adds up its page.
+
+  This has the same distribution as Eqs.~7–8. To test it, we run four matrices that must behave as the
+  single population of task 2C, #exact(exam.commuter_checks.runs) times each: one town; two towns
+  without commuters; two towns that swap all their people each morning; and many towns that are evenly
+  mixed. In the second and third, one town must never be infected. The third would leak if rows and
+  columns were confused, and the fourth has small cells, which go person by person.
+]
+
+#drawing("commuter_checks")[The four special matrices, each beside the model of task 2C.]
+
+#let cases = (
+  one_town: [One town],
+  no_commuters: [No commuters],
+  everyone_commutes: [Everyone commutes],
+  evenly_mixed: [Evenly mixed],
+)
+#let keys = keys-like("commuter_.*")
+#answer(keys)[
+  #if keys.all(key => answers.at(key).ok) [
+    All four behave as one population, within chance, and no infection reaches a town that is cut off.
+  ] else [The commuter model does not behave as it must in these cases.]
+]
+
+#listing(
+  (auto,) * 3,
+  ([Matrix], [Highest $I + I_a$, less that of one population], [Infected in the cut-off town]),
+  cases.pairs().map(((case, name)) => {
+    let leak = "commuter_" + case + "_leak"
+    (name, estimate("commuter_" + case + "_peak_excess"), if leak in answers { estimate(leak) } else [–])
+  }),
+)
+
+#discussion[
+  Special matrices cannot show everything. So tasks 2D a and 2E are also run by a second program, which
+  makes every draw of Eqs.~7–8 and shares no code with the engine; the #link(<scorecard>)[scorecard]
+  compares the two. Outside this run, epipipe's test suite compares their whole distributions on
+  lopsided matrices and on towns that are empty by day or by night. It also shows that the comparison
+  notices planted errors, such as dividing by the night's population during the day.
+]
+
+== 2E a: Ten towns <exam-2e-a>
+
+#question[How does the infection travel through a network of large and small towns?]
+
+#method[The same program runs on the matrix drawn in @ten_towns_network. We make #start-of("ten_towns").]
+
+#drawing("ten_towns_network")[The exam's Fig.~2, drawn from the matrix.]
+#drawing("ten_towns")[
+  The five states among each town's residents in #runs-drawn(exam.ten_towns.runs). The lower panel of
+  each pair enlarges $E$, $I$ and $I_a$.
+]
+
+#town-answer("ten_towns")
+
+#discussion(if seiiar-grows [
+  #let (matrix, exposed_town) = exam.ten_towns
+  // The towns by their number of links from the first, as far as they have a peak.
+  #let (rings, seen) = (((exposed_town,),), (exposed_town,))
+  #while rings.last() != () {
+    let next = range(matrix.len()).filter(town => (
+      town not in seen and rings.last().any(other => matrix.at(town).at(other) + matrix.at(other).at(town) > 0)
+    ))
+    (rings, seen) = (rings + (next,), seen + next)
+  }
+  #let days = (
+    rings
+      .map(ring => towns-of("ten_towns").filter(town => town.index in ring and exists(town.day)))
+      .filter(ring => ring != ())
+      .map(ring => ring.map(town => value(town.day)).sum() / ring.len())
+  )
+  #if days.len() > 1 and days == days.sorted() [
+    The infection follows the links. Grouped by how many links lie between them and the start, the towns
+    peak on average on days #days.map(whole).join(", ", last: " and "). Each link costs time, because the few
+    cases that commuters bring must multiply before they matter.
+  ] else [The number of links from the start does not put the peaks in order here.]
+  #final-sizes("ten_towns")
+] else { fades })

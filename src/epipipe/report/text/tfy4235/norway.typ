@@ -1,0 +1,89 @@
+#import "../lib.typ": *
+#import "setting.typ": *
+
+#let study = exam.norway
+#let (normal, home) = ("norway_peak_towns", "norway_home_office_peak_towns")
+#let (towns, limit) = (detail(normal, "towns"), exact(study.infected_above))
+#let cut = percent(1 - 1 / study.travel_divisor)
+#let half-day(key) = detail(key, "day_half_are_reached")
+#let delay = half-day(home) - half-day(normal)
+
+#let highest(key) = if value(key) == 0 [no municipality has more than #limit infected in any run] else [
+  the mean number of municipalities with more than #limit infected
+  #if detail(key, "day") == exam.days [has reached] else [is highest,] #estimate(key) of
+  #exact(towns), on day #whole(detail(key, "day"))#if detail(key, "day") == exam.days [, the last]
+]
+
+#let norway-finding = [
+  #if answers.at(normal).stand_in [These numbers are for the stand-in matrix.]
+  #if not seiiar-grows [There is no outbreak, with or without travel.] else [
+    At most #whole(value(normal)) of #exact(towns) municipalities have more than #limit infected at
+    once, on average. With travel cut by #cut that is #whole(value(home))#if above(delay, 0) [, and half of them are reached #counted(delay, "day") later].
+  ]
+]
+
+== 2E b: Norway <exam-2e-b>
+
+#question[How many of Norway's municipalities have more than #limit infected residents, day by day?]
+
+#method[
+  The #if answers.at(normal).stand_in [stand-in] matrix has
+  #exact(detail("norway_commuters", "population")) people in #exact(towns) municipalities, and
+  #exact(value("norway_commuters")) of them work outside their own. We start from #exact(study.exposed)
+  exposed who live and work in
+  #if study.exposed_town == 0 [Oslo,] else [the municipality of row #study.exposed_town,] and count
+  those whose residents have $I + I_a > #limit$. The figure draws #runs-drawn(study.runs), over the
+  mean and the band of #exact(study.runs).
+]
+
+#drawing("norway_matrix")[The exam's Fig.~3. The diagonal holds those who work where they live, and the first row and column are Oslo's.]
+#drawing("norway_spread")[Municipalities with more than #limit infected residents, with normal travel.]
+
+#answer(normal, "norway_commuters")[With normal travel, #highest(normal).]
+
+#discussion(if not seiiar-grows [
+  There is no outbreak. With $cal(R)_0 = #rounded(seiiar-r0)$, only the first cases and their short
+  chains of infections can lift a municipality above the limit.
+] else [
+  Of the #exact(towns) municipalities, #exact(detail(normal, "towns_reached")) pass the limit in at least
+  half of the runs#if is-number(half-day(normal)) [, and half of all have done so by day #whole(half-day(normal))].
+  The count rises as commuters seed new places, and a place leaves it again when its own wave has passed.
+  It tells how widely the infection has spread, not how many are ill: Oslo and the smallest
+  municipality count the same.
+])
+
+== 2E c: Working from home <exam-2e-c>
+
+#question[What changes if #cut of the commuters stay at home?]
+
+#method[
+  Each entry off the diagonal is divided by #exact(study.travel_divisor) and rounded, a half to the even
+  side. Those who no longer travel are added to the diagonal, so every municipality keeps its residents.
+  That leaves #exact(value("norway_home_office_commuters")) commuters.
+]
+
+#drawing("norway_home_office")[The same count with less travel, beside the mean of @norway_spread.]
+#drawing("norway_map")[The median day on which each municipality first has more than #limit infected.]
+
+#answer(home, "norway_home_office_commuters")[With travel cut, #highest(home).]
+
+#discussion(if not seiiar-grows [
+  There is no outbreak for the measure to slow down.
+] else [
+  #let reached = detail(home, "towns_reached")
+  #if above(delay, 0) [
+    Less travel buys time: half of the municipalities are reached by day #whole(half-day(home)), which is
+    #counted(delay, "day") later.
+  ] else if is-number(delay) [Half of the municipalities are reached no later than before.] else [
+    Fewer than half of the municipalities are reached within the #exact(exam.days) days.
+  ]
+  #if reached > 0.9 * towns [
+    It does not keep the infection out: #exact(reached) of #exact(towns) are still reached by the last day.
+  ] else [By the last day #exact(reached) of #exact(towns) are reached.]
+  Those who stay at home meet as many people as before, only in their own municipality, so $cal(R)_0$
+  is unchanged. Fewer cases are carried across borders, and exponential growth makes up for that in a
+  fixed time.
+  #if clearly-above(normal, home) and above(delay, 0) [
+    The highest count is lower because the local waves overlap less, and because some places have yet to be reached.
+  ]
+])

@@ -1,0 +1,55 @@
+"""Sets the text in text/ with Typst, which needs neither LaTeX nor the network."""
+
+import base64
+import json
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Literal
+
+import typst
+from PIL import Image
+
+TEXT = Path(__file__).with_name("text")
+Format = Literal["pdf", "html"]
+
+
+def typeset(
+    facts: Mapping[str, Any], drawings: Mapping[str, Mapping[str, str]], kind: Format
+) -> bytes:
+    """`drawings` has the files of each figure, as `Study.drawings` names them."""
+    with TemporaryDirectory() as folder:
+        # Typst reads nothing outside one folder.
+        root = Path(shutil.copytree(TEXT, Path(folder, "text"), copy_function=shutil.copyfile))
+        root.chmod(0o700)  # the copy of a read-only install is read-only too
+        figures = {name: _staged(files, root, kind) for name, files in drawings.items()}
+        (root / "facts.json").write_text(json.dumps({**facts, "figures": figures}), "utf-8")
+        try:
+            document: bytes = typst.compile(root / "report.typ", format=kind)
+        except typst.TypstError as error:
+            raise RuntimeError(f"the report's text has an error:\n{error.diagnostic}") from None
+    return document
+
+
+def _staged(files: Mapping[str, str], root: Path, kind: Format) -> dict[str, Any]:
+    picture = Path(files["picture"])
+    with Image.open(picture) as image:
+        width, height = image.size
+    figure = {
+        "width": width,
+        "height": height,
+        "alt": Path(files["description"]).read_text("utf-8"),
+    }
+    if kind == "html":
+        figure["picture"] = _address(picture, f"image/{picture.suffix[1:]}")
+        figure["data"] = _address(Path(files["data"]), "text/csv;charset=utf-8")
+        figure["data_bytes"] = Path(files["data"]).stat().st_size
+    elif "print" in files:
+        figure["picture"] = Path(shutil.copy(files["print"], root)).name
+    return figure
+
+
+def _address(path: Path, media_type: str) -> str:
+    """One that holds the file itself."""
+    return f"data:{media_type};base64,{base64.b64encode(path.read_bytes()).decode()}"

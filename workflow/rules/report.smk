@@ -1,0 +1,46 @@
+# The report, and the verdict on it.
+
+ABOUT_THE_REPORT = {"caption": "../captions/report.rst", "category": "Report"}
+
+
+report: "../captions/workflow.rst"
+
+
+rule write_report:
+    """Every task answered, as PDF and as one HTML file."""
+    input:
+        [study.figure_files() for study in STUDIES],
+        answers=rules.gather_answers.output[0],
+        data=[*rules.prepare_norway_matrix.output, *rules.prepare_unknown_outbreak.output],
+    output:
+        pdf=report("reports/report.pdf", **ABOUT_THE_REPORT, labels={"format": "PDF"}),
+        html=report("reports/report.html", **ABOUT_THE_REPORT, labels={"format": "HTML"}),
+    log:
+        "logs/write_report.log",
+    localrule: True  # so that the scorecard reaches the terminal
+    resources:
+        mem_mb=600,
+        runtime="5m",
+    params:
+        # A mirror's address changes no result, and may hold a password.
+        config=CONFIG.model_dump(mode="json", exclude={"data_url"}),
+        drawings={name: files for study in STUDIES for name, files in study.drawings().items()},
+        code=code_hash("epipipe.jobs.write_report"),
+        text=folder_hash("report/text"),
+    script:
+        "../scripts/write_report.py"
+
+
+rule check:
+    """Make the report, and fail if an answer is at odds with its reference."""
+    input:
+        rules.write_report.output,
+        answers=rules.gather_answers.output[0],
+    log:
+        "logs/check.log",
+    localrule: True
+    resources:
+        mem_mb=200,
+        runtime="5m",
+    script:
+        "../scripts/check.py"
