@@ -1,7 +1,32 @@
 import threading
+from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+
+from support.far_settings import FAR
+from support.pipeline import QUICK, run_study, valid_config
+
+# Tests that share a costly fixture must run in one process: those of a file, and of these folders.
+SHARING = {"workflow": "built", "figures": "far", "report": "far"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        group = SHARING.get(item.path.parent.name, item.path.stem)
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.fixture(scope="session")
+def far_results(tmp_path_factory):
+    """A study's results for one of the settings that are far from the default."""
+
+    @cache
+    def results(settings, study):
+        return run_study(study, valid_config(QUICK, FAR[settings]), tmp_path_factory.mktemp(study))
+
+    return results
 
 
 class _Handler(BaseHTTPRequestHandler):

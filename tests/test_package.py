@@ -4,6 +4,8 @@ import ast
 import subprocess
 import sys
 
+import pytest
+
 import epipipe
 from epipipe.fingerprint import modules_used_by
 from support.pipeline import ROOT
@@ -14,7 +16,8 @@ MODULES = {
     for path in SOURCE.glob("epipipe/**/*.py")
     if path.stem != "__init__"
 }
-LAYERS = ["kernels", "models", "data", "analysis", "config", "studies", "figures", "jobs", "cli"]
+LAYERS = ["kernels", "models", "references", "data", "analysis", "config", "studies"]
+LAYERS += ["figures", "report", "jobs", "cli"]
 
 
 def layer(module):
@@ -47,9 +50,10 @@ def test_a_folder_imports_only_from_those_before_it():
         assert max(map(layer, modules_used_by(module))) == layer(module), module
 
 
-def test_figures_cannot_simulate():
-    figures = [module for module in MODULES if module.startswith("epipipe.figures")]
-    assert not [m for m in modules_used_by(*figures) if ".kernels." in m or ".studies." in m]
+@pytest.mark.parametrize("folder", ["references", "figures", "report"])
+def test_some_folders_reach_neither_a_kernel_nor_a_study(folder):
+    used = modules_used_by(*(m for m in MODULES if m.startswith(f"epipipe.{folder}.")))
+    assert used and not [m for m in used if ".kernels." in m or ".studies." in m]
 
 
 def test_what_the_snakefile_and_the_commands_help_import_is_light():

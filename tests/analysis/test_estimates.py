@@ -8,7 +8,7 @@ import pytest
 
 from epipipe.analysis import estimates
 from epipipe.analysis.growth import ensemble_growth
-from epipipe.analysis.outbreaks import median_peak_day
+from epipipe.analysis.outbreaks import median_peak_day, peak_days
 from epipipe.analysis.roots import noisy_root, ode_root
 from epipipe.analysis.verdicts import checked, measured
 
@@ -66,7 +66,7 @@ def test_a_curve_that_does_not_cross_has_no_root():
 @pytest.mark.parametrize(("I", "day"), [([1, 5, 2], 1), ([1, 2, 5], None), ([0, 0, 0], None)])
 def test_only_a_curve_that_turns_has_a_peak_day(I, day):
     runs = pd.DataFrame({"run": 0, "time": [0, 1, 2], "I": I, "Ia": 0})
-    assert measured("", "", median_peak_day(runs)).value == day
+    assert measured("", "", median_peak_day(peak_days(runs), last_day=2)).value == day
 
 
 @pytest.mark.parametrize(
@@ -74,4 +74,5 @@ def test_only_a_curve_that_turns_has_a_peak_day(I, day):
     [(1, 1.05, True), (1, 1.2, False), (1, None, False), (None, 1, False), (None, None, True)],
 )
 def test_an_answer_is_ok_only_if_it_agrees_with_its_reference(value, reference, ok):
-    assert checked("", "", value and estimates.bounded(value, 0.1), reference).ok is ok
+    estimate = value and estimates.bounded(value, 0.1)
+    assert checked("", "", estimate, reference, by="closed form").ok is ok

@@ -35,6 +35,8 @@ def test_numbers_that_arrive_as_strings_are_numbers():
         ("tfy4235.sir.tau", float("inf"), "finite"),
         ("tfy4235.sir", 3, "should be a section with beta, tau"),
         ("tfy4235.seiiar.f_s", 1.2, "less than or equal to 1"),
+        ("tfy4235.two_towns.names", ["Hamar"], "should have 2 entries"),
+        ("tfy4235.two_towns.names", "Hamar", "should be a list"),
         ("tfy4235.dt", 0.2, "divide half a day"),
         ("tfy4235.dt", 0, "greater than 0"),
         ("tfy4235.days", 1.5, "integer"),
@@ -114,3 +116,11 @@ def test_a_job_can_read_only_the_settings_that_it_was_given():
     assert settings.sir.r0 == 2
     with pytest.raises(AttributeError, match="days"):
         _ = settings.days
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("a\nb", "one line"), (" ", "visible"), ("x" * 31, "at most 30")]
+)
+def test_a_name_that_cannot_be_drawn_is_refused(name, reason):
+    with pytest.raises(InputError, match=rf"two_towns.names\[1\] = [^:]*: .*{reason}"):
+        valid_config(change("tfy4235.two_towns.names", ["Hamar", name]))

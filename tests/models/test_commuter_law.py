@@ -9,8 +9,9 @@ import pytest
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.models import commuter
 from epipipe.models.seiiar import simulate_seiiar
-from support import literal
+from epipipe.references.commuter import plain_commuter
 from support.laws import as_array, same_law
+from support.planting import planted
 
 RUNS = 4000
 BRISK = SEIIaR(beta=1.7, r_s=0.6, r_a=0.9, f_s=0.3, tau_e=0.8, tau_i=1.9)
@@ -28,6 +29,13 @@ CASES = {  # matrix, exposed, parameters, days, dt
 }
 # People in the largest cell that is followed person by person.
 ENGINES = {"person by person": np.inf, "binomial": 0, "both": 55}
+MISTAKES = {
+    "day first": ("in (night, day)", "in (day, night)"),
+    "row sums by day": ("counts.sum(axis=0)", "counts.sum(axis=1)"),
+    "rate for probability": ("1 - np.exp(-dt / p.tau_i)", "dt / p.tau_i"),
+    "no wait in E": ("binomial(E, leave_E)", "binomial(E + n_SE, leave_E)"),
+    "beta off by 3 %": ("p.beta", "1.03 * p.beta"),
+}
 
 
 def with_totals(counts):
@@ -36,14 +44,12 @@ def with_totals(counts):
 
 
 @cache
-def literally(case, mistake=None, beta_factor=1):
+def literally(case, mistake=None):
     matrix, exposed, params, days, dt = CASES[case]
-    params = replace(params, beta=params.beta * beta_factor)
-    return with_totals(
-        literal.commuter(
-            matrix, exposed, params, days=days, dt=dt, runs=RUNS, seed=1, mistake=mistake
-        )
-    )
+    plain = planted(plain_commuter, *MISTAKES[mistake]) if mistake else plain_commuter
+    rng = np.random.default_rng(1)
+    table = plain(matrix, exposed, params, days=days, dt=dt, runs=RUNS, rng=rng)
+    return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
 def tuned(case, engine, monkeypatch):
@@ -61,20 +67,10 @@ def test_the_engine_has_the_law_of_the_equations(case, engine, monkeypatch):
     assert same_law(tuned(case, engine, monkeypatch), literally(case))
 
 
-@pytest.mark.parametrize(
-    "planted",
-    [
-        {"mistake": "day first"},
-        {"mistake": "row sums by day"},
-        {"mistake": "rate for probability"},
-        {"mistake": "no wait in E"},
-        {"beta_factor": 1.03},
-    ],
-    ids=str,
-)
-def test_the_comparison_notices_a_planted_error(planted, monkeypatch):
+@pytest.mark.parametrize("mistake", MISTAKES)
+def test_the_comparison_notices_a_planted_error(mistake, monkeypatch):
     case = "lopsided, brisk"
-    assert not same_law(tuned(case, "both", monkeypatch), literally(case, **planted))
+    assert not same_law(tuned(case, "both", monkeypatch), literally(case, mistake))
 
 
 @pytest.mark.parametrize(("beta_factor", "is_same"), [(1, True), (1.03, False)])
@@ -82,5 +78,5 @@ def test_one_population_has_the_law_of_the_equations(beta_factor, is_same):
     shared = {"days": 15, "dt": 0.25, "runs": RUNS}
     table = simulate_seiiar(20_000, 15, params=BRISK, **shared)
     params = replace(BRISK, beta=BRISK.beta * beta_factor)
-    expected = literal.commuter([[20_000]], {(0, 0): 15}, params, seed=2, **shared)
-    assert same_law(as_array(table, RUNS, 16), expected) == is_same
+    plain = plain_commuter([[20_000]], {(0, 0): 15}, params, rng=np.random.default_rng(2), **shared)
+    assert same_law(as_array(table, RUNS, 16), as_array(plain, RUNS, 16)) == is_same

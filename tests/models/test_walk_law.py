@@ -7,8 +7,9 @@ import pytest
 
 from epipipe import simulate_walk
 from epipipe.models.walk_parameters import Walk
-from support import literal_walk
+from epipipe.references.walkers import plain_walk
 from support.laws import as_array, same_law, same_mean_and_spread
+from support.planting import planted
 
 RUNS = 3000
 SMALL = Walk(35, infected=4, nx=7, ny=4, q=0.3, p_recover=0.08, steps=25)
@@ -30,6 +31,10 @@ def ours(walk, runs):
     return as_array(simulate_walk(**vars(walk), runs=runs, seed=1), runs, walk.steps + 1)
 
 
+def literally(walk, runs, plain=plain_walk):
+    return as_array(plain(walk, runs=runs, rng=np.random.default_rng(2)), runs, walk.steps + 1)
+
+
 def agrees(walk, theirs):
     counts = ours(walk, RUNS)
     return same_mean_and_spread(counts, theirs) and same_law(counts, theirs)
@@ -38,27 +43,28 @@ def agrees(walk, theirs):
 @pytest.mark.parametrize("name", EXTENSIONS)
 def test_it_has_the_law_of_the_rules(name):
     walk = replace(SMALL, **EXTENSIONS[name])
-    assert agrees(walk, literal_walk.walk(walk, runs=RUNS, seed=2))
+    assert agrees(walk, literally(walk, RUNS))
 
 
 @pytest.mark.parametrize(
-    ("name", "mistake"),
+    ("name", "right", "wrong"),
     [
-        ("SI", "no walls"),
-        ("SI", "one meeting a step"),
-        ("recovery", "new cases cannot recover"),
-        ("incubation", "late onset"),
-        ("quarantine", "quarantine leaks"),
+        ("SI", "x + DX[direction], y", "(x + DX[direction]) % p.nx, y"),
+        ("SI", "** k[met]", "** np.minimum(k[met], 1)"),
+        ("recovery", "happens(ill, p.p_recover)", "happens(ill & ~new, p.p_recover)"),
+        ("incubation", "+ p.incubation", "+ p.incubation + 1"),
+        ("quarantine", "in (state == I,", "in ((state == I) | (state == Q),"),
     ],
+    ids=["two walls missing", "one meeting", "new cases stay ill", "late onset", "leak"],
 )
-def test_a_planted_error_is_caught(name, mistake):
+def test_a_planted_error_is_caught(name, right, wrong):
     walk = replace(SMALL, **EXTENSIONS[name])
-    assert not agrees(walk, literal_walk.walk(walk, runs=RUNS, seed=2, mistake=mistake))
+    assert not agrees(walk, literally(walk, RUNS, planted(plain_walk, right, wrong)))
 
 
 def test_the_assignments_own_case_has_the_means_and_spreads():
     walk = Walk(infected=10, p_recover=0.01)
-    theirs, counts = literal_walk.walk(walk, runs=200, seed=2), ours(walk, 1000)
+    theirs, counts = literally(walk, 200), ours(walk, 1000)
     assert same_mean_and_spread(counts, theirs)
     assert not same_mean_and_spread(ours(replace(walk, q=0.75), 1000), theirs)
     wider = counts.mean(axis=0) + 1.5 * (counts - counts.mean(axis=0))

@@ -96,7 +96,7 @@ def test_the_real_file(tmp_path):
     beta, gamma = answers["fit_beta"], answers["fit_gamma"]
     assert (beta.value, gamma.value) == approx((0.2450, 0.0738), abs=5e-5)
     assert beta.details["noise_level"] == approx(0.01, rel=0.05)
-    assert not beta.stand_in and beta.reference is None
+    assert not beta.stand_in and (beta.ok, beta.reference_by) == (True, "second solver")
 
 
 @pytest.mark.parametrize("seed", range(1, 6))

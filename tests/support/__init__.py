@@ -1,1 +1,1 @@
-"""What the tests share: literal models to compare with, statistics, and ways to run things."""
+"""What the tests share: literal models, statistics, and ways to run and to read things."""

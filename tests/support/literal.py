@@ -17,40 +17,6 @@ def sir(S, I, R, *, beta, tau, days, dt, runs, seed):
     return np.transpose(rows, (2, 0, 1))
 
 
-def commuter(matrix, exposed, p, *, days, dt, runs, seed, mistake=None):
-    """Eqs. 7–8 for every cell and step. Returns [run, day, town, compartment].
-
-    `mistake` plants a known error, to show that a comparison would notice it.
-    """
-    rng, matrix = np.random.default_rng(seed), np.asarray(matrix)
-    S, E, I, Ia, R = np.zeros((5, runs, *matrix.shape), dtype=int)
-    for (home, work), people in exposed.items():
-        E[:, home, work] = people
-    S = matrix - E
-    leave_E, P_IR = 1 - np.exp(-dt / p.tau_e), 1 - np.exp(-dt / p.tau_i)
-    if mistake == "rate for probability":
-        P_IR = dt / p.tau_i
-    branches = [p.f_s * leave_E, (1 - p.f_s) * leave_E, 1 - leave_E]
-    night, day = -1, -2  # the axis that is summed over
-    rows = [np.sum((S, E, I, Ia, R), axis=-1)]
-    for _ in range(days):
-        for axis in (day, night) if mistake == "day first" else (night, day):
-            N = matrix.sum(axis, keepdims=True)
-            if mistake == "row sums by day" and axis == day:
-                N = matrix.sum(night)[None, :]
-            for _ in range(round(0.5 / dt)):
-                infectious = (p.r_s * I + p.r_a * Ia).sum(axis, keepdims=True)
-                n_SE = rng.binomial(S, 1 - np.exp(-dt * p.beta * infectious / np.maximum(N, 1)))
-                if mistake == "no wait in E":
-                    S, E, n_SE = S - n_SE, E + n_SE, 0
-                n_EI, n_EIa, _ = np.moveaxis(rng.multinomial(E, branches), -1, 0)
-                n_IR, n_IaR = rng.binomial(I, P_IR), rng.binomial(Ia, P_IR)
-                S, E = S - n_SE, E + n_SE - n_EI - n_EIa
-                I, Ia, R = I + n_EI - n_IR, Ia + n_EIa - n_IaR, R + n_IR + n_IaR
-        rows.append(np.sum((S, E, I, Ia, R), axis=-1))
-    return np.transpose(rows, (2, 0, 3, 1))
-
-
 def ode(model, method, start, beta, gamma, *, dt, steps):
     """The textbook's formulas, with beta a function of time. Returns [step, compartment]."""
     N = sum(start)

@@ -1,6 +1,7 @@
 """Runs the workflow in a process of its own, or one of its studies in this one."""
 
 import os
+import shutil
 import subprocess
 import sys
 from importlib import import_module
@@ -22,6 +23,7 @@ from support.studies import ASSIGNMENT_OF
 
 ROOT = Path(__file__).parents[2]
 QUICK = yaml.safe_load((ROOT / "config/quick.yaml").read_text())
+BUILT_WITH = ("--configfile", ROOT / "config/quick.yaml", ROOT / "tests/support/odd_names.yaml")
 REAL_DATA = Path(os.environ.get("EPIPIPE_TEST_DATA", ROOT.parent / "shared/data")).absolute()
 needs_real_data = pytest.mark.skipif(
     not all(file.find(REAL_DATA) for file in DATA_FILES),
@@ -54,6 +56,13 @@ def snakemake(folder, *arguments, root=ROOT, python=sys.executable):
         stderr=subprocess.STDOUT,
     )
     return done.returncode, done.stdout
+
+
+def copy_of_the_project(folder):
+    """To be changed, and given to `snakemake` as its root."""
+    for part in ("src", "workflow", "config"):
+        shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy2(ROOT / "Snakefile", folder)
 
 
 class _TablesIn(dict):

@@ -38,3 +38,4 @@ MOD510 = {
 ASSIGNMENTS = {"tfy4235": TFY4235, "hppc": HPPC, "practical6": PRACTICAL6, "mod510": MOD510}
 FIGURES = {study: names for studies in ASSIGNMENTS.values() for study, names in studies.items()}
 ASSIGNMENT_OF = {study: name for name, studies in ASSIGNMENTS.items() for study in studies}
+ALL_FIGURES = [name for names in FIGURES.values() for name in names]

@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import sys
 from pathlib import Path
 
@@ -13,27 +12,29 @@ from matplotlib.image import imread
 import epipipe
 from epipipe.data.published import DATA_FILES
 from epipipe.data.tables import read_metadata
-from support.pipeline import REAL_DATA, ROOT, needs_real_data, snakemake
-from support.studies import ASSIGNMENTS, FIGURES
+from support.pipeline import (
+    BUILT_WITH,
+    REAL_DATA,
+    ROOT,
+    copy_of_the_project,
+    needs_real_data,
+    snakemake,
+)
+from support.studies import ALL_FIGURES, ASSIGNMENTS, FIGURES
 
-QUICK = ("--configfile", ROOT / "config/quick.yaml")
-ALL_FIGURES = [name for names in FIGURES.values() for name in names]
-GATHER = {"gather_answers", "gather_assignment_answers", "all", *ASSIGNMENTS}
+# Two are fitted, and with these steps the third would take the second solver too long.
+WITHOUT_REFERENCE = {"ship_found_q", "ship_found_sooner_q", "float32_best_step"}
+GATHER = {"gather_answers", "gather_assignment_answers", "write_report", "all", *ASSIGNMENTS}
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("work flow å")
-    code, output = snakemake(folder, *QUICK)
+def planned(folder, *arguments, root=ROOT):
+    code, output = snakemake(folder, "-n", *BUILT_WITH, *arguments, root=root)
     assert code == 0, output
-    assert output.count("is a stand-in") == 2 and "answers rest on stand-in data" in output
-    return folder
+    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE))
 
 
 def stale(folder, *arguments, root=ROOT):
-    code, output = snakemake(folder, "-n", *QUICK, *arguments, root=root)
-    assert code == 0, output
-    return set(re.findall(r"^(?:local)?rule (\w+):", output, re.MULTILINE)) - GATHER
+    return planned(folder, *arguments, root=root) - GATHER
 
 
 def rules_of(*studies):
@@ -50,7 +51,7 @@ def test_all_figures_are_made_and_those_of_the_stand_in_are_marked(built):
         assert is_marked == name.startswith(("norway", "sir_fit")), name
 
 
-def test_the_answers_agree_with_theory_and_those_of_the_stand_in_are_marked(built):
+def test_the_answers_agree_with_their_references_and_those_of_the_stand_in_are_marked(built):
     answers = json.loads((built / "reports/answers.json").read_text())
     parts = [json.loads((built / f"reports/answers/{n}.json").read_text()) for n in ASSIGNMENTS]
     assert list(answers.items()) == [item for part in parts for item in part.items()]
@@ -59,7 +60,8 @@ def test_the_answers_agree_with_theory_and_those_of_the_stand_in_are_marked(buil
     assert {"extinction_10", "two_towns_peak_day_2", "norway_home_office_peak_towns"} < set(answers)
     for key, answer in answers.items():
         assert answer["low"] <= answer["value"] <= answer["high"], key
-        assert answer["ok"] is (None if answer["reference"] is None else True), key
+        assert answer["ok"] is (None if key in WITHOUT_REFERENCE else True), key
+        assert (answer["reference"] is None) == (answer["reference_by"] is None), key
         assert answer["stand_in"] == key.startswith(("norway", "fit_")), key
 
 
@@ -74,7 +76,7 @@ def test_every_table_says_how_it_was_made(built):
 
 
 def test_every_job_has_a_log_and_resources(tmp_path):
-    _, output = snakemake(tmp_path, "-n", "all", "fetch_data")
+    _, output = snakemake(tmp_path, "-n", "all", "check", "fetch_data")
     jobs = [job for job in re.split(r"\n(?:local)?rule ", output)[1:] if not job.startswith("all:")]
     assert len(jobs) > 3 * len(FIGURES)
     for job in jobs:
@@ -92,11 +94,12 @@ def test_the_default_target_downloads_nothing(tmp_path):
 
 
 def test_a_second_run_does_nothing(built):
-    assert "Nothing to be done" in snakemake(built, *QUICK)[1]
+    assert "Nothing to be done" in snakemake(built, *BUILT_WITH)[1]
 
 
-def test_a_changed_parameter_reruns_its_own_study(built):
-    assert stale(built, "--config", "tfy4235={two_towns: {exposed: 30}}") == rules_of("two_towns")
+def test_a_changed_parameter_reruns_its_own_study_and_the_report(built):
+    jobs = planned(built, "--config", "tfy4235={two_towns: {exposed: 30}}")
+    assert jobs - GATHER == rules_of("two_towns") and "write_report" in jobs
 
 
 @pytest.mark.parametrize(
@@ -126,12 +129,17 @@ def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, prepare, st
     ],
 )
 def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
-    for part in ("src", "workflow", "config"):
-        shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy2(ROOT / "Snakefile", tmp_path)
+    copy_of_the_project(tmp_path)
     with (tmp_path / "src/epipipe" / file).open("a") as source:
         source.write("CHANGED = True\n")
     assert stale(built, root=tmp_path) == expected
+
+
+def test_a_changed_text_reruns_the_report_alone(built, tmp_path):
+    copy_of_the_project(tmp_path)
+    with (tmp_path / "src/epipipe/report/text/hppc/fits.typ").open("a") as text:
+        text.write("A further sentence.\n")
+    assert planned(built, root=tmp_path) == {"write_report", "all"}
 
 
 def test_a_bad_setting_stops_everything_with_one_message(tmp_path):

@@ -1,6 +1,7 @@
 """Sets the text in text/ with Typst, which needs neither LaTeX nor the network."""
 
 import base64
+import io
 import json
 import shutil
 from collections.abc import Mapping
@@ -42,14 +43,23 @@ def _staged(files: Mapping[str, str], root: Path, kind: Format) -> dict[str, Any
         "alt": Path(files["description"]).read_text("utf-8"),
     }
     if kind == "html":
-        figure["picture"] = _address(picture, f"image/{picture.suffix[1:]}")
-        figure["data"] = _address(Path(files["data"]), "text/csv;charset=utf-8")
-        figure["data_bytes"] = Path(files["data"]).stat().st_size
+        data = Path(files["data"]).read_bytes()
+        figure["picture"] = _address(_for_the_web(picture), f"image/{picture.suffix[1:]}")
+        figure |= {"data": _address(data, "text/csv;charset=utf-8"), "data_bytes": len(data)}
     elif "print" in files:
         figure["picture"] = Path(shutil.copy(files["print"], root)).name
     return figure
 
 
-def _address(path: Path, media_type: str) -> str:
+def _for_the_web(picture: Path) -> bytes:
+    """With a palette of 256 colours, a PNG takes less than a third of the room."""
+    if picture.suffix != ".png":
+        return picture.read_bytes()
+    with Image.open(picture) as image, io.BytesIO() as file:
+        image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(file, "png")
+        return file.getvalue()
+
+
+def _address(content: bytes, media_type: str) -> str:
     """One that holds the file itself."""
-    return f"data:{media_type};base64,{base64.b64encode(path.read_bytes()).decode()}"
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

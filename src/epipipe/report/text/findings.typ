@@ -73,11 +73,11 @@ Stavanger's MOD510 project~4. It was computed and written by epipipe
 - *A fit* (#link(<hppc-4>)[HPPC 4]). #rates-found("fit", if answers.fit_beta.stand_in [The stand-in data] else [The assignment's data])
 
 - *The SIS model* (#link(<practical-sis>)[Practical 6]).
-  #for (key, alpha) in (
+  #for (key, recovery) in (
     ("sis_equilibrium", config.practical6.sis.endemic_alpha),
     ("sis_extinct_equilibrium", config.practical6.sis.extinct_alpha),
   ) [
-    With $alpha = #exact(alpha)$ the infected share
+    With $alpha = #exact(recovery)$ the infected share
     #if exists(key) [settles at #rounded(calc.round(value(key), digits: 6)).] else [does not settle.]
   ]
 

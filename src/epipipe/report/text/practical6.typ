@@ -86,8 +86,8 @@ Those who recover can be infected again, so this is the SIS model, with $cal(R)_
 #drawing("sis_extinct")[The same with $alpha = #exact(sis.extinct_alpha)$.]
 
 #answer(cases.map(case => case.first()))[
-  #for (key, alpha) in cases [
-    With $alpha = #exact(alpha)$, $I$ #if exists(key) [settles at #estimate(key),] else [does not settle,]
+  #for (key, recovery) in cases [
+    With $alpha = #exact(recovery)$, $I$ #if exists(key) [settles at #estimate(key),] else [does not settle,]
     which #agrees(key) $I^* = #rounded(reference(key), digits: 6)$.
   ]
 ]
@@ -99,6 +99,6 @@ Those who recover can be infected again, so this is the SIS model, with $cal(R)_
 
   Euler's method has the same equilibria as the equation, since a step changes nothing where the slope is
   zero. It reaches them only if $h abs(rho - alpha) < 2$. Here that product is
-  #cases.map(((_, alpha)) => rounded(sis.step * calc.abs(sis.rho - alpha))).join[ and ].
+  #cases.map(((_, recovery)) => rounded(sis.step * calc.abs(sis.rho - recovery))).join[ and ].
   #if cases.any(((key, _)) => not exists(key)) [Where $I$ does not settle, the fault is the step's, not the model's.]
 ]

@@ -7,8 +7,8 @@
 
 #title()
 #include "findings.typ"
-#outline(depth: 2)
 #include "reading.typ"
+#outline(depth: 2)
 
 = TFY4235: the exam of 2021 <tfy4235>
 #include "tfy4235/deterministic.typ"

@@ -24,8 +24,8 @@ bound on the numerical error.
 #let used = answers.values().map(one => one.reference_by).dedup().filter(source => source != none)
 #terms(..used.map(source => terms.item(source, sources.at(source))))
 
-An answer has no reference where these runs are too few or too short to decide, and where it is an
-assumption's fitted value, as the ship's $q$ is.
+An answer has no reference where the runs are too few to decide, or where a second solver would take too
+long, as it would for the sweep behind the ship's $q$.
 
 #let chapters = (HPPC: [HPPC], Practical: [Practical 6], MOD510: [MOD510])
 #let chapter-of(key) = chapters.at(answers.at(key).task.split().first(), default: [TFY4235])

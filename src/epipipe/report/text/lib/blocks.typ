@@ -59,6 +59,7 @@
 #let listing(columns, class: "", ..cells) = {
   let (cells, count) = (cells.pos().flatten(), columns.len())
   let rows = table(columns: columns, table.header(..cells.slice(0, count)), ..cells.slice(count))
+  show "\u{a0}±": " ±" // a narrow column may break there
   styled("div", "listing " + class, align.with(center), rows)
 }
 
@@ -72,7 +73,8 @@
   let body = if target() == "html" {
     let size = (width: str(file.width), height: str(file.height))
     let width = "max-width: " + str(calc.round(file.width / if moves { 14 } else { 30 })) + "rem"
-    let picture = html.elem("img", attrs: (src: file.picture, alt: file.alt, style: width) + size)
+    let attrs = (id: "picture-" + id, src: file.picture, alt: file.alt, style: width) + size
+    let picture = html.elem("img", attrs: attrs)
     html.elem("div", attrs: (class: "picture", tabindex: "0"), picture)
   } else if not moves {
     image("/" + file.picture, alt: file.alt, width: file.width / _dots-per-point * 1pt)

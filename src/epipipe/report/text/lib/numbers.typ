@@ -38,24 +38,24 @@
 #let percent(x, digits: 3) = rounded(100 * x, digits: digits) + "\u{a0}%"
 #let counted(x, noun) = rounded(x) + " " + noun + if rounded(x) != "1" { "s" }
 
-// An answer with its uncertainty, which decides the digits: 0.396 ± 0.003, or 57 (57 to 58).
+// An answer with its uncertainty, which decides the digits: 0.3962 ± 0.0030, or 57 (57 to 58).
+// It never has more than six.
 #let _uncertain(key, scale, unit) = {
   let (value, low, high) = answers.at(key)
   if value == none { return "none" }
   let plainly(x) = rounded(scale * x, digits: 6)
   if high == none { return plainly(value) + unit + " (at least " + plainly(low) + unit + ")" }
   if low == high { return plainly(value) + unit }
-  let (below, beyond) = (scale * (value - low), scale * (high - value))
-  let margin = calc.max(below, beyond, 1e-6 * scale * calc.abs(value))
-  if margin < 1e-7 { return plainly(value) + unit + "\u{a0}±\u{a0}" + rounded(margin, digits: 1) + unit }
-  let decimals = calc.max(0, -_exponent(margin / 3))
-  if (value, low, high).all(x => calc.fract(scale * x) == 0) { decimals = 0 }
-  let shown(x) = fixed(scale * x, decimals)
-  if calc.abs(below - beyond) > 0.3 * margin {
-    return shown(value) + unit + " (" + shown(low) + " to " + shown(high) + unit + ")"
-  }
-  let last-digit = calc.pow(10.0, -decimals)
-  shown(value) + "\u{a0}±\u{a0}" + fixed(calc.ceil(margin / last-digit - 0.01) * last-digit, decimals) + unit
+  let (value, low, high) = (value, low, high).map(x => scale * x)
+  let margin = calc.max(value - low, high - value)
+  let sixth-digit = if value == 0 { 0 } else { calc.pow(10.0, _exponent(value) - 5) }
+  let with-margin(value, margin) = value + "\u{a0}±\u{a0}" + margin + unit
+  if margin < sixth-digit { return with-margin(rounded(value, digits: 6), rounded(sixth-digit)) }
+  if margin < 1e-7 { return with-margin(rounded(value, digits: 2), rounded(margin, digits: 1)) }
+  let is-whole = (value, low, high).all(x => calc.fract(x) == 0)
+  let shown(x) = fixed(x, if is-whole { 0 } else { calc.max(0, 1 - _exponent(margin)) })
+  if calc.abs(low + high - 2 * value) <= 0.3 * margin { return with-margin(shown(value), shown(margin)) }
+  shown(value) + unit + " (" + shown(low) + " to " + shown(high) + unit + ")"
 }
 #let estimate(key) = _uncertain(key, 1, "")
 #let estimate-percent(key) = _uncertain(key, 100, "\u{a0}%")

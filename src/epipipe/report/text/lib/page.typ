@@ -12,8 +12,6 @@
   show heading.where(level: 1): it => pagebreak(weak: true) + it
   show link: set text(fill: accent)
   show outline.entry.where(level: 1): set text(weight: "bold")
-  show outline.entry: set block(above: 0.5em)
-  show outline: set text(size: 9.5pt)
   show figure: set block(above: 1.2em, below: 1.4em)
   show figure.caption: it => align(left, text(size: 9.5pt, it))
   set table(

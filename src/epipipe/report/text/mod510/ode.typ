@@ -64,7 +64,7 @@
   At the end of each step, every infected walker recovers with the chance $p_"recover"$, and is then immune. The
   default is zero, which gives the SI model. An illness should last $1 \/ p_"recover"$ steps on average.
   #if exists("walk_sir_tau") [
-    With $p_"recover" = #exact(sir.p_recover)$ we measure #estimate("walk_sir_tau").
+    With $p_"recover" = #exact(sir.p_recover)$ we measure #estimate("walk_sir_tau") steps.
   ] else [In these runs nobody recovers.]
 ]
 

@@ -5,7 +5,7 @@
 #let key(case) = "walk_" + case + "_cases"
 #let (peak, peak-step, dead) = ("peak_of_ill", "peak_step", "deaths").map(name => case => detail(key(case), name))
 #let against(case, other) = {
-  if clearly-above(key(case), key(other)) [more than] else if clearly-above(key(other), key(case)) [fewer than] else [about as many as]
+  if clearly-above(key(case), key(other)) [more cases than] else if clearly-above(key(other), key(case)) [fewer cases than] else [about as many cases as]
 }
 #let height(case, other) = compared(peak(case), peak(other), "higher", "lower", "about as high")
 #let timing(case, other) = compared(peak-step(case), peak-step(other), "later", "sooner", "at about the same step")
@@ -66,8 +66,8 @@
 #discussion(if cases.keys().all(case => case.starts-with("waves") or peak-step(case) == 0) [
   There is no outbreak in the baseline or its variants, so the measures have next to nothing to prevent.
 ] else [
-  _Waves._ Waning and imported cases give #against("waves_unvaccinated", "waves_baseline") the cases of
-  their baseline.
+  _Waves._ Waning and infections from outside give #against("waves_unvaccinated", "waves_baseline")
+  their baseline has.
   #if value(key("waves_unvaccinated")) > lattice.population [
     There are more cases than walkers, as people fall ill again.
   ]
@@ -77,15 +77,14 @@
   ] else [Vaccination prevents no clear share of them.]
 
   _Death._ By the last step #estimate-percent("walk_fatality") of the cases have died. Death ends an
-  illness as recovery does, and the peak is #height("deaths", "baseline") beside the baseline's.
+  illness as recovery does, and so shortens it. Compared with the baseline, the peak is #height("deaths", "baseline").
 
   _Old and young._
   #if exists("walk_fatality_old") and exists("walk_fatality_young") [
     Of the old cases #estimate-percent("walk_fatality_old") die, and of the young
     #estimate-percent("walk_fatality_young").
   ]
-  With the old at their own pace the peak comes #timing("ages", "ages_mobile"), compared with old who move as the
-  young.
+  Compared with old who move as the young do, the peak comes #timing("ages", "ages_mobile").
   #if above(0.97 * peak-step("baseline"), peak-step("ages_mobile")) and ages.p_move < 1 [
     The baseline is no fair comparison here: any pause lets the two colours of the checkerboard meet, which
     speeds the infection up.

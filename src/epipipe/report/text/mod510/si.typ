@@ -3,8 +3,8 @@
 #let (runs, lattice, si) = config.mod510
 
 The project follows every person. #exact(lattice.population) walkers move at random on a lattice of
-#exact(lattice.nx)~×~#exact(lattice.ny) sites, and can infect only those on the same site. The question
-behind all its tasks is how much of this an ODE can capture, which takes everybody to meet everybody.
+#exact(lattice.nx)~×~#exact(lattice.ny) sites, and can infect only those on the same site. An ODE takes
+everybody to meet everybody, and the question behind all the tasks is how much it misses by that.
 
 == 1.1: The simulator <walk-1-1>
 

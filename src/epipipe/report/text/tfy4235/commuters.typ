@@ -31,8 +31,9 @@
       There is no outbreak in any town. The largest share that has recovered by the last day is
       #percent(calc.max(0, ..towns.map(town => value(town.recovered)).filter(is-number)), digits: 2).
     ] else if peaked == () [No town has peaked by day #exact(exam.days) in the median run.] else [
-      In the median run #peaked.first().name peaks #if peaked.len() > 1 [first,] on day
-      #estimate(peaked.first().day)#if peaked.len() > 1 [, and #peaked.last().name last, on day #estimate(peaked.last().day)].
+      #let peak(town) = [#town.name, on day #estimate(town.day)]
+      In the median run the first peak is in #peak(peaked.first()).
+      #if peaked.len() > 1 [No town peaks later than #peak(peaked.last()).]
       #if peaked.len() < towns.len() [
         Towns with no peak by day #exact(exam.days): #(towns.len() - peaked.len()).
       ]
@@ -44,7 +45,7 @@
 // How the towns' recovered shares compare with that of one population.
 #let final-sizes(prefix) = {
   let (towns, alone) = (towns-of(prefix), value("seiiar_attack_rate"))
-  let short = towns.filter(town => town.residents > 0 and not near(value(town.recovered), alone, 0.02))
+  let short = towns.sorted(key: town => town.index).filter(town => town.residents > 0 and not near(value(town.recovered), alone, 0.02))
   if short == () [
     Every town ends with about the share recovered that task 2C found infected in one population,
     #percent(alone). Transmission goes by the share of infected, not by their number, so $cal(R)_0$ is
@@ -181,5 +182,6 @@
     peak on average on days #days.map(whole).join(", ", last: " and "). Each link costs time, because the few
     cases that commuters bring must multiply before they matter.
   ] else [The number of links from the start does not put the peaks in order here.]
+
   #final-sizes("ten_towns")
 ] else { fades })

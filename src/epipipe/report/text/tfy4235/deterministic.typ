@@ -16,8 +16,8 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 
 #method[
   We use the classical Runge–Kutta method with a step of #exact(exam.ode.dt) days, from
-  $I \/ N = #exact(exam.ode.infected_fraction)$. The equations are smooth and have one or two time
-  scales, so an explicit method with a fixed step is enough, and fourth order makes it accurate at
+  $I \/ N = #exact(exam.ode.infected_fraction)$. The equations are smooth and not
+  stiff, so an explicit method with a fixed step is enough, and fourth order makes it accurate at
   little cost. Halving the step changes $I \/ N$ by at most
   #rounded(detail("timestep_peak_bias", "ode_change_on_halving"), digits: 1) in the case of task 2B.
   Newton's iteration solves Eq.~3a,
@@ -68,8 +68,8 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 ]
 
 #discussion[
-  The rate #agrees("early_growth_rate") Eq.~2, once it is allowed for that $S \/ N$ is below 1, which
-  can only lower it.
+  The rate #agrees("early_growth_rate") Eq.~2, allowing for an $S \/ N$ below 1, which can only
+  lower it.
   #if sir-grows [
     $I$ doubles every #rounded(ratio(calc.ln(2), reference("early_growth_rate")), digits: 2) days at
     first. The curve leaves the line as the susceptibles are used up.
@@ -82,7 +82,7 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 #question[How large may $beta$ be if $I \/ N$ is never to pass #exact(limit)?]
 
 #drawing("flatten_curve")[
-  The exam's Fig.~1, for two other values of $beta$. The highest $I \/ N$ is
+  The exam's Fig.~1: a higher and a lower $beta$. The highest $I \/ N$ is
   #rounded(value("flatten_curve_peak_higher")) with $beta = #exact(exam.flatten_curve.higher_beta)$
   and #rounded(value("flatten_curve_peak_lower")) with $beta = #exact(exam.flatten_curve.lower_beta)$.
 ]

@@ -8,11 +8,11 @@
 #let half-day(key) = detail(key, "day_half_are_reached")
 #let delay = half-day(home) - half-day(normal)
 
-#let highest(key) = if value(key) == 0 [no municipality has more than #limit infected in any run] else [
-  the mean number of municipalities with more than #limit infected
-  #if detail(key, "day") == exam.days [has reached] else [is highest,] #estimate(key) of
-  #exact(towns), on day #whole(detail(key, "day"))#if detail(key, "day") == exam.days [, the last]
-]
+#let highest(key) = if value(key) == 0 [no municipality has more than #limit infected in any run] else {
+  let day = detail(key, "day")
+  [the mean number of municipalities with more than #limit infected rises to #estimate(key) of #exact(towns)]
+  if day == exam.days [ by the last day] else [, on day #whole(day)]
+}
 
 #let norway-finding = [
   #if answers.at(normal).stand_in [These numbers are for the stand-in matrix.]
@@ -45,8 +45,8 @@
   There is no outbreak. With $cal(R)_0 = #rounded(seiiar-r0)$, only the first cases and their short
   chains of infections can lift a municipality above the limit.
 ] else [
-  Of the #exact(towns) municipalities, #exact(detail(normal, "towns_reached")) pass the limit in at least
-  half of the runs#if is-number(half-day(normal)) [, and half of all have done so by day #whole(half-day(normal))].
+  We call a municipality reached once it has passed the limit in half of the runs. By the last day
+  #exact(detail(normal, "towns_reached")) of the #exact(towns) are reached#if is-number(half-day(normal)) [, and half of them by day #whole(half-day(normal))].
   The count rises as commuters seed new places, and a place leaves it again when its own wave has passed.
   It tells how widely the infection has spread, not how many are ill: Oslo and the smallest
   municipality count the same.

@@ -14,7 +14,7 @@
   $tau_I = #exact(p.tau_i)$ days. With $beta = #exact(p.beta)$ a day, $r_s = #exact(p.r_s)$ and
   $r_a = #exact(p.r_a)$,
   $ cal(R)_0 = beta (f_s r_s + f_a r_a) tau_I $
-  is #rounded(seiiar-r0), the half step by which an illness is too long included. We make
+  is #rounded(seiiar-r0), counting the half step by which an illness is too long. We make
   #exact(study.runs) runs from #exact(study.exposed) exposed among #exact(study.population).
 ]
 

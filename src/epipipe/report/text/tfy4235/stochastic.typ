@@ -117,7 +117,7 @@
   $min(1, 1 \/ cal(R)_0) = #rounded(detail("extinction_1", "reference_as_dt_vanishes"), digits: 4)$ as
   $Delta t -> 0$.
   #if not can-take-off [Dying out is thus certain, and there is no outbreak.] else if keys.len() > 1 [
-    The relative error of a rare event's chance is about one over the root of the number of events. That is why so many
-    runs are needed: from #keys.len() cases, #exact(detail(keys.last(), "died_out")) of them died out.
+    The relative error of a small chance is about one over the root of the number of events. So the largest
+    start decides how many runs are needed: from #keys.len() cases, #counted(detail(keys.last(), "died_out"), "run") died out.
   ]
 ]
