@@ -29,6 +29,10 @@ long, as it would for the sweep behind the ship's $q$.
 
 #let chapters = (HPPC: [HPPC], Practical: [Practical 6], MOD510: [MOD510])
 #let chapter-of(key) = chapters.at(answers.at(key).task.split().first(), default: [TFY4235])
+#let off-by(key) = {
+  let gap = calc.abs(value(key) - reference(key))
+  if is-number(gap) [off by #rounded(gap, digits: 2)]
+}
 #let row(key) = {
   let (task, quantity, unit, reference, reference_by, tolerance, ok, stand_in) = answers.at(key)
   let shown(number, digits) = if number == none [none] else { rounded(number, digits: digits) }
@@ -37,14 +41,14 @@ long, as it would for the sweep behind the ship's $q$.
     [#quantity#if unit != "" [ (#unit)] \ #small(remarks.join[ · ])],
     estimate(key),
     if ok == none [–] else [#shown(reference, 7) \ #small(reference_by)],
-    if tolerance == none [–] else { shown(tolerance, 2) },
+    if tolerance == none [–] else [#shown(tolerance, 2) \ #small(off-by(key))],
     verdict(ok),
   )
 }
 #for chapter in answers.keys().map(chapter-of).dedup() {
   heading(level: 2, outlined: false, chapter)
   listing(
-    (1fr, 19%, 17%, 11%, 9%),
+    (1fr, 18%, 16%, 15%, 9%),
     class: "scorecard",
     ([Quantity], [Answer], [Reference], [Tolerance], [Result]),
     answers.keys().filter(key => chapter-of(key) == chapter).map(row),

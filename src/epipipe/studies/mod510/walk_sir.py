@@ -37,7 +37,8 @@ def summarise(project: Mod510, job: Job) -> Products:
     answer = measured(
         "MOD510 2.3", f"highest mean of I up to step {walk.steps}", peak, "walkers", step=step
     )
-    yield "walk_sir_peak", same_mean(answer, I[:, step], plain_I[:, step])
+    _, plain_step = peak_of_mean(plain_I)
+    yield "walk_sir_peak", same_mean(answer, I[:, step], plain_I[:, plain_step])
 
     tau, expected = sick_time(I, R), 1 / walk.p_recover if walk.p_recover else None
     quantity = "τ, the mean time of being ill"

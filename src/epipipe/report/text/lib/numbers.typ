@@ -51,7 +51,7 @@
   let sixth-digit = if value == 0 { 0 } else { calc.pow(10.0, _exponent(value) - 5) }
   let with-margin(value, margin) = value + "\u{a0}±\u{a0}" + margin + unit
   if margin < sixth-digit { return with-margin(rounded(value, digits: 6), rounded(sixth-digit)) }
-  if margin < 1e-7 { return with-margin(rounded(value, digits: 2), rounded(margin, digits: 1)) }
+  if margin < 1e-6 { return with-margin(rounded(value, digits: 2), rounded(margin, digits: 1)) }
   let is-whole = (value, low, high).all(x => calc.fract(x) == 0)
   let shown(x) = fixed(x, if is-whole { 0 } else { calc.max(0, 1 - _exponent(margin)) })
   if calc.abs(low + high - 2 * value) <= 0.3 * margin { return with-margin(shown(value), shown(margin)) }
