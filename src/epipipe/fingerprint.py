@@ -50,7 +50,6 @@ def code_hash(*modules: str) -> str:
 
 def folder_hash(folder: str) -> str:
     """The same for the files in a folder of the package, such as the report's text."""
-    files = sorted(
-        path for path in (_SOURCE_ROOT / "epipipe" / folder).rglob("*") if path.is_file()
-    )
+    paths = (_SOURCE_ROOT / "epipipe" / folder).rglob("*")
+    files = sorted(path for path in paths if path.is_file() and path.suffix != ".pyc")
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]

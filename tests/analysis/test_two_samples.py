@@ -25,7 +25,7 @@ def by_median(ours, plain):
 
 def by_estimate(ours, plain):
     answer = measured("", "", mean(ours))
-    return same_estimate(answer, mean(ours), mean(plain), len(ours) / len(plain))
+    return same_estimate(answer, mean(ours), mean(plain), len(ours), len(plain))
 
 
 @pytest.mark.parametrize("law", LAWS)

@@ -1,11 +1,15 @@
 """The report's sentences follow the results. The workflow tests have the default settings."""
 
 import re
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
+from click.testing import CliRunner
 from PIL import Image
 
+from epipipe.cli.main import epipipe
 from epipipe.data.published import DATA_FILES
 from epipipe.report.facts import facts
 from epipipe.report.typeset import TEXT, typeset
@@ -94,8 +98,21 @@ def test_a_figure_without_a_paragraph_is_an_error(run, drawings):
 def test_no_result_is_typed_into_the_text():
     tasks = {"1.1", "1.2", "1.3", "2.1", "2.2", "2.3", "2.4"}
     citations = {"2020", "2021", "2022", "1978", "578", "25", "2000180", "03321", "4.0", "256"}
-    margins_and_widths = {"0.97", "1.03", "1.1", "95", "12", "11", "17", "19"}
+    margins_and_widths = {"0.97", "1.03", "1.1", "1.5", "95", "15", "16", "18"}
     for file in set(TEXT.rglob("*.typ")) - set(TEXT.glob("lib/*")):
         numbers = set(re.findall(r"(?<![\w.])\d+(?:\.\d+)?", file.read_text()))
         precise = {number for number in numbers if len(number.strip("0.")) > 1}
         assert precise - tasks - citations - margins_and_widths == set(), file.name
+
+
+def test_the_listed_script_does_what_the_text_says():
+    def script(*arguments):
+        command = [sys.executable, TEXT / "sir.py", *arguments]
+        return subprocess.run(command, capture_output=True, text=True)
+
+    def numbers(table):
+        return [float(cell) for row in table.split()[1:] for cell in row.split(",")]
+
+    command = CliRunner().invoke(epipipe, ["sis", "1.5", "0.9"]).stdout
+    assert numbers(script("1.5", "0.9").stdout) == pytest.approx(numbers(command))
+    assert script().stderr == "error: sir.py <rho> <alpha>\n"

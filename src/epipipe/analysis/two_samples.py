@@ -4,6 +4,7 @@ Each tolerance is what chance gives if both samples have one law.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +25,7 @@ def same_mean(answer: Answer, ours: ArrayLike, plain: ArrayLike) -> Answer:
     weight = 1 / n + 1 / m
     skewness = abs(np.mean(residuals**3) / spread**3 * (1 / n**2 - 1 / m**2)) / weight**1.5
     reach = -stdtrit(n + m - 2, CHECK_TAIL) + skewness * (4**2 - 1) / 6
-    return _verdict(answer, y.mean(), reach * spread * math.sqrt(weight))
+    return _verdict(answer, y.mean(), reach * spread * math.sqrt(weight), m)
 
 
 def same_median(answer: Answer, runs: int, plain: ArrayLike, ceiling: float = math.inf) -> Answer:
@@ -34,26 +35,28 @@ def same_median(answer: Answer, runs: int, plain: ArrayLike, ceiling: float = ma
     """
     y = np.sort(np.asarray(plain, dtype=float))
     if not runs or not len(y):
-        return _verdict(answer, None, None) if runs == len(y) else answer
+        return _verdict(answer, None, None, len(y)) if runs == len(y) else answer
     m, rank, below = len(y), (runs + 1) // 2, np.arange(len(y) + 1)
     log_chance = betaln(below + rank, m - below + runs - rank + 1) - betaln(rank, runs - rank + 1)
     log_chance -= betaln(below + 1, m - below + 1) + math.log(m + 1)
     outer = int((np.exp(log_chance).cumsum() <= CHECK_TAIL).sum())
     middle = float(np.median(y))
     tolerance = max(middle - y[outer - 1], y[-outer] - middle) if outer else None
-    return _verdict(answer, middle if middle < ceiling else None, tolerance)
+    return _verdict(answer, middle if middle < ceiling else None, tolerance, m)
 
 
 def same_estimate(
-    answer: Answer, ours: Estimate | None, plain: Estimate | None, times_fewer: float
+    answer: Answer, ours: Estimate | None, plain: Estimate | None, runs: int, plain_runs: int
 ) -> Answer:
-    """For any estimate whose error falls as 1/√runs, the plain one having `times_fewer` runs."""
-    tolerance = ours.tolerance * math.sqrt(1 + times_fewer) if ours else None
-    return _verdict(answer, plain.value if plain else None, tolerance)
+    """For any estimate whose error falls as 1/√runs."""
+    tolerance = ours.tolerance * math.sqrt(1 + runs / plain_runs) if ours else None
+    return _verdict(answer, plain.value if plain else None, tolerance, plain_runs)
 
 
-def _verdict(answer: Answer, reference: float | None, tolerance: float | None) -> Answer:
+def _verdict(answer: Answer, reference: float | None, tolerance: float | None, runs: int) -> Answer:
     """There is none if the runs are too few, or if only one side found the quantity at all."""
     verdict = judged(answer, reference, tolerance, "plain simulation")
     is_decided = verdict.ok or None not in (verdict.value, verdict.reference, verdict.tolerance)
-    return verdict if is_decided else answer
+    return (
+        replace(verdict, details={**answer.details, "plain_runs": runs}) if is_decided else answer
+    )

@@ -16,7 +16,7 @@
   [In 2C b it does not say how to tell growth.],
   [By the mean of all runs, the extinct ones included, after the first days.],
   [In 2E c it does not say how a half is rounded.],
-  [To the even side, which favours neither more travel nor less. Row sums stay as they were.],
+  [To the even side, as NumPy and Python do. Row sums stay as they were.],
 )
 
 #heading(level: 2, outlined: false)[HPPC and the worked report]
@@ -32,12 +32,14 @@
   [By default $N$ is their sum, and the noise is relative.],
   [The worked report's first caption has $S(0) = N$, although one person is infected.],
   [$S(0) = N - I(0)$, as in its code.],
+  [Its vaccination threshold leaves out that the first case is not susceptible either.], [Ours is lower by $I(0)$.],
   [Its second caption has $R(0) = 0$ although people are vaccinated.], [They count in $R$, so that $N$ is unchanged.],
 )
 
 #heading(level: 2, outlined: false)[Practical 6]
 #errata(
   [It calls its model a simplified SIR model.], [Nobody becomes immune in it, so we call it the SIS model.],
+  [It prescribes the words for a wrong call.], [The script in part 3 has them. The command prints its own usage.],
   [It calls $rho$ the basic reproduction number.], [$rho$ is a rate, and $cal(R)_0 = rho \/ alpha$.],
   [Its script stops one step short of the last time, and heads the values of $X$ with `dX`.],
   [We include the last time. The command keeps the heading, so that the practical's plotting lines work.],

@@ -14,8 +14,8 @@ Those who recover can be infected again, so this is the SIS model, with $cal(R)_
 #question[Write a script that takes $rho$ and $alpha$ and prints $d I \/ d t$ at $I = #exact(sis.rate_at)$.]
 
 #method[
-  The script is #raw("epipipe sis " + str(sis.rho) + " " + str(sis.endemic_alpha) + " --rate --i0 " + str(sis.rate_at)).
-  With too few or too many arguments it prints how it is used, and stops.
+  The script checks that it has two arguments, turns them into numbers with `float`, and prints the right-hand
+  side above. #link(<practical-sis>)[Part 3] lists it as it ends up. As a command it is #raw("epipipe sis " + str(sis.rho) + " " + str(sis.endemic_alpha) + " --rate --i0 " + str(sis.rate_at)).
 ]
 
 #answer("sis_rate")[
@@ -36,7 +36,7 @@ Those who recover can be infected again, so this is the SIS model, with $cal(R)_
   solution $e^(c t)$ is multiplied by $e^(c h)$. The command `epipipe euler` prints the steps.
 ]
 
-#drawing("euler_method")[The method with $h = #exact(tangents.step)$. Each step leaves the solution that it started on.]
+#drawing("euler_method")[The method with $h = #exact(tangents.step)$. Each step follows a tangent, and so ends on a neighbouring solution.]
 #drawing("euler_exponential")[Euler's method with both steps, and the exact solution.]
 
 #answer(keys)[
@@ -75,8 +75,11 @@ Those who recover can be infected again, so this is the SIS model, with $cal(R)_
 #method[
   Three things change from part 2. The function `f` becomes the right-hand side above. The function `euler`
   takes $rho$ and $alpha$ in place of $c$ and hands them on to `f`, while its loop stays as it is. And
-  `main` reads the arguments, lays out the times, calls `euler` and prints the table. The command
-  `epipipe sis RHO ALPHA` does this, and has the start, the last time and the step as options. We use
+  `main` reads the arguments, calls `euler` and prints the table:
+
+  #raw(read("sir.py").replace("\n\n\n", "\n\n").trim(), block: true)
+
+  The command `epipipe sis RHO ALPHA` prints the same table, and has the start, the last time and the step as options. We use
   $I(0) = #exact(sis.i0)$, $h = #exact(sis.step)$ and $t$ up to #exact(sis.t_end), and go on far beyond that to see
   where $I$ settles. Setting $d I \/ d t = 0$ gives the stable equilibrium
   $ I^* = max(0, 1 - alpha \/ rho). $
@@ -94,8 +97,9 @@ Those who recover can be infected again, so this is the SIS model, with $cal(R)_
 
 #discussion[
   Near $I = 0$ the infected share changes at the rate $rho - alpha$. If that is positive, it grows until
-  infections and recoveries balance, and the disease stays for good. Otherwise it dies away. Trying other
-  values shows that $rho \/ alpha$ sets the level, and $rho - alpha$ the pace.
+  infections and recoveries balance, and the disease stays for good. Otherwise it dies away. So
+  $rho \/ alpha$ sets the level and $rho - alpha$ the pace, which is worth trying with other values: doubling both
+  rates halves the time to the same equilibrium.
 
   Euler's method has the same equilibria as the equation, since a step changes nothing where the slope is
   zero. It reaches them only if $h abs(rho - alpha) < 2$. Here that product is

@@ -4,7 +4,7 @@
 
 Tasks and equations have the numbers that their assignments give them. A number after ±, or a range
 in brackets, is a 95~% confidence interval for a stochastic result and a bound on the numerical error
-for a deterministic one. The spread between single runs is always named as such. Each figure's caption
+for a deterministic one, rounded up to the sixth digit. The spread between single runs is always named as such. Each figure's caption
 ends in the name of its files in `reports/figures/`.
 #context if target() == "html" [
   Its data can be downloaded there too. On a small screen, a tap enlarges a figure.

@@ -36,11 +36,12 @@ long, as it would for the sweep behind the ship's $q$.
 #let row(key) = {
   let (task, quantity, unit, reference, reference_by, tolerance, ok, stand_in) = answers.at(key)
   let shown(number, digits) = if number == none [none] else { rounded(number, digits: digits) }
+  let runs = answers.at(key).details.at("plain_runs", default: none)
   let remarks = (task, raw(key)) + if stand_in { ([*stand-in data*],) }
   (
     [#quantity#if unit != "" [ (#unit)] \ #small(remarks.join[ · ])],
     estimate(key),
-    if ok == none [–] else [#shown(reference, 7) \ #small(reference_by)],
+    if ok == none [–] else [#shown(reference, 7) \ #small[#reference_by#if runs != none [, #counted(runs, "run")]]],
     if tolerance == none [–] else [#shown(tolerance, 2) \ #small(off-by(key))],
     verdict(ok),
   )

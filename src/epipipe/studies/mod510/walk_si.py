@@ -59,6 +59,7 @@ def summarise(project: Mod510, job: Job) -> Products:
             quantity = f"mean of I at step {step}, with I(0) = {walk.infected}"
             details = {"standard_deviation_of_runs": I.std(ddof=1)}
             details["largest_standard_deviation"] = counts["I"].std(axis=0, ddof=1).max()
+            details["steepest_rise"] = np.diff(counts["I"].mean(axis=0)).max()
             details["at_last_step"] = counts["I"][:, -1].mean()
             answer = measured(TASKS[case], quantity, mean(I), "walkers", **details)
             yield f"walk_infected_{case}", same_mean(answer, I, plain["I"][:, step])
@@ -75,7 +76,7 @@ def _half_infected(case: str, walk: Walk, steps: Ints, I: Ints, plain: Ints) -> 
     quantity = f"first step at which the mean of I reaches N/2, with I(0) = {walk.infected}"
     pausing = f" and p_move = {walk.p_move:g}" if case == "pausing" else ""
     answer = measured(TASKS[case], quantity + pausing, step, "steps")
-    return same_estimate(answer, step, whole_step(plain), len(I) / len(plain))
+    return same_estimate(answer, step, whole_step(plain), len(I), len(plain))
 
 
 def _beta(walk: Walk, steps: Ints, plain: dict[str, Ints], S: Ints, I: Ints) -> Products:
@@ -104,7 +105,7 @@ def _beta(walk: Walk, steps: Ints, plain: dict[str, Ints], S: Ints, I: Ints) -> 
         else:
             quantity = f"{kind} of the defined terms of Eq. 4, with I(0) = {walk.infected}"
             answer = measured(BETA_TASK, quantity, beta, "1/step", **details)
-            answer = same_estimate(answer, beta, plain_betas[kind], len(S) / len(plain["S"]))
+            answer = same_estimate(answer, beta, plain_betas[kind], len(S), len(plain["S"]))
         yield f"walk_beta_{kind}", answer
 
 

@@ -34,9 +34,10 @@ def summarise(project: Mod510, job: Job) -> Products:
     plain_S, plain_I = read_plain(job, "runs", "S", "I").values()
     yield "spreads", spreads(steps, counts)
     peak, step = peak_of_mean(I)
-    answer = measured(
-        "MOD510 2.3", f"highest mean of I up to step {walk.steps}", peak, "walkers", step=step
-    )
+    details = {"step": step, "standard_deviation_of_runs": I[:, step].std(ddof=1)}
+    details |= {f"last_{name}": count[:, -1].mean() for name, count in counts.items()}
+    quantity = f"highest mean of I up to step {walk.steps}"
+    answer = measured("MOD510 2.3", quantity, peak, "walkers", **details)
     _, plain_step = peak_of_mean(plain_I)
     yield "walk_sir_peak", same_mean(answer, I[:, step], plain_I[:, plain_step])
 
@@ -51,7 +52,7 @@ def summarise(project: Mod510, job: Job) -> Products:
         details = {"ode_peak": top.I, "ode_peak_step": top.step} if beta else {}
         quantity = f"{kind} of the defined terms of Eq. 4, with recovery"
         answer = measured(TASK, quantity, beta, "1/step", **details)
-        answer = same_estimate(answer, beta, plain_betas[kind], len(S) / len(plain_S))
+        answer = same_estimate(answer, beta, plain_betas[kind], len(S), len(plain_S))
         yield f"walk_sir_beta_{kind}", answer
 
 

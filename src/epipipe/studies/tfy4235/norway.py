@@ -71,6 +71,7 @@ def summarise(exam: Exam, job: Job) -> Products:
             "municipalities",
             day=day,
             standard_deviation_of_runs=counts[:, day].std(ddof=1),
+            largest_standard_deviation=counts.std(axis=0, ddof=1).max(),
             towns=len(matrix),
             towns_reached=arrival.day.count(),
             day_half_are_reached=np.median(arrival.day.fillna(np.inf)),
@@ -87,6 +88,7 @@ def summarise(exam: Exam, job: Job) -> Products:
             "people",
             by="second solver",
             population=matrix.sum(),
+            links=int(np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal())),
         )
         yield f"{prefix}_commuters", answer
 

@@ -24,7 +24,7 @@ assignment's C++.
   step, since a first-order method is off by twice that change.
 ]
 
-#drawing("sir_limits")[Euler's method in the limits. The dashed lines are exact.]
+#drawing("sir_limits")[Euler's method in the limits. The dashed lines are exact. In the last two panels, orange is Euler's method.]
 
 #let limits = (
   no_transmission: [$beta = 0$: $I = I(0) e^(-gamma t)$],
@@ -76,17 +76,24 @@ assignment's C++.
   from that file. Its error is measured against the Runge–Kutta method.
 ]
 
-#drawing("sir_baseline")[Euler's method with $Delta t = #exact(hppc.dt)$ days. This is also the worked report's Fig.~1.]
+#drawing("sir_baseline")[Euler's method with $Delta t = #exact(hppc.dt)$ days. This stands for the worked report's Fig.~1 too.]
 #drawing("sir_timestep")[The same with a fine and with a coarse step. The dots are the coarse steps.]
 
 #answer(keys-like("baseline_.*"), "euler_error_fine", "euler_error_coarse")[
   #if grows [
     The outbreak peaks on day #estimate("baseline_peak_day") with #estimate("baseline_peak") infected, and
   ] else [There is no outbreak: $I$ falls from the first day, and]
-  #estimate("baseline_never_infected") people are never infected. That is by Runge–Kutta. Euler's method
-  gives #if grows [day #estimate("baseline_euler_peak_day"), #estimate("baseline_euler_peak") and]
-  #estimate("baseline_euler_never_infected").
+  #estimate("baseline_never_infected") people are never infected. That is by Runge–Kutta, and the table
+  has Euler's method beside it.
 ]
+
+#listing(
+  (auto,) * 4,
+  ([], [Euler], [Runge–Kutta], [Exact]),
+  (peak_day: [Day of the highest $I$], peak: [Highest $I$], never_infected: [Never infected]).pairs().map(((name, words)) => (
+    words, estimate("baseline_euler_" + name), estimate("baseline_" + name), rounded(reference("baseline_" + name), digits: 6),
+  )),
+)
 
 #let shortest-scale = 1 / calc.max(contact, recovery)
 #let fine-error = value("euler_error_fine") / population
@@ -116,7 +123,8 @@ assignment's C++.
   over the whole days up to #exact(hppc.days). Every step is really taken, and only a row a day is kept.
   All is done in double precision, float64, and in the single precision of the assignment's template,
   float32. The order is the slope on logarithmic axes, over the steps that are neither too long for it nor
-  drowned in rounding.
+  drowned in rounding. Its range spans the slopes between neighbouring steps, which approach the true order only
+  as the step shrinks.
 ]
 
 #drawing("sir_convergence")[Left: the largest difference against the step. Right: $I$ in float32 at the shortest steps.]
@@ -129,7 +137,7 @@ assignment's C++.
   In float64, Euler's difference is
   #if exists(at-longest) [#rounded(value(at-longest), digits: 4) people] else [unbounded] at the longest step#if shortest < longest [ and #rounded(value(at-shortest), digits: 4) at the shortest].
   #if exists("float32_best_step") [
-    In float32 it has its minimum at $Delta t$ = #estimate("float32_best_step") days.
+    In float32 it has its minimum at $Delta t$~=~#estimate("float32_best_step") days.
   ] else [In float32 it has no minimum among these steps.]
 ]
 
@@ -139,17 +147,20 @@ assignment's C++.
   #if exists(at-shortest) [At the shortest step it is largest on day #whole(detail(at-shortest, "day")).]
   #if grows [
     The error is mostly one of timing: the longer step runs a little late, which shows most where the
-    curves are steepest. The difference in $I$ changes sign near the peak, and a smaller one in $S$ and
-    $R$ stays for good.
-  ] else [It builds up while $I$ falls fastest, and that in $I$ then fades with $I$ itself.]
+    curves are steepest. 
+    #if above(hppc.days, 2 * value("baseline_peak_day")) [
+      The difference in $I$ changes sign near the peak, and a smaller one in $S$ and $R$ stays for good.
+    ]
+  ] else [It arises in the first days, when $I$ changes fastest.]
 
   #let single = detail(at-shortest, "in_float32")
   #if above(single, 2 * value(at-shortest)) [
     The surprise at short steps is rounding. A float32 has about seven digits, and a step's change is
     added to a number as large as #exact(population). A change below half of the last digit is lost
     altogether, so a compartment can stand still. At $Delta t = #exact(shortest)$ the difference in
-    float32 is #rounded(single) people. A shorter step is thus not always a better one: more digits, or a
-    method of higher order, are the way to more accuracy.
+    float32 is #rounded(single) people. A shorter step is thus not always a better one: the way to more accuracy is
+    more digits, or a method of higher order with a _longer_ step. In float64 the same floor exists, only far
+    lower, and Runge–Kutta meets it long before Euler's method does.
   ] else [
     These steps are too long for rounding to take over. It does so in float32 once a step's change nears
     the last of its seven digits.

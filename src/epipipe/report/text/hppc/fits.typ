@@ -27,7 +27,7 @@
   same loop with Runge–Kutta steps, so that the solver's error does not pass into the rates. It maximises
   the likelihood, starting from the best of many guesses. #noise-words.at(hppc.fit.noise)
   #let given = (population: $N$, infected: $I(0)$, recovered: $R(0)$).pairs().map(((name, symbol)) => {
-    if hppc.fit.at(name) == none [#symbol is fitted] else [#symbol = #exact(hppc.fit.at(name))]
+    if hppc.fit.at(name) == none [#symbol is fitted] else [#symbol~=~#exact(hppc.fit.at(name))]
   })
   At the start, #given.join(", ", last: " and "). The intervals are by profile likelihood.
 ]

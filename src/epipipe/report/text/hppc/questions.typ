@@ -12,10 +12,13 @@
   We find the same number from the solver, as the root of the change of $I$ in the first step.
 ]
 
-#drawing("sir_vaccinated")[The worked report's Fig.~2: #exact(hppc.vaccinated.immune) are vaccinated. The right panel enlarges $I$.]
+#drawing("sir_vaccinated")[After the worked report's Fig.~2: #exact(hppc.vaccinated.immune) are vaccinated. The right panel enlarges $I$.]
 
 #answer("vaccinated_threshold", "vaccinated_never_infected")[
-  #if exists("vaccinated_threshold") [More than #estimate("vaccinated_threshold") people must be vaccinated.] else [
+  #if exists("vaccinated_threshold") [
+    $I$ starts out level with #estimate("vaccinated_threshold") vaccinated, so it takes
+    #exact(calc.floor(value("vaccinated_threshold") + 1e-6) + 1) to make it fall.
+  ] else [
     There is no threshold: $I$ falls even if nobody is vaccinated.
   ]
   With #exact(hppc.vaccinated.immune) vaccinated, #estimate("vaccinated_never_infected") of the
@@ -73,8 +76,7 @@
 
 #let (low, high) = ("percentile_2_5", "percentile_97_5").map(name => detail("uncertain_peak", name))
 #answer("uncertain_peak", "falling_beta_peak", "falling_beta_susceptible")[
-  Give a range, not one curve. The highest $I$ has the median #estimate("uncertain_peak"), and 95~% of the
-  samples lie from #rounded(low) to #rounded(high). With the falling $beta$ it is
+  Give a range, not one curve. The highest $I$ has the median #estimate("uncertain_peak")#if low < high [, and 95~% of the samples lie from #rounded(low) to #rounded(high)] else [, as in nearly all samples]. With the falling $beta$ it is
   #rounded(value("falling_beta_peak")), and #rounded(value("falling_beta_susceptible")) people are still
   susceptible on day #exact(hppc.days).
 ]
@@ -93,8 +95,10 @@
     The height of the peak depends on $beta \/ gamma$, and its day mostly on $beta - gamma$.
     #if above(0.97 * value("baseline_peak"), value("falling_beta_peak")) [
       The falling $beta$ takes #percent(1 - value("falling_beta_peak") / value("baseline_peak"), digits: 2) off
-      the peak. It turns the curve while more people are still susceptible, and so leaves room for a
-      second wave if $beta$ comes back.
+      the peak. 
+      #if r0 * value("falling_beta_susceptible") > population [
+        Enough people stay susceptible for a second wave, should $beta$ come back.
+      ] else [By the last day too few are susceptible for a second wave, even if $beta$ comes back.]
     ]
   ]
   With data at hand, the rates should be fitted with intervals, as in #link(<hppc-4>)[task 4], and fitted

@@ -11,7 +11,7 @@
   let rates = (beta: $beta$, gamma: $gamma$, r0: $cal(R)_0$).pairs()
   let is-known((name, _)) = exists(prefix + "_" + name)
   let found = rates.filter(is-known).map(((name, symbol)) => {
-    [#symbol = #estimate(prefix + "_" + name)#if name != "r0" [ a day]]
+    [#symbol~=~#estimate(prefix + "_" + name)#if name != "r0" [ a day]]
   })
   let open = rates.filter(rate => not is-known(rate)).map(rate => rate.last())
   if found != () [#data give #found.join(", ", last: " and "). ]

@@ -1,7 +1,7 @@
 // The parts that every task is made of, each in both formats.
 
 #import "facts.typ": answers, facts
-#import "numbers.typ": rounded
+#import "numbers.typ": counted, rounded
 
 #let (ink, grey, accent) = (rgb("#1a1a1a"), rgb("#5c5c5c"), rgb("#332288"))
 #let tints = (
@@ -30,6 +30,8 @@
 #let method(body) = [#parbreak() *Method.* #body #parbreak()]
 #let discussion(body) = [#parbreak() *Discussion.* #body #parbreak()]
 
+#let unchecked(count) = if count > 0 [There is no reference for #counted(count, "answer").]
+
 // An answer, with what the scorecard says of the keys that it rests on.
 #let answer(..keys, body) = {
   let entries = keys.pos().flatten().map(key => answers.at(key))
@@ -38,10 +40,10 @@
   let remarks = ()
   if checked.len() > 0 {
     let sources = checked.map(one => one.reference_by).dedup().join(", ")
-    let count = if failures > 0 [#failures of #checked.len()] else if checked.len() > 1 [all #checked.len()]
+    let count = if failures > 0 [#failures of #checked.len()] else if checked.len() == 2 [both] else if checked.len() > 2 [all #checked.len()]
     remarks.push[#link(<scorecard>)[Check] (#sources): #count #verdict(failures == 0).]
   }
-  if checked.len() < entries.len() { remarks.push[Without a reference: #(entries.len() - checked.len()).] }
+  if checked.len() < entries.len() { remarks.push(unchecked(entries.len() - checked.len())) }
   if entries.any(one => one.stand_in) { remarks.push[*This rests on stand-in data.*] }
   panel(if failures > 0 { "fail" } else { "answer" })[
     *Answer.* #body
@@ -60,10 +62,11 @@
   let (cells, count) = (cells.pos().flatten(), columns.len())
   let rows = table(columns: columns, table.header(..cells.slice(0, count)), ..cells.slice(count))
   show "\u{a0}±": " ±" // a narrow column may break there
-  styled("div", "listing " + class, align.with(center), rows)
+  let in-one-piece = cells.len() <= 12 * count and class == ""
+  styled("div", "listing " + class, rows => align(center, block(breakable: not in-one-piece, rows)), rows)
 }
 
-#let _dots-per-point = 200 / 72 / 0.9 // figures are printed at nine tenths of their size
+#let _dots-per-point = 200 / 72 / 0.85 // figures are printed a little smaller than they were drawn
 
 // A figure of reports/figures/, which @ID refers to. The PDF leaves out those that move.
 #let drawing(id, caption) = context {
@@ -86,6 +89,9 @@
   if body != none {
     // Without a number for a film, the others have the same numbers in both formats.
     let numbering = if not moves { "1" }
-    [#figure(body, kind: image, numbering: numbering, caption: [#caption #small(raw(id)) #download])#label(id)]
+    // A tall figure floats, or it would leave most of a page empty.
+    let placement = if target() != "html" and file.height > 1000 { auto }
+    let caption = [#caption #small(raw(id)) #download]
+    [#figure(body, kind: image, numbering: numbering, placement: placement, caption: caption)#label(id)]
   }
 }

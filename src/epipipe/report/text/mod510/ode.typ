@@ -14,7 +14,8 @@
   solution, Eq.~3,
   $ I(t) = N / (1 + (S_0 \/ I_0) e^(-beta t)). $
   For comparison we also measure $beta$ in the first step, when the walkers are still well mixed and it
-  should be near $q N \/ (n_x n_y)$. A step has no length in days, so only $beta Delta t$ can be found.
+  should be near $q N \/ (n_x n_y)$. For that we divide by $S$ and $I$ from before the step, which gives more
+  than Eq.~4 does while $I$ is rising fast. A step has no length in days, so only $beta Delta t$ can be found.
 ]
 
 #drawing("walk_beta")[Left: Eq.~4 at each step, and three constant values. Right: their logistic curves beside the walkers.]
@@ -78,13 +79,25 @@
   The bands are one standard deviation wide on each side.
 ]
 
-#drawing("walk_sir")[The project's Fig.~4: the walkers, with the ODE of task 2.4 dashed for each estimate of $beta$.]
+#drawing("walk_sir")[After the project's Fig.~4: the walkers, with the ODE of task 2.4 dashed for each estimate of $beta$.]
 
 #answer("walk_sir_peak")[
   #if step == 0 [There is no outbreak: the mean of $I$ never rises above its start.] else if step == lattice.steps [
     The mean of $I$ is highest at the last step, where it is #estimate("walk_sir_peak").
   ] else [The mean of $I$ peaks at #estimate("walk_sir_peak") walkers, in step #exact(step).]
+  Single runs have a standard deviation of #rounded(detail("walk_sir_peak", "standard_deviation_of_runs"), digits: 2) there. At
+  the last step the means of $S$, $I$ and $R$ are
+  #("S", "I", "R").map(name => fixed(detail("walk_sir_peak", "last_" + name), 1)).join(", ", last: " and ").
 ]
+
+#if 0 < step and step < lattice.steps {
+  discussion[
+    With recovery, $I$ turns once the new cases no longer make up for those who recover.
+    #if above(0.01 * lattice.population, detail("walk_sir_peak", "last_S")) [
+      Hardly anybody escapes all the same: an illness lasts long enough for the patches to cover the lattice.
+    ] else [A part of the walkers is still susceptible at the last step.]
+  ]
+}
 
 == 2.4: The walkers against the ODE <walk-2-4>
 
@@ -104,14 +117,19 @@
       By the #kind, $beta Delta t$ is #estimate(key), and the ODE's $I$ is highest at step
       #exact(detail(key, "ode_peak_step")), with #whole(detail(key, "ode_peak")).
     ]
+    The walkers' is highest at step #exact(step), with #whole(value("walk_sir_peak")).
   ]
 ]
 
 #discussion[
   Recovery does not depend on where a walker is, so $tau_"sick"$ carries over to the ODE as it is. Infection
   does depend on it.
+  #if clearly-above(mean, "walk_beta_mean") and sir.infected == si.more_infected [
+    The mean $beta$ is above that of task 2.1, although the contacts are the same. With recovery the last
+    susceptibles hold out longer, and when $S_n$ and $I_n$ are both small, a single case makes a large term of Eq.~4.
+  ]
   #let misses = (median, mean).map(key => detail(key, "ode_peak") - value("walk_sir_peak"))
-  #if not exists(mean) [] else if misses.all(miss => above(0.03 * value("walk_sir_peak"), calc.abs(miss))) [
+  #if not exists(mean) or step == 0 [] else if misses.all(miss => above(0.03 * value("walk_sir_peak"), calc.abs(miss))) [
     Here both estimates of $beta$ still give about the walkers' highest $I$.
   ] else [
     #if above(0, misses.product()) [

@@ -30,7 +30,7 @@
     with #exact(ages.p_move_old). For the young these are #exact(ages.p_death) and #exact(ages.p_move).
   / Incubation: A new case becomes infectious after #counted(incubation.incubation, "step").
   / Quarantine: From step #exact(quarantine.quarantine_from), a walker with symptoms is isolated with the chance
-    #exact(quarantine.p_quarantine). Of the cases, #percent(quarantine.p_asymptomatic) have no symptoms and are never
+    #exact(quarantine.p_quarantine), and then infects nobody but still counts as ill. Of the cases, #percent(quarantine.p_asymptomatic) have no symptoms and are never
     isolated; their $q$ is #exact(quarantine.infectiousness_asymptomatic) times the others'.
 ]
 
@@ -57,7 +57,7 @@
 
 #listing(
   (auto,) * 5,
-  ([Scenario], [Cases], [Most ill at once], [At step], [Dead]),
+  ([Scenario], [Cases], [Highest mean of the ill], [At step], [Dead]),
   cases.pairs().map(((case, name)) => (
     name, estimate(key(case)), whole(peak(case)), exact(peak-step(case)), whole(dead(case)),
   )),
@@ -105,6 +105,11 @@
       ] else [all of that gain is lost.]
     ]
   ] else [It prevents no clear share of the cases up to the last step.]
+  Where walkers are still ill at that step, a part of any gain may be mere delay.
+
+  _All together._ Ages, incubation and quarantine give #against("together", "quarantine") quarantine alone, and the
+  peak comes #timing("together", "quarantine"). The effects do not simply add, as each changes the conditions
+  under which the others act.
 ])
 
 == 3, bonus: The Diamond Princess <walk-ship>
@@ -118,29 +123,36 @@
   The cruise ship had #exact(aboard) people aboard, and reported #exact(reported) positive tests for COVID-19
   from 5 to 20 February 2020 (Mizumoto et al., Euro Surveill 2020;25(10):2000180). We let a positive test be a
   walker's move into quarantine, and sweep $q$ until the mean number found matches that total. Nothing else
-  is fitted, and the figure lists what is assumed. To see how much rests on the assumptions, we do this for two
+  is fitted. We assume #exact(ship.nx)~×~#exact(ship.ny) sites, #counted(ship.steps_per_day, "step") a day, and
+  #counted(ship.infected, "case") #counted(ship.days_before_first_report, "day") before the first report. Incubation
+  lasts #counted(ship.incubation_days, "day"), and the illness #exact(ship.infectious_days) on average. To see how much rests on the assumptions, we do this for two
   mean waits until a test finds an infectious walker.
 ]
 
 #drawing("walk_diamond_princess")[The ship's reports, and the walkers for both waits.]
 
 #answer(keys-like("ship_.*"))[
+  #if fitted == () [Not within this sweep.] else [Their total, yes.]
   #for (case, days) in waits [
     With a wait of #counted(days, "day"),
     #if exists(case + "_q") [
-      $q$ = #estimate(case + "_q") gives the reported total, with #estimate(case + "_cases") infected by then.
+      $q$~=~#estimate(case + "_q") gives the reported total, with #estimate(case + "_cases") infected by then.
     ] else [no $q$ up to #exact(ship.largest_q) gives the reported total.]
   ]
 ]
 
 #discussion[
-  #if fitted != () [
-    On the way there, the mean number found strays from the reports by up to
-    #fitted.map(((case, _)) => whole(detail(case + "_q", "largest_gap_to_reports"))).join[ and ] cases.
-  ]
   #let totals = fitted.map(((case, _)) => value(case + "_cases"))
   #if totals.len() == 2 and not near(..totals, 0.1) [
-    The same total thus comes from quite different numbers of infected, so the reports cannot tell how many were missed.
+    The same total comes from quite different numbers of infected, so the reports cannot tell how many were missed.
+    #if near(..fitted.map(((case, _)) => value(case + "_q")), 0.05) [
+      That both fits have nearly the same $q$ is a balance of two effects: a quicker test finds more of the cases,
+      but also prevents more.
+    ]
+  ]
+  #if fitted != () [
+    On the way to the total, the mean number found strays from the reports by up to
+    #fitted.map(((case, _)) => whole(detail(case + "_q", "largest_gap_to_reports"))).join[ and ] cases.
   ]
   #if totals != () and totals.all(total => total > positive_in_the_end) [
     The model infects more than the #exact(positive_in_the_end) who tested positive in the end. Its walkers keep
@@ -149,3 +161,10 @@
   The reports go by the day of the report, not of the infection, and the number of tests varied widely from day to
   day. A match to them is no evidence that the model is right.
 ]
+
+== What the project teaches <walk-summary>
+
+An ODE is cheap and has few parameters, but its $beta$ stands for a whole pattern of contacts. Walkers make that
+pattern explicit, and take extensions easily. The price is noise, which calls for many runs, and rules that can
+matter in ways that nobody meant, as the checkerboard does. Either kind of model should be tried on cases whose
+answer is known before it is tried on data.

@@ -48,7 +48,7 @@ everybody to meet everybody, and the question behind all the tasks is how much i
   standard deviation at each step. Any smaller ensembles in the figure are the first of these runs.
 ]
 
-#drawing("walk_si_one")[The project's Fig.~3. The bands are one standard deviation wide on each side.]
+#drawing("walk_si_one")[After the project's Fig.~3. The bands are one standard deviation wide on each side.]
 
 #answer("walk_half_infected_step_one", "walk_infected_one")[
   #half("walk_half_infected_step_one") #counted-at("walk_infected_one")
@@ -76,10 +76,11 @@ everybody to meet everybody, and the question behind all the tasks is how much i
 
 #discussion[
   #let speed-up = ratio(value("walk_half_infected_step_one"), value("walk_half_infected_step_ten"))
-  #if above(speed-up, 1.1) [
-    Half are infected #rounded(speed-up, digits: 2) times as soon. In a well-mixed crowd, more first cases
+  #let steeper = ratio(detail("walk_infected_ten", "steepest_rise"), detail("walk_infected_one", "steepest_rise"))
+  #if above(speed-up, 1.1) and above(steeper, 1.5) [
+    Half are infected #rounded(speed-up, digits: 2) times as soon, and the curve is #rounded(steeper, digits: 2) times as steep. In a well-mixed crowd, more first cases
     would only shift the curve. Here each of them starts a patch of its own, and a patch grows only along its
-    edge, so more patches also make the curve steeper.
+    edge, so more patches grow faster.
   ] else if clearly-above("walk_infected_ten", "walk_infected_one") [
     More walkers are infected at step #exact(si.counted_at) than in task 1.2.
   ] else [The mean at step #exact(si.counted_at) is not clearly above that of task 1.2.]

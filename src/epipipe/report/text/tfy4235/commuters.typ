@@ -30,10 +30,10 @@
     #if not seiiar-grows [
       There is no outbreak in any town. The largest share that has recovered by the last day is
       #percent(calc.max(0, ..towns.map(town => value(town.recovered)).filter(is-number)), digits: 2).
-    ] else if peaked == () [No town has peaked by day #exact(exam.days) in the median run.] else [
+    ] else if peaked == () [No town has peaked by day #exact(exam.days) in most runs.] else [
       #let peak(town) = [#town.name, on day #estimate(town.day)]
-      In the median run the first peak is in #peak(peaked.first()).
-      #if peaked.len() > 1 [No town peaks later than #peak(peaked.last()).]
+      By the median over the runs, the first peak is in #peak(peaked.first()).
+      #if peaked.len() > 1 [The last is on day #estimate(peaked.last().day).]
       #if peaked.len() < towns.len() [
         Towns with no peak by day #exact(exam.days): #(towns.len() - peaked.len()).
       ]
@@ -53,7 +53,10 @@
   ] else [
     One population has #percent(alone) infected by the last day (task 2C). The share recovered differs from that in
     #short.map(town => town.name).join(", ", last: " and "). $cal(R)_0$ is the same
-    everywhere, so a lower share means that the infection came late or not at all, not that it is milder there.
+    everywhere, so this does not mean that the disease is milder there.
+    #if short.all(town => exists(town.day) and value(town.recovered) < alone) [
+      Their wave is still running on the last day.
+    ] else [A town has fewer recovered if its wave came late or never, and more if many of it were exposed at the start.]
   ]
 }
 #let fades = [
@@ -62,7 +65,7 @@
   that have any.
 ]
 
-== 2D a: Two towns <exam-2d-a>
+== 2D a: Commuting, with #counted(exam.two_towns.matrix.len(), "town") <exam-2d-a>
 
 #question[How does the infection pass between towns that exchange commuters?]
 
@@ -96,10 +99,13 @@
 #question[How is the commuter model built, and why should it be trusted?]
 
 #method[
-  The state belongs to the _cell_, the people who share a home town and a work town. So the same people
-  travel every day, any square matrix works, and empty cells cost nothing. Taken literally, the model
-  is five draws for each cell and step, and in a large matrix nearly all of them give zero. We make
-  those draws only for large cells. In the others, the engine works only when something happens:
+  The state belongs to the _cell_, the people who share a home town and a work town, so the same people
+  travel every day. The plain way is an array of $S$, $E$, $I$, $I_a$ and $R$ for each cell. A night step
+  sums $r_s I + r_a I_a$ and $N$ over each row, works out Eq.~7a for each town, and then makes the draws
+  of task 2C in every cell of that row. A day step does the same by columns. This serves any square matrix.
+
+  In a large matrix nearly all of those draws give zero, so we make them only for large cells. In the
+  others, our program works only when something happens:
 
   + Every susceptible has a seat in the home town and one in the work town. Contacts hit a town's seats
     as a Poisson process, at such a rate that a seat is hit with the chance of Eq.~7a. Exponential gaps
@@ -111,8 +117,8 @@
   This has the same distribution as Eqs.~7–8. To test it, we run four matrices that must behave as the
   single population of task 2C, #exact(exam.commuter_checks.runs) times each: one town; two towns
   without commuters; two towns that swap all their people each morning; and many towns that are evenly
-  mixed. In the second and third, one town must never be infected. The third would leak if rows and
-  columns were confused, and the fourth has small cells, which go person by person.
+  mixed. In the second and third, one town must never be infected. The third would leak if a cell
+  were exposed to the wrong town's infected, and the fourth has small cells, which go person by person.
 ]
 
 #drawing("commuter_checks")[The four special matrices, each beside the model of task 2C.]
@@ -147,13 +153,13 @@
   notices planted errors, such as dividing by the night's population during the day.
 ]
 
-== 2E a: Ten towns <exam-2e-a>
+== 2E a: A network of #counted(exam.ten_towns.matrix.len(), "town") <exam-2e-a>
 
 #question[How does the infection travel through a network of large and small towns?]
 
 #method[The same program runs on the matrix drawn in @ten_towns_network. We make #start-of("ten_towns").]
 
-#drawing("ten_towns_network")[The exam's Fig.~2, drawn from the matrix.]
+#drawing("ten_towns_network")[After the exam's Fig.~2, drawn from the matrix.]
 #drawing("ten_towns")[
   The five states among each town's residents in #runs-drawn(exam.ten_towns.runs). The lower panel of
   each pair enlarges $E$, $I$ and $I_a$.
@@ -175,12 +181,13 @@
     rings
       .map(ring => towns-of("ten_towns").filter(town => town.index in ring and exists(town.day)))
       .filter(ring => ring != ())
-      .map(ring => ring.map(town => value(town.day)).sum() / ring.len())
+      .map(ring => ring.map(town => value(town.day)))
   )
-  #if days.len() > 1 and days == days.sorted() [
-    The infection follows the links. Grouped by how many links lie between them and the start, the towns
-    peak on average on days #days.map(whole).join(", ", last: " and "). Each link costs time, because the few
-    cases that commuters bring must multiply before they matter.
+  #let span(ring) = (ring.first(), ring.last()).map(whole).dedup().join[ to ]
+  #if days.len() > 1 and days.flatten() == days.flatten().sorted() [
+    The infection follows the links. Ordered by how many links lie between them and the start, the towns
+    peak on day #days.map(span).join[, then ]. Each link costs time, because the few cases that commuters
+    bring must multiply before they matter, and in a large town they must multiply for longer.
   ] else [The number of links from the start does not put the peaks in order here.]
 
   #final-sizes("ten_towns")

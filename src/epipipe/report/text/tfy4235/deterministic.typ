@@ -19,7 +19,7 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
   $I \/ N = #exact(exam.ode.infected_fraction)$. The equations are smooth and not
   stiff, so an explicit method with a fixed step is enough, and fourth order makes it accurate at
   little cost. Halving the step changes $I \/ N$ by at most
-  #rounded(detail("timestep_peak_bias", "ode_change_on_halving"), digits: 1) in the case of task 2B.
+  #rounded(detail("timestep_peak_bias", "ode_change_on_halving"), digits: 1) (@stochastic_timestep, right).
   Newton's iteration solves Eq.~3a,
   $ S(oo) = e^(-cal(R)_0 (1 - S(oo))), $
   and $R(oo) = 1 - S(oo)$ then solves Eq.~3b.
@@ -28,8 +28,8 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 #drawing("sir_final_size")[The SIR model over #exact(exam.days) days. The dashed lines solve Eqs.~3.]
 
 #answer("final_susceptible", "final_recovered", "last_day_susceptible")[
-  $S(oo)$ = #estimate("final_susceptible") and $R(oo)$ = #estimate("final_recovered"). On day
-  #exact(exam.days) the solution has $S \/ N$ = #estimate("last_day_susceptible").
+  $S(oo)$~=~#estimate("final_susceptible") and $R(oo)$~=~#estimate("final_recovered"). On day
+  #exact(exam.days) the solution has $S \/ N$~=~#estimate("last_day_susceptible").
 ]
 
 #discussion[
@@ -82,7 +82,7 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 #question[How large may $beta$ be if $I \/ N$ is never to pass #exact(limit)?]
 
 #drawing("flatten_curve")[
-  The exam's Fig.~1: a higher and a lower $beta$. The highest $I \/ N$ is
+  After the exam's Fig.~1: a higher and a lower $beta$. The highest $I \/ N$ is
   #rounded(value("flatten_curve_peak_higher")) with $beta = #exact(exam.flatten_curve.higher_beta)$
   and #rounded(value("flatten_curve_peak_lower")) with $beta = #exact(exam.flatten_curve.lower_beta)$.
 ]
@@ -112,6 +112,15 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
   ] else [There is no threshold: $I \/ N$ is above the limit from the start, whatever $beta$ is.]
 ]
 
+#discussion[
+  Fewer contacts lower the highest $I$ for two reasons: $I$ turns while more people are still susceptible,
+  and fewer are ever infected. Below $beta = 1 \/ tau$ it does not rise at all.
+  #if exists("peak_threshold_beta") [
+    The limit needs only $cal(R)_0 <= #rounded(value("peak_threshold_beta") * exam.sir.tau)$, so flattening the
+    curve asks for less than stopping the infection does.
+  ]
+]
+
 == 2A d: Vaccination <exam-2a-d>
 
 #question[What share must be immune from the start for $I$ not to grow?]
@@ -127,9 +136,17 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 
 #answer("vaccination_threshold")[
   #if exists("vaccination_threshold") [
-    A share of #estimate("vaccination_threshold") must be vaccinated. The others are then protected
-    too, because a case meets too few susceptibles to replace itself.
+    A share of #estimate("vaccination_threshold") must be vaccinated.
   ] else if sir-grows [The sweep finds no threshold, although theory has one.] else [
     There is no threshold: $I$ falls even if nobody is vaccinated.
   ]
 ]
+
+#if exists("vaccination_threshold") {
+  discussion[
+    This is herd immunity: $1 - 1 \/ cal(R)_0$, or #percent(1 - 1 / sir-r0), less the share that is
+    infected already. The unvaccinated are protected too, because a case meets too few susceptibles to
+    replace itself. Left alone, the infection overshoots this share and reaches
+    #percent(value("final_recovered")).
+  ]
+}

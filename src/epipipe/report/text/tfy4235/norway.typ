@@ -10,15 +10,16 @@
 
 #let highest(key) = if value(key) == 0 [no municipality has more than #limit infected in any run] else {
   let day = detail(key, "day")
-  [the mean number of municipalities with more than #limit infected rises to #estimate(key) of #exact(towns)]
-  if day == exam.days [ by the last day] else [, on day #whole(day)]
+  [the mean number of municipalities with more than #limit infected is at most #estimate(key) of #exact(towns)]
+  if day == exam.days [, on the last day] else [, on day #whole(day)]
 }
 
 #let norway-finding = [
   #if answers.at(normal).stand_in [These numbers are for the stand-in matrix.]
   #if not seiiar-grows [There is no outbreak, with or without travel.] else [
-    At most #whole(value(normal)) of #exact(towns) municipalities have more than #limit infected at
-    once, on average. With travel cut by #cut that is #whole(value(home))#if above(delay, 0) [, and half of them are reached #counted(delay, "day") later].
+    In the mean of the runs, up to #whole(value(normal)) of the #exact(towns) municipalities have more than
+    #limit infected at once. With travel cut by #cut, up to #whole(value(home)) do.
+    #if above(delay, 0) [The infection then needs #counted(delay, "day") more to reach half of the municipalities.]
   ]
 ]
 
@@ -28,15 +29,16 @@
 
 #method[
   The #if answers.at(normal).stand_in [stand-in] matrix has
-  #exact(detail("norway_commuters", "population")) people in #exact(towns) municipalities, and
+  #exact(detail("norway_commuters", "population")) people in #exact(towns) municipalities, the working
+  population only, and
   #exact(value("norway_commuters")) of them work outside their own. We start from #exact(study.exposed)
   exposed who live and work in
   #if study.exposed_town == 0 [Oslo,] else [the municipality of row #study.exposed_town,] and count
-  those whose residents have $I + I_a > #limit$. The figure draws #runs-drawn(study.runs), over the
-  mean and the band of #exact(study.runs).
+  those whose residents have $I + I_a > #limit$. We make #exact(study.runs) runs, and draw
+  #runs-drawn(study.runs) beside their mean.
 ]
 
-#drawing("norway_matrix")[The exam's Fig.~3. The diagonal holds those who work where they live, and the first row and column are Oslo's.]
+#drawing("norway_matrix")[After the exam's Fig.~3. The diagonal holds those who work where they live, and the first row and column are Oslo's.]
 #drawing("norway_spread")[Municipalities with more than #limit infected residents, with normal travel.]
 
 #answer(normal, "norway_commuters")[With normal travel, #highest(normal).]
@@ -49,7 +51,8 @@
   #exact(detail(normal, "towns_reached")) of the #exact(towns) are reached#if is-number(half-day(normal)) [, and half of them by day #whole(half-day(normal))].
   The count rises as commuters seed new places, and a place leaves it again when its own wave has passed.
   It tells how widely the infection has spread, not how many are ill: Oslo and the smallest
-  municipality count the same.
+  municipality count the same. Runs differ by a standard deviation of up to
+  #rounded(detail(normal, "largest_standard_deviation"), digits: 2) municipalities, as chance decides when each is seeded.
 ])
 
 == 2E c: Working from home <exam-2e-c>
@@ -59,7 +62,8 @@
 #method[
   Each entry off the diagonal is divided by #exact(study.travel_divisor) and rounded, a half to the even
   side. Those who no longer travel are added to the diagonal, so every municipality keeps its residents.
-  That leaves #exact(value("norway_home_office_commuters")) commuters.
+  That leaves #exact(value("norway_home_office_commuters")) commuters, on
+  #exact(detail("norway_home_office_commuters", "links")) of the #exact(detail("norway_commuters", "links")) links between municipalities.
 ]
 
 #drawing("norway_home_office")[The same count with less travel, beside the mean of @norway_spread.]
@@ -81,9 +85,14 @@
     It does not keep the infection out: #exact(reached) of #exact(towns) are still reached by the last day.
   ] else [By the last day #exact(reached) of #exact(towns) are reached.]
   Those who stay at home meet as many people as before, only in their own municipality, so $cal(R)_0$
-  is unchanged. Fewer cases are carried across borders, and exponential growth makes up for that in a
-  fixed time.
+  is unchanged.
+  #if value("norway_home_office_commuters") > 0 and study.travel_divisor > 1 [
+    Fewer cases are carried along each link. Growth at #rounded(detail("seiiar_peak", "growth_rate")) a day makes up for a
+    factor of #exact(study.travel_divisor) in about
+    #counted(calc.round(ratio(calc.ln(study.travel_divisor), detail("seiiar_peak", "growth_rate"))), "day"), and these delays add up along a
+    chain of links. @norway_map shows which places gain the most time.
+  ]
   #if clearly-above(normal, home) and above(delay, 0) [
-    The highest count is lower because the local waves overlap less, and because some places have yet to be reached.
+    The highest count is lower because the local waves overlap less, or do not come at all.
   ]
 ])

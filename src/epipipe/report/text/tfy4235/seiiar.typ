@@ -14,14 +14,15 @@
   $tau_I = #exact(p.tau_i)$ days. With $beta = #exact(p.beta)$ a day, $r_s = #exact(p.r_s)$ and
   $r_a = #exact(p.r_a)$,
   $ cal(R)_0 = beta (f_s r_s + f_a r_a) tau_I $
-  is #rounded(seiiar-r0), counting the half step by which an illness is too long. We make
+  is #rounded(p.beta * (p.f_s * p.r_s + (1 - p.f_s) * p.r_a) * p.tau_i). In steps of $Delta t$ an illness
+  lasts about $tau_I + Delta t \/ 2$, which makes it #rounded(seiiar-r0). We make
   #exact(study.runs) runs from #exact(study.exposed) exposed among #exact(study.population).
 ]
 
 #drawing("seiiar")[#runs-drawn(study.runs) of the SEIIaR model, with the deterministic SIR model of task 2A dashed.]
 
 #answer("seiiar_peak_day", "seiiar_peak", "seiiar_attack_rate")[
-  In the median run, $I + I_a$ reaches #estimate-percent("seiiar_peak") of the population#if exists("seiiar_peak_day") [, on day #estimate("seiiar_peak_day")] else [ and has no peak before the last day].
+  As medians over the runs: $I + I_a$ reaches #estimate-percent("seiiar_peak") of the population#if exists("seiiar_peak_day") [, on day #estimate("seiiar_peak_day")] else [ and has no peak before the last day].
   By day #exact(exam.days), #estimate-percent("seiiar_attack_rate") have been infected.
 ]
 
@@ -37,8 +38,9 @@
     #compared(growth, reference("early_growth_rate"), "faster", "more slowly", "about as fast") at first, at
     #rounded(growth) a day against #rounded(reference("early_growth_rate")). The SIR model's highest $I$ is
     #percent(sir-peak), on day #whole(sir-day).
-    #if above(sir-peak, 1.03 * value("seiiar_peak")) [
-      The SEIIaR curve is lower, as part of those who carry the infection are in $E$#if p.tau_i < exam.sir.tau [ and each is ill for a shorter time].
+    #if near(sir-r0, seiiar-r0, 0.03) and above(sir-peak, 1.03 * value("seiiar_peak")) and exists("seiiar_peak_day") [
+      The SEIIaR curve is lower because those who carry the infection are infectious for only
+      $tau_I \/ (tau_E + tau_I)$ of the time, or #percent(p.tau_i / (p.tau_e + p.tau_i), digits: 2). The rest are in $E$.
     ]
     #if exists("seiiar_peak_day") [
       Unlike the ODE, the runs also differ from each other: their peak days have a standard deviation of

@@ -12,8 +12,8 @@
   $ P_(S -> I) &= 1 - e^(-Delta t beta I \/ N), \ P_(I -> R) &= 1 - e^(-Delta t \/ tau). $
   We make #exact(study.runs) runs from #exact(study.infected) infected among
   #exact(study.population), with $Delta t = #exact(exam.dt)$ days. To judge that step, we compare the
-  median of the highest $I$ with the deterministic one at several steps. A mean would hang on any run
-  that dies out early.
+  median of the highest $I$ with the deterministic one at several steps. A mean would be pulled down by any
+  run that dies out early.
 ]
 
 #drawing("stochastic_sir")[#runs-drawn(study.runs) of the stochastic model, under the solution of Eqs.~1.]
@@ -24,7 +24,7 @@
 
 #let spread = detail("timestep_peak_bias", "standard_deviation_of_runs")
 #answer("timestep_peak_bias")[
-  At $Delta t = #exact(exam.dt)$ the median of the highest $I$ differs from the deterministic one by
+  At $Delta t = #exact(exam.dt)$ the median of the highest $I$ #if value("timestep_peak_bias") > 0 [exceeds] else [differs from] the deterministic one by
   #estimate-percent("timestep_peak_bias"). Single runs have a standard deviation of
   #percent(spread, digits: 2) around that.
 ]
@@ -112,10 +112,11 @@
 
 #discussion[
   While susceptibles abound, each first case starts a line of its own, and all lines must end. So the
-  chance is $q^(I(0))$, where $q$ is that for one case. A branching process gives
-  $q = #rounded(reference("extinction_1"), digits: 4)$ at this step, and
-  $min(1, 1 \/ cal(R)_0) = #rounded(detail("extinction_1", "reference_as_dt_vanishes"), digits: 4)$ as
-  $Delta t -> 0$.
+  chance is $q^(I(0))$, where $q$ is that for one case. That case either recovers first, or first
+  infects another and leaves two lines, so as $Delta t -> 0$
+  $ q = (1 + cal(R)_0 q^2) / (1 + cal(R)_0). $
+  The smaller root, $min(1, 1 \/ cal(R)_0)$, is #rounded(detail("extinction_1", "reference_as_dt_vanishes"), digits: 4). The
+  same reasoning for the step that is used gives #rounded(reference("extinction_1"), digits: 4).
   #if not can-take-off [Dying out is thus certain, and there is no outbreak.] else if keys.len() > 1 [
     The relative error of a small chance is about one over the root of the number of events. So the largest
     start decides how many runs are needed: from #keys.len() cases, #counted(detail(keys.last(), "died_out"), "run") died out.
