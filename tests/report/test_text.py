@@ -15,7 +15,7 @@ from epipipe.report.facts import facts
 from epipipe.report.typeset import TEXT, typeset
 from support.documents import Page
 from support.far_settings import FAR
-from support.pipeline import QUICK, valid_config
+from support.pipeline import QUICK, run_study, valid_config
 from support.studies import ALL_FIGURES, ASSIGNMENTS
 
 REAL = {file.name: {"sha256": file.sha256, "stand_in": False} for file in DATA_FILES}
@@ -73,6 +73,14 @@ def test_an_unstable_step_is_named_as_such(run, drawings):
     page = page_of(*run("long steps are unstable"), drawings)
     assert "the method is unstable" in page.section("Task 2")
     assert "does not settle" in page.section("Part 3")
+
+
+def test_a_growth_that_is_measured_too_late_is_not_said_to_agree(run, drawings, tmp_path):
+    config, answers = run("no outbreak")
+    fast = valid_config(QUICK, {"tfy4235": {"sir": {"beta": 2}}})
+    answers = answers | run_study("sir_ode", fast, tmp_path).answers
+    config["tfy4235"]["sir"]["beta"] = 2
+    assert "cannot test it" in page_of(config, answers, drawings).section("2A b")
 
 
 def test_many_failures_still_leave_a_short_first_page(run, drawings):

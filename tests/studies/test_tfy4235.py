@@ -42,6 +42,11 @@ def test_the_bias_of_the_step_is_of_first_order_and_within_the_spread_of_the_run
     assert bias[0.5] / bias[0.1] == approx(5, rel=0.2)
 
 
+def test_a_sharp_peak_between_two_days_is_no_failure(tmp_path):
+    fast = {"tfy4235": {"days": 30, "dt": 0.5, "sir": {"beta": 2}}}
+    assert answers_of("timestep", tmp_path, QUICK, fast)["timestep_peak_bias"].ok
+
+
 def test_extinction(tmp_path):
     answers = answers_of("extinction", tmp_path)
     for n in range(1, 11):

@@ -52,7 +52,7 @@ Stavanger's MOD510 project~4. It was computed and written by epipipe
 - *Chance* (#link(<exam-2b-c>)[2B]). The infection that one person brings in dies out by itself with
   probability #estimate("extinction_1").
 
-- *Self-isolation* (#link(<exam-2c-b>)[2C]). The SEIIaR model has $cal(R)_0 = #rounded(seiiar-r0, digits: 2)$#if not seiiar-grows [, and so no outbreak].
+- *Self-isolation* (#link(<exam-2c-b>)[2C]). The SEIIaR model has $cal(R)_0 = #rounded(seiiar-r0)$#if not seiiar-grows [, and so no outbreak].
   #if exists("isolation_threshold_rs") [
     The infection does not grow if those with symptoms keep their infectiousness $r_s$ below
     #estimate("isolation_threshold_rs").

@@ -44,8 +44,7 @@ def summarise(exam: Exam, job: Job) -> Products:
         by="next-generation matrix",
         reference_as_dt_vanishes=theory.isolation_threshold(exam.seiiar.params, 0),
         before_correction_for_depletion=crossing.value if crossing else None,
-        growth_at_0=growth[0],
-        growth_at_1=growth[-1],
+        r0_at_0=theory.seiiar_r0(replace(exam.seiiar.params, r_s=0), exam.dt),
         chance_of_growing=np.interp(threshold.value, r_s, sweep.chance) if threshold else None,
     )
     yield "isolation_threshold_rs", answer

@@ -39,10 +39,11 @@ def summarise(exam: Exam, job: Job) -> Products:
         if dt == exam.dt:
             # The theory has no noise, which lifts a peak of n people by the order of n^(1/3).
             noise = (ode_peak * outbreak.population) ** -(2 / 3)
+            between_days = beta * ode_peak / (8 * tau)  # the runs are read once a day
             answer = checked(
                 "2B a",
                 f"relative excess of the median peak of I over the ODE's, at Δt = {dt:g}",
-                bias.allowing(noise),
+                bias.allowing(noise + between_days),
                 expected,
                 by="noise-free model",
                 standard_deviation_of_runs=excess.std(),

@@ -7,7 +7,8 @@
   let towns = study.matrix.enumerate().map(((index, row)) => {
     let (day, recovered) = ("peak_day", "recovered").map(name => prefix + "_" + name + "_" + str(index + 1))
     let name = if study.names == none { "Town " + str(index + 1) } else { study.names.at(index) }
-    (index: index, name: name, residents: row.sum(), day: day, recovered: recovered)
+    let peaks = exists(day) and detail(day, "runs_with_any_infected") > study.runs / 2
+    (index: index, name: name, residents: row.sum(), day: day, recovered: recovered, peaks: peaks)
   })
   towns.sorted(key: town => if exists(town.day) { value(town.day) } else { float.inf })
 }
@@ -25,7 +26,7 @@
 )
 #let town-answer(prefix) = {
   let towns = towns-of(prefix)
-  let peaked = towns.filter(town => exists(town.day))
+  let peaked = towns.filter(town => town.peaks)
   answer(keys-like(prefix + "_.*"))[
     #if not seiiar-grows [
       There is no outbreak in any town. The largest share that has recovered by the last day is
@@ -38,7 +39,7 @@
         Towns with no peak by day #exact(exam.days): #(towns.len() - peaked.len()).
       ]
     ]
-    The table has the medians of each town.
+    The table has the medians, the day over the runs that have any infected in the town.
   ]
   town-table(prefix)
 }
@@ -54,7 +55,7 @@
     One population has #percent(alone) infected by the last day (task 2C). The share recovered differs from that in
     #short.map(town => town.name).join(", ", last: " and "). $cal(R)_0$ is the same
     everywhere, so this does not mean that the disease is milder there.
-    #if short.all(town => exists(town.day) and value(town.recovered) < alone) [
+    #if short.all(town => town.peaks and value(town.recovered) < alone) [
       Their wave is still running on the last day.
     ] else [A town has fewer recovered if its wave came late or never, and more if many of it were exposed at the start.]
   ]
@@ -83,7 +84,7 @@
 #town-answer("two_towns")
 
 #discussion(if seiiar-grows [
-  #let peaked = towns-of("two_towns").filter(town => exists(town.day))
+  #let peaked = towns-of("two_towns").filter(town => town.peaks)
   #let delay = if peaked.len() > 1 { value(peaked.last().day) - value(peaked.first().day) } else { 0 }
   #if delay > 0 [
     #peaked.last().name follows #counted(delay, "day") behind. Its first cases have to come with
@@ -179,7 +180,7 @@
   }
   #let days = (
     rings
-      .map(ring => towns-of("ten_towns").filter(town => town.index in ring and exists(town.day)))
+      .map(ring => towns-of("ten_towns").filter(town => town.index in ring and town.peaks))
       .filter(ring => ring != ())
       .map(ring => ring.map(town => value(town.day)))
   )

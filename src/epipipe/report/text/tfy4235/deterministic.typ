@@ -43,7 +43,7 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
     The outbreak peaks near day #whole(day), with #percent(peak) of the population infected at once.
     It turns when $S \/ N$ has fallen to $1 \/ cal(R)_0$, but those who are ill by then go on
     infecting, so $S$ ends lower. It ends for lack of infected, not of susceptibles.
-    #if near(value("last_day_susceptible"), value("final_susceptible"), 0.01) [
+    #if calc.abs(value("last_day_susceptible") - value("final_susceptible")) < 0.001 [
       By the last day the solution has all but reached its limit.
     ] else [On the last day the solution still differs from the limit of Eqs.~3.]
   ]
@@ -68,11 +68,10 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 ]
 
 #discussion[
-  The rate #agrees("early_growth_rate") Eq.~2, allowing for an $S \/ N$ below 1, which can only
-  lower it.
+  #against-eq-2("early_growth_rate")
   #if sir-grows [
     $I$ doubles every #rounded(ratio(calc.ln(2), reference("early_growth_rate")), digits: 2) days at
-    first. The curve leaves the line as the susceptibles are used up.
+    first. As the susceptibles are used up, the curve must leave the line.
   ] else [With no outbreak to use up susceptibles, $I$ keeps falling at about this rate.]
 ]
 

@@ -81,7 +81,7 @@
 #answer(key)[
   #if exists(key) [The infection does not grow if $r_s$ is below #estimate(key).] else if is-number(reference(key)) [
     The sweep finds no threshold, although theory has one at #rounded(reference(key), digits: 4).
-  ] else if above(detail(key, "growth_at_0"), 0) [
+  ] else if detail(key, "r0_at_0") > 1 [
     There is no threshold: those without symptoms keep the infection growing even at $r_s = 0$.
   ] else [There is no threshold: the infection does not grow even at $r_s = 1$, without any isolation.]
 ]

@@ -24,7 +24,7 @@
 
 #let spread = detail("timestep_peak_bias", "standard_deviation_of_runs")
 #answer("timestep_peak_bias")[
-  At $Delta t = #exact(exam.dt)$ the median of the highest $I$ #if value("timestep_peak_bias") > 0 [exceeds] else [differs from] the deterministic one by
+  At $Delta t = #exact(exam.dt)$ the median of the highest $I$ #if answers.timestep_peak_bias.low > 0 [exceeds] else [differs from] the deterministic one by
   #estimate-percent("timestep_peak_bias"). Single runs have a standard deviation of
   #percent(spread, digits: 2) around that.
 ]
@@ -70,7 +70,7 @@
 ]
 
 #discussion[
-  The measurement #agrees("stochastic_growth_rate") Eq.~2.
+  #against-eq-2("stochastic_growth_rate")
   #if sir-grows [
     A single run wanders while $I$ is small. If it takes off, it then runs parallel to the line until
     the susceptibles become scarce.
