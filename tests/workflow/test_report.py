@@ -103,7 +103,7 @@ def test_the_provenance_has_what_it_takes_to_repeat_the_run(built, page, pdf):
         assert text.count("Stand-in: generated") == len(checksums) == 2
         for fact in (*checksums, "The seed is 1.", f"epipipe {epipipe.__version__},", "numba 0."):
             assert fact in text
-    source = (built / "reports/report.html").read_text().partition("<pre><code>")[2]
+    source = (built / "reports/report.html").read_text().rpartition("<pre><code>")[2]
     printed = html.unescape(source.partition("</code>")[0].replace("<br>", "\n"))
     assert valid_config(yaml.safe_load(printed)) == valid_config(
         QUICK, ODD, {"data_dir": "resources"}
