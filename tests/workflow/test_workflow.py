@@ -150,10 +150,12 @@ def test_a_bad_setting_stops_everything_with_one_message(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_the_environment_may_lie_in_a_folder_with_a_space(tmp_path):
+def test_the_environment_may_lie_in_a_folder_with_a_space_and_the_data_in_one_with_braces(tmp_path):
     (tmp_path / "my venv").symlink_to(sys.prefix)
     python = tmp_path / "my venv" / Path(sys.executable).relative_to(sys.prefix)
-    code, output = snakemake(tmp_path, "prepare_norway_matrix", python=python)
+    code, output = snakemake(
+        tmp_path, "prepare_norway_matrix", "--config", "data_dir=a {b}", python=python
+    )
     assert code == 0, output
 
 

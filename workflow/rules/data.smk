@@ -5,6 +5,11 @@ from epipipe.data.published import DATA_FILES, UNKNOWN_OUTBREAK
 DATA_DIR = Path(CONFIG.data_dir)
 
 
+def data_dir(wildcards):
+    """In a plain string, Snakemake would take braces for wildcards."""
+    return CONFIG.data_dir
+
+
 onstart:
     for file in DATA_FILES:
         if not file.find(DATA_DIR):
@@ -24,7 +29,7 @@ rule prepare_norway_matrix:
         mem_mb=300,
         runtime="5m",
     params:
-        data_dir=CONFIG.data_dir,
+        data_dir=data_dir,
         seed=CONFIG.seed,
         content=NORWAY.sha256,
         code=code_hash("epipipe.jobs.prepare_norway"),
@@ -42,7 +47,7 @@ rule prepare_unknown_outbreak:
         mem_mb=300,
         runtime="5m",
     params:
-        data_dir=CONFIG.data_dir,
+        data_dir=data_dir,
         seed=CONFIG.seed,
         content=UNKNOWN_OUTBREAK.state(DATA_DIR),
         code=code_hash("epipipe.jobs.prepare_outbreak"),
@@ -61,7 +66,7 @@ rule fetch_data:
         mem_mb=200,
         runtime="5m",
     params:
-        data_dir=CONFIG.data_dir,
+        data_dir=data_dir,
         url=CONFIG.data_url,
     script:
         "../scripts/fetch_data.py"

@@ -1,5 +1,8 @@
 # The report, and the verdict on it.
 
+from epipipe.data.answers import read_answers
+from epipipe.report.scorecard import scorecard
+
 ABOUT_THE_REPORT = {"caption": "../captions/report.rst", "category": "Report"}
 
 
@@ -17,7 +20,6 @@ rule write_report:
         html=report("reports/report.html", **ABOUT_THE_REPORT, labels={"format": "HTML"}),
     log:
         "logs/write_report.log",
-    localrule: True  # so that the scorecard reaches the terminal
     resources:
         mem_mb=600,
         runtime="5m",
@@ -44,3 +46,17 @@ rule check:
         runtime="5m",
     script:
         "../scripts/check.py"
+
+
+def report_written_at():
+    path = Path(rules.write_report.output.pdf)
+    return path.exists() and path.stat().st_mtime_ns
+
+
+EARLIER_REPORT = report_written_at()
+
+
+# Last of all, so that a failure does not scroll out of sight.
+onsuccess:
+    if report_written_at() != EARLIER_REPORT:
+        print(scorecard(read_answers(map(Path, rules.gather_answers.output))), file=sys.stderr)

@@ -31,7 +31,7 @@ def town_panels(study: str, towns: Towns, results: Results, runs_drawn: int) -> 
         day = results.answers[f"{study}_peak_day_{town + 1}"].value
         peak = "no peak" if day is None else f"peak on day {day:.0f}"
         title = (", " if is_roomy else "\n").join([f"{residents:,} residents", peak])
-        name = parts.town(towns.labels[town], 30 if is_roomy else 14)
+        name = parts.town(towns.labels[town], 24 if is_roomy else 14)
         whole.set_title(f"{name}\n{title}", fontsize=9 if is_roomy else 8)
         whole.tick_params(labelbottom=False)
         enlarged.set_xlabel(style.TIME)

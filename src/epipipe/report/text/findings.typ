@@ -52,7 +52,8 @@ Stavanger's MOD510 project~4. It was computed and written by epipipe
 - *Chance* (#link(<exam-2b-c>)[2B]). The infection that one person brings in dies out by itself with
   probability #estimate("extinction_1").
 
-- *Self-isolation* (#link(<exam-2c-b>)[2C]). The SEIIaR model has $cal(R)_0 = #rounded(seiiar-r0)$#if not seiiar-grows [, and so no outbreak].
+- *Self-isolation* (#link(<exam-2c-b>)[2C]). The SEIIaR model has
+  $cal(R)_0 = #rounded(seiiar-r0)$#if not seiiar-grows [, and so no outbreak].
   #if exists("isolation_threshold_rs") [
     The infection does not grow if those with symptoms keep their infectiousness $r_s$ below
     #estimate("isolation_threshold_rs").
@@ -69,7 +70,8 @@ Stavanger's MOD510 project~4. It was computed and written by epipipe
     better.
   ]
 
-- *A fit* (#link(<hppc-4>)[HPPC 4]). #rates-found("fit", if answers.fit_beta.stand_in [The stand-in data] else [The assignment's data])
+- *A fit* (#link(<hppc-4>)[HPPC 4]).
+  #rates-found("fit", if answers.fit_beta.stand_in [The stand-in data] else [The assignment's data])
 
 - *The SIS model* (#link(<practical-sis>)[Practical 6]).
   #for (key, recovery) in (
@@ -83,6 +85,10 @@ Stavanger's MOD510 project~4. It was computed and written by epipipe
 - *Random walkers* (#link(<walk-2-1>)[MOD510]). From #counted(config.mod510.si.more_infected, "case"),
   #if exists("walk_half_infected_step_ten") [
     half of the walkers are infected by step #whole(value("walk_half_infected_step_ten")).
-  ] else [the infection does not reach half of the walkers in #exact(config.mod510.lattice.steps) steps.]
+  ] else [
+    the infection does not reach half of the walkers in #exact(config.mod510.lattice.steps) steps.
+  ]
   #let mixed = detail("walk_beta_first_step", "logistic_half_step")
-  #if is-number(mixed) [A crowd that stayed well mixed would need #counted(calc.round(mixed), "step").]
+  #if is-number(mixed) [
+    A crowd that stayed well mixed would need #counted(calc.round(mixed), "step").
+  ]

@@ -10,14 +10,15 @@
 
 = Provenance <provenance>
 
-The seed is #config.seed. With a study's name and a run's number, it decides that run's random numbers.
-The data files were looked for in #raw(config.data_dir).
+The seed is #config.seed. With a study's name and a run's number, it decides that run's random
+numbers. The data files were looked for in #raw(config.data_dir).
 
 #heading(level: 2, outlined: false)[Inputs]
 #list(..inputs.map(one => [#raw(one.name). #kinds.at(one.kind) \ #small[SHA-256 #raw(one.sha256)]]))
 
-The published matrix is from Statistics Norway's table 03321, as handed out with the exam. The published
-`Unknown_SIR_data.csv` is from the University of Copenhagen, © 2022 Troels Haugboelle, under the MIT licence.
+The published matrix is from Statistics Norway's table 03321, as handed out with the exam. The
+published `Unknown_SIR_data.csv` is from the University of Copenhagen, © 2022 Troels Haugboelle,
+under the MIT licence.
 
 #heading(level: 2, outlined: false)[Versions]
 #versions.pairs().map(((name, version)) => [#name~#version]).join(", ").

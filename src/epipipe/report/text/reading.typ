@@ -3,8 +3,10 @@
 #heading(level: 2, outlined: false)[How to read this report]
 
 Tasks and equations have the numbers that their assignments give them. A number after ±, or a range
-in brackets, is a 95~% confidence interval for a stochastic result and a bound on the numerical error
-for a deterministic one, rounded up to the sixth digit. The spread between single runs is always named as such. Each figure's caption
+in brackets, is a 95~% confidence interval for a stochastic result and a bound on the numerical
+error
+for a deterministic one, rounded up to the sixth digit. The spread between single runs is
+always named as such. Each figure's caption
 ends in the name of its files in `reports/figures/`.
 #context if target() == "html" [
   Its data can be downloaded there too. On a small screen, a tap enlarges a figure.

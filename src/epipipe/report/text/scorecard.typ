@@ -3,10 +3,10 @@
 = Scorecard <scorecard>
 
 Each answer stands beside a reference that was computed for this run's parameters by other means. It
-passes if the two differ by no more than the tolerance, or if by both the quantity does not exist. One
-95~% interval in twenty misses the truth, so for a stochastic answer the tolerance is wider: four
-standard errors, plus a bound on what the reference leaves out. For a deterministic answer it is the
-bound on the numerical error.
+passes if the two differ by no more than the tolerance, or if by both the quantity does not exist.
+One 95~% interval in twenty misses the truth, so for a stochastic answer the tolerance is wider:
+four standard errors, plus a bound on what the reference leaves out. For a deterministic answer it
+is the bound on the numerical error.
 
 #let sources = (
   "closed form": [A formula, or a single integral, that follows from the equations.],
@@ -15,8 +15,9 @@ bound on the numerical error.
   "noise-free model": [The stochastic model with each draw replaced by its mean.],
   "second solver": [SciPy's adaptive solver or simplex fit, or the same sum in plain Python.],
   "plain simulation": [
-    The rules as printed, draw by draw in NumPy, with random numbers of its own. It is slow and so has few
-    runs for Norway and the walkers. Their noise is part of the tolerance, and only larger errors show.
+    The rules as printed, draw by draw in NumPy, with random numbers of its own. It is slow and so
+    has few runs for Norway and the walkers. Their noise is part of the tolerance, and only larger
+    errors show.
   ],
   "special case": [An input for which the model must reduce to a simpler one.],
   "known truth": [The rates that the stand-in data were made with.],
@@ -24,8 +25,8 @@ bound on the numerical error.
 #let used = answers.values().map(one => one.reference_by).dedup().filter(source => source != none)
 #terms(..used.map(source => terms.item(source, sources.at(source))))
 
-An answer has no reference where the runs are too few to decide, or where a second solver would take too
-long, as it would for the sweep behind the ship's $q$.
+An answer has no reference where the runs are too few to decide, or where a second solver would take
+too long, as it would for the sweep behind the ship's $q$.
 
 #let chapters = (HPPC: [HPPC], Practical: [Practical 6], MOD510: [MOD510])
 #let chapter-of(key) = chapters.at(answers.at(key).task.split().first(), default: [TFY4235])

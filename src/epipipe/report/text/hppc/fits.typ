@@ -19,13 +19,16 @@
 == Task 4: Fitting the unknown data <hppc-4>
 
 #let is-stand-in = answers.fit_beta.stand_in
-#question[Call the compiled solver from Python, and find the $beta$ and $gamma$ behind `Unknown_SIR_data.csv`.]
+#question[
+  Call the compiled solver from Python, and find the $beta$ and $gamma$ behind
+  `Unknown_SIR_data.csv`.
+]
 
 #method[
   Numba makes the compiled loop a Python function, so no binding has to be written;
-  `epipipe.integrate_system` has the assignment's arguments and takes Euler's steps. The fit uses the
-  same loop with Runge–Kutta steps, so that the solver's error does not pass into the rates. It maximises
-  the likelihood, starting from the best of many guesses. #noise-words.at(hppc.fit.noise)
+  `epipipe.integrate_system` has the assignment's arguments and takes Euler's steps. The fit uses
+  the same loop with Runge–Kutta steps, so that the solver's error does not pass into the rates. It
+  maximises the likelihood, starting from the best of many guesses. #noise-words.at(hppc.fit.noise)
   #let given = (population: $N$, infected: $I(0)$, recovered: $R(0)$).pairs().map(((name, symbol)) => {
     if hppc.fit.at(name) == none [#symbol is fitted] else [#symbol~=~#exact(hppc.fit.at(name))]
   })
@@ -39,8 +42,9 @@
 #discussion[
   #misfit("fit_beta", hppc.fit.noise)
   #if hppc.fit.noise == "relative" [
-    Relative residuals let the small counts of the first and last days weigh as much as the large ones.
-    The early rise fixes $beta - gamma$ and the late decline mostly $gamma$, so both ends are needed.
+    Relative residuals let the small counts of the first and last days weigh as much as the large
+    ones. The early rise fixes $beta - gamma$ and the late decline mostly $gamma$, so both ends are
+    needed.
   ]
   #if is-stand-in [
     The stand-in was made with $beta = #exact(reference("fit_beta"))$ and
@@ -54,9 +58,9 @@
 #question[Does the same fit work on real counts?]
 
 #method[
-  The data are the boys in bed each day, of #exact(facts.observed.boys), in an English boarding school in
-  1978 (BMJ 1978;1:578, as tabulated in the R package `outbreaks`). We take them for $I$, and start
-  #counted(school.days_before_first_count, "day") before the first count with
+  The data are the boys in bed each day, of #exact(facts.observed.boys), in an English boarding
+  school in 1978 (BMJ 1978;1:578, as tabulated in the R package `outbreaks`). We take them for $I$,
+  and start #counted(school.days_before_first_count, "day") before the first count with
   #if school.infected == none [a fitted number of cases.] else [#counted(school.infected, "case").]
   #noise-words.at(school.noise)
 ]
@@ -68,8 +72,9 @@
 #discussion[
   #misfit("boarding_school_beta", school.noise)
   #if exists("boarding_school_gamma") [
-    By the fit, a boy is infectious for #rounded(1 / value("boarding_school_gamma"), digits: 2) days.
+    By the fit, a boy is infectious for #rounded(1 / value("boarding_school_gamma"), digits: 2)
+    days.
   ]
-  The intervals cover only the scatter around the curve. They leave out that a boy in bed may no longer be
-  the one who infects, and that the first few cases are a matter of chance.
+  The intervals cover only the scatter around the curve. They leave out that a boy in bed may no
+  longer be the one who infects, and that the first few cases are a matter of chance.
 ]

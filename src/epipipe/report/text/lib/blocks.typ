@@ -40,7 +40,9 @@
   let remarks = ()
   if checked.len() > 0 {
     let sources = checked.map(one => one.reference_by).dedup().join(", ")
-    let count = if failures > 0 [#failures of #checked.len()] else if checked.len() == 2 [both] else if checked.len() > 2 [all #checked.len()]
+    let count = if failures > 0 [#failures of #checked.len()]
+    else if checked.len() == 2 [both]
+    else if checked.len() > 2 [all #checked.len()]
     remarks.push[#link(<scorecard>)[Check] (#sources): #count #verdict(failures == 0).]
   }
   if checked.len() < entries.len() { remarks.push(unchecked(entries.len() - checked.len())) }
@@ -67,6 +69,7 @@
 }
 
 #let _dots-per-point = 200 / 72 / 0.85 // figures are printed a little smaller than they were drawn
+#let _tallest = 23cm // a page, less a caption
 
 // A figure of reports/figures/, which @ID refers to. The PDF leaves out those that move.
 #let drawing(id, caption) = context {
@@ -80,7 +83,8 @@
     let picture = html.elem("img", attrs: attrs)
     html.elem("div", attrs: (class: "picture", tabindex: "0"), picture)
   } else if not moves {
-    image("/" + file.picture, alt: file.alt, width: file.width / _dots-per-point * 1pt)
+    let dot = calc.min(1pt / _dots-per-point, _tallest / file.height)
+    image("/" + file.picture, alt: file.alt, width: file.width * dot)
   }
   let download = if target() == "html" {
     let size = rounded(calc.max(1, file.data_bytes / 1000), digits: 1)

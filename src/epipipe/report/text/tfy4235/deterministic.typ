@@ -2,8 +2,8 @@
 #import "setting.typ": *
 
 The exam builds up in five steps, from three differential equations to a stochastic model of all
-Norway. It starts from the SIR model, its Eqs.~1, in which the susceptible $S$ become infected $I$ and
-then recovered $R$:
+Norway. It starts from the SIR model, its Eqs.~1, in which the susceptible $S$ become infected $I$
+and then recovered $R$:
 
 $ (d S)/(d t) &= -beta (I S)/N, \ (d I)/(d t) &= beta (I S)/N - I/tau, \ (d R)/(d t) &= I/tau. $
 
@@ -16,16 +16,18 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 
 #method[
   We use the classical Runge–Kutta method with a step of #exact(exam.ode.dt) days, from
-  $I \/ N = #exact(exam.ode.infected_fraction)$. The equations are smooth and not
-  stiff, so an explicit method with a fixed step is enough, and fourth order makes it accurate at
-  little cost. Halving the step changes $I \/ N$ by at most
-  #rounded(detail("timestep_peak_bias", "ode_change_on_halving"), digits: 1) (@stochastic_timestep, right).
-  Newton's iteration solves Eq.~3a,
+  $I \/ N = #exact(exam.ode.infected_fraction)$. The equations are smooth and not stiff, so an
+  explicit method with a fixed step is enough, and fourth order makes it accurate at little cost.
+  Halving the step changes $I \/ N$ by at most
+  #rounded(detail("timestep_peak_bias", "ode_change_on_halving"), digits: 1)
+  (@stochastic_timestep, right). Newton's iteration solves Eq.~3a,
   $ S(oo) = e^(-cal(R)_0 (1 - S(oo))), $
   and $R(oo) = 1 - S(oo)$ then solves Eq.~3b.
 ]
 
-#drawing("sir_final_size")[The SIR model over #exact(exam.days) days. The dashed lines solve Eqs.~3.]
+#drawing("sir_final_size")[
+  The SIR model over #exact(exam.days) days. The dashed lines solve Eqs.~3.
+]
 
 #answer("final_susceptible", "final_recovered", "last_day_susceptible")[
   $S(oo)$~=~#estimate("final_susceptible") and $R(oo)$~=~#estimate("final_recovered"). On day
@@ -60,7 +62,9 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
   #exact(exam.early_days).
 ]
 
-#drawing("sir_early_growth")[The infected fraction on a logarithmic axis, with the solution of Eq.~2.]
+#drawing("sir_early_growth")[
+  The infected fraction on a logarithmic axis, with the solution of Eq.~2.
+]
 
 #answer("early_growth_rate")[
   The measured rate is #estimate("early_growth_rate") a day, and Eq.~2 gives
@@ -83,20 +87,24 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 #drawing("flatten_curve")[
   After the exam's Fig.~1: a higher and a lower $beta$. The highest $I \/ N$ is
   #rounded(value("flatten_curve_peak_higher")) with $beta = #exact(exam.flatten_curve.higher_beta)$
-  and #rounded(value("flatten_curve_peak_lower")) with $beta = #exact(exam.flatten_curve.lower_beta)$.
+  and #rounded(value("flatten_curve_peak_lower")) with
+  $beta = #exact(exam.flatten_curve.lower_beta)$.
 ]
 
 #method[
   We solve Eqs.~1 for #exact(exam.peak_threshold.points) values of $beta$ from 0 to
   #exact(exam.peak_threshold.largest_beta), and Brent's method refines the place where the highest
-  $I \/ N$ crosses the limit. Each solution is followed until $I$ turns, beyond day #exact(exam.days)
+  $I \/ N$ crosses the limit. Each solution is followed until $I$ turns, beyond day
+  #exact(exam.days)
   if need be, because a low $beta$ peaks late. The check is a closed form: in fractions of $N$,
   $I + S - ln(S) \/ cal(R)_0$ is constant and $I$ turns at $S = 1 \/ cal(R)_0$, so
   $ I_"max" = 1 - (1 + ln(cal(R)_0 S(0))) / cal(R)_0 $
   wherever $cal(R)_0 S(0) > 1$.
 ]
 
-#drawing("peak_threshold")[The highest $I \/ N$ for each $beta$. The dotted horizontal line is the limit.]
+#drawing("peak_threshold")[
+  The highest $I \/ N$ for each $beta$. The dotted horizontal line is the limit.
+]
 
 #answer("peak_threshold_beta", "flatten_curve_peak_higher", "flatten_curve_peak_lower")[
   #let (found, expected) = (value("peak_threshold_beta"), reference("peak_threshold_beta"))
@@ -106,17 +114,17 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
       That is #percent(1 - found / exam.sir.beta, digits: 2) below the $beta$ of task a.
     ] else [The $beta$ of task a is within that already.]
   ] else if is-number(expected) [
-    The sweep finds no threshold. The closed form puts it at #rounded(expected, digits: 4) a day, and
-    the sweep ends at `largest_beta`, #exact(exam.peak_threshold.largest_beta).
+    The sweep finds no threshold. The closed form puts it at #rounded(expected, digits: 4) a day,
+    and the sweep ends at `largest_beta`, #exact(exam.peak_threshold.largest_beta).
   ] else [There is no threshold: $I \/ N$ is above the limit from the start, whatever $beta$ is.]
 ]
 
 #discussion[
-  Fewer contacts lower the highest $I$ for two reasons: $I$ turns while more people are still susceptible,
-  and fewer are ever infected. Below $beta = 1 \/ tau$ it does not rise at all.
+  Fewer contacts lower the highest $I$ for two reasons: $I$ turns while more people are still
+  susceptible, and fewer are ever infected. Below $beta = 1 \/ tau$ it does not rise at all.
   #if exists("peak_threshold_beta") [
-    The limit needs only $cal(R)_0 <= #rounded(value("peak_threshold_beta") * exam.sir.tau)$, so flattening the
-    curve asks for less than stopping the infection does.
+    The limit needs only $cal(R)_0 <= #rounded(value("peak_threshold_beta") * exam.sir.tau)$, so
+    flattening the curve asks for less than stopping the infection does.
   ]
 ]
 
@@ -125,9 +133,9 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 #question[What share must be immune from the start for $I$ not to grow?]
 
 #method[
-  The vaccinated start in $R$. Since $S$ only falls, an infection that does not grow in the first step
-  never will. We measure that first growth rate for #exact(exam.vaccination.points) vaccinated shares
-  $v$ and refine its zero. By Eq.~1b it should lie at
+  The vaccinated start in $R$. Since $S$ only falls, an infection that does not grow in the first
+  step never will. We measure that first growth rate for #exact(exam.vaccination.points) vaccinated
+  shares $v$ and refine its zero. By Eq.~1b it should lie at
   $ v = 1 - 1 / cal(R)_0 - I(0) / N. $
 ]
 
@@ -144,8 +152,8 @@ One case among susceptibles causes $cal(R)_0 = beta tau$ new ones. Problems 2A a
 #if exists("vaccination_threshold") {
   discussion[
     This is herd immunity: $1 - 1 \/ cal(R)_0$, or #percent(1 - 1 / sir-r0), less the share that is
-    infected already. The unvaccinated are protected too, because a case meets too few susceptibles to
-    replace itself. Left alone, the infection overshoots this share and reaches
+    infected already. The unvaccinated are protected too, because a case meets too few susceptibles
+    to replace itself. Left alone, the infection overshoots this share and reaches
     #percent(value("final_recovered")).
   ]
 }

@@ -14,6 +14,10 @@
 #let against-eq-2(key) = {
   let is-late = sir-grows and not near(value("early_growth_rate"), reference("early_growth_rate"), 0.1)
   if is-late and answers.at(key).ok != false [
-    By day #exact(exam.early_days) too many are no longer susceptible for Eq.~2 to hold, so this measurement cannot test it.
-  ] else [The measurement #agrees(key) Eq.~2, allowing for an $S \/ N$ below 1, which can only lower the rate.]
+    By day #exact(exam.early_days) too many are no longer susceptible for Eq.~2 to hold, so this
+    measurement cannot test it.
+  ] else [
+    The measurement #agrees(key) Eq.~2, allowing for an $S \/ N$ below 1, which can only lower the
+    rate.
+  ]
 }
