@@ -118,7 +118,7 @@ def test_no_result_is_typed_into_the_text():
         "4.0",
         "256",
     }
-    margins_and_widths = {"0.97", "1.03", "1.1", "1.5", "95", "15", "16", "18"}
+    margins_and_widths = {"0.97", "1.03", "1.1", "1.5", "95", "15", "18", "21"}
     for file in set(TEXT.rglob("*.typ")) - set(TEXT.glob("lib/*")):
         numbers = set(re.findall(r"(?<![\w.])\d+(?:\.\d+)?", file.read_text()))
         precise = {number for number in numbers if len(number.strip("0.")) > 1}

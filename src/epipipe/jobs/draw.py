@@ -36,10 +36,8 @@ def draw_figures(
     The function's docstring describes the figure to those who cannot see it. Its CSV file holds the
     tables that the function read, or those that a function ID_data returns, if there is one.
     """
-    settings, answers = (
-        restore_settings(assignment, values),
-        read_answers([Path(inputs["answers"])]),
-    )
+    settings = restore_settings(assignment, values)
+    answers = read_answers([Path(inputs["answers"])])
     figure_id = attrgetter("stem")
     for name, paths in groupby(sorted(map(Path, outputs), key=figure_id), key=figure_id):
         results = Results(tables := Tables(inputs), answers)

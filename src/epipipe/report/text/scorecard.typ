@@ -50,7 +50,7 @@ too long, as it would for the sweep behind the ship's $q$.
 #for chapter in answers.keys().map(chapter-of).dedup() {
   heading(level: 2, outlined: false, chapter)
   listing(
-    (1fr, 18%, 16%, 15%, 9%),
+    (1fr, 18%, 21%, 15%, 9%),
     class: "scorecard",
     ([Quantity], [Answer], [Reference], [Tolerance], [Result]),
     answers.keys().filter(key => chapter-of(key) == chapter).map(row),

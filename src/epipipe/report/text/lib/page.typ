@@ -3,7 +3,7 @@
 #import "blocks.typ": accent, grey, ink
 
 #let _printed(body) = {
-  set page(paper: "a4", margin: (x: 2.3cm, top: 2cm, bottom: 2.2cm), numbering: "1")
+  set page(paper: "a4", margin: (x: 2.3cm, top: 1.7cm, bottom: 1.9cm), numbering: "1")
   set text(size: 10.5pt, fill: ink)
   set par(justify: true, spacing: 1em)
   show title: set text(size: 21pt, fill: accent)
