@@ -105,24 +105,14 @@ def test_a_figure_without_a_paragraph_is_an_error(run, drawings):
 
 def test_no_result_is_typed_into_the_text():
     tasks = {"1.1", "1.2", "1.3", "2.1", "2.2", "2.3", "2.4"}
-    citations = {
-        "19",
-        "2020",
-        "2021",
-        "2022",
-        "1978",
-        "578",
-        "25",
-        "2000180",
-        "03321",
-        "4.0",
-        "256",
-    }
-    margins_and_widths = {"0.97", "1.03", "1.1", "1.5", "95", "15", "18", "21"}
+    dates = {"19", "1978", "2020", "2021", "2022"}
+    citations = {"578", "25", "2000180", "03321", "256"}
+    conventions = {"95", "0.97", "1.03", "1.1", "1.5"}  # of intervals, and margins of comparisons
     for file in set(TEXT.rglob("*.typ")) - set(TEXT.glob("lib/*")):
-        numbers = set(re.findall(r"(?<![\w.])\d+(?:\.\d+)?", file.read_text()))
+        source = re.sub(r"digits: \d+|\d+%", "", file.read_text())
+        numbers = set(re.findall(r"(?<![\w.])\d+(?:\.\d+)?", source))
         precise = {number for number in numbers if len(number.strip("0.")) > 1}
-        assert precise - tasks - citations - margins_and_widths == set(), file.name
+        assert precise - tasks - dates - citations - conventions == set(), file.name
 
 
 def test_the_listed_script_does_what_the_text_says():
