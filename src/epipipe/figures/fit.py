@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from epipipe.analysis.fitting.result import Fit
 from epipipe.errors import InputError
 from epipipe.figures import parts, style
+from epipipe.figures.protocol import Data, Results
 
 # The label of the residuals' axis, and their factor on it.
 RESIDUALS = {
@@ -38,6 +39,11 @@ def plot_fit(fit: Fit) -> Figure:
         curves.set(ylabel=style.PEOPLE, title=_title(fit))
         parts.legend_below(figure)
     return figure
+
+
+def fit_data(results: Results) -> Data:
+    """For the CSV file of a study's fit."""
+    return {name: results.tables[name] for name in ("intervals", "residuals", "curve")}
 
 
 def _title(fit: Fit) -> str:

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from epipipe.analysis.fitting.stored import fit_from_tables
 from epipipe.config.hppc import Hppc
-from epipipe.figures.fit import plot_fit
+from epipipe.figures.fit import fit_data, plot_fit
 from epipipe.figures.protocol import Data, Results
 
 
@@ -19,4 +19,4 @@ def boarding_school_fit(hppc: Hppc, results: Results) -> Figure:
 
 
 def boarding_school_fit_data(hppc: Hppc, results: Results) -> Data:
-    return {name: results.tables[name] for name in ("intervals", "residuals", "curve")}
+    return fit_data(results)

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from epipipe.analysis.fitting.stored import fit_from_tables
 from epipipe.config.hppc import Hppc
 from epipipe.figures import style
-from epipipe.figures.fit import plot_fit
+from epipipe.figures.fit import fit_data, plot_fit
 from epipipe.figures.protocol import Data, Results
 
 
@@ -17,4 +17,4 @@ def sir_fit(hppc: Hppc, results: Results) -> Figure:
 
 
 def sir_fit_data(hppc: Hppc, results: Results) -> Data:
-    return {name: results.tables[name] for name in ("intervals", "residuals", "curve")}
+    return fit_data(results)

@@ -9,6 +9,7 @@ import pandas as pd
 from epipipe.analysis.estimates import Estimate, bounded
 from epipipe.analysis.order import order_of
 from epipipe.analysis.verdicts import checked, measured
+from epipipe.arrays import Floats
 from epipipe.config.hppc import Hppc
 from epipipe.data.answers import Answer
 from epipipe.models.halving import at_step_and_half
@@ -86,13 +87,13 @@ def _rounding(hppc: Hppc, dt: Any) -> Any:
 
 def _plain_difference(hppc: Hppc, dt: float, real: type) -> float:
     case = Case.of(hppc.outbreak)
-    coarse, fine = (
-        ode.plain_euler(case.start, case.beta, case.gamma, [step] * hppc.days * daily, real)[
-            ::daily
-        ]
-        for step in (dt, dt / 2)
-        for daily in [round(1 / step)]
-    )
+
+    def daily(step: float) -> Floats:
+        per_day = round(1 / step)
+        steps = [step] * (hppc.days * per_day)
+        return ode.plain_euler(case.start, case.beta, case.gamma, steps, real)[::per_day]
+
+    coarse, fine = daily(dt), daily(dt / 2)
     is_finite = np.isfinite([coarse, fine]).all()
     return float(np.abs(coarse - fine).max()) if is_finite else np.inf
 

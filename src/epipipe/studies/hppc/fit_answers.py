@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from epipipe.analysis.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
 from epipipe.analysis.fitting.result import Fit
-from epipipe.analysis.verdicts import checked, measured
+from epipipe.analysis.verdicts import judged, measured
 from epipipe.references.fit import plain_fit
 from epipipe.studies.protocol import Products
 
@@ -26,17 +26,12 @@ def fit_answers(task: str, prefix: str, fit: Fit, truth: Mapping[str, float] | N
         estimate = Estimate(value, low, high, tolerance)
         quantity = f"{symbol}, fitted with {fit.noise} noise"
         details = {"noise_level": fit.noise_level, "warnings": len(fit.warnings)}
+        answer = measured(task, quantity, estimate, unit, **details)
         if truth:
-            answer = checked(
-                task, quantity, estimate, truth[name], unit, by="known truth", **details
-            )
+            answer = judged(answer, truth[name], tolerance, "known truth")
         elif second:
-            estimate = estimate._replace(tolerance=OPTIMISERS_AGREE * (high - low) + 1e-5 * value)
-            answer = checked(
-                task, quantity, estimate, second[name], unit, by="second solver", **details
-            )
-        else:
-            answer = measured(task, quantity, estimate, unit, **details)
+            allowed = OPTIMISERS_AGREE * (high - low) + 1e-5 * value
+            answer = judged(answer, second[name], allowed, "second solver")
         yield f"{prefix}_{name}", answer
 
 

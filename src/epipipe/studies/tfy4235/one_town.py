@@ -34,13 +34,10 @@ def simulate(exam: Exam, job: Job) -> Products:
 def summarise(exam: Exam, job: Job) -> Products:
     runs, plain, N = job.tables["runs"], job.tables["plain"], exam.one_town.population
     yield "seiiar_peak_day", peak_day("2C a", "median day of the highest I + Ia", runs, plain)
-    sir = job.tables["ode"].loc[lambda ode: ode.I.idxmax()]
     answer = measured(
         "2C a",
         "median of the highest (I + Ia)/N",
         median(peaks(runs).height / N),
-        sir_peak=sir.I,
-        sir_peak_day=sir.time,
         growth_rate=theory.seiiar_growth_rate(exam.seiiar.params, exam.dt),
     )
     yield "seiiar_peak", same_median(answer, exam.one_town.runs, peaks(plain).height / N)

@@ -35,9 +35,8 @@
 ]
 
 #discussion[
-  #let (sir-peak, sir-day, growth) = ("sir_peak", "sir_peak_day", "growth_rate").map(
-    name => detail("seiiar_peak", name),
-  )
+  #let (sir-peak, sir-day) = ("peak", "peak_day").map(name => detail("last_day_susceptible", name))
+  #let growth = detail("seiiar_peak", "growth_rate")
   #if seiiar-grows and sir-grows [
     Both models have an outbreak. Its final size depends on $cal(R)_0$ alone, and the SIR model's
     $cal(R)_0$, #rounded(sir-r0), is
