@@ -15,7 +15,7 @@ def flatten_curve(exam: Exam, results: Results) -> Figure:
     for axes, limit in zip(grid, results.tables["limits"].itertuples(), strict=True):
         draw_outbreak(axes, curves[curves.case == limit.case], {"S": limit.S, "R": limit.R})
         peak = results.answers[f"flatten_curve_peak_{limit.case}"].value
-        axes.set_title(rf"$\beta$ = {limit.beta:g}/day: $I/N$ is at most {peak:.2g}")
+        axes.set_title(rf"$\beta$ = {limit.beta:g}/day: the highest $I/N$ is {peak:.3g}")
     grid[0].set_ylabel(FRACTION)
     parts.legend_below(figure)
     return figure

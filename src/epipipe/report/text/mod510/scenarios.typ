@@ -58,8 +58,9 @@
   waves: [Waves with vaccination],
 )
 #answer(cases.keys().map(key), keys-like("walk_fatality.*"))[
-  The baseline has #estimate(key("baseline")) cases by step #exact(lattice.steps), and at most
-  #whole(peak("baseline")) ill at once. With quarantine that becomes #estimate(key("quarantine"))
+  The baseline has #estimate(key("baseline")) cases by step #exact(lattice.steps), and the highest
+  mean of the ill is #whole(peak("baseline")). With quarantine these become
+  #estimate(key("quarantine"))
   and #whole(peak("quarantine")). The table has the means of all scenarios.
 ]
 
