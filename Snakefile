@@ -10,6 +10,11 @@ from epipipe.jobs.plan import KERNELS, Study
 configfile: Path(workflow.basedir) / "config" / "config.yaml"
 
 
+if Path("epipipe.yaml").exists():  # the user's own, as `epipipe init` writes it
+
+    configfile: "epipipe.yaml"
+
+
 # From here on only CONFIG is used: in the raw `config`, numbers may still be strings.
 try:
     CONFIG, NORWAY = validate(config)
@@ -28,6 +33,8 @@ include: "workflow/rules/mod510.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/answers.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/scenarios.smk"
+include: "workflow/rules/closing.smk"
 
 
 rule all:

@@ -10,7 +10,7 @@ COMPARTMENTS = ["SIR", "I", "SI", "IR", "R", "S", "SR"]
 
 class Generated(NamedTuple):
     data: dict[str, Any]
-    given: dict[str, float]
+    given: dict[str, Any]
     truth: dict[str, float]
 
 

@@ -10,7 +10,7 @@ from epipipe.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from epipipe.analysis.fitting.fit import fit_sir
-    from epipipe.data.matrix_file import read_matrix
+    from epipipe.data.reading.matrix_file import read_matrix
     from epipipe.figures.fit import plot_fit
     from epipipe.models.commuter import simulate_commuter
     from epipipe.models.parameters import SEIIaR
@@ -35,7 +35,7 @@ _MODULES = {
     "fit_sir": "epipipe.analysis.fitting.fit",
     "integrate_system": "epipipe.models.sir_ode",
     "plot_fit": "epipipe.figures.fit",
-    "read_matrix": "epipipe.data.matrix_file",
+    "read_matrix": "epipipe.data.reading.matrix_file",
     "simulate_commuter": "epipipe.models.commuter",
     "simulate_sir": "epipipe.models.sir",
     "simulate_walk": "epipipe.models.walk",

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from epipipe.analysis.fitting import problem
-from epipipe.models import commuter, sir_ode, walk
-from epipipe.models.matrix import reduce_travel
+from epipipe.models import commuter_setup, sir_ode, walk
+from epipipe.models.matrix import scale_travel
 from epipipe.studies.hppc import baseline, convergence
 from epipipe.studies.hppc import case as hppc_case
 from support.pipeline import QUICK, run_study, valid_config
@@ -42,8 +41,8 @@ def test_an_ode_whose_beta_is_off_by_one_per_cent(
 
 
 def test_half_of_the_commuters_missing(tmp_path, monkeypatch):
-    right = commuter.occupied_cells
-    monkeypatch.setattr(commuter, "occupied_cells", lambda m: right(reduce_travel(np.array(m), 2)))
+    right = commuter_setup.occupied_cells
+    monkeypatch.setattr(commuter_setup, "occupied_cells", lambda m: scale_travel(right(m), 0.5))
     found = failures("two_towns", tmp_path, {"tfy4235": {"two_towns": {"runs": 200}}})
     assert "two_towns_peak_day_2" in found
 

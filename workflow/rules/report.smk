@@ -1,8 +1,5 @@
 # The report, and the verdict on it.
 
-from epipipe.data.answers import read_answers
-from epipipe.report.scorecard import scorecard
-
 ABOUT_THE_REPORT = {"caption": "../captions/report.rst", "category": "Report"}
 
 
@@ -25,7 +22,7 @@ rule write_report:
         runtime="5m",
     params:
         # A mirror's address changes no result, and may hold a password.
-        config=CONFIG.model_dump(mode="json", exclude={"data_url"}),
+        config=CONFIG.model_dump(mode="json", exclude={"data_url", "scenarios"}),
         drawings={name: files for study in STUDIES for name, files in study.drawings().items()},
         code=code_hash("epipipe.jobs.write_report"),
         text=folder_hash("report/text"),
@@ -46,17 +43,3 @@ rule check:
         runtime="5m",
     script:
         "../scripts/check.py"
-
-
-def report_written_at():
-    path = Path(rules.write_report.output.pdf)
-    return path.exists() and path.stat().st_mtime_ns
-
-
-EARLIER_REPORT = report_written_at()
-
-
-# Last of all, so that a failure does not scroll out of sight.
-onsuccess:
-    if report_written_at() != EARLIER_REPORT:
-        print(scorecard(read_answers(map(Path, rules.gather_answers.output))), file=sys.stderr)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from epipipe.cli.output import ending_in, writing
-from epipipe.data.atomic import written_whole
-from epipipe.errors import InputError
+from epipipe.cli.options import input_errors, reading_options
+from epipipe.cli.output import PICTURE, save_plot
+from epipipe.data.reading.options import FOR_AN_OUTBREAK, Reading
 
 if TYPE_CHECKING:
     from epipipe.analysis.fitting.result import Fit
@@ -37,38 +37,42 @@ POSITIVE = click.FloatRange(0, min_open=True)
     help="The kind of noise in the data.  [default: auto, the most likely]",
 )
 @click.option(
-    "--plot",
-    type=click.Path(dir_okay=False, path_type=Path),
-    callback=ending_in(".png", ".pdf", ".svg"),
-    help="Draw the fit and its residuals to this PNG, PDF or SVG file.",
+    "--plot", **PICTURE, help="Draw the fit and its residuals to this PNG, PDF or SVG file."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@reading_options(FOR_AN_OUTBREAK)
 def fit(
-    file: Path, start: str | None, noise: str, plot: Path | None, as_json: bool, **given: float
+    file: Path,
+    start: str | None,
+    noise: str,
+    plot: Path | None,
+    as_json: bool,
+    reading: Reading,
+    **given: float,
 ) -> None:
     """Fit the SIR model's beta and gamma to an outbreak.
 
-    FILE is a CSV file with a column named time or date, and at least one named S, I or
-    R. I counts those who are infected at that time, not new cases. Values may be missing.
+    FILE is CSV, TSV, xlsx or Parquet, with a column named time or date and at least one named S,
+    I or R. I counts those who are infected at that time, not new cases. Values may be missing.
     """
     from epipipe.analysis.fitting.fit import fit_outbreak
     from epipipe.analysis.fitting.unknowns import Given
-    from epipipe.data.outbreak_file import read_outbreak
+    from epipipe.data.reading.outbreak_file import read_outbreak
 
-    try:
-        outbreak = read_outbreak(file)
+    with input_errors():
+        outbreak = read_outbreak(file, reading)
         result = fit_outbreak(outbreak, Given(**given), start, noise)
-    except InputError as error:
-        raise click.ClickException(str(error)) from None
-    if outbreak.unused:
-        click.echo(f"Columns not used: {', '.join(map(repr, outbreak.unused))}", err=True)
+    for note in outbreak.notes:
+        click.echo(note, err=True)
     click.echo(
         json.dumps(result.to_dict(), indent=2) if as_json else "\n".join(_summary(result, given))
     )
     for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)
     if plot:
-        _save_plot(result, plot)
+        from epipipe.figures.fit import plot_fit
+
+        save_plot(plot, lambda: plot_fit(result))
 
 
 def _summary(result: "Fit", given: Mapping[str, float | None]) -> Iterator[str]:
@@ -90,11 +94,3 @@ def _summary(result: "Fit", given: Mapping[str, float | None]) -> Iterator[str]:
             how = "inferred" if name in result.inferred else "not fitted"
             shown = f"{float(f'{value:.4g}'):.10g} ({how})"
         yield f"  {name:<12}{shown}"
-
-
-def _save_plot(result: "Fit", path: Path) -> None:
-    from epipipe.figures.fit import plot_fit
-    from epipipe.figures.style import house_style
-
-    with writing(path), house_style(), written_whole(path) as partial:
-        plot_fit(result).savefig(partial, format=path.suffix[1:].lower())

@@ -5,18 +5,22 @@ import sys
 
 import click
 
+from epipipe.cli.commuter import commuter
 from epipipe.cli.fit import fit
+from epipipe.cli.matrix import matrix
+from epipipe.cli.pipeline import init, run
 from epipipe.cli.practical6 import euler, sis
 from epipipe.cli.walk import walk
 from epipipe.version import __version__
 
 
 @click.group(
-    commands=[fit, walk, sis, euler], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[run, init, commuter, matrix, fit, walk, sis, euler],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="epipipe")
 def epipipe() -> None:
-    """Epidemic models from four university assignments."""
+    """Epidemic models from four university assignments, for their data and for yours."""
 
 
 def main() -> None:

@@ -2,20 +2,16 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import Any
 
 import click
 
-from epipipe.cli.output import ending_in, writing
-from epipipe.data.atomic import written_whole
+from epipipe.cli.output import TABLE, write_csv, write_table
 from epipipe.errors import InputError
 from epipipe.models.walk_parameters import Walk
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 PARAMETER = re.compile(rf"\b({'|'.join(one.name for one in fields(Walk))})\b")
 # Parameters that do nothing unless another switches their extension on.
@@ -46,8 +42,7 @@ def _model_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.option(
     "--output",
     "-o",
-    type=click.Path(dir_okay=False, path_type=Path),
-    callback=ending_in(".parquet", ".csv", joined_by=" or "),
+    **TABLE,
     help="The Parquet or CSV file to write.  [default: CSV on standard output]",
 )
 @click.option("--runs", type=click.IntRange(1), default=1, help="Runs to make.")
@@ -68,26 +63,11 @@ def walk(output: Path | None, runs: int, seed: int, threads: int, **parameters: 
         if parameters[name] != getattr(Walk, name) and not parameters[switch]:
             click.echo(f"Warning: {_flag(name)} does nothing without {_flag(switch)}", err=True)
 
-    from epipipe.data.tables import TableWriter
     from epipipe.models.ensemble import Ensemble
     from epipipe.models.walk import count_in_pieces
 
     pieces = count_in_pieces(model, Ensemble(runs, seed, threads, study=""))
     if output is None:
-        _write_csv(pieces, sys.stdout)
-        return
-    with writing(output):
-        if output.suffix.lower() == ".csv":
-            with written_whole(output) as partial, partial.open("w", encoding="utf-8") as file:
-                _write_csv(pieces, file)
-        else:
-            settings = vars(model) | {"runs": runs}
-            with TableWriter({"runs": output}, parameters=settings, seed=seed, sources={}) as out:
-                for piece in pieces:
-                    out.append("runs", piece)
-    click.echo(f"Wrote {runs * (model.steps + 1):,} rows to {output}", err=True)
-
-
-def _write_csv(pieces: Iterable["pd.DataFrame"], file: TextIO) -> None:
-    for number, piece in enumerate(pieces):
-        piece.to_csv(file, header=number == 0, index=False, lineterminator="\n")
+        write_csv(pieces, sys.stdout)
+    else:
+        write_table(output, pieces, parameters=vars(model) | {"runs": runs}, seed=seed, sources={})

@@ -1,5 +1,7 @@
 """The kinds of value that a setting can take."""
 
+from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -8,7 +10,7 @@ from epipipe.models.checks import MOST_PEOPLE, divides
 
 
 class Section(BaseModel):
-    """Sections have no defaults: config/config.yaml is the one place that holds the values."""
+    """The assignments' have no defaults: config/config.yaml is the one place for their values."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
@@ -19,6 +21,12 @@ class Conflict(ValueError):
     def __init__(self, key: str, value: object, reason: str) -> None:
         super().__init__(reason)
         self.key, self.value = key, value
+
+
+def unknown_key(key: object, known: Sequence[str]) -> str:
+    guess = get_close_matches(str(key), known, n=1)
+    hint = f"did you mean {guess[0]}?" if guess else f"the keys here are {', '.join(known)}"
+    return f"unknown key; {hint}"
 
 
 def _not_yes_or_no(value: Any) -> Any:

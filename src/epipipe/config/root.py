@@ -11,6 +11,7 @@ from epipipe.config.fields import Count, Section
 from epipipe.config.hppc import Hppc
 from epipipe.config.mod510 import Mod510
 from epipipe.config.practical6 import Practical6
+from epipipe.config.scenarios import Scenarios
 from epipipe.config.tfy4235 import Exam
 
 
@@ -31,6 +32,7 @@ class Config(Section):
     hppc: Hppc
     practical6: Practical6
     mod510: Mod510
+    scenarios: Scenarios = Field(default={})
 
 
 def restore_settings(assignment: str, values: Mapping[str, Any]) -> Any:

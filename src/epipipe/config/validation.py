@@ -2,14 +2,14 @@
 
 import reprlib
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
-from epipipe.config.fields import Conflict
+from epipipe.config.fields import Conflict, unknown_key
 from epipipe.config.root import Config
+from epipipe.config.scenarios import Scenario, Scenarios
 from epipipe.data.norway import Norway, load_norway
 from epipipe.errors import InputError
 
@@ -34,6 +34,10 @@ def validate(raw: Mapping[str, Any]) -> tuple[Config, Norway]:
     return config, norway
 
 
+def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, Scenario]:
+    return TypeAdapter(Scenarios).validate_python(raw)
+
+
 def _explain(problem: Mapping[str, Any]) -> str:
     path, value, cause = problem["loc"], problem["input"], problem.get("ctx", {}).get("error")
     if isinstance(cause, Conflict):
@@ -42,21 +46,23 @@ def _explain(problem: Mapping[str, Any]) -> str:
         case "missing":
             return f"  {_dotted(path)} is missing"
         case "extra_forbidden" | "invalid_key":
-            known = _keys_of(path[:-1])
-            guess = get_close_matches(str(path[-1]), known, n=1)
-            hint = f"did you mean {guess[0]}?" if guess else f"the keys here are {', '.join(known)}"
-            return _line(path, value, f"unknown key; {hint}")
+            return _line(path, value, unknown_key(path[-1], _keys_of(path[:-1])))
         case "model_type":
             return _line(path, value, f"should be a section with {', '.join(_keys_of(path))}")
         case "tuple_type":
             return _line(path, value, "should be a list")
+        case "dict_type":
+            return _line(path, value, "should be names with values, as in {name: value}")
     return _line(path, value, str(cause or problem["msg"].removeprefix("Input ")))
 
 
 def _keys_of(path: Sequence[str]) -> list[str]:
     section: Any = Config
     for key in path:
-        section = section.model_fields[key].annotation
+        if hasattr(section, "model_fields"):
+            section = section.model_fields[key].annotation
+        else:  # an entry of a list or of a mapping
+            section = next(one for one in get_args(section) if hasattr(one, "model_fields"))
     return list(section.model_fields)
 
 
@@ -66,4 +72,5 @@ def _line(path: Sequence[str | int], value: object, reason: str) -> str:
 
 
 def _dotted(path: Sequence[str | int]) -> str:
+    path = path[:-2] if path[-1:] == ("[key]",) else path
     return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")

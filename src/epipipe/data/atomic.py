@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 
 @contextmanager
@@ -16,3 +17,9 @@ def written_whole(path: Path) -> Iterator[Path]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def text_written_whole(path: Path) -> Iterator[TextIO]:
+    with written_whole(path) as partial, partial.open("w", encoding="utf-8") as file:
+        yield file

@@ -17,6 +17,12 @@ class Municipalities(NamedTuple):
     names: tuple[str, ...]
     latitude: Floats
     longitude: Floats
+    codes: tuple[str, ...]
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """Such as "0301 Oslo". The names alone do not tell all of them apart."""
+        return tuple(map(" ".join, zip(self.codes, self.names, strict=True)))
 
     def distances_km(self) -> Floats:
         """Great-circle distances between all pairs, by the haversine formula."""
@@ -35,4 +41,5 @@ def municipalities() -> Municipalities:
         tuple(row["name"] for row in rows),
         np.array([float(row["latitude"]) for row in rows]),
         np.array([float(row["longitude"]) for row in rows]),
+        tuple(row["number"] for row in rows),
     )

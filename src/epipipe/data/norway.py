@@ -4,10 +4,13 @@ import hashlib
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from epipipe.arrays import Ints
-from epipipe.data.matrix_file import read_matrix
 from epipipe.data.municipalities import municipalities
 from epipipe.data.published import NORWAY_MATRIX, REMEDY
+from epipipe.data.reading.matrix_file import matrix_from_file
+from epipipe.data.reading.options import Reading
 from epipipe.data.stand_in import norway_stand_in
 from epipipe.errors import InputError
 
@@ -23,9 +26,12 @@ def load_norway(data_dir: Path) -> Norway:
         counts = norway_stand_in()
         return Norway(counts, True, hashlib.sha256(counts.tobytes()).hexdigest())
     try:
-        counts = read_matrix(path).counts
+        matrix = matrix_from_file(path, Reading())
     except InputError as error:
         raise InputError(f"{error}. {REMEDY}") from None
-    if len(counts) != (expected := len(municipalities().names)):
-        raise InputError(f"{path} has {len(counts)} towns, and Norway has {expected}. {REMEDY}")
-    return Norway(counts, False, NORWAY_MATRIX.state(data_dir))
+    towns, places = len(matrix.names), municipalities()
+    if towns != len(places.names):
+        raise InputError(f"{path} has {towns} towns, and Norway has {len(places.names)}. {REMEDY}")
+    if matrix.is_named and matrix.names not in (places.names, places.codes, places.labels):
+        raise InputError(f"{path} names other towns than Norway's, or in another order. {REMEDY}")
+    return Norway(np.asarray(matrix), False, NORWAY_MATRIX.state(data_dir))

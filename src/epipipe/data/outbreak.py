@@ -3,18 +3,19 @@
 import re
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
-from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from epipipe.arrays import Floats
-from epipipe.data.cells import Cells, are_dates, is_gap, is_number, read_dates, read_numbers
+from epipipe.data.reading.cells import Cells, as_text, is_gap, is_number, read_numbers
+from epipipe.data.reading.dates import are_dates, read_dates
+from epipipe.data.reading.options import Reading
 from epipipe.errors import InputError
 
 DAY = timedelta(days=1)
 HEADERS = {
-    "time": ("date", "dates", "time", "t", "day", "days"),
+    "time": ("date", "dates", "dato", "time", "t", "day", "days", "dag"),
     "S": ("s", "susceptible", "susceptibles"),
     "I": ("i", "infected", "infectious"),
     "R": ("r", "recovered", "removed"),
@@ -25,16 +26,18 @@ class Outbreak(NamedTuple):
     time: Floats  # [row], in days and in order
     counts: Floats  # [compartment, row], with NaN where nothing was observed
     day_zero: datetime | None = None  # if the times were dates
-    unused: tuple[str, ...] = ()  # a file's other columns
+    negative: tuple[tuple[str, float], ...] = ()  # the places and values of such counts
+    reading: Reading = Reading()
+    notes: tuple[str, ...] = ()  # on how a file was read
 
     def day_of(self, moment: Any) -> float:
         """A time or a date, such as the start of a fit, on the scale of `time`."""
         cell = {"start": str(moment).strip()}
         if self.day_zero is not None:
-            return (read_dates(cell)[0] - self.day_zero) / DAY
+            return (read_dates(cell, self.reading)[0] - self.day_zero) / DAY
         if are_dates(cell) or is_gap(cell["start"]):
             raise InputError(f"start must be a number, as the data's times are; got {moment!r}")
-        return read_numbers(cell, ".")[0]
+        return read_numbers(cell, ".", Reading())[0]
 
     def moment_of(self, day: float) -> float | str:
         """A point on the scale of `time` as the data would give it: a number or an ISO date."""
@@ -65,7 +68,9 @@ def used_columns(source: str, headers: Sequence[str]) -> dict[str, int]:
     return {name: meanings.index(name) for name in HEADERS if name in meanings}
 
 
-def from_cells(source: str, columns: Mapping[str, Cells], decimal_mark: str | None) -> Outbreak:
+def from_cells(
+    source: str, columns: Mapping[str, Cells], decimal_mark: str | None, reading: Reading
+) -> Outbreak:
     if not (times := columns["time"]):
         raise InputError(f"{source} has no rows of data")
     for place, text in times.items():
@@ -77,17 +82,23 @@ def from_cells(source: str, columns: Mapping[str, Cells], decimal_mark: str | No
         raise InputError(f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05")
     numeric = [name for name in columns if name != "time" or not is_dated]
     cells = {place: text for name in numeric for place, text in columns[name].items()}
-    rows = np.reshape(read_numbers(cells, decimal_mark), (len(numeric), -1))
+    rows = np.reshape(read_numbers(cells, decimal_mark, reading), (len(numeric), -1))
     numbers, day_zero = dict(zip(numeric, rows, strict=True)), None
     if is_dated:
-        day_zero = min(dates := read_dates(times))
+        day_zero = min(dates := read_dates(times, reading))
         numbers["time"] = np.array([(date - day_zero) / DAY for date in dates])
     counts = np.array([numbers.get(name, np.full(len(times), np.nan)) for name in "SIR"])
     order = np.argsort(numbers["time"], kind="stable")
-    return Outbreak(numbers["time"][order], counts[:, order], day_zero)
+    negative = tuple(
+        (place, count)
+        for name in [name for name in "SIR" if name in columns]
+        for place, count in zip(columns[name], numbers[name], strict=True)
+        if count < 0
+    )
+    return Outbreak(numbers["time"][order], counts[:, order], day_zero, negative, reading)
 
 
-def from_table(table: Any) -> Outbreak:
+def from_table(table: Any, reading: Reading = Reading()) -> Outbreak:
     """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
     if hasattr(table, "to_frame"):  # a Series
         table = table.to_frame()
@@ -101,11 +112,7 @@ def from_table(table: Any) -> Outbreak:
     if any(np.ndim(values) != 1 or len(values) != len(named[0][1]) for _, values in named):
         raise InputError("the columns of data must be sequences of one length")
     columns = {
-        name: {f"data, row {row}, {name}": _text(value) for row, value in enumerate(named[at][1])}
+        name: {f"data, row {row}, {name}": as_text(value) for row, value in enumerate(named[at][1])}
         for name, at in used_columns("data", [header for header, _ in named]).items()
     }
-    return from_cells("data", columns, ".")
-
-
-def _text(value: Any) -> str:
-    return f"{float(value):.17g}" if isinstance(value, Real) else str(value).strip()
+    return from_cells("data", columns, ".", reading)

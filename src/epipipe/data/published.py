@@ -7,6 +7,11 @@ from typing import NamedTuple
 REMEDY = "Mend the file or move it away; the target fetch_data then gets the published one."
 
 
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 class Published(NamedTuple):
     name: str  # in data_dir
     location: str  # below data_url: GitHub repository, commit and path
@@ -23,7 +28,7 @@ class Published(NamedTuple):
         if not (path := self.find(data_dir)):
             return "absent"
         try:
-            return hashlib.sha256(path.read_bytes()).hexdigest()
+            return sha256_of(path)
         except OSError:
             return "unreadable"  # the job that needs it says why
 

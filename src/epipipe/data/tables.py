@@ -64,7 +64,7 @@ class Tables:
         with pq.ParquetFile(self._paths[name]) as file:
             return file.read().to_pandas()
 
-    def pieces(self, name: str, columns: list[str]) -> Iterator[pd.DataFrame]:
+    def pieces(self, name: str, columns: list[str] | None = None) -> Iterator[pd.DataFrame]:
         """A table in the pieces that it was written in, so that memory holds one at a time."""
         with pq.ParquetFile(self._paths[name]) as file:
             for piece in range(file.num_row_groups):

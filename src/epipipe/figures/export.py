@@ -6,6 +6,8 @@ from collections.abc import Mapping
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from epipipe.data.spreadsheet import inert
+
 MOST_CELLS = 20_000  # of each table
 CLOCKS = ("time", "step")
 NUMBERED_CASES = ("town", "dt", "runs")  # numbers that tell curves apart, as words do
@@ -16,7 +18,7 @@ def as_csv(tables: Mapping[str, pd.DataFrame], stand_in: bool) -> str:
     """One below the other, with the column `table` to tell them apart."""
     small = {name: _shortened(_over_runs(table)) for name, table in tables.items()}
     cells = {name: table.astype(object).map(_text) for name, table in small.items()}
-    stacked = pd.concat(cells, names=["table"]).reset_index("table")
+    stacked = pd.concat(cells, names=["table"]).reset_index("table").rename(columns=inert)
     text: str = (stacked.assign(data="stand-in") if stand_in else stacked).to_csv(index=False)
     return text
 
@@ -54,8 +56,7 @@ def _shortened(table: pd.DataFrame) -> pd.DataFrame:
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        # A spreadsheet would run a name that begins like a formula.
-        return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        return inert(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.7g}"
     return str(value)

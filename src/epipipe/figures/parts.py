@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
@@ -109,6 +110,10 @@ def draw_intervals(axes: Axes, x: Any, value: Any, low: Any, high: Any, **style:
 
 def count_people(axes: Axes) -> None:
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+
+def as_per_cent(axis: Axis) -> None:
+    axis.set_major_formatter(lambda share, _: f"{100 * share:.4g} %")
 
 
 def with_margin(value: float, high: float | None, digits: int) -> str:

@@ -13,6 +13,8 @@ COLOUR |= {"Q": "#56B4E9", "D": "#000000"}
 SYMBOL = {"S": "$S$", "E": "$E$", "I": "$I$", "Ia": "$I_a$", "R": "$R$"}
 SIMULATED = "#332288"  # any other simulated quantity
 CONTRAST = "#999933"  # a second one beside it
+# Paul Tol's muted colours, for scenarios and towns.
+CASES = (SIMULATED, "#CC6677", "#44AA99", CONTRAST, "#88CCEE", "#882255", "#117733", "#AA4499")
 INK, GREY, PALE = "#1A1A1A", "#707070", "#DDDDDD"
 SEQUENTIAL = "viridis"
 

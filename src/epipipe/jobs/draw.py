@@ -1,6 +1,6 @@
 """Draws and saves the figures of a study."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
@@ -44,21 +44,28 @@ def draw_figures(
         with house_style():
             draw = getattr(module, name)
             drawing = draw(settings, results)
-            if tables.stand_in:
-                mark_stand_in(drawing.figure)
-            for path in paths:
-                kind = path.suffix.lstrip(".")
-                with written_whole(path) as partial:
-                    if kind == "rst":
-                        partial.write_text(_description(draw, tables.stand_in), encoding="utf-8")
-                    elif kind == "csv":
-                        data = getattr(module, f"{name}_data", _tables_read)(settings, results)
-                        partial.write_text(as_csv(data, tables.stand_in), encoding="utf-8")
-                    elif kind == "gif":
-                        partial.write_bytes(as_gif(drawing))
-                    else:
-                        drawing.savefig(partial, format=kind, metadata=METADATA[kind])
-                print(path)
+            data = getattr(module, f"{name}_data", _tables_read)(settings, results)
+            save_drawing(draw, drawing, data, paths, tables.stand_in)
+
+
+def save_drawing(
+    draw: Callable[..., Any], drawing: Any, data: Data, paths: Iterable[Path], stand_in: bool
+) -> None:
+    """What `draw` made, in each form that the paths' suffixes ask for."""
+    if stand_in:
+        mark_stand_in(drawing.figure)
+    for path in paths:
+        kind = path.suffix.lstrip(".")
+        with written_whole(path) as partial:
+            if kind == "rst":
+                partial.write_text(_description(draw, stand_in), encoding="utf-8")
+            elif kind == "csv":
+                partial.write_text(as_csv(data, stand_in), encoding="utf-8")
+            elif kind == "gif":
+                partial.write_bytes(as_gif(drawing))
+            else:
+                drawing.savefig(partial, format=kind, metadata=METADATA[kind])
+        print(path)
 
 
 def _description(draw: Callable[..., Any], stand_in: bool) -> str:

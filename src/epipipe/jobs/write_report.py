@@ -20,7 +20,16 @@ def write_report(
     outputs: Mapping[Format, str],
 ) -> None:
     of_this_run = facts(config, answers, Tables({path: path for path in data}).sources)
+    write_documents("report.typ", of_this_run, drawings, outputs)
+
+
+def write_documents(
+    text: str,
+    of_this_run: Mapping[str, Any],
+    drawings: Mapping[str, Mapping[str, str]],
+    outputs: Mapping[Format, str],
+) -> None:
     for kind, output in outputs.items():
         with written_whole(Path(output)) as partial:
-            partial.write_bytes(typeset(of_this_run, drawings, kind))
+            partial.write_bytes(typeset(of_this_run, drawings, kind, text))
         print(output)

@@ -65,6 +65,13 @@ def open_books(when: Timetable, towns: int) -> Books:
 
 
 @inlined
+def book_immune(books: Books, home: int, people: int) -> None:
+    """As if they had been ill and had recovered before the start."""
+    books.infections[0, home] += people
+    books.recoveries[0, home] += people
+
+
+@inlined
 def book_infectious(books: Books, home: int, work: int, step: int, kind: int, change: int) -> None:
     books.calendar[books.when.at_home[step], home, kind] += change
     books.calendar[books.when.at_work[step], work, kind] += change

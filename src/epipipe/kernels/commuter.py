@@ -24,6 +24,7 @@ from epipipe.kernels.books import (
     Books,
     Timetable,
     book_illnesses,
+    book_immune,
     book_infectious,
     close_day,
     open_books,
@@ -31,7 +32,7 @@ from epipipe.kernels.books import (
 from epipipe.kernels.exponential import exponential
 from epipipe.kernels.jit import allocating, helper, kernel
 from epipipe.kernels.seating import Rooms, Seating, find_seat, seat_everyone
-from epipipe.kernels.seiiar import Rates, advance, contacts
+from epipipe.kernels.seiiar import Rates, advance
 from epipipe.kernels.streams import Stream, Streams, uniform
 
 S, E, I, IA, R = range(5)
@@ -43,6 +44,7 @@ class Cells(NamedTuple):
     work: Ints
     size: Ints
     exposed: Ints  # at the start
+    immune: Ints  # at the start
 
 
 class Country(NamedTuple):
@@ -51,6 +53,13 @@ class Country(NamedTuple):
     rooms: Rooms  # of the small cells
     residents: Ints  # [town]
     share: Floats  # [shift, town]: 1 / the number of people present, or 0 if there are none
+
+
+class Measures(NamedTuple):
+    """β and r_s where and when they hold. They act on Eq. 7a alone, so no booking changes."""
+
+    phase: Ints  # [step]
+    contacts: Floats  # [phase, town, kind]: βΔt r_s and βΔt r_a
 
 
 class Crowd(NamedTuple):
@@ -64,7 +73,13 @@ class Crowd(NamedTuple):
 
 @kernel
 def run_commuter(
-    streams: Streams, first: int, country: Country, rates: Rates, when: Timetable, out: Ints
+    streams: Streams,
+    first: int,
+    country: Country,
+    rates: Rates,
+    measures: Measures,
+    when: Timetable,
+    out: Ints,
 ) -> None:
     """Fill out[compartment, run, day, town], for a run a stream from `first` on."""
     towns, last_step = len(country.residents), len(when.shift) - 2
@@ -77,8 +92,8 @@ def run_commuter(
         hazard = np.zeros(towns)
         for step in range(last_step + 1):
             shift = when.shift[step]
-            here = infectious[shift]
-            _update_hazard(hazard, here, books.calendar[step], country.share[shift], rates)
+            here, contacts = infectious[shift], measures.contacts[measures.phase[step]]
+            _update_hazard(hazard, here, books.calendar[step], country.share[shift], contacts)
             if when.day[step + 1] > when.day[step]:
                 close_day(books, when.day[step], country.residents, here, out[:, run])
             if step < last_step:
@@ -92,9 +107,10 @@ def run_commuter(
 def _start_large_cells(cells: Cells, books: Books) -> Ints:
     groups = np.zeros((len(cells.size), 5), np.int64)
     for cell in range(len(groups)):
-        groups[cell, S] = cells.size[cell] - cells.exposed[cell]
-        groups[cell, E] = cells.exposed[cell]
+        groups[cell, S] = cells.size[cell] - cells.exposed[cell] - cells.immune[cell]
+        groups[cell, E], groups[cell, R] = cells.exposed[cell], cells.immune[cell]
         books.infections[0, cells.home[cell]] += cells.exposed[cell]
+        book_immune(books, cells.home[cell], cells.immune[cell])
     return groups
 
 
@@ -102,7 +118,8 @@ def _start_large_cells(cells: Cells, books: Books) -> Ints:
 def _start_small_cells(stream: Stream, cells: Cells, rates: Rates, books: Books) -> Crowd:
     susceptible = np.zeros(len(cells.size), np.int32)
     for cell in range(len(susceptible)):
-        susceptible[cell] = cells.size[cell] - cells.exposed[cell]
+        susceptible[cell] = cells.size[cell] - cells.exposed[cell] - cells.immune[cell]
+        book_immune(books, cells.home[cell], cells.immune[cell])
         for _ in range(cells.exposed[cell]):
             home, work = cells.home[cell : cell + 1], cells.work[cell : cell + 1]
             book_illnesses(books, stream, home, work, 0, rates)
@@ -110,12 +127,13 @@ def _start_small_cells(stream: Stream, cells: Cells, rates: Rates, books: Books)
 
 
 @helper
-def _update_hazard(hazard: Floats, here: Ints, due: Ints, share: Floats, rates: Rates) -> None:
+def _update_hazard(hazard: Floats, here: Ints, due: Ints, share: Floats, contacts: Floats) -> None:
     """Apply the changes that are due to the infectious in each town, and work out Eq. 7a."""
     for town in range(len(hazard)):
         here[town, SYMPTOMATIC] += due[town, SYMPTOMATIC]
         here[town, ASYMPTOMATIC] += due[town, ASYMPTOMATIC]
-        made = contacts(here[town, SYMPTOMATIC], here[town, ASYMPTOMATIC], rates)
+        made = contacts[town, SYMPTOMATIC] * here[town, SYMPTOMATIC]
+        made += contacts[town, ASYMPTOMATIC] * here[town, ASYMPTOMATIC]
         hazard[town] = made * share[town]
 
 

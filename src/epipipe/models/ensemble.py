@@ -10,7 +10,7 @@ import pandas as pd
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.kernels.streams import make_streams
-from epipipe.models import checks
+from epipipe.models import checks, memory
 
 # Tens of milliseconds: enough to hide the call, and Ctrl-C is heard only between calls.
 STEPS_PER_CALL = 500_000
@@ -26,26 +26,32 @@ class Ensemble:
         self.runs = checks.whole_number("runs", runs, least=1)
         self._numbers = range(first_run, first_run + self.runs)
         self._seed = checks.whole_number("seed", seed)
-        self._threads = checks.whole_number("threads", threads, least=1)
+        self.threads = checks.whole_number("threads", threads, least=1)
         self._study = study
 
     def run(self, kernel: Callable[..., None], *arguments: Any, steps_per_run: int) -> None:
         """Call kernel(streams, position of the first, *arguments) until all runs are made."""
-        batch = max(1, min(STEPS_PER_CALL // (steps_per_run + 1), self.runs // self._threads))
+        batch = max(1, min(STEPS_PER_CALL // (steps_per_run + 1), self.runs // self.threads))
 
         def run_batch(first: int) -> None:
             numbers = self._numbers[first : first + batch]
             kernel(make_streams(self._seed, self._study, numbers), first, *arguments)
 
         # If this is interrupted, `map` cancels the batches that have not begun.
-        with ThreadPoolExecutor(self._threads) as pool:
+        with ThreadPoolExecutor(self.threads) as pool:
             list(pool.map(run_batch, range(0, self.runs, batch)))
 
     def parts(self, most_runs: int) -> Iterator["Ensemble"]:
         """The same runs, at most so many at a time."""
         for first in range(0, self.runs, most_runs):
             numbers = self._numbers[first : first + most_runs]
-            yield Ensemble(len(numbers), self._seed, self._threads, self._study, numbers.start)
+            yield Ensemble(len(numbers), self._seed, self.threads, self._study, numbers.start)
+
+    def room(self, columns: int, rows: int) -> Ints:
+        """Zeros for out[column, run, row], if its table can fit in memory."""
+        needed = 8 * (columns + 2) * self.runs * rows
+        memory.require(needed, f"{self.runs:,} runs of {rows:,} rows", "make fewer or shorter runs")
+        return np.zeros((columns, self.runs, rows), np.int64)
 
     def table(self, out: Ints, columns: Sequence[str], *axes: str) -> pd.DataFrame:
         """Turn out[column, run, *axes] into a row for each run and position, without a copy."""

@@ -9,16 +9,26 @@ from numpy.typing import DTypeLike, NDArray
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.models import checks
+from epipipe.models.towns import numbered
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """A commuter matrix and the names of its towns."""
+    """A commuter matrix, the names of its towns, and how its file was read."""
 
-    counts: Ints
+    counts: Any  # an array, or a SciPy sparse array
     names: tuple[str, ...]
+    layout: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def is_named(self) -> bool:
+        return self.names != numbered(len(self.names))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if hasattr(self.counts, "toarray"):
+            return np.asarray(self.counts.toarray(), dtype=dtype)
         return np.array(self.counts, dtype=dtype, copy=copy)
 
 
@@ -29,6 +39,18 @@ class Occupied(NamedTuple):
     home: Ints
     work: Ints
     size: Ints
+
+    @property
+    def residents(self) -> Ints:
+        return np.bincount(self.home, self.size, self.towns).astype(np.int64)
+
+    @property
+    def workers(self) -> Ints:
+        return np.bincount(self.work, self.size, self.towns).astype(np.int64)
+
+    @property
+    def commuters(self) -> int:
+        return int(self.size[self.home != self.work].sum())
 
 
 def occupied_cells(matrix: Any) -> Occupied:
@@ -66,8 +88,25 @@ def _as_array(counts: Any) -> NDArray[Any]:
         raise InputError("matrix must be square; its rows differ in length") from None
 
 
+def scale_travel(cells: Occupied, factor: float) -> Occupied:
+    """Multiply the commuters by `factor`, a half rounding to even. The others work at home."""
+    travels, everywhere = cells.home != cells.work, np.arange(cells.towns)
+    # The inner rounding keeps a half exact, which a product with 0.1 does not.
+    commuters = np.rint(np.round(cells.size[travels] * min(factor, checks.MOST_PEOPLE), 6))
+    at_home = cells.residents - np.bincount(cells.home[travels], commuters, cells.towns)
+    if at_home.min() < 0:
+        raise InputError(
+            f"travel = {factor:g} makes more commuters than town {at_home.argmin()} has residents"
+        )
+    home, work = (np.append(town[travels], everywhere) for town in (cells.home, cells.work))
+    size = np.append(commuters, at_home).astype(np.int64)
+    order = np.argsort(home * cells.towns + work, kind="stable")
+    order = order[size[order] > 0]
+    return Occupied(cells.towns, home[order], work[order], size[order])
+
+
 def reduce_travel(counts: Ints, divisor: float) -> Ints:
-    """Divide the commuters by `divisor`, a half rounding to even. The others work at home."""
-    reduced: Ints = np.rint(counts / divisor).astype(np.int64)
-    reduced[np.diag_indices_from(reduced)] += counts.sum(axis=1) - reduced.sum(axis=1)
+    """`scale_travel` for a whole array."""
+    cells, reduced = scale_travel(occupied_cells(counts), 1 / divisor), np.zeros_like(counts)
+    reduced[cells.home, cells.work] = cells.size
     return reduced

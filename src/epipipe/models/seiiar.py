@@ -1,9 +1,7 @@
 """The stochastic SEIIaR model in one well-mixed population."""
 
-import numpy as np
 import pandas as pd
 
-from epipipe.errors import InputError
 from epipipe.kernels.binomial import from_hazard, from_probability
 from epipipe.kernels.seiiar import Rates, run_seiiar
 from epipipe.models import checks
@@ -27,7 +25,7 @@ def simulate_seiiar(
     steps_per_day = checks.steps_per_day(dt)
     rates = step_rates(params, steps_per_day)
     ensemble = Ensemble(runs, seed, threads, study)
-    out = np.empty((5, ensemble.runs, days + 1), np.int64)
+    out = ensemble.room(5, days + 1)
     ensemble.run(
         run_seiiar, rates, N, exposed, steps_per_day, out, steps_per_run=days * steps_per_day
     )
@@ -35,8 +33,6 @@ def simulate_seiiar(
 
 
 def step_rates(params: SEIIaR, steps_per_day: int) -> Rates:
-    if not isinstance(params, SEIIaR):
-        raise InputError(f"params must be an SEIIaR, such as SEIIaR(beta=0.4); got {params!r}")
     dt = 1 / steps_per_day
     return Rates(
         contacts_I=float(params.beta) * dt * float(params.r_s),

@@ -43,7 +43,7 @@ def simulate_sir(
     rates = _rates(checks.population("S + I + R", sum(start)), beta, tau, dt)
     days, steps_per_day = checks.whole_number("days", days), checks.steps_per_day(dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
-    out = np.empty((3, ensemble.runs, days + 1), np.int64)
+    out = ensemble.room(3, days + 1)
     out[:, :, 0] = np.reshape(start, (3, 1))
     ensemble.run(run_sir, rates, steps_per_day, out, steps_per_run=days * steps_per_day)
     return ensemble.table(out, "SIR", "time")

@@ -107,7 +107,7 @@ def trace_walkers(walk: Walk, ensemble: Ensemble, every: int = 1) -> pd.DataFram
 
 def _run(walk: Walk, ensemble: Ensemble, every: int) -> tuple[Ints, Ints]:
     frames = walk.steps // every + 1 if every else 0
-    counts = np.zeros((len(STRETCHES) + len(TOTALS), ensemble.runs, walk.steps + 1), np.int64)
+    counts = ensemble.room(len(STRETCHES) + len(TOTALS), walk.steps + 1)
     trace = np.empty((2, ensemble.runs, frames, walk.population), np.int32)
     work = walk.steps * (1 + walk.population // WALKERS_PER_UNIT_OF_WORK)
     ensemble.run(run_walk, _rules(walk), counts, trace, every, steps_per_run=work)

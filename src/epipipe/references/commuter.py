@@ -1,6 +1,7 @@
 """The exam's Eqs. 7–8 as printed: a draw for each transition, cell and step, by NumPy."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,14 +21,18 @@ def plain_commuter(
     dt: float,
     runs: int,
     rng: np.random.Generator,
+    immune: ArrayLike = 0,
+    schedule: Sequence[Mapping[str, Any]] = (),
 ) -> pd.DataFrame:
-    """The table of `simulate_commuter`. `exposed` counts people by (home, work)."""
+    """The table of `simulate_commuter`. `exposed` and `immune` count people by (home, work)."""
     counts = np.asarray(matrix)
     towns, (home, work) = len(counts), np.nonzero(counts)
     S, E, I, Ia, R = np.zeros((5, len(home), runs), np.int64)  # each is [cell, run]
     for (i, j), people in exposed.items():
         E[(home == i) & (work == j)] = people
-    S += counts[home, work][:, None] - E
+    R += np.broadcast_to(immune, counts.shape)[home, work][:, None]
+    S += counts[home, work][:, None] - E - R
+    beta, r_s = np.full((towns, 1), float(p.beta)), np.full((towns, 1), float(p.r_s))
     leave_E, P_IR = 1 - np.exp(-dt / p.tau_e), 1 - np.exp(-dt / p.tau_i)
 
     # A product with one of these sums over the cells of a row, or of a column.
@@ -40,11 +45,16 @@ def plain_commuter(
         return drawn
 
     residents = [[rows @ people for people in (S, E, I, Ia, R)]]
-    for _ in range(days):
+    for today in range(days):
+        for change in schedule:
+            if change["day"] == today:
+                where = change.get("towns", range(towns))
+                beta[where] = change.get("beta", beta[where])
+                r_s[where] = change.get("r_s", r_s[where])
         for present, town, N in (night, day):
             for _ in range(round(0.5 / dt)):
-                infectious = present @ (p.r_s * I + p.r_a * Ia)
-                P_SE = 1 - np.exp(-dt * p.beta * infectious / np.maximum(N, 1)[:, None])
+                infectious = r_s * (present @ I) + p.r_a * (present @ Ia)
+                P_SE = 1 - np.exp(-dt * beta * infectious / np.maximum(N, 1)[:, None])
                 n_SE = rng.binomial(S, P_SE[town])
                 n_onset = binomial(E, leave_E)
                 n_EI = binomial(n_onset, p.f_s)  # with the line above, Eq. 8's multinomial

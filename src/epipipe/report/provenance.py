@@ -1,6 +1,5 @@
 """What a run was made from."""
 
-import hashlib
 import platform
 from collections.abc import Mapping
 from importlib.metadata import version
@@ -9,7 +8,7 @@ from typing import Any
 import yaml
 
 from epipipe.data import municipalities
-from epipipe.data.published import DATA_FILES
+from epipipe.data.published import DATA_FILES, sha256_of
 from epipipe.version import __version__
 
 PACKAGES = ("snakemake", "numba", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "typst")
@@ -23,13 +22,18 @@ def provenance(config: Mapping[str, Any], sources: Mapping[str, Any]) -> dict[st
         kind = "real" if used["sha256"] == file.sha256 else "own"
         kind = "stand-in" if used["stand_in"] else kind
         inputs.append({"name": file.name, "sha256": used["sha256"], "kind": kind})
-    shipped = hashlib.sha256(municipalities.TABLE.read_bytes()).hexdigest()
+    shipped = sha256_of(municipalities.TABLE)
     inputs.append({"name": municipalities.TABLE.name, "sha256": shipped, "kind": "shipped"})
-    versions = {"epipipe": __version__, "Python": platform.python_version()}
-    return {
-        "inputs": inputs,
-        "versions": versions | {name: version(name) for name in PACKAGES},
-        "yaml": yaml.safe_dump(
-            dict(config), sort_keys=False, default_flow_style=None, allow_unicode=True, width=90
-        ),
-    }
+    return {"inputs": inputs, "versions": versions(), "yaml": as_yaml(config)}
+
+
+def versions() -> dict[str, str]:
+    own = {"epipipe": __version__, "Python": platform.python_version()}
+    return own | {name: version(name) for name in PACKAGES}
+
+
+def as_yaml(config: Mapping[str, Any]) -> str:
+    text: str = yaml.safe_dump(
+        dict(config), sort_keys=False, default_flow_style=None, allow_unicode=True, width=90
+    )
+    return text

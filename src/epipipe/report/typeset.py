@@ -17,7 +17,10 @@ Format = Literal["pdf", "html"]
 
 
 def typeset(
-    facts: Mapping[str, Any], drawings: Mapping[str, Mapping[str, str]], kind: Format
+    facts: Mapping[str, Any],
+    drawings: Mapping[str, Mapping[str, str]],
+    kind: Format,
+    text: str = "report.typ",
 ) -> bytes:
     """`drawings` has the files of each figure, as `Study.drawings` names them."""
     with TemporaryDirectory() as folder:
@@ -27,7 +30,7 @@ def typeset(
         figures = {name: _staged(files, root, kind) for name, files in drawings.items()}
         (root / "facts.json").write_text(json.dumps({**facts, "figures": figures}), "utf-8")
         try:
-            document: bytes = typst.compile(root / "report.typ", format=kind)
+            document: bytes = typst.compile(root / text, format=kind)
         except typst.TypstError as error:
             raise RuntimeError(f"the report's text has an error:\n{error.diagnostic}") from None
     return document

@@ -11,14 +11,16 @@ import pandas as pd
 
 from epipipe.analysis.fitting import doubts, profile
 from epipipe.analysis.fitting.candidates import Candidate, candidates
-from epipipe.analysis.fitting.noise import NOISES
+from epipipe.analysis.fitting.noise import NOISES, objection
 from epipipe.analysis.fitting.observations import observations
 from epipipe.analysis.fitting.problem import Optimum, Problem
 from epipipe.analysis.fitting.result import Fit, Interval
 from epipipe.analysis.fitting.scatter import scatter_of
 from epipipe.analysis.fitting.unknowns import Given, Unknowns
 from epipipe.data.outbreak import Outbreak, from_table
-from epipipe.data.outbreak_file import read_outbreak
+from epipipe.data.reading.options import Reading
+from epipipe.data.reading.outbreak_file import read_outbreak
+from epipipe.errors import InputError
 from epipipe.models import checks
 
 CURVE_POINTS = 401
@@ -32,11 +34,16 @@ def fit_sir(
     recovered: float | None = None,
     start: float | str | date | None = None,
     noise: str = "auto",
+    dates: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Fit:
     """Fit the SIR equations to whichever of S, I and R were observed.
 
     Args:
-        data: a CSV file's path, a DataFrame or a dict of columns, with a column `time` or
+        data: a file's path, a DataFrame or a dict of columns, with a column `time` or
             `date` and at least one of `S`, `I` and `R`. Values may be missing. Rates come out per
             unit of that time, or per day.
         population: N. Inferred if left out.
@@ -44,12 +51,15 @@ def fit_sir(
             the data cannot show it.
         start: the time or date of that state; by default the data's first.
         noise: "relative", "absolute", "poisson", or "auto" for the most likely of them.
+        dates: "day-first" or "month-first", where the dates leave that open.
+        decimal, separator, encoding, sheet: as for `read_matrix`.
 
     Returns:
         `beta`, `gamma` and `r0`, each with `value`, `low` and `high` (95 %), and more. A value that
         the data cannot determine is NaN. Each of the fit's `warnings` is also a UserWarning.
     """
-    outbreak = read_outbreak(data) if isinstance(data, str | PathLike) else from_table(data)
+    read = read_outbreak if isinstance(data, str | PathLike) else from_table
+    outbreak = read(data, Reading(encoding, separator, sheet, decimal, dates))
     fit = fit_outbreak(outbreak, Given(population, infected, recovered), start, noise)
     for warning in fit.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
@@ -58,6 +68,9 @@ def fit_sir(
 
 def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fit:
     checks.one_of("noise", noise, ["auto", *NOISES])
+    for place, count in outbreak.negative:
+        if reason := objection(noise, np.array([count])):
+            raise InputError(f"{place}: {reason}")
     first_day = float(outbreak.time[0]) if start is None else outbreak.day_of(start)
     time, counts, known = observations(outbreak, first_day, given)
     unknowns = Unknowns(known, time, counts)

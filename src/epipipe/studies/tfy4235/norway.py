@@ -107,5 +107,5 @@ def _count_towns(exam: Exam, job: Job, case: str, towns: int) -> tuple[Ints, Int
 def _median_arrival(arrivals: Ints, days: int) -> pd.DataFrame:
     """The day by which half of the runs have passed the limit; missing if they never have."""
     day, places = np.quantile(arrivals, 0.5, axis=0, method="inverted_cdf"), municipalities()
-    table = pd.DataFrame(places._asdict()).rename(columns={"names": "name"})
+    table = pd.DataFrame(places._asdict()).drop(columns="codes").rename(columns={"names": "name"})
     return table.assign(town=table.index, day=np.where(day <= days, day, np.nan))

@@ -72,7 +72,7 @@
 #let _tallest = 23cm // a page, less a caption
 
 // A figure of reports/figures/, which @ID refers to. The PDF leaves out those that move.
-#let drawing(id, caption) = context {
+#let drawing(id, caption, floats: true) = context {
   let file = facts.figures.at(id)
   [#metadata(id)<placed>]
   let moves = "picture" not in file or file.picture.starts-with("data:image/gif")
@@ -94,7 +94,7 @@
     // Without a number for a film, the others have the same numbers in both formats.
     let numbering = if not moves { "1" }
     // A tall figure floats, or it would leave most of a page empty.
-    let placement = if target() != "html" and file.height > 1000 { auto }
+    let placement = if floats and target() != "html" and file.height > 1000 { auto }
     let caption = [#caption #small(raw(id)) #download]
     [#figure(body, kind: image, numbering: numbering, placement: placement, caption: caption)#label(id)]
   }

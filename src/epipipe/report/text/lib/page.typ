@@ -28,8 +28,8 @@
   body
 }
 
-#let report(body) = {
-  set document(title: [Four assignments on epidemic modelling], date: none)
+#let report(body, name: [Four assignments on epidemic modelling]) = {
+  set document(title: name, date: none)
   set text(lang: "en", region: "gb")
   set raw(theme: none)
   context if target() == "html" {

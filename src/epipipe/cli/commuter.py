@@ -1,0 +1,189 @@
+"""`epipipe commuter`."""
+
+import math
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from epipipe.cli.matrix import remarks
+from epipipe.cli.options import Command, input_errors, reading_options
+from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot, write_table
+from epipipe.data.published import sha256_of
+from epipipe.data.reading.options import FOR_A_MATRIX, Reading
+from epipipe.data.spreadsheet import inert
+from epipipe.errors import InputError
+from epipipe.models import checks
+from epipipe.models.parameters import SEIIaR
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from epipipe.analysis.digest import Digest
+    from epipipe.models.commuter_setup import CommuterSetup
+    from epipipe.models.ensemble import Ensemble
+
+PROGRESS_STEPS = 50
+
+
+def _number(
+    flag: str, default: float, check: Callable[..., Any], meaning: str
+) -> Callable[[Command], Command]:
+    """An option that passes one of the model's own checks."""
+
+    def checked(_context: click.Context, _option: click.Parameter, value: float) -> float:
+        try:
+            check(flag, value)
+        except InputError as error:
+            raise click.UsageError(str(error)) from None
+        return value
+
+    return click.option(flag, default=float(default), callback=checked, help=meaning)
+
+
+def _half_day_step(_flag: str, dt: float) -> None:
+    checks.steps_per_day(dt, half_days=True)
+
+
+def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]) -> dict[str, int]:
+    exposed: Counter[str] = Counter()
+    for text in texts:
+        town, _, people = (part.strip() for part in text.rpartition("="))
+        if not town or not people.isdecimal():
+            raise click.BadParameter(f"{text!r} should be a town and a number, such as Oslo=50")
+        exposed[town] += int(people)
+    return dict(exposed)
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("matrix", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option(
+    "--exposed",
+    metavar="TOWN=PEOPLE",
+    required=True,
+    multiple=True,
+    callback=_exposed,
+    help="Exposed at the start, who live and work in TOWN: its name, or its number from 0. "
+    "May be repeated.",
+)
+@click.option("--output", "-o", **TABLE, help="The Parquet or CSV file to write the runs to.")
+@click.option("--plot", **PICTURE, help="Draw the outbreak to this PNG, PDF or SVG file.")
+@click.option("--runs", type=click.IntRange(1), default=1, help="Runs to make.")
+@click.option("--days", type=click.IntRange(1), default=180, help="Days to simulate.")
+@_number("--dt", 0.1, _half_day_step, "The step in days; it must divide half a day.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Decides the random numbers.")
+@click.option("--threads", type=click.IntRange(1), default=1, help="Runs to work on at once.")
+@_number("--beta", SEIIaR.beta, checks.non_negative, "The transmission rate, per day.")
+@_number("--r-s", SEIIaR.r_s, checks.non_negative, "Infectiousness with symptoms.")
+@_number("--r-a", SEIIaR.r_a, checks.non_negative, "Infectiousness without symptoms.")
+@_number("--f-s", SEIIaR.f_s, checks.fraction, "The share that gets symptoms.")
+@_number("--tau-e", SEIIaR.tau_e, checks.positive, "Days from exposure to being infectious.")
+@_number("--tau-i", SEIIaR.tau_i, checks.positive, "Days of being infectious.")
+@_number("--immune", 0, checks.fraction, "The share that is immune at the start.")
+@_number("--travel", 1, checks.non_negative, "Multiplies the commuters.")
+@reading_options(FOR_A_MATRIX)
+def commuter(
+    matrix: Path,
+    output: Path | None,
+    plot: Path | None,
+    runs: int,
+    seed: int,
+    threads: int,
+    reading: Reading,
+    **model: Any,
+) -> None:
+    """Simulate an outbreak in towns joined by commuters.
+
+    The model is the stochastic SEIIaR. MATRIX is a file that `epipipe matrix` can read. The table
+    has a row for each run, day and town, with its residents in S, E, I, Ia and R.
+    """
+    from epipipe.data.reading.matrix_file import matrix_from_file
+    from epipipe.models.commuter_setup import CommuterSetup
+
+    check_outputs(matrix, output, plot)
+    settings = model | {"runs": runs}
+    params = SEIIaR(**{name: model.pop(name) for name in asdict(SEIIaR())})
+    with input_errors():
+        counts = matrix_from_file(matrix, reading)
+        for remark in remarks(counts):
+            click.echo(remark, err=True)
+        setup = CommuterSetup(counts, params=params, **model)
+        setup.require_memory(runs, threads)
+
+    from epipipe.analysis.digest import Digest
+    from epipipe.models.ensemble import Ensemble
+
+    click.echo(_start(setup))
+    digest = Digest(setup.days, setup.cells.towns)
+    pieces = _pieces(setup, Ensemble(runs, seed, threads, study=""), digest)
+    if output:
+        if counts.is_named:
+            is_csv = output.suffix.lower() == ".csv"
+            pieces = _with_names(pieces, [inert(one) if is_csv else one for one in counts.names])
+        sources = {matrix.name: {"sha256": sha256_of(matrix), "stand_in": False}}
+        write_table(output, pieces, parameters=settings, seed=seed, sources=sources)
+    else:
+        for _ in pieces:
+            pass
+    click.echo("\n".join(_summary(digest.curves(), setup)))
+    if plot:
+        from epipipe.figures.commuter import plot_commuter
+
+        save_plot(plot, lambda: plot_commuter(digest.curves(), digest.means(), counts.names))
+
+
+def _pieces(
+    setup: "CommuterSetup", ensemble: "Ensemble", digest: "Digest"
+) -> Iterator["pd.DataFrame"]:
+    """Each passes the digest and moves the progress bar."""
+    from epipipe.models.commuter import commute_in_pieces
+
+    threads, is_hidden = ensemble.threads, not sys.stderr.isatty()
+    a_step = threads * math.ceil(ensemble.runs / PROGRESS_STEPS / threads)
+    look: dict[str, Any] = {"label": "Runs", "show_pos": True, "hidden": is_hidden}
+    with click.progressbar(length=ensemble.runs, file=sys.stderr, **look) as bar:
+        for piece in commute_in_pieces(setup, ensemble, min(a_step, setup.runs_per_piece(threads))):
+            digest.add(piece)
+            yield piece
+            bar.update(len(piece) // setup.rows_per_run)
+
+
+def _with_names(pieces: Iterator["pd.DataFrame"], names: list[str]) -> Iterator["pd.DataFrame"]:
+    import pandas as pd
+
+    by_town = pd.array(names, dtype="str")
+    for piece in pieces:
+        yield piece.assign(name=by_town.take(piece.town.to_numpy()))
+
+
+def _start(setup: "CommuterSetup") -> str:
+    cells, (seeded,) = setup.cells, setup.exposed.nonzero()
+    towns = [f"{setup.exposed[cell]:,} in town {setup.names[cells.home[cell]]}" for cell in seeded]
+    return (
+        f"Towns: {cells.towns:,}. People: {cells.size.sum():,}. Commuters: {cells.commuters:,}.\n"
+        f"Exposed: {', '.join(towns) or 'nobody'}."
+    )
+
+
+def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
+    from epipipe.analysis.digest import QUANTILES, overall
+
+    found, runs = overall(curves), curves.run.nunique()
+    of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
+    yield f"Up to day {setup.days:,}, {of_runs}:"
+    for name, (title, form) in {
+        "peak": ("peak of I + Ia", "{:,.0f}"),
+        "peak_day": ("day of the peak", "{:,.0f}"),
+        "attack_rate": ("attack rate", "{:.1%}"),
+        "towns_reached": ("towns reached", "{:,.0f}"),
+        "infected_at_end": ("still infected", "{:,.0f}"),
+    }.items():
+        value, low, high = (
+            "never" if math.isnan(one) else form.format(one).replace("%", " %")
+            for one in found[[name + ending for ending in QUANTILES]]
+        )
+        yield f"  {title:<17}{value}" + (f" ({low} to {high})" if runs > 1 else "")

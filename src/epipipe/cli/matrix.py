@@ -1,0 +1,50 @@
+"""`epipipe matrix`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from epipipe.cli.options import input_errors, reading_options
+from epipipe.data.reading.options import FOR_A_MATRIX, Reading
+
+if TYPE_CHECKING:
+    from epipipe.models.matrix import Matrix
+
+LARGEST_SHOWN = 5
+
+
+@click.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@reading_options(FOR_A_MATRIX)
+def matrix(file: Path, reading: Reading) -> None:
+    """Say what is read from a commuter matrix.
+
+    FILE is CSV, TSV, xlsx or Parquet. It holds a square table with a row for each home town and a
+    column for each work town, or a list of from, to and count. Those who work in their home town
+    must be counted too. The options are needed only if a message asks for one.
+    """
+    from epipipe.data.reading.matrix_file import matrix_from_file
+
+    with input_errors():
+        found = matrix_from_file(file, reading)
+    click.echo("\n".join([*_description(found), *remarks(found)]))
+
+
+def remarks(matrix: "Matrix") -> list[str]:
+    return [f"Warning: {one}" for one in matrix.warnings] + [f"Note: {one}" for one in matrix.notes]
+
+
+def _description(matrix: "Matrix") -> Iterator[str]:
+    from epipipe.models.matrix import occupied_cells
+
+    cells = occupied_cells(matrix)
+    residents, workers, people = cells.residents, cells.workers, cells.size.sum()
+    yield f"layout     {matrix.layout}"
+    yield f"towns      {cells.towns:,}"
+    yield f"people     {people:,}"
+    yield f"commuters  {cells.commuters:,} ({100 * cells.commuters / people:.1f} %)"
+    yield f"\n{'number':>6}  {'residents':>11}  {'by day':>11}  largest towns"
+    for town in (-residents).argsort(kind="stable")[:LARGEST_SHOWN]:
+        yield f"{town:>6}  {residents[town]:>11,}  {workers[town]:>11,}  {matrix.names[town]}"

@@ -1,0 +1,49 @@
+"""The flags that settle what a file leaves open, and the message for unusable input."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import wraps
+from typing import Any
+
+import click
+
+from epipipe.data.reading.options import CHOICES, Reading
+from epipipe.errors import InputError
+
+Command = Callable[..., None]
+MEANINGS = {
+    "encoding": "The file's encoding, such as cp850.",
+    "separator": "What stands between the file's columns.",
+    "sheet": "The name of the xlsx sheet to read.",
+    "decimal": "The file's decimal mark.",
+    "dates": "How to read 01/02/2020.",
+    "layout": "A from, to, count list, or a square table and where its names are.",
+    "rows": "The town that a row of a square table stands for.",
+    "empty": "What an empty cell means.",
+}
+
+
+def reading_options(names: Sequence[str]) -> Callable[[Command], Command]:
+    """Adds these flags, and hands them to the command together as `reading`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_reading(**arguments: Any) -> None:
+            options = {name: arguments.pop(name) for name in names}
+            command(reading=Reading(**options, given_as="flag"), **arguments)
+
+        decorated: Command = with_reading
+        for name in reversed(names):
+            kind = click.Choice(CHOICES[name], case_sensitive=False) if name in CHOICES else str
+            decorated = click.option(f"--{name}", type=kind, help=MEANINGS[name])(decorated)
+        return decorated
+
+    return decorate
+
+
+@contextmanager
+def input_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise click.ClickException(str(error)) from None

@@ -1,0 +1,70 @@
+"""`epipipe run` and `epipipe init`: the pipeline in any folder."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import click
+
+from epipipe.cli.output import writing
+
+OWN_CONFIG = "epipipe.yaml"  # the Snakefile reads it
+# Snakemake refuses to start without a number of cores, which these flags give or may give.
+_SETS_CORES = re.compile(
+    r"-[a-z]*[cj]\d*|-[cj]all|--(cores|jobs|executor|(workflow-)?profile)(=.*)?"
+)
+_SETS_FOLDER = re.compile(r"-d|--directory(=.*)?")
+
+
+def pipeline_folder() -> Path:
+    """With the Snakefile, workflow/ and config/: in the package, or above it in a checkout."""
+    package = Path(__file__).parents[1]
+    return package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
+
+
+class _Verbatim(click.Command):
+    """Takes its arguments as they are. Click would drop a `--`, which Snakemake needs."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args in (["-h"], ["--help"]):
+            return super().parse_args(ctx, args)
+        ctx.params["arguments"] = args
+        return []
+
+
+@click.command(cls=_Verbatim, options_metavar="[TARGET]... [SNAKEMAKE OPTION]...")
+def run(arguments: list[str]) -> None:
+    """Run the pipeline in this folder.
+
+    It writes results/ and reports/, with the settings of epipipe.yaml if that is here, and on all
+    cores unless -j says otherwise. Every argument goes to Snakemake.
+
+    \b
+    epipipe run                   the assignments' report, reports/report.pdf
+    epipipe run scenarios         your scenarios, reports/scenarios/report.pdf
+    epipipe run fetch_data        download the assignments' real data files
+    epipipe run -n                say what would be done
+    epipipe run --config seed=2   change a setting for this run
+    """
+    if Path(OWN_CONFIG).exists() and any(map(_SETS_FOLDER.fullmatch, arguments)):
+        click.echo(f"Note: {OWN_CONFIG} is looked for in --directory, and not here.", err=True)
+    cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores=all"]
+    snakefile = f"--snakefile={pipeline_folder() / 'Snakefile'}"
+    # -P keeps a user's random.py or yaml.py in this folder from being imported.
+    os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", snakefile, *cores, *arguments])
+
+
+@click.command()
+def init() -> None:
+    """Write epipipe.yaml, a config to edit.
+
+    It has example scenarios and every parameter of the assignments, each with a comment.
+    """
+    path, defaults = Path(OWN_CONFIG), pipeline_folder() / "config"
+    if os.path.lexists(path):
+        raise click.ClickException(f"{path} is here already; move it away to get a new one")
+    parts = [(defaults / name).read_text("utf-8") for name in ("scenarios.yaml", "config.yaml")]
+    with writing(path), path.open("x", encoding="utf-8") as file:
+        file.write("\n".join(parts))
+    click.echo(f"Wrote {path}. Edit it, then: epipipe run scenarios, or epipipe run")

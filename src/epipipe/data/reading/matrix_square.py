@@ -1,0 +1,146 @@
+"""A commuter matrix that is saved as a square table, with names and totals or without."""
+
+from collections import Counter
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.data.reading import labels
+from epipipe.data.reading.counts import read_counts, without_gaps
+from epipipe.data.reading.grid import Grid
+from epipipe.data.reading.options import Reading
+from epipipe.data.reading.sides import named_sides
+from epipipe.errors import InputError
+from epipipe.models import checks
+from epipipe.models.matrix import Matrix
+from epipipe.models.towns import name_key, numbered
+
+DESCRIPTIONS = {
+    (False, False): "a square table without names",
+    (True, False): "a square table with names on top",
+    (False, True): "a square table with names on the left",
+    (True, True): "a square table with names on top and on the left",
+}
+
+
+def read_square(grid: Grid, reading: Reading) -> Matrix:
+    on_top, on_left = named_sides(grid, reading)
+    body = grid.part(slice(on_top, None), slice(on_left, None))
+    if not body.cells.size:
+        raise InputError(f"{grid.source} has no counts")
+    left = grid.part(slice(on_top, None), slice(on_left))
+    top = grid.part(slice(on_top), slice(on_left, None))
+    counts = read_counts(body, reading)
+    rows, columns = _without_totals(body, counts, _names(left), _names(top), reading)
+    counts, body = counts[rows, columns], body.part(rows, columns)
+    left, top = left.part(rows), top.part(columns=columns)
+    labels.check_names(left)
+    labels.check_names(top)
+    order = _column_order(left, top)
+    if counts.shape[0] != counts.shape[1]:
+        raise _not_square(body, reading)
+    counts = without_gaps(counts, body, reading)[:, order]
+    checks.population(f"the sum of {grid.source}", counts.sum())
+    names = _best_names(_names(left), np.array(_names(top))[order].tolist() if on_top else [])
+    if _rows_are_work(grid, reading, on_top and on_left):
+        counts = counts.T
+    layout = DESCRIPTIONS[on_top, on_left]
+    return Matrix(counts.astype(np.int64), names or numbered(len(counts)), layout)
+
+
+def _names(side: Grid) -> list[str]:
+    return [labels.town_name(text) for text in side.words(side.cells.ravel())]
+
+
+def _without_totals(
+    body: Grid, counts: Floats, row_names: list[str], column_names: list[str], reading: Reading
+) -> tuple[slice, slice]:
+    """A total is known by its label, first or last, or else by being last and adding up."""
+    rows, columns = (_unlabelled(names) for names in (row_names, column_names))
+    rest, whole = counts[rows, columns], slice(None)
+    last_row, last_column = _ends_in_sums(rest) and rows == whole, _ends_in_sums(rest.T)
+    last_column &= columns == whole
+    # With one of them alone, the rest must be square.
+    excess = rest.shape[0] - rest.shape[1]
+    both = excess == 0 and last_row and last_column
+    if reading.layout != "bare" and (both or (excess, True) in ((1, last_row), (-1, last_column))):
+        rows, columns = slice(-1) if excess >= 0 else rows, slice(-1) if excess <= 0 else columns
+        what = {0: "row and column", 1: "row", -1: "column"}[excess]
+        body.warnings.append(f"The last {what} held the sums of the others: left out as totals.")
+    elif (rows, columns) != (whole, whole):
+        body.notes.append("The totals add up, and were left out.")
+
+    kept, sums = np.nan_to_num(counts[rows, columns]), np.full_like(counts, np.nan)
+    if (rows, columns) != (whole, whole):
+        sums[:] = kept.sum()
+        sums[rows, :], sums[:, columns] = kept.sum(axis=1)[:, None], kept.sum(axis=0)
+        sums[rows, columns] = np.nan
+    if (is_off := np.abs(counts - sums) > 0).any():
+        raise labels.wrong_total(body.first(is_off), sums[is_off][0])
+    return rows, columns
+
+
+def _unlabelled(names: list[str]) -> slice:
+    if len(names) > 1 and labels.is_total(names[-1]):
+        return slice(-1)
+    return slice(1, None) if len(names) > 1 and labels.is_total(names[0]) else slice(None)
+
+
+def _ends_in_sums(counts: Floats) -> bool:
+    """In the last row, whose last cell may be empty."""
+    sums, last = np.nansum(counts[:-1], axis=0), counts[-1]
+    is_right = (last[:-1] == sums[:-1]).all() and not abs(last[-1] - sums[-1]) > 0
+    return len(counts) > 2 and bool(sums.any() and is_right)
+
+
+def _column_order(left: Grid, top: Grid) -> list[int] | slice:
+    """For each row, the column of the same name."""
+    rows, columns = ([name_key(name) for name in _names(side)] for side in (left, top))
+    if not rows or not columns or rows == columns:
+        return slice(None)
+    if set(rows).isdisjoint(columns) and (labels.are_counted(rows) or labels.are_counted(columns)):
+        return slice(None)
+    for side, own, others, kind in ((top, columns, rows, "row"), (left, rows, columns, "column")):
+        known, times = set(others), Counter(own)
+        if (is_stray := np.reshape([key not in known for key in own], side.cells.shape)).any():
+            raise InputError(f"{side.first(is_stray)} has no {kind} of the same name")
+        if (is_twice := np.reshape([times[key] > 1 for key in own], side.cells.shape)).any():
+            raise InputError(
+                f"{side.first(is_twice)} comes twice, so the columns cannot be matched to the "
+                "rows; rename one, or put both in the same order"
+            )
+    left.notes.append("The columns are in another order than the rows, and were matched by name.")
+    column_of = {key: column for column, key in enumerate(columns)}
+    return [column_of[key] for key in rows]
+
+
+def _best_names(left: list[str], top: list[str]) -> tuple[str, ...]:
+    """A name is better than a number, and a code with its leading zero than one without."""
+    if not left or not top:
+        return tuple(left or top)
+    if labels.are_counted(left) != labels.are_counted(top):
+        return tuple(top if labels.are_counted(left) else left)
+    return tuple(max(pair, key=len) for pair in zip(left, top, strict=True))
+
+
+def _rows_are_work(grid: Grid, reading: Reading, has_corner: bool) -> bool:
+    corner = grid.texts[grid.cells[0, 0]]
+    first_half = corner.replace("\\", "/").split("/")[0]
+    if has_corner and not reading.rows and labels.role(first_half) == "to":
+        raise InputError(
+            f"{grid.place(0, 0)}: {corner[:40]!r} suggests that a row is a work town, where a home "
+            f"town is usual; give {reading.option('rows')}"
+        )
+    return reading.rows == "work"
+
+
+def _not_square(body: Grid, reading: Reading) -> InputError:
+    rows, columns = body.cells.shape
+    layouts = {1: ["names-top"], -1: ["names-left"]}.get(rows - columns, [])
+    layouts += ["list"] * (columns == 3)
+    is_unsaid = layouts and not reading.layout and body.first_column == 1
+    return InputError(
+        f"{body.place(0, 0)}: the table that begins here has {rows:,} × {columns:,} counts, and "
+        "should have a row and a column for each town"
+        + (f"; if some are codes, give {reading.option('layout', *layouts)}" if is_unsaid else "")
+    )

@@ -1,0 +1,77 @@
+"""Gathers the cases of all scenarios into three tables."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from epipipe.analysis.digest import by_town, overall
+from epipipe.analysis.outbreaks import band
+from epipipe.data.atomic import text_written_whole
+from epipipe.data.spreadsheet import inert
+from epipipe.data.tables import Tables, TableWriter
+from epipipe.jobs.scenario_plan import TABLES
+
+
+def summarise_scenarios(
+    entries: Sequence[Mapping[str, Any]],
+    scenarios: Mapping[str, Any],
+    *,
+    seed: int,
+    outputs: Mapping[str, str],
+) -> None:
+    """A case at a time, so that memory does not grow with the grid."""
+    cases = [Tables({n: f"{entry['folder']}/{n}.parquet" for n in TABLES}) for entry in entries]
+    sources = {name: source for tables in cases for name, source in tables.sources.items()}
+    rows = []
+    with (
+        TableWriter(outputs, parameters=scenarios, seed=seed, sources=sources) as writer,
+        text_written_whole(Path(outputs["towns_csv"])) as towns_csv,
+        text_written_whole(Path(outputs["summary_csv"])) as summary_csv,
+    ):
+        for entry, tables in zip(entries, cases, strict=True):
+            names, curves, towns = _names(entry), tables["curves"], tables["towns"]
+            marks = {"stand_in": tables.stand_in}
+            size = {"towns": len(towns), "people": towns.residents.sum()}
+            size |= {"runs": curves.run.nunique(), "days": curves.time.max()}
+            rows.append(names | size | dict(overall(curves)) | marks | {"folder": entry["folder"]})
+            towns = _led_by(names, towns.join(by_town(tables["outcomes"])).assign(**marks))
+            writer.append("towns", towns)
+            writer.append("curves", _led_by(names, _bands(curves)))
+            _append_csv(towns, towns_csv)
+        summary = _with_grids(pd.DataFrame(rows), entries)
+        writer.append("summary", summary)
+        _append_csv(summary, summary_csv)
+
+
+def _names(entry: Mapping[str, Any]) -> dict[str, Any]:
+    return {"scenario": entry["scenario"], "case": entry["case"]}
+
+
+def _led_by(names: Mapping[str, str], table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**names)[[*names, *table]]
+
+
+def _bands(curves: pd.DataFrame) -> pd.DataFrame:
+    quantities = {"infected": curves.I + curves.Ia, "towns_reached": curves.towns_reached}
+    bands = [
+        band(values, curves.time).set_index("time").add_prefix(f"{name}_")
+        for name, values in quantities.items()
+    ]
+    return pd.concat(bands, axis=1).reset_index()
+
+
+def _with_grids(summary: pd.DataFrame, entries: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """A column for each key of a grid, empty for the scenarios that do not vary it."""
+    grids = pd.DataFrame([entry["grid"] for entry in entries], index=summary.index)
+    texts = {key: "str" for key in grids if not is_numeric_dtype(grids[key])}
+    return summary.join(grids.astype(texts).rename(columns="grid.{}".format))
+
+
+def _append_csv(table: pd.DataFrame, file: TextIO) -> None:
+    texts = [name for name in table if not is_numeric_dtype(table[name])]
+    safe = table.assign(**{name: table[name].map(inert, na_action="ignore") for name in texts})
+    header = [inert(name) for name in table] if not file.tell() else False
+    safe.to_csv(file, header=header, index=False, float_format="%.10g", lineterminator="\n")
