@@ -1,5 +1,5 @@
 # Every parameter of the assignments. Times are in days and rates per day.
-# To change some without editing this file, see docs/configuration.md.
+# A config of your own needs only the keys that it changes; see docs/configuration.md.
 
 seed: 1 # with a study's name and a run's number, decides that run's random numbers
 data_dir: resources # holds the assignments' data files; stand-ins replace those that it lacks

@@ -18,7 +18,7 @@ MEANINGS = {
     "decimal": "The file's decimal mark.",
     "dates": "How to read 01/02/2020.",
     "layout": "A from, to, count list, or a square table and where its names are.",
-    "rows": "The town that a row of a square table stands for.",
+    "rows": "The town that a row, or the first column of a list, stands for.",
     "empty": "What an empty cell means.",
 }
 

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_numeric_dtype
 
+from epipipe.analysis.digest import QUANTILES
 from epipipe.figures import parts, style
 
 MOST_TOWNS = 10
@@ -42,12 +43,13 @@ def curves(comparison: Comparison) -> Figure:
     """The share of people who are infectious, and the towns reached, day by day for each case."""
     figure, (left, right) = parts.panel_pairs(height=2.5, sharex=True)
     cases = chosen(comparison.summary)
+    band = style.BAND | {"alpha": min(style.BAND["alpha"], 0.7 / len(cases))}
     for case, colour in zip(cases.itertuples(), style.CASES, strict=False):
         rows = _of(comparison.curves, case)
         for axes, name, unit in ((left, "infected", case.people), (right, "towns_reached", 1)):
             mean, low, high = (rows[f"{name}_{part}"] / unit for part in ("mean", "low", "high"))
             axes.plot(rows.time, mean, color=colour)
-            axes.fill_between(rows.time, low, high, color=colour, **style.BAND)
+            axes.fill_between(rows.time, low, high, color=colour, **band)
     left.set(xlabel=style.TIME, ylabel="Infectious, $I+I_a$", xlim=(0, cases.days.max()))
     right.set(xlabel=style.TIME, ylabel="Towns reached", ylim=(0, 1.03 * cases.towns.max()))
     left.set_ylim(bottom=0)
@@ -101,20 +103,27 @@ def _outcomes_of_a_grid(summary: pd.DataFrame, keys: Sequence[str]) -> Figure:
     colours = style.CASES if len(lines) <= len(style.CASES) else list(shades)
     figure = Figure(figsize=(style.WIDE, 2.7))
     is_numeric = is_numeric_dtype(summary[along])
+    codes, values = summary[along].factorize()
+    place = summary[along] if is_numeric else pd.Series(codes, summary.index)
+    # Each line is moved a little, so that no range hides another.
+    gap = np.diff(np.unique(place)).min() if len(values) > 1 else 0
+    shifts = 0.25 * gap * ((np.arange(len(lines)) + 0.5) / len(lines) - 0.5)
     for axes, name in zip(figure.subplots(1, 3), TITLES, strict=False):
-        for (_, rows), colour in zip(lines, colours, strict=False):
-            rows = rows.sort_values(along) if is_numeric else rows
-            x = rows[along] if is_numeric else [parts.town(text[-28:], 28) for text in rows[along]]
-            axes.plot(x, rows[name], color=colour, **style.STEPS if is_numeric else style.POINTS)
-            axes.vlines(x, rows[f"{name}_low"], rows[f"{name}_high"], color=colour, linewidth=0.9)
+        for (_, rows), colour, shift in zip(lines, colours, shifts, strict=False):
+            x = place[rows.index].sort_values()
+            y, low, high = (rows.loc[x.index, name + ending] for ending in QUANTILES)
+            axes.plot(x + shift, y, color=colour, **style.STEPS if is_numeric else style.POINTS)
+            axes.vlines(x + shift, low, high, color=colour, linewidth=0.9)
         axes.set(title=TITLES[name], xlabel=parts.town(along.removeprefix("grid."), 28))
+        axes.set_ylim(bottom=0)
         _format(axes.yaxis, name)
         if not is_numeric:
-            axes.margins(x=0.2)
-            axes.tick_params("x", rotation=40, labelrotation_mode="xtick")
+            texts = [parts.town(text[-28:], 28) for text in values]
+            axes.set_xticks(range(len(texts)), texts, rotation=40, rotation_mode="xtick")
+            axes.set_xlim(-0.5, len(texts) - 0.5)
     if others:
         named = np.unique(np.rint(np.linspace(0, len(lines) - 1, len(style.CASES))).astype(int))
-        labels = [_label_without(lines[at][1].iloc[0], others) for at in named]
+        labels = [_label_by_keys(lines[at][1].iloc[0], others) for at in named]
         _legend(figure, labels, [colours[at] for at in named])
     return figure
 
@@ -127,7 +136,7 @@ def _label(case: Any) -> str:
     return str(case.case or case.scenario)
 
 
-def _label_without(row: pd.Series, keys: Sequence[str]) -> str:
+def _label_by_keys(row: pd.Series, keys: Sequence[str]) -> str:
     values = [row[key] if isinstance(row[key], str) else f"{row[key]:.10g}" for key in keys]
     pairs = zip(keys, values, strict=True)
     return ", ".join(f"{key.removeprefix('grid.')} = {value}" for key, value in pairs)

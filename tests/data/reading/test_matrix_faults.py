@@ -31,6 +31,7 @@ FAULTS = [
     (",A,B\nA,1,2\nB,3,4,5\n", "row 3, column 4: the row has 4 cells"),
     (",A,B\nA,1,2\nB\n", "row 3, column 2: the row has 1 cell"),
     ("A,1\nB,3,4,5\nC,6,7,8\n", "row 2, column 2: .* 2 × 3 counts"),
+    ("A,1,2\nB,3,4,5\nC,6,7,8\n", "row 1, column 4: the row has 3 cells"),
     ("1,2,3,4\n4,5,6,7\n", "row 1, column 1: .* 2 × 4 counts"),
     (",A,B\nA,1,2\nC,3,4\n", "row 1, column 3: 'B' has no row of the same name"),
     (",A,B,C\nA,1,2,3\nB,3,4,5\n", "row 1, column 4: 'C' has no row"),

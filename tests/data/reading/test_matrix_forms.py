@@ -128,6 +128,7 @@ OTHERS = {
     "pandas with named rows": (pd.DataFrame(COUNTS, NAMES).to_csv(), NAMES),
     "pandas with named columns": (pd.DataFrame(COUNTS, columns=NAMES).to_csv(), NAMES),
     "pandas printed": (pd.DataFrame(COUNTS, CODES, CODES).to_string(), CODES),
+    "names on the right": (SHUFFLED.assign(town=NAMES).to_csv(index=False), NAMES),
     "R without a corner": (FRAME.to_csv(index_label=False), NAMES),
     "columns in another order": (SHUFFLED.to_csv(), NAMES),
     "columns in capitals": (SHUFFLED.rename(columns=str.upper).to_csv(), NAMES),

@@ -7,7 +7,7 @@ import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.data.reading.cells import is_number
-from epipipe.data.reading.grid import EMPTY, Grid
+from epipipe.data.reading.grid import EMPTY, ENOUGH_ROWS, Grid
 from epipipe.data.reading.labels import are_alike, is_list_header, is_total, is_word
 from epipipe.errors import InputError
 
@@ -49,6 +49,7 @@ def _widths(grid: Grid) -> Ints:
 
 def _usual_width(grid: Grid, widths: Ints) -> int:
     """The most common among the rows of several cells with a number, and then the first."""
+    grid, widths = grid.part(slice(ENOUGH_ROWS)), widths[:ENOUGH_ROWS]
     is_data = grid.where(is_number).any(axis=1) & (np.count_nonzero(grid.cells, axis=1) > 1)
     widths = widths[is_data] if is_data.any() else widths
     return int(widths[np.bincount(widths)[widths].argmax()])
@@ -66,6 +67,8 @@ def _is_title(grid: Grid, row: int, usual: int, uses: Ints) -> bool:
     if is_list_header(this) and len(this) <= grid.lengths[row + 1] and not is_list_header(below):
         return False
     has_header_below = not any(map(is_number, below)) or _has_corner(grid, row + 1)
+    if 1 < sum(map(is_number, this)) >= len(this) - 2:  # a name and its counts
+        return False
     is_short = sum(map(bool, this)) == 1 < usual
     return _is_prose(grid, row, uses) and (is_short or len(this) != usual or has_header_below)
 
@@ -89,7 +92,7 @@ def _is_footnote(grid: Grid, row: int, usual: int, uses: Ints) -> bool:
 def _with_corner(grid: Grid) -> Grid:
     """R leaves out the cell above the names of the rows, and between spaces it cannot be seen."""
     top, widths = np.trim_zeros(grid.cells[0], "b"), _widths(grid)
-    if len(widths) == 1 or len(top) != widths[1] - 1 or not top.all():
+    if len(widths) == 1 or len(top) != _usual_width(grid, widths) - 1 or not top.all():
         return grid
     is_header = len(top) >= len(widths) - 2 and len(np.unique(top)) == len(top)
     if not is_header or not are_alike(grid, top, grid.cells[1:, 0]):

@@ -27,6 +27,8 @@ def number(text: str, decimal_mark: str) -> float | None:
     """The other mark, a space or an apostrophe may stand between the thousands."""
     if not text.isdecimal():
         text, other = text.replace("−", "-"), "," if decimal_mark == "." else "."
+        if "e" in text.lower():  # with an exponent, no mark is for thousands
+            text = text.replace(other, decimal_mark)
         grouped = rf"[+-]?[1-9]\d{{0,2}}([{other}\s'’]\d{{3}})+([{decimal_mark}]\d*)?"
         if re.fullmatch(grouped, text):
             text = re.sub(rf"[{other}\s'’]", "", text)

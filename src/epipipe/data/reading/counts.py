@@ -12,7 +12,7 @@ from epipipe.errors import InputError
 
 
 def read_counts(grid: Grid, reading: Reading) -> Floats:
-    """NaN for a gap, which a total may have. `without_gaps` deals with the others."""
+    """NaN for a gap, which a total may have. `check_gaps` is for the others."""
     texts = {used: grid.texts[used] for used in grid.used() if not is_gap(grid.texts[used])}
     mark = DECIMAL_MARKS[reading.decimal or _decimal_mark(grid, list(texts.values()), reading)]
     values = np.full(len(grid.texts), math.nan)
@@ -25,13 +25,12 @@ def read_counts(grid: Grid, reading: Reading) -> Floats:
     return values[grid.cells]
 
 
-def without_gaps(counts: Floats, grid: Grid, reading: Reading) -> Floats:
+def check_gaps(counts: Floats, grid: Grid, reading: Reading) -> None:
     if (is_gap := np.isnan(counts)).any() and reading.empty != "zero":
         raise InputError(
             f"{grid.first(is_gap)} may be a missing count or mean 0; fill it in, or give "
             f"{reading.option('empty')}"
         )
-    return np.where(is_gap, 0, counts)
 
 
 def _decimal_mark(grid: Grid, texts: list[str], reading: Reading) -> str:

@@ -4,12 +4,11 @@ Each different text is kept once, and the grid holds its number. So millions of 
 room, and a question about all of them is asked only of the few texts.
 """
 
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import count, islice
+from itertools import chain, count, islice
 from pathlib import Path
 from statistics import median_low
 
@@ -23,6 +22,8 @@ from epipipe.data.reading.text import Likeness, Rows
 from epipipe.errors import InputError
 
 EMPTY = 0  # the number of the empty text
+ENOUGH_ROWS = 1000  # to tell what a table is like
+ROWS_PER_BATCH = 200  # few enough for the processor's cache
 OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or a locked Excel file; save it as xlsx or CSV",
     b"\x1f\x8b": "compressed; unpack it first",
@@ -44,7 +45,7 @@ class Grid:
     warnings: list[str] = field(default_factory=list)
 
     def part(self, rows: slice | Ints = slice(None), columns: slice = slice(None)) -> "Grid":
-        skipped = columns.start or 0
+        skipped = columns.indices(self.cells.shape[1])[0]
         return replace(
             self,
             cells=self.cells[rows, columns],
@@ -120,10 +121,11 @@ def _read_text(source: str, content: bytes, reading: Reading, likeness: Likeness
 def _gather(source: str, rows: Rows) -> Grid:
     raw: dict[str, int] = defaultdict(count().__next__)
     cells, row_numbers, lengths = array("i"), array("i"), array("i")
-    for number, row in rows:
-        cells.extend(map(raw.__getitem__, row))
-        row_numbers.append(number)
-        lengths.append(len(row))
+    waiting = iter(rows)
+    while batch := dict(islice(waiting, ROWS_PER_BATCH)):
+        cells.fromlist(list(map(raw.__getitem__, chain.from_iterable(batch.values()))))
+        row_numbers.extend(batch)
+        lengths.extend(map(len, batch.values()))
         if len(cells) > 2 * limits.MOST_CELLS:  # the empty ones included
             limits.check_cells(source, len(lengths), len(cells) // len(lengths))
     tidy: dict[str, int] = defaultdict(count(EMPTY + 1).__next__, {"": EMPTY})
@@ -139,5 +141,5 @@ def _gather(source: str, rows: Rows) -> Grid:
 
 def _tidy(cell: str) -> str:
     """="0301" is how some exports keep a spreadsheet from dropping the zero."""
-    cell = cell.strip()
-    return quoted[1] if (quoted := re.fullmatch(r'="(.*)"', cell)) else cell
+    cell = cell.strip("\ufeff\x1a").strip()  # joined files have more BOMs, and DOS ended with ^Z
+    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

@@ -7,7 +7,7 @@ import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.data.reading.cells import is_gap, is_number
-from epipipe.data.reading.grid import EMPTY, Grid
+from epipipe.data.reading.grid import EMPTY, ENOUGH_ROWS, Grid
 from epipipe.errors import InputError
 from epipipe.models.towns import name_key, numbered
 
@@ -46,14 +46,18 @@ def is_word(text: str) -> bool:
 
 def are_names(grid: Grid) -> bool:
     """Whether these cells cannot be counts: most are words, or a code begins with 0."""
+    grid = grid.part(slice(ENOUGH_ROWS))
     is_code = grid.where(re.compile(r"0\d+").fullmatch)
     return bool(is_code.any() or grid.where(is_word).sum() > grid.cells.size / 2)
 
 
 def are_alike(grid: Grid, first: Ints, second: Ints) -> bool:
     """Whether two lines of cells could name the same towns."""
-    one, other = ({*map(name_key, grid.words(np.unique(cells)))} for cells in (first, second))
-    return len((one & other) - {""}) >= max(len(one), len(other), 1) / 2
+    one, other = (grid.words(np.unique(cells)) for cells in (first, second))
+    half = max(len(one), len(other), 1) / 2
+    if min(len(one), len(other)) < half:
+        return False
+    return len({*map(name_key, one)} & {*map(name_key, other)} - {""}) >= half
 
 
 def check_names(grid: Grid) -> None:

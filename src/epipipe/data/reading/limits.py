@@ -1,9 +1,11 @@
-"""How large a file may be. docs/own-data.md has the times and the memory near these limits."""
+"""How large a file may be. docs/own-data.md lists these limits."""
 
 from epipipe.errors import InputError
+from epipipe.models import memory
 
 MOST_BYTES = 1_000_000_000
-MOST_CELLS = 30_000_000  # a list of ten million rows, or a square table of 5,000 towns
+MOST_CELLS = 120_000_000  # a list of 40 million rows, or a square table of over 10,000 towns
+BYTES_PER_CELL = 48  # while the file is read
 MOST_TOWNS = 100_000
 REMEDY = "merge towns, or save a from, to, count list without the pairs that are 0"
 
@@ -19,6 +21,7 @@ def check_cells(source: str, rows: int, columns: int) -> None:
             f"{source} has at least {rows:,} rows of {columns:,} cells, and the limit is "
             f"{MOST_CELLS:,} cells; {REMEDY}"
         )
+    memory.require(rows * columns * BYTES_PER_CELL, f"reading {source}", REMEDY)
 
 
 def check_towns(source: str, towns: int) -> None:

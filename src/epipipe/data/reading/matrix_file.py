@@ -31,7 +31,7 @@ def read_matrix(
 
     Args:
         layout: "list", "bare", "names-top", "names-left" or "names-both".
-        rows: "work" for a square table whose rows are work towns, or "home".
+        rows: "work" if the rows, or the first column of a list, are work towns, or "home".
         empty: "zero" if an empty cell means that.
         decimal: "point" or "comma".
         separator: "tab", "semicolon", "comma" or "space".

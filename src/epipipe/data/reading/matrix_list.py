@@ -4,7 +4,7 @@ import numpy as np
 
 from epipipe.arrays import Floats, Ints
 from epipipe.data.reading import labels
-from epipipe.data.reading.counts import read_counts, without_gaps
+from epipipe.data.reading.counts import check_gaps, read_counts
 from epipipe.data.reading.grid import EMPTY, Grid
 from epipipe.data.reading.limits import check_towns
 from epipipe.data.reading.options import Reading
@@ -27,10 +27,17 @@ def is_list(grid: Grid, reading: Reading) -> bool:
         return True
     if top[0] == EMPTY or not labels.are_alike(grid, homes.cells, works.cells):
         return False
-    if len(body.cells) == 3:
+    if len(body.cells) == 3 and _would_make_a_list(body):
         remedy = reading.option("layout", "list")
         grid.warnings.append(f"The 3 rows were read as a square table; for a list, give {remedy}.")
     return len(body.cells) != 3
+
+
+def _would_make_a_list(body: Grid) -> bool:
+    """Three different pairs of two towns, each with someone in it."""
+    pairs = body.cells[:, :2]
+    has_people = "0" not in body.words(body.cells[:, 2])
+    return has_people and len(np.unique(pairs)) == 2 and len(np.unique(pairs, axis=0)) == 3
 
 
 def read_list(grid: Grid, reading: Reading) -> Matrix:
@@ -39,15 +46,20 @@ def read_list(grid: Grid, reading: Reading) -> Matrix:
     columns = _columns(grid)
     body = grid.part(slice(_has_header(grid), None))
     homes, works, people = (body.part(columns=slice(at, at + 1)) for at in columns)
+    check_towns(grid.source, len({*homes.used(), *works.used()}))
     counts = read_counts(people, reading)[:, 0]
-    rows = np.flatnonzero(~_totals(homes, works, people, counts))
-    counts = without_gaps(counts[rows, None], people.part(rows), reading)[:, 0]
+    rows = _without_totals(homes, works, people, counts, reading)
+    counts = np.nan_to_num(counts[rows])
     checks.population(f"the sum of {grid.source}", counts.sum())
     names, home, work = _towns(homes.part(rows), works.part(rows))
     _warn_of_repeats(body.part(rows), names, home, work)
     matrix = coo_array((counts.astype(np.int64), (home, work)), (len(names),) * 2).tocsr()
     matrix.eliminate_zeros()
-    return Matrix(matrix, names, "a list of from, to and count")
+    return Matrix(
+        matrix.T.tocsr() if reading.rows == "work" else matrix,
+        names,
+        "a list of from, to and count",
+    )
 
 
 def _has_header(grid: Grid) -> bool:
@@ -90,12 +102,16 @@ def _finest(grid: Grid, columns: list[int]) -> list[int]:
     return [at for at in columns if len(np.unique(grid.cells[1:, at])) == towns][:1]
 
 
-def _totals(homes: Grid, works: Grid, people: Grid, counts: Floats) -> Ints:
-    """Which rows are totals: of all, of a home town or of a work town. They must add up."""
+def _without_totals(
+    homes: Grid, works: Grid, people: Grid, counts: Floats, reading: Reading
+) -> Ints:
+    """The other rows. A total is of all, of a home town or of a work town, and must add up."""
     any_home, any_work = (side.where(labels.is_total)[:, 0] for side in (homes, works))
     home, work = homes.cells[:, 0], works.cells[:, 0]
     no_home, no_work = any_home | (home == EMPTY), any_work | (work == EMPTY)
-    is_total: Ints = any_home | any_work | (no_home & no_work)
+    is_total = any_home | any_work | (no_home & no_work)
+    rows = np.flatnonzero(~is_total)
+    check_gaps(counts[rows, None], people.part(rows), reading)
     if is_total.any():
         plain = np.where(is_total, 0, np.nan_to_num(counts))
         of_home, of_work = (np.bincount(town, plain)[town] for town in (home, work))
@@ -103,7 +119,7 @@ def _totals(homes: Grid, works: Grid, people: Grid, counts: Floats) -> Ints:
         if (is_off := is_total & (np.abs(counts - sums) > 0)).any():
             raise labels.wrong_total(people.first(is_off[:, None]), sums[is_off][0])
         homes.notes.append(f"Rows of totals, which add up, were left out: {is_total.sum():,}.")
-    return is_total
+    return rows
 
 
 def _towns(homes: Grid, works: Grid) -> tuple[tuple[str, ...], Ints, Ints]:
@@ -114,7 +130,6 @@ def _towns(homes: Grid, works: Grid) -> tuple[tuple[str, ...], Ints, Ints]:
     spellings: dict[str, list[int]] = {}
     for cell in cells[np.argsort(first)].tolist():
         spellings.setdefault(name_key(labels.town_name(homes.texts[cell])), []).append(cell)
-    check_towns(homes.source, len(spellings))
     counted = (numbered(len(spellings), start) for start in (0, 1))
     keys = next((keys for keys in counted if set(keys) == set(spellings)), tuple(spellings))
     town_of, names, merged = np.zeros(len(homes.texts), np.int64), [], []

@@ -6,7 +6,7 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.data.reading import labels
-from epipipe.data.reading.counts import read_counts, without_gaps
+from epipipe.data.reading.counts import check_gaps, read_counts
 from epipipe.data.reading.grid import Grid
 from epipipe.data.reading.options import Reading
 from epipipe.data.reading.sides import named_sides
@@ -15,23 +15,25 @@ from epipipe.models import checks
 from epipipe.models.matrix import Matrix
 from epipipe.models.towns import name_key, numbered
 
-DESCRIPTIONS = {
-    (False, False): "a square table without names",
-    (True, False): "a square table with names on top",
-    (False, True): "a square table with names on the left",
-    (True, True): "a square table with names on top and on the left",
+COLUMNS = {  # of the names and of the counts, for each side that the names may be on
+    None: (slice(0), slice(None)),
+    "left": (slice(1), slice(1, None)),
+    "right": (slice(-1, None), slice(-1)),
 }
 
 
 def read_square(grid: Grid, reading: Reading) -> Matrix:
-    on_top, on_left = named_sides(grid, reading)
-    body = grid.part(slice(on_top, None), slice(on_left, None))
+    on_top, side = named_sides(grid, reading)
+    of_names, of_counts = COLUMNS[side]
+    body = grid.part(slice(on_top, None), of_counts)
     if not body.cells.size:
         raise InputError(f"{grid.source} has no counts")
-    left = grid.part(slice(on_top, None), slice(on_left))
-    top = grid.part(slice(on_top), slice(on_left, None))
+    left, top = grid.part(slice(on_top, None), of_names), grid.part(slice(on_top), of_counts)
     counts = read_counts(body, reading)
     rows, columns = _without_totals(body, counts, _names(left), _names(top), reading)
+    check_gaps(counts[rows, columns], body.part(rows, columns), reading)
+    if counts[rows, columns].shape != counts.shape:
+        _check_totals(body, counts, rows, columns)
     counts, body = counts[rows, columns], body.part(rows, columns)
     left, top = left.part(rows), top.part(columns=columns)
     labels.check_names(left)
@@ -39,12 +41,13 @@ def read_square(grid: Grid, reading: Reading) -> Matrix:
     order = _column_order(left, top)
     if counts.shape[0] != counts.shape[1]:
         raise _not_square(body, reading)
-    counts = without_gaps(counts, body, reading)[:, order]
+    counts = np.nan_to_num(counts)[:, order]
     checks.population(f"the sum of {grid.source}", counts.sum())
     names = _best_names(_names(left), np.array(_names(top))[order].tolist() if on_top else [])
-    if _rows_are_work(grid, reading, on_top and on_left):
+    if _rows_are_work(grid, reading, on_top and side == "left"):
         counts = counts.T
-    layout = DESCRIPTIONS[on_top, on_left]
+    places = " and ".join(["on top"] * on_top + [f"on the {side}"] * bool(side))
+    layout = f"a square table with names {places}" if places else "a square table without names"
     return Matrix(counts.astype(np.int64), names or numbered(len(counts)), layout)
 
 
@@ -69,15 +72,16 @@ def _without_totals(
         body.warnings.append(f"The last {what} held the sums of the others: left out as totals.")
     elif (rows, columns) != (whole, whole):
         body.notes.append("The totals add up, and were left out.")
+    return rows, columns
 
-    kept, sums = np.nan_to_num(counts[rows, columns]), np.full_like(counts, np.nan)
-    if (rows, columns) != (whole, whole):
-        sums[:] = kept.sum()
-        sums[rows, :], sums[:, columns] = kept.sum(axis=1)[:, None], kept.sum(axis=0)
-        sums[rows, columns] = np.nan
+
+def _check_totals(body: Grid, counts: Floats, rows: slice, columns: slice) -> None:
+    kept = np.nan_to_num(counts[rows, columns])
+    sums = np.full_like(counts, kept.sum())
+    sums[rows, :], sums[:, columns] = kept.sum(axis=1)[:, None], kept.sum(axis=0)
+    sums[rows, columns] = kept
     if (is_off := np.abs(counts - sums) > 0).any():
         raise labels.wrong_total(body.first(is_off), sums[is_off][0])
-    return rows, columns
 
 
 def _unlabelled(names: list[str]) -> slice:
@@ -90,7 +94,7 @@ def _ends_in_sums(counts: Floats) -> bool:
     """In the last row, whose last cell may be empty."""
     sums, last = np.nansum(counts[:-1], axis=0), counts[-1]
     is_right = (last[:-1] == sums[:-1]).all() and not abs(last[-1] - sums[-1]) > 0
-    return len(counts) > 2 and bool(sums.any() and is_right)
+    return bool(is_right and np.count_nonzero(np.nansum(counts[:-1], axis=1)) > 1)
 
 
 def _column_order(left: Grid, top: Grid) -> list[int] | slice:

@@ -32,8 +32,8 @@ def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Ou
         width = len(np.trim_zeros(cells, "b"))
         if body.lengths[row] < len(header) or width > len(header):
             raise InputError(
-                f"{body.place(row, min(width, len(header)))}: the row has {width} values, but the "
-                f"header has {len(header)}"
+                f"{body.place(row, min(width, len(header)))}: the header has {len(header)} "
+                f"columns, and this row {width}"
             )
         for name, column in used.items():
             columns[name][body.place(row, column)] = body.texts[cells[column]]

@@ -9,8 +9,19 @@ from epipipe.data.reading.options import Reading
 from epipipe.errors import InputError
 
 
-def named_sides(grid: Grid, reading: Reading) -> tuple[bool, bool]:
-    """Whether the first row does, and the first column."""
+def named_sides(grid: Grid, reading: Reading) -> tuple[bool, str | None]:
+    """Whether the first row does, and whether a column does on the "left" or the "right"."""
+    (rows, columns), below = grid.cells.shape, grid.part(slice(1, None))
+    first, last = (below.part(columns=side) for side in (slice(1), slice(-1, None)))
+    is_right = rows > 2 and last.where(labels.is_word).all() and first.where(is_number).all()
+    if is_right and not reading.layout:
+        on_top = grid.has_header or labels.are_names(grid.part(slice(1), slice(-1)))
+        return on_top, "right" if rows - on_top < columns else None
+    on_top, on_left = _top_and_left(grid, reading)
+    return on_top, "left" if on_left else None
+
+
+def _top_and_left(grid: Grid, reading: Reading) -> tuple[bool, bool]:
     if layout := reading.layout:
         on_top = layout in ("names-top", "names-both") or grid.has_header
         return on_top, layout in ("names-left", "names-both")
@@ -59,4 +70,6 @@ def _may_be_counts(grid: Grid) -> bool:
     if cells[0, 0] == EMPTY:
         return not cells.diagonal().any()
     is_mirrored = (names == cells[1:, 0]).all() and not (cells == cells.T).all()
-    return grid.texts[cells[0, 0]] == "0" and bool(is_mirrored)
+    are_codes = len({len(code) for code in grid.words(names)}) == 1 < len(grid.texts[names[0]])
+    are_codes |= len(names) > 2 and labels.are_counted(grid.words(names))
+    return grid.texts[cells[0, 0]] == "0" and are_codes and bool(is_mirrored)

@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from epipipe.data.reading.cells import is_number
@@ -63,8 +63,8 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def lines_of(content: bytes, encoding: str) -> Iterator[str]:
-    for line in io.TextIOWrapper(io.BytesIO(content), encoding):
-        yield line.lstrip("\ufeff\x1a")  # joined files have further marks, and DOS ended with ^Z
+    lines = io.TextIOWrapper(io.BytesIO(content), encoding)
+    return chain([lines.readline().lstrip("\ufeff")], lines)
 
 
 def find_separator(lines: Iterable[str], likeness: Likeness) -> str:
@@ -85,7 +85,7 @@ def split_rows(source: str, lines: Iterable[str], separator: str) -> Rows:
     has_begun = False
     try:
         for row in filter(None, reader):
-            if row[0] == "#" or row[0].startswith("# "):
+            if row[0][:2] in ("#", "# "):
                 words = row[1:] if row[0] == "#" and separator == " " else [row[0][1:], *row[1:]]
                 if not has_begun and any(words):
                     header = [] if any(map(is_number, words)) else [(reader.line_num, words)]

@@ -9,8 +9,8 @@
 #let name(case) = if case.case == "" { case.scenario } else { case.case }
 #let full-name(case) = raw(case.scenario) + if case.case != "" [ (#case.case)]
 #let some(cases) = {
-  cases.slice(0, calc.min(5, cases.len())).map(full-name).join(", ")
-  if cases.len() > 5 [ and #(cases.len() - 5) more]
+  cases.slice(0, calc.min(4, cases.len())).map(full-name).join(", ")
+  if cases.len() > 4 [ and #(cases.len() - 4) more]
 }
 
 // A median, and the range of the runs. A day that never comes is none.
@@ -52,12 +52,13 @@ alone: it does not allow for doubt about the parameters or the matrix.
   immune from the start are residents, but were not infected.
 / Arrival: The first day on which more residents of a town are infectious than `infected_above`,
   which is 0 unless the settings at the end say otherwise. The town is then _reached_.
+  "Never" means not by the last day.
 
 #for (id, comparison) in comparisons [
   #let (axes, listed, chosen, towns) = comparison
   #let count = comparison.cases.len()
   #let which = if chosen.len() < count [These are #chosen.len() of the #exact(count) cases.]
-  #heading(level: 2, if axes != () [The grid of #listed.first().scenario]
+  #heading(level: 2, if axes != () [#listed.first().scenario: a grid over #axes.join(", ", last: " and ")]
     else if count == 1 { listed.first().scenario } else [Scenarios side by side])
 
   #listing((auto,) * 6, class: "cases", [Case], [Runs], ..headings, [Towns reached], listed.map(case => (
@@ -80,15 +81,14 @@ alone: it does not allow for doubt about the parameters or the matrix.
     get there, and has no dot if most do not. #which
   ]
 
-  #let shown = calc.max(3, calc.quo(24, chosen.len()))
+  #let shown = calc.max(3, calc.quo(20, chosen.len()))
   #let rows = chosen.map(case => {
     let own = towns.filter(town => town.scenario == case.scenario and town.case == case.case)
-    own.slice(0, calc.min(shown, own.len()))
-  }).join()
+    let cells(town) = (town.name, outcomes(town), spread(town, "arrival_day", whole))
+    (table.cell(colspan: 5, strong(name(case))), own.slice(0, calc.min(shown, own.len())).map(cells))
+  })
   #block(sticky: true)[The largest towns follow in numbers. `towns.csv` has every town of every case.]
-  #listing((auto,) * 6, class: "cases", [Town], [Case], ..headings, [Day of arrival], rows
-    .sorted(key: town => (-town.residents, town.town))
-    .map(town => (town.name, name(town), outcomes(town), spread(town, "arrival_day", whole))))
+  #listing((auto,) * 5, class: "cases", [Town], ..headings, [Day of arrival], rows)
 ]
 
 == What was run
