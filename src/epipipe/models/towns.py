@@ -47,14 +47,14 @@ class Towns:
             choices = " or ".join(f"{self.names[town]!r} (number {town})" for town in sorted(found))
             raise InputError(f"{where}: {text!r} may be {choices}; give what tells them apart")
         if not found:
-            raise InputError(f"{where}: there is no town {text!r}; {self._hint(text)}")
+            raise InputError(f"{where}: {self._why_not(text)}")
         return found.pop()
 
-    def _hint(self, text: str) -> str:
+    def _why_not(self, text: str) -> str:
         numbers = f"a number from 0 to {len(self.names) - 1}"
         if tuple(self.names) == numbered(len(self.names)):
-            return f"the matrix names no towns, so give {numbers}"
+            return f"the matrix names no towns, so give {numbers}; got {text!r}"
         loose = self._index[1]
         if not text.isdecimal() and (guess := get_close_matches(name_key(text), loose, n=1)):
-            return f"did you mean {self.names[loose[guess[0]][0]]!r}?"
-        return f"give a name such as {self.names[0]!r}, or {numbers}"
+            return f"there is no town {text!r}; did you mean {self.names[loose[guess[0]][0]]!r}?"
+        return f"there is no town {text!r}; give a name such as {self.names[0]!r}, or {numbers}"

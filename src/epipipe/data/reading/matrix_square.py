@@ -27,7 +27,7 @@ def read_square(grid: Grid, reading: Reading) -> Matrix:
     of_names, of_counts = COLUMNS[side]
     body = grid.part(slice(on_top, None), of_counts)
     if not body.cells.size:
-        raise InputError(f"{grid.source} has no counts")
+        raise InputError(f"{grid.source}, row {grid.row_numbers[0]}: the table here has no counts")
     left, top = grid.part(slice(on_top, None), of_names), grid.part(slice(on_top), of_counts)
     counts = read_counts(body, reading)
     rows, columns = _without_totals(body, counts, _names(left), _names(top), reading)

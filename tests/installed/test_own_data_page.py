@@ -1,0 +1,137 @@
+"""docs/own-data.md, command by command, outside the checkout and from both kinds of install."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+from support.documents import pdf_pages
+from support.pipeline import ROOT
+
+BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/own-data.md").read_text(), re.DOTALL)
+INSTALLS = {"git": BLOCKS[0][1], "wheel": BLOCKS[1][1]}
+SHIPPED = ["src", "workflow", "config", "docs", "Snakefile", "setup.py", "pyproject.toml"]
+# Without the network: the dependencies are borrowed from the environment that the tests run in.
+OFFLINE = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_IGNORE_INSTALLED": "1"}
+OFFLINE |= {"PIP_NO_BUILD_ISOLATION": "0"}  # pip reads this one backwards
+IGNORED = shutil.ignore_patterns("__pycache__", "*.egg-info")
+
+
+class User:
+    """Has a clone, a new virtual environment and an empty folder."""
+
+    def __init__(self, home):
+        self.clone, self.venv, self.folder = home / "clone", home / "my venv", home / "my work"
+        self.clone.mkdir(), self.folder.mkdir()
+        for part in (*SHIPPED, "README.md", "LICENSE", "MANIFEST.in"):
+            if (ROOT / part).is_dir():
+                shutil.copytree(ROOT / part, self.clone / part, ignore=IGNORED)
+            else:
+                shutil.copy(ROOT / part, self.clone)
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", self.venv], check=True)
+        (self.packages,) = self.venv.glob("lib/*/site-packages")
+        (self.packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        git = 'git -C "$CHECKOUT" -c user.name=test -c user.email=test@localhost'
+        self.types(f"{git} init -q; {git} add .; {git} commit -qm test --no-gpg-sign")
+
+    def types(self, commands, code=0):
+        path = f"{self.venv / 'bin'}{os.pathsep}{os.environ['PATH']}"
+        done = subprocess.run(
+            ["bash", "-ec", f'pip() {{ python -m pip "$@"; }}\n{commands}'],
+            cwd=self.folder,
+            env=os.environ | OFFLINE | {"CHECKOUT": str(self.clone), "PATH": path},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == code, done.stdout + done.stderr
+        return done
+
+    def would_simulate(self):
+        plan = self.types("epipipe run scenarios -n").stdout
+        return sorted(re.findall(r"wildcards: scenario=(\w+)", plan))
+
+
+def files_in(folder):
+    paths = (path for path in folder.rglob("*") if "__pycache__" not in path.parts)
+    return {path.relative_to(folder): path.read_bytes() for path in paths if path.is_file()}
+
+
+@pytest.fixture(scope="module")
+def users(tmp_path_factory):
+    users = {kind: User(tmp_path_factory.mktemp(kind)) for kind in INSTALLS}
+    for kind, user in users.items():
+        user.types(INSTALLS[kind])
+    return users
+
+
+@pytest.fixture(scope="module")
+def reader(users):
+    """Has followed the page, and seen what it shows."""
+    user = users["wheel"]
+    (user.folder / "yaml.py").write_text("raise SystemExit('a script of the user was imported')")
+    for (kind, block), (next_kind, shown) in zip(BLOCKS[2:], [*BLOCKS[3:], ("", "")], strict=True):
+        if kind == "yaml":
+            config = yaml.safe_load((user.folder / "epipipe.yaml").read_text())
+            (user.folder / "epipipe.yaml").write_text(
+                yaml.safe_dump(config | yaml.safe_load(block), sort_keys=False)
+            )
+        elif kind == "sh":
+            printed = user.types(block).stdout
+            assert next_kind != "text" or printed == shown
+    return user
+
+
+@pytest.mark.parametrize("kind", INSTALLS)
+def test_an_install_has_every_file_of_the_package_and_the_workflow(kind, users):
+    expected = files_in(ROOT / "src/epipipe") | {
+        Path("pipeline/Snakefile"): (ROOT / "Snakefile").read_bytes()
+    }
+    for part in ("workflow", "config"):
+        expected |= {"pipeline" / Path(part, p): v for p, v in files_in(ROOT / part).items()}
+    assert files_in(users[kind].packages / "epipipe") == expected
+
+
+def test_an_install_plans_the_report_and_the_example_from_its_own_files(users):
+    user = users["git"]
+    shutil.rmtree(user.clone)
+    done = user.types(
+        "python -c 'import epipipe; print(epipipe.__file__)'; epipipe run -n all scenarios"
+    )
+    assert done.stdout.startswith(str(user.packages))
+    assert "rule write_report" in done.stdout and "scenario=home_office" in done.stdout
+    assert "these are the example's" in done.stdout + done.stderr
+
+
+def test_the_page_leads_to_the_results_that_it_names(reader):
+    assert len(pd.read_parquet(reader.folder / "runs.parquet")) == 100 * 181 * 4
+    assert "lockdown_in_oslo" in pdf_pages(reader.folder / "reports/scenarios/report.pdf")[0]
+    summary = pd.read_csv(reader.folder / "reports/scenarios/summary.csv")
+    baseline, lockdown, *vaccination = summary.attack_rate
+    assert baseline == pytest.approx(0.89, abs=0.005) and lockdown < baseline
+    assert vaccination == sorted(vaccination, reverse=True) and vaccination[0] < 0.8 * baseline
+
+
+def test_only_what_is_new_or_changed_is_simulated(reader):
+    path = reader.folder / "epipipe.yaml"
+    config = yaml.safe_load(path.read_text())
+    scenarios = config["scenarios"]
+    scenarios["vaccination"]["grid"]["immune"].insert(0, 0.1)
+    config["scenarios"] = {"added": scenarios["baseline"] | {"travel": 0.5}} | scenarios
+    path.write_text(yaml.safe_dump(config, sort_keys=False))
+    assert reader.would_simulate() == ["added", "vaccination"]
+
+    with (reader.folder / "commuters.csv").open("a") as matrix:
+        matrix.write("3021 Ås,3024 Bærum,7\n")
+    assert len(reader.would_simulate()) == 7
+
+    (reader.folder / "commuters.csv").unlink()
+    failed = reader.types("epipipe run scenarios", code=1).stderr
+    assert "cannot read commuters.csv" in failed and "Traceback" not in failed
+    assert "write_report" in reader.types("epipipe run -n").stdout
