@@ -13,6 +13,7 @@ from epipipe.jobs.report_scenarios import report_scenarios
 from epipipe.jobs.scenario_plan import TABLES, comparisons, plan_cases
 from epipipe.jobs.simulate_scenario import simulate_scenario
 from epipipe.jobs.summarise_scenarios import summarise_scenarios
+from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
 
 ODD = "=$a$ #b <i>*c*"
@@ -68,6 +69,13 @@ def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
         assert "stands in for Norway’s in far away." in text
         assert "Not over by the last day: measures" in text
         assert ODD in text and "These are 8 of the 9 cases" in text
+
+
+@needs_browser
+def test_the_page_fits_a_phone(folder, server, tmp_path):
+    facts = measure(folder / "report.html", 360, server, tmp_path)
+    assert not facts["pageScrollsSideways"] and facts["partsThatScroll"] == []
+    assert facts["pictures"] == 6
 
 
 def test_the_summary_has_a_row_for_each_case_with_its_grid(folder):

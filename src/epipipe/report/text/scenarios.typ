@@ -61,7 +61,7 @@ alone: it does not allow for doubt about the parameters or the matrix.
   #heading(level: 2, if axes != () [#listed.first().scenario: a grid over #axes.join(", ", last: " and ")]
     else if count == 1 { listed.first().scenario } else [Scenarios side by side])
 
-  #listing((auto,) * 6, class: "cases", [Case], [Runs], ..headings, [Towns reached], listed.map(case => (
+  #listing((auto,) * 6, class: "cards cases", [Case], [Runs], ..headings, [Towns reached], listed.map(case => (
     name(case),
     exact(case.runs),
     outcomes(case),
@@ -88,7 +88,7 @@ alone: it does not allow for doubt about the parameters or the matrix.
     (table.cell(colspan: 5, strong(name(case))), own.slice(0, calc.min(shown, own.len())).map(cells))
   })
   #block(sticky: true)[The largest towns follow in numbers. `towns.csv` has every town of every case.]
-  #listing((auto,) * 5, class: "cases", [Town], ..headings, [Day of arrival], rows)
+  #listing((auto,) * 5, class: "towns", [Town], ..headings, [Day of arrival], rows)
 ]
 
 == What was run

@@ -51,7 +51,7 @@ too long, as it would for the sweep behind the ship's $q$.
   heading(level: 2, outlined: false, chapter)
   listing(
     (1fr, 18%, 21%, 15%, 9%),
-    class: "scorecard",
+    class: "cards scorecard",
     ([Quantity], [Answer], [Reference], [Tolerance], [Result]),
     answers.keys().filter(key => chapter-of(key) == chapter).map(row),
   )

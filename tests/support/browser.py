@@ -1,0 +1,53 @@
+"""Measures an HTML report in headless Chromium."""
+
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+needs_browser = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
+
+FLAGS = [
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update", "--no-proxy-server"),
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    *(["--no-sandbox"] if os.geteuid() == 0 else []),  # as root it does not start otherwise
+]
+# A window cannot be as narrow as a phone, but a frame can.
+FRAME = """<!DOCTYPE html><pre id="found"></pre><script>
+function measure(frame) {
+  const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+  const box = element => element.getBoundingClientRect();
+  const scrolls = element => element.scrollWidth > element.clientWidth + 1;
+  const facts = {
+    pageScrollsSideways: scrolls(page.documentElement),
+    partsThatScroll: all(".picture, .listing, .equation").filter(scrolls).map(e => e.textContent),
+    pictures: all("img").filter(e => e.naturalWidth > 0 && box(e).width > 280).length,
+    smallestText: Math.min(...all("p, td").map(e => parseFloat(getComputedStyle(e).fontSize))),
+    fractionsAreStacked: all("mfrac").every(e => box(e.firstChild).bottom <= box(e.lastChild).top),
+  };
+  const link = page.querySelector("nav a[href='#exam-2e-b']");
+  link?.click();
+  if (link) facts.headingAfterClick = Math.round(box(page.getElementById("exam-2e-b")).top);
+  found.textContent = JSON.stringify(facts);
+}
+</script><iframe src="report.html" width="WIDTH" height="700" onload="measure(this)"></iframe>"""
+
+
+def measure(report, width, server, profile):
+    server.files = {
+        "/frame.html": FRAME.replace("WIDTH", str(width)).encode(),
+        "/report.html": report.read_bytes(),
+    }
+    command = [CHROMIUM, *FLAGS, f"--user-data-dir={profile}", "--dump-dom"]
+    done = subprocess.run(
+        [*command, f"{server.url}/frame.html"], capture_output=True, text=True, timeout=120
+    )
+    found = re.search('id="found">(.+?)</pre>', done.stdout)
+    assert found, done.stderr
+    return json.loads(html.unescape(found[1]))
