@@ -182,6 +182,11 @@ def test_small_counts_without_a_mark_show_that_it_is_for_thousands(content, tmp_
     assert "separates thousands" in matrix.notes[0]
 
 
+def test_the_rows_that_are_left_out_are_named(tmp_path):
+    matrix = read_matrix(written(tmp_path, "Commuters by town\n5,3\n0,7\n\nSource: a census\n"))
+    assert list(matrix.notes) == ["Left out as titles or footnotes: rows 1, 5."]
+
+
 @pytest.mark.parametrize(
     ("content", "counts", "warning"),
     [

@@ -78,6 +78,14 @@ def test_dates(form, tmp_path):
     assert outbreak.notes == ("Columns not used: 'note'",)
 
 
+def test_the_rows_that_are_left_out_are_named(tmp_path):
+    outbreak = read(f"Ward 3\n\n{CLEAN}Total,2300,24.5\nSource: the ward\n", tmp_path)
+    assert outbreak.notes == (
+        "Left out as titles: row 1.",
+        "Left out as totals or footnotes: rows 7, 8.",
+    )
+
+
 @pytest.mark.parametrize(
     "content",
     [

@@ -33,9 +33,7 @@ def find_block(grid: Grid) -> Grid:
         first += 1
     while first + 1 < end and not grid.has_header and _is_footnote(grid, end - 1, usual, uses):
         end -= 1
-    if left_out := [*grid.row_numbers[:first], *grid.row_numbers[end:]]:
-        rows = ", ".join(map(str, left_out[:10])) + (", …" if len(left_out) > 10 else "")
-        grid.notes.append(f"Rows left out as titles or footnotes: {rows}.")
+    grid.note_left_out([*grid.row_numbers[:first], *grid.row_numbers[end:]], "titles or footnotes")
     block = grid.part(slice(first, end))
     margin = int(block.cells.any(axis=0).argmax())
     return _as_rectangle(_with_corner(block.part(columns=slice(margin, None))))

@@ -78,6 +78,11 @@ class Grid:
         row, column = divmod(int(chosen.argmax()), chosen.shape[1])
         return f"{self.place(row, column)}: {self.texts[self.cells[row, column]][:40]!r}"
 
+    def note_left_out(self, row_numbers: Sequence[int], kind: str) -> None:
+        if row_numbers:
+            rows = ", ".join(map(str, row_numbers[:10])) + ", …" * (len(row_numbers) > 10)
+            self.notes.append(f"Left out as {kind}: row{'s' * (len(row_numbers) > 1)} {rows}.")
+
 
 def read_grid(path: Path, reading: Reading, likeness: Likeness) -> Grid:
     """The first bytes tell the format. `likeness` chooses the separator, or the sheet."""

@@ -19,6 +19,7 @@ def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Ou
     grid = read_grid(Path(path), reading, lambda rows: max(map(_as_header, rows), default=(0, 0)))
     sample = [grid.words(row) for row in grid.cells[:SAMPLE_ROWS]]
     first = max(range(len(sample)), key=lambda row: _as_header(sample[row]))
+    grid.note_left_out([*grid.row_numbers[:first]], "titles")
     margin = int(grid.cells[first:].any(axis=0).argmax())
     grid = grid.part(slice(first, None), slice(margin, None))
     header = grid.words(np.trim_zeros(grid.cells[0], "b"))
@@ -55,8 +56,7 @@ def _without_footer(body: Grid) -> Grid:
     end = len(body.cells)
     while end > 1 and _is_footer([text for text in body.words(body.cells[end - 1]) if text]):
         end -= 1
-    if left_out := ", ".join(map(str, body.row_numbers[end:])):
-        body.notes.append(f"Rows left out as totals or footnotes: {left_out}")
+    body.note_left_out([*body.row_numbers[end:]], "totals or footnotes")
     return body.part(slice(end))
 
 
