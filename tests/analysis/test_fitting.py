@@ -202,6 +202,9 @@ def test_a_slip_of_the_pen_is_pointed_out():
     data.loc[10, "I"] *= 10
     with pytest.warns(UserWarning, match="most of the misfit: I = .* at time 20"):
         fit_sir(data, noise="relative")
+    data["time"] = pd.Timestamp("2020-03-01") + pd.to_timedelta(data.time, "D")
+    with pytest.warns(UserWarning, match="most of the misfit: I = .* on 2020-03-21"):
+        fit_sir(data[1:], noise="relative", start="2020-02-29")
 
 
 def test_per_cents_with_a_population_in_people_are_warned_about():

@@ -16,10 +16,11 @@ MEANINGS = {
     "separator": "What stands between the file's columns.",
     "sheet": "The name of the xlsx sheet to read.",
     "decimal": "The file's decimal mark.",
-    "dates": "How to read 01/02/2020.",
+    "dates": "How to read 01/02/20.",
     "layout": "A from, to, count list, or a square table and where its names are.",
-    "rows": "The town that a row, or the first column of a list, stands for.",
+    "rows": "The town that a row, or a list's first column of towns, stands for.",
     "empty": "What an empty cell means.",
+    "totals": "Take what looks like totals for a town.",
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.data.reading.cells import Cells, as_text, is_gap, is_number, read_numbers
-from epipipe.data.reading.dates import are_dates, read_dates
+from epipipe.data.reading.dates import are_dates, check_not_dates, read_dates
 from epipipe.data.reading.options import Reading
 from epipipe.errors import InputError
 
@@ -20,6 +20,7 @@ HEADERS = {
     "I": ("i", "infected", "infectious"),
     "R": ("r", "recovered", "removed"),
 }
+_KIND_OF_DATE = re.compile(r"(?<![a-z])(date|DATE)(?![a-z])|Date(?![a-z])")  # report_date, dateRep
 
 
 class Outbreak(NamedTuple):
@@ -29,6 +30,7 @@ class Outbreak(NamedTuple):
     negative: tuple[tuple[str, float], ...] = ()  # the places and values of such counts
     reading: Reading = Reading()
     notes: tuple[str, ...] = ()  # on how a file was read
+    warnings: tuple[str, ...] = ()
 
     def day_of(self, moment: Any) -> float:
         """A time or a date, such as the start of a fit, on the scale of `time`."""
@@ -53,8 +55,11 @@ def meaning(header: str) -> str | None:
 
 
 def used_columns(source: str, headers: Sequence[str]) -> dict[str, int]:
-    """Where time, S, I and R are. Unless a header says so, a nameless first column is the time."""
+    """Where time, S, I and R are. Time may be a kind of date, or else a nameless first column."""
     meanings = [meaning(header) for header in headers]
+    dated = [at for at, header in enumerate(headers) if _KIND_OF_DATE.search(header)]
+    if "time" not in meanings and len(dated) == 1:
+        meanings[dated[0]] = "time"
     if "time" not in meanings and headers and headers[0] in ("", "Unnamed: 0"):
         meanings[0] = "time"
     if "time" not in meanings or not {"S", "I", "R"} & set(meanings):
@@ -77,7 +82,9 @@ def from_cells(
         if is_gap(text):
             raise InputError(f"{place}: the time is missing")
     place, first = next(iter(times.items()))
-    is_dated = are_dates(times)
+    is_dated = are_dates(times, reading.dates)
+    if not is_dated:
+        check_not_dates(times, reading)
     if not is_dated and not is_number(first):
         raise InputError(f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05")
     numeric = [name for name in columns if name != "time" or not is_dated]

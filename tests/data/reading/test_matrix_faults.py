@@ -37,6 +37,8 @@ FAULTS = [
     (",A,B,C\nA,1,2,3\nB,3,4,5\n", "row 1, column 4: 'C' has no row"),
     (",A,B,A\nA,1,2,3\nA,3,4,5\nB,6,7,9\n", "row 1, column 2: 'A' comes twice"),
     (",A,B\nA,1,2\nB,3,4\nTotal,4,7\n", "row 4, column 3: '7' is a total, .* add up to 6"),
+    (",X11,X12\n11,1,2\n12,3,4\n", "'X11' has no row .* R adds"),
+    (",a,b,c\n1,A,A,5\n2,A,B,3\n3,B,B,7\n", "row 2, column 2: 'A' .* for a list give layout"),
     (LIST + "A,B,-1\n", "row 3, column 3: '-1' is not a count"),
     (LIST + "A,B,0.5\n", "row 3, column 3: '0.5' is not a count"),
     ("A,A,many\nA,B,1\nB,A,2\n", "row 1, column 3: 'many' is not a count"),
@@ -68,6 +70,8 @@ AMBIGUOUS = [  # with the option that settles it, and what is then read
     (",A,B\nA,5,3\nB,,7\n", {"empty": "zero"}, TWO),
     (",A,B\nA,5,\nB,3,\n", {"empty": "zero"}, [[5, 0], [3, 0]]),
     (LIST + "A,B,3\nB,A,-\nB,B,7\n", {"empty": "zero"}, TWO),
+    (LIST + "A,B,3\nB,A,..\nB,B,7\n", {"empty": "zero"}, TWO),
+    (";Place of residence;\n;A;B\nA;5;0\nB;3;7\n", {"rows": "work"}, TWO),
     ("1103,4601\n5,3\n0,7\n", {"layout": "names-top"}, TWO),
     ("1103,5,3\n4601,0,7\n", {"layout": "names-left"}, TWO),
     ("0,1103,4601\n1103,5,3\n4601,0,7\n", {"layout": "names-both"}, TWO),
@@ -96,8 +100,15 @@ def test_the_message_names_the_option_that_settles_it(case, tmp_path):
 
 def test_options_overrule_what_a_file_looks_like(tmp_path):
     summed = [[5, 3, 8], [0, 7, 7], [5, 10, 15]]
-    assert read_matrix(written(tmp_path, as_text(summed)), layout="bare").counts.tolist() == summed
+    assert read_matrix(written(tmp_path, as_text(summed)), totals="keep").counts.tolist() == summed
     assert read_matrix(written(tmp_path, "5,000\n"), separator="tab", decimal="comma").counts == 5
+
+
+@pytest.mark.parametrize("titles", ["work,home,n\n", "from,to,n\n", "a,b,n\n", ""])
+def test_rows_says_what_a_lists_first_column_holds_whatever_its_title(titles, tmp_path):
+    path = written(tmp_path, titles + "A,A,5\nB,A,3\nB,B,7\n")
+    assert np.asarray(read_matrix(path, rows="work")).tolist() == TWO
+    assert np.asarray(read_matrix(path, rows="home")).T.tolist() == TWO
 
 
 @pytest.mark.parametrize(

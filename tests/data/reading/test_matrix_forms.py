@@ -137,7 +137,10 @@ OTHERS = {
     "codes as formulas": (as_text(square(left=[f'="{code}"' for code in CODES])), CODES),
     "a list with an index": (PAIRS.to_csv(), CODES),
     "a list in another order": (PAIRS.assign(year=2021).iloc[:, ::-1].to_csv(index=False), CODES),
-    "a list with other titles": (as_text(listed(header=("kotikunta", "työ", "lkm"))), NAMES),
+    "a list with other titles": (
+        as_text(listed(header=("Woonregio", "Werkregio", "Banen"))),
+        NAMES,
+    ),
     "a list of codes and names": (PAIRS.assign(home_name="x" + PAIRS.home).to_csv(), CODES),
     "a shuffled list of numbers": (as_text(listed(NUMBERS, ())[::-1]), NUMBERS),
     "Parquet with an index": (SHUFFLED.to_parquet(), NAMES),
@@ -192,6 +195,8 @@ def test_the_rows_that_are_left_out_are_named(tmp_path):
     [
         ("from,to,count\nA,A,5\nA,B,1\nB,B,7\nA,B,2\n", [[5, 3], [0, 7]], "added up: 1.*A to B.*5"),
         ("A,A,5\na,B,3\nB,B,7\n", [[5, 3], [0, 7]], "'A' and 'a' were taken for one"),
+        ("koti,työ,lkm\nA,A,5\nA,B,3\nB,B,7\n", [[5, 3], [0, 7]], 'their order; .* rows="work"'),
+        ("from,to,n\nA,A,5\nA,NA,3\nNA,NA,7\n", [[5, 3], [0, 7]], "'NA' was taken for a town"),
         ("5,3,8\n0,7,7\n5,10,15\n", [[5, 3], [0, 7]], "last row and column .* totals"),
         (",A,B,Σ\nA,5,3,8\nB,0,7,7\n", [[5, 3], [0, 7]], "last column .* totals"),
         ("1,1,5\n1,2,3\n2,2,7\n", [[1, 1, 5], [1, 2, 3], [2, 2, 7]], 'a list, give layout="list"'),

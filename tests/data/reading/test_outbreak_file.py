@@ -113,6 +113,34 @@ def test_options_settle_what_is_ambiguous(options, last, tmp_path):
     assert (outbreak.time[-1], outbreak.counts[1, -1]) == last
 
 
+@pytest.mark.parametrize("form", ["%y-%m-%d", "%y/%m/%d", "%y.%m.%d", "%y%m%d", "%Y-%m-%d"])
+def test_the_year_may_come_first(form, tmp_path):
+    content = "date,I\n" + "".join(f"{day:{form}},5\n" for day in DAYS)
+    outbreak = read(content, tmp_path, dates="year-first")
+    assert (list(outbreak.time), outbreak.day_zero) == ([0, 26, 28], DAYS[0])
+
+
+def test_times_that_only_resemble_dates_are_numbers(tmp_path):
+    assert list(read("t,I\n1.05,1\n2.10,2\n3.01,3\n", tmp_path).time) == [1.05, 2.1, 3.01]
+    assert read("t,I\n3.01,1\n1.05,2\n2.10,3\n", tmp_path, decimal="point").time[0] == 1.05
+
+
+@pytest.mark.parametrize("title", ["report_date", "dateRep", "Date of onset", "ReportDate"])
+def test_a_kind_of_date_goes_before_the_numbers_of_the_rows(title, tmp_path):
+    outbreak = read(pd.DataFrame({title: DAYS, "I": 5, "updated": 1}).to_csv(), tmp_path)
+    assert list(outbreak.time) == [0, 26, 28]
+    assert outbreak.notes[0] == f"The column {title!r} was read as the time."
+
+
+def test_several_towns_in_one_file_are_not_pooled_silently(tmp_path):
+    rows = pd.DataFrame({"t": np.repeat(range(4), 2), "I": range(1, 9), "id": range(8)})
+    assert read(rows.to_csv(index=False), tmp_path).warnings == ()
+    path = written(tmp_path, rows.assign(town=list("AB") * 4).to_csv(index=False))
+    with pytest.warns(UserWarning) as told:
+        fit_sir(path, population=1000)
+    assert "'town' splits the rows into several series" in str(told[0].message)
+
+
 def test_a_negative_count_is_refused_with_its_place(tmp_path):
     with pytest.raises(ValueError, match=r"saved\.csv, row 3, column 2: .* a count of -9"):
         fit_sir(written(tmp_path, "time,I\n0,1\n1,-9\n2,4\n"))
@@ -133,6 +161,11 @@ def test_a_negative_count_is_refused_with_its_place(tmp_path):
         ("time;I\n0;12\n1;1.234\n", "row 3, column 2: .* decimals or for thousands"),
         ('time,I\n0,"1,234"\n', 'or for thousands; .* decimal="comma"'),
         ("date,I\n01/02/2020,1\n01/03/2020,2\n", "row 2, column 1: .* first; give dates="),
+        ("date,I\n23-01-20,1\n23-01-21,2\n", 'row 2, column 1: .* dates="year-first"'),
+        ("date,I\n230130,1\n230131,2\n230201,3\n", "row 2, column 1: .* a short date"),
+        ("time,I\n202251,1\n202252,2\n202301,3\n", "row 2, column 1: .* a week"),
+        ("date;I\n30.01;1\n31.01;2\n1.02;3\n", "row 2, column 1: .* without its year"),
+        ("date;I\n01.30;1\n01.31;2\n02.01;3\n", "row 2, column 1: .* without its year"),
         ("date,I\n2020-02-01,1\n2020-02-30,2\n", "row 3, column 1: '2020-02-30' is not a date"),
     ],
 )

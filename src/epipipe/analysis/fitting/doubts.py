@@ -1,7 +1,7 @@
 """The reasons for which a fit should not be taken at its word."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -67,12 +67,19 @@ def about_residuals(
         )
     if zeros := int((~np.isnan(counts) & ~problem.used).sum()):
         yield f"Relative noise cannot give a count of 0, so zeros are left out: {zeros} in all."
+
+
+def about_an_outlier(
+    scatter: Scatter, residuals: pd.DataFrame, moment_of: Callable[[float], float | str]
+) -> Iterator[str]:
     worst = residuals.iloc[residuals.residual.abs().argmax()]
     is_most = worst.residual**2 > (residuals.residual**2).sum() / 2
     if scatter.is_noise and is_most and abs(worst.residual) > OUTLIER_SCORE * scatter.level:
+        moment = moment_of(worst.time)
+        when = f"on {moment}" if isinstance(moment, str) else f"at time {moment:g}"
         yield (
-            f"One value makes up most of the misfit: {worst.compartment} = {worst.observed:g} at "
-            f"time {worst.time:g}. Check it."
+            f"One value makes up most of the misfit: {worst.compartment} = {worst.observed:g} "
+            f"{when}. Check it."
         )
 
 

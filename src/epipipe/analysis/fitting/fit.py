@@ -51,7 +51,7 @@ def fit_sir(
             the data cannot show it.
         start: the time or date of that state; by default the data's first.
         noise: "relative", "absolute", "poisson", or "auto" for the most likely of them.
-        dates: "day-first" or "month-first", where the dates leave that open.
+        dates: "day-first", "month-first" or "year-first", where the dates leave that open.
         decimal, separator, encoding, sheet: as for `read_matrix`.
 
     Returns:
@@ -85,9 +85,11 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     state = _start(plausible[0], curve, rates)
 
     found = [
+        *outbreak.warnings,
         *doubts.about_intervals(rates, known),
         *doubts.about_the_kind_of_noise([one.problem.noise for one in plausible]),
         *doubts.about_residuals(problem, scatter, counts, residuals),
+        *doubts.about_an_outlier(scatter, residuals, lambda day: outbreak.moment_of(day + shift)),
         *doubts.about_units(problem.observed, known),
         *doubts.about_an_early_start(unknowns, best.x),
     ]

@@ -12,6 +12,7 @@ from epipipe.errors import InputError
 Cells = Mapping[str, str]  # a cell's text under its place, which goes into the messages
 
 GAPS = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
+GAPS |= {".", "..", "...", "…", ":"}  # as statistics offices mark what they withhold
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 

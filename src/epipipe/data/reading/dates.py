@@ -16,6 +16,10 @@ _IN_ONE_ORDER = [
     *("iso", "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y"),
     *("%d %b %Y", "%d %b %y", "%b %d %Y", "%b %d %y", "%Y %b %d"),
 ]
+_YEAR_FIRST = ["%y-%m-%d", "%y/%m/%d", "%y.%m.%d", "%y%m%d"]  # only when asked for
+_DAY, _MONTH = r"(0?[1-9]|[12]\d|3[01])", "(0[1-9]|1[0-2])"
+_WITHOUT_YEAR = re.compile(rf"{_DAY}\.{_MONTH}|{_MONTH}\.(?=\d\d){_DAY}")
+_SIX_DIGITS = re.compile(rf"(?=\d{{6}}$)(\d\d{_MONTH}{_DAY}|{_DAY}{_MONTH}\d\d|20\d\d[0-5]\d)")
 _CLOCK = re.compile(r"[, T]+(\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)?$", re.IGNORECASE)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _FOREIGN_MONTHS = {
@@ -28,12 +32,30 @@ _FOREIGN_MONTHS = {
 }
 
 
-def are_dates(cells: Cells) -> bool:
+def are_dates(cells: Cells, order: str | None = None) -> bool:
     """By the first cell. Eight digits are a date too, if they can be one."""
-    text = next(iter(cells.values()))
-    if PLAIN_NUMBER.fullmatch(text) and not re.fullmatch(r"(1[6-9]|20)\d{6}", text):
+    text, is_year_first = next(iter(cells.values())), order == "year-first"
+    digits = r"(1[6-9]|20)" + "?" * is_year_first + r"\d{6}"
+    if PLAIN_NUMBER.fullmatch(text) and not re.fullmatch(digits, text):
         return False
-    return any(_date(text, form) for form in _forms(None))
+    return any(_date(text, form) for form in _forms(None) + _YEAR_FIRST * is_year_first)
+
+
+def check_not_dates(cells: Cells, reading: Reading) -> None:
+    """For times that are numbers: as such, 230131 and 230201 would lie 70 days apart."""
+    (place, first), texts = next(iter(cells.items())), list(cells.values())
+    if len(texts) > 2 and all(map(_SIX_DIGITS.fullmatch, texts)):
+        raise InputError(
+            f"{place}: {first!r} looks like a short date, a week or a month; write dates such as "
+            f"2020-02-05, or count the time from 0, or give {reading.option('dates', 'year-first')}"
+        )
+    if len(texts) > 2 and all(map(_WITHOUT_YEAR.fullmatch, texts)) and not reading.decimal:
+        is_padded = any(text.startswith("0") for text in texts)
+        if is_padded or sorted(texts, key=float) not in (texts, texts[::-1]):
+            raise InputError(
+                f"{place}: {first!r} looks like a date without its year; add the year, or for a "
+                f"number give {reading.option('decimal', 'point')}"
+            )
 
 
 def read_dates(cells: Cells, reading: Reading) -> list[datetime]:
@@ -53,10 +75,26 @@ def read_dates(cells: Cells, reading: Reading) -> list[datetime]:
                 f"{reading.option('dates')}"
             )
         dates.append(date)
+    if not reading.dates and _are_closer_year_first(cells, dates):
+        raise InputError(
+            f"{first_place}: {first!r} may have the year first or last; give "
+            f"{reading.option('dates')}"
+        )
     return dates
 
 
+def _are_closer_year_first(cells: Cells, dates: list[datetime]) -> bool:
+    """Read the wrong way round, each day of an outbreak makes a year."""
+    for form in _YEAR_FIRST:
+        others = [date for text in cells.values() if (date := _date(text, form))]
+        if len(others) == len(dates) and 2 * (max(others) - min(others)) < max(dates) - min(dates):
+            return True
+    return False
+
+
 def _forms(order: str | None) -> list[str]:
+    if order == "year-first":
+        return [form for form in _IN_ONE_ORDER if not form.startswith("%d.")] + _YEAR_FIRST
     allowed = (forms for name, forms in _IN_EITHER_ORDER.items() if order in (None, name))
     return _IN_ONE_ORDER + [form for forms in allowed for form in forms]
 

@@ -11,12 +11,14 @@ from epipipe.data.reading.grid import EMPTY, ENOUGH_ROWS, Grid
 from epipipe.errors import InputError
 from epipipe.models.towns import name_key, numbered
 
-# In English, the Scandinavian languages and German.
+# In English, the Scandinavian languages, German and Dutch.
 ROLES = {
     "from": re.compile(
-        r"from|orig(in)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|wohn\w*"
+        r"from|orig(in)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|wo[ho]n\w*"
     ),
-    "to": re.compile(r"to|dest(ination)?|work(place|s)?|w|target|dst|j|col|til|arbe[ijt]\w*"),
+    "to": re.compile(
+        r"to|dest(ination)?|work(place|s)?|w|target|dst|j|col|til|arbe[ijt]\w*|werk\w*"
+    ),
     "count": re.compile(
         r"counts?|people|persons|personer|commuters|workers|flows?|trips|value|weight|number|n"
         r"|total|antall?|anzahl|pendle\w*"
@@ -62,7 +64,10 @@ def are_alike(grid: Grid, first: Ints, second: Ints) -> bool:
 
 def check_names(grid: Grid) -> None:
     if (is_missing := grid.cells == EMPTY).any():
-        raise InputError(f"{grid.first(is_missing)} should be the name of a town")
+        raise InputError(
+            f"{grid.first(is_missing)} should be the name of a town; if cells were merged, repeat "
+            "the name in each"
+        )
     if (is_several_rows := grid.where(re.compile(r"\d\W*\n|\n.*[,;\t]").search)).any():
         raise InputError(f"{grid.first(is_several_rows)} runs over rows; is a quote left open?")
 

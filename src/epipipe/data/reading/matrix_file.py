@@ -7,10 +7,12 @@ from os import PathLike
 from pathlib import Path
 
 from epipipe.data.reading.block import find_block, matrix_likeness
+from epipipe.data.reading.cells import is_gap
 from epipipe.data.reading.grid import read_grid
 from epipipe.data.reading.matrix_list import is_list, read_list
-from epipipe.data.reading.matrix_square import read_square
+from epipipe.data.reading.matrix_square import check_heading, read_square
 from epipipe.data.reading.options import Reading
+from epipipe.data.reading.sum_town import without_sum_town
 from epipipe.models.matrix import Matrix
 
 
@@ -20,6 +22,7 @@ def read_matrix(
     layout: str | None = None,
     rows: str | None = None,
     empty: str | None = None,
+    totals: str | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -31,8 +34,9 @@ def read_matrix(
 
     Args:
         layout: "list", "bare", "names-top", "names-left" or "names-both".
-        rows: "work" if the rows, or the first column of a list, are work towns, or "home".
+        rows: "work" if the rows, or a list's first column of towns, are work towns, or "home".
         empty: "zero" if an empty cell means that.
+        totals: "keep" if what looks like totals is a town.
         decimal: "point" or "comma".
         separator: "tab", "semicolon", "comma" or "space".
         encoding, sheet: their names.
@@ -42,7 +46,7 @@ def read_matrix(
         and `names`, which are "0", "1", … if the file has none. What changed the numbers, such as
         adding up repeated pairs, is told in a UserWarning.
     """
-    reading = Reading(encoding, separator, sheet, decimal, layout=layout, rows=rows, empty=empty)
+    reading = Reading(encoding, separator, sheet, decimal, None, layout, rows, empty, totals)
     matrix = matrix_from_file(Path(path), reading)
     for warning in matrix.warnings:
         warnings.warn(f"{path}: {warning}", UserWarning, stacklevel=2)
@@ -50,10 +54,16 @@ def read_matrix(
 
 
 def matrix_from_file(path: Path, reading: Reading) -> Matrix:
-    grid = find_block(read_grid(path, reading, matrix_likeness))
-    matrix = (read_list if is_list(grid, reading) else read_square)(grid, reading)
-    grid.notes.extend(_oddities(matrix))
-    return replace(matrix, notes=tuple(grid.notes), warnings=tuple(grid.warnings))
+    grid = find_block(whole := read_grid(path, reading, matrix_likeness))
+    if is_list(grid, reading):
+        matrix = read_list(grid, reading)
+    else:
+        check_heading(whole, grid, reading)
+        matrix = read_square(grid, reading)
+    if gap := next(filter(is_gap, matrix.names), None):
+        grid.warnings.append(f"{gap!r} was taken for a town. If it means none, delete its counts.")
+    matrix = without_sum_town(replace(matrix, warnings=tuple(grid.warnings)), reading)
+    return replace(matrix, notes=(*grid.notes, *_oddities(matrix)))
 
 
 def _oddities(matrix: Matrix) -> Iterator[str]:

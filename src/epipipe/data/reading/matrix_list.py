@@ -43,7 +43,7 @@ def _would_make_a_list(body: Grid) -> bool:
 def read_list(grid: Grid, reading: Reading) -> Matrix:
     from scipy.sparse import coo_array  # here, so that the Snakefile does without SciPy
 
-    columns = _columns(grid)
+    columns = _columns(grid, reading)
     body = grid.part(slice(_has_header(grid), None))
     homes, works, people = (body.part(columns=slice(at, at + 1)) for at in columns)
     check_towns(grid.source, len({*homes.used(), *works.used()}))
@@ -55,11 +55,7 @@ def read_list(grid: Grid, reading: Reading) -> Matrix:
     _warn_of_repeats(body.part(rows), names, home, work)
     matrix = coo_array((counts.astype(np.int64), (home, work)), (len(names),) * 2).tocsr()
     matrix.eliminate_zeros()
-    return Matrix(
-        matrix.T.tocsr() if reading.rows == "work" else matrix,
-        names,
-        "a list of from, to and count",
-    )
+    return Matrix(matrix, names, "a list of from, to and count")
 
 
 def _has_header(grid: Grid) -> bool:
@@ -71,7 +67,7 @@ def _has_header(grid: Grid) -> bool:
     return is_all_words and not np.isin(grid.cells[0, :2], grid.cells[1:, 1:2]).any()
 
 
-def _columns(grid: Grid) -> list[int]:
+def _columns(grid: Grid, reading: Reading) -> list[int]:
     """Of from, to and count. Titles that are not understood are taken in this order."""
     titles = grid.words(grid.cells[0]) if _has_header(grid) else ["?"] * grid.cells.shape[1]
     roles = [labels.role(title) for title in titles]
@@ -88,9 +84,16 @@ def _columns(grid: Grid) -> list[int]:
             "like that"
         )
     chosen = [at for (at,) in columns]
-    if _has_header(grid) and [title.lower() for title in titles] != list(found):
+    if reading.rows:
+        chosen[:2] = sorted(chosen[:2], reverse=reading.rows == "work")
+    if _has_header(grid) and (reading.rows or [title.lower() for title in titles] != list(found)):
         used = ", ".join(repr(titles[at]) for at in chosen)
-        grid.notes.append(f"The columns {used} were read as from, to and count.")
+        said = f"The columns {used} were read as from, to and count"
+        if {"from", "to"} <= set(missing) and not reading.rows:
+            remedy = reading.option("rows", "work")
+            grid.warnings.append(f"{said}, by their order; if work comes first, give {remedy}.")
+        else:
+            grid.notes.append(f"{said}.")
     return chosen
 
 
@@ -109,7 +112,7 @@ def _without_totals(
     any_home, any_work = (side.where(labels.is_total)[:, 0] for side in (homes, works))
     home, work = homes.cells[:, 0], works.cells[:, 0]
     no_home, no_work = any_home | (home == EMPTY), any_work | (work == EMPTY)
-    is_total = any_home | any_work | (no_home & no_work)
+    is_total = (any_home | any_work | (no_home & no_work)) & (reading.totals != "keep")
     rows = np.flatnonzero(~is_total)
     check_gaps(counts[rows, None], people.part(rows), reading)
     if is_total.any():
@@ -118,7 +121,7 @@ def _without_totals(
         sums = np.select([no_home & no_work, any_work], [plain.sum(), of_home], of_work)
         if (is_off := is_total & (np.abs(counts - sums) > 0)).any():
             raise labels.wrong_total(people.first(is_off[:, None]), sums[is_off][0])
-        homes.notes.append(f"Rows of totals, which add up, were left out: {is_total.sum():,}.")
+        homes.note_left_out([*homes.row_numbers[is_total]], "totals, which add up")
     return rows
 
 

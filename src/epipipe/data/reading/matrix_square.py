@@ -7,7 +7,7 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.data.reading import labels
 from epipipe.data.reading.counts import check_gaps, read_counts
-from epipipe.data.reading.grid import Grid
+from epipipe.data.reading.grid import ENOUGH_ROWS, Grid
 from epipipe.data.reading.options import Reading
 from epipipe.data.reading.sides import named_sides
 from epipipe.errors import InputError
@@ -29,6 +29,7 @@ def read_square(grid: Grid, reading: Reading) -> Matrix:
     if not body.cells.size:
         raise InputError(f"{grid.source}, row {grid.row_numbers[0]}: the table here has no counts")
     left, top = grid.part(slice(on_top, None), of_names), grid.part(slice(on_top), of_counts)
+    _check_columns_of_words(body, reading)
     counts = read_counts(body, reading)
     rows, columns = _without_totals(body, counts, _names(left), _names(top), reading)
     check_gaps(counts[rows, columns], body.part(rows, columns), reading)
@@ -51,6 +52,28 @@ def read_square(grid: Grid, reading: Reading) -> Matrix:
     return Matrix(counts.astype(np.int64), names or numbered(len(counts)), layout)
 
 
+def check_heading(whole: Grid, table: Grid, reading: Reading) -> None:
+    """A title that stands over the columns may say that they are the home towns."""
+    above = np.flatnonzero(whole.row_numbers < table.row_numbers[0])[-1:]
+    heading = whole.part(above, slice(table.first_column, None))
+    says_home = heading.where(lambda text: labels.role(text) == "from")
+    if says_home.any() and not reading.rows:
+        raise InputError(
+            f"{heading.first(says_home)} suggests that a column is a home town, where a work town "
+            f"is usual; give {reading.option('rows')}"
+        )
+
+
+def _check_columns_of_words(body: Grid, reading: Reading) -> None:
+    sample = body.part(slice(ENOUGH_ROWS))
+    is_word = sample.where(labels.is_word)
+    if len(is_word) > 1 and (in_such_a_column := is_word & is_word.all(axis=0)).any():
+        raise InputError(
+            f"{sample.first(in_such_a_column)} is not a count of people, nor is any in its column; "
+            f"delete the column, or for a list give {reading.option('layout', 'list')}"
+        )
+
+
 def _names(side: Grid) -> list[str]:
     return [labels.town_name(text) for text in side.words(side.cells.ravel())]
 
@@ -59,6 +82,8 @@ def _without_totals(
     body: Grid, counts: Floats, row_names: list[str], column_names: list[str], reading: Reading
 ) -> tuple[slice, slice]:
     """A total is known by its label, first or last, or else by being last and adding up."""
+    if reading.totals == "keep":
+        return slice(None), slice(None)
     rows, columns = (_unlabelled(names) for names in (row_names, column_names))
     rest, whole = counts[rows, columns], slice(None)
     last_row, last_column = _ends_in_sums(rest) and rows == whole, _ends_in_sums(rest.T)
@@ -66,10 +91,13 @@ def _without_totals(
     # With one of them alone, the rest must be square.
     excess = rest.shape[0] - rest.shape[1]
     both = excess == 0 and last_row and last_column
-    if reading.layout != "bare" and (both or (excess, True) in ((1, last_row), (-1, last_column))):
+    if both or (excess, True) in ((1, last_row), (-1, last_column)):
         rows, columns = slice(-1) if excess >= 0 else rows, slice(-1) if excess <= 0 else columns
         what = {0: "row and column", 1: "row", -1: "column"}[excess]
-        body.warnings.append(f"The last {what} held the sums of the others: left out as totals.")
+        body.warnings.append(
+            f"The last {what} held the sums of the others: left out as totals. If that is a town, "
+            f"give {reading.option('totals')}."
+        )
     elif (rows, columns) != (whole, whole):
         body.notes.append("The totals add up, and were left out.")
     return rows, columns
@@ -107,7 +135,11 @@ def _column_order(left: Grid, top: Grid) -> list[int] | slice:
     for side, own, others, kind in ((top, columns, rows, "row"), (left, rows, columns, "column")):
         known, times = set(others), Counter(own)
         if (is_stray := np.reshape([key not in known for key in own], side.cells.shape)).any():
-            raise InputError(f"{side.first(is_stray)} has no {kind} of the same name")
+            is_from_r = all(key.removeprefix("x") in known for key in own)
+            raise InputError(
+                f"{side.first(is_stray)} has no {kind} of the same name"
+                + "; delete the X, which R adds unless check.names is FALSE" * is_from_r
+            )
         if (is_twice := np.reshape([times[key] > 1 for key in own], side.cells.shape)).any():
             raise InputError(
                 f"{side.first(is_twice)} comes twice, so the columns cannot be matched to the "

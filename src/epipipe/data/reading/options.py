@@ -10,13 +10,14 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}
 CHOICES = {
     "separator": tuple(SEPARATORS),
     "decimal": tuple(DECIMAL_MARKS),
-    "dates": ("day-first", "month-first"),
+    "dates": ("day-first", "month-first", "year-first"),
     "layout": ("list", "bare", "names-top", "names-left", "names-both"),
     "rows": ("home", "work"),
     "empty": ("zero",),
+    "totals": ("keep",),
 }
 FOR_ANY_TABLE = ("encoding", "separator", "sheet", "decimal")
-FOR_A_MATRIX = (*FOR_ANY_TABLE, "layout", "rows", "empty")
+FOR_A_MATRIX = (*FOR_ANY_TABLE, "layout", "rows", "empty", "totals")
 FOR_AN_OUTBREAK = (*FOR_ANY_TABLE, "dates")
 _SPELLINGS = {"flag": "--{} {}", "keyword": '{}="{}"', "key": "read: {{{}: {}}}"}
 
@@ -33,6 +34,7 @@ class Reading:
     layout: str | None = None
     rows: str | None = None
     empty: str | None = None
+    totals: str | None = None
     given_as: Literal["flag", "keyword", "key"] = "keyword"
 
     def __post_init__(self) -> None:

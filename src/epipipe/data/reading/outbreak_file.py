@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from epipipe.arrays import Ints
 from epipipe.data.outbreak import Outbreak, from_cells, meaning, used_columns
 from epipipe.data.reading.grid import Grid, read_grid
 from epipipe.data.reading.labels import is_total
@@ -41,9 +42,24 @@ def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Ou
     # Semicolons are the custom where the comma marks decimals, and a point may mark thousands.
     usual_decimal_mark = None if grid.separator == "semicolon" else "."
     outbreak = from_cells(grid.source, columns, usual_decimal_mark, reading)
-    if unused := [name for at, name in enumerate(header) if name and at not in used.values()]:
-        grid.notes.append(f"Columns not used: {', '.join(map(repr, unused))}")
-    return outbreak._replace(notes=tuple(grid.notes))
+    if meaning(title := header[used["time"]]) != "time":
+        named = repr(title) if title else "without a title"
+        grid.notes.append(f"The column {named} was read as the time.")
+    if unused := {at: name for at, name in enumerate(header) if name and at not in used.values()}:
+        grid.notes.append(f"Columns not used: {', '.join(map(repr, unused.values()))}")
+    warnings = [
+        f"The column {name!r} splits the rows into several series, which are fitted as one. If "
+        "they are different outbreaks, fit each by itself."
+        for at, name in unused.items()
+        if _splits_into_series(body.cells[:, used["time"]], body.cells[:, at])
+    ]
+    return outbreak._replace(notes=tuple(grid.notes), warnings=tuple(warnings[:1]))
+
+
+def _splits_into_series(times: Ints, labels: Ints) -> bool:
+    """Whether a few labels tell apart the rows that share a time."""
+    pairs = np.unique([times, labels], axis=1).shape[1]
+    return bool(len(np.unique(times)) < pairs == len(times) >= 3 * len(np.unique(labels)))
 
 
 def _as_header(cells: list[str]) -> tuple[int, float]:

@@ -1,0 +1,43 @@
+"""Totals under a label that does not say so, such as the name of the whole region."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from epipipe.data.reading.options import Reading
+from epipipe.models.matrix import Matrix
+
+SLACK = 0.05  # of all people: published totals include counts that were rounded or withheld
+
+
+def without_sum_town(matrix: Matrix, reading: Reading) -> Matrix:
+    """Leaves it out, with a warning. In a table without names there is only the warning."""
+    largest = sorted({int(matrix.counts.sum(axis=axis).argmax()) for axis in (0, 1)})
+    town = next((town for town in largest if _holds_sums(matrix.counts, town)), None)
+    if town is None or reading.totals == "keep":
+        return matrix
+    found = f"Town {matrix.names[town]} holds the sums of the others"
+    if not matrix.is_named:
+        warning = f"{found}; if those are totals, delete them."
+        return replace(matrix, warnings=(*matrix.warnings, warning))
+    others = np.delete(np.arange(len(matrix.names)), town)
+    warning = f"{found}: left out as totals. If it is a town, give {reading.option('totals')}."
+    return replace(
+        matrix,
+        counts=matrix.counts[others][:, others],
+        names=tuple(matrix.names[other] for other in others),
+        warnings=(*matrix.warnings, warning),
+    )
+
+
+def _holds_sums(counts: Any, town: int) -> bool:
+    """In its row and its column, of which one may be empty."""
+    residents, workers = counts.sum(axis=1), counts.sum(axis=0)
+    row, column = counts[[town]].sum(axis=0), counts[:, [town]].sum(axis=1)
+    lines = np.delete([row, column], town, axis=1)
+    sums = np.delete([workers - row, residents - column], town, axis=1)
+    if np.count_nonzero(sums, axis=1).min() < 2:  # too few to tell sums from chance
+        return False
+    is_sums = np.abs(lines - sums).sum(axis=1) <= SLACK * sums.sum(axis=1)
+    return bool(is_sums.any() and not lines[~is_sums].any())
