@@ -1,7 +1,9 @@
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 from epipipe.config.validation import validate
+from epipipe.config.yaml_file import check_config_files
 from epipipe.errors import InputError
 from epipipe.fingerprint import code_hash, folder_hash
 from epipipe.jobs.plan import KERNELS, Study
@@ -10,16 +12,25 @@ from epipipe.jobs.plan import KERNELS, Study
 configfile: Path(workflow.basedir) / "config" / "config.yaml"
 
 
-if Path("epipipe.yaml").exists():  # the user's own, as `epipipe init` writes it
+@contextmanager
+def stop_on_bad_input():
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"epipipe: {error}")
 
-    configfile: "epipipe.yaml"
+
+OWN_CONFIG = Path("epipipe.yaml")  # as `epipipe init` writes it
+with stop_on_bad_input():
+    check_config_files(OWN_CONFIG, workflow.config_settings.configfiles)
+if OWN_CONFIG.exists():
+
+    configfile: OWN_CONFIG
 
 
 # From here on only CONFIG is used: in the raw `config`, numbers may still be strings.
-try:
+with stop_on_bad_input():
     CONFIG, NORWAY = validate(config)
-except InputError as error:
-    sys.exit(f"epipipe: {error}")
 
 STUDIES, CHAPTERS = [], {}  # each assignment's rule file adds its studies and its title
 

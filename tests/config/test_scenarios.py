@@ -54,6 +54,8 @@ def test_a_new_value_moves_no_case_to_another_folder():
         ({"schedule": CHANGE[0]}, "a.schedule = .*: should be a list"),
         ({"schedule": [{"day": 3}]}, r"a.schedule\[0\] = .*: should set beta or r_s"),
         ({"schedule": [{"day": 3, "rs": 1}]}, r"a.schedule\[0\].rs = 1: .* did you mean r_s"),
+        (yaml.safe_load("schedule: [{day: 3, beta: 0,2}]"), "a.schedule.* decimals with a point"),
+        (yaml.safe_load("exposed: {Oslo:5}"), "a.exposed.Oslo:5 needs a space after the colon"),
         ({"read": {"decimal": ","}}, "a.read.decimal = ,: should be one of point, comma"),
         ({"grid": {"betta": [1]}}, "a.grid.betta = 1: unknown key; did you mean beta"),
         ({"grid": {"beta": [1, -1], "dt": [0.1]}}, "a.grid.beta = -1: should be greater"),

@@ -13,6 +13,8 @@ EARLIER = {maker: written_at(maker) for maker in (rules.report_scenarios, rules.
 
 
 onsuccess:
+    for message in TOLD:
+        print(f"Warning: {message}", file=sys.stderr)
     for maker, earlier in EARLIER.items():
         if written_at(maker) != earlier:
             print(f"Wrote {maker.output.pdf} and {maker.output.html}", file=sys.stderr)

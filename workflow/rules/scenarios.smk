@@ -1,7 +1,5 @@
 # The user's scenarios: a job for each case, then one summary and one report.
 
-from functools import cache
-
 from snakemake.common.configfile import load_configfile
 
 from epipipe.config.validation import validate_scenarios
@@ -13,11 +11,13 @@ CASES = {
     (one.scenario, one.id): one for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir)
 }
 COMPARISONS = scenario_plan.comparisons(SCENARIOS)
+TOLD = []  # and told again at the end
 
 
-@cache
 def tell_once(message):
-    logger.warning(message)
+    if message not in TOLD:
+        TOLD.append(message)
+        logger.warning(message)
 
 
 def case_of(wildcards):
@@ -28,12 +28,13 @@ def checked(wildcards):
     """Reads the matrix while the jobs are planned, so that a fault shows before any of them."""
     if not CONFIG.scenarios:
         tell_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
-    try:
+    with stop_on_bad_input():
         found = case_of(wildcards).checked
-    except InputError as error:
-        sys.exit(f"epipipe: {error}")
     for warning in found.source.matrix.warnings:
         tell_once(f"{found.source.name}: {warning}")
+    case = case_of(wildcards).case
+    for day in [change.day for change in case.schedule if change.day >= case.days]:
+        tell_once(f"{wildcards.scenario}: a change on day {day} does nothing in {case.days} days.")
     return found
 
 

@@ -42,6 +42,10 @@ def _explain(problem: Mapping[str, Any]) -> str:
     path, value, cause = problem["loc"], problem["input"], problem.get("ctx", {}).get("error")
     if isinstance(cause, Conflict):
         return _line((*path, cause.key), cause.value, str(cause))
+    if problem["type"] == "invalid_key" and type(value) is int:  # as in {beta: 0,2}
+        return f"  {_dotted(path[:-1])} has the unknown key {value}; write decimals with a point"
+    if value is None and path and ":" in str(path[-1]):
+        return f"  {_dotted(path)} needs a space after the colon"
     match problem["type"]:
         case "missing":
             return f"  {_dotted(path)} is missing"
