@@ -52,6 +52,14 @@ def test_the_table_is_that_of_simulate_commuter():
     assert list(metadata["sources"]) == ["bare.csv"]
 
 
+def test_the_summary_says_when_runs_die_out_or_are_cut_short():
+    whole = run("commuter bare.csv --exposed 1=1 --runs 20 --days 400 -o a.parquet").stdout
+    cases = pd.read_parquet("a.parquet").query("time == 400").groupby("run").R.sum()
+    assert f"died out early in {(cases < 100).sum()} of the runs" in whole
+    short = run("commuter bare.csv --exposed 1=50 --runs 5 --days 30").stdout
+    assert "not over" in short and "not over" not in whole and "died out" not in short
+
+
 def test_names_are_kept_in_parquet_and_are_no_formulas_in_csv():
     for name in ("a.parquet", "a.csv"):
         result = run(f"commuter list.csv --exposed ås=25 --days 9 -o {name} --plot a.png")

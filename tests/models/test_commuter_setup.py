@@ -84,7 +84,7 @@ def test_an_unclear_town_is_refused(text, message):
     [
         ({"immune": 1.5}, "immune must be"),
         ({"travel": -1}, "travel must be"),
-        ({"travel": 11}, "more commuters than town 0 has residents"),
+        ({"travel": 11}, "more commuters than town Ås has residents"),
         ({"schedule": {"day": 3}}, "schedule must be a list"),
         ({"schedule": [{"beta": 3}]}, r"schedule\[0\]: day must be"),
         ({"schedule": [{"day": 3}]}, "must have day and beta or r_s"),

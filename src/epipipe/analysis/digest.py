@@ -54,6 +54,13 @@ def overall(curves: pd.DataFrame) -> pd.Series:
     return _over_runs(outcomes).iloc[0]
 
 
+def died_out(curves: pd.DataFrame) -> int:
+    """How many runs are over with less than a tenth of the cases of the largest."""
+    first, last = (curves[curves.time == day].set_index("run") for day in (0, curves.time.max()))
+    cases = first.S + first.E - last.S
+    return int(((last.E + last.I + last.Ia == 0) & (cases < cases.max() / 10)).sum())
+
+
 def by_town(outcomes: pd.DataFrame) -> pd.DataFrame:
     """The same for each town, and the share of the runs that reach it."""
     shape = (outcomes.run.nunique(), -1)

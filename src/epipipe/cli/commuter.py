@@ -170,7 +170,7 @@ def _start(setup: "CommuterSetup") -> str:
 
 
 def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
-    from epipipe.analysis.digest import QUANTILES, overall
+    from epipipe.analysis.digest import QUANTILES, died_out, overall
 
     found, runs = overall(curves), curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
@@ -187,3 +187,7 @@ def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
             for one in found[[name + ending for ending in QUANTILES]]
         )
         yield f"  {title:<17}{value}" + (f" ({low} to {high})" if runs > 1 else "")
+    if early := died_out(curves):
+        yield f"The outbreak died out early in {early:,} of the runs, which count like the others."
+    if found.infected_at_end > found.peak / 20:
+        yield "It is not over: the attack rate will grow and the peak may come later. Raise --days."

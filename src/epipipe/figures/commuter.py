@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 from matplotlib.figure import Figure
 
+from epipipe.analysis.digest import died_out
 from epipipe.analysis.outbreaks import band
 from epipipe.figures import parts, style
 from epipipe.models.parameters import COMPARTMENTS
@@ -33,4 +34,8 @@ def plot_commuter(curves: pd.DataFrame, means: pd.DataFrame, names: Sequence[str
     for axes, columns in ((left, 3), (right, 2)):
         axes.set(xlabel=style.TIME, xlim=(0, curves.time.max()), ylim=(0, None))
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=columns)
+    if early := died_out(curves):
+        figure.suptitle(
+            f"The outbreak died out early in {early:,} of the runs, which the means include"
+        )
     return figure

@@ -9,11 +9,10 @@ from epipipe.errors import InputError
 from epipipe.figures import parts, style
 from epipipe.figures.protocol import Data, Results
 
-# The label of the residuals' axis, and their factor on it.
 RESIDUALS = {
-    "relative": ("Residual (%)", 100),
-    "absolute": ("Residual (people)", 1),
-    "poisson": ("Deviance residual", 1),
+    "relative": "ln(data / fit)",
+    "absolute": "Residual (people)",
+    "poisson": "Deviance residual",
 }
 MARKER = {"S": "o", "I": "s", "R": "^"}
 
@@ -25,17 +24,16 @@ def plot_fit(fit: Fit) -> Figure:
     with style.house_style():
         figure = Figure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
         curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
-        label, factor = RESIDUALS[fit.noise]
         for name, rows in fit.residuals.groupby("compartment", sort=False):
             colour, symbol = style.COLOUR[name], style.SYMBOL[name]
             points = style.POINTS | {"color": colour, "marker": MARKER[name]}
             curves.plot(rows.time, rows.observed, label=f"{symbol}, observed", **points)
             line = fit.curve.time, fit.curve[name]
             curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
-            residuals.plot(rows.time, factor * rows.residual, **points)
+            residuals.plot(rows.time, rows.residual, **points)
         residuals.axhline(0, **style.GUIDE)
         time = f"Days since {fit.start}" if isinstance(fit.start, str) else "Time"
-        residuals.set(xlabel=time, ylabel=label)
+        residuals.set(xlabel=time, ylabel=RESIDUALS[fit.noise])
         curves.set(ylabel=style.PEOPLE, title=_title(fit))
         parts.legend_below(figure)
     return figure

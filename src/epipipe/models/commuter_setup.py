@@ -38,9 +38,9 @@ class CommuterSetup:
         if not isinstance(params, SEIIaR):
             raise InputError(f"params must be an SEIIaR, such as SEIIaR(beta=0.4); got {params!r}")
         self.params, self.cells = params, occupied_cells(matrix)
-        if checks.non_negative("travel", travel) != 1:
-            self.cells = scale_travel(self.cells, travel)
         self.names = matrix.names if isinstance(matrix, Matrix) else numbered(self.cells.towns)
+        if checks.non_negative("travel", travel) != 1:
+            self.cells = scale_travel(self.cells, travel, self.names)
         self._towns = Towns(self.names)
         self.days = checks.whole_number("days", days)
         self.steps_per_day = checks.steps_per_day(dt, half_days=True)

@@ -46,6 +46,13 @@ alone: it does not allow for doubt about the parameters or the matrix.
     see the end.
   ]
 }
+#let split = cases.filter(case => case.attack_rate_low < case.attack_rate_high / 10)
+#if split != () {
+  panel("notice")[
+    *Small and large outbreaks:* #some(split). Some runs infect ten times as many as others, so a mean
+    curve may be like none of them.
+  ]
+}
 
 / Peak: The most residents who are infectious on one day, with symptoms or without.
 / Attack rate: The share of the residents who have been infected by the last day. Those who were
@@ -75,6 +82,7 @@ alone: it does not allow for doubt about the parameters or the matrix.
   ]
   #drawing(id + "_outcomes")[
     All towns together: the median and the middle 95~% of the runs. The peak is a share of the people.
+    #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
   ]
   #drawing(id + "_towns", floats: false)[
     The largest towns. The peak is a share of the residents. A range is dotted if some runs never
