@@ -68,6 +68,7 @@ def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
         assert numbers in text and f"{100 * row.attack_rate:.1f} %" in text
         assert "stands in for Norway’s in far away." in text
         assert "Not over by the last day: measures" in text
+        assert "Small and large outbreaks: grid" in text
         assert ODD in text and "These are 8 of the 9 cases" in text
 
 

@@ -85,8 +85,10 @@ def from_cells(
     is_dated = are_dates(times, reading.dates)
     if not is_dated:
         check_not_dates(times, reading)
-    if not is_dated and not is_number(first):
-        raise InputError(f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05")
+        if not is_number(first):
+            raise InputError(
+                f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05"
+            )
     numeric = [name for name in columns if name != "time" or not is_dated]
     cells = {place: text for name in numeric for place, text in columns[name].items()}
     rows = np.reshape(read_numbers(cells, decimal_mark, reading), (len(numeric), -1))

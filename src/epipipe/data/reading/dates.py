@@ -34,11 +34,12 @@ _FOREIGN_MONTHS = {
 
 def are_dates(cells: Cells, order: str | None = None) -> bool:
     """By the first cell. Eight digits are a date too, if they can be one."""
-    text, is_year_first = next(iter(cells.values())), order == "year-first"
-    digits = r"(1[6-9]|20)" + "?" * is_year_first + r"\d{6}"
+    text, digits, forms = next(iter(cells.values())), r"(1[6-9]|20)\d{6}", _forms(None)
+    if order == "year-first":  # and then six are too
+        digits, forms = r"(1[6-9]|20)?\d{6}", forms + _YEAR_FIRST
     if PLAIN_NUMBER.fullmatch(text) and not re.fullmatch(digits, text):
         return False
-    return any(_date(text, form) for form in _forms(None) + _YEAR_FIRST * is_year_first)
+    return any(_date(text, form) for form in forms)
 
 
 def check_not_dates(cells: Cells, reading: Reading) -> None:

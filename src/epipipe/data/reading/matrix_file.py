@@ -46,7 +46,9 @@ def read_matrix(
         and `names`, which are "0", "1", … if the file has none. What changed the numbers, such as
         adding up repeated pairs, is told in a UserWarning.
     """
-    reading = Reading(encoding, separator, sheet, decimal, None, layout, rows, empty, totals)
+    reading = Reading(
+        encoding, separator, sheet, decimal, layout=layout, rows=rows, empty=empty, totals=totals
+    )
     matrix = matrix_from_file(Path(path), reading)
     for warning in matrix.warnings:
         warnings.warn(f"{path}: {warning}", UserWarning, stacklevel=2)

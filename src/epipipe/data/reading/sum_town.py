@@ -13,9 +13,7 @@ SLACK = 0.05  # of all people: published totals include counts that were rounded
 
 def without_sum_town(matrix: Matrix, reading: Reading) -> Matrix:
     """Leaves it out, with a warning. In a table without names there is only the warning."""
-    largest = sorted({int(matrix.counts.sum(axis=axis).argmax()) for axis in (0, 1)})
-    town = next((town for town in largest if _holds_sums(matrix.counts, town)), None)
-    if town is None or reading.totals == "keep":
+    if reading.totals == "keep" or (town := _sum_town(matrix.counts)) is None:
         return matrix
     found = f"Town {matrix.names[town]} holds the sums of the others"
     if not matrix.is_named:
@@ -31,13 +29,16 @@ def without_sum_town(matrix: Matrix, reading: Reading) -> Matrix:
     )
 
 
-def _holds_sums(counts: Any, town: int) -> bool:
-    """In its row and its column, of which one may be empty."""
+def _sum_town(counts: Any) -> int | None:
+    """The one with the sums of the rest in its row and its column, of which one may be empty."""
     residents, workers = counts.sum(axis=1), counts.sum(axis=0)
-    row, column = counts[[town]].sum(axis=0), counts[:, [town]].sum(axis=1)
-    lines = np.delete([row, column], town, axis=1)
-    sums = np.delete([workers - row, residents - column], town, axis=1)
-    if np.count_nonzero(sums, axis=1).min() < 2:  # too few to tell sums from chance
-        return False
-    is_sums = np.abs(lines - sums).sum(axis=1) <= SLACK * sums.sum(axis=1)
-    return bool(is_sums.any() and not lines[~is_sums].any())
+    for town in sorted({int(residents.argmax()), int(workers.argmax())}):
+        row, column = counts[[town]].sum(axis=0), counts[:, [town]].sum(axis=1)
+        lines = np.delete([row, column], town, axis=1)
+        sums = np.delete([workers - row, residents - column], town, axis=1)
+        if np.count_nonzero(sums, axis=1).min() < 2:  # too few to tell sums from chance
+            continue
+        is_sums = np.abs(lines - sums).sum(axis=1) <= SLACK * sums.sum(axis=1)
+        if is_sums.any() and not lines[~is_sums].any():
+            return town
+    return None
