@@ -33,6 +33,7 @@ from epipipe.kernels.exponential import exponential
 from epipipe.kernels.jit import allocating, helper, kernel
 from epipipe.kernels.seating import Rooms, Seating, find_seat, seat_everyone
 from epipipe.kernels.seiiar import Rates, advance
+from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams, uniform
 
 S, E, I, IA, R = range(5)
@@ -75,6 +76,7 @@ class Crowd(NamedTuple):
 def run_commuter(
     streams: Streams,
     first: int,
+    stop: Stop,
     country: Country,
     rates: Rates,
     measures: Measures,
@@ -91,6 +93,8 @@ def run_commuter(
         infectious = np.zeros((2, towns, 2), np.int32)  # [shift, town, kind]
         hazard = np.zeros(towns)
         for step in range(last_step + 1):
+            if is_set(stop):
+                return
             shift = when.shift[step]
             here, contacts = infectious[shift], measures.contacts[measures.phase[step]]
             _update_hazard(hazard, here, books.calendar[step], country.share[shift], contacts)

@@ -1,15 +1,12 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled."""
 
-import os
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import register_jitable
 
-from epipipe.fingerprint import code_hash
+from epipipe.kernels.cache import cache_folder, taking_turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -60,32 +57,14 @@ def variant(*parts: Callable[..., Any]) -> Callable[[Function], Function]:
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL and is cached on disk.
-
-    Numba's own cache looks at one file and would miss a changed helper in another, so the folder
-    is named after a hash of all the code involved.
-    """
-    folder = _cache_folder(f"numba-{code_hash(function.__module__)}")
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    folder = cache_folder(function.__module__)
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)  # read once, while the decorator runs
     try:
         compiled = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    if folder and not numba.config.DISABLE_JIT:
+        compiled.compile = taking_turns(compiled.compile, folder)
     return cast(Function, compiled)
-
-
-def _cache_folder(name: str) -> Path | None:
-    """The first place that can be written to, if there is one."""
-    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    parents = [Path(__file__).parent / "__pycache__", Path(home_cache) / "epipipe"]
-    if numba.config.CACHE_DIR:
-        parents.insert(0, Path(numba.config.CACHE_DIR))
-    for parent in parents:
-        try:
-            (parent / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=parent / name).close()
-        except OSError:
-            continue
-        return parent / name
-    return None

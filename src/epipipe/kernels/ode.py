@@ -1,21 +1,28 @@
 """The loop that steps many cases of a deterministic model side by side."""
 
-from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.equations import Equations
 from epipipe.kernels.jit import variant
 from epipipe.kernels.steppers import Stepper
+from epipipe.kernels.stop import Stop, is_set
 
 
 @cache
-def integrator(f: Equations, step: Stepper) -> Callable[..., None]:
+def integrator(f: Equations, step: Stepper) -> Any:
     """The kernel for these equations and this method. Its arrays' type sets the precision."""
 
     @variant(f, step)
     def integrate(
-        contact: Floats, gamma: Floats, factor: Floats, dt: Floats, steps: Ints, out: Floats
+        stop: Stop,
+        contact: Floats,
+        gamma: Floats,
+        factor: Floats,
+        dt: Floats,
+        steps: Ints,
+        out: Floats,
     ) -> None:
         """Fill out[row, compartment, case] from row 0, with steps[row] of dt[row] to the next row.
 
@@ -26,6 +33,8 @@ def integrator(f: Equations, step: Stepper) -> Callable[..., None]:
         for row in range(len(steps)):
             h = dt[row]
             for _ in range(steps[row]):
+                if is_set(stop):
+                    return
                 middle, end = min(now + 1, last), min(now + 2, last)
                 shares, now = (factor[now], factor[middle], factor[end]), end
                 # Cases are independent: with them innermost, the compiler takes several at a time.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from epipipe.arrays import Ints
 from epipipe.kernels.binomial import Chance, binomial, from_hazard
 from epipipe.kernels.jit import helper, inlined, kernel
+from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams
 
 State = tuple[int, int, int, int, int]  # S, E, I, Ia, R
@@ -49,7 +50,14 @@ def advance(stream: Stream, state: State, hazard: float, rates: Rates) -> State:
 
 @kernel
 def run_seiiar(
-    streams: Streams, first: int, rates: Rates, N: int, exposed: int, steps_per_day: int, out: Ints
+    streams: Streams,
+    first: int,
+    stop: Stop,
+    rates: Rates,
+    N: int,
+    exposed: int,
+    steps_per_day: int,
+    out: Ints,
 ) -> None:
     """Fill out[compartment, run, day], for a run a stream from `first` on."""
     for run in range(first, first + len(streams)):
@@ -57,6 +65,8 @@ def run_seiiar(
         state = (N - exposed, exposed, 0, 0, 0)
         for day in range(out.shape[2]):
             for _ in range(steps_per_day if day else 0):
+                if is_set(stop):
+                    return
                 state = advance(stream, state, contacts(state[2], state[3], rates) / N, rates)
             for compartment in range(5):
                 out[compartment, run, day] = state[compartment]

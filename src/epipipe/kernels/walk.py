@@ -23,6 +23,7 @@ from epipipe.kernels.lattice import (
     move_some,
     scatter,
 )
+from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams, uniform
 
 YOUNG, OLD = range(2)
@@ -62,7 +63,7 @@ class Records(NamedTuple):
 
 @kernel
 def run_walk(
-    streams: Streams, first: int, rules: Rules, out: Ints, trace: Ints, every: int
+    streams: Streams, first: int, stop: Stop, rules: Rules, out: Ints, trace: Ints, every: int
 ) -> None:
     """Fill out[stretch or total, run, step], which starts as zeros, for a run a stream.
 
@@ -77,6 +78,8 @@ def run_walk(
         _populate(stream, rules, crowd, records)
         scatter(stream, rules.shape, crowd)
         for step in range(out.shape[2]):
+            if is_set(stop):
+                return
             if step:
                 if step % MOVES_PER_DRAW == 1:
                     draw_directions(stream, lattice)

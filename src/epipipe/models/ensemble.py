@@ -1,7 +1,6 @@
 """Many runs of a kernel: their random streams, their threads and their table."""
 
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -9,10 +8,12 @@ import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
+from epipipe.kernels.stop import Stop
 from epipipe.kernels.streams import make_streams
 from epipipe.models import checks, memory
+from epipipe.models.threads import run_stoppably
 
-# Tens of milliseconds: enough to hide the call, and Ctrl-C is heard only between calls.
+# Tens of milliseconds: enough to hide the call, and short enough to keep all threads busy.
 STEPS_PER_CALL = 500_000
 
 
@@ -30,16 +31,14 @@ class Ensemble:
         self._study = study
 
     def run(self, kernel: Callable[..., None], *arguments: Any, steps_per_run: int) -> None:
-        """Call kernel(streams, position of the first, *arguments) until all runs are made."""
+        """Call kernel(streams, position of the first, stop, *arguments) until all are made."""
         batch = max(1, min(STEPS_PER_CALL // (steps_per_run + 1), self.runs // self.threads))
 
-        def run_batch(first: int) -> None:
+        def run_batch(first: int, stop: Stop) -> None:
             numbers = self._numbers[first : first + batch]
-            kernel(make_streams(self._seed, self._study, numbers), first, *arguments)
+            kernel(make_streams(self._seed, self._study, numbers), first, stop, *arguments)
 
-        # If this is interrupted, `map` cancels the batches that have not begun.
-        with ThreadPoolExecutor(self.threads) as pool:
-            list(pool.map(run_batch, range(0, self.runs, batch)))
+        run_stoppably(run_batch, range(0, self.runs, batch), self.threads)
 
     def parts(self, most_runs: int) -> Iterator["Ensemble"]:
         """The same runs, at most so many at a time."""

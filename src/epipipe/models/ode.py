@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, DTypeLike
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels import equations, steppers
 from epipipe.kernels.ode import integrator
+from epipipe.kernels.stop import make_stop
+from epipipe.models.threads import run_stoppably
 
 Model = Literal["sir", "sis", "exponential"]
 Method = Literal["euler", "rk4"]
@@ -17,6 +19,7 @@ Start = tuple[ArrayLike, ArrayLike, ArrayLike]  # S, I, R
 
 # A Runge–Kutta step of this share of the shortest time scale leaves an error near 1e-6 of N.
 FINE_STEP = 0.1
+STEPS_IN_A_MOMENT = 5_000_000  # so few are not worth a thread that Ctrl-C can stop
 
 
 class Grid(NamedTuple):
@@ -89,7 +92,11 @@ def integrate(
     contact = beta / (out[0, 0] if model == "exponential" else out[0].sum(axis=0))
     factor = np.array(beta_factor(grid.half_steps()) if beta_factor else [1], dtype)
     kernel = integrator(getattr(equations, model), getattr(steppers, method))
-    kernel(contact, gamma, factor, grid.dt.astype(dtype), grid.steps, out)
+    arguments = (contact, gamma, factor, grid.dt.astype(dtype), grid.steps, out)
+    if kernel.signatures and int(grid.steps.sum()) * len(contact) <= STEPS_IN_A_MOMENT:
+        kernel(make_stop(), *arguments)
+    else:
+        run_stoppably(lambda task, stop: kernel(stop, *task), [arguments], threads=1)
     return Solution(grid.time, out.swapaxes(0, 1))
 
 

@@ -1,0 +1,64 @@
+"""Where the kernels' machine code is kept, and how many processes share it safely."""
+
+import fcntl
+import hashlib
+import os
+import pickle
+import tempfile
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.registry import cpu_target
+
+from epipipe.fingerprint import code_hash
+
+
+def cache_folder(module: str) -> Path | None:
+    """The first place that can be written to, if there is one.
+
+    Numba's own cache looks at one file and would miss a changed helper in another, so the folder
+    is named after a hash of all the code involved.
+    """
+    name = f"numba-{code_hash(module)}-{_processor()}"
+    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    parents = [Path(__file__).parent / "__pycache__", Path(home_cache) / "epipipe"]
+    if numba.config.CACHE_DIR:
+        parents.insert(0, Path(numba.config.CACHE_DIR))
+    for parent in parents:
+        try:
+            (parent / name).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=parent / name).close()
+        except OSError:
+            continue
+        return parent / name
+    return None
+
+
+@cache
+def _processor() -> str:
+    """Nodes of different kinds must not race for one index, even on a disk without locks."""
+    kind = cpu_target.target_context.codegen().magic_tuple()
+    return hashlib.sha256(repr(kind).encode()).hexdigest()[:8]
+
+
+def taking_turns(compile_: Callable[[Any], Any], folder: Path) -> Callable[[Any], Any]:
+    """Numba's `compile`, so that one process compiles and the others wait and load."""
+
+    def compile_in_turn(signature: Any) -> Any:
+        with ExitStack() as stack:
+            with suppress(OSError):  # some network disks have no locks
+                fcntl.flock(stack.enter_context((folder / "lock").open("a")), fcntl.LOCK_EX)
+            try:
+                return compile_(signature)
+            except (EOFError, pickle.UnpicklingError):  # a cached file is cut short
+                for path in folder.rglob("*.nb[ic]"):
+                    path.unlink(missing_ok=True)
+                return compile_(signature)
+            except OSError:  # compiled, but there was no room to save it
+                return compile_(signature)
+
+    return compile_in_turn
