@@ -5,11 +5,14 @@ from pathlib import Path
 from epipipe.config.validation import validate
 from epipipe.config.yaml_file import check_config_files
 from epipipe.errors import InputError
+from epipipe.execution.runs import config_of, own_ticket
 from epipipe.fingerprint import code_hash, folder_hash
 from epipipe.jobs.plan import KERNELS, Study
 
+DEFAULT_CONFIG = Path(workflow.basedir) / "config" / "config.yaml"
 
-configfile: Path(workflow.basedir) / "config" / "config.yaml"
+
+configfile: DEFAULT_CONFIG
 
 
 @contextmanager
@@ -21,11 +24,16 @@ def stop_on_bad_input():
 
 
 OWN_CONFIG = Path("epipipe.yaml")  # as `epipipe init` writes it
-with stop_on_bad_input():
-    check_config_files(OWN_CONFIG, workflow.config_settings.configfiles)
-if OWN_CONFIG.exists():
+if not workflow.is_main_process and own_ticket():
+    # A job on a cluster: the files may have been edited while it was in the queue.
+    with stop_on_bad_input():
+        config = config_of(own_ticket())
+else:
+    with stop_on_bad_input():
+        check_config_files(OWN_CONFIG, workflow.config_settings.configfiles)
+    if OWN_CONFIG.exists():
 
-    configfile: OWN_CONFIG
+        configfile: OWN_CONFIG
 
 
 # From here on only CONFIG is used: in the raw `config`, numbers may still be strings.
@@ -45,6 +53,7 @@ include: "workflow/rules/studies.smk"
 include: "workflow/rules/answers.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/scenarios.smk"
+include: "workflow/rules/recovery.smk"
 include: "workflow/rules/closing.smk"
 
 

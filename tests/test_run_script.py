@@ -22,6 +22,7 @@ python.chmod(0o755)
 def project(tmp_path):
     for name in ("run", "requirements.txt", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / "src").symlink_to(ROOT / "src")
     (tmp_path / "venv.py").write_text(FAKE_VENV)
     return tmp_path
 

@@ -55,7 +55,7 @@ def test_the_sums_and_the_means(runs, digest):
 def test_all_towns_together(runs, digest):
     together = runs.groupby(["run", "time"], as_index=False).sum()
     each = pd.DataFrame([plainly(rows) for _, rows in together.groupby("run")])
-    found = overall(digest.curves())
+    found = overall([digest.curves()])
     for name in ("peak", "peak_day", "attack_rate"):
         ranked = sorted(each[name])
         assert list(found[[f"{name}_low", name, f"{name}_high"]]) == [

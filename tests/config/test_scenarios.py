@@ -10,12 +10,12 @@ CHANGE = [{"day": 30, "r_s": 0.5}]
 
 
 def planned(**scenario):
-    return plan_cases(valid_config({"scenarios": {"a": BASE | scenario}}).scenarios, "nowhere")
+    return plan_cases(valid_config({"scenarios": {"a": BASE | scenario}}).scenarios, "nowhere", 100)
 
 
 def test_the_example_compares_isolation_home_office_and_both():
     example = yaml.safe_load((ROOT / "config/scenarios.yaml").read_text())["scenarios"]
-    cases = plan_cases(scenarios := validate_scenarios(example), "nowhere")
+    cases = plan_cases(scenarios := validate_scenarios(example), "nowhere", 100)
     measures = [([change.day for change in one.case.schedule], one.case.travel) for one in cases]
     assert measures == [([], 1), ([30], 1), ([], 0.1), ([30], 0.1)]
     assert all(len(one.checked.source.matrix.names) == 356 for one in cases)

@@ -55,7 +55,7 @@ class User:
 
     def would_simulate(self):
         plan = self.types("epipipe run scenarios -n").stdout
-        return sorted(re.findall(r"wildcards: scenario=(\w+)", plan))
+        return sorted(re.findall(r"wildcards: case=(\w+)", plan))
 
 
 def files_in(folder):
@@ -105,7 +105,7 @@ def test_an_install_plans_the_report_and_the_example_from_its_own_files(users):
         "python -c 'import epipipe; print(epipipe.__file__)'; epipipe run -n all scenarios"
     )
     assert done.stdout.startswith(str(user.packages))
-    assert "rule write_report" in done.stdout and "scenario=home_office" in done.stdout
+    assert "rule write_report" in done.stdout and "case=home_office" in done.stdout
     assert "these are the example's" in done.stdout + done.stderr
 
 

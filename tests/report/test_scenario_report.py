@@ -32,7 +32,7 @@ SCENARIOS = {
 def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("scenarios")):
         pd.DataFrame(COUNTS, [ODD, "Ås", "Tom"]).to_csv("towns.csv")
-        cases = plan_cases(scenarios := validate_scenarios(SCENARIOS), "nowhere")
+        cases = plan_cases(scenarios := validate_scenarios(SCENARIOS), "nowhere", 100)
         for one in cases:
             outputs = {name: f"{one.folder}/{name}.parquet" for name in TABLES}
             values = one.case.model_dump(mode="json")

@@ -11,8 +11,7 @@ rule gather_answers:
         "logs/gather_answers.log",
     localrule: True
     resources:
-        mem_mb=200,
-        runtime="5m",
+        **resources(COSTS["gather_answers"]),
     params:
         code=code_hash("epipipe.data.answers"),
     script:

@@ -1,4 +1,4 @@
-# What a run says last of all, so that it does not scroll out of sight.
+# What a run does first, and what it says last of all, so that it does not scroll out of sight.
 
 from epipipe.data.answers import read_answers
 from epipipe.report.scorecard import scorecard
@@ -10,6 +10,11 @@ def written_at(maker):
 
 
 EARLIER = {maker: written_at(maker) for maker in (rules.report_scenarios, rules.write_report)}
+
+
+onstart:
+    start_the_run()
+    warn_of_stand_ins()
 
 
 onsuccess:

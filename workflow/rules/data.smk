@@ -10,7 +10,7 @@ def data_dir(wildcards):
     return CONFIG.data_dir
 
 
-onstart:
+def warn_of_stand_ins():
     for file in DATA_FILES:
         if not file.find(DATA_DIR):
             logger.warning(
@@ -25,9 +25,9 @@ rule prepare_norway_matrix:
         "results/data/norway_matrix.parquet",
     log:
         "logs/prepare_norway_matrix.log",
+    localrule: True
     resources:
-        mem_mb=300,
-        runtime="5m",
+        **resources(COSTS["prepare_norway_matrix"]),
     params:
         data_dir=data_dir,
         seed=CONFIG.seed,
@@ -43,9 +43,9 @@ rule prepare_unknown_outbreak:
         "results/data/unknown_outbreak.parquet",
     log:
         "logs/prepare_unknown_outbreak.log",
+    localrule: True
     resources:
-        mem_mb=300,
-        runtime="5m",
+        **resources(COSTS["prepare_unknown_outbreak"]),
     params:
         data_dir=data_dir,
         seed=CONFIG.seed,
@@ -63,8 +63,7 @@ rule fetch_data:
         "logs/fetch_data.log",
     localrule: True
     resources:
-        mem_mb=200,
-        runtime="5m",
+        **resources(COSTS["fetch_data"]),
     params:
         data_dir=data_dir,
         url=CONFIG.data_url,

@@ -61,5 +61,5 @@ CHAPTERS["hppc"] = "HPPC assignment 1"
 rule hppc:
     """The figures and answers of the HPPC assignment."""
     input:
-        [study.figure_files() for study in HPPC],
+        [study.files() for study in HPPC],
         "reports/answers/hppc.json",

@@ -56,5 +56,5 @@ CHAPTERS["mod510"] = "MOD510 project 4"
 rule mod510:
     """The figures and answers of the MOD510 project."""
     input:
-        [study.figure_files() for study in MOD510],
+        [study.files() for study in MOD510],
         "reports/answers/mod510.json",

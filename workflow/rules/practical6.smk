@@ -24,5 +24,5 @@ CHAPTERS["practical6"] = "Practical 6"
 rule practical6:
     """The figures and answers of Practical 6."""
     input:
-        [study.figure_files() for study in PRACTICAL6],
+        [study.files() for study in PRACTICAL6],
         "reports/answers/practical6.json",

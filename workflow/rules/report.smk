@@ -9,7 +9,7 @@ report: "../captions/workflow.rst"
 rule write_report:
     """Every task answered, as PDF and as one HTML file."""
     input:
-        [study.figure_files() for study in STUDIES],
+        [study.files() for study in STUDIES],
         answers=rules.gather_answers.output[0],
         data=[*rules.prepare_norway_matrix.output, *rules.prepare_unknown_outbreak.output],
     output:
@@ -18,11 +18,10 @@ rule write_report:
     log:
         "logs/write_report.log",
     resources:
-        mem_mb=600,
-        runtime="5m",
+        **resources(COSTS["write_report"]),
     params:
-        # A mirror's address changes no result, and may hold a password.
-        config=CONFIG.model_dump(mode="json", exclude={"data_url", "scenarios"}),
+        # Neither the batches nor a mirror's address, which may hold a password, change a result.
+        config=CONFIG.model_dump(mode="json", exclude={"batch_size", "data_url", "scenarios"}),
         drawings={name: files for study in STUDIES for name, files in study.drawings().items()},
         code=code_hash("epipipe.jobs.write_report"),
         text=folder_hash("report/text"),
@@ -39,7 +38,6 @@ rule check:
         "logs/check.log",
     localrule: True
     resources:
-        mem_mb=200,
-        runtime="5m",
+        **resources(COSTS["check"]),
     script:
         "../scripts/check.py"

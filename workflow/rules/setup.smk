@@ -2,6 +2,10 @@
 
 import shlex
 
+from epipipe.execution.costs import read_costs, resources
+
+COSTS = read_costs(Path(workflow.basedir, "workflow/costs.csv"))
+
 # Snakemake puts this path into its shell commands unquoted, which fails in a folder with a space.
 sys.executable = shlex.quote(sys.executable)
 
@@ -9,15 +13,14 @@ sys.executable = shlex.quote(sys.executable)
 rule compile_kernel:
     """Compile one Numba module."""
     output:
-        touch("results/setup/{kernel}.compiled"),
+        "results/setup/{kernel}.compiled",
     log:
         "logs/compile_{kernel}.log",
     wildcard_constraints:
         kernel="|".join(KERNELS),
     priority: 1
     resources:
-        mem_mb=600,
-        runtime="5m",
+        **resources(COSTS["compile_kernel"]),
     params:
         code=lambda wildcards: code_hash(f"epipipe.kernels.{wildcards.kernel}"),
     script:
@@ -27,11 +30,11 @@ rule compile_kernel:
 rule index_fonts:
     """Let Matplotlib list the machine's fonts."""
     output:
-        touch("results/setup/fonts.indexed"),
+        "results/setup/fonts.indexed",
     log:
         "logs/index_fonts.log",
+    localrule: True
     resources:
-        mem_mb=300,
-        runtime="5m",
+        **resources(COSTS["index_fonts"]),
     script:
         "../scripts/index_fonts.py"

@@ -1,5 +1,9 @@
-# Three rules for each study. `params` holds all that a job rests on, its code included, because
-# that is what Snakemake compares to find stale results.
+# Three rules for each study, and one more if it is run in batches. `params` holds all that a job
+# rests on, its code included, because that is what is compared to find stale results.
+
+from snakemake.common.configfile import load_configfile
+
+DEFAULTS = load_configfile(DEFAULT_CONFIG)
 
 
 def drawn_files(study):
@@ -14,7 +18,19 @@ def drawn_files(study):
         yield from files.values()
 
 
+def cost_of(verb, study):
+    growth = study.growth(CONFIG, DEFAULTS, of_a_batch=verb == "simulate")
+    return COSTS[f"{verb}_{study.name}"].grown(*growth)
+
+
+def simulated(study):
+    if study.batches(CONFIG):
+        return {name: temp(path) for name, path in study.batch_tables().items()}
+    return study.tables(*study.simulated)
+
+
 for study in STUDIES:
+    batches = study.batches(CONFIG)
 
     rule:
         name:
@@ -23,13 +39,12 @@ for study in STUDIES:
             expand(rules.compile_kernel.output, kernel=study.kernels),
             **study.tables(*study.data),
         output:
-            **study.tables(*study.simulated),
+            **simulated(study),
         log:
-            f"logs/simulate_{study.name}.log",
+            f"logs/simulate_{study.name}" + (".{batch}.log" if batches else ".log"),
         threads: study.threads
         resources:
-            mem_mb=study.mem_mb,
-            runtime="30m",
+            **resources(cost_of("simulate", study)),
         params:
             assignment=study.assignment,
             study=study.name,
@@ -41,6 +56,27 @@ for study in STUDIES:
         script:
             "../scripts/run_stage.py"
 
+    if batches:
+
+        rule:
+            name:
+                f"join_{study.name}"
+            input:
+                **{name: expand(path, batch=batches) for name, path in study.batch_tables().items()},
+            output:
+                **study.tables(*study.simulated),
+            log:
+                f"logs/join_{study.name}.log",
+            resources:
+                **resources(cost_of("join", study)),
+            params:
+                # The batches are deleted, and their own parameters with them.
+                settings=study.values(CONFIG),
+                seed=CONFIG.seed,
+                code=code_hash(study.module, "epipipe.jobs.stage", "epipipe.jobs.join"),
+            script:
+                "../scripts/join_study.py"
+
     rule:
         name:
             f"summarise_{study.name}"
@@ -51,9 +87,9 @@ for study in STUDIES:
             answers=study.answers,
         log:
             f"logs/summarise_{study.name}.log",
+        localrule: cost_of("summarise", study).is_trivial
         resources:
-            mem_mb=study.mem_mb,
-            runtime="10m",
+            **resources(cost_of("summarise", study)),
         params:
             assignment=study.assignment,
             study=study.name,
@@ -77,8 +113,7 @@ for study in STUDIES:
         log:
             f"logs/draw_{study.name}.log",
         resources:
-            mem_mb=600,
-            runtime="10m",
+            **resources(cost_of("draw", study)),
         params:
             assignment=study.assignment,
             module=study.figure_module,

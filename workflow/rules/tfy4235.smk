@@ -97,7 +97,7 @@ EXAM = [
         summarised=["counts", "bands", "arrival"],
         figures=["norway_matrix", "norway_spread", "norway_home_office", "norway_map"],
         threads=4,
-        mem_mb=1000,
+        batched="norway",
     ),
 ]
 STUDIES += EXAM
@@ -107,5 +107,5 @@ CHAPTERS["tfy4235"] = "TFY4235 exam"
 rule tfy4235:
     """The figures and answers of the TFY4235 exam."""
     input:
-        [study.figure_files() for study in EXAM],
+        [study.files() for study in EXAM],
         "reports/answers/tfy4235.json",

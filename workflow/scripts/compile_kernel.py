@@ -1,11 +1,13 @@
 """Fills Numba's cache for one kernel module."""
 
+from pathlib import Path
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.models import warm_up
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     getattr(warm_up, snakemake.wildcards.kernel)()
+    Path(snakemake.output[0]).touch()

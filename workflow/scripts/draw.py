@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import Any
 
+from epipipe.execution.job import as_job
 from epipipe.jobs.draw import draw_figures
-from epipipe.jobs.log import logged
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     draw_figures(
         import_module(snakemake.params.module),
         assignment=snakemake.params.assignment,

@@ -5,9 +5,9 @@ from typing import Any
 
 from epipipe.data.download import fetch_all
 from epipipe.data.published import DATA_FILES
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     fetch_all(DATA_FILES, snakemake.params.url, Path(snakemake.params.data_dir))

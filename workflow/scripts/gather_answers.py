@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.data.answers import read_answers, write_answers
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.report.scorecard import failures
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     answers = read_answers(map(Path, snakemake.input))
     write_answers(Path(snakemake.output[0]), answers)
 

@@ -1,11 +1,13 @@
 """Fills Matplotlib's font cache, which happens when this module is first imported."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     import_module("matplotlib.font_manager")
+    Path(snakemake.output[0]).touch()

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.jobs.prepare_norway import prepare_norway_matrix
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     prepare_norway_matrix(snakemake.params.data_dir, snakemake.params.seed, snakemake.output[0])

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.jobs.report_scenarios import report_scenarios
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     report_scenarios(
         snakemake.params.comparisons,
         inputs=dict(snakemake.input.items()),

@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.jobs.stage import run_stage
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     params = snakemake.params
     run_stage(
         getattr(import_module(params.module), params.stage),
@@ -17,6 +17,7 @@ with logged(snakemake.log[0]):
         values=params.settings,
         seed=params.seed,
         threads=snakemake.threads,
+        batch=snakemake.wildcards.get("batch"),
         inputs=dict(snakemake.input.items()),
         outputs=dict(snakemake.output.items()),
     )

@@ -1,17 +1,18 @@
-"""Simulates one case of a scenario."""
+"""Simulates one case of a scenario, or a batch of its runs."""
 
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.jobs.simulate_scenario import simulate_scenario
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     simulate_scenario(
-        snakemake.params.case,
+        snakemake.params.settings,
         data_dir=snakemake.params.data_dir,
         seed=snakemake.params.seed,
         threads=snakemake.threads,
+        batch=snakemake.wildcards.get("batch"),
         outputs=dict(snakemake.output.items()),
     )

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.jobs.summarise_scenarios import summarise_scenarios
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     summarise_scenarios(
         snakemake.params.cases,
         snakemake.params.scenarios,

@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.data.answers import read_answers
-from epipipe.jobs.log import logged
+from epipipe.execution.job import as_job
 from epipipe.jobs.write_report import write_report
 
 snakemake: Any
 
-with logged(snakemake.log[0]):
+with as_job(snakemake):
     write_report(
         snakemake.params.config,
         read_answers([Path(snakemake.input.answers)]),

@@ -1,5 +1,7 @@
 """What commuter runs come to: the peak, its day, the attack rate and the day of arrival."""
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -8,12 +10,14 @@ from epipipe.models.parameters import COMPARTMENTS
 
 OUTCOMES = ("peak", "peak_day", "attack_rate", "arrival_day")
 QUANTILES = {"": 0.5, "_low": 0.025, "_high": 0.975}  # under the endings of their columns
+ROWS_AT_ONCE = 250_000  # that a summary over the runs holds
 
 
 class Digest:
     """Takes the table of `simulate_commuter` in pieces of whole runs, and keeps far less."""
 
-    def __init__(self, days: int, towns: int, infected_above: int = 0) -> None:
+    def __init__(self, days: int, towns: int, infected_above: int = 0, first_run: int = 0) -> None:
+        self._first_run = first_run
         self._shape, self._infected_above = (days + 1, towns), infected_above
         self._sums = np.zeros((len(COMPARTMENTS), *self._shape))
         self._curves: list[Ints] = []
@@ -31,27 +35,37 @@ class Digest:
     def curves(self) -> pd.DataFrame:
         """The sums over the towns, for each run and day."""
         curves = np.concatenate(self._curves, axis=1)
-        return _table(curves, ["run", "time", *COMPARTMENTS, "towns_reached"])
+        return _table(curves, ["run", "time", *COMPARTMENTS, "towns_reached"], self._first_run)
 
     def outcomes(self) -> pd.DataFrame:
         """For each run and town."""
-        return _table(np.concatenate(self._outcomes, axis=1), ["run", "town", *OUTCOMES])
+        outcomes = np.concatenate(self._outcomes, axis=1)
+        return _table(outcomes, ["run", "town", *OUTCOMES], self._first_run)
+
+    def sums(self) -> pd.DataFrame:
+        """Over the runs, for each day and town."""
+        return _table(self._sums, ["time", "town", *COMPARTMENTS])
 
     def means(self) -> pd.DataFrame:
-        """Over the runs, for each day and town."""
         runs = sum(piece.shape[1] for piece in self._curves)
         return _table(self._sums / runs, ["time", "town", *COMPARTMENTS])
 
 
-def overall(curves: pd.DataFrame) -> pd.Series:
-    """The median and the middle 95 % of the runs, for all towns together."""
+def overall(curves: Iterable[pd.DataFrame]) -> pd.Series:
+    """The median and the middle 95 % of the runs, for all towns together, from pieces of runs."""
+    pieces = [_of_all_towns(piece) for piece in curves]
+    outcomes = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    return _over_runs(outcomes).iloc[0]
+
+
+def _of_all_towns(curves: pd.DataFrame) -> dict[str, Floats]:
     shape = (curves.run.nunique(), -1, 1)
     counts = [curves[name].to_numpy().reshape(shape) for name in COMPARTMENTS]
     outcomes = dict(zip(OUTCOMES, _outcomes(counts, 0), strict=True))
     del outcomes["arrival_day"]
     outcomes["towns_reached"] = curves.towns_reached.to_numpy(float).reshape(shape)[:, -1]
     outcomes["infected_at_end"] = np.sum(counts[1:4], axis=0, dtype=float)[:, -1]
-    return _over_runs(outcomes).iloc[0]
+    return {name: values.copy() for name, values in outcomes.items()}  # a view holds on to all days
 
 
 def died_out(curves: pd.DataFrame) -> int:
@@ -66,6 +80,27 @@ def by_town(outcomes: pd.DataFrame) -> pd.DataFrame:
     shape = (outcomes.run.nunique(), -1)
     arrays = {name: outcomes[name].to_numpy().reshape(shape) for name in OUTCOMES}
     return _over_runs(arrays).assign(reached=(~np.isnan(arrays["arrival_day"])).mean(axis=0))
+
+
+def in_blocks(
+    summary: Callable[[pd.DataFrame], pd.DataFrame],
+    read: Callable[[], Iterable[pd.DataFrame]],
+    key: str,
+    *,
+    keys: int,
+    runs: int,
+) -> pd.DataFrame:
+    """A summary of each town or day over all runs, reading the table once for each block of them.
+
+    An exact quantile needs all the runs at once, but not all the towns.
+    """
+    a_piece = len(next(iter(read())))  # so many rows are held in any case
+    width = max(1, max(ROWS_AT_ONCE, a_piece) // runs)
+    blocks = (
+        pd.concat(piece[piece[key].between(first, first + width - 1)] for piece in read())
+        for first in range(0, keys, width)
+    )
+    return pd.concat(map(summary, blocks), ignore_index=True)
 
 
 def _outcomes(counts: list[Ints], infected_above: int) -> Floats:
@@ -95,6 +130,7 @@ def _over_runs(arrays: dict[str, Floats]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _table(values: Floats | Ints, names: list[str]) -> pd.DataFrame:
-    columns = [*np.indices(values.shape[1:]), *values]
+def _table(values: Floats | Ints, names: list[str], first: int = 0) -> pd.DataFrame:
+    outer, inner = np.indices(values.shape[1:])
+    columns = [first + outer, inner, *values]
     return pd.DataFrame({name: one.ravel() for name, one in zip(names, columns, strict=True)})

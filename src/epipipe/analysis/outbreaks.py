@@ -7,6 +7,8 @@ import pandas as pd
 from epipipe.analysis.estimates import Estimate, mean, median
 from epipipe.arrays import Ints
 
+BAND = (0.025, 0.975)
+
 
 def peaks(runs: pd.DataFrame) -> pd.DataFrame:
     """For each run, the height of the peak of I + Ia and the first day on which it is reached."""
@@ -36,7 +38,7 @@ def band(values: pd.Series, time: pd.Series) -> pd.DataFrame:
     by_time = values.groupby(time)
     columns = {
         "mean": by_time.mean(),
-        "low": by_time.quantile(0.025),
-        "high": by_time.quantile(0.975),
+        "low": by_time.quantile(BAND[0]),
+        "high": by_time.quantile(BAND[1]),
     }
     return pd.DataFrame(columns).reset_index()

@@ -172,7 +172,7 @@ def _start(setup: "CommuterSetup") -> str:
 def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
     from epipipe.analysis.digest import QUANTILES, died_out, overall
 
-    found, runs = overall(curves), curves.run.nunique()
+    found, runs = overall([curves]), curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
     yield f"Up to day {setup.days:,}, {of_runs}:"
     for name, (title, form) in {

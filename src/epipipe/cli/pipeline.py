@@ -3,11 +3,15 @@
 import os
 import re
 import sys
+import sysconfig
+from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
 from epipipe.cli.output import writing
+from epipipe.execution.caches import cache_variables
 
 OWN_CONFIG = "epipipe.yaml"  # the Snakefile reads it
 # Snakemake refuses to start without a number of cores, which these flags give or may give.
@@ -46,13 +50,41 @@ def run(arguments: list[str]) -> None:
     epipipe run fetch_data        download the assignments' real data files
     epipipe run -n                say what would be done
     epipipe run --config seed=2   change a setting for this run
+    epipipe run --profile slurm   on a cluster; or --profile cluster-generic
     """
     if Path(OWN_CONFIG).exists() and any(map(_SETS_FOLDER.fullmatch, arguments)):
         click.echo(f"Note: {OWN_CONFIG} is looked for in --directory, and not here.", err=True)
     cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores=all"]
     snakefile = f"--snakefile={pipeline_folder() / 'Snakefile'}"
-    # -P keeps a user's random.py or yaml.py in this folder from being imported.
-    os.execv(sys.executable, [sys.executable, "-Pm", "snakemake", snakefile, *cores, *arguments])
+    command = [sys.executable, "-m", "snakemake", snakefile, *cores, *_with_profiles(arguments)]
+    variables = cache_variables() | {
+        "PYTHONSAFEPATH": "1",  # or a user's random.py or yaml.py in this folder is imported
+        "PATH": os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")]),
+    }
+    os.execve(sys.executable, command, os.environ | variables)
+
+
+def _with_profiles(arguments: list[str]) -> Iterator[str]:
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        if argument.startswith("--profile="):
+            yield f"--profile={_profile(argument.removeprefix('--profile='))}"
+        else:
+            yield _profile(argument) if before == "--profile" else argument
+
+
+def _profile(name: str) -> str:
+    """The one that epipipe ships, unless the user has a profile of that name."""
+    from snakemake.cli import get_profile_dir
+
+    shipped = {one.name: one for one in (pipeline_folder() / "config/profiles").iterdir()}
+    short = name.removeprefix("config/profiles/")
+    if short not in shipped or get_profile_dir(name):
+        return name
+    if not find_spec(f"snakemake_executor_plugin_{short.replace('-', '_')}"):
+        raise click.ClickException(
+            f"this profile needs a plugin: pip install snakemake-executor-plugin-{short}"
+        )
+    return str(shipped[short])
 
 
 @click.command()

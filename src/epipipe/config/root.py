@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, TypeAdapter
 
-from epipipe.config.fields import Count, Section
+from epipipe.config.fields import AtLeastOne, Count, Section
 from epipipe.config.hppc import Hppc
 from epipipe.config.mod510 import Mod510
 from epipipe.config.practical6 import Practical6
@@ -24,6 +24,7 @@ def _folder(path: str) -> str:
 
 class Config(Section):
     seed: Count
+    batch_size: AtLeastOne
     data_dir: Annotated[
         str, Field(min_length=1, coerce_numbers_to_str=True), AfterValidator(_folder)
     ]

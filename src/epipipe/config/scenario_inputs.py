@@ -59,14 +59,14 @@ def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
     return CommuterSetup(matrix, exposed=exposed, params=case.params, schedule=schedule, **shared)
 
 
-def required_bytes(case: Case, setup: CommuterSetup, threads: int) -> int:
+def required_bytes(setup: CommuterSetup, runs: int, threads: int) -> int:
     """Raises if they are not there. The runs are digested in pieces, which doubles a piece."""
     setup.require_memory(1, 1)
-    at_once = min(case.runs, setup.runs_per_piece(threads))
-    kept = BYTES_PER_KEPT_ROW * case.runs * (setup.cells.towns + case.days)
+    at_once = min(runs, setup.runs_per_piece(threads))
+    kept = BYTES_PER_KEPT_ROW * runs * (setup.cells.towns + setup.days)
     needed = 2 * setup.bytes_for(at_once + 1, threads) + kept
-    what = f"{case.runs:,} runs of {setup.cells.towns:,} towns and {case.days:,} days"
-    memory.require(needed, what, "reduce the runs or the days")
+    what = f"{runs:,} runs of {setup.cells.towns:,} towns and {setup.days:,} days"
+    memory.require(needed, what, "reduce batch_size, the runs or the days")
     return needed
 
 

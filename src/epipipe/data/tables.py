@@ -1,7 +1,7 @@
 """Parquet tables that carry, in their metadata, how they were made."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,25 @@ class TableWriter(ExitStack):
             writer = pq.ParquetWriter(partial, schema, compression="zstd")
             self._writers[name] = self.enter_context(writer)
         self._writers[name].write_table(table, row_group_size=max(1, len(table)))
+
+    def finish_empty(self) -> None:
+        """Gives a file without rows or columns to each table that got no piece."""
+        for name in self._paths.keys() - self._writers.keys():
+            self.append(name, pd.DataFrame())
+
+
+def join_tables(parts: Sequence[str], path: Path) -> None:
+    """One below the other, a piece at a time. The first must have rows, and gives the metadata."""
+    schema = pq.read_schema(parts[0])
+    with (
+        written_whole(path) as partial,
+        pq.ParquetWriter(partial, schema, compression="zstd") as writer,
+    ):
+        for part in parts:
+            with pq.ParquetFile(part) as file:
+                for number in range(file.num_row_groups):
+                    if len(piece := file.read_row_group(number)):
+                        writer.write_table(piece, row_group_size=len(piece))
 
 
 class Tables:

@@ -1,11 +1,13 @@
 """What the rule files declare about a study. The Snakefile imports this, so it stays light."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from epipipe.config.root import Config
+from epipipe.execution.costs import growth
 from epipipe.fingerprint import modules_used_by
+from epipipe.models.batches import batch_names
 
 # Kernel modules that are compiled ahead, each by its namesake in models/warm_up.py.
 KERNELS = ("ode", "halving", "sir", "seiiar", "commuter", "walk")
@@ -25,7 +27,7 @@ class Study:
     data: Sequence[str] = ()  # tables in results/data/
     figure_settings: Sequence[str] = ()  # further keys, which rerun nothing but the drawing
     threads: int = 1
-    mem_mb: int = 600
+    batched: str = ""  # the key whose `runs` are shared out over jobs, and summarised in pieces
 
     @property
     def module(self) -> str:
@@ -51,6 +53,15 @@ class Study:
             name: f"results/{'data' if name in self.data else own}/{name}.parquet" for name in names
         }
 
+    def batch_tables(self) -> dict[str, str]:
+        """The paths of a batch's share of the simulated tables, with the wildcard `batch`."""
+        folder = f"results/batches/{self.assignment}/{self.name}"
+        return {name: f"{folder}/{name}.{{batch}}.parquet" for name in self.simulated}
+
+    def batches(self, config: Config) -> list[str]:
+        runs = self.values(config)[self.batched]["runs"] if self.batched else 0
+        return batch_names(runs, config.batch_size)
+
     def drawings(self) -> dict[str, dict[str, str]]:
         """The files of each figure and animation. `picture` is the one for screens."""
         kinds = {name: {"picture": "png", "print": "pdf"} for name in self.figures}
@@ -61,8 +72,11 @@ class Study:
             for name, pictures in kinds.items()
         }
 
-    def figure_files(self) -> list[str]:
-        return [file for files in self.drawings().values() for file in files.values()]
+    def files(self) -> list[str]:
+        """Snakemake makes a deleted file again only if a target names it, so all are listed."""
+        tables = self.tables(*self.data, *self.simulated, *self.summarised).values()
+        drawn = [file for files in self.drawings().values() for file in files.values()]
+        return [*tables, self.answers, *drawn]
 
     def values(self, config: Config, *, drawing: bool = False) -> dict[str, Any]:
         """The validated settings that a job is given, and is rerun for."""
@@ -70,3 +84,15 @@ class Study:
         section = getattr(config, self.assignment)
         values: dict[str, Any] = section.model_dump(mode="json", include=keys)
         return values
+
+    def growth(
+        self, config: Config, defaults: Mapping[str, Any], *, of_a_batch: bool = False
+    ) -> tuple[float, float]:
+        """How many times the time and the memory that a job takes with the default config."""
+        values, measured_with = self.values(config), defaults[self.assignment]
+        if not self.batched:
+            return growth(values, measured_with)
+        runs = values[self.batched].pop("runs")
+        time, memory = growth(values, measured_with)
+        runs = min(runs, config.batch_size) if of_a_batch else runs
+        return time * runs / measured_with[self.batched]["runs"], memory

@@ -10,17 +10,21 @@ from typing import Any, NamedTuple
 from epipipe.config.scenario_inputs import Source, required_bytes, setup_of, source_of
 from epipipe.config.scenarios import Case, Scenario
 from epipipe.errors import InputError
+from epipipe.models.batches import batch_names
 
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case
+BATCH_TABLES = ("curves", "outcomes", "sums", "towns")
 FIGURES = ("curves", "outcomes", "towns")  # of a comparison
 MOST_COMPARED = 8  # as many colours can be told apart
 MOST_THREADS = 4
-IDLE_MB = 500
+# A run of the example, with which the rules' costs were measured.
+NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 5_400_000, 356 * 1800, 100
 
 
 class Checked(NamedTuple):
     source: Source
-    mem_mb: int
+    mb: int  # for the runs of one job
+    work_a_run: float  # where a case of the example is 1
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class PlannedCase:
     case: Case
     data_dir: str
     threads: int
+    batch_size: int
 
     @property
     def id(self) -> str:
@@ -47,16 +52,27 @@ class PlannedCase:
     def folder(self) -> str:
         return f"results/scenarios/{self.scenario}/{self.id}"
 
+    @property
+    def batches(self) -> list[str]:
+        return batch_names(self.case.runs, self.batch_size)
+
+    @property
+    def runs_a_job(self) -> int:
+        return min(self.case.runs, self.batch_size)
+
     @cached_property
     def checked(self) -> Checked:
         """Not before a job is wanted: a scenario's faulty file must not stop the assignments."""
         try:
             source = source_of(self.case, self.data_dir)
-            needed = required_bytes(self.case, setup_of(self.case, source.matrix), self.threads)
+            setup = setup_of(self.case, source.matrix)
+            needed = required_bytes(setup, self.runs_a_job, self.threads)
         except InputError as error:
             label = f" ({self.label})" if self.point else ""
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
-        return Checked(source, IDLE_MB + needed // 10**6)
+        town_steps = setup.rows_per_run * setup.steps_per_day
+        work = max(setup.cells.size.sum() / NORWAY_PEOPLE, town_steps / NORWAY_TOWN_STEPS)
+        return Checked(source, needed // 10**6, float(work) / NORWAY_RUNS)
 
     def entry(self) -> dict[str, Any]:
         """What the summary is told."""
@@ -64,10 +80,12 @@ class PlannedCase:
         return names | {"grid": dict(self.shown)}
 
 
-def plan_cases(scenarios: Mapping[str, Scenario], data_dir: str) -> list[PlannedCase]:
+def plan_cases(
+    scenarios: Mapping[str, Scenario], data_dir: str, batch_size: int
+) -> list[PlannedCase]:
     threads = max(1, MOST_THREADS // sum(one.size for one in scenarios.values()))
     return [
-        PlannedCase(name, point, _shown(point, scenario), case, data_dir, threads)
+        PlannedCase(name, point, _shown(point, scenario), case, data_dir, threads, batch_size)
         for name, scenario in scenarios.items()
         for point, case in scenario.cases()
     ]

@@ -21,10 +21,11 @@ def run_stage(
     threads: int,
     inputs: Mapping[str, str],
     outputs: Mapping[str, str],
+    batch: str | None = None,
 ) -> None:
     """Write the tables and answers that the stage yields, marked if an input is a stand-in."""
     tables = Tables(inputs)
-    job = Job(f"{assignment}/{study}", seed, threads, tables)
+    job = Job(f"{assignment}/{study}", seed, threads, tables, batch)
     answers = {}
     with TableWriter(outputs, parameters=values, seed=seed, sources=tables.sources) as writer:
         for name, product in stage(restore_settings(assignment, values), job):
@@ -34,5 +35,7 @@ def run_stage(
             else:
                 writer.append(name, product)
                 print(f"{name}: {len(product):,} rows")
+        if batch:
+            writer.finish_empty()
     if "answers" in outputs:
         write_answers(Path(outputs["answers"]), answers)

@@ -1,17 +1,18 @@
 """Gathers the cases of all scenarios into three tables."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from epipipe.analysis.digest import by_town, overall
+from epipipe.analysis.digest import by_town, in_blocks, overall
 from epipipe.analysis.outbreaks import band
 from epipipe.data.atomic import text_written_whole
 from epipipe.data.spreadsheet import inert
-from epipipe.data.tables import Tables, TableWriter
+from epipipe.data.tables import Tables, TableWriter, read_metadata
 from epipipe.jobs.scenario_plan import TABLES
 
 
@@ -22,7 +23,7 @@ def summarise_scenarios(
     seed: int,
     outputs: Mapping[str, str],
 ) -> None:
-    """A case at a time, so that memory does not grow with the grid."""
+    """A case at a time, so that memory does not grow with the grid, and each in pieces."""
     cases = [Tables({n: f"{entry['folder']}/{n}.parquet" for n in TABLES}) for entry in entries]
     sources = {name: source for tables in cases for name, source in tables.sources.items()}
     rows = []
@@ -32,14 +33,25 @@ def summarise_scenarios(
         text_written_whole(Path(outputs["summary_csv"])) as summary_csv,
     ):
         for entry, tables in zip(entries, cases, strict=True):
-            names, curves, towns = _names(entry), tables["curves"], tables["towns"]
+            names, towns = _names(entry), tables["towns"]
+            case = read_metadata(Path(entry["folder"], "curves.parquet"))["parameters"]
+            runs, days = case["runs"], case["days"]
+            curves, outcomes = (partial(tables.pieces, name) for name in ("curves", "outcomes"))
             marks = {"stand_in": tables.stand_in}
-            size = {"towns": len(towns), "people": towns.residents.sum()}
-            size |= {"runs": curves.run.nunique(), "days": curves.time.max()}
-            rows.append(names | size | dict(overall(curves)) | marks | {"folder": entry["folder"]})
-            towns = _led_by(names, towns.join(by_town(tables["outcomes"])).assign(**marks))
+            size = {
+                "towns": len(towns),
+                "people": towns.residents.sum(),
+                "runs": runs,
+                "days": days,
+            }
+            rows.append(
+                names | size | dict(overall(curves())) | marks | {"folder": entry["folder"]}
+            )
+            towns = towns.join(in_blocks(by_town, outcomes, "town", keys=len(towns), runs=runs))
+            towns = _led_by(names, towns.assign(**marks))
             writer.append("towns", towns)
-            writer.append("curves", _led_by(names, _bands(curves)))
+            bands = in_blocks(_bands, curves, "time", keys=days + 1, runs=runs)
+            writer.append("curves", _led_by(names, bands))
             _append_csv(towns, towns_csv)
         summary = _with_grids(pd.DataFrame(rows), entries)
         writer.append("summary", summary)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from epipipe.data.answers import Answer
 from epipipe.data.tables import Tables
+from epipipe.models.batches import runs_in
 
 # Both stages yield named products. A table yielded under one name several times is written in
 # pieces, so that a large one never has to be in memory whole.
@@ -27,6 +28,11 @@ class Job:
     seed: int
     threads: int
     tables: Tables  # the job's inputs
+    batch: str | None = None
+
+    def share_of(self, runs: int) -> range:
+        """The numbers of the runs that this job is to make, in a study that is batched."""
+        return runs_in(self.batch, runs)
 
     def ensemble(self, case: str = "") -> EnsembleKeywords:
         """Keywords that give a simulation random streams of its own, apart for each case."""

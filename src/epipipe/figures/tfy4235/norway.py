@@ -131,7 +131,10 @@ def _spread(exam: Exam, results: Results, case: str, peak_key: str) -> Figure:
     title += f" on day {peak.details['day']:.0f}" if peak.value else ""
     ylabel = f"Municipalities with $I+I_a$ > {exam.norway.infected_above}"
     figure, axes = parts.one_panel(style.TIME, ylabel, title)
-    runs = parts.first_runs(_of_case(results.tables["counts"], case), exam.runs_drawn)
+    pieces = (_of_case(piece, case) for piece in results.tables.pieces("counts"))
+    runs = pd.concat(
+        one for piece in pieces if len(one := parts.first_runs(piece, exam.runs_drawn))
+    )
     parts.draw_runs(axes, runs, "towns", style.SIMULATED)
     axes.lines[0].set_label(f"{runs.run.nunique()} runs")
     band = _of_case(results.tables["bands"], case)

@@ -1,12 +1,12 @@
 """2E b and c: the spread over Norway's municipalities, with normal travel and with home office."""
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from epipipe.analysis.estimates import bounded
-from epipipe.analysis.outbreaks import band, peak_of_mean
+from epipipe.analysis.estimates import bounded, mean
+from epipipe.analysis.tally import Tally
 from epipipe.analysis.two_samples import same_mean
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.arrays import Ints
@@ -31,22 +31,22 @@ def _matrices(exam: Exam, job: Job) -> dict[str, Ints]:
 
 
 def simulate(exam: Exam, job: Job) -> Products:
-    study = exam.norway
+    study, share = exam.norway, job.share_of(exam.norway.runs)
     for case, matrix in _matrices(exam, job).items():
-        for first in range(0, study.runs, RUNS_PER_PIECE):
+        for first in share[::RUNS_PER_PIECE]:
             runs = simulate_commuter(
                 matrix,
                 exposed={study.exposed_town: study.exposed},
                 params=exam.seiiar.params,
                 days=exam.days,
                 dt=exam.dt,
-                runs=min(RUNS_PER_PIECE, study.runs - first),
+                runs=min(RUNS_PER_PIECE, share.stop - first),
                 first_run=first,
                 **job.ensemble(case),
             )
             yield case, runs
-        count, rng = math.ceil(study.runs / RUNS_PER_PLAIN_RUN), job.generator(case)
-        for run in range(count):
+        for run in [one // RUNS_PER_PLAIN_RUN for one in share if one % RUNS_PER_PLAIN_RUN == 0]:
+            rng = job.generator(f"{case}/{run}")
             plain = plain_runs(exam, matrix, study.exposed_town, study.exposed, rng, runs=1)
             yield f"{case}_plain", plain.assign(run=run)
 
@@ -55,29 +55,33 @@ def summarise(exam: Exam, job: Job) -> Products:
     matrices = _matrices(exam, job)
     for case, matrix in matrices.items():
         task, prefix = CASES[case]
-        counts, arrivals = _count_towns(exam, job, case, len(matrix))
-        run, time = np.indices(counts.shape).reshape(2, -1)
-        table = pd.DataFrame({"case": case, "run": run, "time": time, "towns": counts.ravel()})
-        yield "counts", table
-        yield "bands", band(table.towns, table.time).assign(case=case)
+        counts, arrivals = Tally(exam.days + 1, len(matrix)), Tally(len(matrix), exam.days + 1)
+        for towns, first_days in _count_towns(exam, job, case, len(matrix)):
+            run, time = np.indices(towns.shape).reshape(2, -1)
+            rows = {"case": case, "run": counts.runs + run, "time": time, "towns": towns.ravel()}
+            yield "counts", pd.DataFrame(rows)
+            counts.add(towns)
+            arrivals.add(first_days)
+        yield "bands", counts.band().assign(case=case)
         arrival = _median_arrival(arrivals, exam.days)
         yield "arrival", arrival.assign(case=case)
 
-        peak, day = peak_of_mean(counts)
+        day, spread = int(counts.each(np.mean).argmax()), counts.each(lambda x: x.std(ddof=1))
         answer = measured(
             task,
             f"highest mean number of municipalities with I + Ia > {exam.norway.infected_above}",
-            peak,
+            mean(counts.column(day)),
             "municipalities",
             day=day,
-            standard_deviation_of_runs=counts[:, day].std(ddof=1),
-            largest_standard_deviation=counts.std(axis=0, ddof=1).max(),
+            standard_deviation_of_runs=spread[day],
+            largest_standard_deviation=spread.max(),
             towns=len(matrix),
             towns_reached=arrival.day.count(),
             day_half_are_reached=np.median(arrival.day.fillna(np.inf)),
         )
-        plain, _ = _count_towns(exam, job, f"{case}_plain", len(matrix))
-        yield f"{prefix}_peak_towns", same_mean(answer, counts[:, day], plain[:, day])
+        plain_counts = _count_towns(exam, job, f"{case}_plain", len(matrix))
+        plain = np.concatenate([towns[:, day] for towns, _ in plain_counts])
+        yield f"{prefix}_peak_towns", same_mean(answer, counts.column(day), plain)
         commuters = bounded(matrix.sum() - matrix.trace(), 0)
         divisor = 1 if case == "normal" else exam.norway.travel_divisor
         answer = checked(
@@ -93,19 +97,18 @@ def summarise(exam: Exam, job: Job) -> Products:
         yield f"{prefix}_commuters", answer
 
 
-def _count_towns(exam: Exam, job: Job, case: str, towns: int) -> tuple[Ints, Ints]:
-    """Towns above the limit [run, day], and the first day above it [run, town] or days + 1."""
-    counts, arrivals = [], []
+def _count_towns(exam: Exam, job: Job, case: str, towns: int) -> Iterator[tuple[Ints, Ints]]:
+    """Some runs at a time: the towns above the limit [run, day], and the first day above it
+    [run, town] or days + 1."""
     for piece in job.tables.pieces(case, ["I", "Ia"]):
         infected = (piece.I + piece.Ia).to_numpy().reshape(-1, exam.days + 1, towns)
         above = infected > exam.norway.infected_above
-        counts.append(above.sum(axis=2))
-        arrivals.append(np.where(above.any(axis=1), above.argmax(axis=1), exam.days + 1))
-    return np.concatenate(counts), np.concatenate(arrivals)
+        yield above.sum(axis=2), np.where(above.any(axis=1), above.argmax(axis=1), exam.days + 1)
 
 
-def _median_arrival(arrivals: Ints, days: int) -> pd.DataFrame:
+def _median_arrival(arrivals: Tally, days: int) -> pd.DataFrame:
     """The day by which half of the runs have passed the limit; missing if they never have."""
-    day, places = np.quantile(arrivals, 0.5, axis=0, method="inverted_cdf"), municipalities()
-    table = pd.DataFrame(places._asdict()).drop(columns="codes").rename(columns={"names": "name"})
+    day = arrivals.each(lambda values: np.quantile(values, 0.5, method="inverted_cdf"))
+    places = pd.DataFrame(municipalities()._asdict())
+    table = places.drop(columns="codes").rename(columns={"names": "name"})
     return table.assign(town=table.index, day=np.where(day <= days, day, np.nan))

@@ -1,0 +1,9 @@
+# SLURM, through its executor plugin. docs/clusters.md says how to set an account and a partition.
+# Each rule's memory and run time come from workflow/costs.csv.
+executor: slurm
+jobs: 50 # in the queue at once
+local-cores: 2 # for the trivial rules, on the login node
+retries: 2 # each with twice the memory and time
+keep-going: true
+latency-wait: 60 # seconds for a file to show on a network disk
+slurm-init-seconds-before-status-checks: 10 # most jobs take less than the default 40

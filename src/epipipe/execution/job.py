@@ -1,0 +1,51 @@
+"""What every script of the workflow does before and after its work."""
+
+import os
+import signal
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+from epipipe.data.atomic import remove_partials
+from epipipe.execution.log import logged
+from epipipe.execution.receipts import Receipt
+from epipipe.execution.runs import own_ticket
+
+SECONDS_BETWEEN_LOOKS = 0.2
+
+
+@contextmanager
+def as_job(snakemake: Any) -> Iterator[None]:
+    """`snakemake` is the object that a script is given."""
+    outputs = [Path(path) for path in snakemake.output]
+    _end_when_told(outputs)
+    with logged(snakemake.log[0], snakemake.rule):
+        for path in outputs:
+            remove_partials(path)  # of an attempt that was killed
+        yield
+        if outputs:
+            wildcards, params = dict(snakemake.wildcards.items()), dict(snakemake.params.items())
+            Receipt(snakemake.rule, wildcards, params).sign(snakemake.output)
+
+
+def _end_when_told(outputs: Sequence[Path]) -> None:
+    """At once: an exception would have to wait for the job's threads."""
+
+    def end(number: int, _frame: object = None) -> None:
+        for path in outputs:
+            remove_partials(path, own_only=True)
+        os._exit(128 + number)
+
+    def watch(ticket: Path) -> None:
+        while ticket.exists():
+            time.sleep(SECONDS_BETWEEN_LOOKS)
+        end(signal.SIGTERM)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, end)
+    if ticket := own_ticket():
+        Thread(target=watch, args=[ticket], daemon=True).start()

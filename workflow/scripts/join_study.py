@@ -1,0 +1,11 @@
+"""Joins the batches of a study."""
+
+from typing import Any
+
+from epipipe.execution.job import as_job
+from epipipe.jobs.join import join_study
+
+snakemake: Any
+
+with as_job(snakemake):
+    join_study(dict(snakemake.input.items()), dict(snakemake.output.items()))
