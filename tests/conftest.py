@@ -3,17 +3,47 @@ from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+from hypothesis import HealthCheck, settings
 
 from support.far_settings import FAR
 from support.pipeline import QUICK, run_study, valid_config
 
 # Tests that share a costly fixture must run in one process: those of a file, and of these folders.
 SHARING = {"workflow": "built", "figures": "far", "report": "far"}
+SHARING["full"] = "full"
+OPT_IN = {
+    "slurm": "build the whole report on the SLURM that is on the PATH",
+    "faults": "build the whole report through kills, full disks and other faults",
+}
+
+# The same examples each time, and no verdict that hangs on the machine's speed.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), max_examples=2000)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    for name, what in OPT_IN.items():
+        parser.addoption(f"--{name}", action="store_true", help=what)
+
+
+def pytest_configure(config):
+    for name, what in OPT_IN.items():
+        config.addinivalue_line("markers", f"{name}: {what}")
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     for item in items:
+        for name, what in OPT_IN.items():
+            if item.get_closest_marker(name) and not config.getoption(name):
+                item.add_marker(pytest.mark.skip(reason=f"give --{name} to {what}"))
         group = SHARING.get(item.path.parent.name, item.path.stem)
         item.add_marker(pytest.mark.xdist_group(group))
 

@@ -56,6 +56,16 @@ def test_a_failed_install_runs_nothing_and_is_tried_again(project):
     assert run(project, "echo", "ran").stdout == "ran\n"
 
 
+def test_caches_move_into_the_work_folder_only_if_home_cannot_be_written(project, monkeypatch):
+    monkeypatch.delenv("XDG_CACHE_HOME", raising=False)
+    for home, cache in [
+        (project, ""),
+        (project / "run/below a file", f"{project}/.snakemake/cache"),
+    ]:
+        monkeypatch.setenv("HOME", str(home))
+        assert run(project, "sh", "-c", 'echo "$XDG_CACHE_HOME"').stdout == f"{cache}\n"
+
+
 def test_a_missing_or_unknown_command(project):
     assert "usage: ./run" in run(project).stdout
     unknown = run(project, "no-such-command")

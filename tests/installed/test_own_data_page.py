@@ -98,15 +98,17 @@ def test_an_install_has_every_file_of_the_package_and_the_workflow(kind, users):
     assert files_in(users[kind].packages / "epipipe") == expected
 
 
-def test_an_install_plans_the_report_and_the_example_from_its_own_files(users):
+def test_an_install_plans_the_report_and_the_example_from_its_own_files_without_a_home(users):
     user = users["git"]
     shutil.rmtree(user.clone)
     done = user.types(
-        "python -c 'import epipipe; print(epipipe.__file__)'; epipipe run -n all scenarios"
+        "python -c 'import epipipe; print(epipipe.__file__)'; unset XDG_CACHE_HOME\n"
+        "HOME=/dev/null/read-only epipipe run -n all scenarios --profile cluster-generic"
     )
     assert done.stdout.startswith(str(user.packages))
     assert "rule write_report" in done.stdout and "case=home_office" in done.stdout
     assert "these are the example's" in done.stdout + done.stderr
+    assert f"Using profile {user.packages}" in done.stderr
 
 
 def test_the_page_leads_to_the_results_that_it_names(reader):

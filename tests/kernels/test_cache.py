@@ -3,6 +3,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from support.pipeline import ROOT
 
 PROBE = """
@@ -15,22 +17,37 @@ def answer():
 """
 HELPER = "from epipipe.kernels.jit import helper\n@helper\ndef number():\n    return {}\n"
 CALL = "from epipipe.kernels.probe import answer; print(answer(), len(answer.stats.cache_hits))"
+NO_ROOM = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)); "
 
 
-def test_a_kernel_is_cached_until_a_helper_in_another_file_changes(tmp_path):
+@pytest.fixture
+def call(tmp_path):
+    """Gives the kernel's value and its cache hits, in each of some processes at once."""
     shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
     kernels = tmp_path / "src/epipipe/kernels"
     (kernels / "probe.py").write_text(PROBE)
-    environment = os.environ | {
-        "PYTHONPATH": str(tmp_path / "src"),
-        "NUMBA_CACHE_DIR": str(tmp_path),
-    }
+    variables = {"PYTHONPATH": str(tmp_path / "src"), "NUMBA_CACHE_DIR": str(tmp_path)}
 
-    def value_and_cache_hits(number):
+    def call(number, processes=1, first=""):
         (kernels / "probe_helper.py").write_text(HELPER.format(number))
-        output = subprocess.check_output([sys.executable, "-c", CALL], env=environment)
-        return tuple(map(int, output.split()))
+        how = {"env": os.environ | variables, "stdout": subprocess.PIPE}
+        command = [sys.executable, "-Bc", first + CALL]
+        started = [subprocess.Popen(command, **how) for _ in range(processes)]
+        return sorted(tuple(map(int, one.communicate()[0].split())) for one in started)
 
-    assert value_and_cache_hits(1) == (1, 0)
-    assert value_and_cache_hits(1) == (1, 1)
-    assert value_and_cache_hits(22) == (22, 0)
+    return call
+
+
+def test_one_process_compiles_until_a_helper_in_another_file_changes(call):
+    assert call(1, processes=4) == [(1, 0), (1, 1), (1, 1), (1, 1)]
+    assert call(22) == [(22, 0)]
+
+
+def test_a_cache_without_room_or_cut_short_does_no_harm(call, tmp_path):
+    assert call(1, first=NO_ROOM) == [(1, 0)]
+    assert not list(tmp_path.rglob("*.nbc"))
+    call(1)
+    (code,) = tmp_path.rglob("*.nbc")
+    code.write_bytes(code.read_bytes()[:500])
+    assert call(1) == [(1, 0)]
+    assert code.stat().st_size > 500

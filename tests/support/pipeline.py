@@ -43,18 +43,17 @@ def valid_config(*changes):
     return validate(raw_config(*changes))[0]
 
 
-def snakemake(folder, *arguments, root=ROOT, python=sys.executable):
-    """Returns the exit code, and all that was printed."""
+def invocation(folder, *arguments, root=ROOT, python=sys.executable, variables=()):
+    """The keywords for `subprocess`."""
     command = [python, "-m", "snakemake", "-s", root / "Snakefile", "-j", "2", *arguments]
     environment = os.environ | {"PYTHONPATH": str(root / "src"), "no_proxy": "127.0.0.1"}
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env=environment,
-        text=True,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-    )
+    return {"args": command, "cwd": folder, "env": environment | dict(variables)}
+
+
+def snakemake(folder, *arguments, **keywords):
+    """Returns the exit code, and all that was printed."""
+    how = invocation(folder, *arguments, **keywords)
+    done = subprocess.run(**how, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     return done.returncode, done.stdout
 
 

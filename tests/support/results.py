@@ -4,11 +4,11 @@ import pyarrow.parquet as pq
 
 
 def made(folder):
-    """The tables, and the answers, figures and data that rest on them."""
+    """The tables, and the answers, figures and reports that rest on them."""
     patterns = ("results/**/*.parquet", "results/*/*/answers.json", "reports/**/*.*")
-    paths = {path for pattern in patterns for path in folder.glob(pattern)}
-    # The documents name the day on which they were set.
-    return {path.relative_to(folder) for path in paths if path.stem != "report"}
+    paths = {path.relative_to(folder) for pattern in patterns for path in folder.glob(pattern)}
+    # Typst dates a PDF, so the reports are compared as HTML.
+    return {path for path in paths if path.name != "report.pdf" and path.suffix != ".partial"}
 
 
 def differences(folder, other):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from matplotlib.image import imread
 import epipipe
 from epipipe.data.published import DATA_FILES
 from epipipe.data.tables import read_metadata
+from epipipe.fingerprint import modules_used_by
 from support.pipeline import (
     BUILT_WITH,
     REAL_DATA,
@@ -20,7 +22,7 @@ from support.pipeline import (
     needs_real_data,
     snakemake,
 )
-from support.studies import ALL_FIGURES, ASSIGNMENTS, FIGURES
+from support.studies import ALL_FIGURES, ASSIGNMENT_OF, ASSIGNMENTS, FIGURES
 
 # Two are fitted, and with these steps the third would take the second solver too long.
 WITHOUT_REFERENCE = {"ship_found_q", "ship_found_sooner_q", "float32_best_step"}
@@ -133,6 +135,32 @@ def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
     with (tmp_path / "src/epipipe" / file).open("a") as source:
         source.write("CHANGED = True\n")
     assert stale(built, root=tmp_path) == expected
+
+
+def test_a_plot_is_part_of_no_simulations_hash_and_a_kernel_of_no_plots():
+    for study, assignment in ASSIGNMENT_OF.items():
+        simulation = modules_used_by(f"epipipe.studies.{assignment}.{study}", "epipipe.jobs.stage")
+        drawing = modules_used_by(f"epipipe.figures.{assignment}.{study}", "epipipe.jobs.draw")
+        assert "epipipe.kernels.jit" in simulation and "epipipe.figures.style" in drawing
+        assert not [name for name in simulation if ".figures." in name or ".report." in name]
+        assert not [name for name in drawing if ".kernels." in name]
+
+
+def test_deleted_and_cut_files_of_any_kind_rerun_their_own_jobs(built, tmp_path):
+    folder = shutil.copytree(built, tmp_path / "copy")
+    (folder / "results/practical6/sis/curves.parquet").unlink()
+    for name in ("results/hppc/limits/answers.json", "reports/figures/extinction.png"):
+        (folder / name).write_bytes((folder / name).read_bytes()[:-1])
+    expected = {*rules_of("sis"), "summarise_limits", "draw_limits", "draw_extinction"}
+    assert stale(folder) == expected
+
+
+def test_an_edited_report_file_is_kept_aside_when_it_is_made_again(built, tmp_path):
+    folder, name = shutil.copytree(built, tmp_path / "copy"), "reports/answers/hppc.json"
+    (folder / name).write_text("my notes")
+    assert snakemake(folder, name, *BUILT_WITH)[0] == 0
+    assert (folder / name).read_bytes() == (built / name).read_bytes()
+    assert (folder / "logs/replaced" / name).read_text() == "my notes"
 
 
 def test_a_changed_text_reruns_the_report_alone(built, tmp_path):

@@ -32,6 +32,7 @@ rule write_report:
 rule check:
     """Make the report, and fail if an answer is at odds with its reference."""
     input:
+        rules.write_report.input,
         rules.write_report.output,
         answers=rules.gather_answers.output[0],
     log:

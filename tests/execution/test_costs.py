@@ -1,0 +1,40 @@
+import pytest
+
+from epipipe.execution.costs import Cost, read_costs, resources
+from epipipe.jobs.plan import Study
+from support.pipeline import ROOT, raw_config, valid_config
+from support.studies import FIGURES
+
+COSTS = read_costs(ROOT / "workflow/costs.csv")
+NORWAY = Study("tfy4235", "norway", ["days", "dt", "norway"], [], [], batched="norway")
+TOWNS = Study("tfy4235", "two_towns", ["days", "dt", "two_towns"], [], [])
+
+
+def growth(study, exam, **keywords):
+    return study.growth(valid_config({"tfy4235": exam}), raw_config(), **keywords)
+
+
+def test_every_study_is_measured_and_a_new_rule_has_a_default():
+    rules = {f"{verb}_{name}" for verb in ("simulate", "summarise", "draw") for name in FIGURES}
+    assert rules <= COSTS.keys()
+    assert COSTS["simulate_new"] == Cost() and not Cost().is_trivial
+
+
+def test_a_request_has_a_margin_and_doubles_with_each_attempt():
+    asked = resources(Cost(seconds=600, mb=1000))
+    assert [asked["runtime"](None, attempt) for attempt in (1, 2, 3)] == [55, 110, 220]
+    assert [asked["mem_mb"](None, attempt) for attempt in (1, 2, 3)] == [1800, 3600, 7200]
+
+
+def test_more_runs_take_time_and_memory_and_a_shorter_step_only_time():
+    assert growth(TOWNS, {}) == growth(TOWNS, {"two_towns": {"runs": 5}}) == (1, 1)
+    exam = {"dt": 0.05, "two_towns": {"runs": 5000}}
+    assert growth(TOWNS, exam) == pytest.approx((10, 5))
+    grown = Cost(2, 250).grown(10, 5)
+    assert grown == (20, 650) and Cost(2, 250).is_trivial and not grown.is_trivial
+
+
+def test_a_batched_study_asks_for_the_same_memory_for_any_number_of_runs():
+    exam = {"norway": {"runs": 10_000}}
+    assert growth(NORWAY, exam, of_a_batch=True) == (1, 1)
+    assert growth(NORWAY, exam) == (100, 1)

@@ -1,0 +1,64 @@
+"""Ctrl-C ends a single run that would take hours, and leaves no thread at work."""
+
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+from epipipe import SEIIaR, integrate_system, simulate_commuter, simulate_sir, simulate_walk
+from epipipe.models.seiiar import simulate_seiiar
+from epipipe.models.sir import simulate_fates
+from epipipe.models.threads import run_stoppably
+
+PEOPLE, PATIENCE = 10**9, 10
+# With n = 0 each is only compiled. The commuters are the shortest, at about a minute.
+ENDLESS = {
+    "ode": lambda n: integrate_system(9, 1, 0, 0.2, 0.1, 1e-9, n * 10**13, 10**13),
+    "sir": lambda n: simulate_sir(PEOPLE, 99, beta=0.3, tau=9, dt=1e-9, days=n * 99),
+    "fates": lambda n: simulate_fates(PEOPLE, n, beta=0, tau=1e9, dt=1e-3, takeoff=9, runs=1),
+    "seiiar": lambda n: simulate_seiiar(PEOPLE, 99, params=SEIIaR(), days=n * 99, dt=1e-9, runs=1),
+    "commuter": lambda n: simulate_commuter(
+        np.full((400, 400), 10**4), exposed={0: 999}, days=n * 500
+    ),
+    "walk": lambda n: simulate_walk(10**6, nx=2000, ny=2000, steps=n * 10**6),
+}
+
+
+@pytest.mark.parametrize("simulate", ENDLESS.values(), ids=ENDLESS)
+def test_ctrl_c_ends_a_kernel(simulate):
+    simulate(0)
+    before, workers = set(threading.enumerate()), set()
+
+    def interrupt_once_at_work(*_):
+        workers.update(set(threading.enumerate()) - before)
+        if workers:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGALRM, interrupt_once_at_work)
+    signal.setitimer(signal.ITIMER_REAL, 0.3, 0.3)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            simulate(1)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, usual)
+    for worker in workers:
+        worker.join(PATIENCE)
+        assert not worker.is_alive()
+
+
+def test_an_error_in_one_thread_is_raised_and_stops_the_others():
+    has_stopped = threading.Event()
+
+    def work(task, stop):
+        if task == "fail":
+            raise MemoryError
+        while not stop[0]:
+            has_stopped.wait(0.001)
+        has_stopped.set()
+
+    with pytest.raises(MemoryError):
+        run_stoppably(work, ["wait", "fail"], threads=2)
+    assert has_stopped.wait(PATIENCE)

@@ -1,0 +1,3 @@
+batch_size: 25
+tfy4235:
+  norway: { runs: 60 }

@@ -1,0 +1,69 @@
+"""A run of the workflow that can be disturbed."""
+
+import os
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import psutil
+
+from support.pipeline import invocation
+
+PATIENCE = 180  # seconds, after which something counts as never happening
+
+
+class Running:
+    def __init__(self, folder, *arguments, **keywords):
+        self.log = folder.with_name(f"{folder.name}.log")
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                **invocation(folder, *arguments, **keywords),
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+                # A shell starts its background jobs with Ctrl-C ignored.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.signal_all(signal.SIGKILL)
+        self.process.wait()
+
+    def wait_until(self, condition):
+        until(lambda: condition() or self.process.poll() is not None)
+        assert condition(), self.log.read_text()
+
+    def signal_all(self, number):
+        """As the terminal does."""
+        with suppress(ProcessLookupError):
+            os.killpg(self.process.pid, number)
+
+    def is_over(self):
+        """Its jobs too."""
+        self.process.poll()
+        for one in psutil.process_iter():
+            with suppress(psutil.Error, OSError):
+                if os.getpgid(one.pid) == self.process.pid and one.status() != "zombie":
+                    return False
+        return True
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def finished_jobs(folder):
+    """With the time at which each last ended."""
+    receipts = (folder / "results/.receipts").rglob("[!.]*")
+    return {path.name: path.stat().st_mtime_ns for path in receipts if path.is_file()}
+
+
+def partials(folder):
+    return [path for part in ("results", "reports") for path in (folder / part).rglob("*.partial")]
