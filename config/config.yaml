@@ -2,7 +2,7 @@
 # A config of your own needs only the keys that it changes; see docs/configuration.md.
 
 seed: 1 # with a study's name and a run's number, decides that run's random numbers
-batch_size: 100 # the most runs of Norway, or of a scenario, in one job; it changes no result
+batch_size: 1000 # the most runs of Norway, or of a scenario, in one job; it changes no result
 data_dir: resources # holds the assignments' data files; stand-ins replace those that it lacks
 data_url: https://raw.githubusercontent.com # where the target fetch_data downloads them from
 

@@ -126,7 +126,7 @@ def test_init_never_overwrites():
 )
 def test_run_hands_its_arguments_to_snakemake(words, passed, monkeypatch):
     calls = []
-    monkeypatch.setattr(os, "execv", lambda _, command: calls.append(command))
+    monkeypatch.setattr(os, "execve", lambda _, command, __: calls.append(command))
     run(f"run {words}")
     ((*_, snakefile), arguments) = calls[0][:4], calls[0][4:]
     assert Path(snakefile.partition("=")[2]).is_file() and arguments == passed.split()

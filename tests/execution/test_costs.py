@@ -36,5 +36,5 @@ def test_more_runs_take_time_and_memory_and_a_shorter_step_only_time():
 
 def test_a_batched_study_asks_for_the_same_memory_for_any_number_of_runs():
     exam = {"norway": {"runs": 10_000}}
-    assert growth(NORWAY, exam, of_a_batch=True) == (1, 1)
+    assert growth(NORWAY, exam, of_a_batch=True) == (10, 1)
     assert growth(NORWAY, exam) == (100, 1)

@@ -48,6 +48,10 @@ def test_each_run_is_in_one_batch(runs, size):
     assert max(map(len, shares)) <= size and len(shares) == -(-runs // size)
 
 
+def test_batches_grow_rather_than_swamp_the_scheduler():
+    assert batch_names(10**12, 1)[-1:] == [f"{999 * 10**9}-{10**12 - 1}"]
+
+
 @pytest.mark.parametrize("batch_size", [1, 4])
 def test_the_batch_size_changes_no_value(batch_size, tmp_path, tmp_path_factory, monkeypatch):
     with chdir(whole := tmp_path_factory.mktemp("whole")):

@@ -1,6 +1,7 @@
 """Faults, batches and a cluster, on a few days of Norway. tests/full/ has the same at full size."""
 
 import json
+import re
 import shutil
 import signal
 
@@ -100,5 +101,5 @@ def test_the_generic_profile_gives_the_same_tables_from_the_config_it_began_with
     submitted = (tmp_path / "flags").read_text().splitlines()
     names = [flags.split("-N ")[1].split()[0] for flags in submitted]
     assert names == [*["compile_kernel"] * 2, *["simulate_norway"] * 2, "join_norway"]
-    assert all("walltime=00:0" in flags and "-q short" in flags for flags in submitted)
+    assert all(re.search(r"walltime=00:(0[5-9]|1\d):00 .*-q short", flags) for flags in submitted)
     assert "ncpus=4" in submitted[2]

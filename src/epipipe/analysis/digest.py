@@ -16,14 +16,16 @@ ROWS_AT_ONCE = 250_000  # that a summary over the runs holds
 class Digest:
     """Takes the table of `simulate_commuter` in pieces of whole runs, and keeps far less."""
 
-    def __init__(self, days: int, towns: int, infected_above: int = 0, first_run: int = 0) -> None:
-        self._first_run = first_run
+    def __init__(self, days: int, towns: int, infected_above: int = 0) -> None:
         self._shape, self._infected_above = (days + 1, towns), infected_above
         self._sums = np.zeros((len(COMPARTMENTS), *self._shape))
         self._curves: list[Ints] = []
         self._outcomes: list[Floats] = []
+        self._runs = self._first_run = 0  # the latter of those that are kept
 
     def add(self, runs: pd.DataFrame) -> None:
+        if not self._curves:
+            self._first_run = runs.run.iloc[0]
         counts = [runs[name].to_numpy().reshape(-1, *self._shape) for name in COMPARTMENTS]
         self._sums += [one.sum(axis=0) for one in counts]
         outcomes = _outcomes(counts, self._infected_above)
@@ -31,6 +33,11 @@ class Digest:
         reached = (arrival[:, None, :] <= days[:, None]).sum(axis=2)
         self._curves.append(np.array([*(one.sum(axis=2) for one in counts), reached]))
         self._outcomes.append(outcomes)
+        self._runs += len(arrival)
+
+    def forget_runs(self) -> None:
+        """Once their curves and outcomes are stored. They still count in the sums and means."""
+        self._curves, self._outcomes = [], []
 
     def curves(self) -> pd.DataFrame:
         """The sums over the towns, for each run and day."""
@@ -47,8 +54,7 @@ class Digest:
         return _table(self._sums, ["time", "town", *COMPARTMENTS])
 
     def means(self) -> pd.DataFrame:
-        runs = sum(piece.shape[1] for piece in self._curves)
-        return _table(self._sums / runs, ["time", "town", *COMPARTMENTS])
+        return _table(self._sums / self._runs, ["time", "town", *COMPARTMENTS])
 
 
 def overall(curves: Iterable[pd.DataFrame]) -> pd.Series:

@@ -17,7 +17,7 @@ from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.matrix import Matrix
 
 NORWAY = "norway"  # as a matrix: the exam's, or its stand-in
-BYTES_PER_KEPT_ROW = 200  # a run's town or day, while the summary is made
+BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
 
 
 class Source(NamedTuple):
@@ -63,10 +63,9 @@ def required_bytes(setup: CommuterSetup, runs: int, threads: int) -> int:
     """Raises if they are not there. The runs are digested in pieces, which doubles a piece."""
     setup.require_memory(1, 1)
     at_once = min(runs, setup.runs_per_piece(threads))
-    kept = BYTES_PER_KEPT_ROW * runs * (setup.cells.towns + setup.days)
-    needed = 2 * setup.bytes_for(at_once + 1, threads) + kept
+    needed = 2 * setup.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs
     what = f"{runs:,} runs of {setup.cells.towns:,} towns and {setup.days:,} days"
-    memory.require(needed, what, "reduce batch_size, the runs or the days")
+    memory.require(needed, what, "reduce the runs or the days")
     return needed
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from epipipe.config.root import Config
 from epipipe.execution.costs import growth
 from epipipe.fingerprint import modules_used_by
-from epipipe.models.batches import batch_names
+from epipipe.models.batches import batch_names, runs_a_job
 
 # Kernel modules that are compiled ahead, each by its namesake in models/warm_up.py.
 KERNELS = ("ode", "halving", "sir", "seiiar", "commuter", "walk")
@@ -94,5 +94,5 @@ class Study:
             return growth(values, measured_with)
         runs = values[self.batched].pop("runs")
         time, memory = growth(values, measured_with)
-        runs = min(runs, config.batch_size) if of_a_batch else runs
+        runs = runs_a_job(runs, config.batch_size) if of_a_batch else runs
         return time * runs / measured_with[self.batched]["runs"], memory

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from epipipe.config.scenario_inputs import Source, required_bytes, setup_of, source_of
 from epipipe.config.scenarios import Case, Scenario
 from epipipe.errors import InputError
-from epipipe.models.batches import batch_names
+from epipipe.models.batches import batch_names, runs_a_job
 
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case
 BATCH_TABLES = ("curves", "outcomes", "sums", "towns")
@@ -23,8 +23,8 @@ NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 5_400_000, 356 * 1800, 100
 
 class Checked(NamedTuple):
     source: Source
-    mb: int  # for the runs of one job
-    work_a_run: float  # where a case of the example is 1
+    mb: int
+    work_a_run: float  # where all the runs of a case of the example are 1
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class PlannedCase:
 
     @property
     def runs_a_job(self) -> int:
-        return min(self.case.runs, self.batch_size)
+        return runs_a_job(self.case.runs, self.batch_size)
 
     @cached_property
     def checked(self) -> Checked:
@@ -66,7 +66,7 @@ class PlannedCase:
         try:
             source = source_of(self.case, self.data_dir)
             setup = setup_of(self.case, source.matrix)
-            needed = required_bytes(setup, self.runs_a_job, self.threads)
+            needed = required_bytes(setup, self.case.runs, self.threads)
         except InputError as error:
             label = f" ({self.label})" if self.point else ""
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None

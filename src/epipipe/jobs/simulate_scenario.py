@@ -29,13 +29,14 @@ def simulate_scenario(
     runs = runs_in(batch, case.runs)
     # All cases share their random streams, so two are the same until a change sets in.
     ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
-    digest = Digest(case.days, setup.cells.towns, case.infected_above, runs.start)
-    for piece in commute_in_pieces(setup, ensemble, setup.runs_per_piece(threads)):
-        digest.add(piece)
+    digest = Digest(case.days, setup.cells.towns, case.infected_above)
     towns = pd.DataFrame({"name": setup.names, "residents": setup.cells.residents})
     with TableWriter(outputs, parameters=values, seed=seed, sources=source.metadata()) as writer:
-        writer.append("curves", digest.curves())
-        writer.append("outcomes", digest.outcomes())
+        for piece in commute_in_pieces(setup, ensemble, setup.runs_per_piece(threads)):
+            digest.add(piece)
+            writer.append("curves", digest.curves())
+            writer.append("outcomes", digest.outcomes())
+            digest.forget_runs()
         if batch:
             writer.append("sums", digest.sums())
         else:
