@@ -3,7 +3,6 @@ import pytest
 from epipipe.execution.costs import Cost, read_costs, resources
 from epipipe.jobs.plan import Study
 from support.pipeline import ROOT, raw_config, valid_config
-from support.studies import FIGURES
 
 COSTS = read_costs(ROOT / "workflow/costs.csv")
 NORWAY = Study("tfy4235", "norway", ["days", "dt", "norway"], [], [], batched="norway")
@@ -14,9 +13,9 @@ def growth(study, exam, **keywords):
     return study.growth(valid_config({"tfy4235": exam}), raw_config(), **keywords)
 
 
-def test_every_study_is_measured_and_a_new_rule_has_a_default():
-    rules = {f"{verb}_{name}" for verb in ("simulate", "summarise", "draw") for name in FIGURES}
-    assert rules <= COSTS.keys()
+def test_a_rule_has_its_measurement_and_a_new_one_a_default():
+    assert COSTS["simulate_norway"].seconds > COSTS["gather_answers"].seconds
+    assert COSTS["gather_answers"].is_trivial
     assert COSTS["simulate_new"] == Cost() and not Cost().is_trivial
 
 

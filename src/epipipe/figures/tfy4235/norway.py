@@ -73,6 +73,16 @@ def norway_home_office(exam: Exam, results: Results) -> Figure:
     return figure
 
 
+def norway_spread_data(exam: Exam, results: Results) -> Data:
+    """The runs' summary is the bands, so that the runs need not be held."""
+    bands = results.tables["bands"]
+    names = {"mean": "towns_mean", "low": "towns_2.5%", "high": "towns_97.5%"}
+    return {"bands": bands, "counts": bands.sort_values(["case", "time"]).rename(columns=names)}
+
+
+norway_home_office_data = norway_spread_data
+
+
 def norway_map(exam: Exam, results: Results) -> Figure:
     """Maps of Norway for normal and cut travel, coloured by the day each place is reached."""
     figure, grid = parts.panel_pairs(height=3.15, sharey=True)
