@@ -45,6 +45,8 @@ def code_hash(*modules: str) -> str:
     digest = hashlib.sha256()
     for module in modules_used_by(*modules):
         digest.update(_source_file(module).read_bytes())
+        if (table := _source_file(module).with_suffix(".csv")).exists():  # one that it ships
+            digest.update(table.read_bytes())
     return digest.hexdigest()[:16]
 
 

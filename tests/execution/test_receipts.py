@@ -3,39 +3,47 @@ from pathlib import Path
 import pytest
 
 from epipipe.execution.log import logged
-from epipipe.execution.receipts import FOLDER, Receipt
+from epipipe.execution.receipts import FOLDER, Receipt, checksums, recipe_of
 
 
-@pytest.fixture
-def receipt(tmp_path, monkeypatch):
+def receipt(case="far away/only"):
+    return Receipt("rule", {"case": case})
+
+
+def recipe(seed=1):
+    return recipe_of(Path("script"), {"seed": seed, "exposed": {0: 5}})
+
+
+@pytest.fixture(autouse=True)
+def signed(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name in "ab":
+    for name in ("script", "input", "a", "b"):
         Path(name).write_text("whole")
-    receipt = Receipt("rule", {"case": "far away/only"}, {"seed": 1, "exposed": {0: 5}})
-    assert not receipt.has_these_params()
-    receipt.sign(["a", "b"])
-    return receipt
+    receipt().sign(recipe(), checksums(["input"]), checksums(["a", "b"]))
 
 
-@pytest.mark.parametrize("content", ["", "who", "whale"])
-def test_a_file_that_is_cut_or_changed_is_noticed(receipt, content):
-    assert receipt.altered(["a", "b"]) == []
+@pytest.mark.parametrize("content", ["", "who", "whole and more"])
+def test_an_output_that_is_cut_or_changed_is_noticed(content):
+    assert receipt().altered() == []
+    Path("a").unlink()
     Path("b").write_text(content)
-    assert receipt.altered(["a", "b"]) == ["b"]
+    assert receipt().altered() == ["b"]
 
 
-def test_it_holds_for_one_job_and_its_parameters(receipt):
-    def holds(case, seed):
-        return Receipt("rule", {"case": case}, {"exposed": {0: 5}, "seed": seed}).has_these_params()
+@pytest.mark.parametrize("changed", ["script", "input"])
+def test_it_holds_for_one_job_with_its_parameters_script_and_inputs(changed):
+    assert not receipt().is_current(recipe(seed=2)) and not receipt("near").is_current(recipe())
+    Path(changed).touch()
+    assert receipt().is_current(recipe())
+    Path(changed).write_text("other text")
+    assert not receipt().is_current(recipe())
 
-    assert holds("far away/only", 1)
-    assert not holds("far away/only", 2) and not holds("near/only", 1)
 
-
-def test_a_damaged_receipt_counts_as_none(receipt):
+@pytest.mark.parametrize("content", ['{"recipe": "a', "{}", "0"])
+def test_a_damaged_receipt_counts_as_none(content):
     (path,) = FOLDER.glob("*/*")
-    path.write_text(path.read_text()[:20])
-    assert not receipt.has_these_params()
+    path.write_text(content)
+    assert not receipt().exists and not receipt().is_current(recipe())
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no /dev/full")

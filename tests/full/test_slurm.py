@@ -19,8 +19,6 @@ SUBMITTED = r"(?:SLURM jobid |external jobid ')(\d+)"
 
 def flags_for(profile):
     flags = ["--profile", ROOT / "config/profiles" / profile, "--jobs=8", "--retries=0"]
-    if profile == "slurm" and subprocess.run(["sacct", "-n"], capture_output=True).returncode:
-        flags += ["--slurm-no-account", "--slurm-status-command=squeue"]  # it keeps no accounts
     return flags + shlex.split(os.environ.get("EPIPIPE_TEST_CLUSTER_FLAGS", ""))
 
 

@@ -43,11 +43,11 @@ def test_one_process_compiles_until_a_helper_in_another_file_changes(call):
     assert call(22) == [(22, 0)]
 
 
-def test_a_cache_without_room_or_cut_short_does_no_harm(call, tmp_path):
+def test_a_cache_without_room_or_with_damage_does_no_harm(call, tmp_path):
     assert call(1, first=NO_ROOM) == [(1, 0)]
     assert not list(tmp_path.rglob("*.nbc"))
     call(1)
     (code,) = tmp_path.rglob("*.nbc")
-    code.write_bytes(code.read_bytes()[:500])
+    content = code.read_bytes()
+    code.write_bytes(content[:500] + bytes(500) + content[1000:])
     assert call(1) == [(1, 0)]
-    assert code.stat().st_size > 500

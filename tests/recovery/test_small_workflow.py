@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from support.faults import Running, finished_jobs, partials, until
-from support.pipeline import ROOT, snakemake
+from support.pipeline import ROOT, copy_of_the_project, snakemake
 from support.results import differences
 from support.scheduler import local_pbs
 
@@ -46,9 +46,11 @@ def copy(undisturbed, tmp_path):
 def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undisturbed, tmp_path):
     folder = prepared(tmp_path / "my å")
     with Running(folder, TARGET, "-j1") as run:
-        run.wait_until(lambda: len(finished_jobs(folder)) == 4 and partials(folder))
+        run.wait_until(lambda: len(finished_jobs(folder)) == 4)
     done = finished_jobs(folder)
-    assert list(folder.glob(".snakemake/locks/*")) and partials(folder)
+    for leftover in ("normal.0-1.parquet", ".normal.3-3.parquet.7-abc.partial"):
+        (folder / "results/batches/tfy4235/norway" / leftover).touch()
+    assert list(folder.glob(".snakemake/locks/*"))
     succeeds(folder)
     assert done.items() < finished_jobs(folder).items()
     assert differences(undisturbed, folder) == [] and not partials(folder)
@@ -60,10 +62,12 @@ def test_a_cut_table_is_made_again(undisturbed, copy):
     assert differences(undisturbed, copy) == []
 
 
-def test_results_that_snakemake_has_no_record_of_are_kept_until_they_are_stale(copy):
+def test_results_that_snakemake_has_no_record_of_are_kept_until_they_are_stale(copy, tmp_path):
     """As when they were copied from a cluster, or their job outlived the main process."""
     shutil.rmtree(copy / ".snakemake")
-    assert "Nothing to be done" in succeeds(copy, "-n")
+    copy_of_the_project(newer := tmp_path / "newer")
+    (newer / "workflow/scripts/run_stage.py").touch()
+    assert "Nothing to be done" in succeeds(copy, "-n", root=newer)
     prepared(copy, batch_size=4, days=17)
     assert "rule simulate_norway" in succeeds(copy, "-n")
 

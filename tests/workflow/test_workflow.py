@@ -163,6 +163,16 @@ def test_an_edited_report_file_is_kept_aside_when_it_is_made_again(built, tmp_pa
     assert (folder / "logs/replaced" / name).read_text() == "my notes"
 
 
+def test_a_report_older_than_its_answers_is_stale_whatever_the_files_times(built, tmp_path):
+    folder = shutil.copytree(built, tmp_path / "copy")
+    shutil.rmtree(folder / ".snakemake")
+    receipt = folder / "results/.receipts/write_report"
+    content = json.loads(receipt.read_text())
+    content["inputs"]["reports/answers.json"] = "the checksum of earlier answers"
+    receipt.write_text(json.dumps(content))
+    assert planned(folder) == {"write_report", "all"}
+
+
 def test_a_changed_text_reruns_the_report_alone(built, tmp_path):
     copy_of_the_project(tmp_path)
     with (tmp_path / "src/epipipe/report/text/hppc/fits.typ").open("a") as text:

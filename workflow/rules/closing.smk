@@ -1,7 +1,15 @@
 # What a run does first, and what it says last of all, so that it does not scroll out of sight.
 
+from epipipe.cluster.schedulers import slurm_keeps_accounts
 from epipipe.data.answers import read_answers
 from epipipe.report.scorecard import scorecard
+
+
+def watch_the_queue_if_slurm_keeps_no_accounts():
+    """The plugin would ask sacct for ever, and never learn that a job has ended."""
+    settings = workflow.executor_settings
+    if getattr(settings, "status_command", None) == "sacct" and not slurm_keeps_accounts():
+        settings.status_command = "squeue"
 
 
 def written_at(maker):
@@ -14,6 +22,7 @@ EARLIER = {maker: written_at(maker) for maker in (rules.report_scenarios, rules.
 
 onstart:
     start_the_run()
+    watch_the_queue_if_slurm_keeps_no_accounts()
     warn_of_stand_ins()
 
 
@@ -21,7 +30,7 @@ onsuccess:
     for message in TOLD:
         print(f"Warning: {message}", file=sys.stderr)
     for maker, earlier in EARLIER.items():
-        if written_at(maker) != earlier:
+        if written_at(maker) != earlier and not workflow.touch:
             print(f"Wrote {maker.output.pdf} and {maker.output.html}", file=sys.stderr)
             if maker is rules.write_report:
                 answers = read_answers(map(Path, rules.gather_answers.output))

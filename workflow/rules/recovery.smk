@@ -4,11 +4,12 @@ import atexit
 import shutil
 import signal
 import threading
+from functools import cache
 
 from snakemake.settings.enums import RerunTrigger
 
 from epipipe.execution.log import explaining_a_full_disk
-from epipipe.execution.receipts import Receipt
+from epipipe.execution.receipts import FOLDER as RECEIPTS, Receipt, recipe_of
 from epipipe.execution.runs import TICKET, Run
 
 REPLACED = Path("logs/replaced")
@@ -19,20 +20,36 @@ def redo_if_doubtful(rule):
     """An input function that adds no input. It is called once a job is found to be needed."""
 
     def inspect(wildcards):
+        # This trigger goes by a script's time, which any checkout changes. The recipe has its text.
+        workflow.dag_settings.rerun_triggers = set(workflow.rerun_triggers) - {RerunTrigger.CODE}
         values = dict(wildcards.items())
-        outputs = [str(path) for path in rule.expand_output(values)[0] if Path(path).exists()]
-        if outputs:
-            params = {key: v(wildcards) if callable(v) else v for key, v in rule.params.items()}
-            receipt = Receipt(rule.name, values, params)
-            if RerunTrigger.PARAMS in workflow.rerun_triggers and not receipt.has_these_params():
+        outputs, receipt = rule.expand_output(values)[0], Receipt(rule.name, values)
+        if RerunTrigger.PARAMS in workflow.rerun_triggers:
+            if is_stale(rule, wildcards, outputs, receipt):
                 workflow.dag.forcefiles.update(outputs)
-            for path in set(receipt.altered(outputs)) - ALTERED:
+        for path in receipt.altered():
+            workflow.dag.forcefiles.update(outputs)
+            if path not in ALTERED:
                 logger.warning(f"{path} is not as its job wrote it, so that job is run again.")
-                workflow.dag.forcefiles.add(path)
                 ALTERED.add(path)
         return []
 
     return inspect
+
+
+def is_stale(rule, wildcards, outputs, receipt):
+    if receipt.exists:
+        params = {key: v(wildcards) if callable(v) else v for key, v in rule.params.items()}
+        script = Path(workflow.basedir, "workflow/rules", rule.script)
+        return not receipt.is_current(recipe_of(script, params))
+    if is_unsigned := any(Path(path).exists() for path in outputs):
+        say_that_receipts_are_missing()
+    return is_unsigned
+
+
+@cache
+def say_that_receipts_are_missing():
+    logger.warning(f"Some results have no receipt in {RECEIPTS}, so their jobs are run again.")
 
 
 def keep_edited_reports():

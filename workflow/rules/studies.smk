@@ -63,6 +63,7 @@ for study in STUDIES:
                 f"join_{study.name}"
             input:
                 **{name: expand(path, batch=batches) for name, path in study.batch_tables().items()},
+                **study.tables(*study.data),
             output:
                 **study.tables(*study.simulated),
             log:

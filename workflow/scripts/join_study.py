@@ -8,4 +8,5 @@ from epipipe.jobs.join import join_study
 snakemake: Any
 
 with as_job(snakemake):
-    join_study(dict(snakemake.input.items()), dict(snakemake.output.items()))
+    outputs = dict(snakemake.output.items())
+    join_study({name: snakemake.input[name] for name in outputs}, outputs)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -79,3 +80,8 @@ def find_scheduler() -> Scheduler:
         if shutil.which(scheduler.sign):
             return scheduler
     raise InputError("no scheduler was found: none of sbatch, bsub and qsub is on the PATH")
+
+
+def slurm_keeps_accounts() -> bool:
+    done = subprocess.run(["sacct", "--noheader", "--jobs=1"], capture_output=True, text=True)
+    return "accounting storage is disabled" not in done.stderr

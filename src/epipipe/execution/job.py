@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from typing import Any
 
 from epipipe.data.atomic import remove_partials
 from epipipe.execution.log import logged
-from epipipe.execution.receipts import Receipt
+from epipipe.execution.receipts import Receipt, checksums, recipe_of
 from epipipe.execution.runs import own_ticket
 
 SECONDS_BETWEEN_LOOKS = 0.2
@@ -25,10 +26,13 @@ def as_job(snakemake: Any) -> Iterator[None]:
     with logged(snakemake.log[0], snakemake.rule):
         for path in outputs:
             remove_partials(path)  # of an attempt that was killed
+        script = Path(str(sys.modules["__main__"].__file__))  # Snakemake sets it to the original
+        recipe = recipe_of(script, dict(snakemake.params.items()))
+        inputs = checksums(snakemake.input)
         yield
         if outputs:
-            wildcards, params = dict(snakemake.wildcards.items()), dict(snakemake.params.items())
-            Receipt(snakemake.rule, wildcards, params).sign(snakemake.output)
+            receipt = Receipt(snakemake.rule, dict(snakemake.wildcards.items()))
+            receipt.sign(recipe, inputs, checksums(snakemake.output))
 
 
 def _end_when_told(outputs: Sequence[Path]) -> None:

@@ -1,47 +1,71 @@
 """A job's own record of what it wrote, and from what.
 
-Snakemake takes any file that exists for whole, and notes a job's parameters only if its main
-process lives to see the job end. A receipt needs neither, and is copied along with the results.
+Snakemake takes any file that exists for whole, goes by the files' times, and notes a job's
+parameters only if its main process lives to see the job end. A receipt goes by content alone.
 """
 
 import hashlib
 import json
 from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
 from epipipe.data.atomic import text_written_whole
 
 FOLDER = Path("results/.receipts")
+Checksums = dict[str, str]  # by path
 
 
 class Receipt:
-    def __init__(self, rule: str, wildcards: Mapping[str, str], params: Mapping[str, Any]) -> None:
+    def __init__(self, rule: str, wildcards: Mapping[str, str]) -> None:
         self._path = FOLDER / ".".join([rule, *(wildcards[key] for key in sorted(wildcards))])
-        text = json.dumps([[key, params[key]] for key in sorted(params)], default=str)
-        self._recipe = hashlib.sha256(text.encode()).hexdigest()
 
-    def sign(self, outputs: Iterable[str]) -> None:
-        files = {str(path): _checksum(path) for path in outputs}
+    def sign(self, recipe: str, inputs: Checksums, outputs: Checksums) -> None:
         with text_written_whole(self._path) as file:
-            json.dump({"recipe": self._recipe, "files": files}, file, indent=1)
+            json.dump({"recipe": recipe, "inputs": inputs, "outputs": outputs}, file, indent=1)
 
-    def has_these_params(self) -> bool:
-        """False too if the job never ended."""
-        return bool(self._read()["recipe"] == self._recipe)
+    @property
+    def exists(self) -> bool:
+        return bool(self._content)
 
-    def altered(self, outputs: Iterable[str]) -> list[str]:
-        """Those that are not as the job wrote them."""
-        written = self._read()["files"]
-        return [path for path in outputs if path in written and written[path] != _checksum(path)]
+    def is_current(self, recipe: str) -> bool:
+        """Whether the job would now be given the same parameters, code and input files."""
+        return self._content.get("recipe") == recipe and not _changed(self._content["inputs"])
 
-    def _read(self) -> Any:
+    def altered(self) -> list[str]:
+        """The outputs that are there, but not as the job wrote them."""
+        return _changed(self._content.get("outputs", {}))
+
+    @cached_property
+    def _content(self) -> dict[str, Any]:
         try:
-            return json.loads(self._path.read_bytes())
-        except (FileNotFoundError, ValueError):
-            return {"recipe": None, "files": {}}
+            content = json.loads(self._path.read_bytes())
+            return {key: content[key] for key in ("recipe", "inputs", "outputs")}
+        except (FileNotFoundError, ValueError, KeyError, TypeError):
+            return {}
 
 
-def _checksum(path: str) -> str:
-    with Path(path).open("rb") as file:
+def recipe_of(script: Path, params: Mapping[str, Any]) -> str:
+    text = json.dumps([[key, params[key]] for key in sorted(params)], default=str)
+    return hashlib.sha256(script.read_bytes() + text.encode()).hexdigest()
+
+
+def checksums(paths: Iterable[str]) -> Checksums:
+    return {str(path): _checksum(Path(path).absolute(), *_state(path)) for path in paths}
+
+
+def _changed(recorded: Checksums) -> list[str]:
+    found = checksums(path for path in recorded if Path(path).exists())
+    return [path for path in found if found[path] != recorded[path]]
+
+
+def _state(path: str) -> tuple[int, int]:
+    status = Path(path).stat()
+    return status.st_size, status.st_ctime_ns
+
+
+@cache  # a table is in the receipts of several jobs
+def _checksum(path: Path, *_state: int) -> str:
+    with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

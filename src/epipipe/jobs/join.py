@@ -11,6 +11,7 @@ Batches = Mapping[str, Sequence[str]]  # the files of each table, in the order o
 def join_study(batches: Batches, outputs: Mapping[str, str]) -> None:
     for name, output in outputs.items():
         join_tables(batches[name], Path(output))
+    _remove_strays(batches, Path(batches[next(iter(outputs))][0]).parent)
 
 
 def join_scenario(batches: Batches, outputs: Mapping[str, str]) -> None:
@@ -23,3 +24,10 @@ def join_scenario(batches: Batches, outputs: Mapping[str, str]) -> None:
     metadata = {key: made[key] for key in ("parameters", "seed", "sources")}
     with TableWriter(outputs, **metadata) as writer:
         writer.append("means", (sums / made["parameters"]["runs"]).reset_index())
+
+
+def _remove_strays(batches: Batches, folder: Path) -> None:
+    """Batches of another size, from a run that was cut off. Snakemake removes only these ones."""
+    joined = {Path(path) for paths in batches.values() for path in paths}
+    for path in set(folder.glob("*.*-*.parquet*")) - joined:
+        path.unlink(missing_ok=True)

@@ -3,7 +3,6 @@
 import fcntl
 import hashlib
 import os
-import pickle
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -52,13 +51,20 @@ def taking_turns(compile_: Callable[[Any], Any], folder: Path) -> Callable[[Any]
         with ExitStack() as stack:
             with suppress(OSError):  # some network disks have no locks
                 fcntl.flock(stack.enter_context((folder / "lock").open("a")), fcntl.LOCK_EX)
-            try:
-                return compile_(signature)
-            except (EOFError, pickle.UnpicklingError):  # a cached file is cut short
-                for path in folder.rglob("*.nb[ic]"):
-                    path.unlink(missing_ok=True)
-                return compile_(signature)
-            except OSError:  # compiled, but there was no room to save it
-                return compile_(signature)
+            seal = folder / "seal"
+            with suppress(OSError):
+                # Damaged machine code would be loaded, and crash the process.
+                if not seal.exists() or seal.read_bytes() != _checksum(folder):
+                    for path in folder.rglob("*.nb[ic]"):
+                        path.unlink(missing_ok=True)
+            with suppress(OSError):  # it is compiled even if there is no room to save it
+                compile_(signature)
+                seal.write_bytes(_checksum(folder))
+            return compile_(signature)
 
     return compile_in_turn
+
+
+def _checksum(folder: Path) -> bytes:
+    files = sorted(folder.rglob("*.nb[ic]"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
