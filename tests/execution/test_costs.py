@@ -22,7 +22,7 @@ def test_a_rule_has_its_measurement_and_a_new_one_a_default():
 def test_a_request_has_a_margin_and_doubles_with_each_attempt():
     asked = resources(Cost(seconds=600, mb=1000))
     assert [asked["runtime"](None, attempt) for attempt in (1, 2, 3)] == [55, 110, 220]
-    assert [asked["mem_mb"](None, attempt) for attempt in (1, 2, 3)] == [1800, 3600, 7200]
+    assert [asked["mem_mb"](None, attempt) for attempt in (1, 2, 3)] == [1900, 3800, 7600]
 
 
 def test_more_runs_take_time_and_memory_and_a_shorter_step_only_time():

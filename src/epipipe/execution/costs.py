@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 IDLE_MB = 150  # a job with its imports, which no setting makes larger
-WRAPPERS_MB = 300  # the two Snakemake processes around a job under SLURM
+WRAPPERS_MB = 400  # two Snakemake processes of 180 MB stand around a job under SLURM
 MEMORY_MARGIN, TIME_MARGIN = 1.5, 5  # the latter for slower nodes
 START_MINUTES = 5  # for imports from a busy network disk, and for compiling on a new kind of node
 TRIVIAL_SECONDS, TRIVIAL_MB = 5, 500
