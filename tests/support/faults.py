@@ -62,7 +62,7 @@ def until(condition):
 def finished_jobs(folder):
     """With the time at which each last ended."""
     receipts = (folder / "results/.receipts").rglob("[!.]*")
-    return {path.name: path.stat().st_mtime_ns for path in receipts if path.is_file()}
+    return {path: path.stat().st_mtime_ns for path in receipts if path.is_file()}
 
 
 def partials(folder):
