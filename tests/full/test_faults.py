@@ -14,7 +14,7 @@ from support.pipeline import copy_of_the_project, invocation, snakemake
 from support.results import differences, made
 
 pytestmark = pytest.mark.faults
-KILLS, MOST_SECONDS_TO_A_KILL = 16, 25
+KILLS, JOBS_BEFORE_THE_LAST_KILL, MOST_SECONDS_AFTER_A_JOB = 16, 92, 4
 DISK_SIZES = ("16k", "1m", "10m", "40m", "80m")
 
 
@@ -34,9 +34,10 @@ def test_kills_at_random_times(undisturbed, tmp_path):
     rng, done, cut_off = random.Random(1), {}, set()
     cold = {"variables": {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}}
     with ExitStack() as runs:
-        for kill in range(KILLS):
+        for kill, jobs in enumerate(sorted(rng.sample(range(JOBS_BEFORE_THE_LAST_KILL), KILLS))):
             run = runs.enter_context(Running(folder, *FULL, **cold))
-            time.sleep(rng.uniform(0, MOST_SECONDS_TO_A_KILL))
+            run.wait_until(lambda jobs=jobs: len(finished_jobs(folder)) >= jobs)
+            time.sleep(rng.uniform(0, MOST_SECONDS_AFTER_A_JOB))
             assert run.process.poll() is None, run.log.read_text()
             # Every other time the jobs live on, and meet the next run.
             run.process.kill() if kill % 2 else run.signal_all(signal.SIGKILL)

@@ -10,7 +10,7 @@ import psutil
 
 from support.pipeline import invocation
 
-PATIENCE = 180  # seconds, after which something counts as never happening
+PATIENCE = 300  # seconds, after which something counts as never happening
 
 
 class Running:
