@@ -18,7 +18,7 @@ FIGURES = ("curves", "outcomes", "towns")  # of a comparison
 MOST_COMPARED = 8  # as many colours can be told apart
 MOST_THREADS = 4
 # A run of the example, with which the rules' costs were measured.
-NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 5_400_000, 356 * 1800, 100
+NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 5_400_000, 356 * 4500, 100
 
 
 class Checked(NamedTuple):
