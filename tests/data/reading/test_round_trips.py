@@ -1,6 +1,7 @@
 """Any table, saved in any accepted form, is read back as it was."""
 
 import io
+import re
 import warnings
 from datetime import date, timedelta
 
@@ -17,8 +18,10 @@ from epipipe.data.reading.outbreak_file import read_outbreak
 from epipipe.data.tables import Tables, TableWriter, join_tables, read_metadata
 from support.saved import as_text, as_xlsx, written
 
-# A capital at each end keeps a name from being a title, a gap or a number.
+# A capital at each end keeps a name from being a title, a gap or a number. Five accented letters
+# in a row are refused in Windows-1252, as a sign of another encoding.
 names = st.text("abzøåéü -,;'\"(.7", max_size=8).map(lambda inner: f"Ø{' '.join(inner.split())}Q")
+names = names.filter(lambda name: not re.search("[À-ÿ]{5}", name))
 counts = st.just(0) | st.integers(0, 99) | st.integers(0, 10**7)
 
 
