@@ -9,8 +9,8 @@ from support.far_settings import FAR
 from support.pipeline import QUICK, run_study, valid_config
 
 # Tests that share a costly fixture must run in one process: those of a file, and of these folders.
-SHARING = {"workflow": "built", "figures": "far", "report": "far"}
-SHARING["full"] = "full"
+SHARING = {"workflow": "built", "figures": "far", "report": "far", "full": "full"}
+SLOW_FOLDERS = ("workflow", "recovery", "installed", "figures", "studies")  # these start first
 OPT_IN = {
     "slurm": "build the whole report on the SLURM that is on the PATH",
     "faults": "build the whole report through kills, full disks and other faults",
@@ -40,6 +40,8 @@ def pytest_configure(config):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    places = {folder: place for place, folder in enumerate(SLOW_FOLDERS)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, len(places)))
     for item in items:
         for name, what in OPT_IN.items():
             if item.get_closest_marker(name) and not config.getoption(name):

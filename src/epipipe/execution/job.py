@@ -1,5 +1,6 @@
 """What every script of the workflow does before and after its work."""
 
+import gc
 import os
 import signal
 import sys
@@ -33,6 +34,7 @@ def as_job(snakemake: Any) -> Iterator[None]:
         if outputs:
             receipt = Receipt(snakemake.rule, dict(snakemake.wildcards.items()))
             receipt.sign(recipe, inputs, checksums(snakemake.output))
+    gc.freeze()  # or Python takes a third of a second to collect the imports as it exits
 
 
 def _end_when_told(outputs: Sequence[Path]) -> None:
