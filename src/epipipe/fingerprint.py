@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 
 _SOURCE_ROOT = Path(__file__).parent.parent
-# The package imports itself in this one form, as tests/test_fingerprint.py makes sure.
+# The package imports itself in this one form, as tests/test_package.py makes sure.
 _IMPORT = re.compile(rb"^\s*from (epipipe\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
@@ -18,9 +18,10 @@ def _source_file(module: str) -> Path:
 
 
 @cache
-def _direct_imports(module: str) -> set[str]:
+def imports_in(file: Path) -> set[str]:
+    """The epipipe modules that a file names."""
     candidates = set()
-    for parent, names in _IMPORT.findall(_source_file(module).read_bytes()):
+    for parent, names in _IMPORT.findall(file.read_bytes()):
         candidates.add(parent.decode())
         candidates.update(
             f"{parent.decode()}.{name}" for name in re.findall(r"\w+", names.decode())
@@ -35,7 +36,7 @@ def modules_used_by(*modules: str) -> list[str]:
     while waiting:
         module = waiting.pop()
         found.add(module)
-        waiting |= _direct_imports(module) - found
+        waiting |= imports_in(_source_file(module)) - found
     return sorted(found)
 
 

@@ -2,6 +2,7 @@
 
 from epipipe.cluster.schedulers import slurm_keeps_accounts
 from epipipe.data.answers import read_answers
+from epipipe.execution.forks import start_server
 from epipipe.report.scorecard import scorecard
 
 
@@ -22,6 +23,7 @@ EARLIER = {maker: written_at(maker) for maker in (rules.report_scenarios, rules.
 
 onstart:
     start_the_run()
+    start_server(PYTHON)
     watch_the_queue_if_slurm_keeps_no_accounts()
     warn_of_stand_ins()
 

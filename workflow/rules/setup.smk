@@ -1,13 +1,18 @@
 # What must be in place before the studies run. Parallel jobs would race to fill these two caches.
 
+import os
 import shlex
 
 from epipipe.execution.costs import read_costs, resources
+from epipipe.execution.forks import SERVER
 
 COSTS = read_costs(Path(workflow.basedir, "workflow/costs.csv"))
 
 # Snakemake puts this path into its shell commands unquoted, which fails in a folder with a space.
-sys.executable = shlex.quote(sys.executable)
+PYTHON, sys.executable = sys.executable, shlex.quote(sys.executable)
+
+# Inherited by a job on a cluster, this would let it work outside what it was allotted.
+os.environ.pop(SERVER, None)
 
 
 rule compile_kernel:
