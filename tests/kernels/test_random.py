@@ -1,3 +1,5 @@
+from functools import cache
+
 import numba
 import numpy as np
 import pytest
@@ -11,9 +13,17 @@ from support.laws import follows
 DRAWS = 1_000_000
 
 
-@numba.njit
-def draw(sampler, streams, each, *arguments):
-    return np.array([sampler(stream, *arguments) for stream in streams for _ in range(each)])
+@cache
+def looped(sampler):
+    @numba.njit
+    def loop(streams, each, *arguments):
+        return np.array([sampler(stream, *arguments) for stream in streams for _ in range(each)])
+
+    return loop
+
+
+def draw(sampler, *arguments):
+    return looped(sampler)(*arguments)
 
 
 def stream(name=""):

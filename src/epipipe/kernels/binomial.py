@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from epipipe.kernels.jit import helper, inlined, shared
+from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.streams import Stream, uniform
 
 MOST_SINGLE_TRIALS = 32  # up to here, making every trial is the fastest way
@@ -22,7 +22,7 @@ def from_probability(p: float) -> Chance:
     return Chance(p, -math.log1p(-p) if p < 1 else math.inf)
 
 
-@shared
+@inlined
 def from_hazard(hazard: float) -> Chance:
     return Chance(-math.expm1(-hazard), hazard)
 

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable
 
-from epipipe.kernels.jit import passed
+from epipipe.kernels.jit import inlined
 
 State = tuple[float, float, float]  # S, I, R
 Equations = Callable[[State, float, float], State]
 
 
-@passed
+@inlined
 def sir(state: State, contact: float, gamma: float) -> State:
     S, I, _ = state
     infections, recoveries = contact * (S * I), gamma * I
     return -infections, infections - recoveries, recoveries
 
 
-@passed
+@inlined
 def sis(state: State, contact: float, gamma: float) -> State:
     """Those who recover are susceptible again."""
     S, I, _ = state
@@ -23,7 +23,7 @@ def sis(state: State, contact: float, gamma: float) -> State:
     return -growth, growth, type(I)(0)
 
 
-@passed
+@inlined
 def exponential(state: State, contact: float, gamma: float) -> State:
     """Growth at the rate β − γ: an outbreak that never runs out of susceptibles."""
     S, I, _ = state

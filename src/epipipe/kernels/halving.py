@@ -9,7 +9,7 @@ from functools import cache
 
 from epipipe.arrays import Floats
 from epipipe.kernels.equations import State, sir
-from epipipe.kernels.jit import passed, variant
+from epipipe.kernels.jit import inlined, variant
 from epipipe.kernels.steppers import Stepper
 
 Pair = tuple[State, State]  # at the step, and at half of it
@@ -30,7 +30,7 @@ def halver(step: Stepper) -> Callable[..., None]:
     return halve
 
 
-@passed
+@inlined
 def _advance(step: Stepper, pair: Pair, contact: float, gamma: float, dt: float) -> Pair:
     coarse, fine = pair
     real = type(coarse[0])
@@ -40,12 +40,12 @@ def _advance(step: Stepper, pair: Pair, contact: float, gamma: float, dt: float)
     return coarse, step(sir, fine, real(contact), constant, real(gamma), real(dt / 2))
 
 
-@passed
+@inlined
 def _load(row: Floats) -> Pair:
     return (row[0, 0], row[0, 1], row[0, 2]), (row[1, 0], row[1, 1], row[1, 2])
 
 
-@passed
+@inlined
 def _store(pair: Pair, row: Floats) -> None:
     row[0, 0], row[0, 1], row[0, 2] = pair[0]
     row[1, 0], row[1, 1], row[1, 2] = pair[1]

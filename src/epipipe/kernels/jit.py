@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.core.types import unliteral
+from numba.core.typing.templates import infer_global
 
 from epipipe.kernels.cache import cache_folder, taking_turns
 
@@ -12,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # No ZeroDivisionError branches: they would stop loops from being vectorised.
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPERS: list[Any] = []  # Numba itself refers to them only weakly
 
 
 def helper(function: Function) -> Function:
@@ -20,30 +22,29 @@ def helper(function: Function) -> Function:
     It can make no arrays, and in return does not count references to those it is given. That
     counting is atomic, and would take an eighth of the commuter model's time.
     """
-    return cast(Function, numba.njit(_nrt=False, **_OPTIONS)(function))
+    return _compiled_for_kernels(function, _nrt=False)
 
 
 def allocating(function: Function) -> Function:
     """A helper that makes arrays."""
-    return cast(Function, numba.njit(_nrt=True, **_OPTIONS)(function))
+    return _compiled_for_kernels(function, _nrt=True)
 
 
 def inlined(function: Function) -> Function:
     """A helper in an innermost loop, where the call itself would show in the run time."""
-    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    return _compiled_for_kernels(function, _nrt=False, forceinline=True)
 
 
-def shared(function: Function) -> Function:
-    """A helper that Python can call too, without compiling it."""
-    return cast(Function, register_jitable(function))
-
-
-def passed(function: Function) -> Function:
-    """An inlined helper that can be handed to another, as equations are to a stepper.
-
-    It stays a plain function, which Python can call and Numba's cache can refer to by name.
-    """
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+def _compiled_for_kernels(function: Function, **options: bool) -> Function:
+    """To Python it stays a plain function, which saves compiling a way in for each helper."""
+    if not numba.config.DISABLE_JIT:
+        compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+        find = compiled.get_call_template
+        # Numba would compile it anew for each constant that it is given.
+        compiled.get_call_template = lambda types, named: find(tuple(map(unliteral, types)), named)
+        infer_global(function, numba.typeof(compiled))
+        _HELPERS.append(compiled)
+    return function
 
 
 def variant(*parts: Callable[..., Any]) -> Callable[[Function], Function]:

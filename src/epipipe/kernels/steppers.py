@@ -7,18 +7,18 @@ the multiplication does not have to wait for the step before.
 from collections.abc import Callable
 
 from epipipe.kernels.equations import Equations, State
-from epipipe.kernels.jit import passed
+from epipipe.kernels.jit import inlined
 
 Shares = tuple[float, float, float]  # of β that act at the start, middle and end of the step
 Stepper = Callable[[Equations, State, float, Shares, float, float], State]
 
 
-@passed
+@inlined
 def euler(f: Equations, y: State, contact: float, share: Shares, gamma: float, dt: float) -> State:
     return _add(y, f(y, dt * share[0] * contact, dt * gamma))
 
 
-@passed
+@inlined
 def rk4(f: Equations, y: State, contact: float, share: Shares, gamma: float, dt: float) -> State:
     """The classical method (Kutta 1901). a, b, c, d are Δt·k₁/2, Δt·k₂/2, Δt·k₃ and Δt·k₄/2."""
     half, third = dt * type(dt)(1 / 2), type(dt)(1 / 3)
@@ -30,6 +30,6 @@ def rk4(f: Equations, y: State, contact: float, share: Shares, gamma: float, dt:
     return _add(y, (third * S, third * I, third * R))
 
 
-@passed
+@inlined
 def _add(y: State, change: State) -> State:
     return y[0] + change[0], y[1] + change[1], y[2] + change[2]
