@@ -3,12 +3,16 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.streams import Stream, uniform
 
 MOST_SINGLE_TRIALS = 32  # up to here, making every trial is the fastest way
 SMALLEST_MEAN_FOR_REJECTION = 10.0  # the hat of BTRS holds from here on
+SMALL_HAZARD = 0.03  # up to here, eight terms give 1 − exp(−hazard) to the last digit
 LONGEST_PRODUCT = 30  # beyond this many factors, four calls of lgamma are cheaper
+RECIPROCALS = 1 / np.arange(1, 101)
 
 
 class Chance(NamedTuple):
@@ -24,7 +28,11 @@ def from_probability(p: float) -> Chance:
 
 @inlined
 def from_hazard(hazard: float) -> Chance:
-    return Chance(-math.expm1(-hazard), hazard)
+    if hazard > SMALL_HAZARD:
+        return Chance(-math.expm1(-hazard), hazard)
+    x, x2 = hazard, hazard * hazard  # Taylor's series, in parts that need not wait for each other
+    tail = (1 / 24 - x * (1 / 120)) + x2 * (1 / 720 - x * (1 / 5040)) + x2 * x2 * (1 / 40320)
+    return Chance(x - x2 * ((1 / 2 - x * (1 / 6)) + x2 * tail), hazard)
 
 
 @inlined
@@ -58,12 +66,11 @@ def _binomial(stream: Stream, n: int, chance: Chance) -> int:
 def _by_inversion(u: float, n: int, chance: Chance) -> int:
     """The first k at which P(0) + … + P(k) exceeds u."""
     odds = chance.p / (1.0 - chance.p)
-    mass = math.exp(-n * chance.hazard)
-    k = 0
-    while u >= mass > 0.0 and k < n:
+    mass, k = math.exp(-n * chance.hazard), 0
+    while u >= mass and k < min(n, len(RECIPROCALS) - 1):
         u -= mass
+        mass *= odds * (n + 1) * RECIPROCALS[np.uint64(k)] - odds
         k += 1
-        mass *= odds * (n - k + 1) / k
     return k
 
 
@@ -81,7 +88,7 @@ def _by_rejection(stream: Stream, n: int, p: float) -> int:
         if not 0.0 <= x < n + 1:
             continue
         k = int(x)
-        if margin >= 0.07 and v <= 0.92 - 4.2 / b:
+        if margin >= 0.07 and (0.92 - v) * b >= 4.2:
             return k
         hat = (2.83 + 5.1 / b) * spread / (a / margin**2 + b)
         if v * hat <= _mass_relative_to_mode(k, n, p):
@@ -96,7 +103,7 @@ def _mass_relative_to_mode(k: int, n: int, p: float) -> float:
         log_ratio = math.lgamma(mode + 1.0) - math.lgamma(k + 1.0)
         log_ratio += math.lgamma(n - mode + 1.0) - math.lgamma(n - k + 1.0)
         return math.exp(log_ratio + (k - mode) * math.log(odds))
-    ratio = 1.0
+    above = below = 1.0
     for j in range(min(k, mode) + 1, max(k, mode) + 1):
-        ratio *= odds * (n - j + 1) / j
-    return ratio if k >= mode else 1.0 / ratio
+        above, below = above * (odds * (n - j + 1)), below * j
+    return above / below if k >= mode else below / above

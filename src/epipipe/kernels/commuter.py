@@ -1,212 +1,149 @@
 """The SEIIaR commuter model, with the law of Eqs. 7–8 but without a draw for every cell and step.
 
 A cell is the people who share a home town and a work town. The few large cells take the binomial
-draws of the equations. In all the others, work is done only when something happens:
-
-- Each susceptible has a seat (seating.py). Contacts hit seats as a Poisson process with Eq. 7a's
-  exponent as the rate, so a seat is hit at least once with exactly that equation's probability.
-- What follows infection depends on nobody else. The latent time, the branch and the duration are
-  drawn at once, and the changes are booked in a calendar that later steps read.
+draws of the equations. In all the others, work is done only when something happens to somebody:
+contacts.py finds who is infected, and patients.py who falls ill and who recovers.
 
 docs/models.md gives the argument in full.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.books import (
+from epipipe.kernels.census import (
     ASYMPTOMATIC,
-    BATCH,
+    DAY,
     NIGHT,
     SYMPTOMATIC,
-    Books,
-    Timetable,
-    book_illnesses,
-    book_immune,
-    book_infectious,
-    close_day,
-    open_books,
+    Census,
+    count_infectious,
+    find_hazard,
+    make_census,
+    record,
 )
-from epipipe.kernels.exponential import exponential
-from epipipe.kernels.jit import allocating, helper, kernel
-from epipipe.kernels.seating import Rooms, Seating, find_seat, seat_everyone
+from epipipe.kernels.contacts import Susceptibles, let_contacts_fall, make_susceptibles
+from epipipe.kernels.jit import helper, kernel
+from epipipe.kernels.patients import Patients, admit, make_patients, step_patients
+from epipipe.kernels.seating import Rooms, seat_everyone
 from epipipe.kernels.seiiar import Rates, advance
 from epipipe.kernels.stop import Stop, is_set
-from epipipe.kernels.streams import Stream, Streams, uniform
+from epipipe.kernels.streams import Stream, Streams
 
 S, E, I, IA, R = range(5)
-CERTAIN = 38.0  # from this hazard on, 1 − exp(−hazard) rounds to 1 in float64
 
 
 class Cells(NamedTuple):
     home: Ints
     work: Ints
-    size: Ints
-    exposed: Ints  # at the start
-    immune: Ints  # at the start
+    people: Ints  # [compartment, cell]
 
 
 class Country(NamedTuple):
+    """At the start, when nobody is infectious."""
+
     large: Cells
     small: Cells
     rooms: Rooms  # of the small cells
     residents: Ints  # [town]
-    share: Floats  # [shift, town]: 1 / the number of people present, or 0 if there are none
 
 
 class Measures(NamedTuple):
-    """β and r_s where and when they hold. They act on Eq. 7a alone, so no booking changes."""
+    """β and r_s where and when they hold."""
 
-    phase: Ints  # [step]
-    contacts: Floats  # [phase, town, kind]: βΔt r_s and βΔt r_a
+    phase: Ints  # [day]
+    hazard: Floats  # [phase, shift, 2·town + kind]: what each infectious adds to Eq. 7a's exponent
 
 
-class Crowd(NamedTuple):
-    """The state of the small cells."""
+class State(NamedTuple):
+    large: Cells
+    susceptibles: Susceptibles  # of the small cells
+    patients: Patients  # of the small cells
+    census: Census
+    hazard: Floats  # [town]
 
-    cells: Cells
-    susceptible: Ints  # [cell]
-    hit_seats: Ints  # drawn, and not yet dealt with
-    scratch: Ints
+
+def run_commuter(streams: Streams, first: int, stop: Stop, country: Country, *rest: Any) -> None:
+    """Makes the arrays that `_run` works in. NumPy does that without having to be compiled."""
+    large, small, rooms, residents = country
+    state = State(
+        large._replace(people=large.people.copy()),
+        make_susceptibles(rooms, small.people[S]),
+        make_patients(small.people[[S, E]].sum(), small.home, small.work),
+        make_census(residents),
+        np.empty(len(residents)),
+    )
+    _run(streams, first, stop, state, large.people, small.people, *rest)
 
 
 @kernel
-def run_commuter(
+def _run(
     streams: Streams,
     first: int,
     stop: Stop,
-    country: Country,
+    state: State,
+    large_at_start: Ints,
+    small_at_start: Ints,
     rates: Rates,
     measures: Measures,
-    when: Timetable,
+    steps_per_day: int,
     out: Ints,
 ) -> None:
     """Fill out[compartment, run, day, town], for a run a stream from `first` on."""
-    towns, last_step = len(country.residents), len(when.shift) - 2
+    large, susceptibles, patients, census, hazard = state
+    blocks = len(susceptibles.seating.block_cell)
     for run in range(first, first + len(streams)):
-        stream, books = streams[run - first], open_books(when, towns)
-        groups = _start_large_cells(country.large, books)
-        crowd = _start_small_cells(stream, country.small, rates, books)
-        seating, misses = seat_everyone(country.rooms, crowd.susceptible), 0
-        infectious = np.zeros((2, towns, 2), np.int32)  # [shift, town, kind]
-        hazard = np.zeros(towns)
-        for step in range(last_step + 1):
-            if is_set(stop):
-                return
-            shift = when.shift[step]
-            here, contacts = infectious[shift], measures.contacts[measures.phase[step]]
-            _update_hazard(hazard, here, books.calendar[step], country.share[shift], contacts)
-            if when.day[step + 1] > when.day[step]:
-                close_day(books, when.day[step], country.residents, here, out[:, run])
-            if step < last_step:
-                _step_large_cells(stream, country.large, groups, hazard, step, rates, books)
-                misses += _step_small_cells(stream, crowd, seating, hazard, step, rates, books)
-            if misses > len(seating.block_cell):  # they have now cost as much as a new seating
-                seating, misses = seat_everyone(country.rooms, crowd.susceptible), 0
-
-
-@allocating
-def _start_large_cells(cells: Cells, books: Books) -> Ints:
-    groups = np.zeros((len(cells.size), 5), np.int64)
-    for cell in range(len(groups)):
-        groups[cell, S] = cells.size[cell] - cells.exposed[cell] - cells.immune[cell]
-        groups[cell, E], groups[cell, R] = cells.exposed[cell], cells.immune[cell]
-        books.infections[0, cells.home[cell]] += cells.exposed[cell]
-        book_immune(books, cells.home[cell], cells.immune[cell])
-    return groups
-
-
-@allocating
-def _start_small_cells(stream: Stream, cells: Cells, rates: Rates, books: Books) -> Crowd:
-    susceptible = np.zeros(len(cells.size), np.int32)
-    for cell in range(len(susceptible)):
-        susceptible[cell] = cells.size[cell] - cells.exposed[cell] - cells.immune[cell]
-        book_immune(books, cells.home[cell], cells.immune[cell])
-        for _ in range(cells.exposed[cell]):
-            home, work = cells.home[cell : cell + 1], cells.work[cell : cell + 1]
-            book_illnesses(books, stream, home, work, 0, rates)
-    return Crowd(cells, susceptible, np.zeros(BATCH, np.uint32), np.zeros((4, BATCH), np.uint32))
+        stream, misses = streams[run - first], blocks
+        census.infectious[:], census.ever_infected[:], census.recovered[:] = 0, 0, 0
+        _start_large_cells(large, large_at_start, census)
+        _start_small_cells(susceptibles.in_cell, patients, small_at_start, census)
+        record(census, out, run, 0)
+        for day in range(len(measures.phase)):
+            for step in range(steps_per_day):
+                if is_set(stop):
+                    return
+                if misses >= blocks:  # they have now cost as much as a new seating
+                    seat_everyone(susceptibles.seating, susceptibles.in_cell)
+                    misses = 0
+                shift = NIGHT if 2 * step < steps_per_day else DAY
+                find_hazard(census, shift, measures.hazard[measures.phase[day], shift], hazard)
+                _step_large_cells(stream, large, census, hazard, shift, rates)
+                step_patients(stream, patients, census, rates)
+                misses += let_contacts_fall(stream, hazard, shift, susceptibles, patients, census)
+            record(census, out, run, day + 1)
 
 
 @helper
-def _update_hazard(hazard: Floats, here: Ints, due: Ints, share: Floats, contacts: Floats) -> None:
-    """Apply the changes that are due to the infectious in each town, and work out Eq. 7a."""
-    for town in range(len(hazard)):
-        here[town, SYMPTOMATIC] += due[town, SYMPTOMATIC]
-        here[town, ASYMPTOMATIC] += due[town, ASYMPTOMATIC]
-        made = contacts[town, SYMPTOMATIC] * here[town, SYMPTOMATIC]
-        made += contacts[town, ASYMPTOMATIC] * here[town, ASYMPTOMATIC]
-        hazard[town] = made * share[town]
+def _start_large_cells(cells: Cells, at_start: Ints, census: Census) -> None:
+    for cell in range(len(cells.home)):
+        for compartment in range(5):
+            cells.people[compartment, cell] = at_start[compartment, cell]
+        census.ever_infected[cells.home[cell]] += at_start[E, cell] + at_start[R, cell]
+        census.recovered[cells.home[cell]] += at_start[R, cell]
+
+
+@helper
+def _start_small_cells(in_cell: Ints, patients: Patients, at_start: Ints, census: Census) -> None:
+    patients.start[:] = 0
+    for cell in range(len(in_cell)):
+        in_cell[cell] = at_start[S, cell]
+        census.ever_infected[patients.home[cell]] += at_start[R, cell]
+        census.recovered[patients.home[cell]] += at_start[R, cell]
+        for _ in range(at_start[E, cell]):
+            admit(patients, census, (cell,))
 
 
 @helper
 def _step_large_cells(
-    stream: Stream,
-    cells: Cells,
-    groups: Ints,
-    hazard: Floats,
-    step: int,
-    rates: Rates,
-    books: Books,
+    stream: Stream, cells: Cells, census: Census, hazard: Floats, shift: int, rates: Rates
 ) -> None:
-    is_night, day = books.when.shift[step] == NIGHT, books.when.day[step + 1]
-    for cell in range(len(groups)):
-        home, work, group = cells.home[cell], cells.work[cell], groups[cell]
+    for cell in range(len(cells.home)):
+        home, work, group = cells.home[cell], cells.work[cell], cells.people[:, cell]
         old = (group[S], group[E], group[I], group[IA], group[R])
-        new = advance(stream, old, hazard[home if is_night else work], rates)
+        new = advance(stream, old, hazard[home if shift == NIGHT else work], rates)
         group[S], group[E], group[I], group[IA], group[R] = new
-        books.infections[day, home] += old[S] - new[S]
-        book_infectious(books, home, work, step + 1, SYMPTOMATIC, new[I] - old[I])
-        book_infectious(books, home, work, step + 1, ASYMPTOMATIC, new[IA] - old[IA])
-        books.recoveries[day, home] += new[R] - old[R]
-
-
-@helper
-def _step_small_cells(
-    stream: Stream,
-    crowd: Crowd,
-    seating: Seating,
-    hazard: Floats,
-    step: int,
-    rates: Rates,
-    books: Books,
-) -> int:
-    """Let one step's contacts fall, and say how many of them hit an empty seat."""
-    room_start = seating.room_start[books.when.shift[step] * len(hazard) :]
-    hits = misses = 0
-    gap = exponential(stream)  # the hazard still to pass, summed over seats, before the next hit
-    for town in range(len(hazard)):
-        first, seats = room_start[town], room_start[town + 1] - room_start[town]
-        gap -= min(hazard[town], CERTAIN) * seats
-        while gap < 0.0:
-            gap += exponential(stream)
-            crowd.hit_seats[hits] = first + int(uniform(stream) * seats)
-            hits += 1
-            if hits == BATCH:
-                misses += hits - _infect(stream, crowd, seating, hits, step, rates, books)
-                hits = 0
-    return misses + hits - _infect(stream, crowd, seating, hits, step, rates, books)
-
-
-@helper
-def _infect(
-    stream: Stream, crowd: Crowd, seating: Seating, hits: int, step: int, rates: Rates, books: Books
-) -> int:
-    """Infect the susceptibles on the seats that were hit, and say how many they are."""
-    cell, place, home, work = crowd.scratch[0], crowd.scratch[1], crowd.scratch[2], crowd.scratch[3]
-    for hit in range(hits):
-        cell[hit], place[hit] = find_seat(seating, crowd.hit_seats[hit])
-    infected = 0
-    for hit in range(hits):
-        # A cell's susceptibles fill its block from the front. The processor cannot guess whether
-        # one was hit, so arithmetic is faster here than an `if`.
-        is_taken = place[hit] < crowd.susceptible[cell[hit]]
-        crowd.susceptible[cell[hit]] -= is_taken
-        cell[infected] = cell[hit]
-        infected += is_taken
-    for person in range(infected):
-        home[person], work[person] = crowd.cells.home[cell[person]], crowd.cells.work[cell[person]]
-    book_illnesses(books, stream, home[:infected], work[:infected], step + 1, rates)
-    return infected
+        census.ever_infected[home] += old[S] - new[S]
+        count_infectious(census, home, work, SYMPTOMATIC, new[I] - old[I])
+        count_infectious(census, home, work, ASYMPTOMATIC, new[IA] - old[IA])
+        census.recovered[home] += new[R] - old[R]

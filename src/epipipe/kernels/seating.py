@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Ints
-from epipipe.kernels.jit import allocating, inlined
+from epipipe.kernels.jit import helper, inlined
+
+GUIDES_PER_BLOCK = 2  # at most; with one or two, the search is short
 
 
 class Rooms(NamedTuple):
@@ -21,46 +23,49 @@ class Rooms(NamedTuple):
 class Seating(NamedTuple):
     room_start: Ints  # first seat of each room, and the number of seats last
     block_start: Ints  # the same for the blocks
+    first_block: Ints
     block_cell: Ints
-    guide: Ints  # guide[seat >> guide_shift] is the seat's block or one shortly before it
-    guide_shift: int
+    guide: Ints  # guide[seat >> shift] is the seat's block or one shortly before it
+    shift: int
 
 
 def make_rooms(home: Ints, work: Ints, towns: int) -> Rooms:
-    """Give each of these cells a block in two rooms."""
-    room, cell = np.concatenate([home, work + towns]), np.tile(np.arange(len(home)), 2)
-    order = np.argsort(room, kind="stable")
-    first_block = np.searchsorted(room[order], np.arange(2 * towns + 1))
-    return Rooms(first_block, cell[order].astype(np.uint32))
+    """Give each of these cells, which are sorted by home, a block in two rooms."""
+    blocks_in_room = [np.bincount(town, minlength=towns) for town in (home, work)]
+    by_work = np.argsort(work.astype(np.min_scalar_type(towns)), kind="stable")  # a radix sort
+    block_cell = np.append(np.arange(len(home)), by_work).astype(np.uint32)
+    return Rooms(np.append(0, np.cumsum(blocks_in_room)), block_cell)
 
 
-@allocating
-def seat_everyone(rooms: Rooms, susceptible: Ints) -> Seating:
-    blocks = len(rooms.block_cell)
-    block_start, seats = np.zeros(blocks + 1, np.uint32), 0
-    for block in range(blocks):
-        seats += susceptible[rooms.block_cell[block]]
+def make_seating(rooms: Rooms, people: int) -> Seating:
+    """With nobody seated yet."""
+    blocks, seats = len(rooms.block_cell), 2 * people
+    shift = int(seats // (GUIDES_PER_BLOCK * blocks + 1)).bit_length()
+    block_start, guide = np.zeros(blocks + 1, np.uint32), np.empty((seats >> shift) + 2, np.uint32)
+    return Seating(np.empty_like(rooms.first_block), block_start, *rooms, guide, shift)
+
+
+@helper
+def seat_everyone(seating: Seating, susceptible: Ints) -> None:
+    room_start, block_start, first_block, block_cell, guide, shift = seating
+    for entry in range(len(guide)):
+        guide[entry] = 0
+    seats = passed = 0
+    for block in range(len(block_cell)):
+        seats += susceptible[block_cell[block]]
         block_start[block + 1] = seats
-    room_start = np.zeros(len(rooms.first_block), np.int64)
+        guide[(seats + (1 << shift) - 1) >> shift] += 1
+    for entry in range(len(guide)):  # a seat's block is the number of those that end by it
+        passed += guide[entry]
+        guide[entry] = passed
     for room in range(len(room_start)):
-        room_start[room] = block_start[rooms.first_block[room]]
-
-    shift = 0
-    while seats >> shift > 2 * blocks:  # with one or two guides a block, the search is short
-        shift += 1
-    # A seat's block is the number of blocks that end at or before it.
-    guide = np.zeros((seats >> shift) + 2, np.uint32)
-    for block in range(blocks):
-        guide[(block_start[block + 1] + (1 << shift) - 1) >> shift] += 1
-    for entry in range(1, len(guide)):
-        guide[entry] += guide[entry - 1]
-    return Seating(room_start, block_start, rooms.block_cell, guide, shift)
+        room_start[room] = block_start[first_block[room]]
 
 
 @inlined
 def find_seat(seating: Seating, seat: int) -> tuple[int, int]:
     """The cell that a seat belongs to, and its place within that cell's block."""
-    block = np.int64(seating.guide[seat >> seating.guide_shift])
+    block = np.int64(seating.guide[np.uint64(seat >> seating.shift)])
     while seat >= seating.block_start[block + 1]:
         block += 1
     return seating.block_cell[block], seat - seating.block_start[block]

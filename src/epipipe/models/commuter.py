@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe.kernels.books import make_timetable
 from epipipe.kernels.commuter import Cells, Country, Measures, run_commuter
 from epipipe.kernels.seating import make_rooms
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
@@ -16,7 +15,7 @@ from epipipe.models.seiiar import step_rates
 
 # Binomial draws cost by the step, following people costs by the person. They break even for a cell
 # of about this many people for each step in a day. The choice changes the speed, never the law.
-LARGE_CELL_PER_DAILY_STEP = 600
+LARGE_CELL_PER_DAILY_STEP = 1000
 
 
 def simulate_commuter(
@@ -77,9 +76,8 @@ def commute_in_pieces(
 ) -> Iterator[pd.DataFrame]:
     """The table of `simulate_commuter`, at most so many runs at a time."""
     setup.require_memory(min(most_runs, ensemble.runs), ensemble.threads)
-    timetable = make_timetable(setup.days, setup.steps_per_day)
     rates = step_rates(setup.params, setup.steps_per_day)
-    arguments = (_lay_out(setup), rates, _measures(setup), timetable)
+    arguments = (_lay_out(setup), rates, _measures(setup), setup.steps_per_day)
     town_steps = setup.rows_per_run * setup.steps_per_day
     for part in ensemble.parts(most_runs):
         out = np.empty((5, part.runs, setup.days + 1, setup.cells.towns), np.int64)
@@ -88,20 +86,21 @@ def commute_in_pieces(
 
 
 def _lay_out(setup: CommuterSetup) -> Country:
-    cells = setup.cells
-    columns = (cells.home, cells.work, cells.size, setup.exposed, setup.immune)
+    cells, nobody = setup.cells, np.zeros_like(setup.exposed)
+    towns = np.array([cells.home, cells.work], np.uint32)
+    susceptible = cells.size - setup.exposed - setup.immune
+    people = np.array([susceptible, setup.exposed, nobody, nobody, setup.immune], np.int32)
     is_large = cells.size > LARGE_CELL_PER_DAILY_STEP * setup.steps_per_day
-    large = Cells(*(column[is_large].astype(np.uint32) for column in columns))
-    small = Cells(*(column[~is_large].astype(np.uint32) for column in columns))
-    rooms = make_rooms(small.home, small.work, cells.towns)
-    present = np.array([cells.residents, cells.workers], float)
-    share = np.divide(1.0, present, out=np.zeros_like(present), where=present > 0)
-    return Country(large, small, rooms, cells.residents, share)
+    large, small = (
+        Cells(*towns.compress(which, axis=1), people.compress(which, axis=1))
+        for which in (is_large, ~is_large)
+    )
+    return Country(large, small, make_rooms(small.home, small.work, cells.towns), cells.residents)
 
 
 def _measures(setup: CommuterSetup) -> Measures:
-    day_of_step = np.arange(setup.days * setup.steps_per_day + 1) // setup.steps_per_day
-    phase = np.searchsorted(setup.change_days, day_of_step, side="right") - 1
+    phase = np.searchsorted(setup.change_days, np.arange(setup.days), side="right") - 1
     beta, r_s = np.moveaxis(setup.phases, -1, 0)
-    per_step = beta * (1 / setup.steps_per_day)
-    return Measures(phase, np.stack([per_step * r_s, per_step * float(setup.params.r_a)], axis=-1))
+    contacts = np.stack([beta * r_s, beta * float(setup.params.r_a)], axis=-1) / setup.steps_per_day
+    present = np.maximum([setup.cells.residents, setup.cells.workers], 1)
+    return Measures(phase, (contacts[:, None] / present[..., None]).reshape(len(beta), 2, -1))

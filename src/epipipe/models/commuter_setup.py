@@ -108,6 +108,8 @@ class CommuterSetup:
     def _immune_by_cell(self, share: float) -> Ints:
         """Running totals are rounded, or no cell of one person would ever be immune at 40 %."""
         home, size = self.cells.home, self.cells.size
+        if share == 0:
+            return np.zeros_like(size)
         before = np.cumsum(size) - size
         before -= before[np.searchsorted(home, home)]  # counted within the home town
         immune = np.rint(share * (before + size)) - np.rint(share * before)
