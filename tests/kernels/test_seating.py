@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.kernels.seating import find_seat, make_rooms, seat_everyone
+from epipipe.kernels.seating import find_seat, make_rooms, make_seating, seat_everyone
 
 
 @pytest.mark.parametrize("largest", [1, 3, 200])
@@ -9,7 +9,8 @@ def test_every_susceptible_has_one_seat_at_home_and_one_at_work(largest):
     rng, towns = np.random.default_rng(largest), 7
     home, work = np.nonzero(rng.random((towns, towns)) < 0.4)
     susceptible = rng.integers(0, largest + 1, len(home))
-    seating = seat_everyone(make_rooms(home, work, towns), susceptible)
+    seating = make_seating(make_rooms(home, work, towns))
+    seat_everyone(seating, susceptible)
     for room in range(2 * towns):
         seats = range(seating.room_start[room], seating.room_start[room + 1])
         cells = np.flatnonzero((home == room) | (work == room - towns))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, simulate_commuter
-from epipipe.models import commuter
+from epipipe.models import commuter_setup
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.references.commuter import plain_commuter
 from support.laws import as_array, same_law
@@ -54,7 +54,7 @@ def literally(case, mistake=None):
 
 def tuned(case, engine, monkeypatch):
     matrix, exposed, params, days, dt = CASES[case]
-    monkeypatch.setattr(commuter, "LARGE_CELL_PER_DAILY_STEP", ENGINES[engine] * dt)
+    monkeypatch.setattr(commuter_setup, "LARGE_CELL_PER_DAILY_STEP", ENGINES[engine] * dt)
     table = simulate_commuter(
         matrix, exposed=exposed, params=params, days=days, dt=dt, runs=RUNS, threads=2, study=case
     )

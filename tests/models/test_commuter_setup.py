@@ -93,7 +93,7 @@ def test_an_unclear_town_is_refused(text, message):
         ({"schedule": [{"day": 3, "r_s": 1, "towns": [2]}]}, "towns are 0 to 1"),
         ({"runs": 10**12}, "GB of memory.*reduce the runs"),
         ({"days": 10**12}, "GB of memory.*reduce the days"),
-        ({"dt": 0.5**40}, "GB of memory.*lengthen dt"),
+        ({"dt": 0.5**40}, "steps; reduce the days, or lengthen dt"),
     ],
     ids=str,
 )

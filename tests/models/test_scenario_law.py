@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, simulate_commuter
-from epipipe.models import commuter
+from epipipe.models import commuter_setup
 from epipipe.references.commuter import plain_commuter
 from support.laws import as_array, same_law
 from support.planting import planted
@@ -48,7 +48,9 @@ def tuned():
 
 @pytest.mark.parametrize("largest_followed", [np.inf, 0, 55])
 def test_the_engine_has_the_law_of_the_equations(largest_followed, monkeypatch):
-    monkeypatch.setattr(commuter, "LARGE_CELL_PER_DAILY_STEP", largest_followed * SHARED["dt"])
+    monkeypatch.setattr(
+        commuter_setup, "LARGE_CELL_PER_DAILY_STEP", largest_followed * SHARED["dt"]
+    )
     assert same_law(tuned(), literally())
 
 

@@ -112,7 +112,7 @@ def commuter(
         for remark in remarks(counts):
             click.echo(remark, err=True)
         setup = CommuterSetup(counts, params=params, **model)
-        setup.require_memory(runs, threads)
+        setup.require_feasible(runs, threads)
 
     from epipipe.analysis.digest import Digest
     from epipipe.models.ensemble import Ensemble

@@ -125,7 +125,7 @@ def _start_large_cells(cells: Cells, at_start: Ints, census: Census) -> None:
 
 @helper
 def _start_small_cells(in_cell: Ints, patients: Patients, at_start: Ints, census: Census) -> None:
-    patients.start[:] = 0
+    patients.length[:] = 0
     for cell in range(len(in_cell)):
         in_cell[cell] = at_start[S, cell]
         census.ever_infected[patients.home[cell]] += at_start[R, cell]

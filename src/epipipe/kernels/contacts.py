@@ -26,8 +26,7 @@ class Susceptibles(NamedTuple):
 
 
 def make_susceptibles(rooms: Rooms, in_cell: Ints) -> Susceptibles:
-    seating = make_seating(rooms, int(in_cell.sum()))
-    return Susceptibles(in_cell.copy(), seating, np.empty((2, BATCH), np.uint32))
+    return Susceptibles(in_cell.astype(np.int32), make_seating(rooms), np.empty((2, BATCH), np.uint32))
 
 
 @helper
@@ -47,7 +46,7 @@ def let_contacts_fall(
         first, ahead = room_start[town], room_start[town + 1] - room_start[town]
         per_seat = hazard[town]
         while gap < per_seat * ahead:
-            ahead = max(ahead - 1 - int(gap * (1 / per_seat)), 0)
+            ahead = max(ahead - 1 - int(gap / per_seat), 0)
             hit_seats[np.uint64(hits)] = first + ahead
             hits, gap = hits + 1, exponential(stream)
             if hits == BATCH:

@@ -11,34 +11,29 @@ from epipipe.kernels.cache import cache_folder, taking_turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# No ZeroDivisionError branches: they would stop loops from being vectorised.
-_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "error_model": "numpy",  # branches for ZeroDivisionError would keep loops from being vectorised
+    "_nrt": False,  # compiled code makes no arrays, and in return counts no references to them
+    "no_cfunc_wrapper": True,
+}
 _HELPERS: list[Any] = []  # Numba itself refers to them only weakly
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that kernels call. It is cached as a part of each of them.
-
-    It can make no arrays, and in return does not count references to those it is given. That
-    counting is atomic, and would take an eighth of the commuter model's time.
-    """
-    return _compiled_for_kernels(function, _nrt=False)
-
-
-def allocating(function: Function) -> Function:
-    """A helper that makes arrays."""
-    return _compiled_for_kernels(function, _nrt=True)
+    """Compile a function that kernels call. It is cached as a part of each of them."""
+    return _compiled_for_kernels(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """A helper in an innermost loop, where the call itself would show in the run time."""
-    return _compiled_for_kernels(function, _nrt=False, forceinline=True)
+    return _compiled_for_kernels(function, forceinline=True)
 
 
-def _compiled_for_kernels(function: Function, **options: bool) -> Function:
+def _compiled_for_kernels(function: Function, forceinline: bool) -> Function:
     """To Python it stays a plain function, which saves compiling a way in for each helper."""
     if not numba.config.DISABLE_JIT:
-        compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS, **options)(function)
+        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
+        compiled = numba.njit(**options)(function)
         find = compiled.get_call_template
         # Numba would compile it anew for each constant that it is given.
         compiled.get_call_template = lambda types, named: find(tuple(map(unliteral, types)), named)

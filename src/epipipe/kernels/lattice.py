@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.binomial import binomial, from_hazard
 from epipipe.kernels.crowd import Crowd, Q, S, size
-from epipipe.kernels.jit import allocating, helper, inlined
-from epipipe.kernels.streams import Stream, random_bits, uniform
+from epipipe.kernels.jit import helper, inlined
+from epipipe.kernels.streams import Stream, fill_with_bits, uniform
 
 MOVES_PER_DRAW = 8  # a slot's 16 random bits, at two a move
 GROUP = 8  # susceptibles that are looked at together
@@ -37,6 +37,7 @@ class Lattice(NamedTuple):
     is_moving: NDArray[np.bool_]  # by slot
     clean: Ints  # room for a count at each site, all 0 when not in use
     dirty: Ints  # the same, with whatever was left there
+    groups: Ints  # room for the number of each
 
 
 def shape_of(nx: int, ny: int) -> Shape:
@@ -45,13 +46,11 @@ def shape_of(nx: int, ny: int) -> Shape:
     return Shape(unsigned(nx), unsigned(row), unsigned(ny * row))
 
 
-@allocating
 def make_lattice(shape: Shape, population: int) -> Lattice:
-    words = np.empty((population + 3) // 4, np.uint64)
-    clean, dirty = np.zeros(int(shape.end), np.uint32), np.empty(int(shape.end), np.uint32)
-    return Lattice(
-        shape, words, words.view(np.uint16), np.empty(population, np.bool_), clean, dirty
-    )
+    words, is_moving = np.empty((population + 3) // 4, np.uint64), np.empty(population, np.bool_)
+    clean, dirty = np.zeros((2, int(shape.end)), np.uint32)
+    groups = np.empty(population // GROUP + 1, np.uint32)
+    return Lattice(shape, words, words.view(np.uint16), is_moving, clean, dirty, groups)
 
 
 @helper
@@ -75,8 +74,7 @@ def scatter(stream: Stream, shape: Shape, crowd: Crowd) -> None:
 @inlined
 def draw_directions(stream: Stream, lattice: Lattice) -> None:
     """For the next MOVES_PER_DRAW moves. Unused bits are all alike, so they need not be swapped."""
-    for word in range(len(lattice.words)):
-        lattice.words[word] = random_bits(stream)
+    fill_with_bits(stream, lattice.words)
 
 
 @inlined
@@ -128,20 +126,36 @@ def find_infections(
         _zero(infectious, crowd.site[:susceptible])
     for i in range(len(sources)):
         infectious[sources[i]] += 1
-    # Nearly all meet nobody, so one test clears a whole group. `site` is padded for the last one.
-    for first in range((susceptible - 1) // GROUP * GROUP, -1, -GROUP):
-        anyone = 0
-        for i in range(GROUP):
-            anyone |= infectious[crowd.site[np.uint64(first + i)]]
-        if anyone:
-            for slot in range(min(first + GROUP, susceptible) - 1, first - 1, -1):
-                k = np.int64(infectious[crowd.site[np.uint64(slot)]])
-                if k and uniform(stream) >= (1.0 - q) ** k:
-                    found[count] = slot
-                    count += 1
+    meetings = _find_meetings(infectious, crowd.site, susceptible, lattice.groups, found)
+    for slot in found[:meetings]:
+        k = np.int64(infectious[crowd.site[slot]])
+        found[np.uint64(count)] = slot
+        count += uniform(stream) >= (1.0 - q) ** k
     if not zero_before:
         _zero(infectious, sources)
     return count
+
+
+@inlined
+def _find_meetings(infectious: Ints, site: Ints, slots: int, groups: Ints, found: Ints) -> int:
+    """Put those of the first `slots` whose site has a count in `found`, last first.
+
+    Nearly all meet nobody, so one test clears a whole group. `site` is padded for the last one. The
+    processor cannot guess the tests, so each entry is written, and kept by counting it.
+    """
+    marked = meetings = 0
+    for group in range((slots - 1) // GROUP, -1, -1):
+        anyone = 0
+        for i in range(GROUP):
+            anyone |= infectious[site[np.uint64(GROUP * group + i)]]
+        groups[np.uint64(marked)] = group
+        marked += anyone != 0
+    for group in groups[:marked]:
+        for i in range(GROUP):
+            slot = GROUP * group + GROUP - 1 - i
+            found[np.uint64(meetings)] = slot
+            meetings += (infectious[site[np.uint64(slot)]] != 0) & (slot < slots)
+    return meetings
 
 
 @inlined

@@ -12,7 +12,7 @@ from epipipe.kernels.stop import Stop, is_set
 
 @cache
 def integrator(f: Equations, step: Stepper) -> Any:
-    """The kernel for these equations and this method. Its arrays' type sets the precision."""
+    """The kernel for these equations and this method. The type of `state` sets the precision."""
 
     @variant(f, step)
     def integrate(
@@ -22,13 +22,14 @@ def integrator(f: Equations, step: Stepper) -> Any:
         factor: Floats,
         dt: Floats,
         steps: Ints,
+        state: Floats,
         out: Floats,
     ) -> None:
-        """Fill out[row, compartment, case] from row 0, with steps[row] of dt[row] to the next row.
+        """Move state[compartment, case] on by steps[row] of dt[row], and copy it to out[row].
 
         `factor` scales β at every half step, and its last entry holds from there on.
         """
-        S, I, R = out[0, 0].copy(), out[0, 1].copy(), out[0, 2].copy()
+        S, I, R = state[0], state[1], state[2]
         now, last = 0, len(factor) - 1
         for row in range(len(steps)):
             h = dt[row]
@@ -40,7 +41,8 @@ def integrator(f: Equations, step: Stepper) -> Any:
                 # Cases are independent: with them innermost, the compiler takes several at a time.
                 for k in range(len(S)):
                     S[k], I[k], R[k] = step(f, (S[k], I[k], R[k]), contact[k], shares, gamma[k], h)
-            for k in range(len(S)):
-                out[row + 1, 0, k], out[row + 1, 1, k], out[row + 1, 2, k] = S[k], I[k], R[k]
+            for compartment in range(3):
+                for k in range(len(S)):
+                    out[row, compartment, k] = state[compartment, k]
 
     return integrate

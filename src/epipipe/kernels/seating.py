@@ -25,8 +25,8 @@ class Seating(NamedTuple):
     block_start: Ints  # the same for the blocks
     first_block: Ints
     block_cell: Ints
-    guide: Ints  # guide[seat >> shift] is the seat's block or one shortly before it
-    shift: int
+    guide: Ints  # guide[seat >> shift[0]] is the seat's block or one shortly before it
+    shift: Ints
 
 
 def make_rooms(home: Ints, work: Ints, towns: int) -> Rooms:
@@ -37,35 +37,37 @@ def make_rooms(home: Ints, work: Ints, towns: int) -> Rooms:
     return Rooms(np.append(0, np.cumsum(blocks_in_room)), block_cell)
 
 
-def make_seating(rooms: Rooms, people: int) -> Seating:
+def make_seating(rooms: Rooms) -> Seating:
     """With nobody seated yet."""
-    blocks, seats = len(rooms.block_cell), 2 * people
-    shift = int(seats // (GUIDES_PER_BLOCK * blocks + 1)).bit_length()
-    block_start, guide = np.zeros(blocks + 1, np.uint32), np.empty((seats >> shift) + 2, np.uint32)
-    return Seating(np.empty_like(rooms.first_block), block_start, *rooms, guide, shift)
+    room_start, blocks = np.empty_like(rooms.first_block), len(rooms.block_cell)
+    guide = np.empty(GUIDES_PER_BLOCK * blocks + 2, np.uint32)
+    return Seating(room_start, np.zeros(blocks + 1, np.uint32), *rooms, guide, np.zeros(1, int))
 
 
 @helper
 def seat_everyone(seating: Seating, susceptible: Ints) -> None:
     room_start, block_start, first_block, block_cell, guide, shift = seating
-    for entry in range(len(guide)):
-        guide[entry] = 0
-    seats = passed = 0
+    seats = bits = passed = 0
     for block in range(len(block_cell)):
         seats += susceptible[block_cell[block]]
         block_start[block + 1] = seats
-        guide[(seats + (1 << shift) - 1) >> shift] += 1
-    for entry in range(len(guide)):  # a seat's block is the number of those that end by it
-        passed += guide[entry]
-        guide[entry] = passed
     for room in range(len(room_start)):
         room_start[room] = block_start[first_block[room]]
+
+    while seats >> bits > len(guide) - 2:
+        bits += 1
+    shift[0], guide[:] = bits, 0
+    for end in block_start[1:]:  # a seat's block is the number of those that end at or before it
+        guide[(end + (1 << bits) - 1) >> bits] += 1
+    for entry in range(len(guide)):
+        passed += guide[entry]
+        guide[entry] = passed
 
 
 @inlined
 def find_seat(seating: Seating, seat: int) -> tuple[int, int]:
     """The cell that a seat belongs to, and its place within that cell's block."""
-    block = np.int64(seating.guide[np.uint64(seat >> seating.shift)])
+    block = np.int64(seating.guide[np.uint64(seat >> seating.shift[0])])
     while seat >= seating.block_start[block + 1]:
         block += 1
     return seating.block_cell[block], seat - seating.block_start[block]

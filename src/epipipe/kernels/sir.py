@@ -1,12 +1,16 @@
-"""The stochastic SIR model as a chain of binomial draws (the exam's Eqs. 4–6)."""
+"""The stochastic SIR model with binomial steps (the exam's Eqs. 4–6)."""
 
 from typing import NamedTuple
 
 from epipipe.arrays import Ints
 from epipipe.kernels.binomial import Chance, binomial, from_hazard
+from epipipe.kernels.exponential import exponential
 from epipipe.kernels.jit import inlined, kernel
 from epipipe.kernels.stop import Stop, is_set
-from epipipe.kernels.streams import Stream, Streams
+from epipipe.kernels.streams import Stream, Streams, uniform
+
+MOST_EVENTS_ONE_BY_ONE = 2.0  # expected in a step; for more, two binomial draws are faster
+LONGEST_LEAP = 1e6  # steps; a longer one could overflow
 
 
 class Rates(NamedTuple):
@@ -24,13 +28,13 @@ def run_sir(
     for run in range(first, first + len(streams)):
         stream = streams[run - first]
         S, I, R = out[0, run, 0], out[1, run, 0], out[2, run, 0]
+        N, gap = S + I + R, exponential(stream)
         for day in range(1, out.shape[2]):
             for _ in range(steps_per_day):
                 if is_set(stop):
                     return
-                n_SI, n_IR = _transitions(stream, S, I, rates)
-                S, I, R = S - n_SI, I + n_SI - n_IR, R + n_IR
-            out[0, run, day], out[1, run, day], out[2, run, day] = S, I, R
+                S, I, gap = _step(stream, S, I, gap, rates)
+            out[0, run, day], out[1, run, day], out[2, run, day] = S, I, N - S - I
 
 
 @kernel
@@ -47,14 +51,36 @@ def run_until_decided(
     """Run until I is 0 or at least `takeoff`, and put that I and the steps taken in out[:, run]."""
     for run in range(first, first + len(streams)):
         stream = streams[run - first]
-        S, I, steps = S0, I0, 0
+        S, I, gap, steps = S0, I0, exponential(stream), 0
         while 0 < I < takeoff and not is_set(stop):
-            n_SI, n_IR = _transitions(stream, S, I, rates)
-            S, I, steps = S - n_SI, I + n_SI - n_IR, steps + 1
+            total = _total_hazard(S, I, rates)
+            if total <= MOST_EVENTS_ONE_BY_ONE:  # leap over the steps in which no clock rings
+                quiet = int(min(gap / total, LONGEST_LEAP))
+                gap, steps = gap - quiet * total, steps + quiet
+            S, I, gap = _step(stream, S, I, gap, rates)
+            steps += 1
         out[0, run], out[1, run] = I, steps
 
 
 @inlined
-def _transitions(stream: Stream, S: int, I: int, rates: Rates) -> tuple[int, int]:
-    p_SI = from_hazard(rates.hazard_per_infected * I)
-    return binomial(stream, S, p_SI), binomial(stream, I, rates.p_IR)
+def _total_hazard(S: int, I: int, rates: Rates) -> float:
+    return S * (rates.hazard_per_infected * I) + I * rates.p_IR.hazard
+
+
+@inlined
+def _step(stream: Stream, S: int, I: int, gap: float, rates: Rates) -> tuple[int, int, float]:
+    """S, I and the gap one step later."""
+    hazard, total = rates.hazard_per_infected * I, _total_hazard(S, I, rates)
+    if not total <= MOST_EVENTS_ONE_BY_ONE:
+        n_SI, n_IR = binomial(stream, S, from_hazard(hazard)), binomial(stream, I, rates.p_IR)
+        return S - n_SI, I + n_SI - n_IR, gap
+    # Give each person an exponential clock: it rings within the step with just the probability of
+    # Eq. 4 or 5. `gap` is the hazard, summed over all clocks, that passes before the next one does.
+    may_recover, time_left = I, 1.0
+    while gap < total * time_left:
+        time_left -= gap / total
+        is_infection = uniform(stream) * total < S * hazard
+        S, may_recover = S - is_infection, may_recover - 1 + is_infection
+        I += 2 * is_infection - 1
+        gap, total = exponential(stream), S * hazard + may_recover * rates.p_IR.hazard
+    return S, I, gap - total * time_left

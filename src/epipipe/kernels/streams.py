@@ -14,6 +14,7 @@ from epipipe.kernels.jit import inlined
 
 Stream: TypeAlias = Any  # one record of a Streams array
 Streams: TypeAlias = NDArray[np.void]
+Words: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
 # Padded, so that streams on different threads never share a cache line.
 STATE = np.dtype({"names": ["a", "b", "c", "counter"], "formats": ["u8"] * 4, "itemsize": 128})
@@ -39,13 +40,26 @@ def _splitmix64(key: np.uint64, index: NDArray[np.uint64]) -> NDArray[np.uint64]
 
 @inlined
 def random_bits(stream: Stream) -> np.uint64:
-    a, b, c = stream.a, stream.b, stream.c
-    bits: np.uint64 = a + b + stream.counter
-    stream.counter += np.uint64(1)
-    stream.a = b ^ (b >> np.uint64(11))
-    stream.b = c + (c << np.uint64(3))
-    stream.c = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
+    bits, words = _advance((stream.a, stream.b, stream.c, stream.counter))
+    stream.a, stream.b, stream.c, stream.counter = words
     return bits
+
+
+@inlined
+def fill_with_bits(stream: Stream, out: NDArray[np.uint64]) -> None:
+    """As `random_bits` would, but with the state in registers."""
+    words = (stream.a, stream.b, stream.c, stream.counter)
+    for i in range(len(out)):
+        out[i], words = _advance(words)
+    stream.a, stream.b, stream.c, stream.counter = words
+
+
+@inlined
+def _advance(words: Words) -> tuple[np.uint64, Words]:
+    a, b, c, counter = words
+    bits, turned = a + b + counter, (c << np.uint64(24)) | (c >> np.uint64(40))
+    a, b, c = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), turned + bits
+    return bits, (a, b, c, counter + np.uint64(1))
 
 
 @inlined

@@ -3,7 +3,7 @@
 A step is: move, infect, and then the changes that need no meeting, in the order of `_end_step`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from epipipe.arrays import Floats, Ints
 from epipipe.kernels.binomial import Chance, binomial
 from epipipe.kernels.crowd import STRETCHES, Crowd, D, E, I, Ia, Q, R, S, V, size, transfer
 from epipipe.kernels.exponential import exponential
-from epipipe.kernels.jit import allocating, helper, inlined, kernel
+from epipipe.kernels.jit import helper, inlined, kernel
 from epipipe.kernels.lattice import (
     GROUP,
     MOVES_PER_DRAW,
+    Lattice,
     Shape,
     draw_directions,
     find_infections,
@@ -61,17 +62,41 @@ class Records(NamedTuple):
     totals: Ints
 
 
+class State(NamedTuple):
+    lattice: Lattice
+    crowd: Crowd
+    records: Records
+    found: Ints  # room for slots
+
+
+def run_walk(streams: Streams, first: int, stop: Stop, rules: Rules, *rest: Any) -> None:
+    """Makes the arrays that `_run` works in. NumPy does that without having to be compiled."""
+    N, start = rules.population, np.empty_like(rules.start)
+    state = State(
+        make_lattice(rules.shape, N),
+        Crowd(start, np.empty(N, np.uint32), np.zeros(N + GROUP, type(rules.shape.end))),
+        Records(np.empty(N, np.uint8), np.empty(N, np.int64), np.empty(len(TOTALS), np.int64)),
+        np.empty(N + 1, np.uint32),
+    )
+    _run(streams, first, stop, state, rules, *rest)
+
+
 @kernel
-def run_walk(
-    streams: Streams, first: int, stop: Stop, rules: Rules, out: Ints, trace: Ints, every: int
+def _run(
+    streams: Streams,
+    first: int,
+    stop: Stop,
+    state: State,
+    rules: Rules,
+    out: Ints,
+    trace: Ints,
+    every: int,
 ) -> None:
     """Fill out[stretch or total, run, step], which starts as zeros, for a run a stream.
 
     If `every` is not 0, trace[site or stretch, run, frame, walker] gets a frame that often.
     """
-    lattice = make_lattice(rules.shape, rules.population)
-    crowd, records = _make_room(rules.population, rules.shape)
-    found = np.empty(rules.population, np.int64)
+    lattice, crowd, records, found = state
     all_move = rules.p_move[YOUNG] == rules.p_move[OLD] == 1
     for run in range(first, first + len(streams)):
         stream = streams[run - first]
@@ -90,19 +115,11 @@ def run_walk(
                 # The infected wait in E until the end of the step, so they add to nobody's k.
                 for source, q in ((I, rules.q), (Ia, rules.q_asymptomatic)):
                     for i in range(find_infections(stream, lattice, crowd, source, q, found)):
-                        _expose(crowd, records, found[i], step + rules.incubation)
+                        _expose(crowd, records, np.int64(found[i]), step + rules.incubation)
                 _end_step(stream, rules, crowd, records, step)
             _count(crowd, records, out, run, step)
             if every and step % every == 0:
                 _take_frame(crowd, trace, run, step // every)
-
-
-@allocating
-def _make_room(N: int, shape: Shape) -> tuple[Crowd, Records]:
-    start = np.empty(len(STRETCHES) + 1, np.int64)
-    site = np.zeros(N + GROUP, type(shape.end))
-    records = Records(np.empty(N, np.uint8), np.empty(N, np.int64), np.empty(len(TOTALS), np.int64))
-    return Crowd(start, np.empty(N, np.uint32), site), records
 
 
 @helper

@@ -13,10 +13,6 @@ from epipipe.models.ensemble import Ensemble
 from epipipe.models.parameters import COMPARTMENTS, SEIIaR
 from epipipe.models.seiiar import step_rates
 
-# Binomial draws cost by the step, following people costs by the person. They break even for a cell
-# of about this many people for each step in a day. The choice changes the speed, never the law.
-LARGE_CELL_PER_DAILY_STEP = 1000
-
 
 def simulate_commuter(
     matrix: Any,
@@ -75,7 +71,7 @@ def commute_in_pieces(
     setup: CommuterSetup, ensemble: Ensemble, most_runs: int
 ) -> Iterator[pd.DataFrame]:
     """The table of `simulate_commuter`, at most so many runs at a time."""
-    setup.require_memory(min(most_runs, ensemble.runs), ensemble.threads)
+    setup.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
     rates = step_rates(setup.params, setup.steps_per_day)
     arguments = (_lay_out(setup), rates, _measures(setup), setup.steps_per_day)
     town_steps = setup.rows_per_run * setup.steps_per_day
@@ -89,11 +85,10 @@ def _lay_out(setup: CommuterSetup) -> Country:
     cells, nobody = setup.cells, np.zeros_like(setup.exposed)
     towns = np.array([cells.home, cells.work], np.uint32)
     susceptible = cells.size - setup.exposed - setup.immune
-    people = np.array([susceptible, setup.exposed, nobody, nobody, setup.immune], np.int32)
-    is_large = cells.size > LARGE_CELL_PER_DAILY_STEP * setup.steps_per_day
+    people = np.array([susceptible, setup.exposed, nobody, nobody, setup.immune])
     large, small = (
         Cells(*towns.compress(which, axis=1), people.compress(which, axis=1))
-        for which in (is_large, ~is_large)
+        for which in (setup.is_large, ~setup.is_large)
     )
     return Country(large, small, make_rooms(small.home, small.work, cells.towns), cells.residents)
 

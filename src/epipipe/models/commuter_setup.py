@@ -18,6 +18,10 @@ Schedule = Sequence[Mapping[str, Any]]
 CHANGEABLE = ("beta", "r_s")
 ROW_BYTES = 64  # of the table: eight columns
 ROWS_PER_PIECE = 1_000_000
+MOST_STEPS = 10**11  # hours of work, even for a single town
+# Binomial draws cost by the step, following people costs by the person. They break even for a cell
+# of about this many people for each step in a day. The choice changes the speed, never the law.
+LARGE_CELL_PER_DAILY_STEP = 800
 
 
 class CommuterSetup:
@@ -44,6 +48,7 @@ class CommuterSetup:
         self._towns = Towns(self.names)
         self.days = checks.whole_number("days", days)
         self.steps_per_day = checks.steps_per_day(dt, half_days=True)
+        self.is_large = self.cells.size > LARGE_CELL_PER_DAILY_STEP * self.steps_per_day
         self.exposed = self._exposed_by_cell(exposed)
         self.immune = self._immune_by_cell(checks.fraction("immune", immune))
         self.change_days, self.phases = self._phases(schedule)
@@ -57,23 +62,24 @@ class CommuterSetup:
         return threads * max(1, ROWS_PER_PIECE // self.rows_per_run // threads)
 
     def bytes_for(self, runs: int, threads: int) -> int:
-        """The table, and for each thread a calendar and the state of the cells."""
-        steps = (self.days + 1) * self.steps_per_day
-        at_work = 8 * self.cells.towns * (steps + self.days) + 64 * len(self.cells.size)
-        return runs * self.rows_per_run * ROW_BYTES + min(runs, threads) * at_work + 64 * steps
+        """The table, and for each thread the cells and, if a quarter are ill at once, the ill."""
+        at_work = 64 * len(self.cells.size) + int(self.cells.size[~self.is_large].sum())
+        return runs * self.rows_per_run * ROW_BYTES + min(runs, threads) * at_work
 
-    def require_memory(self, runs: int, threads: int) -> None:
-        towns, steps = self.cells.towns, self.days * self.steps_per_day
+    def require_feasible(self, runs: int, threads: int) -> None:
+        towns = self.cells.towns
         memory.require(
             self.bytes_for(1, 1),
-            f"one run of {towns:,} towns, {self.days:,} days and {steps:,} steps",
-            "reduce the days or the towns, or lengthen dt",
+            f"one run of {towns:,} towns and {self.days:,} days",
+            "reduce the days or the towns",
         )
         memory.require(
             self.bytes_for(runs, threads),
             f"{runs:,} runs of {towns:,} towns and {self.days:,} days",
             "reduce the runs, the days or the threads",
         )
+        if (steps := self.days * self.steps_per_day) > MOST_STEPS:
+            raise InputError(f"one run would have {steps:,} steps; reduce the days, or lengthen dt")
 
     def _town(self, town: Any, where: str) -> int:
         if isinstance(town, str):

@@ -1,7 +1,7 @@
 """The one solver of the deterministic models, for a single case or a whole sweep at once."""
 
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -87,26 +87,38 @@ def integrate(
     The start and the rates are each one number, or an array with a number a case. `beta_factor`
     is a function of time by which β is multiplied.
     """
-    out, beta, gamma = side_by_side(start, beta, gamma, len(grid.time), dtype)
+    state, beta, gamma = side_by_side(start, beta, gamma, dtype)
+    out = np.empty((len(grid.time), *state.shape), dtype)
+    out[0] = state
     # In the exponential model the susceptible stand for an endless supply.
-    contact = beta / (out[0, 0] if model == "exponential" else out[0].sum(axis=0))
+    contact = beta / (state[0] if model == "exponential" else state.sum(axis=0))
     factor = np.array(beta_factor(grid.half_steps()) if beta_factor else [1], dtype)
     kernel = integrator(getattr(equations, model), getattr(steppers, method))
-    arguments = (contact, gamma, factor, grid.dt.astype(dtype), grid.steps, out)
+    run_integrator(kernel, contact, gamma, factor, grid, state, out[1:])
+    return Solution(grid.time, out.swapaxes(0, 1))
+
+
+def run_integrator(
+    kernel: Any,
+    contact: Floats,
+    gamma: Floats,
+    factor: Floats,
+    grid: Grid,
+    state: Floats,
+    out: Floats,
+) -> None:
+    arguments = (contact, gamma, factor, grid.dt.astype(state.dtype), grid.steps, state, out)
     if kernel.signatures and int(grid.steps.sum()) * len(contact) <= STEPS_IN_A_MOMENT:
         kernel(make_stop(), *arguments)
     else:
         run_stoppably(lambda task, stop: kernel(stop, *task), [arguments], threads=1)
-    return Solution(grid.time, out.swapaxes(0, 1))
 
 
 def side_by_side(
-    start: Start, beta: ArrayLike, gamma: ArrayLike, rows: int, dtype: DTypeLike = np.float64
+    start: Start, beta: ArrayLike, gamma: ArrayLike, dtype: DTypeLike = np.float64
 ) -> tuple[Floats, Floats, Floats]:
-    """The kernel's output with its first row filled in, and the two rates with a number a case."""
+    """The state [compartment, case], and the two rates with a number a case."""
     *state, betas, gammas = (
         np.array(values, dtype, ndmin=1) for values in np.broadcast_arrays(*start, beta, gamma)
     )
-    out = np.empty((rows, 3, len(betas)), dtype)
-    out[0] = state
-    return out, betas, gammas
+    return np.array(state), betas, gammas

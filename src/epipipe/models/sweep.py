@@ -6,8 +6,14 @@ from numpy.typing import ArrayLike
 from epipipe.kernels.equations import sir
 from epipipe.kernels.ode import integrator
 from epipipe.kernels.steppers import rk4
-from epipipe.kernels.stop import make_stop
-from epipipe.models.ode import FINE_STEP, Solution, Start, grid_through, side_by_side
+from epipipe.models.ode import (
+    FINE_STEP,
+    Solution,
+    Start,
+    grid_through,
+    run_integrator,
+    side_by_side,
+)
 
 DAYS_PER_STRETCH = 10
 
@@ -17,13 +23,16 @@ def sweep_sir(start: Start, beta: ArrayLike, gamma: ArrayLike, days: int) -> Sol
 
     Nothing changes faster than at the rates β(S + I)/N and γ. Neither can rise, so a step that is
     short enough at the start of a stretch stays so, and the steps lengthen as outbreaks burn out.
+    The steps are taken in float64. The rows are kept in float32, which holds that accuracy.
     """
-    out, beta, gamma = side_by_side(start, beta, gamma, days + 1)
-    contact, time = beta / out[0].sum(axis=0), np.arange(days + 1.0)
+    state, beta, gamma = side_by_side(start, beta, gamma)
+    contact, time = beta / state.sum(axis=0), np.arange(days + 1.0)
+    out = np.empty((days + 1, *state.shape), np.float32)
+    out[0] = state
     kernel = integrator(sir, rk4)
     for first in range(0, days, DAYS_PER_STRETCH):
-        stretch, (S, I, _) = slice(first, first + DAYS_PER_STRETCH + 1), out[first]
+        end, (S, I, _) = first + DAYS_PER_STRETCH + 1, state
         fastest = max((contact * (S + I)).max(), gamma.max(), FINE_STEP)
-        grid = grid_through(time[stretch], FINE_STEP / fastest)
-        kernel(make_stop(), contact, gamma, np.ones(1), grid.dt, grid.steps, out[stretch])
+        grid = grid_through(time[first:end], FINE_STEP / fastest)
+        run_integrator(kernel, contact, gamma, np.ones(1), grid, state, out[first + 1 : end])
     return Solution(time, out.swapaxes(0, 1))

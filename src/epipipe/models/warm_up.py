@@ -6,11 +6,13 @@ from epipipe.models.ode import even_grid, integrate
 from epipipe.models.parameters import SEIIaR
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir import simulate_fates, simulate_sir
+from epipipe.models.sweep import sweep_sir
 from epipipe.models.walk import simulate_walk
 
 
 def ode() -> None:
     integrate((1, 1, 0), 1, 1, even_grid(1, 1))
+    sweep_sir((1, 1, 0), 1, 1, days=1)
     for model in ("sir", "sis", "exponential"):
         integrate((1, 1, 0), 1, 1, even_grid(1, 1), model=model, method="euler")
 

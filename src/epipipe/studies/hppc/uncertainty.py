@@ -31,7 +31,7 @@ def simulate(hppc: Hppc, job: Job) -> Products:
     )
     beta, gamma = (draws * [case.beta, case.gamma]).T
     sweep = sweep_sir(case.start, beta, gamma, hppc.days)
-    day, peak = np.transpose([summit(curve) for curve in sweep.I.T])
+    day, peak = np.transpose([summit(curve.astype(float)) for curve in sweep.I.T])
     yield "samples", pd.DataFrame({"beta": beta, "gamma": gamma, "peak_day": day, "peak": peak})
     for name, people in zip("SIR", sweep.states, strict=True):
         levels = np.quantile(people, list(QUANTILES.values()), axis=1)
