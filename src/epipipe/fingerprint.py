@@ -18,10 +18,9 @@ def _source_file(module: str) -> Path:
 
 
 @cache
-def imports_in(file: Path) -> set[str]:
-    """The epipipe modules that a file names."""
+def _direct_imports(module: str) -> set[str]:
     candidates = set()
-    for parent, names in _IMPORT.findall(file.read_bytes()):
+    for parent, names in _IMPORT.findall(_source_file(module).read_bytes()):
         candidates.add(parent.decode())
         candidates.update(
             f"{parent.decode()}.{name}" for name in re.findall(r"\w+", names.decode())
@@ -36,7 +35,7 @@ def modules_used_by(*modules: str) -> list[str]:
     while waiting:
         module = waiting.pop()
         found.add(module)
-        waiting |= imports_in(_source_file(module)) - found
+        waiting |= _direct_imports(module) - found
     return sorted(found)
 
 

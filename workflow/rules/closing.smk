@@ -2,7 +2,6 @@
 
 from epipipe.cluster.schedulers import slurm_keeps_accounts
 from epipipe.data.answers import read_answers
-from epipipe.execution.forks import start_server
 from epipipe.report.scorecard import scorecard
 
 
@@ -23,7 +22,7 @@ EARLIER = {maker: written_at(maker) for maker in (rules.report_scenarios, rules.
 
 onstart:
     start_the_run()
-    start_server(PYTHON)
+    import_only_once()
     watch_the_queue_if_slurm_keeps_no_accounts()
     warn_of_stand_ins()
 

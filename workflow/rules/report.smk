@@ -9,7 +9,7 @@ report: "../captions/workflow.rst"
 rule write_report:
     """Every task answered, as PDF and as one HTML file."""
     input:
-        [study.files() for study in STUDIES],
+        [study.drawn() for study in STUDIES],
         answers=rules.gather_answers.output[0],
         data=[*rules.prepare_norway_matrix.output, *rules.prepare_unknown_outbreak.output],
     output:
@@ -32,7 +32,7 @@ rule write_report:
 rule check:
     """Make the report, and fail if an answer is at odds with its reference."""
     input:
-        rules.write_report.input,
+        [study.files() for study in STUDIES],
         rules.write_report.output,
         answers=rules.gather_answers.output[0],
     log:

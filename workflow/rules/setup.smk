@@ -1,18 +1,20 @@
 # What must be in place before the studies run. Parallel jobs would race to fill these two caches.
 
-import os
 import shlex
 
 from epipipe.execution.costs import read_costs, resources
-from epipipe.execution.forks import SERVER
+from epipipe.execution.fork_server import start_server
 
 COSTS = read_costs(Path(workflow.basedir, "workflow/costs.csv"))
 
 # Snakemake puts this path into its shell commands unquoted, which fails in a folder with a space.
 PYTHON, sys.executable = sys.executable, shlex.quote(sys.executable)
 
-# Inherited by a job on a cluster, this would let it work outside what it was allotted.
-os.environ.pop(SERVER, None)
+
+def import_only_once():
+    """Not for a cluster, whose jobs must keep to their own nodes and allotments."""
+    if workflow.local_exec and not workflow.touch:
+        sys.executable = start_server(PYTHON)
 
 
 rule compile_kernel:
@@ -23,7 +25,7 @@ rule compile_kernel:
         "logs/compile_{kernel}.log",
     wildcard_constraints:
         kernel="|".join(KERNELS),
-    priority: 1
+    priority: 2
     resources:
         **resources(COSTS["compile_kernel"]),
     params:

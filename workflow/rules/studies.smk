@@ -43,6 +43,7 @@ for study in STUDIES:
         log:
             f"logs/simulate_{study.name}" + (".{batch}.log" if batches else ".log"),
         threads: study.threads
+        priority: 0 if cost_of("simulate", study).is_trivial else 1
         resources:
             **resources(cost_of("simulate", study)),
         params:

@@ -4,12 +4,11 @@ from importlib import import_module
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.draw import draw_figures
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.draw import draw_figures
-
     draw_figures(
         import_module(snakemake.params.module),
         assignment=snakemake.params.assignment,

@@ -3,10 +3,9 @@
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.join import join_scenario
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.join import join_scenario
-
     join_scenario(dict(snakemake.input.items()), dict(snakemake.output.items()))

@@ -3,11 +3,10 @@
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.join import join_study
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.join import join_study
-
     outputs = dict(snakemake.output.items())
     join_study({name: snakemake.input[name] for name in outputs}, outputs)

@@ -3,10 +3,9 @@
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.prepare_outbreak import prepare_unknown_outbreak
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.prepare_outbreak import prepare_unknown_outbreak
-
     prepare_unknown_outbreak(snakemake.params.data_dir, snakemake.params.seed, snakemake.output[0])

@@ -3,12 +3,11 @@
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.report_scenarios import report_scenarios
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.report_scenarios import report_scenarios
-
     report_scenarios(
         snakemake.params.comparisons,
         inputs=dict(snakemake.input.items()),

@@ -4,12 +4,11 @@ from importlib import import_module
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.stage import run_stage
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.stage import run_stage
-
     params = snakemake.params
     run_stage(
         getattr(import_module(params.module), params.stage),

@@ -3,12 +3,11 @@
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.simulate_scenario import simulate_scenario
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.simulate_scenario import simulate_scenario
-
     simulate_scenario(
         snakemake.params.settings,
         data_dir=snakemake.params.data_dir,

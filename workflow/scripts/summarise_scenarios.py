@@ -3,12 +3,11 @@
 from typing import Any
 
 from epipipe.execution.job import as_job
+from epipipe.jobs.summarise_scenarios import summarise_scenarios
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.summarise_scenarios import summarise_scenarios
-
     summarise_scenarios(
         snakemake.params.cases,
         snakemake.params.scenarios,

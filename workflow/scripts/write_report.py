@@ -5,12 +5,11 @@ from typing import Any
 
 from epipipe.data.answers import read_answers
 from epipipe.execution.job import as_job
+from epipipe.jobs.write_report import write_report
 
 snakemake: Any
 
 with as_job(snakemake):
-    from epipipe.jobs.write_report import write_report
-
     write_report(
         snakemake.params.config,
         read_answers([Path(snakemake.input.answers)]),

@@ -12,28 +12,22 @@ from threading import Thread
 from typing import Any
 
 from epipipe.data.atomic import remove_partials
-from epipipe.execution.forks import hand_over
 from epipipe.execution.log import logged
 from epipipe.execution.receipts import Receipt, checksums, recipe_of
 from epipipe.execution.runs import own_ticket
-from epipipe.fingerprint import imports_in
 
 SECONDS_BETWEEN_LOOKS = 0.2
 
 
 @contextmanager
 def as_job(snakemake: Any) -> Iterator[None]:
-    """`snakemake` is the object that a script is given.
-
-    A script makes its slow imports inside this block, where a fork finds them made already.
-    """
-    script = Path(str(sys.modules["__main__"].__file__))  # Snakemake sets it to the original
+    """`snakemake` is the object that a script is given."""
     outputs = [Path(path) for path in snakemake.output]
     _end_when_told(outputs)
-    hand_over(filter(None, [*imports_in(script), snakemake.params.get("module")]))
     with logged(snakemake.log[0], snakemake.rule):
         for path in outputs:
             remove_partials(path)  # of an attempt that was killed
+        script = Path(str(sys.modules["__main__"].__file__))  # Snakemake sets it to the original
         recipe = recipe_of(script, dict(snakemake.params.items()))
         inputs = checksums(snakemake.input)
         yield

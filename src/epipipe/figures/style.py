@@ -27,6 +27,7 @@ RING: dict[str, Any] = POINTS | {"color": INK, "markersize": 8, "fillstyle": "no
 BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}
 
 NARROW, WIDE = 5.0, 7.0  # inches
+DPI = 200
 TIME, PEOPLE = "Time (days)", "People"
 STEP, WALKERS = "Step", "Walkers"
 
@@ -38,7 +39,6 @@ _SETTINGS: dict[Any, Any] = {
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
     "axes.formatter.useoffset": False,
-    "axes.formatter.use_mathtext": True,
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
     "xtick.major.width": 0.7,
@@ -51,7 +51,7 @@ _SETTINGS: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "figure.constrained_layout.h_pad": 0.06,
     "figure.constrained_layout.w_pad": 0.06,
-    "savefig.dpi": 200,
+    "savefig.dpi": DPI,
     "pdf.fonttype": 42,  # text stays text
 }
 

@@ -14,13 +14,8 @@ from epipipe.data.tables import Tables
 from epipipe.figures.animation import as_gif
 from epipipe.figures.export import as_csv
 from epipipe.figures.protocol import Data, Results
+from epipipe.figures.saving import save
 from epipipe.figures.style import house_style, mark_stand_in
-
-# No dates or versions in the files, so that the same results give the same bytes.
-METADATA: dict[str, dict[str, Any]] = {
-    "png": {"Software": None},
-    "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
-}
 
 
 def draw_figures(
@@ -64,7 +59,7 @@ def save_drawing(
             elif kind == "gif":
                 partial.write_bytes(as_gif(drawing))
             else:
-                drawing.savefig(partial, format=kind, metadata=METADATA[kind])
+                save(drawing, partial, kind)
         print(path)
 
 

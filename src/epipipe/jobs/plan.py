@@ -72,11 +72,13 @@ class Study:
             for name, pictures in kinds.items()
         }
 
+    def drawn(self) -> list[str]:
+        return [file for files in self.drawings().values() for file in files.values()]
+
     def files(self) -> list[str]:
         """Snakemake makes a deleted file again only if a target names it, so all are listed."""
         tables = self.tables(*self.data, *self.simulated, *self.summarised).values()
-        drawn = [file for files in self.drawings().values() for file in files.values()]
-        return [*tables, self.answers, *drawn]
+        return [*tables, self.answers, *self.drawn()]
 
     def values(self, config: Config, *, drawing: bool = False) -> dict[str, Any]:
         """The validated settings that a job is given, and is rerun for."""

@@ -26,7 +26,9 @@ class Susceptibles(NamedTuple):
 
 
 def make_susceptibles(rooms: Rooms, in_cell: Ints) -> Susceptibles:
-    return Susceptibles(in_cell.astype(np.int32), make_seating(rooms), np.empty((2, BATCH), np.uint32))
+    return Susceptibles(
+        in_cell.astype(np.int32), make_seating(rooms), np.empty((2, BATCH), np.uint32)
+    )
 
 
 @helper

@@ -13,7 +13,7 @@ Mask = np.typing.NDArray[np.bool_]  # [run, walker]
 STATES = ("S", "I", "R", "E", "Ia", "Q", "V", "D")
 TOTALS = ("cases", "old_cases", "old_deaths", "quarantined")
 S, I, R, E, Ia, Q, V, D = range(len(STATES))
-DX, DY = np.array([1, 0, -1, 0]), np.array([0, 1, 0, -1])
+DX, DY = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int32)
 
 
 def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
@@ -22,8 +22,8 @@ def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
 
     def happens(among: Mask, chance: Any) -> Mask:
         """An independent draw for each of these walkers."""
-        result = np.zeros(shape, bool)
-        if np.any(chance):
+        result: Mask = among & (chance == 1)
+        if among.any() and np.any((chance > 0) & (chance < 1)):
             result[among] = rng.random(among.sum()) < np.broadcast_to(chance, shape)[among]
         return result
 
@@ -31,13 +31,13 @@ def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
         rank: Ints = np.where(among, rng.random(shape), 2).argsort().argsort()
         return among & (rank < count)
 
-    x, y = rng.integers(p.nx, size=shape), rng.integers(p.ny, size=shape)
+    x, y = (rng.integers(side, size=shape, dtype=np.int32) for side in (p.nx, p.ny))
     state = np.full(shape, S, np.int8)
     state[:, : p.infected] = I
     state[:, p.infected : p.infected + p.vaccinated] = V
     old = some(np.ones(shape, bool), p.old)
-    p_move = np.where(old, p.p_move if p.p_move_old is None else p.p_move_old, p.p_move)
-    p_death = np.where(old, p.p_death if p.p_death_old is None else p.p_death_old, p.p_death)
+    p_move = p.p_move if p.p_move_old is None else np.where(old, p.p_move_old, p.p_move)
+    p_death = p.p_death if p.p_death_old is None else np.where(old, p.p_death_old, p.p_death)
     q_a = p.q if p.q_asymptomatic is None else p.q_asymptomatic
     infected_at, cases = np.zeros(shape, int), (state == I).astype(int)
     quarantined = np.zeros(runs, int)
@@ -52,7 +52,7 @@ def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
         new_x, new_y = x + DX[direction], y + DY[direction]
         moves = happens((state != Q) & (state != D), p_move)
         moves &= (new_x >= 0) & (new_x < p.nx) & (new_y >= 0) & (new_y < p.ny)
-        x, y = np.where(moves, new_x, x), np.where(moves, new_y, y)
+        x, y = x + moves * (new_x - x), y + moves * (new_y - y)
 
         site = (np.arange(runs)[:, None] * p.nx + x) * p.ny + y
         k, k_a = (

@@ -5,6 +5,7 @@ import io
 import json
 import shutil
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
@@ -13,6 +14,7 @@ import typst
 from PIL import Image
 
 TEXT = Path(__file__).with_name("text")
+THREADS = 4  # for the pictures; the report is the last job, and has the machine to itself
 Format = Literal["pdf", "html"]
 
 
@@ -27,7 +29,9 @@ def typeset(
         # Typst reads nothing outside one folder.
         root = Path(shutil.copytree(TEXT, Path(folder, "text"), copy_function=shutil.copyfile))
         root.chmod(0o700)  # the copy of a read-only install is read-only too
-        figures = {name: _staged(files, root, kind) for name, files in drawings.items()}
+        with ThreadPoolExecutor(THREADS) as pool:
+            staged = pool.map(lambda files: _staged(files, root, kind), drawings.values())
+        figures = dict(zip(drawings, staged, strict=True))
         (root / "facts.json").write_text(json.dumps({**facts, "figures": figures}), "utf-8")
         try:
             document: bytes = typst.compile(root / text, format=kind)
