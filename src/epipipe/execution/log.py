@@ -34,7 +34,7 @@ def logged(path: str, rule: str) -> Iterator[None]:
         except BaseException:
             traceback.print_exc()
             raise
-        used = f"{time.process_time():.2f} s of processor time and {_peak_bytes() / 1e6:.0f} MB"
+        used = f"{time.process_time():.2f} s of processor time and {peak_bytes() / 1e6:.0f} MB"
         print(f"{rule} done in {time.perf_counter() - start:.2f} s, with {used}")
 
 
@@ -51,7 +51,7 @@ def explaining_a_full_disk() -> Iterator[None]:
         )
 
 
-def _peak_bytes() -> int:
+def peak_bytes() -> int:
     """On Linux, getrusage would count the process that this one was forked from."""
     if sys.platform == "darwin":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

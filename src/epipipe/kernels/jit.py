@@ -5,7 +5,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.registry import cpu_target
-from numba.core.types import unliteral
 from numba.core.typing.templates import infer_global
 
 from epipipe.kernels.cache import cache_folder, taking_turns
@@ -41,9 +40,9 @@ def _compiled_for_kernels(function: Function, forceinline: bool) -> Function:
     if not numba.config.DISABLE_JIT:
         options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
         compiled = numba.njit(**options)(function)
-        find = compiled.get_call_template
+        find, plain = compiled.get_call_template, numba.types.unliteral
         # Numba would compile it anew for each constant that it is given.
-        compiled.get_call_template = lambda types, named: find(tuple(map(unliteral, types)), named)
+        compiled.get_call_template = lambda types, named: find(tuple(map(plain, types)), named)
         infer_global(function, numba.typeof(compiled))
         _HELPERS.append(compiled)
     return function

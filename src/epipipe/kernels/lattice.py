@@ -130,7 +130,7 @@ def find_infections(
     for slot in found[:meetings]:
         k = np.int64(infectious[crowd.site[slot]])
         found[np.uint64(count)] = slot
-        count += uniform(stream) >= (1.0 - q) ** k
+        count += bool(uniform(stream) >= (1.0 - q) ** k)
     if not zero_before:
         _zero(infectious, sources)
     return count

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from epipipe.arrays import Ints
 from epipipe.kernels.jit import inlined
 
 Stream: TypeAlias = Any  # one record of a Streams array
@@ -46,7 +47,7 @@ def random_bits(stream: Stream) -> np.uint64:
 
 
 @inlined
-def fill_with_bits(stream: Stream, out: NDArray[np.uint64]) -> None:
+def fill_with_bits(stream: Stream, out: Ints) -> None:
     """As `random_bits` would, but with the state in registers."""
     words = (stream.a, stream.b, stream.c, stream.counter)
     for i in range(len(out)):

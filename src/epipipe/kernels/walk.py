@@ -76,7 +76,7 @@ def run_walk(streams: Streams, first: int, stop: Stop, rules: Rules, *rest: Any)
         make_lattice(rules.shape, N),
         Crowd(start, np.empty(N, np.uint32), np.zeros(N + GROUP, type(rules.shape.end))),
         Records(np.empty(N, np.uint8), np.empty(N, np.int64), np.empty(len(TOTALS), np.int64)),
-        np.empty(N + 1, np.uint32),
+        np.empty(N + 1, np.int64),
     )
     _run(streams, first, stop, state, rules, *rest)
 
@@ -115,7 +115,7 @@ def _run(
                 # The infected wait in E until the end of the step, so they add to nobody's k.
                 for source, q in ((I, rules.q), (Ia, rules.q_asymptomatic)):
                     for i in range(find_infections(stream, lattice, crowd, source, q, found)):
-                        _expose(crowd, records, np.int64(found[i]), step + rules.incubation)
+                        _expose(crowd, records, found[i], step + rules.incubation)
                 _end_step(stream, rules, crowd, records, step)
             _count(crowd, records, out, run, step)
             if every and step % every == 0:

@@ -83,11 +83,11 @@ def commute_in_pieces(
 
 def _lay_out(setup: CommuterSetup) -> Country:
     cells, nobody = setup.cells, np.zeros_like(setup.exposed)
-    towns = np.array([cells.home, cells.work], np.uint32)
+    home, work = np.array([cells.home, cells.work], np.uint32)
     susceptible = cells.size - setup.exposed - setup.immune
     people = np.array([susceptible, setup.exposed, nobody, nobody, setup.immune])
     large, small = (
-        Cells(*towns.compress(which, axis=1), people.compress(which, axis=1))
+        Cells(home[which], work[which], people.compress(which, axis=1))
         for which in (setup.is_large, ~setup.is_large)
     )
     return Country(large, small, make_rooms(small.home, small.work, cells.towns), cells.residents)

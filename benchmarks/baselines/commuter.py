@@ -1,4 +1,4 @@
-"""The baseline: Eqs. 7–8 as a plain Numba loop of five binomials for each non-empty cell."""
+"""Eqs. 7–8 as a plain Numba loop of five binomials for each non-empty cell."""
 
 import numba
 import numpy as np
@@ -7,8 +7,13 @@ from epipipe import SEIIaR
 from epipipe.arrays import Ints
 
 
-def simulate_plainly(counts: Ints, exposed: int, days: int, dt: float, seed: int) -> Ints:
-    """I + Ia among the residents [day, town], with `exposed` people in the first cell."""
+def simulate_plainly(
+    counts: Ints, exposed: int, days: int, dt: float, seed: int, *, legacy: bool = False
+) -> Ints:
+    """I + Ia among the residents [day, town], with `exposed` people in the first cell.
+
+    It draws with `Generator.binomial`, or if `legacy` with `np.random.binomial`.
+    """
     home, work = np.nonzero(counts)
     state = np.zeros((len(home), 5), np.int64)
     state[:, 0] = counts[home, work]
@@ -16,14 +21,20 @@ def simulate_plainly(counts: Ints, exposed: int, days: int, dt: float, seed: int
     present = np.array([counts.sum(axis=1), counts.sum(axis=0)])
     p = SEIIaR()
     parameters = (p.beta, p.r_s, p.r_a, p.f_s, float(p.tau_e), float(p.tau_i))
-    rng = np.random.default_rng(seed)
+    _seed_legacy(seed)
+    rng = None if legacy else np.random.default_rng(seed)
     infected: Ints = _loop(rng, state, np.array([home, work]), present, parameters, days, dt)
     return infected
 
 
 @numba.njit  # type: ignore[untyped-decorator]
+def _seed_legacy(seed: int) -> None:
+    np.random.seed(seed)  # noqa: NPY002
+
+
+@numba.njit  # type: ignore[untyped-decorator]
 def _loop(
-    rng: np.random.Generator,
+    rng: np.random.Generator | None,
     state: Ints,
     town_of: Ints,
     present: Ints,
@@ -31,6 +42,11 @@ def _loop(
     days: int,
     dt: float,
 ) -> Ints:
+    def binomial(n: int, p: float) -> int:  # Numba inlines this, and compiles only one branch
+        if rng is None:
+            return np.random.binomial(n, p)  # noqa: NPY002
+        return rng.binomial(n, p)
+
     beta, r_s, r_a, f_s, tau_e, tau_i = parameters
     p_onset, p_recovery = 1 - np.exp(-dt / tau_e), 1 - np.exp(-dt / tau_i)
     infected = np.zeros((days + 1, present.shape[1]), np.int64)
@@ -42,11 +58,11 @@ def _loop(
                     pressure[town_of[shift, cell]] += r_s * state[cell, 2] + r_a * state[cell, 3]
                 p_SE = 1 - np.exp(-dt * beta * pressure / np.maximum(present[shift], 1))
                 for cell in range(len(state)):
-                    n_SE = rng.binomial(state[cell, 0], p_SE[town_of[shift, cell]])
-                    n_onset = rng.binomial(state[cell, 1], p_onset)
-                    n_EI = rng.binomial(n_onset, f_s)
-                    n_IR = rng.binomial(state[cell, 2], p_recovery)
-                    n_IaR = rng.binomial(state[cell, 3], p_recovery)
+                    n_SE = binomial(state[cell, 0], p_SE[town_of[shift, cell]])
+                    n_onset = binomial(state[cell, 1], p_onset)
+                    n_EI = binomial(n_onset, f_s)
+                    n_IR = binomial(state[cell, 2], p_recovery)
+                    n_IaR = binomial(state[cell, 3], p_recovery)
                     state[cell, 0] -= n_SE
                     state[cell, 1] += n_SE - n_onset
                     state[cell, 2] += n_EI - n_IR

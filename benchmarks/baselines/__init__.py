@@ -1,0 +1,1 @@
+"""What epipipe is timed against: plain code, and other packages."""

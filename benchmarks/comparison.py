@@ -1,0 +1,116 @@
+"""Two ways of doing the same work: how they are timed, held against each other and shown."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+MOST_STANDARD_ERRORS = 4
+
+
+class Options(NamedTuple):
+    data_dir: Path
+    rounds: int
+    seed: int
+    epymorph: Path | None  # the Python of an environment that has it
+
+
+@dataclass
+class Side:
+    """`work` takes a seed and is timed. `digest` is not, and keeps of its result what is needed."""
+
+    work: Callable[[int], Any]
+    digest: Callable[[Any], Any] = lambda result: result
+    repeats: int = 1  # in each round
+    only_once: bool = False  # for what takes minutes
+    times: list[float] = field(default_factory=list)
+    results: list[Any] = field(default_factory=list)
+
+    def run(self, first_seed: int) -> None:
+        start = time.perf_counter()
+        result = self.work(first_seed + len(self.times))
+        self.times.append(time.perf_counter() - start)
+        self.results.append(self.digest(result))
+
+    @property
+    def seconds(self) -> float:
+        return statistics.median(self.times)
+
+    @property
+    def sample(self) -> Any:
+        """The results' runs, one below the other."""
+        return np.concatenate(self.results)
+
+
+def take_turns(options: Options, *sides: Side) -> None:
+    """So that all meet the same load on the machine."""
+    for turn in range(options.rounds):
+        for side in sides:
+            for _ in range(0 if turn and side.only_once else side.repeats):
+                side.run(options.seed)
+
+
+class Agreement(NamedTuple):
+    holds: bool
+    allowance: float = 0  # a share by which the two models are known to differ
+
+    def __str__(self) -> str:
+        within = f", within {100 * self.allowance:g} %" if self.allowance else ""
+        return f"yes{within}" if self.holds else "**no**"
+
+
+def agree(theirs: ArrayLike, ours: ArrayLike, allowance: float = 0) -> Agreement:
+    """Whether two samples [run, statistic] have the same means.
+
+    If the laws are the same, the larger sample gives the spread of both.
+    """
+    a, b = np.asarray(theirs, float), np.asarray(ours, float)
+    error = max(a, b, key=len).std(axis=0, ddof=1) * np.sqrt(1 / len(a) + 1 / len(b))
+    bound = MOST_STANDARD_ERRORS * error + allowance * np.abs(b.mean(axis=0))
+    for name, means in {"theirs": a.mean(axis=0), "ours": b.mean(axis=0), "within": bound}.items():
+        print(f"  {name:7}", *(f"{mean:10.6g}" for mean in means))
+    return Agreement(bool((np.abs(a.mean(axis=0) - b.mean(axis=0)) <= bound).all()), allowance)
+
+
+class Row(NamedTuple):
+    work: str
+    against: str
+    ours: float
+    theirs: float
+    same: Agreement
+    least: float = 0  # times as fast
+    most: float = 0  # times as long, or as much
+    unit: str = "s"
+
+    @property
+    def is_met(self) -> bool:
+        if self.most:
+            return self.ours <= self.most * self.theirs
+        return self.theirs >= self.least * self.ours
+
+    def cells(self) -> list[str]:
+        if self.most:
+            ratio, target = f"{_rounded(self.ours / self.theirs)} times that", f"≤ {self.most:g}"
+        else:
+            ratio, target = f"{_rounded(self.theirs / self.ours)}× faster", f"≥ {self.least:,g}"
+        verdict = f"{target}, {'met' if self.is_met else '**missed**'}"
+        amounts = (f"{_rounded(amount)} {self.unit}" for amount in (self.ours, self.theirs))
+        verdict = verdict if self.least or self.most else "none"
+        return [self.work, self.against, *amounts, ratio, verdict, str(self.same)]
+
+
+HEADER = ["work", "against", "ours", "theirs", "ratio", "target", "same statistics"]
+
+
+def as_table(rows: list[Row]) -> str:
+    lines = [f"| {' | '.join(cells)} |" for cells in (HEADER, *(row.cells() for row in rows))]
+    return "\n".join([lines[0], "|---" * len(HEADER) + "|", *lines[1:]])
+
+
+def _rounded(number: float) -> str:
+    return f"{float(f'{number:.3g}'):,g}"

@@ -1,0 +1,55 @@
+"""Times epipipe beside plain code and other packages, and prints docs/performance.md's table.
+
+Exits with 2 if two sides disagree, and else with 1 if a target is missed.
+"""
+
+import argparse
+import secrets
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from comparison import Options, as_table
+from epipipe.data.norway import load_norway
+from epipipe.errors import InputError
+
+PARTS = ("norway", "sir", "ode_sweep", "walk", "pipeline")  # the modules in rows/
+
+
+def parse() -> tuple[list[str], Options]:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all)")
+    parser.add_argument("--data-dir", type=Path, default=Path("resources"))
+    parser.add_argument("--rounds", type=int, default=3, help="turns of each side (default: 3)")
+    parser.add_argument("--seed", type=int, default=secrets.randbits(30), help="(default: new)")
+    parser.add_argument("--epymorph", type=Path, metavar="PYTHON", help="one that has epymorph")
+    given = vars(parser.parse_args())
+    parts, options = given.pop("parts") or list(PARTS), Options(**given)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
+    if options.rounds < 1 or not 0 <= options.seed < 2**31:
+        parser.error("--rounds must be at least 1, and --seed from 0 to 2³¹ − 1")
+    if options.epymorph and not options.epymorph.is_file():
+        parser.error(f"--epymorph: there is no file {options.epymorph}")
+    try:
+        if load_norway(options.data_dir).stand_in:
+            print(f"{options.data_dir} has no matrix of Norway, so the STAND-IN is used")
+    except InputError as error:
+        parser.error(str(error))
+    return parts, options
+
+
+def main() -> int:
+    parts, options = parse()
+    print(f"seed {options.seed}")
+    rows = []
+    for part in parts:
+        for row in import_module(f"rows.{part}").measure(options):
+            print("; ".join(row.cells()), flush=True)
+            rows.append(row)
+    print(f"\n{as_table(rows)}")
+    return 2 if not all(row.same.holds for row in rows) else int(not all(r.is_met for r in rows))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
