@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epipipe.kernels.binomial import binomial, from_hazard, from_probability
+from epipipe.kernels.binomial import SMALL_HAZARD, binomial, from_hazard, from_probability
+from epipipe.kernels.binomials import MOST_HAZARD, binomials, exp_of_minus, make_draws
 from epipipe.kernels.exponential import TAIL_START, exponential
-from epipipe.kernels.streams import make_streams, random_bits, uniform
+from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
 from support.laws import follows
 
 DRAWS = 1_000_000
@@ -26,6 +27,20 @@ def draw(sampler, *arguments):
     return looped(sampler)(*arguments)
 
 
+@numba.njit
+def draw_at_once(streams, draws):
+    binomials(streams[0], draws)
+    return draws.k
+
+
+def one_by_one(streams, count, n, chance):
+    return draw(binomial, streams, count, n, chance)
+
+
+def at_once(streams, count, n, chance):
+    return draw_at_once(streams, make_draws(np.full((1, count), n), [chance]))
+
+
 def stream(name=""):
     return make_streams(0, name, range(1))
 
@@ -34,6 +49,9 @@ def test_the_generator_is_numpys_sfc64():
     ours, theirs = stream(), np.random.SFC64()
     theirs.state = theirs.state | {"state": {"state": np.array(ours[0].tolist(), np.uint64)}}
     assert np.array_equal(draw(random_bits, ours, 1000), theirs.random_raw(1000))
+    with np.errstate(over="ignore"):
+        fill_with_bits(ours.view(np.recarray)[0], more := np.empty(9, np.uint64))
+    assert np.array_equal(more, theirs.random_raw(9))
 
 
 def test_neighbouring_seeds_studies_and_runs_share_no_stream():
@@ -60,18 +78,30 @@ BINOMIALS = [
     *[(1, 0.3), (1, 0.7), (32, 0.015), (32, 0.6), (33, 0.014), (33, 0.016), (33, 0.3), (33, 0.5)],
     *[(33, 0.95), (1000, 0.0099), (1000, 0.0101), (1000, 0.9901), (1000, 0.6), (100_000, 0.3)],
     *[(2_000_000_000, 1e-10), (2_000_000_000, 2e-9), (2_000_000_000, 0.4)],
+    *[(1000, 0.0173), (1000, 0.0174), (19, 0.6), (20, 0.6), (2, 0.9)],
 ]
+SAMPLERS = pytest.mark.parametrize("sampler", [one_by_one, at_once])
 
 
+@SAMPLERS
 @pytest.mark.parametrize(("n", "p"), BINOMIALS)
-def test_binomial_follows_its_law_and_no_other(n, p):
-    samples = draw(binomial, stream(f"{n} {p}"), DRAWS, n, from_probability(p))
+def test_binomial_follows_its_law_and_no_other(n, p, sampler):
+    samples = sampler(stream(f"{n} {p}"), DRAWS, n, from_probability(p))
     assert follows(samples, stats.binom(n, p), tests=len(BINOMIALS))
     assert not follows(samples, stats.binom(n, p + 0.02 * min(p, 1 - p)))
 
 
+@SAMPLERS
 @pytest.mark.parametrize("n", [0, 1, 1000])
-def test_binomial_with_a_certain_outcome(n):
-    assert set(draw(binomial, stream(), 100, n, from_probability(0.0))) == {0}
-    assert set(draw(binomial, stream(), 100, n, from_probability(1.0))) == {n}
-    assert set(draw(binomial, stream(), 100, n, from_hazard(1e9))) == {n}
+def test_binomial_with_a_certain_outcome(n, sampler):
+    assert set(sampler(stream(), 100, n, from_probability(0.0))) == {0}
+    assert set(sampler(stream(), 100, n, from_probability(1.0))) == {n}
+    assert set(sampler(stream(), 100, n, from_hazard(1e9))) == {n}
+    assert set(sampler(stream(), 100, n, from_hazard(38.0))) == {n}
+
+
+def test_the_two_series_are_exact_but_for_rounding():
+    hazards = np.geomspace(1e-12, 2 * SMALL_HAZARD, 999)
+    np.testing.assert_allclose([from_hazard(h).p for h in hazards], -np.expm1(-hazards), rtol=5e-16)
+    totals = np.linspace(0, MOST_HAZARD, 999)
+    np.testing.assert_allclose(exp_of_minus(totals), np.exp(-totals), rtol=1e-13)

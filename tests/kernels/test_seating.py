@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.kernels.seating import find_seat, make_rooms, make_seating, seat_everyone
+from epipipe.kernels.seating import find_seats, make_rooms, make_seating, seat_everyone
 
 
 @pytest.mark.parametrize("largest", [1, 3, 200])
@@ -10,9 +10,10 @@ def test_every_susceptible_has_one_seat_at_home_and_one_at_work(largest):
     home, work = np.nonzero(rng.random((towns, towns)) < 0.4)
     susceptible = rng.integers(0, largest + 1, len(home))
     seating = make_seating(make_rooms(home, work, towns))
-    seat_everyone(seating, susceptible)
+    seat_everyone(seating, np.rec.fromarrays([susceptible], names="susceptible"))
     for room in range(2 * towns):
-        seats = range(seating.room_start[room], seating.room_start[room + 1])
+        seats = np.arange(seating.first_seat[room], seating.first_seat[room + 1])
+        find_seats(seating, seats, found := np.empty_like(seats))
         cells = np.flatnonzero((home == room) | (work == room - towns))
         expected = [(cell, place) for cell in cells for place in range(susceptible[cell])]
-        assert [find_seat(seating, seat) for seat in seats] == expected
+        assert list(zip(found, seats, strict=True)) == expected

@@ -11,7 +11,9 @@ RUNS = 4000
 
 @pytest.mark.parametrize(("tau_factor", "is_same"), [(1, True), (1.05, False)])
 @pytest.mark.parametrize(
-    ("start", "beta", "tau", "dt"), [((99_990, 10, 0), 0.25, 10, 0.1), ((300, 9, 150), 1.4, 2, 1)]
+    ("start", "beta", "tau", "dt"),
+    # In the last, a step has few enough events to be taken one by one, and often several.
+    [((99_990, 10, 0), 0.25, 10, 0.1), ((300, 9, 150), 1.4, 2, 1), ((7, 3, 0), 0.5, 5, 1)],
 )
 def test_it_has_the_law_of_the_equations(start, beta, tau, dt, tau_factor, is_same):
     shared = {"beta": beta, "days": 80, "dt": dt, "runs": RUNS, "seed": 3}

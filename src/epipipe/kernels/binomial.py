@@ -12,7 +12,7 @@ MOST_SINGLE_TRIALS = 32  # up to here, making every trial is the fastest way
 SMALLEST_MEAN_FOR_REJECTION = 10.0  # the hat of BTRS holds from here on
 SMALL_HAZARD = 0.03  # up to here, eight terms give 1 − exp(−hazard) to the last digit
 LONGEST_PRODUCT = 30  # beyond this many factors, four calls of lgamma are cheaper
-RECIPROCALS = 1 / np.arange(1, 101)
+RECIPROCALS = 1 / np.arange(1, 101)  # with the means that are inverted, k never gets further
 
 
 class Chance(NamedTuple):
@@ -44,7 +44,7 @@ def binomial(stream: Stream, n: int, chance: Chance) -> int:
         return _binomial(stream, n, chance)
     # P(0) = (1 − p)ⁿ ≥ 1 − np, which settles most small draws at once.
     u = uniform(stream)
-    return 0 if u < 1.0 - mean else _by_inversion(u, n, chance)
+    return 0 if u < 1.0 - mean else by_inversion(u, n, chance)
 
 
 @helper
@@ -56,18 +56,18 @@ def _binomial(stream: Stream, n: int, chance: Chance) -> int:
         return k
     rarer = chance if chance.p <= 0.5 else Chance(1.0 - chance.p, -math.log(chance.p))
     if n * rarer.p < SMALLEST_MEAN_FOR_REJECTION:
-        k = _by_inversion(uniform(stream), n, rarer)
+        k = by_inversion(uniform(stream), n, rarer)
     else:
         k = _by_rejection(stream, n, rarer.p)
     return k if chance.p <= 0.5 else n - k
 
 
 @helper
-def _by_inversion(u: float, n: int, chance: Chance) -> int:
+def by_inversion(u: float, n: int, chance: Chance) -> int:
     """The first k at which P(0) + … + P(k) exceeds u."""
     odds = chance.p / (1.0 - chance.p)
     mass, k = math.exp(-n * chance.hazard), 0
-    while u >= mass and k < min(n, len(RECIPROCALS) - 1):
+    while u >= mass and k < min(n, len(RECIPROCALS)):
         u -= mass
         mass *= odds * (n + 1) * RECIPROCALS[np.uint64(k)] - odds
         k += 1

@@ -25,6 +25,13 @@ def make_census(residents: Ints) -> Census:
 
 
 @inlined
+def count_immune(census: Census, home: int, people: int) -> None:
+    """As if they had been ill and had recovered before the start."""
+    census.ever_infected[home] += people
+    census.recovered[home] += people
+
+
+@inlined
 def count_infectious(census: Census, home: int, work: int, kind: int, change: int) -> None:
     census.infectious[NIGHT, np.uint64(2 * home + kind)] += change
     census.infectious[DAY, np.uint64(2 * work + kind)] += change

@@ -8,68 +8,69 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats, Ints
+from epipipe.arrays import Floats, Ints, Records
 from epipipe.kernels.census import Census
 from epipipe.kernels.exponential import exponential
 from epipipe.kernels.jit import helper
-from epipipe.kernels.patients import Patients, admit
-from epipipe.kernels.seating import Rooms, Seating, find_seat, make_seating
+from epipipe.kernels.patients import EXPOSED, Patients, admit, packed
+from epipipe.kernels.seating import Rooms, Seating, find_seats, make_seating
 from epipipe.kernels.streams import Stream
 
+CELL = np.dtype([("susceptible", np.int64), ("towns", np.int64)])
 BATCH = 1024  # hits are dealt with many at a time, in short loops whose waits for memory overlap
 
 
-class Susceptibles(NamedTuple):
-    in_cell: Ints
+class SmallCells(NamedTuple):
+    cells: Records
     seating: Seating
     hits: Ints  # [seat or cell, hit]: drawn, and not yet dealt with
 
 
-def make_susceptibles(rooms: Rooms, in_cell: Ints) -> Susceptibles:
-    return Susceptibles(
-        in_cell.astype(np.int32), make_seating(rooms), np.empty((2, BATCH), np.uint32)
-    )
+def make_small_cells(home: Ints, work: Ints, rooms: Rooms) -> SmallCells:
+    cells = np.empty(len(home), CELL)
+    cells["towns"] = packed(home, work)
+    return SmallCells(cells, make_seating(rooms), np.empty((2, BATCH), np.uint32))
 
 
 @helper
 def let_contacts_fall(
     stream: Stream,
+    small: SmallCells,
     hazard: Floats,
     shift: int,
-    susceptibles: Susceptibles,
     patients: Patients,
     census: Census,
 ) -> int:
     """Go through each room from the back, and say how many empty seats were hit."""
-    room_start = susceptibles.seating.room_start[shift * len(hazard) :]
-    hit_seats, hits, misses = susceptibles.hits[0], 0, 0
+    first_seat = small.seating.first_seat[shift * len(hazard) :]
+    hit_seats, hits, misses = small.hits[0], 0, 0
     gap = exponential(stream)  # the hazard still to pass, summed over seats, before the next hit
     for town in range(len(hazard)):
-        first, ahead = room_start[town], room_start[town + 1] - room_start[town]
+        first, ahead = first_seat[town], first_seat[town + 1] - first_seat[town]
         per_seat = hazard[town]
         while gap < per_seat * ahead:
             ahead = max(ahead - 1 - int(gap / per_seat), 0)
             hit_seats[np.uint64(hits)] = first + ahead
             hits, gap = hits + 1, exponential(stream)
             if hits == BATCH:
-                hits, misses = 0, misses + _infect(susceptibles, hits, patients, census)
+                hits, misses = 0, misses + _infect(small, hits, patients, census)
         gap -= per_seat * ahead
-    return misses + _infect(susceptibles, hits, patients, census)
+    return misses + _infect(small, hits, patients, census)
 
 
 @helper
-def _infect(susceptibles: Susceptibles, hits: int, patients: Patients, census: Census) -> int:
+def _infect(small: SmallCells, hits: int, patients: Patients, census: Census) -> int:
     """Infect those on the seats that were hit, and say how many of the seats were empty."""
-    seat, cell, in_cell = susceptibles.hits[0], susceptibles.hits[1], susceptibles.in_cell
-    for hit in range(hits):
-        cell[hit], seat[hit] = find_seat(susceptibles.seating, seat[hit])
-    infected = 0
+    place, cell = small.hits[0, :hits], small.hits[1]
+    find_seats(small.seating, place, cell)
+    free, infected = patients.exposed[patients.length[EXPOSED] :], 0
     for hit in range(hits):
         # A cell's susceptibles fill its block from the front. The processor cannot guess whether
         # one was hit, so arithmetic is faster here than an `if`.
-        is_taken = seat[hit] < in_cell[cell[hit]]
-        in_cell[cell[hit]] -= is_taken
-        cell[np.uint64(infected)] = cell[hit]
+        record = small.cells[cell[hit]]
+        is_taken = place[hit] < record["susceptible"]
+        record["susceptible"] -= is_taken
+        free[np.uint64(infected)] = record["towns"]
         infected += is_taken
-    admit(patients, census, cell[:infected])
+    admit(patients, infected, census)
     return hits - infected

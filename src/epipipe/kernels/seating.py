@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Ints
+from epipipe.arrays import Ints, Records
 from epipipe.kernels.jit import helper, inlined
 
-GUIDES_PER_BLOCK = 2  # at most; with one or two, the search is short
+# Records, so that what is needed together comes from memory together.
+BLOCK = np.dtype([("first_seat", np.uint32), ("cell", np.uint32)])
+GUIDES_PER_BLOCK = 1  # at most
 
 
 class Rooms(NamedTuple):
@@ -21,10 +23,9 @@ class Rooms(NamedTuple):
 
 
 class Seating(NamedTuple):
-    room_start: Ints  # first seat of each room, and the number of seats last
-    block_start: Ints  # the same for the blocks
     first_block: Ints
-    block_cell: Ints
+    first_seat: Ints  # of each room, and the number of seats last
+    blocks: Records  # one more has the number of seats
     guide: Ints  # guide[seat >> shift[0]] is the seat's block or one shortly before it
     shift: Ints
 
@@ -39,35 +40,44 @@ def make_rooms(home: Ints, work: Ints, towns: int) -> Rooms:
 
 def make_seating(rooms: Rooms) -> Seating:
     """With nobody seated yet."""
-    room_start, blocks = np.empty_like(rooms.first_block), len(rooms.block_cell)
-    guide = np.empty(GUIDES_PER_BLOCK * blocks + 2, np.uint32)
-    return Seating(room_start, np.zeros(blocks + 1, np.uint32), *rooms, guide, np.zeros(1, int))
+    blocks = np.zeros(len(rooms.block_cell) + 1, BLOCK)
+    blocks["cell"][:-1] = rooms.block_cell
+    first_seat, shift = np.empty_like(rooms.first_block), np.zeros(1, np.int64)
+    guide = np.empty(GUIDES_PER_BLOCK * len(blocks) + 2, np.uint32)
+    return Seating(rooms.first_block, first_seat, blocks, guide, shift)
 
 
 @helper
-def seat_everyone(seating: Seating, susceptible: Ints) -> None:
-    room_start, block_start, first_block, block_cell, guide, shift = seating
+def seat_everyone(seating: Seating, cells: Records) -> None:
+    first_block, first_seat, blocks, guide, shift = seating
     seats = bits = passed = 0
-    for block in range(len(block_cell)):
-        seats += susceptible[block_cell[block]]
-        block_start[block + 1] = seats
-    for room in range(len(room_start)):
-        room_start[room] = block_start[first_block[room]]
+    for block in range(len(blocks) - 1):
+        seats += cells[blocks[block]["cell"]]["susceptible"]
+        blocks[block + 1]["first_seat"] = seats
+    for room in range(len(first_seat)):
+        first_seat[room] = blocks[first_block[room]]["first_seat"]
 
     while seats >> bits > len(guide) - 2:
         bits += 1
     shift[0], guide[:] = bits, 0
-    for end in block_start[1:]:  # a seat's block is the number of those that end at or before it
-        guide[(end + (1 << bits) - 1) >> bits] += 1
+    # A seat's block is the number of those that end at or before it.
+    for block in range(1, len(blocks)):
+        guide[(blocks[block]["first_seat"] + (1 << bits) - 1) >> bits] += 1
     for entry in range(len(guide)):
         passed += guide[entry]
         guide[entry] = passed
 
 
 @inlined
-def find_seat(seating: Seating, seat: int) -> tuple[int, int]:
-    """The cell that a seat belongs to, and its place within that cell's block."""
-    block = np.int64(seating.guide[np.uint64(seat >> seating.shift[0])])
-    while seat >= seating.block_start[block + 1]:
-        block += 1
-    return seating.block_cell[block], seat - seating.block_start[block]
+def find_seats(seating: Seating, seat: Ints, cell: Ints) -> None:
+    """Put each seat's cell in `cell`, and change its number to its place in that cell's block."""
+    blocks, shift, near = seating.blocks, seating.shift[0], cell
+    for i in range(len(seat)):
+        near[i] = seating.guide[np.uint64(seat[i] >> shift)]
+    for i in range(len(seat)):  # one step without a branch, which is enough for most
+        near[i] += seat[i] >= blocks[near[i] + 1]["first_seat"]
+    for i in range(len(seat)):
+        block = np.int64(near[i])
+        while seat[i] >= blocks[block + 1]["first_seat"]:
+            block += 1
+        seat[i], cell[i] = seat[i] - blocks[block]["first_seat"], blocks[block]["cell"]

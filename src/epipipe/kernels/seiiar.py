@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from epipipe.arrays import Ints
 from epipipe.kernels.binomial import Chance, binomial, from_hazard
-from epipipe.kernels.jit import helper, inlined, kernel
+from epipipe.kernels.jit import inlined, kernel
 from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams
 
@@ -19,18 +19,16 @@ class Rates(NamedTuple):
     f_s: Chance
     p_onset: Chance  # 1 − exp(−Δt/τ_E)
     p_recovery: Chance  # 1 − exp(−Δt/τ_I)
-    latent_steps: float  # τ_E/Δt
-    infectious_steps: float  # τ_I/Δt
 
 
 @inlined
-def contacts(I: int, Ia: int, rates: Rates) -> float:
+def _contacts(I: int, Ia: int, rates: Rates) -> float:
     """Infectious contacts made in a step. Divided by N, this is the exponent of Eq. 7a."""
     return rates.contacts_I * I + rates.contacts_Ia * Ia
 
 
-@helper
-def advance(stream: Stream, state: State, hazard: float, rates: Rates) -> State:
+@inlined
+def _advance(stream: Stream, state: State, hazard: float, rates: Rates) -> State:
     """A group of people one step later."""
     S, E, I, Ia, R = state
     n_SE = binomial(stream, S, from_hazard(hazard))
@@ -67,6 +65,6 @@ def run_seiiar(
             for _ in range(steps_per_day if day else 0):
                 if is_set(stop):
                     return
-                state = advance(stream, state, contacts(state[2], state[3], rates) / N, rates)
+                state = _advance(stream, state, _contacts(state[2], state[3], rates) / N, rates)
             for compartment in range(5):
                 out[compartment, run, day] = state[compartment]

@@ -72,9 +72,3 @@ def as_fraction(bits: np.uint64) -> float:
 @inlined
 def uniform(stream: Stream) -> float:
     return as_fraction(random_bits(stream))
-
-
-@inlined
-def below(stream: Stream, n: int) -> np.uint64:
-    """Any of 0 … n − 1. It is unsigned, which as an index saves Numba's test for negative ones."""
-    return np.uint64(np.int64(uniform(stream) * n))

@@ -21,7 +21,7 @@ ROWS_PER_PIECE = 1_000_000
 MOST_STEPS = 10**11  # hours of work, even for a single town
 # Binomial draws cost by the step, following people costs by the person. They break even for a cell
 # of about this many people for each step in a day. The choice changes the speed, never the law.
-LARGE_CELL_PER_DAILY_STEP = 800
+LARGE_CELL_PER_DAILY_STEP = 200
 
 
 class CommuterSetup:
@@ -63,7 +63,7 @@ class CommuterSetup:
 
     def bytes_for(self, runs: int, threads: int) -> int:
         """The table, and for each thread the cells and, if a quarter are ill at once, the ill."""
-        at_work = 64 * len(self.cells.size) + int(self.cells.size[~self.is_large].sum())
+        at_work = 100 * len(self.cells.size) + 2 * int(self.cells.size[~self.is_large].sum())
         return runs * self.rows_per_run * ROW_BYTES + min(runs, threads) * at_work
 
     def require_feasible(self, runs: int, threads: int) -> None:

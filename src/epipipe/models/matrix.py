@@ -65,9 +65,10 @@ def occupied_cells(matrix: Any) -> Occupied:
     if counts.dtype.kind not in "iuf":
         raise InputError(f"matrix must hold numbers; got values of type {counts.dtype}")
     if is_sparse:
-        cells = counts.tocoo(copy=True)
-        cells.sum_duplicates()
-        cells.eliminate_zeros()
+        rows = counts.tocsr(copy=True)
+        rows.sum_duplicates()  # which sorts each row too
+        rows.eliminate_zeros()
+        cells = rows.tocoo()
         home, work, size = cells.row, cells.col, cells.data
     else:
         home, work = np.nonzero(counts)

@@ -40,6 +40,4 @@ def step_rates(params: SEIIaR, steps_per_day: int) -> Rates:
         f_s=from_probability(float(params.f_s)),
         p_onset=from_hazard(dt / float(params.tau_e)),
         p_recovery=from_hazard(dt / float(params.tau_i)),
-        latent_steps=float(params.tau_e) / dt,
-        infectious_steps=float(params.tau_i) / dt,
     )

@@ -1,0 +1,73 @@
+"""Many binomial random numbers at once. They are as exact as those of binomial.py.
+
+Most have a small mean. For all alike, the first terms of the distribution are summed in a loop
+without branches, which vector instructions take several at a time. The rest are drawn one by one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Floats, Ints
+from epipipe.kernels.binomial import Chance, binomial, by_inversion
+from epipipe.kernels.jit import helper, inlined
+from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits
+
+TERMS = 24
+MOST_HAZARD = 17.5  # summed over the trials; with more, those terms would too often fall short
+
+
+class Draws(NamedTuple):
+    n: Ints
+    p: Floats
+    hazard: Floats
+    k: Ints  # the result
+    bits: Ints  # room for each draw's random bits
+    none: Floats  # and for its P(0)
+
+
+def make_draws(n: Ints, chances: list[Chance]) -> Draws:
+    """For n[row, column], with a chance for each row. Later changes to `n` are seen."""
+    p, hazard = np.repeat(np.transpose(chances), n.shape[1], axis=1).copy()
+    k, bits = np.empty(n.size, np.int64), np.empty(n.size, np.uint64)
+    return Draws(n.reshape(-1), p, hazard, k, bits, np.empty(n.size))
+
+
+@helper
+def binomials(stream: Stream, draws: Draws) -> None:
+    n, p, hazard, k, bits, none = draws
+    fill_with_bits(stream, bits)
+    for i in range(len(bits)):
+        none[i] = exp_of_minus(n[i] * hazard[i])
+    for i in range(len(bits)):
+        k[i] = _among_first_terms(as_fraction(bits[i]), none[i], n[i], Chance(p[i], hazard[i]))
+    for i in range(len(bits)):
+        if k[i] == TERMS:
+            chance = Chance(p[i], hazard[i])
+            if n[i] * hazard[i] <= MOST_HAZARD:
+                k[i] = by_inversion(as_fraction(bits[i]), n[i], chance)
+            else:
+                k[i] = binomial(stream, n[i], chance)
+
+
+@inlined
+def _among_first_terms(u: float, mass: float, n: int, chance: Chance) -> int:
+    """The first k at which P(0) + … + P(k) exceeds u, or else TERMS. `mass` is P(0)."""
+    total, odds = n * chance.hazard, chance.p / (1.0 - chance.p)
+    k = 0
+    for term in range(1, TERMS + 1):
+        u -= mass
+        k += u >= 0.0
+        mass *= odds * (n + 1) * (1 / term) - odds
+    return k if (total <= MOST_HAZARD) & (k <= n) else TERMS
+
+
+@inlined
+def exp_of_minus(x: float) -> float:
+    """Taylor's series for a 256th of x, squared eight times. A call of exp is not vectorised."""
+    x, y = x * (1 / 256), 1.0
+    for power in range(8, 0, -1):
+        y = 1.0 - x * (1 / power) * y
+    for _ in range(8):
+        y *= y
+    return y
