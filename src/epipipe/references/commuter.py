@@ -41,7 +41,7 @@ def plain_commuter(
 
     def binomial(n: Ints, chance: float) -> Ints:
         drawn, anyone = np.zeros_like(n), np.flatnonzero(n > 0)
-        drawn.flat[anyone] = rng.binomial(n.flat[anyone], chance)
+        drawn.put(anyone, rng.binomial(n.take(anyone), chance))
         return drawn
 
     residents = [[rows @ people for people in (S, E, I, Ia, R)]]
