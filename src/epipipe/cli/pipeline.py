@@ -10,8 +10,8 @@ from pathlib import Path
 
 import click
 
+from epipipe.caches import cache_variables
 from epipipe.cli.output import writing
-from epipipe.execution.caches import cache_variables
 
 OWN_CONFIG = "epipipe.yaml"  # the Snakefile reads it
 # Snakemake refuses to start without a number of cores, which these flags give or may give.

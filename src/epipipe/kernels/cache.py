@@ -2,8 +2,6 @@
 
 import fcntl
 import hashlib
-import os
-import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache
@@ -13,6 +11,7 @@ from typing import Any
 import numba
 from numba.core.registry import cpu_target
 
+from epipipe.caches import can_write, usual_folder
 from epipipe.fingerprint import code_hash
 
 
@@ -23,18 +22,10 @@ def cache_folder(module: str) -> Path | None:
     is named after a hash of all the code involved.
     """
     name = f"numba-{code_hash(module)}-{_processor()}"
-    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    parents = [Path(__file__).parent / "__pycache__", Path(home_cache) / "epipipe"]
+    parents = [Path(__file__).parent / "__pycache__", usual_folder() / "epipipe"]
     if numba.config.CACHE_DIR:
         parents.insert(0, Path(numba.config.CACHE_DIR))
-    for parent in parents:
-        try:
-            (parent / name).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=parent / name).close()
-        except OSError:
-            continue
-        return parent / name
-    return None
+    return next(filter(can_write, (parent / name for parent in parents)), None)
 
 
 @cache

@@ -117,19 +117,18 @@
   In a large matrix nearly all of those draws give zero, so we make them only for large cells. In
   the others, our program works only when something happens:
 
-  + Every susceptible has a seat in the home town and one in the work town. Contacts hit a town's seats
-    as a Poisson process, at such a rate that a seat is hit with the chance of Eq.~7a. Exponential
-    gaps lead from one hit straight to the next.
-  + What follows an infection depends on nobody else. The latent time, the symptoms and the length of
-    the illness are drawn at once, the times as geometric numbers of steps.
-  + The onset and the recovery are booked in a calendar for both towns, and each step adds up its page.
+  + Every susceptible has a seat in the home town and one in the work town. Each seat is hit with the
+    chance of Eq.~7a, so geometric gaps lead from one hit straight to the next.
+  + The exposed of the whole country stand in one list, and all have the same chance of falling ill.
+    One binomial draw says how many do, and they are picked at random.
+  + The same goes for the infectious and their recovery. Each change is counted in both towns.
 
   This has the same distribution as Eqs.~7–8. To test it, we run four matrices that must behave as
   the single population of task 2C, #exact(exam.commuter_checks.runs) times each: one town; two
   towns without commuters; two towns that swap all their people each morning; and many towns that
   are evenly mixed. In the second and third, one town must never be infected. The third would leak
-  if a cell were exposed to the wrong town's infected, and the fourth has small cells, which go
-  person by person.
+  if a cell were exposed to the wrong town's infected, and the fourth is for the small
+  cells.
 ]
 
 #drawing("commuter_checks")[The four special matrices, each beside the model of task 2C.]
