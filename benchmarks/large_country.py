@@ -8,13 +8,13 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-
-from epipipe.models import warm_up
 
 
 def country(towns: int, people: int, links: int) -> pd.DataFrame:
@@ -30,10 +30,18 @@ def country(towns: int, people: int, links: int) -> pd.DataFrame:
     return pd.DataFrame({"from": home, "to": work, "count": counts.ravel()})
 
 
+def prepare(path: Path, sizes: dict[str, int]) -> None:
+    country(**sizes).to_csv(path, index=False)
+    import_module("epipipe.models.warm_up").commuter()
+
+
 def measure(folder: str, *arguments: str) -> None:
     start = time.perf_counter()
     process = subprocess.Popen([Path(sys.executable).with_name("epipipe"), *arguments], cwd=folder)
-    megabytes = os.wait4(process.pid, 0)[2].ru_maxrss / 1000
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"epipipe {arguments[0]} failed")
+    megabytes = usage.ru_maxrss / 1000
     print(f"epipipe {arguments[0]}: {time.perf_counter() - start:.1f} s, {megabytes:,.0f} MB\n")
 
 
@@ -41,9 +49,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in {"towns": 20_000, "people": 400_000_000, "links": 100}.items():
         parser.add_argument(f"--{name}", type=int, default=default)
-    warm_up.commuter()
     with TemporaryDirectory() as folder:
-        country(**vars(parser.parse_args())).to_csv(Path(folder, "list.csv"), index=False)
+        # Elsewhere, or the commands' peak memory would start from this process's.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(prepare, Path(folder, "list.csv"), vars(parser.parse_args())).result()
         measure(folder, "matrix", "list.csv")
         measure(folder, "commuter", "list.csv", "--exposed=0=50", "--output=runs.parquet")
 

@@ -1,6 +1,6 @@
 """Times epipipe beside plain code and other packages, and prints docs/performance.md's table.
 
-Exits with 2 if two sides disagree, and else with 1 if a target is missed.
+Exits with 1 if two sides disagree or a target is missed.
 """
 
 import argparse
@@ -48,7 +48,7 @@ def main() -> int:
             print("; ".join(row.cells()), flush=True)
             rows.append(row)
     print(f"\n{as_table(rows)}")
-    return 2 if not all(row.same.holds for row in rows) else int(not all(r.is_met for r in rows))
+    return 0 if all(row.same.holds and row.is_met for row in rows) else 1
 
 
 if __name__ == "__main__":

@@ -8,8 +8,11 @@ N, NX, NY, Q, STEPS = 683, 50, 50, 0.9, 300
 DX, DY = np.array([1, 0, -1, 0]), np.array([0, 1, 0, -1])
 
 
-def numpy_runs(rng: np.random.Generator, *runs: int) -> Ints:
-    """I at each step, with no loop over walkers. The arrays may hold several `runs` at once."""
+def numpy_runs(rng: np.random.Generator, *runs: int, sparing: bool = False) -> Ints:
+    """I at each step, with no loop over walkers. The arrays may hold several `runs` at once.
+
+    Every walker takes a draw for infection, or if `sparing` only the susceptibles who meet someone.
+    """
     shape = (*runs, N)
     x, y = rng.integers(NX, size=shape), rng.integers(NY, size=shape)
     infected = np.broadcast_to(np.arange(N) == 0, shape).copy()
@@ -22,6 +25,10 @@ def numpy_runs(rng: np.random.Generator, *runs: int) -> Ints:
         x, y = np.where(is_legal, new_x, x), np.where(is_legal, new_y, y)
         site = first_site + y * NX + x
         k = np.bincount(site[infected], minlength=sites)[site]
-        infected |= rng.random(shape) < 1 - (1 - Q) ** k
+        if sparing:
+            met = (k > 0) & ~infected
+            infected[met] = rng.random(met.sum()) < 1 - (1 - Q) ** k[met]
+        else:
+            infected |= rng.random(shape) < 1 - (1 - Q) ** k
         counts.append(infected.sum(axis=-1))
     return np.transpose(counts)

@@ -5,6 +5,7 @@ loosest tolerance that does.
 """
 
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
 
@@ -64,7 +65,9 @@ def measure(options: Options) -> Iterator[Row]:
     take_turns(options, theirs, ours)
 
     print(f"largest error in N: odeint {max(theirs.results):.1e}, ours {max(ours.results):.1e}")
-    print(f"vector instructions in the kernel: {dict(vector_instructions()) or 'NONE'}")
+    if not (found := vector_instructions()):
+        sys.exit("the ODE kernel has no vector instructions")
+    print(f"vector instructions in the kernel, by register: {dict(found)}")
     same = Agreement(max(theirs.results + ours.results) <= ACCURACY)
     work, against = f"ODE sweep, {PAIRS.shape[1]:,} pairs", "`odeint` loop at the same accuracy"
     yield Row(work, against, ours.seconds, theirs.seconds, same, least=300)

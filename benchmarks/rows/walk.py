@@ -15,6 +15,7 @@ RUNS = 1000
 BATCH = 50  # runs; NumPy is slower with 10 at once, and with 1,000
 COMPARED_STEPS = [10, 50, 100, 160, 200, 250]
 LARGER = {"population": 10 * N, "infected": 10, "nx": 200, "ny": 125}
+WALLS_AND_OVERLAP = 0.1  # by which ten outbreaks on one lattice differ from ten apart, early on
 
 
 def run_by_run(seed: int) -> Ints:
@@ -24,7 +25,7 @@ def run_by_run(seed: int) -> Ints:
 
 def in_batches(seed: int) -> Ints:
     rng = np.random.default_rng(seed)
-    return np.concatenate([numpy_runs(rng, BATCH) for _ in range(RUNS // BATCH)])
+    return np.concatenate([numpy_runs(rng, BATCH, sparing=True) for _ in range(RUNS // BATCH)])
 
 
 def by_epipipe(seed: int, **changes: Any) -> Ints:
@@ -52,9 +53,9 @@ def measure(options: Options) -> Iterator[Row]:
     work = f"{RUNS:,} runs of the lattice SI model"
     for against, side, least in (
         ("vectorised NumPy, run by run", plain, 120),
-        (f"NumPy on {BATCH} runs at once", batched, 0),
+        (f"tuned NumPy, {BATCH} runs at once", batched, 0),
     ):
         same = same_mean_and_spread(side.sample, ours.sample)
         yield Row(work, against, ours.seconds, side.seconds, same, least)
-    growth = larger.seconds / ours.seconds
-    print(f"ten times the walkers, sites and first cases take {growth:.1f} times as long")
+    same = agree(larger.sample[:, :3] / 10, ours.sample[:, :3], WALLS_AND_OVERLAP)  # to step 100
+    yield Row("ten times the lattice", "our own", larger.seconds, ours.seconds, same, most=13)

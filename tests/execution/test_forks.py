@@ -10,6 +10,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from epipipe.execution.fork_server import start_server
 from support.faults import until
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="there is no server elsewhere")
@@ -26,7 +27,8 @@ PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subproce
 
 
 @pytest.fixture
-def owner():
+def owner(monkeypatch):
+    monkeypatch.delenv("EPIPIPE_NO_FORKS", raising=False)
     with subprocess.Popen([sys.executable, "-c", OWNER], text=True, **PIPES) as process:
         process.command = shlex.split(process.stdout.readline())
         yield process
@@ -67,7 +69,7 @@ def test_nothing_that_a_job_changes_reaches_the_next(job):
         ("raise SystemExit('bad input')", 1, "bad input"),
         ("1 / 0", 1, "ZeroDivisionError"),
         ("import epipipe.models.nothing", 1, "ModuleNotFoundError"),
-        ("import os; os.kill(os.getpid(), 9)", 1, "the job was killed"),
+        ("import os; os.kill(os.getpid(), 9)", 1, "or killed"),
     ],
 )
 def test_a_failure_reaches_snakemake_and_leaves_the_server_working(job, code, status, said):
@@ -90,6 +92,11 @@ def test_the_server_ends_with_its_owner_and_jobs_then_run_by_themselves(owner, j
     owner.kill()
     until(lambda: is_gone(server.pid))
     assert job(WAS_IMPORTED).communicate()[0] == "False\n"
+
+
+def test_forks_can_be_switched_off(monkeypatch):
+    monkeypatch.setenv("EPIPIPE_NO_FORKS", "1")
+    assert start_server("my python") == "'my python'"
 
 
 def test_other_uses_of_python_pass_through(owner):

@@ -5,8 +5,15 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epipipe.kernels.binomial import SMALL_HAZARD, binomial, from_hazard, from_probability
-from epipipe.kernels.binomials import MOST_HAZARD, binomials, exp_of_minus, make_draws
+from epipipe.kernels.binomial import SMALL_HAZARD, Chance, binomial, from_hazard, from_probability
+from epipipe.kernels.binomials import (
+    MOST_HAZARD,
+    TERMS,
+    among_first_terms,
+    binomials,
+    exp_of_minus,
+    make_draws,
+)
 from epipipe.kernels.exponential import TAIL_START, exponential
 from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
 from support.laws import follows
@@ -78,7 +85,7 @@ BINOMIALS = [
     *[(1, 0.3), (1, 0.7), (32, 0.015), (32, 0.6), (33, 0.014), (33, 0.016), (33, 0.3), (33, 0.5)],
     *[(33, 0.95), (1000, 0.0099), (1000, 0.0101), (1000, 0.9901), (1000, 0.6), (100_000, 0.3)],
     *[(2_000_000_000, 1e-10), (2_000_000_000, 2e-9), (2_000_000_000, 0.4)],
-    *[(1000, 0.0173), (1000, 0.0174), (19, 0.6), (20, 0.6), (2, 0.9)],
+    *[(1000, 0.0173), (1000, 0.0174), (19, 0.6), (20, 0.6), (2, 0.89), (5, 0.95)],
 ]
 SAMPLERS = pytest.mark.parametrize("sampler", [one_by_one, at_once])
 
@@ -98,6 +105,18 @@ def test_binomial_with_a_certain_outcome(n, sampler):
     assert set(sampler(stream(), 100, n, from_probability(1.0))) == {n}
     assert set(sampler(stream(), 100, n, from_hazard(1e9))) == {n}
     assert set(sampler(stream(), 100, n, from_hazard(38.0))) == {n}
+
+
+def test_the_first_terms_give_the_exact_quantile_for_any_small_n_and_p():
+    n, p, u = np.meshgrid(
+        np.arange(30), np.arange(1, 1000) / 1000, [0.0123, 0.3141, 0.7071, 0.9876]
+    )
+    chance = Chance(p, -np.log1p(-p))
+    k = numba.vectorize(lambda u, mass, n, p, h: among_first_terms(u, mass, n, Chance(p, h)))(
+        u, (1 - p) ** n, n, *chance
+    )
+    exact = np.minimum(stats.binom.ppf(u, n, p), TERMS)
+    assert np.array_equal(k, np.where(n * chance.hazard <= MOST_HAZARD, exact, TERMS))
 
 
 def test_the_two_series_are_exact_but_for_rounding():

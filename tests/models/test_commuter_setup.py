@@ -120,3 +120,9 @@ def test_20000_towns_and_400_million_people():
     last = simulate_commuter(ring, exposed={7: 500}, days=20).query("time == 20")
     assert as_array(last, 20_000).sum() == ring.sum() > 400_000_000
     assert last.R.iloc[6:9].all() and not last.R.iloc[100:].any()
+
+
+def test_a_system_that_refuses_room_for_the_lists_is_explained(monkeypatch):
+    monkeypatch.setattr("epipipe.kernels.commuter.make_patients", lambda _: np.empty(2**50))
+    with pytest.raises(ValueError, match="no memory for a run's lists"):
+        simulate_commuter([[9]], exposed={0: 1})

@@ -7,8 +7,7 @@ def made(folder):
     """The tables, and the answers, figures and reports that rest on them."""
     patterns = ("results/**/*.parquet", "results/*/*/answers.json", "reports/**/*.*")
     paths = {path.relative_to(folder) for pattern in patterns for path in folder.glob(pattern)}
-    # Typst dates a PDF, so the reports are compared as HTML.
-    return {path for path in paths if path.name != "report.pdf" and path.suffix != ".partial"}
+    return {path for path in paths if path.suffix != ".partial"}
 
 
 def differences(folder, other):

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
+from epipipe.analysis.outbreaks import HIGH, LOW
 from epipipe.arrays import Floats, Ints
 from epipipe.models.parameters import COMPARTMENTS
 
 OUTCOMES = ("peak", "peak_day", "attack_rate", "arrival_day")
-QUANTILES = {"": 0.5, "_low": 0.025, "_high": 0.975}  # under the endings of their columns
+QUANTILES = {"": 0.5, "_low": LOW, "_high": HIGH}  # under the endings of their columns
 ROWS_AT_ONCE = 250_000  # that a summary over the runs holds
 
 

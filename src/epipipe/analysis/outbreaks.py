@@ -7,7 +7,7 @@ import pandas as pd
 from epipipe.analysis.estimates import Estimate, mean, median
 from epipipe.arrays import Ints
 
-BAND = (0.025, 0.975)
+LOW, HIGH = BAND = (0.025, 0.975)  # the middle 95 % of the runs
 
 
 def peaks(runs: pd.DataFrame) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def band(values: pd.Series, time: pd.Series) -> pd.DataFrame:
     by_time = values.groupby(time)
     columns = {
         "mean": by_time.mean(),
-        "low": by_time.quantile(BAND[0]),
-        "high": by_time.quantile(BAND[1]),
+        "low": by_time.quantile(LOW),
+        "high": by_time.quantile(HIGH),
     }
     return pd.DataFrame(columns).reset_index()

@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.request import urlopen
 
 from epipipe.data.atomic import written_whole
-from epipipe.data.published import Published
+from epipipe.data.published import Published, sha256_of
 from epipipe.errors import InputError
 
 TIMEOUT_SECONDS = 30.0
@@ -28,7 +28,7 @@ def fetch_all(files: Iterable[Published], base_url: str, folder: Path) -> None:
 
 def _fetch(file: Published, url: str, target: Path) -> str:
     if target.is_file():
-        if hashlib.sha256(target.read_bytes()).hexdigest() != file.sha256:
+        if sha256_of(target) != file.sha256:
             raise InputError(
                 f"{target} differs from the published file and was left as it is. To get the "
                 "published one, move it away and run fetch_data again."

@@ -16,6 +16,7 @@ from contextlib import suppress
 
 STANDARD_FILES = (0, 1, 2)
 ACCEPTED = b"+"
+NO_STATUS = "epipipe: the job was stopped, or killed as for lack of memory"
 
 
 def require_own_user(line: socket.socket) -> None:
@@ -26,7 +27,12 @@ def require_own_user(line: socket.socket) -> None:
 
 
 def is_taken_on(line: socket.socket, address: str, script: str) -> bool:
-    request = {"script": script, "folder": os.getcwd(), "variables": dict(os.environ)}  # noqa: PTH109
+    request = {
+        "script": script,
+        "folder": os.getcwd(),  # noqa: PTH109
+        "variables": dict(os.environ),
+        "on_interrupt": signal.getsignal(signal.SIGINT),
+    }
     with suppress(OSError):
         line.connect(bytes.fromhex(address))
         require_own_user(line)
@@ -43,7 +49,7 @@ def main(address: str, *arguments: str) -> None:
         if len(arguments) != 1 or not is_taken_on(line, address, *arguments):
             os.execv(sys.executable, [sys.executable, *arguments])
         status = line.recv(1)
-    sys.exit(status[0] if status else "epipipe: the job was killed, perhaps for lack of memory")
+    sys.exit(status[0] if status else NO_STATUS)
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ from typing import Any, NoReturn
 from epipipe.execution import fork_client
 from epipipe.execution.fork_client import ACCEPTED, STANDARD_FILES, require_own_user
 
+NO_FORKS = "EPIPIPE_NO_FORKS"  # a variable; if it is set, each job is a process of its own
 OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Numba and Matplotlib make many, and most of them live on
 _servers: list[subprocess.Popen[bytes]] = []  # kept, so that their standard input stays open
 
@@ -33,7 +34,7 @@ _servers: list[subprocess.Popen[bytes]] = []  # kept, so that their standard inp
 def start_server(python: str) -> str:
     """Gives the shell command that now runs a script. The server ends when this process does."""
     # The system libraries of macOS do not survive a fork.
-    if sys.platform == "linux":
+    if sys.platform == "linux" and not os.environ.get(NO_FORKS):
         with suppress(OSError), socket.socket(socket.AF_UNIX) as listener:
             listener.bind("")  # Linux picks a name, which is no file and so cannot be left behind
             listener.listen(socket.SOMAXCONN)
@@ -41,7 +42,7 @@ def start_server(python: str) -> str:
                 [python, "-P", "-m", __name__, str(listener.fileno())],
                 stdin=subprocess.PIPE,
                 pass_fds=[listener.fileno()],
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # nor do threads, anywhere
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # a fork would not have them
             )
             _servers.append(server)
             address = listener.getsockname().hex()
@@ -50,7 +51,7 @@ def start_server(python: str) -> str:
 
 
 def _serve(listener: socket.socket) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a fork ends with the client that waits for it
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # it ends only with the run
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # so the system clears away those that end
     gc.disable()  # imports make little garbage, and much to look through
     while sys.stdin not in select([listener, sys.stdin], [], [])[0]:
@@ -90,6 +91,7 @@ def _be_the_job(line: socket.socket, files: list[int], request: dict[str, Any]) 
         os.environ.clear()
         os.environ.update(request["variables"])
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, signal.Handlers(request["on_interrupt"]))
         gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
         line.sendall(ACCEPTED)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.data.atomic import text_written_whole
+from epipipe.data.published import sha256_of
 
 FOLDER = Path("results/.receipts")
 Checksums = dict[str, str]  # by path
@@ -67,5 +68,4 @@ def _state(path: str) -> tuple[int, int]:
 
 @cache  # a table is in the receipts of several jobs
 def _checksum(path: Path, *_state: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return sha256_of(path)

@@ -6,12 +6,13 @@ from collections.abc import Mapping
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
+from epipipe.analysis.outbreaks import BAND
 from epipipe.data.spreadsheet import inert
 
 MOST_CELLS = 20_000  # of each table
 CLOCKS = ("time", "step")
 NUMBERED_CASES = ("town", "dt", "runs")  # numbers that tell curves apart, as words do
-PERCENTILES = {"2.5%": 0.025, "97.5%": 0.975}
+PERCENTILES = {f"{level:.1%}": level for level in BAND}
 
 
 def as_csv(tables: Mapping[str, pd.DataFrame], stand_in: bool) -> str:

@@ -15,10 +15,10 @@ from epipipe.models.batches import batch_names, runs_a_job
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case
 BATCH_TABLES = ("curves", "outcomes", "sums", "towns")
 FIGURES = ("curves", "outcomes", "towns")  # of a comparison
-MOST_COMPARED = 8  # as many colours can be told apart
+MOST_COMPARED = 8  # as many as there are colours in figures/style.py
 MOST_THREADS = 4
 # A run of the example, with which the rules' costs were measured.
-NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 5_400_000, 356 * 4500, 100
+NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 2_700_000, 356 * 4500, 100
 
 
 class Checked(NamedTuple):

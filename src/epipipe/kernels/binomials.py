@@ -40,7 +40,7 @@ def binomials(stream: Stream, draws: Draws) -> None:
     for i in range(len(bits)):
         none[i] = exp_of_minus(n[i] * hazard[i])
     for i in range(len(bits)):
-        k[i] = _among_first_terms(as_fraction(bits[i]), none[i], n[i], Chance(p[i], hazard[i]))
+        k[i] = among_first_terms(as_fraction(bits[i]), none[i], n[i], Chance(p[i], hazard[i]))
     for i in range(len(bits)):
         if k[i] == TERMS:
             chance = Chance(p[i], hazard[i])
@@ -51,14 +51,14 @@ def binomials(stream: Stream, draws: Draws) -> None:
 
 
 @inlined
-def _among_first_terms(u: float, mass: float, n: int, chance: Chance) -> int:
+def among_first_terms(u: float, mass: float, n: int, chance: Chance) -> int:
     """The first k at which P(0) + … + P(k) exceeds u, or else TERMS. `mass` is P(0)."""
     total, odds = n * chance.hazard, chance.p / (1.0 - chance.p)
     k = 0
     for term in range(1, TERMS + 1):
         u -= mass
         k += u >= 0.0
-        mass *= odds * (n + 1) * (1 / term) - odds
+        mass *= odds * (1 / term) * (n + 1.0 - term)  # exactly 0 after the last trial
     return k if (total <= MOST_HAZARD) & (k <= n) else TERMS
 
 

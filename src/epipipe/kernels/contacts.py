@@ -67,10 +67,10 @@ def _infect(small: SmallCells, hits: int, patients: Patients, census: Census) ->
     for hit in range(hits):
         # A cell's susceptibles fill its block from the front. The processor cannot guess whether
         # one was hit, so arithmetic is faster here than an `if`.
-        record = small.cells[cell[hit]]
-        is_taken = place[hit] < record["susceptible"]
-        record["susceptible"] -= is_taken
-        free[np.uint64(infected)] = record["towns"]
+        its = small.cells[cell[hit]]
+        is_taken = place[hit] < its["susceptible"]
+        its["susceptible"] -= is_taken
+        free[np.uint64(infected)] = its["towns"]
         infected += is_taken
     admit(patients, infected, census)
     return hits - infected

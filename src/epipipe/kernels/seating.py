@@ -14,7 +14,6 @@ from epipipe.kernels.jit import helper, inlined
 
 # Records, so that what is needed together comes from memory together.
 BLOCK = np.dtype([("first_seat", np.uint32), ("cell", np.uint32)])
-GUIDES_PER_BLOCK = 1  # at most
 
 
 class Rooms(NamedTuple):
@@ -26,8 +25,8 @@ class Seating(NamedTuple):
     first_block: Ints
     first_seat: Ints  # of each room, and the number of seats last
     blocks: Records  # one more has the number of seats
-    guide: Ints  # guide[seat >> shift[0]] is the seat's block or one shortly before it
-    shift: Ints
+    guide: Ints  # by a seat's upper bits: its block, or one shortly before it
+    bits_dropped: Ints  # one number: the lower bits
 
 
 def make_rooms(home: Ints, work: Ints, towns: int) -> Rooms:
@@ -42,14 +41,14 @@ def make_seating(rooms: Rooms) -> Seating:
     """With nobody seated yet."""
     blocks = np.zeros(len(rooms.block_cell) + 1, BLOCK)
     blocks["cell"][:-1] = rooms.block_cell
-    first_seat, shift = np.empty_like(rooms.first_block), np.zeros(1, np.int64)
-    guide = np.empty(GUIDES_PER_BLOCK * len(blocks) + 2, np.uint32)
-    return Seating(rooms.first_block, first_seat, blocks, guide, shift)
+    first_seat, bits_dropped = np.empty_like(rooms.first_block), np.zeros(1, np.int64)
+    guide = np.empty(len(blocks) + 2, np.uint32)
+    return Seating(rooms.first_block, first_seat, blocks, guide, bits_dropped)
 
 
 @helper
 def seat_everyone(seating: Seating, cells: Records) -> None:
-    first_block, first_seat, blocks, guide, shift = seating
+    first_block, first_seat, blocks, guide, bits_dropped = seating
     seats = bits = passed = 0
     for block in range(len(blocks) - 1):
         seats += cells[blocks[block]["cell"]]["susceptible"]
@@ -59,7 +58,7 @@ def seat_everyone(seating: Seating, cells: Records) -> None:
 
     while seats >> bits > len(guide) - 2:
         bits += 1
-    shift[0], guide[:] = bits, 0
+    bits_dropped[0], guide[:] = bits, 0
     # A seat's block is the number of those that end at or before it.
     for block in range(1, len(blocks)):
         guide[(blocks[block]["first_seat"] + (1 << bits) - 1) >> bits] += 1
@@ -71,9 +70,9 @@ def seat_everyone(seating: Seating, cells: Records) -> None:
 @inlined
 def find_seats(seating: Seating, seat: Ints, cell: Ints) -> None:
     """Put each seat's cell in `cell`, and change its number to its place in that cell's block."""
-    blocks, shift, near = seating.blocks, seating.shift[0], cell
+    blocks, bits_dropped, near = seating.blocks, seating.bits_dropped[0], cell
     for i in range(len(seat)):
-        near[i] = seating.guide[np.uint64(seat[i] >> shift)]
+        near[i] = seating.guide[np.uint64(seat[i] >> bits_dropped)]
     for i in range(len(seat)):  # one step without a branch, which is enough for most
         near[i] += seat[i] >= blocks[near[i] + 1]["first_seat"]
     for i in range(len(seat)):

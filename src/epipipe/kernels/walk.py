@@ -56,7 +56,7 @@ class Rules(NamedTuple):
     reintroduced: int
 
 
-class Records(NamedTuple):
+class Histories(NamedTuple):
     age: Ints  # by walker
     onset: Ints  # by walker: the step in which an exposed one becomes infectious
     totals: Ints
@@ -65,7 +65,7 @@ class Records(NamedTuple):
 class State(NamedTuple):
     lattice: Lattice
     crowd: Crowd
-    records: Records
+    histories: Histories
     found: Ints  # room for slots
 
 
@@ -75,7 +75,7 @@ def run_walk(streams: Streams, first: int, stop: Stop, rules: Rules, *rest: Any)
     state = State(
         make_lattice(rules.shape, N),
         Crowd(start, np.empty(N, np.uint32), np.zeros(N + GROUP, type(rules.shape.end))),
-        Records(np.empty(N, np.uint8), np.empty(N, np.int64), np.empty(len(TOTALS), np.int64)),
+        Histories(np.empty(N, np.uint8), np.empty(N, np.int64), np.empty(len(TOTALS), np.int64)),
         np.empty(N + 1, np.int64),
     )
     _run(streams, first, stop, state, rules, *rest)
@@ -96,11 +96,11 @@ def _run(
 
     If `every` is not 0, trace[site or stretch, run, frame, walker] gets a frame that often.
     """
-    lattice, crowd, records, found = state
+    lattice, crowd, histories, found = state
     all_move = rules.p_move[YOUNG] == rules.p_move[OLD] == 1
     for run in range(first, first + len(streams)):
         stream = streams[run - first]
-        _populate(stream, rules, crowd, records)
+        _populate(stream, rules, crowd, histories)
         scatter(stream, rules.shape, crowd)
         for step in range(out.shape[2]):
             if is_set(stop):
@@ -111,62 +111,62 @@ def _run(
                 if all_move:
                     move_all(lattice, crowd)
                 else:
-                    move_some(stream, lattice, crowd, records.age, rules.p_move)
+                    move_some(stream, lattice, crowd, histories.age, rules.p_move)
                 # The infected wait in E until the end of the step, so they add to nobody's k.
                 for source, q in ((I, rules.q), (Ia, rules.q_asymptomatic)):
                     for i in range(find_infections(stream, lattice, crowd, source, q, found)):
-                        _expose(crowd, records, found[i], step + rules.incubation)
-                _end_step(stream, rules, crowd, records, step)
-            _count(crowd, records, out, run, step)
+                        _expose(crowd, histories, found[i], step + rules.incubation)
+                _end_step(stream, rules, crowd, histories, step)
+            _count(crowd, histories, out, run, step)
             if every and step % every == 0:
                 _take_frame(crowd, trace, run, step // every)
 
 
 @helper
-def _populate(stream: Stream, rules: Rules, crowd: Crowd, records: Records) -> None:
+def _populate(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories) -> None:
     N, old_left = rules.population, rules.old
     for walker in range(N):
         crowd.walker[walker] = walker
         is_old = uniform(stream) * (N - walker) < old_left  # any choice of the old is as likely
-        records.age[walker] = OLD if is_old else YOUNG
+        histories.age[walker] = OLD if is_old else YOUNG
         old_left -= is_old
     for border in range(len(crowd.start)):
         crowd.start[border] = rules.start[border]
-    records.totals[:] = 0
+    histories.totals[:] = 0
     for walker in range(crowd.start[I], crowd.start[I + 1]):
-        _count_case(records, walker)
+        _count_case(histories, walker)
 
 
 @inlined
-def _count_case(records: Records, walker: int) -> None:
-    records.totals[CASES] += 1
-    records.totals[OLD_CASES] += records.age[walker] == OLD
+def _count_case(histories: Histories, walker: int) -> None:
+    histories.totals[CASES] += 1
+    histories.totals[OLD_CASES] += histories.age[walker] == OLD
 
 
 @inlined
-def _expose(crowd: Crowd, records: Records, slot: int, onset: int) -> None:
-    records.onset[crowd.walker[slot]] = onset
-    _count_case(records, crowd.walker[slot])
+def _expose(crowd: Crowd, histories: Histories, slot: int, onset: int) -> None:
+    histories.onset[crowd.walker[slot]] = onset
+    _count_case(histories, crowd.walker[slot])
     transfer(crowd, slot, S, E)
 
 
 @inlined
-def _end_step(stream: Stream, rules: Rules, crowd: Crowd, records: Records, step: int) -> None:
+def _end_step(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, step: int) -> None:
     if rules.reintroduce_every and step % rules.reintroduce_every == 0:
         for _ in range(min(rules.reintroduced, size(crowd, S))):
-            _expose(crowd, records, _anyone(stream, crowd, S), step + rules.incubation)
+            _expose(crowd, histories, _anyone(stream, crowd, S), step + rules.incubation)
     for slot in range(crowd.start[E + 1] - 1, crowd.start[E] - 1, -1):
-        if records.onset[crowd.walker[slot]] == step:
+        if histories.onset[crowd.walker[slot]] == step:
             is_silent = rules.p_asymptomatic > 0 and uniform(stream) < rules.p_asymptomatic
             transfer(crowd, slot, E, Ia if is_silent else I)
     if rules.highest_death.p:
         for source in (I, Q):
-            _let_die(stream, rules, crowd, records, source)
+            _let_die(stream, rules, crowd, histories, source)
     if rules.p_recover.p:
         for source in (I, Ia, Q):
             _pass_on(stream, crowd, source, R, rules.p_recover)
     if rules.p_quarantine.p and step >= rules.quarantine_from:
-        records.totals[QUARANTINED] += _pass_on(stream, crowd, I, Q, rules.p_quarantine)
+        histories.totals[QUARANTINED] += _pass_on(stream, crowd, I, Q, rules.p_quarantine)
     if rules.p_wane.p:
         for source in (R, V):
             _pass_on(stream, crowd, source, S, rules.p_wane)
@@ -190,7 +190,7 @@ def _pass_on(stream: Stream, crowd: Crowd, source: int, target: int, chance: Cha
 
 
 @helper
-def _let_die(stream: Stream, rules: Rules, crowd: Crowd, records: Records, source: int) -> None:
+def _let_die(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, source: int) -> None:
     """Geometric gaps pick walkers at the highest risk of any age, and their own age thins that."""
     slot, highest = crowd.start[source + 1], rules.highest_death
     while slot > crowd.start[source]:
@@ -198,21 +198,21 @@ def _let_die(stream: Stream, rules: Rules, crowd: Crowd, records: Records, sourc
         if gap >= slot - crowd.start[source]:
             return
         slot -= 1 + int(gap)
-        age = records.age[crowd.walker[slot]]
+        age = histories.age[crowd.walker[slot]]
         if uniform(stream) * highest.p < rules.p_death[age]:
-            records.totals[OLD_DEATHS] += age == OLD
+            histories.totals[OLD_DEATHS] += age == OLD
             transfer(crowd, slot, source, D)
 
 
 @inlined
-def _count(crowd: Crowd, records: Records, out: Ints, run: int, step: int) -> None:
+def _count(crowd: Crowd, histories: Histories, out: Ints, run: int, step: int) -> None:
     """Zeros are not written, so the column of a feature that is off never takes up memory."""
     for compartment in range(len(STRETCHES)):
         if size(crowd, compartment):
             out[compartment, run, step] = size(crowd, compartment)
     for total in range(len(TOTALS)):
-        if records.totals[total]:
-            out[len(STRETCHES) + total, run, step] = records.totals[total]
+        if histories.totals[total]:
+            out[len(STRETCHES) + total, run, step] = histories.totals[total]
 
 
 @helper

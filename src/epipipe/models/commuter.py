@@ -8,6 +8,7 @@ import pandas as pd
 
 from epipipe.kernels.commuter import Cells, Country, Measures, run_commuter
 from epipipe.kernels.seating import make_rooms
+from epipipe.models import memory
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.parameters import COMPARTMENTS, SEIIaR
@@ -77,7 +78,10 @@ def commute_in_pieces(
     town_steps = setup.rows_per_run * setup.steps_per_day
     for part in ensemble.parts(most_runs):
         out = np.empty((5, part.runs, setup.days + 1, setup.cells.towns), np.int64)
-        part.run(run_commuter, *arguments, out, steps_per_run=town_steps)
+        with memory.explaining_a_shortage(
+            "a run's lists of the ill", "reduce the threads or people"
+        ):
+            part.run(run_commuter, *arguments, out, steps_per_run=town_steps)
         yield part.table(out, COMPARTMENTS, "time", "town")
 
 
@@ -97,5 +101,6 @@ def _measures(setup: CommuterSetup) -> Measures:
     phase = np.searchsorted(setup.change_days, np.arange(setup.days), side="right") - 1
     beta, r_s = np.moveaxis(setup.phases, -1, 0)
     contacts = np.stack([beta * r_s, beta * float(setup.params.r_a)], axis=-1) / setup.steps_per_day
+    contacts = np.minimum(contacts, np.finfo(float).max)  # infinity times nobody is no number
     present = np.maximum([setup.cells.residents, setup.cells.workers], 1)
     return Measures(phase, (contacts[:, None] / present[..., None]).reshape(len(beta), 2, -1))

@@ -18,7 +18,7 @@ Schedule = Sequence[Mapping[str, Any]]
 CHANGEABLE = ("beta", "r_s")
 ROW_BYTES = 64  # of the table: eight columns
 ROWS_PER_PIECE = 1_000_000
-MOST_STEPS = 10**11  # hours of work, even for a single town
+MOST_STEPS_A_RUN = 10**11  # hours of work, even for a single town
 # Binomial draws cost by the step, following people costs by the person. They break even for a cell
 # of about this many people for each step in a day. The choice changes the speed, never the law.
 LARGE_CELL_PER_DAILY_STEP = 200
@@ -78,7 +78,7 @@ class CommuterSetup:
             f"{runs:,} runs of {towns:,} towns and {self.days:,} days",
             "reduce the runs, the days or the threads",
         )
-        if (steps := self.days * self.steps_per_day) > MOST_STEPS:
+        if (steps := self.days * self.steps_per_day) > MOST_STEPS_A_RUN:
             raise InputError(f"one run would have {steps:,} steps; reduce the days, or lengthen dt")
 
     def _town(self, town: Any, where: str) -> int:

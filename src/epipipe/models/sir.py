@@ -24,7 +24,7 @@ def simulate_sir(
     study: str = "",
     first_run: int = 0,
 ) -> pd.DataFrame:
-    """Simulate the stochastic SIR model, with binomial draws at every step.
+    """Simulate the stochastic SIR model, whose steps are binomial.
 
     Args:
         S, I, R: the susceptible, infected and recovered at the start.

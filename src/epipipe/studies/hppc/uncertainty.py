@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.analysis.estimates import by_step_halving, median
+from epipipe.analysis.outbreaks import HIGH, LOW
 from epipipe.analysis.verdicts import checked, measured
 from epipipe.arrays import Floats
 from epipipe.config.hppc import Hppc, Uncertainty
@@ -16,7 +17,7 @@ from epipipe.studies.hppc.case import Case
 from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC report"
-QUANTILES = {"low": 0.025, "lower": 0.25, "median": 0.5, "upper": 0.75, "high": 0.975}
+QUANTILES = {"low": LOW, "lower": 0.25, "median": 0.5, "upper": 0.75, "high": HIGH}
 
 
 def _share_of_beta(spread: Uncertainty, time: Floats) -> Floats:
@@ -47,7 +48,7 @@ def simulate(hppc: Hppc, job: Job) -> Products:
 
 def summarise(hppc: Hppc, job: Job) -> Products:
     case, samples = Case.of(hppc.outbreak), job.tables["samples"]
-    low, high = samples.peak.quantile([QUANTILES["low"], QUANTILES["high"]])
+    low, high = samples.peak.quantile([LOW, HIGH])
     details = {"percentile_2_5": low, "percentile_97_5": high}
     quantity, peak = f"median of the highest I by day {hppc.days}", median(samples.peak)
     if (rising := (samples.peak_day == hppc.days).mean()) < 0.25:

@@ -20,7 +20,7 @@ from epipipe.studies.protocol import Job, Products
 from epipipe.studies.tfy4235.plain import plain_runs
 
 RUNS_PER_PIECE = 16  # about 4 MB each
-RUNS_PER_PLAIN_RUN = 50  # which take about as long as it does
+RUNS_PER_PLAIN_RUN = 50  # the plain simulation is about that much slower
 # For each case, its task and how the keys of its answers begin.
 CASES = {"normal": ("2E b", "norway"), "home_office": ("2E c", "norway_home_office")}
 

@@ -10,7 +10,7 @@ from epipipe.models import theory
 from epipipe.studies.protocol import Job, Products
 from epipipe.studies.tfy4235.stochastic_sir import run_outbreak, solve_outbreak
 
-FINE_STEP = 1e-3  # the ODE's peak is read off a grid this fine
+PEAK_DT = 1e-3  # the ODE's peak is read off a grid this fine
 
 
 def simulate(exam: Exam, job: Job) -> Products:
@@ -20,7 +20,7 @@ def simulate(exam: Exam, job: Job) -> Products:
     for dt in sorted({exam.ode.dt, *exam.timestep.dts}):
         change = np.abs(solve_outbreak(exam, dt).I - solve_outbreak(exam, dt / 2).I).max()
         yield "ode_error", pd.DataFrame([{"dt": dt, "change_on_halving": change}])
-    peak = solve_outbreak(exam, FINE_STEP, every=FINE_STEP).I.max()
+    peak = solve_outbreak(exam, PEAK_DT, every=PEAK_DT).I.max()
     yield "ode_peak", pd.DataFrame([{"peak": peak}])
 
 
