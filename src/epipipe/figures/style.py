@@ -35,7 +35,6 @@ _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
     "axes.titlelocation": "left",
-    "axes.titley": 1.0,  # searching for a free place would take a tenth of the time
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.7,
