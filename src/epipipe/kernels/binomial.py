@@ -9,7 +9,7 @@ from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.streams import Stream, uniform
 
 MOST_SINGLE_TRIALS = 32  # up to here, making every trial is the fastest way
-SMALLEST_MEAN_FOR_REJECTION = 10.0  # the hat of BTRS holds from here on
+SMALLEST_MEAN_FOR_REJECTION = 20.0  # inversion is faster below; the hat of BTRS holds from 10 on
 SMALL_HAZARD = 0.03  # up to here, eight terms give 1 − exp(−hazard) to the last digit
 LONGEST_PRODUCT = 30  # beyond this many factors, four calls of lgamma are cheaper
 RECIPROCALS = 1 / np.arange(1, 101)  # with the means that are inverted, k never gets further
@@ -47,7 +47,7 @@ def binomial(stream: Stream, n: int, chance: Chance) -> int:
     return 0 if u < 1.0 - mean else by_inversion(u, n, chance)
 
 
-@helper
+@inlined
 def _binomial(stream: Stream, n: int, chance: Chance) -> int:
     if n <= MOST_SINGLE_TRIALS:
         k = 0
@@ -62,7 +62,7 @@ def _binomial(stream: Stream, n: int, chance: Chance) -> int:
     return k if chance.p <= 0.5 else n - k
 
 
-@helper
+@inlined
 def by_inversion(u: float, n: int, chance: Chance) -> int:
     """The first k at which P(0) + … + P(k) exceeds u."""
     odds = chance.p / (1.0 - chance.p)
@@ -74,7 +74,7 @@ def by_inversion(u: float, n: int, chance: Chance) -> int:
     return k
 
 
-@helper
+@inlined
 def _by_rejection(stream: Stream, n: int, p: float) -> int:
     """Algorithm BTRS of Hörmann (1993), J. Stat. Comput. Simul. 46, 101, with its constants."""
     spread = math.sqrt(n * p * (1.0 - p))

@@ -9,7 +9,7 @@ from epipipe.kernels.jit import inlined, kernel
 from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams, uniform
 
-MOST_EVENTS_ONE_BY_ONE = 2.0  # expected in a step; for more, two binomial draws are faster
+MOST_EVENTS_ONE_BY_ONE = 4.0  # expected in a step; for more, two binomial draws are faster
 LONGEST_LEAP = 1e6  # steps; a longer one could overflow
 
 
