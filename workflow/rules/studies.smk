@@ -42,8 +42,8 @@ for study in STUDIES:
             **simulated(study),
         log:
             f"logs/simulate_{study.name}" + (".{batch}.log" if batches else ".log"),
-        threads: study.threads
         priority: 0 if cost_of("simulate", study).is_trivial else 1
+        threads: study.threads
         resources:
             **resources(cost_of("simulate", study)),
         params:
