@@ -11,7 +11,7 @@ RUNS, DAYS, LIMIT = 80, 100, 3
 
 @pytest.fixture(scope="module")
 def runs():
-    table = simulate_commuter(MATRIX, exposed={0: 2}, immune=0.3, runs=RUNS, days=DAYS)
+    table = simulate_commuter(MATRIX, exposed={0: 3}, immune=0.3, runs=RUNS, days=DAYS)
     return table.assign(infected=table.I + table.Ia)
 
 

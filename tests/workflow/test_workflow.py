@@ -1,6 +1,7 @@
 """The whole graph, run once with config/quick.yaml, and what it would rerun after a change."""
 
 import json
+import math
 import re
 import shutil
 import sys
@@ -61,7 +62,9 @@ def test_the_answers_agree_with_their_references_and_those_of_the_stand_in_are_m
     assert answers["final_susceptible"]["value"] == pytest.approx(0.107355, abs=1e-6)
     assert {"extinction_10", "two_towns_peak_day_2", "norway_home_office_peak_towns"} < set(answers)
     for key, answer in answers.items():
-        assert answer["low"] <= answer["value"] <= answer["high"], key
+        # Of so few runs, one that peaks after the last day leaves the interval open.
+        high = (answer["high"] or math.inf) if "peak_day" in key else answer["high"]
+        assert answer["low"] <= answer["value"] <= high, key
         assert answer["ok"] is (None if key in WITHOUT_REFERENCE else True), key
         assert (answer["reference"] is None) == (answer["reference_by"] is None), key
         assert answer["stand_in"] == key.startswith(("norway", "fit_")), key
