@@ -12,7 +12,7 @@ from epipipe import simulate_walk
 from epipipe.arrays import Ints
 
 RUNS = 1000
-BATCH = 50  # runs; with many more, NumPy's arrays outgrow the cache
+BATCH = 50  # runs
 COMPARED_STEPS = [10, 50, 100, 160, 200, 250]
 LARGER = {"population": 10 * N, "infected": 10, "nx": 200, "ny": 125}
 WALLS_AND_OVERLAP = 0.1  # by which ten outbreaks on one lattice differ from ten apart, early on
