@@ -71,7 +71,7 @@ def _total_hazard(S: int, I: int, rates: Rates) -> float:
 def _step(stream: Stream, S: int, I: int, gap: float, rates: Rates) -> tuple[int, int, float]:
     """S, I and the gap one step later."""
     hazard, total = rates.hazard_per_infected * I, _total_hazard(S, I, rates)
-    if not total <= MOST_EVENTS_ONE_BY_ONE:
+    if not total <= MOST_EVENTS_ONE_BY_ONE:  # `>` would miss the NaN of 0 × an infinite rate
         n_SI, n_IR = binomial(stream, S, from_hazard(hazard)), binomial(stream, I, rates.p_IR)
         return S - n_SI, I + n_SI - n_IR, gap
     # Give each person an exponential clock: it rings within the step with just the probability of
