@@ -2,12 +2,12 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-from epipipe.config.validation import validate
-from epipipe.config.yaml_file import check_config_files
+from epipipe.workflow.validation import validate
+from epipipe.workflow.yaml_file import check_config_files
 from epipipe.errors import InputError
-from epipipe.execution.runs import config_of, own_ticket
+from epipipe.workflow.locks import config_of, own_ticket
 from epipipe.fingerprint import code_hash, folder_hash
-from epipipe.jobs.plan import KERNELS, Study
+from epipipe.studies.plan import KERNELS, Study
 
 DEFAULT_CONFIG = Path(workflow.basedir) / "config" / "config.yaml"
 

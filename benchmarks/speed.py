@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 
 from comparison import Options, as_table
-from epipipe.data.norway import load_norway
+from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 
 PARTS = ("norway", "sir", "ode_sweep", "walk", "pipeline")  # the modules in rows/

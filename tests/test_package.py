@@ -58,8 +58,8 @@ def test_some_folders_reach_neither_a_kernel_nor_a_study(folder):
 
 def test_what_the_snakefile_and_the_commands_help_import_is_light():
     modules = (
-        "epipipe.config.validation, epipipe.jobs.plan, epipipe.report.scorecard, epipipe.cli.main, "
-        "epipipe.execution.job, epipipe.cluster.commands"
+        "epipipe.workflow.validation, epipipe.studies.plan, epipipe.report.scorecard, epipipe.cli.main, "
+        "epipipe.workflow.job, epipipe.cluster.commands"
     )
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -20,7 +20,7 @@ from baselines.commuter import simulate_plainly
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.arrays import Floats, Ints
-from epipipe.data.norway import load_norway
+from epipipe.datasets.norway import load_norway
 from epipipe.execution.log import peak_bytes
 from epipipe.kernels.streams import Streams, make_streams, uniform
 

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from comparison import Agreement, Options, Row, Side, agree, take_turns
-from epipipe.data.answers import read_answers
-from epipipe.data.norway import load_norway
+from epipipe.datasets.norway import load_norway
+from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import failures
 from rows.norway import PLAIN_LOOPS, plain_side, statistics_of_table
 

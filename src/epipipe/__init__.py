@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from epipipe.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from epipipe.analysis.fitting.fit import fit_sir
-    from epipipe.data.reading.matrix_file import read_matrix
-    from epipipe.figures.fit import plot_fit
+    from epipipe.inference.fit import fit_sir
+    from epipipe.io.reading.matrix_file import read_matrix
     from epipipe.models.commuter import simulate_commuter
     from epipipe.models.parameters import SEIIaR
     from epipipe.models.sir import simulate_sir
     from epipipe.models.sir_ode import integrate_system
     from epipipe.models.walk import simulate_walk
+    from epipipe.plotting.fit import plot_fit
 
 __all__ = [
     "SEIIaR",
@@ -32,10 +32,10 @@ __all__ = [
 # Loaded on first use, so that the Snakefile and the drawing jobs never import Numba.
 _MODULES = {
     "SEIIaR": "epipipe.models.parameters",
-    "fit_sir": "epipipe.analysis.fitting.fit",
+    "fit_sir": "epipipe.inference.fit",
     "integrate_system": "epipipe.models.sir_ode",
-    "plot_fit": "epipipe.figures.fit",
-    "read_matrix": "epipipe.data.reading.matrix_file",
+    "plot_fit": "epipipe.plotting.fit",
+    "read_matrix": "epipipe.io.reading.matrix_file",
     "simulate_commuter": "epipipe.models.commuter",
     "simulate_sir": "epipipe.models.sir",
     "simulate_walk": "epipipe.models.walk",

@@ -11,7 +11,7 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 
 from epipipe.cli.main import epipipe
-from epipipe.data.boarding_school import IN_BED
+from epipipe.datasets.boarding_school import IN_BED
 
 SCHOOL = "-N 763 --infected 1 --start 1978-01-21 --noise absolute"
 

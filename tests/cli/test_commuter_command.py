@@ -11,7 +11,7 @@ from matplotlib.image import imread
 
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.cli.main import epipipe
-from epipipe.data.tables import read_metadata
+from epipipe.io.tables import read_metadata
 
 COUNTS = [[9000, 1000], [200, 99800]]
 FORMULA = "=1+$2$;@A1"

@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 from epipipe import simulate_walk
 from epipipe.cli.main import epipipe
-from epipipe.data.tables import read_metadata
+from epipipe.io.tables import read_metadata
 
 EVERYTHING = {
     **{"population": 90, "infected": 5, "nx": 9, "ny": 6, "q": 0.5, "p_recover": 0.05, "steps": 30},

@@ -2,9 +2,9 @@ import pytest
 import yaml
 
 from epipipe import SEIIaR
-from epipipe.config.root import restore_settings
-from epipipe.config.validation import validate
 from epipipe.errors import InputError
+from epipipe.workflow.config import restore_settings
+from epipipe.workflow.validation import validate
 from support.pipeline import QUICK, raw_config, valid_config
 
 

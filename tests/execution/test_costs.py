@@ -1,7 +1,7 @@
 import pytest
 
-from epipipe.execution.costs import Cost, read_costs, resources
-from epipipe.jobs.plan import Study
+from epipipe.studies.plan import Study
+from epipipe.workflow.resources import Cost, read_costs, resources
 from support.pipeline import ROOT, raw_config, valid_config
 
 COSTS = read_costs(ROOT / "workflow/costs.csv")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, simulate_commuter
+from epipipe.assignments.tfy4235.reference import plain_commuter
 from epipipe.models import commuter_setup
-from epipipe.references.commuter import plain_commuter
 from support.laws import as_array, same_law
 from support.planting import planted
 

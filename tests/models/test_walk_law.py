@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from epipipe import simulate_walk
+from epipipe.assignments.mod510.reference import plain_walk
 from epipipe.models.walk_parameters import Walk
-from epipipe.references.walkers import plain_walk
 from support.laws import as_array, same_law, same_mean_and_spread
 from support.planting import planted
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from epipipe.data.tables import Tables, read_metadata
+from epipipe.io.tables import Tables, read_metadata
 from support.pipeline import valid_config
 
 HERE = Path(__file__).parent

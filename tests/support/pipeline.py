@@ -11,14 +11,14 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from epipipe.config.validation import validate
-from epipipe.data.answers import read_answers
-from epipipe.data.published import DATA_FILES
-from epipipe.data.tables import Tables
-from epipipe.figures.protocol import Results
+from epipipe.io.answers import read_answers
+from epipipe.io.published import DATA_FILES
+from epipipe.io.tables import Tables
 from epipipe.jobs.prepare_norway import prepare_norway_matrix
 from epipipe.jobs.prepare_outbreak import prepare_unknown_outbreak
 from epipipe.jobs.stage import run_stage
+from epipipe.plotting.protocol import Results
+from epipipe.workflow.validation import validate
 from support.studies import ASSIGNMENT_OF
 
 ROOT = Path(__file__).parents[2]

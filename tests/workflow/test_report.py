@@ -11,7 +11,7 @@ import yaml
 from PIL import Image
 
 import epipipe
-from epipipe.data.tables import read_metadata
+from epipipe.io.tables import read_metadata
 from support.documents import Page, content_of, pdf_pages
 from support.pipeline import BUILT_WITH, QUICK, copy_of_the_project, snakemake, valid_config
 from support.planting import replaced_once

@@ -12,9 +12,9 @@ import pytest
 from matplotlib.image import imread
 
 import epipipe
-from epipipe.data.published import DATA_FILES
-from epipipe.data.tables import read_metadata
 from epipipe.fingerprint import modules_used_by
+from epipipe.io.published import DATA_FILES
+from epipipe.io.tables import read_metadata
 from support.pipeline import (
     BUILT_WITH,
     REAL_DATA,
@@ -144,7 +144,7 @@ def test_a_plot_is_part_of_no_simulations_hash_and_a_kernel_of_no_plots():
     for study, assignment in ASSIGNMENT_OF.items():
         simulation = modules_used_by(f"epipipe.studies.{assignment}.{study}", "epipipe.jobs.stage")
         drawing = modules_used_by(f"epipipe.figures.{assignment}.{study}", "epipipe.jobs.draw")
-        assert "epipipe.kernels.jit" in simulation and "epipipe.figures.style" in drawing
+        assert "epipipe.kernels.jit" in simulation and "epipipe.plotting.style" in drawing
         assert not [name for name in simulation if ".figures." in name or ".report." in name]
         assert not [name for name in drawing if ".kernels." in name]
 

@@ -13,7 +13,7 @@ rule gather_answers:
     resources:
         **resources(COSTS["gather_answers"]),
     params:
-        code=code_hash("epipipe.data.answers"),
+        code=code_hash("epipipe.io.answers"),
     script:
         "../scripts/gather_answers.py"
 

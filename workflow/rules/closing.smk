@@ -1,7 +1,7 @@
 # What a run does first, and what it says last of all, so that it does not scroll out of sight.
 
 from epipipe.cluster.schedulers import slurm_keeps_accounts
-from epipipe.data.answers import read_answers
+from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import scorecard
 
 

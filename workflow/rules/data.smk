@@ -1,6 +1,6 @@
 # The assignments' data files.
 
-from epipipe.data.published import DATA_FILES, UNKNOWN_OUTBREAK
+from epipipe.io.published import DATA_FILES, UNKNOWN_OUTBREAK
 
 DATA_DIR = Path(CONFIG.data_dir)
 

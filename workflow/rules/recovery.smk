@@ -10,7 +10,7 @@ from snakemake.settings.enums import RerunTrigger
 
 from epipipe.execution.log import explaining_a_full_disk
 from epipipe.execution.receipts import FOLDER as RECEIPTS, Receipt, recipe_of
-from epipipe.execution.runs import TICKET, Run
+from epipipe.workflow.locks import TICKET, Run
 
 REPLACED = Path("logs/replaced")
 ALTERED = set()

@@ -2,9 +2,9 @@
 
 import re
 
-from epipipe.config.validation import validate_scenarios
-from epipipe.execution.costs import Cost
-from epipipe.jobs import scenario_plan
+from epipipe.workflow.validation import validate_scenarios
+from epipipe.workflow.resources import Cost
+from epipipe.scenarios import plan as scenario_plan
 
 EXAMPLE = Path(workflow.basedir) / "config" / "scenarios.yaml"
 SCENARIOS = CONFIG.scenarios or validate_scenarios(load_configfile(EXAMPLE)["scenarios"])

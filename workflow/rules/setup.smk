@@ -2,7 +2,7 @@
 
 import shlex
 
-from epipipe.execution.costs import read_costs, resources
+from epipipe.workflow.resources import read_costs, resources
 from epipipe.execution.fork_server import start_server
 
 COSTS = read_costs(Path(workflow.basedir, "workflow/costs.csv"))

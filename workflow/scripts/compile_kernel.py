@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from epipipe.execution.job import as_job
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from epipipe.data.download import fetch_all
-from epipipe.data.published import DATA_FILES
-from epipipe.execution.job import as_job
+from epipipe.io.download import fetch_all
+from epipipe.io.published import DATA_FILES
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

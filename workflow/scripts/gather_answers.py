@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from epipipe.data.answers import read_answers, write_answers
-from epipipe.execution.job import as_job
+from epipipe.io.answers import read_answers, write_answers
 from epipipe.report.scorecard import failures
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

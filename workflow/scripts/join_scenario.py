@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from epipipe.execution.job import as_job
 from epipipe.jobs.join import join_scenario
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

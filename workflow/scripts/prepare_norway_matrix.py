@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from epipipe.execution.job import as_job
 from epipipe.jobs.prepare_norway import prepare_norway_matrix
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

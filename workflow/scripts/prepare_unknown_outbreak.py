@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from epipipe.execution.job import as_job
 from epipipe.jobs.prepare_outbreak import prepare_unknown_outbreak
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

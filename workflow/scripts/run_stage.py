@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import Any
 
-from epipipe.execution.job import as_job
 from epipipe.jobs.stage import run_stage
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

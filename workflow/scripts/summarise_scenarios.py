@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from epipipe.execution.job import as_job
 from epipipe.jobs.summarise_scenarios import summarise_scenarios
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from epipipe.data.answers import read_answers
-from epipipe.execution.job import as_job
+from epipipe.io.answers import read_answers
 from epipipe.jobs.write_report import write_report
+from epipipe.workflow.job import as_job
 
 snakemake: Any
 

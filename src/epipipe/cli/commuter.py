@@ -13,19 +13,19 @@ import click
 from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors, reading_options
 from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot, write_table
-from epipipe.data.published import sha256_of
-from epipipe.data.reading.options import FOR_A_MATRIX, Reading
-from epipipe.data.spreadsheet import inert
 from epipipe.errors import InputError
+from epipipe.io.published import sha256_of
+from epipipe.io.reading.options import FOR_A_MATRIX, Reading
+from epipipe.io.spreadsheet import inert
 from epipipe.models import checks
 from epipipe.models.parameters import SEIIaR
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epipipe.analysis.digest import Digest
     from epipipe.models.commuter_setup import CommuterSetup
     from epipipe.models.ensemble import Ensemble
+    from epipipe.statistics.outcomes import OutcomeRecorder
 
 PROGRESS_STEPS = 50
 
@@ -101,7 +101,7 @@ def commuter(
     The model is the stochastic SEIIaR. MATRIX is a file that `epipipe matrix` can read. The table
     has a row for each run, day and town, with its residents in S, E, I, Ia and R.
     """
-    from epipipe.data.reading.matrix_file import matrix_from_file
+    from epipipe.io.reading.matrix_file import matrix_from_file
     from epipipe.models.commuter_setup import CommuterSetup
 
     check_outputs(matrix, output, plot)
@@ -114,12 +114,12 @@ def commuter(
         setup = CommuterSetup(counts, params=params, **model)
         setup.require_feasible(runs, threads)
 
-    from epipipe.analysis.digest import Digest
     from epipipe.models.ensemble import Ensemble
+    from epipipe.statistics.outcomes import OutcomeRecorder
 
     click.echo(_start(setup))
-    digest = Digest(setup.days, setup.cells.towns)
-    pieces = _pieces(setup, Ensemble(runs, seed, threads, study=""), digest)
+    recorder = OutcomeRecorder(setup.days, setup.cells.towns)
+    pieces = _pieces(setup, Ensemble(runs, seed, threads, study=""), recorder)
     if output:
         if counts.is_named:
             is_csv = output.suffix.lower() == ".csv"
@@ -129,17 +129,17 @@ def commuter(
     else:
         for _ in pieces:
             pass
-    click.echo("\n".join(_summary(digest.curves(), setup)))
+    click.echo("\n".join(_summary(recorder.curves(), setup)))
     if plot:
-        from epipipe.figures.commuter import plot_commuter
+        from epipipe.plotting.commuter import plot_commuter
 
-        save_plot(plot, lambda: plot_commuter(digest.curves(), digest.means(), counts.names))
+        save_plot(plot, lambda: plot_commuter(recorder.curves(), recorder.means(), counts.names))
 
 
 def _pieces(
-    setup: "CommuterSetup", ensemble: "Ensemble", digest: "Digest"
+    setup: "CommuterSetup", ensemble: "Ensemble", recorder: "OutcomeRecorder"
 ) -> Iterator["pd.DataFrame"]:
-    """Each passes the digest and moves the progress bar."""
+    """Each passes the recorder and moves the progress bar."""
     from epipipe.models.commuter import commute_in_pieces
 
     threads, is_hidden = ensemble.threads, not sys.stderr.isatty()
@@ -147,7 +147,7 @@ def _pieces(
     look: dict[str, Any] = {"label": "Runs", "show_pos": True, "hidden": is_hidden}
     with click.progressbar(length=ensemble.runs, file=sys.stderr, **look) as bar:
         for piece in commute_in_pieces(setup, ensemble, min(a_step, setup.runs_per_piece(threads))):
-            digest.add(piece)
+            recorder.add(piece)
             yield piece
             bar.update(len(piece) // setup.rows_per_run)
 
@@ -170,7 +170,7 @@ def _start(setup: "CommuterSetup") -> str:
 
 
 def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
-    from epipipe.analysis.digest import QUANTILES, died_out, overall
+    from epipipe.statistics.outcomes import QUANTILES, died_out, overall
 
     found, runs = overall([curves]), curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"

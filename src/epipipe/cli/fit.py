@@ -10,10 +10,10 @@ import click
 
 from epipipe.cli.options import input_errors, reading_options
 from epipipe.cli.output import PICTURE, save_plot
-from epipipe.data.reading.options import FOR_AN_OUTBREAK, Reading
+from epipipe.io.reading.options import FOR_AN_OUTBREAK, Reading
 
 if TYPE_CHECKING:
-    from epipipe.analysis.fitting.result import Fit
+    from epipipe.inference.result import Fit
 
 POSITIVE = click.FloatRange(0, min_open=True)
 
@@ -55,9 +55,9 @@ def fit(
     FILE is CSV, TSV, xlsx or Parquet, with a column named time or date and at least one named S,
     I or R. I counts those who are infected at that time, not new cases. Values may be missing.
     """
-    from epipipe.analysis.fitting.fit import fit_outbreak
-    from epipipe.analysis.fitting.unknowns import Given
-    from epipipe.data.reading.outbreak_file import read_outbreak
+    from epipipe.inference.fit import fit_outbreak
+    from epipipe.inference.unknowns import Given
+    from epipipe.io.reading.outbreak_file import read_outbreak
 
     with input_errors():
         outbreak = read_outbreak(file, reading)
@@ -70,7 +70,7 @@ def fit(
     for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)
     if plot:
-        from epipipe.figures.fit import plot_fit
+        from epipipe.plotting.fit import plot_fit
 
         save_plot(plot, lambda: plot_fit(result))
 

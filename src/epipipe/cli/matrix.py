@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from epipipe.cli.options import input_errors, reading_options
-from epipipe.data.reading.options import FOR_A_MATRIX, Reading
+from epipipe.io.reading.options import FOR_A_MATRIX, Reading
 
 if TYPE_CHECKING:
     from epipipe.models.matrix import Matrix
@@ -25,7 +25,7 @@ def matrix(file: Path, reading: Reading) -> None:
     column for each work town, or a list of from, to and count. Those who work in their home town
     must be counted too. The options are needed only if a message asks for one.
     """
-    from epipipe.data.reading.matrix_file import matrix_from_file
+    from epipipe.io.reading.matrix_file import matrix_from_file
 
     with input_errors():
         found = matrix_from_file(file, reading)

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from epipipe.data.reading.options import CHOICES, Reading
 from epipipe.errors import InputError
+from epipipe.io.reading.options import CHOICES, Reading
 
 Command = Callable[..., None]
 MEANINGS = {

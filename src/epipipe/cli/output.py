@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from epipipe.data.atomic import text_written_whole, written_whole
+from epipipe.io.atomic import text_written_whole, written_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +51,7 @@ def check_outputs(source: Path, *outputs: Path | None) -> None:
 
 def write_table(path: Path, pieces: Iterable["pd.DataFrame"], **metadata: Any) -> None:
     """As CSV, or as Parquet with the metadata that `TableWriter` takes."""
-    from epipipe.data.tables import TableWriter
+    from epipipe.io.tables import TableWriter
 
     rows = 0
     with writing(path):
@@ -75,7 +75,7 @@ def write_csv(pieces: Iterable["pd.DataFrame"], file: TextIO) -> int:
 
 
 def save_plot(path: Path, draw: Callable[[], "Figure"]) -> None:
-    from epipipe.figures.style import house_style
+    from epipipe.plotting.style import house_style
 
     with writing(path), house_style(), written_whole(path) as partial:
         draw().savefig(partial, format=path.suffix[1:].lower())

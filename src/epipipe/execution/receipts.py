@@ -11,8 +11,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from epipipe.data.atomic import text_written_whole
-from epipipe.data.published import sha256_of
+from epipipe.io.atomic import text_written_whole
+from epipipe.io.published import sha256_of
 
 FOLDER = Path("results/.receipts")
 Checksums = dict[str, str]  # by path

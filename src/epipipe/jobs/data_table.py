@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from epipipe.data.published import Published
-from epipipe.data.tables import TableWriter
+from epipipe.io.published import Published
+from epipipe.io.tables import TableWriter
 
 
 def write_data_table(

@@ -7,15 +7,15 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from epipipe.config.root import restore_settings
-from epipipe.data.answers import read_answers
-from epipipe.data.atomic import written_whole
-from epipipe.data.tables import Tables
-from epipipe.figures.animation import as_gif
-from epipipe.figures.export import as_csv
-from epipipe.figures.protocol import Data, Results
-from epipipe.figures.saving import save
-from epipipe.figures.style import house_style, mark_stand_in
+from epipipe.io.answers import read_answers
+from epipipe.io.atomic import written_whole
+from epipipe.io.tables import Tables
+from epipipe.plotting.animation import as_gif
+from epipipe.plotting.export import as_csv
+from epipipe.plotting.protocol import Data, Results
+from epipipe.plotting.saving import save
+from epipipe.plotting.style import house_style, mark_stand_in
+from epipipe.workflow.config import restore_settings
 
 
 def draw_figures(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from epipipe.data.tables import Tables, TableWriter, join_tables, read_metadata
+from epipipe.io.tables import Tables, TableWriter, join_tables, read_metadata
 
 Batches = Mapping[str, Sequence[str]]  # the files of each table, in the order of their runs
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from epipipe.data.matrix_table import matrix_to_table
-from epipipe.data.norway import load_norway
-from epipipe.data.published import NORWAY_MATRIX
+from epipipe.datasets.norway import load_norway
+from epipipe.io.matrix_table import matrix_to_table
+from epipipe.io.published import NORWAY_MATRIX
 from epipipe.jobs.data_table import write_data_table
 
 

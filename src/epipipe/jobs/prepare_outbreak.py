@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from epipipe.data.published import REMEDY, UNKNOWN_OUTBREAK
-from epipipe.data.reading.outbreak_file import read_outbreak
-from epipipe.data.stand_in_outbreak import outbreak_stand_in
+from epipipe.assignments.hppc.synthetic_outbreak import outbreak_stand_in
 from epipipe.errors import InputError
+from epipipe.io.published import REMEDY, UNKNOWN_OUTBREAK
+from epipipe.io.reading.outbreak_file import read_outbreak
 from epipipe.jobs.data_table import write_data_table
 
 

@@ -6,15 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.data.tables import Tables, read_metadata
-from epipipe.figures import scenarios as figures
-from epipipe.figures.scenarios import MOST_TOWNS, Comparison, chosen
-from epipipe.figures.style import house_style
+from epipipe.io.tables import Tables, read_metadata
 from epipipe.jobs.draw import save_drawing
-from epipipe.jobs.scenario_plan import drawings
 from epipipe.jobs.write_report import write_documents
-from epipipe.report.scenario_facts import comparison_facts, scenario_facts
+from epipipe.plotting.style import house_style
 from epipipe.report.typeset import Format
+from epipipe.scenarios import figures
+from epipipe.scenarios.facts import comparison_facts, scenario_facts
+from epipipe.scenarios.figures import MOST_TOWNS, Comparison, chosen
+from epipipe.scenarios.plan import drawings
 
 
 def report_scenarios(

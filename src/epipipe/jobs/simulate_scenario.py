@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.analysis.digest import Digest
-from epipipe.config.scenario_inputs import setup_of, source_of
-from epipipe.config.scenarios import Case
-from epipipe.data.tables import TableWriter
-from epipipe.models.batches import runs_in
+from epipipe.io.tables import TableWriter
 from epipipe.models.commuter import commute_in_pieces
 from epipipe.models.ensemble import Ensemble
+from epipipe.scenarios.inputs import setup_of, source_of
+from epipipe.scenarios.settings import Case
+from epipipe.statistics.outcomes import OutcomeRecorder
+from epipipe.studies.batches import runs_in
 
 
 def simulate_scenario(
@@ -29,16 +29,16 @@ def simulate_scenario(
     runs = runs_in(batch, case.runs)
     # All cases share their random streams, so two are the same until a change sets in.
     ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
-    digest = Digest(case.days, setup.cells.towns, case.infected_above)
+    recorder = OutcomeRecorder(case.days, setup.cells.towns, case.infected_above)
     towns = pd.DataFrame({"name": setup.names, "residents": setup.cells.residents})
     with TableWriter(outputs, parameters=values, seed=seed, sources=source.metadata()) as writer:
         for piece in commute_in_pieces(setup, ensemble, setup.runs_per_piece(threads)):
-            digest.add(piece)
-            writer.append("curves", digest.curves())
-            writer.append("outcomes", digest.outcomes())
-            digest.forget_runs()
+            recorder.add(piece)
+            writer.append("curves", recorder.curves())
+            writer.append("outcomes", recorder.outcomes())
+            recorder.forget_runs()
         if batch:
-            writer.append("sums", digest.sums())
+            writer.append("sums", recorder.sums())
         else:
-            writer.append("means", digest.means())
+            writer.append("means", recorder.means())
         writer.append("towns", towns.reset_index(names="town"))

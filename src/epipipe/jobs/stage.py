@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from epipipe.config.root import restore_settings
-from epipipe.data.answers import Answer, write_answers
-from epipipe.data.tables import Tables, TableWriter
+from epipipe.io.answers import Answer, write_answers
+from epipipe.io.tables import Tables, TableWriter
 from epipipe.studies.protocol import Job, Products
+from epipipe.workflow.config import restore_settings
 
 
 def run_stage(

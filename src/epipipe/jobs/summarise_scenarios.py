@@ -8,12 +8,12 @@ from typing import Any, TextIO
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from epipipe.analysis.digest import by_town, in_blocks, overall
-from epipipe.analysis.outbreaks import band
-from epipipe.data.atomic import text_written_whole
-from epipipe.data.spreadsheet import inert
-from epipipe.data.tables import Tables, TableWriter, read_metadata
-from epipipe.jobs.scenario_plan import TABLES
+from epipipe.io.atomic import text_written_whole
+from epipipe.io.spreadsheet import inert
+from epipipe.io.tables import Tables, TableWriter, read_metadata
+from epipipe.scenarios.plan import TABLES
+from epipipe.statistics.outbreaks import band
+from epipipe.statistics.outcomes import by_town, in_blocks, overall
 
 
 def summarise_scenarios(

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from epipipe.data.answers import Answer
-from epipipe.data.atomic import written_whole
-from epipipe.data.tables import Tables
-from epipipe.report.facts import facts
+from epipipe.assignments.facts import facts
+from epipipe.io.answers import Answer
+from epipipe.io.atomic import written_whole
+from epipipe.io.tables import Tables
 from epipipe.report.typeset import Format, typeset
 
 

@@ -1,1 +1,1 @@
-"""The report: one Typst source in text/, set as PDF and as HTML from the facts of a run."""
+"""Sets Typst text as PDF and HTML. text/ has the layout that all reports share."""

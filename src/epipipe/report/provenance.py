@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
-from epipipe.data import municipalities
-from epipipe.data.published import DATA_FILES, sha256_of
+from epipipe.datasets import municipalities
+from epipipe.io.published import DATA_FILES, sha256_of
 from epipipe.version import __version__
 
 PACKAGES = ("snakemake", "numba", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "typst")

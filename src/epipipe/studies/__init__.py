@@ -1,1 +1,1 @@
-"""A module a question: `simulate` turns settings into tables, `summarise` tables into answers."""
+"""What a study is, what it is given, and how a large one is split into batches."""

@@ -7,9 +7,9 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from epipipe.data.answers import Answer
-from epipipe.data.tables import Tables
-from epipipe.models.batches import runs_in
+from epipipe.io.answers import Answer
+from epipipe.io.tables import Tables
+from epipipe.studies.batches import runs_in
 
 # Both stages yield named products. A table yielded under one name several times is written in
 # pieces, so that a large one never has to be in memory whole.

@@ -34,7 +34,7 @@
   set raw(theme: none)
   context if target() == "html" {
     show math.equation.where(block: true): html.elem.with("div", attrs: (class: "equation"))
-    html.elem("style", read("/style.css"))
+    html.elem("style", read("../style.css"))
     html.elem("main", body)
   } else { _printed(body) }
 }

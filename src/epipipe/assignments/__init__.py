@@ -1,0 +1,1 @@
+"""One folder for each assignment, with its settings, studies, figures and text."""

@@ -1,0 +1,1 @@
+"""Copenhagen HPPC, assignment 1, and the worked report on it: Euler's method and fitting."""

@@ -1,0 +1,96 @@
+"""Task 3."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from epipipe.assignments.hppc.figures import captions
+from epipipe.assignments.hppc.settings import Hppc
+from epipipe.plotting import parts, style
+from epipipe.plotting.protocol import Data, Results
+
+PRECISIONS: dict[str, dict[str, Any]] = {
+    "float64": {"color": style.SIMULATED, "linewidth": 1.0},
+    "float32": {"color": style.CONTRAST, "linewidth": 1.0, "linestyle": "--", "fillstyle": "none"},
+}
+MARKERS = {"euler": "o", "rk4": "^"}
+SHORTEST_DRAWN = ("-", "--", ":")  # a line style each
+
+
+def sir_convergence(hppc: Hppc, results: Results) -> Figure:
+    """The difference on halving the step against the step, for two methods and two precisions."""
+    figure, (differences, curves) = parts.panel_pairs(height=3.1, width_ratios=[3, 2])
+    largest = results.tables["largest"]
+    drawable = largest[largest.difference.between(1e-300, 1e3 * hppc.outbreak.population)]
+    keys = []
+    for method, marker in MARKERS.items():
+        for precision, look in PRECISIONS.items():
+            rows = drawable[(drawable.method == method) & (drawable.precision == precision)]
+            label = f"{captions.METHODS[method]}, {precision}"
+            # This one lies on one of the others nearly everywhere, and shows as a ring around it.
+            size = 8 if (method, precision) == ("euler", "float32") else 4
+            keys += differences.plot(
+                rows["dt"], rows.difference, marker=marker, ms=size, label=label, **look
+            )
+    if len(drawable):
+        differences.set(xscale="log", yscale="log")
+    slopes = ", ".join(
+        f"{name} {'unclear' if order is None else f'{order:.2f}'}"
+        for method, name in captions.METHODS.items()
+        for order in [results.answers[f"{method}_order"].value]
+    )
+    differences.set(title=f"Order in float64: {slopes}", xlabel=r"Step, $\Delta t$ (days)")
+    differences.set_ylabel(r"Largest difference from $\Delta t/2$ (people)")
+    _draw_stalling(curves, _euler_days(hppc, results))
+    parts.legend_below(figure, keys)
+    return figure
+
+
+def _draw_stalling(axes: Axes, euler: pd.DataFrame) -> None:
+    steps = sorted(set(euler["dt"]))[: len(SHORTEST_DRAWN)]
+    double = euler[(euler.precision == "float64") & (euler["dt"] == steps[0])]
+    axes.plot(double.time, double.I, color=style.SIMULATED, linewidth=2.6, label="float64")
+    for dt, line in zip(steps, SHORTEST_DRAWN, strict=False):
+        rows = euler[(euler.precision == "float32") & (euler["dt"] == dt)]
+        axes.plot(rows.time, rows.I, line, color=style.CONTRAST, label=captions.step(dt))
+    axes.set(title="Euler in float32, shortest steps", xlabel=style.TIME, ylabel="Infected")
+    axes.set_xlim(0, double.time.max())
+    axes.legend(loc="best")
+
+
+def sir_error_in_time(hppc: Hppc, results: Results) -> Figure:
+    """The difference on halving the step over time, for two steps and two precisions."""
+    figure, panels = parts.panel_pairs(height=2.2, rows=2, sharex=True)
+    euler = _euler_days(hppc, results)
+    steps = _steps_drawn(hppc)
+    cases = [(precision, dt) for precision in PRECISIONS for dt in steps]
+    for axes, (precision, dt) in zip(panels, cases, strict=True):
+        rows = euler[(euler.precision == precision) & (euler["dt"] == dt)]
+        axes.axhline(0, color=style.PALE, linewidth=0.8, zorder=0)
+        parts.draw_curves(axes, rows.assign(**{name: rows[f"{name}_difference"] for name in "SIR"}))
+        axes.set_title(f"Euler, {precision}, {captions.step(dt)}")
+    for axes in panels[:2]:
+        axes.set_xlabel("")
+    for axes in panels[::2]:
+        axes.set_ylabel(r"At $\Delta t$ minus at $\Delta t/2$ (people)")
+    parts.legend_below(figure)
+    return figure
+
+
+def sir_error_in_time_data(hppc: Hppc, results: Results) -> Data:
+    euler = _euler_days(hppc, results)
+    return {"days": euler[euler["dt"].isin(_steps_drawn(hppc))]}
+
+
+def _steps_drawn(hppc: Hppc) -> list[float]:
+    wanted = hppc.error_in_time.large_dt, hppc.error_in_time.small_dt
+    return [min(hppc.convergence_dts, key=lambda dt: abs(math.log(dt / one))) for one in wanted]
+
+
+def _euler_days(hppc: Hppc, results: Results) -> pd.DataFrame:
+    """Without the days on which an unstable solution has run away."""
+    days = results.tables["days"]
+    return days[(days.method == "euler") & (days.I.abs() < 1e3 * hppc.outbreak.population)]

@@ -1,0 +1,1 @@
+"""A module for each study, with the functions `simulate` and `summarise`."""

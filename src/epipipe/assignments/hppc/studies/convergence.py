@@ -1,0 +1,130 @@
+"""Task 3: the difference between a step and its half, down to where rounding takes over."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats
+from epipipe.assignments.hppc.settings import Hppc
+from epipipe.assignments.hppc.studies.case import Case
+from epipipe.io.answers import Answer
+from epipipe.models import reference_ode
+from epipipe.models.halving import at_step_and_half
+from epipipe.models.ode import Method
+from epipipe.statistics.estimates import Estimate, bounded
+from epipipe.statistics.order import order_of
+from epipipe.statistics.verdicts import checked, measured
+from epipipe.studies.protocol import Job, Products
+
+TASK = "HPPC 3"
+ORDERS: dict[Method, int] = {"rk4": 4, "euler": 1}
+# An order shows only between two limits: on the step in units of the shortest time scale, and on
+# the difference in units of float64's rounding.
+LONGEST_STEP, LEAST_ABOVE_ROUNDING = 0.1, 30
+DIFFERENCES = ["S_difference", "I_difference", "R_difference"]
+MOST_PLAIN_STEPS = 200_000  # about a second of Python
+
+
+def simulate(hppc: Hppc, job: Job) -> Products:
+    case = Case.of(hppc.outbreak)
+
+    def compare(dt: float, method: Method) -> pd.DataFrame:
+        results = at_step_and_half(
+            case.start, case.beta, case.gamma, days=hppc.days, dt=dt, method=method
+        )
+        tables = []
+        for precision, states in results.items():
+            coarse, fine = states.astype(float).swapaxes(0, 1)
+            with np.errstate(invalid="ignore"):  # a long step may have gone off to infinity
+                columns = np.hstack([coarse, coarse - fine])
+            table = pd.DataFrame(columns, columns=[*"SIR", *DIFFERENCES])
+            tables.append(table.assign(time=table.index, precision=precision))
+        return pd.concat(tables).assign(method=method, dt=dt)
+
+    tasks = [(dt, method) for dt in sorted(set(hppc.convergence_dts)) for method in ORDERS]
+    with ThreadPoolExecutor(job.threads) as pool:  # the longest first
+        yield "days", pd.concat(pool.map(compare, *zip(*tasks, strict=True)))
+
+
+def summarise(hppc: Hppc, job: Job) -> Products:
+    case, days = Case.of(hppc.outbreak), job.tables["days"]
+    days["difference"] = days[DIFFERENCES].abs().max(axis=1, skipna=False).fillna(np.inf)
+    largest = days.groupby(["method", "precision", "dt"], as_index=False).difference.max()
+    yield "largest", largest
+
+    double = largest[largest.precision == "float64"]
+    is_short = double["dt"] * max(case.beta, case.gamma) <= LONGEST_STEP
+    usable = double[is_short & (double.difference > _rounding(hppc, double["dt"]))]
+    for method, order in ORDERS.items():
+        rows = usable[usable.method == method]
+        found = order_of(rows["dt"].to_numpy(), rows.difference.to_numpy())
+        quantity = f"order of {method} in float64"
+        span = {"shortest_step": rows["dt"].min(), "longest_step": rows["dt"].max()}
+        answer = checked(TASK, quantity, found, order, by="closed form", **span) if found else None
+        yield f"{method}_order", answer or measured(TASK, quantity, None)
+
+    euler = largest[largest.method == "euler"].pivot(index="dt", columns="precision").difference
+    for name, dt in {"longest": euler.index.max(), "shortest": euler.index.min()}.items():
+        quantity = f"largest difference on halving Δt = {dt:g}, Euler in float64"
+        reference, allowed = _expected_difference(hppc, dt)
+        difference = bounded(euler.float64[dt], 0).allowing(allowed)
+        day = days.query(f"method == 'euler' and precision == 'float64' and dt == {dt}")
+        details = {"day": day.time[day.difference.idxmax()], "in_float32": euler.float32[dt]}
+        answer = checked(
+            TASK, quantity, difference, reference, "people", by="second solver", **details
+        )
+        yield f"euler_difference_{name}_step", answer
+    yield "float32_best_step", _best_step(hppc, euler.float32)
+
+
+def _rounding(hppc: Hppc, dt: Any) -> Any:
+    """A difference that float64's rounding, which adds up like a random walk, stays below."""
+    one_step = np.finfo(float).eps * hppc.outbreak.population
+    return LEAST_ABOVE_ROUNDING * one_step * np.sqrt(hppc.days / dt)
+
+
+def _plain_difference(hppc: Hppc, dt: float, real: type) -> float:
+    case = Case.of(hppc.outbreak)
+
+    def daily(step: float) -> Floats:
+        per_day = round(1 / step)
+        steps = [step] * (hppc.days * per_day)
+        return reference_ode.plain_euler(case.start, case.beta, case.gamma, steps, real)[::per_day]
+
+    coarse, fine = daily(dt), daily(dt / 2)
+    is_finite = np.isfinite([coarse, fine]).all()
+    return float(np.abs(coarse - fine).max()) if is_finite else np.inf
+
+
+def _expected_difference(hppc: Hppc, dt: float) -> tuple[float, float]:
+    """In float64, and how far off that may be. Where Python would take too long, theory serves."""
+    case = Case.of(hppc.outbreak)
+    if hppc.days / dt <= MOST_PLAIN_STEPS:
+        difference = _plain_difference(hppc, dt, float)
+        return difference, _rounding(hppc, dt) + reference_ode.ERROR * difference
+    errors = reference_ode.euler_error_per_step(case.start, case.beta, case.gamma, hppc.days)
+    difference = np.abs(errors).max() * dt / 2
+    # The next term grows with the e-foldings before the peak.
+    second_order = np.log(case.N) * max(case.beta, case.gamma) * dt
+    return difference, _rounding(hppc, dt) + (second_order + 1e-6) * difference
+
+
+def _best_step(hppc: Hppc, difference: pd.Series) -> Answer:
+    quantity = "step below which Euler's difference in float32 grows again"
+    best = _turning_step(difference)
+    steps = difference.index[difference.index >= (best.low if best else 0)]
+    if hppc.days / steps.min() > MOST_PLAIN_STEPS:
+        return measured(TASK, quantity, best, "days")
+    plain = _turning_step(pd.Series({dt: _plain_difference(hppc, dt, np.float32) for dt in steps}))
+    return checked(TASK, quantity, best, plain.value if plain else None, "days", by="second solver")
+
+
+def _turning_step(difference: pd.Series) -> Estimate | None:
+    """Coming from the long steps, the last one before a rise. Its neighbours bound it."""
+    steps, values = difference.index[::-1], difference.to_numpy()[::-1]
+    for at in range(1, len(steps) - 1):
+        if values[at - 1] > values[at] < values[at + 1]:
+            return Estimate(steps[at], steps[at + 1], steps[at - 1], steps[at - 1] - steps[at])
+    return None

@@ -1,0 +1,110 @@
+"""Task 1: Euler's method in limits where the exact answer is known."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats
+from epipipe.assignments.hppc.settings import Hppc
+from epipipe.assignments.hppc.studies.case import Case
+from epipipe.io.answers import Answer
+from epipipe.models import theory
+from epipipe.statistics.estimates import Estimate, bounded, by_step_halving
+from epipipe.statistics.verdicts import checked
+from epipipe.studies.protocol import Job, Products
+
+TASK = "HPPC 1"
+SUBCRITICAL_R0 = 0.5
+SOLVABLE = {"no_transmission": "β = 0", "no_recovery": "γ = 0"}  # I(t) has a closed form
+EPSILON = float(np.finfo(float).eps)
+
+
+def _cases(hppc: Hppc) -> dict[str, Case]:
+    usual = Case.of(hppc.outbreak)
+    return {
+        "no_transmission": usual._replace(beta=0),
+        "no_recovery": usual._replace(gamma=0),
+        "no_infected": usual._replace(S=usual.N, I=0),
+        "subcritical": usual._replace(beta=SUBCRITICAL_R0 * usual.gamma),
+        "usual": usual,
+    }
+
+
+def simulate(hppc: Hppc, job: Job) -> Products:
+    cases = _cases(hppc)
+    for name, case in cases.items():
+        yield "curves", case.curve(hppc.days, hppc.dt, "euler").assign(case=name)
+    for name in SOLVABLE:
+        finer = cases[name].curve(hppc.days, hppc.dt / 2, "euler")
+        yield "curves_at_half_step", finer.assign(case=name)
+    yield "curves", cases["usual"].curve(hppc.days, hppc.dt, "rk4").assign(case="rk4")
+    yield "courses", cases["subcritical"].course(hppc.dt, "euler").assign(case="subcritical")
+    for method in ("euler", "rk4"):
+        yield "courses", cases["usual"].course(hppc.dt, method).assign(case=method)
+
+
+def summarise(hppc: Hppc, job: Job) -> Products:
+    cases = _cases(hppc)
+    curves, finer, courses = (
+        {name: rows.reset_index() for name, rows in job.tables[table].groupby("case")}
+        for table in ("curves", "curves_at_half_step", "courses")
+    )
+    usual, time = cases["usual"], curves["usual"].time.to_numpy()
+
+    exact: dict[str, Floats] = {
+        "no_transmission": usual.I * np.exp(-usual.gamma * time),
+        "no_recovery": usual.N * theory.logistic(usual.I / usual.N, usual.beta * time),
+    }
+    yield "exact", pd.DataFrame({"time": time, **exact})
+    for name, limit in SOLVABLE.items():
+        I = curves[name].I.to_numpy()
+        row = int(np.abs(I - exact[name]).argmax())
+        value = by_step_halving(I[row], finer[name].I[2 * row], 1e-9 * usual.N)
+        quantity = f"I with {limit} on day {time[row]:g}, where it is furthest from exact"
+        yield f"limit_{name}", _limit(quantity, value, exact[name][row])
+
+    change = np.abs(curves["no_infected"][[*"SIR"]].to_numpy() - cases["no_infected"].start).max()
+    quantity = "largest change of S, I or R with I(0) = 0"
+    yield "limit_no_infected", _limit(quantity, bounded(change, 0), 0)
+
+    for name, case, measure, quantity in (
+        (
+            "subcritical",
+            cases["subcritical"],
+            "never_infected",
+            f"S(∞) with β/γ = {SUBCRITICAL_R0}",
+        ),
+        ("euler", usual, "peak", "highest I by Euler's method"),
+        ("rk4", usual, "peak", "highest I by Runge–Kutta"),
+    ):
+        value, reference = case.estimates(courses[name])[measure], case.exact_course()[measure]
+        yield f"limit_{name}", _limit(quantity, value, reference)
+
+    infections = hppc.dt * usual.beta * usual.I * usual.S / usual.N
+    recoveries = hppc.dt * usual.gamma * usual.I
+    by_hand = {"S": -infections, "I": infections - recoveries, "R": recoveries}
+    for name, reference in by_hand.items():
+        value = bounded(curves["usual"][name].diff()[1], 4 * EPSILON * usual.N)
+        quantity = f"change of {name} in the first step"
+        yield f"limit_one_step_{name.lower()}", _limit(quantity, value, reference)
+
+    drift = (curves["usual"][[*"SIR"]].sum(axis=1) - usual.N).abs().max()
+    rounding = 2 * len(time) * math.ulp(usual.N)  # if every step rounded the same way
+    quantity = "largest distance of S + I + R from N"
+    yield "limit_conservation", _limit(quantity, bounded(drift, rounding), 0)
+
+    for name, method in {"usual": "euler", "rk4": "rk4"}.items():
+        yield "orbit", _off_orbit(usual, curves[name]).assign(method=method)
+
+
+def _limit(quantity: str, value: Estimate, exact: float) -> Answer:
+    return checked(TASK, quantity, value, exact, "people", by="closed form")
+
+
+def _off_orbit(case: Case, curve: pd.DataFrame) -> pd.DataFrame:
+    """The exact solution has βI + βS − γN ln S constant, which gives I for each S."""
+    with np.errstate(all="ignore"):  # β = 0 has no such orbit
+        slowing = np.divide(case.gamma * case.N, case.beta) * np.log(curve.S / case.S)
+    distance = (curve.I - (case.I + case.S - curve.S + slowing)).abs()
+    return pd.DataFrame({"time": curve.time, "distance": distance})

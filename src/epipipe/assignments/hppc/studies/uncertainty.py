@@ -1,0 +1,79 @@
+"""The report's question on rates that are uncertain, and that do not stay constant."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats
+from epipipe.assignments.hppc.settings import Hppc, Uncertainty
+from epipipe.assignments.hppc.studies.case import Case
+from epipipe.models import reference_ode
+from epipipe.models.sir_ode import summit
+from epipipe.models.sweep import sweep_sir
+from epipipe.statistics.estimates import by_step_halving, median
+from epipipe.statistics.outbreaks import HIGH, LOW
+from epipipe.statistics.verdicts import checked, measured
+from epipipe.studies.protocol import Job, Products
+
+TASK = "HPPC report"
+QUANTILES = {"low": LOW, "lower": 0.25, "median": 0.5, "upper": 0.75, "high": HIGH}
+
+
+def _share_of_beta(spread: Uncertainty, time: Floats) -> Floats:
+    left = spread.final_beta_share
+    return left + (1 - left) * 0.5 ** (time / spread.half_life)
+
+
+def simulate(hppc: Hppc, job: Job) -> Products:
+    case, spread = Case.of(hppc.outbreak), hppc.uncertainty
+    draws = job.generator().lognormal(
+        0, [spread.beta_spread, spread.gamma_spread], (spread.samples, 2)
+    )
+    beta, gamma = (draws * [case.beta, case.gamma]).T
+    sweep = sweep_sir(case.start, beta, gamma, hppc.days)
+    day, peak = np.transpose([summit(curve.astype(float)) for curve in sweep.I.T])
+    yield "samples", pd.DataFrame({"beta": beta, "gamma": gamma, "peak_day": day, "peak": peak})
+    for name, people in zip("SIR", sweep.states, strict=True):
+        levels = np.quantile(people, list(QUANTILES.values()), axis=1)
+        band = pd.DataFrame(dict(zip(QUANTILES, levels, strict=True)))
+        yield "bands", band.assign(time=sweep.time, compartment=name)
+
+    falling = partial(_share_of_beta, spread)
+    yield "constant", case.curve(hppc.days, hppc.dt, "rk4")
+    for name, dt in {"falling": hppc.dt, "falling_at_half_step": hppc.dt / 2}.items():
+        curve = case.curve(hppc.days, dt, "rk4", beta_factor=falling)
+        yield name, curve.assign(beta=case.beta * falling(curve.time.to_numpy()))
+
+
+def summarise(hppc: Hppc, job: Job) -> Products:
+    case, samples = Case.of(hppc.outbreak), job.tables["samples"]
+    low, high = samples.peak.quantile([LOW, HIGH])
+    details = {"percentile_2_5": low, "percentile_97_5": high}
+    quantity, peak = f"median of the highest I by day {hppc.days}", median(samples.peak)
+    if (rising := (samples.peak_day == hppc.days).mean()) < 0.25:
+        # The peak grows with β/γ alone, whose median is that of the central rates. Samples that
+        # have yet to peak can lower the median only by their share of the ranks.
+        cut_short = samples.peak.quantile(0.5 + rising) - peak.value
+        between_days = case.N * max(case.beta, case.gamma) ** 3 / 16
+        peak, exact = peak.allowing(cut_short + between_days), case.exact_course()["peak"]
+        answer = checked(TASK, quantity, peak, exact, "people", by="closed form", **details)
+        yield "uncertain_peak", answer
+    else:
+        yield "uncertain_peak", measured(TASK, quantity, peak, "people", **details)
+
+    curves = job.tables["falling"], job.tables["falling_at_half_step"]
+    time = np.linspace(0, hppc.days, 10 * len(curves[0]))
+    falling = partial(_share_of_beta, hppc.uncertainty)
+    S, I, _ = reference_ode.scipy_sir(case.start, case.beta, case.gamma, time, falling).T
+    between_steps = case.N * (max(case.beta, case.gamma) * hppc.dt) ** 2 / 16
+    peak = by_step_halving(*(summit(curve.I.to_numpy())[1] for curve in curves))
+    spared = by_step_halving(*(curve.S.iloc[-1] for curve in curves))
+    for name, words, estimate, reference in (
+        ("peak", "highest I by", peak.allowing(between_steps), I.max()),
+        ("susceptible", "S on", spared, S[-1]),
+    ):
+        quantity = f"{words} day {hppc.days}, with a falling β"
+        estimate = estimate.allowing(reference_ode.ERROR * case.N)
+        answer = checked(TASK, quantity, estimate, reference, "people", by="second solver")
+        yield f"falling_beta_{name}", answer

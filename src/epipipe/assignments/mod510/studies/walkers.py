@@ -1,0 +1,66 @@
+"""What the studies of the walkers share: ensembles in pieces, and their summaries."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import pandas as pd
+
+from epipipe.arrays import Ints
+from epipipe.assignments.mod510.reference import plain_walk
+from epipipe.assignments.mod510.settings import Mod510
+from epipipe.models.ensemble import Ensemble
+from epipipe.models.walk import count_in_pieces
+from epipipe.models.walk_parameters import Walk
+from epipipe.studies.protocol import Job
+
+PLAIN_WORK = 10_000  # moves that the plain simulation makes for each run of the ensemble
+FEWEST_PLAIN_RUNS = 4
+
+
+def on_the_lattice(project: Mod510, **changes: float) -> Walk:
+    return Walk(**project.lattice.model_dump() | changes)
+
+
+def ensemble_in_pieces(
+    walk: Walk, runs: int, job: Job, case: str, every: int = 1
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The table named `case`, with a row `every` so many steps and one for the last."""
+    for piece in count_in_pieces(walk, Ensemble(runs, **job.ensemble(case))):
+        yield case, _thinned(piece, every)
+
+
+def checked_ensemble(
+    walk: Walk, runs: int, job: Job, case: str, every: int = 1
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The same, and in the table `plain` some runs of the plain simulation to hold it against."""
+    yield from ensemble_in_pieces(walk, runs, job, case, every)
+    work = walk.steps * max(walk.population, walk.nx * walk.ny / 4)
+    fewer = max(FEWEST_PLAIN_RUNS, math.ceil(runs * min(PLAIN_WORK / work, 1)))
+    plain = plain_walk(walk, runs=fewer, rng=job.generator(case))
+    yield "plain", _thinned(plain, every).assign(case=case)
+
+
+def _thinned(runs: pd.DataFrame, every: int) -> pd.DataFrame:
+    return runs[(runs.step % every == 0) | (runs.step == runs.step.max())]
+
+
+def read_runs(job: Job, case: str, *columns: str) -> tuple[Ints, dict[str, Ints]]:
+    """The steps, and each column as [run, step]."""
+    return _by_run(pd.concat(job.tables.pieces(case, ["step", *columns])), columns)
+
+
+def read_plain(job: Job, case: str, *columns: str) -> dict[str, Ints]:
+    return _by_run(job.tables["plain"].query(f"case == '{case}'"), columns)[1]
+
+
+def _by_run(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Ints, dict[str, Ints]]:
+    steps = table.step.unique()
+    return steps, {name: table[name].to_numpy().reshape(-1, len(steps)) for name in columns}
+
+
+def spreads(steps: Ints, counts: Mapping[str, Ints]) -> pd.DataFrame:
+    """The sample mean and standard deviation of each count at each step."""
+    return pd.concat(
+        pd.DataFrame({"name": name, "step": steps, "mean": x.mean(0), "sd": x.std(0, ddof=1)})
+        for name, x in counts.items()
+    )

@@ -1,0 +1,1 @@
+"""A module for each study, with a function for each of its figures."""

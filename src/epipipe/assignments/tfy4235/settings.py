@@ -1,0 +1,212 @@
+"""The settings of the TFY4235 exam. config/config.yaml says what each one means."""
+
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from epipipe.models.checks import MOST_PEOPLE
+from epipipe.models.parameters import SEIIaR
+from epipipe.settings import (
+    AtLeastOne,
+    Conflict,
+    Count,
+    Fraction,
+    NonNegative,
+    Number,
+    OpenFraction,
+    People,
+    Positive,
+    Runs,
+    Section,
+    Step,
+    SweepPoints,
+)
+
+MOST_PANELS = 20  # these studies draw a panel a town
+LONGEST_NAME = 30
+
+
+def _at_most(section: Section, key: str, population: int) -> None:
+    if (value := getattr(section, key)) > population:
+        raise Conflict(key, value, f"is more than the population of {population:,}")
+
+
+class Sir(Section):
+    beta: NonNegative
+    tau: Positive
+
+    @property
+    def r0(self) -> float:
+        return self.beta * self.tau
+
+
+class Ode(Section):
+    dt: Step
+    infected_fraction: OpenFraction
+
+
+class FlattenCurve(Section):
+    higher_beta: NonNegative
+    lower_beta: NonNegative
+
+
+class PeakThreshold(Section):
+    limit: OpenFraction
+    largest_beta: Positive
+    points: SweepPoints
+
+
+class Vaccination(Section):
+    points: SweepPoints
+
+
+class SirOutbreak(Section):
+    population: People
+    infected: AtLeastOne
+    runs: Runs
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _at_most(self, "infected", self.population)
+        return self
+
+
+class Timestep(Section):
+    dts: Annotated[tuple[Step, ...], Field(min_length=1)]
+    runs: Runs
+
+
+class Extinction(Section):
+    population: People
+    most_infected: AtLeastOne
+    runs: Runs
+    neglected_chance: OpenFraction
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _at_most(self, "most_infected", self.population)
+        return self
+
+
+class Seiiar(Section):
+    beta: NonNegative
+    r_s: NonNegative
+    r_a: NonNegative
+    f_s: Fraction
+    tau_e: Positive
+    tau_i: Positive
+
+    @property
+    def params(self) -> SEIIaR:
+        return SEIIaR(**self.model_dump())
+
+
+class SeiiarOutbreak(Section):
+    population: People
+    exposed: AtLeastOne
+    runs: Runs
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _at_most(self, "exposed", self.population)
+        return self
+
+
+class Isolation(SeiiarOutbreak):
+    points: SweepPoints
+    first_day: Count
+    last_day: AtLeastOne
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last_day <= self.first_day:
+            raise Conflict(
+                "last_day", self.last_day, f"should be after first_day, {self.first_day}"
+            )
+        return self
+
+
+class CommuterChecks(SeiiarOutbreak):
+    other_population: People
+
+
+class CommuterOutbreak(Section):
+    exposed: AtLeastOne
+    exposed_town: Count
+    runs: Runs
+
+    def check_against(self, diagonal: Sequence[int]) -> None:
+        town = self.exposed_town
+        if town >= len(diagonal):
+            raise Conflict("exposed_town", town, f"should be from 0 to {len(diagonal) - 1}")
+        if self.exposed > diagonal[town]:
+            reason = f"is more than the {diagonal[town]:,} who live and work in town {town}"
+            raise Conflict("exposed", self.exposed, reason)
+
+
+def _one_line(name: str) -> str:
+    if not name.isprintable() or not name.strip():
+        raise ValueError("should be one line of visible text")
+    return name
+
+
+TownName = Annotated[
+    str, Field(max_length=LONGEST_NAME, coerce_numbers_to_str=True), AfterValidator(_one_line)
+]
+
+
+class Towns(CommuterOutbreak):
+    matrix: Annotated[tuple[tuple[Count, ...], ...], Field(min_length=1, max_length=MOST_PANELS)]
+    names: tuple[TownName, ...] | None
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return self.names or [f"Town {town + 1}" for town in range(len(self.matrix))]
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        for number, row in enumerate(self.matrix):
+            if len(row) != len(self.matrix):
+                reason = f"should have {len(self.matrix)} entries, one for each row of the matrix"
+                raise Conflict(f"matrix[{number}]", list(row), reason)
+        if self.names is not None and len(self.names) != len(self.matrix):
+            reason = f"should have {len(self.matrix)} entries, one for each row of the matrix"
+            raise Conflict("names", list(self.names), reason)
+        if sum(map(sum, self.matrix)) > MOST_PEOPLE:
+            raise Conflict("matrix", self.matrix, f"holds more than {MOST_PEOPLE:,} people")
+        self.check_against([row[town] for town, row in enumerate(self.matrix)])
+        return self
+
+
+class Norway(CommuterOutbreak):
+    infected_above: Count
+    travel_divisor: Annotated[Number, Field(ge=1)]
+
+
+class Exam(Section):
+    days: AtLeastOne
+    dt: Step
+    runs_drawn: AtLeastOne
+    early_days: AtLeastOne
+    sir: Sir
+    ode: Ode
+    flatten_curve: FlattenCurve
+    peak_threshold: PeakThreshold
+    vaccination: Vaccination
+    stochastic_sir: SirOutbreak
+    timestep: Timestep
+    extinction: Extinction
+    seiiar: Seiiar
+    one_town: SeiiarOutbreak
+    isolation: Isolation
+    two_towns: Towns
+    commuter_checks: CommuterChecks
+    ten_towns: Towns
+    norway: Norway
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.early_days > self.days:
+            raise Conflict("early_days", self.early_days, f"is more than days, {self.days}")
+        return self

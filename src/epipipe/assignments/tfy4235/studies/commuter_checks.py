@@ -1,0 +1,82 @@
+"""2D b: special matrices, for which the commuter model must reduce to one population."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Ints
+from epipipe.assignments.tfy4235.settings import CommuterChecks, Exam
+from epipipe.models.commuter import simulate_commuter
+from epipipe.models.seiiar import simulate_seiiar
+from epipipe.statistics.estimates import bounded, difference_of_means
+from epipipe.statistics.outbreaks import band, peaks
+from epipipe.statistics.verdicts import checked
+from epipipe.studies.protocol import Job, Products
+
+MIXED_TOWNS = 10
+ONE_POPULATION = "one_population"
+
+
+class Case(NamedTuple):
+    matrix: Ints
+    exposed: dict[Any, Any]  # people by (home, work)
+    cut_off_town: int | None = None  # one that the infection cannot reach
+
+
+def _cases(checks: CommuterChecks) -> dict[str, Case]:
+    N, other, exposed = checks.population, checks.other_population, checks.exposed
+    return {
+        "one_town": Case(np.array([[N]]), {(0, 0): exposed}),
+        "no_commuters": Case(np.array([[N, 0], [0, other]]), {(0, 0): exposed}, 1),
+        # The towns swap people each morning and never meet, unless rows and columns are confused.
+        "everyone_commutes": Case(np.array([[0, N], [other, 0]]), {(0, 1): exposed}, 1),
+        # Many small cells, which the engine handles person by person.
+        "evenly_mixed": Case(_spread(N), dict(np.ndenumerate(_spread(exposed)))),
+    }
+
+
+def _spread(people: int) -> Ints:
+    """As even a matrix as whole numbers allow, the remainder going along the diagonals."""
+    home, work = np.indices((MIXED_TOWNS, MIXED_TOWNS))
+    turn = (work - home) % MIXED_TOWNS * MIXED_TOWNS + home
+    counts: Ints = people // turn.size + (turn < people % turn.size)
+    return counts
+
+
+def simulate(exam: Exam, job: Job) -> Products:
+    checks = exam.commuter_checks
+    shared: dict[str, Any] = {
+        "params": exam.seiiar.params,
+        "days": exam.days,
+        "dt": exam.dt,
+        "runs": checks.runs,
+    }
+    runs = simulate_seiiar(checks.population, checks.exposed, **shared, **job.ensemble())
+    yield ONE_POPULATION, runs
+    for name, case in _cases(checks).items():
+        runs = simulate_commuter(case.matrix, exposed=case.exposed, **shared, **job.ensemble(name))
+        yield "runs", runs.assign(case=name)
+
+
+def summarise(exam: Exam, job: Job) -> Products:
+    single, cases = job.tables[ONE_POPULATION], _cases(exam.commuter_checks)
+    yield (
+        "bands",
+        band(single.I + single.Ia, single.time).assign(case=ONE_POPULATION, cut_off=False),
+    )
+    single_peaks = peaks(single).height
+    for name, runs in job.tables["runs"].groupby("case", sort=False):
+        words, is_cut_off = name.replace("_", " "), runs.town == cases[name].cut_off_town
+        reached = runs[~is_cut_off].groupby(["run", "time"], as_index=False)[["I", "Ia"]].sum()
+        yield "bands", band(reached.I + reached.Ia, reached.time).assign(case=name, cut_off=False)
+        excess = difference_of_means(peaks(reached).height, single_peaks)
+        quantity = f"{words}: mean peak of I + Ia less that of one population"
+        answer = checked("2D b", quantity, excess, 0, "people", by="special case")
+        yield f"commuter_{name}_peak_excess", answer
+        if is_cut_off.any():
+            town = runs[is_cut_off]
+            yield "bands", band(town.I + town.Ia, town.time).assign(case=name, cut_off=True)
+            leak = bounded(exam.commuter_checks.other_population - town.S.min(), 0)
+            quantity = f"{words}: most infected in any run, in the town that is cut off"
+            answer = checked("2D b", quantity, leak, 0, "people", by="special case")
+            yield f"commuter_{name}_leak", answer

@@ -1,0 +1,39 @@
+"""The plain simulation that the SEIIaR studies are held against."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from epipipe.assignments.tfy4235.reference import plain_commuter
+from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.io.answers import Answer
+from epipipe.statistics.outbreaks import median_peak_day, peak_days
+from epipipe.statistics.two_samples import same_median
+from epipipe.statistics.verdicts import measured
+
+RUNS = 200  # enough to bound the median of as few as five of ours
+
+
+def plain_runs(
+    exam: Exam,
+    matrix: ArrayLike,
+    town: int,
+    exposed: int,
+    rng: np.random.Generator,
+    runs: int = RUNS,
+) -> pd.DataFrame:
+    start, params = {(town, town): exposed}, exam.seiiar.params
+    return plain_commuter(matrix, start, params, days=exam.days, dt=exam.dt, runs=runs, rng=rng)
+
+
+def peak_day(task: str, quantity: str, runs: pd.DataFrame, plain: pd.DataFrame) -> Answer:
+    days, last_day = peak_days(runs), runs.time.max()
+    answer = measured(
+        task,
+        quantity,
+        median_peak_day(days, last_day),
+        "day",
+        standard_deviation_of_runs=days.std(),
+        runs_with_any_infected=len(days),
+    )
+    return same_median(answer, len(days), peak_days(plain), ceiling=last_day)

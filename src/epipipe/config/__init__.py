@@ -1,1 +1,0 @@
-"""The shape and the bounds of config/config.yaml."""

@@ -1,1 +1,0 @@
-"""Files: the ones that people bring, Parquet, stand-ins and downloads."""

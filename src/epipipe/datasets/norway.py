@@ -1,0 +1,37 @@
+"""Norway's commuter matrix: the file in data_dir if it is there, else the stand-in."""
+
+import hashlib
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Ints
+from epipipe.datasets.municipalities import municipalities
+from epipipe.datasets.synthetic_norway import norway_stand_in
+from epipipe.errors import InputError
+from epipipe.io.published import NORWAY_MATRIX, REMEDY
+from epipipe.io.reading.matrix_file import matrix_from_file
+from epipipe.io.reading.options import Reading
+
+
+class Norway(NamedTuple):
+    counts: Ints
+    stand_in: bool
+    sha256: str  # of the file, or of the stand-in's counts
+
+
+def load_norway(data_dir: Path) -> Norway:
+    if not (path := NORWAY_MATRIX.find(data_dir)):
+        counts = norway_stand_in()
+        return Norway(counts, True, hashlib.sha256(counts.tobytes()).hexdigest())
+    try:
+        matrix = matrix_from_file(path, Reading())
+    except InputError as error:
+        raise InputError(f"{error}. {REMEDY}") from None
+    towns, places = len(matrix.names), municipalities()
+    if towns != len(places.names):
+        raise InputError(f"{path} has {towns} towns, and Norway has {len(places.names)}. {REMEDY}")
+    if matrix.is_named and matrix.names not in (places.names, places.codes, places.labels):
+        raise InputError(f"{path} names other towns than Norway's, or in another order. {REMEDY}")
+    return Norway(np.asarray(matrix), False, NORWAY_MATRIX.state(data_dir))

@@ -1,1 +1,0 @@
-"""Tables in, a Figure out. A function bears the id of its figure."""

@@ -1,1 +1,0 @@
-"""Figures of the NTNU TFY4235 exam of 2021, a module a study."""

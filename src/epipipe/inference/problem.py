@@ -1,0 +1,82 @@
+"""The least-squares problem of one outbreak under one kind of noise."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from epipipe.arrays import Floats
+from epipipe.inference.noise import NOISES
+from epipipe.inference.unknowns import Unknowns
+from epipipe.models.ode import FINE_STEP, Solution, grid_through, integrate
+
+ROUGH_STEP = 5 * FINE_STEP  # enough to rank guesses
+NUDGE = 1e-7  # of a logarithm, for the derivatives
+GUESSES, STARTS = 1024, 4
+MOST_VALUES_AT_ONCE = 2_000_000
+
+
+class Optimum(NamedTuple):
+    x: Floats
+    squares: float  # the sum of the squared residuals
+
+
+class Problem:
+    def __init__(self, time: Floats, counts: Floats, unknowns: Unknowns, noise: str) -> None:
+        """`time[0]` is the start. `counts` is [compartment, time], with NaN for the gaps."""
+        self.time, self.unknowns, self.noise = time, unknowns, noise
+        # Relative noise cannot turn a count into 0, so zeros tell it nothing.
+        self.used = counts > 0 if noise == "relative" else ~np.isnan(counts)
+        self.observed = counts[self.used]
+        # The residual of a 100 % error in the largest count.
+        self.unit = float(self.observed.max() ** (1 - NOISES[noise].power))
+
+    def solution(self, x: Floats, time: Floats, step: float = FINE_STEP) -> Solution:
+        """For x[unknown, case]. All cases share their steps, so their differences are smooth."""
+        start, beta, gamma = self.unknowns.values(x)
+        return integrate(start, beta, gamma, grid_through(time, step / max(*beta, *gamma)))
+
+    def residuals(self, x: Floats, step: float = FINE_STEP) -> Floats:
+        """[observation, case] for x[unknown, case]."""
+        model = self.solution(x, self.time, step).states[self.used]
+        return NOISES[self.noise].residuals(self.observed[:, None], model)
+
+    def derivatives(self, x: Floats, directions: Floats) -> Floats:
+        """Of the residuals along each column of `directions`, from one sweep."""
+        inwards = np.where(directions.T @ (self.unknowns.upper - x < NUDGE), -NUDGE, NUDGE)
+        residuals = self.residuals(np.column_stack([x, x[:, None] + directions * inwards]))
+        slopes: Floats = (residuals[:, 1:] - residuals[:, :1]) / inwards
+        return slopes
+
+    def optima(self) -> list[Optimum]:
+        """Descents from the best of many guesses, the lowest first."""
+        guesses = self.unknowns.guesses(GUESSES)
+        parts = min(GUESSES, 1 + self.used.size * GUESSES // MOST_VALUES_AT_ONCE)
+        squares = np.concatenate(
+            [
+                (self.residuals(part, ROUGH_STEP) ** 2).sum(axis=0)
+                for part in np.array_split(guesses, parts, axis=1)
+            ]
+        )
+        found = [self.descend(x) for x in guesses.T[np.argsort(squares)[:STARTS]]]
+        return sorted(found, key=lambda optimum: optimum.squares)
+
+    def descend(self, x: Floats, held: str | None = None) -> Optimum:
+        """The nearest minimum, with "beta", "gamma" or their ratio "r0" held as it is in x."""
+        free = np.arange(len(x)) != {None: -1, "beta": 0, "gamma": 1, "r0": 0}[held]
+        directions = np.eye(len(x))[:, free]
+        if held == "r0":
+            directions[0, 0] = 1  # β follows γ
+        fixed = x - directions @ x[free]
+        bounds = self.unknowns.lower[free], self.unknowns.upper[free]
+        found = least_squares(
+            lambda z: self.residuals((fixed + directions @ z)[:, None])[:, 0] / self.unit,
+            np.clip(x[free], *bounds),
+            lambda z: self.derivatives(fixed + directions @ z, directions) / self.unit,
+            bounds,
+            ftol=1e-7,
+            xtol=1e-10,
+            gtol=1e-15,
+            max_nfev=200,
+        )
+        return Optimum(fixed + directions @ found.x, 2 * found.cost * self.unit**2)

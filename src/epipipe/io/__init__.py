@@ -1,0 +1,1 @@
+"""Reading and writing files: people's own tables, Parquet results and downloads."""

@@ -1,0 +1,116 @@
+"""Finds the table in a matrix's file, between its titles and its footnotes."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from epipipe.arrays import Ints
+from epipipe.errors import InputError
+from epipipe.io.reading.cells import is_number
+from epipipe.io.reading.grid import EMPTY, ENOUGH_ROWS, Grid
+from epipipe.io.reading.labels import are_alike, is_list_header, is_total, is_word
+
+_WRONGLY_SPLIT = re.compile(r"[;\t]|,$|,\d|\d,|\d \d")
+_FOOTNOTE = re.compile(r"((source|note|kilde|quelle)s?:.*|\S+:)", re.IGNORECASE | re.DOTALL)
+
+
+def matrix_likeness(rows: list[list[str]]) -> float:
+    """Rows with a number beside another cell count, but little if a cell looks wrongly split."""
+    score = 0.0
+    for row in rows:
+        others = [cell for cell in row if cell and not is_number(cell)]
+        if len(others) < sum(map(bool, row)) > 1:
+            score += 0.1 if any(map(_WRONGLY_SPLIT.search, others)) else 1
+    return score
+
+
+def find_block(grid: Grid) -> Grid:
+    """A rectangle. What is left out is noted, and a row that does not fit is an error."""
+    widths, first, end = _widths(grid), 0, len(grid.cells)
+    usual, uses = _usual_width(grid, widths), np.bincount(grid.cells.ravel())
+    while first + 1 < end and not grid.has_header and _is_title(grid, first, usual, uses):
+        first += 1
+    while first + 1 < end and not grid.has_header and _is_footnote(grid, end - 1, usual, uses):
+        end -= 1
+    grid.note_left_out([*grid.row_numbers[:first], *grid.row_numbers[end:]], "titles or footnotes")
+    block = grid.part(slice(first, end))
+    margin = int(block.cells.any(axis=0).argmax())
+    return _as_rectangle(_with_corner(block.part(columns=slice(margin, None))))
+
+
+def _widths(grid: Grid) -> Ints:
+    """Of each row, up to its last cell that is not empty."""
+    widths: Ints = grid.cells.shape[1] - (grid.cells[:, ::-1] != EMPTY).argmax(axis=1)
+    return widths
+
+
+def _usual_width(grid: Grid, widths: Ints) -> int:
+    """The most common among the rows of several cells with a number, and then the first."""
+    grid, widths = grid.part(slice(ENOUGH_ROWS)), widths[:ENOUGH_ROWS]
+    is_data = grid.where(is_number).any(axis=1) & (np.count_nonzero(grid.cells, axis=1) > 1)
+    widths = widths[is_data] if is_data.any() else widths
+    return int(widths[np.bincount(widths)[widths].argmax()])
+
+
+def _is_prose(grid: Grid, row: int, uses: Ints) -> bool:
+    """A row of the table has no words, or words that come again, as the names of towns do."""
+    cells, times = np.unique(grid.cells[row], return_counts=True)
+    are_words = [is_word(text) for text in grid.words(cells)]
+    return any(are_words) and bool((uses[cells] == times)[are_words].all())
+
+
+def _is_title(grid: Grid, row: int, usual: int, uses: Ints) -> bool:
+    this, below = (grid.words(np.trim_zeros(grid.cells[at], "b")) for at in (row, row + 1))
+    if is_list_header(this) and len(this) <= grid.lengths[row + 1] and not is_list_header(below):
+        return False
+    has_header_below = not any(map(is_number, below)) or _has_corner(grid, row + 1)
+    if 1 < sum(map(is_number, this)) >= len(this) - 2:  # a name and its counts
+        return False
+    is_short = sum(map(bool, this)) == 1 < usual
+    return _is_prose(grid, row, uses) and (is_short or len(this) != usual or has_header_below)
+
+
+def _has_corner(grid: Grid, row: int) -> bool:
+    """Whether the row begins further to the right than the next, as the names on top may."""
+    starts = (grid.cells[row : row + 2] != EMPTY).argmax(axis=1)
+    return bool(starts[0] > starts[-1])
+
+
+def _is_footnote(grid: Grid, row: int, usual: int, uses: Ints) -> bool:
+    cells = [text for text in grid.words(grid.cells[row]) if text]
+    if _FOOTNOTE.fullmatch(cells[0]) and not is_total(cells[0]):
+        return True
+    stands_apart = grid.row_numbers[row] > grid.row_numbers[row - 1] + 1
+    is_sentence = " " in cells[0] or (grid.separator == "space" and len(cells) > usual)
+    is_text = not any(map(is_number, cells)) and len(cells) != usual
+    return is_text and (stands_apart or is_sentence) and _is_prose(grid, row, uses)
+
+
+def _with_corner(grid: Grid) -> Grid:
+    """R leaves out the cell above the names of the rows, and between spaces it cannot be seen."""
+    top, widths = np.trim_zeros(grid.cells[0], "b"), _widths(grid)
+    if len(widths) == 1 or len(top) != _usual_width(grid, widths) - 1 or not top.all():
+        return grid
+    is_header = len(top) >= len(widths) - 2 and len(np.unique(top)) == len(top)
+    if not is_header or not are_alike(grid, top, grid.cells[1:, 0]):
+        return grid
+    cells, lengths = grid.cells.copy(), grid.lengths.copy()
+    cells[0], lengths[0] = np.roll(cells[0], 1), lengths[0] + 1
+    return replace(grid, cells=cells, lengths=lengths)
+
+
+def _as_rectangle(grid: Grid) -> Grid:
+    widths = _widths(grid)
+    width = _usual_width(grid, widths)
+    # Where cells are left empty, rows may end early.
+    if widths[0] > width or (grid.cells[1:-1, :width] == EMPTY).any():
+        width = max(width, int(min(widths.max(), grid.lengths.min())))
+    if (is_ragged := (widths > width) | (grid.lengths < width)).any():
+        row = int(is_ragged.argmax())
+        raise InputError(
+            f"{grid.place(row, min(widths[row], width))}: the row has {widths[row]} "
+            f"cell{'s' * int(widths[row] > 1)}, where the others have {width}"
+            + (" (a name with a space needs quotes)" if grid.separator == "space" else "")
+        )
+    return grid.part(columns=slice(width))

@@ -1,0 +1,91 @@
+"""What the words in a matrix's file mean: titles of columns, totals and names of towns."""
+
+import re
+import unicodedata
+
+import numpy as np
+
+from epipipe.arrays import Ints
+from epipipe.errors import InputError
+from epipipe.io.reading.cells import is_gap, is_number
+from epipipe.io.reading.grid import EMPTY, ENOUGH_ROWS, Grid
+from epipipe.models.towns import name_key, numbered
+
+# In English, the Scandinavian languages, German and Dutch.
+ROLES = {
+    "from": re.compile(
+        r"from|orig(in)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|wo[ho]n\w*"
+    ),
+    "to": re.compile(
+        r"to|dest(ination)?|work(place|s)?|w|target|dst|j|col|til|arbe[ijt]\w*|werk\w*"
+    ),
+    "count": re.compile(
+        r"counts?|people|persons|personer|commuters|workers|flows?|trips|value|weight|number|n"
+        r"|total|antall?|anzahl|pendle\w*"
+    ),
+}
+_TOTAL = re.compile(r"((grand|row|column) )?(total[st]?|sum(me)?|all|i alt|(ins)?gesamt):?")
+
+
+def role(title: str) -> str | None:
+    """What a column of a list holds, if a word in its title says so and none says otherwise."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
+    found = {name for name, known in ROLES.items() if any(map(known.fullmatch, words))}
+    return found.pop() if len(found) == 1 else None
+
+
+def is_list_header(titles: list[str]) -> bool:
+    return not any(map(is_number, titles)) and {"from", "to"} <= set(map(role, titles))
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label.lower()))
+
+
+def is_word(text: str) -> bool:
+    return not is_number(text) and not is_gap(text)
+
+
+def are_names(grid: Grid) -> bool:
+    """Whether these cells cannot be counts: most are words, or a code begins with 0."""
+    grid = grid.part(slice(ENOUGH_ROWS))
+    is_code = grid.where(re.compile(r"0\d+").fullmatch)
+    return bool(is_code.any() or grid.where(is_word).sum() > grid.cells.size / 2)
+
+
+def are_alike(grid: Grid, first: Ints, second: Ints) -> bool:
+    """Whether two lines of cells could name the same towns."""
+    one, other = (grid.words(np.unique(cells)) for cells in (first, second))
+    half = max(len(one), len(other), 1) / 2
+    if min(len(one), len(other)) < half:
+        return False
+    return len({*map(name_key, one)} & {*map(name_key, other)} - {""}) >= half
+
+
+def check_names(grid: Grid) -> None:
+    if (is_missing := grid.cells == EMPTY).any():
+        raise InputError(
+            f"{grid.first(is_missing)} should be the name of a town; if cells were merged, repeat "
+            "the name in each"
+        )
+    if (is_several_rows := grid.where(re.compile(r"\d\W*\n|\n.*[,;\t]").search)).any():
+        raise InputError(f"{grid.first(is_several_rows)} runs over rows; is a quote left open?")
+
+
+def town_name(text: str) -> str:
+    """On one line. A program that writes all numbers alike makes 12.0 or 1.2e+01 of town 12."""
+    if re.fullmatch(r"\d+\.0|\d\.\d+e\+\d\d", text) and float(text).is_integer():
+        return str(int(float(text)))
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def wrong_total(cell: str, expected: float) -> InputError:
+    return InputError(
+        f"{cell} is a total, but the counts add up to {expected:,.0f}; mend the counts, or delete "
+        "the totals"
+    )
+
+
+def are_counted(names: list[str]) -> bool:
+    """Whether they are 0, 1, 2 … or 1, 2, 3 …, as programs label rows that have no names."""
+    return tuple(names) in (numbered(len(names)), numbered(len(names), 1))

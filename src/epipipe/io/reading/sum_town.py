@@ -1,0 +1,44 @@
+"""Totals under a label that does not say so, such as the name of the whole region."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from epipipe.io.reading.options import Reading
+from epipipe.models.matrix import Matrix
+
+SLACK = 0.05  # of all people: published totals include counts that were rounded or withheld
+
+
+def without_sum_town(matrix: Matrix, reading: Reading) -> Matrix:
+    """Leaves it out, with a warning. In a table without names there is only the warning."""
+    if reading.totals == "keep" or (town := _sum_town(matrix.counts)) is None:
+        return matrix
+    found = f"Town {matrix.names[town]} holds the sums of the others"
+    if not matrix.is_named:
+        warning = f"{found}; if those are totals, delete them."
+        return replace(matrix, warnings=(*matrix.warnings, warning))
+    others = np.delete(np.arange(len(matrix.names)), town)
+    warning = f"{found}: left out as totals. If it is a town, give {reading.option('totals')}."
+    return replace(
+        matrix,
+        counts=matrix.counts[others][:, others],
+        names=tuple(matrix.names[other] for other in others),
+        warnings=(*matrix.warnings, warning),
+    )
+
+
+def _sum_town(counts: Any) -> int | None:
+    """The one with the sums of the rest in its row and its column, of which one may be empty."""
+    residents, workers = counts.sum(axis=1), counts.sum(axis=0)
+    for town in sorted({int(residents.argmax()), int(workers.argmax())}):
+        row, column = counts[[town]].sum(axis=0), counts[:, [town]].sum(axis=1)
+        lines = np.delete([row, column], town, axis=1)
+        sums = np.delete([workers - row, residents - column], town, axis=1)
+        if np.count_nonzero(sums, axis=1).min() < 2:  # too few to tell sums from chance
+            continue
+        is_sums = np.abs(lines - sums).sum(axis=1) <= SLACK * sums.sum(axis=1)
+        if is_sums.any() and not lines[~is_sums].any():
+            return town
+    return None

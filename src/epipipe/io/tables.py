@@ -1,0 +1,114 @@
+"""Parquet tables that carry, in their metadata, how they were made."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from epipipe.errors import InputError
+from epipipe.io.atomic import written_whole
+from epipipe.version import __version__
+
+FORMAT_VERSION = 1
+METADATA_KEY = b"epipipe"
+
+
+class TableWriter(ExitStack):
+    """Writes named tables, in one piece or several. They appear when the block ends well."""
+
+    def __init__(
+        self,
+        paths: Mapping[str, str | Path],
+        *,
+        parameters: Mapping[str, Any],
+        seed: int,
+        sources: Mapping[str, Mapping[str, Any]],
+    ) -> None:
+        super().__init__()
+        self._paths = paths
+        self._writers: dict[str, pq.ParquetWriter] = {}
+        self._metadata = {
+            "format_version": FORMAT_VERSION,
+            "package_version": __version__,
+            "seed": seed,
+            "parameters": parameters,
+            "sources": sources,
+            "stand_in": any(source["stand_in"] for source in sources.values()),
+        }
+
+    def append(self, name: str, piece: pd.DataFrame) -> None:
+        table = pa.Table.from_pandas(piece, preserve_index=False)
+        if name not in self._writers:
+            schema = table.schema.with_metadata({METADATA_KEY: json.dumps(self._metadata)})
+            partial = self.enter_context(written_whole(Path(self._paths[name])))
+            writer = pq.ParquetWriter(partial, schema, compression="zstd")
+            self._writers[name] = self.enter_context(writer)
+        self._writers[name].write_table(table, row_group_size=max(1, len(table)))
+
+    def finish_empty(self) -> None:
+        """Gives a file without rows or columns to each table that got no piece."""
+        for name in self._paths.keys() - self._writers.keys():
+            self.append(name, pd.DataFrame())
+
+
+def join_tables(parts: Sequence[str], path: Path) -> None:
+    """One below the other, a piece at a time. The first must have rows, and gives the metadata."""
+    schema = pq.read_schema(parts[0])
+    with (
+        written_whole(path) as partial,
+        pq.ParquetWriter(partial, schema, compression="zstd") as writer,
+    ):
+        for part in parts:
+            with pq.ParquetFile(part) as file:
+                for number in range(file.num_row_groups):
+                    if len(piece := file.read_row_group(number)):
+                        writer.write_table(piece, row_group_size=len(piece))
+
+
+class Tables:
+    """The Parquet files among some named paths, each read when it is asked for."""
+
+    def __init__(self, paths: Mapping[str, str | Path]) -> None:
+        self._paths = {name: Path(p) for name, p in paths.items() if Path(p).suffix == ".parquet"}
+        self._metadata = [read_metadata(path) for path in self._paths.values()]
+        self.asked_for: set[str] = set()
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        self.asked_for.add(name)
+        with pq.ParquetFile(self._paths[name]) as file:
+            return file.read().to_pandas()
+
+    def pieces(self, name: str, columns: list[str] | None = None) -> Iterator[pd.DataFrame]:
+        """A table in the pieces that it was written in, so that memory holds one at a time."""
+        with pq.ParquetFile(self._paths[name]) as file:
+            for piece in range(file.num_row_groups):
+                yield file.read_row_group(piece, columns).to_pandas()
+
+    @property
+    def sources(self) -> dict[str, dict[str, Any]]:
+        """The data files, real or stand-in, that any of these tables rests on."""
+        return {name: source for one in self._metadata for name, source in one["sources"].items()}
+
+    @property
+    def stand_in(self) -> bool:
+        return any(one["stand_in"] for one in self._metadata)
+
+
+def read_metadata(path: Path) -> dict[str, Any]:
+    try:
+        metadata: dict[str, Any] = json.loads((pq.read_schema(path).metadata or {})[METADATA_KEY])
+    except (pa.ArrowInvalid, KeyError):
+        raise InputError(
+            f"{path} is damaged or is no epipipe table; delete it, and the pipeline makes it again"
+        ) from None
+    if metadata["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {metadata['format_version']}, and this epipipe reads up "
+            f"to {FORMAT_VERSION}; upgrade epipipe"
+        )
+    return metadata

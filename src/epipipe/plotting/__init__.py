@@ -1,0 +1,1 @@
+"""The common style, parts and file formats of the figures."""

@@ -1,0 +1,52 @@
+"""A fit with its data and residuals."""
+
+import textwrap
+
+from matplotlib.figure import Figure
+
+from epipipe.errors import InputError
+from epipipe.inference.result import Fit
+from epipipe.plotting import parts, style
+from epipipe.plotting.protocol import Data, Results
+
+RESIDUALS = {
+    "relative": "ln(data / fit)",
+    "absolute": "Residual (people)",
+    "poisson": "Deviance residual",
+}
+MARKER = {"S": "o", "I": "s", "R": "^"}
+
+
+def plot_fit(fit: Fit) -> Figure:
+    """The data and curves of a result of `fit_sir`, with its intervals, residuals and warnings."""
+    if not isinstance(fit, Fit):
+        raise InputError(f"fit must be a result of fit_sir; got {type(fit).__name__}")
+    with style.house_style():
+        figure = Figure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
+        curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
+        for name, rows in fit.residuals.groupby("compartment", sort=False):
+            colour, symbol = style.COLOUR[name], style.SYMBOL[name]
+            points = style.POINTS | {"color": colour, "marker": MARKER[name]}
+            curves.plot(rows.time, rows.observed, label=f"{symbol}, observed", **points)
+            line = fit.curve.time, fit.curve[name]
+            curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
+            residuals.plot(rows.time, rows.residual, **points)
+        residuals.axhline(0, **style.GUIDE)
+        time = f"Days since {fit.start}" if isinstance(fit.start, str) else "Time"
+        residuals.set(xlabel=time, ylabel=RESIDUALS[fit.noise])
+        curves.set(ylabel=style.PEOPLE, title=_title(fit))
+        parts.legend_below(figure)
+    return figure
+
+
+def fit_data(results: Results) -> Data:
+    """For the CSV file of a study's fit."""
+    return {name: results.tables[name] for name in ("intervals", "residuals", "curve")}
+
+
+def _title(fit: Fit) -> str:
+    lines = [
+        rf"$\beta$: {fit.beta};  $\gamma$: {fit.gamma}",
+        f"$R_0$: {fit.r0};  95 % intervals, {fit.describe_noise()}",
+    ]
+    return "\n".join(lines + [textwrap.fill(f"Warning: {one}", 90) for one in fit.warnings])

@@ -1,0 +1,135 @@
+"""Pieces that several figures are built from."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import StrMethodFormatter
+
+from epipipe.io.answers import Answer
+from epipipe.plotting.style import (
+    BAND,
+    COLOUR,
+    GUIDE,
+    NARROW,
+    ONE_RUN,
+    RING,
+    SYMBOL,
+    THEORY,
+    TIME,
+    WIDE,
+)
+
+
+def one_panel(xlabel: str, ylabel: str, title: str = "") -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(NARROW, 3.5))
+    axes = figure.subplots()
+    axes.set(xlabel=xlabel, ylabel=ylabel, title=title)
+    return figure, axes
+
+
+def panel_pairs(height: float, rows: int = 1, **shared: Any) -> tuple[Figure, list[Axes]]:
+    """A wide figure with two panels in each row, which is `height` inches high."""
+    figure = Figure(figsize=(WIDE, rows * height + 0.7))
+    return figure, list(figure.subplots(rows, 2, squeeze=False, **shared).flat)
+
+
+def legend_below(figure: Figure, handles: Sequence[Artist] = (), columns: int = 0) -> None:
+    """Outside the axes, where it covers no data whatever the parameters are."""
+    if not handles:
+        found = (handle for axes in figure.axes for handle in axes.get_legend_handles_labels()[0])
+        handles = list({handle.get_label(): handle for handle in found}.values())
+    figure.legend(handles=handles, loc="outside lower center", ncols=columns or len(handles))
+
+
+def key(label: str, **style: Any) -> Line2D:
+    """A legend entry that stands for many lines."""
+    return Line2D([], [], label=label, **style)
+
+
+def note(text: str) -> Line2D:
+    """A legend entry of words alone."""
+    return key(text, linestyle="none")
+
+
+def town(name: str, width: int = 14) -> str:
+    """A name from the user, in short lines. Matplotlib would set what is between two $ as maths."""
+    return textwrap.fill(name, width).replace("$", r"\$")
+
+
+def compartment_keys(compartments: Iterable[str]) -> list[Line2D]:
+    return [key(SYMBOL[name], color=COLOUR[name]) for name in compartments]
+
+
+def first_runs(runs: pd.DataFrame, count: int) -> pd.DataFrame:
+    return runs[runs.run < count]
+
+
+def draw_runs(axes: Axes, runs: pd.DataFrame, column: str, colour: str, unit: float = 1) -> None:
+    """A thin line for each run."""
+    axes.plot(
+        runs.pivot(index="time", columns="run", values=column) / unit, color=colour, **ONE_RUN
+    )
+    axes.set_xlim(0, runs.time.max())
+
+
+def draw_compartments(
+    axes: Axes, runs: pd.DataFrame, compartments: Iterable[str], unit: float = 1
+) -> None:
+    for name in compartments:
+        draw_runs(axes, runs, name, COLOUR[name], unit)
+
+
+def draw_curves(axes: Axes, curve: pd.DataFrame, **look: Any) -> None:
+    """S, I and R of a deterministic model."""
+    for name in "SIR":
+        axes.plot(curve.time, curve[name], color=COLOUR[name], label=SYMBOL[name], **look)
+    axes.set(xlim=(0, curve.time.max()), xlabel=TIME)
+
+
+def draw_ode_over_runs(axes: Axes, ode: pd.DataFrame, population: int, names: str) -> None:
+    """Dashed, on a line of the compartment's colour so that each can be told from the others."""
+    for name in names:
+        axes.plot(ode.time, population * ode[name], color=COLOUR[name], linewidth=2.2, zorder=2.5)
+        axes.plot(ode.time, population * ode[name], **THEORY)
+
+
+def draw_band(axes: Axes, band: pd.DataFrame, colour: str, label: str) -> None:
+    axes.fill_between(band.time, band.low, band.high, color=colour, label=label, **BAND)
+
+
+def draw_intervals(axes: Axes, x: Any, value: Any, low: Any, high: Any, **style: Any) -> None:
+    axes.errorbar(x, value, [value - low, high - value], elinewidth=0.9, **style)
+
+
+def count_people(axes: Axes) -> None:
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+
+def as_per_cent(axis: Axis) -> None:
+    axis.set_major_formatter(lambda share, _: f"{100 * share:.4g} %")
+
+
+def with_margin(value: float, high: float | None, digits: int) -> str:
+    """The value, with its ± unless that would round to 0."""
+    if high is None or high - value < 10**-digits / 2:
+        return f"{value:.{digits}f}"
+    return f"{value:.{digits}f} ± {high - value:.{digits}f}"
+
+
+def mark_threshold(axes: Axes, answer: Answer, level: float, symbol: str, digits: int) -> None:
+    """Ring the point where a rising or falling curve meets `level`, and title the panel with it."""
+    axes.axhline(level, **GUIDE)
+    found = "none in this range"
+    if answer.value is not None:
+        axes.axvline(answer.value, **GUIDE)
+        axes.plot(answer.value, level, label="Threshold", **RING)
+        found = f"{symbol} = {with_margin(answer.value, answer.high, digits)}"
+    theory = "none" if answer.reference is None else f"{answer.reference:.{digits}f}"
+    axes.set_title(f"Threshold: {found} (theory: {theory})")

@@ -1,0 +1,1 @@
+"""The user's scenarios: their settings, simulation, summary, figures and report."""

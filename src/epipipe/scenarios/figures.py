@@ -1,0 +1,184 @@
+"""The figures that compare scenarios, or the cases of a grid."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from pandas.api.types import is_numeric_dtype
+
+from epipipe.plotting import parts, style
+from epipipe.statistics.outcomes import QUANTILES
+
+MOST_TOWNS = 10
+TITLES = {
+    "peak": "Peak of $I+I_a$",
+    "peak_day": "Day of the peak",
+    "attack_rate": "Attack rate",
+    "arrival_day": "Day of arrival",
+}
+
+
+class Comparison(NamedTuple):
+    """Rows of the scenarios' tables. `towns` is of the largest towns and the chosen cases."""
+
+    summary: pd.DataFrame
+    curves: pd.DataFrame
+    towns: pd.DataFrame
+    axes: Sequence[str]  # the grid's keys, if this is one
+
+
+def chosen(summary: pd.DataFrame) -> pd.DataFrame:
+    """As many cases as there are colours, evenly spaced from the first to the last."""
+    count = min(len(summary), len(style.CASES))
+    return summary.iloc[np.rint(np.linspace(0, len(summary) - 1, count)).astype(int)]
+
+
+def curves(comparison: Comparison) -> Figure:
+    """The share of people who are infectious, and the towns reached, day by day for each case."""
+    figure, (left, right) = parts.panel_pairs(height=2.5, sharex=True)
+    cases = chosen(comparison.summary)
+    band = style.BAND | {"alpha": min(style.BAND["alpha"], 0.7 / len(cases))}
+    for case, colour in zip(cases.itertuples(), style.CASES, strict=False):
+        rows = _of(comparison.curves, case)
+        for axes, name, unit in ((left, "infected", case.people), (right, "towns_reached", 1)):
+            mean, low, high = (rows[f"{name}_{part}"] / unit for part in ("mean", "low", "high"))
+            axes.plot(rows.time, mean, color=colour)
+            axes.fill_between(rows.time, low, high, color=colour, **band)
+    left.set(xlabel=style.TIME, ylabel="Infectious, $I+I_a$", xlim=(0, cases.days.max()))
+    right.set(xlabel=style.TIME, ylabel="Towns reached", ylim=(0, 1.03 * cases.towns.max()))
+    left.set_ylim(bottom=0)
+    parts.as_per_cent(left.yaxis)
+    right.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
+    _legend(figure, [_label(case) for case in cases.itertuples()], style.CASES)
+    return figure
+
+
+def outcomes(comparison: Comparison) -> Figure:
+    """The peak, its day and the attack rate in all towns together, for each case."""
+    summary = _with_peak_as_share(comparison.summary, "people")
+    if comparison.axes:
+        return _outcomes_of_a_grid(summary, [f"grid.{key}" for key in comparison.axes])
+    figure = Figure(figsize=(style.WIDE, 0.9 + 0.33 * len(summary)))
+    grid = figure.subplots(1, 3, sharey=True)
+    for axes, name in zip(grid, TITLES, strict=False):
+        for row, colour in zip(range(len(summary)), style.CASES, strict=False):
+            _draw_across(axes, summary.iloc[[row]], name, [row], colour)
+        _finish_across(axes, name)
+    _name_rows(grid[0], list(summary.scenario))
+    return figure
+
+
+def towns(comparison: Comparison) -> Figure:
+    """The peak, its day, the attack rate and the day of arrival in the largest towns, by case."""
+    cases, table = chosen(comparison.summary), _with_peak_as_share(comparison.towns, "residents")
+    places = table.sort_values("residents", ascending=False, kind="stable")[["town", "name"]]
+    places = places.drop_duplicates().head(MOST_TOWNS).reset_index(drop=True)
+    figure = Figure(figsize=(style.WIDE, 1.1 + len(places) * (0.22 + 0.05 * len(cases))))
+    grid = figure.subplots(1, len(TITLES), sharey=True)
+    for axes, name in zip(grid, TITLES, strict=True):
+        for at, case in enumerate(cases.itertuples()):
+            rows = places.merge(_of(table, case), how="left")
+            heights = places.index + 0.8 * ((at + 0.5) / len(cases) - 0.5)
+            _draw_across(axes, rows, name, heights, style.CASES[at])
+        for row in places.index[::2]:
+            axes.axhspan(row - 0.5, row + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
+        _finish_across(axes, name)
+    _name_rows(grid[0], list(places.name))
+    _legend(figure, [_label(case) for case in cases.itertuples()], style.CASES)
+    return figure
+
+
+def _outcomes_of_a_grid(summary: pd.DataFrame, keys: Sequence[str]) -> Figure:
+    """Along the key with the most values, with a line for each combination of the others."""
+    along = max(keys, key=lambda key: summary[key].nunique())
+    others = [key for key in keys if key != along]
+    lines = list(summary.groupby(others or ["scenario"], sort=False))
+    shades = colormaps[style.SEQUENTIAL](np.linspace(0, 0.9, len(lines)))
+    colours = style.CASES if len(lines) <= len(style.CASES) else list(shades)
+    figure = Figure(figsize=(style.WIDE, 2.7))
+    is_numeric = is_numeric_dtype(summary[along])
+    codes, values = summary[along].factorize()
+    place = summary[along] if is_numeric else pd.Series(codes, summary.index)
+    # Each line is moved a little, so that no range hides another.
+    gap = np.diff(np.unique(place)).min() if len(values) > 1 else 0
+    shifts = 0.25 * gap * ((np.arange(len(lines)) + 0.5) / len(lines) - 0.5)
+    for axes, name in zip(figure.subplots(1, 3), TITLES, strict=False):
+        for (_, rows), colour, shift in zip(lines, colours, shifts, strict=False):
+            x = place[rows.index].sort_values()
+            y, low, high = (rows.loc[x.index, name + ending] for ending in QUANTILES)
+            axes.plot(x + shift, y, color=colour, **style.STEPS if is_numeric else style.POINTS)
+            axes.vlines(x + shift, low, high, color=colour, linewidth=0.9)
+        axes.set(title=TITLES[name], xlabel=parts.town(along.removeprefix("grid."), 28))
+        axes.set_ylim(bottom=0)
+        _format(axes.yaxis, name)
+        if not is_numeric:
+            texts = [parts.town(text[-28:], 28) for text in values]
+            axes.set_xticks(range(len(texts)), texts, rotation=40, rotation_mode="xtick")
+            axes.set_xlim(-0.5, len(texts) - 0.5)
+    if others:
+        named = np.unique(np.rint(np.linspace(0, len(lines) - 1, len(style.CASES))).astype(int))
+        labels = [_label_by_keys(lines[at][1].iloc[0], others) for at in named]
+        _legend(figure, labels, [colours[at] for at in named])
+    return figure
+
+
+def _of(table: pd.DataFrame, case: Any) -> pd.DataFrame:
+    return table[(table.scenario == case.scenario) & (table.case == case.case)]
+
+
+def _label(case: Any) -> str:
+    return str(case.case or case.scenario)
+
+
+def _label_by_keys(row: pd.Series, keys: Sequence[str]) -> str:
+    values = [row[key] if isinstance(row[key], str) else f"{row[key]:.10g}" for key in keys]
+    pairs = zip(keys, values, strict=True)
+    return ", ".join(f"{key.removeprefix('grid.')} = {value}" for key, value in pairs)
+
+
+def _with_peak_as_share(table: pd.DataFrame, people: str) -> pd.DataFrame:
+    columns = ("peak", "peak_low", "peak_high")
+    return table.assign(**{name: table[name] / table[people] for name in columns})
+
+
+def _draw_across(axes: Axes, rows: pd.DataFrame, name: str, heights: Any, colour: str) -> None:
+    """An interval that has no upper end within the days simulated runs to the last, dotted."""
+    low, high = rows[f"{name}_low"], rows[f"{name}_high"]
+    axes.hlines(heights, low, high, color=colour, linewidth=1.1)
+    if name.endswith("day"):
+        open_end = rows.days.where(high.isna())
+        axes.hlines(heights, low, open_end, color=colour, linewidth=1.1, linestyle=":")
+    axes.plot(rows[name], heights, color=colour, clip_on=False, **style.POINTS)
+
+
+def _finish_across(axes: Axes, name: str) -> None:
+    axes.set_title(TITLES[name])
+    axes.set_xlim(0, 1.08 * axes.get_xlim()[1] if name != "attack_rate" else None)
+    axes.tick_params("y", length=0)
+    _format(axes.xaxis, name)
+
+
+def _format(axis: Axis, name: str) -> None:
+    axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=name.endswith("day")))
+    if not name.endswith("day"):
+        parts.as_per_cent(axis)
+
+
+def _name_rows(axes: Axes, names: Sequence[str]) -> None:
+    axes.set_yticks(range(len(names)), [parts.town(name[:44], 24) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+
+
+def _legend(figure: Figure, labels: Sequence[str], colours: Sequence[Any]) -> None:
+    """The figure grows by the room that it takes."""
+    texts = [parts.town(label, 100) for label in labels]
+    columns = min(len(texts), 4, max(1, 100 // (max(map(len, texts)) + 8)))
+    keys = [parts.key(text, color=colour) for text, colour in zip(texts, colours, strict=False)]
+    parts.legend_below(figure, keys, columns)
+    figure.set_figheight(figure.get_figheight() + 0.17 * ((len(texts) - 1) // columns))

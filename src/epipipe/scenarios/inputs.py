@@ -1,0 +1,78 @@
+"""Reads a case's matrix, and holds the case against it."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from epipipe.datasets.municipalities import municipalities
+from epipipe.datasets.norway import load_norway
+from epipipe.errors import InputError
+from epipipe.io.published import NORWAY_MATRIX, sha256_of
+from epipipe.io.reading.matrix_file import matrix_from_file
+from epipipe.io.reading.options import Reading
+from epipipe.models import memory
+from epipipe.models.commuter_setup import CommuterSetup
+from epipipe.models.matrix import Matrix
+from epipipe.scenarios.settings import Case
+
+NORWAY = "norway"  # as a matrix: the exam's, or its stand-in
+BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
+
+
+class Source(NamedTuple):
+    matrix: Matrix
+    name: str
+    sha256: str
+    stand_in: bool = False
+
+    def metadata(self) -> dict[str, dict[str, Any]]:
+        notes = [*self.matrix.warnings, *self.matrix.notes]
+        read = {"layout": self.matrix.layout, "notes": notes}
+        return {self.name: {"sha256": self.sha256, "stand_in": self.stand_in} | read}
+
+
+def source_of(case: Case, data_dir: str) -> Source:
+    return _source(case.matrix, tuple(case.read.items()), data_dir)
+
+
+@cache
+def _source(path: str, read: tuple[tuple[str, str], ...], data_dir: str) -> Source:
+    if path == NORWAY:
+        norway = load_norway(Path(data_dir))
+        matrix = Matrix(norway.counts, municipalities().labels, "Norway's municipalities")
+        return Source(matrix, NORWAY_MATRIX.name, norway.sha256, norway.stand_in)
+    options: dict[str, Any] = dict(read)
+    matrix = matrix_from_file(Path(path), Reading(**options, given_as="key"))
+    return Source(matrix, path, sha256_of(Path(path)))
+
+
+def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
+    exposed = {_typed(town, matrix): people for town, people in case.exposed.items()}
+    if len(exposed) < len(case.exposed):
+        raise InputError("exposed has a town twice, with quotes and without")
+    schedule = [change.model_dump(exclude_none=True) for change in case.schedule]
+    for change in schedule:
+        if "towns" in change:
+            change["towns"] = [_typed(town, matrix) for town in change["towns"]]
+    shared = case.model_dump(include={"days", "dt", "immune", "travel"})
+    return CommuterSetup(matrix, exposed=exposed, params=case.params, schedule=schedule, **shared)
+
+
+def required_bytes(setup: CommuterSetup, runs: int, threads: int) -> int:
+    """Raises if they are not there. The runs are digested in pieces, which doubles a piece."""
+    setup.require_feasible(1, 1)
+    at_once = min(runs, setup.runs_per_piece(threads))
+    needed = 2 * setup.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs
+    what = f"{runs:,} runs of {setup.cells.towns:,} towns and {setup.days:,} days"
+    memory.require(needed, what, "reduce the runs or the days")
+    return needed
+
+
+def _typed(town: int | str, matrix: Matrix) -> str:
+    """As the user typed it. YAML takes 0301 for octal, and hands over 193."""
+    if isinstance(town, int) and str(town) not in matrix.names:
+        octal = re.compile(rf"0+{town:o}\b")
+        for code in filter(None, map(octal.match, matrix.names)):
+            raise InputError(f'YAML reads {code[0]} as {town}; write "{code[0]}" in quotes')
+    return str(town)

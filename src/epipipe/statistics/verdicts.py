@@ -1,0 +1,59 @@
+"""Turns an estimate into an answer, with or without a reference to hold it against."""
+
+import math
+from dataclasses import replace
+from typing import Literal
+
+from epipipe.io.answers import Answer
+from epipipe.statistics.estimates import Estimate
+
+# Where a reference comes from. The report's scorecard explains each.
+Source = Literal[
+    "closed form",
+    "branching process",
+    "next-generation matrix",
+    "noise-free model",
+    "second solver",
+    "plain simulation",
+    "special case",
+    "known truth",
+]
+
+
+def measured(
+    task: str, quantity: str, estimate: Estimate | None, unit: str = "", **details: float | None
+) -> Answer:
+    """An answer without a reference. None, NaN or ∞ says that it does not exist."""
+    exists = estimate is not None and math.isfinite(estimate.value)
+    value, low, high = map(_plain, estimate[:3] if estimate and exists else [None] * 3)
+    details = {name: _plain(number) for name, number in details.items()}
+    return Answer(task, quantity, unit, value, low, high, details=details)
+
+
+def checked(
+    task: str,
+    quantity: str,
+    estimate: Estimate | None,
+    reference: float | None,
+    unit: str = "",
+    *,
+    by: Source,
+    **details: float | None,
+) -> Answer:
+    """An answer beside a reference that has no noise of its own."""
+    answer = measured(task, quantity, estimate, unit, **details)
+    return judged(answer, reference, estimate.tolerance if estimate else None, by)
+
+
+def judged(answer: Answer, reference: float | None, tolerance: float | None, by: Source) -> Answer:
+    """If by either side the quantity does not exist, both must say so."""
+    reference, tolerance = _plain(reference), _plain(tolerance)
+    if answer.value is None or reference is None or tolerance is None:
+        ok = answer.value is None and reference is None
+    else:
+        ok = abs(answer.value - reference) <= tolerance
+    return replace(answer, reference=reference, reference_by=by, tolerance=tolerance, ok=ok)
+
+
+def _plain(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None

@@ -1,1 +1,0 @@
-"""Copenhagen HPPC, assignment 1, and the worked report on it."""

@@ -1,1 +1,0 @@
-"""Stavanger MOD510, project 4: an epidemic among random walkers."""

@@ -1,1 +1,0 @@
-"""Practical 6: Euler's method and the SIS model."""

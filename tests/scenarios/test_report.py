@@ -1,0 +1,95 @@
+"""The scenarios' three jobs in one process, on settings and names that are far from the usual."""
+
+import csv
+from contextlib import chdir
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from epipipe import simulate_commuter
+from epipipe.jobs.report_scenarios import report_scenarios
+from epipipe.jobs.simulate_scenario import simulate_scenario
+from epipipe.jobs.summarise_scenarios import summarise_scenarios
+from epipipe.scenarios.plan import TABLES, comparisons, plan_cases
+from epipipe.workflow.validation import validate_scenarios
+from support.browser import measure, needs_browser
+from support.documents import Page, pdf_pages
+
+ODD = "=$a$ #b <i>*c*"
+COUNTS = [[900, 100, 0], [20, 2000, 0], [0, 0, 0]]
+BASE = {"matrix": "towns.csv", "exposed": {ODD: 9}, "runs": 9, "days": 60}
+SCHEDULE = [{"day": 20, "beta": 0.1, "towns": ["Ås"]}]
+SCENARIOS = {
+    "measures": BASE | {"schedule": SCHEDULE, "immune": 0.1, "travel": 0.5},
+    "nobody": BASE | {"exposed": {0: 0}, "runs": 1, "days": 1},
+    "far away": BASE | {"matrix": "norway", "exposed": {"Bergen": 9}, "runs": 2, "days": 9},
+    "grid": BASE | {"grid": {"exposed": [{ODD: 1}, {"Ås": 1}, {1: 2}], "r_s": [0, 1, 2]}},
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    with chdir(folder := tmp_path_factory.mktemp("scenarios")):
+        pd.DataFrame(COUNTS, [ODD, "Ås", "Tom"]).to_csv("towns.csv")
+        cases = plan_cases(scenarios := validate_scenarios(SCENARIOS), "nowhere", 100)
+        for one in cases:
+            outputs = {name: f"{one.folder}/{name}.parquet" for name in TABLES}
+            values = one.case.model_dump(mode="json")
+            simulate_scenario(values, data_dir="nowhere", seed=4, threads=2, outputs=outputs)
+        tables = {name: f"{name}.parquet" for name in ("summary", "towns", "curves")}
+        outputs = tables | {"summary_csv": "summary.csv", "towns_csv": "by_town.csv"}
+        settings = {name: one.model_dump(mode="json") for name, one in scenarios.items()}
+        summarise_scenarios([one.entry() for one in cases], settings, seed=4, outputs=outputs)
+        documents = {kind: f"report.{kind}" for kind in ("pdf", "html")}
+        report_scenarios(comparisons(scenarios), inputs=tables, outputs=documents)
+    return folder
+
+
+def test_a_case_has_the_runs_of_simulate_commuter(folder):
+    schedule = [SCHEDULE[0] | {"towns": [1]}]
+    runs = simulate_commuter(
+        COUNTS, exposed={0: 9}, runs=9, days=60, seed=4, immune=0.1, travel=0.5, schedule=schedule
+    )
+    peaks = (runs.I + runs.Ia).groupby([runs.town, runs.run]).max().groupby("town")
+    towns = pd.read_parquet(folder / "towns.parquet").query("scenario == 'measures'")
+    assert list(towns.name) == [ODD, "Ås", "Tom"]
+    assert list(towns.peak) == list(peaks.median()) and list(towns.peak_high) == list(peaks.max())
+
+
+def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
+    row = pd.read_parquet(folder / "summary.parquet").iloc[0]
+    numbers = f"measures 9 {row.peak:.0f} ({row.peak_low:.0f} to {row.peak_high:.0f})"
+    texts = (
+        Page((folder / "report.html").read_text()).text,
+        " ".join(pdf_pages(folder / "report.pdf")),
+    )
+    for text in texts:
+        assert numbers in text and f"{100 * row.attack_rate:.1f} %" in text
+        assert "stands in for Norway’s in far away." in text
+        assert "Not over by the last day: measures" in text
+        assert "Small and large outbreaks: grid" in text
+        assert ODD in text and "These are 8 of the 9 cases" in text
+
+
+@needs_browser
+def test_the_page_fits_a_phone(folder, server, tmp_path):
+    facts = measure(folder / "report.html", 360, server, tmp_path)
+    assert not facts["pageScrollsSideways"] and facts["partsThatScroll"] == []
+    assert facts["pictures"] == 6
+
+
+def test_the_summary_has_a_row_for_each_case_with_its_grid(folder):
+    summary = pd.read_parquet(folder / "summary.parquet")
+    assert list(summary["grid.r_s"][3:]) == [0, 1, 2] * 3
+    assert list(summary.scenario[summary.stand_in]) == ["far away"]
+    assert all((folder / one / "outcomes.parquet").exists() for one in summary.folder)
+
+
+def test_no_csv_file_holds_a_formula(folder):
+    paths = [folder / "summary.csv", folder / "by_town.csv", *folder.glob("reports/**/*.csv")]
+    cells = {
+        c for path in paths for row in csv.reader(Path(path).read_text().splitlines()) for c in row
+    }
+    assert len(paths) == 8 and f"'{ODD}" in cells
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
