@@ -14,7 +14,7 @@ class BuildWithPipeline(build_py):
         super().run()
         if not self.editable_mode:
             without_caches = shutil.ignore_patterns("__pycache__")
-            for folder in ("workflow", "config"):
+            for folder in ("workflow", "config", "profiles"):
                 shutil.copytree(folder, package / "pipeline" / folder, ignore=without_caches)
             shutil.copy("Snakefile", package / "pipeline")
 

@@ -8,19 +8,19 @@ import re
 from functools import cache
 from pathlib import Path
 
-_SOURCE_ROOT = Path(__file__).parent.parent
+PACKAGE = Path(__file__).parent
 # The package imports itself in this one form, as tests/test_package.py makes sure.
 _IMPORT = re.compile(rb"^\s*from (epipipe\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 def _source_file(module: str) -> Path:
-    return _SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
+    return PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
 
 
 @cache
-def _direct_imports(module: str) -> set[str]:
+def _direct_imports(file: Path) -> set[str]:
     candidates = set()
-    for parent, names in _IMPORT.findall(_source_file(module).read_bytes()):
+    for parent, names in _IMPORT.findall(file.read_bytes()):
         candidates.add(parent.decode())
         candidates.update(
             f"{parent.decode()}.{name}" for name in re.findall(r"\w+", names.decode())
@@ -35,23 +35,26 @@ def modules_used_by(*modules: str) -> list[str]:
     while waiting:
         module = waiting.pop()
         found.add(module)
-        waiting |= _direct_imports(module) - found
+        waiting |= _direct_imports(_source_file(module)) - found
     return sorted(found)
 
 
 @cache
-def code_hash(*modules: str) -> str:
-    """A hash that changes when, and only when, code that the modules rest on does."""
-    digest = hashlib.sha256()
-    for module in modules_used_by(*modules):
+def code_hash(*modules: str, script: Path | None = None) -> str:
+    """A hash that changes when, and only when, code that the modules or the script rest on does."""
+    digest = hashlib.sha256(script.read_bytes() if script else b"")
+    for module in modules_used_by(*modules, *(_direct_imports(script) if script else ())):
         digest.update(_source_file(module).read_bytes())
         if (table := _source_file(module).with_suffix(".csv")).exists():  # one that it ships
             digest.update(table.read_bytes())
     return digest.hexdigest()[:16]
 
 
-def folder_hash(folder: str) -> str:
-    """The same for the files in a folder of the package, such as the report's text."""
-    paths = (_SOURCE_ROOT / "epipipe" / folder).rglob("*")
-    files = sorted(path for path in paths if path.is_file() and path.suffix != ".pyc")
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:16]
+def text_files(*folders: str) -> list[Path]:
+    """The reports' Typst sources below these folders of the package."""
+    paths = (path for one in folders for path in (PACKAGE / one).glob("**/text/**/*"))
+    return sorted(path for path in paths if path.is_file() and path.suffix != ".pyc")
+
+
+def text_hash(*folders: str) -> str:
+    return hashlib.sha256(b"".join(map(Path.read_bytes, text_files(*folders)))).hexdigest()[:16]

@@ -1,10 +1,10 @@
 """The kinds of value that a setting can take."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter
 
 from epipipe.models.checks import MOST_PEOPLE, divides
 
@@ -21,6 +21,18 @@ class Conflict(ValueError):
     def __init__(self, key: str, value: object, reason: str) -> None:
         super().__init__(reason)
         self.key, self.value = key, value
+
+
+def restore_settings(section: Any, values: Mapping[str, Any]) -> Any:
+    """An assignment's section, holding only the keys that a job was given.
+
+    Reading any other key fails, so a study cannot rest on a setting that would not rerun it.
+    """
+    fields = {
+        key: TypeAdapter(section.model_fields[key].annotation).validate_python(value)
+        for key, value in values.items()
+    }
+    return section.model_construct(**fields)
 
 
 def unknown_key(key: object, known: Sequence[str]) -> str:

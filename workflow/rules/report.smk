@@ -1,4 +1,4 @@
-# The report, and the verdict on it.
+# The gathered answers, the report, and the verdict on it.
 
 ABOUT_THE_REPORT = {"caption": "../captions/report.rst", "category": "Report"}
 
@@ -6,25 +6,62 @@ ABOUT_THE_REPORT = {"caption": "../captions/report.rst", "category": "Report"}
 report: "../captions/workflow.rst"
 
 
+rule gather_answers:
+    """The answers of all assignments."""
+    input:
+        [study.answers for study in STUDIES],
+    output:
+        "reports/answers.json",
+    log:
+        "logs/gather_answers.log",
+    localrule: True
+    resources:
+        **resources(Cost()),
+    params:
+        code=code_of("gather_answers.py"),
+    script:
+        "../scripts/gather_answers.py"
+
+
+rule gather_assignment_answers:
+    """The answers of one assignment."""
+    input:
+        lambda wildcards: [study.answers for study in studies_of(wildcards.assignment)],
+    output:
+        "reports/answers/{assignment}.json",
+    log:
+        "logs/gather_{assignment}_answers.log",
+    wildcard_constraints:
+        assignment="|".join(ASSIGNMENTS),
+    localrule: True
+    resources:
+        **resources(Cost()),
+    params:
+        code=code_of("gather_answers.py"),
+    script:
+        "../scripts/gather_answers.py"
+
+
 rule write_report:
     """Every task answered, as PDF and as one HTML file."""
     input:
-        [study.drawn() for study in STUDIES],
-        answers=rules.gather_answers.output[0],
-        data=[*rules.prepare_norway_matrix.output, *rules.prepare_unknown_outbreak.output],
+        figures=[study.drawn() for study in STUDIES],
+        answers="reports/answers.json",
+        data=expand(rules.prepare_data.output, table=DATA_FILES),
     output:
         pdf=report("reports/report.pdf", **ABOUT_THE_REPORT, labels={"format": "PDF"}),
         html=report("reports/report.html", **ABOUT_THE_REPORT, labels={"format": "HTML"}),
     log:
         "logs/write_report.log",
+    benchmark:
+        "logs/benchmarks/write_report.tsv"
     resources:
-        **resources(COSTS["write_report"]),
+        **resources(Cost()),
     params:
         # Neither the batches nor a mirror's address, which may hold a password, change a result.
         config=CONFIG.model_dump(mode="json", exclude={"batch_size", "data_url", "scenarios"}),
-        drawings={name: files for study in STUDIES for name, files in study.drawings().items()},
-        code=code_hash("epipipe.jobs.write_report"),
-        text=folder_hash("report/text"),
+        code=code_of("write_report.py"),
+        text=text_hash("report", "assignments"),
     script:
         "../scripts/write_report.py"
 
@@ -34,11 +71,11 @@ rule check:
     input:
         [study.files() for study in STUDIES],
         rules.write_report.output,
-        answers=rules.gather_answers.output[0],
+        answers="reports/answers.json",
     log:
         "logs/check.log",
     localrule: True
     resources:
-        **resources(COSTS["check"]),
+        **resources(Cost()),
     script:
         "../scripts/check.py"

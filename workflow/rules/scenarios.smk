@@ -2,83 +2,55 @@
 
 import re
 
-from epipipe.workflow.validation import validate_scenarios
-from epipipe.workflow.resources import Cost
 from epipipe.scenarios import plan as scenario_plan
+from epipipe.studies.batches import batch_table
+from epipipe.workflow.resources import cost_of_case
+from epipipe.workflow.validation import validate_scenarios
 
-EXAMPLE = Path(workflow.basedir) / "config" / "scenarios.yaml"
-SCENARIOS = CONFIG.scenarios or validate_scenarios(load_configfile(EXAMPLE)["scenarios"])
+SCENARIOS = CONFIG.scenarios or validate_scenarios(shipped_config("scenarios.yaml")["scenarios"])
 CASES = {
-    f"{one.scenario}/{one.id}": one
-    for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir, CONFIG.batch_size)
+    one.name: one for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir, CONFIG.batch_size)
 }
 CASE_TABLES = {name: f"results/scenarios/{{case}}/{name}.parquet" for name in scenario_plan.TABLES}
-BATCH_TABLES = {
-    name: f"results/batches/scenarios/{{case}}/{name}.{{batch}}.parquet"
-    for name in scenario_plan.BATCH_TABLES
-}
-CASE_PARAMS = {
-    "settings": lambda wildcards: case_of(wildcards).case.model_dump(mode="json"),
-    "content": lambda wildcards: checked(wildcards).source.sha256,
-    "data_dir": data_dir,
-    "seed": CONFIG.seed,
-}
 COMPARISONS = scenario_plan.comparisons(SCENARIOS)
-TOLD = []  # and told again at the end
+WARNINGS = []
 
 
-def tell_once(message):
-    if message not in TOLD:
-        TOLD.append(message)
+def warn_once(message):
+    if message not in WARNINGS:
+        WARNINGS.append(message)
         logger.warning(message)
 
 
-def case_of(wildcards):
+def checked_case(wildcards):
+    """Reads the matrix while the jobs are planned, so that a fault shows before any of them."""
+    if not CONFIG.scenarios:
+        warn_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
+    with stop_on_bad_input():
+        for warning in CASES[wildcards.case].warnings():
+            warn_once(warning)
     return CASES[wildcards.case]
 
 
-def checked(wildcards):
-    """Reads the matrix while the jobs are planned, so that a fault shows before any of them."""
-    if not CONFIG.scenarios:
-        tell_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
-    with stop_on_bad_input():
-        found = case_of(wildcards).checked
-    for warning in found.source.matrix.warnings:
-        tell_once(f"{found.source.name}: {warning}")
-    name, case = case_of(wildcards).scenario, case_of(wildcards).case
-    for day in [change.day for change in case.schedule if change.day >= case.days]:
-        tell_once(f"{name}: a change on day {day} does nothing in {case.days} days.")
-    return found
-
-
-def cost_of_case(rule, one, runs):
-    """The memory is worked out for the case, and the time is scaled from the example's."""
-    with stop_on_bad_input():
-        found = one.checked
-    return Cost(COSTS[rule].seconds * max(1, runs * found.work_a_run), COSTS[rule].mb + found.mb)
-
-
-def cost_to_simulate(wildcards):
-    return cost_of_case("simulate_scenario", case_of(wildcards), case_of(wildcards).runs_a_job)
-
-
-def cost_to_join(wildcards):
-    return cost_of_case("join_scenario", case_of(wildcards), case_of(wildcards).case.runs)
-
-
 def cost_to_summarise(wildcards):
-    costs = [cost_of_case("summarise_scenarios", one, one.case.runs) for one in CASES.values()]
-    return Cost(sum(one.seconds for one in costs), max(one.mb for one in costs))
+    with stop_on_bad_input():
+        costs = [cost_of_case(one, of_a_batch=False) for one in CASES.values()]
+    # Reading a case's tables takes far less time than simulating it did.
+    return Cost(sum(one.seconds for one in costs) / 5, max(one.mb for one in costs))
 
 
-def one_of(cases):
-    """A pattern for these cases and no others."""
-    return "|".join(re.escape(f"{one.scenario}/{one.id}") for one in cases) or "(?!)"
+def one_of(names):
+    """A wildcard constraint for these names and no others."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def batches_of(wildcards):
-    names = {"case": wildcards.case, "batch": case_of(wildcards).batches}
-    return {name: expand(path, **names) for name, path in BATCH_TABLES.items()}
+SIMULATE_CASE = {
+    "settings": lambda wildcards: checked_case(wildcards).case.model_dump(mode="json"),
+    "content": lambda wildcards: checked_case(wildcards).checked.source.sha256,
+    "data_dir": data_dir,
+    "seed": CONFIG.seed,
+    "code": code_of("simulate_scenario.py"),
+}
 
 
 rule simulate_scenario:
@@ -89,50 +61,34 @@ rule simulate_scenario:
         **CASE_TABLES,
     log:
         "logs/scenarios/{case}.log",
+    benchmark:
+        "logs/benchmarks/scenarios/{case}.tsv"
     wildcard_constraints:
-        case=one_of(one for one in CASES.values() if not one.batches),
-    threads: lambda wildcards: case_of(wildcards).threads
+        case=one_of(name for name, one in CASES.items() if not one.batches),
+    threads: lambda wildcards: CASES[wildcards.case].threads
     resources:
-        **resources(cost_to_simulate),
+        **resources(lambda wildcards: cost_of_case(checked_case(wildcards))),
     params:
-        **CASE_PARAMS,
-        code=code_hash("epipipe.jobs.simulate_scenario"),
+        **SIMULATE_CASE,
     script:
         "../scripts/simulate_scenario.py"
 
 
 use rule simulate_scenario as simulate_scenario_batch with:
     output:
-        **{name: temp(path) for name, path in BATCH_TABLES.items()},
+        **{name: temp(batch_table(path)) for name, path in CASE_TABLES.items()},
     log:
         "logs/scenarios/{case}.{batch}.log",
+    benchmark:
+        "logs/benchmarks/scenarios/{case}.{batch}.tsv"
     wildcard_constraints:
-        case=one_of(one for one in CASES.values() if one.batches),
-
-
-rule join_scenario:
-    """A case that has more runs than one batch holds."""
-    input:
-        unpack(batches_of),
-    output:
-        **CASE_TABLES,
-    log:
-        "logs/scenarios/{case}.log",
-    wildcard_constraints:
-        case=one_of(one for one in CASES.values() if one.batches),
-    resources:
-        **resources(cost_to_join),
-    params:
-        **CASE_PARAMS,
-        code=code_hash("epipipe.jobs.simulate_scenario", "epipipe.jobs.join"),
-    script:
-        "../scripts/join_scenario.py"
+        case=one_of(name for name, one in CASES.items() if one.batches),
 
 
 rule summarise_scenarios:
     """The medians and ranges of all cases."""
     input:
-        [f"{one.folder}/{name}.parquet" for one in CASES.values() for name in scenario_plan.TABLES],
+        **{name: expand(path, case=CASES) for name, path in CASE_TABLES.items()},
     output:
         summary="results/scenarios/summary.parquet",
         towns="results/scenarios/towns.parquet",
@@ -141,16 +97,18 @@ rule summarise_scenarios:
         towns_csv="reports/scenarios/towns.csv",
     log:
         "logs/summarise_scenarios.log",
+    benchmark:
+        "logs/benchmarks/summarise_scenarios.tsv"
     resources:
         **resources(cost_to_summarise),
     params:
-        cases=lambda _: [one.entry() for one in CASES.values()],
+        cases=lambda _: [one.labels for one in CASES.values()],
         scenarios=lambda _: {
             name: one.model_dump(mode="json", exclude_defaults=True)
             for name, one in SCENARIOS.items()
         },
         seed=CONFIG.seed,
-        code=code_hash("epipipe.jobs.summarise_scenarios"),
+        code=code_of("summarise_scenarios.py"),
     script:
         "../scripts/summarise_scenarios.py"
 
@@ -158,27 +116,23 @@ rule summarise_scenarios:
 rule report_scenarios:
     """The figures that compare the scenarios, and their report."""
     input:
-        rules.index_fonts.output,
-        summary=rules.summarise_scenarios.output.summary,
-        towns=rules.summarise_scenarios.output.towns,
-        curves=rules.summarise_scenarios.output.curves,
+        summary="results/scenarios/summary.parquet",
+        towns="results/scenarios/towns.parquet",
+        curves="results/scenarios/curves.parquet",
     output:
-        [
-            path
-            for comparison in COMPARISONS
-            for files in scenario_plan.drawings(comparison).values()
-            for path in files.values()
-        ],
+        figures=scenario_plan.figure_files(COMPARISONS),
         pdf="reports/scenarios/report.pdf",
         html="reports/scenarios/report.html",
     log:
         "logs/report_scenarios.log",
+    benchmark:
+        "logs/benchmarks/report_scenarios.tsv"
     resources:
-        **resources(COSTS["report_scenarios"]),
+        **resources(Cost()),
     params:
         comparisons=COMPARISONS,
-        code=code_hash("epipipe.jobs.report_scenarios"),
-        text=folder_hash("report/text"),
+        code=code_of("report_scenarios.py"),
+        text=text_hash("report", "scenarios"),
     script:
         "../scripts/report_scenarios.py"
 

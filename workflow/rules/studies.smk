@@ -1,125 +1,121 @@
-# Three rules for each study, and one more if it is run in batches. `params` holds all that a job
-# rests on, its code included, because that is what is compared to find stale results.
+# The assignments' simulations and figures, as src/epipipe/assignments/*/plan.py lists them.
+# Starting Python takes longer than most studies do, so the studies of a topic share their jobs.
 
-from snakemake.common.configfile import load_configfile
-
-DEFAULTS = load_configfile(DEFAULT_CONFIG)
-
-
-def drawn_files(study):
-    """With the pictures marked for `snakemake --report`."""
-    for name, files in study.drawings().items():
-        yield report(
-            files.pop("picture"),
-            caption=str(Path(files["description"]).absolute()),
-            category=CHAPTERS[study.assignment],
-            labels={"figure": name},
-        )
-        yield from files.values()
+from epipipe.studies.plan import KERNELS
+from epipipe.workflow.resources import cost_of_topic
 
 
-def cost_of(verb, study):
-    growth = study.growth(CONFIG, DEFAULTS, of_a_batch=verb == "simulate")
-    return COSTS[f"{verb}_{study.name}"].grown(*growth)
+rule compile_kernel:
+    """Fill Numba's cache before the simulations, which would race for it on a shared disk."""
+    output:
+        touch("results/setup/{kernel}.compiled"),
+    log:
+        "logs/compile_{kernel}.log",
+    benchmark:
+        "logs/benchmarks/compile_{kernel}.tsv"
+    wildcard_constraints:
+        kernel="|".join(KERNELS),
+    priority: 2
+    resources:
+        **resources(Cost()),
+    params:
+        code=lambda wildcards: code_hash(f"epipipe.kernels.{wildcards.kernel}"),
+    script:
+        "../scripts/compile_kernel.py"
 
 
-def simulated(study):
-    if study.batches(CONFIG):
-        return {name: temp(path) for name, path in study.batch_tables().items()}
-    return study.tables(*study.simulated)
+def for_snakemakes_report(study):
+    """A study's figure files, with the pictures marked for `snakemake --report`."""
+    for name, (picture, *others, description) in study.drawings().items():
+        caption, category = str(Path(description).absolute()), study.assignment.title
+        yield report(picture, caption=caption, category=category, labels={"figure": name})
+        yield from (*others, description)
 
 
-for study in STUDIES:
-    batches = study.batches(CONFIG)
+for topic in TOPICS:
+    batches = topic.batches(CONFIG)
+    job_name = f"simulate_{topic.name}" + (".{batch}" if batches else "")
+    study_params = {
+        "studies": [study.instructions(CONFIG) for study in topic.studies],
+        "seed": CONFIG.seed,
+        "code": code_of("run_studies.py", *(study.module for study in topic.studies)),
+    }
 
     rule:
         name:
-            f"simulate_{study.name}"
+            f"simulate_{topic.name}"
         input:
-            expand(rules.compile_kernel.output, kernel=study.kernels),
-            **study.tables(*study.data),
+            expand(rules.compile_kernel.output, kernel=topic.kernels),
+            topic.data,
         output:
-            **simulated(study),
+            temp(topic.batch_tables) if batches else topic.simulated + topic.summarised,
         log:
-            f"logs/simulate_{study.name}" + (".{batch}.log" if batches else ".log"),
-        priority: 0 if cost_of("simulate", study).is_trivial else 1
-        threads: study.threads
+            f"logs/{job_name}.log",
+        benchmark:
+            f"logs/benchmarks/{job_name}.tsv"
+        priority: 1
+        threads: topic.threads
         resources:
-            **resources(cost_of("simulate", study)),
+            **resources(cost_of_topic(topic, CONFIG, DEFAULTS, of_a_batch=True)),
         params:
-            assignment=study.assignment,
-            study=study.name,
-            module=study.module,
-            stage="simulate",
-            settings=study.values(CONFIG),
-            seed=CONFIG.seed,
-            code=code_hash(study.module, "epipipe.jobs.stage"),
+            **study_params,
+            stages=["simulate"] if batches else ["simulate", "summarise"],
         script:
-            "../scripts/run_stage.py"
+            "../scripts/run_studies.py"
 
-    if batches:
+    if batches:  # which batches.smk joins
 
         rule:
             name:
-                f"join_{study.name}"
+                f"summarise_{topic.name}"
             input:
-                **{name: expand(path, batch=batches) for name, path in study.batch_tables().items()},
-                **study.tables(*study.data),
+                topic.simulated,
+                topic.data,
             output:
-                **study.tables(*study.simulated),
+                topic.summarised,
             log:
-                f"logs/join_{study.name}.log",
+                f"logs/summarise_{topic.name}.log",
+            benchmark:
+                f"logs/benchmarks/summarise_{topic.name}.tsv"
             resources:
-                **resources(cost_of("join", study)),
+                **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
             params:
-                # The batches are deleted, and their own parameters with them.
-                settings=study.values(CONFIG),
-                seed=CONFIG.seed,
-                code=code_hash(study.module, "epipipe.jobs.stage", "epipipe.jobs.join"),
+                **study_params,
+                stages=["summarise"],
             script:
-                "../scripts/join_study.py"
+                "../scripts/run_studies.py"
 
     rule:
         name:
-            f"summarise_{study.name}"
+            f"draw_{topic.name}"
         input:
-            **study.tables(*study.data, *study.simulated),
+            topic.simulated + topic.summarised,
+            topic.data,
         output:
-            **study.tables(*study.summarised),
-            answers=study.answers,
+            [file for study in topic.studies for file in for_snakemakes_report(study)],
         log:
-            f"logs/summarise_{study.name}.log",
-        localrule: cost_of("summarise", study).is_trivial
+            f"logs/draw_{topic.name}.log",
+        benchmark:
+            f"logs/benchmarks/draw_{topic.name}.tsv"
         resources:
-            **resources(cost_of("summarise", study)),
+            **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
         params:
-            assignment=study.assignment,
-            study=study.name,
-            module=study.module,
-            stage="summarise",
-            settings=study.values(CONFIG),
-            seed=CONFIG.seed,
-            code=code_hash(study.module, "epipipe.jobs.stage"),
+            studies=[study.drawing_instructions(CONFIG) for study in topic.studies],
+            code=code_of("draw_figures.py", *(study.figure_module for study in topic.studies)),
         script:
-            "../scripts/run_stage.py"
+            "../scripts/draw_figures.py"
+
+
+def studies_of(assignment):
+    return [study for study in STUDIES if study.assignment.name == assignment]
+
+
+for assignment in ASSIGNMENTS:
 
     rule:
+        """The figures and answers of one assignment."""
         name:
-            f"draw_{study.name}"
+            assignment
         input:
-            rules.index_fonts.output,
-            **study.tables(*study.data, *study.simulated, *study.summarised),
-            answers=study.answers,
-        output:
-            list(drawn_files(study)),
-        log:
-            f"logs/draw_{study.name}.log",
-        resources:
-            **resources(cost_of("draw", study)),
-        params:
-            assignment=study.assignment,
-            module=study.figure_module,
-            settings=study.values(CONFIG, drawing=True),
-            code=code_hash(study.figure_module, "epipipe.jobs.draw"),
-        script:
-            "../scripts/draw.py"
+            [study.files() for study in studies_of(assignment)],
+            f"reports/answers/{assignment}.json",

@@ -1,4 +1,4 @@
-"""Shows the scorecard, and fails if any answer does."""
+"""Fails if any answer is at odds with its reference."""
 
 import sys
 from pathlib import Path
@@ -6,13 +6,12 @@ from typing import Any
 
 from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import failures, scorecard
-from epipipe.workflow.job import as_job
+from epipipe.workflow.job import logged
 
 snakemake: Any
 
-with as_job(snakemake):
+with logged(snakemake):
     answers = read_answers([Path(snakemake.input.answers)])
+    if failures(answers):
+        sys.exit(scorecard(answers))
     print(scorecard(answers))
-
-print(scorecard(answers), file=sys.stderr)
-sys.exit(1 if failures(answers) else 0)

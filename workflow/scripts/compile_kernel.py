@@ -1,13 +1,11 @@
 """Fills Numba's cache for one kernel module."""
 
-from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-from epipipe.workflow.job import as_job
+from epipipe.models import warm_up
+from epipipe.workflow.job import logged
 
 snakemake: Any
 
-with as_job(snakemake):
-    getattr(import_module("epipipe.models.warm_up"), snakemake.wildcards.kernel)()
-    Path(snakemake.output[0]).touch()
+with logged(snakemake):
+    getattr(warm_up, snakemake.wildcards.kernel)()

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from epipipe.assignments.plan import DATA_FILES
 from epipipe.io.download import fetch_all
-from epipipe.io.published import DATA_FILES
-from epipipe.workflow.job import as_job
+from epipipe.workflow.job import logged
 
 snakemake: Any
 
-with as_job(snakemake):
-    fetch_all(DATA_FILES, snakemake.params.url, Path(snakemake.params.data_dir))
+with logged(snakemake):
+    fetch_all(DATA_FILES.values(), snakemake.params.url, Path(snakemake.params.data_dir))

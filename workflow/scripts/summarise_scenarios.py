@@ -1,16 +1,43 @@
-"""Gathers the cases of all scenarios."""
+"""Gathers the cases of all scenarios, one at a time so that memory does not grow with a grid."""
 
+from pathlib import Path
 from typing import Any
 
-from epipipe.jobs.summarise_scenarios import summarise_scenarios
-from epipipe.workflow.job import as_job
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from epipipe.io.atomic import text_written_whole
+from epipipe.io.spreadsheet import append_csv
+from epipipe.io.tables import Tables, TableWriter, read_metadata
+from epipipe.scenarios.summary import summarise_case
+from epipipe.workflow.job import logged
 
 snakemake: Any
 
-with as_job(snakemake):
-    summarise_scenarios(
-        snakemake.params.cases,
-        snakemake.params.scenarios,
-        seed=snakemake.params.seed,
-        outputs=dict(snakemake.output.items()),
-    )
+with logged(snakemake):
+    params, inputs, outputs = snakemake.params, snakemake.input, dict(snakemake.output.items())
+    cases = [
+        Tables({name: paths[number] for name, paths in inputs.items()})
+        for number in range(len(params.cases))
+    ]
+    sources = {name: source for tables in cases for name, source in tables.sources.items()}
+    with (
+        TableWriter(outputs, parameters=params.scenarios, seed=params.seed, sources=sources) as out,
+        text_written_whole(Path(outputs["towns_csv"])) as towns_csv,
+        text_written_whole(Path(outputs["summary_csv"])) as summary_csv,
+    ):
+        rows = []
+        for (names, _), tables, path in zip(params.cases, cases, inputs.curves, strict=True):
+            case = read_metadata(Path(path))["parameters"]
+            row, towns, curves = summarise_case(names, tables, case["runs"], case["days"])
+            rows.append(row | {"folder": str(Path(path).parent)})
+            out.append("towns", towns)
+            out.append("curves", curves)
+            append_csv(towns, towns_csv)
+
+        # A column for each key of a grid, empty for the scenarios that do not vary it.
+        grids = pd.DataFrame([point for _, point in params.cases], index=range(len(rows)))
+        texts = {key: "str" for key in grids if not is_numeric_dtype(grids[key])}
+        summary = pd.DataFrame(rows).join(grids.astype(texts).rename(columns="grid.{}".format))
+        out.append("summary", summary)
+        append_csv(summary, summary_csv)

@@ -1,19 +1,24 @@
-"""Writes the report."""
+"""Writes the assignments' report in both formats."""
 
 from pathlib import Path
 from typing import Any
 
+from epipipe.assignments.facts import facts
 from epipipe.io.answers import read_answers
-from epipipe.jobs.write_report import write_report
-from epipipe.workflow.job import as_job
+from epipipe.io.figure_files import by_figure
+from epipipe.io.tables import Tables
+from epipipe.report.typeset import write_documents
+from epipipe.workflow.job import logged
 
 snakemake: Any
 
-with as_job(snakemake):
-    write_report(
-        snakemake.params.config,
-        read_answers([Path(snakemake.input.answers)]),
-        data=snakemake.input.data,
-        drawings=snakemake.params.drawings,
-        outputs=dict(snakemake.output.items()),
+with logged(snakemake):
+    answers = read_answers([Path(snakemake.input.answers)])
+    sources = Tables({path: path for path in snakemake.input.data}).sources
+    write_documents(
+        "assignments",
+        facts(snakemake.params.config, answers, sources),
+        by_figure(snakemake.input.figures),
+        pdf=snakemake.output.pdf,
+        html=snakemake.output.html,
     )

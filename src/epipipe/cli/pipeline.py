@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 import sysconfig
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -12,6 +11,7 @@ import click
 
 from epipipe.caches import cache_variables
 from epipipe.cli.output import writing
+from epipipe.workflow.interpreter import plain_python
 
 OWN_CONFIG = "epipipe.yaml"  # the Snakefile reads it
 # Snakemake refuses to start without a number of cores, which these flags give or may give.
@@ -22,7 +22,7 @@ _SETS_FOLDER = re.compile(r"-d|--directory(=.*)?")
 
 
 def pipeline_folder() -> Path:
-    """With the Snakefile, workflow/ and config/: in the package, or above it in a checkout."""
+    """With the Snakefile and its folders: in the package, or above it in a checkout."""
     package = Path(__file__).parents[1]
     return package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
 
@@ -56,12 +56,13 @@ def run(arguments: list[str]) -> None:
         click.echo(f"Note: {OWN_CONFIG} is looked for in --directory, and not here.", err=True)
     cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores=all"]
     snakefile = f"--snakefile={pipeline_folder() / 'Snakefile'}"
-    command = [sys.executable, "-m", "snakemake", snakefile, *cores, *_with_profiles(arguments)]
+    python = plain_python()
+    command = [python, "-m", "snakemake", snakefile, *cores, *_with_profiles(arguments)]
     variables = cache_variables() | {
         "PYTHONSAFEPATH": "1",  # or a user's random.py or yaml.py in this folder is imported
         "PATH": os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")]),
     }
-    os.execve(sys.executable, command, os.environ | variables)
+    os.execve(python, command, os.environ | variables)
 
 
 def _with_profiles(arguments: list[str]) -> Iterator[str]:
@@ -91,7 +92,7 @@ def _profile(name: str) -> str:
 def init() -> None:
     """Write epipipe.yaml, a config to edit.
 
-    It has example scenarios and every parameter of the assignments, each with a comment.
+    It has example scenarios and every parameter of the assignments.
     """
     path, defaults = Path(OWN_CONFIG), pipeline_folder() / "config"
     if os.path.lexists(path):

@@ -1,4 +1,4 @@
-"""Norway's commuter matrix: the file in data_dir if it is there, else the stand-in."""
+"""Norway's commuter matrix: the file in data_dir if it is there, or else a synthetic one."""
 
 import hashlib
 from pathlib import Path
@@ -8,22 +8,30 @@ import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.datasets.municipalities import municipalities
-from epipipe.datasets.synthetic_norway import norway_stand_in
+from epipipe.datasets.synthetic_norway import synthetic_norway
 from epipipe.errors import InputError
-from epipipe.io.published import NORWAY_MATRIX, REMEDY
+from epipipe.io.published import REMEDY, Published
 from epipipe.io.reading.matrix_file import matrix_from_file
 from epipipe.io.reading.options import Reading
+
+NORWAY_MATRIX = Published(
+    "population_structure.csv",
+    "martkjoh/Exercises_CompPhys/02ec969108a67a9beb90d5fd9ab37494ba32139d"
+    "/exam/population_structure.csv",
+    "c8462d48bc5eeafcf1c1e5d1dcd65f11fdf1f2df99fbc43658382e8aa564358e",
+    "Norway's matrix",
+)
 
 
 class Norway(NamedTuple):
     counts: Ints
     stand_in: bool
-    sha256: str  # of the file, or of the stand-in's counts
+    sha256: str  # of the file, or of the synthetic counts
 
 
 def load_norway(data_dir: Path) -> Norway:
     if not (path := NORWAY_MATRIX.find(data_dir)):
-        counts = norway_stand_in()
+        counts = synthetic_norway()
         return Norway(counts, True, hashlib.sha256(counts.tobytes()).hexdigest())
     try:
         matrix = matrix_from_file(path, Reading())

@@ -40,7 +40,7 @@ SIZE_SCATTER = 3.0  # how much chance, beside closeness to a city, decides a tow
 SEED = 0  # fixed: the stand-in is an input, and stays the same when the pipeline's seed changes
 
 
-def norway_stand_in() -> Ints:
+def synthetic_norway() -> Ints:
     rng = np.random.Generator(np.random.PCG64(SEED))
     distance = municipalities().distances_km()
     np.fill_diagonal(distance, np.inf)  # nobody commutes to their own town

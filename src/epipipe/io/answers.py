@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
+from epipipe.errors import damaged
 from epipipe.io.atomic import written_whole
 
 
@@ -36,8 +37,11 @@ def write_answers(path: Path, answers: Mapping[str, Answer]) -> None:
 def read_answers(paths: Iterable[Path]) -> dict[str, Answer]:
     answers: dict[str, Answer] = {}
     for path in paths:
-        for key, entry in json.loads(path.read_text(encoding="utf-8")).items():
-            if key in answers:
-                raise KeyError(f"two studies give the answer {key!r}")
-            answers[key] = Answer(**entry)
+        try:
+            entries = {key: Answer(**one) for key, one in json.loads(path.read_bytes()).items()}
+        except (ValueError, TypeError, AttributeError):
+            raise damaged(path) from None
+        if repeated := entries.keys() & answers.keys():
+            raise KeyError(f"two studies give the answer {min(repeated)!r}")
+        answers |= entries
     return answers

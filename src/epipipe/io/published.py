@@ -1,10 +1,11 @@
-"""The assignments' two data files, and where public copies of them are."""
+"""A data file that cannot be shipped, and where a public copy of it is."""
 
 import hashlib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 REMEDY = "Mend the file or move it away; the target fetch_data then gets the published one."
+Sources = dict[str, dict[str, Any]]  # what a table rests on, as its metadata has it
 
 
 def sha256_of(path: Path) -> str:
@@ -32,18 +33,5 @@ class Published(NamedTuple):
         except OSError:
             return "unreadable"  # the job that needs it says why
 
-
-NORWAY_MATRIX = Published(
-    "population_structure.csv",
-    "martkjoh/Exercises_CompPhys/02ec969108a67a9beb90d5fd9ab37494ba32139d"
-    "/exam/population_structure.csv",
-    "c8462d48bc5eeafcf1c1e5d1dcd65f11fdf1f2df99fbc43658382e8aa564358e",
-    "Norway's matrix",
-)
-UNKNOWN_OUTBREAK = Published(
-    "Unknown_SIR_data.csv",
-    "ucphhpc/hpc_course/dd4ad105039a63b1df9f9de60f0b38b40b32161a/module1/Unknown_SIR_data.csv",
-    "5829b86fa5e7a8678d4377714ede48991a8e00b76995a96eca9793586d8ae9dd",
-    "the outbreak that HPPC's task 4 fits",
-)
-DATA_FILES = (NORWAY_MATRIX, UNKNOWN_OUTBREAK)
+    def source(self, sha256: str, stand_in: bool) -> Sources:
+        return {self.name: {"sha256": sha256, "stand_in": stand_in}}

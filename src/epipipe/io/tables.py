@@ -1,8 +1,8 @@
 """Parquet tables that carry, in their metadata, how they were made."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from epipipe.errors import InputError
+from epipipe.errors import InputError, damaged
 from epipipe.io.atomic import written_whole
 from epipipe.version import __version__
 
@@ -46,7 +46,7 @@ class TableWriter(ExitStack):
         if name not in self._writers:
             schema = table.schema.with_metadata({METADATA_KEY: json.dumps(self._metadata)})
             partial = self.enter_context(written_whole(Path(self._paths[name])))
-            writer = pq.ParquetWriter(partial, schema, compression="zstd")
+            writer = pq.ParquetWriter(partial, schema, compression="zstd", write_page_checksum=True)
             self._writers[name] = self.enter_context(writer)
         self._writers[name].write_table(table, row_group_size=max(1, len(table)))
 
@@ -54,20 +54,6 @@ class TableWriter(ExitStack):
         """Gives a file without rows or columns to each table that got no piece."""
         for name in self._paths.keys() - self._writers.keys():
             self.append(name, pd.DataFrame())
-
-
-def join_tables(parts: Sequence[str], path: Path) -> None:
-    """One below the other, a piece at a time. The first must have rows, and gives the metadata."""
-    schema = pq.read_schema(parts[0])
-    with (
-        written_whole(path) as partial,
-        pq.ParquetWriter(partial, schema, compression="zstd") as writer,
-    ):
-        for part in parts:
-            with pq.ParquetFile(part) as file:
-                for number in range(file.num_row_groups):
-                    if len(piece := file.read_row_group(number)):
-                        writer.write_table(piece, row_group_size=len(piece))
 
 
 class Tables:
@@ -80,18 +66,18 @@ class Tables:
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         self.asked_for.add(name)
-        with pq.ParquetFile(self._paths[name]) as file:
+        with _opened(self._paths[name]) as file:
             return file.read().to_pandas()
 
     def pieces(self, name: str, columns: list[str] | None = None) -> Iterator[pd.DataFrame]:
         """A table in the pieces that it was written in, so that memory holds one at a time."""
-        with pq.ParquetFile(self._paths[name]) as file:
+        with _opened(self._paths[name]) as file:
             for piece in range(file.num_row_groups):
                 yield file.read_row_group(piece, columns).to_pandas()
 
     @property
     def sources(self) -> dict[str, dict[str, Any]]:
-        """The data files, real or stand-in, that any of these tables rests on."""
+        """The data files, real or synthetic, that any of these tables rests on."""
         return {name: source for one in self._metadata for name, source in one["sources"].items()}
 
     @property
@@ -99,13 +85,20 @@ class Tables:
         return any(one["stand_in"] for one in self._metadata)
 
 
-def read_metadata(path: Path) -> dict[str, Any]:
+@contextmanager
+def _opened(path: Path) -> Iterator[pq.ParquetFile]:
     try:
-        metadata: dict[str, Any] = json.loads((pq.read_schema(path).metadata or {})[METADATA_KEY])
-    except (pa.ArrowInvalid, KeyError):
-        raise InputError(
-            f"{path} is damaged or is no epipipe table; delete it, and the pipeline makes it again"
-        ) from None
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            yield file
+    except (OSError, ValueError, KeyError, pa.ArrowNotImplementedError) as error:
+        if getattr(error, "errno", None):  # the system's complaint, and not one about the content
+            raise
+        raise damaged(path) from None
+
+
+def read_metadata(path: Path) -> dict[str, Any]:
+    with _opened(path) as file:
+        metadata: dict[str, Any] = json.loads((file.schema_arrow.metadata or {})[METADATA_KEY])
     if metadata["format_version"] > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {metadata['format_version']}, and this epipipe reads up "

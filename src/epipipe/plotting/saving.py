@@ -1,27 +1,52 @@
-"""A figure as PNG and PDF files, in less time than Matplotlib takes by default."""
+"""Writes a figure's files: its pictures, its data and its description."""
 
-import io
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
-from fontTools.subset import Options
 from matplotlib import rc_context
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from epipipe.plotting.style import DPI, house_style
+from epipipe.io.atomic import written_whole
+from epipipe.io.figure_files import FigureFiles
+from epipipe.plotting.animation import as_gif
+from epipipe.plotting.export import as_csv
+from epipipe.plotting.protocol import Data
+from epipipe.plotting.style import DPI, mark_stand_in
 
 # No dates or versions in the files, so that the same results give the same bytes.
 METADATA: dict[str, dict[str, Any]] = {
     "png": {"Software": None},
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
 }
-# A PDF's text is set already, so its fonts need no rules for setting text. Cutting those down to
-# the letters in use would take most of the time that embedding a font does.
-getattr(Options, "_drop_tables_default", []).extend(["GDEF", "GPOS", "GSUB", "MATH", "kern"])
 
 
-def save(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
+def save_drawing(
+    draw: Callable[..., Any], drawing: Any, data: Data, files: FigureFiles, stand_in: bool
+) -> None:
+    """`drawing` is the figure or the animation that the function `draw` made."""
+    if stand_in:
+        mark_stand_in(drawing.figure)
+    for kind, path in sorted(files.items()):
+        with written_whole(path) as partial:
+            if kind == "rst":
+                partial.write_text(_description(draw, stand_in), encoding="utf-8")
+            elif kind == "csv":
+                partial.write_text(as_csv(data, stand_in), encoding="utf-8")
+            elif kind == "gif":
+                partial.write_bytes(as_gif(drawing))
+            else:
+                _save(drawing, partial, kind)
+
+
+def _description(draw: Callable[..., Any], stand_in: bool) -> str:
+    if not draw.__doc__:
+        raise ValueError(f"{draw.__name__} needs a docstring that says what the figure shows")
+    return " ".join(draw.__doc__.split()) + (" It rests on stand-in data." if stand_in else "")
+
+
+def _save(figure: Figure, file: Path, kind: str) -> None:
     """The layout is worked out for the first file, and kept for the others."""
     with rc_context({"figure.constrained_layout.use": False}):
         if layout := figure.get_layout_engine():
@@ -29,12 +54,3 @@ def save(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
             layout.execute(figure)
             figure.set_layout_engine(None)
         figure.savefig(file, format=kind, metadata=METADATA[kind])
-
-
-def rehearse() -> None:
-    """Makes Matplotlib import its writers and build its parser of formulas."""
-    with house_style():
-        figure = Figure((2, 2))
-        figure.add_subplot().set_title("$x_1$")
-        for kind in METADATA:
-            save(figure, io.BytesIO(), kind)

@@ -1,4 +1,4 @@
-"""Sets the text in text/ with Typst, which needs neither LaTeX nor the network."""
+"""Sets a report with Typst, which needs neither LaTeX nor the network."""
 
 import base64
 import io
@@ -13,48 +13,61 @@ from typing import Any, Literal
 import typst
 from PIL import Image
 
-TEXT = Path(__file__).with_name("text")
+from epipipe.errors import damaged
+from epipipe.fingerprint import PACKAGE, text_files
+from epipipe.io.atomic import written_whole
+from epipipe.io.figure_files import FigureFiles
+
 THREADS = 4  # for the pictures; the report is the last job, and has the machine to itself
 Format = Literal["pdf", "html"]
 
 
+def write_documents(
+    folder: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], pdf: str, html: str
+) -> None:
+    with written_whole(Path(pdf)) as on_paper, written_whole(Path(html)) as on_screen:
+        on_paper.write_bytes(typeset(folder, facts, figures, "pdf"))
+        on_screen.write_bytes(typeset(folder, facts, figures, "html"))
+
+
 def typeset(
-    facts: Mapping[str, Any],
-    drawings: Mapping[str, Mapping[str, str]],
-    kind: Format,
-    text: str = "report.typ",
+    folder: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], kind: Format
 ) -> bytes:
-    """`drawings` has the files of each figure, as `Study.drawings` names them."""
-    with TemporaryDirectory() as folder:
-        # Typst reads nothing outside one folder.
-        root = Path(shutil.copytree(TEXT, Path(folder, "text"), copy_function=shutil.copyfile))
-        root.chmod(0o700)  # the copy of a read-only install is read-only too
-        with ThreadPoolExecutor(THREADS) as pool:
-            staged = pool.map(lambda files: _staged(files, root, kind), drawings.values())
-        figures = dict(zip(drawings, staged, strict=True))
-        (root / "facts.json").write_text(json.dumps({**facts, "figures": figures}), "utf-8")
+    """Sets text/report.typ of that folder of the package."""
+    # Typst reads nothing outside one folder, so the text and the figures are copied into one.
+    with TemporaryDirectory() as name, ThreadPoolExecutor(THREADS) as pool:
+        root = Path(name)
+        for source in text_files("report", folder):
+            copy = root / source.relative_to(PACKAGE)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, copy)
+        staged = pool.map(lambda files: _staged(files, root, kind), figures.values())
+        known = {**facts, "figures": dict(zip(figures, staged, strict=True))}
+        (root / "facts.json").write_text(json.dumps(known), "utf-8")
         try:
-            document: bytes = typst.compile(root / text, format=kind)
+            document: bytes = typst.compile(
+                root / folder / "text/report.typ", format=kind, root=root
+            )
         except typst.TypstError as error:
             raise RuntimeError(f"the report's text has an error:\n{error.diagnostic}") from None
     return document
 
 
-def _staged(files: Mapping[str, str], root: Path, kind: Format) -> dict[str, Any]:
-    picture = Path(files["picture"])
-    with Image.open(picture) as image:
-        width, height = image.size
-    figure = {
-        "width": width,
-        "height": height,
-        "alt": Path(files["description"]).read_text("utf-8"),
-    }
+def _staged(files: FigureFiles, root: Path, kind: Format) -> dict[str, Any]:
+    picture = files.get("png") or files["gif"]
+    try:
+        with Image.open(picture) as image:
+            width, height = image.size
+            image.verify()
+    except (OSError, SyntaxError):
+        raise damaged(picture) from None
+    figure = {"width": width, "height": height, "alt": files["rst"].read_text("utf-8")}
     if kind == "html":
-        data = Path(files["data"]).read_bytes()
+        data = files["csv"].read_bytes()
         figure["picture"] = _address(_for_the_web(picture), f"image/{picture.suffix[1:]}")
         figure |= {"data": _address(data, "text/csv;charset=utf-8"), "data_bytes": len(data)}
-    elif "print" in files:
-        figure["picture"] = Path(shutil.copy(files["print"], root)).name
+    elif "pdf" in files:
+        figure["picture"] = Path(shutil.copy(files["pdf"], root)).name
     return figure
 
 

@@ -1,6 +1,6 @@
 """The figures that compare scenarios, or the cases of a grid."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_numeric_dtype
 
+from epipipe.io.tables import Tables
 from epipipe.plotting import parts, style
 from epipipe.statistics.outcomes import QUANTILES
 
@@ -31,6 +32,20 @@ class Comparison(NamedTuple):
     curves: pd.DataFrame
     towns: pd.DataFrame
     axes: Sequence[str]  # the grid's keys, if this is one
+
+
+def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]) -> Comparison:
+    summary = (rows := tables["summary"])[rows.scenario.isin(members)]
+    cases = chosen(summary)[["scenario", "case", "days"]]
+    wanted = set(zip(cases.scenario, cases.case, strict=True))
+
+    def of_chosen(name: str) -> list[pd.DataFrame]:
+        pieces = tables.pieces(name)  # one for each case
+        return [one for one in pieces if (one.scenario[0], one.case[0]) in wanted]
+
+    towns = [one[one.residents > 0].nlargest(MOST_TOWNS, "residents") for one in of_chosen("towns")]
+    axes = list(scenarios[members[0]].get("grid", {}))
+    return Comparison(summary, pd.concat(of_chosen("curves")), pd.concat(towns).merge(cases), axes)
 
 
 def chosen(summary: pd.DataFrame) -> pd.DataFrame:

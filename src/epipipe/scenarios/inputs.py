@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from epipipe.datasets.municipalities import municipalities
-from epipipe.datasets.norway import load_norway
+from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
-from epipipe.io.published import NORWAY_MATRIX, sha256_of
+from epipipe.io.published import sha256_of
 from epipipe.io.reading.matrix_file import matrix_from_file
 from epipipe.io.reading.options import Reading
 from epipipe.models import memory
@@ -16,7 +16,7 @@ from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.matrix import Matrix
 from epipipe.scenarios.settings import Case
 
-NORWAY = "norway"  # as a matrix: the exam's, or its stand-in
+NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
 BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
 
 
@@ -60,7 +60,7 @@ def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
 
 
 def required_bytes(setup: CommuterSetup, runs: int, threads: int) -> int:
-    """Raises if they are not there. The runs are digested in pieces, which doubles a piece."""
+    """Raises if they are not there. The runs are summarised in pieces, which doubles a piece."""
     setup.require_feasible(1, 1)
     at_once = min(runs, setup.runs_per_piece(threads))
     needed = 2 * setup.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs

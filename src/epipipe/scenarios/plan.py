@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,21 +10,20 @@ from typing import Any, NamedTuple
 from epipipe.errors import InputError
 from epipipe.scenarios.inputs import Source, required_bytes, setup_of, source_of
 from epipipe.scenarios.settings import Case, Scenario
-from epipipe.studies.batches import batch_names, runs_a_job
+from epipipe.studies.batches import batch_names
 
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case
-BATCH_TABLES = ("curves", "outcomes", "sums", "towns")
 FIGURES = ("curves", "outcomes", "towns")  # of a comparison
-MOST_COMPARED = 8  # as many as there are colours in figures/style.py
+MOST_COMPARED = 8  # as many as there are colours in plotting/style.py
 MOST_THREADS = 4
-# A run of the example, with which the rules' costs were measured.
-NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_RUNS = 2_700_000, 356 * 4500, 100
+# A run for Norway's people, or for its towns over 450 days, takes about this processor time.
+NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_SECONDS = 2_700_000, 356 * 4500, 0.15
 
 
 class Checked(NamedTuple):
     source: Source
     mb: int
-    work_a_run: float  # where all the runs of a case of the example are 1
+    seconds_a_run: float
 
 
 @dataclass(frozen=True)
@@ -49,16 +48,13 @@ class PlannedCase:
         return ", ".join(f"{key} = {value}" for key, value in shown.items())
 
     @property
-    def folder(self) -> str:
-        return f"results/scenarios/{self.scenario}/{self.id}"
+    def name(self) -> str:
+        """Of its folder in results/scenarios/."""
+        return f"{self.scenario}/{self.id}"
 
     @property
     def batches(self) -> list[str]:
         return batch_names(self.case.runs, self.batch_size)
-
-    @property
-    def runs_a_job(self) -> int:
-        return runs_a_job(self.case.runs, self.batch_size)
 
     @cached_property
     def checked(self) -> Checked:
@@ -72,12 +68,18 @@ class PlannedCase:
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
         town_steps = setup.rows_per_run * setup.steps_per_day
         work = max(setup.cells.size.sum() / NORWAY_PEOPLE, town_steps / NORWAY_TOWN_STEPS)
-        return Checked(source, needed // 10**6, float(work) / NORWAY_RUNS)
+        return Checked(source, needed // 10**6, float(work) * NORWAY_SECONDS)
 
-    def entry(self) -> dict[str, Any]:
-        """What the summary is told."""
-        names = {"scenario": self.scenario, "case": self.label, "folder": self.folder}
-        return names | {"grid": dict(self.shown)}
+    def warnings(self) -> Iterator[str]:
+        source, days = self.checked.source, self.case.days
+        yield from (f"{source.name}: {warning}" for warning in source.matrix.warnings)
+        for day in [change.day for change in self.case.schedule if change.day >= days]:
+            yield f"{self.scenario}: a change on day {day} does nothing in {days} days."
+
+    @property
+    def labels(self) -> tuple[dict[str, str], dict[str, float | str]]:
+        """For the summary: the names of the case, and its point of the grid."""
+        return {"scenario": self.scenario, "case": self.label}, dict(self.shown)
 
 
 def plan_cases(
@@ -126,13 +128,7 @@ def comparisons(scenarios: Mapping[str, Scenario]) -> dict[str, list[str]]:
     return groups | {f"grid_{name}": [name] for name in scenarios if name not in plain}
 
 
-def drawings(comparison: str) -> dict[str, dict[str, str]]:
-    """The files of a comparison's figures, as `Study.drawings` has them."""
-    places = {
-        "picture": "reports/scenarios/figures/{}.png",
-        "print": "reports/scenarios/figures/{}.pdf",
-        "data": "reports/scenarios/figures/{}.csv",
-        "description": "results/captions/scenarios/{}.rst",
-    }
-    names = [f"{comparison}_{figure}" for figure in FIGURES]
-    return {name: {job: path.format(name) for job, path in places.items()} for name in names}
+def figure_files(comparisons: Iterable[str]) -> list[str]:
+    places = [f"reports/scenarios/figures/{{}}.{kind}" for kind in ("png", "pdf", "csv")]
+    places.append("results/captions/scenarios/{}.rst")
+    return [at.format(f"{one}_{name}") for one in comparisons for name in FIGURES for at in places]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Floats, Ints
+from epipipe.arrays import Bools, Floats, Ints
 from epipipe.models.parameters import COMPARTMENTS
 from epipipe.statistics.outbreaks import HIGH, LOW
 
@@ -62,7 +62,7 @@ def overall(curves: Iterable[pd.DataFrame]) -> pd.Series:
     """The median and the middle 95 % of the runs, for all towns together, from pieces of runs."""
     pieces = [_of_all_towns(piece) for piece in curves]
     outcomes = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    return _over_runs(outcomes).iloc[0]
+    return over_runs(outcomes).iloc[0]
 
 
 def _of_all_towns(curves: pd.DataFrame) -> dict[str, Floats]:
@@ -86,7 +86,7 @@ def by_town(outcomes: pd.DataFrame) -> pd.DataFrame:
     """The same for each town, and the share of the runs that reach it."""
     shape = (outcomes.run.nunique(), -1)
     arrays = {name: outcomes[name].to_numpy().reshape(shape) for name in OUTCOMES}
-    return _over_runs(arrays).assign(reached=(~np.isnan(arrays["arrival_day"])).mean(axis=0))
+    return over_runs(arrays).assign(reached=(~np.isnan(arrays["arrival_day"])).mean(axis=0))
 
 
 def in_blocks(
@@ -110,24 +110,32 @@ def in_blocks(
     return pd.concat(map(summary, blocks), ignore_index=True)
 
 
+def arrival_days(is_above: Bools) -> Floats:
+    """From [run, day, town], the first day on which each run has each town above a threshold."""
+    return np.where(is_above.any(axis=1), is_above.argmax(axis=1), np.nan)
+
+
 def _outcomes(counts: list[Ints], infected_above: int) -> Floats:
     """From [compartment, run, day, town] to [outcome, run, town]. NaN is never, or nobody."""
     S, E, I, Ia, _ = counts
     infected, residents = I + Ia, np.sum([one[:, 0] for one in counts], axis=0)
-    peak, is_above = infected.max(axis=1), infected > infected_above
+    peak = infected.max(axis=1)
     ever_infected = S[:, 0] + E[:, 0] - S[:, -1]  # which leaves out the immune
     return np.array(
         [
             peak,
             np.where(peak > 0, infected.argmax(axis=1), np.nan),
             ever_infected / np.where(residents > 0, residents, np.nan),
-            np.where(is_above.any(axis=1), is_above.argmax(axis=1), np.nan),
+            arrival_days(infected > infected_above),
         ]
     )
 
 
-def _over_runs(arrays: dict[str, Floats]) -> pd.DataFrame:
-    """Runs in which a day never comes count as later than all others. They are not dropped."""
+def over_runs(arrays: dict[str, Floats]) -> pd.DataFrame:
+    """The median and the middle 95 % of each array[run, town].
+
+    Runs in which a day never comes count as later than all others. They are not dropped.
+    """
     columns = {}
     for name, values in arrays.items():
         ranked = np.where(np.isnan(values), np.inf, values)

@@ -19,3 +19,9 @@ def runs_in(batch: str | None, runs: int) -> range:
     """The numbers of a batch's runs, or without one, of all."""
     first, last = map(int, batch.split("-")) if batch else (0, runs - 1)
     return range(first, last + 1)
+
+
+def batch_table(table: str) -> str:
+    """Where a batch keeps its share of a table in results/, with the wildcard `batch`."""
+    name = table.removeprefix("results/").removesuffix(".parquet")
+    return f"results/batches/{name}.{{batch}}.parquet"

@@ -1,7 +1,8 @@
 """What the pipeline hands to a study, and what it expects back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypedDict
 
 import numpy as np
@@ -41,3 +42,13 @@ class Job:
     def generator(self, case: str = "") -> np.random.Generator:
         """The same for draws that NumPy makes."""
         return np.random.default_rng([self.seed, *(self.study + case).encode()])
+
+
+def files_of_study(study: str, paths: Iterable[str], data: Sequence[str] = ()) -> dict[str, str]:
+    """Among a job's files, those in the study's folder and its data tables, by their names."""
+    named = ((Path(path).name.partition(".")[0], Path(path).parent, path) for path in paths)
+    return {
+        name: path
+        for name, folder, path in named
+        if folder.match(study) or (folder.name == "data" and name in data)
+    }

@@ -1,11 +1,10 @@
 """The whole configuration."""
 
-from collections.abc import Mapping
 from os.path import expanduser
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import AfterValidator, Field, TypeAdapter
+from pydantic import AfterValidator, Field
 
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.mod510.settings import Mod510
@@ -34,16 +33,3 @@ class Config(Section):
     practical6: Practical6
     mod510: Mod510
     scenarios: Scenarios = Field(default={})
-
-
-def restore_settings(assignment: str, values: Mapping[str, Any]) -> Any:
-    """An assignment's settings, holding only the keys that a job was given.
-
-    Reading any other key fails, so a study cannot rest on a setting that would not rerun it.
-    """
-    section: Any = Config.model_fields[assignment].annotation
-    fields = {
-        key: TypeAdapter(section.model_fields[key].annotation).validate_python(value)
-        for key, value in values.items()
-    }
-    return section.model_construct(**fields)

@@ -1,65 +1,94 @@
-"""Who is at work in a folder, so that a run that was killed does not stand in the next one's way.
+"""Clears the locks that a killed run has left, if it is certain that the run is dead.
 
-Each run holds a lock that the system lets go when the process dies. It also has a ticket: a file
-with its config. Jobs on a cluster read that config, and any job ends when its ticket is gone.
+Snakemake's locks do not say whose they are. So each run leaves an empty file, named after its
+machine and process, and a lock belongs to the runs that were starting when it was made.
 """
 
-import fcntl
+import atexit
+import hashlib
 import os
-import pickle
-import shutil
-import uuid
-from collections.abc import Mapping
+import socket
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from epipipe.errors import InputError
-from epipipe.io.atomic import written_whole
+import psutil
 
-FOLDER = Path(".snakemake/epipipe")
-TICKET = "EPIPIPE_TICKET"  # the variable that tells jobs the name of theirs
-# What Snakemake leaves when it is killed. Receipts tell which of the files are really unfinished.
-LEFTOVERS = (Path(".snakemake/locks"), Path(".snakemake/incomplete"))
+LOCKS = Path(".snakemake/locks")
+RUNS = Path(".snakemake/epipipe/runs")
+PLANNING_SECONDS = 60  # at most, from the start of a run to its locks, unless it has said otherwise
 
 
-class Run:
-    """To be made by Snakemake's main process, before it plans the jobs."""
+class Run(NamedTuple):
+    started: Path  # MACHINE-PROCESS-COMMAND.started
 
-    def __init__(self, config: Mapping[str, Any]) -> None:
-        FOLDER.mkdir(parents=True, exist_ok=True)
-        self._ticket = FOLDER.absolute() / f"{uuid.uuid4().hex}.ticket"
-        os.environ[TICKET] = self._ticket.name
-        self._lock = os.open(FOLDER / "lock", os.O_RDWR | os.O_CREAT, 0o666)
-        self._abandoned: list[Path] = []
-        # If another run is alive, or the disk has no locks, Snakemake's own locks decide.
+    @property
+    def locked(self) -> Path:
+        return self.started.with_suffix(".locked")
+
+    def note_that_it_has_its_locks(self) -> None:
         with suppress(OSError):
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            self._abandoned = list(FOLDER.glob("*.ticket"))
-            for folder in LEFTOVERS:
-                shutil.rmtree(folder, ignore_errors=True)
-                folder.mkdir(exist_ok=True)
-        with suppress(OSError):
-            fcntl.flock(self._lock, fcntl.LOCK_SH)
-        with written_whole(self._ticket) as partial:
-            partial.touch(0o600)  # the config may hold a mirror's password
-            partial.write_bytes(pickle.dumps(dict(config)))
+            self.locked.touch()
 
-    def take_over(self) -> None:
-        """Ends the jobs that have outlived an earlier run. A dry run leaves them alone."""
-        for ticket in self._abandoned:
-            ticket.unlink(missing_ok=True)
+    def may_own(self, lock: Path) -> bool:
+        start = self.started.stat().st_mtime
+        end = self.locked.stat().st_mtime if self.locked.exists() else start + PLANNING_SECONDS
+        return start <= lock.stat().st_mtime <= end
 
-    def end(self) -> None:
-        self._ticket.unlink(missing_ok=True)
+    def is_dead(self) -> bool:
+        machine, number, command = self.started.stem.split("-")
+        if machine != _machine():
+            return False
+        try:
+            process = psutil.Process(int(number))
+            # Another command means that the system has given the number to a new process.
+            return not is_running(process) or _hashed(process.cmdline()) != command
+        except psutil.Error as error:
+            return isinstance(error, psutil.NoSuchProcess)
+
+    def forget(self) -> None:
+        self.locked.unlink(missing_ok=True)
+        self.started.unlink(missing_ok=True)
 
 
-def own_ticket() -> Path | None:
-    return FOLDER / os.environ[TICKET] if TICKET in os.environ else None
+def register_run() -> Run:
+    name = f"{_machine()}-{os.getpid()}-{_hashed(psutil.Process().cmdline())}.started"
+    run = Run(RUNS.absolute() / name)
+    with suppress(OSError):  # Snakemake will report a full or read-only disk
+        run.forget()  # an earlier workflow of this process
+        RUNS.mkdir(parents=True, exist_ok=True)
+        run.started.touch()
+        atexit.register(run.forget)
+    return run
 
 
-def config_of(ticket: Path) -> Any:
+def clear_locks_of_dead_runs() -> None:
+    runs = [Run(path) for path in RUNS.glob("*.started")]
+    dead = {run for run in runs if run.is_dead()}
+    with suppress(OSError):  # another run has ended meanwhile, and the locks stay for now
+        for lock in LOCKS.glob("*.lock"):
+            owners = {run for run in runs if run.may_own(lock)}
+            if owners and owners <= dead:
+                lock.unlink()
+        for run in dead:
+            run.forget()
+
+
+def is_running(process: Any) -> bool:
     try:
-        return pickle.loads(ticket.read_bytes())
-    except FileNotFoundError:
-        raise InputError("the run that submitted this job was stopped or started anew") from None
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return False
+
+
+def _machine() -> str:
+    """The same only for runs that can see each other's processes, which two containers cannot."""
+    marks = [socket.gethostname(), psutil.Process().username()]
+    with suppress(OSError):
+        marks.append(str(Path("/proc/self/ns/pid").readlink()))
+        marks.append(Path("/etc/machine-id").read_text())
+    return _hashed(marks)
+
+
+def _hashed(words: list[str]) -> str:
+    return hashlib.sha256(repr(words).encode()).hexdigest()[:12]

@@ -1,72 +1,76 @@
-"""The memory and the time that a job asks for, from what its rule was measured to take."""
+"""The memory and the time that a job asks a scheduler for. logs/benchmarks/ shows what it took."""
 
-import csv
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
-IDLE_MB = 150  # a job with its imports, which no setting makes larger
+from epipipe.scenarios.plan import PlannedCase
+from epipipe.studies.batches import runs_a_job
+from epipipe.studies.plan import Topic
+from epipipe.workflow.config import Config
+
+IMPORTS_MB, WORKING_MB = 300, 200  # only the latter grows with the settings
 WRAPPERS_MB = 400  # two Snakemake processes of 180 MB stand around a job under SLURM
 MEMORY_MARGIN, TIME_MARGIN = 1.5, 5  # the latter for slower nodes
 START_MINUTES = 5  # for imports from a busy network disk, and for compiling on a new kind of node
-TRIVIAL_SECONDS, TRIVIAL_MB = 5, 500
 
 SIZES = ("runs", "runs_per_point", "samples", "points", "days", "last_day", "steps")
 STEP_LENGTHS = ("dt", "dts", "convergence_dts")
 
 
 class Cost(NamedTuple):
-    seconds: float = 60  # of processor time; these defaults are for a rule not yet measured
-    mb: float = 1000
+    """By default, what the largest job takes with the default config."""
 
-    def grown(self, time: float, memory: float) -> "Cost":
-        """For so many times the work that was measured. Less work is given as much."""
-        working = max(self.mb - IDLE_MB, 10)
-        return Cost(self.seconds * max(time, 1), self.mb + working * max(memory - 1, 0))
-
-    @property
-    def is_trivial(self) -> bool:
-        return self.seconds <= TRIVIAL_SECONDS and self.mb <= TRIVIAL_MB
-
-    def mem_mb(self, attempt: int) -> int:
-        return _on_attempt(WRAPPERS_MB + MEMORY_MARGIN * self.mb, attempt)
-
-    def runtime(self, attempt: int) -> int:
-        """In minutes."""
-        return _on_attempt(START_MINUTES + TIME_MARGIN * self.seconds / 60, attempt)
-
-
-def _on_attempt(amount: float, attempt: int) -> int:
-    return math.ceil(amount) << (attempt - 1)
+    seconds: float = 25  # of processor time
+    mb: float = IMPORTS_MB + WORKING_MB
 
 
 def resources(cost: Cost | Callable[[Any], Cost]) -> dict[str, Callable[..., int]]:
     """For a rule, whose cost may depend on the wildcards. Each retry gets twice as much."""
     find = cost if callable(cost) else lambda _: cost
-    return {
-        "mem_mb": lambda wildcards, attempt: find(wildcards).mem_mb(attempt),
-        "runtime": lambda wildcards, attempt: find(wildcards).runtime(attempt),
-    }
+
+    def mem_mb(wildcards: Any, attempt: int) -> int:
+        return math.ceil(WRAPPERS_MB + MEMORY_MARGIN * find(wildcards).mb) << (attempt - 1)
+
+    def runtime(wildcards: Any, attempt: int) -> int:
+        minutes = START_MINUTES + TIME_MARGIN * find(wildcards).seconds / 60
+        return math.ceil(minutes) << (attempt - 1)
+
+    return {"mem_mb": mem_mb, "runtime": runtime}
 
 
-def read_costs(path: Path) -> dict[str, Cost]:
-    with path.open(encoding="utf-8") as file:
-        rows = csv.DictReader(file)
-        return defaultdict(
-            Cost, {r["rule"]: Cost(float(r["seconds"]), float(r["mb"])) for r in rows}
-        )
+def cost_of_topic(
+    topic: Topic, config: Config, defaults: Mapping[str, Any], *, of_a_batch: bool = False
+) -> Cost:
+    """The default cost, grown with the settings of the topic's most enlarged study."""
+    most_time = most_memory = 1.0
+    for study in topic.studies:
+        values, usual = study.values(config), defaults[study.assignment.name]
+        more_runs = 1.0
+        if topic.batched:  # its runs are read and written in pieces, and so take only time
+            runs = values[topic.batched].pop("runs")
+            runs = runs_a_job(runs, config.batch_size) if of_a_batch else runs
+            more_runs = runs / usual[topic.batched]["runs"]
+        time, memory = _growth(values, usual)
+        most_time, most_memory = max(most_time, time * more_runs), max(most_memory, memory)
+    return Cost(Cost().seconds * most_time, IMPORTS_MB + WORKING_MB * most_memory)
 
 
-def growth(values: Mapping[str, Any], measured_with: Mapping[str, Any]) -> tuple[float, float]:
-    """Roughly how many times the time and the memory these settings take."""
+def cost_of_case(case: PlannedCase, *, of_a_batch: bool = True) -> Cost:
+    """The memory is worked out from the case's matrix, and the time is scaled from Norway's."""
+    runs = runs_a_job(case.case.runs, case.batch_size) if of_a_batch else case.case.runs
+    return Cost(runs * case.checked.seconds_a_run, Cost().mb + case.checked.mb)
+
+
+def _growth(values: Mapping[str, Any], usual: Mapping[str, Any]) -> tuple[float, float]:
+    """Roughly how many times the usual time and memory these settings take."""
     ratios: dict[str, float] = defaultdict(lambda: 1.0)
-    for key, value, measured in _pairs(values, measured_with):
+    for key, value, default in _pairs(values, usual):
         if key in SIZES:
-            ratios[key] = max(ratios[key], value / measured)
+            ratios[key] = max(ratios[key], value / default)
         elif key in STEP_LENGTHS:
-            ratios["dt"] = max(ratios["dt"], _shortest(measured) / _shortest(value))
+            ratios["dt"] = max(ratios["dt"], _shortest(default) / _shortest(value))
     time = math.prod(ratios.values())
     return time, time / ratios["dt"]
 

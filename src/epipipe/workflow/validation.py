@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
-from epipipe.datasets.norway import Norway, load_norway
+from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 from epipipe.scenarios.settings import Scenario, Scenarios
 from epipipe.settings import Conflict, unknown_key
@@ -16,8 +16,8 @@ from epipipe.workflow.config import Config
 HEADING = "The configuration is not valid:"
 
 
-def validate(raw: Mapping[str, Any]) -> tuple[Config, Norway]:
-    """The checked configuration, and the Norway matrix that it was checked against."""
+def validate(raw: Mapping[str, Any]) -> Config:
+    """Also checks that Norway's matrix, if data_dir has it, is sound and fits the settings."""
     try:
         config = Config.model_validate(raw)
     except ValidationError as invalid:
@@ -31,7 +31,7 @@ def validate(raw: Mapping[str, Any]) -> tuple[Config, Norway]:
     except Conflict as conflict:
         line = _line(("tfy4235", "norway", conflict.key), conflict.value, str(conflict))
         raise InputError(f"{HEADING}\n{line}") from None
-    return config, norway
+    return config
 
 
 def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, Scenario]:

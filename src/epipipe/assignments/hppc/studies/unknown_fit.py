@@ -1,9 +1,9 @@
 """Task 4: the rates behind Unknown_SIR_data.csv."""
 
+from epipipe.assignments.hppc.data import RATES
 from epipipe.assignments.hppc.fit_tables import fit_from_tables, fit_to_tables
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.fit_answers import fit_answers
-from epipipe.assignments.hppc.synthetic_outbreak import RATES
 from epipipe.inference.fit import fit_outbreak
 from epipipe.inference.unknowns import Given
 from epipipe.io.outbreak import from_table

@@ -6,9 +6,15 @@ from datetime import timedelta
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from epipipe.assignments.mod510 import ship
 from epipipe.assignments.mod510.figures.bands import draw_spread, spread_key
 from epipipe.assignments.mod510.settings import Mod510, Ship
+from epipipe.assignments.mod510.ship import (
+    ABOARD,
+    FEWEST_TESTS,
+    FIRST_REPORT,
+    MOST_TESTS,
+    POSITIVE_IN_THE_END,
+)
 from epipipe.plotting import parts, style
 from epipipe.plotting.protocol import Results
 
@@ -39,7 +45,7 @@ def walk_diamond_princess(project: Mod510, results: Results) -> Figure:
                 "ls": dashes,
                 "label": f"Wait of {_days(days)} for a test, {fit}",
             }
-            draw_spread(axes, shown[shown.case == case], name, ship.ABOARD, **look)
+            draw_spread(axes, shown[shown.case == case], name, ABOARD, **look)
         if is_reported:
             dots = style.POINTS | {"color": style.INK, "clip_on": False}
             axes.plot(reports.time, reports[name], label="Reported", **dots)
@@ -49,8 +55,8 @@ def walk_diamond_princess(project: Mod510, results: Results) -> Figure:
         parts.count_people(axes)
     if any(results.answers[f"ship_{case}_q"].value is None for case in cases):
         panels[0].set_title("Diamond Princess: no fit, so raise largest_q")
-    label = f"All who tested positive in the end, {ship.POSITIVE_IN_THE_END}"
-    final = panels[-1].axhline(ship.POSITIVE_IN_THE_END, label=label, **style.GUIDE)
+    label = f"All who tested positive in the end, {POSITIVE_IN_THE_END}"
+    final = panels[-1].axhline(POSITIVE_IN_THE_END, label=label, **style.GUIDE)
     words.set_axis_off()
     words.text(-0.15, 1.08, _assumptions(ship), va="top", fontsize=8, in_layout=False)
     runs = parts.note(f"{project.runs:,} runs of each")
@@ -63,21 +69,21 @@ def _days(days: float) -> str:
 
 
 def _date(days_after_first_report: float) -> str:
-    day = ship.FIRST_REPORT + timedelta(days_after_first_report)
+    day = FIRST_REPORT + timedelta(days_after_first_report)
     return f"{day.day}\N{NO-BREAK SPACE}{day:%b}"
 
 
 def _assumptions(ship: Ship) -> str:
     paragraphs = [
-        f"Assumed: {ship.ABOARD:,} walkers on {ship.nx} × {ship.ny} sites take "
+        f"Assumed: {ABOARD:,} walkers on {ship.nx} × {ship.ny} sites take "
         f"{ship.steps_per_day} steps a day. The outbreak starts from {ship.infected:,} ill on "
         f"{_date(-ship.days_before_first_report)}. Incubation lasts {_days(ship.incubation_days)}, "
         f"and illness {_days(ship.infectious_days)} on average. From {_date(0)} tests find the "
         "infectious, with symptoms or without, after a mean wait that is given below. Those "
         "found are taken off. The rest keep walking, though the real ship was under quarantine.",
         "The reports cannot show when people were infected, nor how many were missed. They go by "
-        f"the day of the report, and the tests varied from {ship.FEWEST_TESTS} to "
-        f"{ship.MOST_TESTS} a day.",
+        f"the day of the report, and the tests varied from {FEWEST_TESTS} to "
+        f"{MOST_TESTS} a day.",
         "Daily reports: Mizumoto et al., Euro Surveill 2020.",
     ]
     return "\n\n".join(textwrap.fill(paragraph, 52) for paragraph in paragraphs)

@@ -1,65 +1,66 @@
-# Copenhagen HPPC, assignment 1, and the worked report on it.
+"""The studies of the assignment, with the settings that each reads and the files that it makes."""
 
 from functools import partial
 
-hppc_study = partial(Study, "hppc")
+from epipipe.assignments.hppc.data import UNKNOWN_OUTBREAK
+from epipipe.assignments.hppc.settings import Hppc
+from epipipe.studies.plan import Assignment, Study, Topic
+
+ASSIGNMENT = Assignment("hppc", "HPPC assignment 1", Hppc, {"unknown_outbreak": UNKNOWN_OUTBREAK})
+study = partial(Study, ASSIGNMENT)
 FIT_TABLES = ["intervals", "details", "curve", "residuals"]
 
-HPPC = [
-    hppc_study(
+EULER = [
+    study(
         "limits",
         settings=["days", "dt", "outbreak"],
         simulated=["curves", "curves_at_half_step", "courses"],
         summarised=["exact", "orbit"],
         figures=["sir_limits"],
     ),
-    hppc_study(
+    study(
         "baseline",
         settings=["days", "dt", "outbreak", "coarse_dt"],
         simulated=["euler", "rk4", "courses", "errors"],
         figures=["sir_baseline", "sir_timestep"],
     ),
-    hppc_study(
+    study(
         "vaccinated",
         settings=["dt", "outbreak", "vaccinated"],
         simulated=["curve", "course", "root"],
         figures=["sir_vaccinated"],
     ),
-    hppc_study(
+    study(
         "uncertainty",
         settings=["days", "dt", "outbreak", "uncertainty"],
         simulated=["samples", "bands", "constant", "falling", "falling_at_half_step"],
         figures=["sir_uncertainty"],
     ),
-    hppc_study(
+]
+CONVERGENCE = [
+    study(
         "convergence",
         settings=["days", "outbreak", "convergence_dts"],
         simulated=["days"],
         summarised=["largest"],
         figures=["sir_convergence", "sir_error_in_time"],
         figure_settings=["error_in_time"],
-        threads=2,
     ),
-    hppc_study(
+]
+FITS = [
+    study(
         "unknown_fit",
         settings=["fit"],
         data=["unknown_outbreak"],
         simulated=FIT_TABLES,
         figures=["sir_fit"],
     ),
-    hppc_study(
+    study(
         "boarding_school",
         settings=["boarding_school"],
         simulated=FIT_TABLES,
         figures=["boarding_school_fit"],
     ),
 ]
-STUDIES += HPPC
-CHAPTERS["hppc"] = "HPPC assignment 1"
 
-
-rule hppc:
-    """The figures and answers of the HPPC assignment."""
-    input:
-        [study.files() for study in HPPC],
-        "reports/answers/hppc.json",
+TOPICS = [Topic("euler", EULER), Topic("convergence", CONVERGENCE, threads=2), Topic("fits", FITS)]

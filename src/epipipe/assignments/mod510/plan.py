@@ -1,11 +1,15 @@
-# Stavanger MOD510, project 4: an epidemic among random walkers.
+"""The studies of the project, with the settings that each reads and the files that it makes."""
 
 from functools import partial
 
-mod510_study = partial(Study, "mod510")
+from epipipe.assignments.mod510.settings import Mod510
+from epipipe.studies.plan import Assignment, Study, Topic
 
-MOD510 = [
-    mod510_study(
+ASSIGNMENT = Assignment("mod510", "MOD510 project 4", Mod510)
+study = partial(Study, ASSIGNMENT)
+
+WALKERS = [
+    study(
         "one_run",
         settings=["lattice", "one_run"],
         simulated=["walkers"],
@@ -13,21 +17,23 @@ MOD510 = [
         figures=["si_diagram", "lattice_step", "walk_snapshots"],
         animations=["walk_animation"],
     ),
-    mod510_study(
+    study(
         "walk_si",
         settings=["runs", "lattice", "si"],
         simulated=["one", "ten", "pausing", "plain"],
         summarised=["spreads", "terms", "logistic"],
         figures=["walk_si_one", "walk_si_ten", "walk_beta"],
     ),
-    mod510_study(
+    study(
         "walk_sir",
         settings=["runs", "lattice", "sir"],
         simulated=["runs", "plain"],
         summarised=["spreads", "ode"],
         figures=["walk_sir"],
     ),
-    mod510_study(
+]
+EXTENSIONS = [
+    study(
         "extensions",
         settings=["runs", "lattice", "sir", "extensions"],
         simulated=[
@@ -38,23 +44,20 @@ MOD510 = [
         ],
         summarised=["spreads"],
         figures=["walk_scenarios"],
-        threads=2,
     ),
-    mod510_study(
+]
+DIAMOND_PRINCESS = [
+    study(
         "diamond_princess",
         settings=["runs", "diamond_princess"],
         simulated=["found", "found_q", "found_sooner", "found_sooner_q", "plain"],
         summarised=["reports", "spreads"],
         figures=["walk_diamond_princess"],
-        threads=2,
     ),
 ]
-STUDIES += MOD510
-CHAPTERS["mod510"] = "MOD510 project 4"
 
-
-rule mod510:
-    """The figures and answers of the MOD510 project."""
-    input:
-        [study.files() for study in MOD510],
-        "reports/answers/mod510.json",
+TOPICS = [
+    Topic("walkers", WALKERS),
+    Topic("extensions", EXTENSIONS, threads=2),
+    Topic("diamond_princess", DIAMOND_PRINCESS, threads=2),
+]

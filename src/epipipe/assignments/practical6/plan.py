@@ -1,0 +1,27 @@
+"""The studies of the practical, with the settings that each reads and the files that it makes."""
+
+from functools import partial
+
+from epipipe.assignments.practical6.settings import Practical6
+from epipipe.studies.plan import Assignment, Study, Topic
+
+ASSIGNMENT = Assignment("practical6", "Practical 6", Practical6)
+study = partial(Study, ASSIGNMENT)
+
+PRACTICAL6 = [
+    study(
+        "exponential",
+        settings=["exponential", "tangents"],
+        simulated=["steps"],
+        summarised=["exact"],
+        figures=["euler_method", "euler_exponential"],
+    ),
+    study(
+        "sis",
+        settings=["sis"],
+        simulated=["curves", "endemic_limit", "extinct_limit", "rate"],
+        figures=["sis_endemic", "sis_extinct"],
+    ),
+]
+
+TOPICS = [Topic("practical6", PRACTICAL6)]

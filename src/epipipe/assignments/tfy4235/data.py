@@ -1,0 +1,13 @@
+"""The exam's data: Norway's commuter matrix."""
+
+from pathlib import Path
+from typing import Any
+
+from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
+from epipipe.io.matrix_table import matrix_to_table
+from epipipe.io.published import Sources
+
+
+def load(data_dir: Path, seed: int) -> tuple[Any, Sources]:
+    norway = load_norway(data_dir)
+    return matrix_to_table(norway.counts), NORWAY_MATRIX.source(norway.sha256, norway.stand_in)

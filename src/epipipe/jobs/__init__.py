@@ -1,1 +1,0 @@
-"""What the Snakemake rules run: read the inputs, call a study or a figure, write."""

@@ -1,0 +1,60 @@
+# The checked config, and the helpers that all rule files use.
+
+import sys
+from contextlib import contextmanager
+from copy import deepcopy
+from pathlib import Path
+
+import yaml
+from snakemake.utils import update_config
+
+from epipipe.assignments.plan import ASSIGNMENTS, DATA_FILES, STUDIES, TOPICS
+from epipipe.errors import InputError
+from epipipe.fingerprint import code_hash, text_hash
+from epipipe.workflow.resources import Cost, resources
+from epipipe.workflow.validation import validate
+from epipipe.workflow.yaml_file import check_config_files
+
+
+@contextmanager
+def stop_on_bad_input():
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"epipipe: {error}")
+
+
+def shipped_config(name):
+    return yaml.safe_load(Path(workflow.source_path(f"../../config/{name}")).read_bytes())
+
+
+def code_of(script, *modules):
+    """A hash of a script and of all that it imports, which Snakemake does not watch by itself.
+
+    As a parameter of the rule, it makes the job run again when any of that code changes.
+    """
+    return code_hash(*modules, script=Path(workflow.source_path(f"../scripts/{script}")))
+
+
+OWN_CONFIG = Path("epipipe.yaml")  # as `epipipe init` writes it
+with stop_on_bad_input():
+    check_config_files(OWN_CONFIG, workflow.configfiles)
+if OWN_CONFIG.exists():
+
+    configfile: OWN_CONFIG
+
+
+# A module skips `configfile:`, so the defaults are put under the user's values here.
+DEFAULTS = shipped_config("config.yaml")
+settings = deepcopy(DEFAULTS)
+update_config(settings, config)
+config = settings
+
+# The rules use only CONFIG: in the raw `config`, numbers may still be strings.
+with stop_on_bad_input():
+    CONFIG = validate(config)
+
+
+def data_dir(wildcards):
+    """In a plain string, Snakemake would take braces for wildcards."""
+    return CONFIG.data_dir

@@ -1,0 +1,56 @@
+# What a run does first, and what it says last, so that it does not scroll out of sight.
+
+from epipipe.io.answers import read_answers
+from epipipe.report.scorecard import scorecard
+from epipipe.workflow.interpreter import require_plain_python
+from epipipe.workflow.locks import clear_locks_of_dead_runs, register_run
+
+if workflow.is_main_process:
+    clear_locks_of_dead_runs()
+    RUN = register_run()
+    if any(Path("results").rglob("*.parquet")) and not any(Path(".snakemake").glob("metadata*")):
+        logger.warning(
+            "These results came without their .snakemake folder, so changed settings will not "
+            "be noticed. --forceall makes them again; docs/recovery.md has other ways."
+        )
+
+
+def written_at(path):
+    return Path(path).exists() and Path(path).stat().st_mtime_ns
+
+
+def is_new(path):
+    return written_at(path) != EARLIER[path]
+
+
+REPORTS = ["reports/scenarios/report.pdf", "reports/report.pdf"]
+ANSWERS = expand("reports/answers/{assignment}.json", assignment=ASSIGNMENTS)
+EARLIER = {path: written_at(path) for path in [*REPORTS, *ANSWERS, "logs/check.log"]}
+
+
+def announce(message):
+    """The progress bar leaves out Snakemake's other notes, and shows these."""
+    logger.info(message, extra={"announcement": True})
+
+
+onstart:
+    RUN.note_that_it_has_its_locks()
+    with stop_on_bad_input():
+        require_plain_python()
+    folder = Path(CONFIG.data_dir).absolute()
+    for file in DATA_FILES.values():
+        if not file.find(folder):
+            logger.warning(
+                f"{folder} has no {file.name}, so {file.holds} is a stand-in made of synthetic "
+                "data. The target fetch_data downloads the real file."
+            )
+
+
+onsuccess:
+    for message in WARNINGS:
+        logger.warning(f"Warning: {message}")
+    for pdf in filter(is_new, REPORTS):
+        announce(f"Wrote {pdf} and {Path(pdf).with_suffix('.html')}")
+    is_whole = is_new("reports/report.pdf") or is_new("logs/check.log")
+    if answers := ["reports/answers.json"] if is_whole else list(filter(is_new, ANSWERS)):
+        announce(scorecard(read_answers(map(Path, answers))))

@@ -1,0 +1,38 @@
+"""Draws the figures of some studies, each by the function that has its name.
+
+The function's docstring describes the figure to those who cannot see it. Its CSV file holds the
+tables that the function read, or those that a function NAME_data returns, if there is one.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from epipipe.io.answers import read_answers
+from epipipe.io.figure_files import by_figure
+from epipipe.io.tables import Tables
+from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import save_drawing
+from epipipe.plotting.style import house_style
+from epipipe.settings import restore_settings
+from epipipe.studies.protocol import files_of_study
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake), house_style():
+    files = by_figure(snakemake.output)
+    for study in snakemake.params.studies:
+        module = import_module(study["module"])
+        settings = restore_settings(study["section"], study["settings"])
+        inputs = files_of_study(study["name"], snakemake.input, study["data"])
+        answers = read_answers([Path(inputs["answers"])])
+        for name in study["figures"]:
+            print(name)
+            draw, results = getattr(module, name), Results(tables := Tables(inputs), answers)
+            drawing = draw(settings, results)
+            if choose_data := getattr(module, f"{name}_data", None):
+                data = choose_data(settings, results)
+            else:
+                data = {table: tables[table] for table in sorted(tables.asked_for)}
+            save_drawing(draw, drawing, data, files[name], tables.stand_in)

@@ -1,0 +1,20 @@
+"""Writes one of the assignments' data files, or the synthetic data in its place, as a table."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epipipe.io.tables import TableWriter
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    data_dir, seed = snakemake.params.data_dir, snakemake.params.seed
+    columns, sources = import_module(snakemake.params.module).load(Path(data_dir), seed)
+    outputs, parameters = {"data": snakemake.output[0]}, {"data_dir": data_dir}
+    with TableWriter(outputs, parameters=parameters, seed=seed, sources=sources) as writer:
+        writer.append("data", pd.DataFrame(columns))
+    print(sources)

@@ -1,0 +1,38 @@
+"""Simulates and summarises some studies, and writes the tables and answers that they yield."""
+
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from epipipe.io.answers import Answer, write_answers
+from epipipe.io.tables import Tables, TableWriter
+from epipipe.settings import restore_settings
+from epipipe.studies.protocol import Job, files_of_study
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    seed, batch = snakemake.params.seed, snakemake.wildcards.get("batch")
+    for study in snakemake.params.studies:
+        module, values = import_module(study["module"]), study["settings"]
+        settings = restore_settings(study["section"], values)
+        inputs = files_of_study(study["name"], snakemake.input, study["data"])
+        outputs = files_of_study(study["name"], snakemake.output)
+        answers = {}
+        for stage in snakemake.params.stages:
+            print(f"{study['name']}: {stage}")
+            tables = Tables(inputs)
+            job = Job(study["name"], seed, snakemake.threads, tables, batch)
+            with TableWriter(outputs, parameters=values, seed=seed, sources=tables.sources) as out:
+                for name, product in getattr(module, stage)(settings, job):
+                    if isinstance(product, Answer):
+                        answers[name] = replace(product, stand_in=tables.stand_in)
+                    else:
+                        out.append(name, product)
+                        inputs[name] = outputs[name]  # for the next stage
+                if batch:
+                    out.finish_empty()
+        if "answers" in outputs:
+            write_answers(Path(outputs["answers"]), answers)
