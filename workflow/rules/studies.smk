@@ -26,8 +26,9 @@ rule compile_kernel:
 
 def for_snakemakes_report(study):
     """A study's figure files, with the pictures marked for `snakemake --report`."""
+    folder = Path(rules.prepare_data.output[0]).absolute().parents[2]  # with a module's prefix
     for name, (picture, *others, description) in study.drawings().items():
-        caption, category = str(Path(description).absolute()), study.assignment.title
+        caption, category = str(folder / description), study.assignment.title
         yield report(picture, caption=caption, category=category, labels={"figure": name})
         yield from (*others, description)
 
