@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.registry import cpu_target
 from numba.core.typing.templates import infer_global
 
 from epipipe.kernels.cache import cache_folder, taking_turns
@@ -17,12 +16,6 @@ _OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 _HELPERS: list[Any] = []  # Numba itself refers to them only weakly
-
-
-def rehearse() -> None:
-    """Makes Numba load what it needs before it can compile a kernel or read one from its cache."""
-    cpu_target.typing_context.refresh()
-    cpu_target.target_context.refresh()
 
 
 def helper(function: Function) -> Function:
