@@ -18,6 +18,16 @@ def answer():
 HELPER = "from epipipe.kernels.jit import helper\n@helper\ndef number():\n    return {}\n"
 CALL = "from epipipe.kernels.probe import answer; print(answer(), len(answer.stats.cache_hits))"
 NO_ROOM = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)); "
+NO_LOCKS = """
+import errno, fcntl
+def refuse(*_):
+    raise OSError(errno.{}, "no locks here")
+fcntl.flock = refuse
+"""
+KILLED_WITH_THE_LOCK = """
+import os, signal, numba
+numba.core.dispatcher.Dispatcher.compile = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
+"""
 
 
 @pytest.fixture
@@ -33,7 +43,12 @@ def call(tmp_path):
         how = {"env": os.environ | variables, "stdout": subprocess.PIPE}
         command = [sys.executable, "-Bc", first + CALL]
         started = [subprocess.Popen(command, **how) for _ in range(processes)]
-        return sorted(tuple(map(int, one.communicate()[0].split())) for one in started)
+        try:
+            printed = [one.communicate(timeout=120)[0] for one in started]
+        finally:
+            for one in started:
+                one.kill()
+        return sorted(tuple(map(int, text.split())) for text in printed)
 
     return call
 
@@ -51,3 +66,19 @@ def test_a_cache_without_room_or_with_damage_does_no_harm(call, tmp_path):
     content = code.read_bytes()
     code.write_bytes(content[:500] + bytes(500) + content[1000:])
     assert call(1) == [(1, 0)]
+
+
+@pytest.mark.parametrize(
+    "disk", ["", NO_LOCKS.format("ENOSYS"), NO_LOCKS.format("ENOLCK")], ids=["ok", "ENOSYS", "ENOLCK"]
+)
+def test_a_killed_process_holds_nobody_up_on_a_disk_with_or_without_locks(call, disk):
+    assert call(1, first=disk + KILLED_WITH_THE_LOCK) == [()]
+    assert call(1, first=disk) == [(1, 0)]
+
+
+def test_a_lock_file_that_cannot_be_opened_does_no_harm(call, tmp_path):
+    call(1)
+    (lock,) = tmp_path.glob("numba-*/lock")
+    lock.unlink()
+    lock.mkdir()  # unlike a missing permission, this stops root too
+    assert call(1) == [(1, 1)]

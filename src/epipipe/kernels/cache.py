@@ -1,6 +1,5 @@
 """Where the kernels' machine code is kept, and how many processes share it safely."""
 
-import fcntl
 import hashlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from filelock import lock_descriptor
 from numba.core.registry import cpu_target
 
 from epipipe.caches import can_write, usual_folder
@@ -40,8 +40,9 @@ def taking_turns(compile_: Callable[[Any], Any], folder: Path) -> Callable[[Any]
 
     def compile_in_turn(signature: Any) -> Any:
         with ExitStack() as stack:
-            with suppress(OSError):  # some network disks have no locks
-                fcntl.flock(stack.enter_context((folder / "lock").open("a")), fcntl.LOCK_EX)
+            # Where a disk has no locks, FileLock would make a marker file that outlives a kill.
+            with suppress(OSError):
+                lock_descriptor(stack.enter_context((folder / "lock").open("ab")).fileno())
             seal = folder / "seal"
             with suppress(OSError):
                 # Damaged machine code would be loaded, and crash the process.
