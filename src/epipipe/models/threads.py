@@ -1,7 +1,8 @@
 """Runs kernels off the main thread, which so stays free to hear Ctrl-C."""
 
 from collections.abc import Callable, Sequence
-from queue import SimpleQueue
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import TypeVar
 
@@ -32,8 +33,10 @@ def run_stoppably(work: Callable[[Task, Stop], None], tasks: Sequence[Task], thr
     try:
         for _ in range(threads):
             Thread(target=take_tasks, daemon=True).start()
-        for _ in range(threads):
-            if error := endings.get():
-                raise error
+        while threads:
+            with suppress(Empty):  # on Windows, Ctrl-C does not end a wait that has no timeout
+                if error := endings.get(timeout=0.1):
+                    raise error
+                threads -= 1
     finally:
         stop[0] = 1
