@@ -1,5 +1,6 @@
 """The entry point."""
 
+import io
 import signal
 import sys
 
@@ -26,6 +27,8 @@ def epipipe() -> None:
 def main() -> None:
     if hasattr(signal, "SIGPIPE"):  # end without a word when `head` has seen enough
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a Windows code page lacks many letters
     try:
         epipipe()
     except OSError as error:  # such as a full disk

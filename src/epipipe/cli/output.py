@@ -44,7 +44,7 @@ def check_outputs(source: Path, *outputs: Path | None) -> None:
     for path in filter(None, outputs):
         if path.exists() and path.samefile(source):
             raise click.UsageError(f"{path} is the input, and would be lost; choose another name")
-        folder = next(one for one in path.absolute().parents if one.exists())
+        folder = next((one for one in path.absolute().parents if one.exists()), path.parent)
         if not folder.is_dir() or not os.access(folder, os.W_OK):
             raise click.ClickException(f"cannot write {path}: {folder} is no folder to write in")
 

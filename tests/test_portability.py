@@ -1,0 +1,76 @@
+"""The library and every command but `run` work without what Windows lacks."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import epipipe
+from epipipe.cli.main import epipipe as commands
+
+LIKE_WINDOWS = """
+import os, signal, sys, warnings
+import psutil  # its Linux half needs what its Windows half does not
+
+for name in ("fcntl", "resource", "pwd", "grp"):
+    sys.modules[name] = None
+for name in ("sysconf", "sched_getaffinity", "fork", "getuid", "killpg", "statvfs"):
+    vars(os).pop(name, None)
+for name in ("SIGPIPE", "SIGKILL", "SIGALRM", "SIGHUP", "setitimer"):
+    vars(signal).pop(name, None)
+warnings.filterwarnings("ignore", "only soft file lock")  # on Windows, filelock has its own
+warnings.filterwarnings("error", category=EncodingWarning, module="epipipe")
+warnings.filterwarnings("ignore", category=EncodingWarning, module=".*memory")  # it reads digits
+"""
+CALLS = {
+    "SEIIaR": "SEIIaR(beta=0.4)",
+    "fit_sir": "fit_sir('outbreak.csv')",
+    "integrate_system": "integrate_system(99, 1, 0, 0.4, 0.1, 0.1, 20, 10)",
+    "plot_fit": "plot_fit(fit_sir('outbreak.csv')).savefig('fit.png')",
+    "read_matrix": "assert read_matrix('towns.csv').names == ('Łódź', 'Tromsø')",
+    "simulate_commuter": "simulate_commuter([[90, 9], [5, 70]], exposed={0: 5}, runs=2, threads=2)",
+    "simulate_sir": "simulate_sir(99, 1, beta=0.4, tau=7)",
+    "simulate_walk": "simulate_walk(steps=5)",
+}
+COMMANDS = [
+    "init",
+    "matrix towns.csv",
+    "commuter towns.csv --exposed 0=5 --days 9 --output runs.parquet --plot runs.png",
+    "commuter towns.csv --exposed 0=5 --days 9 --output runs.csv",
+    "fit outbreak.csv --plot fit.pdf",
+    "walk --steps 5",
+    "sis 1.5 0.9",
+    "euler",
+]
+
+
+@pytest.fixture
+def like_windows(tmp_path):
+    """Runs code with standard output in a code page, as a pipe or a file has it there."""
+    (tmp_path / "towns.csv").write_text(",Łódź,Tromsø\nŁódź,900,40\nTromsø,7,500\n", "utf-8")
+    rows = epipipe.integrate_system(995, 5, 0, 0.4, 0.1, 0.05, 1200, 40, method="rk4")
+    lines = ["time,S,I,R", *(",".join(map(str, row)) for row in rows)]
+    (tmp_path / "outbreak.csv").write_text("\n".join(lines), "utf-8")
+
+    def run(code, *arguments):
+        command = [sys.executable, "-Xwarn_default_encoding", "-c", LIKE_WINDOWS + code, *arguments]
+        variables = os.environ | {"PYTHONIOENCODING": "cp1252"}
+        done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode("cp1252")
+
+    return run
+
+
+def test_nothing_is_left_out():
+    assert set(CALLS) == set(epipipe.__all__)
+    assert {words.split()[0] for words in COMMANDS} == set(commands.commands) - {"run"}
+
+
+def test_every_public_function(like_windows):
+    like_windows("\n".join(["from epipipe import *", *CALLS.values()]))
+
+
+@pytest.mark.parametrize("words", COMMANDS)
+def test_a_command(like_windows, words):
+    like_windows("from epipipe.cli.main import main; main()", *words.split())
