@@ -1,5 +1,6 @@
 """A fit with its data and residuals."""
 
+import io
 import textwrap
 
 from matplotlib.figure import Figure
@@ -17,12 +18,21 @@ RESIDUALS = {
 MARKER = {"S": "o", "I": "s", "R": "^"}
 
 
+class NotebookFigure(Figure):
+    """Shows in Jupyter even before pyplot has started the inline backend, which then takes over."""
+
+    def _repr_png_(self) -> bytes:
+        with style.house_style(), io.BytesIO() as file:
+            self.savefig(file, format="png", dpi="figure")
+            return file.getvalue()
+
+
 def plot_fit(fit: Fit) -> Figure:
     """The data and curves of a result of `fit_sir`, with its intervals, residuals and warnings."""
     if not isinstance(fit, Fit):
         raise InputError(f"fit must be a result of fit_sir; got {type(fit).__name__}")
     with style.house_style():
-        figure = Figure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
+        figure = NotebookFigure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
         curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
         for name, rows in fit.residuals.groupby("compartment", sort=False):
             colour, symbol = style.COLOUR[name], style.SYMBOL[name]
