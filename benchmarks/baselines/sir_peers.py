@@ -10,7 +10,7 @@ from epipipe.arrays import Ints
 def by_epydemix(
     S: int, I: int, beta: float, tau: float, days: int, dt: float, runs: int, seed: int
 ) -> Ints:
-    """The same binomial steps as `simulate_sir`. epydemix uses Numba whenever it is installed."""
+    """The same chain-binomial as `simulate_sir`. epydemix uses Numba whenever it is installed."""
     from epydemix import EpiModel
 
     model = EpiModel(compartments=["S", "I", "R"], default_population_size=S + I)

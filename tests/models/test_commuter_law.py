@@ -25,7 +25,7 @@ CASES = {  # matrix, exposed, parameters, days, dt
     "empty towns": (WITH_EMPTY_TOWNS, {(1, 2): 4}, BRISK, 12, 0.5),
     "all with symptoms": (LOPSIDED, {(1, 1): 5}, replace(BRISK, f_s=1, tau_e=4), 10, 0.5),
     "explosive": (LOPSIDED, {(1, 1): 1}, replace(BRISK, beta=900), 4, 0.25),
-    "more hits than a batch": ([[9000, 4000], [10, 700]], {(0, 0): 3000}, BRISK, 4, 0.5),
+    "more samples than a batch": ([[9000, 4000], [10, 700]], {(0, 0): 3000}, BRISK, 4, 0.5),
 }
 # People in the largest cell that is followed person by person.
 ENGINES = {"person by person": np.inf, "binomial": 0, "both": 55}

@@ -9,7 +9,7 @@ from epipipe.kernels.jit import helper, inlined
 
 NIGHT, DAY = range(2)
 SYMPTOMATIC, ASYMPTOMATIC = range(2)
-CERTAIN = 38.0  # from this hazard on, 1 − exp(−hazard) rounds to 1 in float64
+CERTAIN = 38.0  # from this λΔt on, 1 − exp(−λΔt) rounds to 1 in float64
 
 
 class Census(NamedTuple):
@@ -38,14 +38,14 @@ def count_infectious(census: Census, home: int, work: int, kind: int, change: in
 
 
 @helper
-def find_hazard(census: Census, shift: int, of_each: Floats, hazard: Floats) -> None:
-    """The exponent of Eq. 7a, from what each infectious adds to it [2·town + kind]."""
-    for town in range(len(hazard)):
+def find_force_of_infection(census: Census, shift: int, weight: Floats, force: Floats) -> None:
+    """λΔt in each town, from what each infectious person adds to it [2·town + kind]."""
+    for town in range(len(force)):
         total = 0.0
         for kind in (SYMPTOMATIC, ASYMPTOMATIC):
             place = np.uint64(2 * town + kind)
-            total += of_each[place] * census.infectious[shift, place]
-        hazard[town] = min(total, CERTAIN)
+            total += weight[place] * census.infectious[shift, place]
+        force[town] = min(total, CERTAIN)
 
 
 @helper

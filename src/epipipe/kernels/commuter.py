@@ -1,8 +1,8 @@
-"""The SEIIaR commuter model, with the law of Eqs. 7–8 but without a draw for every cell and step.
+"""The SEIIaR metapopulation model: an exact chain-binomial without a draw for every cell and step.
 
-A cell is the people who share a home town and a work town. The large ones take the binomial
-draws of the equations (large_cells.py). In the others, work is done only when something happens:
-contacts.py finds who is infected, and patients.py who falls ill and who recovers.
+A cell is the people who share a home town and a work town. The large ones take binomial
+draws in every step (large_cells.py). In the others, work is done only when something happens:
+skip_sampling.py finds who is infected, and patients.py who falls ill and who recovers.
 
 docs/models.md gives the argument in full.
 """
@@ -17,11 +17,11 @@ from epipipe.kernels.census import (
     NIGHT,
     Census,
     count_immune,
-    find_hazard,
+    find_force_of_infection,
     make_census,
     record,
 )
-from epipipe.kernels.contacts import SmallCells, let_contacts_fall, make_small_cells
+from epipipe.kernels.index_ranges import Groups, assign_indices
 from epipipe.kernels.jit import helper, kernel
 from epipipe.kernels.large_cells import (
     E,
@@ -33,8 +33,8 @@ from epipipe.kernels.large_cells import (
     step_large_cells,
 )
 from epipipe.kernels.patients import Patients, admit, make_patients, step_patients, unpacked
-from epipipe.kernels.seating import Rooms, seat_everyone
 from epipipe.kernels.seiiar import Rates
+from epipipe.kernels.skip_sampling import SmallCells, infect_by_skip_sampling, make_small_cells
 from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Streams
 
@@ -50,15 +50,15 @@ class Country(NamedTuple):
 
     large: Cells
     small: Cells
-    rooms: Rooms  # of the small cells
+    groups: Groups  # of the small cells
     residents: Ints  # [town]
 
 
-class Measures(NamedTuple):
+class Interventions(NamedTuple):
     """β and r_s where and when they hold."""
 
     phase: Ints  # [day]
-    hazard: Floats  # [phase, shift, 2·town + kind]: what each infectious adds to Eq. 7a's exponent
+    weight: Floats  # [phase, shift, 2·town + kind]: what each infectious person adds to λΔt
 
 
 class State(NamedTuple):
@@ -66,17 +66,17 @@ class State(NamedTuple):
     small: SmallCells
     patients: Patients  # of the small cells
     census: Census
-    hazard: Floats  # [town]
+    force: Floats  # [town]: the force of infection λ, times Δt
 
 
 def run_commuter(
     streams: Streams, first: int, stop: Stop, country: Country, rates: Rates, *rest: Any
 ) -> None:
     """Makes the arrays that `_run` works in. NumPy does that without having to be compiled."""
-    large, small, rooms, residents = country
+    large, small, groups, residents = country
     state = State(
         make_large_cells(large.home, large.work, rates),
-        make_small_cells(small.home, small.work, rooms),
+        make_small_cells(small.home, small.work, groups),
         make_patients(small.people[[S, E]].sum()),
         make_census(residents),
         np.empty(len(residents)),
@@ -93,31 +93,31 @@ def _run(
     large_at_start: Ints,
     small_at_start: Ints,
     rates: Rates,
-    measures: Measures,
+    interventions: Interventions,
     steps_per_day: int,
     out: Ints,
 ) -> None:
     """Fill out[compartment, run, day, town], for a run a stream from `first` on."""
-    large, small, patients, census, hazard = state
-    blocks = len(small.seating.blocks)
+    large, small, patients, census, force = state
+    blocks = len(small.ranges.blocks)
     for run in range(first, first + len(streams)):
-        stream, misses = streams[run - first], blocks
+        stream, rejected = streams[run - first], blocks
         census.infectious[:], census.ever_infected[:], census.recovered[:] = 0, 0, 0
         start_large_cells(large, large_at_start, census)
         _start_small_cells(small.cells, small_at_start, patients, census)
         record(census, out, run, 0)
-        for day in range(len(measures.phase)):
+        for day, phase in enumerate(interventions.phase):
             for step in range(steps_per_day):
                 if is_set(stop):
                     return
-                if misses >= blocks:  # they have now cost as much as a new seating
-                    seat_everyone(small.seating, small.cells)
-                    misses = 0
+                if rejected >= blocks:  # they have now cost as much as assigning the indices anew
+                    assign_indices(small.ranges, small.cells)
+                    rejected = 0
                 shift = NIGHT if 2 * step < steps_per_day else DAY
-                find_hazard(census, shift, measures.hazard[measures.phase[day], shift], hazard)
-                step_large_cells(stream, large, hazard, shift, census)
+                find_force_of_infection(census, shift, interventions.weight[phase, shift], force)
+                step_large_cells(stream, large, force, shift, census)
                 step_patients(stream, patients, rates, census)
-                misses += let_contacts_fall(stream, small, hazard, shift, patients, census)
+                rejected += infect_by_skip_sampling(stream, small, force, shift, patients, census)
             record(census, out, run, day + 1)
 
 

@@ -1,4 +1,4 @@
-"""The commuter model's large cells, which take the binomial draws of Eqs. 7–8 as they stand."""
+"""The commuter model's large cells, which take every draw of the chain-binomial model."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class LargeCells(NamedTuple):
     people: Ints  # [compartment but R, cell]
     leaving: Ints  # the same for those who leave in this step
     departures: Draws  # of `leaving` from `people`
-    symptoms: Draws  # among those who leave E, which completes the multinomial of Eq. 8
+    symptoms: Draws  # among those who leave E, which completes a multinomial draw
 
 
 def make_large_cells(home: Ints, work: Ints, rates: Rates) -> LargeCells:
@@ -51,11 +51,11 @@ def start_large_cells(cells: LargeCells, at_start: Ints, census: Census) -> None
 
 @helper
 def step_large_cells(
-    stream: Stream, cells: LargeCells, hazard: Floats, shift: int, census: Census
+    stream: Stream, cells: LargeCells, force: Floats, shift: int, census: Census
 ) -> None:
     home, work, people, leaving, departures, symptoms = cells
     for cell, town in enumerate(home if shift == NIGHT else work):  # the draws from S come first
-        departures.p[cell], departures.hazard[cell] = from_hazard(hazard[town])
+        departures.p[cell], departures.hazard[cell] = from_hazard(force[town])
     binomials(stream, departures)
     binomials(stream, symptoms)
     for cell in range(len(home)):

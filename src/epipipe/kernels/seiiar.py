@@ -1,4 +1,4 @@
-"""The stochastic SEIIaR model in one well-mixed population (the exam's Eqs. 7–8)."""
+"""The chain-binomial SEIIaR model in one well-mixed population."""
 
 from typing import NamedTuple
 
@@ -23,16 +23,16 @@ class Rates(NamedTuple):
 
 @inlined
 def _contacts(I: int, Ia: int, rates: Rates) -> float:
-    """Infectious contacts made in a step. Divided by N, this is the exponent of Eq. 7a."""
+    """Infectious contacts made in a step. Divided by N, this is the force of infection times Δt."""
     return rates.contacts_I * I + rates.contacts_Ia * Ia
 
 
 @inlined
-def _advance(stream: Stream, state: State, hazard: float, rates: Rates) -> State:
+def _advance(stream: Stream, state: State, force: float, rates: Rates) -> State:
     """A group of people one step later."""
     S, E, I, Ia, R = state
-    n_SE = binomial(stream, S, from_hazard(hazard))
-    # The multinomial of Eq. 8 in two stages: who leaves E, and who of those has symptoms.
+    n_SE = binomial(stream, S, from_hazard(force))
+    # A multinomial draw in two stages: who leaves E, and who of those has symptoms.
     n_onset = binomial(stream, E, rates.p_onset)
     n_EI = binomial(stream, n_onset, rates.f_s)
     n_IR = binomial(stream, I, rates.p_recovery)

@@ -1,4 +1,4 @@
-"""The stochastic SIR model with binomial steps (the exam's Eqs. 4–6)."""
+"""The chain-binomial SIR model."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ LONGEST_LEAP = 1e6  # steps; a longer one could overflow
 class Rates(NamedTuple):
     """The parameters, for one step."""
 
-    hazard_per_infected: float  # βΔt / N
+    force_per_infected: float  # βΔt / N
     p_IR: Chance
 
 
@@ -64,23 +64,23 @@ def run_until_decided(
 
 @inlined
 def _total_hazard(S: int, I: int, rates: Rates) -> float:
-    return S * (rates.hazard_per_infected * I) + I * rates.p_IR.hazard
+    return S * (rates.force_per_infected * I) + I * rates.p_IR.hazard
 
 
 @inlined
 def _step(stream: Stream, S: int, I: int, gap: float, rates: Rates) -> tuple[int, int, float]:
     """S, I and the gap one step later."""
-    hazard, total = rates.hazard_per_infected * I, _total_hazard(S, I, rates)
+    force, total = rates.force_per_infected * I, _total_hazard(S, I, rates)
     if not total <= MOST_EVENTS_ONE_BY_ONE:  # `>` would miss the NaN of 0 × an infinite rate
-        n_SI, n_IR = binomial(stream, S, from_hazard(hazard)), binomial(stream, I, rates.p_IR)
+        n_SI, n_IR = binomial(stream, S, from_hazard(force)), binomial(stream, I, rates.p_IR)
         return S - n_SI, I + n_SI - n_IR, gap
-    # Give each person an exponential clock: it rings within the step with just the probability of
-    # Eq. 4 or 5. `gap` is the hazard, summed over all clocks, that passes before the next one does.
+    # Give each person an exponential clock: it rings within the step with the binomial's own
+    # probability. `gap` is the hazard, summed over all clocks, that passes before the next ring.
     may_recover, time_left = I, 1.0
     while gap < total * time_left:
         time_left -= gap / total
-        is_infection = uniform(stream) * total < S * hazard
+        is_infection = uniform(stream) * total < S * force
         S, may_recover = S - is_infection, may_recover - 1 + is_infection
         I += 2 * is_infection - 1
-        gap, total = exponential(stream), S * hazard + may_recover * rates.p_IR.hazard
+        gap, total = exponential(stream), S * force + may_recover * rates.p_IR.hazard
     return S, I, gap - total * time_left

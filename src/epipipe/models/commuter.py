@@ -1,4 +1,4 @@
-"""The stochastic SEIIaR commuter model."""
+"""The stochastic SEIIaR metapopulation model, whose towns are joined by commuters."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe.kernels.commuter import Cells, Country, Measures, run_commuter
-from epipipe.kernels.seating import make_rooms
+from epipipe.kernels.commuter import Cells, Country, Interventions, run_commuter
+from epipipe.kernels.index_ranges import make_groups
 from epipipe.models import memory
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
 from epipipe.models.ensemble import Ensemble
@@ -74,7 +74,7 @@ def commute_in_pieces(
     """The table of `simulate_commuter`, at most so many runs at a time."""
     setup.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
     rates = step_rates(setup.params, setup.steps_per_day)
-    arguments = (_lay_out(setup), rates, _measures(setup), setup.steps_per_day)
+    arguments = (_lay_out(setup), rates, _interventions(setup), setup.steps_per_day)
     town_steps = setup.rows_per_run * setup.steps_per_day
     for part in ensemble.parts(most_runs):
         out = np.empty((5, part.runs, setup.days + 1, setup.cells.towns), np.int64)
@@ -94,13 +94,13 @@ def _lay_out(setup: CommuterSetup) -> Country:
         Cells(home[which], work[which], people.compress(which, axis=1))
         for which in (setup.is_large, ~setup.is_large)
     )
-    return Country(large, small, make_rooms(small.home, small.work, cells.towns), cells.residents)
+    return Country(large, small, make_groups(small.home, small.work, cells.towns), cells.residents)
 
 
-def _measures(setup: CommuterSetup) -> Measures:
+def _interventions(setup: CommuterSetup) -> Interventions:
     phase = np.searchsorted(setup.change_days, np.arange(setup.days), side="right") - 1
     beta, r_s = np.moveaxis(setup.phases, -1, 0)
     contacts = np.stack([beta * r_s, beta * float(setup.params.r_a)], axis=-1) / setup.steps_per_day
     contacts = np.minimum(contacts, np.finfo(float).max)  # infinity times nobody is no number
     present = np.maximum([setup.cells.residents, setup.cells.workers], 1)
-    return Measures(phase, (contacts[:, None] / present[..., None]).reshape(len(beta), 2, -1))
+    return Interventions(phase, (contacts[:, None] / present[..., None]).reshape(len(beta), 2, -1))

@@ -24,7 +24,7 @@ def simulate_sir(
     study: str = "",
     first_run: int = 0,
 ) -> pd.DataFrame:
-    """Simulate the stochastic SIR model, whose steps are binomial.
+    """Simulate the stochastic SIR model as a chain-binomial.
 
     Args:
         S, I, R: the susceptible, infected and recovered at the start.
@@ -73,6 +73,6 @@ def simulate_fates(
 def _rates(N: int, beta: float, tau: float, dt: float) -> Rates:
     dt = checks.positive("dt", dt)
     return Rates(
-        hazard_per_infected=checks.non_negative("beta", beta) * dt / N,
+        force_per_infected=checks.non_negative("beta", beta) * dt / N,
         p_IR=from_hazard(dt / checks.positive("tau", tau)),
     )
