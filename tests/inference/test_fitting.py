@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit, minimize
 from scipy.stats import poisson, t
 
 from epipipe import fit_sir, integrate_system, plot_fit
-from epipipe.inference import dispersion as scatter
+from epipipe.inference import dispersion
 from fit_coverage import RATES, trial
 
 approx = pytest.approx
@@ -40,7 +40,7 @@ def test_95_per_cent_intervals_hold_the_truth_in_about_95_per_cent():
 
 
 def test_that_count_notices_intervals_that_are_too_narrow(monkeypatch):
-    monkeypatch.setattr(scatter, "INTERVAL_TAIL", 0.12)
+    monkeypatch.setattr(dispersion, "INTERVAL_TAIL", 0.12)
     trials = [trial(number, noise, told=True) for noise in NOISES for number in range(20)]
     assert (pd.DataFrame(trials)[RATES].mean() < 0.95 - 3 * math.sqrt(0.95 * 0.05 / 300)).all()
 
@@ -114,8 +114,8 @@ def test_dates_gaps_and_order_do_not_matter():
         .set_index(dates.rename(None))
         .sample(frac=1, random_state=0)
     )
-    plain, fit = fit_sir(data), fit_sir(dated)
-    assert (fit.beta, fit.start) == (approx(plain.beta), "2020-02-20")
+    usual, fit = fit_sir(data), fit_sir(dated)
+    assert (fit.beta, fit.start) == (approx(usual.beta), "2020-02-20")
     assert len(fit.residuals) == 3 * len(data) - 3  # two gaps, and R = 0 at the start
     late = fit_sir(dated.sort_index()[5:], start=date(2020, 2, 20), **START)
     assert late.beta.low < 0.4 < late.beta.high and late.residuals.time.min() == 16
@@ -174,16 +174,16 @@ def test_data_that_begin_in_mid_outbreak_are_warned_about_and_an_earlier_start_m
 def test_an_outbreak_of_another_shape_is_warned_about():
     data = noisy(exact())
     data["I"] *= 1 + 0.3 * np.sin(data.time / 6)
-    with pytest.warns(UserWarning, match="streaks"):
+    with pytest.warns(UserWarning, match="autocorrelated"):
         fit_sir(data)
 
 
-def test_counts_that_scatter_more_than_poissons_widen_the_intervals():
+def test_overdispersed_counts_widen_the_intervals():
     counts = noisy(exact(), "poisson")[["time", "I"]]
     with pytest.warns(UserWarning, match="times as much as Poisson"):
         lumpy = fit_sir(counts * [1, 25], noise="poisson")
-    plain = fit_sir(counts, noise="poisson")
-    assert lumpy.gamma.high - lumpy.gamma.low == approx(plain.gamma.high - plain.gamma.low, rel=0.3)
+    usual = fit_sir(counts, noise="poisson")
+    assert lumpy.gamma.high - lumpy.gamma.low == approx(usual.gamma.high - usual.gamma.low, rel=0.3)
 
 
 def test_a_short_series_does_not_settle_the_noise_and_its_intervals_allow_for_that():

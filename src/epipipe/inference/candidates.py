@@ -10,8 +10,8 @@ from epipipe.inference.noise import NOISES, log_likelihood, objection
 from epipipe.inference.problem import Optimum, Problem
 from epipipe.inference.unknowns import Unknowns
 
-# With fewer values than this beyond the unknowns, a wrong kind can fit closely by chance.
-LEAST_SPARE_VALUES = 10
+# With fewer than this, a wrong kind can fit closely by chance.
+LEAST_DEGREES_OF_FREEDOM = 10
 PLAUSIBLE = 2.0  # how far a kind's log-likelihood may lie below the best one's
 
 
@@ -29,7 +29,7 @@ def candidates(time: Floats, counts: Floats, unknowns: Unknowns, noise: str) -> 
     kinds = [kind for kind in NOISES if noise in (kind, "auto") and not objection(kind, values)]
     found = [_solved(Problem(time, counts, unknowns, kind)) for kind in kinds]
     found.sort(key=lambda one: -one.log_likelihood)
-    if (values > 0).sum() - len(unknowns.names) < LEAST_SPARE_VALUES:
+    if (values > 0).sum() - len(unknowns.names) < LEAST_DEGREES_OF_FREEDOM:
         return found
     return [one for one in found if one.log_likelihood > found[0].log_likelihood - PLAUSIBLE]
 

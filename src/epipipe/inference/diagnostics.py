@@ -1,4 +1,4 @@
-"""The reasons for which a fit should not be taken at its word."""
+"""Diagnostics of a fit: the warnings that come with its result."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
-from epipipe.inference.dispersion import Scatter
+from epipipe.inference.dispersion import Dispersion
 from epipipe.inference.problem import Problem
 from epipipe.inference.result import Interval
 from epipipe.inference.unknowns import Given, Unknowns
 
 NAMES = {"beta": "beta", "gamma": "gamma", "r0": "R0"}
-# The top of an interval over its bottom: from here a value is doubtful, and from here withheld.
+# The top of an interval over its bottom: from here a value is imprecise, and from here withheld.
 LOOSE, UNDETERMINED = 2, 10
-STREAK_SCORE, OUTLIER_SCORE = 3, 3.5  # standard deviations
+AUTOCORRELATION_SCORE, OUTLIER_SCORE = 3, 3.5  # standard deviations
 EARLY_SHARE_OF_PEAK, EARLY_SHARE_OF_N = 0.2, 0.02  # below both, I has left few recovered behind
 
 
@@ -51,30 +51,30 @@ def about_units(observed: Floats, given: Given) -> Iterator[str]:
 
 
 def about_residuals(
-    problem: Problem, scatter: Scatter, counts: Floats, residuals: pd.DataFrame
+    problem: Problem, dispersion: Dispersion, counts: Floats, residuals: pd.DataFrame
 ) -> Iterator[str]:
-    # Independent noise changes sign at random. A model that misses the shape leaves streaks.
+    # Independent noise changes sign at random. A model that misses the shape leaves long runs.
     products = (residuals.residual * residuals.groupby("compartment").residual.shift()).dropna()
-    if scatter.is_noise and products.sum() > STREAK_SCORE * np.linalg.norm(products):
+    if dispersion.is_noise and products.sum() > AUTOCORRELATION_SCORE * np.linalg.norm(products):
         yield (
-            "The residuals run in streaks: the SIR model misses some of the data's shape, or the "
-            "noise is not independent. The intervals are too narrow."
+            "The residuals are autocorrelated: the SIR model misses some of the data's shape, or "
+            "the noise is not independent. The intervals are too narrow."
         )
-    if problem.noise == "poisson" and scatter.level > 1:
+    if problem.noise == "poisson" and dispersion.level > 1:
         yield (
-            f"The counts scatter {scatter.level:.1f} times as much as Poisson noise would. The "
-            "intervals are widened to match."
+            f"The counts are overdispersed: they vary {dispersion.level:.1f} times as much as "
+            "Poisson noise would. The intervals are widened to match."
         )
     if zeros := int((~np.isnan(counts) & ~problem.used).sum()):
         yield f"Relative noise cannot give a count of 0, so zeros are left out: {zeros} in all."
 
 
 def about_an_outlier(
-    scatter: Scatter, residuals: pd.DataFrame, moment_of: Callable[[float], float | str]
+    dispersion: Dispersion, residuals: pd.DataFrame, moment_of: Callable[[float], float | str]
 ) -> Iterator[str]:
     worst = residuals.iloc[residuals.residual.abs().argmax()]
     is_most = worst.residual**2 > (residuals.residual**2).sum() / 2
-    if scatter.is_noise and is_most and abs(worst.residual) > OUTLIER_SCORE * scatter.level:
+    if dispersion.is_noise and is_most and abs(worst.residual) > OUTLIER_SCORE * dispersion.level:
         moment = moment_of(worst.time)
         when = f"on {moment}" if isinstance(moment, str) else f"at time {moment:g}"
         yield (

@@ -1,4 +1,4 @@
-"""How much the data scatter around the best fit, which sets the width of the intervals."""
+"""The dispersion of the data around the best fit, which sets the width of the intervals."""
 
 import math
 from typing import NamedTuple
@@ -12,21 +12,25 @@ SOLVER_ERROR = 1e-6  # relative; data without noise are taken to have this much
 OVERDISPERSION_LEVEL = 0.01
 
 
-class Scatter(NamedTuple):
+class Dispersion(NamedTuple):
     level: float  # the standard deviation of a residual
-    slack: float  # how far the sum of squares rises to the ends of a 95 % interval
+    cutoff: float  # how far the sum of squares rises to the ends of a 95 % interval
     is_noise: bool  # rather than the solver's own error
 
 
-def scatter_of(candidate: Candidate) -> Scatter:
+def dispersion_of(candidate: Candidate) -> Dispersion:
     """Poisson noise has a known size, unless the data refute it. Other noise is measured."""
     problem, (best, *_), _ = candidate
-    spare = len(problem.observed) - len(best.x)
-    if spare <= 0:
-        return Scatter(math.nan, math.inf, False)
-    level, floor = math.sqrt(best.squares / spare), SOLVER_ERROR * problem.unit
+    degrees_of_freedom = len(problem.observed) - len(best.x)
+    if degrees_of_freedom <= 0:
+        return Dispersion(math.nan, math.inf, False)
+    level, floor = math.sqrt(best.squares / degrees_of_freedom), SOLVER_ERROR * problem.unit
     is_noise = level > 10 * floor
-    if problem.noise == "poisson" and best.squares < chdtri(spare, OVERDISPERSION_LEVEL):
-        return Scatter(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_noise)
+    if problem.noise == "poisson" and best.squares < chdtri(
+        degrees_of_freedom, OVERDISPERSION_LEVEL
+    ):
+        return Dispersion(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_noise)
     level = max(level, floor)
-    return Scatter(level, float(level * stdtrit(spare, INTERVAL_TAIL)) ** 2, is_noise)
+    return Dispersion(
+        level, float(level * stdtrit(degrees_of_freedom, INTERVAL_TAIL)) ** 2, is_noise
+    )

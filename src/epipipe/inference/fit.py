@@ -12,7 +12,7 @@ import pandas as pd
 from epipipe.errors import InputError
 from epipipe.inference import diagnostics, profile
 from epipipe.inference.candidates import Candidate, candidates
-from epipipe.inference.dispersion import scatter_of
+from epipipe.inference.dispersion import dispersion_of
 from epipipe.inference.noise import NOISES, objection
 from epipipe.inference.observations import observations
 from epipipe.inference.problem import Optimum, Problem
@@ -76,7 +76,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     unknowns = Unknowns(known, time, counts)
     plausible = candidates(time, counts, unknowns, noise)
     problem, (best, *_), _ = plausible[0]
-    rates, scatter = _rates(plausible), scatter_of(plausible[0])
+    rates, dispersion = _rates(plausible), dispersion_of(plausible[0])
 
     # With dates, the tables count the days from the start.
     shift = 0 if outbreak.day_zero is None else first_day
@@ -88,9 +88,9 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         *outbreak.warnings,
         *diagnostics.about_intervals(rates, known),
         *diagnostics.about_the_kind_of_noise([one.problem.noise for one in plausible]),
-        *diagnostics.about_residuals(problem, scatter, counts, residuals),
+        *diagnostics.about_residuals(problem, dispersion, counts, residuals),
         *diagnostics.about_an_outlier(
-            scatter, residuals, lambda day: outbreak.moment_of(day + shift)
+            dispersion, residuals, lambda day: outbreak.moment_of(day + shift)
         ),
         *diagnostics.about_units(problem.observed, known),
         *diagnostics.about_an_early_start(unknowns, best.x),
@@ -107,7 +107,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         inferred=tuple(unknowns.names[2:]),
         start=outbreak.moment_of(first_day),
         noise=problem.noise,
-        noise_level=scatter.level,
+        noise_level=dispersion.level,
         warnings=tuple(found),
         curve=curve,
         residuals=residuals,
@@ -116,7 +116,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
 
 def _rates(plausible: list[Candidate]) -> dict[str, Interval]:
     """The most likely candidate's values, with intervals that span those of them all."""
-    ends = [profile.intervals(one, scatter_of(one).slack) for one in plausible]
+    ends = [profile.intervals(one, dispersion_of(one).cutoff) for one in plausible]
     rates = {}
     for name in profile.LOG_OF:
         low, high = min(one[name][0] for one in ends), max(one[name][1] for one in ends)
@@ -135,10 +135,9 @@ def _start(best: Candidate, curve: pd.DataFrame, rates: dict[str, Interval]) -> 
     if any(math.isnan(one.value) for one in rates.values()):
         state = dict.fromkeys(state, math.nan)
     elif "population" in unknowns.names:
-        reach = profile.rough_reach(best, scatter_of(best).slack).diagonal()
-        if 2 * math.sqrt(reach[unknowns.names.index("population")]) > math.log(
-            diagnostics.UNDETERMINED
-        ):
+        covariance = profile.scaled_covariance(best, dispersion_of(best).cutoff).diagonal()
+        log_width = 2 * math.sqrt(covariance[unknowns.names.index("population")])
+        if log_width > math.log(diagnostics.UNDETERMINED):
             state["population"] = math.nan
     return state | {name: n for name, n in unknowns.given._asdict().items() if n is not None}
 

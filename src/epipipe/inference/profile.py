@@ -21,46 +21,46 @@ def log_value(name: str, x: Floats) -> float:
     return float(x[:2] @ LOG_OF[name])
 
 
-def rough_reach(candidate: Candidate, slack: float) -> Floats:
+def scaled_covariance(candidate: Candidate, cutoff: float) -> Floats:
     """The covariance of x if the model were linear, scaled from one s.e. to the whole interval."""
     x = candidate.optima[0].x
     slopes = candidate.problem.derivatives(x, np.eye(len(x)))
-    _, strengths, axes = np.linalg.svd(slopes, full_matrices=False)
-    reach: Floats = axes.T * (slack / (strengths**2 + 1e-12 * slack)) @ axes
-    return reach
+    _, singular_values, axes = np.linalg.svd(slopes, full_matrices=False)
+    covariance: Floats = axes.T * (cutoff / (singular_values**2 + 1e-12 * cutoff)) @ axes
+    return covariance
 
 
-def intervals(candidate: Candidate, slack: float) -> dict[str, tuple[float, float]]:
-    """Where the sum of squares can stay within `slack` of its least. 0 and ∞ are open ends."""
-    if slack == math.inf:
+def intervals(candidate: Candidate, cutoff: float) -> dict[str, tuple[float, float]]:
+    """Where the sum of squares can stay within `cutoff` of its least. 0 and ∞ are open ends."""
+    if cutoff == math.inf:
         return dict.fromkeys(LOG_OF, (0.0, math.inf))
     problem, least = candidate.problem, candidate.optima[0].squares
-    inside = [one for one in candidate.optima if one.squares < least + slack]
-    reach, ends = rough_reach(candidate, slack)[:2, :2], {}
+    inside = [one for one in candidate.optima if one.squares < least + cutoff]
+    covariance, ends = scaled_covariance(candidate, cutoff)[:2, :2], {}
     for name, weights in LOG_OF.items():
         order = np.argsort([log_value(name, one.x) for one in inside])
-        stride = min(math.sqrt(max(float(reach @ weights @ weights), 1e-18)), FIRST_STRIDE)
-        low = _end(problem, name, inside[order[0]], -stride, least, slack)
-        high = _end(problem, name, inside[order[-1]], stride, least, slack)
+        stride = min(math.sqrt(max(float(covariance @ weights @ weights), 1e-18)), FIRST_STRIDE)
+        low = _end(problem, name, inside[order[0]], -stride, least, cutoff)
+        high = _end(problem, name, inside[order[-1]], stride, least, cutoff)
         ends[name] = math.exp(low), math.exp(high)
     return ends
 
 
 def _end(
-    problem: Problem, name: str, origin: Optimum, stride: float, least: float, slack: float
+    problem: Problem, name: str, origin: Optimum, stride: float, least: float, cutoff: float
 ) -> float:
     """Walk outwards to where the height is 1. It is nearly linear in the distance."""
 
     def height(optimum: Optimum) -> float:
-        return math.sqrt(max(0, optimum.squares - least) / slack)
+        return math.sqrt(max(0, optimum.squares - least) / cutoff)
 
     way, start, moved = math.copysign(1, stride), log_value(name, origin.x), int(name == "gamma")
     limits = np.log(R0_RANGE if name == "r0" else problem.unknowns.rate_range)
-    room = way * (float(limits[int(way > 0)]) - start)
+    limit = way * (float(limits[int(way > 0)]) - start)
     inner, near, far, far_height = origin, 0.0, math.inf, math.inf
     distance = abs(stride)
-    while near < room:
-        distance = min(distance, room)
+    while near < limit:
+        distance = min(distance, limit)
         x = inner.x.copy()
         x[moved] += way * (distance - near)
         point = problem.descend(x, name)

@@ -54,12 +54,12 @@ class Fit:
     def to_dict(self) -> dict[str, Any]:
         """All but the two tables, ready for JSON: None stands for NaN and ∞."""
         fields = {name: v for name, v in vars(self).items() if not isinstance(v, pd.DataFrame)}
-        return {name: _plain(value) for name, value in fields.items()}
+        return {name: _for_json(value) for name, value in fields.items()}
 
 
-def _plain(value: Any) -> Any:
+def _for_json(value: Any) -> Any:
     if isinstance(value, Interval):
-        return {name: _plain(number) for name, number in value._asdict().items()}
+        return {name: _for_json(number) for name, number in value._asdict().items()}
     if isinstance(value, tuple):
         return list(value)
     return None if isinstance(value, float) and not math.isfinite(value) else value
