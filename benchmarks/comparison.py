@@ -67,7 +67,7 @@ class Agreement(NamedTuple):
 def agree(theirs: ArrayLike, ours: ArrayLike, allowance: float = 0) -> Agreement:
     """Whether two samples [run, statistic] have the same means.
 
-    If the laws are the same, the larger sample gives the spread of both.
+    If the distributions are the same, the larger sample gives the spread of both.
     """
     a, b = np.asarray(theirs, float), np.asarray(ours, float)
     error = max(a, b, key=len).std(axis=0, ddof=1) * np.sqrt(1 / len(a) + 1 / len(b))

@@ -76,21 +76,21 @@ def megabytes_of_a_process(matrix: Any) -> float:
 
 
 @numba.njit  # type: ignore[untyped-decorator]
-def draw(streams: Streams, count: int, room: Floats) -> None:
-    for _ in range(count // len(room)):
-        for i in range(len(room)):
-            room[i] = uniform(streams[0])
+def draw(streams: Streams, count: int, buffer: Floats) -> None:
+    for _ in range(count // len(buffer)):
+        for i in range(len(buffer)):
+            buffer[i] = uniform(streams[0])
 
 
 def time_the_random_numbers(counts: Ints) -> None:
     """As many as a run takes from its generator, which counts them."""
-    streams, room = make_streams(0, "", range(1)), np.empty(1000)
+    streams, buffer = make_streams(0, "", range(1)), np.empty(1000)
     with patch("epipipe.models.ensemble.make_streams", return_value=streams):
         simulate(counts, 0)
     count = int(streams["counter"][0])
-    draw(streams, count, room)
+    draw(streams, count, buffer)
     start = time.perf_counter()
-    draw(streams, count, room)
+    draw(streams, count, buffer)
     print(f"a run's {count:,} uniform numbers alone take {time.perf_counter() - start:.4f} s")
 
 

@@ -1,4 +1,4 @@
-"""The stochastic SIR model: whole outbreaks, and the chance that they die out."""
+"""The stochastic SIR model: whole outbreaks, and the probability that they die out."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,7 +11,7 @@ from baselines.sir_peers import by_epydemix, by_rebop
 from comparison import Options, Row, Side, agree, take_turns
 from epipipe import simulate_sir
 from epipipe.arrays import Ints
-from epipipe.models.sir import simulate_fates
+from epipipe.models.sir import simulate_outcomes
 
 N, FIRST_CASES, BETA, TAU, DAYS, DT, RUNS = 100_000, 10, 0.25, 10, 180, 0.1, 1000
 STARTS, TAKEOFF, RUNS_A_START = range(1, 11), 23, 100_000  # as in the default config
@@ -52,23 +52,26 @@ def outbreaks(options: Options) -> Iterator[Row]:
         yield Row(f"{RUNS:,} stochastic SIR runs", name, ours.seconds, theirs.seconds, same, least)
 
 
-def our_fates(seed: int, runs: int = RUNS_A_START) -> list[Ints]:
-    fates = partial(simulate_fates, beta=BETA, tau=TAU, dt=DT, takeoff=TAKEOFF, runs=runs)
-    return [fates(N, I, seed=seed, study=str(I))[["I", "steps"]].to_numpy().T for I in STARTS]
+def our_outcomes(seed: int, runs: int = RUNS_A_START) -> list[Ints]:
+    outcomes = partial(simulate_outcomes, beta=BETA, tau=TAU, dt=DT, takeoff=TAKEOFF, runs=runs)
+    return [outcomes(N, I, seed=seed, study=str(I))[["I", "steps"]].to_numpy().T for I in STARTS]
 
 
-def their_fates(seed: int, runs: int = RUNS_A_START) -> list[Ints]:
+def their_outcomes(seed: int, runs: int = RUNS_A_START) -> list[Ints]:
     rng = np.random.default_rng(seed)
     return [plain_fates(rng, N, I, BETA, TAU, DT, TAKEOFF, runs) for I in STARTS]
 
 
 def extinction(options: Options) -> Iterator[Row]:
-    def died_out_and_steps(fates: list[Ints]) -> Ints:
-        """For the first starts only: from the others, too few die out for a normal law."""
-        return np.column_stack([one for I, steps in fates[:6] for one in (I == 0, steps)])
+    def died_out_and_steps(outcomes: list[Ints]) -> Ints:
+        """For the first starts only: from the others, too few die out for a normal distribution."""
+        return np.column_stack([one for I, steps in outcomes[:6] for one in (I == 0, steps)])
 
-    our_fates(0, runs=1), their_fates(0, runs=1)  # compiling is not timed
-    ours, theirs = Side(our_fates, died_out_and_steps, 2), Side(their_fates, died_out_and_steps)
+    our_outcomes(0, runs=1), their_outcomes(0, runs=1)  # compiling is not timed
+    ours, theirs = (
+        Side(our_outcomes, died_out_and_steps, 2),
+        Side(their_outcomes, died_out_and_steps),
+    )
     take_turns(options, ours, theirs)
     work = f"extinction, {len(STARTS)} × {RUNS_A_START:,} runs"
     same = agree(theirs.sample, ours.sample)

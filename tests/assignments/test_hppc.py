@@ -100,17 +100,17 @@ def test_the_real_file(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(1, 6))
-def test_the_stand_in_is_marked_and_its_rates_are_found(seed, tmp_path):
+def test_the_synthetic_data_is_marked_and_its_rates_are_found(seed, tmp_path):
     answers = answers_of("unknown_fit", tmp_path, {"seed": seed})
     assert [(one.stand_in, one.ok) for one in answers.values()] == [(True, True)] * 3
 
 
-def test_a_wrong_start_fails_the_stand_ins_check(tmp_path):
+def test_a_wrong_start_fails_the_synthetic_datas_check(tmp_path):
     config = valid_config({"hppc": {"fit": {"infected": 1.2}}})
     assert run_study("unknown_fit", config, tmp_path).answers["fit_beta"].ok is False
 
 
-def test_a_broken_file_is_never_replaced_by_the_stand_in(tmp_path):
+def test_a_broken_file_is_never_replaced_by_the_synthetic_data(tmp_path):
     (tmp_path / "Unknown_SIR_data.csv").write_text("<html>")
     with pytest.raises(ValueError, match=r"Unknown_SIR_data.csv needs a column.*fetch_data"):
         run_study("unknown_fit", valid_config({"data_dir": str(tmp_path)}), tmp_path)

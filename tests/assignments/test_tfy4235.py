@@ -132,11 +132,11 @@ def test_norway(real):
 
 
 @needs_real_data
-def test_the_stand_in_stays_within_40_municipalities_on_every_day(real, stand_in):
+def test_the_synthetic_data_stays_within_40_municipalities_on_every_day(real, stand_in):
     assert (mean_curves(stand_in) - mean_curves(real)).abs().max() < 40
 
 
-def test_the_stand_in_is_near_the_known_points_of_the_real_curves(stand_in):
+def test_the_synthetic_data_is_near_the_known_points_of_the_real_curves(stand_in):
     for case, day, towns, _ in NORWAY_CURVES:
         assert mean_curves(stand_in)[case, day] == approx(towns, abs=25)
     assert all(answer.stand_in for answer in stand_in.answers.values())

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.assignments.mod510.studies.rates import beta_terms, representative_betas, sick_time
+from epipipe.assignments.mod510.studies.rates import beta_terms, representative_betas, infectious_period
 from epipipe.statistics.estimates import pooled_median, ratio_of_sums
 from epipipe.statistics.roots import first_reaching
 
@@ -20,8 +20,8 @@ def test_eq_4_by_hand_and_where_it_is_not_defined():
 
 def test_the_sick_time_counts_illnesses_that_outlast_the_run():
     I, R = np.array([[2, 2, 1, 1]] * 2), np.array([[0, 0, 1, 1]] * 2)
-    assert sick_time(I, R).value == 2 + 3
-    assert sick_time(I, 0 * R) is None
+    assert infectious_period(I, R).value == 2 + 3
+    assert infectious_period(I, 0 * R) is None
 
 
 def dependent_terms(rng):

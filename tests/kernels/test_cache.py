@@ -17,7 +17,7 @@ def answer():
 """
 HELPER = "from epipipe.kernels.jit import helper\n@helper\ndef number():\n    return {}\n"
 CALL = "from epipipe.kernels.probe import answer; print(answer(), len(answer.stats.cache_hits))"
-NO_ROOM = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)); "
+DISK_FULL = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99)); "
 NO_LOCKS = """
 import errno, fcntl
 def refuse(*_):
@@ -58,8 +58,8 @@ def test_one_process_compiles_until_a_helper_in_another_file_changes(call):
     assert call(22) == [(22, 0)]
 
 
-def test_a_cache_without_room_or_with_damage_does_no_harm(call, tmp_path):
-    assert call(1, first=NO_ROOM) == [(1, 0)]
+def test_a_cache_without_space_or_with_damage_does_no_harm(call, tmp_path):
+    assert call(1, first=DISK_FULL) == [(1, 0)]
     assert not list(tmp_path.rglob("*.nbc"))
     call(1)
     (code,) = tmp_path.rglob("*.nbc")
@@ -69,7 +69,9 @@ def test_a_cache_without_room_or_with_damage_does_no_harm(call, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "disk", ["", NO_LOCKS.format("ENOSYS"), NO_LOCKS.format("ENOLCK")], ids=["ok", "ENOSYS", "ENOLCK"]
+    "disk",
+    ["", NO_LOCKS.format("ENOSYS"), NO_LOCKS.format("ENOLCK")],
+    ids=["ok", "ENOSYS", "ENOLCK"],
 )
 def test_a_killed_process_holds_nobody_up_on_a_disk_with_or_without_locks(call, disk):
     assert call(1, first=disk + KILLED_WITH_THE_LOCK) == [()]

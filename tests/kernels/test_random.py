@@ -5,7 +5,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epipipe.kernels.binomial import SMALL_HAZARD, Chance, binomial, from_hazard, from_probability
+from epipipe.kernels.binomial import (
+    SMALL_HAZARD,
+    Probability,
+    binomial,
+    from_hazard,
+    from_probability,
+)
 from epipipe.kernels.binomials import (
     MOST_HAZARD,
     TERMS,
@@ -16,7 +22,7 @@ from epipipe.kernels.binomials import (
 )
 from epipipe.kernels.exponential import TAIL_START, exponential
 from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
-from support.laws import follows
+from support.distributions import follows
 
 DRAWS = 1_000_000
 
@@ -40,12 +46,12 @@ def draw_at_once(streams, draws):
     return draws.k
 
 
-def one_by_one(streams, count, n, chance):
-    return draw(binomial, streams, count, n, chance)
+def one_by_one(streams, count, n, probability):
+    return draw(binomial, streams, count, n, probability)
 
 
-def at_once(streams, count, n, chance):
-    return draw_at_once(streams, make_draws(np.full((1, count), n), [chance]))
+def at_once(streams, count, n, probability):
+    return draw_at_once(streams, make_draws(np.full((1, count), n), [probability]))
 
 
 def stream(name=""):
@@ -73,7 +79,7 @@ def test_the_first_draws_of_successive_runs_are_uniform_and_unrelated():
     assert follows((first[0::2] - first[1::2]) % 1, stats.uniform())
 
 
-def test_exponential_follows_its_law_far_into_the_tail():
+def test_exponential_follows_its_distribution_far_into_the_tail():
     samples = draw(exponential, stream(), 10 * DRAWS)
     assert follows(samples, stats.expon())
     assert follows(samples[samples > TAIL_START] - TAIL_START, stats.expon())
@@ -92,7 +98,7 @@ SAMPLERS = pytest.mark.parametrize("sampler", [one_by_one, at_once])
 
 @SAMPLERS
 @pytest.mark.parametrize(("n", "p"), BINOMIALS)
-def test_binomial_follows_its_law_and_no_other(n, p, sampler):
+def test_binomial_follows_its_distribution_and_no_other(n, p, sampler):
     samples = sampler(stream(f"{n} {p}"), DRAWS, n, from_probability(p))
     assert follows(samples, stats.binom(n, p), tests=len(BINOMIALS))
     assert not follows(samples, stats.binom(n, p + 0.02 * min(p, 1 - p)))
@@ -111,12 +117,12 @@ def test_the_first_terms_give_the_exact_quantile_for_any_small_n_and_p():
     n, p, u = np.meshgrid(
         np.arange(30), np.arange(1, 1000) / 1000, [0.0123, 0.3141, 0.7071, 0.9876]
     )
-    chance = Chance(p, -np.log1p(-p))
-    k = numba.vectorize(lambda u, mass, n, p, h: among_first_terms(u, mass, n, Chance(p, h)))(
-        u, (1 - p) ** n, n, *chance
+    probability = Probability(p, -np.log1p(-p))
+    k = numba.vectorize(lambda u, mass, n, p, h: among_first_terms(u, mass, n, Probability(p, h)))(
+        u, (1 - p) ** n, n, *probability
     )
     exact = np.minimum(stats.binom.ppf(u, n, p), TERMS)
-    assert np.array_equal(k, np.where(n * chance.hazard <= MOST_HAZARD, exact, TERMS))
+    assert np.array_equal(k, np.where(n * probability.hazard <= MOST_HAZARD, exact, TERMS))
 
 
 def test_the_two_series_are_exact_but_for_rounding():

@@ -4,7 +4,7 @@ from scipy import sparse
 
 from epipipe import SEIIaR, read_matrix, simulate_commuter
 from epipipe.models.matrix import Matrix, reduce_travel
-from support.laws import as_array
+from support.distributions import as_array
 from support.pipeline import REAL_DATA, needs_real_data
 
 TWO_TOWNS = np.array([[9000, 1000], [200, 99800]])

@@ -8,7 +8,7 @@ from epipipe import SEIIaR, simulate_commuter, simulate_sir, simulate_walk
 from epipipe.models import memory
 from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
 from epipipe.models.towns import Towns
-from support.laws import as_array
+from support.distributions import as_array
 
 TWO_TOWNS = Matrix(np.array([[9000, 1000], [200, 99800]]), ("Ås", "0301 Oslo"))
 simulate = partial(simulate_commuter, TWO_TOWNS, exposed={"Ås": 200}, days=40)
@@ -122,7 +122,7 @@ def test_20000_towns_and_400_million_people():
     assert last.R.iloc[6:9].all() and not last.R.iloc[100:].any()
 
 
-def test_a_system_that_refuses_room_for_the_lists_is_explained(monkeypatch):
+def test_a_system_that_refuses_memory_for_the_lists_is_explained(monkeypatch):
     monkeypatch.setattr("epipipe.kernels.commuter.make_patients", lambda _: np.empty(2**50))
     with pytest.raises(ValueError, match="no memory for a run's lists"):
         simulate_commuter([[9]], exposed={0: 1})

@@ -8,7 +8,7 @@ import pytest
 
 from epipipe import SEIIaR, integrate_system, simulate_commuter, simulate_sir, simulate_walk
 from epipipe.models.seiiar import simulate_seiiar
-from epipipe.models.sir import simulate_fates
+from epipipe.models.sir import simulate_outcomes
 from epipipe.models.threads import run_stoppably
 
 PEOPLE, PATIENCE = 10**9, 10
@@ -16,7 +16,9 @@ PEOPLE, PATIENCE = 10**9, 10
 ENDLESS = {
     "ode": lambda n: integrate_system(9, 1, 0, 0.2, 0.1, 1e-9, n * 10**13, 10**13),
     "sir": lambda n: simulate_sir(PEOPLE, 99, beta=0.3, tau=9, dt=1e-9, days=n * 99),
-    "fates": lambda n: simulate_fates(PEOPLE, n, beta=0, tau=1e15, dt=1e-3, takeoff=9, runs=1),
+    "outcomes": lambda n: simulate_outcomes(
+        PEOPLE, n, beta=0, tau=1e15, dt=1e-3, takeoff=9, runs=1
+    ),
     "seiiar": lambda n: simulate_seiiar(PEOPLE, 99, params=SEIIaR(), days=n * 99, dt=1e-9, runs=1),
     "commuter": lambda n: simulate_commuter(
         np.full((400, 400), 10**4), exposed={0: 999}, days=n * 500

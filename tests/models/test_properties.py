@@ -98,8 +98,8 @@ def walks(draw):
     population = draw(st.integers(1, 80))
     infected = draw(st.integers(0, population))
     walk = {"nx": st.integers(1, 12), "ny": st.integers(1, 12), "q": shares, "seed": seeds}
-    chances = ["recover", "vaccinate", "wane", "death", "move", "asymptomatic", "quarantine"]
-    features = {f"p_{name}": shares for name in [*chances, "death_old", "move_old"]}
+    probabilities = ["recover", "vaccinate", "wane", "death", "move", "asymptomatic", "quarantine"]
+    features = {f"p_{name}": shares for name in [*probabilities, "death_old", "move_old"]}
     features |= {name: st.integers(0, 6) for name in ("incubation", "reintroduce_every")}
     features["old"] = st.integers(0, population)
     features["vaccinated"] = st.integers(0, population - infected)

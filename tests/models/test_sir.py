@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from epipipe import simulate_sir
-from epipipe.models.sir import simulate_fates
+from epipipe.models.sir import simulate_outcomes
 from support import literal
-from support.laws import as_array, same_law
+from support.distributions import as_array, same_distribution
 
 RUNS = 4000
 
@@ -15,10 +15,10 @@ RUNS = 4000
     # In the last, a step has few enough events to be taken one by one, and often several.
     [((99_990, 10, 0), 0.25, 10, 0.1), ((300, 9, 150), 1.4, 2, 1), ((7, 3, 0), 0.5, 5, 1)],
 )
-def test_it_has_the_law_of_the_equations(start, beta, tau, dt, tau_factor, is_same):
+def test_it_has_the_distribution_of_the_equations(start, beta, tau, dt, tau_factor, is_same):
     shared = {"beta": beta, "days": 80, "dt": dt, "runs": RUNS, "seed": 3}
     ours = as_array(simulate_sir(*start, tau=tau, **shared), RUNS, 81)
-    assert same_law(ours, literal.sir(*start, tau=tau * tau_factor, **shared)) == is_same
+    assert same_distribution(ours, literal.sir(*start, tau=tau * tau_factor, **shared)) == is_same
 
 
 def test_a_row_for_each_run_and_day_and_nobody_is_lost():
@@ -31,14 +31,14 @@ def test_a_row_for_each_run_and_day_and_nobody_is_lost():
     assert counts.min() == 0
 
 
-def test_a_fate_is_where_the_same_run_first_dies_out_or_takes_off():
+def test_an_outcome_is_where_the_same_run_first_dies_out_or_takes_off():
     shared = {"beta": 0.25, "tau": 10, "dt": 1, "runs": 200}
-    fates = simulate_fates(5000, 2, takeoff=20, **shared)
+    outcomes = simulate_outcomes(5000, 2, takeoff=20, **shared)
     I = as_array(simulate_sir(4998, 2, days=400, **shared), 200, 401)[..., 1]
     decided = ((I == 0) | (I >= 20)).argmax(axis=1)
-    assert fates.steps.tolist() == decided.tolist()
-    assert fates.I.tolist() == I[np.arange(200), decided].tolist()
-    assert 0 < (fates.I == 0).sum() < 200
+    assert outcomes.steps.tolist() == decided.tolist()
+    assert outcomes.I.tolist() == I[np.arange(200), decided].tolist()
+    assert 0 < (outcomes.I == 0).sum() < 200
 
 
 @pytest.mark.parametrize(

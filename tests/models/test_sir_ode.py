@@ -21,12 +21,12 @@ def test_integrate_system_keeps_every_so_many_euler_steps(n_times, every, rows):
 
 
 def test_integrate_system_has_both_methods_and_precisions():
-    def spared(**options):
+    def susceptible(**options):
         return integrate_system(**USUAL, n_times=6000, return_every=6000, **options)[-1, 1]
 
-    assert (spared(), spared(method="rk4")) == pytest.approx((202.29, 202.85), abs=0.01)
-    assert 0 < abs(spared(dtype=np.float32) - spared()) < 0.05
-    assert spared(dtype="float32") == spared(dtype=np.float32)
+    assert (susceptible(), susceptible(method="rk4")) == pytest.approx((202.29, 202.85), abs=0.01)
+    assert 0 < abs(susceptible(dtype=np.float32) - susceptible()) < 0.05
+    assert susceptible(dtype="float32") == susceptible(dtype=np.float32)
 
 
 def test_memory_goes_with_the_rows_and_not_with_the_steps():

@@ -16,7 +16,7 @@ from epipipe.models import theory
         (theory.isolation_threshold(SEIIaR(), 0), 0.3662, 4),
         (theory.sir_growth_rate(0.25, 10, 1e-6), 0.15, 6),
         (
-            theory.stepped_peak_infected(0.25, 10, 1e-3, 1e-4, 80),
+            theory.chain_binomial_peak(0.25, 10, 1e-3, 1e-4, 80),
             theory.peak_infected(2.5, 1e-4),
             4,
         ),

@@ -59,7 +59,11 @@ def test_pieces_make_up_the_same_table(monkeypatch):
 def random_walk(rng):
     N = int(rng.integers(1, 60))
     infected, vaccinated, _ = rng.multinomial(N, rng.dirichlet([1, 1, 3]))
-    chances = ["q", "q_asymptomatic", *(name for name in vars(Walk()) if name.startswith("p_"))]
+    probabilities = [
+        "q",
+        "q_asymptomatic",
+        *(name for name in vars(Walk()) if name.startswith("p_")),
+    ]
     steps = ["vaccinate_from", "reintroduce_every", "reintroduced", "incubation", "quarantine_from"]
     return Walk(
         N,
@@ -69,7 +73,7 @@ def random_walk(rng):
         nx=rng.integers(1, 9),
         ny=rng.integers(1, 9),
         steps=rng.integers(20),
-        **{name: rng.choice([0, 1, 1e-300, *rng.random(3) ** 2]) for name in chances},
+        **{name: rng.choice([0, 1, 1e-300, *rng.random(3) ** 2]) for name in probabilities},
         **{name: rng.integers(5) for name in steps},
     )
 

@@ -8,7 +8,7 @@ from epipipe import simulate_walk
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import trace_walkers
 from epipipe.models.walk_parameters import Walk
-from support.laws import SIGNIFICANCE, follows
+from support.distributions import SIGNIFICANCE, follows
 
 RUNS = 20_000
 ONE_SITE = {"nx": 1, "ny": 1}
@@ -20,7 +20,7 @@ def last_step(population, **parameters):
 
 
 def assert_binomial(samples, n, p):
-    """And that a chance which is off by a fiftieth would have been noticed."""
+    """And that a probability which is off by a fiftieth would have been noticed."""
     assert follows(samples, stats.binom(n, p))
     assert not follows(samples, stats.binom(n, 0.98 * p))
 
@@ -148,10 +148,10 @@ def test_incubation_lasts_exactly_its_steps_and_is_not_infectious():
 
 def test_a_share_of_new_cases_has_no_symptoms_and_is_neither_isolated_nor_dies():
     shared = {"q": 1, "p_asymptomatic": 0.35, "steps": 2, **ONE_SITE}
-    for fate, change in (("Q", {"p_quarantine": 1}), ("D", {"p_death": 1})):
+    for outcome, change in (("Q", {"p_quarantine": 1}), ("D", {"p_death": 1})):
         end = last_step(51, **shared, **change)
         assert_binomial(end.Ia, 50, 0.35)
-        assert (end.Ia + end[fate] == 51).all()
+        assert (end.Ia + end[outcome] == 51).all()
 
 
 def test_those_without_symptoms_infect_with_their_own_q():

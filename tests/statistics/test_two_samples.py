@@ -8,7 +8,7 @@ from epipipe.statistics.two_samples import same_estimate, same_mean, same_median
 from epipipe.statistics.verdicts import measured
 
 TRIALS = 1000
-LAWS = {
+DISTRIBUTIONS = {
     "normal": lambda rng, n: np.rint(rng.normal(100, 10, n)),
     "skewed": lambda rng, n: np.rint(rng.exponential(10, n)),
     "nearly constant": lambda rng, n: 356 - rng.poisson(0.8, n),
@@ -28,20 +28,20 @@ def by_estimate(ours, plain):
     return same_estimate(answer, mean(ours), mean(plain), len(ours), len(plain))
 
 
-@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 @pytest.mark.parametrize(
     ("compare", "runs", "plain_runs"),
     [(by_mean, 1000, 4), (by_mean, 4, 1), (by_median, 6, 200), (by_estimate, 1000, 50)],
 )
-def test_samples_of_one_law_pass(compare, runs, plain_runs, law):
-    rng, draw = np.random.default_rng(1), LAWS[law]
+def test_samples_of_one_distribution_pass(compare, runs, plain_runs, distribution):
+    rng, draw = np.random.default_rng(1), DISTRIBUTIONS[distribution]
     verdicts = [compare(draw(rng, runs), draw(rng, plain_runs)).ok for _ in range(TRIALS)]
     assert verdicts.count(True) >= TRIALS - 1
 
 
 @pytest.mark.parametrize("compare", [by_mean, by_median, by_estimate])
 def test_a_shift_of_one_standard_deviation_fails(compare):
-    rng, draw = np.random.default_rng(2), LAWS["normal"]
+    rng, draw = np.random.default_rng(2), DISTRIBUTIONS["normal"]
     assert {compare(draw(rng, 200) + 10, draw(rng, 200)).ok for _ in range(100)} == {False}
 
 

@@ -15,58 +15,62 @@ LONGEST_PRODUCT = 30  # beyond this many factors, four calls of lgamma are cheap
 RECIPROCALS = 1 / np.arange(1, 101)  # with the means that are inverted, k never gets further
 
 
-class Chance(NamedTuple):
+class Probability(NamedTuple):
     """A probability p = 1 − exp(−hazard). Having both at hand saves a logarithm in most draws."""
 
     p: float
     hazard: float
 
 
-def from_probability(p: float) -> Chance:
-    return Chance(p, -math.log1p(-p) if p < 1 else math.inf)
+def from_probability(p: float) -> Probability:
+    return Probability(p, -math.log1p(-p) if p < 1 else math.inf)
 
 
 @inlined
-def from_hazard(hazard: float) -> Chance:
+def from_hazard(hazard: float) -> Probability:
     if hazard > SMALL_HAZARD:
-        return Chance(-math.expm1(-hazard), hazard)
+        return Probability(-math.expm1(-hazard), hazard)
     x, x2 = hazard, hazard * hazard  # Taylor's series, in parts that need not wait for each other
     tail = (1 / 24 - x * (1 / 120)) + x2 * (1 / 720 - x * (1 / 5040)) + x2 * x2 * (1 / 40320)
-    return Chance(x - x2 * ((1 / 2 - x * (1 / 6)) + x2 * tail), hazard)
+    return Probability(x - x2 * ((1 / 2 - x * (1 / 6)) + x2 * tail), hazard)
 
 
 @inlined
-def binomial(stream: Stream, n: int, chance: Chance) -> int:
-    mean = n * chance.p
+def binomial(stream: Stream, n: int, probability: Probability) -> int:
+    mean = n * probability.p
     if mean == 0.0:
         return 0
     if mean >= 0.5:
-        return _binomial(stream, n, chance)
+        return _binomial(stream, n, probability)
     # P(0) = (1 − p)ⁿ ≥ 1 − np, which settles most small draws at once.
     u = uniform(stream)
-    return 0 if u < 1.0 - mean else by_inversion(u, n, chance)
+    return 0 if u < 1.0 - mean else by_inversion(u, n, probability)
 
 
 @inlined
-def _binomial(stream: Stream, n: int, chance: Chance) -> int:
+def _binomial(stream: Stream, n: int, probability: Probability) -> int:
     if n <= MOST_SINGLE_TRIALS:
         k = 0
         for _ in range(n):
-            k += uniform(stream) < chance.p
+            k += uniform(stream) < probability.p
         return k
-    rarer = chance if chance.p <= 0.5 else Chance(1.0 - chance.p, -math.log(chance.p))
+    rarer = (
+        probability
+        if probability.p <= 0.5
+        else Probability(1.0 - probability.p, -math.log(probability.p))
+    )
     if n * rarer.p < SMALLEST_MEAN_FOR_REJECTION:
         k = by_inversion(uniform(stream), n, rarer)
     else:
         k = _by_rejection(stream, n, rarer.p)
-    return k if chance.p <= 0.5 else n - k
+    return k if probability.p <= 0.5 else n - k
 
 
 @inlined
-def by_inversion(u: float, n: int, chance: Chance) -> int:
+def by_inversion(u: float, n: int, probability: Probability) -> int:
     """The first k at which P(0) + … + P(k) exceeds u."""
-    odds = chance.p / (1.0 - chance.p)
-    mass, k = math.exp(-n * chance.hazard), 0
+    odds = probability.p / (1.0 - probability.p)
+    mass, k = math.exp(-n * probability.hazard), 0
     while u >= mass and k < min(n, len(RECIPROCALS)):
         u -= mass
         mass *= odds * (n + 1) * RECIPROCALS[np.uint64(k)] - odds

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import Chance, binomial, by_inversion
+from epipipe.kernels.binomial import Probability, binomial, by_inversion
 from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits
 
@@ -22,13 +22,13 @@ class Draws(NamedTuple):
     p: Floats
     hazard: Floats
     k: Ints  # the result
-    bits: Ints  # room for each draw's random bits
+    bits: Ints  # space for each draw's random bits
     none: Floats  # and for its P(0)
 
 
-def make_draws(n: Ints, chances: list[Chance]) -> Draws:
-    """For n[row, column], with a chance for each row. Later changes to `n` are seen."""
-    p, hazard = np.repeat(np.transpose(chances), n.shape[1], axis=1).copy()
+def make_draws(n: Ints, probabilities: list[Probability]) -> Draws:
+    """For n[row, column], with a probability for each row. Later changes to `n` are seen."""
+    p, hazard = np.repeat(np.transpose(probabilities), n.shape[1], axis=1).copy()
     k, bits = np.empty(n.size, np.int64), np.empty(n.size, np.uint64)
     return Draws(n.reshape(-1), p, hazard, k, bits, np.empty(n.size))
 
@@ -40,20 +40,20 @@ def binomials(stream: Stream, draws: Draws) -> None:
     for i in range(len(bits)):
         none[i] = exp_of_minus(n[i] * hazard[i])
     for i in range(len(bits)):
-        k[i] = among_first_terms(as_fraction(bits[i]), none[i], n[i], Chance(p[i], hazard[i]))
+        k[i] = among_first_terms(as_fraction(bits[i]), none[i], n[i], Probability(p[i], hazard[i]))
     for i in range(len(bits)):
         if k[i] == TERMS:
-            chance = Chance(p[i], hazard[i])
+            probability = Probability(p[i], hazard[i])
             if n[i] * hazard[i] <= MOST_HAZARD:
-                k[i] = by_inversion(as_fraction(bits[i]), n[i], chance)
+                k[i] = by_inversion(as_fraction(bits[i]), n[i], probability)
             else:
-                k[i] = binomial(stream, n[i], chance)
+                k[i] = binomial(stream, n[i], probability)
 
 
 @inlined
-def among_first_terms(u: float, mass: float, n: int, chance: Chance) -> int:
+def among_first_terms(u: float, mass: float, n: int, probability: Probability) -> int:
     """The first k at which P(0) + … + P(k) exceeds u, or else TERMS. `mass` is P(0)."""
-    total, odds = n * chance.hazard, chance.p / (1.0 - chance.p)
+    total, odds = n * probability.hazard, probability.p / (1.0 - probability.p)
     k = 0
     for term in range(1, TERMS + 1):
         u -= mass

@@ -49,7 +49,7 @@ def taking_turns(compile_: Callable[[Any], Any], folder: Path) -> Callable[[Any]
                 if not seal.exists() or seal.read_bytes() != _checksum(folder):
                     for path in folder.rglob("*.nb[ic]"):
                         path.unlink(missing_ok=True)
-            with suppress(OSError):  # it is compiled even if there is no room to save it
+            with suppress(OSError):  # it is compiled even if there is no space to save it
                 compile_(signature)
                 seal.write_bytes(_checksum(folder))
             return compile_(signature)

@@ -1,6 +1,6 @@
 """The walkers of the lattice model, kept sorted by compartment.
 
-Each compartment is then one stretch of slots. Its size needs no counting, a loop over it needs no
+Each compartment is then one range of slots. Its size needs no counting, a loop over it needs no
 test of who is in it, and an empty one costs nothing.
 """
 
@@ -11,9 +11,9 @@ import numpy as np
 from epipipe.arrays import Ints
 from epipipe.kernels.jit import helper, inlined
 
-# In the order of their stretches. Those before Q move.
+# In the order of their ranges. Those before Q move.
 S, E, I, Ia, R, V, Q, D = range(8)
-STRETCHES = ("S", "E", "I", "Ia", "R", "V", "Q", "D")
+COMPARTMENTS = ("S", "E", "I", "Ia", "R", "V", "Q", "D")
 
 
 class Crowd(NamedTuple):

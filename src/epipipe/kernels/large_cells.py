@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import Chance, from_hazard
+from epipipe.kernels.binomial import Probability, from_hazard
 from epipipe.kernels.binomials import Draws, binomials, make_draws
 from epipipe.kernels.census import (
     ASYMPTOMATIC,
@@ -33,8 +33,8 @@ class LargeCells(NamedTuple):
 
 def make_large_cells(home: Ints, work: Ints, rates: Rates) -> LargeCells:
     people = np.empty((R, len(home)), np.int64)
-    chances = [Chance(0.0, 0.0), rates.p_onset, rates.p_recovery, rates.p_recovery]
-    departures = make_draws(people, chances)
+    probabilities = [Probability(0.0, 0.0), rates.p_onset, rates.p_recovery, rates.p_recovery]
+    departures = make_draws(people, probabilities)
     leaving = departures.k.reshape(people.shape)
     symptoms = make_draws(leaving[E, None], [rates.f_s])
     return LargeCells(home, work, people, leaving, departures, symptoms)

@@ -35,9 +35,9 @@ class Lattice(NamedTuple):
     words: Ints  # random bits, 64 at a time
     bits: Ints  # the same memory, 16 for each slot
     is_moving: NDArray[np.bool_]  # by slot
-    clean: Ints  # room for a count at each site, all 0 when not in use
+    clean: Ints  # space for a count at each site, all 0 when not in use
     dirty: Ints  # the same, with whatever was left there
-    groups: Ints  # room for the number of each
+    groups: Ints  # space for the number of each
 
 
 def shape_of(nx: int, ny: int) -> Shape:
@@ -54,7 +54,7 @@ def make_lattice(shape: Shape, population: int) -> Lattice:
 
 
 @helper
-def scatter(stream: Stream, shape: Shape, crowd: Crowd) -> None:
+def place_at_random(stream: Stream, shape: Shape, crowd: Crowd) -> None:
     """Independent, uniform places, which each compartment gets band by band from the south.
 
     Neighbouring slots then look at nearby memory, which counts once a lattice outgrows the cache.

@@ -1,6 +1,6 @@
 """The exposed and the infectious of the commuter model's small cells, in a list each.
 
-All in a list have the same chance of leaving it, wherever they live and however long they have been
+All in a list have the same probability of leaving it, wherever they live and however long they have been
 in it. So one binomial draw for the whole country says how many do, and they are picked at random.
 """
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Ints
-from epipipe.kernels.binomial import Chance, binomial
+from epipipe.kernels.binomial import Probability, binomial
 from epipipe.kernels.census import ASYMPTOMATIC, SYMPTOMATIC, Census, count_infectious
 from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.seiiar import Rates
@@ -26,11 +26,11 @@ class Patients(NamedTuple):
     exposed: Ints
     infectious: Ints
     length: Ints  # of the two lists
-    picks: Ints  # room for a batch
+    picks: Ints  # space for a batch
 
 
 def make_patients(people: int) -> Patients:
-    """With room for everybody, and one spare. The system gives memory only to what is used."""
+    """With space for everybody, and one more. The system gives memory only to what is used."""
     exposed, infectious = np.empty(people + 1, np.int64), np.empty(people, np.int64)
     return Patients(exposed, infectious, np.empty(2, np.int64), np.empty(BATCH, np.uint64))
 
@@ -77,11 +77,11 @@ def step_patients(stream: Stream, patients: Patients, rates: Rates, census: Cens
 
 
 @helper
-def _put_leavers_last(stream: Stream, people: Ints, chance: Chance, room: Ints) -> int:
+def _put_leavers_last(stream: Stream, people: Ints, probability: Probability, buffer: Ints) -> int:
     """In random order, by the beginning of a Fisher–Yates shuffle. Says how many stay."""
-    staying = len(people) - binomial(stream, len(people), chance)
+    staying = len(people) - binomial(stream, len(people), probability)
     for left in range(len(people), staying, -BATCH):
-        picks = room[: left - staying]
+        picks = buffer[: left - staying]
         fill_with_bits(stream, picks)
         for i in range(len(picks)):
             picks[i] = int(as_fraction(picks[i]) * (left - i))

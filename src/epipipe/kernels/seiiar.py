@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from epipipe.arrays import Ints
-from epipipe.kernels.binomial import Chance, binomial, from_hazard
+from epipipe.kernels.binomial import Probability, binomial, from_hazard
 from epipipe.kernels.jit import inlined, kernel
 from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams
@@ -16,9 +16,9 @@ class Rates(NamedTuple):
 
     contacts_I: float  # βΔt r_s
     contacts_Ia: float  # βΔt r_a
-    f_s: Chance
-    p_onset: Chance  # 1 − exp(−Δt/τ_E)
-    p_recovery: Chance  # 1 − exp(−Δt/τ_I)
+    f_s: Probability
+    p_onset: Probability  # 1 − exp(−Δt/τ_E)
+    p_recovery: Probability  # 1 − exp(−Δt/τ_I)
 
 
 @inlined

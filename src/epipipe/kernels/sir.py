@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from epipipe.arrays import Ints
-from epipipe.kernels.binomial import Chance, binomial, from_hazard
+from epipipe.kernels.binomial import Probability, binomial, from_hazard
 from epipipe.kernels.exponential import exponential
 from epipipe.kernels.jit import inlined, kernel
 from epipipe.kernels.stop import Stop, is_set
@@ -17,7 +17,7 @@ class Rates(NamedTuple):
     """The parameters, for one step."""
 
     force_per_infected: float  # βΔt / N
-    p_IR: Chance
+    p_IR: Probability
 
 
 @kernel

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import Chance, binomial
-from epipipe.kernels.crowd import STRETCHES, Crowd, D, E, I, Ia, Q, R, S, V, size, transfer
+from epipipe.kernels.binomial import Probability, binomial
+from epipipe.kernels.crowd import COMPARTMENTS, Crowd, D, E, I, Ia, Q, R, S, V, size, transfer
 from epipipe.kernels.exponential import exponential
 from epipipe.kernels.jit import helper, inlined, kernel
 from epipipe.kernels.lattice import (
@@ -22,7 +22,7 @@ from epipipe.kernels.lattice import (
     make_lattice,
     move_all,
     move_some,
-    scatter,
+    place_at_random,
 )
 from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams, uniform
@@ -45,12 +45,12 @@ class Rules(NamedTuple):
     incubation: int
     p_move: Floats  # by age
     p_death: Floats  # by age
-    highest_death: Chance  # of those two
-    p_recover: Chance
-    p_quarantine: Chance
+    max_p_death: Probability  # of those two
+    p_recover: Probability
+    p_quarantine: Probability
     quarantine_from: int
-    p_wane: Chance
-    p_vaccinate: Chance
+    p_wane: Probability
+    p_vaccinate: Probability
     vaccinate_from: int
     reintroduce_every: int
     reintroduced: int
@@ -66,7 +66,7 @@ class State(NamedTuple):
     lattice: Lattice
     crowd: Crowd
     histories: Histories
-    found: Ints  # room for slots
+    found: Ints  # space for slots
 
 
 def run_walk(streams: Streams, first: int, stop: Stop, rules: Rules, *rest: Any) -> None:
@@ -92,16 +92,16 @@ def _run(
     trace: Ints,
     every: int,
 ) -> None:
-    """Fill out[stretch or total, run, step], which starts as zeros, for a run a stream.
+    """Fill out[compartment or total, run, step], which starts as zeros, for a run a stream.
 
-    If `every` is not 0, trace[site or stretch, run, frame, walker] gets a frame that often.
+    If `every` is not 0, trace[site or compartment, run, frame, walker] gets a frame that often.
     """
     lattice, crowd, histories, found = state
     all_move = rules.p_move[YOUNG] == rules.p_move[OLD] == 1
     for run in range(first, first + len(streams)):
         stream = streams[run - first]
         _populate(stream, rules, crowd, histories)
-        scatter(stream, rules.shape, crowd)
+        place_at_random(stream, rules.shape, crowd)
         for step in range(out.shape[2]):
             if is_set(stop):
                 return
@@ -154,45 +154,49 @@ def _expose(crowd: Crowd, histories: Histories, slot: int, onset: int) -> None:
 def _end_step(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, step: int) -> None:
     if rules.reintroduce_every and step % rules.reintroduce_every == 0:
         for _ in range(min(rules.reintroduced, size(crowd, S))):
-            _expose(crowd, histories, _anyone(stream, crowd, S), step + rules.incubation)
+            _expose(crowd, histories, _random_slot(stream, crowd, S), step + rules.incubation)
     for slot in range(crowd.start[E + 1] - 1, crowd.start[E] - 1, -1):
         if histories.onset[crowd.walker[slot]] == step:
-            is_silent = rules.p_asymptomatic > 0 and uniform(stream) < rules.p_asymptomatic
-            transfer(crowd, slot, E, Ia if is_silent else I)
-    if rules.highest_death.p:
+            is_asymptomatic = rules.p_asymptomatic > 0 and uniform(stream) < rules.p_asymptomatic
+            transfer(crowd, slot, E, Ia if is_asymptomatic else I)
+    if rules.max_p_death.p:
         for source in (I, Q):
-            _let_die(stream, rules, crowd, histories, source)
+            _draw_deaths(stream, rules, crowd, histories, source)
     if rules.p_recover.p:
         for source in (I, Ia, Q):
-            _pass_on(stream, crowd, source, R, rules.p_recover)
+            _draw_transitions(stream, crowd, source, R, rules.p_recover)
     if rules.p_quarantine.p and step >= rules.quarantine_from:
-        histories.totals[QUARANTINED] += _pass_on(stream, crowd, I, Q, rules.p_quarantine)
+        histories.totals[QUARANTINED] += _draw_transitions(stream, crowd, I, Q, rules.p_quarantine)
     if rules.p_wane.p:
         for source in (R, V):
-            _pass_on(stream, crowd, source, S, rules.p_wane)
+            _draw_transitions(stream, crowd, source, S, rules.p_wane)
     if rules.p_vaccinate.p and step >= rules.vaccinate_from:
-        _pass_on(stream, crowd, S, V, rules.p_vaccinate)
+        _draw_transitions(stream, crowd, S, V, rules.p_vaccinate)
 
 
 @inlined
-def _anyone(stream: Stream, crowd: Crowd, compartment: int) -> int:
+def _random_slot(stream: Stream, crowd: Crowd, compartment: int) -> int:
     slot: int = crowd.start[compartment] + int(uniform(stream) * size(crowd, compartment))
     return slot
 
 
 @helper
-def _pass_on(stream: Stream, crowd: Crowd, source: int, target: int, chance: Chance) -> int:
-    """Each in `source` goes to `target` with this chance: draw how many do, and then who."""
-    leaving = binomial(stream, size(crowd, source), chance)
+def _draw_transitions(
+    stream: Stream, crowd: Crowd, source: int, target: int, probability: Probability
+) -> int:
+    """Each in `source` goes to `target` with this probability: draw how many do, and then who."""
+    leaving = binomial(stream, size(crowd, source), probability)
     for _ in range(leaving):
-        transfer(crowd, _anyone(stream, crowd, source), source, target)
+        transfer(crowd, _random_slot(stream, crowd, source), source, target)
     return leaving
 
 
 @helper
-def _let_die(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, source: int) -> None:
+def _draw_deaths(
+    stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, source: int
+) -> None:
     """Geometric gaps pick walkers at the highest risk of any age, and their own age thins that."""
-    slot, highest = crowd.start[source + 1], rules.highest_death
+    slot, highest = crowd.start[source + 1], rules.max_p_death
     while slot > crowd.start[source]:
         gap = exponential(stream) / highest.hazard
         if gap >= slot - crowd.start[source]:
@@ -207,17 +211,17 @@ def _let_die(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, s
 @inlined
 def _count(crowd: Crowd, histories: Histories, out: Ints, run: int, step: int) -> None:
     """Zeros are not written, so the column of a feature that is off never takes up memory."""
-    for compartment in range(len(STRETCHES)):
+    for compartment in range(len(COMPARTMENTS)):
         if size(crowd, compartment):
             out[compartment, run, step] = size(crowd, compartment)
     for total in range(len(TOTALS)):
         if histories.totals[total]:
-            out[len(STRETCHES) + total, run, step] = histories.totals[total]
+            out[len(COMPARTMENTS) + total, run, step] = histories.totals[total]
 
 
 @helper
 def _take_frame(crowd: Crowd, trace: Ints, run: int, frame: int) -> None:
-    for compartment in range(len(STRETCHES)):
+    for compartment in range(len(COMPARTMENTS)):
         for slot in range(crowd.start[compartment], crowd.start[compartment + 1]):
             walker = crowd.walker[slot]
             trace[0, run, frame, walker] = crowd.site[slot]

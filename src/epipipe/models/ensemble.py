@@ -46,7 +46,7 @@ class Ensemble:
             numbers = self._numbers[first : first + most_runs]
             yield Ensemble(len(numbers), self._seed, self.threads, self._study, numbers.start)
 
-    def room(self, columns: int, rows: int) -> Ints:
+    def allocate(self, columns: int, rows: int) -> Ints:
         """Zeros for out[column, run, row], if its table can fit in memory."""
         needed = 8 * (columns + 2) * self.runs * rows
         memory.require(needed, f"{self.runs:,} runs of {rows:,} rows", "make fewer or shorter runs")

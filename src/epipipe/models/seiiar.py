@@ -25,7 +25,7 @@ def simulate_seiiar(
     steps_per_day = checks.steps_per_day(dt)
     rates = step_rates(params, steps_per_day)
     ensemble = Ensemble(runs, seed, threads, study)
-    out = ensemble.room(5, days + 1)
+    out = ensemble.allocate(5, days + 1)
     ensemble.run(
         run_seiiar, rates, N, exposed, steps_per_day, out, steps_per_run=days * steps_per_day
     )

@@ -43,13 +43,13 @@ def simulate_sir(
     rates = _rates(checks.population("S + I + R", sum(start)), beta, tau, dt)
     days, steps_per_day = checks.whole_number("days", days), checks.steps_per_day(dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
-    out = ensemble.room(3, days + 1)
+    out = ensemble.allocate(3, days + 1)
     out[:, :, 0] = np.reshape(start, (3, 1))
     ensemble.run(run_sir, rates, steps_per_day, out, steps_per_run=days * steps_per_day)
     return ensemble.table(out, "SIR", "time")
 
 
-def simulate_fates(
+def simulate_outcomes(
     N: int,
     I: int,
     *,

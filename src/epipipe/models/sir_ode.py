@@ -96,13 +96,13 @@ def peak_infected(infected: float, *, beta: ArrayLike, tau: float, dt: float) ->
     rising, days = np.arange(len(betas)), 10 * max(tau, dt)
     while len(rising):
         I = solve_sir(infected, beta=betas[rising], tau=tau, days=days, dt=dt, every=dt).I
-        peaks[rising] = [summit(curve)[1] for curve in I.T]
+        peaks[rising] = [locate_peak(curve)[1] for curve in I.T]
         rising = rising[(I[-1] > I[-2]) & (days < LONGEST_WAIT)]
         days *= 2
     return peaks
 
 
-def summit(curve: Floats) -> tuple[float, float]:
+def locate_peak(curve: Floats) -> tuple[float, float]:
     """Position and height of the top of a parabola through the highest point and its neighbours."""
     top = int(curve.argmax())
     if top in (0, len(curve) - 1):

@@ -57,10 +57,10 @@ def well_mixed_beta(population: int, infected: int, sites: int, q: float) -> flo
 
 
 def dead_after(steps: Ints, p_death: float, p_recover: float) -> Floats:
-    """The chance that a case has died within so many steps, in each of which death comes first."""
+    """The probability that a case has died within so many steps, in each of which death comes first."""
     stays_ill = (1 - p_death) * (1 - p_recover)
-    chance: Floats = p_death * np.cumsum([0, *stays_ill ** np.arange(steps.max())])[steps]
-    return chance
+    probability: Floats = p_death * np.cumsum([0, *stays_ill ** np.arange(steps.max())])[steps]
+    return probability
 
 
 def sis_equilibrium(rho: float, alpha: float, infected: float) -> float:
@@ -89,10 +89,10 @@ def sir_growth_rate(beta: float, tau: float, dt: float = 0.0) -> float:
 
 
 def extinction_probability(beta: float, tau: float, dt: float) -> float:
-    """The chance that the line of one infected person dies out, in an endless population.
+    """The probability that the line of one infected person dies out, in an endless population.
 
     In a step, a person infects a Poisson number with mean βΔt and then recovers or stays. The
-    chance is the smallest fixed point of that step's generating function.
+    probability is the smallest fixed point of that step's generating function.
     """
     if beta * mean_duration(tau, dt) <= 1:
         return 1.0
@@ -100,7 +100,7 @@ def extinction_probability(beta: float, tau: float, dt: float) -> float:
     return _bisect(lambda q: math.exp(beta * dt * (q - 1)) * (p_IR + (1 - p_IR) * q) > q)
 
 
-def stepped_peak_infected(beta: float, tau: float, dt: float, infected: float, days: int) -> float:
+def chain_binomial_peak(beta: float, tau: float, dt: float, infected: float, days: int) -> float:
     """The largest I/N of Eqs. 4–6 when N is so large that each draw equals its mean."""
     S, I, peak = 1 - infected, infected, infected
     for _ in range(round(days / dt)):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.binomial import from_probability
-from epipipe.kernels.crowd import STRETCHES
+from epipipe.kernels.crowd import COMPARTMENTS
 from epipipe.kernels.lattice import shape_of
 from epipipe.kernels.walk import TOTALS, Rules, run_walk
 from epipipe.models.ensemble import Ensemble
@@ -55,19 +55,19 @@ def simulate_walk(
     Args:
         population, infected: the walkers, and how many of them are ill at the start.
         nx, ny: the sites along each side.
-        q: the chance that a meeting infects.
-        p_recover: the chance, in each step, that an infectious walker recovers.
+        q: the probability that a meeting infects.
+        p_recover: the probability, in each step, that an infectious walker recovers.
         steps: how long to simulate.
         vaccinated: how many are vaccinated at the start.
-        p_vaccinate, vaccinate_from: a susceptible's chance a step of that, from this step on.
-        p_wane: the chance a step that the recovered or vaccinated become susceptible.
+        p_vaccinate, vaccinate_from: a susceptible's probability per step of that, from this step on.
+        p_wane: the probability per step that the recovered or vaccinated become susceptible.
         reintroduce_every, reintroduced: this often, so many are infected from outside.
-        p_death: the chance a step that a walker with symptoms dies.
-        p_move: the chance a step that a walker tries to move.
-        old, p_death_old, p_move_old: how many are old, and their own chances, if they have any.
+        p_death: the probability per step that a walker with symptoms dies.
+        p_move: the probability per step that a walker tries to move.
+        old, p_death_old, p_move_old: how many are old, and their own probabilities, if they have any.
         incubation: the steps from infection to being infectious.
         p_asymptomatic, q_asymptomatic: the share of new cases without symptoms, and their own q.
-        p_quarantine, quarantine_from: the chance a step that a walker with symptoms is isolated,
+        p_quarantine, quarantine_from: the probability per step that a walker with symptoms is isolated,
             from this step on.
         runs, first_run: how many runs to make, and the number of the first.
         seed, study: with a run's number, these two alone decide its random stream.
@@ -86,7 +86,7 @@ def simulate_walk(
 def count_walkers(walk: Walk, ensemble: Ensemble) -> pd.DataFrame:
     """The table of `simulate_walk`."""
     counts, _ = _run(walk, ensemble, every=0)
-    table = ensemble.table(counts, [*STRETCHES, *TOTALS], "step")
+    table = ensemble.table(counts, [*COMPARTMENTS, *TOTALS], "step")
     return pd.DataFrame({name: table[name] for name in COLUMNS}, copy=False)
 
 
@@ -101,13 +101,13 @@ def trace_walkers(walk: Walk, ensemble: Ensemble, every: int = 1) -> pd.DataFram
     _, trace = _run(walk, ensemble, every)
     table = ensemble.table(trace, ["site", "state"], "step", "walker")
     y, x = divmod(table.pop("site"), int(shape_of(walk.nx, walk.ny).row))
-    state = pd.Categorical.from_codes(table.pop("state"), STRETCHES)
+    state = pd.Categorical.from_codes(table.pop("state"), COMPARTMENTS)
     return table.assign(step=table.step * every, x=x, y=y, state=state)
 
 
 def _run(walk: Walk, ensemble: Ensemble, every: int) -> tuple[Ints, Ints]:
     frames = walk.steps // every + 1 if every else 0
-    counts = ensemble.room(len(STRETCHES) + len(TOTALS), walk.steps + 1)
+    counts = ensemble.allocate(len(COMPARTMENTS) + len(TOTALS), walk.steps + 1)
     trace = np.empty((2, ensemble.runs, frames, walk.population), np.int32)
     work = walk.steps * (1 + walk.population // WALKERS_PER_UNIT_OF_WORK)
     ensemble.run(run_walk, _rules(walk), counts, trace, every, steps_per_run=work)
@@ -122,12 +122,12 @@ def _rules(walk: Walk) -> Rules:
     at_start = {"I": walk.infected, "V": walk.vaccinated}
     at_start["S"] = walk.population - sum(at_start.values())
     changed = {
-        "start": np.cumsum([0, *(at_start.get(name, 0) for name in STRETCHES)]),
+        "start": np.cumsum([0, *(at_start.get(name, 0) for name in COMPARTMENTS)]),
         "shape": shape_of(walk.nx, walk.ny),
         "q_asymptomatic": walk.q if walk.q_asymptomatic is None else walk.q_asymptomatic,
         "p_move": by_age(walk.p_move, walk.p_move_old),
         "p_death": p_death,
-        "highest_death": from_probability(float(p_death.max())),
+        "max_p_death": from_probability(float(p_death.max())),
     }
     for name in ("p_recover", "p_quarantine", "p_wane", "p_vaccinate"):
         changed[name] = from_probability(getattr(walk, name))

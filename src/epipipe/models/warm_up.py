@@ -5,7 +5,7 @@ from epipipe.models.halving import at_step_and_half
 from epipipe.models.ode import even_grid, integrate
 from epipipe.models.parameters import SEIIaR
 from epipipe.models.seiiar import simulate_seiiar
-from epipipe.models.sir import simulate_fates, simulate_sir
+from epipipe.models.sir import simulate_outcomes, simulate_sir
 from epipipe.models.sweep import sweep_sir
 from epipipe.models.walk import simulate_walk
 
@@ -24,7 +24,7 @@ def halving() -> None:
 
 def sir() -> None:
     simulate_sir(1, 1, beta=1.0, tau=1.0, days=1)
-    simulate_fates(2, 1, beta=1.0, tau=1.0, dt=0.5, takeoff=2, runs=1)
+    simulate_outcomes(2, 1, beta=1.0, tau=1.0, dt=0.5, takeoff=2, runs=1)
 
 
 def seiiar() -> None:

@@ -40,7 +40,7 @@ def bounded(value: float, error: float) -> Estimate:
 
 
 def by_step_halving(at_step: float, at_half_step: float, rounding: float = 1e-9) -> Estimate:
-    """A first-order method's error is twice the change on halving the step. Three leaves room."""
+    """A first-order method's error is twice the change on halving the step. Three leaves a margin."""
     return bounded(at_step, 3 * abs(at_step - at_half_step) + rounding)
 
 
@@ -97,14 +97,16 @@ def pooled_median(terms: Floats) -> Estimate | None:
     return Estimate(value, low, high, max(value - lowest, highest - value))
 
 
-def proportion(hits: int, trials: int) -> Estimate:
-    """Clopper and Pearson's exact interval, which holds for a handful of hits too."""
+def proportion(successes: int, trials: int) -> Estimate:
+    """Clopper and Pearson's exact interval, which holds for a handful of successes too."""
 
     def interval(tail: float) -> tuple[float, float]:
-        low = betaincinv(hits, trials - hits + 1, tail) if hits > 0 else 0.0
-        high = betaincinv(hits + 1, trials - hits, 1 - tail) if hits < trials else 1.0
+        low = betaincinv(successes, trials - successes + 1, tail) if successes > 0 else 0.0
+        high = (
+            betaincinv(successes + 1, trials - successes, 1 - tail) if successes < trials else 1.0
+        )
         return low, high
 
-    value = hits / trials
+    value = successes / trials
     tolerance = max(abs(end - value) for end in interval(CHECK_TAIL))
     return Estimate(value, *interval(INTERVAL_TAIL), tolerance)

@@ -1,6 +1,6 @@
 """Holds an answer against the runs of a plain simulation, which have noise of their own.
 
-Each tolerance is what chance gives if both samples have one law.
+Each tolerance is what sampling error gives if both samples have one distribution.
 """
 
 import math
@@ -31,15 +31,15 @@ def same_mean(answer: Answer, ours: ArrayLike, plain: ArrayLike) -> Answer:
 def same_median(answer: Answer, runs: int, plain: ArrayLike, ceiling: float = math.inf) -> Answer:
     """For the median of `runs` values. A median at the `ceiling` counts as not existing.
 
-    Whatever the law, the number of plain values below our median is beta-binomial.
+    Whatever the distribution, the number of plain values below our median is beta-binomial.
     """
     y = np.sort(np.asarray(plain, dtype=float))
     if not runs or not len(y):
         return _verdict(answer, None, None, len(y)) if runs == len(y) else answer
     m, rank, below = len(y), (runs + 1) // 2, np.arange(len(y) + 1)
-    log_chance = betaln(below + rank, m - below + runs - rank + 1) - betaln(rank, runs - rank + 1)
-    log_chance -= betaln(below + 1, m - below + 1) + math.log(m + 1)
-    outer = int((np.exp(log_chance).cumsum() <= CHECK_TAIL).sum())
+    log_mass = betaln(below + rank, m - below + runs - rank + 1) - betaln(rank, runs - rank + 1)
+    log_mass -= betaln(below + 1, m - below + 1) + math.log(m + 1)
+    outer = int((np.exp(log_mass).cumsum() <= CHECK_TAIL).sum())
     middle = float(np.median(y))
     tolerance = max(middle - y[outer - 1], y[-outer] - middle) if outer else None
     return _verdict(answer, middle if middle < ceiling else None, tolerance, m)

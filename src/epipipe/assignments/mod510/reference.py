@@ -20,11 +20,11 @@ def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
     """The table of `simulate_walk`."""
     shape = runs, p.population
 
-    def happens(among: Mask, chance: Any) -> Mask:
+    def happens(among: Mask, probability: Any) -> Mask:
         """An independent draw for each of these walkers."""
-        result: Mask = among & (chance == 1)
-        if among.any() and np.any((chance > 0) & (chance < 1)):
-            result[among] = rng.random(among.sum()) < np.broadcast_to(chance, shape)[among]
+        result: Mask = among & (probability == 1)
+        if among.any() and np.any((probability > 0) & (probability < 1)):
+            result[among] = rng.random(among.sum()) < np.broadcast_to(probability, shape)[among]
         return result
 
     def some(among: Mask, count: int) -> Mask:

@@ -39,9 +39,9 @@ def plain_commuter(
     rows, columns = (csr_array(np.arange(towns)[:, None] == town) for town in (home, work))
     night, day = (rows, home, counts.sum(axis=1)), (columns, work, counts.sum(axis=0))
 
-    def binomial(n: Ints, chance: float) -> Ints:
+    def binomial(n: Ints, probability: float) -> Ints:
         drawn, anyone = np.zeros_like(n), np.flatnonzero(n > 0)
-        drawn.put(anyone, rng.binomial(n.take(anyone), chance))
+        drawn.put(anyone, rng.binomial(n.take(anyone), probability))
         return drawn
 
     residents = [[rows @ people for people in (S, E, I, Ia, R)]]

@@ -13,7 +13,7 @@ from epipipe.statistics.verdicts import checked
 from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC 2"
-MEASURES = {
+QUANTITIES = {
     "peak_day": ("day of the highest I", "days"),
     "peak": ("highest I", "people"),
     "never_infected": ("never infected", "people"),
@@ -44,7 +44,7 @@ def summarise(hppc: Hppc, job: Job) -> Products:
     for method, course in job.tables["courses"].groupby("method"):
         prefix, how = ("baseline", "") if method == "rk4" else ("baseline_euler", ", by Euler")
         for name, estimate in case.estimates(course).items():
-            quantity, unit = MEASURES[name]
+            quantity, unit = QUANTITIES[name]
             answer = checked(TASK, quantity + how, estimate, exact[name], unit, by="closed form")
             yield f"{prefix}_{name}", answer
     euler = job.tables["euler"]

@@ -8,7 +8,7 @@ from epipipe.assignments.hppc.settings import Outbreak
 from epipipe.kernels.equations import State
 from epipipe.models import theory
 from epipipe.models.ode import Method, even_grid, integrate
-from epipipe.models.sir_ode import LONGEST_WAIT, stable, summit
+from epipipe.models.sir_ode import LONGEST_WAIT, locate_peak, stable
 from epipipe.statistics.estimates import Estimate, by_step_halving
 
 OVER = 1e-13  # I/N at which an outbreak has run its course
@@ -48,7 +48,7 @@ class Case(NamedTuple):
                 if days >= LONGEST_WAIT:
                     break
                 days *= 2
-            position, peak = summit(curve.I.to_numpy())
+            position, peak = locate_peak(curve.I.to_numpy())
             rows.append((method, step, position * step, peak, curve.S.iloc[-1]))
         return pd.DataFrame(rows, columns=["method", "dt", "peak_day", "peak", "never_infected"])
 

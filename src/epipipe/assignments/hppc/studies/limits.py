@@ -68,7 +68,7 @@ def summarise(hppc: Hppc, job: Job) -> Products:
     quantity = "largest change of S, I or R with I(0) = 0"
     yield "limit_no_infected", _limit(quantity, bounded(change, 0), 0)
 
-    for name, case, measure, quantity in (
+    for name, case, column, quantity in (
         (
             "subcritical",
             cases["subcritical"],
@@ -78,7 +78,7 @@ def summarise(hppc: Hppc, job: Job) -> Products:
         ("euler", usual, "peak", "highest I by Euler's method"),
         ("rk4", usual, "peak", "highest I by Runge–Kutta"),
     ):
-        value, reference = case.estimates(courses[name])[measure], case.exact_course()[measure]
+        value, reference = case.estimates(courses[name])[column], case.exact_course()[column]
         yield f"limit_{name}", _limit(quantity, value, reference)
 
     infections = hppc.dt * usual.beta * usual.I * usual.S / usual.N

@@ -9,7 +9,7 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc, Uncertainty
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.models import reference_ode
-from epipipe.models.sir_ode import summit
+from epipipe.models.sir_ode import locate_peak
 from epipipe.models.sweep import sweep_sir
 from epipipe.statistics.estimates import by_step_halving, median
 from epipipe.statistics.outbreaks import HIGH, LOW
@@ -32,7 +32,7 @@ def simulate(hppc: Hppc, job: Job) -> Products:
     )
     beta, gamma = (draws * [case.beta, case.gamma]).T
     sweep = sweep_sir(case.start, beta, gamma, hppc.days)
-    day, peak = np.transpose([summit(curve.astype(float)) for curve in sweep.I.T])
+    day, peak = np.transpose([locate_peak(curve.astype(float)) for curve in sweep.I.T])
     yield "samples", pd.DataFrame({"beta": beta, "gamma": gamma, "peak_day": day, "peak": peak})
     for name, people in zip("SIR", sweep.states, strict=True):
         levels = np.quantile(people, list(QUANTILES.values()), axis=1)
@@ -67,11 +67,11 @@ def summarise(hppc: Hppc, job: Job) -> Products:
     falling = partial(_share_of_beta, hppc.uncertainty)
     S, I, _ = reference_ode.scipy_sir(case.start, case.beta, case.gamma, time, falling).T
     between_steps = case.N * (max(case.beta, case.gamma) * hppc.dt) ** 2 / 16
-    peak = by_step_halving(*(summit(curve.I.to_numpy())[1] for curve in curves))
-    spared = by_step_halving(*(curve.S.iloc[-1] for curve in curves))
+    peak = by_step_halving(*(locate_peak(curve.I.to_numpy())[1] for curve in curves))
+    susceptible = by_step_halving(*(curve.S.iloc[-1] for curve in curves))
     for name, words, estimate, reference in (
         ("peak", "highest I by", peak.allowing(between_steps), I.max()),
-        ("susceptible", "S on", spared, S[-1]),
+        ("susceptible", "S on", susceptible, S[-1]),
     ):
         quantity = f"{words} day {hppc.days}, with a falling β"
         estimate = estimate.allowing(reference_ode.ERROR * case.N)

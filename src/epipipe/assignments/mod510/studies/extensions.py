@@ -100,7 +100,7 @@ def _fatality(who: str, cases: Ints, deaths: Ints, walk: Walk) -> Answer:
     if not new_cases.any():
         return measured(TASK, quantity, None)
     at_risk = np.minimum(np.arange(walk.steps + 1, 0, -1), walk.steps)
-    chances = theory.dead_after(at_risk, walk.p_death, walk.p_recover)
-    expected = float(np.average(chances, weights=new_cases))
+    probabilities = theory.dead_after(at_risk, walk.p_death, walk.p_recover)
+    expected = float(np.average(probabilities, weights=new_cases))
     share = proportion(deaths[:, -1].sum(), new_cases.sum())
     return checked(TASK, quantity, share, expected, by="closed form")

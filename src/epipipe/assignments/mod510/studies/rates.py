@@ -18,8 +18,8 @@ def representative_betas(terms: Floats) -> dict[str, Estimate | None]:
     return {"mean": mean, "median": pooled_median(terms)}
 
 
-def sick_time(I: Ints, R: Ints) -> Estimate | None:
-    """τ in steps: the chances to recover that were had, for each one that was taken.
+def infectious_period(I: Ints, R: Ints) -> Estimate | None:
+    """τ in steps: the probabilities to recover that were had, for each one that was taken.
 
     Illnesses that outlast the run count too. The mean of the finished ones would be too short.
     """

@@ -4,7 +4,11 @@ import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.assignments.mod510.settings import Mod510
-from epipipe.assignments.mod510.studies.rates import beta_terms, representative_betas, sick_time
+from epipipe.assignments.mod510.studies.rates import (
+    beta_terms,
+    infectious_period,
+    representative_betas,
+)
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
     on_the_lattice,
@@ -41,7 +45,7 @@ def summarise(project: Mod510, job: Job) -> Products:
     _, plain_step = peak_of_mean(plain_I)
     yield "walk_sir_peak", same_mean(answer, I[:, step], plain_I[:, plain_step])
 
-    tau, expected = sick_time(I, R), 1 / walk.p_recover if walk.p_recover else None
+    tau, expected = infectious_period(I, R), 1 / walk.p_recover if walk.p_recover else None
     quantity = "τ, the mean time of being ill"
     yield "walk_sir_tau", checked(TASK, quantity, tau, expected, "steps", by="closed form")
     plain_betas = representative_betas(beta_terms(plain_S, plain_I, walk.population))

@@ -1,4 +1,4 @@
-"""2B c: the chance that an outbreak dies out by itself."""
+"""2B c: the probability that an outbreak dies out by itself."""
 
 import math
 
@@ -6,14 +6,14 @@ import pandas as pd
 
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.models import theory
-from epipipe.models.sir import simulate_fates
+from epipipe.models.sir import simulate_outcomes
 from epipipe.statistics.estimates import proportion
 from epipipe.statistics.verdicts import checked
 from epipipe.studies.protocol import Job, Products
 
 
 def _takeoff(exam: Exam) -> int:
-    """The I from which dying out is less likely than the chance that may be neglected."""
+    """The I from which dying out is less likely than the probability that may be neglected."""
     study = exam.extinction
     q = theory.extinction_probability(exam.sir.beta, exam.sir.tau, exam.dt)
     if q == 1:
@@ -24,7 +24,7 @@ def _takeoff(exam: Exam) -> int:
 def simulate(exam: Exam, job: Job) -> Products:
     study, takeoff = exam.extinction, _takeoff(exam)
     for infected in range(1, study.most_infected + 1):
-        fates = simulate_fates(
+        outcomes = simulate_outcomes(
             study.population,
             infected,
             beta=exam.sir.beta,
@@ -34,7 +34,7 @@ def simulate(exam: Exam, job: Job) -> Products:
             runs=study.runs,
             **job.ensemble(f"infected={infected}"),
         )
-        yield "fates", fates.assign(initial=infected)
+        yield "fates", outcomes.assign(initial=infected)
 
 
 def summarise(exam: Exam, job: Job) -> Products:
@@ -43,15 +43,22 @@ def summarise(exam: Exam, job: Job) -> Products:
     neglected, takeoff = exam.extinction.neglected_chance, _takeoff(exam)
     for initial, final in job.tables["fates"].groupby("initial").I:
         died_out = int((final == 0).sum())
-        chance = proportion(died_out, len(final))
+        probability = proportion(died_out, len(final))
         # A run that was stopped as having taken off might yet have died out.
-        chance = chance._replace(high=min(chance.high + neglected, 1)).allowing(neglected)
-        row = {"initial": initial, "chance": chance.value, "low": chance.low, "high": chance.high}
+        probability = probability._replace(high=min(probability.high + neglected, 1)).allowing(
+            neglected
+        )
+        row = {
+            "initial": initial,
+            "chance": probability.value,
+            "low": probability.low,
+            "high": probability.high,
+        }
         yield "probability", pd.DataFrame([row | {"theory": q**initial}])
         answer = checked(
             "2B c",
             f"chance of dying out from I(0) = {initial}",
-            chance,
+            probability,
             q**initial,
             by="branching process",
             reference_as_dt_vanishes=q_continuous**initial,

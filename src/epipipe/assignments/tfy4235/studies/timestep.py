@@ -31,7 +31,7 @@ def summarise(exam: Exam, job: Job) -> Products:
     for dt, peaks in job.tables["peaks"].groupby("dt").I:
         excess = peaks / outbreak.population / ode_peak - 1
         bias = median(excess)  # a mean would hang on the rare run that dies out
-        expected = theory.stepped_peak_infected(beta, tau, dt, start, exam.days) / ode_peak - 1
+        expected = theory.chain_binomial_peak(beta, tau, dt, start, exam.days) / ode_peak - 1
         lower, upper = excess.quantile([0.25, 0.75])
         row = {"dt": dt, "bias": bias.value, "low": bias.low, "high": bias.high}
         row |= {"lower_quartile": lower, "upper_quartile": upper, "theory": expected}

@@ -8,7 +8,7 @@ import pytest
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.assignments.tfy4235.reference import plain_commuter
 from epipipe.models import commuter_setup
-from support.laws import as_array, same_law
+from support.distributions import as_array, same_distribution
 from support.planting import planted
 
 MATRIX = np.array([[60, 500, 0], [4, 40, 8], [152, 0, 24]])
@@ -47,13 +47,13 @@ def tuned():
 
 
 @pytest.mark.parametrize("largest_followed", [np.inf, 0, 55])
-def test_the_engine_has_the_law_of_the_equations(largest_followed, monkeypatch):
+def test_the_engine_has_the_distribution_of_the_equations(largest_followed, monkeypatch):
     monkeypatch.setattr(
         commuter_setup, "LARGE_CELL_PER_DAILY_STEP", largest_followed * SHARED["dt"]
     )
-    assert same_law(tuned(), literally())
+    assert same_distribution(tuned(), literally())
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_comparison_notices_a_planted_error(mistake):
-    assert not same_law(tuned(), literally(mistake))
+    assert not same_distribution(tuned(), literally(mistake))

@@ -1,4 +1,4 @@
-"""Whether samples come from one law. All samples are seeded, so no test fails by chance."""
+"""Whether samples come from one distribution. All samples are seeded, so no test fails by chance."""
 
 import numpy as np
 from scipy import stats
@@ -12,7 +12,7 @@ def as_array(table, *shape):
     return counts.to_numpy().reshape(*shape, -1)
 
 
-def same_law(first, second):
+def same_distribution(first, second):
     """For [run, ...]: a z and a Kolmogorov–Smirnov test of each quantity, with Bonferroni."""
     a, b = (np.reshape(x, (len(x), -1)).astype(float) for x in (first, second))
     error = np.sqrt(a.var(axis=0) / len(a) + b.var(axis=0) / len(b))
@@ -43,11 +43,13 @@ def _largest_gap(x, y):
     return np.abs(below_x - below_y).max()
 
 
-def follows(samples, law, tests=1):
-    """Pearson's χ² against a frozen SciPy law, with the tails in bins of their own."""
+def follows(samples, distribution, tests=1):
+    """Pearson's χ² against a frozen SciPy distribution, with the tails in bins of their own."""
     tail = np.geomspace(20 / len(samples), 0.004, 8)
-    edges = np.unique(law.ppf(np.concatenate([tail, np.linspace(0.005, 0.995, 199), 1 - tail])))
-    edges = edges[law.sf(edges) * len(samples) >= 5]
+    edges = np.unique(
+        distribution.ppf(np.concatenate([tail, np.linspace(0.005, 0.995, 199), 1 - tail]))
+    )
+    edges = edges[distribution.sf(edges) * len(samples) >= 5]
     observed = np.bincount(np.searchsorted(edges, samples), minlength=len(edges) + 1)
-    expected = np.diff([0, *law.cdf(edges), 1]) * len(samples)
+    expected = np.diff([0, *distribution.cdf(edges), 1]) * len(samples)
     return stats.chisquare(observed, expected).pvalue * tests > SIGNIFICANCE

@@ -10,7 +10,7 @@ from epipipe import SEIIaR, simulate_commuter
 from epipipe.assignments.tfy4235.reference import plain_commuter
 from epipipe.models import commuter_setup
 from epipipe.models.seiiar import simulate_seiiar
-from support.laws import as_array, same_law
+from support.distributions import as_array, same_distribution
 from support.planting import planted
 
 RUNS = 4000
@@ -63,20 +63,20 @@ def tuned(case, engine, monkeypatch):
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("case", CASES)
-def test_the_engine_has_the_law_of_the_equations(case, engine, monkeypatch):
-    assert same_law(tuned(case, engine, monkeypatch), literally(case))
+def test_the_engine_has_the_distribution_of_the_equations(case, engine, monkeypatch):
+    assert same_distribution(tuned(case, engine, monkeypatch), literally(case))
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_comparison_notices_a_planted_error(mistake, monkeypatch):
     case = "lopsided, brisk"
-    assert not same_law(tuned(case, "both", monkeypatch), literally(case, mistake))
+    assert not same_distribution(tuned(case, "both", monkeypatch), literally(case, mistake))
 
 
 @pytest.mark.parametrize(("beta_factor", "is_same"), [(1, True), (1.03, False)])
-def test_one_population_has_the_law_of_the_equations(beta_factor, is_same):
+def test_one_population_has_the_distribution_of_the_equations(beta_factor, is_same):
     shared = {"days": 15, "dt": 0.25, "runs": RUNS}
     table = simulate_seiiar(20_000, 15, params=BRISK, **shared)
     params = replace(BRISK, beta=BRISK.beta * beta_factor)
     plain = plain_commuter([[20_000]], {(0, 0): 15}, params, rng=np.random.default_rng(2), **shared)
-    assert same_law(as_array(table, RUNS, 16), as_array(plain, RUNS, 16)) == is_same
+    assert same_distribution(as_array(table, RUNS, 16), as_array(plain, RUNS, 16)) == is_same

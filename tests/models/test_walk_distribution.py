@@ -8,7 +8,7 @@ import pytest
 from epipipe import simulate_walk
 from epipipe.assignments.mod510.reference import plain_walk
 from epipipe.models.walk_parameters import Walk
-from support.laws import as_array, same_law, same_mean_and_spread
+from support.distributions import as_array, same_distribution, same_mean_and_spread
 from support.planting import planted
 
 RUNS = 3000
@@ -37,11 +37,11 @@ def literally(walk, runs, plain=plain_walk):
 
 def agrees(walk, theirs):
     counts = ours(walk, RUNS)
-    return same_mean_and_spread(counts, theirs) and same_law(counts, theirs)
+    return same_mean_and_spread(counts, theirs) and same_distribution(counts, theirs)
 
 
 @pytest.mark.parametrize("name", EXTENSIONS)
-def test_it_has_the_law_of_the_rules(name):
+def test_it_has_the_distribution_of_the_rules(name):
     walk = replace(SMALL, **EXTENSIONS[name])
     assert agrees(walk, literally(walk, RUNS))
 
