@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from baselines.commuter import simulate_plainly
-from baselines.sir import by_plain_loop
+from baselines.commuter import simulate_reference
+from baselines.sir import by_reference_loop
 from comparison import Agreement, Options, Row, Side, agree, as_table, take_turns
 from epipipe import simulate_commuter
 from rows import sir
@@ -34,7 +34,7 @@ def test_a_missed_target_and_a_disagreement_show_in_the_table():
 
 @pytest.mark.parametrize(("tau", "is_same"), [(10, True), (10.1, False)])
 def test_the_plain_sir_loop_agrees_unless_its_model_differs(tau, is_same):
-    theirs = by_plain_loop(99_990, 10, 0.25, tau, 180, 0.1, 300, 1)
+    theirs = by_reference_loop(99_990, 10, 0.25, tau, 180, 0.1, 300, 1)
     ours = sir.by_epipipe(99_990, 10, 0.25, 10, 180, 0.1, 300, 1)
     assert agree(sir.statistics(theirs), sir.statistics(ours)).holds == is_same
 
@@ -42,7 +42,7 @@ def test_the_plain_sir_loop_agrees_unless_its_model_differs(tau, is_same):
 @pytest.mark.parametrize("legacy", [False, True])
 def test_the_plain_commuter_loop_agrees_unless_its_matrix_differs(legacy):
     counts, runs = np.array([[3000, 900], [10, 700]]), 400
-    theirs = [simulate_plainly(counts, 50, 20, 0.1, run, legacy=legacy)[-1] for run in range(runs)]
+    theirs = [simulate_reference(counts, 50, 20, 0.1, run, legacy=legacy)[-1] for run in range(runs)]
     for matrix, is_same in ((counts, True), (counts.T, False)):
         last = simulate_commuter(matrix, exposed={0: 50}, days=20, runs=runs).query("time == 20")
         assert agree(theirs, (last.I + last.Ia).to_numpy().reshape(runs, 2)).holds == is_same

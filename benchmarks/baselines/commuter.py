@@ -7,7 +7,7 @@ from epipipe import SEIIaR
 from epipipe.arrays import Ints
 
 
-def simulate_plainly(
+def simulate_reference(
     counts: Ints, exposed: int, days: int, dt: float, seed: int, *, legacy: bool = False
 ) -> Ints:
     """I + Ia among the residents [day, town], with `exposed` people in the first cell.

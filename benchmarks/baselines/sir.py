@@ -6,7 +6,7 @@ import numpy as np
 from epipipe.arrays import Ints
 
 
-def by_plain_loop(
+def by_reference_loop(
     S: int, I: int, beta: float, tau: float, days: int, dt: float, runs: int, seed: int
 ) -> Ints:
     """[compartment, run, day]."""
@@ -37,7 +37,7 @@ def _curves(
 
 
 @numba.njit  # type: ignore[untyped-decorator]
-def plain_fates(
+def reference_outcomes(
     rng: np.random.Generator,
     N: int,
     I0: int,

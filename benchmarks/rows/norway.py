@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from baselines.commuter import simulate_plainly
+from baselines.commuter import simulate_reference
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.arrays import Floats, Ints
@@ -25,7 +25,7 @@ from epipipe.execution.log import peak_bytes
 from epipipe.kernels.streams import Streams, make_streams, uniform
 
 DAYS, DT, EXPOSED, TOWNS = 180, 0.1, 50, 356
-PLAIN_LOOPS = {"`np.random.binomial`": True, "`Generator.binomial`": False}  # whether legacy
+REFERENCE_LOOPS = {"`np.random.binomial`": True, "`Generator.binomial`": False}  # whether legacy
 STEP_BIAS = 0.03  # between Δt = 0.1 and 0.01
 DAILY_COMMUTERS_BIAS = 0.15  # baselines/epymorph_norway.py explains it
 EPYMORPH = Path(__file__).parents[1] / "baselines/epymorph_norway.py"
@@ -53,8 +53,8 @@ def our_side(matrix: Any, repeats: int, **changes: Any) -> Side:
     return Side(partial(simulate, matrix, **changes), statistics_of_table, repeats)
 
 
-def plain_side(counts: Ints, legacy: bool) -> Side:
-    loop = partial(simulate_plainly, counts, EXPOSED, legacy=legacy)
+def reference_side(counts: Ints, legacy: bool) -> Side:
+    loop = partial(simulate_reference, counts, EXPOSED, legacy=legacy)
     loop(1, DT, 0)  # compiling is not timed
     return Side(partial(loop, DAYS, DT), lambda infected: statistics(infected[None]))
 
@@ -99,13 +99,13 @@ def measure(options: Options) -> Iterator[Row]:
     tenfold = sparse.block_diag([sparse.coo_array(counts)] * 10)
     time_the_random_numbers(counts)
     ours, fine, large = our_side(counts, 5), our_side(counts, 5, dt=0.01), our_side(tenfold, 3)
-    plain = {name: plain_side(counts, legacy) for name, legacy in PLAIN_LOOPS.items()}
+    reference = {name: reference_side(counts, legacy) for name, legacy in REFERENCE_LOOPS.items()}
     threads = [our_side(counts, 1, runs=100, threads=number) for number in (1, 2)]
-    others = [*plain.values(), fine, large]
+    others = [*reference.values(), fine, large]
     take_turns(options, *(side for other in others for side in (ours, other)), *threads)
 
     work = f"one Norway run, Δt = {DT}"
-    for name, theirs in plain.items():
+    for name, theirs in reference.items():
         same = agree(theirs.sample, ours.sample)
         yield Row(work, f"plain Numba, {name}", ours.seconds, theirs.seconds, same, least=50)
     if options.epymorph:

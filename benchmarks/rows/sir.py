@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from baselines.sir import by_plain_loop, plain_fates
+from baselines.sir import by_reference_loop, reference_outcomes
 from baselines.sir_peers import by_epydemix, by_rebop
 from comparison import Options, Row, Side, agree, take_turns
 from epipipe import simulate_sir
@@ -44,7 +44,7 @@ def outbreaks(options: Options) -> Iterator[Row]:
         others.append(("rebop, in continuous time", side(by_rebop), 30, STEP_BIAS))
     else:
         print('epydemix and rebop are left out; for them, pip install -e ".[peers]"')
-    others.append(("plain Numba, `Generator.binomial`", side(by_plain_loop, repeats=5), 2, 0.0))
+    others.append(("plain Numba, `Generator.binomial`", side(by_reference_loop, repeats=5), 2, 0.0))
     ours = side(by_epipipe, repeats=3)
     take_turns(options, *(one for _, theirs, *_ in others for one in (ours, theirs)))
     for name, theirs, least, allowance in others:
@@ -59,7 +59,7 @@ def our_outcomes(seed: int, runs: int = RUNS_A_START) -> list[Ints]:
 
 def their_outcomes(seed: int, runs: int = RUNS_A_START) -> list[Ints]:
     rng = np.random.default_rng(seed)
-    return [plain_fates(rng, N, I, BETA, TAU, DT, TAKEOFF, runs) for I in STARTS]
+    return [reference_outcomes(rng, N, I, BETA, TAU, DT, TAKEOFF, runs) for I in STARTS]
 
 
 def extinction(options: Options) -> Iterator[Row]:

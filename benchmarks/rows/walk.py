@@ -45,14 +45,14 @@ def same_mean_and_spread(theirs: Ints, ours: Ints) -> Agreement:
 
 def measure(options: Options) -> Iterator[Row]:
     simulate_walk()  # compiling is not timed
-    plain, batched = Side(run_by_run, at_some_steps), Side(in_batches, at_some_steps)
+    single, batched = Side(run_by_run, at_some_steps), Side(in_batches, at_some_steps)
     ours = Side(by_epipipe, at_some_steps, repeats=5)
     larger = Side(partial(by_epipipe, **LARGER), at_some_steps)
-    take_turns(options, ours, plain, ours, batched, larger)
+    take_turns(options, ours, single, ours, batched, larger)
 
     work = f"{RUNS:,} runs of the lattice SI model"
     for against, side, least in (
-        ("vectorised NumPy, run by run", plain, 120),
+        ("vectorised NumPy, run by run", single, 120),
         (f"tuned NumPy, {BATCH} runs at once", batched, 0),
     ):
         same = same_mean_and_spread(side.sample, ours.sample)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, simulate_commuter
-from epipipe.assignments.tfy4235.reference import plain_commuter
+from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.models import commuter_setup
 from epipipe.models.seiiar import simulate_seiiar
 from support.distributions import as_array, same_distribution
@@ -44,15 +44,15 @@ def with_totals(counts):
 
 
 @cache
-def literally(case, mistake=None):
+def by_reference(case, mistake=None):
     matrix, exposed, params, days, dt = CASES[case]
-    plain = planted(plain_commuter, *MISTAKES[mistake]) if mistake else plain_commuter
+    reference = planted(reference_commuter, *MISTAKES[mistake]) if mistake else reference_commuter
     rng = np.random.default_rng(1)
-    table = plain(matrix, exposed, params, days=days, dt=dt, runs=RUNS, rng=rng)
+    table = reference(matrix, exposed, params, days=days, dt=dt, runs=RUNS, rng=rng)
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
-def tuned(case, engine, monkeypatch):
+def by_engine(case, engine, monkeypatch):
     matrix, exposed, params, days, dt = CASES[case]
     monkeypatch.setattr(commuter_setup, "LARGE_CELL_PER_DAILY_STEP", ENGINES[engine] * dt)
     table = simulate_commuter(
@@ -64,13 +64,13 @@ def tuned(case, engine, monkeypatch):
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("case", CASES)
 def test_the_engine_has_the_distribution_of_the_equations(case, engine, monkeypatch):
-    assert same_distribution(tuned(case, engine, monkeypatch), literally(case))
+    assert same_distribution(by_engine(case, engine, monkeypatch), by_reference(case))
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_comparison_notices_a_planted_error(mistake, monkeypatch):
     case = "lopsided, brisk"
-    assert not same_distribution(tuned(case, "both", monkeypatch), literally(case, mistake))
+    assert not same_distribution(by_engine(case, "both", monkeypatch), by_reference(case, mistake))
 
 
 @pytest.mark.parametrize(("beta_factor", "is_same"), [(1, True), (1.03, False)])
@@ -78,5 +78,7 @@ def test_one_population_has_the_distribution_of_the_equations(beta_factor, is_sa
     shared = {"days": 15, "dt": 0.25, "runs": RUNS}
     table = simulate_seiiar(20_000, 15, params=BRISK, **shared)
     params = replace(BRISK, beta=BRISK.beta * beta_factor)
-    plain = plain_commuter([[20_000]], {(0, 0): 15}, params, rng=np.random.default_rng(2), **shared)
-    assert same_distribution(as_array(table, RUNS, 16), as_array(plain, RUNS, 16)) == is_same
+    reference = reference_commuter(
+        [[20_000]], {(0, 0): 15}, params, rng=np.random.default_rng(2), **shared
+    )
+    assert same_distribution(as_array(table, RUNS, 16), as_array(reference, RUNS, 16)) == is_same

@@ -6,7 +6,7 @@ from epipipe.models import theory
 from epipipe.models.halving import at_step_and_half
 from epipipe.models.ode import even_grid, grid_through, integrate
 from epipipe.models.sweep import sweep_sir
-from support import literal
+from support import reference
 
 METHODS = {"euler": 1, "rk4": 4}
 
@@ -41,7 +41,7 @@ def test_each_case_of_a_sweep_equals_the_textbook_method(model, method, dtype, w
         sweep = integrate((S, I, R), beta, gamma, even_grid(10, 0.25), **options)
         assert sweep.states.dtype == dtype
         for k in range(37):
-            expected = literal.ode(
+            expected = reference.ode(
                 model,
                 method,
                 (S[k], I[k], R[k]),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, simulate_commuter
-from epipipe.assignments.tfy4235.reference import plain_commuter
+from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.models import commuter_setup
 from support.distributions import as_array, same_distribution
 from support.planting import planted
@@ -31,15 +31,18 @@ MISTAKES = {
 
 
 @cache
-def literally(mistake=None):
-    plain = planted(plain_commuter, *MISTAKES[mistake]) if mistake else plain_commuter
+def by_reference(mistake=None):
+    reference = planted(reference_commuter, *MISTAKES[mistake]) if mistake else reference_commuter
     more = {"rng": np.random.default_rng(1), "immune": MATRIX // 4, "schedule": SCHEDULE}
     return as_array(
-        plain(MATRIX, {(0, 0): 12}, PARAMS, **more, **SHARED), SHARED["runs"], SHARED["days"] + 1, 3
+        reference(MATRIX, {(0, 0): 12}, PARAMS, **more, **SHARED),
+        SHARED["runs"],
+        SHARED["days"] + 1,
+        3,
     )
 
 
-def tuned():
+def by_engine():
     table = simulate_commuter(
         MATRIX, exposed={0: 12}, params=PARAMS, immune=0.25, schedule=SCHEDULE, threads=2, **SHARED
     )
@@ -51,9 +54,9 @@ def test_the_engine_has_the_distribution_of_the_equations(largest_followed, monk
     monkeypatch.setattr(
         commuter_setup, "LARGE_CELL_PER_DAILY_STEP", largest_followed * SHARED["dt"]
     )
-    assert same_distribution(tuned(), literally())
+    assert same_distribution(by_engine(), by_reference())
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_comparison_notices_a_planted_error(mistake):
-    assert not same_distribution(tuned(), literally(mistake))
+    assert not same_distribution(by_engine(), by_reference(mistake))

@@ -3,7 +3,7 @@ import pytest
 
 from epipipe import simulate_sir
 from epipipe.models.sir import simulate_outcomes
-from support import literal
+from support import reference
 from support.distributions import as_array, same_distribution
 
 RUNS = 4000
@@ -18,7 +18,7 @@ RUNS = 4000
 def test_it_has_the_distribution_of_the_equations(start, beta, tau, dt, tau_factor, is_same):
     shared = {"beta": beta, "days": 80, "dt": dt, "runs": RUNS, "seed": 3}
     ours = as_array(simulate_sir(*start, tau=tau, **shared), RUNS, 81)
-    assert same_distribution(ours, literal.sir(*start, tau=tau * tau_factor, **shared)) == is_same
+    assert same_distribution(ours, reference.sir(*start, tau=tau * tau_factor, **shared)) == is_same
 
 
 def test_a_row_for_each_run_and_day_and_nobody_is_lost():

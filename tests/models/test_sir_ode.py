@@ -6,7 +6,7 @@ import pytest
 from epipipe import integrate_system
 from epipipe.models import theory
 from epipipe.models.sir_ode import peak_infected, solve_sir
-from support import literal
+from support import reference
 
 USUAL = {"S": 999, "I": 1, "R": 0, "beta": 0.2, "gamma": 0.1, "dt": 0.1}
 
@@ -14,7 +14,9 @@ USUAL = {"S": 999, "I": 1, "R": 0, "beta": 0.2, "gamma": 0.1, "dt": 0.1}
 @pytest.mark.parametrize(("n_times", "every", "rows"), [(300, 10, 31), (309, 10, 31), (0, 1, 1)])
 def test_integrate_system_keeps_every_so_many_euler_steps(n_times, every, rows):
     table = integrate_system(900, 40, 60, 0.3, 0.1, 0.1, n_times, every)
-    expected = literal.ode("sir", "euler", (900, 40, 60), lambda _: 0.3, 0.1, dt=0.1, steps=n_times)
+    expected = reference.ode(
+        "sir", "euler", (900, 40, 60), lambda _: 0.3, 0.1, dt=0.1, steps=n_times
+    )
     assert table.shape == (rows, 4)
     np.testing.assert_allclose(table[:, 0], 0.1 * every * np.arange(rows))
     np.testing.assert_allclose(table[:, 1:], expected[::every], rtol=1e-12)
@@ -65,7 +67,7 @@ def test_integrate_system_names_a_bad_argument(change, cause):
 
 def test_the_exams_solver_works_in_fractions_and_tau():
     table = solve_sir(0.01, 0.2, beta=0.4, tau=8, days=50, dt=0.25).table()
-    expected = literal.ode(
+    expected = reference.ode(
         "sir", "rk4", (0.79, 0.01, 0.2), lambda _: 0.4, 1 / 8, dt=0.25, steps=200
     )
     np.testing.assert_allclose(table[["S", "I", "R"]], expected[::4], rtol=0, atol=1e-13)

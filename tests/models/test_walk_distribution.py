@@ -1,4 +1,4 @@
-"""The walkers' kernel against the plain transcription, over whole runs."""
+"""The walkers' kernel against the reference implementation, over whole runs."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from epipipe import simulate_walk
-from epipipe.assignments.mod510.reference import plain_walk
+from epipipe.assignments.mod510.reference import reference_walk
 from epipipe.models.walk_parameters import Walk
 from support.distributions import as_array, same_distribution, same_mean_and_spread
 from support.planting import planted
@@ -31,8 +31,8 @@ def ours(walk, runs):
     return as_array(simulate_walk(**vars(walk), runs=runs, seed=1), runs, walk.steps + 1)
 
 
-def literally(walk, runs, plain=plain_walk):
-    return as_array(plain(walk, runs=runs, rng=np.random.default_rng(2)), runs, walk.steps + 1)
+def by_reference(walk, runs, reference=reference_walk):
+    return as_array(reference(walk, runs=runs, rng=np.random.default_rng(2)), runs, walk.steps + 1)
 
 
 def agrees(walk, theirs):
@@ -43,7 +43,7 @@ def agrees(walk, theirs):
 @pytest.mark.parametrize("name", EXTENSIONS)
 def test_it_has_the_distribution_of_the_rules(name):
     walk = replace(SMALL, **EXTENSIONS[name])
-    assert agrees(walk, literally(walk, RUNS))
+    assert agrees(walk, by_reference(walk, RUNS))
 
 
 @pytest.mark.parametrize(
@@ -59,12 +59,12 @@ def test_it_has_the_distribution_of_the_rules(name):
 )
 def test_a_planted_error_is_caught(name, right, wrong):
     walk = replace(SMALL, **EXTENSIONS[name])
-    assert not agrees(walk, literally(walk, RUNS, planted(plain_walk, right, wrong)))
+    assert not agrees(walk, by_reference(walk, RUNS, planted(reference_walk, right, wrong)))
 
 
 def test_the_assignments_own_case_has_the_means_and_spreads():
     walk = Walk(infected=10, p_recover=0.01)
-    theirs, counts = literally(walk, 200), ours(walk, 1000)
+    theirs, counts = by_reference(walk, 200), ours(walk, 1000)
     assert same_mean_and_spread(counts, theirs)
     assert not same_mean_and_spread(ours(replace(walk, q=0.75), 1000), theirs)
     wider = counts.mean(axis=0) + 1.5 * (counts - counts.mean(axis=0))

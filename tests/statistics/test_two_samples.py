@@ -1,4 +1,4 @@
-"""The comparisons with a plain simulation raise no false alarms, and notice a shift."""
+"""The comparisons with a reference implementation raise no false alarms, and notice a shift."""
 
 import numpy as np
 import pytest
@@ -15,27 +15,27 @@ DISTRIBUTIONS = {
 }
 
 
-def by_mean(ours, plain):
-    return same_mean(measured("", "", mean(ours)), ours, plain)
+def by_mean(ours, reference):
+    return same_mean(measured("", "", mean(ours)), ours, reference)
 
 
-def by_median(ours, plain):
-    return same_median(measured("", "", median(ours)), len(ours), plain)
+def by_median(ours, reference):
+    return same_median(measured("", "", median(ours)), len(ours), reference)
 
 
-def by_estimate(ours, plain):
+def by_estimate(ours, reference):
     answer = measured("", "", mean(ours))
-    return same_estimate(answer, mean(ours), mean(plain), len(ours), len(plain))
+    return same_estimate(answer, mean(ours), mean(reference), len(ours), len(reference))
 
 
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 @pytest.mark.parametrize(
-    ("compare", "runs", "plain_runs"),
+    ("compare", "runs", "reference_runs"),
     [(by_mean, 1000, 4), (by_mean, 4, 1), (by_median, 6, 200), (by_estimate, 1000, 50)],
 )
-def test_samples_of_one_distribution_pass(compare, runs, plain_runs, distribution):
+def test_samples_of_one_distribution_pass(compare, runs, reference_runs, distribution):
     rng, draw = np.random.default_rng(1), DISTRIBUTIONS[distribution]
-    verdicts = [compare(draw(rng, runs), draw(rng, plain_runs)).ok for _ in range(TRIALS)]
+    verdicts = [compare(draw(rng, runs), draw(rng, reference_runs)).ok for _ in range(TRIALS)]
     assert verdicts.count(True) >= TRIALS - 1
 
 

@@ -33,9 +33,9 @@ def _compiled_for_kernels(function: Function, forceinline: bool) -> Function:
     if not numba.config.DISABLE_JIT:
         options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
         compiled = numba.njit(**options)(function)
-        find, plain = compiled.get_call_template, numba.types.unliteral
+        find, unliteral = compiled.get_call_template, numba.types.unliteral
         # Numba would compile it anew for each constant that it is given.
-        compiled.get_call_template = lambda types, named: find(tuple(map(plain, types)), named)
+        compiled.get_call_template = lambda types, named: find(tuple(map(unliteral, types)), named)
         infer_global(function, numba.typeof(compiled))
         _HELPERS.append(compiled)
     return function

@@ -33,7 +33,7 @@ def scipy_sir(
     return _solve(slopes, start, time)
 
 
-def plain_euler(
+def reference_euler(
     start: Sequence[float], beta: float, gamma: float, steps: Iterable[float], real: type = float
 ) -> Floats:
     """[step, compartment], with every operation rounded to `real`."""

@@ -1,4 +1,4 @@
-"""Holds an answer against the runs of a plain simulation, which have noise of their own.
+"""Holds an answer against the runs of a reference implementation, which have noise of their own.
 
 Each tolerance is what sampling error gives if both samples have one distribution.
 """
@@ -17,9 +17,9 @@ from epipipe.statistics.verdicts import judged
 LEAST_SPREAD = 0.5  # a few counts may all be equal by chance
 
 
-def same_mean(answer: Answer, ours: ArrayLike, plain: ArrayLike) -> Answer:
+def same_mean(answer: Answer, ours: ArrayLike, reference: ArrayLike) -> Answer:
     """For counts: Student's test, widened for skewness by Cornish and Fisher's first term."""
-    x, y = np.asarray(ours, dtype=float), np.asarray(plain, dtype=float)
+    x, y = np.asarray(ours, dtype=float), np.asarray(reference, dtype=float)
     n, m, residuals = len(x), len(y), np.concatenate([x - x.mean(), y - y.mean()])
     spread = max(math.sqrt(np.sum(residuals**2) / (n + m - 2)), LEAST_SPREAD)
     weight = 1 / n + 1 / m
@@ -28,12 +28,14 @@ def same_mean(answer: Answer, ours: ArrayLike, plain: ArrayLike) -> Answer:
     return _verdict(answer, y.mean(), reach * spread * math.sqrt(weight), m)
 
 
-def same_median(answer: Answer, runs: int, plain: ArrayLike, ceiling: float = math.inf) -> Answer:
+def same_median(
+    answer: Answer, runs: int, reference: ArrayLike, ceiling: float = math.inf
+) -> Answer:
     """For the median of `runs` values. A median at the `ceiling` counts as not existing.
 
-    Whatever the distribution, the number of plain values below our median is beta-binomial.
+    Whatever the distribution, the number of reference values below our median is beta-binomial.
     """
-    y = np.sort(np.asarray(plain, dtype=float))
+    y = np.sort(np.asarray(reference, dtype=float))
     if not runs or not len(y):
         return _verdict(answer, None, None, len(y)) if runs == len(y) else answer
     m, rank, below = len(y), (runs + 1) // 2, np.arange(len(y) + 1)
@@ -46,11 +48,15 @@ def same_median(answer: Answer, runs: int, plain: ArrayLike, ceiling: float = ma
 
 
 def same_estimate(
-    answer: Answer, ours: Estimate | None, plain: Estimate | None, runs: int, plain_runs: int
+    answer: Answer,
+    ours: Estimate | None,
+    reference: Estimate | None,
+    runs: int,
+    reference_runs: int,
 ) -> Answer:
     """For any estimate whose error falls as 1/√runs."""
-    tolerance = ours.tolerance * math.sqrt(1 + runs / plain_runs) if ours else None
-    return _verdict(answer, plain.value if plain else None, tolerance, plain_runs)
+    tolerance = ours.tolerance * math.sqrt(1 + runs / reference_runs) if ours else None
+    return _verdict(answer, reference.value if reference else None, tolerance, reference_runs)
 
 
 def _verdict(answer: Answer, reference: float | None, tolerance: float | None, runs: int) -> Answer:

@@ -25,8 +25,8 @@ def measured(
 ) -> Answer:
     """An answer without a reference. None, NaN or ∞ says that it does not exist."""
     exists = estimate is not None and math.isfinite(estimate.value)
-    value, low, high = map(_plain, estimate[:3] if estimate and exists else [None] * 3)
-    details = {name: _plain(number) for name, number in details.items()}
+    value, low, high = map(_finite_or_none, estimate[:3] if estimate and exists else [None] * 3)
+    details = {name: _finite_or_none(number) for name, number in details.items()}
     return Answer(task, quantity, unit, value, low, high, details=details)
 
 
@@ -47,7 +47,7 @@ def checked(
 
 def judged(answer: Answer, reference: float | None, tolerance: float | None, by: Source) -> Answer:
     """If by either side the quantity does not exist, both must say so."""
-    reference, tolerance = _plain(reference), _plain(tolerance)
+    reference, tolerance = _finite_or_none(reference), _finite_or_none(tolerance)
     if answer.value is None or reference is None or tolerance is None:
         ok = answer.value is None and reference is None
     else:
@@ -55,5 +55,5 @@ def judged(answer: Answer, reference: float | None, tolerance: float | None, by:
     return replace(answer, reference=reference, reference_by=by, tolerance=tolerance, ok=ok)
 
 
-def _plain(number: float | None) -> float | None:
+def _finite_or_none(number: float | None) -> float | None:
     return float(number) if number is not None and math.isfinite(number) else None

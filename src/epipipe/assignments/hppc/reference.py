@@ -11,7 +11,7 @@ from epipipe.arrays import Floats
 from epipipe.models.reference_ode import scipy_sir
 
 
-def plain_fit(
+def reference_fit(
     data: pd.DataFrame, start: Sequence[float], start_time: float, noise: str, guess: Floats
 ) -> dict[str, float]:
     """The most likely rates for data with the columns time, compartment and observed."""

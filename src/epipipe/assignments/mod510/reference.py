@@ -16,7 +16,7 @@ S, I, R, E, Ia, Q, V, D = range(len(STATES))
 DX, DY = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int32)
 
 
-def plain_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
+def reference_walk(p: Walk, *, runs: int, rng: np.random.Generator) -> pd.DataFrame:
     """The table of `simulate_walk`."""
     shape = runs, p.population
 

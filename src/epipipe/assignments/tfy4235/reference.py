@@ -12,7 +12,7 @@ from epipipe.arrays import Ints
 from epipipe.models.parameters import COMPARTMENTS, SEIIaR
 
 
-def plain_commuter(
+def reference_commuter(
     matrix: ArrayLike,
     exposed: Mapping[tuple[int, int], int],
     p: SEIIaR,

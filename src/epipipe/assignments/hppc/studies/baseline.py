@@ -52,13 +52,13 @@ def summarise(hppc: Hppc, job: Job) -> Products:
         quantity = f"largest error in S, I or R of Euler's method at Δt = {rows['dt'].iloc[0]:g}"
         error = by_step_halving(*rows.error)
         error = error.allowing(reference_ode.ERROR * (case.N + error.value))
-        reference = _plain_error(case, euler.time[euler.step == step].to_numpy())
+        reference = _reference_error(case, euler.time[euler.step == step].to_numpy())
         answer = checked(TASK, quantity, error, reference, "people", by="second solver")
         yield f"euler_error_{step}", answer
 
 
-def _plain_error(case: Case, time: Floats) -> float:
-    euler = reference_ode.plain_euler(case.start, case.beta, case.gamma, np.diff(time))
+def _reference_error(case: Case, time: Floats) -> float:
+    euler = reference_ode.reference_euler(case.start, case.beta, case.gamma, np.diff(time))
     return float(
         np.abs(euler - reference_ode.scipy_sir(case.start, case.beta, case.gamma, time)).max()
     )

@@ -24,7 +24,7 @@ ORDERS: dict[Method, int] = {"rk4": 4, "euler": 1}
 # the difference in units of float64's rounding.
 LONGEST_STEP, LEAST_ABOVE_ROUNDING = 0.1, 30
 DIFFERENCES = ["S_difference", "I_difference", "R_difference"]
-MOST_PLAIN_STEPS = 200_000  # about a second of Python
+MOST_REFERENCE_STEPS = 200_000  # about a second of Python
 
 
 def simulate(hppc: Hppc, job: Job) -> Products:
@@ -85,13 +85,15 @@ def _rounding(hppc: Hppc, dt: Any) -> Any:
     return LEAST_ABOVE_ROUNDING * one_step * np.sqrt(hppc.days / dt)
 
 
-def _plain_difference(hppc: Hppc, dt: float, real: type) -> float:
+def _reference_difference(hppc: Hppc, dt: float, real: type) -> float:
     case = Case.of(hppc.outbreak)
 
     def daily(step: float) -> Floats:
         per_day = round(1 / step)
         steps = [step] * (hppc.days * per_day)
-        return reference_ode.plain_euler(case.start, case.beta, case.gamma, steps, real)[::per_day]
+        return reference_ode.reference_euler(case.start, case.beta, case.gamma, steps, real)[
+            ::per_day
+        ]
 
     coarse, fine = daily(dt), daily(dt / 2)
     is_finite = np.isfinite([coarse, fine]).all()
@@ -101,8 +103,8 @@ def _plain_difference(hppc: Hppc, dt: float, real: type) -> float:
 def _expected_difference(hppc: Hppc, dt: float) -> tuple[float, float]:
     """In float64, and how far off that may be. Where Python would take too long, theory serves."""
     case = Case.of(hppc.outbreak)
-    if hppc.days / dt <= MOST_PLAIN_STEPS:
-        difference = _plain_difference(hppc, dt, float)
+    if hppc.days / dt <= MOST_REFERENCE_STEPS:
+        difference = _reference_difference(hppc, dt, float)
         return difference, _rounding(hppc, dt) + reference_ode.ERROR * difference
     errors = reference_ode.euler_error_per_step(case.start, case.beta, case.gamma, hppc.days)
     difference = np.abs(errors).max() * dt / 2
@@ -115,10 +117,14 @@ def _best_step(hppc: Hppc, difference: pd.Series) -> Answer:
     quantity = "step below which Euler's difference in float32 grows again"
     best = _turning_step(difference)
     steps = difference.index[difference.index >= (best.low if best else 0)]
-    if hppc.days / steps.min() > MOST_PLAIN_STEPS:
+    if hppc.days / steps.min() > MOST_REFERENCE_STEPS:
         return measured(TASK, quantity, best, "days")
-    plain = _turning_step(pd.Series({dt: _plain_difference(hppc, dt, np.float32) for dt in steps}))
-    return checked(TASK, quantity, best, plain.value if plain else None, "days", by="second solver")
+    reference = _turning_step(
+        pd.Series({dt: _reference_difference(hppc, dt, np.float32) for dt in steps})
+    )
+    return checked(
+        TASK, quantity, best, reference.value if reference else None, "days", by="second solver"
+    )
 
 
 def _turning_step(difference: pd.Series) -> Estimate | None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import ndtri
 
-from epipipe.assignments.hppc.reference import plain_fit
+from epipipe.assignments.hppc.reference import reference_fit
 from epipipe.inference.result import Fit
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
 from epipipe.statistics.verdicts import judged, measured
@@ -40,4 +40,4 @@ def _second_fit(fit: Fit) -> dict[str, float] | None:
     if any(math.isnan(getattr(fit, name).value) for name in RATES):
         return None
     first, guess = fit.curve.iloc[0], WRONG_GUESS * [fit.beta.value, fit.gamma.value]
-    return plain_fit(fit.residuals, [first.S, first.I, first.R], first.time, fit.noise, guess)
+    return reference_fit(fit.residuals, [first.S, first.I, first.R], first.time, fit.noise, guess)

@@ -15,7 +15,7 @@ from epipipe.assignments.mod510.ship import ABOARD, NEW_POSITIVES, REPORTED
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
     ensemble_in_pieces,
-    read_plain,
+    read_reference,
     read_runs,
     spreads,
 )
@@ -96,6 +96,9 @@ def summarise(project: Mod510, job: Job) -> Products:
         )
         yield f"ship_{case}_q", answer
         quantity = f"mean number infected by the last report, {wait}"
-        cases, plain = counts["cases"][:, -1], read_plain(job, case, "cases")["cases"][:, -1]
+        cases, reference = (
+            counts["cases"][:, -1],
+            read_reference(job, case, "cases")["cases"][:, -1],
+        )
         answer = measured(TASK, quantity, mean(cases) if q else None, "cases")
-        yield f"ship_{case}_cases", same_mean(answer, cases, plain)
+        yield f"ship_{case}_cases", same_mean(answer, cases, reference)

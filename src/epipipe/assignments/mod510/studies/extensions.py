@@ -10,7 +10,7 @@ from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
     on_the_lattice,
-    read_plain,
+    read_reference,
     read_runs,
     spreads,
 )
@@ -82,8 +82,8 @@ def summarise(project: Mod510, job: Job) -> Products:
             peak_step=steps[top],
             deaths=counts["D"][:, -1].mean(),
         )
-        plain = read_plain(job, case, "cases")["cases"]
-        yield f"walk_{case}_cases", same_mean(answer, counts["cases"][:, -1], plain[:, -1])
+        reference = read_reference(job, case, "cases")["cases"]
+        yield f"walk_{case}_cases", same_mean(answer, counts["cases"][:, -1], reference[:, -1])
         if case == "deaths":
             yield "walk_fatality", _fatality("", counts["cases"], counts["D"], walk)
         if case == "ages":

@@ -11,7 +11,7 @@ from epipipe.assignments.mod510.studies.rates import beta_terms, representative_
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
     on_the_lattice,
-    read_plain,
+    read_reference,
     read_runs,
     spreads,
 )
@@ -47,11 +47,11 @@ def summarise(project: Mod510, job: Job) -> Products:
     smaller = {runs for runs in project.si.smaller_ensembles if runs < project.runs}
     for case, walk in _cases(project).items():
         steps, counts = read_runs(job, case, "S", "I")
-        plain = read_plain(job, case, "S", "I")
+        reference = read_reference(job, case, "S", "I")
         for runs in [*sorted(smaller if case == "one" else ()), project.runs]:
             first_runs = {name: count[:runs] for name, count in counts.items()}
             yield "spreads", spreads(steps, first_runs).assign(case=case, runs=runs)
-        answer = _half_infected(case, walk, steps, counts["I"], plain["I"])
+        answer = _half_infected(case, walk, steps, counts["I"], reference["I"])
         yield f"walk_half_infected_step_{case}", answer
         if case != "pausing":
             step = project.si.counted_at
@@ -62,12 +62,12 @@ def summarise(project: Mod510, job: Job) -> Products:
             details["steepest_rise"] = np.diff(counts["I"].mean(axis=0)).max()
             details["at_last_step"] = counts["I"][:, -1].mean()
             answer = measured(TASKS[case], quantity, mean(I), "walkers", **details)
-            yield f"walk_infected_{case}", same_mean(answer, I, plain["I"][:, step])
+            yield f"walk_infected_{case}", same_mean(answer, I, reference["I"][:, step])
         if case == "ten":
-            yield from _beta(walk, steps, plain, **counts)
+            yield from _beta(walk, steps, reference, **counts)
 
 
-def _half_infected(case: str, walk: Walk, steps: Ints, I: Ints, plain: Ints) -> Answer:
+def _half_infected(case: str, walk: Walk, steps: Ints, I: Ints, reference: Ints) -> Answer:
     def whole_step(counts: Ints) -> Estimate | None:
         between = first_reaching(steps, counts, walk.population / 2)
         return Estimate(*np.ceil(between)) if between else None
@@ -76,10 +76,10 @@ def _half_infected(case: str, walk: Walk, steps: Ints, I: Ints, plain: Ints) -> 
     quantity = f"first step at which the mean of I reaches N/2, with I(0) = {walk.infected}"
     pausing = f" and p_move = {walk.p_move:g}" if case == "pausing" else ""
     answer = measured(TASKS[case], quantity + pausing, step, "steps")
-    return same_estimate(answer, step, whole_step(plain), len(I), len(plain))
+    return same_estimate(answer, step, whole_step(reference), len(I), len(reference))
 
 
-def _beta(walk: Walk, steps: Ints, plain: dict[str, Ints], S: Ints, I: Ints) -> Products:
+def _beta(walk: Walk, steps: Ints, reference: dict[str, Ints], S: Ints, I: Ints) -> Products:
     N = walk.population
     terms = beta_terms(S, I, N)
     by_step = pd.DataFrame(terms)  # pandas passes over the terms that are not defined
@@ -87,7 +87,7 @@ def _beta(walk: Walk, steps: Ints, plain: dict[str, Ints], S: Ints, I: Ints) -> 
     yield "terms", pd.DataFrame({"step": steps[1:]} | columns)
 
     betas = representative_betas(terms) | {"first_step": _first_step(walk, S)}
-    plain_betas = representative_betas(beta_terms(plain["S"], plain["I"], N))
+    reference_betas = representative_betas(beta_terms(reference["S"], reference["I"], N))
     for kind, beta in betas.items():
         value = beta.value if beta else math.nan
         I_logistic = N * theory.logistic(walk.infected / N, value * steps)
@@ -105,7 +105,7 @@ def _beta(walk: Walk, steps: Ints, plain: dict[str, Ints], S: Ints, I: Ints) -> 
         else:
             quantity = f"{kind} of the defined terms of Eq. 4, with I(0) = {walk.infected}"
             answer = measured(BETA_TASK, quantity, beta, "1/step", **details)
-            answer = same_estimate(answer, beta, plain_betas[kind], len(S), len(plain["S"]))
+            answer = same_estimate(answer, beta, reference_betas[kind], len(S), len(reference["S"]))
         yield f"walk_beta_{kind}", answer
 
 

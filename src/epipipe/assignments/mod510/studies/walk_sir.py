@@ -12,7 +12,7 @@ from epipipe.assignments.mod510.studies.rates import (
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
     on_the_lattice,
-    read_plain,
+    read_reference,
     read_runs,
     spreads,
 )
@@ -35,20 +35,20 @@ def summarise(project: Mod510, job: Job) -> Products:
     walk = on_the_lattice(project, **project.sir.model_dump())
     steps, counts = read_runs(job, "runs", "S", "I", "R")
     S, I, R = counts.values()
-    plain_S, plain_I = read_plain(job, "runs", "S", "I").values()
+    reference_S, reference_I = read_reference(job, "runs", "S", "I").values()
     yield "spreads", spreads(steps, counts)
     peak, step = peak_of_mean(I)
     details = {"step": step, "standard_deviation_of_runs": I[:, step].std(ddof=1)}
     details |= {f"last_{name}": count[:, -1].mean() for name, count in counts.items()}
     quantity = f"highest mean of I up to step {walk.steps}"
     answer = measured("MOD510 2.3", quantity, peak, "walkers", **details)
-    _, plain_step = peak_of_mean(plain_I)
-    yield "walk_sir_peak", same_mean(answer, I[:, step], plain_I[:, plain_step])
+    _, reference_step = peak_of_mean(reference_I)
+    yield "walk_sir_peak", same_mean(answer, I[:, step], reference_I[:, reference_step])
 
     tau, expected = infectious_period(I, R), 1 / walk.p_recover if walk.p_recover else None
     quantity = "τ, the mean time of being ill"
     yield "walk_sir_tau", checked(TASK, quantity, tau, expected, "steps", by="closed form")
-    plain_betas = representative_betas(beta_terms(plain_S, plain_I, walk.population))
+    reference_betas = representative_betas(beta_terms(reference_S, reference_I, walk.population))
     for kind, beta in representative_betas(beta_terms(S, I, walk.population)).items():
         ode = _solve(walk, steps, beta.value if beta else 0, 1 / tau.value if tau else 0)
         yield "ode", (ode if beta else ode.head(0)).assign(beta=kind)  # no β, no curve
@@ -56,7 +56,7 @@ def summarise(project: Mod510, job: Job) -> Products:
         details = {"ode_peak": top.I, "ode_peak_step": top.step} if beta else {}
         quantity = f"{kind} of the defined terms of Eq. 4, with recovery"
         answer = measured(TASK, quantity, beta, "1/step", **details)
-        answer = same_estimate(answer, beta, plain_betas[kind], len(S), len(plain_S))
+        answer = same_estimate(answer, beta, reference_betas[kind], len(S), len(reference_S))
         yield f"walk_sir_beta_{kind}", answer
 
 

@@ -6,15 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from epipipe.arrays import Ints
-from epipipe.assignments.mod510.reference import plain_walk
+from epipipe.assignments.mod510.reference import reference_walk
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
 from epipipe.studies.protocol import Job
 
-PLAIN_WORK = 10_000  # moves that the plain simulation makes for each run of the ensemble
-FEWEST_PLAIN_RUNS = 4
+REFERENCE_WORK = (
+    10_000  # moves that the reference implementation makes for each run of the ensemble
+)
+FEWEST_REFERENCE_RUNS = 4
 
 
 def on_the_lattice(project: Mod510, **changes: float) -> Walk:
@@ -32,12 +34,12 @@ def ensemble_in_pieces(
 def checked_ensemble(
     walk: Walk, runs: int, job: Job, case: str, every: int = 1
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The same, and in the table `plain` some runs of the plain simulation to hold it against."""
+    """The same, and in the table `plain` some runs of the reference implementation to hold it against."""
     yield from ensemble_in_pieces(walk, runs, job, case, every)
     work = walk.steps * max(walk.population, walk.nx * walk.ny / 4)
-    fewer = max(FEWEST_PLAIN_RUNS, math.ceil(runs * min(PLAIN_WORK / work, 1)))
-    plain = plain_walk(walk, runs=fewer, rng=job.generator(case))
-    yield "plain", _thinned(plain, every).assign(case=case)
+    fewer = max(FEWEST_REFERENCE_RUNS, math.ceil(runs * min(REFERENCE_WORK / work, 1)))
+    reference = reference_walk(walk, runs=fewer, rng=job.generator(case))
+    yield "plain", _thinned(reference, every).assign(case=case)
 
 
 def _thinned(runs: pd.DataFrame, every: int) -> pd.DataFrame:
@@ -49,7 +51,7 @@ def read_runs(job: Job, case: str, *columns: str) -> tuple[Ints, dict[str, Ints]
     return _by_run(pd.concat(job.tables.pieces(case, ["step", *columns])), columns)
 
 
-def read_plain(job: Job, case: str, *columns: str) -> dict[str, Ints]:
+def read_reference(job: Job, case: str, *columns: str) -> dict[str, Ints]:
     return _by_run(job.tables["plain"].query(f"case == '{case}'"), columns)[1]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.tfy4235.reference import commuters_left
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.assignments.tfy4235.studies.reference_runs import plain_runs
+from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
 from epipipe.datasets.municipalities import municipalities
 from epipipe.io.matrix_table import matrix_from_table
 from epipipe.models.commuter import commute_in_pieces
@@ -49,7 +49,7 @@ def simulate(exam: Exam, job: Job) -> Products:
             yield case, runs
         for run in [one // RUNS_PER_PLAIN_RUN for one in share if one % RUNS_PER_PLAIN_RUN == 0]:
             rng = job.generator(f"{case}/{run}")
-            plain = plain_runs(exam, matrix, study.exposed_town, study.exposed, rng, runs=1)
+            plain = reference_runs(exam, matrix, study.exposed_town, study.exposed, rng, runs=1)
             yield f"{case}_plain", plain.assign(run=run)
 
 

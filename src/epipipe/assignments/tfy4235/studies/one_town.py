@@ -3,7 +3,7 @@
 import math
 
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.assignments.tfy4235.studies.reference_runs import peak_day, plain_runs
+from epipipe.assignments.tfy4235.studies.reference_runs import peak_day, reference_runs
 from epipipe.models import theory
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir_ode import solve_sir
@@ -26,21 +26,21 @@ def simulate(exam: Exam, job: Job) -> Products:
         **job.ensemble(),
     )
     yield "runs", runs
-    yield "plain", plain_runs(exam, [[town.population]], 0, town.exposed, job.generator())
+    yield "plain", reference_runs(exam, [[town.population]], 0, town.exposed, job.generator())
     start, beta, tau = exam.ode.infected_fraction, exam.sir.beta, exam.sir.tau
     yield "ode", solve_sir(start, beta=beta, tau=tau, days=days, dt=exam.ode.dt).table()
 
 
 def summarise(exam: Exam, job: Job) -> Products:
-    runs, plain, N = job.tables["runs"], job.tables["plain"], exam.one_town.population
-    yield "seiiar_peak_day", peak_day("2C a", "median day of the highest I + Ia", runs, plain)
+    runs, reference, N = job.tables["runs"], job.tables["plain"], exam.one_town.population
+    yield "seiiar_peak_day", peak_day("2C a", "median day of the highest I + Ia", runs, reference)
     answer = measured(
         "2C a",
         "median of the highest (I + Ia)/N",
         median(peaks(runs).height / N),
         growth_rate=theory.seiiar_growth_rate(exam.seiiar.params, exam.dt),
     )
-    yield "seiiar_peak", same_median(answer, exam.one_town.runs, peaks(plain).height / N)
+    yield "seiiar_peak", same_median(answer, exam.one_town.runs, peaks(reference).height / N)
 
     r0, last = theory.seiiar_r0(exam.seiiar.params, exam.dt), runs[runs.time == exam.days]
     infected, quantity = median(1 - last.S / N), f"median share infected by day {exam.days}"
@@ -53,6 +53,6 @@ def summarise(exam: Exam, job: Job) -> Products:
         answer = checked("2C a", quantity, infected, expected, by="closed form", r0=r0)
     else:
         answer = measured("2C a", quantity, infected, r0=r0)
-        shares = 1 - plain.S[plain.time == exam.days] / N
+        shares = 1 - reference.S[reference.time == exam.days] / N
         answer = same_median(answer, exam.one_town.runs, shares)
     yield "seiiar_attack_rate", answer

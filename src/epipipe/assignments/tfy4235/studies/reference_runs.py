@@ -1,10 +1,10 @@
-"""The plain simulation that the SEIIaR studies are held against."""
+"""The reference implementation that the SEIIaR studies are held against."""
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from epipipe.assignments.tfy4235.reference import plain_commuter
+from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.io.answers import Answer
 from epipipe.statistics.outbreaks import median_peak_day, peak_days
@@ -14,7 +14,7 @@ from epipipe.statistics.verdicts import measured
 RUNS = 200  # enough to bound the median of as few as five of ours
 
 
-def plain_runs(
+def reference_runs(
     exam: Exam,
     matrix: ArrayLike,
     town: int,
@@ -23,10 +23,10 @@ def plain_runs(
     runs: int = RUNS,
 ) -> pd.DataFrame:
     start, params = {(town, town): exposed}, exam.seiiar.params
-    return plain_commuter(matrix, start, params, days=exam.days, dt=exam.dt, runs=runs, rng=rng)
+    return reference_commuter(matrix, start, params, days=exam.days, dt=exam.dt, runs=runs, rng=rng)
 
 
-def peak_day(task: str, quantity: str, runs: pd.DataFrame, plain: pd.DataFrame) -> Answer:
+def peak_day(task: str, quantity: str, runs: pd.DataFrame, reference: pd.DataFrame) -> Answer:
     days, last_day = peak_days(runs), runs.time.max()
     answer = measured(
         task,
@@ -36,4 +36,4 @@ def peak_day(task: str, quantity: str, runs: pd.DataFrame, plain: pd.DataFrame) 
         standard_deviation_of_runs=days.std(),
         runs_with_any_infected=len(days),
     )
-    return same_median(answer, len(days), peak_days(plain), ceiling=last_day)
+    return same_median(answer, len(days), peak_days(reference), ceiling=last_day)
