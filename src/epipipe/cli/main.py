@@ -7,10 +7,10 @@ import sys
 import click
 
 from epipipe.cli.commuter import commuter
+from epipipe.cli.euler import euler, sis
 from epipipe.cli.fit import fit
 from epipipe.cli.matrix import matrix
 from epipipe.cli.pipeline import init, run
-from epipipe.cli.practical6 import euler, sis
 from epipipe.cli.walk import walk
 from epipipe.version import __version__
 

@@ -1,4 +1,4 @@
-"""An epidemic among random walkers (MOD510), with all of its extensions.
+"""An epidemic among random walkers on a lattice.
 
 A step is: move, infect, and then the changes that need no meeting, in the order of `_end_step`.
 """

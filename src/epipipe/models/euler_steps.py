@@ -1,4 +1,4 @@
-"""Practical 6's two equations by Euler's method, every step kept."""
+"""The SIS model and exponential growth by Euler's method, every step kept."""
 
 import math
 from collections.abc import Iterator

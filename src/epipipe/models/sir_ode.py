@@ -1,4 +1,4 @@
-"""The deterministic SIR model in the terms of each assignment."""
+"""The deterministic SIR model, in people or in fractions of the population."""
 
 import warnings
 
@@ -83,7 +83,7 @@ def solve_sir(
     dt: float,
     every: float = 1.0,
 ) -> Solution:
-    """The exam's Eqs. 1 by Runge–Kutta, in fractions of the population."""
+    """The SIR equations by Runge–Kutta, in fractions of the population."""
     start = 1.0 - np.asarray(infected) - np.asarray(immune), infected, immune
     solution = integrate(start, beta, np.divide(1.0, tau), even_grid(days, dt, every))
     return stable(solution, dt, f"beta up to {np.max(beta):g} and tau down to {np.min(tau):g}")

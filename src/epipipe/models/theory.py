@@ -16,7 +16,7 @@ def mean_duration(tau: float, dt: float) -> float:
 
 
 def final_susceptible(r0: float, infected: float = 0.0) -> float:
-    """S(∞)/N by Lambert's W. With `infected` at 0 it solves Eq. 3a."""
+    """S(∞)/N by Lambert's W. With `infected` at 0 it solves s = exp(−R0(1 − s))."""
     if r0 == 0 or (r0 <= 1 and infected == 0):
         return 1.0 - infected
     return float(-lambertw(-r0 * (1 - infected) * math.exp(-r0)).real / r0)
@@ -84,7 +84,7 @@ def vaccination_threshold(r0: float, infected: float) -> float | None:
 
 
 def sir_growth_rate(beta: float, tau: float, dt: float = 0.0) -> float:
-    """Early growth of the mean of I, per day. With Δt = 0 this is the rate of Eq. 2."""
+    """Early growth of the mean of I, per day. With Δt = 0 this is β − 1/τ."""
     return math.log(math.exp(-dt / tau) + beta * dt) / dt if dt else beta - 1 / tau
 
 
@@ -101,7 +101,7 @@ def extinction_probability(beta: float, tau: float, dt: float) -> float:
 
 
 def chain_binomial_peak(beta: float, tau: float, dt: float, infected: float, days: int) -> float:
-    """The largest I/N of Eqs. 4–6 when N is so large that each draw equals its mean."""
+    """The peak I/N of the chain-binomial SIR when N is so large that each draw equals its mean."""
     S, I, peak = 1 - infected, infected, infected
     for _ in range(round(days / dt)):
         n_SI, n_IR = S * -math.expm1(-beta * dt * I), I * -math.expm1(-dt / tau)

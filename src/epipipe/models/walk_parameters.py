@@ -31,7 +31,7 @@ def _probability(default: float | None, meaning: str) -> Any:
 
 @dataclass(frozen=True)
 class Walk:
-    """By default the SI model of the assignment."""
+    """By default the SI model, with the values of the MOD510 project."""
 
     population: int = _count(683, "Walkers.", least=1)
     infected: int = _count(1, "Walkers who are ill at the start, with symptoms.")

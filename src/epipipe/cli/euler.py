@@ -1,4 +1,4 @@
-"""`epipipe sis` and `epipipe euler`, the two scripts that Practical 6 asks for."""
+"""`epipipe sis` and `epipipe euler`: Euler's method, step by step. The defaults are Practical 6's."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -57,7 +57,7 @@ def sis(rho: float, alpha: float, i0: float | None, t_end: float, step: float, r
 def euler(c: float, step: float, t_end: float) -> None:
     """Print exponential growth as CSV.
 
-    Solves dX/dt = c X from X = 1 by Euler's method. X is in the column dX, as in the practical.
+    Solves dX/dt = c X from X = 1 by Euler's method. X is in the column dX.
     """
     from epipipe.models.euler_steps import exponential_steps
 
