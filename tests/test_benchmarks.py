@@ -42,7 +42,9 @@ def test_the_plain_sir_loop_agrees_unless_its_model_differs(tau, is_same):
 @pytest.mark.parametrize("legacy", [False, True])
 def test_the_plain_commuter_loop_agrees_unless_its_matrix_differs(legacy):
     counts, runs = np.array([[3000, 900], [10, 700]]), 400
-    theirs = [simulate_reference(counts, 50, 20, 0.1, run, legacy=legacy)[-1] for run in range(runs)]
+    theirs = [
+        simulate_reference(counts, 50, 20, 0.1, run, legacy=legacy)[-1] for run in range(runs)
+    ]
     for matrix, is_same in ((counts, True), (counts.T, False)):
         last = simulate_commuter(matrix, exposed={0: 50}, days=20, runs=runs).query("time == 20")
         assert agree(theirs, (last.I + last.Ia).to_numpy().reshape(runs, 2)).holds == is_same

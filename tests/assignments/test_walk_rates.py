@@ -1,7 +1,11 @@
 import numpy as np
 import pytest
 
-from epipipe.assignments.mod510.studies.rates import beta_terms, representative_betas, infectious_period
+from epipipe.assignments.mod510.studies.rates import (
+    beta_terms,
+    infectious_period,
+    representative_betas,
+)
 from epipipe.statistics.estimates import pooled_median, ratio_of_sums
 from epipipe.statistics.roots import first_reaching
 

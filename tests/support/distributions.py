@@ -1,4 +1,4 @@
-"""Whether samples come from one distribution. All samples are seeded, so no test fails by chance."""
+"""Whether samples come from one distribution. All are seeded, so no test fails by chance."""
 
 import numpy as np
 from scipy import stats

@@ -1,4 +1,4 @@
-"""`epipipe sis` and `epipipe euler`: Euler's method, step by step. The defaults are Practical 6's."""
+"""`epipipe sis` and `epipipe euler`, by Euler's method. The defaults are Practical 6's."""
 
 import math
 from collections.abc import Iterable, Iterator

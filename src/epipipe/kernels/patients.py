@@ -1,7 +1,7 @@
 """The exposed and the infectious of the commuter model's small cells, in a list each.
 
-All in a list have the same probability of leaving it, wherever they live and however long they have been
-in it. So one binomial draw for the whole country says how many do, and they are picked at random.
+All in a list are equally likely to leave it, wherever they live and however long they have been in
+it. So one binomial draw for the whole country says how many do, and they are picked at random.
 """
 
 from typing import NamedTuple

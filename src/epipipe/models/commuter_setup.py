@@ -20,7 +20,7 @@ ROW_BYTES = 64  # of the table: eight columns
 ROWS_PER_PIECE = 1_000_000
 MOST_STEPS_A_RUN = 10**11  # hours of work, even for a single town
 # Binomial draws cost by the step, following people costs by the person. They break even for a cell
-# of about this many people for each step in a day. The choice changes the speed, never the distribution.
+# of about this many people for each step in a day. Either gives the same distribution.
 LARGE_CELL_PER_DAILY_STEP = 200
 
 

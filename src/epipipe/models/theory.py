@@ -57,7 +57,7 @@ def well_mixed_beta(population: int, infected: int, sites: int, q: float) -> flo
 
 
 def dead_after(steps: Ints, p_death: float, p_recover: float) -> Floats:
-    """The probability that a case has died within so many steps, in each of which death comes first."""
+    """The probability of death within so many steps, in each of which it comes before recovery."""
     stays_ill = (1 - p_death) * (1 - p_recover)
     probability: Floats = p_death * np.cumsum([0, *stays_ill ** np.arange(steps.max())])[steps]
     return probability

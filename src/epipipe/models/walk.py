@@ -59,16 +59,16 @@ def simulate_walk(
         p_recover: the probability, in each step, that an infectious walker recovers.
         steps: how long to simulate.
         vaccinated: how many are vaccinated at the start.
-        p_vaccinate, vaccinate_from: a susceptible's probability per step of that, from this step on.
+        p_vaccinate, vaccinate_from: the probability per step of that, from this step on.
         p_wane: the probability per step that the recovered or vaccinated become susceptible.
         reintroduce_every, reintroduced: this often, so many are infected from outside.
         p_death: the probability per step that a walker with symptoms dies.
         p_move: the probability per step that a walker tries to move.
-        old, p_death_old, p_move_old: how many are old, and their own probabilities, if they have any.
+        old, p_death_old, p_move_old: how many are old, and their own probabilities, if any.
         incubation: the steps from infection to being infectious.
         p_asymptomatic, q_asymptomatic: the share of new cases without symptoms, and their own q.
-        p_quarantine, quarantine_from: the probability per step that a walker with symptoms is isolated,
-            from this step on.
+        p_quarantine, quarantine_from: the probability per step that a walker with symptoms is
+            isolated, from this step on.
         runs, first_run: how many runs to make, and the number of the first.
         seed, study: with a run's number, these two alone decide its random stream.
         threads: how many runs to work on at once.

@@ -40,7 +40,7 @@ def bounded(value: float, error: float) -> Estimate:
 
 
 def by_step_halving(at_step: float, at_half_step: float, rounding: float = 1e-9) -> Estimate:
-    """A first-order method's error is twice the change on halving the step. Three leaves a margin."""
+    """A first-order method's error is twice the change on halving the step. Three is safe."""
     return bounded(at_step, 3 * abs(at_step - at_half_step) + rounding)
 
 

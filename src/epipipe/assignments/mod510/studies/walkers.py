@@ -34,7 +34,7 @@ def ensemble_in_pieces(
 def checked_ensemble(
     walk: Walk, runs: int, job: Job, case: str, every: int = 1
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The same, and in the table `plain` some runs of the reference implementation to hold it against."""
+    """The same, and in the table `plain` some runs of the reference implementation."""
     yield from ensemble_in_pieces(walk, runs, job, case, every)
     work = walk.steps * max(walk.population, walk.nx * walk.ny / 4)
     fewer = max(FEWEST_REFERENCE_RUNS, math.ceil(runs * min(REFERENCE_WORK / work, 1)))
