@@ -4,6 +4,7 @@ from scipy import sparse
 
 from epipipe import SEIIaR, read_matrix, simulate_commuter
 from epipipe.models.matrix import Matrix, reduce_travel
+from support.conservation import commute_and_recount
 from support.distributions import as_array
 from support.pipeline import REAL_DATA, needs_real_data
 
@@ -28,14 +29,9 @@ def test_people_are_conserved_and_only_move_forward(block):
         matrix[0, 0] += 5
         params = SEIIaR(10 ** rng.uniform(-1, 2), *rng.random(3), *10 ** rng.uniform(-1.5, 1, 2))
         dt = rng.choice([0.5, 0.25, 0.1])
-        table = simulate_commuter(
+        commute_and_recount(
             matrix, exposed={0: 5}, params=params, days=30, dt=dt, runs=3, seed=seed
         )
-        counts = as_array(table, 3, 31, towns)
-        assert counts.min() >= 0, seed
-        assert (counts.sum(axis=-1) == matrix.sum(axis=1)).all(), seed
-        S, E, I, Ia, R = np.moveaxis(np.diff(counts, axis=1), -1, 0)
-        assert max(S.max(), (S + E).max(), (S + E + I + Ia).max(), -R.min()) <= 0, seed
 
 
 @pytest.mark.parametrize("people", [300, 300_000])

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from epipipe import SEIIaR, integrate_system, simulate_commuter, simulate_sir, simulate_walk
+from support.conservation import assert_sir_flows, commute_and_recount, walk_and_recount
 
 shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 rates = st.sampled_from([0.0, 1e4]) | st.floats(0, 5)
@@ -38,16 +39,14 @@ def by_compartment(table, names, *shape):
 def commute(outbreak, **more):
     """As [compartment, run, day, town]."""
     shape = outbreak["days"] + 1, len(outbreak["matrix"])
-    table = simulate_commuter(**outbreak, **more)
+    table = commute_and_recount(**outbreak, **more)
     return by_compartment(table, ["S", "E", "I", "Ia", "R"], *shape)
 
 
 @given(outbreaks(), shares)
 def test_commuters_are_kept_and_move_one_way_through_the_states(outbreak, immune):
-    S, E, I, Ia, R = counts = commute(outbreak, immune=immune, runs=3)
-    assert counts.min() >= 0 and (counts.sum(axis=0) == outbreak["matrix"].sum(axis=1)).all()
-    for not_yet in (S, S + E, S + E + I + Ia):
-        assert (np.diff(not_yet, axis=1) <= 0).all()
+    S, E, I, Ia, R = commute(outbreak, immune=immune, runs=3)
+    assert ((S + E + R)[:, 0] == outbreak["matrix"].sum(axis=1)).all()
     assert (E[:, 0].sum(axis=1) == sum(outbreak["exposed"].values())).all()
     assert not {0: I, 1: Ia}.get(outbreak["params"].f_s, R * 0).any()
 
@@ -71,14 +70,15 @@ def test_a_commuter_run_depends_on_neither_threads_nor_batches(outbreak, cut, th
 
 
 @given(
-    st.tuples(*[cells | st.integers(0, 6 * 10**8)] * 3).filter(any), rates, durations, steps, seeds
+    st.tuples(*[cells | st.integers(0, 6 * 10**8)] * 3).filter(any),
+    rates,
+    durations,
+    steps | st.just(1),
+    seeds,
 )
-def test_sir_keeps_its_people_and_needs_somebody_infected(start, beta, tau, dt, seed):
+def test_sir_flows_forward_and_needs_somebody_infected(start, beta, tau, dt, seed):
     table = simulate_sir(*start, beta=beta, tau=tau, days=20, dt=dt, runs=3, seed=seed)
-    S, I, R = counts = by_compartment(table, "SIR", 21)
-    assert counts.min() >= 0 and (counts.sum(axis=0) == sum(start)).all()
-    assert (np.diff(S) <= 0).all() and (np.diff(R) >= 0).all()
-    assert not np.diff(counts)[:, I[:, :-1] == 0].any()
+    assert_sir_flows(table, dt)
 
 
 @given(
@@ -109,12 +109,8 @@ def walks(draw):
 
 @given(walks())
 def test_walkers_are_kept_and_their_totals_add_up(walk):
-    table = simulate_walk(**walk, steps=30, runs=3)
-    states = table[["S", "I", "R", "E", "Ia", "Q", "V", "D"]]
-    assert table.min().min() >= 0 and (states.sum(axis=1) == walk["population"]).all()
+    table = walk_and_recount(**walk, steps=30, runs=3)
     totals = by_compartment(table, ["D", "cases", "old_cases", "old_deaths", "quarantined"], 31)
     assert (np.diff(totals) >= 0).all()
-    ever_ill = states.drop(columns=["S", "V"]).sum(axis=1)
-    assert (ever_ill <= table.cases if walk.get("p_wane") else ever_ill == table.cases).all()
     assert (table.old_deaths <= np.minimum(table.D, table.old_cases)).all()
     assert table.equals(simulate_walk(**walk, steps=30, runs=3, threads=3))

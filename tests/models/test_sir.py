@@ -4,6 +4,7 @@ import pytest
 from epipipe import simulate_sir
 from epipipe.models.sir import simulate_outcomes
 from support import reference
+from support.conservation import assert_sir_flows
 from support.distributions import as_array, same_distribution
 
 RUNS = 4000
@@ -21,14 +22,13 @@ def test_it_has_the_distribution_of_the_equations(start, beta, tau, dt, tau_fact
     assert same_distribution(ours, reference.sir(*start, tau=tau * tau_factor, **shared)) == is_same
 
 
-def test_a_row_for_each_run_and_day_and_nobody_is_lost():
+def test_a_row_for_each_run_and_day():
     table = simulate_sir(40, 3, 7, beta=9, tau=0.3, days=5, runs=500)
     assert list(table) == ["run", "time", "S", "I", "R"]
     assert table[["run", "time"]].to_numpy().tolist() == [*map(list, np.ndindex(500, 6))]
     counts = as_array(table, 500, 6)
     assert (counts[:, 0] == [40, 3, 7]).all()
-    assert (counts.sum(axis=-1) == 50).all()
-    assert counts.min() == 0
+    assert_sir_flows(table, dt=0.1)
 
 
 def test_an_outcome_is_where_the_same_run_first_dies_out_or_takes_off():

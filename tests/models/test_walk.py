@@ -10,6 +10,7 @@ from epipipe import simulate_walk
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces, trace_walkers
 from epipipe.models.walk_parameters import Walk
+from support.conservation import walk_and_recount
 
 COMPARTMENTS = ["S", "I", "R", "E", "Ia", "Q", "V", "D"]
 TOTALS = ["cases", "old_cases", "old_deaths", "quarantined"]
@@ -20,7 +21,7 @@ def test_by_default_it_is_the_assignments_si_model():
     assert list(table) == ["run", "step", *COMPARTMENTS, *TOTALS]
     assert table[["run", "step"]].to_numpy().tolist() == [*map(list, np.ndindex(2, 301))]
     assert table.loc[0, ["S", "I"]].tolist() == [682, 1]
-    assert (table.S + table.I == 683).all() and table.cases.equals(table.I.rename("cases"))
+    assert (table.cases == table.I).all() and (table.cases == 683 - table.S).all()
 
 
 def test_the_function_and_the_flags_have_the_same_defaults():
@@ -82,8 +83,7 @@ def test_on_random_parameters_nobody_is_lost_and_the_trace_shows_the_same_runs()
     rng = np.random.default_rng(0)
     for _ in range(150):
         walk = random_walk(rng)
-        table = simulate_walk(**vars(walk), runs=2)
-        assert (table[COMPARTMENTS].sum(axis=1) == walk.population).all() and table.min().min() == 0
+        table = walk_and_recount(**vars(walk), runs=2)
         rising = table[["D", *TOTALS]].to_numpy().reshape(2, walk.steps + 1, -1)
         assert (np.diff(rising, axis=1) >= 0).all()
         assert (table.old_deaths <= np.minimum(table.D, walk.old)).all()
