@@ -33,7 +33,7 @@ def parse() -> tuple[list[str], Options]:
         parser.error(f"--epymorph: there is no file {options.epymorph}")
     try:
         if load_norway(options.data_dir).stand_in:
-            print(f"{options.data_dir} has no matrix of Norway, so the STAND-IN is used")
+            print(f"{options.data_dir} has no matrix of Norway, so SYNTHETIC data are used")
     except InputError as error:
         parser.error(str(error))
     return parts, options

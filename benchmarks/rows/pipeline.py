@@ -13,7 +13,7 @@ from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe.datasets.norway import load_norway
 from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import failures
-from rows.norway import PLAIN_LOOPS, plain_side, statistics_of_table
+from rows.norway import REFERENCE_LOOPS, reference_side, statistics_of_table
 
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 CORES, PLAIN_RUNS = 2, 20
@@ -42,7 +42,7 @@ def snakemake(folder: Path, *arguments: str | Path) -> str:
 
 def measure(options: Options) -> Iterator[Row]:
     counts = load_norway(options.data_dir).counts
-    plain = {name: plain_side(counts, legacy) for name, legacy in PLAIN_LOOPS.items()}
+    plain = {name: reference_side(counts, legacy) for name, legacy in REFERENCE_LOOPS.items()}
     half_of_the_plain_runs = options._replace(rounds=PLAIN_RUNS // 2)
     arguments = ("-s", SNAKEFILE, "--config", f"data_dir={options.data_dir.absolute()}")
     with TemporaryDirectory() as name, TemporaryDirectory() as other:

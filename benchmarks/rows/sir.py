@@ -68,10 +68,8 @@ def extinction(options: Options) -> Iterator[Row]:
         return np.column_stack([one for I, steps in outcomes[:6] for one in (I == 0, steps)])
 
     our_outcomes(0, runs=1), their_outcomes(0, runs=1)  # compiling is not timed
-    ours, theirs = (
-        Side(our_outcomes, died_out_and_steps, 2),
-        Side(their_outcomes, died_out_and_steps),
-    )
+    ours = Side(our_outcomes, died_out_and_steps, 2)
+    theirs = Side(their_outcomes, died_out_and_steps)
     take_turns(options, ours, theirs)
     work = f"extinction, {len(STARTS)} × {RUNS_A_START:,} runs"
     same = agree(theirs.sample, ours.sample)

@@ -107,7 +107,7 @@ def mean_curves(results):
 
 
 @pytest.fixture(scope="module")
-def stand_in(tmp_path_factory):
+def synthetic(tmp_path_factory):
     return run_study("norway", valid_config(NORWAY_RUNS), tmp_path_factory.mktemp("stand_in"))
 
 
@@ -132,17 +132,17 @@ def test_norway(real):
 
 
 @needs_real_data
-def test_the_synthetic_data_stays_within_40_municipalities_on_every_day(real, stand_in):
-    assert (mean_curves(stand_in) - mean_curves(real)).abs().max() < 40
+def test_the_synthetic_data_stays_within_40_municipalities_on_every_day(real, synthetic):
+    assert (mean_curves(synthetic) - mean_curves(real)).abs().max() < 40
 
 
-def test_the_synthetic_data_is_near_the_known_points_of_the_real_curves(stand_in):
+def test_the_synthetic_data_is_near_the_known_points_of_the_real_curves(synthetic):
     for case, day, towns, _ in NORWAY_CURVES:
-        assert mean_curves(stand_in)[case, day] == approx(towns, abs=25)
-    assert all(answer.stand_in for answer in stand_in.answers.values())
+        assert mean_curves(synthetic)[case, day] == approx(towns, abs=25)
+    assert all(answer.stand_in for answer in synthetic.answers.values())
 
 
-def test_the_infection_reaches_oslo_first_and_everywhere_later_with_home_office(stand_in):
-    day = stand_in.tables["arrival"].pivot(index="town", columns="case", values="day")
+def test_the_infection_reaches_oslo_first_and_everywhere_later_with_home_office(synthetic):
+    day = synthetic.tables["arrival"].pivot(index="town", columns="case", values="day")
     assert day.normal.idxmin() == 0
     assert (day.home_office.fillna(181) > day.normal)[1:].all()

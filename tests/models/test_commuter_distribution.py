@@ -1,4 +1,4 @@
-"""The tuned commuter engine against Eqs. 7–8 taken literally."""
+"""The commuter engine against the reference implementation."""
 
 from dataclasses import replace
 from functools import cache

@@ -1,4 +1,4 @@
-"""Schedules and immunity in the tuned engine against the equations taken literally."""
+"""Schedules and immunity in the commuter engine against the reference implementation."""
 
 from functools import cache
 

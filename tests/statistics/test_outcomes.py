@@ -23,7 +23,7 @@ def recorder(runs):
     return recorder
 
 
-def plainly(rows):
+def by_reference(rows):
     """The outcomes of one run in one place."""
     rows = rows.set_index("time")
     first, last = rows.iloc[0], rows.iloc[-1]
@@ -38,7 +38,7 @@ def plainly(rows):
 
 def test_the_outcomes_of_each_run_and_town(runs, recorder):
     groups = runs.groupby(["run", "town"])
-    expected = pd.DataFrame([{"run": r, "town": t} | plainly(rows) for (r, t), rows in groups])
+    expected = pd.DataFrame([{"run": r, "town": t} | by_reference(rows) for (r, t), rows in groups])
     pd.testing.assert_frame_equal(recorder.outcomes(), expected, check_dtype=False)
 
 
@@ -54,7 +54,7 @@ def test_the_sums_and_the_means(runs, recorder):
 
 def test_all_towns_together(runs, recorder):
     together = runs.groupby(["run", "time"], as_index=False).sum()
-    each = pd.DataFrame([plainly(rows) for _, rows in together.groupby("run")])
+    each = pd.DataFrame([by_reference(rows) for _, rows in together.groupby("run")])
     found = overall([recorder.curves()])
     for name in ("peak", "peak_day", "attack_rate"):
         ranked = sorted(each[name])

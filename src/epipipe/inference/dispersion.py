@@ -21,16 +21,12 @@ class Dispersion(NamedTuple):
 def dispersion_of(candidate: Candidate) -> Dispersion:
     """Poisson noise has a known size, unless the data refute it. Other noise is measured."""
     problem, (best, *_), _ = candidate
-    degrees_of_freedom = len(problem.observed) - len(best.x)
-    if degrees_of_freedom <= 0:
+    dof = len(problem.observed) - len(best.x)  # degrees of freedom
+    if dof <= 0:
         return Dispersion(math.nan, math.inf, False)
-    level, floor = math.sqrt(best.squares / degrees_of_freedom), SOLVER_ERROR * problem.unit
+    level, floor = math.sqrt(best.squares / dof), SOLVER_ERROR * problem.unit
     is_noise = level > 10 * floor
-    if problem.noise == "poisson" and best.squares < chdtri(
-        degrees_of_freedom, OVERDISPERSION_LEVEL
-    ):
+    if problem.noise == "poisson" and best.squares < chdtri(dof, OVERDISPERSION_LEVEL):
         return Dispersion(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_noise)
     level = max(level, floor)
-    return Dispersion(
-        level, float(level * stdtrit(degrees_of_freedom, INTERVAL_TAIL)) ** 2, is_noise
-    )
+    return Dispersion(level, float(level * stdtrit(dof, INTERVAL_TAIL)) ** 2, is_noise)

@@ -54,16 +54,13 @@ def _binomial(stream: Stream, n: int, probability: Probability) -> int:
         for _ in range(n):
             k += uniform(stream) < probability.p
         return k
-    rarer = (
-        probability
-        if probability.p <= 0.5
-        else Probability(1.0 - probability.p, -math.log(probability.p))
-    )
+    p = probability.p
+    rarer = probability if p <= 0.5 else Probability(1.0 - p, -math.log(p))
     if n * rarer.p < SMALLEST_MEAN_FOR_REJECTION:
         k = by_inversion(uniform(stream), n, rarer)
     else:
         k = _by_rejection(stream, n, rarer.p)
-    return k if probability.p <= 0.5 else n - k
+    return k if p <= 0.5 else n - k
 
 
 @inlined

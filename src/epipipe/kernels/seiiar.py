@@ -22,14 +22,8 @@ class Rates(NamedTuple):
 
 
 @inlined
-def _contacts(I: int, Ia: int, rates: Rates) -> float:
-    """Infectious contacts made in a step. Divided by N, this is the force of infection times Δt."""
-    return rates.contacts_I * I + rates.contacts_Ia * Ia
-
-
-@inlined
 def _advance(stream: Stream, state: State, force: float, rates: Rates) -> State:
-    """A group of people one step later."""
+    """The population one step later. `force` is the force of infection times Δt."""
     S, E, I, Ia, R = state
     n_SE = binomial(stream, S, from_hazard(force))
     # A multinomial draw in two stages: who leaves E, and who of those has symptoms.
@@ -65,6 +59,7 @@ def run_seiiar(
             for _ in range(steps_per_day if day else 0):
                 if is_set(stop):
                     return
-                state = _advance(stream, state, _contacts(state[2], state[3], rates) / N, rates)
+                force = (rates.contacts_I * state[2] + rates.contacts_Ia * state[3]) / N
+                state = _advance(stream, state, force, rates)
             for compartment in range(5):
                 out[compartment, run, day] = state[compartment]

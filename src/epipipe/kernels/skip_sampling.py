@@ -34,19 +34,12 @@ def make_small_cells(home: Ints, work: Ints, groups: Groups) -> SmallCells:
 
 @helper
 def infect_by_skip_sampling(
-    stream: Stream,
-    small: SmallCells,
-    force: Floats,
-    shift: int,
-    patients: Patients,
-    census: Census,
+    stream: Stream, small: SmallCells, force: Floats, shift: int, patients: Patients, census: Census
 ) -> int:
     """Go through each town's range from the back, and say how many samples were rejected."""
     first_index = small.ranges.first_index[shift * len(force) :]
     sampled, count, rejected = small.samples[0], 0, 0
-    gap = exponential(
-        stream
-    )  # the hazard still to pass, summed over people, before the next sample
+    gap = exponential(stream)  # the λΔt still to pass, summed over people, before the next sample
     for town in range(len(force)):
         first, ahead = first_index[town], first_index[town + 1] - first_index[town]
         per_person = force[town]

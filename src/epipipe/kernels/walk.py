@@ -161,17 +161,17 @@ def _end_step(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, 
             transfer(crowd, slot, E, Ia if is_asymptomatic else I)
     if rules.max_p_death.p:
         for source in (I, Q):
-            _draw_deaths(stream, rules, crowd, histories, source)
+            _deaths(stream, rules, crowd, histories, source)
     if rules.p_recover.p:
         for source in (I, Ia, Q):
-            _draw_transitions(stream, crowd, source, R, rules.p_recover)
+            _transitions(stream, crowd, source, R, rules.p_recover)
     if rules.p_quarantine.p and step >= rules.quarantine_from:
-        histories.totals[QUARANTINED] += _draw_transitions(stream, crowd, I, Q, rules.p_quarantine)
+        histories.totals[QUARANTINED] += _transitions(stream, crowd, I, Q, rules.p_quarantine)
     if rules.p_wane.p:
         for source in (R, V):
-            _draw_transitions(stream, crowd, source, S, rules.p_wane)
+            _transitions(stream, crowd, source, S, rules.p_wane)
     if rules.p_vaccinate.p and step >= rules.vaccinate_from:
-        _draw_transitions(stream, crowd, S, V, rules.p_vaccinate)
+        _transitions(stream, crowd, S, V, rules.p_vaccinate)
 
 
 @inlined
@@ -181,20 +181,16 @@ def _random_slot(stream: Stream, crowd: Crowd, compartment: int) -> int:
 
 
 @helper
-def _draw_transitions(
-    stream: Stream, crowd: Crowd, source: int, target: int, probability: Probability
-) -> int:
-    """Each in `source` goes to `target` with this probability: draw how many do, and then who."""
-    leaving = binomial(stream, size(crowd, source), probability)
+def _transitions(stream: Stream, crowd: Crowd, source: int, target: int, p: Probability) -> int:
+    """Each in `source` goes to `target` with probability p: draw how many do, and then who."""
+    leaving = binomial(stream, size(crowd, source), p)
     for _ in range(leaving):
         transfer(crowd, _random_slot(stream, crowd, source), source, target)
     return leaving
 
 
 @helper
-def _draw_deaths(
-    stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, source: int
-) -> None:
+def _deaths(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, source: int) -> None:
     """Geometric gaps pick walkers at the highest risk of any age, and their own age thins that."""
     slot, highest = crowd.start[source + 1], rules.max_p_death
     while slot > crowd.start[source]:

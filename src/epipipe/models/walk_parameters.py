@@ -25,7 +25,7 @@ def _steps(default: int, meaning: str) -> Any:
     return _count(default, meaning, most=MOST_STEPS)
 
 
-def _probability(default: float | None, meaning: str) -> Any:
+def _fraction(default: float | None, meaning: str) -> Any:
     return _parameter(float, checks.fraction, default, meaning)
 
 
@@ -37,31 +37,29 @@ class Walk:
     infected: int = _count(1, "Walkers who are ill at the start, with symptoms.")
     nx: int = _count(50, "Sites from west to east.", least=1, most=MOST_SITES)
     ny: int = _count(50, "Sites from south to north.", least=1, most=MOST_SITES)
-    q: float = _probability(0.9, "Probability that a meeting infects.")
+    q: float = _fraction(0.9, "Probability that a meeting infects.")
     steps: int = _steps(300, "Steps to take.")
-    p_recover: float = _probability(0.0, "Probability per step that an infectious walker recovers.")
+    p_recover: float = _fraction(0.0, "Probability per step that an infectious walker recovers.")
 
     vaccinated: int = _count(0, "Walkers who are vaccinated at the start.")
-    p_vaccinate: float = _probability(0.0, "Probability per step that a susceptible is vaccinated.")
+    p_vaccinate: float = _fraction(0.0, "Probability per step that a susceptible is vaccinated.")
     vaccinate_from: int = _steps(0, "The step from which p_vaccinate holds.")
-    p_wane: float = _probability(
-        0.0, "Probability per step that the recovered or vaccinated lose immunity."
-    )
+    p_wane: float = _fraction(0.0, "Probability per step that immunity (R or V) is lost.")
     reintroduce_every: int = _steps(0, "Steps between infections from outside; 0 for none.")
     reintroduced: int = _count(1, "Susceptibles who are infected from outside each time.")
 
-    p_death: float = _probability(0.0, "Probability per step that a walker with symptoms dies.")
-    p_move: float = _probability(1.0, "Probability per step that a walker tries to move.")
+    p_death: float = _fraction(0.0, "Probability per step that a walker with symptoms dies.")
+    p_move: float = _fraction(1.0, "Probability per step that a walker tries to move.")
     old: int = _count(0, "Walkers who are old.")
-    p_death_old: float | None = _probability(None, "Replaces p_death for those who are old.")
-    p_move_old: float | None = _probability(None, "Replaces p_move for those who are old.")
+    p_death_old: float | None = _fraction(None, "Replaces p_death for those who are old.")
+    p_move_old: float | None = _fraction(None, "Replaces p_move for those who are old.")
 
     incubation: int = _steps(0, "Steps from infection to being infectious.")
 
-    p_asymptomatic: float = _probability(0.0, "Share of the new cases who never get symptoms.")
-    q_asymptomatic: float | None = _probability(None, "Replaces q for those without symptoms.")
-    p_quarantine: float = _probability(
-        0.0, "Probability per step that a walker with symptoms is isolated."
+    p_asymptomatic: float = _fraction(0.0, "Share of the new cases who never get symptoms.")
+    q_asymptomatic: float | None = _fraction(None, "Replaces q for those without symptoms.")
+    p_quarantine: float = _fraction(
+        0.0, "Probability per step of isolating a walker with symptoms."
     )
     quarantine_from: int = _steps(0, "The step from which p_quarantine holds.")
 

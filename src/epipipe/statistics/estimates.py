@@ -101,10 +101,9 @@ def proportion(successes: int, trials: int) -> Estimate:
     """Clopper and Pearson's exact interval, which holds for a handful of successes too."""
 
     def interval(tail: float) -> tuple[float, float]:
-        low = betaincinv(successes, trials - successes + 1, tail) if successes > 0 else 0.0
-        high = (
-            betaincinv(successes + 1, trials - successes, 1 - tail) if successes < trials else 1.0
-        )
+        failures = trials - successes
+        low = betaincinv(successes, failures + 1, tail) if successes else 0.0
+        high = betaincinv(successes + 1, failures, 1 - tail) if failures else 1.0
         return low, high
 
     value = successes / trials

@@ -17,9 +17,9 @@ from epipipe.statistics.verdicts import judged
 LEAST_SPREAD = 0.5  # a few counts may all be equal by chance
 
 
-def same_mean(answer: Answer, ours: ArrayLike, reference: ArrayLike) -> Answer:
+def same_mean(answer: Answer, ours: ArrayLike, theirs: ArrayLike) -> Answer:
     """For counts: Student's test, widened for skewness by Cornish and Fisher's first term."""
-    x, y = np.asarray(ours, dtype=float), np.asarray(reference, dtype=float)
+    x, y = np.asarray(ours, dtype=float), np.asarray(theirs, dtype=float)
     n, m, residuals = len(x), len(y), np.concatenate([x - x.mean(), y - y.mean()])
     spread = max(math.sqrt(np.sum(residuals**2) / (n + m - 2)), LEAST_SPREAD)
     weight = 1 / n + 1 / m
@@ -28,14 +28,12 @@ def same_mean(answer: Answer, ours: ArrayLike, reference: ArrayLike) -> Answer:
     return _verdict(answer, y.mean(), reach * spread * math.sqrt(weight), m)
 
 
-def same_median(
-    answer: Answer, runs: int, reference: ArrayLike, ceiling: float = math.inf
-) -> Answer:
+def same_median(answer: Answer, runs: int, theirs: ArrayLike, ceiling: float = math.inf) -> Answer:
     """For the median of `runs` values. A median at the `ceiling` counts as not existing.
 
     Whatever the distribution, the number of reference values below our median is beta-binomial.
     """
-    y = np.sort(np.asarray(reference, dtype=float))
+    y = np.sort(np.asarray(theirs, dtype=float))
     if not runs or not len(y):
         return _verdict(answer, None, None, len(y)) if runs == len(y) else answer
     m, rank, below = len(y), (runs + 1) // 2, np.arange(len(y) + 1)
@@ -48,15 +46,11 @@ def same_median(
 
 
 def same_estimate(
-    answer: Answer,
-    ours: Estimate | None,
-    reference: Estimate | None,
-    runs: int,
-    reference_runs: int,
+    answer: Answer, ours: Estimate | None, theirs: Estimate | None, runs: int, their_runs: int
 ) -> Answer:
     """For any estimate whose error falls as 1/√runs."""
-    tolerance = ours.tolerance * math.sqrt(1 + runs / reference_runs) if ours else None
-    return _verdict(answer, reference.value if reference else None, tolerance, reference_runs)
+    tolerance = ours.tolerance * math.sqrt(1 + runs / their_runs) if ours else None
+    return _verdict(answer, theirs.value if theirs else None, tolerance, their_runs)
 
 
 def _verdict(answer: Answer, reference: float | None, tolerance: float | None, runs: int) -> Answer:

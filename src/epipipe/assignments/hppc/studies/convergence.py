@@ -10,9 +10,9 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.io.answers import Answer
-from epipipe.models import reference_ode
 from epipipe.models.halving import at_step_and_half
 from epipipe.models.ode import Method
+from epipipe.models.reference_ode import ERROR, euler_error_per_step, reference_euler
 from epipipe.statistics.estimates import Estimate, bounded
 from epipipe.statistics.order import order_of
 from epipipe.statistics.verdicts import checked, measured
@@ -91,9 +91,7 @@ def _reference_difference(hppc: Hppc, dt: float, real: type) -> float:
     def daily(step: float) -> Floats:
         per_day = round(1 / step)
         steps = [step] * (hppc.days * per_day)
-        return reference_ode.reference_euler(case.start, case.beta, case.gamma, steps, real)[
-            ::per_day
-        ]
+        return reference_euler(case.start, case.beta, case.gamma, steps, real)[::per_day]
 
     coarse, fine = daily(dt), daily(dt / 2)
     is_finite = np.isfinite([coarse, fine]).all()
@@ -105,8 +103,8 @@ def _expected_difference(hppc: Hppc, dt: float) -> tuple[float, float]:
     case = Case.of(hppc.outbreak)
     if hppc.days / dt <= MOST_REFERENCE_STEPS:
         difference = _reference_difference(hppc, dt, float)
-        return difference, _rounding(hppc, dt) + reference_ode.ERROR * difference
-    errors = reference_ode.euler_error_per_step(case.start, case.beta, case.gamma, hppc.days)
+        return difference, _rounding(hppc, dt) + ERROR * difference
+    errors = euler_error_per_step(case.start, case.beta, case.gamma, hppc.days)
     difference = np.abs(errors).max() * dt / 2
     # The next term grows with the e-foldings before the peak.
     second_order = np.log(case.N) * max(case.beta, case.gamma) * dt
@@ -119,12 +117,9 @@ def _best_step(hppc: Hppc, difference: pd.Series) -> Answer:
     steps = difference.index[difference.index >= (best.low if best else 0)]
     if hppc.days / steps.min() > MOST_REFERENCE_STEPS:
         return measured(TASK, quantity, best, "days")
-    reference = _turning_step(
-        pd.Series({dt: _reference_difference(hppc, dt, np.float32) for dt in steps})
-    )
-    return checked(
-        TASK, quantity, best, reference.value if reference else None, "days", by="second solver"
-    )
+    errors = pd.Series({dt: _reference_difference(hppc, dt, np.float32) for dt in steps})
+    turn = _turning_step(errors)
+    return checked(TASK, quantity, best, turn.value if turn else None, "days", by="second solver")
 
 
 def _turning_step(difference: pd.Series) -> Estimate | None:

@@ -96,9 +96,7 @@ def summarise(project: Mod510, job: Job) -> Products:
         )
         yield f"ship_{case}_q", answer
         quantity = f"mean number infected by the last report, {wait}"
-        cases, reference = (
-            counts["cases"][:, -1],
-            read_reference(job, case, "cases")["cases"][:, -1],
-        )
+        cases = counts["cases"][:, -1]
+        reference = read_reference(job, case, "cases")["cases"][:, -1]
         answer = measured(TASK, quantity, mean(cases) if q else None, "cases")
         yield f"ship_{case}_cases", same_mean(answer, cases, reference)

@@ -19,7 +19,7 @@ def representative_betas(terms: Floats) -> dict[str, Estimate | None]:
 
 
 def infectious_period(I: Ints, R: Ints) -> Estimate | None:
-    """τ in steps: the probabilities to recover that were had, for each one that was taken.
+    """τ in steps: the person-steps at risk of recovery, divided by the recoveries.
 
     Illnesses that outlast the run count too. The mean of the finished ones would be too short.
     """

@@ -13,9 +13,7 @@ from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
 from epipipe.studies.protocol import Job
 
-REFERENCE_WORK = (
-    10_000  # moves that the reference implementation makes for each run of the ensemble
-)
+REFERENCE_WORK = 10_000  # moves of the reference implementation for each run of the ensemble
 FEWEST_REFERENCE_RUNS = 4
 
 

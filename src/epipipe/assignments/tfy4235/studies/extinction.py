@@ -43,22 +43,15 @@ def summarise(exam: Exam, job: Job) -> Products:
     neglected, takeoff = exam.extinction.neglected_chance, _takeoff(exam)
     for initial, final in job.tables["fates"].groupby("initial").I:
         died_out = int((final == 0).sum())
-        probability = proportion(died_out, len(final))
+        share = proportion(died_out, len(final))
         # A run that was stopped as having taken off might yet have died out.
-        probability = probability._replace(high=min(probability.high + neglected, 1)).allowing(
-            neglected
-        )
-        row = {
-            "initial": initial,
-            "chance": probability.value,
-            "low": probability.low,
-            "high": probability.high,
-        }
+        share = share._replace(high=min(share.high + neglected, 1)).allowing(neglected)
+        row = {"initial": initial, "chance": share.value, "low": share.low, "high": share.high}
         yield "probability", pd.DataFrame([row | {"theory": q**initial}])
         answer = checked(
             "2B c",
             f"chance of dying out from I(0) = {initial}",
-            probability,
+            share,
             q**initial,
             by="branching process",
             reference_as_dt_vanishes=q_continuous**initial,
