@@ -8,9 +8,9 @@ from hypothesis import HealthCheck, settings
 from support.far_settings import FAR
 from support.pipeline import QUICK, run_study, valid_config
 
-# Tests that share a costly fixture must run in one process: those of a file, and of these folders.
-SHARING = {"workflow": "built", "figures": "far", "report": "far", "full": "full"}
-SLOW_FOLDERS = ("workflow", "recovery", "installed", "figures", "studies")  # these start first
+# Tests that share a costly fixture must run in one process: those of a file, and those named here.
+SHARING = {"workflow": "built", "full": "full", "test_figures": "far", "test_text": "far"}
+SLOW_FOLDERS = ("workflow", "recovery", "installed", "assignments")  # these start first
 OPT_IN = {
     "slurm": "build the whole report on the SLURM that is on the PATH",
     "faults": "build the whole report through kills, full disks and other faults",
@@ -46,7 +46,7 @@ def pytest_collection_modifyitems(config, items):
         for name, what in OPT_IN.items():
             if item.get_closest_marker(name) and not config.getoption(name):
                 item.add_marker(pytest.mark.skip(reason=f"give --{name} to {what}"))
-        group = SHARING.get(item.path.parent.name, item.path.stem)
+        group = SHARING.get(item.path.parent.name) or SHARING.get(item.path.stem, item.path.stem)
         item.add_marker(pytest.mark.xdist_group(group))
 
 

@@ -1,12 +1,14 @@
 """The public names, and the rules that the code's layout keeps."""
 
 import ast
+import re
 import subprocess
 import sys
 
 import pytest
 
 import epipipe
+from epipipe.assignments.plan import ASSIGNMENTS
 from epipipe.fingerprint import modules_used_by
 from support.pipeline import ROOT
 
@@ -16,8 +18,8 @@ MODULES = {
     for path in SOURCE.glob("epipipe/**/*.py")
     if path.stem != "__init__"
 }
-LAYERS = ["kernels", "models", "references", "data", "analysis", "config", "studies"]
-LAYERS += ["figures", "report", "execution", "cluster", "jobs", "cli"]
+LIBRARY = ["kernels", "models", "io", "datasets", "statistics", "inference", "plotting", "report"]
+LAYERS = [*LIBRARY, "studies", "scenarios", "assignments", "workflow", "cluster", "cli"]
 
 
 def layer(module):
@@ -46,21 +48,33 @@ def test_code_hashes_see_every_import():
 
 
 def test_a_folder_imports_only_from_those_before_it():
-    for module in MODULES:
+    for module in MODULES.keys() - {"epipipe.settings"}:  # its bounds are the models'
         assert max(map(layer, modules_used_by(module))) == layer(module), module
 
 
-@pytest.mark.parametrize("folder", ["references", "figures", "report"])
-def test_some_folders_reach_neither_a_kernel_nor_a_study(folder):
-    used = modules_used_by(*(m for m in MODULES if m.startswith(f"epipipe.{folder}.")))
-    assert used and not [m for m in used if ".kernels." in m or ".studies." in m]
+def test_every_folder_is_a_layer():
+    assert {path.parent.name for path in SOURCE.glob("epipipe/*/__init__.py")} == set(LAYERS)
+
+
+@pytest.mark.parametrize("assignment", ASSIGNMENTS)
+def test_an_assignment_imports_nothing_of_another(assignment):
+    own = [name for name in MODULES if name.startswith(f"epipipe.assignments.{assignment}.")]
+    used = modules_used_by(*own)
+    assert [name for name in used if ".assignments." in name or ".scenarios." in name] == sorted(
+        own
+    )
+
+
+@pytest.mark.parametrize("part", [".reference", ".figures", ".plotting.", ".report."])
+def test_some_parts_reach_no_kernel(part):
+    used = modules_used_by(*(m for m in MODULES if part in m and ".studies." not in m))
+    assert used and not [name for name in used if ".kernels." in name]
 
 
 def test_what_the_snakefile_and_the_commands_help_import_is_light():
-    modules = (
-        "epipipe.workflow.validation, epipipe.studies.plan, epipipe.report.scorecard, epipipe.cli.main, "
-        "epipipe.workflow.job, epipipe.cluster.commands"
-    )
+    rule_files = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+    in_rules = re.findall(r"^from (epipipe\S+)", rule_files, re.MULTILINE)
+    modules = ", ".join([*in_rules, "epipipe.cli.main", "epipipe.cluster.commands"])
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"numba", "matplotlib", "pandas", "scipy"}.isdisjoint(loaded)

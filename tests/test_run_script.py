@@ -34,7 +34,7 @@ def run(project, *command):
 
 
 def builds(project):
-    return (project / "installs").read_text().count("requirements.txt")
+    return (project / "installs").read_text().count(f"-e{project}")
 
 
 def test_the_environment_is_made_when_missing_or_stale_and_only_then(project):
@@ -51,9 +51,20 @@ def test_a_failed_install_runs_nothing_and_is_tried_again(project):
     (project / "offline").touch()
     failed = run(project, "echo", "ran")
     assert (failed.returncode, failed.stdout) == (1, "")
-    assert "could not install requirements.txt" in failed.stderr
+    assert "could not install" in failed.stderr
     (project / "offline").unlink()
     assert run(project, "echo", "ran").stdout == "ran\n"
+
+
+@pytest.mark.parametrize(("minor", "is_pinned"), [(14, True), (15, False)])
+def test_a_python_that_is_newer_than_the_pins_gets_the_declared_ranges(project, minor, is_pinned):
+    (project / "offline").touch()
+    program = f"import runpy, sys; sys.version_info = (3, {minor}, 0); runpy.run_path('run', None, '__main__')"
+    command = [sys.executable, "-c", program, "true"]
+    failed = subprocess.run(command, cwd=project, capture_output=True, text=True)
+    assert "immutables needs a C compiler" in failed.stderr
+    installed = (project / "installs").read_text()
+    assert ("requirements.txt" in installed, "[dev]" in installed) == (is_pinned, not is_pinned)
 
 
 def test_caches_move_into_the_work_folder_only_if_home_cannot_be_written(project, monkeypatch):

@@ -21,7 +21,6 @@ from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.arrays import Floats, Ints
 from epipipe.datasets.norway import load_norway
-from epipipe.execution.log import peak_bytes
 from epipipe.kernels.streams import Streams, make_streams, uniform
 
 DAYS, DT, EXPOSED, TOWNS = 180, 0.1, 50, 356

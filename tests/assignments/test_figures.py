@@ -1,14 +1,12 @@
 """Each study and its figures, far from the default settings. The workflow tests have those."""
 
-from importlib import import_module
-
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from epipipe.plotting.style import house_style, mark_stand_in
 from support.documents import pdf_pages
 from support.far_settings import FAR
-from support.pipeline import QUICK, run_study, valid_config
+from support.pipeline import QUICK, figure_function, run_study, valid_config
 from support.studies import ASSIGNMENT_OF, FIGURES
 
 CASES = [(name, study) for name in FAR for study in FIGURES if ASSIGNMENT_OF[study] in FAR[name]]
@@ -22,7 +20,7 @@ def test_figures_have_labels_and_fit_their_page(settings, study, far_results):
         assert [key for key, answer in results.answers.items() if answer.ok is False] == []
     for name in FIGURES[study]:
         with house_style():
-            draw = getattr(import_module(f"epipipe.figures.{ASSIGNMENT_OF[study]}.{study}"), name)
+            draw = figure_function(study, name)
             figure = draw(getattr(config, ASSIGNMENT_OF[study]), results)
             mark_stand_in(figure)
             FigureCanvasAgg(figure).draw()
@@ -40,13 +38,13 @@ def test_a_threshold_that_does_not_exist_is_drawn_as_none(study, key, far_result
     config = valid_config(QUICK, FAR["no outbreak"])
     results = far_results("no outbreak", study)
     assert results.answers[key].value is None
-    draw = getattr(import_module(f"epipipe.figures.tfy4235.{study}"), FIGURES[study][0])
+    draw = figure_function(study, FIGURES[study][0])
     assert "Threshold: none" in draw(config.tfy4235, results).axes[0].get_title("center")
 
 
 def test_a_curve_that_is_still_rising_is_not_said_to_peak(tmp_path):
     config = valid_config(QUICK, {"tfy4235": {"days": 60}})
-    draw = import_module("epipipe.assignments.tfy4235.figures.norway").norway_spread
+    draw = figure_function("norway", "norway_spread")
     title = draw(config.tfy4235, run_study("norway", config, tmp_path)).axes[0].get_title("center")
     assert "reaches" in title and "peaks" not in title
 
@@ -57,7 +55,7 @@ def test_a_towns_name_is_drawn_as_it_is_written(tmp_path):
     config = valid_config({"tfy4235": {"days": 20, "ten_towns": towns}})
     results = run_study("ten_towns", config, tmp_path)
     for name in FIGURES["ten_towns"]:
-        draw = getattr(import_module("epipipe.assignments.tfy4235.figures.ten_towns"), name)
+        draw = figure_function("ten_towns", name)
         with house_style():
             draw(config.tfy4235, results).savefig(tmp_path / "figure.pdf")
         text = pdf_pages(tmp_path / "figure.pdf")[0]

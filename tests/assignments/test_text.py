@@ -10,15 +10,17 @@ from click.testing import CliRunner
 from PIL import Image
 
 from epipipe.assignments.facts import facts
+from epipipe.assignments.plan import DATA_FILES
 from epipipe.cli.main import epipipe
-from epipipe.io.published import DATA_FILES
-from epipipe.report.typeset import TEXT, typeset
+from epipipe.fingerprint import PACKAGE, text_files
+from epipipe.report.typeset import typeset
 from support.documents import Page
 from support.far_settings import FAR
 from support.pipeline import QUICK, run_study, valid_config
 from support.studies import ALL_FIGURES, ASSIGNMENTS
 
-REAL = {file.name: {"sha256": file.sha256, "stand_in": False} for file in DATA_FILES}
+REAL = {file.name: {"sha256": file.sha256, "stand_in": False} for file in DATA_FILES.values()}
+FIRST, SECOND = REAL
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +29,8 @@ def drawings(tmp_path_factory):
     folder = tmp_path_factory.mktemp("blank")
     Image.new("RGB", (8, 8)).save(folder / "blank.png")
     (folder / "blank.txt").write_text("blank")
-    files = {"picture": folder / "blank.png", "data": folder / "blank.txt"}
-    return dict.fromkeys([*ALL_FIGURES, "walk_animation"], files | {"description": files["data"]})
+    files = {"png": folder / "blank.png", "csv": folder / "blank.txt"}
+    return dict.fromkeys([*ALL_FIGURES, "walk_animation"], files | {"rst": files["csv"]})
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +49,7 @@ def run(far_results):
 
 
 def page_of(config, answers, drawings, sources=REAL):
-    return Page(typeset(facts(config, answers, sources), drawings, "html").decode())
+    return Page(typeset("assignments", facts(config, answers, sources), drawings, "html").decode())
 
 
 @pytest.mark.parametrize("settings", FAR)
@@ -92,10 +94,10 @@ def test_many_failures_still_leave_a_short_first_page(run, drawings):
 
 
 def test_an_input_is_called_real_only_if_it_is_the_published_file(run, drawings):
-    sources = REAL | {DATA_FILES[0].name: {"sha256": "0" * 64, "stand_in": False}}
+    sources = REAL | {FIRST: {"sha256": "0" * 64, "stand_in": False}}
     inputs = page_of(*run("no outbreak"), drawings, sources).sections["Inputs"]
-    assert f"{DATA_FILES[0].name}. Not the published file" in inputs
-    assert f"{DATA_FILES[1].name}. Real" in inputs
+    assert f"{FIRST}. Not the published file" in inputs
+    assert f"{SECOND}. Real" in inputs
 
 
 def test_a_figure_without_a_paragraph_is_an_error(run, drawings):
@@ -108,7 +110,9 @@ def test_no_result_is_typed_into_the_text():
     dates = {"19", "1978", "2020", "2021", "2022"}
     citations = {"578", "25", "2000180", "03321", "256"}
     conventions = {"95", "0.97", "1.03", "1.1", "1.5"}  # of intervals, and margins of comparisons
-    for file in set(TEXT.rglob("*.typ")) - set(TEXT.glob("lib/*")):
+    files = [file for file in text_files("assignments", "scenarios") if file.suffix == ".typ"]
+    assert len(files) > 20
+    for file in files:
         source = re.sub(r"digits: \d+|\d+%", "", file.read_text())
         numbers = set(re.findall(r"(?<![\w.])\d+(?:\.\d+)?", source))
         precise = {number for number in numbers if len(number.strip("0.")) > 1}
@@ -117,7 +121,7 @@ def test_no_result_is_typed_into_the_text():
 
 def test_the_listed_script_does_what_the_text_says():
     def script(*arguments):
-        command = [sys.executable, TEXT / "sir.py", *arguments]
+        command = [sys.executable, PACKAGE / "assignments/practical6/text/sir.py", *arguments]
         return subprocess.run(command, capture_output=True, text=True)
 
     def numbers(table):

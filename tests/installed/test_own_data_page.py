@@ -17,7 +17,16 @@ from support.pipeline import ROOT
 
 BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/own-data.md").read_text(), re.DOTALL)
 INSTALLS = {"git": BLOCKS[0][1], "wheel": BLOCKS[1][1]}
-SHIPPED = ["src", "workflow", "config", "docs", "Snakefile", "setup.py", "pyproject.toml"]
+SHIPPED = [
+    "src",
+    "workflow",
+    "config",
+    "profiles",
+    "docs",
+    "Snakefile",
+    "setup.py",
+    "pyproject.toml",
+]
 # Without the network: the dependencies are borrowed from the environment that the tests run in.
 OFFLINE = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_IGNORE_INSTALLED": "1"}
 OFFLINE |= {"PIP_NO_BUILD_ISOLATION": "0"}  # pip reads this one backwards
@@ -93,7 +102,7 @@ def test_an_install_has_every_file_of_the_package_and_the_workflow(kind, users):
     expected = files_in(ROOT / "src/epipipe") | {
         Path("pipeline/Snakefile"): (ROOT / "Snakefile").read_bytes()
     }
-    for part in ("workflow", "config"):
+    for part in ("workflow", "config", "profiles"):
         expected |= {"pipeline" / Path(part, p): v for p, v in files_in(ROOT / part).items()}
     assert files_in(users[kind].packages / "epipipe") == expected
 
@@ -108,7 +117,7 @@ def test_an_install_plans_the_report_and_the_example_from_its_own_files_without_
     assert done.stdout.startswith(str(user.packages))
     assert "rule write_report" in done.stdout and "case=home_office" in done.stdout
     assert "these are the example's" in done.stdout + done.stderr
-    assert f"Using profile {user.packages}" in done.stderr
+    assert f"{user.packages}/epipipe/pipeline/config/profiles/cluster-generic" in done.stderr
 
 
 def test_the_page_leads_to_the_results_that_it_names(reader):

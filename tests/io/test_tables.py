@@ -1,8 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 from epipipe.errors import InputError
 from epipipe.io import tables
+from epipipe.io.answers import read_answers
 from epipipe.io.tables import Tables, TableWriter, read_metadata
 
 PIECE = pd.DataFrame({"run": [0, 1], "I": [3, 4]})
@@ -48,6 +50,22 @@ def test_a_cut_table_is_refused(paths):
     paths["runs"].write_bytes(paths["runs"].read_bytes()[:-20])
     with pytest.raises(InputError, match=r"runs\.parquet is damaged"):
         Tables(paths)
+
+
+def test_a_changed_byte_among_the_values_is_noticed(paths):
+    with writer(paths) as out:
+        out.append("runs", pd.DataFrame({"I": np.random.default_rng(1).random(10_000)}))
+    content = bytearray(paths["runs"].read_bytes())
+    content[len(content) // 2] ^= 1
+    paths["runs"].write_bytes(content)
+    with pytest.raises(InputError, match=r"`epipipe run --force \S+runs\.parquet`"):
+        Tables(paths)["runs"]
+
+
+def test_damaged_answers_are_named(tmp_path):
+    (path := tmp_path / "answers.json").write_text('{"peak": {"task": "2A", "quan')
+    with pytest.raises(InputError, match=r"answers\.json is damaged"):
+        read_answers([path])
 
 
 def test_a_later_format_is_refused(paths, monkeypatch):

@@ -4,12 +4,13 @@ import json
 import re
 import shutil
 import signal
+from collections import Counter
 
 import pandas as pd
 import pytest
 
 from support.faults import Running, finished_jobs, partials, until
-from support.pipeline import ROOT, copy_of_the_project, snakemake
+from support.pipeline import ROOT, snakemake
 from support.results import differences
 from support.scheduler import local_pbs
 
@@ -17,10 +18,10 @@ TARGET = "results/tfy4235/norway/answers.json"
 TABLE = "results/tfy4235/norway/normal.parquet"
 
 
-def prepared(folder, batch_size=3, runs=4, days=16, seed=1):
+def prepared(folder, batch_size=3, runs=4, days=16):
     exam = {"days": days, "dt": 0.5, "norway": {"runs": runs}}
     folder.mkdir(exist_ok=True)
-    config = {"seed": seed, "batch_size": batch_size, "tfy4235": exam}
+    config = {"batch_size": batch_size, "tfy4235": exam}
     (folder / "epipipe.yaml").write_text(json.dumps(config))
     return folder
 
@@ -46,7 +47,7 @@ def copy(undisturbed, tmp_path):
 def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undisturbed, tmp_path):
     folder = prepared(tmp_path / "my å")
     with Running(folder, TARGET, "-j1") as run:
-        run.wait_until(lambda: len(finished_jobs(folder)) == 4)
+        run.wait_until(lambda: len(finished_jobs(folder)) >= 3)
     done = finished_jobs(folder)
     for leftover in ("normal.0-1.parquet", ".normal.3-3.parquet.7-abc.partial"):
         (folder / "results/batches/tfy4235/norway" / leftover).touch()
@@ -56,54 +57,52 @@ def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undistur
     assert differences(undisturbed, folder) == [] and not partials(folder)
 
 
-def test_a_cut_table_is_made_again(undisturbed, copy):
-    (copy / TABLE).write_bytes((copy / TABLE).read_bytes()[:1000])
-    assert f"{TABLE} is not as its job wrote it" in succeeds(copy)
+def test_a_damaged_table_stops_its_reader_with_a_command_that_remakes_it(undisturbed, copy):
+    table, figure = "results/tfy4235/norway/bands.parquet", "reports/figures/norway_map.png"
+    (copy / table).write_bytes((copy / table).read_bytes()[:1000])
+    code, output = snakemake(copy, figure)
+    assert code != 0 and "Traceback" not in output
+    failure = f"The rule draw_norway failed.\n  {table} is damaged"
+    assert output.count(failure) == 1 and "Log: logs/draw_norway.log" in output
+    assert snakemake(copy, *re.findall("`epipipe run (.*)`", output)[0].split())[0] == 0
     assert differences(undisturbed, copy) == []
 
 
-def test_results_that_snakemake_has_no_record_of_are_kept_until_they_are_stale(copy, tmp_path):
-    """As when they were copied from a cluster, or their job outlived the main process."""
-    shutil.rmtree(copy / ".snakemake")
-    copy_of_the_project(newer := tmp_path / "newer")
-    (newer / "workflow/scripts/run_stage.py").touch()
-    assert "Nothing to be done" in succeeds(copy, "-n", root=newer)
-    prepared(copy, batch_size=4, days=17)
-    assert "rule simulate_norway" in succeeds(copy, "-n")
+def test_a_batched_study_is_stale_after_a_change_though_its_batches_are_deleted(tmp_path):
+    succeeds(folder := prepared(tmp_path))
+    assert not list(folder.glob("results/batches/**/*.parquet"))
+    assert "Nothing to be done" in succeeds(folder, "-n")
+    assert succeeds(prepared(folder, days=17), "-n").count("rule simulate_norway") == 2
 
 
-def test_a_live_run_keeps_its_lock_and_its_orphans_give_way_to_the_next(copy):
+def test_a_live_run_keeps_its_lock_and_its_jobs_end_with_it(copy):
     prepared(copy, batch_size=10**6, runs=10**6)
     with Running(copy, TARGET) as first:
         first.wait_until(lambda: partials(copy))
         code, output = snakemake(copy, TARGET)
-        assert code != 0 and "cannot be locked" in output
-        first.process.kill()
-        first.process.wait()
-        (orphans,) = partials(copy)
-        with Running(copy, TARGET) as second:
-            until(first.is_over)
-            second.wait_until(lambda: set(partials(copy)) - {orphans})
-            second.process.send_signal(signal.SIGINT)  # which its jobs do not get
-            until(second.is_over)
+        assert code != 0 and "cannot be locked" in output and first.process.poll() is None
+        first.process.kill()  # which spares its job
+        until(first.is_over)
+    left = set(partials(copy))
+    with Running(copy, TARGET) as second:
+        second.wait_until(lambda: set(partials(copy)) - left)
+        second.signal_all(signal.SIGINT)
+        until(second.is_over)
     assert not partials(copy) and not (copy / TABLE).exists()
 
 
-def test_the_generic_profile_gives_the_same_tables_from_the_config_it_began_with(
-    undisturbed, tmp_path
-):
+def test_the_generic_profile_gives_the_same_tables(undisturbed, tmp_path):
     folder = prepared(tmp_path / "my å")
     profile = ("--profile", ROOT / "config/profiles/cluster-generic")
     quickly = ("--seconds-between-status-checks=1", "--default-resources", "queue=short")
     with Running(folder, TARGET, *profile, *quickly, variables=local_pbs(tmp_path)) as run:
-        run.wait_until((tmp_path / "flags").exists)
-        prepared(folder, seed=2)
         until(run.is_over)
     assert run.process.returncode == 0, run.log.read_text()
     assert differences(undisturbed, folder) == []
     assert list(pd.read_parquet(folder / TABLE).run.unique()) == [0, 1, 2, 3]
     submitted = (tmp_path / "flags").read_text().splitlines()
     names = [flags.split("-N ")[1].split()[0] for flags in submitted]
-    assert names == [*["compile_kernel"] * 2, *["simulate_norway"] * 2, "join_norway"]
+    expected = {"compile_kernel": 2, "simulate_norway": 2, "join_batches": 4, "summarise_norway": 1}
+    assert Counter(names) == expected
     assert all(re.search(r"walltime=00:(0[5-9]|1\d):00 .*-q short", flags) for flags in submitted)
     assert "ncpus=4" in submitted[2]

@@ -6,7 +6,7 @@ import shutil
 import pytest
 import typst
 
-from epipipe.report.typeset import TEXT
+from epipipe.fingerprint import PACKAGE
 from support.documents import plain
 
 ESTIMATES = {
@@ -24,7 +24,7 @@ ESTIMATES = {
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    root = shutil.copytree(TEXT, tmp_path_factory.mktemp("numbers") / "text")
+    root = shutil.copytree(PACKAGE / "report/text", tmp_path_factory.mktemp("numbers") / "text")
     answers = {
         text: dict(zip(("value", "low", "high"), numbers, strict=True), ok=None)
         for text, numbers in ESTIMATES.items()

@@ -1,44 +1,29 @@
 """A scenario's tables do not depend on the batches, and its summary holds few rows at a time."""
 
+import shutil
 from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from epipipe.jobs.join import join_scenario
-from epipipe.jobs.simulate_scenario import simulate_scenario
-from epipipe.jobs.summarise_scenarios import summarise_scenarios
-from epipipe.scenarios.plan import BATCH_TABLES, TABLES, plan_cases
-from epipipe.statistics import outcomes as digest
+from epipipe.errors import InputError
+from epipipe.statistics import outcomes
 from epipipe.studies.batches import batch_names, runs_in
-from epipipe.workflow.validation import validate_scenarios
+from support import scenarios
 from support.results import differences
 
 TOWNS = 30
 
 
-def simulate(runs, batch_size):
+def simulate(runs, batch_size, seed=4):
     np.savetxt("towns.csv", 1 + 40 * np.eye(TOWNS), "%d", ",")
     scenario = {"matrix": "towns.csv", "exposed": {0: 2}, "runs": runs, "days": 29}
-    (one,) = plan_cases(validate_scenarios({"a": scenario}), "nowhere", batch_size)
-    values, shared = one.case.model_dump(mode="json"), {"data_dir": "", "seed": 4, "threads": 2}
-    outputs = {name: f"{one.folder}/{name}.parquet" for name in TABLES}
-    for batch in one.batches:
-        files = {name: f"{name}.{batch}.parquet" for name in BATCH_TABLES}
-        simulate_scenario(values, **shared, outputs=files, batch=batch)
-    if one.batches:
-        parts = {name: [f"{name}.{b}.parquet" for b in one.batches] for name in BATCH_TABLES}
-        join_scenario(parts, outputs)
-    else:
-        simulate_scenario(values, **shared, outputs=outputs)
-    return one
+    return scenarios.simulate({"a": scenario}, batch_size, seed)
 
 
-def summarise(case):
-    outputs = {name: f"results/{name}.parquet" for name in ("summary", "towns", "curves")}
-    outputs |= {f"{name}_csv": f"reports/{name}.csv" for name in ("summary", "towns")}
-    summarise_scenarios([case.entry()], {}, seed=4, outputs=outputs)
+def summarise(cases):
+    scenarios.summarise(cases, {})
 
 
 @pytest.mark.parametrize(("runs", "size"), [(1, 5), (5, 5), (6, 5), (10, 5), (3, 1)])
@@ -56,11 +41,22 @@ def test_batches_grow_rather_than_swamp_the_scheduler():
 def test_the_batch_size_changes_no_value(batch_size, tmp_path, tmp_path_factory, monkeypatch):
     with chdir(whole := tmp_path_factory.mktemp("whole")):
         summarise(simulate(9, 9))
-    monkeypatch.setattr(digest, "ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 1)
     with chdir(tmp_path):
         summarise(simulate(9, batch_size))
-        assert Path("sums.0-0.parquet" if batch_size == 1 else "sums.8-8.parquet").exists()
+        assert len(list(Path("results/batches").rglob("means.*"))) == -(-9 // batch_size)
+        shutil.rmtree("results/batches")  # as Snakemake does
     assert differences(whole, tmp_path) == []
+
+
+def test_batches_that_were_made_with_different_settings_are_not_joined(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulate(4, 2, seed=5)
+    stale = (path := Path("results/batches/scenarios/a/only/curves.2-3.parquet")).read_bytes()
+    (case,) = simulate(4, 2)
+    path.write_bytes(stale)
+    with pytest.raises(InputError, match="differ in their settings"):
+        scenarios.join(case)
 
 
 def test_the_summary_holds_no_more_rows_for_more_runs(tmp_path, monkeypatch):
@@ -68,11 +64,11 @@ def test_the_summary_holds_no_more_rows_for_more_runs(tmp_path, monkeypatch):
 
     def by_town(block):
         held.append(len(block))
-        return digest.by_town(block)
+        return outcomes.by_town(block)
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(digest, "ROWS_AT_ONCE", 10 * TOWNS)
-    monkeypatch.setattr("epipipe.jobs.summarise_scenarios.by_town", by_town)
+    monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 10 * TOWNS)
+    monkeypatch.setattr("epipipe.scenarios.summary.by_town", by_town)
     for runs in (10, 60):
         summarise(simulate(runs, 10))
     assert held == [10 * TOWNS] * (1 + 6)

@@ -8,13 +8,12 @@ import pandas as pd
 import pytest
 
 from epipipe import simulate_commuter
-from epipipe.jobs.report_scenarios import report_scenarios
-from epipipe.jobs.simulate_scenario import simulate_scenario
-from epipipe.jobs.summarise_scenarios import summarise_scenarios
-from epipipe.scenarios.plan import TABLES, comparisons, plan_cases
+from epipipe.scenarios.plan import comparisons, figure_files
 from epipipe.workflow.validation import validate_scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
+from support.pipeline import run_script
+from support.scenarios import SUMMARIES, simulate, summarise
 
 ODD = "=$a$ #b <i>*c*"
 COUNTS = [[900, 100, 0], [20, 2000, 0], [0, 0, 0]]
@@ -32,17 +31,12 @@ SCENARIOS = {
 def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("scenarios")):
         pd.DataFrame(COUNTS, [ODD, "Ås", "Tom"]).to_csv("towns.csv")
-        cases = plan_cases(scenarios := validate_scenarios(SCENARIOS), "nowhere", 100)
-        for one in cases:
-            outputs = {name: f"{one.folder}/{name}.parquet" for name in TABLES}
-            values = one.case.model_dump(mode="json")
-            simulate_scenario(values, data_dir="nowhere", seed=4, threads=2, outputs=outputs)
-        tables = {name: f"{name}.parquet" for name in ("summary", "towns", "curves")}
-        outputs = tables | {"summary_csv": "summary.csv", "towns_csv": "by_town.csv"}
+        scenarios = validate_scenarios(SCENARIOS)
         settings = {name: one.model_dump(mode="json") for name, one in scenarios.items()}
-        summarise_scenarios([one.entry() for one in cases], settings, seed=4, outputs=outputs)
-        documents = {kind: f"report.{kind}" for kind in ("pdf", "html")}
-        report_scenarios(comparisons(scenarios), inputs=tables, outputs=documents)
+        summarise(simulate(SCENARIOS, batch_size=100), settings)
+        groups = comparisons(scenarios)
+        output = {"figures": figure_files(groups), "pdf": "report.pdf", "html": "report.html"}
+        run_script("report_scenarios", input=SUMMARIES, output=output, comparisons=groups)
     return folder
 
 
@@ -52,7 +46,7 @@ def test_a_case_has_the_runs_of_simulate_commuter(folder):
         COUNTS, exposed={0: 9}, runs=9, days=60, seed=4, immune=0.1, travel=0.5, schedule=schedule
     )
     peaks = (runs.I + runs.Ia).groupby([runs.town, runs.run]).max().groupby("town")
-    towns = pd.read_parquet(folder / "towns.parquet").query("scenario == 'measures'")
+    towns = pd.read_parquet(folder / "results/towns.parquet").query("scenario == 'measures'")
     assert list(towns.name) == [ODD, "Ås", "Tom"]
     assert list(towns.peak) == list(peaks.median()) and list(towns.peak_high) == list(peaks.max())
 

@@ -1,6 +1,7 @@
 """A run of the workflow that can be disturbed."""
 
 import os
+import re
 import signal
 import subprocess
 import time
@@ -60,9 +61,14 @@ def until(condition):
 
 
 def finished_jobs(folder):
-    """With the time at which each last ended."""
-    receipts = (folder / "results/.receipts").rglob("[!.]*")
-    return {path: path.stat().st_mtime_ns for path in receipts if path.is_file()}
+    """The benchmark of each job that Snakemake has seen end, with the time it was written."""
+    ended = set()
+    for log in folder.glob(".snakemake/log/*.log"):
+        text = log.read_text()
+        benchmarks = dict(re.findall(r"jobid: (\d+)\n +benchmark: (.*)", text))
+        ended |= {benchmarks.get(job) for job in re.findall(r"Finished jobid: (\d+)", text)}
+    paths = (folder / name for name in ended - {None})
+    return {path: path.stat().st_mtime_ns for path in paths if path.exists()}
 
 
 def partials(folder):

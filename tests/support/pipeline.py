@@ -1,32 +1,34 @@
-"""Runs the workflow in a process of its own, or one of its studies in this one."""
+"""Runs the workflow in a process of its own, or one of its scripts in this one."""
 
 import os
+import runpy
 import shutil
 import subprocess
-import sys
+from contextlib import chdir, nullcontext
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 import yaml
+from snakemake.iocontainers import Namedlist
 from snakemake.utils import update_config
 
+from epipipe.assignments.plan import DATA_FILES, TOPICS
 from epipipe.io.answers import read_answers
-from epipipe.io.published import DATA_FILES
 from epipipe.io.tables import Tables
-from epipipe.jobs.prepare_norway import prepare_norway_matrix
-from epipipe.jobs.prepare_outbreak import prepare_unknown_outbreak
-from epipipe.jobs.stage import run_stage
 from epipipe.plotting.protocol import Results
+from epipipe.workflow.interpreter import plain_python
 from epipipe.workflow.validation import validate
-from support.studies import ASSIGNMENT_OF
 
+TOPIC_OF = {study.name: topic for topic in TOPICS for study in topic.studies}
 ROOT = Path(__file__).parents[2]
 QUICK = yaml.safe_load((ROOT / "config/quick.yaml").read_text())
 BUILT_WITH = ("--configfile", ROOT / "config/quick.yaml", ROOT / "tests/support/odd_names.yaml")
 REAL_DATA = Path(os.environ.get("EPIPIPE_TEST_DATA", ROOT.parent / "shared/data")).absolute()
 needs_real_data = pytest.mark.skipif(
-    not all(file.find(REAL_DATA) for file in DATA_FILES),
+    not all(file.find(REAL_DATA) for file in DATA_FILES.values()),
     reason="the real data cannot be committed; set EPIPIPE_TEST_DATA to a folder that has it",
 )
 
@@ -40,12 +42,13 @@ def raw_config(*changes):
 
 
 def valid_config(*changes):
-    return validate(raw_config(*changes))[0]
+    return validate(raw_config(*changes))
 
 
-def invocation(folder, *arguments, root=ROOT, python=sys.executable, variables=()):
+def invocation(folder, *arguments, root=ROOT, snakefile=None, variables=()):
     """The keywords for `subprocess`."""
-    command = [python, "-m", "snakemake", "-s", root / "Snakefile", "-j", "2", *arguments]
+    snakefile = snakefile or root / "Snakefile"
+    command = [plain_python(), "-m", "snakemake", "-s", snakefile, "-j", "2", *arguments]
     environment = os.environ | {"PYTHONPATH": str(root / "src"), "no_proxy": "127.0.0.1"}
     return {"args": command, "cwd": folder, "env": environment | dict(variables)}
 
@@ -59,41 +62,43 @@ def snakemake(folder, *arguments, **keywords):
 
 def copy_of_the_project(folder):
     """To be changed, and given to `snakemake` as its root."""
-    for part in ("src", "workflow", "config"):
+    for part in ("src", "workflow", "config", "profiles"):
         shutil.copytree(ROOT / part, folder / part, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copy2(ROOT / "Snakefile", folder)
 
 
-class _TablesIn(dict):
-    def __init__(self, folder, **others):
-        super().__init__(others)
-        self.folder = folder
-
-    def __missing__(self, name):
-        return self.folder / f"{name}.parquet"
+def run_script(script, *, input=(), output=(), wildcards=(), **params):
+    """In the current folder. The files are given as a list, or by name."""
+    job = SimpleNamespace(threads=2, wildcards=dict(wildcards), params=SimpleNamespace(**params))
+    job.input, job.output = (
+        Namedlist(fromdict=files) if isinstance(files, dict) else Namedlist(files)
+        for files in (input, output)
+    )
+    with patch("epipipe.workflow.job.logged", nullcontext):
+        runpy.run_path(ROOT / f"workflow/scripts/{script}.py", {"snakemake": job})
 
 
 def run_study(name, config, folder):
     """Both stages of a study. Returns what its figures would be given."""
-    assignment = ASSIGNMENT_OF[name]
-    module = import_module(f"epipipe.studies.{assignment}.{name}")
-    if name == "unknown_fit":
-        prepare_unknown_outbreak(config.data_dir, config.seed, folder / "unknown_outbreak.parquet")
-    if name == "norway":
-        prepare_norway_matrix(config.data_dir, config.seed, folder / "norway_matrix.parquet")
-    for stage in (module.simulate, module.summarise):
-        run_stage(
-            stage,
-            assignment=assignment,
-            study=name,
-            values=getattr(config, assignment).model_dump(mode="json"),
-            seed=config.seed,
-            threads=2,
-            inputs={path.stem: path for path in folder.glob("*.parquet")},
-            outputs=_TablesIn(folder, answers=folder / "answers.json"),
-        )
-    tables = Tables({path.stem: path for path in folder.glob("*.parquet")})
-    return Results(tables, read_answers([folder / "answers.json"]))
+    topic = TOPIC_OF[name]
+    (study,) = (one for one in topic.studies if one.name == name)
+    params = topic.instructions(config)
+    params["studies"] = {
+        key: one for key, one in params["studies"].items() if Path(key).name == name
+    }
+    data, own = study.tables(*study.data), study.tables(*study.simulated, *study.summarised)
+    with chdir(folder):
+        for table in data:
+            how = {"module": study.assignment.data_module, "data_dir": config.data_dir}
+            run_script("prepare_data", output=[table], seed=config.seed, **how)
+        params |= {"seed": config.seed, "stages": ["simulate", "summarise"]}
+        run_script("run_studies", input=data, output=[*own, study.answers], **params)
+    tables = Tables({Path(path).stem: folder / path for path in data + own})
+    return Results(tables, read_answers([folder / study.answers]))
+
+
+def figure_function(study, name):
+    return getattr(import_module(TOPIC_OF[study].module("figures")), name)
 
 
 def answers_of(study, folder, *changes):

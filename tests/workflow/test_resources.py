@@ -1,22 +1,13 @@
 import pytest
 
-from epipipe.studies.plan import Study
-from epipipe.workflow.resources import Cost, read_costs, resources
-from support.pipeline import ROOT, raw_config, valid_config
-
-COSTS = read_costs(ROOT / "workflow/costs.csv")
-NORWAY = Study("tfy4235", "norway", ["days", "dt", "norway"], [], [], batched="norway")
-TOWNS = Study("tfy4235", "two_towns", ["days", "dt", "two_towns"], [], [])
+from epipipe.scenarios.plan import plan_cases
+from epipipe.workflow.resources import Cost, cost_of_case, cost_of_topic, resources
+from epipipe.workflow.validation import validate_scenarios
+from support.pipeline import TOPIC_OF, raw_config, valid_config
 
 
-def growth(study, exam, **keywords):
-    return study.growth(valid_config({"tfy4235": exam}), raw_config(), **keywords)
-
-
-def test_a_rule_has_its_measurement_and_a_new_one_a_default():
-    assert COSTS["simulate_norway"].seconds > COSTS["gather_answers"].seconds
-    assert COSTS["gather_answers"].is_trivial
-    assert COSTS["simulate_new"] == Cost() and not Cost().is_trivial
+def cost(study, exam, **keywords):
+    return cost_of_topic(TOPIC_OF[study], valid_config({"tfy4235": exam}), raw_config(), **keywords)
 
 
 def test_a_request_has_a_margin_and_doubles_with_each_attempt():
@@ -26,14 +17,19 @@ def test_a_request_has_a_margin_and_doubles_with_each_attempt():
 
 
 def test_more_runs_take_time_and_memory_and_a_shorter_step_only_time():
-    assert growth(TOWNS, {}) == growth(TOWNS, {"two_towns": {"runs": 5}}) == (1, 1)
+    assert cost("two_towns", {}) == cost("two_towns", {"two_towns": {"runs": 5}}) == (25, 500)
     exam = {"dt": 0.05, "two_towns": {"runs": 5000}}
-    assert growth(TOWNS, exam) == pytest.approx((10, 5))
-    grown = Cost(2, 250).grown(10, 5)
-    assert grown == (20, 650) and Cost(2, 250).is_trivial and not grown.is_trivial
+    assert cost("two_towns", exam) == pytest.approx((250, 1300))
 
 
 def test_a_batched_study_asks_for_the_same_memory_for_any_number_of_runs():
     exam = {"norway": {"runs": 10_000}}
-    assert growth(NORWAY, exam, of_a_batch=True) == (10, 1)
-    assert growth(NORWAY, exam) == (100, 1)
+    assert cost("norway", exam, of_a_batch=True) == (250, 500)
+    assert cost("norway", exam) == (2500, 500)
+
+
+def test_a_scenarios_time_follows_the_runs_of_a_batch():
+    scenario = {"matrix": "norway", "exposed": {"Oslo": 1}, "runs": 5000}
+    (case,) = plan_cases(validate_scenarios({"a": scenario}), "nowhere", 1000)
+    batch, whole = cost_of_case(case), cost_of_case(case, of_a_batch=False)
+    assert whole.seconds == pytest.approx(5 * batch.seconds) and whole.mb == batch.mb > Cost().mb

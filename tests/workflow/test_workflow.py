@@ -2,28 +2,32 @@
 
 import json
 import math
+import os
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.image import imread
 
 import epipipe
+from epipipe.assignments.plan import DATA_FILES, TOPICS
 from epipipe.fingerprint import modules_used_by
-from epipipe.io.published import DATA_FILES
 from epipipe.io.tables import read_metadata
 from support.pipeline import (
     BUILT_WITH,
     REAL_DATA,
     ROOT,
+    TOPIC_OF,
     copy_of_the_project,
     needs_real_data,
     snakemake,
 )
-from support.studies import ALL_FIGURES, ASSIGNMENT_OF, ASSIGNMENTS, FIGURES
+from support.studies import ALL_FIGURES, ASSIGNMENTS, FIGURES
 
 # Two are fitted, and with these steps the third would take the second solver too long.
 WITHOUT_REFERENCE = {"ship_found_q", "ship_found_sooner_q", "float32_best_step"}
@@ -41,7 +45,7 @@ def stale(folder, *arguments, root=ROOT):
 
 
 def rules_of(*studies):
-    return {f"{verb}_{name}" for verb in ("simulate", "summarise", "draw") for name in studies}
+    return {f"{verb}_{TOPIC_OF[name].name}" for verb in ("simulate", "draw") for name in studies}
 
 
 def test_all_figures_are_made_and_those_of_the_stand_in_are_marked(built):
@@ -83,7 +87,7 @@ def test_every_table_says_how_it_was_made(built):
 def test_every_job_has_a_log_and_resources(tmp_path):
     _, output = snakemake(tmp_path, "-n", "all", "check", "fetch_data")
     jobs = [job for job in re.split(r"\n(?:local)?rule ", output)[1:] if not job.startswith("all:")]
-    assert len(jobs) > 3 * len(FIGURES)
+    assert len(jobs) > 2 * len(TOPICS)
     for job in jobs:
         assert "log: logs/" in job and "mem_mb=" in job and "runtime=" in job, job
 
@@ -102,23 +106,23 @@ def test_a_second_run_does_nothing(built):
     assert "Nothing to be done" in snakemake(built, *BUILT_WITH)[1]
 
 
-def test_a_changed_parameter_reruns_its_own_study_and_the_report(built):
+def test_a_changed_parameter_reruns_its_own_topic_and_the_report(built):
     jobs = planned(built, "--config", "tfy4235={two_towns: {exposed: 30}}")
     assert jobs - GATHER == rules_of("two_towns") and "write_report" in jobs
 
 
 @pytest.mark.parametrize(
-    ("name", "prepare", "study"),
+    ("name", "study"),
     [
-        ("population_structure.csv", "prepare_norway_matrix", "norway"),
-        ("Unknown_SIR_data.csv", "prepare_unknown_outbreak", "unknown_fit"),
+        ("population_structure.csv", "norway"),
+        ("Unknown_SIR_data.csv", "unknown_fit"),
     ],
 )
-def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, prepare, study):
+def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, study):
     (built / "resources").mkdir(exist_ok=True)
     np.savetxt(built / "resources" / name, 99 * np.eye(356), "%d", ",")
     try:
-        assert stale(built) == {prepare, *rules_of(study)}
+        assert stale(built) == {"prepare_data", *rules_of(study)}
     finally:
         (built / "resources" / name).unlink()
 
@@ -126,11 +130,9 @@ def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, prepare, st
 @pytest.mark.parametrize(
     ("file", "expected"),
     [
-        ("figures/network.py", {"draw_ten_towns"}),
-        (
-            "kernels/seating.py",
-            {"compile_kernel", *rules_of("two_towns", "commuter_checks", "ten_towns", "norway")},
-        ),
+        ("plotting/network.py", {"draw_commuters"}),
+        ("kernels/index_ranges.py", {"compile_kernel", *rules_of("two_towns", "norway")}),
+        ("assignments/mod510/ship.py", rules_of(*ASSIGNMENTS["mod510"])),
     ],
 )
 def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
@@ -141,44 +143,61 @@ def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
 
 
 def test_a_plot_is_part_of_no_simulations_hash_and_a_kernel_of_no_plots():
-    for study, assignment in ASSIGNMENT_OF.items():
-        simulation = modules_used_by(f"epipipe.studies.{assignment}.{study}", "epipipe.jobs.stage")
-        drawing = modules_used_by(f"epipipe.figures.{assignment}.{study}", "epipipe.jobs.draw")
+    for topic in TOPICS:
+        simulation, drawing = (modules_used_by(topic.module(one)) for one in ("studies", "figures"))
         assert "epipipe.kernels.jit" in simulation and "epipipe.plotting.style" in drawing
-        assert not [name for name in simulation if ".figures." in name or ".report." in name]
+        assert not [
+            name for name in simulation if re.search(r"\.(figures|plotting|report)\.", name)
+        ]
         assert not [name for name in drawing if ".kernels." in name]
 
 
-def test_deleted_and_cut_files_of_any_kind_rerun_their_own_jobs(built, tmp_path):
+def test_a_whole_build_prints_a_few_short_lines_and_ends_with_the_report(built):
+    lines = (built / "printed.txt").read_text().splitlines()
+    assert len(lines) <= 25 and max(map(len, lines)) < 400
+    assert lines[-3].startswith("Wrote reports/report.pdf") and lines[-2].startswith("Scorecard")
+    full = Path(lines[-1].removeprefix("Complete log(s): ")).read_text()
+    assert full.count("Finished jobid") > 2 * len(TOPICS)
+
+
+def test_deleted_files_of_any_kind_rerun_their_own_jobs(built, tmp_path):
     folder = shutil.copytree(built, tmp_path / "copy")
-    (folder / "results/practical6/sis/curves.parquet").unlink()
-    for name in ("results/hppc/limits/answers.json", "reports/figures/extinction.png"):
-        (folder / name).write_bytes((folder / name).read_bytes()[:-1])
-    expected = {*rules_of("sis"), "summarise_limits", "draw_limits", "draw_extinction"}
-    assert stale(folder) == expected
+    for name in ("results/practical6/sis/curves.parquet", "reports/figures/extinction.png"):
+        (folder / name).unlink()
+    assert stale(folder) == {*rules_of("sis"), "draw_stochastic"}
 
 
-def test_an_edited_report_file_is_kept_aside_when_it_is_made_again(built, tmp_path):
-    folder, name = shutil.copytree(built, tmp_path / "copy"), "reports/answers/hppc.json"
-    (folder / name).write_text("my notes")
-    assert snakemake(folder, name, *BUILT_WITH)[0] == 0
-    assert (folder / name).read_bytes() == (built / name).read_bytes()
-    assert (folder / "logs/replaced" / name).read_text() == "my notes"
+def test_a_changed_seed_is_given_as_the_reason_and_touch_accepts_the_results(built, tmp_path):
+    folder, seed = shutil.copytree(built, tmp_path / "copy"), ("--config", "seed=2")
+    plan = snakemake(folder, "-n", *BUILT_WITH, *seed)[1]
+    assert "Params have changed" in plan and "Forced" not in plan
+    assert snakemake(folder, "--touch", *BUILT_WITH, *seed)[0] == 0
+    assert planned(folder, *seed) == set()
 
 
-def test_a_report_older_than_its_answers_is_stale_whatever_the_files_times(built, tmp_path):
-    folder = shutil.copytree(built, tmp_path / "copy")
-    shutil.rmtree(folder / ".snakemake")
-    receipt = folder / "results/.receipts/write_report"
-    content = json.loads(receipt.read_text())
-    content["inputs"]["reports/answers.json"] = "the checksum of earlier answers"
-    receipt.write_text(json.dumps(content))
-    assert planned(folder) == {"write_report", "all"}
+def test_a_changed_script_is_changed_code_to_snakemake(built, tmp_path):
+    copy_of_the_project(tmp_path)
+    with (tmp_path / "workflow/scripts/draw_figures.py").open("a") as script:
+        script.write("CHANGED = True\n")
+    jobs = stale(built, "--rerun-triggers", "mtime", "code", root=tmp_path)
+    assert jobs == {f"draw_{topic.name}" for topic in TOPICS}
+
+
+def test_results_without_snakemakes_records_are_kept_with_a_warning(built, tmp_path):
+    folder = shutil.copytree(built, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    code, output = snakemake(folder, *BUILT_WITH)
+    assert code == 0 and "Nothing to be done" in output and "without their .snakemake" in output
+    assert "without their .snakemake" not in snakemake(built, "-n", *BUILT_WITH)[1]
+
+
+def test_a_benchmark_measures_the_job_itself(built):
+    used = pd.read_table(built / "logs/benchmarks/simulate_norway.tsv")
+    assert used.max_rss[0] > 100  # MB, as with NumPy and Numba
 
 
 def test_a_changed_text_reruns_the_report_alone(built, tmp_path):
     copy_of_the_project(tmp_path)
-    with (tmp_path / "src/epipipe/report/text/hppc/fits.typ").open("a") as text:
+    with (tmp_path / "src/epipipe/assignments/hppc/text/fits.typ").open("a") as text:
         text.write("A further sentence.\n")
     assert planned(built, root=tmp_path) == {"write_report", "all"}
 
@@ -194,10 +213,13 @@ def test_a_bad_setting_stops_everything_with_one_message(tmp_path):
 def test_the_environment_may_lie_in_a_folder_with_a_space_and_the_data_in_one_with_braces(tmp_path):
     (tmp_path / "my venv").symlink_to(sys.prefix)
     python = tmp_path / "my venv" / Path(sys.executable).relative_to(sys.prefix)
-    code, output = snakemake(
-        tmp_path, "prepare_norway_matrix", "--config", "data_dir=a {b}", python=python
-    )
-    assert code == 0, output
+    arguments = ["results/data/norway_matrix.parquet", "-j1", "--config", "data_dir=a {b}"]
+    how = {"cwd": tmp_path, "env": os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}}
+    bare = [python, "-m", "snakemake", "-s", ROOT / "Snakefile", *arguments]
+    assert b"`epipipe run`" in subprocess.run(bare, capture_output=True, **how).stderr
+    launch = [python, "-c", "from epipipe.cli.main import main; main()", "run"]
+    subprocess.run([*launch, *arguments], check=True, **how)
+    assert (tmp_path / arguments[0]).exists()
 
 
 def fetch(folder, server):
@@ -205,7 +227,7 @@ def fetch(folder, server):
 
 
 def test_a_failed_fetch_leaves_no_file_and_says_what_to_do(server, tmp_path):
-    server.files = {f"/{DATA_FILES[0].location}": b"not the matrix"}
+    server.files = {f"/{DATA_FILES['norway_matrix'].location}": b"not the matrix"}
     code, output = fetch(tmp_path, server)
     assert code != 0
     assert "SHA-256" in output and "404" in output and "run fetch_data again" in output
@@ -215,9 +237,9 @@ def test_a_failed_fetch_leaves_no_file_and_says_what_to_do(server, tmp_path):
 
 @needs_real_data
 def test_fetch_data_gets_the_real_files_whenever_they_are_missing(server, tmp_path):
-    real = {file.name: (REAL_DATA / file.name).read_bytes() for file in DATA_FILES}
-    server.files = {f"/{file.location}": real[file.name] for file in DATA_FILES}
+    real = {file.name: (REAL_DATA / file.name).read_bytes() for file in DATA_FILES.values()}
+    server.files = {f"/{file.location}": real[file.name] for file in DATA_FILES.values()}
     for _ in range(2):
         assert fetch(tmp_path, server)[0] == 0
         assert {path.name: path.read_bytes() for path in tmp_path.glob("data/*")} == real
-        (tmp_path / "data" / DATA_FILES[0].name).unlink()
+        (tmp_path / "data" / DATA_FILES["norway_matrix"].name).unlink()

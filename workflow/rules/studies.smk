@@ -36,11 +36,8 @@ def for_snakemakes_report(study):
 for topic in TOPICS:
     batches = topic.batches(CONFIG)
     job_name = f"simulate_{topic.name}" + (".{batch}" if batches else "")
-    study_params = {
-        "studies": [study.instructions(CONFIG) for study in topic.studies],
-        "seed": CONFIG.seed,
-        "code": code_of("run_studies.py", *(study.module for study in topic.studies)),
-    }
+    study_params = topic.instructions(CONFIG) | {"seed": CONFIG.seed}
+    study_params["code"] = code_of("run_studies.py", topic.module("studies"))
 
     rule:
         name:
@@ -101,8 +98,8 @@ for topic in TOPICS:
         resources:
             **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
         params:
-            studies=[study.drawing_instructions(CONFIG) for study in topic.studies],
-            code=code_of("draw_figures.py", *(study.figure_module for study in topic.studies)),
+            **topic.instructions(CONFIG, drawing=True),
+            code=code_of("draw_figures.py", topic.module("figures")),
         script:
             "../scripts/draw_figures.py"
 

@@ -1,4 +1,4 @@
-"""Draws the figures of some studies, each by the function that has its name.
+"""Draws the figures of a topic's studies, each by the function that has its name.
 
 The function's docstring describes the figure to those who cannot see it. Its CSV file holds the
 tables that the function read, or those that a function NAME_data returns, if there is one.
@@ -21,13 +21,12 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake), house_style():
-    files = by_figure(snakemake.output)
-    for study in snakemake.params.studies:
-        module = import_module(study["module"])
-        settings = restore_settings(study["section"], study["settings"])
-        inputs = files_of_study(study["name"], snakemake.input, study["data"])
+    module, files = import_module(snakemake.params.module), by_figure(snakemake.output)
+    for study, told in snakemake.params.studies.items():
+        settings = restore_settings(told["section"], told["settings"])
+        inputs = files_of_study(study, snakemake.input, told["data"])
         answers = read_answers([Path(inputs["answers"])])
-        for name in study["figures"]:
+        for name in told["figures"]:
             print(name)
             draw, results = getattr(module, name), Results(tables := Tables(inputs), answers)
             drawing = draw(settings, results)

@@ -1,4 +1,4 @@
-"""Simulates and summarises some studies, and writes the tables and answers that they yield."""
+"""Simulates and summarises a topic's studies, and writes the tables and answers that they yield."""
 
 from dataclasses import replace
 from importlib import import_module
@@ -14,19 +14,19 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake):
-    seed, batch = snakemake.params.seed, snakemake.wildcards.get("batch")
-    for study in snakemake.params.studies:
-        module, values = import_module(study["module"]), study["settings"]
-        settings = restore_settings(study["section"], values)
-        inputs = files_of_study(study["name"], snakemake.input, study["data"])
-        outputs = files_of_study(study["name"], snakemake.output)
+    params, batch = snakemake.params, snakemake.wildcards.get("batch")
+    module, seed = import_module(params.module), params.seed
+    for study, told in params.studies.items():
+        settings = restore_settings(told["section"], values := told["settings"])
+        inputs = files_of_study(study, snakemake.input, told["data"])
+        outputs = files_of_study(study, snakemake.output)
         answers = {}
-        for stage in snakemake.params.stages:
-            print(f"{study['name']}: {stage}")
+        for function in [f"{stage}_{Path(study).name}" for stage in params.stages]:
+            print(function)
             tables = Tables(inputs)
-            job = Job(study["name"], seed, snakemake.threads, tables, batch)
+            job = Job(study, seed, snakemake.threads, tables, batch)
             with TableWriter(outputs, parameters=values, seed=seed, sources=tables.sources) as out:
-                for name, product in getattr(module, stage)(settings, job):
+                for name, product in getattr(module, function)(settings, job):
                     if isinstance(product, Answer):
                         answers[name] = replace(product, stand_in=tables.stand_in)
                     else:

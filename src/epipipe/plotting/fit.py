@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from epipipe.errors import InputError
 from epipipe.inference.result import Fit
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Data, Results
 
 RESIDUALS = {
     "relative": "ln(data / fit)",
@@ -47,11 +46,6 @@ def plot_fit(fit: Fit) -> Figure:
         curves.set(ylabel=style.PEOPLE, title=_title(fit))
         parts.legend_below(figure)
     return figure
-
-
-def fit_data(results: Results) -> Data:
-    """For the CSV file of a study's fit."""
-    return {name: results.tables[name] for name in ("intervals", "residuals", "curve")}
 
 
 def _title(fit: Fit) -> str:

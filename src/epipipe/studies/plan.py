@@ -27,7 +27,7 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Study:
-    """A module in the assignment's studies/, and its namesake in figures/."""
+    """One question. Its topic's module has the functions simulate_NAME and summarise_NAME."""
 
     assignment: Assignment
     name: str
@@ -38,14 +38,6 @@ class Study:
     animations: Sequence[str] = ()
     data: Sequence[str] = ()  # tables in results/data/
     figure_settings: Sequence[str] = ()  # further keys, which rerun nothing but the drawing
-
-    @property
-    def module(self) -> str:
-        return f"epipipe.assignments.{self.assignment.name}.studies.{self.name}"
-
-    @property
-    def figure_module(self) -> str:
-        return f"epipipe.assignments.{self.assignment.name}.figures.{self.name}"
 
     @property
     def folder(self) -> str:
@@ -79,36 +71,32 @@ class Study:
         section: Section = getattr(config, self.assignment.name)
         return section.model_dump(mode="json", include={*self.settings, *further_keys})
 
-    def instructions(self, config: Any) -> dict[str, Any]:
-        """What a job is told about the study. A change to any of it reruns the job."""
-        return {
-            "name": f"{self.assignment.name}/{self.name}",
-            "module": self.module,
-            "section": self.assignment.section,
-            "settings": self.values(config),
-            "data": list(self.data),
-        }
-
-    def drawing_instructions(self, config: Any) -> dict[str, Any]:
-        return self.instructions(config) | {
-            "module": self.figure_module,
-            "settings": self.values(config, *self.figure_settings),
-            "figures": list(self.drawings()),
-        }
-
 
 @dataclass(frozen=True)
 class Topic:
-    """Studies that one job simulates and another one draws."""
+    """Studies that share a module in studies/, its namesake in figures/, and a job for each."""
 
     name: str
     studies: Sequence[Study]
     threads: int = 1
     batched: str = ""  # for a single study: the key whose `runs` are shared out over jobs
 
+    def instructions(self, config: Any, *, drawing: bool = False) -> dict[str, Any]:
+        """The parameters of its job. A change to any of them reruns the job."""
+        assignment, studies = self.studies[0].assignment, {}
+        for study in self.studies:
+            settings = study.values(config, *(study.figure_settings if drawing else ()))
+            figures = list(study.drawings()) if drawing else []
+            told = {"settings": settings, "data": study.data, "figures": figures}
+            studies[f"{assignment.name}/{study.name}"] = told | {"section": assignment.section}
+        return {"module": self.module("figures" if drawing else "studies"), "studies": studies}
+
+    def module(self, folder: str) -> str:
+        return f"epipipe.assignments.{self.studies[0].assignment.name}.{folder}.{self.name}"
+
     @property
     def kernels(self) -> list[str]:
-        used = modules_used_by(*(study.module for study in self.studies))
+        used = modules_used_by(self.module("studies"))
         return [kernel for kernel in KERNELS if f"epipipe.kernels.{kernel}" in used]
 
     @property

@@ -24,6 +24,8 @@ EULER = [
         simulated=["euler", "rk4", "courses", "errors"],
         figures=["sir_baseline", "sir_timestep"],
     ),
+]
+QUESTIONS = [
     study(
         "vaccinated",
         settings=["dt", "outbreak", "vaccinated"],
@@ -63,4 +65,9 @@ FITS = [
     ),
 ]
 
-TOPICS = [Topic("euler", EULER), Topic("convergence", CONVERGENCE, threads=2), Topic("fits", FITS)]
+TOPICS = [
+    Topic("euler", EULER),
+    Topic("questions", QUESTIONS),
+    Topic("convergence", CONVERGENCE, threads=2),
+    Topic("fits", FITS),
+]

@@ -8,7 +8,7 @@ from epipipe.studies.plan import Assignment, Study, Topic
 ASSIGNMENT = Assignment("mod510", "MOD510 project 4", Mod510)
 study = partial(Study, ASSIGNMENT)
 
-WALKERS = [
+ONE_RUN = [
     study(
         "one_run",
         settings=["lattice", "one_run"],
@@ -17,6 +17,8 @@ WALKERS = [
         figures=["si_diagram", "lattice_step", "walk_snapshots"],
         animations=["walk_animation"],
     ),
+]
+ENSEMBLES = [
     study(
         "walk_si",
         settings=["runs", "lattice", "si"],
@@ -57,7 +59,8 @@ DIAMOND_PRINCESS = [
 ]
 
 TOPICS = [
-    Topic("walkers", WALKERS),
+    Topic("one_run", ONE_RUN),
+    Topic("ensembles", ENSEMBLES),
     Topic("extensions", EXTENSIONS, threads=2),
     Topic("diamond_princess", DIAMOND_PRINCESS, threads=2),
 ]

@@ -8,7 +8,7 @@ from epipipe.studies.plan import Assignment, Study, Topic
 ASSIGNMENT = Assignment("practical6", "Practical 6", Practical6)
 study = partial(Study, ASSIGNMENT)
 
-PRACTICAL6 = [
+INTRODUCTION = [
     study(
         "exponential",
         settings=["exponential", "tangents"],
@@ -24,4 +24,4 @@ PRACTICAL6 = [
     ),
 ]
 
-TOPICS = [Topic("practical6", PRACTICAL6)]
+TOPICS = [Topic("introduction", INTRODUCTION)]

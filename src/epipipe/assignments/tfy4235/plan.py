@@ -77,7 +77,7 @@ SEIIAR = [
         figures=["isolation_threshold"],
     ),
 ]
-TOWNS = [
+COMMUTERS = [
     study(
         "two_towns",
         settings=["days", "dt", "seiiar", "two_towns"],
@@ -113,6 +113,6 @@ TOPICS = [
     Topic("deterministic", DETERMINISTIC),
     Topic("stochastic", STOCHASTIC, threads=2),
     Topic("seiiar", SEIIAR, threads=2),
-    Topic("towns", TOWNS),
+    Topic("commuters", COMMUTERS),
     Topic("norway", NORWAY, threads=4, batched="norway"),
 ]

@@ -27,7 +27,7 @@ DIFFERENCES = ["S_difference", "I_difference", "R_difference"]
 MOST_REFERENCE_STEPS = 200_000  # about a second of Python
 
 
-def simulate(hppc: Hppc, job: Job) -> Products:
+def simulate_convergence(hppc: Hppc, job: Job) -> Products:
     case = Case.of(hppc.outbreak)
 
     def compare(dt: float, method: Method) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def simulate(hppc: Hppc, job: Job) -> Products:
         yield "days", pd.concat(pool.map(compare, *zip(*tasks, strict=True)))
 
 
-def summarise(hppc: Hppc, job: Job) -> Products:
+def summarise_convergence(hppc: Hppc, job: Job) -> Products:
     case, days = Case.of(hppc.outbreak), job.tables["days"]
     days["difference"] = days[DIFFERENCES].abs().max(axis=1, skipna=False).fillna(np.inf)
     largest = days.groupby(["method", "precision", "dt"], as_index=False).difference.max()

@@ -49,7 +49,7 @@ def _aboard(ship: Ship, days_until_found: float) -> Walk:
     )
 
 
-def simulate(project: Mod510, job: Job) -> Products:
+def simulate_diamond_princess(project: Mod510, job: Job) -> Products:
     ship = project.diamond_princess
     for case, days in _cases(ship).items():
         walk = _aboard(ship, days)
@@ -69,7 +69,7 @@ def _fitted_q(walk: Walk, ship: Ship, job: Job, case: str) -> Estimate | None:
     return first_reaching(qs, np.column_stack([found(q) for q in qs]), REPORTED)
 
 
-def summarise(project: Mod510, job: Job) -> Products:
+def summarise_diamond_princess(project: Mod510, job: Job) -> Products:
     ship = project.diamond_princess
     new = pd.Series(NEW_POSITIVES, dtype=float)
     reports = pd.DataFrame({"time": new.index, "new": new, "total": new.cumsum()}).dropna()

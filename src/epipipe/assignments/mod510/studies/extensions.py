@@ -59,13 +59,13 @@ def _cases(project: Mod510) -> dict[str, Walk]:
     }
 
 
-def simulate(project: Mod510, job: Job) -> Products:
+def simulate_extensions(project: Mod510, job: Job) -> Products:
     for case, walk in _cases(project).items():
         every = math.ceil(walk.steps / ROWS_OF_WAVES) if case.startswith("waves") else 1
         yield from checked_ensemble(walk, project.runs, job, case, every)
 
 
-def summarise(project: Mod510, job: Job) -> Products:
+def summarise_extensions(project: Mod510, job: Job) -> Products:
     for case, walk in _cases(project).items():
         steps, counts = read_runs(job, case, *COLUMNS)
         counts["ill"] = counts["I"] + counts["Ia"] + counts["Q"]

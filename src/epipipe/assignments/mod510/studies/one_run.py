@@ -9,13 +9,13 @@ from epipipe.models.walk import trace_walkers
 from epipipe.studies.protocol import Job, Products
 
 
-def simulate(project: Mod510, job: Job) -> Products:
+def simulate_one_run(project: Mod510, job: Job) -> Products:
     walk = on_the_lattice(project, infected=project.one_run.infected)
     every = math.ceil(walk.steps / project.one_run.frames)
     yield "walkers", trace_walkers(walk, Ensemble(1, **job.ensemble()), every)
 
 
-def summarise(project: Mod510, job: Job) -> Products:
+def summarise_one_run(project: Mod510, job: Job) -> Products:
     walkers = job.tables["walkers"]
     states = walkers.assign(S=walkers.state == "S", I=walkers.state == "I")
     yield "counts", states.groupby("step", as_index=False)[["S", "I"]].sum()

@@ -1,1 +1,1 @@
-"""A module for each study, with the functions `simulate` and `summarise`."""
+"""A module for each topic of plan.py, which simulates and summarises its studies."""

@@ -34,7 +34,7 @@ def _matrices(exam: Exam, job: Job) -> dict[str, Ints]:
     return {"normal": normal, "home_office": reduce_travel(normal, exam.norway.travel_divisor)}
 
 
-def simulate(exam: Exam, job: Job) -> Products:
+def simulate_norway(exam: Exam, job: Job) -> Products:
     study, share = exam.norway, job.share_of(exam.norway.runs)
     for case, matrix in _matrices(exam, job).items():
         setup = CommuterSetup(
@@ -53,7 +53,7 @@ def simulate(exam: Exam, job: Job) -> Products:
             yield f"{case}_plain", plain.assign(run=run)
 
 
-def summarise(exam: Exam, job: Job) -> Products:
+def summarise_norway(exam: Exam, job: Job) -> Products:
     matrices = _matrices(exam, job)
     for case, matrix in matrices.items():
         task, prefix = CASES[case]

@@ -1,0 +1,74 @@
+"""Task 4: fitting the rates to the assignment's outbreak, and to a real one."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import ndtri
+
+from epipipe.assignments.hppc.data import RATES
+from epipipe.assignments.hppc.fit_tables import fit_from_tables, fit_to_tables
+from epipipe.assignments.hppc.reference import reference_fit
+from epipipe.assignments.hppc.settings import Hppc
+from epipipe.datasets.boarding_school import BOYS, FIRST_COUNT, boarding_school
+from epipipe.inference.fit import fit_outbreak
+from epipipe.inference.result import Fit
+from epipipe.inference.unknowns import Given
+from epipipe.io.outbreak import DAY, from_table
+from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
+from epipipe.statistics.verdicts import judged, measured
+from epipipe.studies.protocol import Job, Products
+
+QUANTITIES = {"beta": ("β", "1/day"), "gamma": ("γ", "1/day"), "r0": ("R0 = β/γ", "")}
+OPTIMISERS_AGREE = 0.05  # of the interval's width
+WRONG_GUESS = np.array([1.2, 0.9])  # so that the second fit has to find its own way
+
+
+def simulate_unknown_fit(hppc: Hppc, job: Job) -> Products:
+    """Task 4: the rates behind Unknown_SIR_data.csv."""
+    outbreak = from_table(job.tables["unknown_outbreak"])
+    given = Given(hppc.fit.population, hppc.fit.infected, hppc.fit.recovered)
+    yield from fit_to_tables(fit_outbreak(outbreak, given, None, hppc.fit.noise)).items()
+
+
+def summarise_unknown_fit(hppc: Hppc, job: Job) -> Products:
+    truth = RATES | {"r0": RATES["beta"] / RATES["gamma"]} if job.tables.stand_in else None
+    yield from fit_answers("HPPC 4", "fit", fit_from_tables(job.tables), truth)
+
+
+def simulate_boarding_school(hppc: Hppc, job: Job) -> Products:
+    """The fit of task 4 on a real outbreak."""
+    school = hppc.boarding_school
+    start = FIRST_COUNT - school.days_before_first_count * DAY
+    fit = fit_outbreak(boarding_school(), Given(BOYS, school.infected, 0), start, school.noise)
+    yield from fit_to_tables(fit).items()
+
+
+def summarise_boarding_school(hppc: Hppc, job: Job) -> Products:
+    yield from fit_answers("HPPC extra", "boarding_school", fit_from_tables(job.tables), None)
+
+
+def fit_answers(task: str, prefix: str, fit: Fit, truth: Mapping[str, float] | None) -> Products:
+    """Checked against the rates that made the data, or failing those against a second fit."""
+    second = None if truth else _second_fit(fit)
+    for name, (symbol, unit) in QUANTITIES.items():
+        value, low, high = getattr(fit, name)
+        tolerance = max(value - low, high - value) * ndtri(CHECK_TAIL) / ndtri(INTERVAL_TAIL)
+        estimate = Estimate(value, low, high, tolerance)
+        quantity = f"{symbol}, fitted with {fit.noise} noise"
+        details = {"noise_level": fit.noise_level, "warnings": len(fit.warnings)}
+        answer = measured(task, quantity, estimate, unit, **details)
+        if truth:
+            answer = judged(answer, truth[name], tolerance, "known truth")
+        elif second:
+            allowed = OPTIMISERS_AGREE * (high - low) + 1e-5 * value
+            answer = judged(answer, second[name], allowed, "second solver")
+        yield f"{prefix}_{name}", answer
+
+
+def _second_fit(fit: Fit) -> dict[str, float] | None:
+    """From the same state at the start. There is none where the data do not determine a rate."""
+    if any(math.isnan(getattr(fit, name).value) for name in QUANTITIES):
+        return None
+    first, guess = fit.curve.iloc[0], WRONG_GUESS * [fit.beta.value, fit.gamma.value]
+    return reference_fit(fit.residuals, [first.S, first.I, first.R], first.time, fit.noise, guess)

@@ -1,0 +1,56 @@
+"""Task 2C: the SEIIaR model in one population."""
+
+from matplotlib.figure import Figure
+
+from epipipe.assignments.tfy4235.figures.sir_panels import rates
+from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.models.parameters import COMPARTMENTS
+from epipipe.plotting import parts, style
+from epipipe.plotting.protocol import Results
+
+
+def seiiar(exam: Exam, results: Results) -> Figure:
+    """The five states of the SEIIaR model over time in several runs, beside the SIR solution."""
+    figure, (everyone, ill) = parts.panel_pairs(height=2.8)
+    runs = parts.first_runs(results.tables["runs"], exam.runs_drawn)
+    ode, N = results.tables["ode"], exam.one_town.population
+    parts.draw_compartments(everyone, runs, COMPARTMENTS)
+    parts.draw_ode_over_runs(everyone, ode, N, "SIR")
+    everyone.set_title(f"All five states, {runs.run.nunique()} runs")
+    parts.draw_compartments(ill, runs, ["E", "I", "Ia"])
+    parts.draw_ode_over_runs(ill, ode, N, "I")
+    ill.set_title("The exposed and the infected, enlarged")
+    for axes in (everyone, ill):
+        axes.set(xlabel=style.TIME, ylabel="People")
+        parts.count_people(axes)
+    sir = parts.key(f"Deterministic SIR, {rates(exam.sir)}", **style.THEORY)
+    parts.legend_below(figure, [*parts.compartment_keys(COMPARTMENTS), sir])
+    return figure
+
+
+def isolation_threshold(exam: Exam, results: Results) -> Figure:
+    """The growth rate of the mean, and the chance that one run grows, against r_s."""
+    figure, (mean, single) = parts.panel_pairs(height=2.7, width_ratios=[1.3, 1])
+    sweep, study = results.tables["sweep"], exam.isolation
+    points = style.POINTS | {"color": style.SIMULATED}
+    label = f"{study.runs:,} runs each, 95 % interval"
+    growth = (sweep.growth, sweep.growth_low, sweep.growth_high)
+    parts.draw_intervals(mean, sweep.r_s, *growth, label=label, **points)
+    mean.plot(sweep.r_s, sweep.theory, label="Linearised model", **style.THEORY)
+    mean.set_ylabel("Growth rate of the mean\nof $E+I+I_a$ (1/day)")
+    mean.locator_params("y", nbins=6)
+    threshold = results.answers["isolation_threshold_rs"]
+    parts.mark_threshold(mean, threshold, 0, "$r_s$", digits=4)
+
+    chance = (sweep.chance, sweep.chance_low, sweep.chance_high)
+    parts.draw_intervals(single, sweep.r_s, *chance, **points)
+    if threshold.value is not None:
+        single.axvline(threshold.value, **style.GUIDE)
+    single.set(title="A single run", ylim=(-0.03, 1.03))
+    single.set_ylabel(
+        f"Chance of being larger on\nday {study.last_day} than on day {study.first_day}"
+    )
+    for axes in (mean, single):
+        axes.set_xlabel("Infectiousness with symptoms, $r_s$")
+    parts.legend_below(figure)
+    return figure

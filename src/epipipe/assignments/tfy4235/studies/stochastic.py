@@ -1,0 +1,149 @@
+"""Task 2B: the chain-binomial SIR model."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.models import theory
+from epipipe.models.ode import Solution
+from epipipe.models.sir import simulate_outcomes, simulate_sir
+from epipipe.models.sir_ode import solve_sir
+from epipipe.statistics.estimates import median, proportion, with_standard_error
+from epipipe.statistics.growth import ensemble_growth, exponential_curve
+from epipipe.statistics.verdicts import checked
+from epipipe.studies.protocol import EnsembleKeywords, Job, Products
+
+PEAK_DT = 1e-3  # the ODE's peak is read off a grid this fine
+
+
+def run_outbreak(exam: Exam, dt: float, runs: int, ensemble: EnsembleKeywords) -> pd.DataFrame:
+    N, I = exam.stochastic_sir.population, exam.stochastic_sir.infected
+    beta, tau = exam.sir.beta, exam.sir.tau
+    return simulate_sir(N - I, I, beta=beta, tau=tau, days=exam.days, dt=dt, runs=runs, **ensemble)
+
+
+def solve_outbreak(exam: Exam, dt: float, every: float = 1.0) -> Solution:
+    start = exam.stochastic_sir.infected / exam.stochastic_sir.population
+    beta, tau = exam.sir.beta, exam.sir.tau
+    return solve_sir(start, beta=beta, tau=tau, days=exam.days, dt=dt, every=every)
+
+
+def simulate_stochastic_sir(exam: Exam, job: Job) -> Products:
+    """2B a and b: stochastic outbreaks beside the deterministic one, and their early growth."""
+    yield "runs", run_outbreak(exam, exam.dt, exam.stochastic_sir.runs, job.ensemble())
+    yield "ode", solve_outbreak(exam, exam.ode.dt).table()
+
+
+def summarise_stochastic_sir(exam: Exam, job: Job) -> Products:
+    outbreak, beta, tau, day = exam.stochastic_sir, exam.sir.beta, exam.sir.tau, exam.early_days
+    continuous = theory.sir_growth_rate(beta, tau)
+    yield "early_growth", exponential_curve(outbreak.infected, continuous, exam.days)
+
+    runs = job.tables["runs"]
+    late = runs[runs.time == day]
+    growth = ensemble_growth(runs.I[runs.time == 0], late.I, day)
+    # Eq. 2 takes S/N for 1, which overstates the rate by at most this much.
+    depletion = beta * (1 - late.S.min() / outbreak.population)
+    answer = checked(
+        "2B b",
+        f"growth rate of the mean of I up to day {day}",
+        with_standard_error(*growth, outbreak.runs).allowing(depletion),
+        theory.sir_growth_rate(beta, tau, exam.dt),
+        "1/day",
+        by="noise-free model",
+        reference_as_dt_vanishes=continuous,
+    )
+    yield "stochastic_growth_rate", answer
+
+
+def simulate_timestep(exam: Exam, job: Job) -> Products:
+    """2B a: what the length of the step does to each of the two models."""
+    for dt in sorted({exam.dt, *exam.timestep.dts}):
+        runs = run_outbreak(exam, dt, exam.timestep.runs, job.ensemble(f"dt={dt}"))
+        yield "peaks", runs.groupby("run", as_index=False).I.max().assign(dt=dt)
+    for dt in sorted({exam.ode.dt, *exam.timestep.dts}):
+        change = np.abs(solve_outbreak(exam, dt).I - solve_outbreak(exam, dt / 2).I).max()
+        yield "ode_error", pd.DataFrame([{"dt": dt, "change_on_halving": change}])
+    peak = solve_outbreak(exam, PEAK_DT, every=PEAK_DT).I.max()
+    yield "ode_peak", pd.DataFrame([{"peak": peak}])
+
+
+def summarise_timestep(exam: Exam, job: Job) -> Products:
+    outbreak, ode_peak = exam.stochastic_sir, job.tables["ode_peak"].peak.item()
+    beta, tau, start = exam.sir.beta, exam.sir.tau, outbreak.infected / outbreak.population
+    ode_errors = job.tables["ode_error"].set_index("dt").change_on_halving
+    for dt, peaks in job.tables["peaks"].groupby("dt").I:
+        excess = peaks / outbreak.population / ode_peak - 1
+        bias = median(excess)  # a mean would hang on the rare run that dies out
+        expected = theory.chain_binomial_peak(beta, tau, dt, start, exam.days) / ode_peak - 1
+        lower, upper = excess.quantile([0.25, 0.75])
+        row = {"dt": dt, "bias": bias.value, "low": bias.low, "high": bias.high}
+        row |= {"lower_quartile": lower, "upper_quartile": upper, "theory": expected}
+        yield "bias", pd.DataFrame([row])
+        if dt == exam.dt:
+            # The theory has no noise, which lifts a peak of n people by the order of n^(1/3).
+            noise = (ode_peak * outbreak.population) ** -(2 / 3)
+            between_days = beta * ode_peak / (8 * tau)  # the runs are read once a day
+            answer = checked(
+                "2B a",
+                f"relative excess of the median peak of I over the ODE's, at Δt = {dt:g}",
+                bias.allowing(noise + between_days),
+                expected,
+                by="noise-free model",
+                standard_deviation_of_runs=excess.std(),
+                ode_change_on_halving=ode_errors[exam.ode.dt],
+            )
+            yield "timestep_peak_bias", answer
+
+
+def _takeoff(exam: Exam) -> int:
+    """The I from which dying out is less likely than the probability that may be neglected."""
+    study = exam.extinction
+    q = theory.extinction_probability(exam.sir.beta, exam.sir.tau, exam.dt)
+    if q == 1:
+        return study.population + 1  # out of reach: every run is followed to its end
+    return max(math.ceil(math.log(study.neglected_chance, q)), study.most_infected + 1)
+
+
+def simulate_extinction(exam: Exam, job: Job) -> Products:
+    """2B c: the probability that an outbreak dies out by itself."""
+    study, takeoff = exam.extinction, _takeoff(exam)
+    for infected in range(1, study.most_infected + 1):
+        outcomes = simulate_outcomes(
+            study.population,
+            infected,
+            beta=exam.sir.beta,
+            tau=exam.sir.tau,
+            dt=exam.dt,
+            takeoff=takeoff,
+            runs=study.runs,
+            **job.ensemble(f"infected={infected}"),
+        )
+        yield "fates", outcomes.assign(initial=infected)
+
+
+def summarise_extinction(exam: Exam, job: Job) -> Products:
+    q = theory.extinction_probability(exam.sir.beta, exam.sir.tau, exam.dt)
+    q_continuous = 1 / max(exam.sir.r0, 1)
+    neglected, takeoff = exam.extinction.neglected_chance, _takeoff(exam)
+    for initial, final in job.tables["fates"].groupby("initial").I:
+        died_out = int((final == 0).sum())
+        share = proportion(died_out, len(final))
+        # A run that was stopped as having taken off might yet have died out.
+        share = share._replace(high=min(share.high + neglected, 1)).allowing(neglected)
+        row = {"initial": initial, "chance": share.value, "low": share.low, "high": share.high}
+        yield "probability", pd.DataFrame([row | {"theory": q**initial}])
+        answer = checked(
+            "2B c",
+            f"chance of dying out from I(0) = {initial}",
+            share,
+            q**initial,
+            by="branching process",
+            reference_as_dt_vanishes=q_continuous**initial,
+            died_out=died_out,
+            runs=len(final),
+            takeoff=takeoff,
+        )
+        yield f"extinction_{initial}", answer
