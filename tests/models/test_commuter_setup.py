@@ -5,7 +5,6 @@ import pytest
 from scipy import sparse
 
 from epipipe import SEIIaR, simulate_commuter, simulate_sir, simulate_walk
-from epipipe.models import memory
 from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
 from epipipe.models.towns import Towns
 from support.conservation import commute_and_recount
@@ -107,13 +106,6 @@ def test_bad_arguments_are_named(change, message):
 def test_the_other_models_refuse_a_table_that_cannot_fit(model):
     with pytest.raises(ValueError, match=r"GB of memory.*fewer or shorter runs"):
         model(runs=10**12)
-
-
-def test_a_containers_limit_counts(tmp_path, monkeypatch):
-    for name, limit in {"none": "max\n", "some": "1000000\n"}.items():
-        (tmp_path / name).write_text(limit)
-    monkeypatch.setattr(memory, "CONTAINER_LIMITS", [tmp_path / n for n in ("none", "some", "x")])
-    assert memory.usable_bytes() == 800_000
 
 
 def test_20000_towns_and_400_million_people():

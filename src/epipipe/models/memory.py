@@ -1,26 +1,43 @@
 """Refuses work that cannot fit in memory, before the system has to kill it."""
 
-import os
-import resource
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
+
 from epipipe.errors import InputError
 
-CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+OWN_CGROUPS = Path("/proc/self/cgroup")
+CGROUP_ROOT = Path("/sys/fs/cgroup")
 USABLE_SHARE = 0.8  # the rest is for Python and for everything else that runs
 
 
 def usable_bytes() -> int:
-    """Of the machine's memory, or less if a container or `ulimit -v` says so."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-        limits.append(allowed)
-    for path in CONTAINER_LIMITS:
+    """Of the machine's memory, or less if a cgroup or `ulimit -v` says so."""
+    limits = [psutil.virtual_memory().total]
+    with suppress(ImportError):  # on Windows
+        import resource
+
+        if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            limits.append(allowed)
+    for path in _cgroup_limit_files():
         with suppress(OSError, ValueError):  # no such file, or "max"
-            limits.append(int(Path(path).read_text()))
+            limits.append(int(path.read_text()))
     return int(USABLE_SHARE * min(limits))
+
+
+def _cgroup_limit_files() -> Iterator[Path]:
+    """A container, SLURM or systemd may limit this process's cgroup or any above it."""
+    with suppress(OSError):  # only Linux has cgroups
+        for line in OWN_CGROUPS.read_text(errors="surrogateescape").splitlines():
+            _, controllers, path = line.split(":", 2)
+            own = Path(path.lstrip("/"))
+            for group in (own, *own.parents):
+                if not controllers:  # version 2
+                    yield CGROUP_ROOT / group / "memory.max"
+                elif "memory" in controllers.split(","):
+                    yield CGROUP_ROOT / "memory" / group / "memory.limit_in_bytes"
 
 
 def require(needed: int, what: str, remedy: str) -> None:
