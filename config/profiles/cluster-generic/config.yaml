@@ -1,5 +1,5 @@
 # PBS, SGE, LSF or SLURM, whichever is on the PATH. docs/clusters.md says how to set an account and
-# a queue. Each rule's memory and run time come from workflow/costs.csv.
+# a queue. The rules set their own memory and run time.
 executor: cluster-generic
 cluster-generic-submit-cmd: epipipe-submit
 cluster-generic-status-cmd: epipipe-status
