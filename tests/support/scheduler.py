@@ -1,4 +1,4 @@
-"""Stand-ins for a scheduler's commands."""
+"""Mocks of a scheduler's commands."""
 
 import os
 import sysconfig
@@ -14,6 +14,7 @@ def local_pbs(folder):
     start = f'cat > "{folder}/$$"; (cd /; sh "{folder}/$$") >> "{folder}/output" 2>&1 &'
     install(folder, "qsub", f'echo "$@" >> "{folder}/flags"; {start} echo $$.here')
     install(folder, "qselect", f'ls "{folder}"')
+    install(folder, "qstat", "true")
     install(folder, "qdel", "true")
     path = os.pathsep.join([str(folder), sysconfig.get_path("scripts"), os.environ["PATH"]])
     return {"PATH": path, "EPIPIPE_SCHEDULER": "pbs"}

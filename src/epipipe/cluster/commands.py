@@ -13,7 +13,7 @@ import sys
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +77,15 @@ def status_of(job_id: str) -> str:
     note, missed = NOTES / name, NOTES / f"{name}.missed"
     if note.exists() and (code := note.read_text().strip()):
         return "success" if code == "0" else "failed"
-    if _may_be_alive(number):
+    scheduler = find_scheduler()
+    command = [*scheduler.alive, "-u", getpass.getuser()]
+    done = subprocess.run(command, capture_output=True, text=True)
+    has_answered = not done.returncode or "No unfinished job" in done.stderr  # as LSF says it
+    listed = re.search(rf"^ *{number}\b.*", done.stdout, re.M)
+    if listed and (fault := scheduler.fault(number, listed[0])):
+        _remove_stuck_job(number, name, fault)
+        return "failed"
+    if listed or not has_answered:  # a scheduler that does not answer has not lost the job
         missed.unlink(missing_ok=True)
         return "running"
     if not missed.exists():
@@ -85,12 +93,14 @@ def status_of(job_id: str) -> str:
     return "failed" if time.time() - missed.stat().st_mtime > SECONDS_FOR_A_NOTE else "running"
 
 
-def _may_be_alive(number: str) -> bool:
-    """A scheduler that does not answer has not lost the job."""
-    command = find_scheduler().alive(getpass.getuser())
-    done = subprocess.run(command, capture_output=True, text=True)
-    has_answered = not done.returncode or "No unfinished job" in done.stderr  # as LSF says it
-    return not has_answered or number in re.findall(r"^\s*(\d+)", done.stdout, re.M)
+def _remove_stuck_job(number: str, name: str, fault: str) -> None:
+    message = f"epipipe: job {number} ({name}) cannot start and is cancelled. The scheduler says:"
+    print(message, fault, file=sys.stderr)
+    subprocess.run([find_scheduler().cancel, number], stdout=subprocess.DEVNULL)
+    with suppress(OSError):  # the fault may be that the log cannot be written
+        LOGS.mkdir(parents=True, exist_ok=True)
+        with (LOGS / f"{name}.log").open("a", encoding="utf-8") as log:
+            print(message, fault, file=log)
 
 
 @_as_command()

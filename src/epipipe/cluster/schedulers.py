@@ -1,6 +1,7 @@
-"""The words of each scheduler: to submit a job, to list those that are alive, and to cancel."""
+"""The words of each scheduler: to submit, list and cancel jobs, and to say that one is stuck."""
 
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Callable
@@ -33,8 +34,9 @@ class Scheduler(NamedTuple):
     submit: Callable[[Request], list[str]]  # takes the script on standard input
     account: str
     queue: str
-    alive: Callable[[str], list[str]]  # lists a user's jobs, each line starting with the number
+    alive: list[str]  # with -u, lists a user's jobs, each line starting with the number
     cancel: str
+    fault: Callable[[str, str], str]  # from a job's number and line: why it is stuck, if it is
 
 
 def _slurm(job: Request) -> list[str]:
@@ -43,7 +45,8 @@ def _slurm(job: Request) -> list[str]:
 
 
 def _lsf(job: Request) -> list[str]:
-    needs = f"span[hosts=1] rusage[mem={job.mem_mb}MB]"
+    # A site may reserve memory per task. /job overrides that, from LSF 10.1.0.9 on.
+    needs = f"span[hosts=1] rusage[mem={job.mem_mb}MB{'/job' if job.threads > 1 else ''}]"
     limits = ["-n", str(job.threads), "-M", f"{job.mem_mb}MB", "-W", str(job.minutes)]
     return ["bsub", "-J", job.name, "-o", job.log, *limits, "-R", needs]
 
@@ -61,13 +64,39 @@ def _pbs(job: Request) -> list[str]:
     return ["qsub", "-V", "-S", "/bin/sh", "-N", job.name, "-j", "oe", "-o", job.log, *needs]
 
 
+def _find_in_output(pattern: str, *command: str) -> str:
+    output = subprocess.run(command, capture_output=True, text=True, errors="replace").stdout
+    return "\n".join(re.findall(pattern, output))
+
+
+def _slurm_fault(number: str, line: str) -> str:
+    final = "launch failed requeued held|JobHoldMaxRequeue|DependencyNeverSatisfied"
+    return "".join(re.findall(final, line))
+
+
+def _lsf_fault(number: str, line: str) -> str:
+    """Only the reason tells a failed pre-execution command from the user's own bstop."""
+    return _find_in_output("(?i).*pre-exec.*", "bjobs", "-p", number) if "PSUSP" in line else ""
+
+
+def _sge_fault(number: str, line: str) -> str:
+    if "E" not in (state := line.split()[4]):
+        return ""
+    return _find_in_output(r"error reason.*?:\s*(.*)", "qstat", "-j", number) or f"state {state}"
+
+
+def _pbs_fault(number: str, line: str) -> str:
+    held = "(?s)job_state = H.*comment = (job held, too many failed attempts to run)"
+    return _find_in_output(held, "qstat", "-f", number)
+
+
 SCHEDULERS = {
     "slurm": Scheduler(
-        "sbatch", _slurm, "-A", "-p", lambda user: ["squeue", "-ahu", user, "-o", "%i"], "scancel"
+        "sbatch", _slurm, "-A", "-p", ["squeue", "-aho", "%i %r"], "scancel", _slurm_fault
     ),
-    "lsf": Scheduler("bsub", _lsf, "-P", "-q", lambda user: ["bjobs", "-u", user], "bkill"),
-    "sge": Scheduler("qconf", _sge, "-A", "-q", lambda user: ["qstat", "-u", user], "qdel"),
-    "pbs": Scheduler("qsub", _pbs, "-A", "-q", lambda user: ["qselect", "-u", user], "qdel"),
+    "lsf": Scheduler("bsub", _lsf, "-P", "-q", ["bjobs"], "bkill", _lsf_fault),
+    "sge": Scheduler("qconf", _sge, "-A", "-q", ["qstat"], "qdel", _sge_fault),
+    "pbs": Scheduler("qsub", _pbs, "-A", "-q", ["qselect"], "qdel", _pbs_fault),
 }
 
 
@@ -80,8 +109,3 @@ def find_scheduler() -> Scheduler:
         if shutil.which(scheduler.sign):
             return scheduler
     raise InputError("no scheduler was found: none of sbatch, bsub and qsub is on the PATH")
-
-
-def slurm_keeps_accounts() -> bool:
-    done = subprocess.run(["sacct", "--noheader", "--jobs=1"], capture_output=True, text=True)
-    return "accounting storage is disabled" not in done.stderr
