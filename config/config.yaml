@@ -1,21 +1,21 @@
-# Every parameter of the assignments. Times are in days and rates per day.
+# The default parameters of the assignments. Times are in days and rates are per day.
 # A config of your own needs only the keys that it changes; see docs/configuration.md.
 
-seed: 1 # with a study's name and a run's number, decides that run's random numbers
-batch_size: 1000 # the most runs of Norway, or of a scenario, in one job; it changes no result
-data_dir: resources # holds the assignments' data files; stand-ins replace those that it lacks
+seed: 1 # a run's random numbers depend only on this, the study's name and the run's number
+batch_size: 1000 # the most runs per job, for Norway and the scenarios; it does not affect results
+data_dir: resources # holds the assignments' data files; synthetic data replace missing ones
 data_url: https://raw.githubusercontent.com # where the target fetch_data downloads them from
 
 # NTNU TFY4235, the exam of 2021
 tfy4235:
   days: 180
   dt: 0.1 # step of all stochastic models; must divide half a day
-  runs_drawn: 10 # single runs in a figure; the answers use all runs
+  runs_drawn: 10 # individual runs shown in a figure; the answers use all runs
   early_days: 15 # 2A b and 2B b measure growth from day 0 to this day
 
   sir: # 2A and 2B
     beta: 0.25 # transmission rate
-    tau: 10 # typical duration of an infection
+    tau: 10 # mean infectious period
 
   ode: # 2A
     dt: 0.1 # Runge-Kutta step; must divide half a day
@@ -26,7 +26,7 @@ tfy4235:
     lower_beta: 0.2
 
   peak_threshold: # 2A c
-    limit: 0.2 # the peak of I/N to stay below
+    limit: 0.2 # the peak prevalence, I/N, to stay below
     largest_beta: 0.5 # the sweep runs from 0 to here
     points: 51
 
@@ -38,23 +38,23 @@ tfy4235:
     infected: 10
     runs: 1000
 
-  timestep: # 2B a: the outbreak of stochastic_sir, at the step dt and at these
+  timestep: # 2B a: repeats the outbreak of stochastic_sir with the step dt and each of dts
     dts: [0.5, 0.25, 0.1, 0.05, 0.02, 0.01]
-    runs: 1000 # for each step
+    runs: 1000 # for each step size
 
   extinction: # 2B c
     population: 100000
     most_infected: 10 # outbreaks start with 1, 2, ... up to this many
-    runs: 100000 # for each start
-    neglected_chance: 1.0e-9 # an outbreak has taken off once it is less likely than this to die out
+    runs: 100000 # for each initial number infected
+    neglected_chance: 1.0e-9 # an outbreak is major once its extinction probability is below this
 
   seiiar: # Table 1, for 2C to 2E
     beta: 0.55 # transmission rate
-    r_s: 1.0 # infectiousness with symptoms
-    r_a: 0.1 # infectiousness without
-    f_s: 0.6 # share that gets symptoms; f_a is the rest
-    tau_e: 3 # typical time from exposure to being infectious
-    tau_i: 7 # typical time of being infectious
+    r_s: 1.0 # relative infectiousness with symptoms
+    r_a: 0.1 # relative infectiousness without symptoms
+    f_s: 0.6 # symptomatic fraction; f_a is 1 - f_s
+    tau_e: 3 # mean latent period
+    tau_i: 7 # mean infectious period
 
   one_town: # 2C a
     population: 100000
@@ -66,8 +66,8 @@ tfy4235:
     exposed: 25
     points: 41 # values of r_s from 0 to 1
     runs: 2000 # for each value
-    first_day: 15 # growth is measured from here, when the start has been forgotten,
-    last_day: 40 # to here, when few susceptibles have been used up
+    first_day: 15 # growth is measured from this day, after the initial transient
+    last_day: 40 # and up to this day, before susceptibles are depleted
 
   # In a matrix, row i and column j count those who live in town i and work in town j.
   # The exposed both live and work in exposed_town, which counts from 0: the exam's Town 1 is 0.
@@ -106,14 +106,14 @@ tfy4235:
   norway: # 2E b and c
     exposed: 50
     exposed_town: 0 # Oslo
-    runs: 100 # for each of the two cases
-    infected_above: 10 # a municipality counts while I + Ia among its residents exceeds this
-    travel_divisor: 10 # home office divides the commuters by this
+    runs: 100 # for normal travel, and again for working from home
+    infected_above: 10 # a municipality is counted while its prevalence, I + Ia, exceeds this
+    travel_divisor: 10 # working from home divides the commuter flows by this
 
 # Copenhagen HPPC, assignment 1, and the worked report on it
 hppc:
   days: 300
-  dt: 0.1 # must divide a day; tables keep every step, so at least 0.001
+  dt: 0.1 # must divide a day, and be at least 0.001 because tables keep every step
 
   outbreak: # tasks 1 to 3
     population: 1000
@@ -121,26 +121,26 @@ hppc:
     beta: 0.2 # transmission rate
     gamma: 0.1 # recovery rate
 
-  coarse_dt: 8 # task 2: a step so long that it shows
+  coarse_dt: 8 # task 2: a step long enough to make Euler's error visible
 
   vaccinated: # the report's Fig. 2
-    immune: 500 # a part of the population
+    immune: 500 # people, included in the population
     days: 600
 
   uncertainty: # the report's question on uncertain rates
     beta_spread: 0.1 # standard deviation of ln(beta)
     gamma_spread: 0.1
     samples: 10000
-    final_beta_share: 0.5 # in a second case, beta falls towards this share of itself,
-    half_life: 60 # and gets halfway there in so many days
+    final_beta_share: 0.5 # in a second case, beta decays towards this fraction of its first value
+    half_life: 60 # of that decay
 
-  # Task 3. Each step must divide a day, and is set against its half.
+  # Task 3. Each step must divide a day, and is compared with a step half as long.
   convergence_dts: [1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 1.0e-3, 1.0e-4, 1.0e-5, 1.0e-6]
-  error_in_time: # the two that are drawn over time are the nearest to these
+  error_in_time: # the error is plotted over time for the two steps nearest to these
     large_dt: 1
     small_dt: 1.0e-4
 
-  fit: # task 4, on Unknown_SIR_data.csv; null has a number inferred
+  fit: # task 4, on Unknown_SIR_data.csv; set a number to null to estimate it
     population: 1001
     infected: 1 # at the first time in the file
     recovered: 0
@@ -148,7 +148,7 @@ hppc:
 
   boarding_school: # influenza among 763 boys in 1978
     infected: 1
-    days_before_first_count: 1 # when that many were infected
+    days_before_first_count: 1 # the date of that initial state
     noise: absolute
 
 # Practical 6
@@ -170,9 +170,9 @@ practical6:
     i0: 0.001
     step: 1 # must divide t_end
     t_end: 30
-    rate_at: 0.1 # the I at which dI/dt is asked for
+    rate_at: 0.1 # the I at which dI/dt is evaluated
 
-# Stavanger MOD510, project 4. Times are in steps, and a key that begins with p_ is a chance a step.
+# Stavanger MOD510, project 4. Times are in steps, and p_ keys are probabilities per step.
 mod510:
   runs: 1000 # in every ensemble
 
@@ -180,46 +180,46 @@ mod510:
     population: 683
     nx: 50
     ny: 50
-    q: 0.9 # the chance that a meeting infects
+    q: 0.9 # transmission probability per contact
     steps: 300
 
   one_run: # 1.1: the snapshots and the animation
     infected: 1
-    frames: 150 # at most, after the one of step 0
+    frames: 150 # the most frames after that of step 0
 
   si: # 1.2, 1.3 and 2.1
     fewer_infected: 1 # I(0) of the answers that end in _one
-    more_infected: 10 # and in _ten; beta is estimated from these runs
-    smaller_ensembles: [10, 100] # drawn beside the whole one
+    more_infected: 10 # I(0) of those that end in _ten; beta is estimated from these runs
+    smaller_ensembles: [10, 100] # numbers of runs, plotted beside the full ensemble
     counted_at: 100 # the step at which I is reported
-    p_move_pausing: 0.9 # in a third case the walkers pause, which mixes the checkerboard's colours
+    p_move_pausing: 0.9 # a third case, in which pauses improve mixing; see docs/walkers.md
 
   sir: # 2.2 to 2.4, and the baseline of the extensions
     infected: 10
     p_recover: 0.01
 
-  extensions: # task 3; docs/walkers.md explains the keys, as parameters of the model
+  extensions: # task 3; docs/walkers.md explains the model's parameters
     waves:
       steps: 2900
       p_recover: 0.03 # a shorter illness, so that each wave ends before the next
       p_wane: 0.001 # the recovered and the vaccinated become susceptible
       reintroduce_every: 1000
-      reintroduced: 10 # susceptibles, infected from outside
+      reintroduced: 10 # imported cases each time
       p_vaccinate: 0.0005
       vaccinate_from: 300
     deaths:
       p_death: 0.002
     ages:
-      old: 200 # of the population
+      old: 200 # walkers, included in the population
       p_death: 0.0005 # of the young
       p_death_old: 0.005
-      p_move: 0.9 # of the young; below 1, so that the old are not alone in mixing the colours
+      p_move: 0.9 # of the young; below 1, so that both ages gain the better mixing from pauses
       p_move_old: 0.2
     incubation:
       incubation: 20
     quarantine:
-      p_asymptomatic: 0.3 # a share of the new cases, not a chance a step
-      infectiousness_asymptomatic: 0.5 # their q, as a share of the lattice's
+      p_asymptomatic: 0.3 # a fraction of the new cases, not a probability per step
+      infectiousness_asymptomatic: 0.5 # their q, as a fraction of lattice.q
       p_quarantine: 0.05 # of those with symptoms
       quarantine_from: 30
 
@@ -231,8 +231,8 @@ mod510:
     days_before_first_report: 16 # the cruise began on 20 January
     incubation_days: 5
     infectious_days: 10 # on average
-    days_until_found: 5 # on average, once infectious and from the first report on
-    days_until_found_sooner: 1 # a second case, to show how much rests on it
+    days_until_found: 5 # mean time from onset to detection, once testing has begun
+    days_until_found_sooner: 1 # a second case, to show the sensitivity to that delay
     largest_q: 0.3 # the sweep for q runs from 0 to here
     points: 7
     runs_per_point: 300

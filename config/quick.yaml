@@ -1,6 +1,6 @@
 # The same jobs with few runs, for the end-to-end test or a first look:
 #     ./run snakemake -j 8 --configfile config/quick.yaml
-# Only counts of runs and points change, so the answers are the same but for wider intervals.
+# Only the numbers of runs, points and frames change, so the answers have wider intervals.
 tfy4235:
   runs_drawn: 3
   peak_threshold: { points: 21 }
