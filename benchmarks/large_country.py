@@ -32,7 +32,7 @@ def country(towns: int, people: int, links: int) -> pd.DataFrame:
 
 def prepare(path: Path, sizes: dict[str, int]) -> None:
     country(**sizes).to_csv(path, index=False)
-    import_module("epipipe.models.warm_up").commuter()
+    import_module("epipipe").simulate_commuter([[2]], exposed={0: 1}, days=1)
 
 
 def measure(folder: str, *arguments: str) -> None:

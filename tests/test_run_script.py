@@ -59,7 +59,8 @@ def test_a_failed_install_runs_nothing_and_is_tried_again(project):
 @pytest.mark.parametrize(("minor", "is_pinned"), [(14, True), (15, False)])
 def test_a_python_that_is_newer_than_the_pins_gets_the_declared_ranges(project, minor, is_pinned):
     (project / "offline").touch()
-    program = f"import runpy, sys; sys.version_info = (3, {minor}, 0); runpy.run_path('run', None, '__main__')"
+    program = f"import runpy, sys; sys.version_info = (3, {minor}, 0)\n"
+    program += "runpy.run_path('run', run_name='__main__')"
     command = [sys.executable, "-c", program, "true"]
     failed = subprocess.run(command, cwd=project, capture_output=True, text=True)
     assert "immutables needs a C compiler" in failed.stderr

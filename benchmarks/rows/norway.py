@@ -1,7 +1,9 @@
 """The commuter model on Norway: against plain loops and epymorph, and against itself."""
 
 import multiprocessing
+import resource
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -71,7 +73,11 @@ def by_epymorph(python: Path, counts: Ints, seed: int) -> tuple[float, Ints]:
 
 def megabytes_of_a_process(matrix: Any) -> float:
     simulate(matrix, 0)
-    return peak_bytes() / 1e6
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux, getrusage would count the process that this one was started from.
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.split("VmHWM:")[1].split()[0]) / 1e6
 
 
 @numba.njit  # type: ignore[untyped-decorator]

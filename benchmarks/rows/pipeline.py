@@ -13,6 +13,7 @@ from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe.datasets.norway import load_norway
 from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import failures
+from epipipe.workflow.interpreter import plain_python
 from rows.norway import REFERENCE_LOOPS, reference_side, statistics_of_table
 
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
@@ -28,7 +29,7 @@ def snakemake(folder: Path, *arguments: str | Path) -> str:
     """Numba's and Matplotlib's caches are in the folder too, and so are empty at first."""
     caches = {name: str(folder / name) for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
     done = subprocess.run(
-        [sys.executable, "-m", "snakemake", "-j", "8", *arguments],
+        [plain_python(), "-m", "snakemake", "-j", "8", *arguments],
         cwd=folder,
         env=os.environ | caches,
         preexec_fn=keep_to_two_cores,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.assignments.mod510.studies.rates import (
+from epipipe.assignments.mod510.studies.walkers import (
     beta_terms,
     infectious_period,
     representative_betas,

@@ -2,9 +2,10 @@ import pytest
 import yaml
 
 from epipipe import SEIIaR
+from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.errors import InputError
-from epipipe.workflow.config import restore_settings
-from epipipe.workflow.validation import validate
+from epipipe.settings import restore_settings
+from epipipe.workflow.config import validate
 from support.pipeline import QUICK, raw_config, valid_config
 
 
@@ -112,7 +113,7 @@ def test_a_wrong_data_file_is_never_replaced_by_the_stand_in(content, cause, tmp
 
 
 def test_a_job_can_read_only_the_settings_that_it_was_given():
-    settings = restore_settings("tfy4235", {"sir": {"beta": 0.5, "tau": 4}})
+    settings = restore_settings(Exam, {"sir": {"beta": 0.5, "tau": 4}})
     assert settings.sir.r0 == 2
     with pytest.raises(AttributeError, match="days"):
         _ = settings.days

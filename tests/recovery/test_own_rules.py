@@ -93,8 +93,9 @@ from pathlib import Path
 from snakemake import api
 from snakemake.settings.types import DAGSettings, ResourceSettings
 before = sys.executable
+snakefile = Path({str(ROOT)!r}, "Snakefile")
 with api.SnakemakeApi() as snakemake:
-    workflow = snakemake.workflow(ResourceSettings(cores=1), snakefile=Path({str(ROOT)!r}, "Snakefile"))
+    workflow = snakemake.workflow(ResourceSettings(cores=1), snakefile=snakefile)
     workflow.dag(DAGSettings(targets=["results/data/norway_matrix.parquet"])).execute_workflow()
 assert sys.executable == before
 """

@@ -9,7 +9,7 @@ import pytest
 
 from epipipe import simulate_commuter
 from epipipe.scenarios.plan import comparisons, figure_files
-from epipipe.workflow.validation import validate_scenarios
+from epipipe.workflow.config import validate_scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
 from support.pipeline import run_script
@@ -52,7 +52,7 @@ def test_a_case_has_the_runs_of_simulate_commuter(folder):
 
 
 def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
-    row = pd.read_parquet(folder / "summary.parquet").iloc[0]
+    row = pd.read_parquet(folder / "results/summary.parquet").iloc[0]
     numbers = f"measures 9 {row.peak:.0f} ({row.peak_low:.0f} to {row.peak_high:.0f})"
     texts = (
         Page((folder / "report.html").read_text()).text,
@@ -74,14 +74,14 @@ def test_the_page_fits_a_phone(folder, server, tmp_path):
 
 
 def test_the_summary_has_a_row_for_each_case_with_its_grid(folder):
-    summary = pd.read_parquet(folder / "summary.parquet")
+    summary = pd.read_parquet(folder / "results/summary.parquet")
     assert list(summary["grid.r_s"][3:]) == [0, 1, 2] * 3
     assert list(summary.scenario[summary.stand_in]) == ["far away"]
     assert all((folder / one / "outcomes.parquet").exists() for one in summary.folder)
 
 
 def test_no_csv_file_holds_a_formula(folder):
-    paths = [folder / "summary.csv", folder / "by_town.csv", *folder.glob("reports/**/*.csv")]
+    paths = list(folder.glob("reports/**/*.csv"))
     cells = {
         c for path in paths for row in csv.reader(Path(path).read_text().splitlines()) for c in row
     }

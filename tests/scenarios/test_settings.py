@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from epipipe.scenarios.plan import comparisons, plan_cases
-from epipipe.workflow.validation import validate_scenarios
+from epipipe.workflow.config import validate_scenarios
 from support.pipeline import ROOT, valid_config
 
 BASE = {"matrix": str(ROOT / "docs/commuters.csv"), "exposed": {"Oslo": 5}}
@@ -39,8 +39,8 @@ def test_a_grid_may_hold_the_required_keys():
 def test_a_new_value_moves_no_case_to_another_folder():
     before = planned(grid={"travel": [1, 0.5], "immune": [0]})
     after = planned(grid={"immune": [0], "travel": [0.1, 0.5, 1]})
-    assert {one.folder: one.case for one in before}.items() < {
-        one.folder: one.case for one in after
+    assert {one.name: one.case for one in before}.items() < {
+        one.name: one.case for one in after
     }.items()
 
 

@@ -19,8 +19,8 @@ from epipipe.assignments.plan import DATA_FILES, TOPICS
 from epipipe.io.answers import read_answers
 from epipipe.io.tables import Tables
 from epipipe.plotting.protocol import Results
+from epipipe.workflow.config import validate
 from epipipe.workflow.interpreter import plain_python
-from epipipe.workflow.validation import validate
 
 TOPIC_OF = {study.name: topic for topic in TOPICS for study in topic.studies}
 ROOT = Path(__file__).parents[2]

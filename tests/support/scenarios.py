@@ -1,8 +1,9 @@
 """The scenarios' scripts in this process and the current folder, as their rules would run them."""
 
+from epipipe.scenarios import inputs
 from epipipe.scenarios.plan import TABLES, plan_cases
 from epipipe.studies.batches import batch_table
-from epipipe.workflow.validation import validate_scenarios
+from epipipe.workflow.config import validate_scenarios
 from support.pipeline import run_script
 
 SUMMARIES = {name: f"results/{name}.parquet" for name in ("summary", "towns", "curves")}
@@ -13,6 +14,7 @@ def tables_of(case):
 
 
 def simulate(scenarios, batch_size, seed=4):
+    inputs._source.cache_clear()  # it goes by the path, which tests use again
     cases = plan_cases(validate_scenarios(scenarios), "nowhere", batch_size)
     for one in cases:
         params = {"settings": one.case.model_dump(mode="json"), "data_dir": "nowhere", "seed": seed}

@@ -11,8 +11,8 @@ from snakemake.utils import update_config
 from epipipe.assignments.plan import ASSIGNMENTS, DATA_FILES, STUDIES, TOPICS
 from epipipe.errors import InputError
 from epipipe.fingerprint import code_hash, text_hash
+from epipipe.workflow.config import validate
 from epipipe.workflow.resources import Cost, resources
-from epipipe.workflow.validation import validate
 from epipipe.workflow.yaml_file import check_config_files
 
 

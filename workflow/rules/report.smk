@@ -23,8 +23,7 @@ rule gather_answers:
         "../scripts/gather_answers.py"
 
 
-rule gather_assignment_answers:
-    """The answers of one assignment."""
+use rule gather_answers as gather_assignment_answers with:
     input:
         lambda wildcards: [study.answers for study in studies_of(wildcards.assignment)],
     output:
@@ -33,13 +32,6 @@ rule gather_assignment_answers:
         "logs/gather_{assignment}_answers.log",
     wildcard_constraints:
         assignment="|".join(ASSIGNMENTS),
-    localrule: True
-    resources:
-        **resources(Cost()),
-    params:
-        code=code_of("gather_answers.py"),
-    script:
-        "../scripts/gather_answers.py"
 
 
 rule write_report:

@@ -5,7 +5,7 @@ import re
 from epipipe.scenarios import plan as scenario_plan
 from epipipe.studies.batches import batch_table
 from epipipe.workflow.resources import cost_of_case
-from epipipe.workflow.validation import validate_scenarios
+from epipipe.workflow.config import validate_scenarios
 
 SCENARIOS = CONFIG.scenarios or validate_scenarios(shipped_config("scenarios.yaml")["scenarios"])
 CASES = {

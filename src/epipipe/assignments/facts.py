@@ -9,7 +9,7 @@ from epipipe.assignments.plan import DATA_FILES
 from epipipe.datasets import boarding_school, municipalities
 from epipipe.io.answers import Answer
 from epipipe.io.published import sha256_of
-from epipipe.report.provenance import as_yaml, versions
+from epipipe.report.typeset import as_yaml, versions
 
 
 def facts(

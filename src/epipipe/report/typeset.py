@@ -3,21 +3,26 @@
 import base64
 import io
 import json
+import platform
 import shutil
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Literal
 
 import typst
+import yaml
 from PIL import Image
 
 from epipipe.errors import damaged
 from epipipe.fingerprint import PACKAGE, text_files
 from epipipe.io.atomic import written_whole
 from epipipe.io.figure_files import FigureFiles
+from epipipe.version import __version__
 
+PACKAGES = ("snakemake", "numba", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "typst")
 THREADS = 4  # for the pictures; the report is the last job, and has the machine to itself
 Format = Literal["pdf", "html"]
 
@@ -83,3 +88,15 @@ def _for_the_web(picture: Path) -> bytes:
 def _address(content: bytes, media_type: str) -> str:
     """One that holds the file itself."""
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def versions() -> dict[str, str]:
+    own = {"epipipe": __version__, "Python": platform.python_version()}
+    return own | {name: version(name) for name in PACKAGES}
+
+
+def as_yaml(config: Mapping[str, Any]) -> str:
+    text: str = yaml.safe_dump(
+        dict(config), sort_keys=False, default_flow_style=None, allow_unicode=True, width=90
+    )
+    return text

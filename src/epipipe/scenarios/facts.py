@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.report.provenance import as_yaml, versions
+from epipipe.report.typeset import as_yaml, versions
 from epipipe.scenarios.figures import Comparison, chosen
 
 MOST_ROWS = 60  # of a table of cases; summary.csv has them all

@@ -9,7 +9,7 @@ from epipipe.io.published import Published
 from epipipe.settings import Section
 from epipipe.studies.batches import batch_names, batch_table
 
-# Kernel modules that are compiled ahead, each by its namesake in models/warm_up.py.
+# Kernel modules that are compiled ahead, by workflow/scripts/compile_kernel.py.
 KERNELS = ("ode", "halving", "sir", "seiiar", "commuter", "walk")
 
 

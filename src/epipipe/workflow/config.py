@@ -1,17 +1,23 @@
-"""The whole configuration."""
+"""The whole configuration: its shape, and the check that words what is wrong with it."""
 
+import reprlib
+from collections.abc import Mapping, Sequence
 from os.path import expanduser
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, get_args
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, TypeAdapter, ValidationError
 
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.practical6.settings import Practical6
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.scenarios.settings import Scenarios
-from epipipe.settings import AtLeastOne, Count, Section
+from epipipe.datasets.norway import load_norway
+from epipipe.errors import InputError
+from epipipe.scenarios.settings import Scenario, Scenarios
+from epipipe.settings import AtLeastOne, Conflict, Count, Section, unknown_key
+
+HEADING = "The configuration is not valid:"
 
 
 def _folder(path: str) -> str:
@@ -33,3 +39,67 @@ class Config(Section):
     practical6: Practical6
     mod510: Mod510
     scenarios: Scenarios = Field(default={})
+
+
+def validate(raw: Mapping[str, Any]) -> Config:
+    """Also checks that Norway's matrix, if data_dir has it, is sound and fits the settings."""
+    try:
+        config = Config.model_validate(raw)
+    except ValidationError as invalid:
+        problems = invalid.errors()
+        # A list with a bad entry also counts as too short, which would only distract.
+        problems = [one for one in problems if one["type"] != "too_short" or not one["input"]]
+        raise InputError("\n".join([HEADING, *map(_explain, problems)])) from None
+    norway = load_norway(Path(config.data_dir))
+    try:
+        config.tfy4235.norway.check_against(norway.counts.diagonal().tolist())
+    except Conflict as conflict:
+        line = _line(("tfy4235", "norway", conflict.key), conflict.value, str(conflict))
+        raise InputError(f"{HEADING}\n{line}") from None
+    return config
+
+
+def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, Scenario]:
+    return TypeAdapter(Scenarios).validate_python(raw)
+
+
+def _explain(problem: Mapping[str, Any]) -> str:
+    path, value, cause = problem["loc"], problem["input"], problem.get("ctx", {}).get("error")
+    if isinstance(cause, Conflict):
+        return _line((*path, cause.key), cause.value, str(cause))
+    if problem["type"] == "invalid_key" and type(value) is int:  # as in {beta: 0,2}
+        return f"  {_dotted(path[:-1])} has the unknown key {value}; write decimals with a point"
+    if value is None and path and ":" in str(path[-1]):
+        return f"  {_dotted(path)} needs a space after the colon"
+    match problem["type"]:
+        case "missing":
+            return f"  {_dotted(path)} is missing"
+        case "extra_forbidden" | "invalid_key":
+            return _line(path, value, unknown_key(path[-1], _keys_of(path[:-1])))
+        case "model_type":
+            return _line(path, value, f"should be a section with {', '.join(_keys_of(path))}")
+        case "tuple_type":
+            return _line(path, value, "should be a list")
+        case "dict_type":
+            return _line(path, value, "should be names with values, as in {name: value}")
+    return _line(path, value, str(cause or problem["msg"].removeprefix("Input ")))
+
+
+def _keys_of(path: Sequence[str]) -> list[str]:
+    section: Any = Config
+    for key in path:
+        if hasattr(section, "model_fields"):
+            section = section.model_fields[key].annotation
+        else:  # an entry of a list or of a mapping
+            section = next(one for one in get_args(section) if hasattr(one, "model_fields"))
+    return list(section.model_fields)
+
+
+def _line(path: Sequence[str | int], value: object, reason: str) -> str:
+    shown = value if isinstance(value, str) and value else reprlib.repr(value)
+    return f"  {_dotted(path)} = {shown}: {reason}"
+
+
+def _dotted(path: Sequence[str | int]) -> str:
+    path = path[:-2] if path[-1:] == ("[key]",) else path
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in path).lstrip(".")

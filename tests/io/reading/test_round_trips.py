@@ -15,7 +15,8 @@ from hypothesis.extra.numpy import arrays
 from epipipe import read_matrix
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreak_file import read_outbreak
-from epipipe.io.tables import Tables, TableWriter, join_tables, read_metadata
+from epipipe.io.tables import Tables, TableWriter, read_metadata
+from support.pipeline import run_script
 from support.saved import as_text, as_xlsx, written
 
 # A capital at each end keeps a name from being a title, a gap or a number. Five accented letters
@@ -107,6 +108,7 @@ def test_results_written_in_pieces_and_joined(folder, pieces, seed):
         for name, table in zip(parts, tables, strict=False):
             writer.append(name, table)
         writer.finish_empty()
-    join_tables(list(parts.values()), joined := folder / "joined.parquet")
+    joined = folder / "joined.parquet"
+    run_script("join_batches", input=list(parts.values()), output=[joined])
     assert Tables({"all": joined})["all"].equals(pd.concat(tables, ignore_index=True))
     assert [read_metadata(joined)[key] for key in ("seed", "parameters")] == [seed, {"å": [1e-4]}]

@@ -14,10 +14,10 @@ from epipipe.models.halving import at_step_and_half
 from epipipe.models.ode import Method
 from epipipe.models.reference_ode import ERROR, euler_error_per_step, reference_euler
 from epipipe.statistics.estimates import Estimate, bounded
-from epipipe.statistics.order import order_of
 from epipipe.statistics.verdicts import checked, measured
 from epipipe.studies.protocol import Job, Products
 
+ORDER_TOLERANCE = 0.05
 TASK = "HPPC 3"
 ORDERS: dict[Method, int] = {"rk4": 4, "euler": 1}
 # An order shows only between two limits: on the step in units of the shortest time scale, and on
@@ -129,3 +129,13 @@ def _turning_step(difference: pd.Series) -> Estimate | None:
         if values[at - 1] > values[at] < values[at + 1]:
             return Estimate(steps[at], steps[at + 1], steps[at - 1], steps[at - 1] - steps[at])
     return None
+
+
+def order_of(dt: Floats, error: Floats) -> Estimate | None:
+    """The slope on log–log axes. The interval spans the slopes between neighbouring points."""
+    if len(dt) < 2:
+        return None
+    x, y = np.log(np.sort(dt)), np.log(error[np.argsort(dt)])
+    slopes = np.diff(y) / np.diff(x)
+    value = np.clip(np.polyfit(x, y, 1)[0], slopes.min(), slopes.max())  # but for rounding, it is
+    return Estimate(value, slopes.min(), slopes.max(), ORDER_TOLERANCE)

@@ -7,16 +7,14 @@ import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.assignments.mod510.settings import Mod510
-from epipipe.assignments.mod510.studies.rates import (
-    beta_terms,
-    infectious_period,
-    representative_betas,
-)
 from epipipe.assignments.mod510.studies.walkers import (
+    beta_terms,
     checked_ensemble,
+    infectious_period,
     on_the_lattice,
     read_reference,
     read_runs,
+    representative_betas,
     spreads,
 )
 from epipipe.io.answers import Answer

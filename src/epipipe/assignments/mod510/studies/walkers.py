@@ -1,16 +1,18 @@
-"""What the studies of the walkers share: ensembles in pieces, and their summaries."""
+"""What the studies of the walkers share: ensembles in pieces, their summaries and their rates."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Ints
+from epipipe.arrays import Floats, Ints
 from epipipe.assignments.mod510.reference import reference_walk
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
+from epipipe.statistics.estimates import Estimate, pooled_median, ratio_of_sums
 from epipipe.studies.protocol import Job
 
 REFERENCE_WORK = 10_000  # moves of the reference implementation for each run of the ensemble
@@ -64,3 +66,24 @@ def spreads(steps: Ints, counts: Mapping[str, Ints]) -> pd.DataFrame:
         pd.DataFrame({"name": name, "step": steps, "mean": x.mean(0), "sd": x.std(0, ddof=1)})
         for name, x in counts.items()
     )
+
+
+def beta_terms(S: Ints, I: Ints, population: int) -> Floats:
+    """βₙΔt of the assignment's Eq. 4 from counts[run, step]; NaN where S or I is 0."""
+    pairs = (S * I)[:, 1:]
+    terms: Floats = -np.diff(S) * population / np.where(pairs > 0, pairs, np.nan)
+    return terms
+
+
+def representative_betas(terms: Floats) -> dict[str, Estimate | None]:
+    mean = ratio_of_sums(np.nansum(terms, axis=1), np.isfinite(terms).sum(axis=1))
+    return {"mean": mean, "median": pooled_median(terms)}
+
+
+def infectious_period(I: Ints, R: Ints) -> Estimate | None:
+    """τ in steps: the person-steps at risk of recovery, divided by the recoveries.
+
+    Illnesses that outlast the run count too. The mean of the finished ones would be too short.
+    """
+    recoveries = np.diff(R)
+    return ratio_of_sums((I[:, 1:] + recoveries).sum(axis=1), recoveries.sum(axis=1))
