@@ -1,4 +1,4 @@
-"""Times epipipe beside plain code and other packages, and prints docs/performance.md's table.
+"""Times epipipe beside plain code and other packages, for docs/performance.md.
 
 Exits with 1 if two sides disagree or a target is missed.
 """

@@ -1,5 +1,5 @@
 # The default parameters of the assignments. Times are in days and rates are per day.
-# A config of your own needs only the keys that it changes; see docs/configuration.md.
+# A config of your own needs only the keys that it changes; see config/README.md.
 
 seed: 1 # a run's random numbers depend only on this, the study's name and the run's number
 batch_size: 1000 # the most runs per job, for Norway and the scenarios; it does not affect results

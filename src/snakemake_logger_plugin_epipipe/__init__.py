@@ -70,7 +70,7 @@ class LogHandler(LogHandlerBase):
         elif message.startswith(NOTES_SHOWN) or hasattr(record, "announcement"):
             self._write(message)
         if self._bar is not None:
-            self._bar.set_postfix_str(", ".join(self._running.values()))
+            self._bar.set_postfix_str(f"running: {', '.join(self._running.values())}")
 
     def close(self) -> None:
         if self._bar is not None:
@@ -85,7 +85,7 @@ class LogHandler(LogHandlerBase):
     def _start(self, total: int) -> None:
         self._write(f"Jobs to run: {total}")
         if self._stream.isatty():
-            look = "{bar:20} {n}/{total} done{postfix}"
+            look = "|{bar:20}| {n} of {total} jobs done{postfix}"
             self._bar = tqdm(total=total, file=self._stream, bar_format=look, leave=False)
 
     def _advance(self, done: int, total: int) -> None:

@@ -171,7 +171,8 @@ def test_a_changed_seed_is_given_as_the_reason_and_touch_accepts_the_results(bui
     folder, seed = shutil.copytree(built, tmp_path / "copy"), ("--config", "seed=2")
     plan = snakemake(folder, "-n", *BUILT_WITH, *seed)[1]
     assert "Params have changed" in plan and "Forced" not in plan
-    assert snakemake(folder, "--touch", *BUILT_WITH, *seed)[0] == 0
+    code, output = snakemake(folder, "--touch", *BUILT_WITH, *seed)
+    assert code == 0 and "Wrote" not in output
     assert planned(folder, *seed) == set()
 
 

@@ -23,7 +23,10 @@ def is_new(path):
     return written_at(path) != EARLIER[path]
 
 
-REPORTS = ["reports/scenarios/report.pdf", "reports/report.pdf"]
+REPORTS = {  # by the log of the job that writes it, which --touch leaves alone
+    "logs/report_scenarios.log": "reports/scenarios/report",
+    "logs/write_report.log": "reports/report",
+}
 ANSWERS = expand("reports/answers/{assignment}.json", assignment=ASSIGNMENTS)
 EARLIER = {path: written_at(path) for path in [*REPORTS, *ANSWERS, "logs/check.log"]}
 
@@ -49,8 +52,8 @@ onstart:
 onsuccess:
     for message in WARNINGS:
         logger.warning(f"Warning: {message}")
-    for pdf in filter(is_new, REPORTS):
-        announce(f"Wrote {pdf} and {Path(pdf).with_suffix('.html')}")
-    is_whole = is_new("reports/report.pdf") or is_new("logs/check.log")
+    for log_file in filter(is_new, REPORTS):
+        announce(f"Wrote {REPORTS[log_file]}.pdf and {REPORTS[log_file]}.html")
+    is_whole = is_new("logs/write_report.log") or is_new("logs/check.log")
     if answers := ["reports/answers.json"] if is_whole else list(filter(is_new, ANSWERS)):
         announce(scorecard(read_answers(map(Path, answers))))
