@@ -13,7 +13,6 @@ import click
 from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors, reading_options
 from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot, write_table
-from epipipe.errors import InputError
 from epipipe.io.published import sha256_of
 from epipipe.io.reading.options import FOR_A_MATRIX, Reading
 from epipipe.io.spreadsheet import inert
@@ -36,10 +35,8 @@ def _number(
     """An option that passes one of the model's own checks."""
 
     def checked(_context: click.Context, _option: click.Parameter, value: float) -> float:
-        try:
+        with input_errors(click.UsageError):
             check(flag, value)
-        except InputError as error:
-            raise click.UsageError(str(error)) from None
         return value
 
     return click.option(flag, default=float(default), callback=checked, help=meaning)

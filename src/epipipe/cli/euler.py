@@ -1,25 +1,16 @@
 """`epipipe sis` and `epipipe euler`, by Euler's method. The defaults are Practical 6's."""
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 import click
 
-from epipipe.errors import InputError
+from epipipe.cli.options import input_errors
 
 DIGITS = ".12g"  # short of float64's rounding, so that 0.3 prints as 0.3
 START, RATE_AT = 0.001, 0.1
-
-
-@contextmanager
-def _usage_errors() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise click.UsageError(str(error)) from None
 
 
 # So that a negative number is taken for an argument, and gets the message that it deserves.
@@ -40,7 +31,7 @@ def sis(rho: float, alpha: float, i0: float | None, t_end: float, step: float, r
 
     if i0 is None:
         i0 = RATE_AT if rate else START
-    with _usage_errors():
+    with input_errors(click.UsageError):
         pieces = sis_steps(rho, alpha, i0, step=step, t_end=t_end)
     if rate:
         exact: list[Any] = [Fraction(str(number)) for number in (i0, rho, alpha)]
@@ -61,7 +52,7 @@ def euler(c: float, step: float, t_end: float) -> None:
     """
     from epipipe.models.euler_steps import exponential_steps
 
-    with _usage_errors():
+    with input_errors(click.UsageError):
         pieces = exponential_steps(c, step=step, t_end=t_end)
     trouble = f"X turns negative with a step of {step:g}" if c < 0 else "X overflows"
     _print_csv("t,dX", pieces, math.inf, trouble)

@@ -43,8 +43,8 @@ def reading_options(names: Sequence[str]) -> Callable[[Command], Command]:
 
 
 @contextmanager
-def input_errors() -> Iterator[None]:
+def input_errors(shown_as: type[click.ClickException] = click.ClickException) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise click.ClickException(str(error)) from None
+        raise shown_as(str(error)) from None
