@@ -18,7 +18,7 @@ from epipipe.arrays import Floats
 from epipipe.kernels.equations import sir
 from epipipe.kernels.ode import integrator
 from epipipe.kernels.steppers import rk4
-from epipipe.models.sweep import sweep_sir
+from epipipe.models.ode import sweep_sir
 
 N, START, DAYS, ACCURACY = 1000, (999, 1, 0), 300, 1e-6
 BETAS, GAMMAS = np.linspace(0.1, 0.5, 100), np.linspace(0.05, 0.2, 100)

@@ -4,8 +4,7 @@ from scipy.integrate import solve_ivp
 
 from epipipe.models import theory
 from epipipe.models.halving import at_step_and_half
-from epipipe.models.ode import even_grid, grid_through, integrate
-from epipipe.models.sweep import sweep_sir
+from epipipe.models.ode import even_grid, grid_through, integrate, sweep_sir
 from support import reference
 
 METHODS = {"euler": 1, "rk4": 4}

@@ -4,11 +4,10 @@ from typing import Any
 
 from epipipe.models.commuter import simulate_commuter
 from epipipe.models.halving import at_step_and_half
-from epipipe.models.ode import even_grid, integrate
+from epipipe.models.ode import even_grid, integrate, sweep_sir
 from epipipe.models.parameters import SEIIaR
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir import simulate_outcomes, simulate_sir
-from epipipe.models.sweep import sweep_sir
 from epipipe.models.walk import simulate_walk
 from epipipe.workflow.job import logged
 

@@ -20,6 +20,7 @@ Start = tuple[ArrayLike, ArrayLike, ArrayLike]  # S, I, R
 # A Runge–Kutta step of this share of the shortest time scale leaves an error near 1e-6 of N.
 FINE_STEP = 0.1
 STEPS_IN_A_MOMENT = 5_000_000  # so few are not worth a thread that Ctrl-C can stop
+DAYS_PER_STRETCH = 10  # of a sweep, after which its step is chosen anew
 
 
 class Grid(NamedTuple):
@@ -65,10 +66,10 @@ class Solution(NamedTuple):
     def R(self) -> Floats:
         return self.states[2, ...]
 
-    def table(self, case: int = 0) -> pd.DataFrame:
-        return pd.DataFrame(
-            {"time": self.time, "S": self.S[:, case], "I": self.I[:, case], "R": self.R[:, case]}
-        )
+    def table(self) -> pd.DataFrame:
+        """Of the first case."""
+        S, I, R = self.states[:, :, 0]
+        return pd.DataFrame({"time": self.time, "S": S, "I": I, "R": R})
 
 
 def integrate(
@@ -87,18 +88,38 @@ def integrate(
     The start and the rates are each one number, or an array with a number a case. `beta_factor`
     is a function of time by which β is multiplied.
     """
-    state, beta, gamma = side_by_side(start, beta, gamma, dtype)
+    state, beta, gamma = _side_by_side(start, beta, gamma, dtype)
     out = np.empty((len(grid.time), *state.shape), dtype)
     out[0] = state
     # In the exponential model the susceptible stand for an endless supply.
     contact = beta / (state[0] if model == "exponential" else state.sum(axis=0))
     factor = np.array(beta_factor(grid.half_steps()) if beta_factor else [1], dtype)
     kernel = integrator(getattr(equations, model), getattr(steppers, method))
-    run_integrator(kernel, contact, gamma, factor, grid, state, out[1:])
+    _run_integrator(kernel, contact, gamma, factor, grid, state, out[1:])
     return Solution(grid.time, out.swapaxes(0, 1))
 
 
-def run_integrator(
+def sweep_sir(start: Start, beta: ArrayLike, gamma: ArrayLike, days: int) -> Solution:
+    """Many SIR outbreaks by Runge–Kutta, a row a day, with steps chosen to give about 1e-6 of N.
+
+    Nothing changes faster than at the rates β(S + I)/N and γ. Neither can rise, so a step that is
+    short enough at the start of a stretch stays so, and the steps lengthen as outbreaks burn out.
+    The steps are taken in float64. The rows are kept in float32, which holds that accuracy.
+    """
+    state, beta, gamma = _side_by_side(start, beta, gamma)
+    contact, time = beta / state.sum(axis=0), np.arange(days + 1.0)
+    out = np.empty((days + 1, *state.shape), np.float32)
+    out[0] = state
+    kernel = integrator(equations.sir, steppers.rk4)
+    for first in range(0, days, DAYS_PER_STRETCH):
+        end, (S, I, _) = first + DAYS_PER_STRETCH + 1, state
+        fastest = max((contact * (S + I)).max(), gamma.max(), FINE_STEP)
+        grid = grid_through(time[first:end], FINE_STEP / fastest)
+        _run_integrator(kernel, contact, gamma, np.ones(1), grid, state, out[first + 1 : end])
+    return Solution(time, out.swapaxes(0, 1))
+
+
+def _run_integrator(
     kernel: Any,
     contact: Floats,
     gamma: Floats,
@@ -114,7 +135,7 @@ def run_integrator(
         run_stoppably(lambda task, stop: kernel(stop, *task), [arguments], threads=1)
 
 
-def side_by_side(
+def _side_by_side(
     start: Start, beta: ArrayLike, gamma: ArrayLike, dtype: DTypeLike = np.float64
 ) -> tuple[Floats, Floats, Floats]:
     """The state [compartment, case], and the two rates with a number a case."""

@@ -9,9 +9,8 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc, Uncertainty
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.models import reference_ode, theory
-from epipipe.models.ode import even_grid, integrate
+from epipipe.models.ode import even_grid, integrate, sweep_sir
 from epipipe.models.sir_ode import locate_peak
-from epipipe.models.sweep import sweep_sir
 from epipipe.statistics.estimates import by_step_halving, from_table, median, to_table
 from epipipe.statistics.outbreaks import HIGH, LOW
 from epipipe.statistics.roots import ode_root
