@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epipipe.errors import InputError
 from epipipe.kernels.commuter import Cells, Country, Interventions, run_commuter
 from epipipe.kernels.index_ranges import make_groups
-from epipipe.models import memory
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.parameters import COMPARTMENTS, SEIIaR
@@ -78,10 +78,13 @@ def commute_in_pieces(
     town_steps = setup.rows_per_run * setup.steps_per_day
     for part in ensemble.parts(most_runs):
         out = np.empty((5, part.runs, setup.days + 1, setup.cells.towns), np.int64)
-        with memory.explaining_a_shortage(
-            "a run's lists of the ill", "reduce the threads or people"
-        ):
+        try:
             part.run(run_commuter, *arguments, out, steps_per_run=town_steps)
+        except MemoryError:  # only some systems count room that is set aside and mostly left unused
+            raise InputError(
+                "the system gives no memory for a run's lists of the ill; reduce the threads or "
+                "people"
+            ) from None
         yield part.table(out, COMPARTMENTS, "time", "town")
 
 

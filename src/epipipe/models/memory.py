@@ -1,7 +1,7 @@
 """Refuses work that cannot fit in memory, before the system has to kill it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -46,15 +46,6 @@ def require(needed: int, what: str, remedy: str) -> None:
             f"{what} would take {_size(needed)} of memory, and {_size(usable)} can be used here; "
             f"{remedy}"
         )
-
-
-@contextmanager
-def explaining_a_shortage(what: str, remedy: str) -> Iterator[None]:
-    """For room that is set aside and mostly left unused, which only some systems count."""
-    try:
-        yield
-    except MemoryError:
-        raise InputError(f"the system gives no memory for {what}; {remedy}") from None
 
 
 def _size(count: int) -> str:
