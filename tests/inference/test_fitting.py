@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit, minimize
 from scipy.stats import poisson, t
 
 from epipipe import fit_sir, integrate_system, plot_fit
-from epipipe.inference import dispersion
+from epipipe.inference import candidates
 from fit_coverage import RATES, trial
 
 approx = pytest.approx
@@ -40,7 +40,7 @@ def test_95_per_cent_intervals_hold_the_truth_in_about_95_per_cent():
 
 
 def test_that_count_notices_intervals_that_are_too_narrow(monkeypatch):
-    monkeypatch.setattr(dispersion, "INTERVAL_TAIL", 0.12)
+    monkeypatch.setattr(candidates, "INTERVAL_TAIL", 0.12)
     trials = [trial(number, noise, told=True) for noise in NOISES for number in range(20)]
     assert (pd.DataFrame(trials)[RATES].mean() < 0.95 - 3 * math.sqrt(0.95 * 0.05 / 300)).all()
 

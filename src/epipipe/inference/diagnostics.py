@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
-from epipipe.inference.dispersion import Dispersion
+from epipipe.inference.candidates import Dispersion
 from epipipe.inference.problem import Problem
 from epipipe.inference.result import Interval
 from epipipe.inference.unknowns import Given, Unknowns

@@ -12,7 +12,6 @@ import pandas as pd
 from epipipe.errors import InputError
 from epipipe.inference import diagnostics, profile
 from epipipe.inference.candidates import Candidate, candidates
-from epipipe.inference.dispersion import dispersion_of
 from epipipe.inference.noise import NOISES, objection
 from epipipe.inference.observations import observations
 from epipipe.inference.problem import Optimum, Problem
@@ -76,7 +75,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     unknowns = Unknowns(known, time, counts)
     plausible = candidates(time, counts, unknowns, noise)
     problem, (best, *_), _ = plausible[0]
-    rates, dispersion = _rates(plausible), dispersion_of(plausible[0])
+    rates, dispersion = _rates(plausible), plausible[0].dispersion
 
     # With dates, the tables count the days from the start.
     shift = 0 if outbreak.day_zero is None else first_day
@@ -116,7 +115,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
 
 def _rates(plausible: list[Candidate]) -> dict[str, Interval]:
     """The most likely candidate's values, with intervals that span those of them all."""
-    ends = [profile.intervals(one, dispersion_of(one).cutoff) for one in plausible]
+    ends = [profile.intervals(one) for one in plausible]
     rates = {}
     for name in profile.LOG_OF:
         low, high = min(one[name][0] for one in ends), max(one[name][1] for one in ends)
@@ -135,7 +134,7 @@ def _start(best: Candidate, curve: pd.DataFrame, rates: dict[str, Interval]) -> 
     if any(math.isnan(one.value) for one in rates.values()):
         state = dict.fromkeys(state, math.nan)
     elif "population" in unknowns.names:
-        covariance = profile.scaled_covariance(best, dispersion_of(best).cutoff).diagonal()
+        covariance = profile.scaled_covariance(best).diagonal()
         log_width = 2 * math.sqrt(covariance[unknowns.names.index("population")])
         if log_width > math.log(diagnostics.UNDETERMINED):
             state["population"] = math.nan

@@ -21,22 +21,22 @@ def log_value(name: str, x: Floats) -> float:
     return float(x[:2] @ LOG_OF[name])
 
 
-def scaled_covariance(candidate: Candidate, cutoff: float) -> Floats:
+def scaled_covariance(candidate: Candidate) -> Floats:
     """The covariance of x if the model were linear, scaled from one s.e. to the whole interval."""
-    x = candidate.optima[0].x
+    x, cutoff = candidate.optima[0].x, candidate.dispersion.cutoff
     slopes = candidate.problem.derivatives(x, np.eye(len(x)))
     _, singular_values, axes = np.linalg.svd(slopes, full_matrices=False)
     covariance: Floats = axes.T * (cutoff / (singular_values**2 + 1e-12 * cutoff)) @ axes
     return covariance
 
 
-def intervals(candidate: Candidate, cutoff: float) -> dict[str, tuple[float, float]]:
-    """Where the sum of squares can stay within `cutoff` of its least. 0 and ∞ are open ends."""
-    if cutoff == math.inf:
+def intervals(candidate: Candidate) -> dict[str, tuple[float, float]]:
+    """Where the sum of squares can stay within the cutoff of its least. 0 and ∞ are open ends."""
+    if (cutoff := candidate.dispersion.cutoff) == math.inf:
         return dict.fromkeys(LOG_OF, (0.0, math.inf))
     problem, least = candidate.problem, candidate.optima[0].squares
     inside = [one for one in candidate.optima if one.squares < least + cutoff]
-    covariance, ends = scaled_covariance(candidate, cutoff)[:2, :2], {}
+    covariance, ends = scaled_covariance(candidate)[:2, :2], {}
     for name, weights in LOG_OF.items():
         order = np.argsort([log_value(name, one.x) for one in inside])
         stride = min(math.sqrt(max(float(covariance @ weights @ weights), 1e-18)), FIRST_STRIDE)
