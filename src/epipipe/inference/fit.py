@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.inference import diagnostics, profile
 from epipipe.inference.candidates import Candidate, candidates
 from epipipe.inference.noise import NOISES, objection
-from epipipe.inference.observations import observations
 from epipipe.inference.problem import Optimum, Problem
 from epipipe.inference.result import Fit, Interval
 from epipipe.inference.unknowns import Given, Unknowns
@@ -23,6 +23,7 @@ from epipipe.io.reading.outbreak_file import read_outbreak
 from epipipe.models import checks
 
 CURVE_POINTS = 401
+MOST_EXCESS = 1.5  # noise may take a count above the population, but not by this factor
 
 
 def fit_sir(
@@ -71,7 +72,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         if reason := objection(noise, np.array([count])):
             raise InputError(f"{place}: {reason}")
     first_day = float(outbreak.time[0]) if start is None else outbreak.day_of(start)
-    time, counts, known = observations(outbreak, first_day, given)
+    time, counts, known = _observations(outbreak, first_day, given)
     unknowns = Unknowns(known, time, counts)
     plausible = candidates(time, counts, unknowns, noise)
     problem, (best, *_), _ = plausible[0]
@@ -111,6 +112,40 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         curve=curve,
         residuals=residuals,
     )
+
+
+def _observations(outbreak: Outbreak, start: float, given: Given) -> tuple[Floats, Floats, Given]:
+    """The times from the start on, the counts at them, and all that need not be inferred."""
+    if start > outbreak.time[0]:
+        raise InputError("start must not be later than the first row of the data")
+    time = np.concatenate([[start], outbreak.time])
+    counts = np.column_stack([np.full(3, np.nan), outbreak.counts])
+    if not (counts[:, time > start] > 0).any():
+        raise InputError("there is nothing to fit: that takes a count above 0 after the first time")
+    N, I, R = _checked(given, float(np.nanmax(counts)))
+
+    has_S, _, has_R = ~np.isnan(counts).all(axis=1)
+    # The recovered act on nothing but N, so they show only in R itself or in N − S.
+    can_be_found = has_R or (has_S and N is not None)
+    if R is None and (not can_be_found or (counts[2, time == start] == 0).any()):
+        R = 0.0
+    if R == 0:  # that leaves the model no say in this value
+        counts[2, time == start] = np.nan
+    return time, counts, Given(N, I, R)
+
+
+def _checked(given: Given, largest: float) -> Given:
+    N, I, R = given
+    N = None if N is None else checks.positive("population", N)
+    I = None if I is None else checks.positive("infected", I)
+    R = None if R is None else checks.non_negative("recovered", R)
+    if N is not None and (I or 0) + (R or 0) >= N:
+        raise InputError(
+            f"infected and recovered leave nobody susceptible in a population of {N:g}"
+        )
+    if N is not None and largest > MOST_EXCESS * N:
+        raise InputError(f"the data go up to {largest:g}, far above the population of {N:g}")
+    return Given(N, I, R)
 
 
 def _rates(plausible: list[Candidate]) -> dict[str, Interval]:
