@@ -64,8 +64,8 @@ def matrix_from_file(path: Path, reading: Reading) -> Matrix:
         matrix = read_square(grid, reading)
     if gap := next(filter(is_gap, matrix.names), None):
         grid.warnings.append(f"{gap!r} was taken for a town. If it means none, delete its counts.")
-    matrix = without_sum_town(replace(matrix, warnings=tuple(grid.warnings)), reading)
-    return replace(matrix, notes=(*grid.notes, *_oddities(matrix)))
+    matrix = without_sum_town(matrix, reading, grid.warnings)
+    return replace(matrix, notes=(*grid.notes, *_oddities(matrix)), warnings=tuple(grid.warnings))
 
 
 def _oddities(matrix: Matrix) -> Iterator[str]:

@@ -11,22 +11,19 @@ from epipipe.models.matrix import Matrix
 SLACK = 0.05  # of all people: published totals include counts that were rounded or withheld
 
 
-def without_sum_town(matrix: Matrix, reading: Reading) -> Matrix:
-    """Leaves it out, with a warning. In a table without names there is only the warning."""
+def without_sum_town(matrix: Matrix, reading: Reading, warnings: list[str]) -> Matrix:
+    """Leaves it out, and adds a warning. In a table without names there is only the warning."""
     if reading.totals == "keep" or (town := _sum_town(matrix.counts)) is None:
         return matrix
     found = f"Town {matrix.names[town]} holds the sums of the others"
     if not matrix.is_named:
-        warning = f"{found}; if those are totals, delete them."
-        return replace(matrix, warnings=(*matrix.warnings, warning))
+        warnings.append(f"{found}; if those are totals, delete them.")
+        return matrix
+    remedy = reading.option("totals")
+    warnings.append(f"{found}: left out as totals. If it is a town, give {remedy}.")
     others = np.delete(np.arange(len(matrix.names)), town)
-    warning = f"{found}: left out as totals. If it is a town, give {reading.option('totals')}."
-    return replace(
-        matrix,
-        counts=matrix.counts[others][:, others],
-        names=tuple(matrix.names[other] for other in others),
-        warnings=(*matrix.warnings, warning),
-    )
+    names = tuple(matrix.names[other] for other in others)
+    return replace(matrix, counts=matrix.counts[others][:, others], names=names)
 
 
 def _sum_town(counts: Any) -> int | None:
