@@ -5,26 +5,46 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from epipipe.assignments.mod510.figures.sketches import (
-    MARKER,
-    WALKERS,
-    draw_compartments,
-    draw_step,
-    walker_keys,
-)
 from epipipe.assignments.mod510.settings import Lattice, Mod510
 from epipipe.plotting import parts, style
 from epipipe.plotting.animation import Animation
 from epipipe.plotting.protocol import Data, Results
 
 ROWS, COLUMNS = 2, 3
+MARKER, WORDS = {"S": "o", "I": "s"}, {"S": "Susceptible", "I": "Infected"}
+
+# The sketch of a step, whose walkers are placed, not simulated. Sites and moves are complex.
+NX, NY = 6, 4
+CHOOSER, MEETING, AT_WALL = 1 + 2j, 3 + 1j, 5 + 2j
+WALKERS = [
+    ("S", CHOOSER, -1j),
+    ("S", MEETING + 1j, -1j),
+    ("I", MEETING - 1, 1),
+    ("I", MEETING - 1j, 1j),
+    ("S", AT_WALL, 1),
+]
+ARROW = {"arrowstyle": "-|>", "shrinkA": 7, "shrinkB": 4, "color": style.INK}
+LABEL = {"fontsize": 8, "ha": "center", "va": "center", "bbox": {"color": "white", "pad": 1}}
 
 
 def si_diagram(project: Mod510, results: Results) -> Figure:
     """Two boxes, susceptible and infected, with one arrow from the first to the second."""
-    return draw_compartments()
+    figure = Figure(figsize=(style.NARROW, 1.6))
+    axes = figure.subplots()
+    for x, name in ((0, "S"), (4, "I")):
+        box = FancyBboxPatch((x - 0.8, -0.4), 1.6, 0.8, "round,pad=0.1", color=style.COLOUR[name])
+        axes.add_patch(box)
+        text = f"{style.SYMBOL[name]}\n{WORDS[name]}"
+        axes.text(x, 0, text, color="white", fontsize=11, ha="center", va="center")
+    axes.annotate("", (3.1, 0), (0.9, 0), arrowprops=ARROW | {"shrinkA": 4})
+    axes.text(2, 0.12, r"ODE: $\beta S I / N$", ha="center")
+    axes.text(2, -0.12, "Walkers: chance $q$\nat each meeting", ha="center", va="top")
+    axes.set(xlim=(-1, 5), ylim=(-0.6, 0.6), aspect="equal", title="The SI model: nobody recovers")
+    axes.set_axis_off()
+    return figure
 
 
 def si_diagram_data(project: Mod510, results: Results) -> Data:
@@ -32,14 +52,55 @@ def si_diagram_data(project: Mod510, results: Results) -> Data:
     return {"transitions": pd.DataFrame([arrow])}
 
 
+def lattice_step(project: Mod510, results: Results) -> Figure:
+    """A small lattice before and after one step, with a meeting and a bounce off the wall."""
+    q = project.lattice.q
+    figure, (before, after) = parts.panel_pairs(2.2)
+    _draw_lattice(before, "Each walker tries one of four moves")
+    _draw_lattice(after, "Then those who share a site meet")
+    for move in (1, 1j, -1):
+        _arrow(before, CHOOSER, move, color=style.GREY, linestyle=":")
+    _label(before, CHOOSER - 0.5 + 0.5j, "¼ each")
+    for state, site, move in WALKERS:
+        _draw_walker(before, state, site)
+        _arrow(before, site, 0.62 if site == AT_WALL else move)
+        end = site if site == AT_WALL else site + move
+        _draw_walker(after, state, end - 0.2 * move if end == MEETING else end)
+    _label(before, AT_WALL - 0.35 + 0.5j, "into the wall")
+    _label(after, AT_WALL - 0.35 + 0.5j, "bounced back")
+    after.plot(MEETING.real - 0.04, MEETING.imag, **style.RING | {"markersize": 34})
+    chance = f"meets 2, and falls ill with\nchance $1 - (1 - q)^2$ = {1 - (1 - q) ** 2:.4g}"
+    _label(after, MEETING - 1j, chance)
+    remark = parts.note(f"A sketch on {NX} × {NY} sites, $q$ = {q:g}")
+    parts.legend_below(figure, [*_walker_keys(), remark])
+    return figure
+
+
 def lattice_step_data(project: Mod510, results: Results) -> Data:
     rows = [(state, site.real, site.imag, move.real, move.imag) for state, site, move in WALKERS]
     return {"walkers": pd.DataFrame(rows, columns=["state", "x", "y", "move_x", "move_y"])}
 
 
-def lattice_step(project: Mod510, results: Results) -> Figure:
-    """A small lattice before and after one step, with a meeting and a bounce off the wall."""
-    return draw_step(project.lattice.q)
+def _draw_lattice(axes: Axes, title: str) -> None:
+    axes.hlines(np.arange(NY), 0, NX - 1, color=style.PALE, linewidth=1, zorder=0)
+    axes.vlines(np.arange(NX), 0, NY - 1, color=style.PALE, linewidth=1, zorder=0)
+    axes.plot(*np.indices((NX, NY)).reshape(2, -1), color=style.PALE, zorder=0, **style.POINTS)
+    axes.add_patch(Rectangle((-0.5, -0.5), NX, NY, fill=False, color=style.GREY, linewidth=2.5))
+    axes.set(xlim=(-0.6, NX - 0.4), ylim=(-0.6, NY - 0.4), aspect="equal", title=title)
+    axes.set_axis_off()
+
+
+def _draw_walker(axes: Axes, state: str, site: complex) -> None:
+    axes.plot(site.real, site.imag, MARKER[state], color=style.COLOUR[state], markersize=8)
+
+
+def _arrow(axes: Axes, site: complex, move: complex, **look: str) -> None:
+    start, end = ((z.real, z.imag) for z in (site, site + move))
+    axes.annotate("", end, start, arrowprops=ARROW | look, annotation_clip=False)
+
+
+def _label(axes: Axes, place: complex, text: str) -> None:
+    axes.text(place.real, place.imag, text, LABEL)
 
 
 def walk_snapshots(project: Mod510, results: Results) -> Figure:
@@ -54,7 +115,7 @@ def walk_snapshots(project: Mod510, results: Results) -> Figure:
         axes.label_outer()
     first = walkers.query("step == 0 and state == 'I'")
     (ring,) = panels[0, 0].plot(first.x, first.y, label="Infected at the start", **style.RING)
-    parts.legend_below(figure, [*walker_keys(), ring])
+    parts.legend_below(figure, [*_walker_keys(), ring])
     return figure
 
 
@@ -82,7 +143,7 @@ def walk_animation(project: Mod510, results: Results) -> Animation:
     )
     now = curves.axvline(0, color=style.GREY, linewidth=1)
     caption = lattice.text(0, 1.03, "", transform=lattice.transAxes)
-    parts.legend_below(figure, walker_keys())
+    parts.legend_below(figure, _walker_keys())
 
     def show(frame: int) -> None:
         _place(dots, frames[frame])
@@ -115,6 +176,13 @@ def _empty_lattice(axes: Axes, lattice: Lattice, points_across: float) -> dict[s
 def _place(dots: dict[str, Line2D], walkers: pd.DataFrame) -> None:
     for state, line in dots.items():
         line.set_data(walkers.x[walkers.state == state], walkers.y[walkers.state == state])
+
+
+def _walker_keys() -> list[Line2D]:
+    return [
+        parts.key(words, color=style.COLOUR[state], marker=MARKER[state], linestyle="none")
+        for state, words in WORDS.items()
+    ]
 
 
 def _caption(step: int, infected: int) -> str:
