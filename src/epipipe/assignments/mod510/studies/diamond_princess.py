@@ -14,11 +14,12 @@ from epipipe.assignments.mod510.settings import Mod510, Ship
 from epipipe.assignments.mod510.ship import ABOARD, NEW_POSITIVES, REPORTED
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
-    ensemble_in_pieces,
     read_reference,
     read_runs,
     spreads,
 )
+from epipipe.models.ensemble import Ensemble
+from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import Estimate, from_table, mean, to_table
 from epipipe.statistics.roots import first_reaching
@@ -61,9 +62,9 @@ def simulate_diamond_princess(project: Mod510, job: Job) -> Products:
 
 def _fitted_q(walk: Walk, ship: Ship, job: Job, case: str) -> Estimate | None:
     def found(q: float) -> Ints:
-        trial, name = replace(walk, q=q), f"{case}/{q}"
-        pieces = ensemble_in_pieces(trial, ship.runs_per_point, job, name, every=walk.steps)
-        return np.concatenate([piece.quarantined[piece.step > 0] for _, piece in pieces])
+        ensemble = Ensemble(ship.runs_per_point, **job.ensemble(f"{case}/{q}"))
+        pieces = count_in_pieces(replace(walk, q=q), ensemble)
+        return np.concatenate([piece.quarantined[piece.step == walk.steps] for piece in pieces])
 
     qs = np.linspace(0, ship.largest_q, ship.points)
     return first_reaching(qs, np.column_stack([found(q) for q in qs]), REPORTED)

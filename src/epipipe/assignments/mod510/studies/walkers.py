@@ -1,7 +1,7 @@
 """What the studies of the walkers share: ensembles in pieces, their summaries and their rates."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import Estimate, pooled_median, ratio_of_sums
-from epipipe.studies.protocol import Job
+from epipipe.studies.protocol import Job, Products
 
 REFERENCE_WORK = 10_000  # moves of the reference implementation for each run of the ensemble
 FEWEST_REFERENCE_RUNS = 4
@@ -23,19 +23,13 @@ def on_the_lattice(project: Mod510, **changes: float) -> Walk:
     return Walk(**project.lattice.model_dump() | changes)
 
 
-def ensemble_in_pieces(
-    walk: Walk, runs: int, job: Job, case: str, every: int = 1
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The table named `case`, with a row `every` so many steps and one for the last."""
+def checked_ensemble(walk: Walk, runs: int, job: Job, case: str, every: int = 1) -> Products:
+    """The table named `case`, and in the table `plain` some runs of the reference implementation.
+
+    Both have a row `every` so many steps, and one for the last.
+    """
     for piece in count_in_pieces(walk, Ensemble(runs, **job.ensemble(case))):
         yield case, _thinned(piece, every)
-
-
-def checked_ensemble(
-    walk: Walk, runs: int, job: Job, case: str, every: int = 1
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """The same, and in the table `plain` some runs of the reference implementation."""
-    yield from ensemble_in_pieces(walk, runs, job, case, every)
     work = walk.steps * max(walk.population, walk.nx * walk.ny / 4)
     fewer = max(FEWEST_REFERENCE_RUNS, math.ceil(runs * min(REFERENCE_WORK / work, 1)))
     reference = reference_walk(walk, runs=fewer, rng=job.generator(case))
