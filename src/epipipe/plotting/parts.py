@@ -116,6 +116,12 @@ def as_per_cent(axis: Axis) -> None:
     axis.set_major_formatter(lambda share, _: f"{100 * share:.4g} %")
 
 
+def step_label(dt: float) -> str:
+    mantissa, _, exponent = f"{dt:.0e}".partition("e")
+    is_tiny_power = dt < 1e-3 and mantissa == "1" and float(f"{dt:.0e}") == dt
+    return rf"$\Delta t$ = $10^{{{int(exponent)}}}$" if is_tiny_power else rf"$\Delta t$ = {dt:g}"
+
+
 def with_margin(value: float, high: float | None, digits: int) -> str:
     """The value, with its ± unless that would round to 0."""
     if high is None or high - value < 10**-digits / 2:

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epipipe.assignments.hppc.figures import captions
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.plotting import parts, style
 from epipipe.plotting.protocol import Data, Results
@@ -16,6 +15,7 @@ PRECISIONS: dict[str, dict[str, Any]] = {
     "float64": {"color": style.SIMULATED, "linewidth": 1.0},
     "float32": {"color": style.CONTRAST, "linewidth": 1.0, "linestyle": "--", "fillstyle": "none"},
 }
+METHODS = {"euler": "Euler", "rk4": "Runge–Kutta"}
 MARKERS = {"euler": "o", "rk4": "^"}
 SHORTEST_DRAWN = ("-", "--", ":")  # a line style each
 
@@ -29,7 +29,7 @@ def sir_convergence(hppc: Hppc, results: Results) -> Figure:
     for method, marker in MARKERS.items():
         for precision, look in PRECISIONS.items():
             rows = drawable[(drawable.method == method) & (drawable.precision == precision)]
-            label = f"{captions.METHODS[method]}, {precision}"
+            label = f"{METHODS[method]}, {precision}"
             # This one lies on one of the others nearly everywhere, and shows as a ring around it.
             size = 8 if (method, precision) == ("euler", "float32") else 4
             keys += differences.plot(
@@ -39,7 +39,7 @@ def sir_convergence(hppc: Hppc, results: Results) -> Figure:
         differences.set(xscale="log", yscale="log")
     slopes = ", ".join(
         f"{name} {'unclear' if order is None else f'{order:.2f}'}"
-        for method, name in captions.METHODS.items()
+        for method, name in METHODS.items()
         for order in [results.answers[f"{method}_order"].value]
     )
     differences.set(title=f"Order in float64: {slopes}", xlabel=r"Step, $\Delta t$ (days)")
@@ -55,7 +55,7 @@ def _draw_stalling(axes: Axes, euler: pd.DataFrame) -> None:
     axes.plot(double.time, double.I, color=style.SIMULATED, linewidth=2.6, label="float64")
     for dt, line in zip(steps, SHORTEST_DRAWN, strict=False):
         rows = euler[(euler.precision == "float32") & (euler["dt"] == dt)]
-        axes.plot(rows.time, rows.I, line, color=style.CONTRAST, label=captions.step(dt))
+        axes.plot(rows.time, rows.I, line, color=style.CONTRAST, label=parts.step_label(dt))
     axes.set(title="Euler in float32, shortest steps", xlabel=style.TIME, ylabel="Infected")
     axes.set_xlim(0, double.time.max())
     axes.legend(loc="best")
@@ -71,7 +71,7 @@ def sir_error_in_time(hppc: Hppc, results: Results) -> Figure:
         rows = euler[(euler.precision == precision) & (euler["dt"] == dt)]
         axes.axhline(0, color=style.PALE, linewidth=0.8, zorder=0)
         parts.draw_curves(axes, rows.assign(**{name: rows[f"{name}_difference"] for name in "SIR"}))
-        axes.set_title(f"Euler, {precision}, {captions.step(dt)}")
+        axes.set_title(f"Euler, {precision}, {parts.step_label(dt)}")
     for axes in panels[:2]:
         axes.set_xlabel("")
     for axes in panels[::2]:

@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epipipe.assignments.hppc.figures import captions
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.io.answers import Answer
 from epipipe.plotting import parts, style
@@ -65,7 +64,7 @@ def sir_limits(hppc: Hppc, results: Results) -> Figure:
         *parts.compartment_keys("SIR"),
         parts.key("Runge–Kutta", color=style.SIMULATED),
         parts.key("Exact", **style.THEORY),
-        parts.note(f"All else by Euler, {captions.step(hppc.dt)}"),
+        parts.note(f"All else by Euler, {parts.step_label(hppc.dt)}"),
     ]
     parts.legend_below(figure, keys)
     return figure
@@ -101,8 +100,9 @@ def sir_baseline(hppc: Hppc, results: Results) -> Figure:
     day, peak, spared = (
         answers[f"baseline_euler_{name}"] for name in ("peak_day", "peak", "never_infected")
     )
+    rates = rf"$\beta$ = {hppc.outbreak.beta:g}/day, $\gamma$ = {hppc.outbreak.gamma:g}/day"
     title = (
-        f"{captions.rates(hppc.outbreak)}, Euler with {captions.step(hppc.dt)}\n"
+        f"{rates}, Euler with {parts.step_label(hppc.dt)}\n"
         f"Most infected on day {day.value:.1f} (exact: {day.reference:.1f})\n"
         f"Never infected: {spared.value:,.1f} (exact: {spared.reference:,.1f})"
     )
@@ -128,8 +128,8 @@ def sir_timestep(hppc: Hppc, results: Results) -> Figure:
         axes.plot(rk4.time, rk4[[*"SIR"]], **style.THEORY)
         error = results.answers[f"euler_error_{name}"].value
         verdict = "unstable" if error is None or error > N else f"off by up to {error:,.1f}"
-        axes.set(title=f"Euler, {captions.step(dt)}: {verdict}", xlim=(0, hppc.days))
+        axes.set(title=f"Euler, {parts.step_label(dt)}: {verdict}", xlim=(0, hppc.days))
     panels[0].set(ylabel=style.PEOPLE, ylim=(-0.04 * N, 1.04 * N))
-    reference = parts.key(f"Runge–Kutta, {captions.step(hppc.dt)}", **style.THEORY)
+    reference = parts.key(f"Runge–Kutta, {parts.step_label(hppc.dt)}", **style.THEORY)
     parts.legend_below(figure, [*parts.compartment_keys("SIR"), reference])
     return figure
