@@ -13,22 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
 from epipipe.io.answers import Answer
-from epipipe.plotting.style import (
-    BAND,
-    COLOUR,
-    GUIDE,
-    NARROW,
-    ONE_RUN,
-    RING,
-    SYMBOL,
-    THEORY,
-    TIME,
-    WIDE,
-)
+from epipipe.plotting import style
 
 
 def one_panel(xlabel: str, ylabel: str, title: str = "") -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(NARROW, 3.5))
+    figure = Figure(figsize=(style.NARROW, 3.5))
     axes = figure.subplots()
     axes.set(xlabel=xlabel, ylabel=ylabel, title=title)
     return figure, axes
@@ -36,7 +25,7 @@ def one_panel(xlabel: str, ylabel: str, title: str = "") -> tuple[Figure, Axes]:
 
 def panel_pairs(height: float, rows: int = 1, **shared: Any) -> tuple[Figure, list[Axes]]:
     """A wide figure with two panels in each row, which is `height` inches high."""
-    figure = Figure(figsize=(WIDE, rows * height + 0.7))
+    figure = Figure(figsize=(style.WIDE, rows * height + 0.7))
     return figure, list(figure.subplots(rows, 2, squeeze=False, **shared).flat)
 
 
@@ -48,9 +37,9 @@ def legend_below(figure: Figure, handles: Sequence[Artist] = (), columns: int = 
     figure.legend(handles=handles, loc="outside lower center", ncols=columns or len(handles))
 
 
-def key(label: str, **style: Any) -> Line2D:
+def key(label: str, **look: Any) -> Line2D:
     """A legend entry that stands for many lines."""
-    return Line2D([], [], label=label, **style)
+    return Line2D([], [], label=label, **look)
 
 
 def note(text: str) -> Line2D:
@@ -64,7 +53,7 @@ def town(name: str, width: int = 14) -> str:
 
 
 def compartment_keys(compartments: Iterable[str]) -> list[Line2D]:
-    return [key(SYMBOL[name], color=COLOUR[name]) for name in compartments]
+    return [key(style.SYMBOL[name], color=style.COLOUR[name]) for name in compartments]
 
 
 def first_runs(runs: pd.DataFrame, count: int) -> pd.DataFrame:
@@ -74,7 +63,7 @@ def first_runs(runs: pd.DataFrame, count: int) -> pd.DataFrame:
 def draw_runs(axes: Axes, runs: pd.DataFrame, column: str, colour: str, unit: float = 1) -> None:
     """A thin line for each run."""
     axes.plot(
-        runs.pivot(index="time", columns="run", values=column) / unit, color=colour, **ONE_RUN
+        runs.pivot(index="time", columns="run", values=column) / unit, color=colour, **style.ONE_RUN
     )
     axes.set_xlim(0, runs.time.max())
 
@@ -83,29 +72,33 @@ def draw_compartments(
     axes: Axes, runs: pd.DataFrame, compartments: Iterable[str], unit: float = 1
 ) -> None:
     for name in compartments:
-        draw_runs(axes, runs, name, COLOUR[name], unit)
+        draw_runs(axes, runs, name, style.COLOUR[name], unit)
 
 
 def draw_curves(axes: Axes, curve: pd.DataFrame, **look: Any) -> None:
     """S, I and R of a deterministic model."""
     for name in "SIR":
-        axes.plot(curve.time, curve[name], color=COLOUR[name], label=SYMBOL[name], **look)
-    axes.set(xlim=(0, curve.time.max()), xlabel=TIME)
+        axes.plot(
+            curve.time, curve[name], color=style.COLOUR[name], label=style.SYMBOL[name], **look
+        )
+    axes.set(xlim=(0, curve.time.max()), xlabel=style.TIME)
 
 
 def draw_ode_over_runs(axes: Axes, ode: pd.DataFrame, population: int, names: str) -> None:
     """Dashed, on a line of the compartment's colour so that each can be told from the others."""
     for name in names:
-        axes.plot(ode.time, population * ode[name], color=COLOUR[name], linewidth=2.2, zorder=2.5)
-        axes.plot(ode.time, population * ode[name], **THEORY)
+        axes.plot(
+            ode.time, population * ode[name], color=style.COLOUR[name], linewidth=2.2, zorder=2.5
+        )
+        axes.plot(ode.time, population * ode[name], **style.THEORY)
 
 
 def draw_band(axes: Axes, band: pd.DataFrame, colour: str, label: str) -> None:
-    axes.fill_between(band.time, band.low, band.high, color=colour, label=label, **BAND)
+    axes.fill_between(band.time, band.low, band.high, color=colour, label=label, **style.BAND)
 
 
-def draw_intervals(axes: Axes, x: Any, value: Any, low: Any, high: Any, **style: Any) -> None:
-    axes.errorbar(x, value, [value - low, high - value], elinewidth=0.9, **style)
+def draw_intervals(axes: Axes, x: Any, value: Any, low: Any, high: Any, **look: Any) -> None:
+    axes.errorbar(x, value, [value - low, high - value], elinewidth=0.9, **style.POINTS, **look)
 
 
 def count_people(axes: Axes) -> None:
@@ -131,11 +124,11 @@ def with_margin(value: float, high: float | None, digits: int) -> str:
 
 def mark_threshold(axes: Axes, answer: Answer, level: float, symbol: str, digits: int) -> None:
     """Ring the point where a rising or falling curve meets `level`, and title the panel with it."""
-    axes.axhline(level, **GUIDE)
+    axes.axhline(level, **style.GUIDE)
     found = "none in this range"
     if answer.value is not None:
-        axes.axvline(answer.value, **GUIDE)
-        axes.plot(answer.value, level, label="Threshold", **RING)
+        axes.axvline(answer.value, **style.GUIDE)
+        axes.plot(answer.value, level, label="Threshold", **style.RING)
         found = f"{symbol} = {with_margin(answer.value, answer.high, digits)}"
     theory = "none" if answer.reference is None else f"{answer.reference:.{digits}f}"
     axes.set_title(f"Threshold: {found} (theory: {theory})")

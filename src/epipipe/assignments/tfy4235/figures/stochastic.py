@@ -47,14 +47,7 @@ def stochastic_timestep(exam: Exam, results: Results) -> Figure:
     )
     label = f"Median of {exam.timestep.runs:,} runs, 95 % interval"
     parts.draw_intervals(
-        stochastic,
-        bias.index,
-        bias.bias,
-        bias.low,
-        bias.high,
-        color=colour,
-        label=label,
-        **style.POINTS,
+        stochastic, bias.index, bias.bias, bias.low, bias.high, color=colour, label=label
     )
     stochastic.plot(bias.theory, label="Eqs. 4–6 without noise", **style.THEORY)
     stochastic.set(title="Stochastic model", ylabel="Peak of $I$ above the ODE's (%)")
@@ -94,9 +87,7 @@ def extinction(exam: Exam, results: Results) -> Figure:
     label = f"{exam.extinction.runs:,} runs each, 95 % interval"
     for axes in (linear, log):
         points = (table.initial, table.chance, table.low, table.high)
-        parts.draw_intervals(
-            axes, *points, color=style.SIMULATED, label=label, capsize=2, **style.POINTS
-        )
+        parts.draw_intervals(axes, *points, color=style.SIMULATED, label=label, capsize=2)
         theory = f"Branching theory: ${table.theory[0]:.4f}^{{\\,I(0)}}$"
         axes.plot(table.initial, table.theory, label=theory, **style.THEORY)
         axes.set(xlabel="Infected at the start, $I(0)$ (people)", ylabel="Chance of dying out")
