@@ -1,7 +1,7 @@
 """The settings of the TFY4235 exam. config/config.yaml says what each one means."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -204,6 +204,11 @@ class Exam(Section):
     commuter_checks: CommuterChecks
     ten_towns: Towns
     norway: Norway
+
+    @property
+    def seiiar_keywords(self) -> dict[str, Any]:
+        """What the exam's SEIIaR simulations share, in one population or in many towns."""
+        return {"params": self.seiiar.params, "days": self.days, "dt": self.dt}
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -42,10 +42,8 @@ def simulate_towns(exam: Exam, towns: Towns, job: Job) -> Products:
     runs = simulate_commuter(
         towns.matrix,
         exposed={towns.exposed_town: towns.exposed},
-        params=exam.seiiar.params,
-        days=exam.days,
-        dt=exam.dt,
         runs=towns.runs,
+        **exam.seiiar_keywords,
         **job.ensemble(),
     )
     yield "runs", runs
@@ -104,12 +102,7 @@ def _spread(people: int) -> Ints:
 def simulate_commuter_checks(exam: Exam, job: Job) -> Products:
     """2D b: special matrices, for which the commuter model must reduce to one population."""
     checks = exam.commuter_checks
-    shared: dict[str, Any] = {
-        "params": exam.seiiar.params,
-        "days": exam.days,
-        "dt": exam.dt,
-        "runs": checks.runs,
-    }
+    shared = exam.seiiar_keywords | {"runs": checks.runs}
     runs = simulate_seiiar(checks.population, checks.exposed, **shared, **job.ensemble())
     yield ONE_POPULATION, runs
     for name, case in _cases(checks).items():

@@ -38,11 +38,7 @@ def simulate_norway(exam: Exam, job: Job) -> Products:
     study, share = exam.norway, job.share_of(exam.norway.runs)
     for case, matrix in _matrices(exam, job).items():
         setup = CommuterSetup(
-            matrix,
-            exposed={study.exposed_town: study.exposed},
-            params=exam.seiiar.params,
-            days=exam.days,
-            dt=exam.dt,
+            matrix, exposed={study.exposed_town: study.exposed}, **exam.seiiar_keywords
         )
         ensemble = Ensemble(len(share), first_run=share.start, **job.ensemble(case))
         for runs in commute_in_pieces(setup, ensemble, setup.runs_per_piece(job.threads)):

@@ -22,20 +22,14 @@ from epipipe.studies.protocol import Job, Products
 
 def simulate_one_town(exam: Exam, job: Job) -> Products:
     """2C a: SEIIaR in one population, beside the deterministic SIR outbreak."""
-    town, days = exam.one_town, exam.days
+    town = exam.one_town
     runs = simulate_seiiar(
-        town.population,
-        town.exposed,
-        params=exam.seiiar.params,
-        days=days,
-        dt=exam.dt,
-        runs=town.runs,
-        **job.ensemble(),
+        town.population, town.exposed, runs=town.runs, **exam.seiiar_keywords, **job.ensemble()
     )
     yield "runs", runs
     yield "plain", reference_runs(exam, [[town.population]], 0, town.exposed, job.generator())
     start, beta, tau = exam.ode.infected_fraction, exam.sir.beta, exam.sir.tau
-    yield "ode", solve_sir(start, beta=beta, tau=tau, days=days, dt=exam.ode.dt).table()
+    yield "ode", solve_sir(start, beta=beta, tau=tau, days=exam.days, dt=exam.ode.dt).table()
 
 
 def summarise_one_town(exam: Exam, job: Job) -> Products:
