@@ -37,7 +37,7 @@ FAR_SHARE = 0.08  # of a town's residents commute far, to large towns above all,
 FAR_DECAY = 0.85  # falling off with this power of the distance
 FAR_CLUMPING = 6.0  # and keeping to some routes, the more so the higher this is
 SIZE_SCATTER = 3.0  # how much chance, beside closeness to a city, decides a town's size
-SEED = 0  # fixed: the stand-in is an input, and stays the same when the pipeline's seed changes
+SEED = 0  # fixed: synthetic data are an input, and stay the same when the pipeline's seed changes
 
 
 def synthetic_norway() -> Ints:
