@@ -5,6 +5,7 @@ Snakemake finds it by this package's name, and still writes its full output to .
 
 import re
 import sys
+from contextlib import suppress
 from dataclasses import dataclass, field
 from logging import WARNING
 from pathlib import Path
@@ -37,7 +38,12 @@ class LogHandlerSettings(LogHandlerSettingsBase):
 
 class LogHandler(LogHandlerBase):
     writes_to_stream = True
-    writes_to_file = has_filter = has_formatter = needs_rulegraph = False
+    writes_to_file = has_formatter = needs_rulegraph = False
+
+    @property
+    def has_filter(self) -> bool:
+        """With --quiet, Snakemake's own filter would hide the failures along with the progress."""
+        return not self._is_full
 
     def __post_init__(self) -> None:
         asked = self.common_settings
@@ -54,14 +60,14 @@ class LogHandler(LogHandlerBase):
         self._is_running_jobs |= event == LogEvent.WORKFLOW_STARTED
         if self._is_full or not self._is_running_jobs:
             self._write(self.format(record))
-        elif event == LogEvent.RUN_INFO:
+        elif event == LogEvent.RUN_INFO and not self.common_settings.quiet:
             self._start(record.stats["total"])
         elif event == LogEvent.JOB_INFO:
             self._running[record.jobid] = record.rule_name
             self._failed.discard(record.jobid)  # it is being tried again
         elif event == LogEvent.JOB_FINISHED:
             self._running.pop(record.job_id, None)
-        elif event == LogEvent.PROGRESS:
+        elif event == LogEvent.PROGRESS and not self.common_settings.quiet:
             self._advance(record.done, record.total)
         elif event == LogEvent.JOB_ERROR:
             self._explain_failure(record)
@@ -80,7 +86,8 @@ class LogHandler(LogHandlerBase):
 
     def _write(self, text: str) -> None:
         if text not in ("", "None"):  # as Snakemake words a record without a message
-            tqdm.write(text, self._stream)
+            with suppress(BrokenPipeError):  # as after `| head`
+                tqdm.write(text, self._stream)
 
     def _start(self, total: int) -> None:
         self._write(f"Jobs to run: {total}")

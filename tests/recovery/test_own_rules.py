@@ -50,6 +50,7 @@ def test_a_failure_shows_the_rule_and_the_end_of_its_log_and_one_flag_shows_all(
     code, output = snakemake(folder, "mine", root=tmp_path)
     assert code != 0 and output.count("The rule mine failed.\n  the cause\n  Log: mine.log") == 1
     assert "jobid" not in output
+    assert "the cause" in snakemake(folder, "mine", "--quiet", root=tmp_path)[1]
     assert "jobid: 0" in snakemake(folder, "mine", "--logger-epipipe-full", root=tmp_path)[1]
 
 

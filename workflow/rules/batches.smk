@@ -1,35 +1,36 @@
 # An ensemble with more runs than `batch_size` is simulated in batches, and each of its tables is
 # then joined. Norway's study and the cases of the scenarios go this way alike.
 
-from epipipe.studies.batches import batch_table
+from functools import partial
 
-BATCHES = {table: topic.batches(CONFIG) for topic in TOPICS for table in topic.simulated} | {
-    table.format(case=name): case.batches
-    for name, case in CASES.items()
-    for table in CASE_TABLES.values()
-}
-JOINED = [table for table, batches in BATCHES.items() if batches]
+BATCHES, COST = {}, {}  # of the ensemble that each table belongs to
+for topic in TOPICS:
+    for table in topic.simulated:
+        BATCHES[table] = topic.batches(CONFIG)
+        COST[table] = partial(cost_of_topic, topic, CONFIG, DEFAULTS)
+for name, one in CASES.items():
+    for table in expand(list(CASE_TABLES.values()), case=name):
+        BATCHES[table], COST[table] = one.batches, partial(cost_of_case, one, of_a_batch=False)
 
 
-def batches_of_table(wildcards):
-    table = f"results/{wildcards.table}.parquet"
+def batches_of(table):
     return expand(batch_table(table), batch=BATCHES[table])
 
 
 rule join_batches:
     """The table that a single job would have written."""
     input:
-        batches_of_table,
+        lambda wildcards: batches_of(wildcards.table),
     output:
-        "results/{table}.parquet",
+        "{table}",
     log:
         "logs/join/{table}.log",
     benchmark:
         "logs/benchmarks/join/{table}.tsv"
     wildcard_constraints:
-        table=one_of(path.removeprefix("results/").removesuffix(".parquet") for path in JOINED),
+        table=one_of(table for table in BATCHES if BATCHES[table]),
     resources:
-        **resources(lambda wildcards: Cost(seconds=60 * len(batches_of_table(wildcards)))),
+        **resources(lambda wildcards: COST[wildcards.table]()),
     params:
         code=code_of("join_batches.py"),
     script:
