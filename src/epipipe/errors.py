@@ -11,7 +11,7 @@ class InputError(ValueError):
 def damaged(path: Path) -> InputError:
     """For a result of the pipeline that cannot be read."""
     return InputError(
-        f"{path} is damaged, or epipipe did not write it. To remake it, run "
-        f"`epipipe run --force {shlex.quote(str(path))}`, adding any settings and profile that "
-        "you gave this run."
+        f"{path} is damaged, or epipipe did not write it. Delete it and run the same command "
+        f"again, or remake it with `epipipe run --force {shlex.quote(str(path))}` and the "
+        "settings of this run."
     )

@@ -51,6 +51,7 @@ class LogHandler(LogHandlerBase):
         self._is_full = wants_all or getattr(self.settings, "full", False)
         self._stream = sys.stdout if asked.stdout else sys.stderr
         self._is_running_jobs = False  # and not, say, listing rules or making a report
+        self._is_interrupted = False
         self._running: dict[int, str] = {}
         self._failed: set[int] = set()
         self._bar: Any = None
@@ -58,8 +59,11 @@ class LogHandler(LogHandlerBase):
     def emit(self, record: Any) -> None:
         event, message = getattr(record, "event", None), record.getMessage()
         self._is_running_jobs |= event == LogEvent.WORKFLOW_STARTED
+        self._is_interrupted |= message.startswith("Terminating processes on user request")
         if self._is_full or not self._is_running_jobs:
             self._write(self.format(record))
+        elif self._is_interrupted and event in (LogEvent.ERROR, LogEvent.JOB_ERROR):
+            pass  # these jobs were stopped, and did not fail
         elif event == LogEvent.RUN_INFO and not self.common_settings.quiet:
             self._start(record.stats["total"])
         elif event == LogEvent.JOB_INFO:
@@ -111,8 +115,8 @@ class LogHandler(LogHandlerBase):
 
 
 def _cause_in(log: Path) -> list[str]:
-    """What follows the last "Error:", with which epipipe's jobs end, or else the log's end."""
+    """What follows the last "epipipe:", with which epipipe's jobs end, or else the log's end."""
     text = log.read_text("utf-8", errors="replace") if log.is_file() else ""
-    _, found, cause = f"\n{text}".rpartition("\nError: ")
+    _, found, cause = f"\n{text}".rpartition("\nepipipe: ")
     lines = cause.strip().splitlines()
     return lines[:MOST_LINES_OF_A_CAUSE] if found else lines[-MOST_LINES_OF_A_CAUSE:]

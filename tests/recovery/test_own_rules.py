@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from epipipe.io.tables import read_metadata
-from support.faults import Running
+from support.faults import Running, until
 from support.pipeline import ROOT, copy_of_the_project, invocation, snakemake
 
 PAGE = (ROOT / "docs/extending.md").read_text()
@@ -38,6 +38,10 @@ def test_a_rule_that_was_killed_halfway_is_run_again_and_then_no_more(file, tmp_
     folder = with_a_rule(tmp_path, file, SLOW_RULE)
     with Running(folder, "slow", root=tmp_path) as run:
         run.wait_until((folder / "slow.txt").exists)
+        run.process.kill()  # which spares the job
+        run.process.wait()
+        assert "rule slow" in succeeds(folder, "-n", "slow", root=tmp_path)
+        until(run.is_over)
     (folder / "go").touch()
     succeeds(folder, "slow", root=tmp_path)
     assert (folder / "slow.txt").read_text() == "half\nwhole\n"

@@ -74,20 +74,27 @@ def test_a_batched_study_is_stale_after_a_change_though_its_batches_are_deleted(
     assert "Nothing to be done" in succeeds(folder, "-n")
     assert succeeds(prepared(folder, days=17), "-n").count("rule simulate_norway") == 2
 
+    # A run is cut off before the joins, and its batches are deleted to make room.
+    succeeds(folder, "--until", "simulate_norway", "--notemp")
+    shutil.rmtree(folder / "results/batches")
+    assert succeeds(folder, "-n").count("rule simulate_norway") == 2
 
-def test_a_live_run_keeps_its_lock_and_its_jobs_end_with_it(copy):
+
+def test_a_live_run_keeps_its_lock_and_the_next_run_ends_the_jobs_of_a_dead_one(copy):
     prepared(copy, batch_size=10**6, runs=10**6)
     with Running(copy, TARGET) as first:
         first.wait_until(lambda: partials(copy))
         code, output = snakemake(copy, TARGET)
         assert code != 0 and "cannot be locked" in output and first.process.poll() is None
         first.process.kill()  # which spares its job
-        until(first.is_over)
-    left = set(partials(copy))
-    with Running(copy, TARGET) as second:
-        second.wait_until(lambda: set(partials(copy)) - left)
-        second.signal_all(signal.SIGINT)
-        until(second.is_over)
+        first.process.wait()
+        left = set(partials(copy))
+        with Running(copy, TARGET) as second:
+            second.wait_until(lambda: set(partials(copy)) - left)
+            assert first.is_over()
+            second.signal_all(signal.SIGINT)
+            until(second.is_over)
+    assert "Terminating" in second.log.read_text() and "failed" not in second.log.read_text()
     assert not partials(copy) and not (copy / TABLE).exists()
 
 

@@ -20,11 +20,11 @@ def simulate(scenarios, batch_size, seed=4):
         params = {"settings": one.case.model_dump(mode="json"), "data_dir": "nowhere", "seed": seed}
         for batch in one.batches:
             files = {name: batch_table(t).format(batch=batch) for name, t in tables_of(one).items()}
-            run_script("simulate_scenario", output=files, wildcards={"batch": batch}, **params)
+            run_script("simulate_scenario", output=files, wildcards={"batch": batch}, case=params)
         if one.batches:
             join(one)
         else:
-            run_script("simulate_scenario", output=tables_of(one), **params)
+            run_script("simulate_scenario", output=tables_of(one), case=params)
     return cases
 
 

@@ -186,6 +186,7 @@ def test_a_changed_script_is_changed_code_to_snakemake(built, tmp_path):
 
 def test_results_without_snakemakes_records_are_kept_with_a_warning(built, tmp_path):
     folder = shutil.copytree(built, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
+    assert planned(folder) == set()
     code, output = snakemake(folder, *BUILT_WITH)
     assert code == 0 and "Nothing to be done" in output and "without their .snakemake" in output
     assert "without their .snakemake" not in snakemake(built, "-n", *BUILT_WITH)[1]

@@ -3,24 +3,22 @@
 
 from functools import partial
 
-BATCHES, COST = {}, {}  # of the ensemble that each table belongs to
+# For each table: the batches of its ensemble, and functions for their parameters and their cost.
+BATCHES, PARAMS, COST = {}, {}, {}
 for topic in TOPICS:
     for table in topic.simulated:
-        BATCHES[table] = topic.batches(CONFIG)
+        BATCHES[table], PARAMS[table] = topic.batches(CONFIG), partial(topic_params, topic)
         COST[table] = partial(cost_of_topic, topic, CONFIG, DEFAULTS)
 for name, one in CASES.items():
     for table in expand(list(CASE_TABLES.values()), case=name):
-        BATCHES[table], COST[table] = one.batches, partial(cost_of_case, one, of_a_batch=False)
-
-
-def batches_of(table):
-    return expand(batch_table(table), batch=BATCHES[table])
+        BATCHES[table], PARAMS[table] = one.batches, partial(case_params, name)
+        COST[table] = partial(cost_of_case, one, of_a_batch=False)
 
 
 rule join_batches:
     """The table that a single job would have written."""
     input:
-        lambda wildcards: batches_of(wildcards.table),
+        lambda wildcards: expand(batch_table(wildcards.table), batch=BATCHES[wildcards.table]),
     output:
         "{table}",
     log:
@@ -32,6 +30,8 @@ rule join_batches:
     resources:
         **resources(lambda wildcards: COST[wildcards.table]()),
     params:
+        # The batches get deleted, so the table must say by itself when it is stale.
+        ensemble=lambda wildcards: PARAMS[wildcards.table](),
         code=code_of("join_batches.py"),
     script:
         "../scripts/join_batches.py"

@@ -11,6 +11,7 @@ from snakemake.utils import update_config
 from epipipe.assignments.plan import ASSIGNMENTS, DATA_FILES, STUDIES, TOPICS
 from epipipe.errors import InputError
 from epipipe.fingerprint import code_hash, text_hash
+from epipipe.studies.batches import batch_table
 from epipipe.workflow.config import validate
 from epipipe.workflow.resources import Cost, resources
 from epipipe.workflow.yaml_file import check_config_files
@@ -53,8 +54,3 @@ config = settings
 # The rules use only CONFIG: in the raw `config`, numbers may still be strings.
 with stop_on_bad_input():
     CONFIG = validate(config)
-
-
-def data_dir(wildcards):
-    """In a plain string, Snakemake would take braces for wildcards."""
-    return CONFIG.data_dir

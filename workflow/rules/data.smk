@@ -1,4 +1,4 @@
-# The assignments' data files.
+# The assignments' data files. data_dir is passed by a function, or its braces would be wildcards.
 
 DATA_OWNER = {table: one for one in ASSIGNMENTS.values() for table in one.data}
 
@@ -16,7 +16,7 @@ rule prepare_data:
         **resources(Cost()),
     params:
         module=lambda wildcards: DATA_OWNER[wildcards.table].data_module,
-        data_dir=data_dir,
+        data_dir=lambda _: CONFIG.data_dir,
         seed=CONFIG.seed,
         content=lambda wildcards: DATA_FILES[wildcards.table].state(Path(CONFIG.data_dir)),
         code=lambda wildcards: code_of("prepare_data.py", DATA_OWNER[wildcards.table].data_module),
@@ -34,7 +34,7 @@ rule fetch_data:
     resources:
         **resources(Cost()),
     params:
-        data_dir=data_dir,
+        data_dir=lambda _: CONFIG.data_dir,
         url=CONFIG.data_url,
     script:
         "../scripts/fetch_data.py"

@@ -3,9 +3,8 @@
 import re
 
 from epipipe.scenarios import plan as scenario_plan
-from epipipe.studies.batches import batch_table
-from epipipe.workflow.resources import cost_of_case
 from epipipe.workflow.config import validate_scenarios
+from epipipe.workflow.resources import cost_of_case
 
 SCENARIOS = CONFIG.scenarios or validate_scenarios(shipped_config("scenarios.yaml")["scenarios"])
 CASES = {
@@ -13,6 +12,7 @@ CASES = {
 }
 CASE_TABLES = {name: f"results/scenarios/{{case}}/{name}.parquet" for name in scenario_plan.TABLES}
 COMPARISONS = scenario_plan.comparisons(SCENARIOS)
+SCENARIO_CODE = code_of("simulate_scenario.py")
 WARNINGS = []
 
 
@@ -22,14 +22,14 @@ def warn_once(message):
         logger.warning(message)
 
 
-def checked_case(wildcards):
+def checked_case(name):
     """Reads the matrix while the jobs are planned, so that a fault shows before any of them."""
     if not CONFIG.scenarios:
         warn_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
     with stop_on_bad_input():
-        for warning in CASES[wildcards.case].warnings():
+        for warning in CASES[name].warnings():
             warn_once(warning)
-    return CASES[wildcards.case]
+    return CASES[name]
 
 
 def cost_to_summarise(wildcards):
@@ -44,13 +44,12 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-SIMULATE_CASE = {
-    "settings": lambda wildcards: checked_case(wildcards).case.model_dump(mode="json"),
-    "content": lambda wildcards: checked_case(wildcards).checked.source.sha256,
-    "data_dir": data_dir,
-    "seed": CONFIG.seed,
-    "code": code_of("simulate_scenario.py"),
-}
+def case_params(name):
+    """All that the runs of a case rest on."""
+    one = checked_case(name)
+    settings, content = one.case.model_dump(mode="json"), one.checked.source.sha256
+    shared = {"data_dir": CONFIG.data_dir, "seed": CONFIG.seed, "code": SCENARIO_CODE}
+    return {"settings": settings, "content": content, **shared}
 
 
 rule simulate_scenario:
@@ -67,9 +66,9 @@ rule simulate_scenario:
         case=one_of(name for name, one in CASES.items() if not one.batches),
     threads: lambda wildcards: CASES[wildcards.case].threads
     resources:
-        **resources(lambda wildcards: cost_of_case(checked_case(wildcards))),
+        **resources(lambda wildcards: cost_of_case(checked_case(wildcards.case))),
     params:
-        **SIMULATE_CASE,
+        case=lambda wildcards: case_params(wildcards.case),
     script:
         "../scripts/simulate_scenario.py"
 

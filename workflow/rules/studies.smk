@@ -33,11 +33,16 @@ def for_snakemakes_report(study):
         yield from (*others, description)
 
 
+def topic_params(topic):
+    """All that the runs of a topic rest on."""
+    code = code_of("run_studies.py", topic.module("studies"))
+    return topic.instructions(CONFIG) | {"seed": CONFIG.seed, "code": code}
+
+
 for topic in TOPICS:
     batches = topic.batches(CONFIG)
+    shares = [temp(batch_table(table)) for table in topic.simulated]
     job_name = f"simulate_{topic.name}" + (".{batch}" if batches else "")
-    study_params = topic.instructions(CONFIG) | {"seed": CONFIG.seed}
-    study_params["code"] = code_of("run_studies.py", topic.module("studies"))
 
     rule:
         name:
@@ -46,7 +51,7 @@ for topic in TOPICS:
             expand(rules.compile_kernel.output, kernel=topic.kernels),
             topic.data,
         output:
-            temp(topic.batch_tables) if batches else topic.simulated + topic.summarised,
+            shares if batches else topic.simulated + topic.summarised,
         log:
             f"logs/{job_name}.log",
         benchmark:
@@ -56,7 +61,7 @@ for topic in TOPICS:
         resources:
             **resources(cost_of_topic(topic, CONFIG, DEFAULTS, of_a_batch=True)),
         params:
-            **study_params,
+            **topic_params(topic),
             stages=["simulate"] if batches else ["simulate", "summarise"],
         script:
             "../scripts/run_studies.py"
@@ -78,7 +83,7 @@ for topic in TOPICS:
             resources:
                 **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
             params:
-                **study_params,
+                **topic_params(topic),
                 stages=["summarise"],
             script:
                 "../scripts/run_studies.py"

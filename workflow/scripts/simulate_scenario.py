@@ -16,9 +16,10 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake):
-    values, seed, threads = snakemake.params.settings, snakemake.params.seed, snakemake.threads
+    params, threads = snakemake.params.case, snakemake.threads
+    values, seed = params["settings"], params["seed"]
     case, batch = Case.model_validate(values), snakemake.wildcards.get("batch")
-    source = source_of(case, snakemake.params.data_dir)
+    source = source_of(case, params["data_dir"])
     setup, runs = setup_of(case, source.matrix), runs_in(batch, case.runs)
     # All cases share their random streams, so two are the same until an intervention sets in.
     ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)

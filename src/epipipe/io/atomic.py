@@ -2,7 +2,7 @@
 
 import glob
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -26,7 +26,8 @@ def text_written_whole(path: Path) -> Iterator[TextIO]:
         yield file
 
 
-def remove_partials(path: Path) -> None:
-    """What writers of `path` leave if they are ended without a chance to tidy up."""
-    for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
-        partial.unlink(missing_ok=True)
+def remove_partials(paths: Iterable[Path]) -> None:
+    """What writers of these files leave if they are ended without a chance to tidy up."""
+    for path in paths:
+        for partial in path.parent.glob(f".{glob.escape(path.name)}.*.partial"):
+            partial.unlink(missing_ok=True)

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import platform
+import re
 import shutil
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -54,7 +55,8 @@ def typeset(
                 root / folder / "text/report.typ", format=kind, root=root
             )
         except typst.TypstError as error:
-            raise RuntimeError(f"the report's text has an error:\n{error.diagnostic}") from None
+            fault = re.sub(rf"\S*{root.name}/", "", error.diagnostic)  # as paths in the package
+            raise RuntimeError(f"the report's text has an error:\n{fault}") from None
     return document
 
 

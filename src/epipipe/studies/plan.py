@@ -7,7 +7,7 @@ from typing import Any
 from epipipe.fingerprint import modules_used_by
 from epipipe.io.published import Published
 from epipipe.settings import Section
-from epipipe.studies.batches import batch_names, batch_table
+from epipipe.studies.batches import batch_names
 
 # Kernel modules that are compiled ahead, by workflow/scripts/compile_kernel.py.
 KERNELS = ("ode", "halving", "sir", "seiiar", "commuter", "walk")
@@ -110,10 +110,6 @@ class Topic:
     @property
     def summarised(self) -> list[str]:
         return [p for one in self.studies for p in [*one.tables(*one.summarised), one.answers]]
-
-    @property
-    def batch_tables(self) -> list[str]:
-        return [batch_table(path) for path in self.simulated]
 
     def batches(self, config: Any) -> list[str]:
         runs = self.studies[0].values(config)[self.batched]["runs"] if self.batched else 0

@@ -3,35 +3,28 @@
 import errno
 import gc
 import os
+import signal
 import sys
-import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
-from threading import Thread
 from typing import Any
-
-import psutil
 
 from epipipe.errors import InputError
 from epipipe.io.atomic import remove_partials
-from epipipe.workflow.locks import is_running
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Numba and Matplotlib make many, and most of them live on
-DISK_IS_FULL = (
-    "epipipe: the disk or your quota is full, in {} or the temporary folder. "
-    "Make room and run the same command again; finished work is kept."
-)
+NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 
 
 @contextmanager
 def logged(snakemake: Any) -> Iterator[None]:
     """Sends what the job prints to its log, which after a failure ends with the cause."""
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    Thread(target=_end_with, args=[_snakemake_process()], daemon=True).start()
-    for path in snakemake.output:
-        remove_partials(Path(path))  # of an attempt that was killed
+    outputs = [Path(path) for path in snakemake.output]
+    remove_partials(outputs)  # of an attempt that was killed
+    _end_on_signals(outputs)
     try:
         with (
             Path(snakemake.log[0]).open("w", encoding="utf-8", buffering=1) as log,
@@ -41,9 +34,12 @@ def logged(snakemake: Any) -> Iterator[None]:
         ):
             yield
     except OSError as error:
-        if error.errno not in (errno.ENOSPC, errno.EDQUOT):
+        if error.errno not in NO_SPACE:
             raise
-        sys.exit(DISK_IS_FULL.format(Path.cwd()))  # the log has no room for it
+        sys.exit(  # to the terminal, as the log has no room for it
+            f"epipipe: the disk or your quota is full, in {Path.cwd()} or the temporary folder. "
+            "Make room and run the same command again; finished work is kept."
+        )
     gc.freeze()  # or Python takes a third of a second to collect the imports as it exits
 
 
@@ -52,26 +48,23 @@ def _stating_the_cause() -> Iterator[None]:
     try:
         yield
     except (InputError, SystemExit) as error:
-        print(f"Error: {error}")
+        print(f"epipipe: {error}")
         sys.exit(1)
-    except KeyboardInterrupt:
-        os._exit(130)  # without waiting for the threads; the partial files are already gone
     except Exception as error:
-        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+        if getattr(error, "errno", None) in NO_SPACE:
             raise
         traceback.print_exc()
-        print(f"Error: {error!r}")
+        print(f"epipipe: {type(error).__name__}: {error}")
         sys.exit(1)
 
 
-def _snakemake_process() -> Any:
-    """It starts a script through a shell, which may or may not stay in between."""
-    parent = psutil.Process().parent()
-    return parent.parent() or parent if parent.name().endswith("sh") else parent
+def _end_on_signals(outputs: Sequence[Path]) -> None:
+    """At once: an exception would have to wait for the job's threads."""
 
+    def end(number: int, _frame: object) -> None:
+        remove_partials(outputs)
+        os._exit(128 + number)
 
-def _end_with(process: Any) -> None:
-    """A job that outlived its run could later overwrite a result of the next one."""
-    while is_running(process):
-        time.sleep(0.2)
-    os._exit(1)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, end)

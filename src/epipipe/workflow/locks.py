@@ -1,4 +1,4 @@
-"""Clears the locks that a killed run has left, if it is certain that the run is dead.
+"""Clears the locks and ends the jobs that a run has left, if it is certainly dead.
 
 Snakemake's locks do not say whose they are. So each run leaves an empty file, named after its
 machine and process, and a lock belongs to the runs that were starting when it was made.
@@ -10,12 +10,13 @@ import os
 import socket
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import psutil
 
 LOCKS = Path(".snakemake/locks")
 RUNS = Path(".snakemake/epipipe/runs")
+MARK = "EPIPIPE_RUN"  # a variable with the run's name, which its jobs inherit
 PLANNING_SECONDS = 60  # at most, from the start of a run to its locks, unless it has said otherwise
 
 
@@ -42,9 +43,17 @@ class Run(NamedTuple):
         try:
             process = psutil.Process(int(number))
             # Another command means that the system has given the number to a new process.
-            return not is_running(process) or _hashed(process.cmdline()) != command
+            return process.status() == psutil.STATUS_ZOMBIE or _hashed(process.cmdline()) != command
         except psutil.Error as error:
             return isinstance(error, psutil.NoSuchProcess)
+
+    def end_its_jobs(self) -> None:
+        """A job that outlived its run could later overwrite a result of the next one."""
+        own = {psutil.Process(), *psutil.Process().parents()}
+        for process in set(psutil.process_iter()) - own:
+            with suppress(psutil.Error):
+                if process.environ().get(MARK) == self.started.stem:
+                    process.kill()
 
     def forget(self) -> None:
         self.locked.unlink(missing_ok=True)
@@ -54,6 +63,7 @@ class Run(NamedTuple):
 def register_run() -> Run:
     name = f"{_machine()}-{os.getpid()}-{_hashed(psutil.Process().cmdline())}.started"
     run = Run(RUNS.absolute() / name)
+    os.environ[MARK] = run.started.stem
     with suppress(OSError):  # Snakemake will report a full or read-only disk
         run.forget()  # an earlier workflow of this process
         RUNS.mkdir(parents=True, exist_ok=True)
@@ -69,16 +79,11 @@ def clear_locks_of_dead_runs() -> None:
         for lock in LOCKS.glob("*.lock"):
             owners = {run for run in runs if run.may_own(lock)}
             if owners and owners <= dead:
+                for run in owners:
+                    run.end_its_jobs()
                 lock.unlink()
         for run in dead:
             run.forget()
-
-
-def is_running(process: Any) -> bool:
-    try:
-        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
-    except psutil.NoSuchProcess:
-        return False
 
 
 def _machine() -> str:
