@@ -11,8 +11,6 @@ rule compile_kernel:
         touch("results/setup/{kernel}.compiled"),
     log:
         "logs/compile_{kernel}.log",
-    benchmark:
-        "logs/benchmarks/compile_{kernel}.tsv"
     wildcard_constraints:
         kernel="|".join(KERNELS),
     priority: 2
@@ -98,8 +96,6 @@ for topic in TOPICS:
             [file for study in topic.studies for file in for_snakemakes_report(study)],
         log:
             f"logs/draw_{topic.name}.log",
-        benchmark:
-            f"logs/benchmarks/draw_{topic.name}.tsv"
         resources:
             **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
         params:

@@ -9,8 +9,8 @@ from epipipe.io.published import Published
 from epipipe.settings import Section
 from epipipe.studies.batches import batch_names
 
-# Kernel modules that are compiled ahead, by workflow/scripts/compile_kernel.py.
-KERNELS = ("ode", "halving", "sir", "seiiar", "commuter", "walk")
+# The kernels that many jobs use at once. workflow/scripts/compile_kernel.py compiles them first.
+KERNELS = ("ode", "commuter", "walk")
 
 
 @dataclass(frozen=True)

@@ -62,5 +62,5 @@ TOPICS = [
     Topic("one_run", ONE_RUN),
     Topic("ensembles", ENSEMBLES),
     Topic("extensions", EXTENSIONS, threads=2),
-    Topic("diamond_princess", DIAMOND_PRINCESS, threads=2),
+    Topic("diamond_princess", DIAMOND_PRINCESS),
 ]

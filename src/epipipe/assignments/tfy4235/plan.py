@@ -111,8 +111,8 @@ NORWAY = [
 
 TOPICS = [
     Topic("deterministic", DETERMINISTIC),
-    Topic("stochastic", STOCHASTIC, threads=2),
-    Topic("seiiar", SEIIAR, threads=2),
+    Topic("stochastic", STOCHASTIC),
+    Topic("seiiar", SEIIAR),
     Topic("commuters", COMMUTERS),
     Topic("norway", NORWAY, threads=4, batched="norway"),
 ]
