@@ -14,7 +14,7 @@ from support.pipeline import copy_of_the_project, invocation, snakemake
 from support.results import differences, made
 
 pytestmark = pytest.mark.faults
-KILLS, JOBS_BEFORE_THE_LAST_KILL, MOST_SECONDS_AFTER_A_JOB = 16, 22, 4
+KILLS, JOBS_BEFORE_THE_LAST_KILL, MOST_SECONDS_AFTER_A_JOB = 16, 18, 4
 DISK_SIZES = ("16k", "1m", "10m", "40m", "80m")
 
 

@@ -32,7 +32,7 @@ def test_the_report_is_built_from_the_same_tables(profile, batch_size, undisturb
     seconds, jobs = time.monotonic() - start, re.findall(SUBMITTED, output)
     assert code == 0 and " 0 fail" in output, output
     assert differences(undisturbed, folder) == []
-    assert len(jobs) > 30 and "localrule gather_answers" in output
+    assert len(jobs) > 25 and "localrule gather_answers" in output
     last = subprocess.check_output(["scontrol", "show", "job", jobs[-1]], text=True)
     assert re.search(r"TimeLimit=00:0[6-9]:00", last) and re.search(r"MinMemoryNode=\d{3,4}M", last)
     assert "Nothing to be done" in snakemake(folder, *FULL, f"batch_size={batch_size}")[1]

@@ -82,10 +82,8 @@ def run_study(name, config, folder):
     """Both stages of a study. Returns what its figures would be given."""
     topic = TOPIC_OF[name]
     (study,) = (one for one in topic.studies if one.name == name)
-    params = topic.instructions(config)
-    params["studies"] = {
-        key: one for key, one in params["studies"].items() if Path(key).name == name
-    }
+    key = f"{study.assignment.name}/{name}"
+    params = {"studies": {key: topic.instructions(config)[key]}}
     data, own = study.tables(*study.data), study.tables(*study.simulated, *study.summarised)
     with chdir(folder):
         for table in data:
@@ -98,7 +96,9 @@ def run_study(name, config, folder):
 
 
 def figure_function(study, name):
-    return getattr(import_module(TOPIC_OF[study].module("figures")), name)
+    topic = TOPIC_OF[study]
+    modules = dict(zip((one.name for one in topic.studies), topic.modules("figures"), strict=True))
+    return getattr(import_module(modules[study]), name)
 
 
 def answers_of(study, folder, *changes):

@@ -144,7 +144,9 @@ def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
 
 def test_a_plot_is_part_of_no_simulations_hash_and_a_kernel_of_no_plots():
     for topic in TOPICS:
-        simulation, drawing = (modules_used_by(topic.module(one)) for one in ("studies", "figures"))
+        simulation, drawing = (
+            modules_used_by(*topic.modules(one)) for one in ("studies", "figures")
+        )
         assert "epipipe.kernels.jit" in simulation and "epipipe.plotting.style" in drawing
         assert not [
             name for name in simulation if re.search(r"\.(figures|plotting|report)\.", name)
@@ -164,7 +166,7 @@ def test_deleted_files_of_any_kind_rerun_their_own_jobs(built, tmp_path):
     folder = shutil.copytree(built, tmp_path / "copy")
     for name in ("results/practical6/sis/curves.parquet", "reports/figures/extinction.png"):
         (folder / name).unlink()
-    assert stale(folder) == {*rules_of("sis"), "draw_stochastic"}
+    assert stale(folder) == {*rules_of("sis"), "draw_one_town"}
 
 
 def test_a_changed_seed_is_given_as_the_reason_and_touch_accepts_the_results(built, tmp_path):

@@ -33,8 +33,8 @@ def for_snakemakes_report(study):
 
 def topic_params(topic):
     """All that the runs of a topic rest on."""
-    code = code_of("run_studies.py", topic.module("studies"))
-    return topic.instructions(CONFIG) | {"seed": CONFIG.seed, "code": code}
+    code = code_of("run_studies.py", *topic.modules("studies"))
+    return {"studies": topic.instructions(CONFIG), "seed": CONFIG.seed, "code": code}
 
 
 for topic in TOPICS:
@@ -99,8 +99,8 @@ for topic in TOPICS:
         resources:
             **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
         params:
-            **topic.instructions(CONFIG, drawing=True),
-            code=code_of("draw_figures.py", topic.module("figures")),
+            studies=topic.instructions(CONFIG, drawing=True),
+            code=code_of("draw_figures.py", *topic.modules("figures")),
         script:
             "../scripts/draw_figures.py"
 

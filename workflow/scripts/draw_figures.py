@@ -21,8 +21,9 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake), house_style():
-    module, files = import_module(snakemake.params.module), by_figure(snakemake.output)
+    files = by_figure(snakemake.output)
     for study, told in snakemake.params.studies.items():
+        module = import_module(told["module"])
         settings = restore_settings(told["section"], told["settings"])
         inputs = files_of_study(study, snakemake.input, told["data"])
         answers = read_answers([Path(inputs["answers"])])

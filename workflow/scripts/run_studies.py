@@ -14,10 +14,10 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake):
-    params, batch = snakemake.params, snakemake.wildcards.get("batch")
-    module, seed = import_module(params.module), params.seed
+    params, seed, batch = snakemake.params, snakemake.params.seed, snakemake.wildcards.get("batch")
     for study, told in params.studies.items():
-        settings = restore_settings(told["section"], values := told["settings"])
+        module, values = import_module(told["module"]), told["settings"]
+        settings = restore_settings(told["section"], values)
         inputs = files_of_study(study, snakemake.input, told["data"])
         outputs = files_of_study(study, snakemake.output)
         answers = {}

@@ -27,7 +27,7 @@ class Assignment:
 
 @dataclass(frozen=True)
 class Study:
-    """One question. Its topic's module has the functions simulate_NAME and summarise_NAME."""
+    """One question. Its module in studies/ has the functions simulate_NAME and summarise_NAME."""
 
     assignment: Assignment
     name: str
@@ -74,29 +74,39 @@ class Study:
 
 @dataclass(frozen=True)
 class Topic:
-    """Studies that share a module in studies/, its namesake in figures/, and a job for each."""
+    """Related studies, which one job simulates and another one draws."""
 
     name: str
-    studies: Sequence[Study]
+    by_module: Mapping[str, Sequence[Study]]  # a module in studies/, and its namesake in figures/
     threads: int = 1
     batched: str = ""  # for a single study: the key whose `runs` are shared out over jobs
 
-    def instructions(self, config: Any, *, drawing: bool = False) -> dict[str, Any]:
-        """The parameters of its job. A change to any of them reruns the job."""
-        assignment, studies = self.studies[0].assignment, {}
-        for study in self.studies:
-            settings = study.values(config, *(study.figure_settings if drawing else ()))
-            figures = list(study.drawings()) if drawing else []
-            told = {"settings": settings, "data": study.data, "figures": figures}
-            studies[f"{assignment.name}/{study.name}"] = told | {"section": assignment.section}
-        return {"module": self.module("figures" if drawing else "studies"), "studies": studies}
+    @property
+    def studies(self) -> list[Study]:
+        return [study for studies in self.by_module.values() for study in studies]
 
-    def module(self, folder: str) -> str:
-        return f"epipipe.assignments.{self.studies[0].assignment.name}.{folder}.{self.name}"
+    def modules(self, folder: str) -> list[str]:
+        """Of each study."""
+        package = f"epipipe.assignments.{self.studies[0].assignment.name}.{folder}"
+        return [f"{package}.{name}" for name, studies in self.by_module.items() for _ in studies]
+
+    def instructions(self, config: Any, *, drawing: bool = False) -> dict[str, Any]:
+        """What its job is told about each study. A change to any of it reruns the job."""
+        modules = self.modules("figures" if drawing else "studies")
+        return {
+            f"{study.assignment.name}/{study.name}": {
+                "module": module,
+                "section": study.assignment.section,
+                "settings": study.values(config, *(study.figure_settings if drawing else ())),
+                "data": study.data,
+                "figures": list(study.drawings()) if drawing else [],
+            }
+            for study, module in zip(self.studies, modules, strict=True)
+        }
 
     @property
     def kernels(self) -> list[str]:
-        used = modules_used_by(self.module("studies"))
+        used = modules_used_by(*self.modules("studies"))
         return [kernel for kernel in KERNELS if f"epipipe.kernels.{kernel}" in used]
 
     @property

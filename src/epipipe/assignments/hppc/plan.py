@@ -66,8 +66,7 @@ FITS = [
 ]
 
 TOPICS = [
-    Topic("euler", EULER),
-    Topic("questions", QUESTIONS),
-    Topic("convergence", CONVERGENCE, threads=2),
-    Topic("fits", FITS),
+    Topic("euler", {"euler": EULER, "questions": QUESTIONS}),
+    Topic("convergence", {"convergence": CONVERGENCE}, threads=2),
+    Topic("fits", {"fits": FITS}),
 ]

@@ -59,8 +59,7 @@ DIAMOND_PRINCESS = [
 ]
 
 TOPICS = [
-    Topic("one_run", ONE_RUN),
-    Topic("ensembles", ENSEMBLES),
-    Topic("extensions", EXTENSIONS, threads=2),
-    Topic("diamond_princess", DIAMOND_PRINCESS),
+    Topic("walkers", {"one_run": ONE_RUN, "ensembles": ENSEMBLES}),
+    Topic("extensions", {"extensions": EXTENSIONS}, threads=2),
+    Topic("diamond_princess", {"diamond_princess": DIAMOND_PRINCESS}),
 ]

@@ -24,4 +24,4 @@ INTRODUCTION = [
     ),
 ]
 
-TOPICS = [Topic("introduction", INTRODUCTION)]
+TOPICS = [Topic("introduction", {"introduction": INTRODUCTION})]

@@ -110,9 +110,7 @@ NORWAY = [
 ]
 
 TOPICS = [
-    Topic("deterministic", DETERMINISTIC),
-    Topic("stochastic", STOCHASTIC),
-    Topic("seiiar", SEIIAR),
-    Topic("commuters", COMMUTERS),
-    Topic("norway", NORWAY, threads=4, batched="norway"),
+    Topic("one_town", {"deterministic": DETERMINISTIC, "stochastic": STOCHASTIC, "seiiar": SEIIAR}),
+    Topic("commuters", {"commuters": COMMUTERS}),
+    Topic("norway", {"norway": NORWAY}, threads=4, batched="norway"),
 ]

@@ -1,1 +1,1 @@
-"""A module for each topic of plan.py, with a function for each of its figures."""
+"""A function for each figure of plan.py."""

@@ -1,1 +1,1 @@
-"""A module for each topic of plan.py, which simulates and summarises its studies."""
+"""The functions that simulate and summarise the studies of plan.py."""
