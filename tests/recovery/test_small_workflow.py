@@ -47,7 +47,7 @@ def copy(undisturbed, tmp_path):
 def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undisturbed, tmp_path):
     folder = prepared(tmp_path / "my å")
     with Running(folder, TARGET, "-j1") as run:
-        run.wait_until(lambda: len(finished_jobs(folder)) >= 3)
+        run.wait_until(lambda: finished_jobs(folder))  # the first of two batches
     done = finished_jobs(folder)
     for leftover in ("normal.0-1.parquet", ".normal.3-3.parquet.7-abc.partial"):
         (folder / "results/batches/tfy4235/norway" / leftover).touch()

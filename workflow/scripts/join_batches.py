@@ -30,5 +30,6 @@ with logged(snakemake):
                 writer.append("joined", piece)
 
     # Batches of another size, from a run that was cut off. Snakemake removes only those it knows.
-    for stray in set(batches[0].parent.glob(f"*{output.stem}.*-*.parquet*")) - set(batches):
-        stray.unlink(missing_ok=True)
+    for stray in set(batches[0].parent.iterdir()) - set(batches):
+        if stray.name.lstrip(".").startswith(f"{output.stem}."):
+            stray.unlink(missing_ok=True)
