@@ -1,5 +1,6 @@
 """Joins the batches of one table."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -31,5 +32,5 @@ with logged(snakemake):
 
     # Batches of another size, from a run that was cut off. Snakemake removes only those it knows.
     for stray in set(batches[0].parent.iterdir()) - set(batches):
-        if stray.name.lstrip(".").startswith(f"{output.stem}."):
+        if re.match(rf"\.?{output.stem}\.\d+-\d+\.parquet", stray.name):
             stray.unlink(missing_ok=True)
