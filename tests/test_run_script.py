@@ -51,7 +51,8 @@ def test_a_failed_install_runs_nothing_and_is_tried_again(project):
     (project / "offline").touch()
     failed = run(project, "echo", "ran")
     assert (failed.returncode, failed.stdout) == (1, "")
-    assert "could not install" in failed.stderr
+    first = "requirements.txt" if sys.version_info < (3, 15) else "epipipe"
+    assert f"could not install {first}" in failed.stderr
     (project / "offline").unlink()
     assert run(project, "echo", "ran").stdout == "ran\n"
 

@@ -16,7 +16,7 @@ from matplotlib.image import imread
 
 import epipipe
 from epipipe.assignments.plan import DATA_FILES, TOPICS
-from epipipe.fingerprint import modules_used_by
+from epipipe.fingerprint import _direct_imports, modules_used_by
 from epipipe.io.tables import read_metadata
 from support.pipeline import (
     BUILT_WITH,
@@ -145,7 +145,11 @@ def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
 def test_a_plot_is_part_of_no_simulations_hash_and_a_kernel_of_no_plots():
     for topic in TOPICS:
         simulation, drawing = (
-            modules_used_by(*topic.modules(one)) for one in ("studies", "figures")
+            modules_used_by(*topic.modules(folder), *_direct_imports(ROOT / "workflow" / script))
+            for folder, script in [
+                ("studies", "scripts/run_studies.py"),
+                ("figures", "scripts/draw_figures.py"),
+            ]
         )
         assert "epipipe.kernels.jit" in simulation and "epipipe.plotting.style" in drawing
         assert not [
