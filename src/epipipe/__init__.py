@@ -10,7 +10,7 @@ from epipipe.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from epipipe.inference.fit import fit_sir
-    from epipipe.io.reading.matrix_file import read_matrix
+    from epipipe.io.reading.matrices.file import read_matrix
     from epipipe.models.commuter import simulate_commuter
     from epipipe.models.parameters import SEIIaR
     from epipipe.models.sir import simulate_sir
@@ -35,7 +35,7 @@ _MODULES = {
     "fit_sir": "epipipe.inference.fit",
     "integrate_system": "epipipe.models.sir_ode",
     "plot_fit": "epipipe.plotting.fit",
-    "read_matrix": "epipipe.io.reading.matrix_file",
+    "read_matrix": "epipipe.io.reading.matrices.file",
     "simulate_commuter": "epipipe.models.commuter",
     "simulate_sir": "epipipe.models.sir",
     "simulate_walk": "epipipe.models.walk",

@@ -36,7 +36,9 @@ def folder(tmp_path_factory):
         summarise(simulate(SCENARIOS, batch_size=100), settings)
         groups = comparisons(scenarios)
         output = {"figures": figure_files(groups), "pdf": "report.pdf", "html": "report.html"}
-        run_script("report_scenarios", input=SUMMARIES, output=output, comparisons=groups)
+        run_script(
+            "report_scenarios", input=SUMMARIES, output=output, comparisons=groups, coarse_steps={}
+        )
     return folder
 
 

@@ -14,7 +14,7 @@ def tables_of(case):
 
 
 def simulate(scenarios, batch_size, seed=4):
-    inputs._source.cache_clear()  # it goes by the path, which tests use again
+    inputs._SOURCES.clear()  # it goes by the path, which tests use again
     cases = plan_cases(validate_scenarios(scenarios), "nowhere", batch_size)
     for one in cases:
         params = {"settings": one.case.model_dump(mode="json"), "data_dir": "nowhere", "seed": seed}

@@ -47,7 +47,8 @@ def one_of(names):
 def case_params(name):
     """All that the runs of a case rest on."""
     one = checked_case(name)
-    settings, content = one.case.model_dump(mode="json"), one.checked.source.sha256
+    settings = one.case.model_dump(mode="json")
+    content = [file["sha256"] for file in one.checked.source.metadata().values()]
     shared = {"data_dir": CONFIG.data_dir, "seed": CONFIG.seed, "code": SCENARIO_CODE}
     return {"settings": settings, "content": content, **shared}
 
@@ -130,6 +131,7 @@ rule report_scenarios:
         **resources(Cost()),
     params:
         comparisons=COMPARISONS,
+        coarse_steps=lambda _: scenario_plan.coarse_steps(map(checked_case, CASES)),
         code=code_of("report_scenarios.py"),
         text=text_hash("report", "scenarios"),
     script:

@@ -29,5 +29,5 @@ with logged(snakemake), house_style():
             data = {draw.__name__: table.reset_index(drop=True)}
             save_drawing(draw, draw(comparison), data, files[f"{name}_{draw.__name__}"], stand_in)
         sections[name] = comparison_facts(comparison)
-    facts = scenario_facts(sections, metadata)
+    facts = scenario_facts(sections, metadata, snakemake.params.coarse_steps)
     write_documents("scenarios", facts, files, pdf=output.pdf, html=output.html)

@@ -14,7 +14,7 @@ from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors, reading_options
 from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot, write_table
 from epipipe.io.published import sha256_of
-from epipipe.io.reading.options import FOR_A_MATRIX, Reading
+from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 from epipipe.io.spreadsheet import inert
 from epipipe.models import checks
 from epipipe.models.parameters import SEIIaR
@@ -82,7 +82,7 @@ def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]
 @_number("--tau-i", SEIIaR.tau_i, checks.positive, "Days of being infectious.")
 @_number("--immune", 0, checks.fraction, "The share that is immune at the start.")
 @_number("--travel", 1, checks.non_negative, "Multiplies the commuters.")
-@reading_options(FOR_A_MATRIX)
+@reading_options(FOR_A_MATRIX, MATRIX_ROLES)
 def commuter(
     matrix: Path,
     output: Path | None,
@@ -98,10 +98,11 @@ def commuter(
     The model is the stochastic SEIIaR. MATRIX is a file that `epipipe matrix` can read. The table
     has a row for each run, day and town, with its residents in S, E, I, Ia and R.
     """
-    from epipipe.io.reading.matrix_file import matrix_from_file
+    from epipipe.io.reading.matrices.file import matrix_from_file
     from epipipe.models.commuter_setup import CommuterSetup
 
-    check_outputs(matrix, output, plot)
+    inputs = [matrix, *filter(None, [reading.population])]
+    check_outputs(inputs, output, plot)
     settings = model | {"runs": runs}
     params = SEIIaR(**{name: model.pop(name) for name in asdict(SEIIaR())})
     with input_errors():
@@ -110,6 +111,8 @@ def commuter(
             click.echo(remark, err=True)
         setup = CommuterSetup(counts, params=params, **model)
         setup.require_feasible(runs, threads)
+    if warning := setup.step_warning("--dt {}"):
+        click.echo(f"Warning: {warning}", err=True)
 
     from epipipe.models.ensemble import Ensemble
     from epipipe.statistics.outcomes import OutcomeRecorder
@@ -121,7 +124,7 @@ def commuter(
         if counts.is_named:
             is_csv = output.suffix.lower() == ".csv"
             pieces = _with_names(pieces, [inert(one) if is_csv else one for one in counts.names])
-        sources = {matrix.name: {"sha256": sha256_of(matrix), "stand_in": False}}
+        sources = {one.name: {"sha256": sha256_of(one), "stand_in": False} for one in inputs}
         write_table(output, pieces, parameters=settings, seed=seed, sources=sources)
     else:
         for _ in pieces:

@@ -10,7 +10,7 @@ import click
 
 from epipipe.cli.options import input_errors, reading_options
 from epipipe.cli.output import PICTURE, save_plot
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, Reading
+from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, Reading
 
 if TYPE_CHECKING:
     from epipipe.inference.result import Fit
@@ -28,19 +28,35 @@ POSITIVE = click.FloatRange(0, min_open=True)
     help="R at the start.  [default: inferred, or else 0]",
 )
 @click.option(
-    "--start", metavar="TIME", help="The time or date of the start.  [default: the first]"
+    "--gamma",
+    type=POSITIVE,
+    metavar="RATE",
+    help="1 over the mean infectious period.  [default: inferred]",
+)
+@click.option(
+    "--reported",
+    type=click.FloatRange(0, 1, min_open=True),
+    metavar="SHARE",
+    help="The share of the infections that the data count.  [default: 1]",
+)
+@click.option(
+    "--start",
+    metavar="TIME",
+    help="The time or date of the start.  [default: where the data begin]",
 )
 @click.option(
     "--noise",
-    type=click.Choice(["auto", "relative", "absolute", "poisson"], case_sensitive=False),
+    type=click.Choice(
+        ["auto", "relative", "absolute", "poisson", "negative-binomial"], case_sensitive=False
+    ),
     default="auto",
-    help="The kind of noise in the data.  [default: auto, the most likely]",
+    help="The kind of noise in the data.  [default: auto, chosen by the data]",
 )
 @click.option(
     "--plot", **PICTURE, help="Draw the fit and its residuals to this PNG, PDF or SVG file."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-@reading_options(FOR_AN_OUTBREAK)
+@reading_options(FOR_AN_OUTBREAK, OUTBREAK_ROLES)
 def fit(
     file: Path,
     start: str | None,
@@ -52,18 +68,19 @@ def fit(
 ) -> None:
     """Fit the SIR model's beta and gamma to an outbreak.
 
-    FILE is CSV, TSV, xlsx or Parquet, with a column named time or date and at least one named S,
-    I or R. I counts those who are infected at that time, not new cases. Values may be missing.
+    FILE is text, a workbook or Parquet. It has a column of times or dates, and a column of cases
+    or at least one named S, I or R. Say with --observed whether the cases are new, cumulative or
+    current. Values may be missing.
     """
     from epipipe.inference.fit import fit_outbreak
     from epipipe.inference.unknowns import Given
-    from epipipe.io.reading.outbreak_file import read_outbreak
+    from epipipe.io.reading.outbreaks.file import read_outbreak
 
     with input_errors():
         outbreak = read_outbreak(file, reading)
+        for note in outbreak.notes:
+            click.echo(note, err=True)
         result = fit_outbreak(outbreak, Given(**given), start, noise)
-    for note in outbreak.notes:
-        click.echo(note, err=True)
     click.echo(
         json.dumps(result.to_dict(), indent=2) if as_json else "\n".join(_summary(result, given))
     )
@@ -76,10 +93,14 @@ def fit(
 
 
 def _summary(result: "Fit", given: Mapping[str, float | None]) -> Iterator[str]:
-    observed = ", ".join(result.residuals.compartment.unique())
+    yield result.read_as
+    if result.observed != "prevalence" or result.reported < 1:
+        share = "All" if result.reported == 1 else f"{100 * result.reported:.10g} % of the"
+        yield f"{share} infections are taken to be reported."
+    observed = ", ".join(result.residuals.compartment.unique()).replace("cases", "new cases")
     yield f"Fitted to {len(result.residuals)} values of {observed}, with {result.describe_noise()}."
     is_dated = isinstance(result.start, str)
-    yield f"Intervals are 95 %, and rates are per {'day' if is_dated else 'unit of time'}."
+    yield f"Intervals are 95 %, and rates are per {result.time_unit or 'unit of time'}."
     yield f"  beta        {result.beta}"
     yield f"  gamma       {result.gamma}"
     yield f"  R0          {result.r0}"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from epipipe.cli.options import input_errors, reading_options
-from epipipe.io.reading.options import FOR_A_MATRIX, Reading
+from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 
 if TYPE_CHECKING:
     from epipipe.models.matrix import Matrix
@@ -17,15 +17,15 @@ LARGEST_SHOWN = 5
 
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@reading_options(FOR_A_MATRIX)
+@reading_options(FOR_A_MATRIX, MATRIX_ROLES)
 def matrix(file: Path, reading: Reading) -> None:
     """Say what is read from a commuter matrix.
 
-    FILE is CSV, TSV, xlsx or Parquet. It holds a square table with a row for each home town and a
-    column for each work town, or a list of from, to and count. Those who work in their home town
-    must be counted too. The options are needed only if a message asks for one.
+    FILE is text, a workbook or Parquet. It holds a square table with a row for each home town and
+    a column for each work town, or a list of from, to and count. If it counts only the commuters,
+    add --population. The other options are needed only if a message asks for one.
     """
-    from epipipe.io.reading.matrix_file import matrix_from_file
+    from epipipe.io.reading.matrices.file import matrix_from_file
 
     with input_errors():
         found = matrix_from_file(file, reading)

@@ -1,42 +1,75 @@
-"""The flags that settle what a file leaves open, and the message for unusable input."""
+"""The flags for reading a file, and the message for unusable input."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import click
 
 from epipipe.errors import InputError
-from epipipe.io.reading.options import CHOICES, Reading
+from epipipe.io.reading.options import CHOICES, reading_from
 
 Command = Callable[..., None]
-MEANINGS = {
-    "encoding": "The file's encoding, such as cp850.",
-    "separator": "What stands between the file's columns.",
-    "sheet": "The name of the xlsx sheet to read.",
-    "decimal": "The file's decimal mark.",
-    "dates": "How to read 01/02/20.",
-    "layout": "A from, to, count list, or a square table and where its names are.",
-    "rows": "The town that a row, or a list's first column of towns, stands for.",
-    "empty": "What an empty cell means.",
-    "totals": "Take what looks like totals for a town.",
+FLAGS: dict[str, dict[str, Any]] = {
+    "population": {
+        "type": click.Path(exists=True, dir_okay=False, path_type=Path),
+        "help": "A file of each town's residents. Whoever does not commute out stays at home.",
+    },
+    "population_counts": {"help": "Whom the population file counts.  [default: residents]"},
+    "population_sheet": {"metavar": "NAME", "help": "The sheet of the population file."},
+    "match": {"help": "Match the population file's rows to the towns by order, and not by name."},
+    "round": {"is_flag": True, "help": "Round modelled flows to whole people."},
+    "at_home": {
+        "metavar": "LABEL",
+        "multiple": True,
+        "help": "A pseudo-place, such as 'No fixed place', whose people stay in their own town. "
+        "May be repeated. The label none says that there is no such place.",
+    },
+    "observed": {
+        "help": "What is counted: those infected at the time, the new cases since the previous "
+        "row, or all cases so far.  [default: by the title; a bare I is prevalence]"
+    },
+    "column": {
+        "metavar": "ROLE=TITLE",
+        "multiple": True,
+        "help": "The column for one of {roles}. A+B joins codes or adds counts. May be repeated.",
+    },
+    "where": {
+        "metavar": "TITLE=VALUE",
+        "multiple": True,
+        "help": "Keep only the rows with this value. May be repeated. Several values for one "
+        "title, or * for all, are added up.",
+    },
+    "encoding": {"metavar": "NAME", "help": "The file's encoding, such as cp850."},
+    "separator": {"help": "What stands between the file's columns."},
+    "sheet": {"metavar": "NAME", "help": "The sheet of a workbook."},
+    "decimal": {"help": "The file's decimal mark."},
+    "dates": {"help": "How to read 01/02/20."},
+    "layout": {"help": "A from, to, count list, or a square table and where its names are."},
+    "rows": {"help": "The town that a row, or a list's first column of towns, stands for."},
+    "empty": {"help": "What an empty cell means."},
+    "totals": {"help": "Take what looks like totals for a town."},
 }
 
 
-def reading_options(names: Sequence[str]) -> Callable[[Command], Command]:
+def reading_options(names: Sequence[str], roles: Sequence[str]) -> Callable[[Command], Command]:
     """Adds these flags, and hands them to the command together as `reading`."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def with_reading(**arguments: Any) -> None:
-            options = {name: arguments.pop(name) for name in names}
-            command(reading=Reading(**options, given_as="flag"), **arguments)
+            with input_errors(click.UsageError):
+                reading = reading_from({name: arguments.pop(name) for name in names}, roles, "flag")
+            command(reading=reading, **arguments)
 
         decorated: Command = with_reading
         for name in reversed(names):
-            kind = click.Choice(CHOICES[name], case_sensitive=False) if name in CHOICES else str
-            decorated = click.option(f"--{name}", type=kind, help=MEANINGS[name])(decorated)
+            flag = FLAGS[name] | {"help": FLAGS[name]["help"].format(roles=", ".join(roles))}
+            if name in CHOICES:
+                flag["type"] = click.Choice(CHOICES[name], case_sensitive=False)
+            decorated = click.option(f"--{name.replace('_', '-')}", **flag)(decorated)
         return decorated
 
     return decorate

@@ -39,10 +39,10 @@ def writing(path: Path) -> Iterator[None]:
         raise click.ClickException(f"cannot write {path}: {reason}") from None
 
 
-def check_outputs(source: Path, *outputs: Path | None) -> None:
+def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
     """Before the work, which may be long, is done."""
     for path in filter(None, outputs):
-        if path.exists() and path.samefile(source):
+        if path.exists() and any(map(path.samefile, inputs)):
             raise click.UsageError(f"{path} is the input, and would be lost; choose another name")
         folder = next((one for one in path.absolute().parents if one.exists()), path.parent)
         if not folder.is_dir() or not os.access(folder, os.W_OK):

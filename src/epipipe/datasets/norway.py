@@ -11,7 +11,7 @@ from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.synthetic_norway import synthetic_norway
 from epipipe.errors import InputError
 from epipipe.io.published import REMEDY, Published
-from epipipe.io.reading.matrix_file import matrix_from_file
+from epipipe.io.reading.matrices.file import matrix_from_file
 from epipipe.io.reading.options import Reading
 
 NORWAY_MATRIX = Published(

@@ -6,9 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri, ndtri, stdtrit
 
-from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.inference.noise import NOISES, log_likelihood, objection
+from epipipe.inference.noise import (
+    AS_POISSON,
+    NEGATIVE_BINOMIAL,
+    NOISES,
+    likeliest_size,
+    log_likelihood,
+    objection,
+)
+from epipipe.inference.observations import Observations
 from epipipe.inference.problem import Optimum, Problem
 from epipipe.inference.unknowns import Unknowns
 from epipipe.statistics.estimates import INTERVAL_TAIL
@@ -18,6 +25,7 @@ LEAST_DEGREES_OF_FREEDOM = 10
 PLAUSIBLE = 2.0  # how far a kind's log-likelihood may lie below the best one's
 SOLVER_ERROR = 1e-6  # relative; data without noise are taken to have this much
 OVERDISPERSION_LEVEL = 0.01
+FIRST_SIZE, MOST_ROUNDS = 10.0, 8  # of the negative binomial, whose size is refined in rounds
 
 
 class Dispersion(NamedTuple):
@@ -31,7 +39,7 @@ class Dispersion(NamedTuple):
 class Candidate(NamedTuple):
     problem: Problem
     optima: list[Optimum]  # the lowest first
-    log_likelihood: float
+    log_likelihood: float = math.nan  # where kinds are compared
 
     @property
     def dispersion(self) -> Dispersion:
@@ -44,17 +52,22 @@ class Candidate(NamedTuple):
         is_noise = level > 10 * floor
         if problem.noise == "poisson" and best.squares < chdtri(dof, OVERDISPERSION_LEVEL):
             return Dispersion(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_noise)
-        level = max(level, floor)
+        level = 1.0 if problem.noise == NEGATIVE_BINOMIAL else max(level, floor)
         return Dispersion(level, float(level * stdtrit(dof, INTERVAL_TAIL)) ** 2, is_noise)
 
 
-def candidates(time: Floats, counts: Floats, unknowns: Unknowns, noise: str) -> list[Candidate]:
+def candidates(data: Observations, unknowns: Unknowns, noise: str) -> list[Candidate]:
     """The most likely first. A kind that the user names is the only one."""
-    values = counts[~np.isnan(counts)]
+    values = data.counts[~np.isnan(data.counts)]
     if reason := objection(noise, values):
         raise InputError(reason)
-    kinds = [kind for kind in NOISES if noise in (kind, "auto") and not objection(kind, values)]
-    found = [_solved(Problem(time, counts, unknowns, kind)) for kind in kinds]
+    are_case_counts = data.is_incidence and not objection(NEGATIVE_BINOMIAL, values)
+    if noise == NEGATIVE_BINOMIAL or (noise == "auto" and are_case_counts):
+        return [_negative_binomial(data, unknowns, may_be_poisson=noise == "auto")]
+    kinds = [kind for kind in NOISES if noise in (kind, "auto") and kind != NEGATIVE_BINOMIAL]
+    found = [
+        _solved(Problem(data, unknowns, kind)) for kind in kinds if not objection(kind, values)
+    ]
     found.sort(key=lambda one: -one.log_likelihood)
     if (values > 0).sum() - len(unknowns.names) < LEAST_DEGREES_OF_FREEDOM:
         return found
@@ -65,3 +78,21 @@ def _solved(problem: Problem) -> Candidate:
     optima = problem.optima()
     residuals = problem.residuals(optima[0].x[:, None])[:, 0]
     return Candidate(problem, optima, log_likelihood(problem.noise, problem.observed, residuals))
+
+
+def _negative_binomial(data: Observations, unknowns: Unknowns, may_be_poisson: bool) -> Candidate:
+    """The curve and the size are fitted in turns. Poisson noise is the limit of an endless size."""
+    problem = Problem(data, unknowns, NEGATIVE_BINOMIAL, FIRST_SIZE)
+    optima, largest = problem.optima(), AS_POISSON * float(problem.observed.max())
+    for _ in range(MOST_ROUNDS):
+        x, before = optima[0].x, problem.size
+        slopes = problem.derivatives(x, np.eye(len(x)), of=problem.expected)
+        size = likeliest_size(problem.observed, problem.expected(x[:, None])[:, 0], slopes)
+        is_poisson = size == math.inf and may_be_poisson
+        problem = Problem(
+            data, unknowns, "poisson" if is_poisson else NEGATIVE_BINOMIAL, min(size, largest)
+        )
+        optima = sorted((problem.descend(one.x) for one in optima), key=lambda one: one.squares)
+        if math.isclose(problem.size, before, rel_tol=0.01):
+            break
+    return Candidate(problem, optima)

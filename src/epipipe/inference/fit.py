@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Mapping
 from datetime import date
 from os import PathLike
 from typing import Any
@@ -9,17 +10,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.inference import diagnostics, profile
 from epipipe.inference.candidates import Candidate, candidates
-from epipipe.inference.noise import NOISES, objection
+from epipipe.inference.noise import NEGATIVE_BINOMIAL, NOISES
+from epipipe.inference.observations import Observations, observations_of
 from epipipe.inference.problem import Optimum, Problem
 from epipipe.inference.result import Fit, Interval
 from epipipe.inference.unknowns import Given, Unknowns
-from epipipe.io.outbreak import Outbreak, from_table
-from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreak_file import read_outbreak
+from epipipe.io.outbreak import Outbreak
+from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, reading_from
+from epipipe.io.reading.outbreaks.file import from_table, read_outbreak
 from epipipe.models import checks
 
 CURVE_POINTS = 401
@@ -29,28 +30,39 @@ MOST_EXCESS = 1.5  # noise may take a count above the population, but not by thi
 def fit_sir(
     data: Any,
     *,
+    observed: str | None = None,
     population: float | None = None,
     infected: float | None = None,
     recovered: float | None = None,
+    gamma: float | None = None,
+    reported: float | None = None,
     start: float | str | date | None = None,
     noise: str = "auto",
+    column: Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | None = None,
     dates: str | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> Fit:
-    """Fit the SIR equations to whichever of S, I and R were observed.
+    """Fit the SIR equations to new or cumulative cases, or to any of S, I and R.
 
     Args:
-        data: a file's path, a DataFrame or a dict of columns, with a column `time` or
-            `date` and at least one of `S`, `I` and `R`. Values may be missing. Rates come out per
-            unit of that time, or per day.
+        data: a file's path, a DataFrame or a dict of columns, with a column `time` or `date`,
+            and `cases` or at least one of `S`, `I` and `R`. Values may be missing. Rates come out
+            per unit of that time, or per day.
+        observed: "prevalence", "incidence" (new cases since the previous row) or "cumulative".
+            By default the column's title decides, and a bare `I` is prevalence.
         population: N. Inferred if left out.
         infected, recovered: I and R at the start. Inferred if left out, but R is taken for 0 where
             the data cannot show it.
-        start: the time or date of that state; by default the data's first.
-        noise: "relative", "absolute", "poisson", or "auto" for the most likely of them.
+        gamma: γ, if it is known. New cases alone often cannot tell it from β.
+        reported: the share of the infections that the data count; by default all.
+        start: the time or date of that state; by default where the data begin.
+        noise: "relative", "absolute", "poisson", "negative-binomial", or "auto".
+        column: titles for the roles time, S, I, R and cases, such as `{"R": "cured+dead"}`.
+        where: the rows to keep, such as `{"region": "Oslo"}`. Several values are added up.
         dates: "day-first", "month-first" or "year-first", where the dates leave that open.
         decimal, separator, encoding, sheet: as for `read_matrix`.
 
@@ -58,9 +70,11 @@ def fit_sir(
         `beta`, `gamma` and `r0`, each with `value`, `low` and `high` (95 %), and more. A value that
         the data cannot determine is NaN. Each of the fit's `warnings` is also a UserWarning.
     """
+    options = {name: value for name, value in locals().items() if name in FOR_AN_OUTBREAK}
     read = read_outbreak if isinstance(data, str | PathLike) else from_table
-    outbreak = read(data, Reading(encoding, separator, sheet, decimal, dates))
-    fit = fit_outbreak(outbreak, Given(population, infected, recovered), start, noise)
+    outbreak = read(data, reading_from(options, OUTBREAK_ROLES, "keyword"))
+    given = Given(population, infected, recovered, gamma, reported)
+    fit = fit_outbreak(outbreak, given, start, noise)
     for warning in fit.warnings:
         warnings.warn(warning, UserWarning, stacklevel=2)
     return fit
@@ -68,13 +82,11 @@ def fit_sir(
 
 def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fit:
     checks.one_of("noise", noise, ["auto", *NOISES])
-    for place, count in outbreak.negative:
-        if reason := objection(noise, np.array([count])):
-            raise InputError(f"{place}: {reason}")
-    first_day = float(outbreak.time[0]) if start is None else outbreak.day_of(start)
-    time, counts, known = _observations(outbreak, first_day, given)
-    unknowns = Unknowns(known, time, counts)
-    plausible = candidates(time, counts, unknowns, noise)
+    given = _checked(given)
+    data = observations_of(outbreak, start, given.reported or 1.0, noise)
+    data, known = _with_what_is_known(data, given)
+    time, first_day, unknowns = data.time, float(data.time[0]), Unknowns(known, data)
+    plausible = candidates(data, unknowns, noise)
     problem, (best, *_), _ = plausible[0]
     rates, dispersion = _rates(plausible), plausible[0].dispersion
 
@@ -86,15 +98,19 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
 
     found = [
         *outbreak.warnings,
-        *diagnostics.about_intervals(rates, known),
+        *data.warnings,
+        *diagnostics.about_intervals(rates, known, data.is_incidence, outbreak.reading),
+        *diagnostics.about_reporting(plausible[0], outbreak.reading),
         *diagnostics.about_the_kind_of_noise([one.problem.noise for one in plausible]),
-        *diagnostics.about_residuals(problem, dispersion, counts, residuals),
+        *diagnostics.about_residuals(problem, dispersion, residuals),
         *diagnostics.about_an_outlier(
-            dispersion, residuals, lambda day: outbreak.moment_of(day + shift)
+            dispersion, residuals, lambda day: outbreak.when(day + shift)
         ),
         *diagnostics.about_units(problem.observed, known),
         *diagnostics.about_an_early_start(unknowns, best.x),
     ]
+    if outbreak.observed == "incidence":
+        found += diagnostics.about_missing_rows(plausible[0], outbreak.when)
     if given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
         found += diagnostics.about_a_late_start(curve)
     return Fit(
@@ -104,38 +120,42 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         population=state["population"],
         infected=state["infected"],
         recovered=state["recovered"],
-        inferred=tuple(unknowns.names[2:]),
+        inferred=tuple(unknowns.names[len(unknowns.rates) :]),
         start=outbreak.moment_of(first_day),
         noise=problem.noise,
-        noise_level=dispersion.level,
+        noise_level=problem.size if problem.noise == NEGATIVE_BINOMIAL else dispersion.level,
         warnings=tuple(found),
         curve=curve,
         residuals=residuals,
+        observed=outbreak.observed,
+        reported=data.reported,
+        time_unit=outbreak.time_unit,
+        read_as=outbreak.read_as,
     )
 
 
-def _observations(outbreak: Outbreak, start: float, given: Given) -> tuple[Floats, Floats, Given]:
-    """The times from the start on, the counts at them, and all that need not be inferred."""
-    if start > outbreak.time[0]:
-        raise InputError("start must not be later than the first row of the data")
-    time = np.concatenate([[start], outbreak.time])
-    counts = np.column_stack([np.full(3, np.nan), outbreak.counts])
-    if not (counts[:, time > start] > 0).any():
-        raise InputError("there is nothing to fit: that takes a count above 0 after the first time")
-    N, I, R = _checked(given, float(np.nanmax(counts)))
-
-    has_S, _, has_R = ~np.isnan(counts).all(axis=1)
+def _with_what_is_known(data: Observations, given: Given) -> tuple[Observations, Given]:
+    """All that need not be inferred, and the data without a value that this settles."""
+    N, R = given.population, given.recovered
+    time, counts, start = data.time, data.counts.copy(), data.time[0]
+    if N is not None and data.most_people > MOST_EXCESS * N:
+        what = "the cases add" if data.is_incidence else "the data go"
+        share = f" with {data.reported:g} reported" * (data.reported < 1)
+        raise InputError(
+            f"{what} up to {data.most_people:g}{share}, far above the population of {N:g}"
+        )
+    has_S, _, has_R = (not np.isnan(row).all() for row in counts)
     # The recovered act on nothing but N, so they show only in R itself or in N − S.
     can_be_found = has_R or (has_S and N is not None)
     if R is None and (not can_be_found or (counts[2, time == start] == 0).any()):
         R = 0.0
     if R == 0:  # that leaves the model no say in this value
         counts[2, time == start] = np.nan
-    return time, counts, Given(N, I, R)
+    return data._replace(counts=counts), given._replace(recovered=R)
 
 
-def _checked(given: Given, largest: float) -> Given:
-    N, I, R = given
+def _checked(given: Given) -> Given:
+    N, I, R, gamma, reported = given
     N = None if N is None else checks.positive("population", N)
     I = None if I is None else checks.positive("infected", I)
     R = None if R is None else checks.non_negative("recovered", R)
@@ -143,21 +163,25 @@ def _checked(given: Given, largest: float) -> Given:
         raise InputError(
             f"infected and recovered leave nobody susceptible in a population of {N:g}"
         )
-    if N is not None and largest > MOST_EXCESS * N:
-        raise InputError(f"the data go up to {largest:g}, far above the population of {N:g}")
-    return Given(N, I, R)
+    gamma = None if gamma is None else checks.positive("gamma", gamma)
+    if reported is not None:
+        reported = checks.positive("reported", checks.fraction("reported", reported))
+    return Given(N, I, R, gamma, reported)
 
 
 def _rates(plausible: list[Candidate]) -> dict[str, Interval]:
     """The most likely candidate's values, with intervals that span those of them all."""
     ends = [profile.intervals(one) for one in plausible]
     rates = {}
-    for name in profile.LOG_OF:
+    for name in ends[0]:
         low, high = min(one[name][0] for one in ends), max(one[name][1] for one in ends)
         value = math.exp(profile.log_value(name, plausible[0].optima[0].x))
         rates[name] = Interval(
             value if high < diagnostics.UNDETERMINED * low else math.nan, low, high
         )
+    if gamma := plausible[0].problem.unknowns.given.gamma:
+        r0 = Interval(*(beta / gamma for beta in rates["beta"]))
+        rates |= {"gamma": Interval(gamma, gamma, gamma), "r0": r0}
     return rates
 
 
@@ -181,10 +205,12 @@ def _residual_table(problem: Problem, best: Optimum, shift: float) -> pd.DataFra
     x = best.x[:, None]
     return pd.DataFrame(
         {
-            "time": problem.time[row] - shift,
-            "compartment": np.array(list("SIR"))[compartment],
+            "time": problem.data.time[row] - shift,
+            "compartment": np.array(["S", "cases" if problem.data.is_incidence else "I", "R"])[
+                compartment
+            ],
             "observed": problem.observed,
-            "fitted": problem.solution(x, problem.time).states[problem.used][:, 0],
+            "fitted": problem.expected(x)[:, 0],
             "residual": problem.residuals(x)[:, 0],
         }
     )

@@ -1,17 +1,23 @@
 """The kinds of noise. Each has residuals whose sum of squares is its likelihood's deviance."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import gammaln
 
 from epipipe.arrays import Floats
 
 TINY = 1e-290  # in place of a model value of 0
+NEGATIVE_BINOMIAL = "negative-binomial"
+LEAST_SIZE = 0.01
+AS_POISSON = 1000  # a size of this many times the largest count leaves no overdispersion
 
 
 class Noise(NamedTuple):
-    residuals: Callable[[Floats, Floats], Floats]  # of (observed, model)
+    residuals: Callable[..., Floats]  # of (observed, model), and the negative binomial's size
     power: float  # the noise goes as the count to this power
 
 
@@ -32,10 +38,20 @@ def _poisson(observed: Floats, model: Floats) -> Floats:
     return residuals
 
 
+def _negative_binomial(observed: Floats, model: Floats, size: float) -> Floats:
+    """Deviance residuals, for a variance of model + model²/size."""
+    model = np.maximum(model, TINY)
+    half_deviance = (observed + size) * np.log1p((model - observed) / (observed + size))
+    half_deviance -= observed * np.log(model / np.maximum(observed, 1))
+    residuals: Floats = np.copysign(np.sqrt(2 * np.maximum(half_deviance, 0)), observed - model)
+    return residuals
+
+
 NOISES = {
     "relative": Noise(_relative, 1),
     "absolute": Noise(_absolute, 0),
     "poisson": Noise(_poisson, 0.5),
+    NEGATIVE_BINOMIAL: Noise(_negative_binomial, 0.5),
 }
 
 
@@ -49,15 +65,36 @@ def objection(noise: str, values: Floats) -> str | None:
             f"the data have a count of {negative[0]:g}, which only absolute noise can give; name "
             "that noise, or if the value marks a gap, leave its cell empty"
         )
-    if noise == "poisson" and (odd := values[values % 1 != 0]).size:
-        return f"Poisson noise gives whole numbers, and the data have {odd[0]:g}"
+    if noise in ("poisson", NEGATIVE_BINOMIAL) and (odd := values[values % 1 != 0]).size:
+        return f"{noise} noise gives whole numbers, and the data have {odd[0]:g}"
     return None
 
 
 def log_likelihood(noise: str, observed: Floats, residuals: Floats) -> float:
-    """Of the positive observations, on which all three kinds can be compared."""
+    """Of the positive observations, on which the first three kinds can be compared."""
     observed, residuals = observed[observed > 0], residuals[observed > 0]
     mean_square = float(np.mean(residuals**2))
     variance = max(mean_square, 1.0 if noise == "poisson" else TINY)
     per_value = np.log(variance) + mean_square / variance
     return float(-len(observed) / 2 * per_value - NOISES[noise].power * np.log(observed).sum())
+
+
+def likeliest_size(observed: Floats, model: Floats, slopes: Floats) -> float:
+    """The negative binomial's, or ∞ if the counts vary no more than Poisson's.
+
+    `slopes` is [observation, unknown], of the model. A fitted curve lies closer to the data than
+    the true one, which Cox and Reid's adjustment (J. R. Stat. Soc. B 49:1, 1987) allows for.
+    """
+    model = np.maximum(model, TINY)
+    axes = np.linalg.svd(slopes / np.sqrt(model)[:, None], full_matrices=False)[0]
+
+    def misfit(log_size: float) -> float:
+        size = math.exp(log_size)
+        terms = gammaln(observed + size) - gammaln(size) - observed * log_size
+        terms -= (observed + size) * np.log1p(model / size)
+        information = axes.T * (size / (size + model)) @ axes
+        return float(np.linalg.slogdet(information)[1] / 2 - terms.sum())
+
+    bounds = math.log(LEAST_SIZE), math.log(AS_POISSON * observed.max())
+    log_size = minimize_scalar(misfit, bounds=bounds, method="bounded").x
+    return math.exp(log_size) if log_size < bounds[1] - 2 else math.inf

@@ -1,12 +1,15 @@
 """The least-squares problem of one outbreak under one kind of noise."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from epipipe.arrays import Floats
-from epipipe.inference.noise import NOISES
+from epipipe.inference.noise import NEGATIVE_BINOMIAL, NOISES
+from epipipe.inference.observations import Observations
 from epipipe.inference.unknowns import Unknowns
 from epipipe.models.ode import FINE_STEP, Solution, grid_through, integrate
 
@@ -22,9 +25,12 @@ class Optimum(NamedTuple):
 
 
 class Problem:
-    def __init__(self, time: Floats, counts: Floats, unknowns: Unknowns, noise: str) -> None:
-        """`time[0]` is the start. `counts` is [compartment, time], with NaN for the gaps."""
-        self.time, self.unknowns, self.noise = time, unknowns, noise
+    def __init__(
+        self, data: Observations, unknowns: Unknowns, noise: str, size: float = math.inf
+    ) -> None:
+        """`size` is the negative binomial's."""
+        self.data, self.unknowns, self.noise, self.size = data, unknowns, noise, size
+        counts = data.counts
         # Relative noise cannot turn a count into 0, so zeros tell it nothing.
         self.used = counts > 0 if noise == "relative" else ~np.isnan(counts)
         self.observed = counts[self.used]
@@ -36,16 +42,22 @@ class Problem:
         start, beta, gamma = self.unknowns.values(x)
         return integrate(start, beta, gamma, grid_through(time, step / max(*beta, *gamma)))
 
+    def expected(self, x: Floats, step: float = FINE_STEP) -> Floats:
+        """[observation, case] for x[unknown, case]."""
+        return self.data.expected(self.solution(x, self.data.time, step).states)[self.used]
+
     def residuals(self, x: Floats, step: float = FINE_STEP) -> Floats:
         """[observation, case] for x[unknown, case]."""
-        model = self.solution(x, self.time, step).states[self.used]
-        return NOISES[self.noise].residuals(self.observed[:, None], model)
+        size = [self.size] if self.noise == NEGATIVE_BINOMIAL else []
+        return NOISES[self.noise].residuals(self.observed[:, None], self.expected(x, step), *size)
 
-    def derivatives(self, x: Floats, directions: Floats) -> Floats:
-        """Of the residuals along each column of `directions`, from one sweep."""
+    def derivatives(
+        self, x: Floats, directions: Floats, of: Callable[[Floats], Floats] | None = None
+    ) -> Floats:
+        """Along each column of `directions`, from one sweep. By default they are the residuals'."""
         inwards = np.where(directions.T @ (self.unknowns.upper - x < NUDGE), -NUDGE, NUDGE)
-        residuals = self.residuals(np.column_stack([x, x[:, None] + directions * inwards]))
-        slopes: Floats = (residuals[:, 1:] - residuals[:, :1]) / inwards
+        values = (of or self.residuals)(np.column_stack([x, x[:, None] + directions * inwards]))
+        slopes: Floats = (values[:, 1:] - values[:, :1]) / inwards
         return slopes
 
     def optima(self) -> list[Optimum]:
@@ -64,6 +76,8 @@ class Problem:
     def descend(self, x: Floats, held: str | None = None) -> Optimum:
         """The nearest minimum, with "beta", "gamma" or their ratio "r0" held as it is in x."""
         free = np.arange(len(x)) != {None: -1, "beta": 0, "gamma": 1, "r0": 0}[held]
+        if not free.any():
+            return Optimum(x, float((self.residuals(x[:, None]) ** 2).sum()))
         directions = np.eye(len(x))[:, free]
         if held == "r0":
             directions[0, 0] = 1  # β follows γ

@@ -18,7 +18,7 @@ FIRST_STRIDE, LONGEST_STRIDE = 0.25, 1.0  # in the logarithm
 
 
 def log_value(name: str, x: Floats) -> float:
-    return float(x[:2] @ LOG_OF[name])
+    return float(x[0]) if name == "beta" else float(x[:2] @ LOG_OF[name])
 
 
 def scaled_covariance(candidate: Candidate) -> Floats:
@@ -31,13 +31,19 @@ def scaled_covariance(candidate: Candidate) -> Floats:
 
 
 def intervals(candidate: Candidate) -> dict[str, tuple[float, float]]:
-    """Where the sum of squares can stay within the cutoff of its least. 0 and ∞ are open ends."""
-    if (cutoff := candidate.dispersion.cutoff) == math.inf:
-        return dict.fromkeys(LOG_OF, (0.0, math.inf))
+    """Where the sum of squares can stay within the cutoff of its least. 0 and ∞ are open ends.
+
+    If γ is given, there is only β's.
+    """
     problem, least = candidate.problem, candidate.optima[0].squares
+    rates = len(problem.unknowns.rates)
+    names = list(LOG_OF) if rates == 2 else ["beta"]
+    if (cutoff := candidate.dispersion.cutoff) == math.inf:
+        return dict.fromkeys(names, (0.0, math.inf))
     inside = [one for one in candidate.optima if one.squares < least + cutoff]
-    covariance, ends = scaled_covariance(candidate)[:2, :2], {}
-    for name, weights in LOG_OF.items():
+    covariance, ends = scaled_covariance(candidate)[:rates, :rates], {}
+    for name in names:
+        weights = LOG_OF[name][:rates]
         order = np.argsort([log_value(name, one.x) for one in inside])
         stride = min(math.sqrt(max(float(covariance @ weights @ weights), 1e-18)), FIRST_STRIDE)
         low = _end(problem, name, inside[order[0]], -stride, least, cutoff)
@@ -92,4 +98,4 @@ def _is_cut_off(problem: Problem, name: str, way: float, x: Floats) -> bool:
     slowest, fastest = np.log(problem.unknowns.rate_range)
     if name == "r0":
         return bool(x[int(way > 0)] < slowest + 0.5)
-    return bool(way > 0 and x[:2].max() > fastest - 0.5)
+    return bool(way > 0 and x[: len(problem.unknowns.rates)].max() > fastest - 0.5)

@@ -13,6 +13,8 @@ class Interval(NamedTuple):
     high: float
 
     def __str__(self) -> str:
+        if self.low == self.high:
+            return f"{self.value:.10g} (given)"
         if not math.isnan(self.value):
             margin = max(self.high - self.low, 1e-6 * self.value) / 2
             digits = max(0, 1 - math.floor(math.log10(margin)))
@@ -39,11 +41,17 @@ class Fit:
     warnings: tuple[str, ...]
     curve: pd.DataFrame = field(repr=False, compare=False)
     residuals: pd.DataFrame = field(repr=False, compare=False)
+    observed: str = "prevalence"
+    reported: float = 1.0
+    time_unit: str | None = None
+    read_as: str = field(default="", compare=False)
 
     def describe_noise(self) -> str:
         if self.noise == "poisson":
             times = f"{self.noise_level:.1f} times " if self.noise_level > 1 else ""
             return f"{times}Poisson noise"
+        if self.noise == "negative-binomial":
+            return f"negative binomial noise of size {float(f'{self.noise_level:.3g}'):g}"
         size = (
             f"{100 * self.noise_level:.3g} %"
             if self.noise == "relative"

@@ -1,5 +1,6 @@
 """The stochastic SEIIaR metapopulation model, whose towns are joined by commuters."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,7 +41,8 @@ def simulate_commuter(
             and `{(0, 1): 5}` is 5 who live in town 0 and work in town 1. A string is a name.
         params: the disease.
         days: how long to simulate. Each day begins with its night.
-        dt: the step in days, which must divide half a day.
+        dt: the step in days, which must divide half a day. One that shifts R0 by more than 3 %
+            gives a UserWarning.
         runs, first_run: how many runs to make, and the number of the first.
         seed, study: with a run's number, these two alone decide its random stream.
         threads: how many runs to work on at once.
@@ -64,6 +66,8 @@ def simulate_commuter(
         schedule=schedule,
     )
     ensemble = Ensemble(runs, seed, threads, study, first_run)
+    if warning := setup.step_warning("dt={}"):
+        warnings.warn(warning, UserWarning, stacklevel=2)
     (table,) = commute_in_pieces(setup, ensemble, ensemble.runs)
     return table
 

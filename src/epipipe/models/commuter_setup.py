@@ -10,6 +10,7 @@ from epipipe.errors import InputError
 from epipipe.models import checks, memory
 from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
 from epipipe.models.parameters import SEIIaR
+from epipipe.models.step import step_warning
 from epipipe.models.towns import Towns, numbered
 
 Exposed = Mapping[Any, int]  # under a town, or a pair of home and work town
@@ -56,6 +57,10 @@ class CommuterSetup:
     @property
     def rows_per_run(self) -> int:
         return (self.days + 1) * self.cells.towns
+
+    def step_warning(self, option: str) -> str | None:
+        spreads = self.phases[..., 0].any()  # an R0 of 0 stays 0
+        return step_warning(self.params.tau_i, 1 / self.steps_per_day, option) if spreads else None
 
     def runs_per_piece(self, threads: int) -> int:
         """How many runs to hold at once, where the table need not be whole."""

@@ -1,7 +1,7 @@
 """Commuter matrices: entry (i, j) counts the people who live in town i and work in town j."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +26,21 @@ class Matrix:
     @property
     def is_named(self) -> bool:
         return self.names != numbered(len(self.names))
+
+    def with_note(self, note: str) -> "Matrix":
+        return replace(self, notes=(*self.notes, note))
+
+    def with_warning(self, warning: str) -> "Matrix":
+        return replace(self, warnings=(*self.warnings, warning))
+
+    def with_cells(self, names: Sequence[str], home: Ints, work: Ints, people: Any) -> "Matrix":
+        """Other towns and counts, dense or sparse as before. Repeated cells are added up."""
+        from scipy.sparse import coo_array  # here, so that the Snakefile does without SciPy
+
+        counts = coo_array((people, (home, work)), (len(names),) * 2).tocsr()
+        counts.eliminate_zeros()
+        is_dense = isinstance(self.counts, np.ndarray)
+        return replace(self, counts=counts.toarray() if is_dense else counts, names=tuple(names))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if hasattr(self.counts, "toarray"):

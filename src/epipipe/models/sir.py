@@ -1,5 +1,7 @@
 """The stochastic SIR model."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from epipipe.kernels.binomial import from_hazard
 from epipipe.kernels.sir import Rates, run_sir, run_until_decided
 from epipipe.models import checks
 from epipipe.models.ensemble import Ensemble
+from epipipe.models.step import step_warning
 
 
 def simulate_sir(
@@ -31,7 +34,8 @@ def simulate_sir(
         beta: transmission rate, per day.
         tau: typical days of being infected.
         days: how long to simulate.
-        dt: the step in days, which must divide a day.
+        dt: the step in days, which must divide a day. One that shifts R0 by more than 3 % gives a
+            UserWarning.
         runs, first_run: how many runs to make, and the number of the first.
         seed, study: with a run's number, these two alone decide its random stream.
         threads: how many runs to work on at once.
@@ -43,6 +47,8 @@ def simulate_sir(
     rates = _rates(checks.population("S + I + R", sum(start)), beta, tau, dt)
     days, steps_per_day = checks.whole_number("days", days), checks.steps_per_day(dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
+    if beta and (warning := step_warning(tau, dt, "dt={}")):
+        warnings.warn(warning, UserWarning, stacklevel=2)
     out = ensemble.allocate(3, days + 1)
     out[:, :, 0] = np.reshape(start, (3, 1))
     ensemble.run(run_sir, rates, steps_per_day, out, steps_per_run=days * steps_per_day)

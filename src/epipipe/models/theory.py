@@ -8,11 +8,7 @@ from scipy.special import lambertw
 
 from epipipe.arrays import Floats, Ints
 from epipipe.models.parameters import SEIIaR
-
-
-def mean_duration(tau: float, dt: float) -> float:
-    """Days spent in a state that is left with probability 1 − exp(−Δt/τ) a step: near τ + Δt/2."""
-    return dt / -math.expm1(-dt / tau) if dt else tau
+from epipipe.models.step import mean_duration
 
 
 def final_susceptible(r0: float, infected: float = 0.0) -> float:

@@ -13,7 +13,17 @@ from epipipe.errors import InputError
 def name_key(name: str) -> str:
     """Equal for names that differ only in case, spacing or the zeros that a spreadsheet drops."""
     key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
-    return (key.lstrip("0") or "0") if key.isdecimal() else key
+    if key.replace("-", "").isdecimal():  # a code, perhaps joined from several
+        return "-".join(part and (part.lstrip("0") or "0") for part in key.split("-"))
+    return key
+
+
+def spellings(name: str) -> list[str]:
+    """The key of the name, then those of the halves of "0301 Oslo", or 71001 for "71-001"."""
+    halves = re.fullmatch(r"(\d+(?:-\d+)*) (.+)", name)
+    names = [name, *(halves.groups() if halves else ())]
+    names += [one.replace("-", "") for one in names if re.fullmatch(r"\d+(-\d+)+", one)]
+    return list(dict.fromkeys(map(name_key, names)))
 
 
 def numbered(towns: int, first: int = 0) -> tuple[str, ...]:
@@ -32,8 +42,7 @@ class Towns:
         exact, loose = defaultdict(list), defaultdict(list)
         for town, name in enumerate(self.names):
             exact[name].append(town)
-            halves = re.fullmatch(r"(\d+) (.+)", name)
-            for key in {name_key(one) for one in (name, *(halves.groups() if halves else ()))}:
+            for key in spellings(name):
                 loose[key].append(town)
         return dict(exact), dict(loose)
 

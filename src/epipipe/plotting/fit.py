@@ -13,8 +13,9 @@ RESIDUALS = {
     "relative": "ln(data / fit)",
     "absolute": "Residual (people)",
     "poisson": "Deviance residual",
+    "negative-binomial": "Deviance residual",
 }
-MARKER = {"S": "o", "I": "s", "R": "^"}
+MARKER = {"S": "o", "I": "s", "R": "^", "cases": "o"}
 
 
 class NotebookFigure(Figure):
@@ -31,19 +32,34 @@ def plot_fit(fit: Fit) -> Figure:
     if not isinstance(fit, Fit):
         raise InputError(f"fit must be a result of fit_sir; got {type(fit).__name__}")
     with style.house_style():
-        figure = NotebookFigure(figsize=(style.WIDE, 4.6 + 0.3 * len(fit.warnings)))
+        figure = NotebookFigure(
+            figsize=(style.WIDE, 4.6 + sum(0.15 * (1 + len(one) // 90) for one in fit.warnings))
+        )
         curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
         for name, rows in fit.residuals.groupby("compartment", sort=False):
-            colour, symbol = style.COLOUR[name], style.SYMBOL[name]
+            colour, symbol = (
+                style.COLOUR.get(name, style.COLOUR["I"]),
+                style.SYMBOL.get(name, "New cases"),
+            )
             points = style.POINTS | {"color": colour, "marker": MARKER[name]}
             curves.plot(rows.time, rows.observed, label=f"{symbol}, observed", **points)
-            line = fit.curve.time, fit.curve[name]
+            # New cases have a value for each row's interval, and none in between.
+            line = (
+                (rows.time, rows.fitted)
+                if name == "cases"
+                else (fit.curve.time, fit.reported * fit.curve[name])
+            )
             curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
             residuals.plot(rows.time, rows.residual, **points)
         residuals.axhline(0, **style.GUIDE)
-        time = f"Days since {fit.start}" if isinstance(fit.start, str) else "Time"
+        time = (
+            f"Days since {fit.start}"
+            if isinstance(fit.start, str)
+            else (fit.time_unit or "time").capitalize()
+        )
         residuals.set(xlabel=time, ylabel=RESIDUALS[fit.noise])
-        curves.set(ylabel=style.PEOPLE, title=_title(fit))
+        counted = style.PEOPLE if fit.observed == "prevalence" else "Cases since the previous row"
+        curves.set(ylabel=counted, title=_title(fit))
         parts.legend_below(figure)
     return figure
 
@@ -53,4 +69,6 @@ def _title(fit: Fit) -> str:
         rf"$\beta$: {fit.beta};  $\gamma$: {fit.gamma}",
         f"$R_0$: {fit.r0};  95 % intervals, {fit.describe_noise()}",
     ]
+    if fit.reported < 1:
+        lines.append(f"{100 * fit.reported:.3g} % of the infections are taken to be reported.")
     return "\n".join(lines + [textwrap.fill(f"Warning: {one}", 90) for one in fit.warnings])

@@ -23,13 +23,18 @@ def comparison_facts(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def scenario_facts(comparisons: Mapping[str, Any], metadata: Mapping[str, Any]) -> dict[str, Any]:
+def scenario_facts(
+    comparisons: Mapping[str, Any],
+    metadata: Mapping[str, Any],
+    coarse_steps: Mapping[str, list[str]],
+) -> dict[str, Any]:
     """`metadata` is the summary's, and so tells what the runs really used."""
     config = {"seed": metadata["seed"], "scenarios": metadata["parameters"]}
     return {
         "config": config,
         "answers": {},
         "comparisons": comparisons,
+        "coarse_steps": coarse_steps,
         "sources": metadata["sources"],
         "versions": versions(),
         "yaml": as_yaml(config),

@@ -1,7 +1,6 @@
 """Reads a case's matrix, and holds the case against it."""
 
 import re
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,7 +8,9 @@ from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
 from epipipe.io.published import sha256_of
-from epipipe.io.reading.matrix_file import matrix_from_file
+from epipipe.io.reading.matrices.file import matrix_from_file
+from epipipe.io.reading.matrices.population_file import population_table
+from epipipe.io.reading.matrices.residents import with_residents
 from epipipe.io.reading.options import Reading
 from epipipe.models import memory
 from epipipe.models.commuter_setup import CommuterSetup
@@ -25,26 +26,40 @@ class Source(NamedTuple):
     name: str
     sha256: str
     stand_in: bool = False
+    population: tuple[str, str] | None = None  # the name and the SHA-256 of its file
 
     def metadata(self) -> dict[str, dict[str, Any]]:
         notes = [*self.matrix.warnings, *self.matrix.notes]
         read = {"layout": self.matrix.layout, "notes": notes}
-        return {self.name: {"sha256": self.sha256, "stand_in": self.stand_in} | read}
+        files = {self.name: {"sha256": self.sha256, "stand_in": self.stand_in} | read}
+        if self.population:
+            read = {"layout": "the population of each town", "notes": []}
+            files[self.population[0]] = {"sha256": self.population[1], "stand_in": False} | read
+        return files
+
+
+_SOURCES: dict[tuple[str, str, str], Source] = {}  # the cases of a grid mostly share one
 
 
 def source_of(case: Case, data_dir: str) -> Source:
-    return _source(case.matrix, tuple(case.read.items()), data_dir)
+    key = (case.matrix, repr(case.reading), data_dir)
+    if key not in _SOURCES:
+        _SOURCES[key] = _read(case.matrix, case.reading, data_dir)
+    return _SOURCES[key]
 
 
-@cache
-def _source(path: str, read: tuple[tuple[str, str], ...], data_dir: str) -> Source:
+def _read(path: str, reading: Reading, data_dir: str) -> Source:
     if path == NORWAY:
         norway = load_norway(Path(data_dir))
         matrix = Matrix(norway.counts, municipalities().labels, "Norway's municipalities")
-        return Source(matrix, NORWAY_MATRIX.name, norway.sha256, norway.stand_in)
-    options: dict[str, Any] = dict(read)
-    matrix = matrix_from_file(Path(path), Reading(**options, given_as="key"))
-    return Source(matrix, path, sha256_of(Path(path)))
+        if residents := population_table(reading, optional=()):
+            matrix = with_residents(matrix, residents, reading)
+        source = Source(matrix, NORWAY_MATRIX.name, norway.sha256, norway.stand_in)
+    else:
+        source = Source(matrix_from_file(Path(path), reading), path, sha256_of(Path(path)))
+    if reading.population:
+        return source._replace(population=(str(reading.population), sha256_of(reading.population)))
+    return source
 
 
 def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:

@@ -24,6 +24,7 @@ class Checked(NamedTuple):
     source: Source
     mb: int
     seconds_a_run: float
+    step_warning: str | None
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,15 @@ class PlannedCase:
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
         town_steps = setup.rows_per_run * setup.steps_per_day
         work = max(setup.cells.size.sum() / NORWAY_PEOPLE, town_steps / NORWAY_TOWN_STEPS)
-        return Checked(source, needed // 10**6, float(work) * NORWAY_SECONDS)
+        return Checked(
+            source, needed // 10**6, float(work) * NORWAY_SECONDS, setup.step_warning("dt: {}")
+        )
 
     def warnings(self) -> Iterator[str]:
         source, days = self.checked.source, self.case.days
         yield from (f"{source.name}: {warning}" for warning in source.matrix.warnings)
+        if self.checked.step_warning:
+            yield f"{self.scenario}: {self.checked.step_warning}"
         for day in [change.day for change in self.case.schedule if change.day >= days]:
             yield f"{self.scenario}: a change on day {day} does nothing in {days} days."
 
@@ -101,11 +106,11 @@ def _brief(key: str, value: Any, values: Sequence[Any]) -> float | str:
     """A number if all are, a short text if all have one, and else the place in the list."""
     texts = [_flat(one) for one in values]
     try:
-        if not key.endswith(("matrix", "towns")) and not key.startswith("read"):
+        if not key.endswith(("matrix", "population", "towns")) and not key.startswith("read"):
             return [float(text) for text in texts][values.index(value)]
     except ValueError:
         pass
-    is_brief = key == "matrix" or max(map(len, texts)) <= 30
+    is_brief = key in ("matrix", "population") or max(map(len, texts)) <= 30
     is_clear = is_brief and len(set(texts)) == len(texts)
     return _flat(value) if is_clear else f"no. {values.index(value) + 1}"
 
@@ -116,6 +121,15 @@ def _flat(value: Any) -> str:
     if isinstance(value, list):
         return " + ".join(map(_flat, value)) or "none"
     return str(value)
+
+
+def coarse_steps(cases: Iterable[PlannedCase]) -> dict[str, list[str]]:
+    """For the report: each warning of a coarse step, and the scenarios that have it."""
+    found: dict[str, list[str]] = {}
+    for one in cases:
+        if (warning := one.checked.step_warning) and one.scenario not in found.get(warning, []):
+            found.setdefault(warning, []).append(one.scenario)
+    return found
 
 
 def comparisons(scenarios: Mapping[str, Scenario]) -> dict[str, list[str]]:

@@ -18,7 +18,8 @@ from pydantic import (
     model_validator,
 )
 
-from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX
+from epipipe.errors import InputError
+from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.models.parameters import SEIIaR
 from epipipe.settings import (
     AtLeastOne,
@@ -46,7 +47,7 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, int | str) else value
 
 
-def _known_options(read: dict[str, str]) -> dict[str, str]:
+def _known_options(read: dict[str, Any]) -> dict[str, Any]:
     for key, value in read.items():
         if key not in FOR_A_MATRIX:
             raise Conflict(key, value, unknown_key(key, FOR_A_MATRIX))
@@ -76,7 +77,8 @@ class Case(Section):
     """One point of a scenario's grid: all that a job needs."""
 
     matrix: Annotated[Text, AfterValidator(expanduser)]
-    read: Annotated[dict[str, Text], AfterValidator(_known_options)] = Field(default={})
+    population: Text | None = None
+    read: Annotated[dict[str, Any], AfterValidator(_known_options)] = Field(default={})
     exposed: Annotated[dict[Town, Count], Field(min_length=1)]
     beta: NonNegative = SEIIaR.beta
     r_s: NonNegative = SEIIaR.r_s
@@ -91,6 +93,20 @@ class Case(Section):
     dt: Step = 0.1
     runs: AtLeastOne = 100
     infected_above: Count = 0
+
+    @property
+    def reading(self) -> Reading:
+        return reading_from({"population": self.population} | self.read, MATRIX_ROLES, "key")
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        if self.population and "population" in self.read:
+            raise Conflict("population", self.population, "is given under read too; delete one")
+        try:
+            _ = self.reading
+        except InputError as error:
+            raise Conflict("read", self.read, str(error)) from None
+        return self
 
     @property
     def params(self) -> SEIIaR:
@@ -118,7 +134,8 @@ class Scenario(Case):
             return Case.model_validate(settings)
         except ValidationError as invalid:
             problem = invalid.errors()[0]
-            key = next(key for key in point if _steps(key)[0] == problem["loc"][0])
+            blamed = (key for key in point if (_steps(key)[0],) == problem["loc"][:1])
+            key = next(blamed, next(iter(point)))
             reason = problem["msg"].removeprefix("Input ").removeprefix("Value error, ")
             raise Conflict(f"grid.{key}", point[key], reason) from None
 
@@ -128,7 +145,9 @@ class Scenario(Case):
         grid = raw.get("grid") if isinstance(raw, dict) else None
         if not isinstance(grid, dict):
             return raw
-        listed = [key for key in ("matrix", "exposed") if isinstance(grid.get(key), list)]
+        listed = [
+            key for key in ("matrix", "population", "exposed") if isinstance(grid.get(key), list)
+        ]
         return {key: grid[key][0] for key in listed if grid[key]} | raw
 
     @model_validator(mode="after")
@@ -148,9 +167,9 @@ class Scenario(Case):
 
 
 def _steps(key: str) -> list[str]:
-    """Of a key such as beta, exposed.St. Olaf, schedule.0.day or schedule[0].day."""
+    """Of a key such as exposed.St. Olaf, read.where.year, schedule.0.day or schedule[0].day."""
     key = re.sub(r"^schedule\[(\d+)\]", r"schedule.\1", key)
-    return key.split(".", 2 if key.startswith("schedule") else 1)
+    return key.split(".", 2 if key.startswith(("schedule", "read")) else 1)
 
 
 def _put(settings: Any, key: str, value: Any) -> None:

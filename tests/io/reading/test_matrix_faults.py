@@ -1,6 +1,7 @@
 """A matrix's file that is faulty, or can be read in two ways, is never read without a word."""
 
 import gzip
+import lzma
 import re
 
 import numpy as np
@@ -49,17 +50,18 @@ FAULTS = [
     (LIST + "Total,,6\n", "row 3, column 3: '6' is a total, .* add up to 5"),
     (LIST + '"A,B,1\nB,A,2\n"B,B,3\n', "row 5, column 1: .* is a quote left open"),
     ("from to count\nA A 5\nNord Odal A 1\nA B 1\n", "row 3, column 4: .* needs quotes"),
-    ("from,to,count 2020,count 2021\nA,A,1,2\n", "row 1: it is not clear which"),
+    ("from,to,count 2020,count 2021\nA,A,1,2\n", "not clear which .* count; give column="),
     ("0,0\n0,0\n", "must be from 1 to"),
     ("1e30\n", "must be from 1 to 2,000,000,000 people"),
     (as_xlsx([["", "A"], ["A", 1.234]], 4, 2), "row 5, column 3: '1.2340' is not a count"),
     (as_xlsx([[1, 2], [True, 4]]), "row 2, column 1: 'True' is not a count"),
     (pd.DataFrame({"A": [1, 2], "B": [3, -4]}).to_parquet(), "row 2, column 2: '-4'"),
-    (as_xlsx(TWO)[:900], "damaged, or is no xlsx file"),
+    (as_xlsx(TWO)[:900], "damaged, or is no workbook"),
     (pd.DataFrame(TWO).to_parquet()[:-20], "damaged, or is no Parquet file"),
-    (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or a locked Excel file"),
-    (gzip.compress(b"1"), "compressed"),
-    (bytes(range(256)), "not text, xlsx or Parquet"),
+    (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged, or is no workbook, or has a password"),
+    (gzip.compress(b"1,2\n3,4\n")[:-9], "damaged, or is no gzip file"),
+    (lzma.compress(b"1"), "not by gzip; unpack it"),
+    (bytes(range(256)), "not text, a workbook or Parquet"),
     ("Tromsø,1,2\n".encode() + "Bærum,3,4\n".encode("cp1252"), "row 1: this is not UTF-8"),
 ]
 AMBIGUOUS = [  # with the option that settles it, and what is then read
@@ -89,6 +91,7 @@ def test_a_fault_is_named_with_its_place(content, message, tmp_path):
         read_matrix(written(tmp_path, content))
 
 
+@pytest.mark.filterwarnings("ignore:.*Nobody works in their home town")
 @pytest.mark.parametrize("case", AMBIGUOUS, ids=lambda case: str(case[1]))
 def test_the_message_names_the_option_that_settles_it(case, tmp_path):
     content, option, counts = case

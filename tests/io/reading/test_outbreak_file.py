@@ -6,7 +6,7 @@ import pytest
 
 from epipipe import fit_sir
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreak_file import read_outbreak
+from epipipe.io.reading.outbreaks.file import read_outbreak
 from support.saved import as_xlsx, written
 
 CLEAN = "time,S,I\n0,1200,1.5\n2,,3\n14,1100,20\n"
@@ -136,9 +136,8 @@ def test_several_towns_in_one_file_are_not_pooled_silently(tmp_path):
     rows = pd.DataFrame({"t": np.repeat(range(4), 2), "I": range(1, 9), "id": range(8)})
     assert read(rows.to_csv(index=False), tmp_path).warnings == ()
     path = written(tmp_path, rows.assign(town=list("AB") * 4).to_csv(index=False))
-    with pytest.warns(UserWarning) as told:
+    with pytest.raises(ValueError, match=r"'town' .* tells repeated times apart; .* where="):
         fit_sir(path, population=1000)
-    assert "'town' splits the rows into several series" in str(told[0].message)
 
 
 def test_a_negative_count_is_refused_with_its_place(tmp_path):

@@ -5,11 +5,13 @@ import pandas as pd
 from epipipe.inference.result import Fit, Interval
 from epipipe.io.tables import Tables
 
+NOT_KEPT = ("observed", "reported", "time_unit", "read_as")  # the assignment fits only prevalence
+
 
 def fit_to_tables(fit: Fit) -> dict[str, pd.DataFrame]:
     tables = {name: v for name, v in vars(fit).items() if isinstance(v, pd.DataFrame)}
     rates = {name: v for name, v in vars(fit).items() if isinstance(v, Interval)}
-    rest = {name: v for name, v in vars(fit).items() if name not in tables | rates}
+    rest = {name: v for name, v in vars(fit).items() if name not in [*tables, *rates, *NOT_KEPT]}
     intervals = pd.DataFrame([{"name": name, **one._asdict()} for name, one in rates.items()])
     return tables | {"intervals": intervals, "details": pd.DataFrame([rest])}
 

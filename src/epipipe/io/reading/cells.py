@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from numbers import Integral, Real
 
 from epipipe.errors import InputError
@@ -11,7 +12,9 @@ from epipipe.io.reading.options import DECIMAL_MARKS, Reading
 
 Cells = Mapping[str, str]  # a cell's text under its place, which goes into the messages
 
+UNCALCULATED = "=…"  # in place of a formula without a value; only a total may stay so
 GAPS = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
+GAPS |= {UNCALCULATED}
 GAPS |= {".", "..", "...", "…", ":"}  # as statistics offices mark what they withhold
 PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
@@ -41,7 +44,11 @@ def number(text: str, decimal_mark: str) -> float | None:
 def as_text(value: object) -> str:
     """Of a value that has a type, in a form that can be read in one way only."""
     if isinstance(value, date):
-        return value.isoformat()
+        return value.isoformat().removesuffix("T00:00:00")
+    if isinstance(value, bytes):  # Parquet's strings, from programs that do not mark them as text
+        return value.decode(errors="backslashreplace").strip()
+    if isinstance(value, Decimal):
+        value = int(value) if value.is_finite() and value == int(value) else float(value)
     if isinstance(value, bool) or not isinstance(value, Real):
         return "" if value is None else str(value).strip()
     if isinstance(value, Integral) or (float(value).is_integer() and abs(float(value)) < 1e15):

@@ -32,14 +32,14 @@ _FOREIGN_MONTHS = {
 }
 
 
-def are_dates(cells: Cells, order: str | None = None) -> bool:
-    """By the first cell. Eight digits are a date too, if they can be one."""
-    text, digits, forms = next(iter(cells.values())), r"(1[6-9]|20)\d{6}", _forms(None)
+def is_date(text: str, order: str | None = None) -> bool:
+    """Eight digits are a date too, if they can be one."""
+    digits, forms = r"(1[6-9]|20)\d{6}", _forms(None)
     if order == "year-first":  # and then six are too
         digits, forms = r"(1[6-9]|20)?\d{6}", forms + _YEAR_FIRST
     if PLAIN_NUMBER.fullmatch(text) and not re.fullmatch(digits, text):
         return False
-    return any(_date(text, form) for form in forms)
+    return bool(re.search(r"\d", text)) and any(_date(text, form) for form in forms)
 
 
 def check_not_dates(cells: Cells, reading: Reading) -> None:
@@ -117,6 +117,13 @@ def _with_short_month(day: str) -> str:
         return day
     day = day.replace(month[0], f" {_FOREIGN_MONTHS.get(month[1], month[1])} ")
     return " ".join(re.findall(r"\w+", day))
+
+
+def month_number(text: str) -> int:
+    """Of a number or a name. Raises ValueError."""
+    if text.isdecimal():
+        return int(text)
+    return datetime.strptime(_with_short_month(text), "%b").month
 
 
 def _time_of_day(text: str) -> timedelta:

@@ -9,25 +9,20 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
-from pathlib import Path
-from statistics import median_low
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
-from epipipe.io.reading import limits, text, typed_files
-from epipipe.io.reading.options import SEPARATORS, Reading
-from epipipe.io.reading.text import Likeness, Rows
+from epipipe.io.reading import limits
+from epipipe.io.reading.cells import UNCALCULATED, is_number
+from epipipe.io.reading.text import Rows
 
 EMPTY = 0  # the number of the empty text
 ENOUGH_ROWS = 1000  # to tell what a table is like
 ROWS_PER_BATCH = 200  # few enough for the processor's cache
-OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or a locked Excel file; save it as xlsx or CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +33,17 @@ class Grid:
     row_numbers: Ints  # in the file
     lengths: Ints  # of the rows, with their empty cells
     separator: str | None = None  # its name, in a text file
+    initials: str = ""  # of a text file's first lines, where a quote or a comment shows
     has_header: bool = False  # for certain, as Parquet has
+    column_names: Sequence[str] = ()  # for messages, where columns have no numbers
     first_column: int = 1  # in the file
     # Both are shared by the parts of a grid. A warning is a note that changes the numbers.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def part(self, rows: slice | Ints = slice(None), columns: slice = slice(None)) -> "Grid":
+    def part(
+        self, rows: slice | NDArray[Any] = slice(None), columns: slice = slice(None)
+    ) -> "Grid":
         skipped = columns.indices(self.cells.shape[1])[0]
         return replace(
             self,
@@ -53,6 +52,12 @@ class Grid:
             lengths=self.lengths[rows] - skipped,
             first_column=self.first_column + skipped,
         )
+
+    def column(self, at: int) -> "Grid":
+        return self.part(columns=slice(at, at + 1))
+
+    def line_begins_with(self, row: int, character: str) -> bool:
+        return self.initials.startswith(character, self.row_numbers[row] - 1)
 
     def words(self, cells: Ints) -> list[str]:
         return [self.texts[cell] for cell in cells.tolist()]
@@ -71,12 +76,31 @@ class Grid:
         return np.flatnonzero(is_used).tolist()
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.source}, row {self.row_numbers[row]}, column {self.first_column + column}"
+        number = self.first_column + column
+        name = self.column_names[number - 1] if self.column_names else f"column {number}"
+        return f"{self.source}, row {self.row_numbers[row]}, {name}"
 
     def first(self, chosen: NDArray[np.bool_]) -> str:
         """The place and the text of the first of these cells, to begin a message with."""
         row, column = divmod(int(chosen.argmax()), chosen.shape[1])
         return f"{self.place(row, column)}: {self.texts[self.cells[row, column]][:40]!r}"
+
+    def start_of_a_long_footer(self) -> int:
+        """After a blank row, lines of one cell each. Only the first need have words."""
+        is_line = np.count_nonzero(self.cells, axis=1) == 1
+        for row in range(len(is_line) - int(is_line[::-1].argmin()), len(is_line)):
+            stands_apart = self.row_numbers[row] > self.row_numbers[row - 1] + 1
+            if stands_apart and not is_number(max(self.words(self.cells[row]))):
+                return row
+        return len(is_line)
+
+    def check_calculated(self) -> None:
+        if UNCALCULATED in self.texts and (found := self.where(UNCALCULATED.__eq__)).any():
+            raise InputError(
+                f"{self.place(*np.argwhere(found)[0])}: this formula has not been calculated; open "
+                "the workbook in a spreadsheet program, recalculate it (Ctrl+Alt+F9 in Excel, "
+                "Ctrl+Shift+F9 in LibreOffice) and save it"
+            )
 
     def note_left_out(self, row_numbers: Sequence[int], kind: str) -> None:
         if row_numbers:
@@ -84,46 +108,7 @@ class Grid:
             self.notes.append(f"Left out as {kind}: row{'s' * (len(row_numbers) > 1)} {rows}.")
 
 
-def read_grid(path: Path, reading: Reading, likeness: Likeness) -> Grid:
-    """The first bytes tell the format. `likeness` chooses the separator, or the sheet."""
-    source = str(path)
-    try:
-        limits.check_bytes(source, path.stat().st_size)
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    for start, kind in OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise InputError(f"{source} is {kind}")
-    if content.startswith(b"PAR1"):
-        return replace(_gather(source, typed_files.parquet_rows(source, content)), has_header=True)
-    if content.startswith(b"PK\x03\x04"):
-        grid = _gather(source, typed_files.workbook_rows(source, content, reading, likeness))
-        return replace(grid, lengths=np.full_like(grid.lengths, grid.cells.shape[1]))
-    return _read_text(source, content, reading, likeness)
-
-
-def _read_text(source: str, content: bytes, reading: Reading, likeness: Likeness) -> Grid:
-    if not content.strip(b",;\t \r\n"):
-        raise InputError(f"{source} is empty")
-    encoding = text.find_encoding(source, content, reading)
-    separator = reading.separator or text.find_separator(text.lines_of(content, encoding), likeness)
-
-    def rows() -> Rows:
-        return text.split_rows(source, text.lines_of(content, encoding), SEPARATORS[separator])
-
-    # An estimate from the first rows, so that a file that is too large is refused at once.
-    sample = [sum(map(bool, row)) for _, row in islice(rows(), text.SAMPLE_ROWS)]
-    lines = content.count(b"\n") - content.count(b"\r\r\n")
-    limits.check_cells(source, lines, median_low(sample or [0]))
-    grid = replace(_gather(source, rows()), separator=separator)
-    if encoding == text.LEGACY and not reading.encoding:
-        remedy = reading.option("encoding", "NAME")
-        grid.notes.append(f"The text was read as {encoding}; if a name looks wrong, give {remedy}.")
-    return grid
-
-
-def _gather(source: str, rows: Rows) -> Grid:
+def gather(source: str, rows: Rows) -> Grid:
     raw: dict[str, int] = defaultdict(count().__next__)
     cells, row_numbers, lengths = array("i"), array("i"), array("i")
     waiting = iter(rows)

@@ -1,4 +1,4 @@
-"""What the words in a matrix's file mean: titles of columns, totals and names of towns."""
+"""What the words in a file mean: titles of columns, totals and names of towns."""
 
 import re
 import unicodedata
@@ -13,29 +13,46 @@ from epipipe.models.towns import name_key, numbered
 
 # In English, the Scandinavian languages, German and Dutch.
 ROLES = {
-    "from": re.compile(
-        r"from|orig(in)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|wo[ho]n\w*"
+    "home": re.compile(
+        r"from|ori(g|gin)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|wo[ho]n\w*"
     ),
-    "to": re.compile(
+    "work": re.compile(
         r"to|dest(ination)?|work(place|s)?|w|target|dst|j|col|til|arbe[ijt]\w*|werk\w*"
     ),
     "count": re.compile(
         r"counts?|people|persons|personer|commuters|workers|flows?|trips|value|weight|number|n"
-        r"|total|antall?|anzahl|pendle\w*"
+        r"|amount|total|antall?|anzahl|pendle\w*"
     ),
 }
+_TIME = re.compile(
+    r"t|time|(date|(week)?day|week|month|quarter|year|period|season|wave|hour)s?|yr|census|timestamp"
+    r"|tid|dato|dag|uke|måned|kvartal|år|aar|zeit|datum|(stich)?tag|woche|monat|jahr|jaar|perioden?"
+)
 _TOTAL = re.compile(r"((grand|row|column) )?(total[st]?|sum(me)?|all|i alt|(ins)?gesamt):?")
+
+
+def words_in(title: str) -> list[str]:
+    """In lower case. Both new_cases and newCases have two."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
 
 
 def role(title: str) -> str | None:
     """What a column of a list holds, if a word in its title says so and none says otherwise."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower())
-    found = {name for name, known in ROLES.items() if any(map(known.fullmatch, words))}
+    found = {name for name, known in ROLES.items() if any(map(known.fullmatch, words_in(title)))}
     return found.pop() if len(found) == 1 else None
 
 
 def is_list_header(titles: list[str]) -> bool:
-    return not any(map(is_number, titles)) and {"from", "to"} <= set(map(role, titles))
+    are_words = all(not is_number(title) or is_year(title) for title in titles)
+    return are_words and {"home", "work"} <= set(map(role, titles))
+
+
+def is_year(text: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", text))
+
+
+def is_time_title(title: str) -> bool:
+    return len(words := words_in(title)) <= 2 and any(map(_TIME.fullmatch, words))
 
 
 def is_total(label: str) -> bool:
@@ -63,6 +80,7 @@ def are_alike(grid: Grid, first: Ints, second: Ints) -> bool:
 
 
 def check_names(grid: Grid) -> None:
+    grid.check_calculated()
     if (is_missing := grid.cells == EMPTY).any():
         raise InputError(
             f"{grid.first(is_missing)} should be the name of a town; if cells were merged, repeat "

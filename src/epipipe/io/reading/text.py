@@ -46,7 +46,7 @@ def find_encoding(source: str, content: bytes, reading: Reading) -> str:
                 f"encoding, such as {reading.option('encoding', 'mac-roman', 'cp850')}"
             ) from None
     if "\0" in text:
-        raise InputError(f"{source} is not text, xlsx or Parquet")
+        raise InputError(f"{source} is not text, a workbook or Parquet")
     return encoding or "UTF-8"
 
 
@@ -72,8 +72,9 @@ def find_separator(lines: Iterable[str], likeness: Likeness) -> str:
     sample = [line[:SAMPLE_CHARACTERS] for line in islice(filter(str.strip, lines), SAMPLE_ROWS)]
 
     def score(name: str) -> Any:
-        rows = (row for line in sample for _, row in split_rows("", [line], SEPARATORS[name]))
-        return likeness([[cell.strip() for cell in row] for row in rows])
+        split = (row for line in sample for _, row in split_rows("", [line], SEPARATORS[name]))
+        rows = [[cell.strip() for cell in row] for row in split]
+        return likeness(rows), any(len(row) > 1 and any(map(is_number, row)) for row in rows)
 
     return max(SEPARATORS, key=score)
 

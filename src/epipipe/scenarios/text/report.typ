@@ -38,6 +38,11 @@ alone: it does not allow for doubt about the parameters or the matrix.
     It says nothing about any single municipality. The target `fetch_data` gets the real one.
   ]
 }
+#if facts.coarse_steps.len() > 0 {
+  panel("notice", for (warning, scenarios) in facts.coarse_steps.pairs().slice(0, calc.min(4, facts.coarse_steps.len())) [
+    *Coarse step:* #scenarios.map(raw).join(", "). #warning.replace(" %", "\u{a0}%") #parbreak()
+  ] + if facts.coarse_steps.len() > 4 [Other cases have a coarse step too.])
+}
 #let unfinished = cases.filter(case => case.infected_at_end > 0.05 * case.peak)
 #if unfinished != () {
   panel("notice")[

@@ -14,7 +14,8 @@ from epipipe.datasets.boarding_school import BOYS, FIRST_COUNT, boarding_school
 from epipipe.inference.fit import fit_outbreak
 from epipipe.inference.result import Fit
 from epipipe.inference.unknowns import Given
-from epipipe.io.outbreak import DAY, from_table
+from epipipe.io.outbreak import DAY
+from epipipe.io.reading.outbreaks.file import from_table
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
 from epipipe.statistics.verdicts import judged, measured
 from epipipe.studies.protocol import Job, Products

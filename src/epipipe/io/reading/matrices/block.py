@@ -1,7 +1,7 @@
-"""Finds the table in a matrix's file, between its titles and its footnotes."""
+"""Finds the table in a file of commuters or residents, between its titles and its footnotes."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.io.reading.cells import is_number
 from epipipe.io.reading.grid import EMPTY, ENOUGH_ROWS, Grid
-from epipipe.io.reading.labels import are_alike, is_list_header, is_total, is_word
+from epipipe.io.reading.labels import are_alike, is_total, is_word
+from epipipe.io.reading.stubs import with_corner, with_row_names
 
 _WRONGLY_SPLIT = re.compile(r"[;\t]|,$|,\d|\d,|\d \d")
+_PROSE = re.compile(r".*:.*|[^A-ZÀ-Þ\d].* .*|.* \d{4}|(\S+ ){3}.*")  # and not the name of a town
 _FOOTNOTE = re.compile(r"((source|note|kilde|quelle)s?:.*|\S+:)", re.IGNORECASE | re.DOTALL)
 
 
@@ -25,11 +27,15 @@ def matrix_likeness(rows: list[list[str]]) -> float:
     return score
 
 
-def find_block(grid: Grid) -> Grid:
+def find_block(grid: Grid, is_header: Callable[[list[str]], bool]) -> Grid:
     """A rectangle. What is left out is noted, and a row that does not fit is an error."""
-    widths, first, end = _widths(grid), 0, len(grid.cells)
-    usual, uses = _usual_width(grid, widths), np.bincount(grid.cells.ravel())
-    while first + 1 < end and not grid.has_header and _is_title(grid, first, usual, uses):
+    widths, first = _widths(grid), 0
+    usual = _usual_width(grid, widths)
+    end = len(grid.cells) if grid.has_header or usual == 1 else grid.start_of_a_long_footer()
+    uses = np.bincount(grid.cells[:end].ravel())
+    while (
+        first + 1 < end and not grid.has_header and _is_title(grid, first, usual, uses, is_header)
+    ):
         first += 1
     while first + 1 < end and not grid.has_header and _is_footnote(grid, end - 1, usual, uses):
         end -= 1
@@ -60,10 +66,14 @@ def _is_prose(grid: Grid, row: int, uses: Ints) -> bool:
     return any(are_words) and bool((uses[cells] == times)[are_words].all())
 
 
-def _is_title(grid: Grid, row: int, usual: int, uses: Ints) -> bool:
+def _is_title(
+    grid: Grid, row: int, usual: int, uses: Ints, is_header: Callable[[list[str]], bool]
+) -> bool:
     this, below = (grid.words(np.trim_zeros(grid.cells[at], "b")) for at in (row, row + 1))
-    if is_list_header(this) and len(this) <= grid.lengths[row + 1] and not is_list_header(below):
+    if is_header(this) and len(this) <= grid.lengths[row + 1] and not is_header(below):
         return False
+    if grid.line_begins_with(row, "#") and any(map(_PROSE.fullmatch, this)):
+        return True
     has_header_below = not any(map(is_number, below)) or _has_corner(grid, row + 1)
     if 1 < sum(map(is_number, this)) >= len(this) - 2:  # a name and its counts
         return False
@@ -93,11 +103,9 @@ def _with_corner(grid: Grid) -> Grid:
     if len(widths) == 1 or len(top) != _usual_width(grid, widths) - 1 or not top.all():
         return grid
     is_header = len(top) >= len(widths) - 2 and len(np.unique(top)) == len(top)
-    if not is_header or not are_alike(grid, top, grid.cells[1:, 0]):
-        return grid
-    cells, lengths = grid.cells.copy(), grid.lengths.copy()
-    cells[0], lengths[0] = np.roll(cells[0], 1), lengths[0] + 1
-    return replace(grid, cells=cells, lengths=lengths)
+    if is_header and are_alike(grid, top, grid.cells[1:, 0]):
+        return with_corner(grid)
+    return with_row_names(grid)
 
 
 def _as_rectangle(grid: Grid) -> Grid:

@@ -1,17 +1,19 @@
 """A commuter matrix that is saved as a square table, with names and totals or without."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading import labels
-from epipipe.io.reading.counts import check_gaps, read_counts
 from epipipe.io.reading.grid import ENOUGH_ROWS, Grid
+from epipipe.io.reading.matrices.counts import are_off, check_gaps, read_counts
+from epipipe.io.reading.matrices.orientation import rows_are_work
+from epipipe.io.reading.matrices.pseudo_places import is_at_home, sounds_like_no_town
+from epipipe.io.reading.matrices.sides import named_sides
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.sides import named_sides
-from epipipe.models import checks
 from epipipe.models.matrix import Matrix
 from epipipe.models.towns import name_key, numbered
 
@@ -22,7 +24,8 @@ COLUMNS = {  # of the names and of the counts, for each side that the names may 
 }
 
 
-def read_square(grid: Grid, reading: Reading) -> Matrix:
+def read_square(grid: Grid, above: Grid, reading: Reading) -> Matrix:
+    """`above` holds the lines above the table."""
     on_top, side = named_sides(grid, reading)
     of_names, of_counts = COLUMNS[side]
     body = grid.part(slice(on_top, None), of_counts)
@@ -34,34 +37,50 @@ def read_square(grid: Grid, reading: Reading) -> Matrix:
     rows, columns = _without_totals(body, counts, _names(left), _names(top), reading)
     check_gaps(counts[rows, columns], body.part(rows, columns), reading)
     if counts[rows, columns].shape != counts.shape:
-        _check_totals(body, counts, rows, columns)
+        _check_totals(body, counts, rows, columns, reading)
     counts, body = counts[rows, columns], body.part(rows, columns)
     left, top = left.part(rows), top.part(columns=columns)
     labels.check_names(left)
     labels.check_names(top)
-    order = _column_order(left, top)
+    is_transposed = rows_are_work(grid, above, on_top and side == "left", reading)
+    if on_top and side:
+        counts, left, top = _with_both_lines_of_pseudo_places(counts, left, top, reading)
+    order = _column_order(left, top, reading)
     if counts.shape[0] != counts.shape[1]:
         raise _not_square(body, reading)
     counts = np.nan_to_num(counts)[:, order]
-    checks.population(f"the sum of {grid.source}", counts.sum())
     names = _best_names(_names(left), np.array(_names(top))[order].tolist() if on_top else [])
-    if _rows_are_work(grid, reading, on_top and side == "left"):
-        counts = counts.T
     places = " and ".join(["on top"] * on_top + [f"on the {side}"] * bool(side))
     layout = f"a square table with names {places}" if places else "a square table without names"
-    return Matrix(counts.astype(np.int64), names or numbered(len(counts)), layout)
+    return Matrix(counts.T if is_transposed else counts, names or numbered(len(counts)), layout)
 
 
-def check_heading(whole: Grid, table: Grid, reading: Reading) -> None:
-    """A title that stands over the columns may say that they are the home towns."""
-    above = np.flatnonzero(whole.row_numbers < table.row_numbers[0])[-1:]
-    heading = whole.part(above, slice(table.first_column, None))
-    says_home = heading.where(lambda text: labels.role(text) == "from")
-    if says_home.any() and not reading.rows:
-        raise InputError(
-            f"{heading.first(says_home)} suggests that a column is a home town, where a work town "
-            f"is usual; give {reading.option('rows')}"
+def _with_both_lines_of_pseudo_places(
+    counts: Floats, left: Grid, top: Grid, reading: Reading
+) -> tuple[Floats, Grid, Grid]:
+    """Nobody lives in "No fixed place", so a table may leave out its row, or its column."""
+
+    def missing(own: Grid, other: Grid) -> list[int]:
+        known, named = (
+            {*map(name_key, _names(own))},
+            zip(other.cells.ravel().tolist(), _names(other), strict=True),
         )
+        return [
+            cell
+            for cell, name in named
+            if is_at_home(name, reading) and name_key(name) not in known
+        ]
+
+    rows, columns = missing(left, top), missing(top, left)
+    if not rows and not columns:
+        return counts, left, top
+    left = replace(
+        left,
+        cells=np.array([*left.cells.flat, *rows])[:, None],
+        row_numbers=np.pad(left.row_numbers, (0, len(rows)), "edge"),
+    )
+    top = replace(top, cells=np.array([[*top.cells.flat, *columns]]))
+    return np.pad(counts, [(0, len(rows)), (0, len(columns))]), left, top
 
 
 def _check_columns_of_words(body: Grid, reading: Reading) -> None:
@@ -86,7 +105,10 @@ def _without_totals(
         return slice(None), slice(None)
     rows, columns = (_unlabelled(names) for names in (row_names, column_names))
     rest, whole = counts[rows, columns], slice(None)
-    last_row, last_column = _ends_in_sums(rest) and rows == whole, _ends_in_sums(rest.T)
+    last_row, last_column = (
+        _ends_in_sums(rest, reading) and rows == whole,
+        _ends_in_sums(rest.T, reading),
+    )
     last_column &= columns == whole
     # With one of them alone, the rest must be square.
     excess = rest.shape[0] - rest.shape[1]
@@ -103,12 +125,14 @@ def _without_totals(
     return rows, columns
 
 
-def _check_totals(body: Grid, counts: Floats, rows: slice, columns: slice) -> None:
+def _check_totals(
+    body: Grid, counts: Floats, rows: slice, columns: slice, reading: Reading
+) -> None:
     kept = np.nan_to_num(counts[rows, columns])
     sums = np.full_like(counts, kept.sum())
     sums[rows, :], sums[:, columns] = kept.sum(axis=1)[:, None], kept.sum(axis=0)
     sums[rows, columns] = kept
-    if (is_off := np.abs(counts - sums) > 0).any():
+    if (is_off := are_off(counts, sums, reading)).any():
         raise labels.wrong_total(body.first(is_off), sums[is_off][0])
 
 
@@ -118,14 +142,14 @@ def _unlabelled(names: list[str]) -> slice:
     return slice(1, None) if len(names) > 1 and labels.is_total(names[0]) else slice(None)
 
 
-def _ends_in_sums(counts: Floats) -> bool:
+def _ends_in_sums(counts: Floats, reading: Reading) -> bool:
     """In the last row, whose last cell may be empty."""
     sums, last = np.nansum(counts[:-1], axis=0), counts[-1]
-    is_right = (last[:-1] == sums[:-1]).all() and not abs(last[-1] - sums[-1]) > 0
+    is_right = not np.isnan(last[:-1]).any() and not are_off(last, sums, reading).any()
     return bool(is_right and np.count_nonzero(np.nansum(counts[:-1], axis=1)) > 1)
 
 
-def _column_order(left: Grid, top: Grid) -> list[int] | slice:
+def _column_order(left: Grid, top: Grid, reading: Reading) -> list[int] | slice:
     """For each row, the column of the same name."""
     rows, columns = ([name_key(name) for name in _names(side)] for side in (left, top))
     if not rows or not columns or rows == columns:
@@ -136,8 +160,10 @@ def _column_order(left: Grid, top: Grid) -> list[int] | slice:
         known, times = set(others), Counter(own)
         if (is_stray := np.reshape([key not in known for key in own], side.cells.shape)).any():
             is_from_r = all(key.removeprefix("x") in known for key in own)
+            stray = _names(side)[is_stray.argmax()]
             raise InputError(
                 f"{side.first(is_stray)} has no {kind} of the same name"
+                + f"; give {reading.option('at_home', stray)}" * sounds_like_no_town(stray)
                 + "; delete the X, which R adds unless check.names is FALSE" * is_from_r
             )
         if (is_twice := np.reshape([times[key] > 1 for key in own], side.cells.shape)).any():
@@ -157,17 +183,6 @@ def _best_names(left: list[str], top: list[str]) -> tuple[str, ...]:
     if labels.are_counted(left) != labels.are_counted(top):
         return tuple(top if labels.are_counted(left) else left)
     return tuple(max(pair, key=len) for pair in zip(left, top, strict=True))
-
-
-def _rows_are_work(grid: Grid, reading: Reading, has_corner: bool) -> bool:
-    corner = grid.texts[grid.cells[0, 0]]
-    first_half = corner.replace("\\", "/").split("/")[0]
-    if has_corner and not reading.rows and labels.role(first_half) == "to":
-        raise InputError(
-            f"{grid.place(0, 0)}: {corner[:40]!r} suggests that a row is a work town, where a home "
-            f"town is usual; give {reading.option('rows')}"
-        )
-    return reading.rows == "work"
 
 
 def _not_square(body: Grid, reading: Reading) -> InputError:

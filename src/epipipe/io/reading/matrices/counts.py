@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
@@ -12,20 +13,46 @@ from epipipe.io.reading.options import DECIMAL_MARKS, Reading
 
 
 def read_counts(grid: Grid, reading: Reading) -> Floats:
-    """NaN for a gap, which a total may have. `check_gaps` is for the others."""
+    """NaN for a gap, which a total may have. `check_gaps` is for the others.
+
+    With the option `round` they may have fractions, which are rounded once all are added up.
+    """
     texts = {used: grid.texts[used] for used in grid.used() if not is_gap(grid.texts[used])}
     mark = DECIMAL_MARKS[reading.decimal or _decimal_mark(grid, list(texts.values()), reading)]
     values = np.full(len(grid.texts), math.nan)
     for used, text in texts.items():
         values[used] = -1 if (value := number(text, mark)) is None else value
-    is_wrong = (values < 0) | (values % 1 > 0)
-    if is_wrong.any():
-        cell = grid.first(is_wrong[grid.cells])
+    if (values < 0).any():
+        cell = grid.first((values < 0)[grid.cells])
         raise InputError(f"{cell} is not a count of people, which is a whole number from 0 up")
-    return values[grid.cells]
+    counts: Floats = values[grid.cells]
+    if (has_fraction := values % 1 > 0).any():
+        cell = grid.first(has_fraction[grid.cells])
+        if _are_shares(counts):
+            raise InputError(
+                f"{cell} is not a count of people; these look like shares or per cents, so "
+                "multiply them by the residents first"
+            )
+        if not reading.round:
+            raise InputError(
+                f"{cell} is not a count of people, which is a whole number; if these are modelled "
+                f"numbers of people, and not shares or rates, give {reading.switch('round')}"
+            )
+    return counts
+
+
+def _are_shares(counts: Floats) -> bool:
+    sums = [np.nansum(counts, axis=axis) for axis in (0, 1)]
+    return bool(np.nanmax(counts) <= 1) or any(np.allclose(one, 100, atol=0.5) for one in sums)
+
+
+def are_off(totals: Floats, sums: Floats, reading: Reading) -> NDArray[np.bool_]:
+    """Modelled flows were rounded when they were printed, and so add up only roughly."""
+    return np.abs(totals - sums) > (1 + 0.001 * sums if reading.round else 0)
 
 
 def check_gaps(counts: Floats, grid: Grid, reading: Reading) -> None:
+    grid.check_calculated()
     if (is_gap := np.isnan(counts)).any() and reading.empty != "zero":
         raise InputError(
             f"{grid.first(is_gap)} may be a missing count or mean 0; fill it in, or give "
@@ -46,7 +73,7 @@ def _decimal_mark(grid: Grid, texts: list[str], reading: Reading) -> str:
     marks = {text[-4] for text in unclear}
     unmarked = [point for point, comma in pairs.values() if point is not None and point == comma]
     is_listed_by_commas = grid.separator == "comma"
-    if len(marks) == 1 and max(unmarked, default=0) < 1000:
+    if len(marks) == 1 and max(unmarked, default=0) < 1000 and not reading.round:
         if marks == {","} and is_listed_by_commas:
             are_thousands = bool(unmarked) or not all(text.endswith("000") for text in unclear)
         else:  # with three decimals throughout, the small counts would have them too

@@ -5,22 +5,24 @@ from typing import Any
 
 import numpy as np
 
+from epipipe.io.reading.matrices.pseudo_places import is_at_home, sounds_like_no_town
 from epipipe.io.reading.options import Reading
 from epipipe.models.matrix import Matrix
 
 SLACK = 0.05  # of all people: published totals include counts that were rounded or withheld
 
 
-def without_sum_town(matrix: Matrix, reading: Reading, warnings: list[str]) -> Matrix:
+def without_sum_town(matrix: Matrix, reading: Reading) -> Matrix:
     """Leaves it out, and adds a warning. In a table without names there is only the warning."""
     if reading.totals == "keep" or (town := _sum_town(matrix.counts)) is None:
         return matrix
-    found = f"Town {matrix.names[town]} holds the sums of the others"
-    if not matrix.is_named:
-        warnings.append(f"{found}; if those are totals, delete them.")
+    if is_at_home(name := matrix.names[town], reading) or sounds_like_no_town(name):
         return matrix
+    found = f"Town {name} holds the sums of the others"
+    if not matrix.is_named:
+        return matrix.with_warning(f"{found}; if those are totals, delete them.")
     remedy = reading.option("totals")
-    warnings.append(f"{found}: left out as totals. If it is a town, give {remedy}.")
+    matrix = matrix.with_warning(f"{found}: left out as totals. If it is a town, give {remedy}.")
     others = np.delete(np.arange(len(matrix.names)), town)
     names = tuple(matrix.names[other] for other in others)
     return replace(matrix, counts=matrix.counts[others][:, others], names=names)

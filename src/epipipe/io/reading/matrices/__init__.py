@@ -1,0 +1,1 @@
+"""A commuter matrix and its towns' residents, from their tables."""

@@ -1,0 +1,1 @@
+"""The observations of an outbreak, from a table."""

@@ -1,0 +1,180 @@
+"""Which of an outbreak's columns hold its time: a date, a date in parts, a week or a number."""
+
+import calendar
+import re
+from collections.abc import Collection
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+from epipipe.errors import InputError
+from epipipe.io.reading.cells import Cells, is_gap, is_number
+from epipipe.io.reading.dates import is_date, month_number
+from epipipe.io.reading.labels import words_in
+from epipipe.io.reading.options import Reading
+from epipipe.io.reading.table import Table, distinct
+
+TITLES = {
+    "date": r"dates?|dato|datum",
+    "time": r"time|t",
+    "year": r"(iso|epi|mmwr)?(year|yr)|år|aar|jahr",
+    "month": r"months?|måned|monat",
+    "week": r"(iso|epi|mmwr)?(weeks?|wk)(no|num|number)?|uke|uge|vecka|woche|kw|(year|yr)(week|wk)",
+    "day": r"days?|dag|tag|dayofmonth",
+}
+_ISO_WEEK = re.compile(r"((?:19|20)\d\d)[-_/ ]?([WU]?)(\d\d?)", re.IGNORECASE)
+_KIND_OF_DATE = re.compile(r"(?<![a-z])(date|DATE)(?![a-z])|Date(?![a-z])")  # report_date, dateRep
+_LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
+
+
+class Times(NamedTuple):
+    cells: Cells  # each a number or a date
+    unit: str | None = None  # of the numbers
+    days_to_end: int = 0  # of a week, whose date is its Monday
+
+
+def time_word(title: str) -> str | None:
+    """The key of TITLES that this is. Letter case and a unit in brackets do not matter."""
+    word = re.sub(r"[(\[].*[)\]]|[ _.#-]", "", title).lower()
+    return next((name for name, known in TITLES.items() if re.fullmatch(known, word)), None)
+
+
+def is_about_time(title: str) -> bool:
+    return bool(time_word(title) or _KIND_OF_DATE.search(title))
+
+
+def is_moment(text: str) -> bool:
+    """A date, or a week such as 2020-W05."""
+    return is_date(text) or bool((week := _ISO_WEEK.fullmatch(text)) and week[2])
+
+
+def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[int]:
+    """A full date goes before a day or a week, which may start again in the next month or year."""
+    if named := table.named("time", reading):
+        return named
+    free = [at for at in range(len(table.titles)) if at not in taken]
+    first_row = table.body.words(table.body.cells[0])
+    words = {at: time_word(table.titles[at]) for at in free}
+    by_word = {word: at for at, word in reversed(words.items())}
+    if (
+        "date" in by_word
+        and first_row[by_word["date"]] in map(str, range(1, 32))
+        and "month" in by_word
+    ):
+        words[by_word["date"]], by_word["day"] = "day", by_word["date"]
+    for at in free:
+        is_clock = ":" in first_row[at] and not is_date(first_row[at])
+        if words[at] in ("date", "time") and not is_clock:
+            return [at]
+
+    def all_of(*parts: str) -> list[int]:
+        return [by_word[part] for part in parts] if set(parts) <= set(by_word) else []
+
+    # A date of publishing or the like has fewer values than the days or the weeks have.
+    counted = all_of("day") or all_of("week")
+    least = max(min(2, len(table.body.cells)), distinct(table.body.cells[:, counted]))
+    dated = [at for at in free if _holds_moments(table, at) and len(table.values(at)) >= least]
+    dated = [at for at in dated if is_date(first_row[at]) and "W" not in first_row[at]] or dated
+    titled = [at for at in free if _KIND_OF_DATE.search(table.titles[at])]
+    nameless = [0] if table.titles[0] in ("", "Unnamed: 0") and 0 in free else []
+    for found in (
+        all_of("year", "month", "day"),
+        dated * (len(dated) == 1),
+        all_of("year", "week") or counted or all_of("year", "month") or all_of("month"),
+        (titled * (len(titled) == 1) or all_of("year") or nameless) * (not dated),
+    ):
+        if found:
+            return found
+    raise InputError(
+        f"{table.body.source} needs a column named time or date, or else "
+        f"{reading.pairs('column', {'time': 'TITLE'})}; it has {table.list_titles()}"
+    )
+
+
+def _holds_moments(table: Table, at: int) -> bool:
+    """Eight digits may be a code or a count, unless the title speaks of a date."""
+    text, title = table.body.texts[table.body.cells[0, at]], table.titles[at]
+    if time_word(title) == "week" and _ISO_WEEK.fullmatch(text):
+        return True
+    return is_moment(text) and (not text.isdecimal() or is_about_time(title) or not title)
+
+
+def read_times(titles: list[str], columns: list[Cells], reading: Reading) -> Times:
+    for place, text in (cell for column in columns for cell in column.items()):
+        if is_gap(text):
+            raise InputError(f"{place}: the time is missing")
+    if len(columns) > 1:
+        return _from_parts(titles, columns, reading)
+    (cells,), words = columns, [time_word(titles[0]), *map(time_word, words_in(titles[0]))]
+    unit = next((word for word in words if word not in (None, "date", "time")), None)
+    weeks = {place: _ISO_WEEK.fullmatch(text) for place, text in cells.items()}
+    if (first := next(iter(weeks.values()))) and (first[2] or "week" in words):
+        mondays = {
+            at: _monday(at, *(one.group(1, 3) if one else (cells[at], "")))
+            for at, one in weeks.items()
+        }
+        return Times(mondays, days_to_end=6)
+    _check_not_restarting(cells, unit, reading)
+    return Times(cells, unit)
+
+
+def _from_parts(titles: list[str], columns: list[Cells], reading: Reading) -> Times:
+    """Titles that say what the parts are go before their order."""
+    words = [time_word(title) for title in titles]
+    if len(words) == 3 and not {"year", "month"} <= set(words):
+        words = ["year", "month", "day"]
+    elif len(words) == 3:
+        words = [word if word in ("year", "month") else "day" for word in words]
+    rows = zip(*(column.values() for column in columns), strict=True)
+    parts = dict(zip(columns[0], (dict(zip(words, row, strict=True)) for row in rows), strict=True))
+    if len(words) == 2 and set(words) == {"year", "week"}:
+        return Times({at: _monday(at, x["year"], x["week"]) for at, x in parts.items()}, None, 6)
+    if set(words) in ({"year", "month"}, {"year", "month", "day"}):
+        return Times({at: _day(at, x["year"], x["month"], x.get("day")) for at, x in parts.items()})
+    raise InputError(
+        f"{reading.name('column')} can join a year, a month and a day into the time, or two "
+        f"columns that are titled year and week, or year and month; got {'+'.join(titles)!r}"
+    )
+
+
+def _monday(place: str, year: str, week: str) -> str:
+    try:
+        return date.fromisocalendar(_year(year), int(week.lstrip("WwUu")), 1).isoformat()
+    except ValueError:
+        shown = f"{year} {week}".strip()
+        raise InputError(f"{place}: {shown!r} is no year and week of the ISO calendar") from None
+
+
+def _day(place: str, year: str, month: str, day: str | None) -> str:
+    """A month stands for its last day."""
+    try:
+        year_and_month = _year(year), month_number(month)
+        day_number = int(day) if day else calendar.monthrange(*year_and_month)[1]
+        return date(*year_and_month, day_number).isoformat()
+    except (ValueError, OverflowError):
+        shown = " ".join(filter(None, (year, month, day)))
+        raise InputError(f"{place}: {shown!r} is no year of four digits, month and day") from None
+
+
+def _year(text: str) -> int:
+    if len(text) != 4:
+        raise ValueError
+    return int(text)
+
+
+def _check_not_restarting(cells: Cells, unit: str | None, reading: Reading) -> None:
+    """Sorted by their numbers, weeks 51, 52, 1, 2 would put the end of an outbreak first."""
+    if unit not in _LAST or not all(is_number(x) and x.isdecimal() for x in cells.values()):
+        return
+    numbers = [(int(text), place) for place, text in cells.items()]
+    if max(numbers)[0] > _LAST[unit][-1]:
+        return
+    for rows in (numbers, numbers[::-1]):
+        falls = [(a, b, place) for (a, _), (b, place) in pairwise(rows) if b < a]
+        are_restarts = all(a - b > _LAST[unit][0] / 2 for a, b, _ in falls)
+        if falls and are_restarts and rows[0][0] > falls[0][1] > 0:
+            parts = "year+week" if unit == "week" else "year+month" + "+day" * (unit == "day")
+            raise InputError(
+                f"{falls[0][2]}: the {unit}s start again here; add full dates, or give "
+                f"{reading.pairs('column', {'time': parts})} with the titles of such columns"
+            )

@@ -1,0 +1,191 @@
+"""A table with a title for each column, from which the options `column` and `where` choose."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epipipe.arrays import Ints
+from epipipe.errors import InputError
+from epipipe.io.reading.grid import EMPTY, Grid
+from epipipe.io.reading.labels import town_name
+from epipipe.io.reading.options import EVERY_VALUE, Reading
+from epipipe.models.towns import name_key
+
+MOST_LISTED = 20  # titles or values in a message
+
+
+@dataclass(frozen=True)
+class Table:
+    titles: list[str]  # "" for a column without one
+    body: Grid
+    filtered: tuple[int, ...] = ()  # the columns by which `where` chose the rows
+
+    def title(self, at: int) -> str:
+        """What an option can call the column: its title, or failing that its number."""
+        is_clear = self.titles[at] and self.titles.count(self.titles[at]) == 1
+        return self.titles[at] if is_clear else str(self.body.first_column + at)
+
+    def joined_titles(self, columns: Iterable[int]) -> str:
+        return "+".join(map(self.title, columns))
+
+    def list_titles(self) -> str:
+        if not any(self.titles):
+            return f"{len(self.titles)} columns without titles, which go by their numbers"
+        return listed([self.title(at) for at in range(len(self.titles))])
+
+    def values(self, at: int) -> list[str]:
+        """The different texts of a column, in the order in which they come."""
+        cells, first = np.unique(self.body.cells[:, at], return_index=True)
+        return self.body.words(cells[np.argsort(first)])
+
+    def titled(self, text: str) -> list[int]:
+        """The columns with this title, or with it in another letter case."""
+        exact = [at for at, title in enumerate(self.titles) if title == text]
+        return exact or [at for at, one in enumerate(self.titles) if _key(one) == _key(text)]
+
+    def find(self, text: str) -> int | None:
+        """By its title, or else by its number in the file."""
+        if len(found := self.titled(text)) > 1:
+            numbers = " or ".join(str(self.body.first_column + at) for at in found)
+            raise InputError(
+                f"{self.body.source} has {len(found)} columns titled {text!r}; give the number of "
+                f"one in place of the title: {numbers}"
+            )
+        if not found and text.isdecimal():
+            at = int(text) - self.body.first_column
+            return at if 0 <= at < len(self.titles) else None
+        return found[0] if found and text else None
+
+    def named(self, role: str, reading: Reading) -> list[int]:
+        """The columns that the option `column` gives this role. A title may itself hold a +."""
+        pieces = reading.column[role].split("+") if role in reading.column else []
+        found: list[int] = []
+        while pieces:
+            for length in range(len(pieces), 0, -1):
+                if (at := self.find("+".join(pieces[:length]).strip())) is not None:
+                    break
+            else:
+                raise self._no_column(pieces[0])
+            if at in found:
+                raise InputError(f"{reading.name('column')} names {self.title(at)!r} twice")
+            found, pieces = [*found, at], pieces[length:]
+        return found
+
+    def all_named(self, roles: Sequence[str], reading: Reading) -> dict[str, list[int]]:
+        named = {role: self.named(role, reading) for role in roles if role in reading.column}
+        columns = [at for one in named.values() for at in one]
+        for at in columns:
+            if columns.count(at) > 1:
+                raise InputError(f"{reading.name('column')} gives {self.title(at)!r} two roles")
+        return named
+
+    def chosen_rows(self, reading: Reading, optional: Collection[str] = ()) -> "Table":
+        """By the option `where`. Its `optional` titles may be those of another file."""
+        table = self
+        for title, wanted in reading.where.items():
+            if title in optional and not self.titled(title):
+                continue
+            if (at := self.find(title)) is None:
+                raise self._no_column(title)
+            table.body.column(at).check_calculated()
+            is_chosen = np.any([table._has_value(at, value) for value in wanted], axis=0)
+            table._warn_of_empty_cells_below(at, is_chosen)
+            table = Table(self.titles, table.body.part(is_chosen), (*table.filtered, at))
+        if reading.where and table.filtered:
+            rows = f"{len(table.body.cells):,} of the {len(self.body.cells):,} rows"
+            self.body.notes.append(f"Chose {rows} by {listed(map(self.title, table.filtered))}.")
+        return table
+
+    def _has_value(self, at: int, value: str) -> NDArray[np.bool_]:
+        column = self.body.column(at)
+        has_it = column.where(lambda text: value == EVERY_VALUE or _key(text) == _key(value))[:, 0]
+        if not has_it.any():
+            others = " among those chosen so far" * bool(self.filtered)
+            raise InputError(
+                f"{self.body.source}: no row{others} has {value!r} in the column "
+                f"{self.title(at)!r}; {_hint(value, self.values(at), listed(self.values(at)))}"
+            )
+        return has_it
+
+    def _warn_of_empty_cells_below(self, at: int, is_chosen: NDArray[np.bool_]) -> None:
+        is_left_out = (self.body.cells[:, at] == EMPTY) & ~is_chosen
+        if (follows := is_chosen[:-1] & is_left_out[1:]).any():
+            row = self.body.row_numbers[follows.argmax() + 1]
+            self.body.warnings.append(
+                f"Rows with an empty {self.title(at)!r}, such as row {row}, were left out. If an "
+                "empty cell there means the same as the one above, fill it in."
+            )
+
+    def _no_column(self, text: str) -> InputError:
+        hint = _hint(text, self.titles, self.list_titles())
+        return InputError(f"{self.body.source} has no column {text!r}; {hint}")
+
+
+def as_table(grid: Grid, has_header: bool) -> Table:
+    if not has_header:
+        return Table([""] * grid.cells.shape[1], grid)
+    grid.part(slice(1)).check_calculated()
+    titles = [" ".join(title.split()) for title in grid.words(grid.cells[0])]
+    return Table(titles, grid.part(slice(1, None)))
+
+
+def is_named_in(reading: Reading, text: str) -> bool:
+    """Whether an option uses this title, which tells a header from the lines above it."""
+    titles = [*reading.where, *reading.column.values()]
+    pieces = {_key(piece) for title in titles for piece in (title, *title.split("+"))}
+    return not text.isdecimal() and _key(text) in pieces - {""}
+
+
+def group_numbers(cells: Ints) -> Ints:
+    """A number for each row of cells, from 0 up, which equal rows share."""
+    groups = np.zeros(len(cells), np.int64)
+    for column in cells.T:
+        groups = np.unique(groups * (int(column.max(initial=0)) + 1) + column, return_inverse=True)[
+            1
+        ]
+    return groups
+
+
+def distinct(cells: Ints) -> int:
+    return int(group_numbers(cells).max(initial=-1)) + 1
+
+
+def joined(body: Grid, *sides: Sequence[int]) -> list[Grid]:
+    """For each side, one column of names made of several: "71-001", or "0301 Oslo"."""
+    texts, columns = list(body.texts), []
+    for side in sides:
+        cells = body.cells[:, side[0]]
+        if len(side) > 1:
+            for at in side:
+                body.column(at).check_calculated()
+            _, rows, group = np.unique(
+                group_numbers(body.cells[:, side]), return_index=True, return_inverse=True
+            )
+            names = [_one_name(body.words(body.cells[row, side])) for row in rows]
+            cells = np.where(np.array(names, bool)[group], len(texts) + group, EMPTY)
+            texts += names
+        columns.append(replace(body.column(side[0]), texts=texts, cells=cells[:, None]))
+    return columns
+
+
+def listed(texts: Iterable[str]) -> str:
+    shown = [repr(text[:60]) for text in texts]
+    return ", ".join(shown[:MOST_LISTED]) + ", …" * (len(shown) > MOST_LISTED)
+
+
+def _one_name(parts: list[str]) -> str:
+    parts = [town_name(part) for part in parts if part]
+    return ("-" if all(part.isdecimal() for part in parts) else " ").join(parts)
+
+
+def _key(text: str) -> str:
+    return name_key(town_name(text))
+
+
+def _hint(text: str, known: list[str], all_of_them: str) -> str:
+    guess = [one for one in known if one and _key(text) in _key(one).split()][:1]
+    guess = guess or ([] if text.isdecimal() else get_close_matches(text, known, n=1, cutoff=0.8))
+    return f"did you mean {guess[0]!r}?" if guess else f"it has {all_of_them}"
