@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from epipipe import simulate_commuter
-from epipipe.scenarios.plan import comparisons, figure_files
+from epipipe.scenarios.plan import coarse_steps, comparisons, figure_files
 from epipipe.workflow.config import validate_scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
@@ -21,7 +21,7 @@ BASE = {"matrix": "towns.csv", "exposed": {ODD: 9}, "runs": 9, "days": 60}
 SCHEDULE = [{"day": 20, "beta": 0.1, "towns": ["Ås"]}]
 SCENARIOS = {
     "measures": BASE | {"schedule": SCHEDULE, "immune": 0.1, "travel": 0.5},
-    "nobody": BASE | {"exposed": {0: 0}, "runs": 1, "days": 1},
+    "nobody": BASE | {"exposed": {0: 0}, "runs": 1, "days": 1, "dt": 0.5},
     "far away": BASE | {"matrix": "norway", "exposed": {"Bergen": 9}, "runs": 2, "days": 9},
     "grid": BASE | {"grid": {"exposed": [{ODD: 1}, {"Ås": 1}, {1: 2}], "r_s": [0, 1, 2]}},
 }
@@ -33,11 +33,15 @@ def folder(tmp_path_factory):
         pd.DataFrame(COUNTS, [ODD, "Ås", "Tom"]).to_csv("towns.csv")
         scenarios = validate_scenarios(SCENARIOS)
         settings = {name: one.model_dump(mode="json") for name, one in scenarios.items()}
-        summarise(simulate(SCENARIOS, batch_size=100), settings)
+        summarise(cases := simulate(SCENARIOS, batch_size=100), settings)
         groups = comparisons(scenarios)
         output = {"figures": figure_files(groups), "pdf": "report.pdf", "html": "report.html"}
         run_script(
-            "report_scenarios", input=SUMMARIES, output=output, comparisons=groups, coarse_steps={}
+            "report_scenarios",
+            input=SUMMARIES,
+            output=output,
+            comparisons=groups,
+            coarse_steps=coarse_steps(cases),
         )
     return folder
 
@@ -65,6 +69,7 @@ def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
         assert "stands in for Norway’s in far away." in text
         assert "Not over by the last day: measures" in text
         assert "Small and large outbreaks: grid" in text
+        assert "Coarse step: nobody. A step of 0.5 is coarse" in text and "With dt: 0.25" in text
         assert ODD in text and "These are 8 of the 9 cases" in text
 
 

@@ -1,8 +1,10 @@
 import pytest
 import yaml
 
+from epipipe.datasets.municipalities import municipalities
 from epipipe.scenarios.plan import comparisons, plan_cases
 from epipipe.workflow.config import validate_scenarios
+from support.inputs import INPUTS
 from support.pipeline import ROOT, valid_config
 
 BASE = {"matrix": str(ROOT / "docs/commuters.csv"), "exposed": {"Oslo": 5}}
@@ -36,6 +38,32 @@ def test_a_grid_may_hold_the_required_keys():
     assert [case.matrix for _, case in scenarios["a"].cases()] == ["a.csv", "b.csv"]
 
 
+@pytest.mark.parametrize("place", [lambda keys: keys, lambda keys: {"read": keys}])
+def test_a_population_is_read_and_recorded(place):
+    towns = {"population": str(INPUTS / "flows_only_population.csv")}
+    (one,) = planned(matrix=str(INPUTS / "flows_only.csv"), exposed={"Alvik": 1}, **place(towns))
+    assert one.checked.source.matrix.counts.sum() == 162_000
+    assert len({file["sha256"] for file in one.checked.source.metadata().values()}) == 2
+
+
+def test_a_population_completes_the_exams_matrix(tmp_path):
+    codes = [label.split()[0] for label in municipalities().labels]
+    (tmp_path / "towns.csv").write_text("".join(f"municip{code},1000000\n" for code in codes))
+    (one,) = planned(matrix="norway", population=str(tmp_path / "towns.csv"))
+    assert set(one.checked.source.matrix.counts.sum(axis=1)) == {1_000_000}
+
+
+def test_a_grid_may_choose_rows():
+    read, grid = {"where": {"sex": "Men"}}, {"read.where.sex": ["Men", "Women"]}
+    cases = planned(matrix=str(INPUTS / "both_sexes.csv"), exposed={0: 1}, read=read, grid=grid)
+    assert [one.checked.source.matrix.counts.sum() for one in cases] == [35_700, 32_500]
+
+
+def test_a_coarse_step_is_warned_of():
+    (fine, coarse) = planned(grid={"dt": [0.25, 0.5]})
+    assert not list(fine.warnings()) and "With dt: 0.25" in next(coarse.warnings())
+
+
 def test_a_new_value_moves_no_case_to_another_folder():
     before = planned(grid={"travel": [1, 0.5], "immune": [0]})
     after = planned(grid={"immune": [0], "travel": [0.1, 0.5, 1]})
@@ -57,6 +85,10 @@ def test_a_new_value_moves_no_case_to_another_folder():
         (yaml.safe_load("schedule: [{day: 3, beta: 0,2}]"), "a.schedule.* decimals with a point"),
         (yaml.safe_load("exposed: {Oslo:5}"), "a.exposed.Oslo:5 needs a space after the colon"),
         ({"read": {"decimal": ","}}, "a.read.decimal = ,: should be one of point, comma"),
+        ({"read": {"at-home": "x"}}, "a.read.at-home = x: unknown key; did you mean at_home"),
+        ({"read": {"column": {"from": "x"}}}, "a.read = .*: column has no role 'from'"),
+        ({"read": {"column": {"count": "x"}}}, "a: .* has no column 'x'"),
+        ({"population": "x", "read": {"population": "y"}}, "a.population = x: is given under read"),
         ({"grid": {"betta": [1]}}, "a.grid.betta = 1: unknown key; did you mean beta"),
         ({"grid": {"beta": [1, -1], "dt": [0.1]}}, "a.grid.beta = -1: should be greater"),
         ({"grid": {"beta": [1, 1.0]}}, "a.grid.beta = .*: has a value twice"),

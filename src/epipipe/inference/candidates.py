@@ -92,7 +92,8 @@ def _negative_binomial(data: Observations, unknowns: Unknowns, may_be_poisson: b
         problem = Problem(
             data, unknowns, "poisson" if is_poisson else NEGATIVE_BINOMIAL, min(size, largest)
         )
-        optima = sorted((problem.descend(one.x) for one in optima), key=lambda one: one.squares)
+        different = {tuple(one.x.round(1)): one.x for one in reversed(optima)}
+        optima = sorted(map(problem.descend, different.values()), key=lambda one: one.squares)
         if math.isclose(problem.size, before, rel_tol=0.01):
             break
     return Candidate(problem, optima)

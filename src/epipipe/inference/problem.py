@@ -16,6 +16,7 @@ from epipipe.models.ode import FINE_STEP, Solution, grid_through, integrate
 ROUGH_STEP = 5 * FINE_STEP  # enough to rank guesses
 NUDGE = 1e-7  # of a logarithm, for the derivatives
 GUESSES, STARTS = 1024, 4
+R0_BANDS = (1.3, 2, 3, 5, 10)
 MOST_VALUES_AT_ONCE = 2_000_000
 
 
@@ -70,8 +71,14 @@ class Problem:
                 for part in np.array_split(guesses, parts, axis=1)
             ]
         )
-        found = [self.descend(x) for x in guesses.T[np.argsort(squares)[:STARTS]]]
-        return sorted(found, key=lambda optimum: optimum.squares)
+        ranked = guesses.T[np.argsort(squares)]
+        starts = list(range(STARTS))
+        if self.data.is_incidence and "gamma" in self.unknowns.rates:
+            # New cases can fall slowly because recovery is slow, or because many susceptibles are
+            # left. That makes two minima, so each band of R0 gets a start.
+            band = np.digitize(ranked[:, 0] - ranked[:, 1], np.log(R0_BANDS))
+            starts = np.unique(band, return_index=True)[1].tolist()
+        return sorted(map(self.descend, ranked[starts]), key=lambda optimum: optimum.squares)
 
     def descend(self, x: Floats, held: str | None = None) -> Optimum:
         """The nearest minimum, with "beta", "gamma" or their ratio "r0" held as it is in x."""

@@ -10,7 +10,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading import labels
 from epipipe.io.reading.dates import is_date
 from epipipe.io.reading.options import EVERY_VALUE, Reading
-from epipipe.io.reading.table import Table, distinct, listed
+from epipipe.io.reading.table import Table, distinct, group_numbers, listed
 
 SLACK = 0.01  # of a total, which may include counts that were rounded or withheld
 _EVERYONE = re.compile(
@@ -20,10 +20,11 @@ _YEAR_OR_PERIOD = re.compile(r"(19|20)\d\d([-_/ ]?[QKMWU]\d\d?|[-/]\d{2,4})?", r
 
 
 def telling_columns(table: Table, groups: Ints, used: Collection[int]) -> list[int]:
-    """Unused columns of labels that vary among the rows of a group.
+    """Unused columns of labels that vary among rows with the same group and `where` values.
 
     One that tells all those rows apart comes first, and then those with the fewest labels.
     """
+    groups = group_numbers(np.column_stack([groups, table.body.cells[:, table.filtered]]))
     rows, largest, found = len(groups), np.bincount(groups).max(), []
     for at in range(len(table.titles)) if largest > 1 else ():
         cells = table.body.cells[:, [at]]

@@ -1,0 +1,204 @@
+"""Commuters from tables that hold more than from, to and count."""
+
+import gzip
+import io
+import re
+import zipfile
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epipipe import read_matrix
+from support.saved import as_text, as_xlsx, written
+
+TWO = [[50, 3], [2, 70]]
+PAIRS = [["A", "A", 50], ["A", "B", 3], ["B", "A", 2], ["B", "B", 70]]
+LIST = as_text([["from", "to", "count"], *PAIRS])
+FRAME = pd.DataFrame(PAIRS, columns=["from", "to", "count"])
+CODE = {"A": "0301", "B": "3024"}
+WORK_FIRST = "03321: Sysselsatte, etter arbeidsstedskommune, bostedskommune og år"
+
+
+def split_by(title, shares):
+    rows = [
+        [*pair[:2], label, pair[2] * share] for label, share in shares.items() for pair in PAIRS
+    ]
+    return as_text([["from", "to", title, "count"], *rows])
+
+
+def statbank(*years, codes=False):
+    def town(name):
+        return [CODE[name]] * codes + [name]
+
+    margin, rows = [None] * 2 * len(town("A")), []
+    for at, (home, work, people) in enumerate(sorted(PAIRS, key=lambda pair: pair[1])):
+        outer = [None] * len(town(work)) if at % 2 else town(work)
+        rows.append([*outer, *town(home), *(people + 2021 - year for year in years)])
+    footer = [
+        [],
+        ["Latest update:"],
+        ["20220308 08:00"],
+        [],
+        ["Contact:"],
+        ["+47 00 00 00 00"],
+        [3321],
+    ]
+    return [[WORK_FIRST], [], [*margin, "Sysselsatte"], [*margin, *years], *rows, *footer]
+
+
+def with_cached_text(workbook):
+    """As a spreadsheet saves a formula whose value is the empty text."""
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook)) as old,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            part = old.read(name).replace(b' fullCalcOnLoad="1"', b"")
+            new.writestr(name, part.replace(b'"><f>', b'" t="str"><f>'))
+    return file.getvalue()
+
+
+SAME = {
+    "gzip": (gzip.compress(LIST.encode()), {}),
+    "R's row names": (
+        '"from" "to" "count"\n'
+        + "".join(f'"{n}" "{a}" "{b}" {c}\n' for n, (a, b, c) in enumerate(PAIRS, 7)),
+        {},
+    ),
+    "pandas' merged cells": (
+        as_xlsx([["from", "to", "n"], PAIRS[0], [None, "B", 3], PAIRS[2], [None, "B", 70]]),
+        {},
+    ),
+    "Statistics Norway's xlsx": (as_xlsx(statbank(2021)), {}),
+    "the same as text": (as_text([row + [""] * (3 - len(row)) for row in statbank(2021)], ";"), {}),
+    "with codes and names": (as_xlsx(statbank(2021, codes=True)), {}),
+    "with several years": (as_xlsx(statbank(2020, 2021)), {"column": {"count": 2021}}),
+    "as a square table": (as_text([[WORK_FIRST], ["", "A", "B"], ["A", 50, 2], ["B", 3, 70]]), {}),
+    "years across": (
+        as_text([["from", "to", 2020, 2021], *([a, b, 1, c] for a, b, c in PAIRS)]),
+        {"column": {"count": "2021"}},
+    ),
+    "columns by number": (
+        as_text([[9, c, b, a] for a, b, c in PAIRS]),
+        {"column": {"home": 4, "work": 3, "count": 2}},
+    ),
+    "codes of different widths": (
+        as_text(
+            [["a", "b", "c", "d", "n"], *(["01", CODE[a], "001", CODE[b], c] for a, b, c in PAIRS)]
+        ),
+        {"column": ["home=a+b", "work=c+d"]},
+    ),
+    "one year": (split_by("year", {2020: 7, 2021: 1}), {"where": {"YEAR": 2021}}),
+    "a total": (split_by("age", {"All ages": 1, "young": 0}), {"where": {"age": "All ages"}}),
+    "listed parts": (split_by("age", {"a": 1, "b": 0, "c": 5}), {"where": {"age": ["a", "b"]}}),
+    "rounded after adding": (
+        split_by("sex", {1: 0.49, 2: 0.505}),
+        {"where": {"sex": "*"}, "round": True},
+    ),
+    "rounded, with totals": (",A,B,Total\nA,50.2,2.7,52.89\nB,2.1,70.1,72.2\n", {"round": True}),
+    "pseudo-places": (LIST.replace(",50", ",40\nA,-8,9\nA,Abroad,1"), {"at_home": [-8, "abroad"]}),
+    "a pseudo-place as a home": (LIST.replace(",70", ",60\nUnknown,B,10"), {"at_home": "Unknown"}),
+    "a pseudo-place without a row": (
+        ",A,None fixed,B\nA,40,10,3\nB,2,5,65\n",
+        {"at_home": "None fixed"},
+    ),
+    "a real place that sounds like none": (LIST.replace("B", "Home Island"), {}),
+    "Parquet's binary strings": (FRAME.assign(to=FRAME.to.map(str.encode)).to_parquet(), {}),
+    "Parquet's decimals": (
+        FRAME.assign(count=[Decimal(f"{c}.000") for *_, c in PAIRS]).to_parquet(),
+        {},
+    ),
+    "an unused formula": (
+        as_xlsx([["from", "to", "count", "%"], *([*x, "=1/2"] for x in PAIRS)]),
+        {},
+    ),
+    "a formula that gives no text": (
+        with_cached_text(as_xlsx([[*FRAME], *PAIRS, ["B", "A", '=""']])),
+        {"empty": "zero"},
+    ),
+}
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_each_form_gives_the_same_matrix(form, tmp_path, recwarn):
+    content, options = SAME[form]
+    matrix = read_matrix(written(tmp_path, content), **options)
+    assert np.asarray(matrix).tolist() == TWO and matrix.counts.dtype == np.int64
+    assert len(recwarn) == (form in ("a formula that gives no text", "codes of different widths"))
+
+
+REFUSED = [
+    (split_by("year", {2020: 1, 2021: 1}), {}, "column 'year' .* tells repeated pairs apart"),
+    (split_by("x", {"2020Q1": 1, "2020Q2": 1}), {}, 'where={"x": "VALUE"}$'),
+    (split_by("kjønn", {0: 5, 1: 2, 2: 3}), {}, "column 'kjønn' has '0' beside its parts"),
+    (split_by("year", {2020: 1}), {"where": {"year": 2021}}, "no row has '2021' .* it has '2020'"),
+    (LIST, {"where": {"year": 2021}}, "no column 'year'; it has 'from', 'to', 'count'"),
+    (LIST, {"column": {"count": "cont"}}, "no column 'cont'; did you mean 'count'"),
+    (LIST, {"at_home": "Abroad"}, "has no place 'Abroad'"),
+    (as_text(TWO), {"where": {"year": 2021}}, "was read as a square table"),
+    (as_xlsx(statbank(2020, 2021)), {}, 'column={"count": "TITLE"}'),
+    ("from,to,n,n\nA,A,1,2\n", {"column": {"count": "n"}}, "2 columns titled 'n'; .* 3 or 4"),
+    ("from,to,year\nA,A,2021\nA,B,2021\n", {}, "not clear which column holds the count"),
+    ("from,to,n\n0301,Oslo,5\n0301,Bærum,3\n", {}, "home towns, such as '0301', are written"),
+    ("Workers by workplace and residence\nA,A,5\nA,B,1\n", {}, 'row 1: the title .* rows="work"'),
+    ("0.9,0.1\n0.25,0.75\n", {"round": True}, "look like shares or per cents"),
+    ("90.5,9.5\n25,75\n", {}, "look like shares or per cents"),
+    ("0;12.345\n7.891;0\n", {"round": True}, "decimals or for thousands"),
+    (LIST + "A,OD0000003,90\nB,OD0000003,5\n", {}, 'at_home="OD0000003"'),
+    (LIST + "A,No fixed place,1\n", {}, 'at_home="No fixed place" .* at_home="none"'),
+    (",A,B,Abroad\nA,5,3,1\nB,2,7,1\n", {}, 'no row of the same name; give at_home="Abroad"'),
+    (as_xlsx([[*FRAME], *PAIRS, ["=A2", "B", 1]]), {}, "row 6, column 1: this formula"),
+    (as_xlsx([[*FRAME], *PAIRS, ["A", "C", "#DIV/0!"]]), {}, "'#DIV/0!' is not a count"),
+]
+
+
+@pytest.mark.parametrize(("content", "options", "message"), REFUSED, ids=[x[2] for x in REFUSED])
+def test_what_could_change_the_numbers_is_refused(content, options, message, tmp_path):
+    with pytest.raises(ValueError, match=f"saved.csv.*{message}"):
+        read_matrix(written(tmp_path, content), **options)
+
+
+STATES = "h_state,h_county,w_state,w_county,n\n1,7,1,7,5\n2,7,2,7,3\n"
+WARNED = [
+    (split_by("mode", {"car": 2, "bus": 1}), {}, 375, "added up: 4.* column 'mode' .* where="),
+    (LIST + "A,Airport,9\n", {}, 134, "9 people work in 'Airport', where nobody lives"),
+    (STATES, {"column": {"home": "h_county", "work": "w_county"}}, 8, r"h_state\+h_county"),
+    ("2.4,0.4\n0.4,2.4\n", {"round": True}, 4, "Rounding to whole people made 4 of 5.6"),
+    (LIST + "?,?,4\n", {"at_home": "?"}, 125, "4 people with no real town"),
+]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "people", "message"), WARNED, ids=range(len(WARNED))
+)
+def test_what_may_be_wrong_is_warned_of(content, options, people, message, tmp_path):
+    with pytest.warns(UserWarning) as told:
+        assert read_matrix(written(tmp_path, content), **options).counts.sum() == people
+    assert any(re.search(message, str(one.message)) for one in told)
+
+
+def test_none_keeps_a_place_where_nobody_lives(tmp_path):
+    matrix = read_matrix(written(tmp_path, LIST + "A,Offshore,900\n"), at_home="none")
+    assert matrix.names == ("A", "B", "Offshore")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"column": {"origin": "from"}}, "no role 'origin'; the roles are home, work"),
+        ({"column": "home"}, "ROLE=TITLE"),
+        ({"column": ["home=from", "home=to"]}, "names home twice"),
+        ({"column": {"home": "from", "work": "from"}}, "gives 'from' two roles"),
+        ({"column": {"count": "count+count"}}, "names 'count' twice"),
+        ({"column": {"home": "from"}, "rows": "work"}, "not both"),
+        ({"column": {"residents": "n"}}, "column residents needs population"),
+        ({"where": {"country": False}}, "put it in quotes"),
+        ({"round": "no"}, "round must be true or false"),
+        ({"population": 5000}, "population must be the path of a file"),
+    ],
+)
+def test_a_bad_option_is_named(options, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        read_matrix(written(tmp_path, LIST), **options)

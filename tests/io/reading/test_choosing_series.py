@@ -1,0 +1,212 @@
+"""An outbreak's counts and times, from the tables in which surveillance data come."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epipipe.io.reading.options import OUTBREAK_ROLES, reading_from
+from epipipe.io.reading.outbreaks.file import from_table, read_outbreak
+from support.saved import as_text, as_xlsx, written
+
+DATES = pd.date_range("2020-12-30", periods=4)
+ISO = list(DATES.strftime("%Y-%m-%d"))
+COUNTS = [3, 8, 20, 41]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        content = as_text(content) if isinstance(content, list) else content
+        reading = reading_from(options, OUTBREAK_ROLES, "keyword")
+        if isinstance(content, dict):
+            content = pd.DataFrame(content).to_csv(index=False)
+        return read_outbreak(written(tmp_path, content), reading)
+
+    return read
+
+
+KINDS = {
+    "prevalence": ["I", "Infected (people)", "active cases", "Currently infected", "total_active"],
+    "incidence": ["I (new)", "new_cases", "Daily cases", "newCases", "Cases per day", "Incidence"],
+    "cumulative": ["I [cumulative]", "total_cases", "Cases to date", "Daily cumulative cases"],
+}
+
+
+@pytest.mark.parametrize(("title", "kind"), [(x, kind) for kind in KINDS for x in KINDS[kind]])
+def test_a_title_says_what_is_counted(title, kind, read):
+    outbreak = read({"date": ISO, title: COUNTS, "tests": 9})
+    assert (outbreak.observed, list(outbreak.counts[1]), outbreak.warnings) == (kind, COUNTS, ())
+    assert f"{title!r} was read as {kind}" in outbreak.read_as
+
+
+def test_brackets_between_spaces_belong_to_their_title(read):
+    assert read("t (days) I (new cases)\n1 3\n2 8\n").observed == "incidence"
+
+
+@pytest.mark.parametrize(
+    ("title", "options", "kind", "warning"),
+    [
+        ("Infected (daily)", {}, "incidence", 'give observed="prevalence"'),
+        ("Total infected", {}, "cumulative", 'give observed="prevalence"'),
+        ("I (per 100k)", {}, "prevalence", "brackets in 'I (per 100k)' were ignored"),
+        ("new cases", {"observed": "cumulative"}, "cumulative", 'suggests observed="incidence"'),
+    ],
+)
+def test_a_doubtful_title_is_warned_of(title, options, kind, warning, read):
+    outbreak = read({"date": ISO, title: COUNTS}, **options)
+    assert outbreak.observed == kind and warning in outbreak.warnings[0]
+
+
+def test_a_running_total_in_a_bare_i_is_warned_of(read):
+    total = [1, 3, 9, 25, 50, 75, 90, 96, 99, 100, 100, 100]
+    assert 'give observed="cumulative"' in read({"t": range(12), "I": total}).warnings[0]
+
+
+OWID = {"date": ISO, "total_cases": np.cumsum(COUNTS), "new_cases": COUNTS, "new_cases_smoothed": 1}
+REGIONS = {"region": [*"AAAABBBB"], "date": ISO * 2, "cases": [1, 1, 1, 1, 2, 7, 19, 40]}
+WIDE = [["Province", "Country", "Lat", *ISO], ["", "X", 1.5, *COUNTS]]
+WIDE += [["a", "Y", 2.5, 1, 1, 1, 1], ["b", "Y", 3.5, 2, 7, 19, 40]]
+NEW, PARTS = {"observed": "incidence"}, {"d": DATES.day, "m": DATES.month, "y": DATES.year}
+SAME = {
+    "new beside total cases": (OWID, {}),
+    "the only column": ({"Meldedatum": ISO, "Anzahl": COUNTS}, NEW),
+    "a named column": ({"date": ISO, "a": COUNTS, "I": 7}, {"column": {"cases": "a"}} | NEW),
+    "added columns": ({"date": ISO, "a": 2, "b": np.subtract(COUNTS, 2)}, {"column": {"I": "a+b"}}),
+    "added regions": (REGIONS, {"where": {"region": ["A", "B"]}} | NEW),
+    "a total beside its parts": (
+        {"sex": ["Men"] * 4 + ["Total"] * 4, "date": ISO * 2, "I": [1] * 4 + COUNTS},
+        {"where": {"sex": "Total"}},
+    ),
+    "merged cells": (
+        as_xlsx(
+            [
+                list(REGIONS),
+                *(
+                    [None if n % 4 else "AB"[n // 4], ISO[n % 4], ([9] * 4 + COUNTS)[n]]
+                    for n in range(8)
+                ),
+            ]
+        ),
+        {"where": {"region": "B"}} | NEW,
+    ),
+    "year, month and day": (
+        {"day": DATES.day, "month": DATES.month_name(), "year": DATES.year, "I": COUNTS},
+        {},
+    ),
+    "the same by name": (PARTS | {"I": COUNTS}, {"column": {"time": "y+m+d"}}),
+    "a date before a day": (
+        {"day": DATES.day, "dateRep": DATES.strftime("%d/%m/%Y"), "I": COUNTS},
+        {},
+    ),
+    "a date before a clock": ({"time": "12:00", "date": ISO, "I": COUNTS}, {}),
+    "one of two dates": ({"from": "2020-01-01", "to": ISO, "I": COUNTS}, {}),
+    "R's row names": (
+        '"date","I"\n' + "".join(f'"{n + 1}",{ISO[n]},{COUNTS[n]}\n' for n in range(4)),
+        {},
+    ),
+    "dates across": (WIDE, {"where": {"Country": "X"}} | NEW),
+    "added rows of dates across": (WIDE, {"where": {"Country": "Y", "Province": "*"}} | NEW),
+    "titled rows": (as_xlsx([["date", *DATES], ["tests", 1, 1, 1, 1], ["infected", *COUNTS]]), {}),
+    "a long footer": (
+        [["date", "I"], *zip(ISO, COUNTS, strict=True), [], ["Contact"], ["12345"]],
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_each_form_gives_the_same_series(form, read):
+    outbreak = read(SAME[form][0], **SAME[form][1])
+    assert (list(outbreak.time), list(outbreak.counts[1])) == ([0, 1, 2, 3], COUNTS)
+    assert (outbreak.day_zero, outbreak.warnings) == (DATES[0], ())
+
+
+def test_a_dataframe_takes_the_same_options():
+    reading = reading_from({"where": {"region": "*"}} | NEW, OUTBREAK_ROLES, "keyword")
+    frame = pd.DataFrame(REGIONS).set_index(["region", "date"])
+    assert list(from_table(frame, reading).counts[1]) == COUNTS
+
+
+def test_a_region_without_a_row_leaves_the_sum_of_totals_unknown(read):
+    outbreak = read(
+        pd.DataFrame(REGIONS).drop(5).to_dict("list"), where={"region": "*"}, observed="cumulative"
+    )
+    np.testing.assert_array_equal(outbreak.counts[1], [3, np.nan, 20, 41])
+
+
+@pytest.mark.parametrize(
+    "weeks",
+    [
+        {"week": ["2020-W52", "2020-W53", "2021-W01", "2021-W02"]},
+        {"tid": ["2020U52", "2020U53", "2021U01", "2021U02"]},
+        {"year_week": ["2020-52", "2020-53", "2021-01", "2021-02"]},
+        {"Epi week": [202052, 202053, 202101, 202102]},
+        {"week": [52, 53, 1, 2], "year": [2020, 2020, 2021, 2021]},
+    ],
+    ids=lambda weeks: "+".join(weeks),
+)
+def test_iso_weeks_over_a_new_year(weeks, read):
+    current, new = read(weeks | {"I": COUNTS}), read(weeks | {"new cases": COUNTS})
+    assert list(current.time) == list(new.time) == [0, 7, 14, 21]
+    assert (current.moment_of(0), new.moment_of(0)) == ("2020-12-21", "2020-12-27")
+
+
+TOTALS = {"date": ISO, "Confirmed": COUNTS, "Recovered": [0, 1, 4, 9], "Deaths": [0, 0, 1, 2]}
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        (TOTALS, {}),
+        (TOTALS, {"observed": "cumulative"}),
+        (TOTALS | {"Active": [3, 7, 15, 30], "New cases": 1, "New deaths": 1}, {}),
+        (TOTALS, {"column": {"cases": "Confirmed", "R": "Recovered+Deaths"}}),
+        ([[title, *values] for title, values in TOTALS.items()], {}),
+    ],
+    ids=range(5),
+)
+def test_running_totals_give_prevalence(table, options, read):
+    outbreak = read(table, **options)
+    assert outbreak.observed == "prevalence"
+    assert outbreak.counts[1:].tolist() == [[3, 7, 15, 30], [0, 1, 5, 11]]
+
+
+def test_named_cases_are_fitted_alone(read):
+    outbreak = read(TOTALS, column={"cases": "Confirmed"}, observed="cumulative")
+    assert outbreak.observed == "cumulative" and np.isnan(outbreak.counts[2]).all()
+
+
+def test_series_that_agree_are_repeated_measurements(read):
+    outbreak = read({"t": [0, 1, 2] * 2, "observer": [*"aaabbb"], "I": [10, 20, 40, 11, 19, 41]})
+    assert len(outbreak.time) == 6 and "column 'observer'" in outbreak.warnings[0]
+
+
+ASKS = "may be new, cumulative or current cases"
+WAVE = [1, 9, 30, 12, 4, 1]
+REFUSED = [
+    ({"date": ISO, "confirmed": COUNTS, "deaths": 0}, {}, ASKS),
+    ({"date": ISO, "Cases (New York)": COUNTS}, {}, ASKS),
+    ({"date": ISO, "New York": COUNTS, "Ohio": 1}, {"column": {"cases": "New York"}}, ASKS),
+    ({"date": ISO, "total_positive": COUNTS}, {"column": {"I": "total_positive"}}, ASKS),
+    ({"t": range(6), "Infected (total)": WAVE}, {}, "falls too far or too often to be cumulative"),
+    (WIDE, {"where": {"Country": "X"}}, f"has no title, {ASKS}"),
+    (WIDE, {"where": {"Country": "Y"}}, "column 'Province' .* tells repeated series apart"),
+    (REGIONS, NEW, "column 'region' .* tells repeated times apart"),
+    ({"t": [1, 2, 2], "new cases": 1}, {}, "row 4: this time comes twice"),
+    ({"t": range(6), "cases": np.cumsum(WAVE), "recovered": WAVE}, {}, "'recovered' falls"),
+    (TOTALS | {"Recovered": [0, 9, 9, 9]}, {}, "on 2020-12-31, 9 have recovered or died"),
+    ({"date": ISO, "new_recovered": COUNTS}, {}, "not clear which column holds the counts"),
+    ({"date": ISO, "R0": COUNTS, "Rt": 1}, {}, "not clear which column holds the counts"),
+    ({"week": [51, 52, 1, 2], "I": COUNTS}, {}, "row 4, column 1: the weeks start again"),
+    ({"day": [2, 1, 31, 30], "I": COUNTS}, {}, "the days start again"),
+    ({"year": 2021, "week": [52, 53], "I": 1}, {}, "'2021 53' is no year and week"),
+    ({"year": 2021, "month": 2, "day": [28, 29], "I": 1}, {}, "'2021 2 29' is no year"),
+    ({"onset": ISO, "report": ISO[::-1], "I": COUNTS}, {}, 'column={"time": "TITLE"}'),
+    (as_xlsx([["t", "I"], [1, 5], ["=A2+1", 7]]), {}, "row 3, column 1: this formula"),
+]
+
+
+@pytest.mark.parametrize(("table", "options", "message"), REFUSED, ids=[x[2] for x in REFUSED])
+def test_what_could_change_the_numbers_is_refused(table, options, message, read):
+    with pytest.raises(ValueError, match=f"saved.csv.*{message}"):
+        read(table, **options)
