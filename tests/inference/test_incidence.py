@@ -67,8 +67,13 @@ def test_cumulative_cases_are_fitted_through_their_differences():
 
 @pytest.mark.parametrize(
     ("rows", "change"),
-    [(slice(40, 41), -3000), (slice(39, 40), 3000), (slice(40, None), -3000)],
-    ids=["too low once", "too high once", "cases withdrawn"],
+    [
+        (slice(40, 41), -3000),
+        (slice(39, 40), 3000),
+        (slice(40, None), -3000),
+        (slice(40, 44), -30_000),
+    ],
+    ids=["too low once", "too high once", "cases withdrawn", "too low for days"],
 )
 def test_a_downward_correction_is_reported_and_does_not_bias_the_fit(rows, change):
     total = np.cumsum([5, *drawn(new_cases())])
@@ -134,10 +139,28 @@ def test_rows_that_do_not_cover_the_gap_before_them_are_warned_of():
     assert "such as that at time 7, have too few cases" in warned(weekdays, population=N)[1]
 
 
+@pytest.mark.parametrize("reports", [DAYS % 7 < 5, DAYS % 7 == 3], ids=["weekdays", "weekly"])
+@pytest.mark.parametrize(("between", "advice"), [(0, "those"), (np.nan, "the empty")])
+def test_cases_that_are_reported_later_are_warned_of(reports, between, advice):
+    cases = np.full(len(DAYS), float(between))
+    cases[reports] = drawn(new_cases(DAYS[reports]))
+    table = pd.DataFrame({"time": DAYS, "new cases": cases})
+    assert f"delete {advice} rows" in warned(table, gamma=0.2)[1]
+    assert fit_sir(table[reports], gamma=0.2).r0.value == approx(2.5, rel=0.02)
+
+
+def test_rates_per_100_000_have_poisson_noise_on_another_scale():
+    fit = fit_sir({"time": DAYS, "new cases": drawn(new_cases()) * 1e5 / 30_001}, gamma=0.2)
+    assert (fit.noise, fit.noise_level**2) == ("poisson", approx(1e5 / 30_001, rel=0.3))
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"population": 1000}, "the cases add up to .* far above the population of 1000"),
+        (
+            {"population": 1000},
+            "new cases, the counts add up to .* far above the population of 1000",
+        ),
         ({"reported": 30}, "reported must be a number from 0 to 1"),
         ({"reported": 0}, "reported must be"),
         ({"gamma": -1}, "gamma must be"),

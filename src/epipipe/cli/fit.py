@@ -31,7 +31,8 @@ POSITIVE = click.FloatRange(0, min_open=True)
     "--gamma",
     type=POSITIVE,
     metavar="RATE",
-    help="1 over the mean infectious period.  [default: inferred]",
+    help="1 over the mean infectious period, in days or else in the unit of the times.  "
+    "[default: inferred]",
 )
 @click.option(
     "--reported",
@@ -103,6 +104,8 @@ def _summary(result: "Fit", given: Mapping[str, float | None]) -> Iterator[str]:
     yield f"Intervals are 95 %, and rates are per {result.time_unit or 'unit of time'}."
     yield f"  beta        {result.beta}"
     yield f"  gamma       {result.gamma}"
+    if (gamma := given["gamma"]) and result.time_unit:
+        yield f"              which is an infectious period of {1 / gamma:.3g} {result.time_unit}s"
     yield f"  R0          {result.r0}"
     yield f"At the start, {result.start if is_dated else f'{result.start:g}'}:"
     for name in ("population", "infected", "recovered"):

@@ -31,6 +31,8 @@ FLAGS: dict[str, dict[str, Any]] = {
         "help": "What is counted: those infected at the time, the new cases since the previous "
         "row, or all cases so far.  [default: by the title; a bare I is prevalence]"
     },
+    "since": {"metavar": "TIME", "help": "Leave out the rows before this time or date."},
+    "until": {"metavar": "TIME", "help": "Leave out the rows after it."},
     "column": {
         "metavar": "ROLE=TITLE",
         "multiple": True,

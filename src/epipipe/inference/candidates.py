@@ -50,7 +50,8 @@ class Candidate(NamedTuple):
             return Dispersion(math.nan, math.inf, False)
         level, floor = math.sqrt(best.squares / dof), SOLVER_ERROR * problem.unit
         is_noise = level > 10 * floor
-        if problem.noise == "poisson" and best.squares < chdtri(dof, OVERDISPERSION_LEVEL):
+        is_poisson = problem.noise == "poisson" and problem.are_whole
+        if is_poisson and best.squares < chdtri(dof, OVERDISPERSION_LEVEL):
             return Dispersion(1.0, float(ndtri(INTERVAL_TAIL)) ** 2, is_noise)
         level = 1.0 if problem.noise == NEGATIVE_BINOMIAL else max(level, floor)
         return Dispersion(level, float(level * stdtrit(dof, INTERVAL_TAIL)) ** 2, is_noise)
@@ -65,9 +66,10 @@ def candidates(data: Observations, unknowns: Unknowns, noise: str) -> list[Candi
     if noise == NEGATIVE_BINOMIAL or (noise == "auto" and are_case_counts):
         return [_negative_binomial(data, unknowns, may_be_poisson=noise == "auto")]
     kinds = [kind for kind in NOISES if noise in (kind, "auto") and kind != NEGATIVE_BINOMIAL]
-    found = [
-        _solved(Problem(data, unknowns, kind)) for kind in kinds if not objection(kind, values)
-    ]
+    # Rates of new cases, such as those per 100,000, have Poisson noise on another scale.
+    as_counts = np.rint(values) if data.is_incidence and values.min() >= 0 else values
+    kinds = [kind for kind in kinds if not objection(kind, as_counts)]
+    found = [_solved(Problem(data, unknowns, kind)) for kind in kinds]
     found.sort(key=lambda one: -one.log_likelihood)
     if (values > 0).sum() - len(unknowns.names) < LEAST_DEGREES_OF_FREEDOM:
         return found

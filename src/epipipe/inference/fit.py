@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from os import PathLike
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.errors import InputError
-from epipipe.inference import diagnostics, profile
+from epipipe.inference import diagnostics, incidence_diagnostics, profile
 from epipipe.inference.candidates import Candidate, candidates
 from epipipe.inference.noise import NEGATIVE_BINOMIAL, NOISES
 from epipipe.inference.observations import Observations, observations_of
@@ -40,6 +40,9 @@ def fit_sir(
     noise: str = "auto",
     column: Mapping[str, Any] | None = None,
     where: Mapping[str, Any] | None = None,
+    since: float | str | date | None = None,
+    until: float | str | date | None = None,
+    empty: str | None = None,
     dates: str | None = None,
     decimal: str | None = None,
     separator: str | None = None,
@@ -63,6 +66,8 @@ def fit_sir(
         noise: "relative", "absolute", "poisson", "negative-binomial", or "auto".
         column: titles for the roles time, S, I, R and cases, such as `{"R": "cured+dead"}`.
         where: the rows to keep, such as `{"region": "Oslo"}`. Several values are added up.
+        since, until: the first and the last time or date to fit.
+        empty: "zero" if an empty cell means that, and not a missing value.
         dates: "day-first", "month-first" or "year-first", where the dates leave that open.
         decimal, separator, encoding, sheet: as for `read_matrix`.
 
@@ -99,20 +104,18 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     found = [
         *outbreak.warnings,
         *data.warnings,
-        *diagnostics.about_intervals(rates, known, data.is_incidence, outbreak.reading),
-        *diagnostics.about_reporting(plausible[0], outbreak.reading),
+        *diagnostics.about_intervals(rates, known, outbreak),
+        *_about_the_reports(plausible[0], outbreak),
         *diagnostics.about_the_kind_of_noise([one.problem.noise for one in plausible]),
         *diagnostics.about_residuals(problem, dispersion, residuals),
         *diagnostics.about_an_outlier(
             dispersion, residuals, lambda day: outbreak.when(day + shift)
         ),
         *diagnostics.about_units(problem.observed, known),
-        *diagnostics.about_an_early_start(unknowns, best.x),
+        *diagnostics.about_an_early_start(unknowns, best.x, outbreak.reading),
     ]
-    if outbreak.observed == "incidence":
-        found += diagnostics.about_missing_rows(plausible[0], outbreak.when)
     if given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
-        found += diagnostics.about_a_late_start(curve)
+        found += diagnostics.about_a_late_start(curve, outbreak.reading)
     return Fit(
         beta=rates["beta"],
         gamma=rates["gamma"],
@@ -134,12 +137,21 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     )
 
 
+def _about_the_reports(best: Candidate, outbreak: Outbreak) -> Iterator[str]:
+    if outbreak.observed != "prevalence":
+        yield from incidence_diagnostics.about_zeros(best.problem.data, outbreak.when)
+        yield from incidence_diagnostics.about_reporting(best, outbreak.reading)
+    if outbreak.observed == "incidence":  # a running total covers its gaps by itself
+        yield from incidence_diagnostics.about_missing_rows(best, outbreak.when)
+        yield from incidence_diagnostics.about_empty_rows(best, outbreak.when)
+
+
 def _with_what_is_known(data: Observations, given: Given) -> tuple[Observations, Given]:
     """All that need not be inferred, and the data without a value that this settles."""
     N, R = given.population, given.recovered
     time, counts, start = data.time, data.counts.copy(), data.time[0]
     if N is not None and data.most_people > MOST_EXCESS * N:
-        what = "the cases add" if data.is_incidence else "the data go"
+        what = "read as new cases, the counts add" if data.is_incidence else "the data go"
         share = f" with {data.reported:g} reported" * (data.reported < 1)
         raise InputError(
             f"{what} up to {data.most_people:g}{share}, far above the population of {N:g}"

@@ -32,7 +32,7 @@ def _absolute(observed: Floats, model: Floats) -> Floats:
 def _poisson(observed: Floats, model: Floats) -> Floats:
     """Deviance residuals, in a form that keeps its digits where the model meets the data."""
     model = np.maximum(model, TINY)
-    log_ratio = np.log(model / np.maximum(observed, 1))
+    log_ratio = np.log(model / np.where(observed > 0, observed, 1))
     half_deviance = np.where(observed > 0, observed * (np.expm1(log_ratio) - log_ratio), model)
     residuals: Floats = np.copysign(np.sqrt(2 * half_deviance), observed - model)
     return residuals
@@ -74,7 +74,7 @@ def log_likelihood(noise: str, observed: Floats, residuals: Floats) -> float:
     """Of the positive observations, on which the first three kinds can be compared."""
     observed, residuals = observed[observed > 0], residuals[observed > 0]
     mean_square = float(np.mean(residuals**2))
-    variance = max(mean_square, 1.0 if noise == "poisson" else TINY)
+    variance = max(mean_square, 1.0 if noise == "poisson" and not (observed % 1).any() else TINY)
     per_value = np.log(variance) + mean_square / variance
     return float(-len(observed) / 2 * per_value - NOISES[noise].power * np.log(observed).sum())
 

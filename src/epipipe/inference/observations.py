@@ -71,32 +71,41 @@ def _new_cases(
         time, counts = time[~np.isnan(counts)], counts[~np.isnan(counts)]
     if len(time) < 2:
         raise InputError("there is nothing to fit: new cases take at least two rows")
-    usual, warnings = usual_interval(time), []
     if outbreak.observed == "cumulative":
-        cases = np.diff(counts)
-    else:
-        if start is not None and start >= time[0]:
-            raise InputError(
-                "start must be earlier than the first row, whose cases arose before it"
-            )
-        time, cases = (
-            np.append(max(time[0] - usual, -np.inf if start is None else start), time),
-            counts.copy(),
+        cases, may_be_negative = np.diff(counts), False
+    elif start is not None and start >= time[0]:
+        raise InputError(
+            "start must be earlier than the first row, whose cases arose before it; to leave out "
+            f"rows, give {outbreak.reading.name('since')}"
         )
+    else:
+        beginning = max(time[0] - usual_interval(time), -np.inf if start is None else start)
+        time, cases = np.append(beginning, time), counts.copy()
+        may_be_negative = noise == "absolute" or (noise == "auto" and bool((cases % 1 > 0).any()))
 
-    is_noise = outbreak.observed == "incidence" and (
-        noise == "absolute" or (noise == "auto" and (cases % 1 > 0).any())
-    )
-    if len(falls := np.flatnonzero(cases < 0)) and not is_noise:
+    warnings = []
+    if len(falls := np.flatnonzero(cases < 0)) and not may_be_negative:
         when, by = outbreak.when(time[falls[0] + 1]), -cases[falls[0]]
-        # Either the total before the fall was too high or the one after it too low.
-        cases[np.clip([falls - 1, falls, falls + 1], 0, len(cases) - 1)] = np.nan
+        in_doubt = {row for fall in falls.tolist() for row in _rows_in_doubt(cases, fall)}
+        cases[list(in_doubt)] = np.nan
         others = f" It falls {len(falls)} times in all." * (len(falls) > 1)
         warnings.append(
-            f"The total of cases falls by {by:.10g} {when}. That was taken for a downward "
-            f"correction, so the new cases of that row and of its two neighbours were left out."
-            + others
+            f"The total of cases falls by {by:.10g} {when}.{others} That was taken for a downward "
+            f"correction, and the new cases of {len(in_doubt)} rows around it were left out."
         )
     table = np.full((3, len(time)), np.nan)
     table[1, 1:] = cases
     return Observations(time, table, True, reported, tuple(warnings))
+
+
+def _rows_in_doubt(cases: Floats, fall: int) -> list[int]:
+    """The total was too high before the fall, or is too low after it.
+
+    So both neighbours are in doubt, and so is all up to a jump that makes good most of the fall.
+    """
+    rows = [fall]
+    for side in (np.arange(fall + 1, len(cases)), np.arange(fall)[::-1]):
+        made_good = np.flatnonzero(np.nancumsum(cases[side]) >= -cases[fall])
+        is_jump = len(made_good) and cases[side[made_good[0]]] > -cases[fall] / 2
+        rows += side[: made_good[0] + 1 if is_jump else 1].tolist()
+    return rows

@@ -35,6 +35,7 @@ class Problem:
         # Relative noise cannot turn a count into 0, so zeros tell it nothing.
         self.used = counts > 0 if noise == "relative" else ~np.isnan(counts)
         self.observed = counts[self.used]
+        self.are_whole = not (self.observed % 1).any()
         # The residual of a 100 % error in the largest count.
         self.unit = float(self.observed.max() ** (1 - NOISES[noise].power))
 

@@ -48,7 +48,7 @@ class Fit:
 
     def describe_noise(self) -> str:
         if self.noise == "poisson":
-            times = f"{self.noise_level:.1f} times " if self.noise_level > 1 else ""
+            times = f"{self.noise_level:.3g} times " if abs(self.noise_level - 1) > 0 else ""
             return f"{times}Poisson noise"
         if self.noise == "negative-binomial":
             return f"negative binomial noise of size {float(f'{self.noise_level:.3g}'):g}"

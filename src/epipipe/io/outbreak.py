@@ -24,13 +24,13 @@ class Outbreak(NamedTuple):
     notes: tuple[str, ...] = ()  # on how a file was read
     warnings: tuple[str, ...] = ()
 
-    def day_of(self, moment: Any) -> float:
+    def day_of(self, moment: Any, name: str = "start") -> float:
         """A time or a date, such as the start of a fit, on the scale of `time`."""
-        cell = {"start": str(moment).strip()}
+        cell = {name: str(moment).strip()}
         if self.day_zero is not None:
             return (read_dates(cell, self.reading)[0] - self.day_zero) / DAY
-        if is_date(cell["start"]) or is_gap(cell["start"]):
-            raise InputError(f"start must be a number, as the data's times are; got {moment!r}")
+        if is_date(cell[name]) or is_gap(cell[name]):
+            raise InputError(f"{name} must be a number, as the data's times are; got {moment!r}")
         return read_numbers(cell, ".", Reading())[0]
 
     def moment_of(self, day: float) -> float | str:

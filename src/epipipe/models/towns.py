@@ -12,7 +12,7 @@ from epipipe.errors import InputError
 
 def name_key(name: str) -> str:
     """Equal for names that differ only in case, spacing or the zeros that a spreadsheet drops."""
-    key = " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    key = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
     if key.replace("-", "").isdecimal():  # a code, perhaps joined from several
         return "-".join(part and (part.lstrip("0") or "0") for part in key.split("-"))
     return key

@@ -76,6 +76,31 @@ SAME = {
     "with codes and names": (as_xlsx(statbank(2021, codes=True)), {}),
     "with several years": (as_xlsx(statbank(2020, 2021)), {"column": {"count": 2021}}),
     "as a square table": (as_text([[WORK_FIRST], ["", "A", "B"], ["A", 50, 2], ["B", 3, 70]]), {}),
+    "the same under three headings": (
+        as_xlsx(
+            [
+                [WORK_FIRST],
+                ["", "Sysselsatte"],
+                ["", 2021],
+                ["", "A", "B"],
+                ["A", 50, 2],
+                ["B", 3, 70],
+            ]
+        ),
+        {},
+    ),
+    "a header of two rows": (
+        as_xlsx(
+            [
+                ["Residence", "", "Place of Work", "", "Flow"],
+                ["State", "Name", "State", "Name", "Workers"],
+                *([1, a, 1, b, c] for a, b, c in PAIRS),
+            ]
+        ),
+        {},
+    ),
+    "a count titled 0": (as_text([["work", "home", 0], *([b, a, c] for a, b, c in PAIRS)]), {}),
+    "a count titled T_ij": (LIST.replace("count", "T_ij"), {}),
     "years across": (
         as_text([["from", "to", 2020, 2021], *([a, b, 1, c] for a, b, c in PAIRS)]),
         {"column": {"count": "2021"}},
@@ -143,6 +168,9 @@ REFUSED = [
     ("from,to,year\nA,A,2021\nA,B,2021\n", {}, "not clear which column holds the count"),
     ("from,to,n\n0301,Oslo,5\n0301,Bærum,3\n", {}, "home towns, such as '0301', are written"),
     ("Workers by workplace and residence\nA,A,5\nA,B,1\n", {}, 'row 1: the title .* rows="work"'),
+    ("Place of work (rows) by place of residence\n5,1\n2,7\n", {}, "names the work town before"),
+    ("person_id,home,work\n1,A,A\n2,A,B\n", {}, "not clear which column holds the count"),
+    (LIST.replace("count", "jobs (x 1 000)"), {"round": True}, "does not count single people"),
     ("0.9,0.1\n0.25,0.75\n", {"round": True}, "look like shares or per cents"),
     ("90.5,9.5\n25,75\n", {}, "look like shares or per cents"),
     ("0;12.345\n7.891;0\n", {"round": True}, "decimals or for thousands"),
@@ -162,6 +190,17 @@ def test_what_could_change_the_numbers_is_refused(content, options, message, tmp
 
 STATES = "h_state,h_county,w_state,w_county,n\n1,7,1,7,5\n2,7,2,7,3\n"
 WARNED = [
+    (LIST.replace("B", "Abroad"), {}, 125, 'at_home="Abroad"'),
+    (LIST + "A,X1,1\nA,X2,1\n", {"at_home": "X1"}, 127, 'at_home="X2"'),
+    ("from,to,jobs,number_of_cars\nA,A,9,4\n", {}, 4, "and not 'jobs'"),
+    (
+        split_by("sex", {"Men": 1}) + "B,A,Men.,4\n",
+        {"where": {"sex": "Men"}},
+        125,
+        "'Men.' was left out",
+    ),
+    (LIST + "A.,A,4\n", {}, 129, "'A' and 'A.' were taken for two towns"),
+    (STATES + "1,7,2,,1\n", {"column": {"home": "1+2", "work": "3+4"}}, 9, "name incomplete"),
     (split_by("mode", {"car": 2, "bus": 1}), {}, 375, "added up: 4.* column 'mode' .* where="),
     (LIST + "A,Airport,9\n", {}, 134, "9 people work in 'Airport', where nobody lives"),
     (STATES, {"column": {"home": "h_county", "work": "w_county"}}, 8, r"h_state\+h_county"),

@@ -48,7 +48,8 @@ def test_brackets_between_spaces_belong_to_their_title(read):
     [
         ("Infected (daily)", {}, "incidence", 'give observed="prevalence"'),
         ("Total infected", {}, "cumulative", 'give observed="prevalence"'),
-        ("I (per 100k)", {}, "prevalence", "brackets in 'I (per 100k)' were ignored"),
+        ("I (per 100k)", {}, "prevalence", "a moving sum or a rate"),
+        ("I (ward 3)", {}, "prevalence", "brackets in 'I (ward 3)' were ignored"),
         ("new cases", {"observed": "cumulative"}, "cumulative", 'suggests observed="incidence"'),
     ],
 )
@@ -69,6 +70,8 @@ WIDE += [["a", "Y", 2.5, 1, 1, 1, 1], ["b", "Y", 3.5, 2, 7, 19, 40]]
 NEW, PARTS = {"observed": "incidence"}, {"d": DATES.day, "m": DATES.month, "y": DATES.year}
 SAME = {
     "new beside total cases": (OWID, {}),
+    "spaces after commas": ("date, I (new)\n" + "".join(map("{}, {}\n".format, ISO, COUNTS)), {}),
+    "an empty column": ({"date": ISO, "cases": COUNTS, "total cases": None}, NEW),
     "the only column": ({"Meldedatum": ISO, "Anzahl": COUNTS}, NEW),
     "a named column": ({"date": ISO, "a": COUNTS, "I": 7}, {"column": {"cases": "a"}} | NEW),
     "added columns": ({"date": ISO, "a": 2, "b": np.subtract(COUNTS, 2)}, {"column": {"I": "a+b"}}),
@@ -107,6 +110,15 @@ SAME = {
     "dates across": (WIDE, {"where": {"Country": "X"}} | NEW),
     "added rows of dates across": (WIDE, {"where": {"Country": "Y", "Province": "*"}} | NEW),
     "titled rows": (as_xlsx([["date", *DATES], ["tests", 1, 1, 1, 1], ["infected", *COUNTS]]), {}),
+    "a period": (
+        {"date": pd.date_range("2020-12-30", periods=6), "I": [*COUNTS, -9, 0]},
+        {"since": "2020-12-30", "until": "2021-01-02"},
+    ),
+    "empty cells for 0": (
+        {"date": ISO, "a": COUNTS, "b": None},
+        {"column": {"I": "a+b"}, "empty": "zero"},
+    ),
+    "an exact title": ({"date": ISO, "I": COUNTS, "n_infected": 1, "active": 1}, {}),
     "a long footer": (
         [["date", "I"], *zip(ISO, COUNTS, strict=True), [], ["Contact"], ["12345"]],
         {},
@@ -132,6 +144,43 @@ def test_a_region_without_a_row_leaves_the_sum_of_totals_unknown(read):
         pd.DataFrame(REGIONS).drop(5).to_dict("list"), where={"region": "*"}, observed="cumulative"
     )
     np.testing.assert_array_equal(outbreak.counts[1], [3, np.nan, 20, 41])
+    assert "At 1 of the 4 times, the first on 2020-12-31" in outbreak.warnings[0]
+
+
+def test_a_regions_total_is_0_before_its_first_row(read):
+    late = pd.DataFrame(REGIONS).drop([0, 1]).to_dict("list")
+    assert list(read(late, where={"region": "*"}, observed="cumulative").counts[1]) == [
+        2,
+        7,
+        20,
+        41,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("table", "first"),
+    [
+        ({"year": [2014, 2014, 2015], "week": [52, 53, 1]}, "2014-12-21"),
+        ({"year": [2015, 2015, 2016], "week": [51, 52, 1]}, "2015-12-20"),
+        ({"mmwr_year": 2021, "mmwr_week": [1, 2, 3]}, "2021-01-03"),
+    ],
+)
+def test_mmwr_weeks_begin_on_sunday_and_have_week_53_in_other_years(table, first, read):
+    outbreak = read(table | {"I": 5})
+    assert (list(outbreak.time), outbreak.moment_of(0)) == ([0, 7, 14], first)
+
+
+@pytest.mark.parametrize(
+    ("times", "last"),
+    [
+        ({"month": ["2020-01", "2020-02"]}, "2020-02-29"),
+        ({"Month": ["Jan 2020", "Feb 2020"]}, "2020-02-29"),
+        ({"week_start": ["2020-03-02", "2020-03-09"]}, "2020-03-15"),
+    ],
+)
+def test_new_cases_are_counted_at_the_end_of_their_period(times, last, read):
+    outbreak = read(times | {"new cases": 5})
+    assert outbreak.moment_of(outbreak.time[-1]) == last
 
 
 @pytest.mark.parametrize(
@@ -176,9 +225,28 @@ def test_named_cases_are_fitted_alone(read):
     assert outbreak.observed == "cumulative" and np.isnan(outbreak.counts[2]).all()
 
 
-def test_series_that_agree_are_repeated_measurements(read):
+def test_the_series_of_observers_are_repeated_measurements(read):
     outbreak = read({"t": [0, 1, 2] * 2, "observer": [*"aaabbb"], "I": [10, 20, 40, 11, 19, 41]})
     assert len(outbreak.time) == 6 and "column 'observer'" in outbreak.warnings[0]
+
+
+WARNED = [
+    (TOTALS | {"Recovered": 0}, 'alone, give column={"cases": "Confirmed"}'),
+    (
+        {"date": ISO, "Confirmed": COUNTS, "Recovered": 1, "deaths_covid": 1},
+        "Recovered+deaths_covid",
+    ),
+    ({"date": ISO, "Infected": COUNTS, "Recovered": 1, "Deaths": 1}, 'observed="cumulative"'),
+    ({"t": range(5), "I": [1, 5, 9, 4, 1], "cured": [0, 9, 8, 2, 1]}, "'cured' falls"),
+    ("New infections in Alvik\nt,I\n1,5\n2,7\n", "not a prevalence"),
+    ({"year": 2019, "week": [*range(42, 53), 1], "I": 5}, "on 2018-12-31 lies far from"),
+]
+
+
+@pytest.mark.parametrize(("table", "warning"), WARNED, ids=range(len(WARNED)))
+def test_what_may_be_misread_is_warned_of(table, warning, read):
+    (told,) = read(table).warnings
+    assert warning in told
 
 
 ASKS = "may be new, cumulative or current cases"
@@ -199,6 +267,11 @@ REFUSED = [
     ({"date": ISO, "R0": COUNTS, "Rt": 1}, {}, "not clear which column holds the counts"),
     ({"week": [51, 52, 1, 2], "I": COUNTS}, {}, "row 4, column 1: the weeks start again"),
     ({"day": [2, 1, 31, 30], "I": COUNTS}, {}, "the days start again"),
+    ({"t": [0, 1] * 2, "sex": [*"mmff"], "I": 9}, {}, r'where={"sex": "\*"}'),
+    ({"date": ISO, "infected": COUNTS, "active": 1}, {}, "more than one column for I"),
+    ({"date": ISO, "I": COUNTS, "cases": 1}, NEW, "more than one column for cases"),
+    ({"Meldewoche": [52, 53, 1], "I": 1}, {"column": {"time": 1}}, "weeks start again"),
+    ({"date": ISO, "I": 1}, {"since": "2022-01-01"}, "no row in that period; .* 2020-12-30 to"),
     ({"year": 2021, "week": [52, 53], "I": 1}, {}, "'2021 53' is no year and week"),
     ({"year": 2021, "month": 2, "day": [28, 29], "I": 1}, {}, "'2021 2 29' is no year"),
     ({"onset": ISO, "report": ISO[::-1], "I": COUNTS}, {}, 'column={"time": "TITLE"}'),

@@ -49,8 +49,10 @@ FILES = {
             [["w_geocode", "h_geocode", "S000", "SA01"], *([b, a, n, 1] for a, b, n in PAIRS)]
         ).encode()
     ),
-    "workplaces.csv": as_text(
-        [["residence", "workplace", "count"], ("11", "Does not apply", 500), *PAIRS[1:]]
+    "odwp01ew.csv": as_text(
+        [["Lower tier local authorities code", "label", "LTLA of workplace code", "label", "Count"]]
+        + [["11", "A", "-8", "Does not apply", 499], ["11", "A", "999999999", "Outside UK", 1]]
+        + [[a, "", b, "", n] for a, b, n in PAIRS[1:]]
     ),
     "od.csv": as_text([["geo_code1", "geo_code2", "all", "from_home"], *([*x, 0] for x in PAIRS)]),
     "days.csv": as_text(

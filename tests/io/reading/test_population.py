@@ -95,6 +95,29 @@ SAME = {
         ),
         {},
     ),
+    "by a code, and not the row's number": (
+        "123",
+        [["", "zone", "pop"], *zip([1, 2, 3], [3, 2, 1], RESIDENTS[::-1], strict=True)],
+        {},
+    ),
+    "a Series of pandas": (NAMES, table(["", 0], NAMES, RESIDENTS), {}),
+    "ages as titles": (
+        NAMES,
+        table(["Name", "All ages", 0], NAMES, RESIDENTS, [7] * 3),
+        {"column": {"residents": "All ages"}},
+    ),
+    "a total among the names": (CODES, [*MANY, ["", "", "Total", 14, sum(RESIDENTS)]], {}),
+    "sexes without a title": (NAMES, [["", "", 2021], *SEXES[1:]], {"where": {"p2": "*"}}),
+    "sexes under a year": (
+        NAMES,
+        [
+            ["", 2021, ""],
+            *table(["", "Men", "Women"], NAMES, np.subtract(RESIDENTS, 9), [9] * 3),
+            ["_" * 9],
+            ["©"],
+        ],
+        {"column": {"residents": "Men+Women"}},
+    ),
     "one of two sheets": (NAMES, as_xlsx(YEARS, Now=PLAIN), {"population_sheet": "Now"}),
 }
 
@@ -104,11 +127,16 @@ def test_each_form_gives_the_same_matrix(form, read):
     names, population, options = SAME[form]
     matrix = read(flows(names), population, **options)
     assert np.asarray(matrix).tolist() == WHOLE
-    assert matrix.names == (names or ("0", "1", "2")) and matrix.counts.dtype == np.int64
+    assert matrix.names == tuple(names or ("0", "1", "2")) and matrix.counts.dtype == np.int64
 
 
 def test_a_table_without_names_takes_those_of_the_population(read):
     assert read(flows(()), [PLAIN[0], *PLAIN[:0:-1]], match="order").names == NAMES
+
+
+def test_an_order_against_the_names_is_warned_of(read):
+    with pytest.warns(UserWarning, match="'Oslo' is in another row"):
+        read(flows(), PLAIN, match="order")
 
 
 def test_those_who_work_in_their_home_town_are_not_counted_twice(read):
@@ -151,6 +179,11 @@ def test_where_applies_to_both_files(read):
         (NAMES, as_text(PLAIN).replace("10200", "-5"), "row 3, column 2: '-5' is not a count"),
         (NAMES, [*PLAIN, ["oslo", 5]], "row 5, column 1: 'Oslo' comes twice"),
         (NAMES, YEARS, 'not clear which column .* column={"residents": "TITLE"}'),
+        (NAMES, table(["town", "total", "pop_65plus"], NAMES, RESIDENTS, [400] * 3), "not clear"),
+        (NAMES, table(["town", "pop2000", "pop2010"], NAMES, RESIDENTS, RESIDENTS), "not clear"),
+        (NAMES, as_text(PLAIN).replace("population", "pop (thousands)"), "not count single people"),
+        (NAMES, [NAMES, RESIDENTS], "needs a row for each town"),
+        ((), table(["", "town", "pop"], [2, 1, 0], NAMES, RESIDENTS), 'give match="order"'),
         (NAMES, SEXES, "column 'sex' .* tells repeated towns apart"),
         (NAMES, as_text(PLAIN).replace("population", "non_commuters"), "population_counts="),
         (NAMES, as_xlsx(PLAIN, Later=PLAIN), 'population_sheet="Later"'),
@@ -162,7 +195,7 @@ def test_where_applies_to_both_files(read):
         ((), "4100\n10200\n", "has 2 rows for 3 towns"),
         (
             "123",
-            table(["", "id", "pop"], [3, 2, 1], [1, 2, 3], RESIDENTS),
+            table(["code", "id", "pop"], [3, 2, 1], [1, 2, 3], RESIDENTS),
             "two columns that could",
         ),
         (

@@ -48,7 +48,9 @@ def check_not_dates(cells: Cells, reading: Reading) -> None:
     if len(texts) > 2 and all(map(_SIX_DIGITS.fullmatch, texts)):
         raise InputError(
             f"{place}: {first!r} looks like a short date, a week or a month; write dates such as "
-            f"2020-02-05, or count the time from 0, or give {reading.option('dates', 'year-first')}"
+            "2020-02-05, or title the column week or month, or count the time from 0"
+            + f", or give {reading.option('dates', 'year-first')}"
+            * (not reading.dates)
         )
     if len(texts) > 2 and all(map(_WITHOUT_YEAR.fullmatch, texts)) and not reading.decimal:
         is_padded = any(text.startswith("0") for text in texts)

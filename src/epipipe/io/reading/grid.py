@@ -86,11 +86,12 @@ class Grid:
         return f"{self.place(row, column)}: {self.texts[self.cells[row, column]][:40]!r}"
 
     def start_of_a_long_footer(self) -> int:
-        """After a blank row, lines of one cell each. Only the first need have words."""
+        """After a blank row or a rule, lines of one cell each. Only the first need have words."""
         is_line = np.count_nonzero(self.cells, axis=1) == 1
         for row in range(len(is_line) - int(is_line[::-1].argmin()), len(is_line)):
             stands_apart = self.row_numbers[row] > self.row_numbers[row - 1] + 1
-            if stands_apart and not is_number(max(self.words(self.cells[row]))):
+            text = max(self.words(self.cells[row]))
+            if (stands_apart and not is_number(text)) or text.startswith("___"):
                 return row
         return len(is_line)
 

@@ -14,7 +14,7 @@ from epipipe.models.towns import name_key, numbered
 # In English, the Scandinavian languages, German and Dutch.
 ROLES = {
     "home": re.compile(
-        r"from|ori(g|gin)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|wo[ho]n\w*"
+        r"from|ori(g|gin)?|home|h|source|src|residence|lives?|i|row|fra|bo\w*|bustad\w*|wo[ho]n\w*"
     ),
     "work": re.compile(
         r"to|dest(ination)?|work(place|s)?|w|target|dst|j|col|til|arbe[ijt]\w*|werk\w*"
@@ -27,6 +27,9 @@ ROLES = {
 _TIME = re.compile(
     r"t|time|(date|(week)?day|week|month|quarter|year|period|season|wave|hour)s?|yr|census|timestamp"
     r"|tid|dato|dag|uke|måned|kvartal|år|aar|zeit|datum|(stich)?tag|woche|monat|jahr|jaar|perioden?"
+)
+_IN_THOUSANDS = re.compile(
+    r"thousand|million|tusen|\btsd\b|(?<!\d)1[ .,]?000\b|(?<!\w)000s?\b", re.IGNORECASE
 )
 _TOTAL = re.compile(r"((grand|row|column) )?(total[st]?|sum(me)?|all|i alt|(ins)?gesamt):?")
 
@@ -43,8 +46,13 @@ def role(title: str) -> str | None:
 
 
 def is_list_header(titles: list[str]) -> bool:
-    are_words = all(not is_number(title) or is_year(title) for title in titles)
+    are_words = all(not is_number(one) or is_year(one) or is_numbered_title(one) for one in titles)
     return are_words and {"home", "work"} <= set(map(role, titles))
+
+
+def is_numbered_title(text: str) -> bool:
+    """pandas titles a nameless column 0, and Statistics Norway a column of counts 03321."""
+    return bool(re.fullmatch(r"0\d*", text))
 
 
 def is_year(text: str) -> bool:
@@ -92,9 +100,23 @@ def check_names(grid: Grid) -> None:
 
 def town_name(text: str) -> str:
     """On one line. A program that writes all numbers alike makes 12.0 or 1.2e+01 of town 12."""
-    if re.fullmatch(r"\d+\.0|\d\.\d+e\+\d\d", text) and float(text).is_integer():
+    if re.fullmatch(r"\d+\.0|\d\.\d+[eE]\+\d\d", text) and float(text).is_integer():
         return str(int(float(text)))
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def check_counts_people(source: str, title: str) -> None:
+    if _IN_THOUSANDS.search(title):
+        raise InputError(
+            f"{source}: the title {title!r} says that the column does not count single people; "
+            "multiply its values, and take the unit out of the title"
+        )
+
+
+def without_marks(name: str) -> str:
+    """Equal for words that differ only in their punctuation, which is likely a slip."""
+    key = name_key(name)
+    return re.sub(r"\W", "", key) if not re.search(r"\d", key) else key
 
 
 def wrong_total(cell: str, expected: float) -> InputError:

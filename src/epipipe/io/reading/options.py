@@ -35,7 +35,7 @@ FOR_A_MATRIX = (
     *("round", "at_home", "layout", "rows", "empty", "totals"),
     *FOR_ANY_TABLE,
 )
-FOR_AN_OUTBREAK = ("observed", *FOR_ANY_TABLE, "dates")
+FOR_AN_OUTBREAK = ("observed", "since", "until", *FOR_ANY_TABLE, "dates", "empty")
 MATRIX_ROLES = ("home", "work", "count", "town", "residents")
 OUTBREAK_ROLES = ("time", "S", "I", "R", "cases")
 EVERY_VALUE = "*"  # in `where`
@@ -56,6 +56,8 @@ class Reading:
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # values by title
     dates: str | None = None
     observed: str | None = None
+    since: str | None = None
+    until: str | None = None
     layout: str | None = None
     rows: str | None = None
     empty: str | None = None

@@ -22,7 +22,7 @@ _YEAR_OR_PERIOD = re.compile(r"(19|20)\d\d([-_/ ]?[QKMWU]\d\d?|[-/]\d{2,4})?", r
 def telling_columns(table: Table, groups: Ints, used: Collection[int]) -> list[int]:
     """Unused columns of labels that vary among rows with the same group and `where` values.
 
-    One that tells all those rows apart comes first, and then those with the fewest labels.
+    Words come before numbers, and then one that tells all those rows apart, or has few labels.
     """
     groups = group_numbers(np.column_stack([groups, table.body.cells[:, table.filtered]]))
     rows, largest, found = len(groups), np.bincount(groups).max(), []
@@ -32,7 +32,7 @@ def telling_columns(table: Table, groups: Ints, used: Collection[int]) -> list[i
         is_text = labels.are_names(table.body.column(at)) or holds_times(table, at)
         are_labels = kinds <= max(largest, rows / 2 if is_text else 0)
         if at not in {*used, *table.filtered} and parts > groups.max() + 1 and are_labels:
-            found.append((parts < rows, not is_text, kinds, at))
+            found.append((not is_text, parts < rows, kinds, at))
     return [at for *_, at in sorted(found)]
 
 
@@ -59,7 +59,11 @@ def check_totals(
 ) -> None:
     """For rows that are about to be added up over these columns."""
     for at in columns if reading.totals != "keep" else ():
-        if total := total_label(table, at, groups, counts):
+        total = total_label(table, at, groups, counts)
+        # Among values that the user listed, one may equal the sum of the rest by chance.
+        if total and (
+            _EVERYONE.search(total) or not any(total in one for one in reading.where.values())
+        ):
             raise InputError(
                 f"{table.body.source}: the column {table.title(at)!r} has {total!r} beside its "
                 "parts, so that people would be counted twice; give "

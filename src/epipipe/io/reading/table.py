@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
+from epipipe.io.reading.cells import is_gap
 from epipipe.io.reading.grid import EMPTY, Grid
-from epipipe.io.reading.labels import town_name
+from epipipe.io.reading.labels import town_name, without_marks
 from epipipe.io.reading.options import EVERY_VALUE, Reading
 from epipipe.models.towns import name_key
 
@@ -22,11 +23,12 @@ class Table:
     titles: list[str]  # "" for a column without one
     body: Grid
     filtered: tuple[int, ...] = ()  # the columns by which `where` chose the rows
+    prefix: str = ""  # before the number of a column, where two files are read
 
     def title(self, at: int) -> str:
         """What an option can call the column: its title, or failing that its number."""
         is_clear = self.titles[at] and self.titles.count(self.titles[at]) == 1
-        return self.titles[at] if is_clear else str(self.body.first_column + at)
+        return self.titles[at] if is_clear else f"{self.prefix}{self.body.first_column + at}"
 
     def joined_titles(self, columns: Iterable[int]) -> str:
         return "+".join(map(self.title, columns))
@@ -42,9 +44,11 @@ class Table:
         return self.body.words(cells[np.argsort(first)])
 
     def titled(self, text: str) -> list[int]:
-        """The columns with this title, or with it in another letter case."""
+        """The columns with this title, in any letter case, or with this prefix and number."""
         exact = [at for at, title in enumerate(self.titles) if title == text]
-        return exact or [at for at, one in enumerate(self.titles) if _key(one) == _key(text)]
+        alike = [at for at, title in enumerate(self.titles) if _key(title) == _key(text)]
+        numbers = [f"{self.prefix}{self.body.first_column + at}" for at in range(len(self.titles))]
+        return exact or alike or ([numbers.index(text)] if self.prefix and text in numbers else [])
 
     def find(self, text: str) -> int | None:
         """By its title, or else by its number in the file."""
@@ -92,8 +96,8 @@ class Table:
                 raise self._no_column(title)
             table.body.column(at).check_calculated()
             is_chosen = np.any([table._has_value(at, value) for value in wanted], axis=0)
-            table._warn_of_empty_cells_below(at, is_chosen)
-            table = Table(self.titles, table.body.part(is_chosen), (*table.filtered, at))
+            table._warn_of_near_misses(at, is_chosen, wanted)
+            table = replace(table, body=table.body.part(is_chosen), filtered=(*table.filtered, at))
         if reading.where and table.filtered:
             rows = f"{len(table.body.cells):,} of the {len(self.body.cells):,} rows"
             self.body.notes.append(f"Chose {rows} by {listed(map(self.title, table.filtered))}.")
@@ -110,7 +114,14 @@ class Table:
             )
         return has_it
 
-    def _warn_of_empty_cells_below(self, at: int, is_chosen: NDArray[np.bool_]) -> None:
+    def _warn_of_near_misses(
+        self, at: int, is_chosen: NDArray[np.bool_], wanted: Sequence[str]
+    ) -> None:
+        others, words = self.body.column(at).part(~is_chosen), {*map(without_marks, wanted)} - {""}
+        if (is_near := others.where(lambda text: without_marks(text) in words)).any():
+            self.body.warnings.append(
+                f"{others.first(is_near)} was left out, as it is spelt differently."
+            )
         is_left_out = (self.body.cells[:, at] == EMPTY) & ~is_chosen
         if (follows := is_chosen[:-1] & is_left_out[1:]).any():
             row = self.body.row_numbers[follows.argmax() + 1]
@@ -160,7 +171,11 @@ def joined(body: Grid, *sides: Sequence[int]) -> list[Grid]:
         cells = body.cells[:, side[0]]
         if len(side) > 1:
             for at in side:
-                body.column(at).check_calculated()
+                (part := body.column(at)).check_calculated()
+                if (is_missing := part.where(is_gap)).any():
+                    body.warnings.append(
+                        f"{part.first(is_missing)} leaves a town's name incomplete."
+                    )
             _, rows, group = np.unique(
                 group_numbers(body.cells[:, side]), return_index=True, return_inverse=True
             )

@@ -10,6 +10,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.cells import is_number
 from epipipe.io.reading.grid import EMPTY, ENOUGH_ROWS, Grid
 from epipipe.io.reading.labels import are_alike, is_total, is_word
+from epipipe.io.reading.matrices.headings import with_one_header
 from epipipe.io.reading.stubs import with_corner, with_row_names
 
 _WRONGLY_SPLIT = re.compile(r"[;\t]|,$|,\d|\d,|\d \d")
@@ -42,7 +43,7 @@ def find_block(grid: Grid, is_header: Callable[[list[str]], bool]) -> Grid:
     grid.note_left_out([*grid.row_numbers[:first], *grid.row_numbers[end:]], "titles or footnotes")
     block = grid.part(slice(first, end))
     margin = int(block.cells.any(axis=0).argmax())
-    return _as_rectangle(_with_corner(block.part(columns=slice(margin, None))))
+    return _as_rectangle(_with_corner(with_one_header(block.part(columns=slice(margin, None)))))
 
 
 def _widths(grid: Grid) -> Ints:
@@ -72,6 +73,8 @@ def _is_title(
     this, below = (grid.words(np.trim_zeros(grid.cells[at], "b")) for at in (row, row + 1))
     if is_header(this) and len(this) <= grid.lengths[row + 1] and not is_header(below):
         return False
+    if len(this) == usual - 1 > 1 and all(grid.line_begins_with(at, '"') for at in (row, row + 1)):
+        return False  # R's header, which has no title for the names of the rows
     if grid.line_begins_with(row, "#") and any(map(_PROSE.fullmatch, this)):
         return True
     has_header_below = not any(map(is_number, below)) or _has_corner(grid, row + 1)

@@ -36,7 +36,8 @@ def read_counts(grid: Grid, reading: Reading) -> Floats:
         if not reading.round:
             raise InputError(
                 f"{cell} is not a count of people, which is a whole number; if these are modelled "
-                f"numbers of people, and not shares or rates, give {reading.switch('round')}"
+                "numbers of people, and not shares, rates or thousands, give "
+                + reading.switch("round")
             )
     return counts
 

@@ -52,23 +52,22 @@ def list_columns(table: Table, above: Grid, reading: Reading) -> Columns:
     elif any(table.titles) and [title.lower() for title in titles] != ["from", "to", "count"]:
         table.body.notes.append(f"{said}.")
     _warn_of_merged_towns(table, columns, reading)
+    if "count" not in named:
+        _warn_of_another_count(table, columns, reading)
     return columns
 
 
 def _by_title(table: Table, named: Columns) -> Columns:
     taken = {at for columns in named.values() for at in columns}
     roles = [None if at in taken else labels.role(title) for at, title in enumerate(table.titles)]
-    return {name: [at for at, one in enumerate(roles) if one == name] for name in labels.ROLES}
+    found = {name: [at for at, one in enumerate(roles) if one == name] for name in labels.ROLES}
+    return found | {"count": [at for at in found["count"] if not _is_a_label(table.titles[at])]}
 
 
 def _with_the_rest(table: Table, named: Columns, by_title: Columns) -> Columns:
     """Columns whose titles say nothing are taken in order, if there is just one for each role."""
     taken = {*table.filtered, *(at for one in (*named.values(), *by_title.values()) for at in one)}
-    rest = [
-        at
-        for at, one in enumerate(table.titles)
-        if at not in taken and not labels.is_time_title(one)
-    ]
+    rest = [at for at, one in enumerate(table.titles) if at not in taken and not _is_a_label(one)]
     titled, untitled = ([at for at in rest if bool(table.titles[at]) == x] for x in (True, False))
     missing = [role for role in labels.ROLES if role not in named and not by_title[role]]
     if any(table.titles) and not any(table.titles[:2]):  # only the counts have titles
@@ -79,6 +78,12 @@ def _with_the_rest(table: Table, named: Columns, by_title: Columns) -> Columns:
     if len(spare) != len(missing):
         return by_title
     return by_title | {role: [at] for role, at in zip(missing, spare, strict=True)}
+
+
+def _is_a_label(title: str) -> bool:
+    """Such as year or person_id, whose numbers count nobody."""
+    is_time = labels.is_time_title(title) and title.isalpha() and len(title) > 1
+    return is_time or labels.words_in(title)[-1:] == ["id"]
 
 
 def _best(table: Table, role: str, columns: list[int]) -> list[int]:
@@ -105,11 +110,14 @@ def _overlap(table: Table, first: int, second: int) -> float:
 
 def _not_clear(table: Table, roles: list[str], candidates: Columns, reading: Reading) -> InputError:
     example = dict.fromkeys(roles, "TITLE" if any(table.titles) else "NUMBER")
-    is_split = len(candidates["home"]) == len(candidates["work"]) == 2 and {"home", "work"} <= {
-        *roles
-    }
-    if is_split:  # such as a state, and a county within it
-        example |= {role: table.joined_titles(candidates[role]) for role in ("home", "work")}
+    # Such as a state, and a county within it.
+    first_two = {role: candidates[role][:2] for role in ("home", "work") if role in roles}
+    if len(first_two) == 2 and all(
+        len(two) == 2
+        and distinct(table.body.cells[:, two]) == distinct(table.body.cells[:, candidates[role]])
+        for role, two in first_two.items()
+    ):
+        example |= {role: table.joined_titles(two) for role, two in first_two.items()}
     what = " and the ".join({"count": "count"}.get(role, f"{role} town") for role in roles)
     return InputError(
         f"{table.body.source}: it is not clear which column holds the {what}; give "
@@ -129,6 +137,23 @@ def _warn_of_merged_towns(table: Table, columns: Columns, reading: Reading) -> N
             table.body.warnings.append(
                 f"The columns {listed(map(table.title, (home, work)))} tell apart places that were "
                 f"read as one town. To keep them apart, give {remedy}."
+            )
+            return
+
+
+def _warn_of_another_count(table: Table, columns: Columns, reading: Reading) -> None:
+    """One word in a title such as number_of_cars does not show that it counts people."""
+    title = table.titles[columns["count"][0]]
+    if all(labels.role(word) == "count" or word == "of" for word in labels.words_in(title)):
+        return
+    for at, other in enumerate(table.titles):
+        is_free = other and not labels.role(other) and not _is_a_label(other)
+        is_used = at in [*table.filtered, *columns["home"], *columns["work"], *columns["count"]]
+        if is_free and not is_used and not labels.are_names(table.body.column(at)):
+            remedy = reading.pairs("column", {"count": "TITLE"})
+            table.body.warnings.append(
+                f"{title!r} was taken for the count of people, and not {other!r}. Choose with "
+                f"{remedy}."
             )
             return
 

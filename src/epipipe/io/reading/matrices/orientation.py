@@ -7,9 +7,11 @@ from epipipe.io.reading import labels
 from epipipe.io.reading.grid import Grid
 from epipipe.io.reading.options import Reading
 
-_BY = re.compile(r"\b(by|etter|efter|nach|naar)\b(.*)", re.IGNORECASE | re.DOTALL)
+_VARIABLES = re.compile(
+    r"\b(by|etter|efter|nach|naar|place of|work ?place|residence)\b.*", re.IGNORECASE | re.DOTALL
+)
 _WORK = re.compile(r"\b(work(places?)?\b|arbe[ij]?[dt]|werk|destination)", re.IGNORECASE)
-_HOME = re.compile(r"\b(residen|home|bo(st|pæl)|wo[ho]n|origin)", re.IGNORECASE)
+_HOME = re.compile(r"\b(residen|home|bo(st|pæl)|bustad|wo[ho]n|origin)", re.IGNORECASE)
 _STATBANK = re.compile(r"\d{5}: ")  # Statistics Norway's titles list the columns in their order
 
 
@@ -17,7 +19,8 @@ def title_puts_work_first(above: Grid, reading: Reading) -> bool:
     """By a line such as "Employed persons, by place of work and place of residence"."""
     for row, cells in enumerate(above.cells):
         title = ", ".join(filter(None, above.words(cells)))
-        variables = match[2] if (match := _BY.search(title)) else ""
+        # In "Journey to work by place of residence" the first words name no column.
+        variables = match[0] if (match := _VARIABLES.search(title)) else ""
         work, home = _WORK.search(variables), _HOME.search(variables)
         if work and home and work.start() < home.start():
             if not _STATBANK.match(title):

@@ -31,7 +31,7 @@ def is_list(grid: Grid, reading: Reading) -> bool:
     if not reading.column.keys().isdisjoint(labels.ROLES):
         return True
     top, (rows, columns) = grid.cells[0], grid.cells.shape
-    if rows > 1 and (is_header(grid.words(top), reading) or _heading_rows(grid)):
+    if rows > 1 and (is_header(grid.words(top), reading) or _has_titles_only_for_counts(grid)):
         return not any(labels.are_alike(grid, top[1:], side) for side in grid.cells[1:, :2].T)
     has_header = _has_header(grid, reading)
     if columns > 3 and rows > columns + 2:  # too long for a square table
@@ -68,6 +68,7 @@ def read_list(grid: Grid, above: Grid, optional: Collection[str], reading: Readi
     )
     is_total = _are_totals(homes, works) & (reading.totals != "keep")
     rows, people = np.flatnonzero(~is_total), [table.body.column(at) for at in columns["count"]]
+    labels.check_counts_people(grid.source, table.joined_titles(columns["count"]))
     parts = [read_counts(column, reading)[:, 0] for column in people]
     for column, part in zip(people, parts, strict=True):
         check_gaps(part[rows, None], column.part(rows), reading)
@@ -88,10 +89,7 @@ def read_list(grid: Grid, above: Grid, optional: Collection[str], reading: Readi
 
 
 def _as_table(grid: Grid, reading: Reading) -> Table:
-    headings = _heading_rows(grid)
-    grid.note_left_out([*grid.row_numbers[: max(0, headings - 1)]], "headings")
-    grid = grid.part(slice(max(0, headings - 1), None))
-    table = as_table(grid, bool(headings) or _has_header(grid, reading))
+    table = as_table(grid, _has_titles_only_for_counts(grid) or _has_header(grid, reading))
     if not len(table.body.cells):
         raise InputError(f"{grid.source}, row {grid.row_numbers[0]}: the list here has no counts")
     if (body := filled_down(table.body)) is not table.body:
@@ -99,9 +97,9 @@ def _as_table(grid: Grid, reading: Reading) -> Table:
     return replace(table, body=body)
 
 
-def _heading_rows(grid: Grid) -> int:
-    """Statistics offices give titles, in one row or several, only to the columns of counts."""
-    return int(grid.cells[:, :2].any(axis=1).argmax()) if grid.cells.shape[1] > 2 else 0
+def _has_titles_only_for_counts(grid: Grid) -> bool:
+    """As in the tables of statistics offices."""
+    return grid.cells.shape[1] > 2 and not grid.cells[0, :2].any()
 
 
 def _has_header(grid: Grid, reading: Reading) -> bool:
@@ -109,7 +107,8 @@ def _has_header(grid: Grid, reading: Reading) -> bool:
     titles = grid.words(grid.cells[0])
     if grid.has_header or is_header(titles, reading):
         return True
-    is_all_words = all(labels.is_word(title) for title in titles[1:])
+    is_numbered = labels.is_numbered_title(titles[-1]) and all(map(labels.is_word, titles[-3:-1]))
+    is_all_words = all(map(labels.is_word, titles[1 : -1 if is_numbered else None]))
     return is_all_words and not np.isin(grid.cells[0, :2], grid.cells[1:, 1:2]).any()
 
 
@@ -160,6 +159,11 @@ def _towns(homes: Grid, works: Grid) -> tuple[tuple[str, ...], Ints, Ints]:
         merged += [" and ".join(map(repr, spelt))] * (len(set(spelt)) > 1)
     if merged:
         homes.warnings.append(f"Names such as {merged[0]} were taken for one town.")
+    first_spelling: dict[str, str] = {}
+    for name in names:
+        if (other := first_spelling.setdefault(labels.without_marks(name), name)) != name:
+            homes.warnings.append(f"Names such as {other!r} and {name!r} were taken for two towns.")
+            break
     return tuple(names), town_of[homes.cells[:, 0]], town_of[works.cells[:, 0]]
 
 
@@ -189,5 +193,5 @@ def _check_repeats(
     if telling:
         remedy = reading.pairs("where", {table.title(telling[0]): "VALUE"})
         told = repeats.told_apart(table, telling, "pairs")
-        warning += f" The {told}; if its values overlap, choose one with {remedy}."
+        warning += f" The {told}; only if its values overlap, choose with {remedy}."
     table.body.warnings.append(warning)

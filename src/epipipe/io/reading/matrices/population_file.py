@@ -11,7 +11,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading import labels
 from epipipe.io.reading.cells import is_gap, is_number
 from epipipe.io.reading.formats import opened
-from epipipe.io.reading.grid import EMPTY, Grid
+from epipipe.io.reading.grid import Grid
 from epipipe.io.reading.matrices.block import find_block, matrix_likeness
 from epipipe.io.reading.matrices.counts import read_counts
 from epipipe.io.reading.options import Reading
@@ -19,11 +19,11 @@ from epipipe.io.reading.stubs import filled_down
 from epipipe.io.reading.table import Table, as_table, is_named_in
 
 _RESIDENTS = re.compile(
-    r"pop\w*|residents|inhabitants|folke(mengde|tall?)|befolkning|innbyggere|einwohner\w*|bevölkerung|inwoners"
+    r"(tot)?pop(n|ulation|est|estimate)?|residents|inhabitants|folke(mengde|tall?)|befolkning"
+    r"|innbyggere|einwohner(zahl)?|bevölkerung|inwoners"
 )
-_NOT_A_COUNT = re.compile(
-    r".*(dens|rate|share|percent|pct|%|growth|change|rank|thousand|million|000)", re.I
-)
+_FILLERS = re.compile(r"total|tot|resident|est|estimate|number|count|size|of|n")
+_NOT_A_COUNT = re.compile(r"dens|rate|share|percent|pct|%|growth|change|rank|km", re.IGNORECASE)
 _STAYERS = re.compile(r"non.?commut|stay|at.home|wo.com|without|ikke.?pendl", re.IGNORECASE)
 _TOWN = re.compile(
     r"town|city|name|navn|code|kode|id|geoid|fips|ags|subpop|patch|zone|area|place|location|region"
@@ -43,7 +43,9 @@ def population_table(reading: Reading, optional: Collection[str]) -> Table | Non
         table = as_table(grid, _has_header(grid, reading))
         if not len(table.body.cells):
             raise InputError(f"{grid.source} has no rows of data")
-        return replace(table, body=filled_down(table.body)).chosen_rows(reading, optional)
+        return replace(table, body=filled_down(table.body), prefix="p").chosen_rows(
+            reading, optional
+        )
 
 
 def _is_header(titles: list[str], reading: Reading) -> bool:
@@ -51,23 +53,28 @@ def _is_header(titles: list[str], reading: Reading) -> bool:
 
 
 def _has_header(grid: Grid, reading: Reading) -> bool:
-    """Years are titles of columns, unless they stand beside a name like those below."""
+    """Titles may be years or ages, so a row with numbers is a header if its words are titles."""
     titles = grid.words(grid.cells[0])
-    numbers = list(filter(is_number, titles))
-    if grid.has_header or not numbers:
-        return True
-    is_titled = _is_header(titles, reading) or is_town_title(titles[0]) or grid.cells[0, 0] == EMPTY
-    return bool(is_titled) and all(map(labels.is_year, numbers))
+    without_digits = [title for title in titles if not re.search(r"\d", title)]  # not Zone 1
+    is_titled = _is_header(titles, reading) or any(map(is_town_title, without_digits))
+    return grid.has_header or is_titled or not titles[0] or not any(map(is_number, titles))
 
 
 def is_residents_title(title: str) -> bool:
-    words = labels.words_in(title)
-    is_about_them = any(map(_RESIDENTS.fullmatch, words)) and not {"code", "id", "name"} & {*words}
-    return is_about_them and len(words) <= 3
+    """It may hold a year, but no word that narrows it to men or to the old."""
+    words = [word for word in labels.words_in(title) if not _FILLERS.fullmatch(word)]
+    are_years = all(map(labels.is_year, re.findall(r"\d+", title)))
+    return bool(words) and all(map(_RESIDENTS.fullmatch, words)) and are_years
 
 
 def is_town_title(title: str) -> bool:
-    return any(map(_TOWN.fullmatch, labels.words_in(title))) and not is_residents_title(title)
+    """Such as county or location_code, but not Kansas City."""
+    words = labels.words_in(title)
+    return bool(words) and (all(map(_TOWN.fullmatch, words)) or words[-1] in ("code", "id", "name"))
+
+
+def is_row_number(table: Table, at: int) -> bool:
+    return labels.are_counted(table.values(at)) and not is_town_title(table.titles[at])
 
 
 def residents_columns(table: Table, towns: Collection[int], reading: Reading) -> list[int]:
@@ -79,12 +86,11 @@ def residents_columns(table: Table, towns: Collection[int], reading: Reading) ->
         for at, title in enumerate(table.titles)
         if at not in {*towns, *table.filtered}
         and not labels.are_names(table.body.column(at))
-        and not (labels.is_time_title(title) or is_town_title(title) or _NOT_A_COUNT.match(title))
+        and not (is_town_title(title) or (title.isalpha() and labels.is_time_title(title)))
     ]
-    if len(numeric) > 1 and not table.titles[0] and labels.are_counted(table.values(0)):
-        numeric = [at for at in numeric if at]  # without the numbers of the rows
+    numeric = [at for at in numeric if not is_row_number(table, at)] or numeric
     found = [at for at in numeric if is_residents_title(table.titles[at])] or numeric
-    if len(found) != 1:
+    if len(found) != 1 or _NOT_A_COUNT.search(table.titles[found[0]]):
         example = {"residents": "TITLE" if any(table.titles) else "NUMBER"}
         raise InputError(
             f"{table.body.source}: it is not clear which column holds the residents; give "
@@ -101,6 +107,7 @@ def read_residents(table: Table, columns: list[int], reading: Reading) -> Floats
             f"{table.body.source}: the title {title!r} suggests that commuters are not counted; "
             f"give {reading.option('population_counts')}"
         )
+    labels.check_counts_people(table.body.source, title)
     counts = np.zeros(len(table.body.cells))
     for column in map(table.body.column, columns):
         column.check_calculated()

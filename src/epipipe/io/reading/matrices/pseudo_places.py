@@ -13,10 +13,11 @@ from epipipe.models.towns import spellings
 
 # Shares of all people, in a workplace where nobody lives.
 WORTH_A_WARNING, TOO_LARGE = 0.05, 1 / 3
+MOST_WARNINGS = 5
 _NO_TOWN = re.compile(
     r"\b(no|not|none|unknown|unspecified|undefined|missing|other|various|varies|elsewhere|outside"
     r"|abroad|overseas|offshore|home|remote|uoppgitt|ukjent|ingen|ikke|utlandet|okänd|uoplyst"
-    r"|unbekannt|ausland|onbekend|buitenland)\b|^-\d$|^9{4,}$",
+    r"|unbekannt|ausland|onbekend|buitenland)\b|^-\d$|^9{4,}$|^8{6,}$",
     re.IGNORECASE,
 )
 
@@ -65,10 +66,11 @@ def with_pseudo_places_checked(source: str, matrix: Matrix, reading: Reading) ->
     if NO_PLACE in reading.at_home:
         return matrix
     residents, workers = matrix.counts.sum(axis=1), matrix.counts.sum(axis=0)
-    is_complete = matrix.counts.diagonal().any()
+    is_complete, told = matrix.counts.diagonal().any(), 0
     for town in sorted(np.flatnonzero((residents == 0) & (workers > 0)), key=lambda x: -workers[x]):
         name, share = matrix.names[town], workers[town] / workers.sum() * is_complete
-        if not sounds_like_no_town(name) and (share < WORTH_A_WARNING or reading.totals):
+        is_small = share < WORTH_A_WARNING and not reading.at_home  # one such place suggests more
+        if not sounds_like_no_town(name) and (is_small or reading.totals):
             continue
         found = f"{workers[town]:,.0f} people work in {name!r}, where nobody lives"
         remedy = f"give {reading.option('at_home', name)} to keep them in their own towns"
@@ -80,9 +82,9 @@ def with_pseudo_places_checked(source: str, matrix: Matrix, reading: Reading) ->
         if sounds_like_no_town(name) or (share > TOO_LARGE and is_everywhere):
             keep = reading.option("at_home", NO_PLACE)
             raise InputError(f"{source}: {found}; if it is no real place, {remedy}, or else {keep}")
-        if not is_gap(name):
+        if not is_gap(name) and (told := told + 1) <= MOST_WARNINGS:
             matrix = matrix.with_warning(f"{found}. If it is no real place, {remedy}.")
-    if gap := next(filter(is_gap, matrix.names), None):
+    if gap := next((one for one in matrix.names if is_gap(one) or _NO_TOWN.fullmatch(one)), None):
         remedy = reading.option("at_home", gap)
         matrix = matrix.with_warning(
             f"{gap!r} was taken for a town. If it means none, give {remedy}."

@@ -41,11 +41,13 @@ def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
     staying = people if reading.population_counts == "non-commuters" else people - leaving
     if len(short := np.flatnonzero(staying < 0)):
         town, others = short[0], f" (as in {len(short) - 1:,} more)" * (len(short) > 1)
+        remedy = reading.option("population_counts", "non-commuters")
         raise InputError(
             f"{source}: town {names[town]} has {people[town]:,.0f} residents, but "
             f"{leaving[town]:,.0f} commute out of it{others}; check the files' units, and that "
-            "home and work are not swapped. If the file leaves commuters out, give "
-            f"{reading.option('population_counts', 'non-commuters')}"
+            "home and work are not swapped"
+            + f". If the file leaves commuters out, give {remedy}"
+            * int(people.sum() > leaving.sum() / 10)
         )
     for town in np.flatnonzero(matrix.counts.diagonal() > staying[: len(matrix.names)])[:1]:
         table.body.warnings.append(
@@ -71,9 +73,11 @@ def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
 
 
 def _without_labelled_totals(table: Table, reading: Reading) -> Table:
-    """A last or first row whose first cell says Total, unless that column is one of categories."""
-    is_total = table.body.column(0).where(labels.is_total)[:, 0]
-    if reading.totals == "keep" or is_total.sum() != 1 or len(is_total) == 1 or 0 in table.filtered:
+    """One row that is named Total. Several would be a category, such as both sexes."""
+    says_total = table.body.where(labels.is_total)
+    says_total[:, list(table.filtered)] = False
+    is_total = says_total[:, says_total.sum(axis=0) == 1].sum(axis=1) > 0
+    if reading.totals == "keep" or is_total.sum() != 1 or len(is_total) == 1:
         return table
     table.body.note_left_out([*table.body.row_numbers[is_total]], "a total")
     return replace(table, body=table.body.part(~is_total))

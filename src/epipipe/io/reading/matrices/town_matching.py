@@ -11,7 +11,12 @@ import numpy as np
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.io.reading import labels
-from epipipe.io.reading.matrices.population_file import is_residents_title, is_town_title
+from epipipe.io.reading.matrices.population_file import (
+    is_residents_title,
+    is_row_number,
+    is_town_title,
+)
+from epipipe.io.reading.matrices.pseudo_places import sounds_like_no_town
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, joined, listed
 from epipipe.models.matrix import Matrix
@@ -36,8 +41,11 @@ def match_towns(matrix: Matrix, table: Table, reading: Reading) -> Match:
         if at not in counts and not is_residents_title(title) and len(table.titles) > 1
     ]
     with_names = [named] if named else [[at] for at in others if _has_names(table, at)]
+    if len(table.body.cells) == 1 < len(matrix.names) <= len(table.titles):
+        raise InputError(f"{table.body.source} needs a row for each town, and not a column")
     if reading.match:
         return _by_order(matrix, table, with_names[0] if with_names else [], reading)
+    others = [at for at in others if not (with_names and is_row_number(table, at))]
     matches = [
         _by_name(matrix, table, one) for one in ([named] if named else [[at] for at in others])
     ]
@@ -80,6 +88,12 @@ def _by_order(matrix: Matrix, table: Table, columns: list[int], reading: Reading
             f"cannot be matched by order; name the towns in both files, or choose rows with "
             f"{reading.name('where')}"
         )
+    if columns and matrix.is_named:
+        found = _by_name(matrix, table, columns).name_of_town
+        for town in np.flatnonzero((found >= 0) & (found != np.arange(rows)))[:1]:
+            table.body.warnings.append(
+                f"{matrix.names[town]!r} is in another row than the one that its order gave it."
+            )
     names = _names(table, columns) if columns and not matrix.is_named else list(matrix.names)
     return Match(columns, names, np.arange(rows), np.arange(rows))
 
@@ -127,7 +141,7 @@ def _differ(one: str, other: str) -> bool:
 
 
 def _check_agreement(table: Table, matches: list[Match], reading: Reading) -> None:
-    """The numbers of the rows may happen to be the codes of the towns too, in another order."""
+    """Two columns of small numbers may hold the same codes in different orders."""
     best, *others = (one for one in matches if len(one.names) == len(matches[0].names))
     for other in others:
         if (other.name_of_town != best.name_of_town).any():
@@ -150,7 +164,7 @@ def _checked(matrix: Matrix, table: Table, match: Match, reading: Reading) -> Ma
             message += f", nor for {listed(matrix.names[at] for at in missing[1:])}"
         if guess := get_close_matches(town, [match.names[at] for at in unmatched], n=1, cutoff=0.8):
             message += f"; if {guess[0]!r} is the same town, spell them alike"
-        elif not matrix.counts[[missing[0]]].sum():
+        elif sounds_like_no_town(town) or not matrix.counts[[missing[0]]].sum():
             message += f"; if it is no real place, give {reading.option('at_home', town)}"
         raise InputError(message)
     is_shared = np.bincount(np.maximum(found, 0))[np.maximum(found, 0)] > 1

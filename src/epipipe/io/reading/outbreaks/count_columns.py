@@ -1,14 +1,18 @@
 """Which of an outbreak's columns are fitted, and whether they hold prevalence or incidence."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from epipipe.errors import InputError
+from epipipe.io.reading.labels import is_time_title, is_word
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.titles import Meaning, meaning
+from epipipe.io.reading.outbreaks.titles import Meaning, is_exact, meaning
 from epipipe.io.reading.table import listed
 
 ROLES = ("S", "I", "R", "cases")
+_SMOOTHED = re.compile(r"average|avg|smooth|rolling|moving|\d.?days?|per.?(\d|mill)", re.IGNORECASE)
+_DEATHS = re.compile(r"death|dead|died|deceased", re.IGNORECASE)
 
 
 class Choice(NamedTuple):
@@ -55,6 +59,7 @@ def choose_counts(
     used = [titles[at] for one in columns.values() for at in one if at in free]
     warnings = [
         *_about_brackets(used),
+        *_about_deaths(titles, free, columns.get("R", []), reading),
         *_about_the_kind([titles[at] for at in main], titles, observed, reading),
     ]
     return Choice(columns, observed, warnings)
@@ -74,12 +79,19 @@ def ask_for_the_kind(source: str, what: str, reading: Reading) -> InputError:
 def _only(
     source: str, titles: Sequence[str], role: str, found: list[int], reading: Reading
 ) -> list[int]:
+    found = [at for at in found if is_exact(titles[at])] or found
     if len(found) > 1:
-        raise InputError(
-            f"{source} has more than one column for {role}: {listed(titles[at] for at in found)}; "
-            f"choose with {reading.pairs('column', {role: 'TITLE'})}"
-        )
+        raise _several(source, titles, role, found, reading)
     return found
+
+
+def _several(
+    source: str, titles: Sequence[str], role: str, found: list[int], reading: Reading
+) -> InputError:
+    return InputError(
+        f"{source} has more than one column for {role}: {listed(titles[at] for at in found)}; "
+        f"choose with {reading.pairs('column', {role: 'TITLE'})}"
+    )
 
 
 def _compartments(
@@ -112,30 +124,29 @@ def _main(
     found = {at: one for at, one in free.items() if one.quantity in ("I", "cases")}
     if "S" in others and not reading.observed:
         found = {at: one for at, one in found.items() if one.quantity == "I"}
-    # A title without a kind goes by its quantity.
-    usual = [
-        "prevalence",
-        "I",
-        *(["cumulative", "cases"] * ("R" in others)),
-        "incidence",
-        "cumulative",
-        "cases",
-        "unclear",
-    ]
-    order = (
-        usual
-        if reading.observed in (None, "prevalence")
-        else [reading.observed, "cases", "I", *usual]
+    # The kinds that are looked for, in order. None is a title that names no kind.
+    is_current = reading.observed in (None, "prevalence")
+    kinds = (
+        [None, "incidence", "cumulative", "unclear"]
+        if not is_current
+        else ["incidence", "cumulative", None, "unclear"]
     )
-    ranks = {at: order.index(one.kind or str(one.quantity)) for at, one in found.items()}
-    if reading.observed in (None, "prevalence"):  # I itself goes even before "active"
-        ranks |= {at: -1 for at in found if titles[at].upper() == "I" and 0 in ranks.values()}
-    if best := [at for at in found if ranks[at] == min(ranks.values())]:
-        return _only(source, titles, str(found[best[0]].quantity), best, reading)
-    if others and reading.observed in (None, "prevalence"):
+    if is_current and "R" in others:
+        kinds = ["cumulative", None, *kinds]
+    wanted = [at for at, one in found.items() if one.kind == (reading.observed or "prevalence")]
+    bare = [at for at, one in found.items() if is_current and one[:2] == ("I", None)]
+    if wanted and bare and not any(titles[at].upper() == "I" for at in bare):
+        raise _several(source, titles, "I", [*bare, *wanted], reading)  # infected beside active
+    for best in (bare, wanted, *([at for at in found if found[at].kind == one] for one in kinds)):
+        if len({found[at].quantity for at in best}) > 1:
+            raise _several(source, titles, "cases", best, reading)
+        if best:
+            return _only(source, titles, str(found[best[0]].quantity), best, reading)
+    if others and is_current:
         return []
-    if len(titled := [at for at in free if titles[at]]) == 1 and free[titled[0]].quantity is None:
-        return titled
+    rest = [at for at in free if is_word(titles[at]) and not is_time_title(titles[at])]
+    if len(rest) == 1 and free[rest[0]].quantity is None:
+        return rest
     raise InputError(
         f"{source}: it is not clear which column holds the counts; give "
         f"{reading.pairs('column', {'cases': 'TITLE'})} and {reading.name('observed')}. It has "
@@ -167,9 +178,21 @@ def _kind(
     return kinds.pop()
 
 
+def _about_deaths(
+    titles: Sequence[str], free: dict[int, Meaning], R: list[int], reading: Reading
+) -> Iterator[str]:
+    """Under a title that was not understood, they would stay among the infected."""
+    if len(R) == 1 and R[0] in free and free[R[0]].quantity == "recovered":
+        for at in [
+            at for at in free if _DEATHS.search(titles[at]) and free[at].kind != "incidence"
+        ][:1]:
+            remedy = reading.pairs("column", {"R": f"{titles[R[0]]}+{titles[at]}"})
+            yield f"R leaves out {titles[at]!r}. If that is the total of deaths, give {remedy}."
+
+
 def _about_brackets(titles: list[str]) -> Iterator[str]:
     for title in titles:
-        if (found := meaning(title)).quantity and found.unknown:
+        if (found := meaning(title)).quantity and found.unknown and not _SMOOTHED.search(title):
             yield f"The brackets in {title!r} were ignored. Check that the column counts people."
 
 
@@ -177,6 +200,11 @@ def _about_the_kind(
     main: list[str], titles: Sequence[str], observed: str, reading: Reading
 ) -> Iterator[str]:
     for title, found in zip(main, map(meaning, main), strict=True):
+        if _SMOOTHED.search(title):
+            yield (
+                f"{title!r} seems to be a moving average, a moving sum or a rate. Those shift the "
+                "fit and make its intervals too narrow, so fit the plain counts if you have them."
+            )
         if reading.observed and not found.is_hint and found.kind not in (None, "unclear", observed):
             yield f"The title {title!r} suggests {reading.option('observed', str(found.kind))}."
         if not reading.observed and found.kind and found.is_hint and found.quantity == "I":

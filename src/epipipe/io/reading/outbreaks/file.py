@@ -23,7 +23,8 @@ from epipipe.io.reading.stubs import filled_down, with_row_names
 from epipipe.io.reading.table import Table, as_table, is_named_in
 from epipipe.io.reading.text import SAMPLE_ROWS
 
-_WRONGLY_SPLIT = re.compile(r"\w[,;\t]\w")
+_OTHER_KIND = re.compile(r"^new$|\bnew (cases|infections)|incidence|cumulative", re.IGNORECASE)
+_WRONGLY_SPLIT = re.compile(r"\w[,;\t]\w|[,;]$")
 
 
 def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Outbreak:
@@ -37,9 +38,18 @@ def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Ou
         sample = [grid.words(row) for row in grid.cells[: 1 if grid.has_header else SAMPLE_ROWS]]
         first = max(range(len(sample)), key=lambda row: _as_header(sample[row], reading))
         grid.note_left_out([*grid.row_numbers[:first]], "titles")
+        above = grid.part(slice(first))
         margin = int(grid.cells[first:].any(axis=0).argmax())
         grid = with_row_names(_without_footer(grid.part(slice(first, None), slice(margin, None))))
-        return _outbreak(_as_table(grid), reading)
+        outbreak = _outbreak(_as_table(grid), reading)
+    is_by_default = outbreak.observed == "prevalence" and not reading.observed
+    if is_by_default and (says_otherwise := above.where(_OTHER_KIND.search)).any():
+        doubt = (
+            f"{above.first(says_otherwise)} suggests that the counts are not a prevalence. Say "
+            f"what they are with {reading.name('observed')}."
+        )
+        return outbreak._replace(warnings=(*outbreak.warnings, doubt))
+    return outbreak
 
 
 def from_table(data: Any, reading: Reading = Reading()) -> Outbreak:

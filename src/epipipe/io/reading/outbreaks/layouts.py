@@ -1,5 +1,6 @@
 """The two layouts of an outbreak: a row for each time, or a column for each date."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,22 +9,23 @@ from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.io.outbreak import Outbreak
 from epipipe.io.reading import repeats
-from epipipe.io.reading.cells import Cells
+from epipipe.io.reading.cells import Cells, is_gap
 from epipipe.io.reading.grid import Grid
+from epipipe.io.reading.labels import words_in
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks import series as from_cells
 from epipipe.io.reading.outbreaks.count_columns import (
     ROLES,
     Choice,
     ask_for_the_kind,
     choose_counts,
 )
-from epipipe.io.reading.outbreaks.series import Column
+from epipipe.io.reading.outbreaks.series import Column, added_up_by_time, as_outbreak, read_series
+from epipipe.io.reading.outbreaks.shape import never_falls
 from epipipe.io.reading.outbreaks.time_columns import choose_time, is_moment, read_times, time_word
 from epipipe.io.reading.outbreaks.titles import meaning
 from epipipe.io.reading.table import Table, group_numbers, listed
 
-REPLICATES_AGREE = 0.1  # their mean distance from their mean, as a share of it
+_REPLICATE = re.compile(r"rep|replicate|repeat|observer|sample|measurement|run|trial|lab")
 
 
 def are_across(titles: Sequence[str]) -> bool:
@@ -37,7 +39,10 @@ def from_columns(table: Table, reading: Reading) -> Outbreak:
     named = table.all_named(["time", *ROLES], reading)
     counted = {role: named[role] for role in ROLES if role in named}
     when = choose_time(table, [at for one in counted.values() for at in one], reading)
-    choice = choose_counts(body.source, table.titles, counted, [*when, *table.filtered], reading)
+    empty = [at for at in range(len(table.titles)) if all(map(is_gap, table.values(at)))]
+    choice = choose_counts(
+        body.source, table.titles, counted, [*when, *table.filtered, *empty], reading
+    )
     columns = {
         at: Column(table.title(at), _cells(body.column(at)))
         for one in choice.columns.values()
@@ -50,13 +55,14 @@ def from_columns(table: Table, reading: Reading) -> Outbreak:
     groups = group_numbers(body.cells[:, when])
     telling = repeats.telling_columns(table, groups, [*when, *columns])
     times = read_times(titles, time_cells, reading)
-    series = from_cells.read_series(times, columns, _usual_decimal_mark(body), reading)
+    series = read_series(times, columns, _usual_decimal_mark(body), reading)
     if groups.max() + 1 < len(groups):
         counts = np.nansum(list(series.values.values()), axis=0)
         if _are_parts(table, telling, groups, counts, choice, reading):
-            series = from_cells.added_up_by_time(series, choice.observed)
+            parts = group_numbers(body.cells[:, table.filtered])
+            series = added_up_by_time(series, parts, choice.observed)
             body.notes.append("The chosen rows of each time were added up.")
-    return from_cells.as_outbreak(body.source, series, times, columns, choice, reading)
+    return as_outbreak(body.source, series, times, columns, choice, reading)
 
 
 def _note_the_columns(table: Table, when: list[int], used: list[int]) -> None:
@@ -78,15 +84,14 @@ def _are_parts(
     """Rows of one time are parts to be added up, or else repeated measurements of a prevalence."""
     is_prevalence = choice.observed == "prevalence"
     if telling:
-        means = (np.bincount(groups, counts) / np.bincount(groups))[groups]
-        do_agree = np.abs(counts - means).sum() <= REPLICATES_AGREE * means.sum()
-        total = repeats.total_label(table, telling[0], groups, counts)
-        if not (is_prevalence and do_agree) or total:
+        are_replicates = any(map(_REPLICATE.fullmatch, words_in(table.titles[telling[0]])))
+        if not (is_prevalence and are_replicates):
+            total = repeats.total_label(table, telling[0], groups, counts)
             raise repeats.must_choose(table, telling, "times", total, reading)
         remedy = reading.pairs("where", {table.title(telling[0]): "VALUE"})
         table.body.warnings.append(
-            f"The {repeats.told_apart(table, telling, 'times')}. Its series are alike, and were "
-            f"fitted as repeated measurements. If they are different outbreaks, give {remedy}."
+            f"The {repeats.told_apart(table, telling, 'times')}. They were fitted as repeated "
+            f"measurements of one outbreak. To fit one series, give {remedy}."
         )
         return False
     if (row := repeats.first_true_repeat(table, groups)) is None:
@@ -116,20 +121,21 @@ def from_rows(table: Table, reading: Reading) -> Outbreak:
         if (row := repeats.first_true_repeat(table, np.zeros(len(rows), int))) is not None:
             raise InputError(f"{body.source}, row {body.row_numbers[row]}: this series comes twice")
         choice = Choice({"I": list(range(len(rows)))}, reading.observed or "prevalence", [])
-    name = ", ".join(value for values in reading.where.values() for value in values) or "the row"
+    values = [one for values in reading.where.values() for one in values if one not in ("", "*")]
+    name = ", ".join(values) or "cases by date"
     columns = {
         row: Column(titles[row] if titles else name, _cells(rows[row], dated))
         for one in choice.columns.values()
         for row in one
     }
-    series = from_cells.read_series(times, columns, _usual_decimal_mark(body), reading)
+    series = read_series(times, columns, _usual_decimal_mark(body), reading)
     if not titles:
         sums = np.nansum(list(series.values.values()), axis=1)
         repeats.check_totals(table, table.filtered, np.zeros(len(rows), int), sums, reading)
-    outbreak = from_cells.as_outbreak(body.source, series, times, columns, choice, reading)
+    outbreak = as_outbreak(body.source, series, times, columns, choice, reading)
     if titles or reading.observed:
         return outbreak
-    if from_cells.never_falls(outbreak.counts[1]):
+    if never_falls(outbreak.counts[1]):
         raise ask_for_the_kind(body.source, "the series, which has no title,", reading)
     remedy = reading.option("observed", "incidence")
     doubt = f"The series has no title, and was read as prevalence. For new cases give {remedy}."

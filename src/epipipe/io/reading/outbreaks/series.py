@@ -1,4 +1,4 @@
-"""Makes an outbreak of the chosen columns: reads their numbers, and checks their shape."""
+"""Makes an outbreak of the chosen columns: reads their numbers, and adds them up."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
@@ -6,23 +6,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats
+from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.io.outbreak import DAY, Outbreak
-from epipipe.io.reading.cells import Cells, is_number, read_numbers
+from epipipe.io.reading.cells import Cells, is_gap, is_number, read_numbers
 from epipipe.io.reading.dates import check_not_dates, is_date, read_dates
 from epipipe.io.reading.options import Reading
+from epipipe.io.reading.outbreaks import shape
 from epipipe.io.reading.outbreaks.count_columns import Choice, ask_for_the_kind
 from epipipe.io.reading.outbreaks.time_columns import Times
-from epipipe.io.reading.outbreaks.titles import meaning
+from epipipe.io.reading.outbreaks.titles import is_exact, meaning
 
 MEANINGS = {
     "prevalence": "prevalence, the number who are infected at each time",
     "incidence": "incidence, the new cases since the previous row",
     "cumulative": "cumulative cases, and fitted through its differences",
 }
-# A running total ends near its highest value, and falls only now and then, by a correction.
-LEAST_END, MOST_FALLS = 0.8, 1 / 3
+Parts = dict[str, list[tuple[str, Floats]]]  # for S, I and R, the titles and values to add up
 
 
 class Column(NamedTuple):
@@ -36,6 +36,8 @@ class Series(NamedTuple):
     time: Floats
     day_zero: datetime | None
     values: dict[int, Floats]  # by column
+    negative: tuple[tuple[str, float], ...]  # the places and values of such counts
+    is_a_sum: bool = False  # of several rows for each time
 
 
 def read_series(
@@ -47,26 +49,45 @@ def read_series(
         check_not_dates(times.cells, reading)
         if not is_number(first):
             raise InputError(
-                f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05"
+                f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05; "
+                "if it is a week or a month with its year, title the column week or month"
             )
     numeric = [*(one.cells for one in columns.values()), *([] if is_dated else [times.cells])]
     cells = {place: text for one in numeric for place, text in one.items()}
     rows = np.reshape(read_numbers(cells, decimal_mark, reading), (len(numeric), -1))
     values = dict(zip(columns, rows, strict=False))
-    if not is_dated:
-        return Series(rows[-1], None, values)
-    day_zero = min(dates := read_dates(times.cells, reading))
-    return Series(np.array([(date - day_zero) / DAY for date in dates]), day_zero, values)
-
-
-def added_up_by_time(series: Series, observed: str) -> Series:
-    """A region without a row has no new cases, but its prevalence or running total is unknown."""
-    time, group, rows = np.unique(series.time, return_inverse=True, return_counts=True)
-    is_known = (rows == rows.max()) | (observed == "incidence")
-    sums = {at: np.bincount(group, values) for at, values in series.values.items()}
-    return Series(
-        time, series.day_zero, {at: np.where(is_known, x, np.nan) for at, x in sums.items()}
+    if reading.empty:
+        for at, column in columns.items():
+            values[at][[*map(is_gap, column.cells.values())]] = 0
+    negative = tuple(
+        (place, count)
+        for at, column in columns.items()
+        for place, count in zip(column.cells, values[at], strict=True)
+        if count < 0
     )
+    if not is_dated:
+        return Series(rows[-1], None, values, negative)
+    day_zero = min(dates := read_dates(times.cells, reading))
+    time = np.array([(date - day_zero) / DAY for date in dates])
+    return Series(time, day_zero, values, negative)
+
+
+def added_up_by_time(series: Series, parts: Ints, observed: str) -> Series:
+    """`parts` numbers the region, say, of each row.
+
+    A region without a row has no new cases. Its prevalence or running total is 0 before its first
+    row, and after that unknown.
+    """
+    time, group, rows = np.unique(series.time, return_inverse=True, return_counts=True)
+    first_times = np.full(parts.max() + 1, np.inf)
+    np.minimum.at(first_times, parts, series.time)
+    have_begun = np.searchsorted(np.sort(first_times), time, side="right")
+    unknown = np.where((rows == have_begun) | (observed == "incidence"), 0, np.nan)
+    sums = {
+        at: unknown + np.bincount(group, values).astype(float)
+        for at, values in series.values.items()
+    }
+    return series._replace(time=time, values=sums, is_a_sum=True)
 
 
 def as_outbreak(
@@ -77,77 +98,103 @@ def as_outbreak(
     choice: Choice,
     reading: Reading,
 ) -> Outbreak:
-    order = np.argsort(series.time, kind="stable")
-    values = {at: one[order] for at, one in series.values.items()}
-    titles = {role: [columns[at].title for at in one] for role, one in choice.columns.items()}
-    counts = np.full((3, len(order)), np.nan)
-    for role, own in choice.columns.items():
-        counts["SIR".index(role)] = np.sum([values[at] for at in own], axis=0)
-    observed, unit = choice.observed, "day" if series.day_zero else times.unit
+    unit = "day" if series.day_zero else times.unit
     outbreak = Outbreak(
-        series.time[order], counts, series.day_zero, observed, unit, reading=reading
+        series.time, np.empty(0), series.day_zero, choice.observed, unit, reading=reading
     )
+    rows = _rows_in_period(source, outbreak)
+    values = {at: one[rows] for at, one in series.values.items()}
+    by_role = {
+        role: [(columns[at].title, values[at]) for at in own]
+        for role, own in choice.columns.items()
+    }
+    with_R = _are_totals_with_R(by_role, choice.observed, reading)
+    warnings = [*choice.warnings, *_check_R(source, by_role, with_R, reading)]
+    counts = np.full((3, len(rows)), np.nan)
+    for role, parts in by_role.items():
+        counts["SIR".index(role)] = np.sum([one for _, one in parts], axis=0)
+    titles = {role: [title for title, _ in parts] for role, parts in by_role.items()}
+    outbreak = outbreak._replace(time=series.time[rows], counts=counts)
+    warnings += [
+        *_about_lost_sums(outbreak, by_role, series.is_a_sum),
+        *shape.about_a_stray_time(outbreak),
+    ]
 
-    are_cases = any(meaning(title).quantity == "cases" for title in titles.get("I", []))
-    with_R = "R" in titles and (
-        observed == "cumulative"
-        or (are_cases and never_falls(counts[1]) and "I" not in reading.column)
-    )
-    if observed == "cumulative":
-        _check_running_total(source, "+".join(titles["I"]), counts[1], reading)
-    for at in choice.columns.get("R", []) if with_R or len(titles.get("R", [])) > 1 else []:
-        if not _is_running_total(values[at]):
-            raise InputError(
-                f"{source}: {columns[at].title!r} falls, so it is no running total, as R must be; "
-                f"choose the columns to fit with {reading.name('column')}"
-            )
+    if choice.observed != "cumulative" and not with_R:
+        warnings += shape.about_a_running_total(outbreak, len(by_role.get("R", [])) > 1, reading)
+    elif not shape.could_be_a_running_total(counts[1]):
+        problem = "falls too far or too often to be cumulative, unless a value is mistyped. It"
+        raise ask_for_the_kind(source, f"{'+'.join(titles['I'])!r} {problem}", reading)
     if with_R:
+        alone = reading.pairs("column", {"cases": "+".join(titles["I"])})
+        remedy = f"{alone} and {reading.option('observed', 'cumulative')}"
+        warnings += shape.about_recoveries(
+            outbreak.time, counts[1], [x for _, x in by_role["R"]], remedy
+        )
         outbreak = _with_prevalence_from_totals(source, outbreak)
-    elif observed != "prevalence" and series.day_zero:  # a week's cases are complete at its end
+    elif choice.observed != "prevalence" and series.day_zero:
         outbreak = outbreak._replace(day_zero=series.day_zero + times.days_to_end * DAY)
-    negative = tuple(
-        (place, count)
-        for at, one in series.values.items()
-        for place, count in zip(
-            columns[at].cells if len(one) == len(times.cells) else [source] * len(one),
-            one,
-            strict=True,
-        )
-        if count < 0
-    )
-    warnings = (
-        (*choice.warnings, *_about_the_shape(outbreak, reading))
-        if not with_R
-        else tuple(choice.warnings)
-    )
+    has_negative = any((one < 0).any() for one in values.values())  # within the period
     return outbreak._replace(
-        read_as=_read_as(titles, observed, with_R), negative=negative, warnings=warnings
+        read_as=_read_as(titles, choice.observed, with_R),
+        negative=series.negative if has_negative else (),
+        warnings=tuple(warnings),
     )
 
 
-def _check_running_total(source: str, title: str, values: Floats, reading: Reading) -> None:
-    if not _is_running_total(values):
-        problem = (
-            f"{title!r} falls too far or too often to be cumulative, unless a value is mistyped. It"
-        )
-        raise ask_for_the_kind(source, problem, reading)
+def _rows_in_period(source: str, outbreak: Outbreak) -> Ints:
+    """In the order of time. A date without a clock includes its whole day."""
+    reading, time = outbreak.reading, outbreak.time
+    since = -np.inf if reading.since is None else outbreak.day_of(reading.since, "since")
+    until = np.inf if reading.until is None else outbreak.day_of(reading.until, "until")
+    is_whole_day = outbreak.day_zero and ":" not in (reading.until or "")
+    is_in = (since <= time) & (time < until + 1 if is_whole_day else time <= until)
+    if not is_in.any():
+        first, last = (outbreak.moment_of(float(one)) for one in (time.min(), time.max()))
+        raise InputError(f"{source} has no row in that period; its times go from {first} to {last}")
+    order = np.argsort(time, kind="stable")
+    return order[is_in[order]]
 
 
-def _is_running_total(values: Floats) -> bool:
-    values = values[~np.isnan(values)]
-    falls = np.count_nonzero(np.diff(values) < 0)
-    return len(values) < 2 or bool(
-        values[-2:].max() >= LEAST_END * np.sort(values)[-2]
-        and falls <= max(1, MOST_FALLS * len(values))
-    )
+def _are_totals_with_R(by_role: Parts, observed: str, reading: Reading) -> bool:
+    """Then I is what R leaves of the cases, even if the user asked for prevalence."""
+    if "R" not in by_role or "I" not in by_role or observed == "cumulative":
+        return "R" in by_role and "I" in by_role
+    title, values = by_role["I"][0]
+    are_cases = meaning(title)[:2] in [("cases", None), ("cases", "cumulative")]
+    return are_cases and shape.never_falls(values) and "I" not in reading.column
 
 
-def never_falls(values: Floats) -> bool:
-    """But for a few small corrections."""
-    values = values[~np.isnan(values)]
-    return len(values) > 2 and bool(
-        values[-1] >= 0.98 * values.max() and np.mean(np.diff(values) < 0) <= 0.1
-    )
+def _check_R(source: str, by_role: Parts, with_R: bool, reading: Reading) -> Iterator[str]:
+    """Removes from `by_role` what was taken for a part of R by its title, but counts by the day."""
+    for title, values in list(by_role.get("R", [])):
+        is_alone = len(by_role["R"]) == 1 and (is_exact(title) or "R" in reading.column)
+        if shape.could_be_a_running_total(values) or (is_alone and not with_R):
+            continue
+        if with_R or "R" in reading.column or list(by_role) == ["R"]:
+            raise InputError(
+                f"{source}: {title!r} falls, so it is no running total, as R must be; choose the "
+                f"columns to fit with {reading.name('column')}, or the period with "
+                f"{reading.name('until')}"
+            )
+        by_role["R"] = [part for part in by_role["R"] if part[0] != title]
+        if meaning(title).quantity == "recovered":  # the dead alone are not R
+            del by_role["R"]
+        yield f"{title!r} falls, so it is no running total, and was left out of R."
+        if "R" not in by_role:
+            return
+
+
+def _about_lost_sums(outbreak: Outbreak, by_role: Parts, is_a_sum: bool) -> Iterator[str]:
+    for role, parts in by_role.items():
+        is_missing = np.isnan([values for _, values in parts])
+        if (is_lost := is_missing.any(axis=0) & (is_a_sum | ~is_missing.all(axis=0))).any():
+            yield (
+                f"At {is_lost.sum()} of the {is_lost.size} times, the first "
+                f"{outbreak.when(outbreak.time[is_lost][0])}, a part of the sum for {role} is "
+                "missing, so the sum was left out. If an empty cell means 0, give "
+                f"{outbreak.reading.option('empty')}."
+            )
 
 
 def _with_prevalence_from_totals(source: str, outbreak: Outbreak) -> Outbreak:
@@ -158,20 +205,6 @@ def _with_prevalence_from_totals(source: str, outbreak: Outbreak) -> Outbreak:
             f"out of only {cases[row]:,.0f} cases; all must be running totals"
         )
     return outbreak._replace(counts=np.array([S, cases - R, R]), observed="prevalence")
-
-
-def _about_the_shape(outbreak: Outbreak, reading: Reading) -> Iterator[str]:
-    values = outbreak.counts[1][~np.isnan(outbreak.counts[1])]
-    if outbreak.observed != "cumulative" and len(values) >= 10 and never_falls(values):
-        rises = np.diff(values) / np.maximum(
-            np.diff(outbreak.time[~np.isnan(outbreak.counts[1])]), 1e-9
-        )
-        if rises[-len(rises) // 5 :].mean() < 0.25 * np.quantile(rises, 0.9):
-            remedy = reading.option("observed", "cumulative")
-            yield (
-                "The counts rise and level off without falling, as cumulative cases do. If that is "
-                f"what they are, give {remedy}."
-            )
 
 
 def _read_as(titles: dict[str, list[str]], observed: str, with_R: bool) -> str:

@@ -8,10 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import Cells, is_gap, is_number
+from epipipe.io.reading.cells import Cells, is_gap
 from epipipe.io.reading.dates import is_date, month_number
 from epipipe.io.reading.labels import words_in
 from epipipe.io.reading.options import Reading
+from epipipe.io.reading.outbreaks.weeks import first_days
 from epipipe.io.reading.table import Table, distinct
 
 TITLES = {
@@ -22,7 +23,10 @@ TITLES = {
     "week": r"(iso|epi|mmwr)?(weeks?|wk)(no|num|number)?|uke|uge|vecka|woche|kw|(year|yr)(week|wk)",
     "day": r"days?|dag|tag|dayofmonth",
 }
-_ISO_WEEK = re.compile(r"((?:19|20)\d\d)[-_/ ]?([WU]?)(\d\d?)", re.IGNORECASE)
+_YEAR_AND_NUMBER = re.compile(r"((?:19|20)\d\d)[-_/ ]?([WU]?)(\d\d?)", re.IGNORECASE)
+_MONTH_AND_YEAR = re.compile(r"(\w+)[-/ .]+(\d{4})")
+_WEEK = re.compile(r"week(?!day|ly)|woche\b|vecka|\buke", re.IGNORECASE)
+_BOOKKEEPING = re.compile(r"updat|publi|modif|extract|load", re.IGNORECASE)
 _KIND_OF_DATE = re.compile(r"(?<![a-z])(date|DATE)(?![a-z])|Date(?![a-z])")  # report_date, dateRep
 _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
 
@@ -30,7 +34,7 @@ _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
 class Times(NamedTuple):
     cells: Cells  # each a number or a date
     unit: str | None = None  # of the numbers
-    days_to_end: int = 0  # of a week, whose date is its Monday
+    days_to_end: int = 0  # of a week that goes by its first day, for its new cases run to the last
 
 
 def time_word(title: str) -> str | None:
@@ -45,7 +49,7 @@ def is_about_time(title: str) -> bool:
 
 def is_moment(text: str) -> bool:
     """A date, or a week such as 2020-W05."""
-    return is_date(text) or bool((week := _ISO_WEEK.fullmatch(text)) and week[2])
+    return is_date(text) or bool((week := _YEAR_AND_NUMBER.fullmatch(text)) and week[2])
 
 
 def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[int]:
@@ -74,6 +78,7 @@ def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[
     counted = all_of("day") or all_of("week")
     least = max(min(2, len(table.body.cells)), distinct(table.body.cells[:, counted]))
     dated = [at for at in free if _holds_moments(table, at) and len(table.values(at)) >= least]
+    dated = [at for at in dated if not (counted and _BOOKKEEPING.search(table.titles[at]))]
     dated = [at for at in dated if is_date(first_row[at]) and "W" not in first_row[at]] or dated
     titled = [at for at in free if _KIND_OF_DATE.search(table.titles[at])]
     nameless = [0] if table.titles[0] in ("", "Unnamed: 0") and 0 in free else []
@@ -94,7 +99,7 @@ def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[
 def _holds_moments(table: Table, at: int) -> bool:
     """Eight digits may be a code or a count, unless the title speaks of a date."""
     text, title = table.body.texts[table.body.cells[0, at]], table.titles[at]
-    if time_word(title) == "week" and _ISO_WEEK.fullmatch(text):
+    if time_word(title) == "week" and _YEAR_AND_NUMBER.fullmatch(text):
         return True
     return is_moment(text) and (not text.isdecimal() or is_about_time(title) or not title)
 
@@ -105,17 +110,25 @@ def read_times(titles: list[str], columns: list[Cells], reading: Reading) -> Tim
             raise InputError(f"{place}: the time is missing")
     if len(columns) > 1:
         return _from_parts(titles, columns, reading)
-    (cells,), words = columns, [time_word(titles[0]), *map(time_word, words_in(titles[0]))]
-    unit = next((word for word in words if word not in (None, "date", "time")), None)
-    weeks = {place: _ISO_WEEK.fullmatch(text) for place, text in cells.items()}
-    if (first := next(iter(weeks.values()))) and (first[2] or "week" in words):
-        mondays = {
-            at: _monday(at, *(one.group(1, 3) if one else (cells[at], "")))
-            for at, one in weeks.items()
-        }
-        return Times(mondays, days_to_end=6)
-    _check_not_restarting(cells, unit, reading)
-    return Times(cells, unit)
+    (cells,), (title,) = columns, titles
+    words = [time_word(title), *map(time_word, words_in(title)), "week" * bool(_WEEK.search(title))]
+    unit = next((word for word in words if word and word not in ("date", "time")), None)
+    first = next(iter(cells.values()))
+    if (week := _YEAR_AND_NUMBER.fullmatch(first)) and (week[2] or "week" in words):
+        weeks = {at: _year_and_number(text) for at, text in cells.items()}
+        return Times(first_days(weeks, "mmwr" in title.lower()), days_to_end=6)
+    if unit == "month" and (week or _MONTH_AND_YEAR.fullmatch(first)):
+        return Times({at: _day(at, *_year_and_number(text), None) for at, text in cells.items()})
+    if time_word(title) != "time":
+        _check_not_restarting(cells, unit, reading)
+    is_start = "week" in words and re.search("start|begin|commenc", title, re.IGNORECASE)
+    return Times(cells, unit, days_to_end=6 if is_start else 0)
+
+
+def _year_and_number(text: str) -> tuple[str, str]:
+    if found := _YEAR_AND_NUMBER.fullmatch(text):
+        return found[1], found[3]
+    return (found[2], found[1]) if (found := _MONTH_AND_YEAR.fullmatch(text)) else (text, "")
 
 
 def _from_parts(titles: list[str], columns: list[Cells], reading: Reading) -> Times:
@@ -128,21 +141,14 @@ def _from_parts(titles: list[str], columns: list[Cells], reading: Reading) -> Ti
     rows = zip(*(column.values() for column in columns), strict=True)
     parts = dict(zip(columns[0], (dict(zip(words, row, strict=True)) for row in rows), strict=True))
     if len(words) == 2 and set(words) == {"year", "week"}:
-        return Times({at: _monday(at, x["year"], x["week"]) for at, x in parts.items()}, None, 6)
+        weeks = {at: (one["year"], one["week"]) for at, one in parts.items()}
+        return Times(first_days(weeks, "mmwr" in "".join(titles).lower()), days_to_end=6)
     if set(words) in ({"year", "month"}, {"year", "month", "day"}):
         return Times({at: _day(at, x["year"], x["month"], x.get("day")) for at, x in parts.items()})
     raise InputError(
         f"{reading.name('column')} can join a year, a month and a day into the time, or two "
         f"columns that are titled year and week, or year and month; got {'+'.join(titles)!r}"
     )
-
-
-def _monday(place: str, year: str, week: str) -> str:
-    try:
-        return date.fromisocalendar(_year(year), int(week.lstrip("WwUu")), 1).isoformat()
-    except ValueError:
-        shown = f"{year} {week}".strip()
-        raise InputError(f"{place}: {shown!r} is no year and week of the ISO calendar") from None
 
 
 def _day(place: str, year: str, month: str, day: str | None) -> str:
@@ -164,10 +170,11 @@ def _year(text: str) -> int:
 
 def _check_not_restarting(cells: Cells, unit: str | None, reading: Reading) -> None:
     """Sorted by their numbers, weeks 51, 52, 1, 2 would put the end of an outbreak first."""
-    if unit not in _LAST or not all(is_number(x) and x.isdecimal() for x in cells.values()):
+    if not all(text.isdecimal() for text in cells.values()):
         return
     numbers = [(int(text), place) for place, text in cells.items()]
-    if max(numbers)[0] > _LAST[unit][-1]:
+    unit = unit or next((name for name in _LAST if max(numbers)[0] in _LAST[name]), None)
+    if unit not in _LAST or max(numbers)[0] > _LAST[unit][-1]:
         return
     for rows in (numbers, numbers[::-1]):
         falls = [(a, b, place) for (a, _), (b, place) in pairwise(rows) if b < a]

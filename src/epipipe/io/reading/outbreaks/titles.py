@@ -10,7 +10,7 @@ QUANTITIES = {
     "I": r"i|infected|infectious|infectives?",
     "R": r"r|removed",
     "recovered": r"recovered|recoveries|cured",
-    "deaths": r"deaths?|dead|deceased|died|fatalities",
+    "deaths": r"deaths?|dead|deceased|died|fatal(ities)?",
     "cases": r"cases?|confirm(ed)?|infections|positives?|tilfeller|fälle",
 }
 KINDS = {
@@ -22,6 +22,7 @@ KINDS = {
 HINTS = {"incidence": r"daily|weekly|monthly", "cumulative": r"totals?|totalt|tot"}
 _FILLERS = re.compile(r"number|num|no|n|of|counts?|people|persons|individuals|reported|antall?")
 _UNITS = re.compile(r"fraction|share|proportion|per|cent|percent(age)?|thousands?|millions?|in|t")
+_EXACT = re.compile(r"[sir]|susceptibles?|infected|infectious|recovered|removed")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -49,6 +50,12 @@ def meaning(title: str) -> Meaning:
     return Meaning(
         quantity, kind, not sure, " ".join(x for x in unknown if not _UNITS.fullmatch(x))
     )
+
+
+def is_exact(title: str) -> bool:
+    """Whether it is a compartment's own letter or name, with at most a unit after it."""
+    word = _BRACKETS.sub("", title).strip("# ").lower()
+    return bool(_EXACT.fullmatch(word)) and not meaning(title).kind
 
 
 def _found(patterns: dict[str, str], words: list[str]) -> set[str]:
