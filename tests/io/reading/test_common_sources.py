@@ -51,7 +51,8 @@ FILES = {
     ),
     "odwp01ew.csv": as_text(
         [["Lower tier local authorities code", "label", "LTLA of workplace code", "label", "Count"]]
-        + [["11", "A", "-8", "Does not apply", 499], ["11", "A", "999999999", "Outside UK", 1]]
+        + [["11", "A", "-8", "Does not apply", 498], ["11", "A", "999999999", "Outside UK", 1]]
+        + [["11", "A", "888888888", "Offshore installation", 1]]
         + [[a, "", b, "", n] for a, b, n in PAIRS[1:]]
     ),
     "od.csv": as_text([["geo_code1", "geo_code2", "all", "from_home"], *([*x, 0] for x in PAIRS)]),

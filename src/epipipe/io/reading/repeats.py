@@ -107,5 +107,5 @@ def first_true_repeat(table: Table, groups: Ints) -> int | None:
     """A row that repeats another's group, and its values in the columns of `where` too."""
     keys = np.column_stack([groups, table.body.cells[:, table.filtered]])
     is_repeat = np.ones(len(keys), bool)
-    is_repeat[np.unique(keys, axis=0, return_index=True)[1]] = False
+    is_repeat[np.unique(group_numbers(keys), return_index=True)[1]] = False
     return int(is_repeat.argmax()) if is_repeat.any() else None

@@ -1,6 +1,7 @@
 """Places in a commuter table that are no towns, such as "No fixed place of work"."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -66,27 +67,23 @@ def with_pseudo_places_checked(source: str, matrix: Matrix, reading: Reading) ->
     if NO_PLACE in reading.at_home:
         return matrix
     residents, workers = matrix.counts.sum(axis=1), matrix.counts.sum(axis=0)
-    is_complete, told = matrix.counts.diagonal().any(), 0
-    for town in sorted(np.flatnonzero((residents == 0) & (workers > 0)), key=lambda x: -workers[x]):
-        name, share = matrix.names[town], workers[town] / workers.sum() * is_complete
-        is_small = share < WORTH_A_WARNING and not reading.at_home  # one such place suggests more
-        if not sounds_like_no_town(name) and (is_small or reading.totals):
-            continue
+    # Where only commuters are counted, a real town may have no row.
+    shares = workers / max(workers.sum(), 1) * matrix.counts.diagonal().any()
+    draws_all = (matrix.counts != 0).sum(axis=0) == max(2, np.count_nonzero(residents))
+    empty, doubts = np.flatnonzero((residents == 0) & (workers > 0)), []
+    for town in empty[np.argsort(-workers[empty], kind="stable")]:
+        name = matrix.names[town]
         found = f"{workers[town]:,.0f} people work in {name!r}, where nobody lives"
         remedy = f"give {reading.option('at_home', name)} to keep them in their own towns"
-        is_everywhere = (
-            np.count_nonzero(matrix.counts[:, [town]].sum(axis=1))
-            == np.count_nonzero(residents)
-            > 1
-        )
-        if sounds_like_no_town(name) or (share > TOO_LARGE and is_everywhere):
+        is_huge = shares[town] > TOO_LARGE and draws_all[town] and not reading.totals
+        if sounds_like_no_town(name) or is_huge:
             keep = reading.option("at_home", NO_PLACE)
             raise InputError(f"{source}: {found}; if it is no real place, {remedy}, or else {keep}")
-        if not is_gap(name) and (told := told + 1) <= MOST_WARNINGS:
-            matrix = matrix.with_warning(f"{found}. If it is no real place, {remedy}.")
-    if gap := next((one for one in matrix.names if is_gap(one) or _NO_TOWN.fullmatch(one)), None):
-        remedy = reading.option("at_home", gap)
-        matrix = matrix.with_warning(
-            f"{gap!r} was taken for a town. If it means none, give {remedy}."
-        )
-    return matrix
+        # One pseudo-place suggests that there are more.
+        if (shares[town] >= WORTH_A_WARNING or reading.at_home) and not reading.totals:
+            doubts.append(f"{found}. If it is no real place, {remedy}.")
+    for name in matrix.names:
+        if is_gap(name) or _NO_TOWN.fullmatch(name):
+            remedy = reading.option("at_home", name)
+            doubts.append(f"{name!r} was taken for a town. If it means none, give {remedy}.")
+    return replace(matrix, warnings=(*matrix.warnings, *doubts[:MOST_WARNINGS]))

@@ -202,8 +202,8 @@ def _about_the_kind(
     for title, found in zip(main, map(meaning, main), strict=True):
         if _SMOOTHED.search(title):
             yield (
-                f"{title!r} seems to be a moving average, a moving sum or a rate. Those shift the "
-                "fit and make its intervals too narrow, so fit the plain counts if you have them."
+                f"{title!r} seems to be a moving average, a moving sum or a rate. Those can shift "
+                "the fit and make its intervals too narrow, so fit the plain counts if you have them."
             )
         if reading.observed and not found.is_hint and found.kind not in (None, "unclear", observed):
             yield f"The title {title!r} suggests {reading.option('observed', str(found.kind))}."

@@ -60,7 +60,8 @@ def from_columns(table: Table, reading: Reading) -> Outbreak:
         counts = np.nansum(list(series.values.values()), axis=0)
         if _are_parts(table, telling, groups, counts, choice, reading):
             parts = group_numbers(body.cells[:, table.filtered])
-            series = added_up_by_time(series, parts, choice.observed)
+            is_absent_zero = choice.observed == "incidence" or bool(reading.empty)
+            series = added_up_by_time(series, parts, is_absent_zero)
             body.notes.append("The chosen rows of each time were added up.")
     return as_outbreak(body.source, series, times, columns, choice, reading)
 

@@ -72,17 +72,17 @@ def read_series(
     return Series(time, day_zero, values, negative)
 
 
-def added_up_by_time(series: Series, parts: Ints, observed: str) -> Series:
+def added_up_by_time(series: Series, parts: Ints, is_absent_zero: bool) -> Series:
     """`parts` numbers the region, say, of each row.
 
-    A region without a row has no new cases. Its prevalence or running total is 0 before its first
-    row, and after that unknown.
+    A region counts 0 before its first row. If it lacks a later one, the sum is unknown, unless
+    `is_absent_zero`.
     """
     time, group, rows = np.unique(series.time, return_inverse=True, return_counts=True)
     first_times = np.full(parts.max() + 1, np.inf)
     np.minimum.at(first_times, parts, series.time)
     have_begun = np.searchsorted(np.sort(first_times), time, side="right")
-    unknown = np.where((rows == have_begun) | (observed == "incidence"), 0, np.nan)
+    unknown = np.where((rows == have_begun) | is_absent_zero, 0, np.nan)
     sums = {
         at: unknown + np.bincount(group, values).astype(float)
         for at, values in series.values.items()
@@ -192,7 +192,7 @@ def _about_lost_sums(outbreak: Outbreak, by_role: Parts, is_a_sum: bool) -> Iter
             yield (
                 f"At {is_lost.sum()} of the {is_lost.size} times, the first "
                 f"{outbreak.when(outbreak.time[is_lost][0])}, a part of the sum for {role} is "
-                "missing, so the sum was left out. If an empty cell means 0, give "
+                "missing, so the sum was left out. If a missing value means 0, give "
                 f"{outbreak.reading.option('empty')}."
             )
 
