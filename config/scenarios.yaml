@@ -9,6 +9,7 @@ scenarios:
     runs: 100
     infected_above: 10 # a town is reached when its prevalence, I + Ia, exceeds this
     # The other keys, with their defaults:
+    # population: null # a file of each town's residents, if the matrix counts only commuters
     # beta: 0.55 # transmission rate, per day
     # r_s: 1.0 # relative infectiousness with symptoms
     # r_a: 0.1 # relative infectiousness without symptoms

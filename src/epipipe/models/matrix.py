@@ -33,6 +33,11 @@ class Matrix:
     def with_warning(self, warning: str) -> "Matrix":
         return replace(self, warnings=(*self.warnings, warning))
 
+    def cells(self) -> tuple[Ints, Ints, Any]:
+        """The home town, the work town and the people of each cell that is not empty."""
+        home, work = self.counts.nonzero()
+        return home, work, self.counts[home, work] if len(home) else np.zeros(0, self.counts.dtype)
+
     def with_cells(self, names: Sequence[str], home: Ints, work: Ints, people: Any) -> "Matrix":
         """Other towns and counts, dense or sparse as before. Repeated cells are added up."""
         from scipy.sparse import coo_array  # here, so that the Snakefile does without SciPy

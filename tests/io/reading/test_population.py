@@ -145,6 +145,11 @@ def test_those_who_work_in_their_home_town_are_not_counted_twice(read):
         read(flows(counts=FLOWS + np.diag([4000, 9, 9])), PLAIN)
 
 
+def test_without_commuters_everyone_stays(read):
+    matrix = read("from,to,count\nOslo,Bærum,0\nBærum,Tromsø,0\n", PLAIN)
+    assert np.asarray(matrix).tolist() == np.diag(RESIDENTS).tolist()
+
+
 def test_a_town_without_flows_is_kept(read):
     matrix = read(flows(), [PLAIN[0], ["Utsira", 200], *PLAIN[1:]])
     assert matrix.names == (*NAMES, "Utsira") and list(np.asarray(matrix)[3]) == [0, 0, 0, 200]

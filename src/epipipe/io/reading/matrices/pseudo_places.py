@@ -46,8 +46,8 @@ def with_people_at_home(source: str, matrix: Matrix, reading: Reading) -> Matrix
     is_pseudo = np.array([is_at_home(name, reading) for name in matrix.names])
     if not is_pseudo.any():
         return matrix
-    home, work = matrix.counts.nonzero()
-    people, is_moved = matrix.counts[home, work], is_pseudo[home] | is_pseudo[work]
+    home, work, people = matrix.cells()
+    is_moved = is_pseudo[home] | is_pseudo[work]
     home, work = np.where(is_pseudo[home], work, home), np.where(is_pseudo[work], home, work)
     kept, number = ~is_pseudo[home], np.cumsum(~is_pseudo) - 1
     names = [name for name, is_out in zip(matrix.names, is_pseudo, strict=True) if not is_out]

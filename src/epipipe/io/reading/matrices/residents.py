@@ -31,12 +31,9 @@ def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
     people = people[np.append(match.name_of_town, unlisted)]
     checks.population(f"the sum of {source}", max(people.sum(), 1))
 
-    home, work = matrix.counts.nonzero()
-    home, work = home[home != work], work[home != work]
-    commuters, everywhere = (
-        np.ravel(matrix.counts[home, work] if len(home) else []),
-        np.arange(len(names)),
-    )
+    home, work, commuters = matrix.cells()
+    home, work, commuters = (one[home != work] for one in (home, work, commuters))
+    everywhere = np.arange(len(names))
     leaving = np.bincount(home, commuters, len(names))
     staying = people if reading.population_counts == "non-commuters" else people - leaving
     if len(short := np.flatnonzero(staying < 0)):

@@ -38,7 +38,11 @@ def choose_counts(
     columns = {role: named[role] for role in "SR" if role in named}
     if "cases" not in named:
         columns = _compartments(source, titles, free, reading) | columns
-    main = named.get("I") or named.get("cases") or _main(source, titles, free, columns, reading)
+    main = (
+        named.get("I")
+        or named.get("cases")
+        or _infected_or_cases(source, titles, free, columns, reading)
+    )
     for at in named.get("R", []):
         if meaning(titles[at]).kind == "incidence":
             raise InputError(
@@ -113,28 +117,26 @@ def _compartments(
     return {role: found for role, found in columns.items() if found}
 
 
-def _main(
+def _infected_or_cases(
     source: str,
     titles: Sequence[str],
     free: dict[int, Meaning],
     others: Collection[str],
     reading: Reading,
 ) -> list[int]:
-    """The column of the infected, or of the cases."""
+    """One column, or none if S or R, the `others`, can be fitted alone."""
     found = {at: one for at, one in free.items() if one.quantity in ("I", "cases")}
     if "S" in others and not reading.observed:
         found = {at: one for at, one in found.items() if one.quantity == "I"}
-    # The kinds that are looked for, in order. None is a title that names no kind.
     is_current = reading.observed in (None, "prevalence")
-    kinds = (
-        [None, "incidence", "cumulative", "unclear"]
-        if not is_current
-        else ["incidence", "cumulative", None, "unclear"]
-    )
+    # Failing the kind that is wanted, these are tried in order. None is a title that names none.
+    kinds = [None, "incidence", "cumulative", "unclear"]
     if is_current and "R" in others:
-        kinds = ["cumulative", None, *kinds]
+        kinds = ["cumulative", None, "incidence", "unclear"]
+    elif is_current:
+        kinds = ["incidence", "cumulative", None, "unclear"]
     wanted = [at for at, one in found.items() if one.kind == (reading.observed or "prevalence")]
-    bare = [at for at, one in found.items() if is_current and one[:2] == ("I", None)]
+    bare = [at for at, one in found.items() if is_current and one.quantity == "I" and not one.kind]
     if wanted and bare and not any(titles[at].upper() == "I" for at in bare):
         raise _several(source, titles, "I", [*bare, *wanted], reading)  # infected beside active
     for best in (bare, wanted, *([at for at in found if found[at].kind == one] for one in kinds)):
@@ -203,7 +205,7 @@ def _about_the_kind(
         if _SMOOTHED.search(title):
             yield (
                 f"{title!r} seems to be a moving average, a moving sum or a rate. Those can shift "
-                "the fit and make its intervals too narrow, so fit the plain counts if you have them."
+                "the fit and make its intervals too narrow, so prefer the plain counts."
             )
         if reading.observed and not found.is_hint and found.kind not in (None, "unclear", observed):
             yield f"The title {title!r} suggests {reading.option('observed', str(found.kind))}."

@@ -161,7 +161,7 @@ def _are_totals_with_R(by_role: Parts, observed: str, reading: Reading) -> bool:
     if "R" not in by_role or "I" not in by_role or observed == "cumulative":
         return "R" in by_role and "I" in by_role
     title, values = by_role["I"][0]
-    are_cases = meaning(title)[:2] in [("cases", None), ("cases", "cumulative")]
+    are_cases = meaning(title).quantity == "cases" and meaning(title).kind in (None, "cumulative")
     return are_cases and shape.never_falls(values) and "I" not in reading.column
 
 
