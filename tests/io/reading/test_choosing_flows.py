@@ -234,6 +234,7 @@ def test_none_keeps_a_place_where_nobody_lives(tmp_path):
         ({"column": {"home": "from"}, "rows": "work"}, "not both"),
         ({"column": {"residents": "n"}}, "column residents needs population"),
         ({"where": {"country": False}}, "put it in quotes"),
+        ({"at_home": ["A", "B"]}, "at_home leaves no town"),
         ({"round": "no"}, "round must be true or false"),
         ({"population": 5000}, "population must be the path of a file"),
     ],

@@ -46,6 +46,8 @@ def with_people_at_home(source: str, matrix: Matrix, reading: Reading) -> Matrix
     is_pseudo = np.array([is_at_home(name, reading) for name in matrix.names])
     if not is_pseudo.any():
         return matrix
+    if is_pseudo.all():
+        raise InputError(f"{reading.name('at_home')} leaves no town in {source}")
     home, work, people = matrix.cells()
     is_moved = is_pseudo[home] | is_pseudo[work]
     home, work = np.where(is_pseudo[home], work, home), np.where(is_pseudo[work], home, work)
