@@ -38,6 +38,7 @@ def generate(
     truth = {"beta": beta, "gamma": gamma, "r0": r0}
     if observed == "prevalence":
         seen, names = _with_noise(exact, noise, N, rng), COMPARTMENTS[number % len(COMPARTMENTS)]
+        names = "I" if noise == "negative-binomial" else names  # which would take S far above N
         seen[rng.random(seen.shape) < 0.1] = np.nan
         data = {"time": time} | {name: seen[:, "SIR".index(name)] for name in names}
         known, always = {}, {}

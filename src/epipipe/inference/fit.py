@@ -25,6 +25,7 @@ from epipipe.models import checks
 
 CURVE_POINTS = 401
 MOST_EXCESS = 1.5  # noise may take a count above the population, but not by this factor
+MOST_OVERDISPERSED_EXCESS = 5
 
 
 def fit_sir(
@@ -89,7 +90,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     checks.one_of("noise", noise, ["auto", *NOISES])
     given = _checked(given)
     data = observations_of(outbreak, start, given.reported or 1.0, noise)
-    data, known = _with_what_is_known(data, given)
+    data, known = _with_what_is_known(data, given, noise)
     time, first_day, unknowns = data.time, float(data.time[0]), Unknowns(known, data)
     plausible = candidates(data, unknowns, noise)
     problem, (best, *_), _ = plausible[0]
@@ -146,11 +147,13 @@ def _about_the_reports(best: Candidate, outbreak: Outbreak) -> Iterator[str]:
         yield from incidence_diagnostics.about_empty_rows(best, outbreak.when)
 
 
-def _with_what_is_known(data: Observations, given: Given) -> tuple[Observations, Given]:
+def _with_what_is_known(data: Observations, given: Given, noise: str) -> tuple[Observations, Given]:
     """All that need not be inferred, and the data without a value that this settles."""
     N, R = given.population, given.recovered
     time, counts, start = data.time, data.counts.copy(), data.time[0]
-    if N is not None and data.most_people > MOST_EXCESS * N:
+    is_wide = noise == NEGATIVE_BINOMIAL and not data.is_incidence  # a sum of cases varies less
+    most = MOST_OVERDISPERSED_EXCESS if is_wide else MOST_EXCESS
+    if N is not None and data.most_people > most * N:
         what = "read as new cases, the counts add" if data.is_incidence else "the data go"
         share = f" with {data.reported:g} reported" * (data.reported < 1)
         raise InputError(
