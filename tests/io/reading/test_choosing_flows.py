@@ -117,6 +117,7 @@ SAME = {
     ),
     "one year": (split_by("year", {2020: 7, 2021: 1}), {"where": {"YEAR": 2021}}),
     "a total": (split_by("age", {"All ages": 1, "young": 0}), {"where": {"age": "All ages"}}),
+    "ages that meet": (split_by("age", {"0-20": 0, "20-99": 1}), {"where": {"age": "*"}}),
     "listed parts": (split_by("age", {"a": 1, "b": 0, "c": 5}), {"where": {"age": ["a", "b"]}}),
     "rounded after adding": (
         split_by("sex", {1: 0.49, 2: 0.505}),
@@ -155,6 +156,7 @@ def test_each_form_gives_the_same_matrix(form, tmp_path, recwarn):
 
 
 REFUSED = [
+    (split_by("age", {"15-74 år": 5, "20-66 år": 4}), {}, "'20-66 år' in the column 'age' overlap"),
     (split_by("year", {2020: 1, 2021: 1}), {}, "column 'year' .* tells repeated pairs apart"),
     (split_by("x", {"2020Q1": 1, "2020Q2": 1}), {}, 'where={"x": "VALUE"}$'),
     (split_by("kjønn", {0: 5, 1: 2, 2: 3}), {}, "column 'kjønn' has '0' beside its parts"),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +17,7 @@ SLACK = 0.01  # of a total, which may include counts that were rounded or withhe
 _EVERYONE = re.compile(
     r"\b(total\w*|all|alle|both|begge|båda|beide|i alt|(ins)?gesamt|totaal)\b", re.IGNORECASE
 )
+_RANGE = re.compile(r"\D*(\d{1,3}) ?[-–_] ?(\d{1,3})\D*")
 _YEAR_OR_PERIOD = re.compile(r"(19|20)\d\d([-_/ ]?[QKMWU]\d\d?|[-/]\d{2,4})?", re.IGNORECASE)
 
 
@@ -59,6 +61,7 @@ def check_totals(
 ) -> None:
     """For rows that are about to be added up over these columns."""
     for at in columns if reading.totals != "keep" else ():
+        _check_ranges(table, at, reading)
         total = total_label(table, at, groups, counts)
         # Among values that the user listed, one may equal the sum of the rest by chance.
         if total and (
@@ -68,6 +71,21 @@ def check_totals(
                 f"{table.body.source}: the column {table.title(at)!r} has {total!r} beside its "
                 "parts, so that people would be counted twice; give "
                 f"{reading.pairs('where', {table.title(at): total})}, or name only the parts"
+            )
+
+
+def _check_ranges(table: Table, at: int, reading: Reading) -> None:
+    """Age groups such as 15-74 and 20-66 count the same people. 0-5 and 5-10 do not."""
+    found = filter(None, map(_RANGE.fullmatch, table.values(at)))
+    ranges = sorted(
+        (int(one[1]), int(one[2]), one[0]) for one in found if int(one[1]) < int(one[2])
+    )
+    for (_, end, first), (start, _, second) in pairwise(ranges):
+        if start < end:
+            raise InputError(
+                f"{table.body.source}: {first!r} and {second!r} in the column {table.title(at)!r} "
+                "overlap, so that people would be counted twice; choose values that do not, each "
+                f"as with {reading.pairs('where', {table.title(at): 'VALUE'})}"
             )
 
 

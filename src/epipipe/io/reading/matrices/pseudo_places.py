@@ -18,7 +18,7 @@ MOST_WARNINGS = 5
 _NO_TOWN = re.compile(
     r"\b(no|not|none|unknown|unspecified|undefined|missing|other|various|varies|elsewhere|outside"
     r"|abroad|overseas|offshore|home|remote|uoppgitt|ukjent|ingen|ikke|utlandet|okänd|uoplyst"
-    r"|unbekannt|ausland|onbekend|buitenland)\b|^-\d$|^9{4,}$|^8{6,}$",
+    r"|uten|utan|uden|ohne|zonder|unbekannt|ausland|onbekend|buitenland)\b|^-\d$|^9{4,}$|^8{6,}$",
     re.IGNORECASE,
 )
 
