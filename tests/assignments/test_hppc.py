@@ -110,6 +110,12 @@ def test_a_wrong_start_fails_the_synthetic_datas_check(tmp_path):
     assert run_study("unknown_fit", config, tmp_path).answers["fit_beta"].ok is False
 
 
+def test_new_cases_are_not_taken_for_the_assignments_i(tmp_path):
+    (tmp_path / "Unknown_SIR_data.csv").write_text("t,new cases\n1,5\n2,9\n")
+    with pytest.raises(ValueError, match="counts cases, where task 4 fits S, I and R"):
+        run_study("unknown_fit", valid_config({"data_dir": str(tmp_path)}), tmp_path)
+
+
 def test_a_broken_file_is_never_replaced_by_the_synthetic_data(tmp_path):
     (tmp_path / "Unknown_SIR_data.csv").write_text("<html>")
     with pytest.raises(ValueError, match=r"Unknown_SIR_data.csv needs a column.*fetch_data"):

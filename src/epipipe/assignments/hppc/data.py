@@ -28,6 +28,8 @@ def load(data_dir: Path, seed: int) -> tuple[dict[str, Floats], Sources]:
             outbreak, sha256 = read_outbreak(path), UNKNOWN_OUTBREAK.state(data_dir)
         except InputError as error:
             raise InputError(f"{error}. {REMEDY}") from None
+        if outbreak.observed != "prevalence":
+            raise InputError(f"{path} counts cases, where task 4 fits S, I and R. {REMEDY}")
     else:
         outbreak = synthetic_outbreak(seed)
         sha256 = hashlib.sha256(outbreak.counts.tobytes()).hexdigest()

@@ -76,6 +76,11 @@ def from_table(data: Any, reading: Reading = Reading()) -> Outbreak:
 
 
 def _outbreak(table: Table, reading: Reading) -> Outbreak:
+    if len(table.titles) < 2:
+        raise InputError(
+            f"{table.body.source} needs a column named time or date, and one of counts; it has "
+            f"{table.list_titles()}"
+        )
     if not len(table.body.cells):
         raise InputError(f"{table.body.source} has no rows of data")
     if reading.where:
