@@ -19,6 +19,7 @@ scenarios:
     # immune: 0 # fraction of every town that is immune at the start
     # travel: 1 # multiplies the commuter flows
     # dt: 0.1 # the step in days; must divide half a day
+    # first_half: night # or day: whether each 24 hours begin at home or at work
     # schedule: [] # interventions on beta and r_s: [{ day: 30, beta: 0.3, towns: [Oslo] }]
     # grid: {} # a case for each combination, such as { travel: [1, 0.5], immune: [0, 0.2] }
     # read: {} # options for reading the matrix, if an error message asks for one

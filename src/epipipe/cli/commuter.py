@@ -82,6 +82,12 @@ def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]
 @_number("--tau-i", SEIIaR.tau_i, checks.positive, "Days of being infectious.")
 @_number("--immune", 0, checks.fraction, "The share that is immune at the start.")
 @_number("--travel", 1, checks.non_negative, "Multiplies the commuters.")
+@click.option(
+    "--first-half",
+    type=click.Choice(["night", "day"]),
+    default="night",
+    help="Whether each 24 hours begin at home or at work.",
+)
 @reading_options(FOR_A_MATRIX, MATRIX_ROLES)
 def commuter(
     matrix: Path,

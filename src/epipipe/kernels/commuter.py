@@ -95,6 +95,7 @@ def _run(
     rates: Rates,
     interventions: Interventions,
     steps_per_day: int,
+    first_shift: int,
     out: Ints,
 ) -> None:
     """Fill out[compartment, run, day, town], for a run a stream from `first` on."""
@@ -113,7 +114,7 @@ def _run(
                 if rejected >= blocks:  # they have now cost as much as assigning the indices anew
                     assign_indices(small.ranges, small.cells)
                     rejected = 0
-                shift = NIGHT if 2 * step < steps_per_day else DAY
+                shift = first_shift if 2 * step < steps_per_day else NIGHT + DAY - first_shift
                 find_force_of_infection(census, shift, interventions.weight[phase, shift], force)
                 step_large_cells(stream, large, force, shift, census)
                 step_patients(stream, patients, rates, census)

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from epipipe.errors import InputError
+from epipipe.kernels.census import DAY, NIGHT
 from epipipe.kernels.commuter import Cells, Country, Interventions, run_commuter
 from epipipe.kernels.index_ranges import make_groups
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
 from epipipe.models.ensemble import Ensemble
-from epipipe.models.parameters import COMPARTMENTS, SEIIaR
+from epipipe.models.parameters import COMPARTMENTS, Half, SEIIaR
 from epipipe.models.seiiar import step_rates
 
 
@@ -31,6 +32,7 @@ def simulate_commuter(
     immune: float = 0.0,
     travel: float = 1.0,
     schedule: Schedule = (),
+    first_half: Half = "night",
 ) -> pd.DataFrame:
     """Simulate SEIIaR in towns whose people mix at home by night and at work by day.
 
@@ -40,7 +42,7 @@ def simulate_commuter(
         exposed: who is exposed at the start. `{0: 50}` is 50 people who live and work in town 0,
             and `{(0, 1): 5}` is 5 who live in town 0 and work in town 1. A string is a name.
         params: the disease.
-        days: how long to simulate. Each day begins with its night.
+        days: how long to simulate.
         dt: the step in days, which must divide half a day. One that shifts R0 by more than 3 %
             gives a UserWarning.
         runs, first_run: how many runs to make, and the number of the first.
@@ -50,6 +52,7 @@ def simulate_commuter(
         travel: multiplies the commuters. Those who no longer commute work in their home town.
         schedule: changes such as `{"day": 30, "beta": 0.3, "r_s": 0.5, "towns": ["Oslo"]}`. Each
             holds from that day on, for all who are then in those towns, or else everywhere.
+        first_half: whether each 24 hours begin with the "night" at home or the "day" at work.
 
     Returns:
         Columns run, time, town, S, E, I, Ia, R: the residents of each town, counted from 0, for
@@ -64,6 +67,7 @@ def simulate_commuter(
         immune=immune,
         travel=travel,
         schedule=schedule,
+        first_half=first_half,
     )
     ensemble = Ensemble(runs, seed, threads, study, first_run)
     if warning := setup.step_warning("dt={}"):
@@ -78,7 +82,8 @@ def commute_in_pieces(
     """The table of `simulate_commuter`, at most so many runs at a time."""
     setup.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
     rates = step_rates(setup.params, setup.steps_per_day)
-    arguments = (_lay_out(setup), rates, _interventions(setup), setup.steps_per_day)
+    first_shift = DAY if setup.first_half == "day" else NIGHT
+    arguments = (_lay_out(setup), rates, _interventions(setup), setup.steps_per_day, first_shift)
     town_steps = setup.rows_per_run * setup.steps_per_day
     for part in ensemble.parts(most_runs):
         out = np.empty((5, part.runs, setup.days + 1, setup.cells.towns), np.int64)

@@ -1,7 +1,7 @@
 """The commuter model's arguments, checked and put cell by cell. This needs no kernel."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.models import checks, memory
 from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
-from epipipe.models.parameters import SEIIaR
+from epipipe.models.parameters import Half, SEIIaR
 from epipipe.models.step import step_warning
 from epipipe.models.towns import Towns, numbered
 
@@ -39,9 +39,13 @@ class CommuterSetup:
         immune: float = 0.0,
         travel: float = 1.0,
         schedule: Schedule = (),
+        first_half: Half = "night",
     ) -> None:
         if not isinstance(params, SEIIaR):
             raise InputError(f"params must be an SEIIaR, such as SEIIaR(beta=0.4); got {params!r}")
+        if not isinstance(first_half, str) or first_half not in get_args(Half):
+            raise InputError(f'first_half must be "night" or "day"; got {first_half!r}')
+        self.first_half = first_half
         self.params, self.cells = params, occupied_cells(matrix)
         self.names = matrix.names if isinstance(matrix, Matrix) else numbered(self.cells.towns)
         if checks.non_negative("travel", travel) != 1:

@@ -1,10 +1,12 @@
 """The parameters of the SEIIaR model."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from epipipe.models import checks
 
 COMPARTMENTS = ("S", "E", "I", "Ia", "R")
+Half = Literal["night", "day"]  # of 24 hours, which commuters spend at home or at work
 
 
 @dataclass(frozen=True)

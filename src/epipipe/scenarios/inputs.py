@@ -70,7 +70,7 @@ def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
     for change in schedule:
         if "towns" in change:
             change["towns"] = [_typed(town, matrix) for town in change["towns"]]
-    shared = case.model_dump(include={"days", "dt", "immune", "travel"})
+    shared = case.model_dump(include={"days", "dt", "first_half", "immune", "travel"})
     return CommuterSetup(matrix, exposed=exposed, params=case.params, schedule=schedule, **shared)
 
 

@@ -20,7 +20,7 @@ from pydantic import (
 
 from epipipe.errors import InputError
 from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
-from epipipe.models.parameters import SEIIaR
+from epipipe.models.parameters import Half, SEIIaR
 from epipipe.settings import (
     AtLeastOne,
     Conflict,
@@ -91,6 +91,7 @@ class Case(Section):
     schedule: tuple[Change, ...] = ()
     days: AtLeastOne = 180
     dt: Step = 0.1
+    first_half: Half = "night"
     runs: AtLeastOne = 100
     infected_above: Count = 0
 
