@@ -2,16 +2,17 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/handouts.smk"
 include: "workflow/rules/scenarios.smk"
 include: "workflow/rules/batches.smk"
 include: "workflow/rules/handlers.smk"
 
 
 rule all:
-    """Every figure and answer, and the report."""
+    """Every figure and answer, the reports and the notebooks."""
     default_target: True
     input:
         [study.files() for study in STUDIES],
-        expand(rules.gather_assignment_answers.output, assignment=ASSIGNMENTS),
+        list(HANDOUTS.values()),
         rules.gather_answers.output,
         rules.write_report.output,

@@ -10,6 +10,7 @@ data_url: https://raw.githubusercontent.com # where the target fetch_data downlo
 tfy4235:
   days: 180
   dt: 0.1 # step of all stochastic models; must divide half a day
+  first_half: day # 2D and 2E: each 24 hours begin at work, as in the exam; night begins at home
   runs_drawn: 10 # individual runs shown in a figure; the answers use all runs
   early_days: 15 # 2A b and 2B b measure growth from day 0 to this day
 
@@ -110,6 +111,13 @@ tfy4235:
     infected_above: 10 # a municipality is counted while its prevalence, I + Ia, exceeds this
     travel_divisor: 10 # working from home divides the commuter flows by this
 
+  marking: # the marking guide
+    runs_asked: 10 # the runs that the exam asks of a student
+    extinction_runs: 1000 # the runs expected in 2B c, where the exam names no number
+    dts: [0.5, 0.1, 0.01] # the steps that count as sensible
+    runs: 400 # simulated for each step and mistake; the students' ensembles are drawn from them
+    norway_runs: 30 # the same for Norway
+
 # Copenhagen HPPC, assignment 1, and the worked report on it
 hppc:
   days: 300
@@ -150,6 +158,9 @@ hppc:
     infected: 1
     days_before_first_count: 1 # the date of that initial state
     noise: absolute
+
+  marking: # the marking guide
+    dts: [1, 0.1, 0.01] # the steps that count as sensible
 
 # Practical 6
 practical6:
@@ -236,3 +247,7 @@ mod510:
     largest_q: 0.3 # the sweep for q runs from 0 to here
     points: 7
     runs_per_point: 300
+
+  marking: # the marking guide
+    runs_asked: 100 # the runs that the project asks of a student
+    runs: 1000 # simulated for each solution; the students' ensembles are drawn from them

@@ -14,6 +14,7 @@ tfy4235:
   commuter_checks: { runs: 20 }
   ten_towns: { runs: 6 }
   norway: { runs: 4 }
+  marking: { dts: [0.5, 0.1], runs: 30, norway_runs: 2 }
 hppc:
   uncertainty: { samples: 200 }
   convergence_dts: [1, 0.5, 0.2, 0.1, 0.01, 1.0e-3, 1.0e-4]
@@ -21,3 +22,4 @@ mod510:
   runs: 30
   one_run: { frames: 20 }
   diamond_princess: { runs_per_point: 10 }
+  marking: { runs: 30 }

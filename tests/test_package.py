@@ -65,7 +65,7 @@ def test_an_assignment_imports_nothing_of_another(assignment):
     )
 
 
-@pytest.mark.parametrize("part", [".reference", ".figures", ".plotting.", ".report."])
+@pytest.mark.parametrize("part", [".reference", ".solution.", ".figures", ".plotting.", ".report."])
 def test_some_parts_reach_neither_a_kernel_nor_a_study(part):
     used = modules_used_by(*(m for m in MODULES if part in m and ".studies." not in m))
     assert used and not [name for name in used if ".kernels." in name or ".studies." in name]

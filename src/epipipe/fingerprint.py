@@ -51,9 +51,14 @@ def code_hash(*modules: str, script: Path | None = None) -> str:
 
 
 def text_files(*folders: str) -> list[Path]:
-    """The reports' Typst sources below these folders of the package."""
-    paths = (path for one in folders for path in (PACKAGE / one).glob("**/text/**/*"))
-    return sorted(path for path in paths if path.is_file() and path.suffix != ".pyc")
+    """Below these folders of the package, the reports' Typst sources and the code they list."""
+    paths = (path for one in folders for path in (PACKAGE / one).rglob("*") if path.is_file())
+    folders_of = {path: set(path.relative_to(PACKAGE).parent.parts) for path in paths}
+    return sorted(
+        path
+        for path, names in folders_of.items()
+        if names & {"text", "solution"} and not names & {"__pycache__", ".ipynb_checkpoints"}
+    )
 
 
 def text_hash(*folders: str) -> str:

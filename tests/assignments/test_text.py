@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from PIL import Image
 
 from epipipe.assignments.facts import facts
+from epipipe.assignments.plan import ASSIGNMENTS as PLANNED
 from epipipe.assignments.plan import DATA_FILES
 from epipipe.cli.main import epipipe
 from epipipe.fingerprint import PACKAGE, text_files
@@ -49,7 +50,8 @@ def run(far_results):
 
 
 def page_of(config, answers, drawings, sources=REAL):
-    return Page(typeset("assignments", facts(config, answers, sources), drawings, "html").decode())
+    known = facts([one.about() for one in PLANNED.values()], config, answers, sources)
+    return Page(typeset("assignments/text/report.typ", known, drawings, "html").decode())
 
 
 @pytest.mark.parametrize("settings", FAR)

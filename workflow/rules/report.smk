@@ -50,6 +50,7 @@ rule write_report:
     resources:
         **resources(Cost()),
     params:
+        assignments=[one.about() for one in ASSIGNMENTS.values()],
         # Neither the batches nor a mirror's address, which may hold a password, change a result.
         config=CONFIG.model_dump(mode="json", exclude={"batch_size", "data_url", "scenarios"}),
         code=code_of("write_report.py"),

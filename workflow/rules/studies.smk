@@ -107,14 +107,3 @@ for topic in TOPICS:
 
 def studies_of(assignment):
     return [study for study in STUDIES if study.assignment.name == assignment]
-
-
-for assignment in ASSIGNMENTS:
-
-    rule:
-        """The figures and answers of one assignment."""
-        name:
-            assignment
-        input:
-            [study.files() for study in studies_of(assignment)],
-            f"reports/answers/{assignment}.json",

@@ -30,4 +30,4 @@ with logged(snakemake), house_style():
             save_drawing(draw, draw(comparison), data, files[f"{name}_{draw.__name__}"], stand_in)
         sections[name] = comparison_facts(comparison)
     facts = scenario_facts(sections, metadata, snakemake.params.coarse_steps)
-    write_documents("scenarios", facts, files, pdf=output.pdf, html=output.html)
+    write_documents("scenarios/text/report.typ", facts, files, [output.pdf, output.html])

@@ -1,4 +1,4 @@
-"""Writes the assignments' report in both formats."""
+"""Writes the report on all assignments, or on one."""
 
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,8 @@ with logged(snakemake):
     answers = read_answers([Path(snakemake.input.answers)])
     sources = Tables({path: path for path in snakemake.input.data}).sources
     write_documents(
-        "assignments",
-        facts(snakemake.params.config, answers, sources),
+        "assignments/text/report.typ",
+        facts(snakemake.params.assignments, snakemake.params.config, answers, sources),
         by_figure(snakemake.input.figures),
-        pdf=snakemake.output.pdf,
-        html=snakemake.output.html,
+        snakemake.output,
     )

@@ -1,40 +1,37 @@
 """All that the report's text may speak of. It gets them as data, which is never read as markup."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from epipipe.assignments.mod510 import ship
-from epipipe.assignments.plan import DATA_FILES
-from epipipe.datasets import boarding_school, municipalities
 from epipipe.io.answers import Answer
-from epipipe.io.published import sha256_of
 from epipipe.report.typeset import as_yaml, versions
+
+About = Mapping[str, Any]  # as `Assignment.about` gives it
 
 
 def facts(
-    config: Mapping[str, Any], answers: Mapping[str, Answer], sources: Mapping[str, Any]
+    assignments: Sequence[About],
+    config: Mapping[str, Any],
+    answers: Mapping[str, Answer],
+    sources: Mapping[str, Any],
 ) -> dict[str, Any]:
+    inputs = [file for one in assignments for file in _inputs(one, sources)]
     return {
+        "assignments": [{"name": one["name"], "title": one["title"]} for one in assignments],
         "config": config,
         "answers": {key: asdict(answer) for key, answer in answers.items()},
-        "provenance": {"inputs": _inputs(sources), "versions": versions(), "yaml": as_yaml(config)},
-        "observed": {
-            "boys": boarding_school.BOYS,
-            "aboard": ship.ABOARD,
-            "reported": ship.REPORTED,
-            "positive_in_the_end": ship.POSITIVE_IN_THE_END,
-        },
+        "provenance": {"inputs": inputs, "versions": versions(), "yaml": as_yaml(config)},
+        "observed": {key: count for one in assignments for key, count in one["observed"].items()},
     }
 
 
-def _inputs(sources: Mapping[str, Any]) -> list[dict[str, str]]:
+def _inputs(assignment: About, sources: Mapping[str, Any]) -> Iterator[dict[str, str]]:
     """`sources` come from the tables' metadata, and so tell what the run really used."""
-    inputs = []
-    for file in DATA_FILES.values():
-        used = sources[file.name]
-        kind = "real" if used["sha256"] == file.sha256 else "own"
-        kind = "stand-in" if used["stand_in"] else kind
-        inputs.append({"name": file.name, "sha256": used["sha256"], "kind": kind})
-    shipped = sha256_of(municipalities.TABLE)
-    return [*inputs, {"name": municipalities.TABLE.name, "sha256": shipped, "kind": "shipped"}]
+    for name, published in assignment["published"].items():
+        used = sources[name]
+        kind = "real" if used["sha256"] == published else "own"
+        kind = "synthetic" if used["stand_in"] else kind
+        yield {"name": name, "sha256": used["sha256"], "kind": kind}
+    for name, sha256 in assignment["shipped"].items():
+        yield {"name": name, "sha256": sha256, "kind": "shipped"}

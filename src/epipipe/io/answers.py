@@ -19,10 +19,13 @@ class Answer:
     value: float | None = None
     low: float | None = None
     high: float | None = None
+    interval: str | None = None
     reference: float | None = None
     reference_by: str | None = None
     tolerance: float | None = None
     ok: bool | None = None
+    weak: bool = False
+    weak_because: str | None = None
     stand_in: bool = False
     details: Mapping[str, float | None] = field(default_factory=dict)
 

@@ -1,10 +1,13 @@
 """Pieces that several figures are built from."""
 
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from string import ascii_lowercase
 from typing import Any
 
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -27,6 +30,13 @@ def panel_pairs(height: float, rows: int = 1, **shared: Any) -> tuple[Figure, li
     """A wide figure with two panels in each row, which is `height` inches high."""
     figure = Figure(figsize=(style.WIDE, rows * height + 0.7))
     return figure, list(figure.subplots(rows, 2, squeeze=False, **shared).flat)
+
+
+def letter_panels(panels: Iterable[Axes]) -> None:
+    """Puts (a), (b) and so on before the titles, which must be set by now."""
+    for letter, axes in zip(ascii_lowercase, panels, strict=False):
+        title = axes.get_title(rcParams["axes.titlelocation"])
+        axes.set_title(rf"$\bf({letter})$ {title}")
 
 
 def legend_below(figure: Figure, handles: Sequence[Artist] = (), columns: int = 0) -> None:
@@ -115,20 +125,30 @@ def step_label(dt: float) -> str:
     return rf"$\Delta t$ = $10^{{{int(exponent)}}}$" if is_tiny_power else rf"$\Delta t$ = {dt:g}"
 
 
-def with_margin(value: float, high: float | None, digits: int) -> str:
-    """The value, with its ± unless that would round to 0."""
-    if high is None or high - value < 10**-digits / 2:
-        return f"{value:.{digits}f}"
-    return f"{value:.{digits}f} ± {high - value:.{digits}f}"
+def three_digits(number: float) -> str:
+    """Three significant digits, but never fewer than those before the point."""
+    if number == 0 or not math.isfinite(number):
+        return f"{number:g}"
+    return f"{number:,.{_decimals(number)}f}".replace("-", "−")
 
 
-def mark_threshold(axes: Axes, answer: Answer, level: float, symbol: str, digits: int) -> None:
+def _decimals(number: float) -> int:
+    return max(0, 2 - math.floor(math.log10(abs(float(f"{number:.3g}")) or 1)))
+
+
+def with_margin(value: float, high: float | None) -> str:
+    """With ± for a 95 % confidence interval that ends at `high`, unless that would round to 0."""
+    margin = round(0 if high is None else high - value, _decimals(value))
+    return three_digits(value) + (f" ± {margin:,.{_decimals(value)}f}" if margin else "")
+
+
+def mark_threshold(axes: Axes, answer: Answer, level: float, symbol: str) -> None:
     """Ring the point where a rising or falling curve meets `level`, and title the panel with it."""
     axes.axhline(level, **style.GUIDE)
     found = "none in this range"
     if answer.value is not None:
         axes.axvline(answer.value, **style.GUIDE)
         axes.plot(answer.value, level, label="Threshold", **style.RING)
-        found = f"{symbol} = {with_margin(answer.value, answer.high, digits)}"
-    theory = "none" if answer.reference is None else f"{answer.reference:.{digits}f}"
+        found = f"{symbol} = {with_margin(answer.value, answer.high)}"
+    theory = "none" if answer.reference is None else three_digits(answer.reference)
     axes.set_title(f"Threshold: {found} (theory: {theory})")

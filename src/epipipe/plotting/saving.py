@@ -43,7 +43,7 @@ def save_drawing(
 def _description(draw: Callable[..., Any], stand_in: bool) -> str:
     if not draw.__doc__:
         raise ValueError(f"{draw.__name__} needs a docstring that says what the figure shows")
-    return " ".join(draw.__doc__.split()) + (" It rests on stand-in data." if stand_in else "")
+    return " ".join(draw.__doc__.split()) + (" It rests on synthetic data." if stand_in else "")
 
 
 def _save(figure: Figure, file: Path, kind: str) -> None:

@@ -64,4 +64,4 @@ def house_style() -> AbstractContextManager[None]:
 
 def mark_stand_in(figure: Figure) -> None:
     box = {"facecolor": "#FFF3C4", "edgecolor": GREY, "linewidth": 0.5, "pad": 3}
-    figure.suptitle("Stand-in data: generated, not the real data", fontsize=8, bbox=box)
+    figure.suptitle("Synthetic data: a stand-in for the real data", fontsize=8, bbox=box)

@@ -8,9 +8,13 @@ from epipipe.io.answers import Answer
 
 def scorecard(answers: Mapping[str, Answer]) -> str:
     count = Counter(answer.ok for answer in answers.values())
-    tally = f"{count[True]} pass, {count[False]} fail, {count[None]} have no reference"
+    weak = sum(answer.ok is True and answer.weak for answer in answers.values())
+    tally = (
+        f"{count[True] - weak} pass, {count[False]} fail, {weak} pass only a weak check, "
+        f"{count[None]} have no reference"
+    )
     if synthetic := sum(answer.stand_in for answer in answers.values()):
-        tally += f". {synthetic} answers rest on stand-in data."
+        tally += f". {synthetic} answers rest on synthetic data."
     return "\n  ".join([f"Scorecard: {tally}", *failures(answers)])
 
 

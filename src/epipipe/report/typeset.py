@@ -6,8 +6,9 @@ import json
 import platform
 import re
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,21 +30,23 @@ Format = Literal["pdf", "html"]
 
 
 def write_documents(
-    folder: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], pdf: str, html: str
+    main: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], paths: Iterable[str]
 ) -> None:
-    with written_whole(Path(pdf)) as on_paper, written_whole(Path(html)) as on_screen:
-        on_paper.write_bytes(typeset(folder, facts, figures, "pdf"))
-        on_screen.write_bytes(typeset(folder, facts, figures, "html"))
+    """Each path's suffix gives its format. The files appear together, or not at all."""
+    with ExitStack() as stack:
+        for path in map(Path, paths):
+            document = typeset(main, facts, figures, "pdf" if path.suffix == ".pdf" else "html")
+            stack.enter_context(written_whole(path)).write_bytes(document)
 
 
 def typeset(
-    folder: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], kind: Format
+    main: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], kind: Format
 ) -> bytes:
-    """Sets text/report.typ of that folder of the package."""
+    """Sets the file `main`, a path in the package such as assignments/text/report.typ."""
     # Typst reads nothing outside one folder, so the text and the figures are copied into one.
     with TemporaryDirectory() as name, ThreadPoolExecutor(THREADS) as pool:
         root = Path(name)
-        for source in text_files("report", folder):
+        for source in text_files("report", Path(main).parts[0]):
             copy = root / source.relative_to(PACKAGE)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, copy)
@@ -51,9 +54,7 @@ def typeset(
         known = {**facts, "figures": dict(zip(figures, staged, strict=True))}
         (root / "facts.json").write_text(json.dumps(known), "utf-8")
         try:
-            document: bytes = typst.compile(
-                root / folder / "text/report.typ", format=kind, root=root
-            )
+            document: bytes = typst.compile(root / main, format=kind, root=root)
         except typst.TypstError as error:
             fault = re.sub(rf"\S*{root.name}/", "", error.diagnostic)  # as paths in the package
             raise RuntimeError(f"the report's text has an error:\n{fault}") from None

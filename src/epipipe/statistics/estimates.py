@@ -26,6 +26,10 @@ class Estimate(NamedTuple):
         return self._replace(tolerance=self.tolerance + bias)
 
 
+class Bounded(Estimate):
+    """An estimate whose interval bounds a numerical error, and is no confidence interval."""
+
+
 def to_table(estimate: Estimate | None) -> pd.DataFrame:
     """One row, or none for a quantity that does not exist."""
     return pd.DataFrame([estimate] if estimate else [], columns=Estimate._fields, dtype=float)
@@ -36,7 +40,7 @@ def from_table(table: pd.DataFrame) -> Estimate | None:
 
 
 def bounded(value: float, error: float) -> Estimate:
-    return Estimate(value, value - error, value + error, error)
+    return Bounded(value, value - error, value + error, error)
 
 
 def by_step_halving(at_step: float, at_half_step: float, rounding: float = 1e-9) -> Estimate:

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from epipipe.fingerprint import modules_used_by
-from epipipe.io.published import Published
+from epipipe.io.published import Published, sha256_of
 from epipipe.settings import Section
 from epipipe.studies.batches import batch_names
 
@@ -19,10 +20,26 @@ class Assignment:
     title: str
     section: type[Section]
     data: Mapping[str, Published] = field(default_factory=dict)  # the table that data.py loads
+    shipped: Sequence[Path] = ()  # data files that are part of epipipe
+    observed: Mapping[str, int] = field(default_factory=dict)  # published counts, for the text
 
     @property
     def data_module(self) -> str:
         return f"epipipe.assignments.{self.name}.data"
+
+    @property
+    def marking_module(self) -> str:
+        return f"epipipe.assignments.{self.name}.marking"
+
+    def about(self) -> dict[str, Any]:
+        """What a document's job is told, so that it need not import the other assignments."""
+        return {
+            "name": self.name,
+            "title": self.title,
+            "published": {file.name: file.sha256 for file in self.data.values()},
+            "shipped": {path.name: sha256_of(path) for path in self.shipped},
+            "observed": dict(self.observed),
+        }
 
 
 @dataclass(frozen=True)

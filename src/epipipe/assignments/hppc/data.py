@@ -2,6 +2,7 @@
 
 import hashlib
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,12 @@ def load(data_dir: Path, seed: int) -> tuple[dict[str, Floats], Sources]:
         sha256 = hashlib.sha256(outbreak.counts.tobytes()).hexdigest()
     columns = {"time": outbreak.time} | dict(zip("SIR", outbreak.counts, strict=True))
     return columns, UNKNOWN_OUTBREAK.source(sha256, stand_in=path is None)
+
+
+def as_handed_out(table: Any) -> str:
+    """The table in the layout of the assignment's file, for the notebook."""
+    text: str = table.set_index("time").rename_axis(None).to_csv(lineterminator="\n")
+    return text
 
 
 def synthetic_outbreak(seed: int) -> Outbreak:

@@ -4,9 +4,16 @@ from functools import partial
 
 from epipipe.assignments.hppc.data import UNKNOWN_OUTBREAK
 from epipipe.assignments.hppc.settings import Hppc
+from epipipe.datasets import boarding_school
 from epipipe.studies.plan import Assignment, Study, Topic
 
-ASSIGNMENT = Assignment("hppc", "HPPC assignment 1", Hppc, {"unknown_outbreak": UNKNOWN_OUTBREAK})
+ASSIGNMENT = Assignment(
+    "hppc",
+    "HPPC assignment 1",
+    Hppc,
+    {"unknown_outbreak": UNKNOWN_OUTBREAK},
+    observed={"boys": boarding_school.BOYS},
+)
 study = partial(Study, ASSIGNMENT)
 FIT_TABLES = ["intervals", "details", "curve", "residuals"]
 

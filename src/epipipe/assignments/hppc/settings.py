@@ -66,6 +66,10 @@ class BoardingSchool(Section):
     noise: Noise
 
 
+class Marking(Section):
+    dts: Annotated[tuple[Annotated[DayStep, Field(ge=1e-3)], ...], Field(min_length=1)]
+
+
 class Hppc(Section):
     days: AtLeastOne
     dt: Annotated[DayStep, Field(ge=1e-3)]
@@ -77,6 +81,7 @@ class Hppc(Section):
     error_in_time: ErrorInTime
     fit: FitStart
     boarding_school: BoardingSchool
+    marking: Marking
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

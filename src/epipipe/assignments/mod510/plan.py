@@ -2,10 +2,16 @@
 
 from functools import partial
 
+from epipipe.assignments.mod510 import ship
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.studies.plan import Assignment, Study, Topic
 
-ASSIGNMENT = Assignment("mod510", "MOD510 project 4", Mod510)
+ON_THE_SHIP = {
+    "aboard": ship.ABOARD,
+    "reported": ship.REPORTED,
+    "positive_in_the_end": ship.POSITIVE_IN_THE_END,
+}
+ASSIGNMENT = Assignment("mod510", "MOD510 project 4", Mod510, observed=ON_THE_SHIP)
 study = partial(Study, ASSIGNMENT)
 
 ONE_RUN = [

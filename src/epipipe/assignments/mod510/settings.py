@@ -116,6 +116,11 @@ class Ship(Sides):
     runs_per_point: Runs
 
 
+class Marking(Section):
+    runs_asked: Runs
+    runs: Runs
+
+
 class Mod510(Section):
     runs: Runs
     lattice: Lattice
@@ -124,6 +129,7 @@ class Mod510(Section):
     sir: Sir
     extensions: Extensions
     diamond_princess: Ship
+    marking: Marking
 
     @model_validator(mode="after")
     def _fits(self) -> Self:

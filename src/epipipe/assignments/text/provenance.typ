@@ -4,21 +4,28 @@
 #let kinds = (
   real: [*Real:* the published file.],
   own: [*Not the published file:* the user's own, from `data_dir`.],
-  stand-in: [*Stand-in:* generated, as `data_dir` has no such file. The checksum is that of its numbers.],
+  synthetic: [*Synthetic:* generated, as `data_dir` has no such file. The checksum is that of its numbers.],
   shipped: [*Real:* part of epipipe. Names and positions © Kartverket, CC BY 4.0.],
 )
 
 = Provenance <provenance>
 
 The seed is #config.seed. With a study's name and a run's number, it decides that run's random
-numbers. The data files were looked for in #raw(config.data_dir).
+numbers.
 
-#heading(level: 2, outlined: false)[Inputs]
-#list(..inputs.map(one => [#raw(one.name). #kinds.at(one.kind) \ #small[SHA-256 #raw(one.sha256)]]))
+#if inputs != () [
+  #heading(level: 2, outlined: false)[Inputs]
+  The data files were looked for in #raw(config.data_dir).
+  #list(..inputs.map(one => [#raw(one.name). #kinds.at(one.kind) \ #small[SHA-256 #raw(one.sha256)]]))
 
-The published matrix is from Statistics Norway's table 03321, as handed out with the exam. The
-published `Unknown_SIR_data.csv` is from the University of Copenhagen, © 2022 Troels Haugboelle,
-under the MIT licence.
+  #if "tfy4235" in config [
+    The published matrix is from Statistics Norway's table 03321, as handed out with the exam.
+  ]
+  #if "hppc" in config [
+    The published `Unknown_SIR_data.csv` is from the University of Copenhagen, © 2022 Troels
+    Haugboelle, under the MIT licence.
+  ]
+]
 
 #heading(level: 2, outlined: false)[Versions]
 #versions.pairs().map(((name, version)) => [#name~#version]).join(", ").

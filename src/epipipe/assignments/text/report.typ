@@ -1,21 +1,33 @@
-// The whole report. No result is typed into these files: lib/facts.typ has those of the run, and a
+// The report on the assignments in the facts: all four, or one.
+// No result is typed into these files: lib/facts.typ has those of the run, and a
 // sentence that holds only for some results stands inside an `if`.
 
 #import "/report/text/lib/facts.typ": facts
 #import "/report/text/lib/page.typ": report
-#show: report
+
+#let is-single = facts.assignments.len() == 1
+#let name = if is-single [#facts.assignments.first().title: a model solution] else [Four assignments on epidemic modelling]
+#show: report.with(name: name)
+
+#let part(assignment, file) = include "../" + assignment.name + "/text/" + file
 
 #title()
-#include "findings.typ"
+#include "opening.typ"
+
+#heading(level: 2, outlined: false)[Main findings]
+#for assignment in facts.assignments { part(assignment, "findings.typ") }
+
 #include "reading.typ"
 #outline(depth: 2)
 
-#include "../tfy4235/text/chapter.typ"
-#include "../hppc/text/chapter.typ"
-#include "../practical6/text/chapter.typ"
-#include "../mod510/text/chapter.typ"
+#for assignment in facts.assignments { part(assignment, "chapter.typ") }
 
-#include "errata.typ"
+= Where the #if is-single [assignment is] else [assignments are] wrong or silent <errata>
+#for assignment in facts.assignments {
+  if not is-single { heading(level: 2, outlined: false, assignment.title) }
+  part(assignment, "errata.typ")
+}
+
 #include "scorecard.typ"
 #include "provenance.typ"
 

@@ -3,10 +3,13 @@
 from functools import partial
 
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.datasets import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX
 from epipipe.studies.plan import Assignment, Study, Topic
 
-ASSIGNMENT = Assignment("tfy4235", "TFY4235 exam", Exam, {"norway_matrix": NORWAY_MATRIX})
+ASSIGNMENT = Assignment(
+    "tfy4235", "TFY4235 exam", Exam, {"norway_matrix": NORWAY_MATRIX}, [municipalities.TABLE]
+)
 study = partial(Study, ASSIGNMENT, figure_settings=["runs_drawn"])
 
 DETERMINISTIC = [
@@ -65,7 +68,7 @@ STOCHASTIC = [
 SEIIAR = [
     study(
         "one_town",
-        settings=["days", "dt", "sir", "ode", "seiiar", "one_town"],
+        settings=["days", "dt", "sir", "ode", "first_half", "seiiar", "one_town"],
         simulated=["runs", "plain", "ode"],
         figures=["seiiar"],
     ),
@@ -80,20 +83,20 @@ SEIIAR = [
 COMMUTERS = [
     study(
         "two_towns",
-        settings=["days", "dt", "seiiar", "two_towns"],
+        settings=["days", "dt", "first_half", "seiiar", "two_towns"],
         simulated=["runs", "plain"],
         figures=["two_towns"],
     ),
     study(
         "commuter_checks",
-        settings=["days", "dt", "seiiar", "commuter_checks"],
+        settings=["days", "dt", "first_half", "seiiar", "commuter_checks"],
         simulated=["one_population", "runs"],
         summarised=["bands"],
         figures=["commuter_checks"],
     ),
     study(
         "ten_towns",
-        settings=["days", "dt", "seiiar", "ten_towns"],
+        settings=["days", "dt", "first_half", "seiiar", "ten_towns"],
         simulated=["runs", "plain"],
         figures=["ten_towns_network", "ten_towns"],
     ),
@@ -101,7 +104,7 @@ COMMUTERS = [
 NORWAY = [
     study(
         "norway",
-        settings=["days", "dt", "seiiar", "norway"],
+        settings=["days", "dt", "first_half", "seiiar", "norway"],
         data=["norway_matrix"],
         simulated=["normal", "home_office", "normal_plain", "home_office_plain"],
         summarised=["counts", "bands", "arrival"],

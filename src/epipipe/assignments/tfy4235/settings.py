@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from epipipe.models.checks import MOST_PEOPLE
-from epipipe.models.parameters import SEIIaR
+from epipipe.models.parameters import Half, SEIIaR
 from epipipe.settings import (
     AtLeastOne,
     Conflict,
@@ -184,9 +184,18 @@ class Norway(CommuterOutbreak):
     travel_divisor: Annotated[Number, Field(ge=1)]
 
 
+class Marking(Section):
+    runs_asked: AtLeastOne
+    extinction_runs: Runs
+    dts: Annotated[tuple[Step, ...], Field(min_length=1)]
+    runs: Runs
+    norway_runs: Runs
+
+
 class Exam(Section):
     days: AtLeastOne
     dt: Step
+    first_half: Half
     runs_drawn: AtLeastOne
     early_days: AtLeastOne
     sir: Sir
@@ -204,11 +213,16 @@ class Exam(Section):
     commuter_checks: CommuterChecks
     ten_towns: Towns
     norway: Norway
+    marking: Marking
 
     @property
     def seiiar_keywords(self) -> dict[str, Any]:
         """What the exam's SEIIaR simulations share, in one population or in many towns."""
         return {"params": self.seiiar.params, "days": self.days, "dt": self.dt}
+
+    @property
+    def commuter_keywords(self) -> dict[str, Any]:
+        return self.seiiar_keywords | {"first_half": self.first_half}
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -3,3 +3,4 @@
 #import "lib/facts.typ": *
 #import "lib/numbers.typ": *
 #import "lib/blocks.typ": *
+#import "lib/code.typ": code

@@ -34,7 +34,7 @@ alone: it does not allow for doubt about the parameters or the matrix.
 
 #if cases.any(case => case.stand_in) {
   panel("notice")[
-    *Stand-in data.* A generated matrix stands in for Norway's in #some(cases.filter(case => case.stand_in)).
+    *Synthetic data.* A generated matrix is a stand-in for Norway's in #some(cases.filter(case => case.stand_in)).
     It says nothing about any single municipality. The target `fetch_data` gets the real one.
   ]
 }

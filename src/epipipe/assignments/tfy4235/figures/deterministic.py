@@ -48,7 +48,7 @@ def peak_threshold(exam: Exam, results: Results) -> Figure:
     axes.plot(sweep.beta, sweep.peak, color=style.COLOUR["I"], label="Simulated", **style.POINTS)
     axes.plot(theory.beta, theory.peak, label="Closed form", **style.THEORY)
     answer = results.answers["peak_threshold_beta"]
-    parts.mark_threshold(axes, answer, exam.peak_threshold.limit, r"$\beta$", digits=6)
+    parts.mark_threshold(axes, answer, exam.peak_threshold.limit, r"$\beta$")
     parts.legend_below(figure)
     return figure
 
@@ -62,6 +62,6 @@ def vaccination_threshold(exam: Exam, results: Results) -> Figure:
     colour = style.COLOUR["I"]
     axes.plot(sweep.vaccinated, sweep.growth, color=colour, label="Simulated", **style.POINTS)
     axes.plot(theory.vaccinated, theory.growth, label=r"$\beta S(0)/N-1/\tau$", **style.THEORY)
-    parts.mark_threshold(axes, results.answers["vaccination_threshold"], 0, "$R(0)/N$", digits=4)
+    parts.mark_threshold(axes, results.answers["vaccination_threshold"], 0, "$R(0)/N$")
     parts.legend_below(figure)
     return figure

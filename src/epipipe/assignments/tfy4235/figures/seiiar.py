@@ -39,7 +39,7 @@ def isolation_threshold(exam: Exam, results: Results) -> Figure:
     mean.set_ylabel("Growth rate of the mean\nof $E+I+I_a$ (1/day)")
     mean.locator_params("y", nbins=6)
     threshold = results.answers["isolation_threshold_rs"]
-    parts.mark_threshold(mean, threshold, 0, "$r_s$", digits=4)
+    parts.mark_threshold(mean, threshold, 0, "$r_s$")
 
     chance = (sweep.chance, sweep.chance_low, sweep.chance_high)
     parts.draw_intervals(single, sweep.r_s, *chance, color=style.SIMULATED)

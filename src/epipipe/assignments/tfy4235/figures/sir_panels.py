@@ -32,6 +32,6 @@ def draw_eq_2(axes: Axes, exam: Exam, line: pd.DataFrame, growth: Answer) -> Non
     axes.plot(line.time, line.I, label=r"Eq. 2: $I(0)\,e^{(\beta-1/\tau)t}$", **style.THEORY)
     axes.set(xlim=(0, line.time.max()), ylim=(low, 2 * high))
     if growth.value is not None:
-        found = parts.with_margin(growth.value, growth.high, digits=4)
+        found = parts.with_margin(growth.value, growth.high)
         rate = exam.sir.beta - 1 / exam.sir.tau
         axes.set_title(f"Growth to day {exam.early_days}: {found} a day (Eq. 2: {rate:.4f})")

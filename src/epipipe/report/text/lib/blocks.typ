@@ -1,7 +1,7 @@
 // The parts that every task is made of, each in both formats.
 
 #import "facts.typ": answers, facts
-#import "numbers.typ": counted, rounded
+#import "numbers.typ": rounded
 
 #let (ink, grey, accent) = (rgb("#1a1a1a"), rgb("#5c5c5c"), rgb("#332288"))
 #let tints = (
@@ -21,33 +21,33 @@
   styled("div", "panel " + kind, block.with(..look), body + parbreak())
 }
 #let small(body) = styled("span", "small", text.with(size: 0.85em, fill: grey), body)
-#let verdict(ok) = if ok == none { small[no reference] } else {
+#let verdict(ok, weak: false) = if ok == none { small[no reference] } else if ok and weak { small[weak] } else {
   let kind = if ok { "pass" } else { "fail" }
   styled("strong", kind, text.with(weight: "bold", fill: tints.at(kind).first()), if ok [pass] else [FAIL])
 }
+
+// The values of `reference_by` as the reader meets them.
+#let source-name(source) = if source == "plain simulation" { "reference implementation" } else { source }
 
 #let question(body) = styled("p", "question", body => block(sticky: true, emph(body)), body)
 #let method(body) = [#parbreak() *Method.* #body #parbreak()]
 #let discussion(body) = [#parbreak() *Discussion.* #body #parbreak()]
 
-#let unchecked(count) = if count > 0 [There is no reference for #counted(count, "answer").]
-
 // An answer, with what the scorecard says of the keys that it rests on.
 #let answer(..keys, body) = {
   let entries = keys.pos().flatten().map(key => answers.at(key))
-  let checked = entries.filter(one => one.ok != none)
-  let failures = checked.filter(one => not one.ok).len()
-  let remarks = ()
-  if checked.len() > 0 {
-    let sources = checked.map(one => one.reference_by).dedup().join(", ")
-    let count = if failures > 0 [#failures of #checked.len()]
-    else if checked.len() == 2 [both]
-    else if checked.len() > 2 [all #checked.len()]
-    remarks.push[#link(<scorecard>)[Check] (#sources): #count #verdict(failures == 0).]
-  }
-  if checked.len() < entries.len() { remarks.push(unchecked(entries.len() - checked.len())) }
-  if entries.any(one => one.stand_in) { remarks.push[*This rests on stand-in data.*] }
-  panel(if failures > 0 { "fail" } else { "answer" })[
+  let failures = entries.filter(one => one.ok == false)
+  let (weak, strong) = (true, false).map(weak => entries.filter(one => one.ok == true and one.weak == weak))
+  let against(some) = [(#some.map(one => source-name(one.reference_by)).dedup().join(", "))]
+  let tally = (
+    if failures != () [#failures.len() #verdict(false) #against(failures)],
+    if strong != () [#strong.len() #verdict(true) #against(strong)],
+    if weak != () [#weak.len() weak],
+    if entries.any(one => one.ok == none) [#entries.filter(one => one.ok == none).len() without a reference],
+  ).filter(part => part != none)
+  let remarks = if tally != () { ([#link(<scorecard>)[Checks]: #tally.join[, ].],) } else { () }
+  if entries.any(one => one.stand_in) { remarks.push[*This rests on synthetic data.*] }
+  panel(if failures != () { "fail" } else { "answer" })[
     *Answer.* #body
     #if remarks != () { parbreak() + small(remarks.join[ ]) }
   ]
@@ -67,6 +67,8 @@
   let in-one-piece = cells.len() <= 12 * count and class == ""
   styled("div", "listing " + class, rows => align(center, block(breakable: not in-one-piece, rows)), rows)
 }
+
+#let errata(..rows) = listing((1fr, 1fr), class: "errata", ([The assignment], [Our choice]), ..rows)
 
 #let _dots-per-point = 200 / 72 / 0.85 // figures are printed a little smaller than they were drawn
 #let _tallest = 23cm // a page, less a caption

@@ -2,7 +2,7 @@
 
 #let facts = json("/facts.json")
 #let config = facts.config
-#let answers = facts.answers
+#let answers = facts.at("answers", default: (:))
 
 #let _or-nan(number) = if number == none { float.nan } else { number }
 #let value(key) = _or-nan(answers.at(key).value)

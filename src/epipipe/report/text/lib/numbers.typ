@@ -38,27 +38,29 @@
 #let percent(x, digits: 3) = rounded(100 * x, digits: digits) + "\u{a0}%"
 #let counted(x, noun) = rounded(x) + " " + noun + if rounded(x) != "1" { "s" }
 
-// An answer with its uncertainty, which decides the digits: 0.3962 ± 0.0030, or 57 (57 to 58).
-// It never has more than six.
-#let _uncertain(key, scale, unit) = {
-  let (value, low, high) = answers.at(key)
+// An answer to three significant digits. ± always gives the half-width of a 95 % confidence
+// interval, and a lopsided one is written out. An interval too narrow to show in those digits is
+// left out, as is a bound on a numerical error.
+#let _with-interval(key, scale, unit, digits) = {
+  let (value, low, high, interval) = answers.at(key)
   if value == none { return "none" }
-  let plainly(x) = rounded(scale * x, digits: 6)
-  if high == none { return plainly(value) + unit + " (at least " + plainly(low) + unit + ")" }
-  if low == high { return plainly(value) + unit }
+  let alone(x) = rounded(scale * x, digits: digits) + unit
+  if interval != "confidence" or low == high { return alone(value) }
+  if high == none { return alone(value) + " (at least " + alone(low) + ")" }
+  if low == none { return alone(value) + " (at most " + alone(high) + ")" }
   let (value, low, high) = (value, low, high).map(x => scale * x)
   let margin = calc.max(value - low, high - value)
-  let sixth-digit = if value == 0 { 0 } else { calc.pow(10.0, _exponent(value) - 5) }
-  let with-margin(value, margin) = value + "\u{a0}±\u{a0}" + margin + unit
-  if margin < sixth-digit { return with-margin(rounded(value, digits: 6), rounded(sixth-digit)) }
-  if margin < 1e-6 { return with-margin(rounded(value, digits: 2), rounded(margin, digits: 1)) }
-  let is-whole = (value, low, high).all(x => calc.fract(x) == 0)
-  let shown(x) = fixed(x, if is-whole { 0 } else { calc.max(0, 1 - _exponent(margin)) })
-  if calc.abs(low + high - 2 * value) <= 0.3 * margin { return with-margin(shown(value), shown(margin)) }
-  shown(value) + unit + " (" + shown(low) + " to " + shown(high) + unit + ")"
+  let decimals = calc.min(digits - 1 - _exponent(calc.max(calc.abs(value), margin)), 1 - _exponent(margin))
+  if (value, low, high).all(x => calc.fract(x) == 0) { decimals = 0 }
+  let shown(x) = if decimals > 7 { rounded(x, digits: 2) } else { fixed(x, calc.max(0, decimals)) }
+  if shown(margin).trim(regex("[0.]")) == "" { return shown(value) + unit }
+  if calc.abs(low + high - 2 * value) <= 0.3 * margin {
+    return shown(value) + "\u{a0}±\u{a0}" + shown(margin) + unit
+  }
+  shown(value) + unit + " (95\u{a0}% CI " + shown(low) + " to " + shown(high) + unit + ")"
 }
-#let estimate(key) = _uncertain(key, 1, "")
-#let estimate-percent(key) = _uncertain(key, 100, "\u{a0}%")
+#let estimate(key, digits: 3) = _with-interval(key, 1, "", digits)
+#let estimate-percent(key, digits: 3) = _with-interval(key, 100, "\u{a0}%", digits)
 
 // The word for how x compares with y, which is `same` if they are within a share of each other.
 #let compared(x, y, more, less, same, within: 0.03) = {

@@ -24,14 +24,14 @@
   show table: set text(size: 9pt)
   show table: set par(justify: false, leading: 0.45em)
   show table.cell.where(y: 0): strong
-  show raw.where(block: true): set text(size: 7pt)
+  show raw.where(block: true): set text(size: 7.4pt)
+  show raw.where(block: true): set par(justify: false, leading: 0.5em)
   body
 }
 
 #let report(body, name: [Four assignments on epidemic modelling]) = {
   set document(title: name, date: none)
   set text(lang: "en", region: "gb")
-  set raw(theme: none)
   context if target() == "html" {
     show math.equation.where(block: true): html.elem.with("div", attrs: (class: "equation"))
     html.elem("style", read("../style.css"))

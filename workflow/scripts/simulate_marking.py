@@ -1,0 +1,25 @@
+"""Runs an assignment's correct and mistaken solutions, and writes the ranges of their answers."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from epipipe.io.tables import Tables, TableWriter
+from epipipe.settings import restore_settings
+from epipipe.studies.marking import marking_table
+from epipipe.studies.protocol import Job
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params = snakemake.params
+    tables = Tables({Path(path).stem: path for path in snakemake.input})
+    job = Job(f"{params.assignment}/marking", params.seed, snakemake.threads, tables)
+    settings = restore_settings(params.section, params.settings)
+    table = marking_table(import_module(params.module).attempts(settings, job))
+    paths = {"marking": snakemake.output[0]}
+    with TableWriter(
+        paths, parameters=params.settings, seed=params.seed, sources=tables.sources
+    ) as out:
+        out.append("marking", table)
