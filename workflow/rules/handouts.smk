@@ -60,7 +60,7 @@ for name, assignment in ASSIGNMENTS.items():
         params:
             assignment=name,
             module=assignment.data_module,
-            settings={"seed": CONFIG.seed} | settings_of(assignment),
+            settings={"seed": CONFIG.seed} | getattr(CONFIG, name).model_dump(mode="json"),
             code=code_of("write_notebook.py", *([assignment.data_module] if copies else [])),
             text=text_hash(f"assignments/{name}/solution"),
         script:
