@@ -1,15 +1,17 @@
 """The walkers' kernel against the reference implementation, over whole runs."""
 
+import inspect
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from epipipe import simulate_walk
-from epipipe.assignments.mod510.reference import reference_walk
+from epipipe.assignments.mod510 import reference
+from epipipe.assignments.mod510.solution import simulator
 from epipipe.models.walk_parameters import Walk
 from support.distributions import as_array, same_distribution, same_mean_and_spread
-from support.planting import planted
+from support.planting import replaced_once
 
 RUNS = 3000
 SMALL = Walk(35, infected=4, nx=7, ny=4, q=0.3, p_recover=0.08, steps=25)
@@ -31,8 +33,9 @@ def ours(walk, runs):
     return as_array(simulate_walk(**vars(walk), runs=runs, seed=1), runs, walk.steps + 1)
 
 
-def by_reference(walk, runs, reference=reference_walk):
-    return as_array(reference(walk, runs=runs, rng=np.random.default_rng(2)), runs, walk.steps + 1)
+def by_reference(walk, runs):
+    table = reference.reference_walk(walk, runs=runs, rng=np.random.default_rng(2))
+    return as_array(table, runs, walk.steps + 1)
 
 
 def agrees(walk, theirs):
@@ -49,17 +52,20 @@ def test_it_has_the_distribution_of_the_rules(name):
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
-        ("SI", "x + DX[direction], y", "(x + DX[direction]) % p.nx, y"),
-        ("SI", "** k[met]", "** np.minimum(k[met], 1)"),
-        ("recovery", "happens(ill, p.p_recover)", "happens(ill & ~new, p.p_recover)"),
-        ("incubation", "+ p.incubation", "+ p.incubation + 1"),
-        ("quarantine", "in (state == I,", "in ((state == I) | (state == Q),"),
+        ("SI", "self.x + DX.take(direction)", "(self.x + DX.take(direction)) % rules.nx"),
+        ("SI", "site.compress(self.state == state)", "np.unique(site[self.state == state])"),
+        ("recovery", "(ill, RECOVERED", "(ill & (self.onset < self.time), RECOVERED"),
+        ("incubation", "+ self.rules.incubation", "+ self.rules.incubation + 1"),
+        ("quarantine", "(INFECTIOUS, rules.q),", "(INFECTIOUS, rules.q), (QUARANTINED, rules.q),"),
     ],
     ids=["two walls missing", "one meeting", "new cases stay ill", "late onset", "leak"],
 )
-def test_a_planted_error_is_caught(name, right, wrong):
+def test_a_planted_error_is_caught(name, right, wrong, monkeypatch):
+    names = dict(vars(simulator))
+    exec(replaced_once(inspect.getsource(simulator.WalkSimulator), right, wrong), names)
+    monkeypatch.setattr(reference, "WalkSimulator", names["WalkSimulator"])
     walk = replace(SMALL, **EXTENSIONS[name])
-    assert not agrees(walk, by_reference(walk, RUNS, planted(reference_walk, right, wrong)))
+    assert not agrees(walk, by_reference(walk, RUNS))
 
 
 def test_the_assignments_own_case_has_the_means_and_spreads():
