@@ -36,11 +36,12 @@ def run(words):
 
 def test_the_table_is_that_of_simulate_commuter():
     flags = "--runs 5 --days 30 --dt 0.25 --seed 3 --threads 2 --immune 0.1 --travel 0.5"
-    flags += " --beta 0.7 --r-s 0.8 --r-a 0.2 --f-s 0.5 --tau-e 2 --tau-i 5"
+    flags += " --beta 0.7 --r-s 0.8 --r-a 0.2 --f-s 0.5 --tau-e 2 --tau-i 5 --first-half day"
     result = run(
         f"commuter bare.csv --exposed 0=20 --exposed 1=4 --exposed 0=5 {flags} -o a.parquet"
     )
     settings = {"runs": 5, "days": 30, "dt": 0.25, "seed": 3, "immune": 0.1, "travel": 0.5}
+    settings["first_half"] = "day"
     params = SEIIaR(0.7, 0.8, 0.2, 0.5, 2, 5)
     expected = simulate_commuter(COUNTS, exposed={0: 25, 1: 4}, params=params, **settings)
     assert pd.read_parquet("a.parquet").equals(expected)

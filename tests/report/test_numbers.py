@@ -10,15 +10,18 @@ from epipipe.fingerprint import PACKAGE
 from support.documents import plain
 
 ESTIMATES = {
-    "0.3962 ± 0.0030": (0.39623, 0.3932, 0.39927),
-    "57 (57 to 58)": (57, 57, 58),
-    "1,368.3 ± 5.3": (1368.31, 1363.04, 1373.58),
-    "−12 ± 39": (-11.835, -51.2, 27.6),
-    "889,840": (889840, 889840, 889840),
-    "0.107355 ± 10−6": (0.10735525, 0.10735515, 0.10735535),
-    "0 ± 10−9": (0, -1e-9, 1e-9),
-    "170 (at least 165)": (170, 165, None),
-    "none": (None, None, None),
+    "0.396 ± 0.003": (0.39623, 0.3932, 0.39927, "confidence"),
+    "57 (95 % CI 57 to 58)": (57, 57, 58, "confidence"),
+    "1,368 ± 5": (1368.31, 1363.04, 1373.58, "confidence"),
+    "−12 ± 39": (-11.835, -51.2, 27.6, "confidence"),
+    "0.0700 ± 0.0004": (0.07001, 0.06961, 0.07041, "confidence"),
+    "355": (354.96, 354.9, 355.02, "confidence"),
+    "889,840": (889840, 889840, 889840, "error bound"),
+    "499": (499.0001, 498.999, 499.001, "error bound"),
+    "67.8": (67.8, 67.3, 68.3, "error bound"),
+    "0": (0, -1e-9, 1e-9, "error bound"),
+    "170 (at least 165)": (170, 165, None, "confidence"),
+    "none": (None, None, None, None),
 }
 
 
@@ -26,7 +29,7 @@ ESTIMATES = {
 def written(tmp_path_factory):
     root = shutil.copytree(PACKAGE / "report/text", tmp_path_factory.mktemp("numbers") / "text")
     answers = {
-        text: dict(zip(("value", "low", "high"), numbers, strict=True), ok=None)
+        text: dict(zip(("value", "low", "high", "interval"), numbers, strict=True), ok=None)
         for text, numbers in ESTIMATES.items()
     }
     (root / "facts.json").write_text(json.dumps({"config": {}, "answers": answers}))
@@ -39,7 +42,7 @@ def written(tmp_path_factory):
 
 
 @pytest.mark.parametrize("text", ESTIMATES)
-def test_the_uncertainty_decides_the_digits(written, text):
+def test_an_estimate_has_three_digits_and_shows_only_a_confidence_interval(written, text):
     assert written(f'estimate("{text}")') == text
 
 

@@ -2,14 +2,17 @@
 
 #heading(level: 2, outlined: false)[How to read this report]
 
-Tasks and equations have the numbers that their assignments give them. A number after ±, or a range
-in brackets, is a 95~% confidence interval for a stochastic result and a bound on the numerical
-error
-for a deterministic one, rounded up to the sixth digit. The spread between single runs is
-always named as such. Each figure's caption
-ends in the name of its files in `reports/figures/`.
+Tasks and equations keep the numbers that their assignment gives them. “Figure” refers to a figure
+of this report, and “Fig.” to one of the assignment.
+
+Results have three significant digits, unless a comparison needs more. The sign ± always gives the
+half-width of a 95~% confidence interval (CI), which says how precisely a quantity was estimated. It
+does not say how much single runs differ: that is called their standard deviation. An interval that
+is too narrow to show in the printed digits is left out.
+
+The listed code comes from the short solution, which you can run as
+#facts.assignments.map(one => raw(one.name + ".ipynb")).join(", ", last: " and ") in the folder
+`reports/notebooks/`. Each caption ends in the name that the figure has in `reports/figures/`.
 #context if target() == "html" [
-  Its data can be downloaded there too. On a small screen, a tap enlarges a figure.
-] else [Its data are in `reports/data/`, and inside the HTML version of this report.]
-In these CSV files an ensemble is given by its mean and the ends of its middle 95~%, and long tables
-are thinned. The whole tables are in `results/`.
+  The figure's data can be downloaded there too. On a small screen, a tap enlarges a figure.
+] else [The figure's data are in `reports/data/`.]

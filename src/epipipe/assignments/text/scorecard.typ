@@ -2,57 +2,82 @@
 
 = Scorecard <scorecard>
 
-Each answer stands beside a reference that was computed for this run's parameters by other means. It
-passes if the two differ by no more than the tolerance, or if by both the quantity does not exist.
-One 95~% interval in twenty misses the truth, so for a stochastic answer the tolerance is wider:
-four standard errors, plus a bound on what the reference leaves out. For a deterministic answer it
-is the bound on the numerical error.
+The scorecard compares each answer with a reference that was computed for the same parameters by
+other means. A check passes if the two differ by no more than the tolerance, or if both say that the
+quantity does not exist. For a deterministic answer, the tolerance is a bound on the numerical error.
+For a stochastic answer it is about four standard errors, plus a bound on what the reference leaves
+out. A 95~% interval would be too narrow for this, because it fails one correct answer in twenty.
 
-#let sources = (
-  "closed form": [A formula, or a single integral, that follows from the equations.],
-  "branching process": [Each case infects independently, in a population without end.],
-  "next-generation matrix": [The expected new cases from one case of each kind.],
-  "noise-free model": [The stochastic model with each draw replaced by its mean.],
-  "second solver": [SciPy's adaptive solver or simplex fit, or the same sum in plain Python.],
-  "plain simulation": [
-    The rules as printed, draw by draw in NumPy, with random numbers of its own. It is slow and so
-    has few runs for Norway and the walkers. Their noise is part of the tolerance, and only larger
-    errors show.
-  ],
-  "special case": [An input for which the model must reduce to a simpler one.],
-  "known truth": [The rates that the stand-in data were made with.],
+#let explained(meanings, field, name: word => word) = {
+  let used = answers.values().map(one => one.at(field))
+  terms(..meanings.keys().filter(word => word in used).map(word => terms.item(name(word), meanings.at(word))))
+}
+The references are of these kinds:
+
+#explained(
+  (
+    "closed form": [A formula, or a single integral, that follows from the equations.],
+    "branching process": [Each case infects others independently, in an infinite population.],
+    "next-generation matrix": [The expected number of new cases from one case of each kind.],
+    "noise-free model": [The stochastic model with each random number replaced by its mean.],
+    "second solver": [The same equations, solved by a program that shares no code with the first.],
+    "plain simulation": [
+      The short solution, with random numbers of its own. It is slower and makes fewer runs, and
+      their sampling error is part of the tolerance.
+    ],
+    "special case": [An input for which the model must reduce to a simpler one.],
+    "known truth": [The rates that the synthetic data were made with.],
+  ),
+  "reference_by",
+  name: source-name,
 )
-#let used = answers.values().map(one => one.reference_by).dedup().filter(source => source != none)
-#terms(..used.map(source => terms.item(source, sources.at(source))))
 
-An answer has no reference where the runs are too few to decide, or where a second solver would take
-too long, as it would for the sweep behind the ship's $q$.
+#if answers.values().any(one => one.weak) [
+  A check is called *weak* if a wrong model could easily pass it, or if it repeats another. It can
+  still fail, but its passing is counted apart. The reasons are these:
 
-#let chapters = (HPPC: [HPPC], Practical: [Practical 6], MOD510: [MOD510])
-#let chapter-of(key) = chapters.at(answers.at(key).task.split().first(), default: [TFY4235])
+  #explained(
+    (
+      tautology: [The answer and the reference come from the same formula.],
+      duplicate: [Another check already tests the same thing.],
+      saturated: [The quantity is at or near its limit, as when nearly everyone is infected.],
+      loose: [The tolerance is more than a tenth of the quantity.],
+    ),
+    "weak_because",
+  )
+]
+
+#if answers.values().any(one => one.ok == none) [
+  An answer has no reference where the runs are too few to decide, or where a second method would
+  take too long.
+]
+
 #let off-by(key) = {
   let gap = calc.abs(value(key) - reference(key))
   if is-number(gap) [off by #rounded(gap, digits: 2)]
 }
 #let row(key) = {
-  let (task, quantity, unit, reference, reference_by, tolerance, ok, stand_in) = answers.at(key)
+  let (task, quantity, unit, reference, reference_by, tolerance, ok, weak, weak_because, stand_in) = answers.at(key)
   let shown(number, digits) = if number == none [none] else { rounded(number, digits: digits) }
   let runs = answers.at(key).details.at("plain_runs", default: none)
-  let remarks = (task, raw(key)) + if stand_in { ([*stand-in data*],) }
+  let remarks = (task, raw(key)) + if stand_in { ([*synthetic data*],) }
+  let source = small[#source-name(reference_by)#if runs != none [, #counted(runs, "run")]]
   (
     [#quantity#if unit != "" [ (#unit)] \ #small(remarks.join[ · ])],
-    estimate(key),
-    if ok == none [–] else [#shown(reference, 7) \ #small[#reference_by#if runs != none [, #counted(runs, "run")]]],
+    estimate(key, digits: 4),
+    if ok == none [–] else [#shown(reference, 4) \ #source],
     if tolerance == none [–] else [#shown(tolerance, 2) \ #small(off-by(key))],
-    verdict(ok),
+    verdict(ok, weak: weak) + if weak [ \ #small(weak_because)],
   )
 }
-#for chapter in answers.keys().map(chapter-of).dedup() {
-  heading(level: 2, outlined: false, chapter)
+#let chapters = (HPPC: "hppc", Practical: "practical6", MOD510: "mod510")
+#let chapter-of(key) = chapters.at(answers.at(key).task.split().first(), default: "tfy4235")
+#for (name, title) in facts.assignments {
+  if facts.assignments.len() > 1 { heading(level: 2, outlined: false, title) }
   listing(
-    (1fr, 18%, 21%, 15%, 9%),
+    (1fr, 16%, 23%, 14%, 9%),
     class: "cards scorecard",
     ([Quantity], [Answer], [Reference], [Tolerance], [Result]),
-    answers.keys().filter(key => chapter-of(key) == chapter).map(row),
+    answers.keys().filter(key => chapter-of(key) == name).map(row),
   )
 }
