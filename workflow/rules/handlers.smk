@@ -25,10 +25,13 @@ def is_new(path):
 
 REPORTS = {  # by the log of the job that writes it, which --touch leaves alone
     "logs/report_scenarios.log": "reports/scenarios/report",
+    "logs/write_marking_guide.log": "reports/marking",
     "logs/write_report.log": "reports/report",
 }
+OWN_REPORTS = {name: f"logs/write_{name}_report.log" for name in ASSIGNMENTS}
 ANSWERS = expand("reports/answers/{assignment}.json", assignment=ASSIGNMENTS)
-EARLIER = {path: written_at(path) for path in [*REPORTS, *ANSWERS, "logs/check.log"]}
+WATCHED = [*REPORTS, *OWN_REPORTS.values(), *ANSWERS, "logs/check.log"]
+EARLIER = {path: written_at(path) for path in WATCHED}
 
 
 def announce(message):
@@ -55,5 +58,8 @@ onsuccess:
     for log_file in filter(is_new, REPORTS):
         announce(f"Wrote {REPORTS[log_file]}.pdf and {REPORTS[log_file]}.html")
     is_whole = is_new("logs/write_report.log") or is_new("logs/check.log")
+    new = [name for name, log_file in OWN_REPORTS.items() if is_new(log_file)]
+    if new and not is_whole:
+        announce("Wrote " + " and ".join(expand("reports/{name}.pdf", name=new)))
     if answers := ["reports/answers.json"] if is_whole else list(filter(is_new, ANSWERS)):
         announce(scorecard(read_answers(map(Path, answers))))

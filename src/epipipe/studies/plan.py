@@ -14,6 +14,11 @@ from epipipe.studies.batches import batch_names
 KERNELS = ("ode", "commuter", "walk")
 
 
+def kernels_of(*modules: str) -> list[str]:
+    used = modules_used_by(*modules)
+    return [kernel for kernel in KERNELS if f"epipipe.kernels.{kernel}" in used]
+
+
 @dataclass(frozen=True)
 class Assignment:
     name: str  # of its folder, its section of the config, and its target
@@ -123,8 +128,7 @@ class Topic:
 
     @property
     def kernels(self) -> list[str]:
-        used = modules_used_by(*self.modules("studies"))
-        return [kernel for kernel in KERNELS if f"epipipe.kernels.{kernel}" in used]
+        return kernels_of(*self.modules("studies"))
 
     @property
     def data(self) -> list[str]:

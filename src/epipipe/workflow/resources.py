@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 from epipipe.scenarios.plan import PlannedCase
 from epipipe.studies.batches import runs_a_job
-from epipipe.studies.plan import Topic
+from epipipe.studies.plan import Assignment, Topic
 from epipipe.workflow.config import Config
 
 IMPORTS_MB, WORKING_MB = 300, 200  # only the latter grows with the settings
+MARKING_SECONDS, MARKING_MB = 120, 600  # of the largest job, with the default config
 WRAPPERS_MB = 400  # two Snakemake processes of 180 MB stand around a job under SLURM
 MEMORY_MARGIN, TIME_MARGIN = 1.5, 5  # the latter for slower nodes
 START_MINUTES = 5  # for imports from a busy network disk, and for compiling on a new kind of node
 
-SIZES = ("runs", "runs_per_point", "samples", "points", "days", "last_day", "steps")
+SIZES = ("runs", "runs_per_point", "norway_runs", "samples", "points", "days", "last_day", "steps")
 STEP_LENGTHS = ("dt", "dts", "convergence_dts")
 
 
@@ -55,6 +56,12 @@ def cost_of_topic(
         time, memory = _growth(values, usual)
         most_time, most_memory = max(most_time, time * more_runs), max(most_memory, memory)
     return Cost(Cost().seconds * most_time, IMPORTS_MB + WORKING_MB * most_memory)
+
+
+def cost_of_marking(assignment: Assignment, config: Config, defaults: Mapping[str, Any]) -> Cost:
+    values = getattr(config, assignment.name).model_dump(mode="json")
+    time, memory = _growth(values, defaults[assignment.name])
+    return Cost(MARKING_SECONDS * time, IMPORTS_MB + MARKING_MB * memory)
 
 
 def cost_of_case(case: PlannedCase, *, of_a_batch: bool = True) -> Cost:

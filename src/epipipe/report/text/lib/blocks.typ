@@ -15,10 +15,10 @@
 #let styled(tag, class, paged, body) = context {
   if target() == "html" { html.elem(tag, attrs: (class: class), body) } else { paged(body) }
 }
-#let panel(kind, body) = {
+#let panel(kind, body, sticky: false) = {
   let (line, fill) = tints.at(kind)
   let look = (width: 100%, inset: 8pt, fill: fill, stroke: (left: 2pt + line), breakable: false)
-  styled("div", "panel " + kind, block.with(..look), body + parbreak())
+  styled("div", "panel " + kind, block.with(sticky: sticky, ..look), body + parbreak())
 }
 #let small(body) = styled("span", "small", text.with(size: 0.85em, fill: grey), body)
 #let verdict(ok, weak: false) = if ok == none { small[no reference] } else if ok and weak { small[weak] } else {
