@@ -53,6 +53,24 @@ def test_nobody_exposed_and_no_days():
     assert simulate_commuter(TWO_TOWNS, exposed={1: 7}, days=0).E.tolist() == [0, 7]
 
 
+def test_the_night_comes_first_unless_the_day_is_asked_for():
+    default, night, day = (
+        simulate_commuter(TWO_TOWNS, exposed={0: 25}, days=60, **order)
+        for order in ({}, {"first_half": "night"}, {"first_half": "day"})
+    )
+    assert default.equals(night)
+    assert not default.equals(day)
+
+
+@pytest.mark.parametrize(("first_half", "left"), [("night", [40, 0]), ("day", [0, 70])])
+def test_the_first_to_be_infected_are_those_met_in_the_second_half(first_half, left):
+    """A commuter turns infectious in the first step of a day that has two, and infects all near."""
+    params = SEIIaR(beta=1e300, f_s=1, tau_e=1e-9)
+    how = {"exposed": {(0, 1): 1}, "params": params, "days": 1, "dt": 0.5}
+    table = simulate_commuter([[40, 1], [0, 70]], first_half=first_half, **how)
+    assert table.S.iloc[-2:].tolist() == left
+
+
 def test_a_longer_simulation_extends_a_shorter_one():
     short, long = (simulate_commuter(TWO_TOWNS, exposed={0: 25}, days=days) for days in (60, 90))
     assert short.equals(long[long.time <= 60])
@@ -100,6 +118,9 @@ def test_every_form_of_a_matrix_gives_the_same_run(matrix):
         ({"dt": 0.2}, "divide half a day.*0.2"),
         ({"dt": 1}, "divide half a day"),
         ({"dt": 0}, "dt must be"),
+        ({"first_half": "Day"}, 'first_half must be "night" or "day"; got \'Day\''),
+        ({"first_half": None}, "first_half must be .* got None"),
+        ({"first_half": ["day"]}, r"first_half must be .* got \['day'\]"),
         ({"days": -1}, "days must be"),
         ({"runs": 0}, "runs must be"),
         ({"seed": None}, "seed must be"),

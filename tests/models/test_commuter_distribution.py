@@ -8,6 +8,7 @@ import pytest
 
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.assignments.tfy4235.reference import reference_commuter
+from epipipe.assignments.tfy4235.solution import commuter, seiiar
 from epipipe.models import commuter_setup
 from epipipe.models.seiiar import simulate_seiiar
 from support.distributions import as_array, same_distribution
@@ -30,11 +31,10 @@ CASES = {  # matrix, exposed, parameters, days, dt
 # People in the largest cell that is followed person by person.
 ENGINES = {"person by person": np.inf, "binomial": 0, "both": 55}
 MISTAKES = {
-    "day first": ("in (night, day)", "in (day, night)"),
-    "row sums by day": ("counts.sum(axis=0)", "counts.sum(axis=1)"),
-    "rate for probability": ("1 - np.exp(-dt / p.tau_i)", "dt / p.tau_i"),
-    "no wait in E": ("binomial(E, leave_E)", "binomial(E + n_SE, leave_E)"),
-    "beta off by 3 %": ("p.beta", "1.03 * p.beta"),
+    "row sums by day": (commuter.simulate_commuter, "matrix.sum(axis=0)", "matrix.sum(axis=1)"),
+    "rate for probability": (seiiar.seiiar_step, "1 - np.exp(-dt / p.tau_i)", "dt / p.tau_i"),
+    "no wait in E": (seiiar.seiiar_step, "binomial(E,", "binomial(E + S_to_E,"),
+    "beta off by 3 %": (seiiar.force_of_infection, "p.beta", "1.03 * p.beta"),
 }
 
 
@@ -44,20 +44,21 @@ def with_totals(counts):
 
 
 @cache
-def by_reference(case, mistake=None):
+def by_reference(case, mistake=None, first_half="night"):
     matrix, exposed, params, days, dt = CASES[case]
-    reference = planted(reference_commuter, *MISTAKES[mistake]) if mistake else reference_commuter
-    rng = np.random.default_rng(1)
-    table = reference(matrix, exposed, params, days=days, dt=dt, runs=RUNS, rng=rng)
+    how = {"days": days, "dt": dt, "runs": RUNS, "first_half": first_half}
+    with pytest.MonkeyPatch.context() as patch:
+        if mistake:
+            patch.setattr(commuter, MISTAKES[mistake][0].__name__, planted(*MISTAKES[mistake]))
+        table = reference_commuter(matrix, exposed, params, rng=np.random.default_rng(1), **how)
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
-def by_engine(case, engine, monkeypatch):
+def by_engine(case, engine, monkeypatch, **more):
     matrix, exposed, params, days, dt = CASES[case]
     monkeypatch.setattr(commuter_setup, "LARGE_CELL_PER_DAILY_STEP", ENGINES[engine] * dt)
-    table = simulate_commuter(
-        matrix, exposed=exposed, params=params, days=days, dt=dt, runs=RUNS, threads=2, study=case
-    )
+    how = {"days": days, "dt": dt, "runs": RUNS, "threads": 2, "study": case}
+    table = simulate_commuter(matrix, exposed=exposed, params=params, **how, **more)
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
@@ -65,6 +66,20 @@ def by_engine(case, engine, monkeypatch):
 @pytest.mark.parametrize("case", CASES)
 def test_the_engine_has_the_distribution_of_the_equations(case, engine, monkeypatch):
     assert same_distribution(by_engine(case, engine, monkeypatch), by_reference(case))
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("case", ["lopsided, brisk", "empty towns"])
+def test_the_day_can_come_first(case, engine, monkeypatch):
+    ours = by_engine(case, engine, monkeypatch, first_half="day")
+    assert same_distribution(ours, by_reference(case, first_half="day"))
+
+
+@pytest.mark.parametrize(("ours", "other"), [("night", "day"), ("day", "night")])
+def test_the_comparison_notices_the_wrong_order_of_day_and_night(ours, other, monkeypatch):
+    case = "lopsided, brisk"
+    runs = by_engine(case, "both", monkeypatch, first_half=ours)
+    assert not same_distribution(runs, by_reference(case, first_half=other))
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)

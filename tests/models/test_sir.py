@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from epipipe import simulate_sir
+from epipipe.assignments.tfy4235.solution import stochastic
 from epipipe.models.sir import simulate_outcomes
-from support import reference
 from support.conservation import assert_sir_flows
 from support.distributions import as_array, same_distribution
 
@@ -17,9 +17,11 @@ RUNS = 4000
     [((99_990, 10, 0), 0.25, 10, 0.1), ((300, 9, 150), 1.4, 2, 1), ((7, 3, 0), 0.5, 5, 1)],
 )
 def test_it_has_the_distribution_of_the_equations(start, beta, tau, dt, tau_factor, is_same):
-    shared = {"beta": beta, "days": 80, "dt": dt, "runs": RUNS, "seed": 3}
-    ours = as_array(simulate_sir(*start, tau=tau, **shared), RUNS, 81)
-    assert same_distribution(ours, reference.sir(*start, tau=tau * tau_factor, **shared)) == is_same
+    shared = {"beta": beta, "days": 80, "dt": dt, "runs": RUNS}
+    ours = as_array(simulate_sir(*start, tau=tau, seed=3, **shared), RUNS, 81)
+    rng = np.random.default_rng(3)
+    reference = stochastic.simulate_sir(start, tau=tau * tau_factor, rng=rng, **shared)
+    assert same_distribution(ours, reference.T) == is_same
 
 
 def test_a_row_for_each_run_and_day():

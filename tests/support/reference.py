@@ -3,20 +3,6 @@
 import numpy as np
 
 
-def sir(S, I, R, *, beta, tau, days, dt, runs, seed):
-    """Eqs. 4–6. Returns [run, day, compartment]."""
-    rng, N = np.random.default_rng(seed), S + I + R
-    S, I, R = (np.full(runs, n) for n in (S, I, R))
-    rows = [(S, I, R)]
-    for _ in range(days):
-        for _ in range(round(1 / dt)):
-            n_SI = rng.binomial(S, 1 - np.exp(-dt * beta * I / N))
-            n_IR = rng.binomial(I, 1 - np.exp(-dt / tau))
-            S, I, R = S - n_SI, I + n_SI - n_IR, R + n_IR
-        rows.append((S, I, R))
-    return np.transpose(rows, (2, 0, 1))
-
-
 def ode(model, method, start, beta, gamma, *, dt, steps):
     """The textbook's formulas, with beta a function of time. Returns [step, compartment]."""
     N = sum(start)

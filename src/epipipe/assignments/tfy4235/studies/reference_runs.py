@@ -23,7 +23,16 @@ def reference_runs(
     runs: int = RUNS,
 ) -> pd.DataFrame:
     start, params = {(town, town): exposed}, exam.seiiar.params
-    return reference_commuter(matrix, start, params, days=exam.days, dt=exam.dt, runs=runs, rng=rng)
+    return reference_commuter(
+        matrix,
+        start,
+        params,
+        days=exam.days,
+        dt=exam.dt,
+        runs=runs,
+        rng=rng,
+        first_half=exam.first_half,
+    )
 
 
 def peak_day(task: str, quantity: str, runs: pd.DataFrame, reference: pd.DataFrame) -> Answer:
