@@ -27,6 +27,9 @@ EXTENSIONS = {
     | {"p_quarantine": 0.2, "quarantine_from": 4},
 }
 EXTENSIONS["together"] = {k: v for one in list(EXTENSIONS.values())[1:] for k, v in one.items()}
+EAST_AND_WEST_WALLS = """ & (self.x < self.rules.nx - 1)
+        self.x -= (direction == WEST) & (self.x > 0)"""
+ROUND_THE_WORLD = "; self.x = (self.x - (direction == WEST)) % self.rules.nx"
 
 
 def ours(walk, runs):
@@ -52,7 +55,7 @@ def test_it_has_the_distribution_of_the_rules(name):
 @pytest.mark.parametrize(
     ("name", "right", "wrong"),
     [
-        ("SI", "self.x + DX.take(direction)", "(self.x + DX.take(direction)) % rules.nx"),
+        ("SI", EAST_AND_WEST_WALLS, ROUND_THE_WORLD),
         ("SI", "site.compress(self.state == state)", "np.unique(site[self.state == state])"),
         ("recovery", "(ill, RECOVERED", "(ill & (self.onset < self.time), RECOVERED"),
         ("incubation", "+ self.rules.incubation", "+ self.rules.incubation + 1"),

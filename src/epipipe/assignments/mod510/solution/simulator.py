@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 STATES = ("S", "I", "R", "E", "Ia", "Q", "V", "D")
 SUSCEPTIBLE, INFECTIOUS, RECOVERED, EXPOSED, ASYMPTOMATIC, QUARANTINED, VACCINATED, DEAD = range(8)
 TOTALS = ("cases", "old_cases", "old_deaths", "quarantined")  # counted from the start of a run
-DX, DY = np.array([[1, 0, -1, 0], [0, 1, 0, -1]], np.int32)  # east, north, west, south
+EAST, NORTH, WEST, SOUTH, STAY = range(5)
 
 Ints, Mask = NDArray[np.int64], NDArray[np.bool_]
 
@@ -47,7 +47,7 @@ class WalkSimulator:
 
     def __init__(self, rules: Rules, rng: np.random.Generator, runs: int = 1) -> None:
         self.rules, self.rng, self.runs, self.time = rules, rng, runs, 0
-        self.run_of, number = np.indices((runs, rules.population)).reshape(2, -1)
+        self.run_of, number = np.indices((runs, rules.population), np.int32).reshape(2, -1)
         self.x = rng.integers(rules.nx, size=number.size, dtype=np.int32)
         self.y = rng.integers(rules.ny, size=number.size, dtype=np.int32)
         self.state = np.full(number.size, SUSCEPTIBLE, np.int8)
@@ -55,49 +55,51 @@ class WalkSimulator:
         # The rest serves the extensions.
         self.state[number >= rules.population - rules.vaccinated] = VACCINATED
         self.old = rng.permuted(number.reshape(runs, -1), axis=1).ravel() < rules.old
+        p_move_old = rules.p_move if rules.p_move_old is None else rules.p_move_old
+        self.p_move = np.where(self.old, p_move_old, rules.p_move)
         self.onset = np.zeros_like(number)  # the step in which an exposed walker turns infectious
         self.totals = {name: np.zeros(runs, int) for name in TOTALS}
         self.add_cases(np.flatnonzero(self.state == INFECTIOUS))
 
     def move(self) -> None:
-        """Each walker steps east, north, west or south. A step through a wall is taken back."""
-        rules = self.rules
+        """Each walker steps east, north, west or south, unless a wall is in the way."""
         direction = self.rng.integers(4, size=self.x.size, dtype=np.uint8)
-        x, y = self.x + DX.take(direction), self.y + DY.take(direction)
-        moves = (x >= 0) & (x < rules.nx) & (y >= 0) & (y < rules.ny)
-        moves &= (self.state != QUARANTINED) & (self.state != DEAD)
-        if rules.p_move < 1 or rules.p_move_old is not None:
-            moves &= self.rng.random(moves.size) < self.by_age(rules.p_move, rules.p_move_old)
-        self.x, self.y = np.where(moves, x, self.x), np.where(moves, y, self.y)
+        direction[(self.state == QUARANTINED) | (self.state == DEAD)] = STAY
+        if self.rules.p_move < 1 or self.rules.p_move_old is not None:
+            direction[self.rng.random(direction.size) >= self.p_move] = STAY
+        self.x += (direction == EAST) & (self.x < self.rules.nx - 1)
+        self.x -= (direction == WEST) & (self.x > 0)
+        self.y += (direction == NORTH) & (self.y < self.rules.ny - 1)
+        self.y -= (direction == SOUTH) & (self.y > 0)
 
     def infect(self) -> None:
         """A susceptible who meets k infectious walkers escapes with probability (1 - q)^k."""
         rules = self.rules
         site = (self.run_of * rules.nx + self.x) * rules.ny + self.y  # no two runs share a site
-        escape = np.ones(self.runs * rules.nx * rules.ny)
+        escape = np.ones(self.runs * rules.nx * rules.ny)  # the probability, on each site
         q_asymptomatic = rules.q if rules.q_asymptomatic is None else rules.q_asymptomatic
         for state, q in (INFECTIOUS, rules.q), (ASYMPTOMATIC, q_asymptomatic):
-            np.multiply.at(escape, site.compress(self.state == state), 1 - q)
-        at_risk = np.flatnonzero((self.state == SUSCEPTIBLE) & (escape[site] < 1))
+            np.multiply.at(escape, site.compress(self.state == state), 1 - q)  # once per walker
+        at_risk = np.flatnonzero((self.state == SUSCEPTIBLE) & (escape.take(site) < 1))
         self.expose(at_risk[self.rng.random(at_risk.size) >= escape[site[at_risk]]])
 
     def progress(self) -> None:
         """The course of the disease. In the SI model, the newly infected just turn infectious."""
         rules, state = self.rules, self.state
-        exposed = np.flatnonzero(state == EXPOSED)
-        onset = exposed[self.onset[exposed] == self.time]
-        has_symptoms = self.rng.random(onset.size) >= rules.p_asymptomatic
-        state[onset] = np.where(has_symptoms, INFECTIOUS, ASYMPTOMATIC)
-        if rules.p_death or rules.p_death_old:
-            ill = (state == INFECTIOUS) | (state == QUARANTINED)
-            self.change(ill & ~self.old, DEAD, rules.p_death)
-            p_old = rules.p_death if rules.p_death_old is None else rules.p_death_old
-            self.totals["old_deaths"] += self.per_run(self.change(ill & self.old, DEAD, p_old))
+        onset = (state == EXPOSED) & (self.onset == self.time)
+        self.change(onset, INFECTIOUS)
+        self.change(onset, ASYMPTOMATIC, rules.p_asymptomatic)
+
+        has_symptoms = (state == INFECTIOUS) | (state == QUARANTINED)
+        p_death_old = rules.p_death if rules.p_death_old is None else rules.p_death_old
+        self.change(has_symptoms & ~self.old, DEAD, rules.p_death)
+        self.add("old_deaths", self.change(has_symptoms & self.old, DEAD, p_death_old))
+
         ill = (state == INFECTIOUS) | (state == ASYMPTOMATIC) | (state == QUARANTINED)
         self.change(ill, RECOVERED, rules.p_recover)
         if self.time >= rules.quarantine_from:
             isolated = self.change(state == INFECTIOUS, QUARANTINED, rules.p_quarantine)
-            self.totals["quarantined"] += self.per_run(isolated)
+            self.add("quarantined", isolated)
         self.change((state == RECOVERED) | (state == VACCINATED), SUSCEPTIBLE, rules.p_wane)
         if self.time >= rules.vaccinate_from:
             self.change(state == SUSCEPTIBLE, VACCINATED, rules.p_vaccinate)
@@ -119,10 +121,11 @@ class WalkSimulator:
         return dict(zip(STATES + TOTALS, np.stack(history, axis=-1), strict=True))
 
     def count(self) -> Ints:
-        in_state = np.bincount(self.run_of * 8 + self.state, minlength=self.runs * 8)
-        return np.vstack([in_state.reshape(self.runs, 8).T, *self.totals.values()])
+        by_run = self.state.reshape(self.runs, -1)
+        in_state = [(by_run == state).sum(axis=1, dtype=np.int32) for state in range(len(STATES))]
+        return np.array([*in_state, *self.totals.values()])
 
-    def change(self, among: Mask, state: int, probability: float) -> Ints:
+    def change(self, among: Mask, state: int, probability: float = 1) -> Ints:
         """Each of these walkers enters the state with this probability. Returns those who do."""
         walkers = np.flatnonzero(among) if probability else np.zeros(0, int)
         walkers = walkers[self.rng.random(walkers.size) < probability]
@@ -134,16 +137,14 @@ class WalkSimulator:
         self.add_cases(walkers)
 
     def reintroduce(self) -> None:
+        """In each run, a few susceptibles are infected from outside."""
         for run in range(self.runs):
             susceptible = np.flatnonzero((self.state == SUSCEPTIBLE) & (self.run_of == run))
             self.expose(self.rng.permutation(susceptible)[: self.rules.reintroduced])
 
     def add_cases(self, walkers: Ints) -> None:
-        self.totals["cases"] += self.per_run(walkers)
-        self.totals["old_cases"] += self.per_run(walkers[self.old[walkers]])
+        self.add("cases", walkers)
+        self.add("old_cases", walkers[self.old[walkers]])
 
-    def per_run(self, walkers: Ints) -> Ints:
-        return np.bincount(self.run_of[walkers], minlength=self.runs)
-
-    def by_age(self, young: float, old: float | None) -> NDArray[np.float64]:
-        return np.where(self.old, young if old is None else old, young)
+    def add(self, total: str, walkers: Ints) -> None:
+        self.totals[total] += np.bincount(self.run_of[walkers], minlength=self.runs)
