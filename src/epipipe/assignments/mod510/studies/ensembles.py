@@ -7,6 +7,7 @@ import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.assignments.mod510.settings import Mod510
+from epipipe.assignments.mod510.studies.ode_fit import fitted_beta, solve_ode
 from epipipe.assignments.mod510.studies.walkers import (
     beta_terms,
     checked_ensemble,
@@ -19,7 +20,6 @@ from epipipe.assignments.mod510.studies.walkers import (
 )
 from epipipe.io.answers import Answer
 from epipipe.models import theory
-from epipipe.models.ode import FINE_STEP, grid_through, integrate
 from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import Estimate, mean
 from epipipe.statistics.outbreaks import peak_of_mean
@@ -145,19 +145,21 @@ def summarise_walk_sir(project: Mod510, job: Job) -> Products:
     tau, expected = infectious_period(I, R), 1 / walk.p_recover if walk.p_recover else None
     quantity = "τ, the mean time of being ill"
     yield "walk_sir_tau", checked(TASK, quantity, tau, expected, "steps", by="closed form")
-    reference_betas = representative_betas(beta_terms(reference_S, reference_I, walk.population))
-    for kind, beta in representative_betas(beta_terms(S, I, walk.population)).items():
-        ode = _solve(walk, steps, beta.value if beta else 0, 1 / tau.value if tau else 0)
+    gamma = 1 / tau.value if tau else 0
+
+    def betas(S: Ints, I: Ints) -> dict[str, Estimate | None]:
+        by_eq_4 = representative_betas(beta_terms(S, I, walk.population))
+        return by_eq_4 | {"fit": fitted_beta(walk, S, I, gamma)}
+
+    reference_betas = betas(reference_S, reference_I)
+    for kind, beta in betas(S, I).items():
+        ode = solve_ode(walk, beta.value if beta else 0, gamma)
         yield "ode", (ode if beta else ode.head(0)).assign(beta=kind)  # no β, no curve
         top = ode.loc[ode.I.idxmax()]
         details = {"ode_peak": top.I, "ode_peak_step": top.step} if beta else {}
         quantity = f"{kind} of the defined terms of Eq. 4, with recovery"
+        if kind == "fit":
+            quantity = "βΔt by least squares on the mean S, I and R"
         answer = measured(TASK, quantity, beta, "1/step", **details)
         answer = same_estimate(answer, beta, reference_betas[kind], len(S), len(reference_S))
         yield f"walk_sir_beta_{kind}", answer
-
-
-def _solve(walk: Walk, steps: Ints, beta: float, gamma: float) -> pd.DataFrame:
-    start = walk.population - walk.infected, walk.infected, 0
-    grid = grid_through(steps.astype(float), FINE_STEP / max(beta + gamma, FINE_STEP))
-    return integrate(start, beta, gamma, grid).table().rename(columns={"time": "step"})

@@ -1,0 +1,53 @@
+"""The SIR equations for the walkers' population, and the constant β that fits their runs best."""
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize_scalar
+
+from epipipe.arrays import Floats, Ints
+from epipipe.models import theory
+from epipipe.models.ode import FINE_STEP, grid_through, integrate
+from epipipe.models.walk_parameters import Walk
+from epipipe.statistics.estimates import Estimate, mean
+
+FASTEST = 10.0  # a βΔt at which the ODE's outbreak is over within a step or two
+NUDGE = 1e-3  # of β, for derivatives
+
+
+def solve_ode(walk: Walk, beta: float, gamma: float) -> pd.DataFrame:
+    """S, I and R at each step."""
+    start = walk.population - walk.infected, walk.infected, 0
+    grid = grid_through(np.arange(walk.steps + 1.0), FINE_STEP / max(beta + gamma, FINE_STEP))
+    return integrate(start, beta, gamma, grid).table().rename(columns={"time": "step"})
+
+
+def fitted_beta(walk: Walk, S: Ints, I: Ints, gamma: float) -> Estimate | None:
+    """βΔt by least squares on the means of S, I and R over counts[run, step].
+
+    The residuals are systematic, so they say nothing about the sampling error. The interval comes
+    from how far each run pulls the minimum (the delta method), with γ taken as known.
+    """
+    if np.ptp(S) == 0:  # nobody was infected
+        return Estimate(0, 0, 0, 0)
+    runs = np.hstack([S, I, walk.population - S - I])
+    observed = runs.mean(axis=0)
+
+    def curves(beta: float) -> Floats:
+        return solve_ode(walk, beta, gamma)[["S", "I", "R"]].to_numpy(float).T.ravel()
+
+    # Walkers who mix locally are slower than a well-mixed crowd; the factor leaves room for noise.
+    mixed = theory.well_mixed_beta(walk.population, walk.infected, walk.nx * walk.ny, walk.q)
+    largest = min(4 * mixed, FASTEST)
+    beta = minimize_scalar(
+        lambda beta: np.sum((curves(beta) - observed) ** 2),
+        bounds=(0, largest),
+        method="bounded",
+        options={"xatol": 1e-6 * largest},
+    ).x
+    if not NUDGE * largest < beta < (1 - NUDGE) * largest:
+        return None
+    h = NUDGE * beta
+    below, at, above = (curves(beta + side * h) for side in (-1, 0, 1))
+    slope, bend = (above - below) / (2 * h), (above - 2 * at + below) / h**2
+    curvature = slope @ slope + bend @ (at - observed)
+    return mean(beta + (runs - observed) @ slope / curvature) if curvature > 0 else None
