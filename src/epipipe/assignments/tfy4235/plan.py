@@ -84,7 +84,7 @@ COMMUTERS = [
     study(
         "two_towns",
         settings=["days", "dt", "first_half", "seiiar", "two_towns"],
-        simulated=["runs", "plain"],
+        simulated=["runs", "plain", "other_order"],
         figures=["two_towns"],
     ),
     study(
@@ -107,7 +107,7 @@ NORWAY = [
         settings=["days", "dt", "first_half", "seiiar", "norway"],
         data=["norway_matrix"],
         simulated=["normal", "home_office", "normal_plain", "home_office_plain"],
-        summarised=["counts", "bands", "arrival"],
+        summarised=["counts", "bands", "arrival", "outcomes"],
         figures=["norway_matrix", "norway_spread", "norway_home_office", "norway_map"],
     ),
 ]

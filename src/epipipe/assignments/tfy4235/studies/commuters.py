@@ -7,13 +7,13 @@ import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.assignments.tfy4235.settings import CommuterChecks, Exam, Towns
-from epipipe.assignments.tfy4235.studies.reference_runs import peak_day, reference_runs
+from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
+from epipipe.assignments.tfy4235.studies.town_answers import order_shift, town_answers, town_peaks
 from epipipe.models.commuter import simulate_commuter
 from epipipe.models.seiiar import simulate_seiiar
-from epipipe.statistics.estimates import bounded, difference_of_means, median
+from epipipe.statistics.estimates import bounded, difference_of_means
 from epipipe.statistics.outbreaks import band, peaks
-from epipipe.statistics.two_samples import same_median
-from epipipe.statistics.verdicts import checked, measured
+from epipipe.statistics.verdicts import checked, weakened
 from epipipe.studies.protocol import Job, Products
 
 MIXED_TOWNS = 10
@@ -21,56 +21,38 @@ ONE_POPULATION = "one_population"
 
 
 def simulate_two_towns(exam: Exam, job: Job) -> Products:
-    """2D a: a small town that commutes to a large one."""
-    yield from simulate_towns(exam, exam.two_towns, job)
+    """2D a: a small town that commutes to a large one, also with day and night in reverse order."""
+    yield from _simulate_towns(exam, exam.two_towns, job)
+    other = {"first_half": "night" if exam.first_half == "day" else "day"}
+    runs = _runs(exam.two_towns, **exam.commuter_keywords | other, **job.ensemble("other_order"))
+    yield "other_order", town_peaks(runs)
 
 
 def summarise_two_towns(exam: Exam, job: Job) -> Products:
-    yield from summarise_towns("two_towns", "2D a", exam.two_towns, job)
+    runs = job.tables["runs"]
+    yield from town_answers("two_towns", "2D a", exam.two_towns, runs, job.tables["plain"])
+    yield "order_peak_day_shift", order_shift(exam, town_peaks(runs), job.tables["other_order"])
 
 
 def simulate_ten_towns(exam: Exam, job: Job) -> Products:
     """2E a: two cities, each with four small towns around it."""
-    yield from simulate_towns(exam, exam.ten_towns, job)
+    yield from _simulate_towns(exam, exam.ten_towns, job)
 
 
 def summarise_ten_towns(exam: Exam, job: Job) -> Products:
-    yield from summarise_towns("ten_towns", "2E a", exam.ten_towns, job)
+    runs = job.tables["runs"]
+    yield from town_answers("ten_towns", "2E a", exam.ten_towns, runs, job.tables["plain"])
 
 
-def simulate_towns(exam: Exam, towns: Towns, job: Job) -> Products:
-    runs = simulate_commuter(
-        towns.matrix,
-        exposed={towns.exposed_town: towns.exposed},
-        runs=towns.runs,
-        **exam.seiiar_keywords,
-        **job.ensemble(),
-    )
-    yield "runs", runs
-    yield (
-        "plain",
-        reference_runs(exam, towns.matrix, towns.exposed_town, towns.exposed, job.generator()),
-    )
+def _simulate_towns(exam: Exam, towns: Towns, job: Job) -> Products:
+    yield "runs", _runs(towns, **exam.commuter_keywords, **job.ensemble())
+    rng = job.generator()
+    yield "plain", reference_runs(exam, towns.matrix, towns.exposed_town, towns.exposed, rng)
 
 
-def summarise_towns(prefix: str, task: str, towns: Towns, job: Job) -> Products:
-    """Answers for each town, numbered from 1 as in the exam."""
-    reference = dict(list(job.tables["plain"].groupby("town")))
-    for town, runs in job.tables["runs"].groupby("town"):
-        name = towns.labels[town]
-        quantity = f"median day of the highest I + Ia in {name}"
-        yield f"{prefix}_peak_day_{town + 1}", peak_day(task, quantity, runs, reference[town])
-        quantity = f"median share of {name} recovered by day {runs.time.max()}"
-        shares = _recovered(runs)
-        answer = measured(task, quantity, median(shares) if len(shares) else None)
-        answer = same_median(answer, len(shares), _recovered(reference[town]))
-        yield f"{prefix}_recovered_{town + 1}", answer
-
-
-def _recovered(runs: pd.DataFrame) -> pd.Series:
-    """On the last day. Nobody lives in some towns, and they have no share."""
-    last = runs[runs.time == runs.time.max()]
-    return (last.R / (last.S + last.E + last.I + last.Ia + last.R)).dropna()
+def _runs(towns: Towns, **keywords: Any) -> pd.DataFrame:
+    exposed = {towns.exposed_town: towns.exposed}
+    return simulate_commuter(towns.matrix, exposed=exposed, runs=towns.runs, **keywords)
 
 
 class Case(NamedTuple):
@@ -105,6 +87,7 @@ def simulate_commuter_checks(exam: Exam, job: Job) -> Products:
     shared = exam.seiiar_keywords | {"runs": checks.runs}
     runs = simulate_seiiar(checks.population, checks.exposed, **shared, **job.ensemble())
     yield ONE_POPULATION, runs
+    shared |= exam.commuter_keywords
     for name, case in _cases(checks).items():
         runs = simulate_commuter(case.matrix, exposed=case.exposed, **shared, **job.ensemble(name))
         yield "runs", runs.assign(case=name)
@@ -122,13 +105,15 @@ def summarise_commuter_checks(exam: Exam, job: Job) -> Products:
         reached = runs[~is_cut_off].groupby(["run", "time"], as_index=False)[["I", "Ia"]].sum()
         yield "bands", band(reached.I + reached.Ia, reached.time).assign(case=name, cut_off=False)
         excess = difference_of_means(peaks(reached).height, single_peaks)
-        quantity = f"{words}: mean peak of I + Ia less that of one population"
-        answer = checked("2D b", quantity, excess, 0, "people", by="special case")
+        quantity = f"{words}: mean peak of I + Ia minus that of one population"
+        scale = single_peaks.mean()
+        answer = checked("2D b", quantity, excess, 0, "people", by="special case", scale=scale)
         yield f"commuter_{name}_peak_excess", answer
         if is_cut_off.any():
             town = runs[is_cut_off]
             yield "bands", band(town.I + town.Ia, town.time).assign(case=name, cut_off=True)
             leak = bounded(exam.commuter_checks.other_population - town.S.min(), 0)
-            quantity = f"{words}: most infected in any run, in the town that is cut off"
+            quantity = f"{words}: people infected in the isolated town, in the worst run"
             answer = checked("2D b", quantity, leak, 0, "people", by="special case")
-            yield f"commuter_{name}_leak", answer
+            can_leak = single.S.min() < single.S.max()  # only if anyone is infected at all
+            yield f"commuter_{name}_leak", answer if can_leak else weakened(answer, "saturated")

@@ -9,22 +9,28 @@ import pandas as pd
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.tfy4235.reference import commuters_left
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.assignments.tfy4235.solution.commuter import work_from_home
+from epipipe.assignments.tfy4235.studies.head_start import correlation
+from epipipe.assignments.tfy4235.studies.norway_checks import delay, outbreak_answers
+from epipipe.assignments.tfy4235.studies.norway_runs import COLUMNS, Runs, read_runs
 from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
 from epipipe.datasets.municipalities import municipalities
+from epipipe.io.answers import Answer
 from epipipe.io.matrix_table import matrix_from_table
 from epipipe.models.commuter import commute_in_pieces
 from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.matrix import reduce_travel
+from epipipe.models.parameters import COMPARTMENTS
 from epipipe.statistics.estimates import bounded
 from epipipe.statistics.outbreaks import band, peak_of_mean
-from epipipe.statistics.outcomes import arrival_days, in_blocks, over_runs
+from epipipe.statistics.outcomes import in_blocks, over_runs
 from epipipe.statistics.two_samples import same_mean
-from epipipe.statistics.verdicts import checked, measured
+from epipipe.statistics.verdicts import checked, measured, weakened
 from epipipe.studies.protocol import Job, Products
 
 RUNS_PER_PIECE = 1000  # of the table `counts`
-RUNS_PER_PLAIN_RUN = 50  # the plain simulation is about that much slower
+RUNS_PER_PLAIN_RUN = 50  # the reference implementation is about that much slower
 # For each case, its task and how the keys of its answers begin.
 CASES = {"normal": ("2E b", "norway"), "home_office": ("2E c", "norway_home_office")}
 
@@ -34,74 +40,125 @@ def _matrices(exam: Exam, job: Job) -> dict[str, Ints]:
     return {"normal": normal, "home_office": reduce_travel(normal, exam.norway.travel_divisor)}
 
 
+def _divisor(exam: Exam, case: str) -> float:
+    return 1 if case == "normal" else exam.norway.travel_divisor
+
+
 def simulate_norway(exam: Exam, job: Job) -> Products:
-    study, share = exam.norway, job.share_of(exam.norway.runs)
-    for case, matrix in _matrices(exam, job).items():
+    study, share, matrices = exam.norway, job.share_of(exam.norway.runs), _matrices(exam, job)
+    for case, matrix in matrices.items():
         setup = CommuterSetup(
-            matrix, exposed={study.exposed_town: study.exposed}, **exam.seiiar_keywords
+            matrix, exposed={study.exposed_town: study.exposed}, **exam.commuter_keywords
         )
         ensemble = Ensemble(len(share), first_run=share.start, **job.ensemble(case))
         for runs in commute_in_pieces(setup, ensemble, setup.runs_per_piece(job.threads)):
             yield case, runs
+        # The reference cuts the travel by itself, so that a mistake there shows too.
+        its_own = work_from_home(matrices["normal"], _divisor(exam, case))
         for run in [one // RUNS_PER_PLAIN_RUN for one in share if one % RUNS_PER_PLAIN_RUN == 0]:
             rng = job.generator(f"{case}/{run}")
-            plain = reference_runs(exam, matrix, study.exposed_town, study.exposed, rng, runs=1)
+            plain = reference_runs(exam, its_own, study.exposed_town, study.exposed, rng, runs=1)
             yield f"{case}_plain", plain.assign(run=run)
 
 
 def summarise_norway(exam: Exam, job: Job) -> Products:
-    matrices = _matrices(exam, job)
-    for case, matrix in matrices.items():
-        task, prefix = CASES[case]
-        counts, arrivals = _spread(exam, job, case, len(matrix))
-        pieces = partial(_in_pieces, case, counts)
+    matrices, runs, days = _matrices(exam, job), {}, {}
+    normal = matrices["normal"]
+    read = partial(read_runs, matrix=normal, days=exam.days, threshold=exam.norway.infected_above)
+    for case, (task, prefix) in CASES.items():
+        ours, theirs = (read(job.tables.pieces(name, COLUMNS)) for name in (case, f"{case}_plain"))
+        pieces = partial(_in_pieces, case, ours.counts)
         yield from (("counts", piece) for piece in pieces())
-        bands = in_blocks(_band, pieces, "time", keys=exam.days + 1, runs=len(counts))
+        bands = in_blocks(_band, pieces, "time", keys=exam.days + 1, runs=len(ours.counts))
         yield "bands", bands.assign(case=case)
-        arrival = _median_arrival(arrivals)
+        arrival = _median_arrival(ours.arrivals)
         yield "arrival", arrival.assign(case=case)
+        yield "outcomes", ours.outcomes.reset_index(names="run").assign(case=case)
+        runs[case], days[case] = (ours, theirs), arrival.day
 
-        counts.sort(axis=0)  # sums of rising numbers are the most precise
-        peak, day = peak_of_mean(counts)
-        spread = np.array([of_a_day.std(ddof=1) for of_a_day in counts.T])
-        answer = measured(
-            task,
-            f"highest mean number of municipalities with I + Ia > {exam.norway.infected_above}",
-            peak,
-            "municipalities",
-            day=day,
-            standard_deviation_of_runs=spread[day],
-            largest_standard_deviation=spread.max(),
-            towns=len(matrix),
-            towns_reached=arrival.day.count(),
-            day_half_are_reached=np.median(arrival.day.fillna(np.inf)),
-        )
-        reference = _spread(exam, job, f"{case}_plain", len(matrix))[0]
-        yield f"{prefix}_peak_towns", same_mean(answer, counts[:, day], reference[:, day])
-        commuters = bounded(matrix.sum() - matrix.trace(), 0)
-        divisor = 1 if case == "normal" else exam.norway.travel_divisor
-        answer = checked(
-            task,
-            "people who work outside their municipality",
-            commuters,
-            commuters_left(matrices["normal"], divisor),
-            "people",
-            by="second solver",
-            population=matrix.sum(),
-            links=int(np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal())),
-        )
-        yield f"{prefix}_commuters", answer
+        details = _geography(arrival.day, normal, exam.norway.exposed_town)
+        yield f"{prefix}_peak_towns", _peak_towns(exam, task, ours, theirs, **details)
+        for ending, answer in outbreak_answers(exam, task, ours, theirs):
+            yield f"{prefix}_{ending}", answer
+        yield f"{prefix}_commuters", _commuters(exam, case, matrices)
+        yield f"{prefix}_residents_error", _residents_error(exam, job, case, normal)
+    details = _local_delays(days["normal"], days["home_office"])
+    yield "norway_delay_days", delay(runs["normal"], runs["home_office"], **details)
 
 
-def _spread(exam: Exam, job: Job, case: str, towns: int) -> tuple[Ints, Floats]:
-    """The number of towns above the threshold [run, day], and the day of arrival [run, town]."""
-    counts, arrivals = [], []  # in small types, so that a run takes 2 kB
-    for piece in job.tables.pieces(case, ["I", "Ia"]):
-        prevalence = (piece.I + piece.Ia).to_numpy().reshape(-1, exam.days + 1, towns)
-        is_above = prevalence > exam.norway.infected_above
-        counts.append(is_above.sum(axis=2, dtype=np.int16))
-        arrivals.append(arrival_days(is_above).astype(np.float32))
-    return np.concatenate(counts), np.concatenate(arrivals)
+def _peak_towns(exam: Exam, task: str, ours: Runs, theirs: Runs, **details: float) -> Answer:
+    peak, day = peak_of_mean(ours.counts)
+    spread, towns = [of_a_day.std(ddof=1) for of_a_day in ours.counts.T], ours.arrivals.shape[1]
+    answer = measured(
+        task,
+        f"peak of the mean number of municipalities with I + Ia > {exam.norway.infected_above}",
+        peak,
+        "municipalities",
+        day=day,
+        standard_deviation_of_runs=spread[day],
+        largest_standard_deviation=max(spread),
+        towns=towns,
+        **details,
+    )
+    answer = same_mean(answer, ours.counts[:, day], theirs.counts[:, day])
+    is_saturated = not answer.weak and peak.value + (answer.tolerance or 0) >= towns
+    return weakened(answer, "saturated") if is_saturated else answer
+
+
+def _geography(day: pd.Series, matrix: Ints, start: int) -> dict[str, float]:
+    """From the median day of arrival in each municipality. The correlations are of ranks."""
+    day_or_never = day.fillna(np.inf)
+    first, last = np.quantile(day_or_never, [0.1, 0.9], method="inverted_cdf")
+    causes = {
+        "commuters": matrix[start] + matrix[:, start],
+        "residents": matrix.sum(axis=1),
+        "distance": municipalities().distances_km()[start],
+    }
+    return {
+        "towns_reached": day.count(),
+        "day_half_are_reached": np.median(day_or_never),
+        "day_a_tenth_are_reached": first,
+        "day_nine_tenths_are_reached": last,
+    } | {
+        f"arrival_correlation_with_{name}": correlation(day_or_never.rank(), pd.Series(x).rank())
+        for name, x in causes.items()
+    }
+
+
+def _local_delays(normal: pd.Series, home_office: pd.Series) -> dict[str, float]:
+    """The median delay in the municipalities that normal travel reaches first, and last."""
+    delays = (home_office.fillna(np.inf) - normal)[normal.sort_values(kind="stable").index]
+    quarter = len(delays) // 4
+    return {
+        "delay_of_first_quarter": np.median(delays.iloc[:quarter]),
+        "delay_of_last_quarter": np.median(delays.iloc[-quarter:]),
+    }
+
+
+def _commuters(exam: Exam, case: str, matrices: dict[str, Ints]) -> Answer:
+    matrix, divisor = matrices[case], _divisor(exam, case)
+    answer = checked(
+        CASES[case][0],
+        "people who work outside their municipality",
+        bounded(matrix.sum() - matrix.trace(), 0),
+        commuters_left(matrices["normal"], divisor),
+        "people",
+        by="second solver",
+        population=matrix.sum(),
+        links=int(np.count_nonzero(matrix) - np.count_nonzero(matrix.diagonal())),
+    )
+    return weakened(answer, "tautology") if divisor == 1 else answer
+
+
+def _residents_error(exam: Exam, job: Job, case: str, matrix: Ints) -> Answer:
+    """The five states of a municipality must add up to its row of the original matrix."""
+    first_run = next(job.tables.pieces(case, list(COMPARTMENTS))).head(
+        (exam.days + 1) * len(matrix)
+    )
+    residents = first_run.to_numpy().sum(axis=1).reshape(-1, len(matrix))
+    error = bounded(np.abs(residents - matrix.sum(axis=1)).max(), 0)
+    quantity = "largest difference between a municipality's S + E + I + Ia + R and its row sum"
+    return checked(CASES[case][0], quantity, error, 0, "people", by="closed form")
 
 
 def _in_pieces(case: str, counts: Ints) -> Iterator[pd.DataFrame]:
