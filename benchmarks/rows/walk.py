@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from baselines.walk import N, numpy_runs
+from baselines.walk import N, numpy_run
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import simulate_walk
 from epipipe.arrays import Ints
+from epipipe.assignments.mod510.solution.simulator import Rules, WalkSimulator
 
 RUNS = 1000
 BATCH = 50  # runs
@@ -20,12 +21,14 @@ WALLS_AND_OVERLAP = 0.1  # by which ten outbreaks on one lattice differ from ten
 
 def run_by_run(seed: int) -> Ints:
     rng = np.random.default_rng(seed)
-    return np.array([numpy_runs(rng) for _ in range(RUNS)])
+    return np.array([numpy_run(rng) for _ in range(RUNS)])
 
 
 def in_batches(seed: int) -> Ints:
     rng = np.random.default_rng(seed)
-    return np.concatenate([numpy_runs(rng, BATCH, sparing=True) for _ in range(RUNS // BATCH)])
+    return np.concatenate(
+        [WalkSimulator(Rules(), rng, BATCH).run()["I"] for _ in range(RUNS // BATCH)]
+    )
 
 
 def by_epipipe(seed: int, **changes: Any) -> Ints:
@@ -53,7 +56,7 @@ def measure(options: Options) -> Iterator[Row]:
     work = f"{RUNS:,} runs of the lattice SI model"
     for against, side, least in (
         ("vectorised NumPy, run by run", single, 120),
-        (f"tuned NumPy, {BATCH} runs at once", batched, 0),
+        (f"the short solution, {BATCH} runs at once", batched, 0),
     ):
         same = same_mean_and_spread(side.sample, ours.sample)
         yield Row(work, against, ours.seconds, side.seconds, same, least)

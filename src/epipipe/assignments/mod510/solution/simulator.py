@@ -10,7 +10,8 @@ SUSCEPTIBLE, INFECTIOUS, RECOVERED, EXPOSED, ASYMPTOMATIC, QUARANTINED, VACCINAT
 TOTALS = ("cases", "old_cases", "old_deaths", "quarantined")  # counted from the start of a run
 EAST, NORTH, WEST, SOUTH, STAY = range(5)
 
-Ints, Mask = NDArray[np.int64], NDArray[np.bool_]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
