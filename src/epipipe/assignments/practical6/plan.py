@@ -20,6 +20,7 @@ INTRODUCTION = [
         "sis",
         settings=["sis"],
         simulated=["curves", "endemic_limit", "extinct_limit", "rate"],
+        summarised=["exact"],
         figures=["sis_endemic", "sis_extinct"],
     ),
 ]

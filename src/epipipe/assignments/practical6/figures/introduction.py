@@ -10,21 +10,23 @@ from epipipe.io.answers import Answer
 from epipipe.plotting import parts, style
 from epipipe.plotting.protocol import Results
 
+TIME = "Time, $t$"
+
 
 def euler_method(practical: Practical6, results: Results) -> Figure:
     """A few long Euler steps, each along a tangent, beside the exact exponential curve."""
     c, h = practical.exponential.c, practical.tangents.step
     title = rf"$X_{{i+1}} = X_i + h\,f(X_i)$ for $f(X) = {c:g}X$ and $h$ = {h:g}"
-    figure, axes = parts.one_panel("$t$", "$X$", title)
+    figure, axes = parts.one_panel(TIME, "$X$", title)
     exact, steps = (results.tables[name].query("case == 'tangents'") for name in ("exact", "steps"))
-    axes.plot(exact.time, exact.X, label="Exact", **style.THEORY)
-    axes.plot(steps.time, steps.X, "o-", color=style.SIMULATED, markersize=4, label="Tangent steps")
+    axes.plot(exact.time, exact.X, label="Exact solution", **style.THEORY)
+    axes.plot(steps.time, steps.X, "o-", color=style.SIMULATED, markersize=4, label="Euler steps")
     points = list(zip(steps.time, steps.X, strict=True))
     for number, ((t, X), (next_t, next_X)) in enumerate(pairwise(points)):
         axes.plot([t, next_t, next_t], [X, X, next_X], **style.GUIDE)
         if number:  # from the start, it is the exact curve
             ahead = np.linspace(0, h, 30)
-            label = "Solution through a point"
+            label = "Exact solution from $X_i$"
             axes.plot(t + ahead, X * np.exp(c * ahead), color=style.CONTRAST, lw=1, label=label)
     for number, point in enumerate(points):
         axes.annotate(f"$X_{{{number}}}$", point, (3, -11), textcoords="offset points")
@@ -41,9 +43,9 @@ def euler_method(practical: Practical6, results: Results) -> Figure:
 def euler_exponential(practical: Practical6, results: Results) -> Figure:
     """X over time by Euler's method with two steps, beside the exact exponential curve."""
     example = practical.exponential
-    figure, axes = parts.one_panel("$t$", "$X$")
+    figure, axes = parts.one_panel(TIME, "$X$")
     exact, steps = results.tables["exact"].query("case == 'fine'"), results.tables["steps"]
-    axes.plot(exact.time, exact.X, label=f"Exact, $e^{{{example.c:g}t}}$", **style.THEORY)
+    axes.plot(exact.time, exact.X, label=f"Exact solution, $e^{{{example.c:g}t}}$", **style.THEORY)
     errors = []
     for case, h, colour, marker in (
         ("coarse", example.coarse_step, style.SIMULATED, "o"),
@@ -52,33 +54,40 @@ def euler_exponential(practical: Practical6, results: Results) -> Figure:
         rows, look = steps[steps.case == case], style.STEPS | {"color": colour, "marker": marker}
         axes.plot(rows.time, rows.X, label=f"Euler, $h$ = {h:g}", **look)
         error = results.answers[f"euler_exponential_{case}"].details["relative_error"] or 0
-        errors.append(f"{100 * error:+.3g} % with $h$ = {h:g}".replace("-", "−"))
+        errors.append(f"{_short(100 * error)} % with $h$ = {h:g}")
     axes.set_title(f"Error at $t$ = {example.t_end:g}: {', '.join(errors)}")
     parts.legend_below(figure)
     return figure
 
 
+def _short(number: float) -> str:
+    """An unstable solution can be too large to write out."""
+    return parts.three_digits(number) if abs(number) < 1e6 else f"{number:.3g}".replace("-", "−")
+
+
 def sis_endemic(practical: Practical6, results: Results) -> Figure:
-    """The infected fraction of the SIS model over time for the first α, with its equilibrium."""
+    """The SIS prevalence for the first α: Euler's method, exact solution and equilibrium."""
     sis = practical.sis
     return _draw(sis, results, "endemic", sis.endemic_alpha, results.answers["sis_equilibrium"])
 
 
 def sis_extinct(practical: Practical6, results: Results) -> Figure:
-    """The infected fraction of the SIS model over time for the second α, with its equilibrium."""
+    """The SIS prevalence for the second α: Euler's method, exact solution and equilibrium."""
     sis, answer = practical.sis, results.answers["sis_extinct_equilibrium"]
     return _draw(sis, results, "extinct", sis.extinct_alpha, answer)
 
 
 def _draw(sis: Sis, results: Results, case: str, alpha: float, limit: Answer) -> Figure:
-    found = "does not settle" if limit.value is None else f"settles at {abs(limit.value):.4f}"
+    found = "does not settle" if limit.value is None else f"settles at {abs(limit.value):.3g}"
     title = rf"$\rho$ = {sis.rho:g}, $\alpha$ = {alpha:g}: $I$ {found}"
-    figure, axes = parts.one_panel("$t$", "Infected fraction, $I$", title)
+    figure, axes = parts.one_panel(TIME, "Prevalence, $I$", title)
     curves = results.tables["curves"]
     curve = curves[(curves.case == case) & (curves.I.abs() < 10)]  # an unstable one runs away
     label = f"Euler, $h$ = {sis.step:g}"
     axes.plot(curve.time, curve.I, color=style.COLOUR["I"], label=label, **style.STEPS)
-    label = f"Equilibrium by theory, $I^*$ = {limit.reference:.4g}"
-    axes.plot([0, sis.t_end], np.full(2, limit.reference), label=label, **style.THEORY)
+    exact = results.tables["exact"][results.tables["exact"].case == case]
+    axes.plot(exact.time, exact.I, label="Exact solution", **style.THEORY)
+    label = f"Equilibrium, $I^*$ = {limit.reference:.3g}"
+    axes.plot([0, sis.t_end], np.full(2, limit.reference), label=label, **style.GUIDE)
     parts.legend_below(figure)
     return figure

@@ -4,17 +4,24 @@ import math
 
 import numpy as np
 import pandas as pd
+from scipy.special import exprel
 
+from epipipe.arrays import Floats
+from epipipe.assignments.practical6.readings import half_time
 from epipipe.assignments.practical6.settings import Practical6, Sis
+from epipipe.assignments.practical6.solution import sir, sir_part1
+from epipipe.io.answers import Answer
 from epipipe.models import theory
 from epipipe.models.euler_steps import exponential_steps, joined, sis_steps
-from epipipe.statistics.estimates import Estimate, bounded, from_table, to_table
-from epipipe.statistics.verdicts import checked
+from epipipe.statistics.estimates import Bounded, Estimate, bounded, from_table, to_table
+from epipipe.statistics.verdicts import checked, weakened
 from epipipe.studies.protocol import Job, Products
 
 TASK = "Practical 6, SIS"
 SETTLING_STEPS = 200_000
 SETTLED = 1e-3  # the most that I may move in the second half of them
+ROUNDING = 1e-9  # relative, between two programs that take the same steps
+UNDERFLOW = 1e-300  # smaller numbers lose their digits
 KEYS = {"endemic": "sis_equilibrium", "extinct": "sis_extinct_equilibrium"}
 
 
@@ -51,6 +58,10 @@ def summarise_exponential(practical: Practical6, job: Job) -> Products:
                 exact=exact,
                 relative_error=X / exact - 1,
             )
+            if c == 0:  # X stays at 1 whatever the steps do
+                answer = weakened(answer, "saturated")
+            elif case == "fine" and h == practical.exponential.coarse_step:
+                answer = weakened(answer, "duplicate")
             yield f"euler_exponential_{case}", answer
 
 
@@ -80,19 +91,70 @@ def _limit(sis: Sis, alpha: float) -> Estimate | None:
 
 
 def summarise_sis(practical: Practical6, job: Job) -> Products:
-    sis, curves = practical.sis, job.tables["curves"]
+    sis, table = practical.sis, job.tables["curves"]
+    curves = {case: table.I[table.case == case].to_numpy() for case in KEYS}
+    quantity = f"dI/dt at I = {sis.rate_at:g} {_with_rates(sis, sis.endemic_alpha)}"
+    by_script = sir_part1.f(sis.rate_at, sis.rho, sis.endemic_alpha)
+    rate = checked(TASK, quantity, _stored(job, "rate"), by_script, by="plain simulation")
+    yield "sis_rate", weakened(rate, "tautology")
+
     for case, alpha in _alphas(sis).items():
+        yield "exact", _exact_solution(sis, alpha).assign(case=case)
         answer = checked(
             TASK,
-            f"level at which I settles with ρ = {sis.rho:g} and α = {alpha:g}",
-            from_table(job.tables[f"{case}_limit"]),
+            f"equilibrium prevalence {_with_rates(sis, alpha)}",
+            _stored(job, f"{case}_limit"),
             theory.sis_equilibrium(sis.rho, alpha, sis.i0),
             by="closed form",
-            at_t_end=curves.I[curves.case == case].iloc[-1],
+            at_t_end=curves[case][-1],
         )
-        yield KEYS[case], answer
-    I, alpha = sis.rate_at, sis.endemic_alpha
-    quantity = f"dI/dt at I = {I:g} with ρ = {sis.rho:g} and α = {alpha:g}"
-    by_hand = sis.rho * I * (1 - I) - alpha * I
-    rate = from_table(job.tables["rate"])
-    yield "sis_rate", checked(TASK, quantity, rate, by_hand, by="closed form")
+        # Any model whose infection dies out ends at 0, and any without recovery at 1.
+        yield KEYS[case], answer if 0 < alpha < sis.rho else weakened(answer, "saturated")
+    # An equilibrium depends neither on the step nor on the start, but these two answers do.
+    yield "sis_half_time", _half_time(sis, curves["endemic"])
+    yield "sis_extinct_last_value", _last_value(sis, curves["extinct"])
+
+
+def _with_rates(sis: Sis, alpha: float) -> str:
+    return f"with ρ = {sis.rho:g} and α = {alpha:g}"
+
+
+def _stored(job: Job, table: str) -> Estimate | None:
+    """A table does not record that its interval bounds a numerical error."""
+    estimate = from_table(job.tables[table])
+    return Bounded(*estimate) if estimate else None
+
+
+def _exact_solution(sis: Sis, alpha: float) -> pd.DataFrame:
+    """The logistic curve, in a form that also holds for ρ ≤ α."""
+    time = np.linspace(0, sis.t_end, 200)
+    decay = np.minimum((alpha - sis.rho) * time, 100)  # or it could overflow
+    I = sis.i0 / (np.exp(decay) + sis.rho * sis.i0 * time * exprel(decay))
+    return pd.DataFrame({"time": time, "I": I})
+
+
+def _by_script(sis: Sis, alpha: float) -> list[float]:
+    return sir.euler(sis.i0, sis.rho, alpha, sis.step, round(sis.t_end / sis.step))
+
+
+def _half_time(sis: Sis, curve: Floats) -> Answer:
+    alpha, growth = sis.endemic_alpha, sis.rho - sis.endemic_alpha
+    time = half_time(sis, alpha, curve)
+    return checked(
+        TASK,
+        f"time at which I is halfway to its equilibrium {_with_rates(sis, alpha)}",
+        bounded(time, ROUNDING * time),
+        half_time(sis, alpha, _by_script(sis, alpha)),
+        by="plain simulation",
+        exact=math.log1p(growth / (sis.rho * sis.i0)) / growth if growth > 0 else None,
+    )
+
+
+def _last_value(sis: Sis, curve: Floats) -> Answer:
+    return checked(
+        TASK,
+        f"prevalence at t = {sis.t_end:g} {_with_rates(sis, sis.extinct_alpha)}",
+        bounded(last := float(curve[-1]), ROUNDING * abs(last) + UNDERFLOW),
+        _by_script(sis, sis.extinct_alpha)[-1],
+        by="plain simulation",
+    )

@@ -1,9 +1,14 @@
 #import "/report/text/lib.typ": *
 
 #errata(
-  [It calls its model a simplified SIR model.], [Nobody becomes immune in it, so we call it the SIS model.],
-  [It prescribes the words for a wrong call.], [The script in part 3 has them. The command prints its own usage.],
-  [It calls $rho$ the basic reproduction number.], [$rho$ is a rate, and $cal(R)_0 = rho \/ alpha$.],
-  [Its script stops one step short of the last time, and heads the values of $X$ with `dX`.],
-  [We include the last time. The command keeps the heading, so that the practical's plotting lines work.],
+  [It calls its model a simplified SIR model.],
+  [Nobody becomes immune in this model, so we call it the SIS model.],
+  [It calls $rho$ the basic reproduction number.],
+  [$rho$ is the transmission rate. The basic reproduction number is $cal(R)_0 = rho \/ alpha$.],
+  [Its `euler.py` stops one step before the last time, because `np.arange` leaves out the end of its range.],
+  [We include the last time.],
+  [Its `euler.py` gives the heading `dX` to a column that holds $X$.],
+  [We keep the heading, so that the practical's plotting commands work.],
+  [It does not say where the error message goes.],
+  [Our scripts write it to standard error, so that it cannot end up in a redirected table.],
 )

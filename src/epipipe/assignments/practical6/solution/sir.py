@@ -1,3 +1,5 @@
+"""Solves dI/dt = rho I (1 - I) - alpha I by Euler's method, and prints the solution as CSV."""
+
 import sys
 
 
@@ -12,13 +14,14 @@ def euler(I0: float, rho: float, alpha: float, h: float, steps: int) -> list[flo
     return I
 
 
-def main(h: float = 1, steps: int = 30) -> None:
-    if len(sys.argv) != 3:
+def main(I0: float = 0.001, h: float = 1, t_end: float = 30) -> None:
+    try:
+        rho, alpha = map(float, sys.argv[1:])
+    except ValueError:
         sys.exit("error: sir.py <rho> <alpha>")
-    rho, alpha = map(float, sys.argv[1:])
     print("t,I")
-    for i, I in enumerate(euler(0.001, rho, alpha, h, steps)):
-        print(f"{i * h},{I}")
+    for i, I in enumerate(euler(I0, rho, alpha, h, round(t_end / h))):
+        print(f"{i * h:.10g},{I:.10g}")
 
 
 if __name__ == "__main__":
