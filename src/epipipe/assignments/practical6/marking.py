@@ -70,7 +70,7 @@ def _sis(sis: Sis) -> Part:
         "I(0) is still the I of part 1": lambda alpha: sir.euler(sis.rate_at, rho, alpha, h, steps),
     }
     for description, program in programs.items():
-        results = {}
+        results: dict[str, Result] = {}
         for prefix, alpha in {"sis": sis.endemic_alpha, "sis_extinct": sis.extinct_alpha}.items():
             I, case = program(alpha), f"with α = {alpha:g}"
             level, when = round(I[-1], PLOT_DECIMALS), half_time(sis, alpha, I)

@@ -134,9 +134,9 @@ formulas and against these scripts.
 #code("practical6/solution/sir.py")
 
 We start from $I(0) = #exact(sis.i0)$ and take steps of $h = #exact(sis.step)$ up to
-$t = #exact(sis.t_end)$. To see where $I$ settles, we also continue far beyond that time. The
-practical suggests making these three values optional arguments; the command
-`epipipe sis RHO ALPHA` has them as `--i0`, `--step` and `--t-end`.
+$t = #exact(sis.t_end)$. The practical suggests making these three values optional arguments, and
+the command `epipipe sis RHO ALPHA` has them as `--i0`, `--step` and `--t-end`. To see where $I$
+settles, we also continue the solution far beyond the last time.
 
 At an equilibrium $I^*$ the prevalence does not change, so $I^* (rho (1 - I^*) - alpha) = 0$. One
 solution is $I^* = 0$. The other, $I^* = 1 - alpha \/ rho$, is positive only if $rho > alpha$, and is
@@ -174,7 +174,7 @@ then the stable one.
   where the slope is zero. It does not, however, reach them at the same speed.
   #let (euler-time, exact-time) = (value("sis_half_time"), detail("sis_half_time", "exact"))
   #if is-number(euler-time + exact-time) and exists("sis_equilibrium") [
-    In @sis_endemic it is halfway to the equilibrium at $t = #rounded(euler-time)$, whereas the exact
+    In @sis_endemic, Euler's solution is halfway to the equilibrium at $t = #rounded(euler-time)$, whereas the exact
     solution, a logistic curve, is halfway at $t = #rounded(exact-time)$.
     #if above(euler-time, exact-time) and sis.i0 < reference("sis_equilibrium") [
       The delay has the same cause as the error in part 2: during exponential growth, every step
