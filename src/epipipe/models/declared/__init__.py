@@ -1,0 +1,1 @@
+"""Models that users declare: how they are read, set up and simulated."""

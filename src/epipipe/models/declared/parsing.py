@@ -1,0 +1,148 @@
+"""Turns the text of an expression into a tree. Python's parser reads it, and nothing runs it."""
+
+import ast
+import math
+import re
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from epipipe.errors import InputError
+from epipipe.models.declared.trees import FUNCTIONS, Tree, joined, name, number
+
+LONGEST = 1000  # characters
+DEEPEST = 100  # operations inside each other; a sum of n terms is n deep
+LARGEST = 2000  # numbers, names and operations, with all that is defined elsewhere written out
+
+KEYWORDS = ("if", "else", "and", "or", "not", "at")
+_WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
+_COMPARISONS |= {ast.Eq: "==", ast.NotEq: "!="}
+_HINTS = {
+    r"\^": "write ** for a power",
+    r"\b(and|or|not)\b|[&|]": "multiply comparisons for `and`, and take their max for `or`",
+    r"[−–×·÷]": "write the operators as + - * and /",
+    r"\d,\d": "write decimals with a point, and thousands without a comma",
+    r"[\w)]\s+(?!if\b|else\b)(?<!if )(?<!else )\w|(?<![\w.])\d+[^\W\deE]": "write * for a product",
+    r"%": "write a share such as 0.05, and t - 7 * floor(t / 7) for a remainder",
+    r"\[": "a parameter with a list of values takes that of the person's own group by itself",
+}
+
+
+def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    known = list(known)
+    alike = [one for one in known if one.casefold() == word.casefold()]
+    if guess := alike or get_close_matches(word, known, n=1):
+        return f"did you mean {guess[0]}?"
+    listed = ", ".join(known[:12]) + (" and more" if len(known) > 12 else "")
+    return otherwise or (f"there are {listed}" if known else "there are none")
+
+
+def parse(text: str) -> Tree:
+    reader = _Reader(text)
+    return within_limits(reader.tree(reader.root))
+
+
+def parse_call(text: str) -> tuple[str, list[Tree], dict[str, Tree]]:
+    """Such as Normal(1, sd=2): the name, and the arguments by position and by keyword."""
+    reader = _Reader(text)
+    call = reader.root
+    if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name):
+        raise InputError(f"{text!r} should be a distribution with its arguments in brackets")
+    named = {reader.word(one.arg): within_limits(reader.tree(one.value)) for one in call.keywords}
+    if len(named) < len(call.keywords):
+        raise InputError(f"{text!r} has an argument twice; delete one")
+    return reader.word(call.func.id), [within_limits(reader.tree(one)) for one in call.args], named
+
+
+def within_limits(tree: Tree) -> Tree:
+    if tree.depth > DEEPEST:
+        raise InputError(f"the expression is nested more than {DEEPEST} deep; simplify it")
+    if tree.size > LARGEST:
+        raise InputError(
+            f"written out, the expression has more than {LARGEST:,} parts; simplify it"
+        )
+    return tree
+
+
+class _Reader:
+    def __init__(self, text: str) -> None:
+        if len(text) > LONGEST:
+            raise InputError(f"the expression has over {LONGEST:,} characters; define parts of it")
+        self._text = " ".join(text.split())
+        self._words: dict[str, str] = {}
+        try:
+            if "#" in text:
+                raise SyntaxError
+            with warnings.catch_warnings(action="ignore"):
+                self.root = ast.parse(_WORD.sub(self._disguise, self._text), mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            raise self._refusal() from None
+
+    def _disguise(self, word: re.Match[str]) -> str:
+        """Python would take a name such as lambda for a keyword."""
+        if word[0] in KEYWORDS:
+            return word[0]
+        self._words[disguise := f"_{len(self._words)}"] = word[0]
+        return disguise
+
+    def word(self, disguise: str | None) -> str:
+        if disguise not in self._words:
+            raise self._refusal()
+        return self._words[disguise]
+
+    def _refusal(self) -> InputError:
+        hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, self._text)]
+        if self._text.count("(") != self._text.count(")"):
+            hints = ["its brackets do not match"]
+        allowed = "use numbers, names, + - * / **, comparisons, `a if c else b` and functions"
+        return InputError(f"cannot read {self._text!r}; {hints[0] if hints else allowed}")
+
+    def tree(self, node: ast.expr, depth: int = 0) -> Tree:
+        if depth > DEEPEST:
+            raise InputError(f"the expression is nested more than {DEEPEST} deep; simplify it")
+
+        def trees(*nodes: ast.expr) -> tuple[Tree, ...]:
+            return tuple(self.tree(one, depth + 1) for one in nodes)
+
+        match node:
+            case ast.Constant(int() | float() as value) if abs(value) < 1e308:
+                return number(value)
+            case ast.Constant(int() | float()):
+                raise InputError(f"a number in {self._text[:40]!r} is too large")
+            case ast.Name(disguise):
+                return name(self.word(disguise))
+            case ast.UnaryOp(ast.UAdd(), operand):
+                return trees(operand)[0]
+            case ast.UnaryOp(ast.USub(), operand):
+                return Tree("negative", trees(operand))
+            case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
+                return Tree(_OPERATORS[type(operator)], trees(left, right))
+            case ast.IfExp(test, then, otherwise):
+                return Tree("if", trees(test, then, otherwise))
+            case ast.Compare(left, signs, rest) if {*map(type, signs)} <= _COMPARISONS.keys():
+                sides = trees(left, *rest)  # a < b < c holds where both comparisons do
+                kinds = [_COMPARISONS[type(sign)] for sign in signs]
+                return joined("*", *(Tree(one, sides[i : i + 2]) for i, one in enumerate(kinds)))
+            case ast.Call(ast.Name(disguise), arguments, []):
+                return _call(self.word(disguise), trees(*arguments))
+        raise self._refusal()
+
+
+def _call(function: str, arguments: tuple[Tree, ...]) -> Tree:
+    if function == "mixing":
+        match arguments:
+            case [met]:
+                return Tree("mixing", (met,))
+            case [met, Tree(kind="name", label=setting)]:
+                return Tree("mixing", (met,), setting)
+        raise InputError("write mixing(X), or mixing(X, school) for the contacts of one setting")
+    if function not in FUNCTIONS:
+        hint = "log is the natural logarithm" if function == "ln" else ""
+        hint = hint or suggestion(function, [*FUNCTIONS, "mixing"])
+        raise InputError(f"{function} is no function; {hint}")
+    least, most = (2, math.inf) if function in ("min", "max") else (1, 1)
+    if not least <= len(arguments) <= most:
+        raise InputError(f"{function} takes {'one argument' if most == 1 else 'two or more'}")
+    return Tree(function, arguments) if most == 1 else joined(function, *arguments)
