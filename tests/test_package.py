@@ -18,7 +18,17 @@ MODULES = {
     for path in SOURCE.glob("epipipe/**/*.py")
     if path.stem != "__init__"
 }
-LIBRARY = ["kernels", "models", "io", "datasets", "statistics", "inference", "plotting", "report"]
+LIBRARY = [
+    "kernels",
+    "models",
+    "io",
+    "simulation",
+    "datasets",
+    "statistics",
+    "inference",
+    "plotting",
+    "report",
+]
 LAYERS = [*LIBRARY, "studies", "scenarios", "assignments", "workflow", "cluster", "cli"]
 
 
@@ -30,6 +40,7 @@ def layer(module):
 def test_the_public_names_are_there():
     released = {"SEIIaR", "read_matrix", "simulate_commuter", "simulate_sir"}
     released |= {"fit_sir", "integrate_system", "plot_fit", "simulate_walk"}
+    released |= {"load_model", "simulate"}
     assert set(epipipe.__all__) == released
     for name in epipipe.__all__:
         assert getattr(epipipe, name).__name__ == name

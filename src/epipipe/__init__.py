@@ -12,18 +12,22 @@ if TYPE_CHECKING:
     from epipipe.inference.fit import fit_sir
     from epipipe.io.reading.matrices.file import read_matrix
     from epipipe.models.commuter import simulate_commuter
+    from epipipe.models.declared.loading import load_model
     from epipipe.models.parameters import SEIIaR
     from epipipe.models.sir import simulate_sir
     from epipipe.models.sir_ode import integrate_system
     from epipipe.models.walk import simulate_walk
     from epipipe.plotting.fit import plot_fit
+    from epipipe.simulation.simulate import simulate
 
 __all__ = [
     "SEIIaR",
     "fit_sir",
     "integrate_system",
+    "load_model",
     "plot_fit",
     "read_matrix",
+    "simulate",
     "simulate_commuter",
     "simulate_sir",
     "simulate_walk",
@@ -34,8 +38,10 @@ _MODULES = {
     "SEIIaR": "epipipe.models.parameters",
     "fit_sir": "epipipe.inference.fit",
     "integrate_system": "epipipe.models.sir_ode",
+    "load_model": "epipipe.models.declared.loading",
     "plot_fit": "epipipe.plotting.fit",
     "read_matrix": "epipipe.io.reading.matrices.file",
+    "simulate": "epipipe.simulation.simulate",
     "simulate_commuter": "epipipe.models.commuter",
     "simulate_sir": "epipipe.models.sir",
     "simulate_walk": "epipipe.models.walk",

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 import numpy as np
+from epipipe.kernels.census import DAY
+from epipipe.kernels.patients import EXPOSED, INFECTIOUS, unpacked
 
 from epipipe import simulate_commuter, simulate_walk
 from epipipe.kernels import commuter, walk
-from epipipe.kernels.census import DAY
-from epipipe.kernels.patients import EXPOSED, INFECTIOUS, unpacked
 
 
 def by_run(table, names):

@@ -56,7 +56,7 @@ def case_params(name):
 rule simulate_scenario:
     """One case of a scenario."""
     input:
-        expand(rules.compile_kernel.output, kernel="commuter"),
+        expand(rules.compile_kernel.output, kernel="chain_binomial"),
     output:
         **CASE_TABLES,
     log:

@@ -4,6 +4,7 @@ from typing import Any
 
 from epipipe.models.commuter import simulate_commuter
 from epipipe.models.ode import even_grid, integrate, sweep_sir
+from epipipe.models.sir import simulate_sir
 from epipipe.models.walk import simulate_walk
 from epipipe.workflow.job import logged
 
@@ -16,7 +17,8 @@ with logged(snakemake):
             sweep_sir((1, 1, 0), 1, 1, days=1)
             for model in ("sir", "sis", "exponential"):
                 integrate((1, 1, 0), 1, 1, even_grid(1, 1), model=model, method="euler")
-        case "commuter":
-            simulate_commuter([[2]], exposed={0: 1}, days=1)
+        case "chain_binomial":  # with small cells, and without
+            simulate_commuter([[1] * 3] * 3, exposed={0: 1}, days=1)
+            simulate_sir(1, 1, beta=1, tau=10, days=1)
         case "walk":
             simulate_walk(steps=0)

@@ -116,7 +116,7 @@ def commuter(
         for remark in remarks(counts):
             click.echo(remark, err=True)
         setup = CommuterSetup(counts, params=params, **model)
-        setup.require_feasible(runs, threads)
+        setup.declared.require_feasible(runs, threads)
     if warning := setup.step_warning("--dt {}"):
         click.echo(f"Warning: {warning}", err=True)
 

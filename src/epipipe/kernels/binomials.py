@@ -6,12 +6,10 @@ without branches, which vector instructions take several at a time. The rest are
 
 from typing import NamedTuple
 
-import numpy as np
-
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.binomial import Probability, binomial, by_inversion
 from epipipe.kernels.jit import helper, inlined
-from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits
+from epipipe.kernels.streams import Streams, as_fraction, fill_with_bits
 
 TERMS = 24
 MOST_HAZARD = 17.5  # summed over the trials; with more, those terms would too often fall short
@@ -26,28 +24,25 @@ class Draws(NamedTuple):
     none: Floats  # and for its P(0)
 
 
-def make_draws(n: Ints, probabilities: list[Probability]) -> Draws:
-    """For n[row, column], with a probability for each row. Later changes to `n` are seen."""
-    p, hazard = np.repeat(np.transpose(probabilities), n.shape[1], axis=1).copy()
-    k, bits = np.empty(n.size, np.int64), np.empty(n.size, np.uint64)
-    return Draws(n.reshape(-1), p, hazard, k, bits, np.empty(n.size))
-
-
 @helper
-def binomials(stream: Stream, draws: Draws) -> None:
+def binomials(streams: Streams, draws: Draws) -> None:
+    """The first equal share of the draws uses the first stream, and so on."""
     n, p, hazard, k, bits, none = draws
-    fill_with_bits(stream, bits)
+    each = len(bits) // len(streams)
+    for run in range(len(streams)):
+        fill_with_bits(streams[run], bits[run * each : (run + 1) * each])
     for i in range(len(bits)):
         none[i] = exp_of_minus(n[i] * hazard[i])
     for i in range(len(bits)):
         k[i] = among_first_terms(as_fraction(bits[i]), none[i], n[i], Probability(p[i], hazard[i]))
-    for i in range(len(bits)):
-        if k[i] == TERMS:
-            probability = Probability(p[i], hazard[i])
-            if n[i] * hazard[i] <= MOST_HAZARD:
-                k[i] = by_inversion(as_fraction(bits[i]), n[i], probability)
-            else:
-                k[i] = binomial(stream, n[i], probability)
+    for run in range(len(streams)):
+        for i in range(run * each, (run + 1) * each):
+            if k[i] == TERMS:
+                probability = Probability(p[i], hazard[i])
+                if n[i] * hazard[i] <= MOST_HAZARD:
+                    k[i] = by_inversion(as_fraction(bits[i]), n[i], probability)
+                else:
+                    k[i] = binomial(streams[run], n[i], probability)
 
 
 @inlined

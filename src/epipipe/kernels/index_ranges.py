@@ -1,8 +1,8 @@
-"""Finds any susceptible in a town in constant time, with memory for cells and none for people.
+"""Finds any susceptible in a place in constant time, with memory for cells and none for people.
 
-Each town has two mixing groups: its residents by night, and its workers by day. A group is a range
-of indices, one for each susceptible, in which those of a cell form one block. The indices of the
-infected stay unused until all are assigned again.
+Each place has a range of indices by night, and another by day. In a range, each cell that is then
+present has one block, and its susceptibles fill that from the front. The indices of those who have
+left stay unused until all are assigned again.
 """
 
 from typing import NamedTuple
@@ -16,45 +16,46 @@ from epipipe.kernels.jit import helper, inlined
 BLOCK = np.dtype([("first_index", np.uint32), ("cell", np.uint32)])
 
 
-class Groups(NamedTuple):
-    first_block: Ints  # of each group (nights, then days), and the number of blocks last
-    block_cell: Ints
+class Blocks(NamedTuple):
+    first_block: Ints  # of each range (nights, then days), and the number of blocks last
+    cell: Ints  # of each block
 
 
 class IndexRanges(NamedTuple):
     first_block: Ints
-    first_index: Ints  # of each group, and the number of indices last
+    first_index: Ints  # of each range, and the number of indices last
     blocks: Records  # one more has the number of indices
     guide: Ints  # by an index's upper bits: its block, or one shortly before it
     bits_dropped: Ints  # one number: the lower bits
 
 
-def make_groups(home: Ints, work: Ints, towns: int) -> Groups:
-    """Give each of these cells, which are sorted by home, a block in two groups."""
-    blocks_in_group = [np.bincount(town, minlength=towns) for town in (home, work)]
-    by_work = np.argsort(work.astype(np.min_scalar_type(towns)), kind="stable")  # a radix sort
-    block_cell = np.append(np.arange(len(home)), by_work).astype(np.uint32)
-    return Groups(np.append(0, np.cumsum(blocks_in_group)), block_cell)
+def make_blocks(place: Ints, places: int) -> Blocks:
+    """From place[shift, cell]."""
+    in_range = [np.bincount(one, minlength=places) for one in place]
+    # With 16 bits or fewer, this is a radix sort.
+    order = np.argsort(place.astype(np.min_scalar_type(places)), kind="stable")
+    return Blocks(np.append(0, np.cumsum(in_range)), order.ravel().astype(np.uint32))
 
 
-def make_ranges(groups: Groups) -> IndexRanges:
+def make_ranges(order: Blocks) -> IndexRanges:
     """With no indices assigned yet."""
-    blocks = np.zeros(len(groups.block_cell) + 1, BLOCK)
-    blocks["cell"][:-1] = groups.block_cell
-    first_index, bits_dropped = np.empty_like(groups.first_block), np.zeros(1, np.int64)
+    blocks = np.zeros(len(order.cell) + 1, BLOCK)
+    blocks["cell"][:-1] = order.cell
+    first_index, bits_dropped = np.empty_like(order.first_block), np.zeros(1, np.int64)
     guide = np.empty(len(blocks) + 2, np.uint32)
-    return IndexRanges(groups.first_block, first_index, blocks, guide, bits_dropped)
+    return IndexRanges(order.first_block, first_index, blocks, guide, bits_dropped)
 
 
 @helper
-def assign_indices(ranges: IndexRanges, cells: Records) -> None:
+def assign_indices(ranges: IndexRanges, block_size: Ints) -> None:
+    """`block_size` has an entry for each cell."""
     first_block, first_index, blocks, guide, bits_dropped = ranges
     indices = bits = passed = 0
     for block in range(len(blocks) - 1):
-        indices += cells[blocks[block]["cell"]]["susceptible"]
+        indices += block_size[blocks[block]["cell"]]
         blocks[block + 1]["first_index"] = indices
-    for group in range(len(first_index)):
-        first_index[group] = blocks[first_block[group]]["first_index"]
+    for one in range(len(first_index)):
+        first_index[one] = blocks[first_block[one]]["first_index"]
 
     while indices >> bits > len(guide) - 2:
         bits += 1

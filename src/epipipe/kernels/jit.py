@@ -1,6 +1,9 @@
 """How kernels are compiled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar, cast
 
 import numba
@@ -10,11 +13,12 @@ from epipipe.kernels.cache import cache_folder, taking_turns
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {
+OPTIONS = {
     "error_model": "numpy",  # branches for ZeroDivisionError would keep loops from being vectorised
     "_nrt": False,  # compiled code makes no arrays, and in return counts no references to them
     "no_cfunc_wrapper": True,
 }
+_SETTING_THE_FOLDER = Lock()
 _HELPERS: list[Any] = []  # Numba itself refers to them only weakly
 
 
@@ -31,7 +35,7 @@ def inlined(function: Function) -> Function:
 def _compiled_for_kernels(function: Function, forceinline: bool) -> Function:
     """To Python it stays a plain function, which saves compiling a way in for each helper."""
     if not numba.config.DISABLE_JIT:
-        options = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
+        options = OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
         compiled = numba.njit(**options)(function)
         find, unliteral = compiled.get_call_template, numba.types.unliteral
         # Numba would compile it anew for each constant that it is given.
@@ -51,15 +55,23 @@ def variant(*parts: Callable[..., Any]) -> Callable[[Function], Function]:
     return compile_variant
 
 
+@contextmanager
+def caching_in(folder: Path | None) -> Iterator[None]:
+    """Numba reads this setting once for each function, while its decorator runs."""
+    with _SETTING_THE_FOLDER:
+        users_folder = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder)
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = users_folder
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     folder = cache_folder(function.__module__)
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)  # read once, while the decorator runs
-    try:
-        compiled = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    with caching_in(folder):
+        compiled = numba.njit(nogil=True, cache=folder is not None, **OPTIONS)(function)
     if folder and not numba.config.DISABLE_JIT:
         compiled.compile = taking_turns(compiled.compile, folder)
     return cast(Function, compiled)

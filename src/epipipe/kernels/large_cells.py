@@ -1,71 +1,88 @@
-"""The commuter model's large cells, which take every draw of the chain-binomial model."""
+"""The cells that take every draw of the chain-binomial model. Each run has equally many."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import Probability, from_hazard
-from epipipe.kernels.binomials import Draws, binomials, make_draws
-from epipipe.kernels.census import (
-    ASYMPTOMATIC,
-    NIGHT,
-    SYMPTOMATIC,
-    Census,
-    count_immune,
-    count_infectious,
-)
+from epipipe.arrays import Bools, Floats, Ints
+from epipipe.kernels.binomial import from_hazard
+from epipipe.kernels.binomials import Draws, binomials
 from epipipe.kernels.jit import helper
-from epipipe.kernels.seiiar import Rates
-from epipipe.kernels.streams import Stream
-
-S, E, I, IA, R = range(5)
+from epipipe.kernels.poisson import poisson
+from epipipe.kernels.rates import Arrows
+from epipipe.kernels.streams import Streams
 
 
 class LargeCells(NamedTuple):
-    home: Ints
-    work: Ints
-    people: Ints  # [compartment but R, cell]
-    leaving: Ints  # the same for those who leave in this step
-    departures: Draws  # of `leaving` from `people`
-    symptoms: Draws  # among those who leave E, which completes a multinomial draw
+    place: Ints  # [shift, cell]
+    people: Ints  # [state, cell]
+    takes_arrivals: Bools
+    p: Floats  # [arrow, cell]
+    hazard: Floats  # the same as −ln(1 − p)
+    moving: Ints  # [arrow, cell]: in this step
+    bits: Ints  # space for a row of draws
+    none: Floats
 
 
-def make_large_cells(home: Ints, work: Ints, rates: Rates) -> LargeCells:
-    people = np.empty((R, len(home)), np.int64)
-    probabilities = [Probability(0.0, 0.0), rates.p_onset, rates.p_recovery, rates.p_recovery]
-    departures = make_draws(people, probabilities)
-    leaving = departures.k.reshape(people.shape)
-    symptoms = make_draws(leaving[E, None], [rates.f_s])
-    return LargeCells(home, work, people, leaving, departures, symptoms)
-
-
-@helper
-def start_large_cells(cells: LargeCells, at_start: Ints, census: Census) -> None:
-    for cell, home in enumerate(cells.home):
-        for compartment in range(R):
-            cells.people[compartment, cell] = at_start[compartment, cell]
-        census.ever_infected[home] += at_start[E, cell]
-        count_immune(census, home, at_start[R, cell])
+def make_large_cells(shifts: int, states: int, arrows: int, takes_arrivals: Bools) -> LargeCells:
+    cells = len(takes_arrivals)
+    place, people = np.zeros((shifts, cells), np.uint32), np.zeros((states + 1, cells), np.int64)
+    p, hazard = np.zeros((2, arrows, cells))
+    space = np.zeros((arrows, cells), np.int64), np.zeros(cells, np.uint64), np.zeros(cells)
+    return LargeCells(place, people, takes_arrivals, p, hazard, *space)
 
 
 @helper
-def step_large_cells(
-    stream: Stream, cells: LargeCells, force: Floats, shift: int, census: Census
+def renew_probabilities(
+    cells: LargeCells, hazards: Floats, shift: int, first: int, end: int
 ) -> None:
-    home, work, people, leaving, departures, symptoms = cells
-    for cell, town in enumerate(home if shift == NIGHT else work):  # the draws from S come first
-        departures.p[cell], departures.hazard[cell] = from_hazard(force[town])
-    binomials(stream, departures)
-    binomials(stream, symptoms)
-    for cell in range(len(home)):
-        n_SE, n_IR, n_IaR = leaving[S, cell], leaving[I, cell], leaving[IA, cell]
-        n_EI, n_EIa = symptoms.k[cell], leaving[E, cell] - symptoms.k[cell]
-        people[S, cell] -= n_SE
-        people[E, cell] += n_SE - n_EI - n_EIa
-        people[I, cell] += n_EI - n_IR
-        people[IA, cell] += n_EIa - n_IaR
-        census.ever_infected[home[cell]] += n_SE
-        count_infectious(census, home[cell], work[cell], SYMPTOMATIC, n_EI - n_IR)
-        count_infectious(census, home[cell], work[cell], ASYMPTOMATIC, n_EIa - n_IaR)
-        census.recovered[home[cell]] += n_IR + n_IaR
+    """For the exits `first` to `end` − 1 of a state, which together make one multinomial draw.
+
+    The first gets the probability of leaving at all. Each later one gets that of taking it or a
+    still later one, for a person who takes none before the previous one.
+    """
+    place = cells.place[shift]
+    for cell in range(len(place)):
+        cells.p[first, cell], cells.hazard[first, cell] = from_hazard(hazards[first, place[cell]])
+    for arrow in range(first + 1, end):
+        for cell in range(len(place)):
+            own = hazards[arrow, place[cell]]
+            p = own / hazards[arrow - 1, place[cell]] if own > 0.0 else 0.0
+            cells.p[arrow, cell], cells.hazard[arrow, cell] = p, -math.log1p(-p)
+
+
+@helper
+def draw_large_cells(
+    streams: Streams, cells: LargeCells, arrows: Arrows, hazards: Floats, shift: int
+) -> None:
+    moving, first_exit = cells.moving, arrows.first_exit
+    for state in range(len(first_exit) - 1):
+        n = cells.people[state]
+        for arrow in range(first_exit[state], first_exit[state + 1]):
+            p, hazard = cells.p[arrow], cells.hazard[arrow]
+            binomials(streams, Draws(n, p, hazard, moving[arrow], cells.bits, cells.none))
+            n = moving[arrow]
+        for arrow in range(first_exit[state], first_exit[state + 1] - 1):
+            for cell in range(len(n)):
+                moving[arrow, cell] -= moving[arrow + 1, cell]
+    for arrow in range(first_exit[-1], len(moving)):
+        cells_a_run = len(cells.takes_arrivals) // len(streams)
+        for cell in range(len(cells.takes_arrivals)):
+            if cells.takes_arrivals[cell]:
+                mean = hazards[arrow, cells.place[shift, cell]]
+                moving[arrow, cell] = poisson(streams[cell // cells_a_run], mean)
+
+
+@helper
+def move_large_cells(cells: LargeCells, arrows: Arrows, moved: Floats) -> None:
+    for arrow in range(len(cells.moving)):
+        moving = cells.moving[arrow]
+        source, target = cells.people[arrows.source[arrow]], cells.people[arrows.target[arrow]]
+        for cell in range(len(moving)):
+            source[cell] -= moving[cell]
+            target[cell] += moving[cell]
+        for shift in range(len(moved)):
+            count, place = moved[shift, arrow], cells.place[shift]
+            for cell in range(len(moving)):
+                count[place[cell]] += moving[cell]

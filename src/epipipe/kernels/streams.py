@@ -41,7 +41,7 @@ def _splitmix64(key: np.uint64, index: NDArray[np.uint64]) -> NDArray[np.uint64]
 
 @inlined
 def random_bits(stream: Stream) -> np.uint64:
-    bits, words = _advance((stream.a, stream.b, stream.c, stream.counter))
+    bits, words = advance((stream.a, stream.b, stream.c, stream.counter))
     stream.a, stream.b, stream.c, stream.counter = words
     return bits
 
@@ -51,12 +51,12 @@ def fill_with_bits(stream: Stream, out: Ints) -> None:
     """As `random_bits` would, but with the state in registers."""
     words = (stream.a, stream.b, stream.c, stream.counter)
     for i in range(len(out)):
-        out[i], words = _advance(words)
+        out[i], words = advance(words)
     stream.a, stream.b, stream.c, stream.counter = words
 
 
 @inlined
-def _advance(words: Words) -> tuple[np.uint64, Words]:
+def advance(words: Words) -> tuple[np.uint64, Words]:
     a, b, c, counter = words
     bits, turned = a + b + counter, (c << np.uint64(24)) | (c >> np.uint64(40))
     a, b, c = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), turned + bits

@@ -4,17 +4,12 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from epipipe.errors import InputError
-from epipipe.kernels.census import DAY, NIGHT
-from epipipe.kernels.commuter import Cells, Country, Interventions, run_commuter
-from epipipe.kernels.index_ranges import make_groups
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
+from epipipe.models.declared.running import run_in_pieces
 from epipipe.models.ensemble import Ensemble
-from epipipe.models.parameters import COMPARTMENTS, Half, SEIIaR
-from epipipe.models.seiiar import step_rates
+from epipipe.models.parameters import Half, SEIIaR
 
 
 def simulate_commuter(
@@ -80,39 +75,4 @@ def commute_in_pieces(
     setup: CommuterSetup, ensemble: Ensemble, most_runs: int
 ) -> Iterator[pd.DataFrame]:
     """The table of `simulate_commuter`, at most so many runs at a time."""
-    setup.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
-    rates = step_rates(setup.params, setup.steps_per_day)
-    first_shift = DAY if setup.first_half == "day" else NIGHT
-    arguments = (_lay_out(setup), rates, _interventions(setup), setup.steps_per_day, first_shift)
-    town_steps = setup.rows_per_run * setup.steps_per_day
-    for part in ensemble.parts(most_runs):
-        out = np.empty((5, part.runs, setup.days + 1, setup.cells.towns), np.int64)
-        try:
-            part.run(run_commuter, *arguments, out, steps_per_run=town_steps)
-        except MemoryError:  # only some systems count room that is set aside and mostly left unused
-            raise InputError(
-                "the system gives no memory for a run's lists of the ill; reduce the threads or "
-                "people"
-            ) from None
-        yield part.table(out, COMPARTMENTS, "time", "town")
-
-
-def _lay_out(setup: CommuterSetup) -> Country:
-    cells, nobody = setup.cells, np.zeros_like(setup.exposed)
-    home, work = np.array([cells.home, cells.work], np.uint32)
-    susceptible = cells.size - setup.exposed - setup.immune
-    people = np.array([susceptible, setup.exposed, nobody, nobody, setup.immune])
-    large, small = (
-        Cells(home[which], work[which], people.compress(which, axis=1))
-        for which in (setup.is_large, ~setup.is_large)
-    )
-    return Country(large, small, make_groups(small.home, small.work, cells.towns), cells.residents)
-
-
-def _interventions(setup: CommuterSetup) -> Interventions:
-    phase = np.searchsorted(setup.change_days, np.arange(setup.days), side="right") - 1
-    beta, r_s = np.moveaxis(setup.phases, -1, 0)
-    contacts = np.stack([beta * r_s, beta * float(setup.params.r_a)], axis=-1) / setup.steps_per_day
-    contacts = np.minimum(contacts, np.finfo(float).max)  # infinity times nobody is no number
-    present = np.maximum([setup.cells.residents, setup.cells.workers], 1)
-    return Interventions(phase, (contacts[:, None] / present[..., None]).reshape(len(beta), 2, -1))
+    return run_in_pieces(setup.declared, ensemble, most_runs)

@@ -1,28 +1,28 @@
-"""The commuter model's arguments, checked and put cell by cell. This needs no kernel."""
+"""Checks the commuter model's arguments, and sets up the built-in SEIIaR model with them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Any, get_args
 
 import numpy as np
 
-from epipipe.arrays import Floats, Ints
+from epipipe.arrays import Ints
 from epipipe.errors import InputError
-from epipipe.models import checks, memory
+from epipipe.models import checks
+from epipipe.models.declared.loading import built_in
+from epipipe.models.declared.population import Cells, Population
+from epipipe.models.declared.schedule import Change, checked_entries
+from epipipe.models.declared.setup import Setup
+from epipipe.models.declared.values import the_same_everywhere
 from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
 from epipipe.models.parameters import Half, SEIIaR
 from epipipe.models.step import step_warning
-from epipipe.models.towns import Towns, numbered
+from epipipe.models.towns import numbered
 
 Exposed = Mapping[Any, int]  # under a town, or a pair of home and work town
 Schedule = Sequence[Mapping[str, Any]]
 
 CHANGEABLE = ("beta", "r_s")
-ROW_BYTES = 64  # of the table: eight columns
-ROWS_PER_PIECE = 1_000_000
-MOST_STEPS_A_RUN = 10**11  # hours of work, even for a single town
-# Binomial draws cost by the step, following people costs by the person. They break even for a cell
-# of about this many people for each step in a day. Either gives the same distribution.
-LARGE_CELL_PER_DAILY_STEP = 200
 
 
 class CommuterSetup:
@@ -45,60 +45,45 @@ class CommuterSetup:
             raise InputError(f"params must be an SEIIaR, such as SEIIaR(beta=0.4); got {params!r}")
         if not isinstance(first_half, str) or first_half not in get_args(Half):
             raise InputError(f'first_half must be "night" or "day"; got {first_half!r}')
-        self.first_half = first_half
         self.params, self.cells = params, occupied_cells(matrix)
         self.names = matrix.names if isinstance(matrix, Matrix) else numbered(self.cells.towns)
         if checks.non_negative("travel", travel) != 1:
             self.cells = scale_travel(self.cells, travel, self.names)
-        self._towns = Towns(self.names)
         self.days = checks.whole_number("days", days)
         self.steps_per_day = checks.steps_per_day(dt, half_days=True)
-        self.is_large = self.cells.size > LARGE_CELL_PER_DAILY_STEP * self.steps_per_day
+        _, home, work, size = self.cells
+        cells = Cells(home, work, np.zeros(len(size), np.int64), np.ones(len(size)), size)
+        self._population = Population(cells, self.names)
         self.exposed = self._exposed_by_cell(exposed)
         self.immune = self._immune_by_cell(checks.fraction("immune", immune))
-        self.change_days, self.phases = self._phases(schedule)
+        start = np.zeros((5, len(size)), np.int64)
+        start[0], start[1], start[-1] = size - self.exposed - self.immune, self.exposed, self.immune
+        self.declared = Setup(
+            built_in("seiiar"),
+            "binomial",
+            self._population,
+            start,
+            the_same_everywhere(asdict(params)),
+            self.days,
+            1 / self.steps_per_day,
+            changes=[
+                self._change(one, number) for number, one in enumerate(checked_entries(schedule))
+            ],
+            first_half=first_half,
+            by=["town"],
+            has_transition_columns=False,
+        )
 
     @property
     def rows_per_run(self) -> int:
         return (self.days + 1) * self.cells.towns
 
     def step_warning(self, option: str) -> str | None:
-        spreads = self.phases[..., 0].any()  # an R0 of 0 stays 0
+        spreads = any(phase.values["beta"].any() for phase in self.declared.phases)  # R0 = 0 stays
         return step_warning(self.params.tau_i, 1 / self.steps_per_day, option) if spreads else None
 
     def runs_per_piece(self, threads: int) -> int:
-        """How many runs to hold at once, where the table need not be whole."""
-        return threads * max(1, ROWS_PER_PIECE // self.rows_per_run // threads)
-
-    def bytes_for(self, runs: int, threads: int) -> int:
-        """The table, and for each thread the cells and, if a quarter are ill at once, the ill."""
-        at_work = 100 * len(self.cells.size) + 2 * int(self.cells.size[~self.is_large].sum())
-        return runs * self.rows_per_run * ROW_BYTES + min(runs, threads) * at_work
-
-    def require_feasible(self, runs: int, threads: int) -> None:
-        towns = self.cells.towns
-        memory.require(
-            self.bytes_for(1, 1),
-            f"one run of {towns:,} towns and {self.days:,} days",
-            "reduce the days or the towns",
-        )
-        memory.require(
-            self.bytes_for(runs, threads),
-            f"{runs:,} runs of {towns:,} towns and {self.days:,} days",
-            "reduce the runs, the days or the threads",
-        )
-        if (steps := self.days * self.steps_per_day) > MOST_STEPS_A_RUN:
-            raise InputError(f"one run would have {steps:,} steps; reduce the days, or lengthen dt")
-
-    def _town(self, town: Any, where: str) -> int:
-        if isinstance(town, str):
-            return self._towns.find(town, where)
-        number = checks.whole_number(f"a town in {where}", town)
-        if number >= self.cells.towns:
-            raise InputError(
-                f"{where} names {town!r}, but the towns are 0 to {len(self.names) - 1}"
-            )
-        return number
+        return self.declared.runs_per_piece(threads)
 
     def _exposed_by_cell(self, exposed: Exposed) -> Ints:
         if not isinstance(exposed, Mapping):
@@ -109,7 +94,7 @@ class CommuterSetup:
         position = cells.home * cells.towns + cells.work
         for key, value in exposed.items():
             pair = key if isinstance(key, tuple) and len(key) == 2 else (key, key)
-            home, work = (self._town(town, "exposed") for town in pair)
+            home, work = (self._population.town(town, "exposed") for town in pair)
             cell = slice(*np.searchsorted(position, home * cells.towns + work + np.arange(2)))
             people = checks.whole_number(f"exposed[{key!r}]", value) + int(by_cell[cell].sum())
             if people > cells.size[cell].sum():
@@ -131,32 +116,17 @@ class CommuterSetup:
         fitting: Ints = np.minimum(immune.astype(np.int64), size - self.exposed)
         return fitting
 
-    def _phases(self, schedule: Schedule) -> tuple[list[int], Floats]:
-        """The days on which something changes, and from each on [phase, town, β or r_s]."""
-        if not isinstance(schedule, Sequence) or not all(isinstance(c, Mapping) for c in schedule):
-            example = '[{"day": 30, "r_s": 0.3}]'
-            raise InputError(f"schedule must be a list such as {example}; got {schedule!r}")
-        days = [
-            checks.whole_number(f"schedule[{number}]: day", change.get("day"))
-            for number, change in enumerate(schedule)
-        ]
-        change_days = sorted({0, *days})
-        phases = np.empty((len(change_days), self.cells.towns, len(CHANGEABLE)))
-        phases[:] = [getattr(self.params, name) for name in CHANGEABLE]
-        for number in sorted(range(len(days)), key=days.__getitem__):
-            self._apply(schedule[number], number, phases[change_days.index(days[number]) :])
-        return change_days, phases
-
-    def _apply(self, change: Mapping[str, Any], number: int, phases: Floats) -> None:
+    def _change(self, change: Mapping[str, Any], number: int) -> Change:
         where, keys = f"schedule[{number}]", {"day", "towns", *CHANGEABLE}
+        day = checks.whole_number(f"{where}: day", change.get("day"))
         if set(change) - keys or not set(change) & set(CHANGEABLE):
             raise InputError(
                 f"{where} must have day and beta or r_s, and may have towns; got {change!r}"
             )
-        towns: slice | list[int] = slice(None)
+        towns = None
         if (named := change.get("towns")) is not None:
             listed = [named] if np.ndim(named) == 0 else named
-            towns = [self._town(town, f"{where}.towns") for town in listed]
-        for column, name in enumerate(CHANGEABLE):
-            if name in change:
-                phases[:, towns, column] = checks.non_negative(f"{where}: {name}", change[name])
+            towns = [self._population.town(town, f"{where}.towns") for town in listed]
+        names = [name for name in CHANGEABLE if name in change]
+        values = {name: checks.non_negative(f"{where}: {name}", change[name]) for name in names}
+        return Change(day, towns, the_same_everywhere(values))

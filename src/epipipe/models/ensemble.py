@@ -25,26 +25,36 @@ class Ensemble:
             raise InputError(f"study must be a string; got {study!r}")
         first_run = checks.whole_number("first_run", first_run)
         self.runs = checks.whole_number("runs", runs, least=1)
-        self._numbers = range(first_run, first_run + self.runs)
-        self._seed = checks.whole_number("seed", seed)
+        self.numbers = range(first_run, first_run + self.runs)
+        self.seed = checks.whole_number("seed", seed)
         self.threads = checks.whole_number("threads", threads, least=1)
         self._study = study
 
-    def run(self, kernel: Callable[..., None], *arguments: Any, steps_per_run: int) -> None:
-        """Call kernel(streams, position of the first, stop, *arguments) until all are made."""
-        batch = max(1, min(STEPS_PER_CALL // (steps_per_run + 1), self.runs // self.threads))
+    def run(
+        self,
+        kernel: Callable[..., None],
+        *arguments: Any,
+        steps_per_run: int,
+        side_by_side: int = 1,
+    ) -> None:
+        """Call kernel(streams, position of the first, stop, *arguments) until all are made.
+
+        A kernel that makes several runs side by side is given no more than that at a time.
+        """
+        batch = side_by_side if side_by_side > 1 else STEPS_PER_CALL // (steps_per_run + 1)
+        batch = max(1, min(batch, -(-self.runs // self.threads)))
 
         def run_batch(first: int, stop: Stop) -> None:
-            numbers = self._numbers[first : first + batch]
-            kernel(make_streams(self._seed, self._study, numbers), first, stop, *arguments)
+            numbers = self.numbers[first : first + batch]
+            kernel(make_streams(self.seed, self._study, numbers), first, stop, *arguments)
 
         run_stoppably(run_batch, range(0, self.runs, batch), self.threads)
 
     def parts(self, most_runs: int) -> Iterator["Ensemble"]:
         """The same runs, at most so many at a time."""
         for first in range(0, self.runs, most_runs):
-            numbers = self._numbers[first : first + most_runs]
-            yield Ensemble(len(numbers), self._seed, self.threads, self._study, numbers.start)
+            numbers = self.numbers[first : first + most_runs]
+            yield Ensemble(len(numbers), self.seed, self.threads, self._study, numbers.start)
 
     def allocate(self, columns: int, rows: int) -> Ints:
         """Zeros for out[column, run, row], if its table can fit in memory."""
@@ -55,6 +65,6 @@ class Ensemble:
     def table(self, out: Ints, columns: Sequence[str], *axes: str) -> pd.DataFrame:
         """Turn out[column, run, *axes] into a row for each run and position, without a copy."""
         positions = np.indices(out.shape[1:])
-        positions[0] += self._numbers.start
+        positions[0] += self.numbers.start
         arrays = zip(["run", *axes, *columns], [*positions, *out], strict=True)
         return pd.DataFrame({name: array.reshape(-1) for name, array in arrays}, copy=False)

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from epipipe.kernels.binomial import from_hazard
-from epipipe.kernels.sir import Rates, run_sir, run_until_decided
+from epipipe.kernels.extinction import Rates, run_until_decided
 from epipipe.models import checks
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.step import step_warning
+from epipipe.models.well_mixed import run_well_mixed
 
 
 def simulate_sir(
@@ -44,15 +45,13 @@ def simulate_sir(
         Columns run, time, S, I, R, with a row for each run and each day from 0 to `days`.
     """
     start = [checks.whole_number(name, n) for name, n in zip("SIR", (S, I, R), strict=True)]
-    rates = _rates(checks.population("S + I + R", sum(start)), beta, tau, dt)
-    days, steps_per_day = checks.whole_number("days", days), checks.steps_per_day(dt)
+    checks.population("S + I + R", sum(start))
+    rates = {"beta": checks.non_negative("beta", beta), "gamma": 1 / checks.positive("tau", tau)}
+    checks.steps_per_day(dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
     if beta and (warning := step_warning(tau, dt, "dt={}")):
         warnings.warn(warning, UserWarning, stacklevel=2)
-    out = ensemble.allocate(3, days + 1)
-    out[:, :, 0] = np.reshape(start, (3, 1))
-    ensemble.run(run_sir, rates, steps_per_day, out, steps_per_run=days * steps_per_day)
-    return ensemble.table(out, "SIR", "time")
+    return run_well_mixed("sir", start, rates, days, dt, ensemble)
 
 
 def simulate_outcomes(
@@ -71,14 +70,6 @@ def simulate_outcomes(
     """Follow outbreaks until I is 0 or at least `takeoff`. Columns: run, that I, steps taken."""
     ensemble = Ensemble(runs, seed, threads, study)
     out = np.empty((2, ensemble.runs), np.int64)
-    rates = _rates(N, beta, tau, dt)
+    rates = Rates(force_per_infected=beta * dt / N, p_IR=from_hazard(dt / tau))
     ensemble.run(run_until_decided, rates, N - I, I, takeoff, out, steps_per_run=round(tau / dt))
     return ensemble.table(out, ["I", "steps"])
-
-
-def _rates(N: int, beta: float, tau: float, dt: float) -> Rates:
-    dt = checks.positive("dt", dt)
-    return Rates(
-        force_per_infected=checks.non_negative("beta", beta) * dt / N,
-        p_IR=from_hazard(dt / checks.positive("tau", tau)),
-    )

@@ -16,14 +16,14 @@ def r0_shift(tau: float, dt: float) -> float:
     return mean_duration(tau, dt) / tau - 1
 
 
-def step_warning(tau: float, dt: float, option: str) -> str | None:
+def step_warning(tau: float, dt: float, option: str, stages: int = 1) -> str | None:
     """`option` spells a step as this user would give it, such as "--dt {}"."""
-    if (shift := r0_shift(tau, dt)) <= MOST_SHIFT:
+    if (shift := r0_shift(tau / stages, dt)) <= MOST_SHIFT:
         return None
     steps = (digits * 0.1**power for power in count(1) for digits in (5, 2.5, 1))  # all divide ½
-    step = next(step for step in steps if r0_shift(tau, step) <= MOST_SHIFT)
+    step = next(step for step in steps if r0_shift(tau / stages, step) <= MOST_SHIFT)
     return (
         f"A step of {dt:g} is coarse for an infectious period of {tau:g} days, and makes R0 "
         f"{100 * shift:.1f} % too high. With {option.format(f'{step:g}')} that is "
-        f"{100 * r0_shift(tau, step):.1f} %."
+        f"{100 * r0_shift(tau / stages, step):.1f} %."
     )

@@ -76,9 +76,9 @@ def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
 
 def required_bytes(setup: CommuterSetup, runs: int, threads: int) -> int:
     """Raises if they are not there. The runs are summarised in pieces, which doubles a piece."""
-    setup.require_feasible(1, 1)
+    setup.declared.require_feasible(1, 1)
     at_once = min(runs, setup.runs_per_piece(threads))
-    needed = 2 * setup.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs
+    needed = 2 * setup.declared.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs
     what = f"{runs:,} runs of {setup.cells.towns:,} towns and {setup.days:,} days"
     memory.require(needed, what, "reduce the runs or the days")
     return needed

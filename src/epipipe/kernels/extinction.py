@@ -1,4 +1,7 @@
-"""The chain-binomial SIR model."""
+"""The chain-binomial SIR model, only until an outbreak has died out or taken off.
+
+Most of its steps have no event, and are leapt over. The general engine has no rule for stopping.
+"""
 
 from typing import NamedTuple
 
@@ -18,23 +21,6 @@ class Rates(NamedTuple):
 
     force_per_infected: float  # βΔt / N
     p_IR: Probability
-
-
-@kernel
-def run_sir(
-    streams: Streams, first: int, stop: Stop, rates: Rates, steps_per_day: int, out: Ints
-) -> None:
-    """Fill out[compartment, run, day] from its day 0, for a run a stream from `first` on."""
-    for run in range(first, first + len(streams)):
-        stream = streams[run - first]
-        S, I, R = out[0, run, 0], out[1, run, 0], out[2, run, 0]
-        N, gap = S + I + R, exponential(stream)
-        for day in range(1, out.shape[2]):
-            for _ in range(steps_per_day):
-                if is_set(stop):
-                    return
-                S, I, gap = _step(stream, S, I, gap, rates)
-            out[0, run, day], out[1, run, day], out[2, run, day] = S, I, N - S - I
 
 
 @kernel

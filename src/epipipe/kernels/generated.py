@@ -1,0 +1,62 @@
+"""Compiles the one function that is generated for a declared model: its rates.
+
+The engines get it as a pointer, so they are compiled once and serve every model.
+"""
+
+import hashlib
+import sys
+import uuid
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+from numba.types import float64, void
+
+from epipipe.kernels import mixing
+from epipipe.kernels.cache import cache_folder, taking_turns
+from epipipe.kernels.jit import OPTIONS, caching_in
+
+_ROWS = float64[:, ::1]
+_SIGNATURE = void(_ROWS, _ROWS, float64[:, :, ::1], _ROWS, _ROWS)
+_OPTIONS = {name: OPTIONS[name] for name in ("error_model", "_nrt")}
+
+
+@cache
+def compile_rates(source: str) -> Any:
+    """`source` defines the function `rates`, and holds none of a user's text."""
+    name = f"rates_{hashlib.sha256(source.encode()).hexdigest()[:24]}"
+    file = _saved(source, name)
+    # Numba looks the module up by its name when it loads the function from its cache.
+    module = sys.modules[name] = ModuleType(name)
+    vars(module).update(share=mixing.share, add_groups=mixing.add_groups, meet=mixing.meet)
+    exec(compile(source, file or name, "exec"), vars(module))
+    if numba.config.DISABLE_JIT:
+        return module.rates
+
+    @cache
+    def cached(signature: Any) -> Any:
+        with caching_in(file and file.parent):
+            return numba.cfunc(signature, cache=True, **_OPTIONS)(module.rates)
+
+    if file:
+        with suppress(OSError):
+            return taking_turns(cached, file.parent)(_SIGNATURE)
+    return numba.cfunc(_SIGNATURE, **_OPTIONS)(module.rates)
+
+
+def _saved(source: str, name: str) -> Path | None:
+    """Numba caches only code that has a file, and only while that file stays untouched."""
+    if not (folder := cache_folder(__name__)):
+        return None
+    file, partial = folder / name / "rates.py", folder / uuid.uuid4().hex
+    try:
+        if not file.exists():
+            file.parent.mkdir(exist_ok=True)
+            partial.write_text(source, encoding="utf-8")
+            partial.replace(file)
+    except OSError:
+        return None
+    return file

@@ -1,0 +1,70 @@
+"""A declared model as the engines see it, and its rates in every place.
+
+A state is a compartment or one of its stages, and an arrow leads from one state to another.
+A place is a group in a town. Runs that are made side by side count as further towns.
+"""
+
+from typing import Any, NamedTuple
+
+from epipipe.arrays import Bools, Floats, Ints
+from epipipe.kernels.jit import helper
+
+# As a source or a target. Arrays of people have a last row for it, whose content means nothing.
+OUTSIDE = -1
+FASTEST = 1e100  # a higher rate is taken for this one, so that sums of rates stay finite
+MOST_ARRIVALS = 1e12  # per unit of time, so that the counts stay exact
+TIME = 0  # the row of the inputs that holds t
+
+
+class Arrows(NamedTuple):
+    """Sorted by source, with the arrivals last."""
+
+    source: Ints
+    target: Ints
+    first_exit: Ints  # [state]: its first arrow; one more entry has the first arrival
+    is_varying: Bools  # whether the rate rests on the time or on the state
+    is_living: Bools  # [state]
+
+
+class Rates(NamedTuple):
+    present: Floats  # [state, place]
+    inputs: Floats  # [input, place]: the time, and what rests on the parameters alone
+    contacts: Floats  # [setting, group, group]
+    work: Floats  # space for the generated function
+    values: Floats  # [arrow, place]; the function fills in those that vary
+    is_uniform: Bools  # [state]: whether its exits have the same constant rates everywhere
+    fault: Ints  # the arrow and the place of a rate that cannot be used; otherwise −1
+
+
+@helper
+def find_rates(function: Any, arrows: Arrows, rates: Rates) -> bool:
+    """Says whether all of them can be used."""
+    function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+    for arrow in range(len(arrows.source)):
+        if arrows.is_varying[arrow]:
+            values, unusual = rates.values[arrow], 0
+            for place in range(len(values)):
+                unusual += not 0.0 <= values[place] <= MOST_ARRIVALS
+            if unusual and not _mend(arrows, rates, arrow):
+                return False
+    return True
+
+
+@helper
+def _mend(arrows: Arrows, rates: Rates, arrow: int) -> bool:
+    """A rate that acts on nobody does no harm, as where a town is empty and I / N is undefined."""
+    source, values = arrows.source[arrow], rates.values[arrow]
+    for place in range(len(values)):
+        rate = values[place]
+        if source == OUTSIDE:
+            living = 0.0
+            for state in range(len(arrows.is_living)):
+                living += arrows.is_living[state] * rates.present[state, place]
+            is_usable, is_idle = 0.0 <= rate <= MOST_ARRIVALS, living == 0
+        else:
+            is_usable, is_idle = rate >= 0.0, rates.present[source, place] == 0
+        if not is_usable and (not is_idle or (source == OUTSIDE and abs(rate) < FASTEST)):
+            rates.fault[0], rates.fault[1] = arrow, place
+            return False
+        values[place] = min(rate, FASTEST) if is_usable else 0.0
+    return True

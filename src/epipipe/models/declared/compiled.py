@@ -1,0 +1,114 @@
+"""A Setup in the arrays that the engines take. These are shared by all runs, and never changed."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Floats, Ints
+from epipipe.kernels.generated import compile_rates
+from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, Arrows, Rates
+from epipipe.kernels.table import Table
+from epipipe.models.declared.explaining import unusable_rate
+from epipipe.models.declared.schedule import Phase
+from epipipe.models.declared.setup import Setup
+from epipipe.models.declared.source import RateSource
+from epipipe.models.declared.trees import Tree, evaluate
+
+
+class Constants(NamedTuple):
+    """Of a phase, by their rows. Each is [group, town], where either may have the length 1."""
+
+    inputs: dict[int, Floats]
+    rates: dict[int, Floats]
+
+
+class Compiled:
+    def __init__(self, setup: Setup) -> None:
+        model, states, population = setup.model, setup.states, setup.population
+        self.setup, self._shape = setup, (population.groups, population.towns)
+        source = np.array([arrow.source for arrow in states.arrows])
+        self.arrows = Arrows(
+            source,
+            np.array([arrow.target for arrow in states.arrows]),
+            np.searchsorted(source[source != OUTSIDE], np.arange(len(states) + 1)),
+            np.array([not model.is_constant(arrow.rate) for arrow in states.arrows]),
+            np.array([name not in model.dead for name in states.compartments]),
+        )
+        self._source = RateSource(model, states, population.groups > 1, bool(setup.contacts))
+        self.constants = [self._constants(phase) for phase in setup.phases]
+        self.function = compile_rates(self._source.text)
+        settings = [setup.contacts[name] for name in self._source.settings]
+        self._contacts = np.reshape(settings, (-1, population.groups, population.groups))
+        self.start = setup.start.astype(population.cells.size.dtype, copy=False)  # [state, cell]
+        if model.stages:
+            self.start = np.zeros((len(states), self.start.shape[1]), self.start.dtype)
+            self.start[[one[0] for one in states.of.values()]] = setup.start
+
+    def _constants(self, phase: Phase) -> Constants:
+        def value(tree: Tree) -> Floats:
+            return np.atleast_2d(evaluate(tree, phase.values))
+
+        rates = {}
+        for number, arrow in enumerate(self.setup.states.arrows):
+            if not self.arrows.is_varying[number]:
+                rate, most = (
+                    value(arrow.rate),
+                    MOST_ARRIVALS if arrow.source == OUTSIDE else math.inf,
+                )
+                for group, town in np.argwhere(~((rate >= 0) & (rate <= most))):
+                    raise unusable_rate(
+                        self.setup, phase.values, number, group, town, None, phase.start
+                    )
+                rates[number] = np.minimum(rate, FASTEST)
+        return Constants({row: value(tree) for tree, row in self._source.inputs.items()}, rates)
+
+    def make_rates(self, lanes: int) -> Rates:
+        """Space for so many runs side by side."""
+        rows = [len(self.start) + 1, len(self._source.inputs) + 1]
+        rows += [self._source.work_rows, len(self.arrows.source)]
+        present, inputs, work, values = (
+            np.zeros((n, lanes * math.prod(self._shape))) for n in rows
+        )
+        is_uniform = np.zeros(len(self.start), bool)
+        return Rates(present, inputs, self._contacts, work, values, is_uniform, np.full(2, -1))
+
+    def enter(self, rates: Rates, constants: Constants) -> None:
+        groups, towns = self._shape
+        for rows, values in ((rates.inputs, constants.inputs), (rates.values, constants.rates)):
+            for row, value in values.items():
+                rows[row].reshape(groups, -1, towns)[:] = value[:, None]
+        rates.is_uniform[:] = True
+        for arrow, source in enumerate(self.arrows.source):
+            rate = constants.rates.get(arrow)
+            if source != OUTSIDE and (rate is None or (rate.size > 1 and np.ptp(rate) > 0)):
+                rates.is_uniform[source] = False
+
+    def places(self, group: Ints, town: Ints, lanes: int) -> Ints:
+        """[lane, cell]: the places run by group, then by lane, and then by town."""
+        places: Ints = (group * lanes + np.arange(lanes)[:, None]) * self._shape[1] + town
+        return places
+
+    def raise_fault(self, rates: Rates, phase: Phase, time: float) -> None:
+        arrow, place = rates.fault
+        if arrow >= 0:
+            groups, towns = self._shape
+            group, town = divmod(place, rates.present.shape[1] // groups)
+            people = rates.present[:-1].reshape(len(self.start), groups, -1)[..., town]
+            raise unusable_rate(self.setup, phase.values, arrow, group, town % towns, people, time)
+
+    def table(self, out: Any, first_run: int, lanes: int) -> Table:
+        """For these runs of out[column, run, row, town, group]."""
+        states, columns, (towns, groups) = self.setup.states, self.setup.columns, self.setup.shape
+        names = [*states.compartments, *(arrow.transition for arrow in states.arrows)]
+        column = np.array([columns.index(name) if name in columns else -1 for name in names])
+        group, lane, town = np.ogrid[: self._shape[0], :lanes, : self._shape[1]]
+        position = (first_run + lane) * out[0, 0].size + town % towns * groups + group % groups
+        return Table(out.reshape(len(out), -1), column, position.ravel(), towns * groups)
+
+    def write_start(self, out: Any) -> None:
+        cells, (towns, groups) = self.setup.population.cells, self.setup.shape
+        position = cells.home % towns * groups + cells.group % groups
+        for column, people in enumerate(self.setup.start):
+            if people.any():
+                out[column, :, 0] = np.bincount(position, people, towns * groups).reshape(towns, -1)

@@ -1,0 +1,104 @@
+"""The state at the start, as people[compartment, cell]."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.models.declared.model import Model
+from epipipe.models.declared.parsing import suggestion
+from epipipe.models.declared.population import Population, apportion
+from epipipe.models.declared.values import Values, people_from
+
+MOST_PEOPLE = 1e12  # in one population, so that the counts stay exact
+
+
+def checked_initial(model: Model, initial: Any) -> Mapping[str, Any]:
+    if initial is not None and not isinstance(initial, Mapping):
+        example = f'{{"{model.compartments[-1]}": 10}}'
+        raise InputError(
+            f"initial must map compartments to people, such as {example}; got {initial!r}"
+        )
+    for name in [name for name in initial or () if name not in model.compartments]:
+        hint = suggestion(str(name), model.compartments)
+        raise InputError(f"initial: the model has no compartment {name}; {hint}")
+    return initial or {}
+
+
+def start_in_one_population(
+    model: Model, initial: Mapping[str, Any], values: Values, is_whole: bool
+) -> Floats:
+    """`initial` replaces the model's own if it names the first compartment, and else amends it."""
+    amounts = initial if model.compartments[0] in initial else {**model.initial, **initial}
+    people = np.zeros((len(model.compartments), 1))
+    for name, amount in amounts.items():
+        if isinstance(amount, Mapping):
+            raise InputError(
+                f"initial {name} names towns or groups, but there are none; give a number"
+            )
+        people[model.compartments.index(name)] = people_from(
+            amount, model, values, f"initial {name}", None
+        )
+    if people.sum() > MOST_PEOPLE:
+        raise InputError(f"initial holds {people.sum():.3g} people, and the limit is 10¹²")
+    return np.rint(people) if is_whole else people
+
+
+def start_in_cells(
+    model: Model, initial: Mapping[str, Any], values: Values, population: Population
+) -> Floats:
+    """Everyone starts in the first compartment, except those whom `initial` names."""
+    cells, first = population.cells, model.compartments[0]
+    if first in initial:
+        raise InputError(
+            f"with a matrix or groups, all others start in {first}; leave it out of initial"
+        )
+    people = np.zeros((len(model.compartments), len(cells.size)), cells.size.dtype)
+    people[0] = cells.size
+    seeds = [
+        (*_town_and_group(key, population, f"initial {name}"), name, key, amount)
+        for name, amounts in initial.items()
+        for key, amount in _by_key(amounts)
+    ]
+    # Those who are placed most exactly come first, while there is still room for them.
+    for town, group, name, key, amount in sorted(seeds, key=lambda one: one[:2].count(None)):
+        where = f"initial {name}" + ("" if key is None else f" of {key!r}")
+        count = people_from(amount, model, values, where, group)
+        is_there = (cells.home == town) & (cells.work == town) | (town is None)
+        chosen = np.flatnonzero(is_there & ((cells.group == group) | (group is None)))
+        room = people[0, chosen]
+        count = round(count) if people.dtype.kind == "i" else count
+        if count > room.sum() * (1 + 1e-12):
+            who = "live and work there" if town is not None else "are there"
+            raise InputError(
+                f"{where} is {count:,.10g}, but only {room.sum():,.10g} people in {first} {who}"
+            )
+        taken = np.minimum(apportion(count, room), room)
+        people[0, chosen] -= taken
+        people[model.compartments.index(name), chosen] += taken
+    return people
+
+
+def _by_key(amounts: Any) -> Iterator[tuple[Any, Any]]:
+    """{town: {group: people}} is another way to write {(town, group): people}."""
+    for key, amount in amounts.items() if isinstance(amounts, Mapping) else [(None, amounts)]:
+        if isinstance(amount, Mapping):
+            yield from (((key, group), people) for group, people in amount.items())
+        else:
+            yield key, amount
+
+
+def _town_and_group(key: Any, population: Population, where: str) -> tuple[int | None, int | None]:
+    if key is None:
+        return None, None
+    if isinstance(key, tuple) and len(key) == 2:
+        return population.town(key[0], where), population.group(key[1], where)
+    if not population.town_names:
+        return None, population.group(key, where)
+    if not isinstance(key, str) or key not in population.group_names:
+        return population.town(key, where), None
+    if key in population.town_names:
+        raise InputError(f"{where}: {key!r} is a town and a group; give both, as (town, group)")
+    return None, population.group(key, where)

@@ -1,0 +1,138 @@
+"""A schedule of interventions, and the phases into which it cuts a run."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Bools
+from epipipe.errors import InputError
+from epipipe.models import checks
+from epipipe.models.declared.model import Model
+from epipipe.models.declared.parsing import suggestion
+from epipipe.models.declared.population import Population, listed
+from epipipe.models.declared.values import Values, checked_values, people_from
+
+KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are parameters
+
+
+class Move(NamedTuple):
+    source: str
+    target: str
+    people: float
+    cells: Bools  # from which they are drawn
+
+
+class Change(NamedTuple):
+    day: float
+    towns: list[int] | None
+    values: Values
+    travel: float | None = None
+    move: Move | None = None
+
+
+class Phase(NamedTuple):
+    """A time in which nothing is changed. Its moves are made at its start."""
+
+    start: float
+    end: float
+    values: Values
+    commutes: Bools  # [cell]; the same array for as long as travel stays the same
+    moves: Sequence[Move]
+
+
+def checked_entries(schedule: Any) -> Sequence[Mapping[str, Any]]:
+    if not isinstance(schedule, Sequence) or not all(isinstance(one, Mapping) for one in schedule):
+        example = '[{"day": 30, "beta": 0.3}]'
+        raise InputError(f"schedule must be a list such as {example}; got {schedule!r}")
+    return schedule
+
+
+def travel_levels(entries: Sequence[Mapping[str, Any]]) -> list[float]:
+    numbered = ((number, one) for number, one in enumerate(entries) if "travel" in one)
+    return [
+        checks.fraction(f"schedule[{number}]: travel", one["travel"]) for number, one in numbered
+    ]
+
+
+def checked_change(
+    entry: Mapping[str, Any], where: str, model: Model, values: Values, population: Population
+) -> Change:
+    for key in [key for key in entry if key not in (*KEYS, *model.parameters)]:
+        hint = suggestion(str(key), [*KEYS, *model.parameters])
+        raise InputError(f"{where}: {key} is no parameter and no key of a schedule; {hint}")
+    for key in sorted(entry.keys() & model.parameters.keys() & {*KEYS} - {"day"}):
+        raise InputError(
+            f"{where}: {key} is a key of a schedule and a parameter; rename the latter"
+        )
+    new = {key: value for key, value in entry.items() if key not in KEYS}
+    if "day" not in entry or not (new or "travel" in entry or "move" in entry):
+        raise InputError(f"{where} must have a day, and a parameter, travel or move; got {entry!r}")
+    if "travel" in entry and not population.town_names:
+        raise InputError(f"{where} changes travel, but there is no matrix")
+    if ("move" in entry) != ("people" in entry) or ("groups" in entry and "move" not in entry):
+        raise InputError(
+            f"{where}: move needs people, and only a move takes people or groups. For a parameter "
+            "that differs between groups, give a list."
+        )
+    towns = None
+    if entry.get("towns") is not None:
+        towns = [population.town(town, f"{where}.towns") for town in listed(entry["towns"])]
+    return Change(
+        checks.non_negative(f"{where}: day", entry["day"]),
+        towns,
+        checked_values(model, new, len(population.group_names), where),
+        entry.get("travel"),
+        _move(entry, where, model, values, population, towns) if "move" in entry else None,
+    )
+
+
+def _move(
+    entry: Mapping[str, Any],
+    where: str,
+    model: Model,
+    values: Values,
+    population: Population,
+    towns: list[int] | None,
+) -> Move:
+    sides = [side.strip() for side in re.split("->|→", str(entry["move"]))]
+    if len(sides) != 2 or not all(sides) or sides[0] == sides[1]:
+        raise InputError(f"{where}: move must have the form S -> V; got {entry['move']!r}")
+    for side in [side for side in sides if side not in model.compartments]:
+        raise InputError(
+            f"{where}: {side} is no compartment; {suggestion(side, model.compartments)}"
+        )
+    cells = np.isin(population.cells.home, towns or []) | (towns is None)
+    if "groups" in entry:
+        groups = [population.group(group, where) for group in listed(entry["groups"])]
+        cells &= np.isin(population.cells.group, groups)
+    people = people_from(entry["people"], model, values, f"{where}: people", None)
+    return Move(sides[0], sides[1], people, cells)
+
+
+def phases(
+    changes: Sequence[Change],
+    values: Values,
+    population: Population,
+    end: float,
+    taking_effect: Callable[[float], float],
+) -> Iterator[Phase]:
+    """The changes of one day apply in the order of the list."""
+    cells, in_order = population.cells, sorted(changes, key=lambda change: change.day)
+    by_time = groupby(in_order, lambda change: taking_effect(change.day))
+    together: dict[float, list[Change]] = {0.0: []}
+    together |= {time: list(ones) for time, ones in by_time if time < end}
+    commutes = cells.home != cells.work
+    for (start, ones), until in zip(together.items(), [*list(together)[1:], end], strict=True):
+        for change in ones:
+            is_named = np.isin(range(population.towns), change.towns or []) | (change.towns is None)
+            values = values | {
+                name: new if change.towns is None else np.where(is_named, new, values[name])
+                for name, new in change.values.items()
+            }
+            if change.travel is not None:
+                is_touched = is_named[cells.home] | is_named[cells.work]
+                commutes = np.where(is_touched, cells.least_travel <= change.travel, commutes)
+        yield Phase(start, until, values, commutes, [one.move for one in ones if one.move])

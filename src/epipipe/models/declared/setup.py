@@ -1,0 +1,190 @@
+"""All that a simulation of a declared model rests on, checked. This needs no kernel."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, get_args
+
+import numpy as np
+
+from epipipe.arrays import Bools
+from epipipe.errors import InputError
+from epipipe.models import memory
+from epipipe.models.checks import divides
+from epipipe.models.declared.model import Model
+from epipipe.models.declared.population import Population
+from epipipe.models.declared.schedule import Change, Phase, phases
+from epipipe.models.declared.states import States, arrival_share
+from epipipe.models.declared.trees import evaluate
+from epipipe.models.declared.values import Contacts, Values
+from epipipe.models.parameters import Half
+from epipipe.models.step import step_warning
+
+METHODS = ("binomial", "exact", "ode")
+HALVES = get_args(Half)
+VALUES_PER_PIECE = 8_000_000  # of the table
+MOST_STEPS_A_RUN = 10**11  # hours of work, even for a single town
+# Binomial draws cost by the step, following people costs by the person. They break even for a cell
+# of about this many people for each step in a day. Either gives the same distribution.
+LARGE_CELL_PER_DAILY_STEP = 200
+# Up to so many small cells are not worth following, since runs without any are made side by side.
+FEWEST_SMALL_CELLS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`simulate` explains the fields that share their names with its arguments."""
+
+    model: Model
+    method: str
+    population: Population
+    start: Any  # [compartment, cell]
+    values: Values
+    days: float
+    dt: float
+    every: float = 1
+    changes: Sequence[Change] = ()
+    contacts: Contacts = field(default_factory=dict)
+    first_half: str = "night"
+    by: Sequence[str] = ()
+    has_transition_columns: bool = True
+
+    @cached_property
+    def states(self) -> States:
+        return States(self.model)
+
+    @property
+    def columns(self) -> list[str]:
+        transitions = self.model.transitions if self.has_transition_columns else ()
+        return [*self.model.compartments, *transitions]
+
+    @property
+    def rows(self) -> int:
+        """The times of a run's table, which end with the last whole interval."""
+        return math.floor(self.days / self.every + 1e-9) + 1
+
+    @property
+    def times(self) -> Any:
+        if self.every == int(self.every):
+            return np.arange(self.rows) * int(self.every)
+        return np.round(np.arange(self.rows) * self.every, 12)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The towns and the groups that the table tells apart."""
+        towns, groups = self.population.towns, self.population.groups
+        return towns if "town" in self.by else 1, groups if "group" in self.by else 1
+
+    @property
+    def steps_a_day(self) -> float:
+        """Dividing by this gives day 30 exactly, where 300 × 0.1 would not."""
+        return float(round(1 / self.dt)) if divides(self.dt, 1) else 1 / self.dt
+
+    def step_at(self, time: float) -> int:
+        """The first step that does not begin before that time."""
+        return math.ceil(time * self.steps_a_day * (1 - 1e-12) - 1e-9)
+
+    @property
+    def reads_time(self) -> bool:
+        return any("t" in rate.names for rate in self.model.rates.values())
+
+    @cached_property
+    def has_commuters(self) -> bool:
+        return bool((self.population.cells.home != self.population.cells.work).any())
+
+    @cached_property
+    def takes_arrivals(self) -> Bools:
+        """[cell]: those who arrive live and work in the same town."""
+        has_arrivals = any(one.source is None for one in self.model.transitions.values())
+        cells = self.population.cells
+        return np.asarray((cells.home == cells.work) & has_arrivals)
+
+    @cached_property
+    def is_small(self) -> Bools:
+        """[cell]: whether the chain-binomial engine follows its people one by one."""
+        size = self.population.cells.size
+        is_small = (size <= LARGE_CELL_PER_DAILY_STEP * self.steps_a_day) & ~self.takes_arrivals
+        return np.logical_and(is_small, self.has_commuters and is_small.sum() > FEWEST_SMALL_CELLS)
+
+    @cached_property
+    def phases(self) -> list[Phase]:
+        def taking_effect(day: float) -> float:
+            is_stepped = self.method == "binomial" and day <= self.days
+            return self.step_at(day) / self.steps_a_day if is_stepped else day
+
+        end = taking_effect(min((self.rows - 1) * self.every, self.days))
+        found = phases(self.changes, self.values, self.population, end, taking_effect)
+        return [one._replace(values=one.values | self._arrival_shares(one.values)) for one in found]
+
+    def _arrival_shares(self, values: Values) -> Values:
+        """Arrivals are shared among the groups by size, unless their rate is each group's own."""
+        sizes, shares = self.population.residents.sum(axis=1, keepdims=True), {}
+        for name, rate in self.model.rates.items():
+            if self.model.transitions[name].source is None:
+                is_own = any(len(values[one]) > 1 for one in rate.names & values.keys())
+                is_shared = len(sizes) > 1 and not is_own
+                shares[arrival_share(name)] = sizes / sizes.sum() if is_shared else np.ones((1, 1))
+        return shares
+
+    def warnings(self, option: str) -> Iterator[str]:
+        """`option` spells a step as this user would give it, such as "--dt {}"."""
+        model = self.model
+        if warning := self.method == "binomial" and self._step_warning(option):
+            yield warning
+        is_infected = [name in model.infected for name in model.compartments]
+        from_outside = any(
+            not model.rates[one].mixes and model.rates[one].names.isdisjoint(model.infected)
+            for one in model.infections
+        )
+        is_seeded = self.start[is_infected].any() or any(one.move for one in self.changes)
+        if model.infected and not is_seeded and not from_outside:
+            yield f"Nobody is in {' or '.join(model.infected)} at the start, so no outbreak begins."
+        for day in sorted({one.day for one in self.changes if one.day >= self.days}):
+            yield f"A change on day {day:g} does nothing in {self.days:g} days."
+
+    def _step_warning(self, option: str) -> str | None:
+        """For the shortest infectious period that is a constant."""
+        model, periods = self.model, []
+        infectious = {name for one in model.infections for name in model.rates[one].names}
+        for name in infectious.intersection(model.infected):
+            exits = [
+                model.rates[key] for key, one in model.transitions.items() if one.source == name
+            ]
+            if exits and all(map(model.is_constant, exits)):
+                fastest = float(np.max(sum(evaluate(rate, self.values) for rate in exits)))
+                if 0 < fastest < math.inf:
+                    periods.append((1 / fastest, model.stages.get(name, 1)))
+        tau, stages = min(periods, key=lambda one: one[0] / one[1], default=(None, 1))
+        return step_warning(tau, self.dt, option, stages) if tau else None
+
+    @property
+    def values_per_run(self) -> int:
+        return self.rows * math.prod(self.shape) * (len(self.columns) + 2 + len(self.by))
+
+    def runs_per_piece(self, threads: int) -> int:
+        """How many runs to hold at once, where the table need not be whole."""
+        return threads * max(1, VALUES_PER_PIECE // self.values_per_run // threads)
+
+    def bytes_for(self, runs: int, threads: int) -> int:
+        """The table, and for each thread the cells and lists that hold half of the people."""
+        cells = self.population.cells
+        at_work = (60 + 8 * len(self.states)) * len(cells.size) + 2 * int(
+            cells.size[self.is_small].sum()
+        )
+        if self.method == "ode":  # a solver holds about 30 copies of the state
+            at_work, threads = 240 * len(self.states) * len(cells.size), 1
+        return 8 * runs * self.values_per_run + min(runs, threads) * at_work
+
+    def require_feasible(self, runs: int, threads: int) -> None:
+        size = f"{self.population.towns:,} towns and " if self.population.town_names else ""
+        size += f"{self.days:,.15g} days"
+        remedy = "reduce the days or the towns" if self.by else "reduce the days"
+        memory.require(self.bytes_for(1, 1), f"one run of {size}", remedy)
+        remedy = "reduce the runs, the days or the threads"
+        memory.require(self.bytes_for(runs, threads), f"{runs:,} runs of {size}", remedy)
+        is_stepped = self.method == "binomial" or self.reads_time
+        if is_stepped and (steps := self.days / self.dt) > MOST_STEPS_A_RUN:
+            raise InputError(
+                f"one run would have {steps:,.0f} steps; reduce the days, or lengthen dt"
+            )

@@ -1,0 +1,112 @@
+"""The numbers that a model is run with: its parameters, and the contact matrices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.models import checks
+from epipipe.models.declared.model import Model
+from epipipe.models.declared.parsing import parse, suggestion
+from epipipe.models.declared.population import Population
+from epipipe.models.declared.scope import plain_number
+from epipipe.models.declared.trees import Tree, evaluate
+
+Values = dict[str, Floats]  # each is [group, town], where either may have the length 1
+Contacts = dict[str | None, Floats]  # for each setting, and under None their sum
+
+
+def checked_values(model: Model, given: Any, groups: int, where: str) -> Values:
+    """`groups` is 0 if there are none."""
+    if not hasattr(given, "items"):
+        raise InputError(
+            f'{where} must map names to values, such as {{"beta": 0.3}}; got {given!r}'
+        )
+    values = {}
+    for name, value in given.items():
+        if name not in model.parameters:
+            hint = suggestion(str(name), model.parameters)
+            raise InputError(f"{where}: the model has no parameter {name}; {hint}")
+        is_list = isinstance(value, list | tuple) or np.ndim(value) == 1
+        if is_list and len(value) != groups:
+            raise InputError(
+                f"{where}: {name} has {len(value)} values, but there are {groups or 'no'} groups; "
+                f"give one value{', or one for each group' if groups else ', or give groups'}"
+            )
+        numbers = [_number(one, f"{where}: {name}") for one in (value if is_list else [value])]
+        values[name] = np.array(numbers)[:, None]
+    return values
+
+
+def the_same_everywhere(parameters: Mapping[str, float]) -> Values:
+    return {name: np.full((1, 1), value, float) for name, value in parameters.items()}
+
+
+def _number(value: Any, where: str) -> float:
+    if not isinstance(value, str):
+        return checks.finite(where, value)
+    try:
+        return plain_number(value)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def people_from(amount: Any, model: Model, values: Values, where: str, group: int | None) -> float:
+    """A number, or an expression in the parameters. Only a single group has its own of those."""
+    if isinstance(amount, str | Tree):
+        try:
+            tree = model.written_out(parse(amount) if isinstance(amount, str) else amount)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        for name in sorted(tree.names - {"pi", *model.parameters}) + ["mixing"] * tree.mixes:
+            hint = suggestion(name, model.parameters)
+            raise InputError(f"{where}: {name} is no parameter; {hint}")
+        found = evaluate(tree, values).ravel()
+        if len(found) > 1 and group is None:
+            raise InputError(f"{where}: {tree} differs between the groups; name one of them")
+        where, amount = f"{where}, {tree},", float(found[group or 0 if len(found) > 1 else 0])
+    return checks.non_negative(where, amount)
+
+
+def checked_contacts(contacts: Any, model: Model, population: Population) -> Contacts:
+    if contacts is None:
+        return {}
+    if not population.group_names:
+        raise InputError("contacts needs groups, which say how many people each row stands for")
+    named = contacts if isinstance(contacts, Mapping) else {None: contacts}
+    matrices = {name: _matrix(one, name, population) for name, one in named.items()}
+    used = {
+        node.label
+        for rate in model.rates.values()
+        for node in rate.nodes()
+        if node.kind == "mixing"
+    }
+    for setting in sorted(used - {None, *matrices}):
+        hint = suggestion(setting, map(str, filter(None, matrices)))
+        if None in matrices:
+            hint = "give a matrix for each setting, under its name"
+        raise InputError(f"the model mixes in the setting {setting}, which contacts lacks; {hint}")
+    return matrices | {None: np.sum(list(matrices.values()), axis=0)} if matrices else {}
+
+
+def _matrix(contacts: Any, setting: Any, population: Population) -> Floats:
+    where, names = "contacts" + (f"[{setting!r}]" if setting else ""), list(population.group_names)
+    if hasattr(contacts, "columns"):  # a DataFrame, whose labels may be in another order
+        contacts = contacts.rename(index=str, columns=str)
+        for axis in ("index", "columns"):
+            if sorted(getattr(contacts, axis)) == sorted(names):
+                contacts = contacts.reindex(names, axis=axis)
+    try:
+        matrix = np.array(contacts, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{where} must be a table of numbers, with rows of one length") from None
+    if matrix.shape != (len(names),) * 2:
+        raise InputError(
+            f"{where} must have a row and a column for each of the {len(names)} groups; got the "
+            f"shape {matrix.shape}"
+        )
+    for row, column in np.argwhere(~np.isfinite(matrix) | (matrix < 0)):
+        checks.non_negative(f"{where}[{row}, {column}]", float(matrix[row, column]))
+    return matrix
