@@ -277,9 +277,10 @@ print(f"By step {lattice.steps}, {sir['R'][:, -1].mean():.3g} have recovered on 
 # Eq. 4 still holds for β, because recovery does not change the equation for $S$. But its mean and
 # median give every step the same weight, including the many late steps in which hardly anyone is
 # susceptible. We therefore also choose β by least squares: with τ fixed, it minimises the squared
-# distance between the equations' $I$ and the walkers' mean.
+# distance between the equations' $S$, $I$ and $R$ and the walkers' means.
 
 # %%
+observed = np.array([sir[name].mean(axis=0) for name in "SIR"])
 recoveries = np.diff(sir["R"])
 recovery_rate = recoveries.sum() / (sir["I"][:, 1:] + recoveries).sum()
 print(f"τ = {1 / recovery_rate if recovery_rate else np.inf:.3g} steps")
@@ -296,7 +297,7 @@ def solve_sir(beta: float) -> Array:
 
 
 def misfit(beta: float) -> float:
-    return float(np.mean((solve_sir(beta)[1] - mean_I) ** 2))
+    return float(np.mean((solve_sir(beta) - observed) ** 2))
 
 
 # A coarse search comes first, since the misfit is almost flat far from its minimum.
@@ -312,7 +313,7 @@ for ax, (kind, beta) in zip(panels(len(sir_betas)), sir_betas.items(), strict=Tr
     ax.set_title(f"{kind.capitalize()}: β = {beta:.3g} (equations dashed)")
     print(f"{kind.capitalize()}: β = {beta:.3g}. The equations' I peaks at", end=" ")
     print(f"{ode[1].max():.3g} in step {ode[1].argmax()},", end=" ")
-    print(f"and its root-mean-square error is {np.sqrt(misfit(beta)):.3g}.")
+    print(f"and the root-mean-square error is {np.sqrt(misfit(beta)):.3g}.")
 plt.show()
 
 # %% [markdown]

@@ -10,7 +10,7 @@ SUSCEPTIBLE, INFECTIOUS, RECOVERED, EXPOSED, ASYMPTOMATIC, QUARANTINED, VACCINAT
 TOTALS = ("cases", "old_cases", "old_deaths", "quarantined")  # counted from the start of a run
 EAST, NORTH, WEST, SOUTH, STAY = range(5)
 
-Ints = NDArray[np.int64]
+Ints = NDArray[np.integer]
 Mask = NDArray[np.bool_]
 
 

@@ -1,0 +1,180 @@
+"""Correct and mistaken solutions of the project, for the marking guide."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats, Ints
+from epipipe.assignments.mod510.programs import (
+    FINISHED_ONLY,
+    MISTAKES,
+    PER_ENCOUNTER,
+    RECOVERY_FIRST,
+    REPORT,
+    Program,
+    Runs,
+)
+from epipipe.assignments.mod510.settings import Mod510
+from epipipe.assignments.mod510.studies.extensions import DESCRIPTIONS, _cases
+from epipipe.assignments.mod510.studies.walkers import beta_terms, infectious_period, on_the_lattice
+from epipipe.models.walk_parameters import Walk
+from epipipe.studies.marking import Attempt, Result
+from epipipe.studies.protocol import Job
+
+Results = dict[str, Result]
+
+BETAS = {
+    "mean": "βΔt as the mean of the terms of Eq. 4",
+    "median": "βΔt as the median of the terms of Eq. 4",
+    "mean_of_steps": "βΔt from Eq. 4, averaged over the runs first and then over the steps",
+}
+MISREAD_EQUATION_4: dict[str, Callable[[Floats, Walk], Floats]] = {
+    "Undefined terms of Eq. 4 are taken as 0": lambda terms, walk: np.nan_to_num(terms),
+    "Eq. 4 without the factor N": lambda terms, walk: terms / walk.population,
+}
+WITHOUT_THE_EXTENSION = {
+    **dict.fromkeys(["deaths", "ages", "incubation", "quarantine", "together"], "baseline"),
+    "waves_unvaccinated": "waves_baseline",
+    "waves": "waves_unvaccinated",
+}
+
+
+def attempts(project: Mod510, job: Job) -> Iterator[Attempt]:
+    simulate, si = partial(Runs, project, job), project.si
+    one = on_the_lattice(project, infected=si.fewer_infected)
+    ten = on_the_lattice(project, infected=si.more_infected)
+    recovering = on_the_lattice(project, **project.sir.model_dump())
+    for program in [REPORT, PER_ENCOUNTER, *MISTAKES]:
+        few, more = simulate(program, "one", one), simulate(program, "ten", ten)
+        sir = simulate(program, "sir", recovering)
+        results = _si("1.2", "one", few, si.counted_at) | _si("1.3", "ten", more, si.counted_at)
+        results |= _betas("2.1", more, _terms(more)) | _sir(sir)
+        yield Attempt(program.description, results, program.is_correct)
+        if program is REPORT:
+            yield from _other_analyses(more, sir)
+    yield Attempt(
+        RECOVERY_FIRST.description, _sir(simulate(RECOVERY_FIRST, "sir", recovering)), True
+    )
+    timed = simulate(FINISHED_ONLY, "sir", recovering)
+    tau = _tau(timed, timed.counts["finished"])
+    yield Attempt(FINISHED_ONLY.description, tau, False)
+    yield from _scenarios(project, job)
+
+
+def _si(task: str, case: str, runs: Runs, step: int) -> Results:
+    I, students, result = runs.counts["I"], runs.students, partial(runs.result, task)
+    half = students.first_step(I, runs.walk.population / 2)
+    return {
+        f"walk_half_infected_step_{case}": result(
+            "First step with a mean I of N/2 or more", half, ""
+        ),
+        f"walk_infected_{case}": result(f"Mean of I at step {step}", students.mean(I[:, step])),
+        f"walk_infected_{case}_deviation": result(
+            f"Standard deviation of I at step {step}", students.standard_deviation(I[:, step])
+        ),
+    }
+
+
+def _terms(runs: Runs) -> Floats:
+    return beta_terms(runs.counts["S"], runs.counts["I"], runs.walk.population)
+
+
+def _betas(task: str, runs: Runs, terms: Floats, run_by_run: bool = False) -> Results:
+    means = medians = terms
+    if run_by_run:
+        means, medians = (
+            pd.DataFrame(terms).agg(how, axis=1).to_numpy()[:, None] for how in ("mean", "median")
+        )
+    students, is_defined = runs.students, np.isfinite(terms)
+    by_step = pd.DataFrame(students.ratio_of_sums(np.nan_to_num(terms), is_defined))
+    betas = {
+        "mean": students.ratio_of_sums(np.nansum(means, axis=1), np.isfinite(means).sum(axis=1)),
+        "median": students.pooled_median(medians),
+    }
+    # The late steps, in which few runs have a term, make this one vary far more than the others.
+    betas |= {} if run_by_run else {"mean_of_steps": by_step.mean(axis=1)}
+    key = "walk_beta" if task == "2.1" else "walk_sir_beta"
+    return {f"{key}_{kind}": runs.result(task, BETAS[kind], betas[kind], "") for kind in betas}
+
+
+def _sir(runs: Runs) -> Results:
+    I, R, result = runs.counts["I"], runs.counts["R"], partial(runs.result, "2.3")
+    mean_I, last = runs.students.mean(I), runs.walk.steps
+    return {
+        "walk_sir_peak": result("Peak of the mean of I", mean_I.max(axis=1)),
+        "walk_sir_peak_step": result("Step of that peak", mean_I.argmax(axis=1), ""),
+        "walk_sir_last_R": result(f"Mean of R at step {last}", runs.students.mean(R[:, -1])),
+        **_tau(runs, I[:, 1:].sum(axis=1) + R[:, -1]),  # a walker is ill in the step of recovery
+        **_betas("2.4", runs, _terms(runs)),
+        **_fit(runs, to="SIR"),
+    }
+
+
+def _tau(runs: Runs, steps_ill: Ints) -> Results:
+    tau = runs.students.ratio_of_sums(steps_ill, runs.counts["R"][:, -1])
+    return {"walk_sir_tau": runs.result("2.4", "τ, the mean infectious period", tau, "steps")}
+
+
+def _fit(runs: Runs, to: str) -> Results:
+    tau = infectious_period(runs.counts["I"], runs.counts["R"])
+    beta = runs.students.fitted_beta(runs.walk, runs.counts, 1 / tau.value if tau else 0, to)
+    return {"walk_sir_beta_fit": runs.result("2.4", "βΔt by least squares", beta, "")}
+
+
+def _other_analyses(si: Runs, sir: Runs) -> Iterator[Attempt]:
+    """Other ways to get β and τ from the runs of a correct simulator."""
+    yield Attempt(
+        "τ from Eq. 7, with I after each step", _tau(sir, sir.counts["I"][:, 1:].sum(1)), True
+    )
+    yield Attempt("a fit to I alone", _fit(sir, to="I"), True)
+    by_run = _betas("2.1", si, _terms(si), run_by_run=True)
+    by_run |= _betas("2.4", sir, _terms(sir), run_by_run=True)
+    yield Attempt("averaging within each run first", by_run, True)
+    for description, misread in MISREAD_EQUATION_4.items():
+        results = _betas("2.1", si, misread(_terms(si), si.walk))
+        results |= _betas("2.4", sir, misread(_terms(sir), sir.walk))
+        yield Attempt(description, results, False)
+
+
+def _scenarios(project: Mod510, job: Job) -> Iterator[Attempt]:
+    """Students choose their own scenarios, so these ranges hold only for those of the report."""
+    walks = _cases(project)
+    for case, without in WITHOUT_THE_EXTENSION.items():
+        off = replace(
+            walks[without], old=walks[case].old
+        )  # the old are counted, but like the young
+        for program, walk in (REPORT, walks[case]), (Program("The extension is off"), off):
+            results = _scenario(case, Runs(project, job, program, case, walk))
+            yield Attempt(program.description, results, program.is_correct)
+
+
+def _scenario(case: str, runs: Runs) -> Results:
+    def result(quantity: str, values: Floats | Ints, unit: str = "") -> Result:
+        return runs.result("3", f"{quantity}, {DESCRIPTIONS[case]}", values, unit)
+
+    counts, students, by_the_end = runs.counts, runs.students, f"by step {runs.walk.steps}"
+    cases, dead, old, old_dead = (
+        counts[n][:, -1] for n in ("cases", "D", "old_cases", "old_deaths")
+    )
+    results = {}
+    if not case.startswith("waves"):
+        ill = students.mean(counts["I"] + counts["Ia"] + counts["Q"])
+        results[f"walk_{case}_peak"] = result("Peak of the mean prevalence", ill.max(1), "walkers")
+        results[f"walk_{case}_peak_step"] = result("Step of the peak", ill.argmax(axis=1))
+    results[f"walk_{case}_cases"] = result(
+        f"Mean number of cases {by_the_end}", students.mean(cases)
+    )
+    fatalities = {
+        "deaths": [("walk_fatality", "cases", dead, cases)],
+        "ages": [
+            ("walk_fatality_old", "old cases", old_dead, old),
+            ("walk_fatality_young", "young cases", dead - old_dead, cases - old),
+        ],
+    }
+    for key, who, deaths, among in fatalities.get(case, []):
+        share = students.ratio_of_sums(deaths, among)
+        results[key] = result(f"Share of the {who} who have died {by_the_end}", share)
+    return results
