@@ -139,7 +139,7 @@ def test_a_variant_infects_with_its_own_probability(simulator, expected):
     assert 1 - S[:, 1].mean() == approx(expected, abs=0.02)
 
 
-def test_without_walls_the_disease_never_leaves_its_colour_of_the_checkerboard():
+def test_with_periodic_walls_the_disease_never_leaves_its_colour_of_the_checkerboard():
     rules = Rules(200, nx=6, ny=6, steps=60)
     I = variants.Periodic(rules, np.random.default_rng(1), 50).run()["I"]
     assert I[:, -1].mean() == approx(100, abs=4)

@@ -30,11 +30,13 @@ class Cohort:
 
     def mean(self, x: ArrayLike) -> Floats:
         """Over the runs, which are the first axis of x."""
-        return self.times_drawn @ np.asarray(x, float) / self.runs_asked
+        means: Floats = self.times_drawn @ np.asarray(x, float) / self.runs_asked
+        return means
 
     def standard_deviation(self, x: Ints) -> Floats:
         variance = np.maximum(self.mean(np.square(x, dtype=float)) - self.mean(x) ** 2, 0)
-        return np.sqrt(variance * self.runs_asked / (self.runs_asked - 1))
+        deviations: Floats = np.sqrt(variance * self.runs_asked / (self.runs_asked - 1))
+        return deviations
 
     def ratio_of_sums(self, top: ArrayLike, bottom: ArrayLike) -> Floats:
         return ratio(self.mean(top), self.mean(bottom))
