@@ -2,7 +2,6 @@
 
 from matplotlib.figure import Figure
 
-from epipipe.assignments.tfy4235.figures.sir_panels import rates
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.models.parameters import COMPARTMENTS
 from epipipe.plotting import parts, style
@@ -11,31 +10,36 @@ from epipipe.plotting.protocol import Results
 
 def seiiar(exam: Exam, results: Results) -> Figure:
     """The five states of the SEIIaR model over time in several runs, beside the SIR solution."""
-    figure, (everyone, ill) = parts.panel_pairs(height=2.8)
+    figure, (everyone, ill) = parts.panel_pairs(height=2.6)
     runs = parts.first_runs(results.tables["runs"], exam.runs_drawn)
     ode, N = results.tables["ode"], exam.one_town.population
     parts.draw_compartments(everyone, runs, COMPARTMENTS)
     parts.draw_ode_over_runs(everyone, ode, N, "SIR")
     everyone.set_title(f"All five states, {runs.run.nunique()} runs")
     parts.draw_compartments(ill, runs, ["E", "I", "Ia"])
+    parts.draw_runs(ill, runs.assign(both=runs.I + runs.Ia), "both", style.SIMULATED)
     parts.draw_ode_over_runs(ill, ode, N, "I")
-    ill.set_title("The exposed and the infected, enlarged")
+    ill.set_title("The exposed and the infectious")
     for axes in (everyone, ill):
         axes.set(xlabel=style.TIME, ylabel="People")
         parts.count_people(axes)
-    sir = parts.key(f"Deterministic SIR, {rates(exam.sir)}", **style.THEORY)
-    parts.legend_below(figure, [*parts.compartment_keys(COMPARTMENTS), sir])
+    sir = parts.key("SIR model of Problem 2A", **style.THEORY)
+    both = parts.key("$I+I_a$", color=style.SIMULATED)
+    parts.letter_panels([everyone, ill])
+    parts.legend_below(figure, [*parts.compartment_keys(COMPARTMENTS), both, sir])
     return figure
 
 
 def isolation_threshold(exam: Exam, results: Results) -> Figure:
-    """The growth rate of the mean, and the chance that one run grows, against r_s."""
-    figure, (mean, single) = parts.panel_pairs(height=2.7, width_ratios=[1.3, 1])
+    """The growth rate of the mean, and the probability that a single run grows, against r_s."""
+    figure, (mean, single) = parts.panel_pairs(height=2.4, width_ratios=[1.3, 1])
     sweep, study = results.tables["sweep"], exam.isolation
-    label = f"{study.runs:,} runs each, 95 % interval"
+    label = f"{study.runs:,} runs each, 95 % CI"
     growth = (sweep.growth, sweep.growth_low, sweep.growth_high)
     parts.draw_intervals(mean, sweep.r_s, *growth, label=label, color=style.SIMULATED)
-    mean.plot(sweep.r_s, sweep.theory, label="Linearised model", **style.THEORY)
+    mean.plot(
+        sweep.r_s, sweep.theory, label=rf"Theory for $\Delta t$ = {exam.dt:g}", **style.THEORY
+    )
     mean.set_ylabel("Growth rate of the mean\nof $E+I+I_a$ (1/day)")
     mean.locator_params("y", nbins=6)
     threshold = results.answers["isolation_threshold_rs"]
@@ -45,11 +49,10 @@ def isolation_threshold(exam: Exam, results: Results) -> Figure:
     parts.draw_intervals(single, sweep.r_s, *chance, color=style.SIMULATED)
     if threshold.value is not None:
         single.axvline(threshold.value, **style.GUIDE)
-    single.set(title="A single run", ylim=(-0.03, 1.03))
-    single.set_ylabel(
-        f"Chance of being larger on\nday {study.last_day} than on day {study.first_day}"
-    )
+    single.set(title="Single runs", ylim=(-0.03, 1.03))
+    single.set_ylabel(f"Probability of growing\nfrom day {study.first_day} to day {study.last_day}")
     for axes in (mean, single):
         axes.set_xlabel("Infectiousness with symptoms, $r_s$")
+    parts.letter_panels([mean, single])
     parts.legend_below(figure)
     return figure

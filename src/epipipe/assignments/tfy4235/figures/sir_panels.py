@@ -34,4 +34,5 @@ def draw_eq_2(axes: Axes, exam: Exam, line: pd.DataFrame, growth: Answer) -> Non
     if growth.value is not None:
         found = parts.with_margin(growth.value, growth.high)
         rate = exam.sir.beta - 1 / exam.sir.tau
-        axes.set_title(f"Growth to day {exam.early_days}: {found} a day (Eq. 2: {rate:.4f})")
+        expected = f"Eq. 2: {parts.three_digits(rate)}"
+        axes.set_title(f"Growth rate to day {exam.early_days}: {found} per day ({expected})")

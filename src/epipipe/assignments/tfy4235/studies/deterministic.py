@@ -7,19 +7,32 @@ import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.assignments.tfy4235.solution.deterministic import final_size
+from epipipe.io.answers import Answer
 from epipipe.models import reference_ode, theory
-from epipipe.models.sir_ode import peak_infected, solve_sir
-from epipipe.statistics.estimates import Estimate, bounded, by_step_halving, from_table, to_table
+from epipipe.models.sir_ode import locate_peak, peak_infected, solve_sir
+from epipipe.statistics.estimates import (
+    Bounded,
+    Estimate,
+    bounded,
+    by_step_halving,
+    from_table,
+    to_table,
+)
 from epipipe.statistics.growth import exponential_curve
 from epipipe.statistics.roots import ode_root
-from epipipe.statistics.verdicts import checked
+from epipipe.statistics.verdicts import checked, weakened
 from epipipe.studies.protocol import Job, Products
 
-ROOT_ERROR = 1e-7  # near R0 = 1 the root is double, and half of float64's digits are lost
+ROOT_ERROR = 2e-7  # of `final_size` at its worst, near R0 = 1, where the root is double
 
 
 def _cases(exam: Exam) -> dict[str, float]:
     return {"higher": exam.flatten_curve.higher_beta, "lower": exam.flatten_curve.lower_beta}
+
+
+def _grows(exam: Exam, beta: float) -> bool:
+    return beta * exam.sir.tau * (1 - exam.ode.infected_fraction) > 1
 
 
 def simulate_flatten_curve(exam: Exam, job: Job) -> Products:
@@ -40,11 +53,15 @@ def summarise_flatten_curve(exam: Exam, job: Job) -> Products:
         yield "limits", pd.DataFrame([{"case": case, "beta": beta, "S": S, "R": 1 - S}])
         answer = checked(
             "Fig. 1",
-            f"highest I/N with the {case} β",
+            f"peak prevalence, I/N, with β = {beta:g}",
             by_step_halving(peaks.peak[case], peaks.peak_at_half_step[case], rounding=1e-8),
             theory.peak_infected(r0, exam.ode.infected_fraction),
             by="closed form",
         )
+        if not _grows(exam, beta):  # the peak is the start
+            answer = weakened(answer, "saturated")
+        elif case == "lower" and _grows(exam, exam.flatten_curve.higher_beta):
+            answer = weakened(answer, "duplicate")
         yield f"flatten_curve_peak_{case}", answer
 
 
@@ -57,17 +74,17 @@ def simulate_sir_ode(exam: Exam, job: Job) -> Products:
 
 def summarise_sir_ode(exam: Exam, job: Job) -> Products:
     curve, finer = job.tables["curve"], job.tables["curve_at_half_step"]
-    S_end, closed_form = _iterate_eq_3a(exam.sir.r0), theory.final_susceptible(exam.sir.r0)
-    for name, symbol, value, reference in (
-        ("final_susceptible", "S", S_end, closed_form),
-        ("final_recovered", "R", 1 - S_end, 1 - closed_form),
-    ):
-        root, quantity = bounded(value, ROOT_ERROR), f"{symbol}(∞)/N of Eqs. 3"
-        yield name, checked("2A a", quantity, root, reference, by="closed form")
+    closed_form = theory.final_susceptible(exam.sir.r0)
+    S, R = (bounded(root, ROOT_ERROR) for root in final_size(exam.sir.r0))
+    quantity = "final susceptible fraction, S(∞), from Eq. 3a"
+    yield "final_susceptible", checked("2A a", quantity, S, closed_form, by="closed form")
+    quantity = "final recovered fraction, R(∞), from Eq. 3b"
+    answer = checked("2A a", quantity, R, 1 - closed_form, by="closed form")
+    yield "final_recovered", weakened(answer, "duplicate")
     start = 1 - exam.ode.infected_fraction, exam.ode.infected_fraction, 0
     answer = checked(
         "2A a",
-        f"S/N on day {exam.days}",
+        f"susceptible fraction, S/N, on day {exam.days}",
         by_step_halving(curve.S.iloc[-1], finer.S.iloc[-1]).allowing(reference_ode.ERROR),
         reference_ode.scipy_sir(start, exam.sir.beta, 1 / exam.sir.tau, [0, exam.days])[-1, 0],
         by="second solver",
@@ -75,12 +92,28 @@ def summarise_sir_ode(exam: Exam, job: Job) -> Products:
         peak_day=curve.time[curve.I.idxmax()],
     )
     yield "last_day_susceptible", answer
+    yield "sir_peak_day", _peak_day(exam)
 
     rate = theory.sir_growth_rate(exam.sir.beta, exam.sir.tau)
     yield "early_growth", exponential_curve(exam.ode.infected_fraction, rate, exam.days)
     growth = _early_growth(exam, curve, finer)
     quantity = f"growth rate of I up to day {exam.early_days}"
     yield "early_growth_rate", checked("2A b", quantity, growth, rate, "1/day", by="closed form")
+
+
+def _peak_day(exam: Exam) -> Answer:
+    """There is none if I falls from the start, or is still rising on the last day."""
+    start, beta, tau, dt = exam.ode.infected_fraction, exam.sir.beta, exam.sir.tau, exam.ode.dt
+    I = solve_sir(start, beta=beta, tau=tau, days=exam.days + 1, dt=dt, every=dt).I[:, 0]
+    found, expected = dt * locate_peak(I)[0], tau * theory.peak_time(exam.sir.r0, start)
+    return checked(
+        "2A a",
+        "day of the peak prevalence",
+        bounded(found, dt) if dt < found < exam.days else None,
+        expected if dt < expected < exam.days else None,
+        "day",
+        by="closed form",
+    )
 
 
 def _early_growth(exam: Exam, curve: pd.DataFrame, finer: pd.DataFrame) -> Estimate:
@@ -90,14 +123,10 @@ def _early_growth(exam: Exam, curve: pd.DataFrame, finer: pd.DataFrame) -> Estim
     return by_step_halving(*rates).allowing(exam.sir.beta * (1 - curve.S[day]))
 
 
-def _iterate_eq_3a(r0: float) -> float:
-    """Newton's iteration, which from 0 climbs to the smallest root without passing it."""
-    S, step = 0.0, math.inf
-    while step > ROOT_ERROR / 10:
-        right_side = math.exp(-r0 * (1 - S))
-        step = (right_side - S) / (1 - r0 * right_side)
-        S += step
-    return S
+def _root(job: Job) -> Estimate | None:
+    """A table does not record that its interval bounds a numerical error."""
+    root = from_table(job.tables["root"])
+    return Bounded(*root) if root else None
 
 
 def simulate_peak_threshold(exam: Exam, job: Job) -> Products:
@@ -120,8 +149,8 @@ def summarise_peak_threshold(exam: Exam, job: Job) -> Products:
     yield "theory", pd.DataFrame({"beta": betas, "peak": peaks})
     answer = checked(
         "2A c",
-        f"largest β that keeps I/N below {limit:g}",
-        from_table(job.tables["root"]),
+        f"largest β that keeps the peak prevalence below {limit:g}",
+        _root(job),
         theory.peak_threshold_beta(limit, tau, start),
         "1/day",
         by="closed form",
@@ -151,7 +180,7 @@ def summarise_vaccination(exam: Exam, job: Job) -> Products:
     answer = checked(
         "2A d",
         "smallest vaccinated fraction that prevents growth",
-        from_table(job.tables["root"]),
+        _root(job),
         theory.vaccination_threshold(exam.sir.r0, start),
         by="closed form",
     )

@@ -16,8 +16,10 @@ from epipipe.statistics.growth import ensemble_growth
 from epipipe.statistics.outbreaks import peaks
 from epipipe.statistics.roots import noisy_root
 from epipipe.statistics.two_samples import same_median
-from epipipe.statistics.verdicts import checked, measured
+from epipipe.statistics.verdicts import checked, measured, weakened
 from epipipe.studies.protocol import Job, Products
+
+NEARLY_ALL = 0.99  # an attack rate above this hardly responds to the parameters
 
 
 def simulate_one_town(exam: Exam, job: Job) -> Products:
@@ -34,28 +36,33 @@ def simulate_one_town(exam: Exam, job: Job) -> Products:
 
 def summarise_one_town(exam: Exam, job: Job) -> Products:
     runs, reference, N = job.tables["runs"], job.tables["plain"], exam.one_town.population
-    yield "seiiar_peak_day", peak_day("2C a", "median day of the highest I + Ia", runs, reference)
+    quantity = "median day of the peak prevalence, I + Ia"
+    yield "seiiar_peak_day", peak_day("2C a", quantity, runs, reference)
     answer = measured(
         "2C a",
-        "median of the highest (I + Ia)/N",
+        "median peak prevalence, (I + Ia)/N",
         median(peaks(runs).height / N),
         growth_rate=theory.seiiar_growth_rate(exam.seiiar.params, exam.dt),
+        with_the_exposed=peaks(runs.assign(I=runs.E + runs.I)).height.median() / N,
     )
     yield "seiiar_peak", same_median(answer, exam.one_town.runs, peaks(reference).height / N)
 
     r0, last = theory.seiiar_r0(exam.seiiar.params, exam.dt), runs[runs.time == exam.days]
-    infected, quantity = median(1 - last.S / N), f"median share infected by day {exam.days}"
+    infected, quantity = median(1 - last.S / N), f"median attack rate by day {exam.days}"
+    details = {"r0": r0, "r0_as_dt_vanishes": theory.seiiar_r0(exam.seiiar.params, 0)}
     # Theory knows only how an outbreak ends, so it is a check only if little is still to come.
     r_now, still_ill = r0 * last.S.median() / N, (last.E + last.I + last.Ia).median() / N
     to_come = still_ill * r_now / (1 - r_now) if r_now < 1 else math.inf
     if to_come < 0.01 * infected.value:
         expected = 1 - theory.final_susceptible(r0, exam.one_town.exposed / N)
         infected = infected.allowing(to_come)
-        answer = checked("2C a", quantity, infected, expected, by="closed form", r0=r0)
+        answer = checked("2C a", quantity, infected, expected, "", by="closed form", **details)
     else:
-        answer = measured("2C a", quantity, infected, r0=r0)
+        answer = measured("2C a", quantity, infected, "", **details)
         shares = 1 - reference.S[reference.time == exam.days] / N
         answer = same_median(answer, exam.one_town.runs, shares)
+    if r0 == 0 or infected.value > NEARLY_ALL:
+        answer = weakened(answer, "saturated")
     yield "seiiar_attack_rate", answer
 
 

@@ -1,21 +1,29 @@
 """Task 2B: the chain-binomial SIR model."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.assignments.tfy4235.solution import stochastic as short_solution
+from epipipe.assignments.tfy4235.studies.reference_runs import peak_day
+from epipipe.io.answers import Answer
 from epipipe.models import theory
 from epipipe.models.ode import Solution
 from epipipe.models.sir import simulate_outcomes, simulate_sir
 from epipipe.models.sir_ode import solve_sir
+from epipipe.models.step import mean_duration
 from epipipe.statistics.estimates import median, proportion, with_standard_error
 from epipipe.statistics.growth import ensemble_growth, exponential_curve
-from epipipe.statistics.verdicts import checked
+from epipipe.statistics.outbreaks import peaks
+from epipipe.statistics.two_samples import same_median
+from epipipe.statistics.verdicts import checked, measured, weakened
 from epipipe.studies.protocol import EnsembleKeywords, Job, Products
 
 PEAK_DT = 1e-3  # the ODE's peak is read off a grid this fine
+REFERENCE_RUNS = 500
 
 
 def run_outbreak(exam: Exam, dt: float, runs: int, ensemble: EnsembleKeywords) -> pd.DataFrame:
@@ -42,6 +50,7 @@ def summarise_stochastic_sir(exam: Exam, job: Job) -> Products:
     yield "early_growth", exponential_curve(outbreak.infected, continuous, exam.days)
 
     runs = job.tables["runs"]
+    yield from _peak_answers(exam, runs, job.generator())
     late = runs[runs.time == day]
     growth = ensemble_growth(runs.I[runs.time == 0], late.I, day)
     # Eq. 2 takes S/N for 1, which overstates the rate by at most this much.
@@ -56,6 +65,40 @@ def summarise_stochastic_sir(exam: Exam, job: Job) -> Products:
         reference_as_dt_vanishes=continuous,
     )
     yield "stochastic_growth_rate", answer
+
+
+def _peak_answers(
+    exam: Exam, runs: pd.DataFrame, rng: np.random.Generator
+) -> Iterator[tuple[str, Answer]]:
+    """The height and the day of the peak, beside those of the short solution."""
+    outbreak, beta, tau = exam.stochastic_sir, exam.sir.beta, exam.sir.tau
+    N, start = outbreak.population, [outbreak.population - outbreak.infected, outbreak.infected, 0]
+    _, I, _ = short_solution.simulate_sir(start, beta, tau, exam.days, exam.dt, REFERENCE_RUNS, rng)
+    reference = pd.DataFrame(I).rename_axis(index="time", columns="run").unstack().rename("I")
+    ours, theirs = runs.assign(Ia=0), reference.reset_index().assign(Ia=0)
+
+    tops = peaks(ours)
+    height = measured(
+        "2B a",
+        "median peak prevalence, I/N",
+        median(tops.height / N),
+        standard_deviation_of_runs=tops.height.std() / N,
+        correlation_of_day_with_early_cases=_head_start(exam, runs, tops.day),
+    )
+    answers = {
+        "stochastic_peak": same_median(height, outbreak.runs, peaks(theirs).height / N),
+        "stochastic_peak_day": peak_day("2B a", "median day of the peak prevalence", ours, theirs),
+    }
+    for key, answer in answers.items():  # without an outbreak, the peak is at or near the start
+        yield key, answer if exam.sir.r0 > 1 else weakened(answer, "saturated")
+
+
+def _head_start(exam: Exam, runs: pd.DataFrame, days: pd.Series) -> float | None:
+    """The rank correlation of I early on with the day of the peak, among runs that peak later."""
+    early = runs.I[runs.time == exam.early_days].to_numpy()
+    pairs = pd.DataFrame({"early": early, "day": days.to_numpy()})
+    pairs = pairs[pairs.day > exam.early_days]
+    return float(pairs.corr("spearman").early.day) if pairs.nunique().min() > 1 else None
 
 
 def simulate_timestep(exam: Exam, job: Job) -> Products:
@@ -74,8 +117,8 @@ def summarise_timestep(exam: Exam, job: Job) -> Products:
     outbreak, ode_peak = exam.stochastic_sir, job.tables["ode_peak"].peak.item()
     beta, tau, start = exam.sir.beta, exam.sir.tau, outbreak.infected / outbreak.population
     ode_errors = job.tables["ode_error"].set_index("dt").change_on_halving
-    for dt, peaks in job.tables["peaks"].groupby("dt").I:
-        excess = peaks / outbreak.population / ode_peak - 1
+    for dt, heights in job.tables["peaks"].groupby("dt").I:
+        excess = heights / outbreak.population / ode_peak - 1
         bias = median(excess)  # a mean would hang on the rare run that dies out
         expected = theory.chain_binomial_peak(beta, tau, dt, start, exam.days) / ode_peak - 1
         lower, upper = excess.quantile([0.25, 0.75])
@@ -88,10 +131,11 @@ def summarise_timestep(exam: Exam, job: Job) -> Products:
             between_days = beta * ode_peak / (8 * tau)  # the runs are read once a day
             answer = checked(
                 "2B a",
-                f"relative excess of the median peak of I over the ODE's, at Δt = {dt:g}",
+                f"relative bias of the median peak prevalence at Δt = {dt:g}",
                 bias.allowing(noise + between_days),
                 expected,
                 by="noise-free model",
+                infectious_period=mean_duration(tau, dt),
                 standard_deviation_of_runs=excess.std(),
                 ode_change_on_halving=ode_errors[exam.ode.dt],
             )
@@ -137,7 +181,7 @@ def summarise_extinction(exam: Exam, job: Job) -> Products:
         yield "probability", pd.DataFrame([row | {"theory": q**initial}])
         answer = checked(
             "2B c",
-            f"chance of dying out from I(0) = {initial}",
+            f"extinction probability with I(0) = {initial}",
             share,
             q**initial,
             by="branching process",
@@ -146,4 +190,8 @@ def summarise_extinction(exam: Exam, job: Job) -> Products:
             runs=len(final),
             takeoff=takeoff,
         )
+        if q == 1:
+            answer = weakened(answer, "saturated")
+        elif initial > 2 and not answer.weak:  # one case tests q, and two the power law
+            answer = weakened(answer, "duplicate")
         yield f"extinction_{initial}", answer

@@ -5,100 +5,132 @@
 
 #let (p, study) = (exam.seiiar, exam.one_town)
 #question[
-  Add a latent stage and cases without symptoms. How does the result differ from the SIR model's?
+  Add a latent period and asymptomatic cases. How do the results compare with the deterministic SIR
+  model?
 ]
 
 #method[
-  A susceptible is exposed, $E$, in a step with the chance of Eq.~7a,
-  $ P_(S -> E) = 1 - exp(-Delta t beta (r_s I + r_a I_a) / N). $
-  After about $tau_E = #exact(p.tau_e)$ days a share $f_s = #exact(p.f_s)$ of the exposed gets
-  symptoms, $I$, and the rest, $f_a$, does not, $I_a$. Both are infectious for about
-  $tau_I = #exact(p.tau_i)$ days. With $beta = #exact(p.beta)$ a day, $r_s = #exact(p.r_s)$ and
-  $r_a = #exact(p.r_a)$,
-  $ cal(R)_0 = beta (f_s r_s + f_a r_a) tau_I $
-  is #rounded(p.beta * (p.f_s * p.r_s + (1 - p.f_s) * p.r_a) * p.tau_i). In steps of $Delta t$ an
-  illness lasts about $tau_I + Delta t \/ 2$, which makes it #rounded(seiiar-r0). We make
-  #exact(study.runs) runs from #exact(study.exposed) exposed among #exact(study.population).
+  A newly infected person is now first exposed ($E$), which means not yet infectious. The rate at which
+  susceptible people become exposed is the force of infection, $lambda$. By Eq.~7a,
+  $ P_(S -> E) = 1 - e^(-lambda Delta t), quad "where" quad lambda = beta (r_s I + r_a I_a) / N. $
+  After a mean latent period of $tau_E = #exact(p.tau_e)$ days, a fraction $f_s = #exact(p.f_s)$ of the
+  exposed becomes symptomatic ($I$). The rest, $f_a = 1 - f_s$, becomes asymptomatic ($I_a$). Both groups
+  are infectious for $tau_I = #exact(p.tau_i)$ days on average, with the relative infectiousness
+  $r_s = #exact(p.r_s)$ and $r_a = #exact(p.r_a)$.
 ]
+
+#code("tfy4235/solution/seiiar.py", "force_of_infection", "seiiar_step", "simulate_seiiar")
+
+In the listing, `p` holds the parameters of the exam's Table~1, and `binomial` is a faster form of
+`rng.binomial`. Averaging over the two kinds of case, with $beta = #exact(p.beta)$ per day, gives the
+textbook value
+$ cal(R)_0 = beta (f_s r_s + f_a r_a) tau_I = #rounded(seiiar-textbook-r0, digits: 4). $
+Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 2$, as in
+#link(<exam-2b-a>)[2B~a], so the simulated model has $cal(R)_0 = #rounded(seiiar-r0, digits: 4)$. We make
+#exact(study.runs) runs with $N = #exact(study.population)$ and $E(0) = #exact(study.exposed)$.
 
 #drawing("seiiar")[
-  #runs-drawn(study.runs) of the SEIIaR model, with the deterministic SIR model of task 2A dashed.
+  The SEIIaR model in #runs-drawn(study.runs) (thin lines), and the deterministic SIR model of
+  Problem~2A (thick lines with black dashes). (a) All five states. (b) The exposed and the infectious on
+  a larger scale, with the prevalence $I + I_a$.
 ]
 
+#let sir-peak = detail("last_day_susceptible", "peak")
 #answer("seiiar_peak_day", "seiiar_peak", "seiiar_attack_rate")[
-  These are medians over the runs. $I + I_a$ reaches #estimate-percent("seiiar_peak") of the
-  population, and
-  #if exists("seiiar_peak_day") [is highest on day #estimate("seiiar_peak_day").] else [
-    has no peak before the last day.
+  In the SEIIaR model (@seiiar), the prevalence $I + I_a$ reaches #estimate-percent("seiiar_peak") of the
+  population#if exists("seiiar_peak_day") [ on day #estimate("seiiar_peak_day").] else [
+    and is still rising on the last day.
   ]
-  By day #exact(exam.days), #estimate-percent("seiiar_attack_rate") have been infected.
+  By day #exact(exam.days), the attack rate is #estimate-percent("seiiar_attack_rate"). These values are
+  medians over the runs.
+  #if sir-grows [
+    The SIR model reaches #percent(sir-peak) on day #whole(detail("last_day_susceptible", "peak_day")),
+    and has an attack rate of #percent(1 - value("last_day_susceptible")).
+  ]
 ]
 
 #discussion[
-  #let (sir-peak, sir-day) = ("peak", "peak_day").map(name => detail("last_day_susceptible", name))
-  #let growth = detail("seiiar_peak", "growth_rate")
-  #if seiiar-grows and sir-grows [
-    Both models have an outbreak. Its final size depends on $cal(R)_0$ alone, and the SIR model's
-    $cal(R)_0$, #rounded(sir-r0), is
-    #compared(sir-r0, seiiar-r0, "larger", "smaller", "about the same"): it infects
-    #percent(1 - value("last_day_susceptible")) by the last day.
+  #if seiiar-grows and sir-grows {
+    let (growth, sir-growth) = (detail("seiiar_peak", "growth_rate"), reference("early_growth_rate"))
+    let with-exposed = detail("seiiar_peak", "with_the_exposed")
+    let same-r0 = near(sir-r0, seiiar-r0, 0.03)
+    [
+      The final attack rate of both models is set by $cal(R)_0$, through Eq.~3b. The SIR model's
+      $cal(R)_0$ of #rounded(sir-r0) is
+      #compared(sir-r0, seiiar-r0, "larger than", "smaller than", "nearly the same as") that of the
+      SEIIaR model#if same-r0 [, so the two models infect nearly the same number of people in the end].
 
-    The pace depends on more than that. A latent stage lengthens the time from one case to the next,
-    and a shorter illness shortens it. Here the SEIIaR model grows
-    #compared(growth, reference("early_growth_rate"), "faster", "more slowly", "about as fast") at
-    first, at #rounded(growth) a day against #rounded(reference("early_growth_rate")). The SIR
-    model's highest $I$ is #percent(sir-peak), on day #whole(sir-day).
-    #if near(sir-r0, seiiar-r0, 0.03) and above(sir-peak, 1.03 * value("seiiar_peak")) and exists("seiiar_peak_day") [
-      The SEIIaR curve is lower because those who carry the infection are infectious for only
-      $tau_I \/ (tau_E + tau_I)$ of the time, or #percent(p.tau_i / (p.tau_e + p.tau_i), digits: 2).
-      The rest are in $E$.
+      The speed also depends on how soon a case infects others. In theory, the SEIIaR model initially
+      grows at the rate #rounded(growth) per day, and the SIR model at #rounded(sir-growth) per day.
+      #if same-r0 and above(sir-growth, 1.03 * growth) and near(p.tau_e + p.tau_i, exam.sir.tau, 0.1) [
+        The mean time from one infection to the next is similar in the two models: $tau_E + tau_I$ is
+        #rounded(p.tau_e + p.tau_i) days and $tau$ is #exact(exam.sir.tau) days. The latent period,
+        however, makes very early transmissions rare, and those contribute most to exponential growth.
+        This is why the SEIIaR model grows more slowly.
+      ]
+
+      #if same-r0 and near(with-exposed, sir-peak, 0.03) and above(sir-peak, 1.03 * value("seiiar_peak")) [
+        The SEIIaR peak in panel (b) is lower because $I + I_a$ leaves out the exposed. A case is
+        infectious for only $tau_I \/ (tau_E + tau_I)$, or #percent(p.tau_i / (p.tau_e + p.tau_i)), of the
+        time for which it carries the infection. The sum $E + I + I_a$ reaches #percent(with-exposed),
+        which is close to the SIR peak.
+      ]
+      #if exists("seiiar_peak_day") [
+        Unlike the deterministic model, the runs also differ from each other: the day of the peak has a
+        standard deviation of #rounded(detail("seiiar_peak_day", "standard_deviation_of_runs")) days.
+      ]
     ]
-    #if exists("seiiar_peak_day") [
-      Unlike the ODE, the runs also differ from each other: their peak days have a standard
-      deviation of #rounded(detail("seiiar_peak_day", "standard_deviation_of_runs"), digits: 2)
-      days.
-    ]
-  ] else if seiiar-grows [
-    The models differ in kind. The SEIIaR model is above the threshold $cal(R)_0 = 1$ and its
-    infection grows, while the SIR model, at #rounded(sir-r0), has no outbreak.
+  } else if seiiar-grows [
+    The two models behave differently. The SEIIaR model has $cal(R)_0 > 1$ and its infection grows,
+    whereas the SIR model, with $cal(R)_0 = #rounded(sir-r0)$, has no outbreak.
   ] else [
-    The SEIIaR model has no outbreak. $I + I_a$ rises only while those who were exposed at the start
-    become infectious, and then fades.
+    The SEIIaR model has no outbreak. The prevalence rises only while the people who were exposed at the
+    start become infectious, and then it declines.
     #if sir-grows [
-      The SIR model, with $cal(R)_0 = #rounded(sir-r0)$, is above the threshold, so the two differ
-      in kind.
-    ] else [The SIR model fades too, but from the first day, as it has no latent stage.]
+      The SIR model has $cal(R)_0 = #rounded(sir-r0)$, which is above 1, so its infection grows.
+    ] else [The SIR model has no latent period, so its prevalence declines from the first day.]
   ]
 ]
 
 == 2C b: Self-isolation <exam-2c-b>
 
 #let (key, study) = ("isolation_threshold_rs", exam.isolation)
+#let textbook = detail(key, "reference_as_dt_vanishes")
 #question[
-  How far must those with symptoms cut their infectiousness $r_s$ for the infection not to grow?
+  How small must the infectiousness $r_s$ of symptomatic cases be to prevent exponential growth?
 ]
 
 #method[
-  For each of #exact(study.points) values of $r_s$ from 0 to 1 we make #exact(study.runs) runs, and
-  measure how fast the mean of $E + I + I_a$ grows from day #exact(study.first_day) to day
-  #exact(study.last_day). Earlier days would show how the run was seeded, with everybody in $E$.
-  Runs that have died out stay in the mean, because the survivors alone can grow below the threshold
-  too. A parabola through the points nearest to zero growth gives the root, and their standard
-  errors give its interval. The check sets the largest eigenvalue of the next-generation matrix,
-  $cal(R)_0$, to 1:
+  We make #exact(study.runs) runs for each of #exact(study.points) values of $r_s$ from 0 to 1. For each
+  value, we measure the growth rate of the mean of $E + I + I_a$ from day #exact(study.first_day) to day
+  #exact(study.last_day). We skip the first days because all initial cases are in $E$, so $I + I_a$ rises
+  at first whatever $r_s$ is. Runs that have died out stay in the mean, since leaving them out would
+  overestimate the growth rate.
+
+  The threshold is the $r_s$ at which the growth rate is zero (@isolation_threshold, panel (a)). We find
+  it by fitting a parabola to the nearest points, whose standard errors give the confidence interval. For
+  comparison, setting $cal(R)_0 = 1$ in the formula of task 2C~a gives the textbook threshold,
   $ r_s = 1 / f_s (1 / (beta tau_I) - f_a r_a). $
 ]
 
 #drawing("isolation_threshold")[
-  Left: the growth rate of the ensemble's mean. Right: the chance that a single run grows between the
-  same two days.
+  The effect of self-isolation. (a) The growth rate of the mean over all runs. (b) The fraction of the
+  runs in which $E + I + I_a$ is larger on day #exact(study.last_day) than on day #exact(study.first_day).
+  #if exists(key) [The dotted vertical lines mark the simulated threshold.]
 ]
 
 #answer(key)[
-  #if exists(key) [The infection does not grow if $r_s$ is below #estimate(key).] else if is-number(reference(key)) [
-    The sweep finds no threshold, although theory has one at #rounded(reference(key), digits: 4).
+  #if exists(key) [
+    The infection does not grow if $r_s$ is below #estimate(key).
+    #if is-number(reference(key) + textbook) [
+      The textbook threshold is #rounded(textbook), and the value for our step is
+      #rounded(reference(key)).
+    ]
+    Symptomatic cases must thus reduce their infectious contacts by #percent(1 - value(key), digits: 2).
+  ] else if is-number(reference(key)) [
+    The sweep finds no threshold, although theory has one at #rounded(reference(key)).
   ] else if detail(key, "r0_at_0") > 1 [
-    There is no threshold: those without symptoms keep the infection growing even at $r_s = 0$.
+    There is no threshold: asymptomatic cases keep the infection growing even at $r_s = 0$.
   ] else [
     There is no threshold: the infection does not grow even at $r_s = 1$, without any isolation.
   ]
@@ -106,17 +138,15 @@
 
 #if exists(key) {
   discussion[
-    The interval covers the sampling error. There are two systematic effects. Those who are immune
-    by the time of the measurement slow the infection down; the root is corrected for their measured
-    share, which moves it by
-    #rounded(value(key) - detail(key, "before_correction_for_depletion"), digits: 1).
-    #if is-number(reference(key) + detail(key, "reference_as_dt_vanishes")) [
-      And the step matters: theory gives #fixed(reference(key), 4) at $Delta t = #exact(exam.dt)$
-      and #fixed(detail(key, "reference_as_dt_vanishes"), 4) as $Delta t -> 0$.
-    ] else [And the step makes each illness longer by half of itself.]
+    The confidence interval covers the sampling error. There are also two systematic effects. First, the
+    time step lengthens the infectious period, so the simulated model needs slightly stricter isolation
+    than the textbook formula says. Second, some people are no longer susceptible by the time of the
+    measurement, which slows the growth. We have corrected for their measured fraction, which lowered the
+    threshold by #rounded(detail(key, "before_correction_for_depletion") - value(key), digits: 1).
 
-    The threshold is sharp for the mean only. Right at it,
-    #percent(detail(key, "chance_of_growing"), digits: 2) of the single runs still grow between the
-    two days, so a few runs cannot locate it.
+    The threshold is sharp only for the mean. Panel (b) shows that a single run can grow below the
+    threshold and shrink above it. At the threshold itself,
+    #percent(detail(key, "chance_of_growing"), digits: 2) of the runs grow between the two days. Looking at
+    a few runs therefore gives only a rough estimate.
   ]
 }

@@ -5,8 +5,9 @@
 #let exam = config.tfy4235
 #let sir-r0 = exam.sir.beta * exam.sir.tau
 #let sir-grows = sir-r0 * (1 - exam.ode.infected_fraction) > 1
-#let sir-rates = [$beta = #exact(exam.sir.beta)$ a day and $tau = #exact(exam.sir.tau)$ days]
+#let sir-rates = [$beta = #exact(exam.sir.beta)$ per day and $tau = #exact(exam.sir.tau)$ days]
 #let seiiar-r0 = detail("seiiar_attack_rate", "r0")
+#let seiiar-textbook-r0 = detail("seiiar_attack_rate", "r0_as_dt_vanishes")
 #let seiiar-grows = seiiar-r0 > 1
 #let runs-drawn(runs) = counted(calc.min(exam.runs_drawn, runs), "run")
 
@@ -14,10 +15,10 @@
 #let against-eq-2(key) = {
   let is-late = sir-grows and not near(value("early_growth_rate"), reference("early_growth_rate"), 0.1)
   if is-late and answers.at(key).ok != false [
-    By day #exact(exam.early_days) too many are no longer susceptible for Eq.~2 to hold, so this
-    measurement cannot test it.
+    By day #exact(exam.early_days) so many people have been infected that $S \/ N approx 1$ no longer
+    holds. Eq.~2 rests on that assumption, so this measurement cannot test it.
   ] else [
-    The measurement #agrees(key) Eq.~2, allowing for an $S \/ N$ below 1, which can only lower the
-    rate.
+    The measured rate #agrees(key) Eq.~2. The comparison allows for $S \/ N$ being a little below 1,
+    which lowers the rate.
   ]
 }

@@ -1,141 +1,196 @@
 #import "/report/text/lib.typ": *
 #import "setting.typ": *
 
-== 2B a: The stochastic SIR model and its step <exam-2b-a>
+== 2B a: The stochastic SIR model and its time step <exam-2b-a>
 
 #let study = exam.stochastic_sir
 #question[
-  Set stochastic runs beside the deterministic solution, and justify the step of each model.
+  Compare stochastic runs with the deterministic solution, and justify the time step of each model.
 ]
 
 #method[
-  People are now counted in whole numbers. In each step, binomial draws decide how many are infected
-  and how many recover (Eqs.~4–6), with the chances
-  $ P_(S -> I) &= 1 - e^(-Delta t beta I \/ N), \ P_(I -> R) &= 1 - e^(-Delta t \/ tau). $
-  We make #exact(study.runs) runs from #exact(study.infected) infected among
-  #exact(study.population), with $Delta t = #exact(exam.dt)$ days. To judge that step, we compare
-  the median of the highest $I$ with the deterministic one at several steps. A mean would be pulled
-  down by any run that dies out early.
+  The stochastic model counts whole people. In each step, every susceptible person is infected and
+  every infected person recovers with the probabilities of Eqs.~4,
+  $ P_(S -> I) = 1 - e^(-Delta t beta I \/ N), quad P_(I -> R) = 1 - e^(-Delta t \/ tau). $
+  The numbers of infections and recoveries are then binomial (Eqs.~6), which gives this kind of model
+  the name chain-binomial.
 ]
+
+#code("tfy4235/solution/stochastic.py", "sir_step", "simulate_sir")
+
+We make #exact(study.runs) runs with $N = #exact(study.population)$, $I(0) = #exact(study.infected)$
+and $Delta t = #exact(exam.dt)$ days; @stochastic_sir shows the first #runs-drawn(study.runs). To judge
+the time step, we repeat the simulation with other steps and compare the median peak of $I$ with the
+deterministic peak. We call their relative difference the bias. We use the median because a run that
+dies out early would pull the mean down.
 
 #drawing("stochastic_sir")[
-  #runs-drawn(study.runs) of the stochastic model, under the solution of Eqs.~1.
-]
-#drawing("stochastic_timestep")[
-  What the step does. Left: the bias of the stochastic model, from #exact(exam.timestep.runs) runs
-  at each step. Right: the error of the Runge–Kutta method.
+  The stochastic SIR model in #runs-drawn(study.runs) (thin lines), and the deterministic solution
+  from the same start (thick lines with black dashes).
 ]
 
-#let spread = detail("timestep_peak_bias", "standard_deviation_of_runs")
-#answer("timestep_peak_bias")[
-  At $Delta t = #exact(exam.dt)$ the median of the highest $I$
-  #if answers.timestep_peak_bias.low > 0 [exceeds] else [differs from] the deterministic one by
-  #estimate-percent("timestep_peak_bias"). Single runs have a standard deviation of
-  #percent(spread, digits: 2) around that.
+#let (bias, spread) = (value("timestep_peak_bias"), detail("timestep_peak_bias", "standard_deviation_of_runs"))
+#answer("stochastic_peak", "stochastic_peak_day", "timestep_peak_bias")[
+  The median peak prevalence is #estimate-percent("stochastic_peak").
+  #if sir-grows and exists("stochastic_peak_day") [
+    The median day of the peak is #estimate("stochastic_peak_day").
+  ]
+  At $Delta t = #exact(exam.dt)$ days, the bias is #estimate-percent("timestep_peak_bias") of the
+  deterministic peak, and the standard deviation between runs is #percent(spread) of that peak.
+  #if not sir-grows [] else if above(spread, calc.abs(bias)) [
+    The bias is smaller than the variation between runs, so we consider this step short enough.
+  ] else [The bias is no smaller than the variation between runs, so a shorter step would be better.]
 ]
 
 #discussion[
-  #if sir-grows [
-    While the cases are few, chance gives a run a head start or a delay. Once they are many, it
-    follows the deterministic shape, so runs that take off differ more in timing than in height.
+  #let head-start = detail("stochastic_peak", "correlation_of_day_with_early_cases")
+  #if not sir-grows [
+    There is no outbreak. The initial cases recover one by one, so each run falls in small jumps
+    around the deterministic curve. The highest $I$ is at or near the start, and says little about
+    the time step.
   ] else [
-    There is no outbreak. The first cases recover one by one, and each run is a staircase around the
-    deterministic decay. The highest $I$ is then at or near the start, and says little about the
-    step.
+    Randomness matters most while there are few cases, when it can give a run a head start or a
+    delay. Once there are many cases, the random fluctuations average out and the run follows the
+    shape of the deterministic curve.
+    #if exists("stochastic_peak_day") [
+      The day of the peak has a standard deviation of
+      #rounded(detail("stochastic_peak_day", "standard_deviation_of_runs")) days between runs.
+      #if above(-0.7, head-start) [
+        It is largely decided by day #exact(exam.early_days): the runs with more cases on that day
+        peak earlier (rank correlation #rounded(head-start, digits: 2)).
+      ]
+    ]
   ]
 
-  The two models need a short step for different reasons. For Eqs.~1 the step belongs to the solver,
-  whose error falls as $Delta t^4$. In the stochastic model it belongs to the model: an illness
-  lasts a whole number of steps, about $tau + Delta t \/ 2$ on average, and the bias falls only as
-  $Delta t$ while the cost rises as $1 \/ Delta t$.
-  #if not sir-grows [
-    Here an illness is too long by about #percent(exam.dt / 2 / exam.sir.tau, digits: 2).
-  ] else if above(spread, calc.abs(value("timestep_peak_bias"))) [
-    The chosen step keeps the bias below the spread between runs, so a single run cannot show it.
-  ] else [
-    At the chosen step the bias is no smaller than the spread between runs, so a shorter step would
-    be better.
-  ]
-  The references for the stochastic answers are worked out for the step that is used.
+  The time step plays a different role in the two models. In the stochastic model, people can recover
+  only at the end of a step, so every infectious period is rounded up to a whole number of steps. Its
+  mean is then about $tau + Delta t \/ 2$, here
+  #rounded(detail("timestep_peak_bias", "infectious_period"), digits: 4) days in place of
+  #exact(exam.sir.tau), and $cal(R)_0$ rises in proportion.
+  #if sir-grows [This raises the peak by an amount that is proportional to $Delta t$.]
+  Panel (a) of @stochastic_timestep shows the bias at each step. In the deterministic model, the step
+  affects only the accuracy of the solver. Its error is proportional to $Delta t^4$, so halving the
+  step divides the error by #calc.pow(2, 4) (panel (b)).
+
+  From here on we give two theoretical values where they differ. The _textbook_ value holds in
+  continuous time, which is the limit $Delta t -> 0$. The value _for our step_ is the one that a correct
+  simulation with $Delta t = #exact(exam.dt)$ days should reproduce.
 ]
 
-== 2B b: The first days, with chance <exam-2b-b>
+#drawing("stochastic_timestep")[
+  The effect of the time step. (a) The bias of the stochastic model's peak, from
+  #exact(exam.timestep.runs) runs at each step. The noise-free model is Eqs.~4–6 with each random
+  number replaced by its mean. (b) The error of the Runge–Kutta method, estimated by halving the step.
+]
 
-#question[Do the stochastic runs follow Eq.~2 at first?]
+== 2B b: Early growth in the stochastic model <exam-2b-b>
+
+#question[Do the stochastic runs follow Eq.~2 in the early phase?]
 
 #method[
-  Eq.~2 holds for the mean of $I$, not for each run. We therefore measure the growth of the mean of
-  all #exact(study.runs) runs up to day #exact(exam.early_days), with any that have died out kept in
-  it.
+  @stochastic_early_growth compares single runs with Eq.~2. That equation describes the mean of $I$,
+  and a single run fluctuates around it. We therefore measure the growth rate of the mean of all
+  #exact(study.runs) runs, from day 0 to day #exact(exam.early_days). A run that has died out counts
+  as $I = 0$ in the mean.
 ]
 
 #drawing("stochastic_early_growth")[
-  $I$ in #runs-drawn(study.runs) on a logarithmic axis. A line ends if $I$ reaches zero.
+  The number infected in #runs-drawn(study.runs), on a logarithmic axis, and the solution of Eq.~2
+  (dashed). A line ends if $I$ reaches zero. The growth rate in the title is that of the mean of all runs.
 ]
 
 #answer("stochastic_growth_rate")[
   #if exists("stochastic_growth_rate") [
-    The mean changes at the rate #estimate("stochastic_growth_rate") a day.
-  ] else [No run has any infected left on day #exact(exam.early_days), so no rate can be measured.]
-  Eq.~2 gives #rounded(detail("stochastic_growth_rate", "reference_as_dt_vanishes"), digits: 4),
-  which becomes #rounded(reference("stochastic_growth_rate"), digits: 4) at this step.
+    The growth rate of the mean is #estimate("stochastic_growth_rate") per day.
+  ] else [No run has any infected people left on day #exact(exam.early_days), so no rate can be measured.]
+  Eq.~2 gives the textbook value #rounded(detail("stochastic_growth_rate", "reference_as_dt_vanishes")),
+  and the value for our step is #rounded(reference("stochastic_growth_rate")).
 ]
 
 #discussion[
   #against-eq-2("stochastic_growth_rate")
+  It also allows for the time step: in one step the mean of $I$ is multiplied by
+  $e^(-Delta t \/ tau) + beta Delta t$, where Eq.~2 has $e^((beta - 1 \/ tau) Delta t)$.
   #if sir-grows [
-    A single run wanders while $I$ is small. If it takes off, it then runs parallel to the line
-    until the susceptibles become scarce.
-  ] else [Single runs stray further from the line as $I$ gets small, and then drop to zero.]
+    A single run fluctuates strongly while $I$ is small. If it survives, it then runs nearly parallel
+    to the line until the susceptible fraction begins to fall.
+  ] else [Single runs stray further from the line as $I$ becomes small, and finally drop to zero.]
 ]
 
-== 2B c: Dying out by chance <exam-2b-c>
+== 2B c: The probability of extinction <exam-2b-c>
 
 #let study = exam.extinction
 #let keys = keys-like("extinction_\\d+")
 #let takeoff = detail("extinction_1", "takeoff")
 #let can-take-off = takeoff <= study.population
+#let textbook(key) = detail(key, "reference_as_dt_vanishes")
 #question[
-  How likely is the infection to vanish by itself, from 1 to #exact(study.most_infected) first
-  cases?
+  What is the probability that the infection dies out by itself, starting from 1 to
+  #exact(study.most_infected) cases?
 ]
 
 #method[
-  We make #exact(study.runs) runs for each start. A run has died out when $I$ reaches zero.
+  We make #exact(study.runs) runs for each initial number of cases, and count those that die out.
   #if can-take-off [
-    It has taken off when $I$ reaches #exact(takeoff), and is stopped there: from that size, dying
-    out is less likely than #exact(study.neglected_chance), and this chance is added to the
-    interval. A rule by size is safer than a fixed last day, on which a run may be undecided.
-  ] else [No size is safe from dying out at these rates, so every run is followed to its end.]
-  The intervals are Clopper and Pearson's, which hold even for a handful of events.
+    A run has died out if $I$ reaches 0 before it reaches #exact(takeoff). A run that reaches
+    #exact(takeoff) is stopped and counted as a major epidemic. By the theory below, the probability
+    that it would still have died out early is less than #exact(study.neglected_chance). This rule is
+    safer than stopping on a fixed day, when a run may still be undecided.
+  ] else [
+    At these rates the infection can die out from any size, so we follow every run until $I$ reaches 0.
+  ]
+  The number of extinctions is binomial, and we give its exact (Clopper–Pearson) confidence interval,
+  which is valid even for a handful of extinctions.
 ]
 
-#drawing("extinction")[The share of runs that die out, on a linear and on a logarithmic axis.]
+#code("tfy4235/solution/stochastic.py", "extinction_probability")
+
+#drawing("extinction")[
+  The fraction of the runs that die out, on (a) a linear and (b) a logarithmic axis. Error bars that
+  cannot be seen are smaller than the points.
+]
 
 #answer(keys)[
-  From one case the chance is #estimate("extinction_1").
-  #if keys.len() > 1 [From #keys.len() it is #estimate(keys.last()).]
+  From one case, the simulated extinction probability is #estimate("extinction_1"). The textbook value
+  is #rounded(textbook("extinction_1")), and the value for our step is
+  #rounded(reference("extinction_1")).
+  #if keys.len() > 1 [
+    From #keys.len() cases, the simulated probability is #estimate(keys.last()). @extinction and the
+    table below give all the results.
+  ]
 ]
 
 #listing(
-  (auto,) * 4,
-  ([$I(0)$], [Runs that died out], [Chance], [Theory]),
+  (auto,) * 5,
+  ([$I(0)$], [Runs that died out], [Simulated probability], [Theory for our step], [Textbook]),
   keys.enumerate(start: 1).map(((first, key)) => (
-    [#first], exact(detail(key, "died_out")), estimate(key), rounded(reference(key), digits: 4),
+    [#first], exact(detail(key, "died_out")), estimate(key), rounded(reference(key)), rounded(textbook(key)),
   )),
 )
 
 #discussion[
-  While susceptibles abound, each first case starts a line of its own, and all lines must end. So
-  the chance is $q^(I(0))$, where $q$ is that for one case. That case either recovers first, or
-  first infects another and leaves two lines, so as $Delta t -> 0$
-  $ q = (1 + cal(R)_0 q^2) / (1 + cal(R)_0). $
-  The smaller root, $min(1, 1 \/ cal(R)_0)$, is
-  #rounded(detail("extinction_1", "reference_as_dt_vanishes"), digits: 4). The same reasoning for
-  the step that is used gives #rounded(reference("extinction_1"), digits: 4).
-  #if not can-take-off [Dying out is thus certain, and there is no outbreak.] else if keys.len() > 1 [
-    The relative error of a small chance is about one over the root of the number of events. So the
-    largest start decides how many runs are needed: from #keys.len() cases,
-    #counted(detail(keys.last(), "died_out"), "run") died out.
+  While nearly everyone is susceptible, each initial case starts its own chain of infections,
+  independently of the others. This is called a branching process. If one chain dies out with
+  probability $q$, all of them do so with probability $q^(I(0))$, which is a straight line in panel (b)
+  of @extinction.
+
+  To find $q$, consider what happens first to a single case in continuous time. With probability
+  $1 \/ (1 + cal(R)_0)$ it recovers, and the chain ends. Otherwise it infects someone, and then two
+  chains must die out. Hence
+  $ q = 1 / (1 + cal(R)_0) + cal(R)_0 / (1 + cal(R)_0) q^2. $
+  The solutions are 1 and $1 \/ cal(R)_0$, and the smaller one is the textbook value. In the model with
+  time steps, a case infects a Poisson-distributed number of people in each step, with mean
+  $beta Delta t$, and then either recovers or remains infectious. The same reasoning now gives
+  $ q = e^(beta Delta t (q - 1)) (P_(I -> R) + (1 - P_(I -> R)) q), $
+  which we solve numerically.
+  #if can-take-off [
+    Its solution is lower than the textbook value because each infectious period is rounded up to whole
+    steps, so a case has more time to infect someone.
+  ] else [Here $q = 1$: extinction is certain, and there is no outbreak.]
+
+  #if can-take-off and keys.len() > 1 [
+    A small probability that is estimated from $k$ extinctions has a relative standard error of about
+    $1 \/ sqrt(k)$. The largest $I(0)$ therefore decides how many runs are needed. From #keys.len()
+    cases, #counted(detail(keys.last(), "died_out"), "run") of #exact(study.runs) died out.
   ]
 ]
