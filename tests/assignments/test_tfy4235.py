@@ -2,12 +2,20 @@
 
 from itertools import pairwise
 
+import numpy as np
+import pandas as pd
 import pytest
 
+from epipipe import simulate_commuter
+from epipipe.assignments.tfy4235.figures.tiles import tiles
+from epipipe.assignments.tfy4235.studies.head_start import passing_day
+from epipipe.assignments.tfy4235.studies.norway_runs import read_runs
+from epipipe.io.matrix_table import matrix_from_table
 from epipipe.models import seiiar, sir
 from support.pipeline import QUICK, REAL_DATA, answers_of, needs_real_data, run_study, valid_config
 
 approx = pytest.approx
+NIGHT_FIRST = {"tfy4235": {"first_half": "night"}}  # the right values were worked out for it
 
 
 @pytest.mark.parametrize(
@@ -69,18 +77,36 @@ def test_the_isolation_threshold_holds_where_susceptibles_run_short(tmp_path):
 
 
 def test_two_towns(tmp_path):
-    answers = answers_of("two_towns", tmp_path)
+    answers = answers_of("two_towns", tmp_path, NIGHT_FIRST)
     for town, day in {1: 58, 2: 91}.items():
         peak = answers[f"two_towns_peak_day_{town}"]
         assert peak.value == approx(day, abs=1.5)
         assert peak.details["standard_deviation_of_runs"] == approx(4, abs=1)
+        assert peak.details["variance_from_head_start"] > 0.4
         assert answers[f"two_towns_recovered_{town}"].value == approx(0.890, abs=0.002)
+    shift = answers["order_peak_day_shift"]
+    assert -1 < shift.low < shift.high < 1
 
 
 def test_ten_towns_are_reached_in_the_order_of_their_links(tmp_path):
     answers = answers_of("ten_towns", tmp_path)
     days = [answers[f"ten_towns_peak_day_{town}"].value for town in (2, 1, 3, 6, 7)]
     assert all(later - earlier > 10 for earlier, later in pairwise(days))
+    repeats = [town for town in range(1, 11) if answers[f"ten_towns_peak_{town}"].weak]
+    assert repeats == [4, 5, 8, 9, 10]
+
+
+@pytest.mark.parametrize("first_half", ["day", "night"])
+def test_the_studies_follow_the_order_of_day_and_night(first_half, tmp_path):
+    config = valid_config(QUICK, {"tfy4235": {"days": 15, "first_half": first_half}})
+    towns, norway = (run_study(name, config, tmp_path).tables for name in ("two_towns", "norway"))
+    country = matrix_from_table(norway["norway_matrix"], 356)
+    for table, matrix, exposed, study in [
+        (towns["runs"], config.tfy4235.two_towns.matrix, 25, "tfy4235/two_towns/"),
+        (norway["normal"], country, 50, "tfy4235/norway/normal"),
+    ]:
+        how = {"days": 15, "seed": config.seed, "study": study, "first_half": first_half}
+        assert table[table.run == 0].equals(simulate_commuter(matrix, exposed={0: exposed}, **how))
 
 
 @pytest.mark.parametrize(
@@ -93,7 +119,7 @@ def test_a_planted_error_in_a_model_fails_the_check(study, model, key, tmp_path,
     assert run_study(study, valid_config(QUICK), tmp_path).answers[key].ok is False
 
 
-NORWAY_RUNS = {"tfy4235": {"norway": {"runs": 40}}}
+NORWAY_RUNS = {"tfy4235": {"norway": {"runs": 40}, **NIGHT_FIRST["tfy4235"]}}
 # Case, day, mean number of municipalities, standard deviation between runs.
 NORWAY_CURVES = [
     ("normal", 60, 110.6, 17),
@@ -126,6 +152,8 @@ def test_norway(real):
         approx(160, abs=6),
     )
     assert real.answers["norway_home_office_commuters"].value == 86_225
+    assert real.answers["norway_delay_days"].value == approx(32, abs=2.5)
+    assert real.answers["norway_peak_towns"].weak_because == "saturated"
     assert not any(answer.stand_in for answer in real.answers.values())
     for case, day, towns, spread in NORWAY_CURVES:
         assert mean_curves(real)[case, day] == approx(towns, abs=0.6 * spread)
@@ -146,3 +174,42 @@ def test_the_infection_reaches_oslo_first_and_everywhere_later_with_home_office(
     day = synthetic.tables["arrival"].pivot(index="town", columns="case", values="day")
     assert day.normal.idxmin() == 0
     assert (day.home_office.fillna(181) > day.normal)[1:].all()
+
+
+def test_the_delay_is_that_of_the_day_when_half_of_the_municipalities_are_reached(synthetic):
+    def mean_day(case):
+        runs = synthetic.tables[case].query("I + Ia > 10")
+        arrivals = runs.groupby(["run", "town"]).time.min()
+        return arrivals.groupby("run").apply(lambda days: sorted(days)[177]).mean()
+
+    delay = synthetic.answers["norway_delay_days"]
+    assert delay.value == approx(mean_day("home_office") - mean_day("normal"))
+    assert 0 < delay.low < delay.value < delay.high and delay.ok
+
+
+def test_norways_runs_differ_mainly_by_their_head_start(synthetic):
+    assert synthetic.answers["norway_half_reached_days"].details["variance_from_head_start"] > 0.6
+    rising = synthetic.answers["norway_rising_towns"].details
+    assert rising["standard_deviation_of_runs"] < 0.6 * rising["standard_deviation_on_that_day"]
+
+
+def test_what_is_kept_of_a_run_does_not_depend_on_the_pieces():
+    matrix = np.array([[9000, 1000], [200, 99800]])
+    runs = simulate_commuter(matrix, exposed={0: 1}, days=90, runs=12)
+    whole, apart = (
+        read_runs(pieces, matrix, 90, 10)
+        for pieces in ([runs], dict(list(runs.groupby("run"))).values())
+    )
+    assert 0 < len(whole.outbreaks) < 12  # some die out
+    pd.testing.assert_frame_equal(whole.outcomes, apart.outcomes, check_exact=True)
+    np.testing.assert_array_equal(whole.counts_after_take_off(9), apart.counts_after_take_off(9))
+
+
+def test_the_day_of_passing_a_mark_lies_between_two_days():
+    ever_infected = np.array([[1, 4, 12], [10, 10, 10], [1, 2, 3]])
+    np.testing.assert_array_equal(passing_day(ever_infected, 10), [1.75, 0, np.nan])
+
+
+def test_tiles_end_halfway_to_a_neighbour_or_at_their_radius():
+    left, right = tiles(np.array([0, 4 + 0j]), radius=3)[..., 0]
+    assert (left.min(), left.max(), right.min(), right.max()) == approx((-3, 2, 2, 7))

@@ -19,11 +19,11 @@ ARROW_OFFSET = 0.06  # from the line between two towns, so that both directions 
 
 def draw_network(counts: Ints, names: Sequence[str]) -> Figure:
     is_crowded = len(counts) > 10
-    figure = Figure(figsize=(style.WIDE, 7.2 if is_crowded else 4.6))
+    figure = Figure(figsize=(style.WIDE, 7.2 if is_crowded else 4.2))
     axes = figure.subplots()
     position = _positions(counts)
     box = {"boxstyle": "round,pad=0.45", "facecolor": "#ECEAF5", "edgecolor": style.SIMULATED}
-    look = {"ha": "center", "va": "center", "bbox": box, "fontsize": 7 if is_crowded else 9}
+    look = {"ha": "center", "va": "center", "bbox": box, "fontsize": 8 if is_crowded else 9}
     boxes = [
         axes.text(z.real, z.imag, f"{parts.town(name)}\n{people:,}", look)
         for name, z, people in zip(names, position, counts.sum(axis=1), strict=True)

@@ -3,6 +3,8 @@
 import math
 
 import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -13,18 +15,19 @@ from epipipe.plotting import parts, style
 from epipipe.plotting.network import draw_network
 from epipipe.plotting.protocol import Data, Results
 
-MOST_COLUMNS = 5
+MOST_ROWS = 5
+ROOT_TICKS = [0, 1, 5, 10, 25, 50, 100]  # per cent
 TITLES = {
     "one_town": "One town",
     "no_commuters": "No commuters",
-    "everyone_commutes": "Everyone commutes: two towns swap by day",
-    "evenly_mixed": "Evenly mixed: ten towns, equal cells",
+    "everyone_commutes": "Everyone commutes",
+    "evenly_mixed": "Evenly mixed",
 }
 
 
 def two_towns(exam: Exam, results: Results) -> Figure:
     """The five states over time among the residents of each town of task 2D, in several runs."""
-    return town_panels("two_towns", exam.two_towns, results, exam.runs_drawn)
+    return town_panels(exam.two_towns, results, exam.runs_drawn)
 
 
 def ten_towns_network(exam: Exam, results: Results) -> Figure:
@@ -39,47 +42,71 @@ def ten_towns_network_data(exam: Exam, results: Results) -> Data:
 
 def ten_towns(exam: Exam, results: Results) -> Figure:
     """The five states over time among the residents of each town of task 2E, in several runs."""
-    return town_panels("ten_towns", exam.ten_towns, results, exam.runs_drawn)
+    return town_panels(exam.ten_towns, results, exam.runs_drawn)
 
 
-def town_panels(study: str, towns: Towns, results: Results, runs_drawn: int) -> Figure:
-    """All five states, and below them E, I and Ia again, which are small beside S and R."""
+def town_panels(towns: Towns, results: Results, runs_drawn: int) -> Figure:
     runs = parts.first_runs(results.tables["runs"], runs_drawn)
-    columns = min(len(towns.matrix), MOST_COLUMNS)
-    rows, is_roomy = math.ceil(len(towns.matrix) / columns), columns <= 2
-    figure = Figure(figsize=(style.WIDE, rows * (3.9 if is_roomy else 3.0) + 0.6))
-    grid = figure.subplots(
-        2 * rows, columns, squeeze=False, sharey="row", height_ratios=[1.6, 1] * rows
-    )
-    pairs = list(zip(grid[0::2].flat, grid[1::2].flat, strict=True))
-    for town, residents in enumerate(map(sum, towns.matrix)):
-        whole, enlarged = pairs[town]
-        of_town, percent = runs[runs.town == town], max(residents, 1) / 100
-        parts.draw_compartments(whole, of_town, COMPARTMENTS, percent)
-        parts.draw_compartments(enlarged, of_town, ["E", "I", "Ia"], percent)
-        day = results.answers[f"{study}_peak_day_{town + 1}"].value
-        peak = "no peak" if day is None else f"peak on day {day:.0f}"
-        title = (", " if is_roomy else "\n").join([f"{residents:,} residents", peak])
-        name = parts.town(towns.labels[town], 24 if is_roomy else 14)
-        whole.set_title(f"{name}\n{title}", fontsize=9 if is_roomy else 8)
-        whole.tick_params(labelbottom=False)
-        enlarged.set_xlabel(style.TIME)
-        for axes in (whole, enlarged):
-            axes.xaxis.set_major_locator(MaxNLocator(6 if is_roomy else 3, steps=[1, 2, 3, 5, 6]))
-    for unused in pairs[len(towns.matrix) :]:
-        for axes in unused:
-            axes.remove()
-    for whole, enlarged in pairs[::columns]:
-        whole.set_ylabel("Residents (%)")
-        enlarged.set_ylabel("Enlarged (%)")
-    note = f"{runs.run.nunique()} runs drawn; peak of $I+I_a$: median of {towns.runs:,} runs"
-    parts.legend_below(figure, [*parts.compartment_keys(COMPARTMENTS), parts.note(note)])
+    residents = np.sum(towns.matrix, axis=1)
+    states = list(COMPARTMENTS)
+    shares = runs.assign(**runs[states].div(np.maximum(residents, 1)[runs.town] / 100, axis=0))
+    draw = _with_enlargements if len(residents) <= 2 else _on_root_scale
+    figure, panels = draw([of_town for _, of_town in shares.groupby("town")])
+    for name, people, axes in zip(towns.labels, residents, panels, strict=False):
+        is_narrow = len(residents) > 2 * MOST_ROWS
+        joint = "\n" if is_narrow or len(name) > 14 else ": "
+        axes.set_title(f"{parts.town(name, 14 if is_narrow else 30)}{joint}{people:,} residents")
+    parts.letter_panels(panels)
+    parts.legend_below(figure, parts.compartment_keys(COMPARTMENTS))
     return figure
 
 
+def _with_enlargements(towns: list[pd.DataFrame]) -> tuple[Figure, list[Axes]]:
+    """All five states, and below them E, I and Ia again, which are small beside S and R."""
+    figure = Figure(figsize=(style.WIDE, 4.3))
+    grid = figure.subplots(
+        2, len(towns), squeeze=False, sharex=True, sharey="row", height_ratios=[1.5, 1]
+    )
+    for runs, (whole, enlarged) in zip(towns, grid.T, strict=True):
+        parts.draw_compartments(whole, runs, COMPARTMENTS)
+        parts.draw_compartments(enlarged, runs, ["E", "I", "Ia"])
+        enlarged.set(title="$E$, $I$ and $I_a$, enlarged", xlabel=style.TIME)
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Residents (%)")
+    return figure, list(grid.flat)
+
+
+def _on_root_scale(towns: list[pd.DataFrame]) -> tuple[Figure, list[Axes]]:
+    """A panel a town, down the columns. The square root leaves E, I and Ia a third of its height."""
+    columns = max(2, math.ceil(len(towns) / MOST_ROWS))
+    rows = math.ceil(len(towns) / columns)
+    figure = Figure(figsize=(style.WIDE, 1.55 * rows + 0.7))
+    grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
+    panels = list(grid.T.flat)
+    for unused in panels[len(towns) :]:
+        unused.remove()
+    for town, (runs, axes) in enumerate(zip(towns, panels, strict=False)):
+        for name in COMPARTMENTS:
+            curves, colour = (
+                runs.pivot(index="time", columns="run", values=name),
+                style.COLOUR[name],
+            )
+            axes.plot(np.sqrt(curves), color=colour, linewidth=0.6, alpha=0.4)
+            axes.plot(np.sqrt(curves.iloc[:, 0]), color=colour, linewidth=1.7, zorder=3)
+        axes.set(xlim=(0, runs.time.max()), ylim=(0, 10.2))
+        axes.set_yticks(np.sqrt(ROOT_TICKS), map(str, ROOT_TICKS))
+        axes.xaxis.set_major_locator(MaxNLocator(12 // columns, steps=[1, 2, 3, 5, 6]))
+        axes.grid(color=style.PALE, linewidth=0.4)
+        if town % rows == rows - 1 or town == len(towns) - 1:
+            axes.set_xlabel(style.TIME)
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Residents (%)")
+    return figure, panels[: len(towns)]
+
+
 def commuter_checks(exam: Exam, results: Results) -> Figure:
-    """The infected over time for four special matrices, each beside the one-population model."""
-    figure, grid = parts.panel_pairs(height=2.1, rows=2, sharey=True)
+    """The prevalence over time for four special matrices, each beside the one-population model."""
+    figure, grid = parts.panel_pairs(height=1.8, rows=2, sharey=True)
     bands, colour = results.tables["bands"], style.SIMULATED
     single = bands[bands.case == "one_population"]
     for axes, (case, title) in zip(grid, TITLES.items(), strict=True):
@@ -93,11 +120,12 @@ def commuter_checks(exam: Exam, results: Results) -> Figure:
         parts.draw_band(axes, reached, colour, "Middle 95 % of those runs")
         axes.plot(single.time, single["mean"], label="One population (2C): mean", **style.THEORY)
         if len(cut_off):
-            label = "Second town, which must stay uninfected"
+            label = "The isolated town: mean"
             axes.plot(cut_off.time, cut_off["mean"], color=style.GREY, label=label)
         axes.set(title=title, xlabel=style.TIME, xlim=(0, exam.days))
         parts.count_people(axes)
     for axes in grid[::2]:
-        axes.set_ylabel("Infected, $I+I_a$ (people)")
+        axes.set_ylabel("$I+I_a$ (people)")
+    parts.letter_panels(grid)
     parts.legend_below(figure, columns=2)
     return figure

@@ -1,137 +1,117 @@
 #import "/report/text/lib.typ": *
 #import "setting.typ": *
-
-// The towns of a study, those that peak first at the front.
-#let towns-of(prefix) = {
-  let study = exam.at(prefix)
-  let towns = study.matrix.enumerate().map(((index, row)) => {
-    let (day, recovered) = ("peak_day", "recovered").map(name => prefix + "_" + name + "_" + str(index + 1))
-    let name = if study.names == none { "Town " + str(index + 1) } else { study.names.at(index) }
-    let peaks = exists(day) and detail(day, "runs_with_any_infected") > study.runs / 2
-    (index: index, name: name, residents: row.sum(), day: day, recovered: recovered, peaks: peaks)
-  })
-  towns.sorted(key: town => if exists(town.day) { value(town.day) } else { float.inf })
-}
-#let start-of(prefix) = {
-  let study = exam.at(prefix)
-  let town = towns-of(prefix).find(town => town.index == study.exposed_town)
-  [#exact(study.runs) runs from #exact(study.exposed) exposed who live and work in #town.name]
-}
-#let town-table(prefix) = listing(
-  (auto,) * 4,
-  ([Town], [Residents], [Day of the highest $I + I_a$], [Recovered by day #exact(exam.days)]),
-  towns-of(prefix).map(town => (
-    town.name, exact(town.residents), estimate(town.day), estimate-percent(town.recovered),
-  )),
-)
-#let town-answer(prefix) = {
-  let towns = towns-of(prefix)
-  let peaked = towns.filter(town => town.peaks)
-  answer(keys-like(prefix + "_.*"))[
-    #if not seiiar-grows [
-      There is no outbreak in any town. The largest share that has recovered by the last day is
-      #percent(calc.max(0, ..towns.map(town => value(town.recovered)).filter(is-number)), digits: 2).
-    ] else if peaked == () [No town has peaked by day #exact(exam.days) in most runs.] else [
-      #let peak(town) = [#town.name, on day #estimate(town.day)]
-      By the median over the runs, the first peak is in #peak(peaked.first()).
-      #if peaked.len() > 1 [The last is on day #estimate(peaked.last().day).]
-      #if peaked.len() < towns.len() [
-        Towns with no peak by day #exact(exam.days): #(towns.len() - peaked.len()).
-      ]
-    ]
-    The table has the medians, the day over the runs that have any infected in the town.
-  ]
-  town-table(prefix)
-}
-// How the towns' recovered shares compare with that of one population.
-#let final-sizes(prefix) = {
-  let (towns, alone) = (towns-of(prefix), value("seiiar_attack_rate"))
-  let short = towns.sorted(key: town => town.index).filter(town => (
-    town.residents > 0 and not near(value(town.recovered), alone, 0.02)
-  ))
-  if short == () [
-    Every town ends with about the share recovered that task 2C found infected in one population,
-    #percent(alone). Transmission goes by the share of infected, not by their number, so $cal(R)_0$
-    is the same everywhere. Commuting decides when a town is hit, not how hard.
-  ] else [
-    One population has #percent(alone) infected by the last day (task 2C). The share recovered
-    differs from that in
-    #short.map(town => town.name).join(", ", last: " and "). $cal(R)_0$ is the same
-    everywhere, so this does not mean that the disease is milder there.
-    #if short.all(town => town.peaks and value(town.recovered) < alone) [
-      Their wave is still running on the last day.
-    ] else [
-      A town has fewer recovered if its wave came late or never, and more if many of it were exposed
-      at the start.
-    ]
-  ]
-}
-#let fades = [
-  With $cal(R)_0 = #rounded(seiiar-r0)$ each chain of infections ends by itself. A commuter may
-  carry one to another town, but it fades there too. The days in the table rest on a few cases, in
-  the runs that have any.
-]
+#import "towns.typ": *
 
 == 2D a: Commuting, with #counted(exam.two_towns.matrix.len(), "town") <exam-2d-a>
 
-#question[How does the infection pass between towns that exchange commuters?]
+#question[How does the infection spread between towns that exchange commuters?]
 
 #method[
-  Entry $(i, j)$ of the matrix counts those who live in town $i$ and work in town $j$. For half of
-  each day, $I$, $I_a$ and $N$ in Eq.~7a are sums over a row, and for the other half over a column.
-  We make #start-of("two_towns").
+  Entry $(i, j)$ of the population matrix is the number of people who live in town $i$ and work in
+  town $j$. By day, people mix with everyone who works in the same town, so $I$, $I_a$ and $N$ in
+  Eq.~7a are sums over a column. By night they mix with everyone who lives in the same town, and the
+  sums are over a row. The #exam.first_half comes first.
+  #start-of("two_towns"), and @two_towns shows #calc.min(exam.runs_drawn, exam.two_towns.runs) of them.
 ]
 
-#drawing("two_towns")[
-  The five states among each town's residents in #runs-drawn(exam.two_towns.runs). The lower panels
-  enlarge $E$, $I$ and $I_a$.
+#let panels-caption(study) = [
+  The five states among the residents of each town, in #runs-drawn(study.runs).
+  #if study.matrix.len() == 1 [Panel (b) enlarges the three small states of panel (a).] else if (
+    study.matrix.len() == 2
+  ) [Panels (c) and (d) enlarge the three small states of panels (a) and (b).] else [
+    The first run is drawn thick in every panel, from (a) on. The vertical axis has a square-root
+    scale, which enlarges $E$, $I$ and $I_a$.
+  ]
 ]
+#drawing("two_towns", panels-caption(exam.two_towns))
 
 #town-answer("two_towns")
 
 #discussion(if seiiar-grows [
-  #let peaked = towns-of("two_towns").filter(town => town.peaks)
-  #let delay = if peaked.len() > 1 { value(peaked.last().day) - value(peaked.first().day) } else { 0 }
-  #if delay > 0 [
-    #peaked.last().name follows #counted(delay, "day") behind. Its first cases have to come with
-    commuters, and chance decides when they do: its peak day has a standard deviation of
-    #rounded(detail(peaked.last().day, "standard_deviation_of_runs"), digits: 2) days between runs.
-    #if peaked.last().residents > peaked.first().residents [
-      As it is larger, the same share of infected also takes more doublings to reach.
+  #let (first, peaked) = (first-town("two_towns"), towns-of("two_towns").filter(town => town.peaks))
+  #if first.peaks and above(value(peaked.last().day), value(first.day)) [
+    #let last = peaked.last()
+    #last.name has its peak #counted(value(last.day) - value(first.day), "day") after #first.name.
+    #if above(value(last.arrival), value(first.arrival)) [
+      Commuters must first bring the infection there, so it arrives
+      #counted(value(last.arrival) - value(first.arrival), "day") later.
+    ]
+    #if last.residents > first.residents and above(days-to-peak(last), days-to-peak(first)) [
+      In the larger town, the first cases must also multiply for longer before the susceptibles run
+      short. From arrival to peak takes #counted(days-to-peak(last), "day") there, against
+      #rounded(days-to-peak(first)) in #first.name.
+    ]
+
+    #let explained(town) = detail(town.day, "variance_from_head_start")
+    The peak day varies between runs, with a standard deviation of #fixed(spread(first), 1) days in
+    #first.name and #fixed(spread(last), 1) days in #last.name.
+    #if near(spread(last), spread(first), 0.2) [
+      The spread is thus about as large in the town where the infection starts, so it is no sign of
+      chance in the imported cases.
+    ]
+    #if above(explained(first), 0.3) and above(explained(last), 0.3) [
+      Much of it arises at the start. While few are infected, a run gets ahead or falls behind by
+      chance, and both towns keep that head start. The day on which
+      #exact(detail(first.day, "early_cases")) people have been infected explains
+      #percent(explained(first), digits: 2) of the variance of the peak day in #first.name, and
+      #percent(explained(last), digits: 2) in #last.name.
     ]
   ]
+
   #final-sizes("two_towns")
+
+  #let shift = "order_peak_day_shift"
+  #let town = towns-of("two_towns").find(town => town.index == detail(shift, "town"))
+  #if town.peaks [
+    #let (low, high) = answers.at(shift)
+    #let is-small = calc.max(-low, high) < spread(town)
+    #if is-small [It hardly matters whether the day or the night comes first.]
+    We repeated the #exact(exam.two_towns.runs) runs in the other order. The mean peak day of
+    #town.name with the day first, minus that with the night first, is #estimate(shift) days.
+    #if low <= 0 and 0 <= high [That cannot be told from zero.]
+  ]
 ] else { fades })
 
 == 2D b: The implementation and its tests <exam-2d-b>
 
-#question[How is the commuter model built, and why should it be trusted?]
+#question[How is the commuter model implemented, and how was it tested?]
 
 #method[
-  The state belongs to the _cell_, the people who share a home town and a work town, so the same
-  people travel every day. The plain way is an array of $S$, $E$, $I$, $I_a$ and $R$ for each cell.
-  A night step sums $r_s I + r_a I_a$ and $N$ over each row, works out Eq.~7a for each town, and
-  then makes the draws of task 2C in every cell of that row. A day step does the same by columns.
-  This serves any square matrix.
+  The same people commute every day. We therefore keep $S$, $E$, $I$, $I_a$ and $R$ for each
+  _group_: the people who share a home town and a workplace, which is one non-zero entry of the
+  matrix. Nobody ever changes group. Each time step has three parts:
 
-  In a large matrix nearly all of those draws give zero, so we make them only for large cells. In
-  the others, our program works only when something happens:
+  + Add up $I$, $I_a$ and $N$ over the groups that are in each town. By day a group is in the town
+    where it works, and by night in the town where it lives.
+  + Compute each town's force of infection, $beta (r_s I + r_a I_a) \/ N$, from these sums.
+  + Advance every group by the random step of task 2C, with the force of infection of the town that
+    it is in.
 
-  + Every susceptible has a seat in the home town and one in the work town. Each seat is hit with the
-    chance of Eq.~7a, so geometric gaps lead from one hit straight to the next.
-  + The exposed of the whole country stand in one list, and all have the same chance of falling ill.
-    One binomial draw says how many do, and they are picked at random.
-  + The same goes for the infectious and their recovery. Each change is counted in both towns.
-
-  This has the same distribution as Eqs.~7–8. To test it, we run four matrices that must behave as
-  the single population of task 2C, #exact(exam.commuter_checks.runs) times each: one town; two
-  towns without commuters; two towns that swap all their people each morning; and many towns that
-  are evenly mixed. In the second and third, one town must never be infected. The third would leak
-  if a cell were exposed to the wrong town's infected, and the fourth is for the small
-  cells.
+  After each whole day we add up the groups by home town. The code works for any square matrix, and
+  makes all runs at once. Its argument `start` holds one matrix for each of the five states.
 ]
 
-#drawing("commuter_checks")[The four special matrices, each beside the model of task 2C.]
+#code("tfy4235/solution/commuter.py", "simulate_commuter")
+
+This code is the _reference implementation_. The figures need many runs, so they come from a faster
+program that has the same probability distribution. In a small group nearly every draw gives zero,
+and the faster program saves time by drawing only the transitions that do happen.
+
+We test that program on four matrices for which the result is known. In each of them,
+#exact(exam.commuter_checks.population) people must behave like the single population of task 2C.
+@commuter_checks compares #exact(exam.commuter_checks.runs) runs of each with that model.
+
+- *One town*, in panel (a). This is the model of task 2C itself.
+- *No commuters*, in panel (b). A second town is isolated, and nobody in it may be infected.
+- *Everyone commutes*, in panel (c). Two towns swap all their people every morning. The two
+  populations never meet, so the second is again isolated. This test exposes a program that mixes up
+  rows and columns.
+- *Evenly mixed*, in panel (d). All entries of the matrix are equal, so the towns form one
+  well-mixed population. This tests the sums over many groups.
+
+#drawing("commuter_checks")[
+  The prevalence for the four test matrices, (a) to (d), each with the mean of the model of task 2C.
+]
 
 #let cases = (
   one_town: [One town],
@@ -142,14 +122,15 @@
 #let keys = keys-like("commuter_.*")
 #answer(keys)[
   #if keys.all(key => answers.at(key).ok) [
-    All four behave as one population, within chance, and no infection reaches a town that is cut
-    off.
-  ] else [The commuter model does not behave as it must in these cases.]
+    For all four matrices, the mean peak equals that of one population,
+    #rounded(detail("commuter_one_town_peak_excess", "scale")) people, within the sampling error.
+    Nobody in an isolated town is infected in any run.
+  ] else [The commuter model fails at least one of these tests.]
 ]
 
 #listing(
   (auto,) * 3,
-  ([Matrix], [Highest $I + I_a$, less that of one population], [Infected in the cut-off town]),
+  ([Matrix], [Mean peak minus that of one population], [Infected in the isolated town]),
   cases.pairs().map(((case, name)) => {
     let leak = "commuter_" + case + "_leak"
     (name, estimate("commuter_" + case + "_peak_excess"), if leak in answers { estimate(leak) } else [–])
@@ -157,12 +138,9 @@
 )
 
 #discussion[
-  Special matrices cannot show everything. So tasks 2D a and 2E are also run by a second program,
-  which makes every draw of Eqs.~7–8 and shares no code with the engine; the
-  #link(<scorecard>)[scorecard] compares the two. Outside this run, epipipe's test suite compares
-  their whole distributions on lopsided matrices and on towns that are empty by day or by night. It
-  also shows that the comparison notices planted errors, such as dividing by the night's population
-  during the day.
+  None of these matrices tests how fast the infection moves from one town to the next. We therefore
+  run tasks 2D a and 2E with both programs, which share no code. The #link(<scorecard>)[scorecard]
+  compares their arrival days, peaks and final sizes.
 ]
 
 == 2E a: A network of #counted(exam.ten_towns.matrix.len(), "town") <exam-2e-a>
@@ -170,19 +148,18 @@
 #question[How does the infection travel through a network of large and small towns?]
 
 #method[
-  The same program runs on the matrix drawn in @ten_towns_network. We make #start-of("ten_towns").
+  We run the model of task 2D on the matrix that is drawn in @ten_towns_network.
+  #start-of("ten_towns"), and @ten_towns shows #calc.min(exam.runs_drawn, exam.ten_towns.runs) of them.
 ]
 
-#drawing("ten_towns_network")[After the exam's Fig.~2, drawn from the matrix.]
-#drawing("ten_towns")[
-  The five states among each town's residents in #runs-drawn(exam.ten_towns.runs). The lower panel
-  of each pair enlarges $E$, $I$ and $I_a$.
-]
+#drawing("ten_towns_network")[The towns and their commuters, as in the exam's Fig.~2.]
+#drawing("ten_towns", panels-caption(exam.ten_towns))
 
 #town-answer("ten_towns")
 
 #discussion(if seiiar-grows [
   #let (matrix, exposed_town) = exam.ten_towns
+  #let peaked = towns-of("ten_towns").filter(town => town.peaks)
   // The towns by their number of links from the first, as far as they have a peak.
   #let (rings, seen) = (((exposed_town,),), (exposed_town,))
   #while rings.last() != () {
@@ -191,19 +168,29 @@
     ))
     (rings, seen) = (rings + (next,), seen + next)
   }
-  #let days = (
-    rings
-      .map(ring => towns-of("ten_towns").filter(town => town.index in ring and town.peaks))
-      .filter(ring => ring != ())
-      .map(ring => ring.map(town => value(town.day)))
-  )
-  #let span(ring) = (ring.first(), ring.last()).map(whole).dedup().join[ to ]
-  #if days.len() > 1 and days.flatten() == days.flatten().sorted() [
-    The infection follows the links. Ordered by how many links lie between them and the start, the
-    towns peak on day #days.map(span).join[, then ]. Each link costs time, because the few cases
-    that commuters bring must multiply before they matter, and in a large town they must multiply
-    for longer.
-  ] else [The number of links from the start does not put the peaks in order here.]
+  #let rings = rings.map(ring => peaked.filter(town => town.index in ring)).filter(ring => ring != ())
+  #let days = rings.flatten().map(town => value(town.day))
+  #let when(ring) = {
+    let ends = (ring.first(), ring.last()).map(town => exact(value(town.day))).dedup()
+    [#names(ring) (day #ends.join[ to ])]
+  }
+  #if rings.len() > 1 and days == days.sorted() [
+    The infection follows the arrows of @ten_towns_network. The more links there are between a town and
+    the start, the later its peak comes in @ten_towns: first #rings.map(when).join[; then ]. Each link
+    takes time, because a town exports cases only once it has many of its own.
+  ] else [Here, the number of links from the start does not explain the order of the peaks.]
+  #let overtaken = for large in peaked.rev() {
+    peaked
+      .filter(small => small.residents < large.residents)
+      .filter(small => above(value(small.arrival), value(large.arrival)) and value(small.day) < value(large.day))
+      .map(small => (large, small))
+  }
+  #if overtaken not in (none, ()) [
+    #let (large, small) = overtaken.first()
+    Size matters too. The infection arrives in #large.name before #small.name, but the larger town
+    needs #counted(days-to-peak(large), "day") from arrival to peak, and the smaller one only
+    #rounded(days-to-peak(small)).
+  ]
 
   #final-sizes("ten_towns")
 ] else { fades })

@@ -2,14 +2,21 @@
 
 #errata(
   [Problem 1 is a report from another exercise.], [It is not about epidemics, and is left out.],
-  [It does not say whether day or night comes first.], [Night does. The step must divide half a day.],
-  [In 2D and 2E a, it does not say where the exposed work.], [In their home town, as it does say for 2E b.],
-  [It leaves the step of the stochastic models open.],
-  [We use #exact(config.tfy4235.dt) days, and measure the bias in #link(<exam-2b-a>)[2B a].],
-  [In 2B c it does not define disappearing.],
-  [$I$ reaches zero before it reaches a size from which that is all but impossible.],
-  [In 2C b it does not say how to tell growth.],
-  [By the mean of all runs, the extinct ones included, after the first days.],
-  [In 2E c it does not say how a half is rounded.],
-  [To the even side, as NumPy and Python do. Row sums stay as they were.],
+  [The exam leaves the time step of the stochastic models open.],
+  [We use #exact(config.tfy4235.dt) days, and measure the resulting bias in #link(<exam-2b-a>)[2B a].],
+  [Task 2B c does not define when the infection has disappeared.],
+  [It has disappeared if $I$ reaches zero before it reaches a size from which extinction is practically impossible.],
+  [Task 2C b does not say how to measure growth.],
+  [We use the mean of all runs, including those that die out, and leave out the first days.],
+  [Problem 2D gives the order of day and night only in a quotation, in which commuters go to work at the start of a day.],
+  [
+    #if config.tfy4235.first_half == "day" [We follow the quotation, and put the day first.] else [
+      This report is configured to put the night first instead.
+    ]
+    Task #link(<exam-2d-a>)[2D a] is also run in the other order. The time step must divide half a day.
+  ],
+  [Tasks 2D a and 2E a do not say where the initially exposed work.],
+  [They work in their home town, as the exam prescribes for 2E b.],
+  [Task 2E c does not say how to round a half.],
+  [We round to the even number, as NumPy and Python do. The row sums do not change.],
 )

@@ -1,0 +1,91 @@
+"""Typical mistakes in the commuter model each fail a check of the scorecard that is not weak."""
+
+import numpy as np
+import pytest
+
+from epipipe.assignments.tfy4235.studies import commuters, norway, reference_runs
+from epipipe.models import commuter, commuter_setup
+from epipipe.models.matrix import occupied_cells
+from support.pipeline import run_study, valid_config
+from support.planting import planted
+
+# Norway has the synthetic matrix and two reference runs a case, as the default has.
+NORWAY_RUNS = 30
+FEWER_RUNS = {"tfy4235": {"two_towns": {"runs": 200}, "norway": {"runs": NORWAY_RUNS}}}
+STUDIES = ("two_towns", "commuter_checks", "ten_towns", "norway")
+
+
+def in_the_force_of_infection(right, wrong):
+    return commuter, "_interventions", planted(commuter._interventions, right, wrong)
+
+
+MISTAKES = {
+    "matrix transposed": (
+        commuter_setup,
+        "occupied_cells",
+        lambda m: occupied_cells(np.array(m).T),
+    ),
+    "sums crossed": in_the_force_of_infection(
+        "setup.cells.residents, setup.cells.workers", "setup.cells.workers, setup.cells.residents"
+    ),
+    "beta too high": in_the_force_of_infection("contacts[:, None]", "1.1 * contacts[:, None]"),
+    "beta too low": in_the_force_of_infection("contacts[:, None]", "0.9 * contacts[:, None]"),
+    "home office off": (norway, "reduce_travel", lambda matrix, _: matrix),
+}
+
+
+@pytest.fixture(scope="module")
+def references():
+    return {}
+
+
+@pytest.fixture
+def answers(references, monkeypatch, tmp_path):
+    """A study's answers with a mistake. Its slow reference runs are made only once."""
+
+    def remembered(exam, matrix, town, exposed, rng, **keywords):
+        key = np.array(matrix).tobytes(), str(rng.bit_generator.state)
+        if key not in references:
+            how = (exam, matrix, town, exposed, rng)
+            references[key] = reference_runs.reference_runs(*how, **keywords)
+        return references[key]
+
+    def of(study, mistake=None):
+        for module in (commuters, norway):
+            monkeypatch.setattr(module, "reference_runs", remembered)
+        monkeypatch.setattr(norway, "RUNS_PER_PLAIN_RUN", NORWAY_RUNS // 2)
+        if mistake:
+            monkeypatch.setattr(*MISTAKES[mistake])
+        return run_study(study, valid_config(FEWER_RUNS), tmp_path).answers
+
+    return of
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_without_a_mistake_nothing_fails(study, answers):
+    assert [key for key, answer in answers(study).items() if answer.ok is False] == []
+
+
+@pytest.mark.parametrize(
+    ("study", "mistake", "endings"),
+    [
+        ("two_towns", "matrix transposed", ["peak_1"]),
+        ("two_towns", "beta too high", ["peak_day_1", "peak_2", "recovered_2"]),
+        ("two_towns", "beta too low", ["peak_day_2", "peak_1", "recovered_1"]),
+        ("commuter_checks", "matrix transposed", ["everyone_commutes_leak"]),
+        # The exam's own towns miss this one: their day and night populations are nearly equal.
+        ("commuter_checks", "sums crossed", ["everyone_commutes_peak_excess"]),
+        ("ten_towns", "matrix transposed", ["peak_3", "peak_6", "peak_7"]),
+        ("ten_towns", "beta too high", ["arrival_day_6", "peak_day_7", "peak_1"]),
+        ("ten_towns", "beta too low", ["arrival_day_7", "peak_day_6", "peak_2"]),
+        ("norway", "matrix transposed", ["residents_error", "home_office_residents_error"]),
+        ("norway", "sums crossed", ["ever_infected"]),
+        ("norway", "beta too high", ["peak_prevalence", "ever_infected"]),
+        ("norway", "home office off", ["home_office_commuters", "home_office_ever_infected"]),
+    ],
+)
+def test_a_mistake_fails_checks_that_are_not_weak(study, mistake, endings, answers):
+    failed = {
+        key for key, one in answers(study, mistake).items() if one.ok is False and not one.weak
+    }
+    assert failed >= {f"{study.removesuffix('_checks')}_{ending}" for ending in endings}
