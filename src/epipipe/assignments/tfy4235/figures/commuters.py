@@ -77,7 +77,7 @@ def _with_enlargements(towns: list[pd.DataFrame]) -> tuple[Figure, list[Axes]]:
 
 
 def _on_root_scale(towns: list[pd.DataFrame]) -> tuple[Figure, list[Axes]]:
-    """A panel a town, down the columns. The square root leaves E, I and Ia a third of its height."""
+    """A panel a town, down the columns. The square root makes E, I and Ia large enough."""
     columns = max(2, math.ceil(len(towns) / MOST_ROWS))
     rows = math.ceil(len(towns) / columns)
     figure = Figure(figsize=(style.WIDE, 1.55 * rows + 0.7))
