@@ -11,6 +11,9 @@
 # of the SI and SIR equations from the simulations, and see how well the equations follow the
 # walkers (exercise 2). Last we add deaths, ages, incubation, quarantine and vaccination
 # (exercise 3). Time is measured in steps throughout, so β stands for the project's βΔt.
+#
+# The discussion was written for the project's own parameter values. If you change them, go by the
+# plots and the printed results.
 
 # %%
 from dataclasses import replace
@@ -277,7 +280,8 @@ print(f"By step {lattice.steps}, {sir['R'][:, -1].mean():.3g} have recovered on 
 # Eq. 4 still holds for β, because recovery does not change the equation for $S$. But its mean and
 # median give every step the same weight, including the many late steps in which hardly anyone is
 # susceptible. We therefore also choose β by least squares: with τ fixed, it minimises the squared
-# distance between the equations' $S$, $I$ and $R$ and the walkers' means.
+# distance between the equations' $S$, $I$ and $R$ and the walkers' means. In the plots, the
+# dashed lines are the solutions of the equations.
 
 # %%
 observed = np.array([sir[name].mean(axis=0) for name in "SIR"])
@@ -310,7 +314,7 @@ for ax, (kind, beta) in zip(panels(len(sir_betas)), sir_betas.items(), strict=Tr
     for name, curve in zip("SIR", ode, strict=True):
         ax.plot(steps, curve, "--", color=COLOURS[name])
         plot_band(ax, sir[name], name, COLOURS[name])
-    ax.set_title(f"{kind.capitalize()}: β = {beta:.3g} (equations dashed)")
+    ax.set_title(f"{kind.capitalize()}: β = {beta:.3g}")
     print(f"{kind.capitalize()}: β = {beta:.3g}. The equations' I peaks at", end=" ")
     print(f"{ode[1].max():.3g} in step {ode[1].argmax()},", end=" ")
     print(f"and the root-mean-square error is {np.sqrt(misfit(beta)):.3g}.")
@@ -402,7 +406,7 @@ plt.show()
 
 # %% [markdown]
 # Waning immunity refills the pool of susceptibles between the waves, so imported cases can start a
-# new one. Vaccination keeps that pool smaller, and the later waves are smaller with it.
+# new one. With vaccination the pool is smaller when those cases arrive, and so are the later waves.
 #
 # ## Summary
 #
