@@ -444,8 +444,8 @@ for name, matrix, group in [
 # ## 2E a: Ten towns
 #
 # The infection can only move along the links of the commuter network. It has to grow in one town
-# before it is likely to be carried to the next, so a town peaks later the more links it is from the
-# source. A town that is reached late may not have finished its epidemic by the last day.
+# before it is likely to be carried to the next, so the towns that are more links from the source
+# tend to peak later. A town that is reached late may still be in its epidemic on the last day.
 
 # %%
 ten_towns = commute(np.array(TEN_TOWNS), {(TEN_TOWNS_SOURCE, TEN_TOWNS_SOURCE): TEN_TOWNS_EXPOSED})
@@ -459,19 +459,19 @@ show_towns(ten_towns)
 
 
 # %%
-def count_municipalities(matrix: np.ndarray) -> np.ndarray:
-    """The number with more than THRESHOLD infected residents, by [day, run]."""
+def spread(matrix: np.ndarray) -> np.ndarray:
+    """Whether more than THRESHOLD residents are infected, by [day, municipality, run]."""
     _, _, I, Ia, _ = commute(matrix, {(NORWAY_SOURCE, NORWAY_SOURCE): NORWAY_EXPOSED})
-    counts = np.array(np.sum(I + Ia > THRESHOLD, axis=1))
-    mean = counts.mean(axis=1)
+    is_above: np.ndarray = I + Ia > THRESHOLD
+    mean = is_above.sum(axis=1).mean(axis=1)
     print(f"{matrix.sum() - matrix.trace():,} of {matrix.sum():,} people commute")
     print(f"The mean count peaks at {mean.max():.0f} of {len(matrix)}, on day {mean.argmax()}")
-    return counts
+    return is_above
 
 
 def show_counts(cases: dict[str, np.ndarray]) -> None:
-    for number, (name, counts) in enumerate(cases.items()):
-        plt.plot(days, counts, color=f"C{number}", linewidth=0.7)[0].set_label(name)
+    for number, (name, is_above) in enumerate(cases.items()):
+        plt.plot(days, is_above.sum(axis=1), color=f"C{number}", linewidth=0.7)[0].set_label(name)
     plt.gca().set(xlabel="Day", ylabel=f"Municipalities with I + Ia > {THRESHOLD}")
     plt.legend()
     plt.show()
@@ -482,7 +482,7 @@ if has_data:
     if NORWAY_FILE.startswith("synthetic_"):
         print("This matrix is synthetic. The results are not those of the exam's file.")
     norway = np.loadtxt(NORWAY_FILE, delimiter=",", dtype=int)
-    normal = count_municipalities(norway)
+    normal = spread(norway)
     show_counts({"Normal travel": normal})
 else:
     print(f"Skipping 2E b and c, because {NORWAY_FILE} is not beside this notebook")
@@ -492,17 +492,19 @@ else:
 #
 # Fewer commuters carry the infection between municipalities, so it reaches them later. People who
 # work from home still mix in their own municipality, so the local epidemics grow as fast as before.
-# I measure the delay on the day when a run first has half of the municipalities above the
-# threshold.
+# A municipality is reached when it first passes the threshold. I measure the delay of the day by
+# which half of them have been reached.
 
 # %%
 if has_data:
-    home_office = count_municipalities(work_from_home(norway, DIVISOR))
+    home_office = spread(work_from_home(norway, DIVISOR))
     show_counts({"Normal travel": normal, "Working from home": home_office})
 
-    has_half = np.array([normal, home_office]) >= len(norway) / 2  # [case, day, run]
-    if has_half.any(axis=1).all():
-        usual, later = np.median(has_half.argmax(axis=1), axis=1)
-        print(f"Half are reached on day {later:g} and not {usual:g}: {later - usual:g} days later")
+    reached = np.maximum.accumulate([normal, home_office], axis=1)  # [case, day, town, run]
+    has_half = reached.mean(axis=2) >= 0.5
+    if has_half[:, -1].all():
+        usual, later = has_half.argmax(axis=1).mean(axis=1)
+        print(f"On average, half are reached by day {usual:.1f} with normal travel")
+        print(f"Working from home delays that by {later - usual:.1f} days")
     else:
-        print("Some runs never have half of the municipalities above the threshold")
+        print("Some runs do not reach half of the municipalities")

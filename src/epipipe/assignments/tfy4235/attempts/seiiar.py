@@ -1,0 +1,99 @@
+"""Task 2C."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from epipipe.arrays import Floats, Ints
+from epipipe.assignments.tfy4235.attempts.programs import (
+    HARMLESS_IA,
+    HIGH_BETA,
+    I_ALONE,
+    NO_DT,
+    NO_R_A,
+    SWAPPED,
+    Program,
+    growth_rate,
+    medians,
+    peak_days,
+    programs,
+)
+from epipipe.assignments.tfy4235.settings import Exam, SeiiarOutbreak
+from epipipe.models.parameters import COMPARTMENTS, SEIIaR
+from epipipe.models.seiiar import simulate_seiiar
+from epipipe.studies.marking import STUDENTS, Attempt, Result
+from epipipe.studies.protocol import Job
+
+MISTAKES = HIGH_BETA, NO_DT, NO_R_A, HARMLESS_IA, SWAPPED
+TOO_SOON = 5, 20  # days between which E, I and Ia are still settling into their proportions
+TRANSIENT = "The growth of I + Ia is measured from day {} to day {}".format(*TOO_SOON)
+SURVIVORS = "Runs that die out are left out of the mean"
+POOLED_STUDENTS = 10  # for each r_s; a threshold rests on the runs of several
+
+
+def attempts(exam: Exam, job: Job) -> Iterator[Attempt]:
+    for program in programs(exam, *MISTAKES):
+        yield from _one_town(exam, job, program)
+    for program in programs(exam, *MISTAKES):
+        yield from _isolation(exam, job, program)
+
+
+def simulate_town(
+    job: Job, program: Program, town: SeiiarOutbreak, p: SEIIaR, days: int, runs: int
+) -> Ints:
+    """[compartment, run, day]."""
+    streams, p = program.streams(job, f"seiiar/{days}/{p.r_s}"), program.disease(p)
+    table = simulate_seiiar(
+        town.population, town.exposed, params=p, days=days, dt=program.dt, runs=runs, **streams
+    )
+    return np.array([table[name] for name in COMPARTMENTS]).reshape(5, runs, -1)
+
+
+def _one_town(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:
+    town, asked = exam.one_town, exam.marking.runs_asked
+    runs = simulate_town(job, program, town, exam.seiiar.params, exam.days, exam.marking.runs)
+    S, _, I, Ia, _ = runs
+    for reader in program.and_misreadings(exam, I_ALONE):
+        infected = reader.infected(I, Ia)
+        outcomes = [infected.max(axis=1), peak_days(infected), town.population - S[:, -1]]
+        peak, day, ever_infected = medians(outcomes, asked, reader.generator(job, "seiiar"))
+        found = {
+            "seiiar_peak": ("Median peak of (I + Ia)/N", peak / town.population),
+            "seiiar_peak_day": ("Median day of that peak", day),
+        }
+        if not reader.has(I_ALONE):
+            quantity = f"Median attack rate, 1 − S/N, on day {exam.days}"
+            found["seiiar_attack_rate"] = quantity, ever_infected / town.population
+        yield reader.attempt({key: Result("2C a", *one, runs=asked) for key, one in found.items()})
+
+
+def _isolation(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:
+    study, asked = exam.isolation, exam.marking.runs_asked
+    runs = min(exam.marking.runs, POOLED_STUDENTS * asked)
+    days, r_s = max(study.last_day, *TOO_SOON), np.linspace(0, 1, study.points)
+    sweep = [
+        simulate_town(job, program, study, replace(exam.seiiar.params, r_s=value), days, runs)
+        for value in r_s
+    ]
+    _, E, I, Ia, _ = np.stack(sweep, axis=1)  # each is [r_s, run, day]
+
+    for reader in program.and_misreadings(exam, TRANSIENT, SURVIVORS):
+        first, last = TOO_SOON if reader.has(TRANSIENT) else (study.first_day, study.last_day)
+        counted = I + Ia if reader.has(TRANSIENT) else E + I + Ia
+        before, after = counted[..., first], counted[..., last]
+        if reader.has(SURVIVORS):
+            before = before * (after > 0)
+        rng = reader.generator(job, "isolation")
+        # How often each student drew each run. The runs for different r_s are independent.
+        drawn = rng.multinomial(asked, np.full(runs, 1 / runs), STUDENTS).astype(float)
+        rates = growth_rate(drawn @ before.T, drawn @ after.T, last - first)
+        found = [_crossing(r_s, own) for own in rates]
+        quantity = f"r_s below which outbreaks do not grow, from {len(r_s)} values of r_s"
+        yield reader.attempt({"isolation_threshold_rs": Result("2C b", quantity, found, "", asked)})
+
+
+def _crossing(r_s: Floats, rates: Floats) -> float:
+    """Sorting evens out the noise, as the true rate rises with r_s."""
+    in_order = np.sort(np.fmax(rates, -1))  # which stands in for the rate of runs that all died out
+    return float(np.interp(0, in_order, r_s, left=np.nan, right=np.nan))
