@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
+import numpy as np
+from scipy.optimize import brentq, fixed_point
 
 from epipipe.assignments.tfy4235.attempts.programs import HIGH_BETA, Program, growth_rate
 from epipipe.assignments.tfy4235.settings import Exam
@@ -15,6 +16,7 @@ from epipipe.studies.marking import Attempt, Result
 
 METHODS: dict[Method, str] = {"rk4": "Runge–Kutta", "euler": "Euler"}
 VISIBLE = 0.01  # the least I/N that shows in a linear plot
+MOST_VACCINATED = 0.99  # of the susceptible, in a student's sweep
 
 TRIVIAL_ROOT = "Eq. 3a is iterated from S = 1"
 BASE_10 = "The slope is taken of the logarithm to base 10"
@@ -66,8 +68,7 @@ def _final_size(exam: Exam, program: OdeProgram) -> dict[str, Result]:
     r0 = program.beta(exam.sir.beta) * exam.sir.tau
     S, _ = final_size(r0)
     if program.has(TRIVIAL_ROOT):
-        S = 1
-        S = math.exp(-r0 * (1 - S))  # which is where the iteration then stays
+        S = float(fixed_point(lambda S: np.exp(-r0 * (1 - S)), 1.0, method="iteration"))
     return {
         "final_susceptible": Result("2A a", "S(∞)/N from Eqs. 3", S),
         "final_recovered": Result("2A a", "R(∞)/N from Eqs. 3", 1 - S),
@@ -108,15 +109,16 @@ def _peak_threshold(exam: Exam, program: OdeProgram) -> dict[str, Result]:
 
 
 def _vaccination(exam: Exam, program: OdeProgram) -> dict[str, Result]:
+    beta = exam.sir.beta
+
     def growth(vaccinated: float) -> float:
         if program.has(_judged_by_eye(exam)):
             return float(program.solve(exam, beta, exam.days, vaccinated).I.max() - VISIBLE)
         I = program.solve(exam, beta, 1, vaccinated).I
         return float(I[-1] - I[0])
 
-    # Nobody sweeps further than to 99 %.
-    beta, most = exam.sir.beta, 0.99 * (1 - exam.ode.infected_fraction)
-    fraction = 1 - _root(growth, most) if program.has(UNVACCINATED) else _root(growth, most)
+    root = _root(growth, MOST_VACCINATED * (1 - exam.ode.infected_fraction))
+    fraction = 1 - root if program.has(UNVACCINATED) else root
     quantity = "Smallest vaccinated fraction that prevents growth"
     return {"vaccination_threshold": Result("2A d", quantity, fraction)}
 

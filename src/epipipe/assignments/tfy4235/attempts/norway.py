@@ -50,7 +50,9 @@ def attempts(exam: Exam, job: Job) -> Iterator[Attempt]:
             if in_matrix:
                 matrix = _home_office(exam, program, matrix)
             for reader, results in _spread(exam, job, prefix, program, matrix):
-                days.setdefault(reader, []).append(np.array(results[f"{prefix}_half_day"].values))
+                days.setdefault(reader, []).append(
+                    np.array(results[f"{prefix}_day_half_reached"].values)
+                )
                 yield reader.attempt(results)
 
     quantity = "Delay, by working from home, of the day when half are reached"
@@ -111,7 +113,7 @@ def _spread(
         counted = f"number of municipalities with I + Ia > {study.infected_above}"
         half = "Mean day by which half of the municipalities have been counted"
         found = {
-            "half_day": (half, students(np.mean, half_reached_day(is_above), asked, rng)),
+            "day_half_reached": (half, students(np.mean, half_reached_day(is_above), asked, rng)),
             "peak_towns": (f"Peak of the mean {counted}", curves.max(axis=1)),
             "last_day_towns": (f"Mean {counted} on day {exam.days}", curves[:, -1]),
         }

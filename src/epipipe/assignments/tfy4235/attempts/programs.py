@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.models.parameters import Half, SEIIaR
-from epipipe.studies.marking import Attempt, Result, students
+from epipipe.studies.marking import STUDENTS, Attempt, Result
 from epipipe.studies.protocol import EnsembleKeywords, Job
 
 # The mistakes that several tasks share, in the words of the guide.
@@ -88,8 +88,8 @@ def programs(exam: Exam, *mistakes: str) -> list[Program]:
 
 def medians(outcomes: ArrayLike, runs: int, rng: np.random.Generator) -> Floats:
     """From outcomes[..., run], each student's median over so many runs, as [..., student]."""
-    by_run = np.moveaxis(np.asarray(outcomes, dtype=float), -1, 0)
-    return np.moveaxis(students(lambda own: np.median(own, axis=0), by_run, runs, rng), 0, -1)
+    picks = rng.integers(np.shape(outcomes)[-1], size=(STUDENTS, runs))
+    return np.apply_along_axis(lambda of_runs: np.median(of_runs[picks], axis=1), -1, outcomes)
 
 
 def peak_days(infected: Ints) -> Floats:

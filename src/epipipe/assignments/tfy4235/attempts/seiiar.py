@@ -27,7 +27,8 @@ from epipipe.studies.protocol import Job
 
 MISTAKES = HIGH_BETA, NO_DT, NO_R_A, HARMLESS_IA, SWAPPED
 TOO_SOON = 5, 20  # days between which E, I and Ia are still settling into their proportions
-TRANSIENT = "The growth of I + Ia is measured from day {} to day {}".format(*TOO_SOON)
+EARLY_E = "The growth of E is measured from day {} to day {}".format(*TOO_SOON)
+EARLY_I = "The growth of I + Ia is measured from day {} to day {}".format(*TOO_SOON)
 SURVIVORS = "Runs that die out are left out of the mean"
 POOLED_STUDENTS = 10  # for each r_s; a threshold rests on the runs of several
 
@@ -78,14 +79,15 @@ def _isolation(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:
     ]
     _, E, I, Ia, _ = np.stack(sweep, axis=1)  # each is [r_s, run, day]
 
-    for reader in program.and_misreadings(exam, TRANSIENT, SURVIVORS):
-        first, last = TOO_SOON if reader.has(TRANSIENT) else (study.first_day, study.last_day)
-        counted = I + Ia if reader.has(TRANSIENT) else E + I + Ia
+    for reader in program.and_misreadings(exam, EARLY_E, EARLY_I, SURVIVORS):
+        counted, (first, last) = {EARLY_E: (E, TOO_SOON), EARLY_I: (I + Ia, TOO_SOON)}.get(
+            reader.description, (E + I + Ia, (study.first_day, study.last_day))
+        )
         before, after = counted[..., first], counted[..., last]
         if reader.has(SURVIVORS):
             before = before * (after > 0)
         rng = reader.generator(job, "isolation")
-        # How often each student drew each run. The runs for different r_s are independent.
+        # How often each student drew each run. The same draw gives independent runs for each r_s.
         drawn = rng.multinomial(asked, np.full(runs, 1 / runs), STUDENTS).astype(float)
         rates = growth_rate(drawn @ before.T, drawn @ after.T, last - first)
         found = [_crossing(r_s, own) for own in rates]

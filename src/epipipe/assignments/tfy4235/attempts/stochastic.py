@@ -34,14 +34,14 @@ def attempts(exam: Exam, job: Job) -> Iterator[Attempt]:
 
 def _simulate(exam: Exam, job: Job, program: Program, N: int, I: int, runs: int) -> Ints:
     """I and R, each as [run, day]."""
-    rates = program.beta(exam.sir.beta), program.tau(exam.sir.tau)
+    beta, tau = program.beta(exam.sir.beta), program.tau(exam.sir.tau)
     streams = program.streams(job, f"sir/{I}")
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a coarse step
         table = simulate_sir(
             N - I,
             I,
-            beta=rates[0],
-            tau=rates[1],
+            beta=beta,
+            tau=tau,
             days=exam.days,
             dt=program.dt,
             runs=runs,
@@ -73,7 +73,7 @@ def _extinction(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:
     runs = min(exam.extinction.runs, POOLED_STUDENTS * asked)
     beta, tau = program.beta(exam.sir.beta), program.tau(exam.sir.tau)
     major = _major_outbreak(exam, theory.extinction_probability(beta, tau, program.dt))
-    too_early = f"Only runs with I = 0 by day {exam.early_days} count as disappeared"
+    too_early = f"Only runs with I = 0 by day {exam.sir.tau:g} count as disappeared"
     too_late = f"All runs with I = 0 on day {exam.days} count, even after a major outbreak"
 
     for initial in range(1, exam.extinction.most_infected + 1):
@@ -83,7 +83,7 @@ def _extinction(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:
         )
         died_on = (fates.steps / round(1 / program.dt))[fates.I == 0]
         for reader in program.and_misreadings(exam, too_early, too_late):
-            last_day = {too_early: exam.early_days, too_late: exam.days}
+            last_day = {too_early: exam.sir.tau, too_late: exam.days}
             probability = (died_on <= last_day.get(reader.description, math.inf)).sum() / runs
             if reader.has(too_late):  # whole outbreaks take long, and so there are fewer of them
                 I, _ = _simulate(exam, job, program, N, initial, math.ceil(runs / POOLED_STUDENTS))
