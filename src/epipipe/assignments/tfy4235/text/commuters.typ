@@ -11,7 +11,7 @@
   town $j$. By day, people mix with everyone who works in the same town, so $I$, $I_a$ and $N$ in
   Eq.~7a are sums over a column. By night they mix with everyone who lives in the same town, and the
   sums are over a row. The #exam.first_half comes first.
-  #start-of("two_towns"), and @two_towns shows #calc.min(exam.runs_drawn, exam.two_towns.runs) of them.
+  #start-of("two_towns")
 ]
 
 #let panels-caption(study) = [
@@ -19,8 +19,8 @@
   #if study.matrix.len() == 1 [Panel (b) enlarges the three small states of panel (a).] else if (
     study.matrix.len() == 2
   ) [Panels (c) and (d) enlarge the three small states of panels (a) and (b).] else [
-    The first run is drawn thick in every panel, from (a) on. The vertical axis has a square-root
-    scale, which enlarges $E$, $I$ and $I_a$.
+    Panels (a) to #numbering("(a)", study.matrix.len()) all show the same run with thick lines. The
+    vertical axis has a square-root scale, which enlarges $E$, $I$ and $I_a$.
   ]
 ]
 #drawing("two_towns", panels-caption(exam.two_towns))
@@ -46,11 +46,11 @@
     The peak day varies between runs, with a standard deviation of #fixed(spread(first), 1) days in
     #first.name and #fixed(spread(last), 1) days in #last.name.
     #if near(spread(last), spread(first), 0.2) [
-      The spread is thus about as large in the town where the infection starts, so it is no sign of
-      chance in the imported cases.
+      The infection starts in #first.name and does not have to be imported there, so importation is not
+      needed to explain a spread of this size.
     ]
     #if above(explained(first), 0.3) and above(explained(last), 0.3) [
-      Much of it arises at the start. While few are infected, a run gets ahead or falls behind by
+      Much of the spread arises at the start. While few are infected, a run gets ahead or falls behind by
       chance, and both towns keep that head start. The day on which
       #exact(detail(first.day, "early_cases")) people have been infected explains
       #percent(explained(first), digits: 2) of the variance of the peak day in #first.name, and
@@ -68,7 +68,7 @@
     #if is-small [It hardly matters whether the day or the night comes first.]
     We repeated the #exact(exam.two_towns.runs) runs in the other order. The mean peak day of
     #town.name with the day first, minus that with the night first, is #estimate(shift) days.
-    #if low <= 0 and 0 <= high [That cannot be told from zero.]
+    #if low <= 0 and 0 <= high [This interval includes zero.]
   ]
 ] else { fades })
 
@@ -106,8 +106,8 @@ We test that program on four matrices for which the result is known. In each of 
 - *Everyone commutes*, in panel (c). Two towns swap all their people every morning. The two
   populations never meet, so the second is again isolated. This test exposes a program that mixes up
   rows and columns.
-- *Evenly mixed*, in panel (d). All entries of the matrix are equal, so the towns form one
-  well-mixed population. This tests the sums over many groups.
+- *Evenly mixed*, in panel (d). All entries of the matrix are equal, so the towns mix almost like one
+  population. This tests the sums over many groups.
 
 #drawing("commuter_checks")[
   The prevalence for the four test matrices, (a) to (d), each with the mean of the model of task 2C.
@@ -149,7 +149,7 @@ We test that program on four matrices for which the result is known. In each of 
 
 #method[
   We run the model of task 2D on the matrix that is drawn in @ten_towns_network.
-  #start-of("ten_towns"), and @ten_towns shows #calc.min(exam.runs_drawn, exam.ten_towns.runs) of them.
+  #start-of("ten_towns")
 ]
 
 #drawing("ten_towns_network")[The towns and their commuters, as in the exam's Fig.~2.]
@@ -177,7 +177,7 @@ We test that program on four matrices for which the result is known. In each of 
   #if rings.len() > 1 and days == days.sorted() [
     The infection follows the arrows of @ten_towns_network. The more links there are between a town and
     the start, the later its peak comes in @ten_towns: first #rings.map(when).join[; then ]. Each link
-    takes time, because a town exports cases only once it has many of its own.
+    takes time, because a town exports few cases until it has many of its own.
   ] else [Here, the number of links from the start does not explain the order of the peaks.]
   #let overtaken = for large in peaked.rev() {
     peaked

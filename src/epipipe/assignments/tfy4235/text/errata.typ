@@ -1,9 +1,10 @@
 #import "/report/text/lib.typ": *
+#import "setting.typ": seiiar-grows
 
 #errata(
   [Problem 1 is a report from another exercise.], [It is not about epidemics, and is left out.],
   [The exam leaves the time step of the stochastic models open.],
-  [We use #exact(config.tfy4235.dt) days, and measure the resulting bias in #link(<exam-2b-a>)[2B a].],
+  [We use #exact(config.tfy4235.dt) days, which divides half a day, and measure the resulting bias in #link(<exam-2b-a>)[2B a].],
   [Task 2B c does not define when the infection has disappeared.],
   [It has disappeared if $I$ reaches zero before it reaches a size from which extinction is practically impossible.],
   [Task 2C b does not say how to measure growth.],
@@ -13,7 +14,10 @@
     #if config.tfy4235.first_half == "day" [We follow the quotation, and put the day first.] else [
       This report is configured to put the night first instead.
     ]
-    Task #link(<exam-2d-a>)[2D a] is also run in the other order. The time step must divide half a day.
+    #if seiiar-grows [
+      In #link(<exam-2d-a>)[2D a], the two orders differ by #estimate("order_peak_day_shift") days in
+      the day of the last peak.
+    ]
   ],
   [Tasks 2D a and 2E a do not say where the initially exposed work.],
   [They work in their home town, as the exam prescribes for 2E b.],

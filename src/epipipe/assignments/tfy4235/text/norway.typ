@@ -72,11 +72,12 @@
   not how many are ill, since Oslo counts no more than the smallest municipality.
   #let rank(cause) = detail(normal, "arrival_correlation_with_" + cause)
   #if above(-rank("commuters"), calc.abs(rank("distance"))) [
-    Commuting predicts the order of arrival better than distance does, as panel (a) of @norway_map
-    shows. The day of arrival has a rank correlation of #rounded(rank("commuters"), digits: 2) with the
+    Commuting predicts the order of arrival better than distance does. The
+    day of arrival has a rank correlation of #rounded(rank("commuters"), digits: 2) with the
     number of commuters to and from #origin, and of #rounded(rank("distance"), digits: 2) with the distance.
     #if above(-0.5, rank("residents")) [
-      Large municipalities are early, as they have more commuters and more people to infect.
+      Large municipalities have many commuters, so even distant cities are reached early, as panel (a) of
+      @norway_map shows.
     ]
   ]
 
@@ -90,7 +91,7 @@
     The day of take-off has a standard deviation of
     #counted(detail("norway_tenfold_days", "standard_deviation_of_take_off"), "day") between runs. It
     explains #percent(explained, digits: 2) of the variance of the day by which half of the
-    municipalities are reached. Panel (b) removes the head start. That changes the standard deviation
+    municipalities are reached. Panel (b) removes the head start. That #if explained > 0.5 [lowers] else [changes] the standard deviation
     of the count on day #whole(detail(rising, "day")) from
     #rounded(detail(rising, "standard_deviation_on_that_day")) to
     #rounded(detail(rising, "standard_deviation_of_runs")) municipalities.
@@ -187,5 +188,11 @@
       For the same reason, the peak prevalence of the whole country falls from
       #share("norway_peak_prevalence") to #share("norway_home_office_peak_prevalence").
     ]
+  ]
+
+  #if is-number(detail(delay, "plain_runs")) [
+    To check the delay, the scorecard shifts the reference implementation's runs to the mean day of
+    take-off of our runs.
+    #if answers.at(delay).weak [With so few reference runs, only a large error would show.]
   ]
 ])

@@ -28,7 +28,8 @@
 
 #let start-of(prefix) = [
   On day 0, #exact(exam.at(prefix).exposed) people who live and work in #first-town(prefix).name are
-  exposed, and everyone else is susceptible. We make #exact(exam.at(prefix).runs) runs
+  exposed, and everyone else is susceptible. We make #exact(exam.at(prefix).runs) runs, and
+  #ref(label(prefix)) shows #calc.min(exam.runs_drawn, exam.at(prefix).runs) of them.
 ]
 
 #let town-table(prefix) = {
@@ -60,10 +61,12 @@
       There is no outbreak in any town. The largest share of a town that has recovered by the last day is
       #percent(calc.max(0, ..towns.map(town => value(town.recovered)).filter(is-number))).
     ] else if peaked == () [In most runs, no town has reached its peak by day #exact(exam.days).] else [
-      #let peak(town) = [#town.name, on day #estimate(town.day)]
-      The prevalence $I + I_a$ peaks #if peaked.len() > 1 [first] in #peak(peaked.first())#if (
-        peaked.len() > 1
-      ) [, and last in #peak(peaked.last())].
+      #let (first, last) = (peaked.first(), peaked.last())
+      #let tied = peaked.slice(1).filter(town => not clearly-above(last.day, town.day))
+      The prevalence $I + I_a$ peaks #if tied != () [first] in #first.name, on day #estimate(first.day).
+      #if tied.len() == 1 [The last peak is in #last.name, on day #estimate(last.day).] else if tied != () [
+        The last peaks come around day #whole(value(last.day)), in #names(tied).
+      ]
       #if peaked.len() < towns.len() [
         In most runs there is no peak by day #exact(exam.days) in #names(towns.filter(town => not town.peaks)).
       ]
