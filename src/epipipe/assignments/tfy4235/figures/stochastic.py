@@ -26,7 +26,7 @@ def stochastic_sir(exam: Exam, results: Results) -> Figure:
 
 def stochastic_early_growth(exam: Exam, results: Results) -> Figure:
     """I over time in several stochastic runs on a logarithmic axis, beside the line of Eq. 2."""
-    figure, axes = parts.one_panel(style.TIME, "Prevalence, $I$ (people)")
+    figure, axes = parts.one_panel(style.TIME, "Infected, $I$ (people)")
     runs = parts.first_runs(results.tables["runs"], exam.runs_drawn)
     parts.draw_runs(axes, runs.assign(I=runs.I.where(runs.I > 0)), "I", style.COLOUR["I"])
     axes.lines[0].set_label(f"{runs.run.nunique()} of {exam.stochastic_sir.runs:,} runs")

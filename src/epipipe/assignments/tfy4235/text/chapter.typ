@@ -8,8 +8,8 @@ The code that is listed here comes from a short solution in plain NumPy. The not
 `reports/notebooks/tfy4235.ipynb` holds all of that solution and answers every task with it. The
 figures and numbers in this report come from epipipe's library, which implements the same models
 in faster code and can therefore make many more runs than the exam asks for. The notebook draws other
-random numbers, so its stochastic results differ from ours by sampling error. The short solution is
-also the reference implementation against which the #link(<scorecard>)[scorecard] checks the library.
+random numbers, so its stochastic results differ from ours by sampling error. For the stochastic models, the short solution also serves as the reference
+implementation against which the #link(<scorecard>)[scorecard] checks the library.
 
 #include "deterministic.typ"
 #include "stochastic.typ"

@@ -39,7 +39,7 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
 #answer("seiiar_peak_day", "seiiar_peak", "seiiar_attack_rate")[
   In the SEIIaR model (@seiiar), the prevalence $I + I_a$ reaches #estimate-percent("seiiar_peak") of the
   population#if exists("seiiar_peak_day") [ on day #estimate("seiiar_peak_day").] else [
-    and is still rising on the last day.
+    and has no peak before the last day.
   ]
   By day #exact(exam.days), the attack rate is #estimate-percent("seiiar_attack_rate"). These values are
   medians over the runs.
@@ -70,7 +70,7 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
       ]
 
       #if same-r0 and near(with-exposed, sir-peak, 0.03) and above(sir-peak, 1.03 * value("seiiar_peak")) [
-        The SEIIaR peak in panel (b) is lower because $I + I_a$ leaves out the exposed. A case is
+        The SEIIaR peak in panel (b) of @seiiar is lower because $I + I_a$ leaves out the exposed. A case is
         infectious for only $tau_I \/ (tau_E + tau_I)$, or #percent(p.tau_i / (p.tau_e + p.tau_i)), of the
         time for which it carries the infection. The sum $E + I + I_a$ reaches #percent(with-exposed),
         which is close to the SIR peak.
@@ -103,14 +103,16 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
 #method[
   We make #exact(study.runs) runs for each of #exact(study.points) values of $r_s$ from 0 to 1. For each
   value, we measure the growth rate of the mean of $E + I + I_a$ from day #exact(study.first_day) to day
-  #exact(study.last_day). We skip the first days because all initial cases are in $E$, so $I + I_a$ rises
-  at first whatever $r_s$ is. Runs that have died out stay in the mean, since leaving them out would
+  #exact(study.last_day). We skip the first days because all initial cases are in $E$, and growth or
+  decline becomes exponential only once the proportions of $E$, $I$ and $I_a$ have settled.
+  Runs that have died out stay in the mean, since leaving them out would
   overestimate the growth rate.
 
   The threshold is the $r_s$ at which the growth rate is zero (@isolation_threshold, panel (a)). We find
   it by fitting a parabola to the nearest points, whose standard errors give the confidence interval. For
   comparison, setting $cal(R)_0 = 1$ in the formula of task 2C~a gives the textbook threshold,
   $ r_s = 1 / f_s (1 / (beta tau_I) - f_a r_a). $
+  Replacing $tau_I$ by about $tau_I + Delta t \/ 2$ gives the value for our step.
 ]
 
 #drawing("isolation_threshold")[
@@ -144,7 +146,7 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
     measurement, which slows the growth. We have corrected for their measured fraction, which lowered the
     threshold by #rounded(detail(key, "before_correction_for_depletion") - value(key), digits: 1).
 
-    The threshold is sharp only for the mean. Panel (b) shows that a single run can grow below the
+    The threshold is sharp only for the mean. Panel (b) of @isolation_threshold shows that a single run can grow below the
     threshold and shrink above it. At the threshold itself,
     #percent(detail(key, "chance_of_growing"), digits: 2) of the runs grow between the two days. Looking at
     a few runs therefore gives only a rough estimate.

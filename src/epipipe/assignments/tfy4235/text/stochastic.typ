@@ -9,8 +9,8 @@
 ]
 
 #method[
-  The stochastic model counts whole people. In each step, every susceptible person is infected and
-  every infected person recovers with the probabilities of Eqs.~4,
+  The stochastic model counts whole people. Eqs.~4 give the probability that a susceptible person
+  is infected during one step, and the probability that an infected person recovers:
   $ P_(S -> I) = 1 - e^(-Delta t beta I \/ N), quad P_(I -> R) = 1 - e^(-Delta t \/ tau). $
   The numbers of infections and recoveries are then binomial (Eqs.~6), which gives this kind of model
   the name chain-binomial.
@@ -63,13 +63,13 @@ dies out early would pull the mean down.
   ]
 
   The time step plays a different role in the two models. In the stochastic model, people can recover
-  only at the end of a step, so every infectious period is rounded up to a whole number of steps. Its
-  mean is then about $tau + Delta t \/ 2$, here
+  only at the end of a step, so every infectious period is rounded up to a whole number of steps. The
+  mean period is then about $tau + Delta t \/ 2$, here
   #rounded(detail("timestep_peak_bias", "infectious_period"), digits: 4) days in place of
   #exact(exam.sir.tau), and $cal(R)_0$ rises in proportion.
   #if sir-grows [This raises the peak by an amount that is proportional to $Delta t$.]
   Panel (a) of @stochastic_timestep shows the bias at each step. In the deterministic model, the step
-  affects only the accuracy of the solver. Its error is proportional to $Delta t^4$, so halving the
+  affects only the accuracy of the solver. The solver's error is proportional to $Delta t^4$, so halving the
   step divides the error by #calc.pow(2, 4) (panel (b)).
 
   From here on we give two theoretical values where they differ. The _textbook_ value holds in
@@ -109,8 +109,12 @@ dies out early would pull the mean down.
 
 #discussion[
   #against-eq-2("stochastic_growth_rate")
-  It also allows for the time step: in one step the mean of $I$ is multiplied by
-  $e^(-Delta t \/ tau) + beta Delta t$, where Eq.~2 has $e^((beta - 1 \/ tau) Delta t)$.
+  The value for our step follows from Eqs.~4–6, by which the mean of $I$ is multiplied by
+  $e^(-Delta t \/ tau) + beta Delta t$ in each step.
+  #if sir-grows and above(detail("stochastic_growth_rate", "reference_as_dt_vanishes"), reference("stochastic_growth_rate")) [
+    It is below the textbook value, despite the longer infectious period, because a new case cannot
+    infect anyone until the next step.
+  ]
   #if sir-grows [
     A single run fluctuates strongly while $I$ is small. If it survives, it then runs nearly parallel
     to the line until the susceptible fraction begins to fall.
@@ -184,11 +188,14 @@ dies out early would pull the mean down.
   $ q = e^(beta Delta t (q - 1)) (P_(I -> R) + (1 - P_(I -> R)) q), $
   which we solve numerically.
   #if can-take-off [
-    Its solution is lower than the textbook value because each infectious period is rounded up to whole
+    The smaller solution is lower than the textbook value because each infectious period is rounded up to whole
     steps, so a case has more time to infect someone.
   ] else [Here $q = 1$: extinction is certain, and there is no outbreak.]
 
   #if can-take-off and keys.len() > 1 [
+    #let covering = keys.filter(key => answers.at(key).low <= reference(key) and reference(key) <= answers.at(key).high)
+    The theory for our step lies within #covering.len() of the #keys.len() confidence intervals in the
+    table; on average, one such interval in twenty misses the true value.
     A small probability that is estimated from $k$ extinctions has a relative standard error of about
     $1 \/ sqrt(k)$. The largest $I(0)$ therefore decides how many runs are needed. From #keys.len()
     cases, #counted(detail(keys.last(), "died_out"), "run") of #exact(study.runs) died out.
