@@ -4,7 +4,7 @@ The exam builds an epidemic model in five steps. It begins with three differenti
 adds randomness (2B), a latent period and asymptomatic cases (2C), and commuting between towns (2D),
 and ends with all of Norway (2E).
 
-The code that is listed here comes from a short solution in plain NumPy. The notebook
+The code that is listed here comes from a short solution in NumPy and SciPy. The notebook
 `reports/notebooks/tfy4235.ipynb` holds all of that solution and answers every task with it. The
 figures and numbers in this report come from epipipe's library, which implements the same models
 in faster code and can therefore make many more runs than the exam asks for. The notebook draws other

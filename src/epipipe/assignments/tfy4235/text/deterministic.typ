@@ -46,7 +46,7 @@ that is infected at a given time, $I \/ N$, is called the prevalence.
 
 #discussion[
   #if not sir-grows [
-    There is no outbreak: each case infects less than one person on average, so $I$ falls from the
+    There is no outbreak: a case infects at most one person on average, so $I$ falls from the
     first day. Eqs.~3 assume a vanishingly small number of initial cases, and so leave out both these
     cases and the people whom they infect.
   ] else if detail("last_day_susceptible", "peak_day") == exam.days [

@@ -37,7 +37,7 @@ dies out early would pull the mean down.
   ]
   At $Delta t = #exact(exam.dt)$ days, the bias is #estimate-percent("timestep_peak_bias") of the
   deterministic peak, and the standard deviation between runs is #percent(spread) of that peak.
-  #if not sir-grows [] else if above(spread, calc.abs(bias)) [
+  #if not (sir-grows and exists("stochastic_peak_day")) [] else if above(spread, calc.abs(bias)) [
     The bias is smaller than the variation between runs, so we consider this step short enough.
   ] else [The bias is no smaller than the variation between runs, so a shorter step would be better.]
 ]
@@ -190,6 +190,10 @@ dies out early would pull the mean down.
   #if can-take-off [
     The smaller solution is lower than the textbook value because each infectious period is rounded up to whole
     steps, so a case has more time to infect someone.
+    #if takeoff > study.population / 1000 [
+      With these settings, a run uses up a noticeable fraction of the susceptible people before it
+      reaches #exact(takeoff) cases. The theory ignores this, and so underestimates the probability.
+    ]
   ] else [Here $q = 1$: extinction is certain, and there is no outbreak.]
 
   #if can-take-off and keys.len() > 1 [
