@@ -94,6 +94,7 @@ def extinction(exam: Exam, results: Results) -> Figure:
         axes.set(xlabel="Initially infected, $I(0)$ (people)", ylabel="Extinction probability")
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
     linear.set(title="Linear scale", ylim=(-0.03 * table.high.max(), 1.1 * table.high.max()))
+    linear.locator_params("y", nbins=6)
     log.set(title="Logarithmic scale", yscale="log")
     if log.get_ylim()[0] > 0.1:  # less than a decade would get long, crowded labels
         log.set_ylim(0.1, 1.2)
