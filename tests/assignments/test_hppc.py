@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from epipipe import integrate_system
 from epipipe.assignments.hppc.studies import case
 from support.pipeline import QUICK, REAL_DATA, answers_of, needs_real_data, run_study, valid_config
 
@@ -18,12 +19,16 @@ def test_baseline(tmp_path):
     for prefix, right in {"baseline": (67.6, 202.8), "baseline_euler": (67.8, 202.3)}.items():
         found = values[f"{prefix}_peak_day"], values[f"{prefix}_never_infected"]
         assert found == approx(right, abs=0.05)
+    found = values["baseline_incidence_peak_day"], values["baseline_end_day"]
+    assert found == approx((59.4, 169.45), abs=0.05)
     assert values["euler_error_coarse"] > 50 * values["euler_error_fine"]
 
 
 def test_every_limit_is_checked(tmp_path):
     answers = answers_of("limits", tmp_path)
     assert [answer.ok for answer in answers.values()] == [True] * 10
+    weak = {key.removeprefix("limit_") for key, answer in answers.items() if answer.weak}
+    assert weak == {"no_infected", "conservation", "one_step_i", "euler", "rk4"}
     assert [answers[f"limit_one_step_{n}"].value for n in "sir"] == approx(
         [-0.01998, 0.00998, 0.01]
     )
@@ -70,6 +75,10 @@ def test_convergence_down_to_a_millionth_of_a_day(tmp_path):
     assert results.answers["euler_order"].ok and results.answers["rk4_order"].ok
     assert 0.001 < results.answers["float32_best_step"].value <= 0.01
 
+    longest = results.answers["euler_difference_longest_step"].details
+    assert (longest["lag"], longest["lag_share"]) == approx((0.88, 0.74), abs=0.01)
+    assert not any(answer.weak or not answer.ok for answer in results.answers.values())
+
     largest = results.tables["largest"].query("method == 'euler'")
     euler = largest.pivot(index="dt", columns="precision", values="difference")
     assert euler.float64[1] == approx(18.33, abs=0.005)
@@ -88,6 +97,18 @@ def test_boarding_school(tmp_path):
     values = values_of("boarding_school", tmp_path)
     found = values["boarding_school_beta"], values["boarding_school_gamma"]
     assert found == approx((1.669, 0.443), abs=5e-4)
+
+
+def test_the_boarding_schools_fit_infects_far_more_boys_than_fell_ill(tmp_path):
+    total = answers_of("boarding_school", tmp_path)["boarding_school_infected"]
+    assert total.value == approx(744, abs=0.5) and total.low > 700
+    # An outbreak with the R0 that the text names does infect 512, and has the peak that it names.
+    rows = integrate_system(
+        762, 1, 0, total.details["r0_for_the_ill"], 1, 0.01, 10**4, 1, method="rk4"
+    )
+    assert (rows[-1, 3], rows[:, 2].max()) == approx(
+        (512, total.details["peak_for_the_ill"]), abs=0.01
+    )
 
 
 @needs_real_data

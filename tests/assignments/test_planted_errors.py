@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from epipipe.assignments.hppc.studies import baseline, convergence
 from epipipe.assignments.hppc.studies import case as hppc_case
-from epipipe.assignments.hppc.studies import convergence, euler
 from epipipe.inference import problem
 from epipipe.models import commuter_setup, sir_ode, walk
 from epipipe.models.matrix import scale_travel
@@ -21,7 +21,7 @@ def failures(study, folder, *changes):
     ("study", "module", "function", "keys"),
     [
         ("sir_ode", sir_ode, "integrate", {"last_day_susceptible"}),
-        ("baseline", euler, "integrate", {"euler_error_fine", "euler_error_coarse"}),
+        ("baseline", baseline, "integrate", {"euler_error_fine", "euler_error_coarse"}),
         ("uncertainty", hppc_case, "integrate", {"falling_beta_susceptible"}),
         (
             "convergence",

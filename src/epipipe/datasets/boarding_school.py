@@ -10,6 +10,7 @@ import numpy as np
 from epipipe.io.outbreak import Outbreak
 
 BOYS = 763
+FELL_ILL = 512  # in the whole outbreak, by the same source
 FIRST_COUNT = datetime(1978, 1, 22)
 IN_BED = (3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4)
 

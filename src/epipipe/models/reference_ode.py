@@ -1,6 +1,6 @@
-"""The SIR equations by SciPy's adaptive solver, and by Euler's method in plain Python."""
+"""The SIR equations by SciPy's adaptive solver, and the leading error of Euler's method."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -31,20 +31,6 @@ def scipy_sir(
         return [-infections, infections - recoveries, recoveries]
 
     return _solve(slopes, start, time)
-
-
-def reference_euler(
-    start: Sequence[float], beta: float, gamma: float, steps: Iterable[float], real: type = float
-) -> Floats:
-    """[step, compartment], with every operation rounded to `real`."""
-    contact, gamma = real(beta / sum(start)), real(gamma)
-    rows = [tuple(map(real, start))]
-    with np.errstate(all="ignore"):  # too long a step goes off to infinity
-        for dt in map(real, steps):
-            S, I, R = rows[-1]
-            infections, recoveries = dt * contact * (S * I), dt * gamma * I
-            rows.append((S - infections, I + (infections - recoveries), R + recoveries))
-    return np.array(rows, float)
 
 
 def euler_error_per_step(start: Sequence[float], beta: float, gamma: float, days: int) -> Floats:

@@ -3,6 +3,7 @@
 import io
 import textwrap
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epipipe.errors import InputError
@@ -32,36 +33,41 @@ def plot_fit(fit: Fit) -> Figure:
     if not isinstance(fit, Fit):
         raise InputError(f"fit must be a result of fit_sir; got {type(fit).__name__}")
     with style.house_style():
-        figure = NotebookFigure(
-            figsize=(style.WIDE, 4.6 + sum(0.15 * (1 + len(one) // 90) for one in fit.warnings))
-        )
+        figure = NotebookFigure(figsize=(style.WIDE, 4.6 + room_for_warnings(fit)))
         curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
-        for name, rows in fit.residuals.groupby("compartment", sort=False):
-            colour, symbol = (
-                style.COLOUR.get(name, style.COLOUR["I"]),
-                style.SYMBOL.get(name, "New cases"),
-            )
-            points = style.POINTS | {"color": colour, "marker": MARKER[name]}
-            curves.plot(rows.time, rows.observed, label=f"{symbol}, observed", **points)
-            # New cases have a value for each row's interval, and none in between.
-            line = (
-                (rows.time, rows.fitted)
-                if name == "cases"
-                else (fit.curve.time, fit.reported * fit.curve[name])
-            )
-            curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
-            residuals.plot(rows.time, rows.residual, **points)
-        residuals.axhline(0, **style.GUIDE)
-        time = (
-            f"Days since {fit.start}"
-            if isinstance(fit.start, str)
-            else (fit.time_unit or "time").capitalize()
-        )
-        residuals.set(xlabel=time, ylabel=RESIDUALS[fit.noise])
-        counted = style.PEOPLE if fit.observed == "prevalence" else "Cases since the previous row"
-        curves.set(ylabel=counted, title=_title(fit))
+        draw_fit(curves, residuals, fit)
         parts.legend_below(figure)
     return figure
+
+
+def room_for_warnings(fit: Fit) -> float:
+    """In inches."""
+    return sum(0.15 * (1 + len(one) // 90) for one in fit.warnings)
+
+
+def draw_fit(curves: Axes, residuals: Axes, fit: Fit) -> None:
+    for name, rows in fit.residuals.groupby("compartment", sort=False):
+        colour = style.COLOUR.get(name, style.COLOUR["I"])
+        symbol = style.SYMBOL.get(name, "New cases")
+        points = style.POINTS | {"color": colour, "marker": MARKER[name]}
+        curves.plot(rows.time, rows.observed, label=f"{symbol}, observed", **points)
+        # New cases have a value for each row's interval, and none in between.
+        line = (
+            (rows.time, rows.fitted)
+            if name == "cases"
+            else (fit.curve.time, fit.reported * fit.curve[name])
+        )
+        curves.plot(*line, color=colour, linewidth=1, label=f"{symbol}, fitted")
+        residuals.plot(rows.time, rows.residual, **points)
+    residuals.axhline(0, **style.GUIDE)
+    time = (
+        f"Days since {fit.start}"
+        if isinstance(fit.start, str)
+        else (fit.time_unit or "time").capitalize()
+    )
+    residuals.set(xlabel=time, ylabel=RESIDUALS[fit.noise])
+    counted = style.PEOPLE if fit.observed == "prevalence" else "Cases since the previous row"
+    curves.set(ylabel=counted, title=_title(fit))
 
 
 def _title(fit: Fit) -> str:

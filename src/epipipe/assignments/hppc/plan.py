@@ -12,12 +12,12 @@ ASSIGNMENT = Assignment(
     "HPPC assignment 1",
     Hppc,
     {"unknown_outbreak": UNKNOWN_OUTBREAK},
-    observed={"boys": boarding_school.BOYS},
+    observed={"boys": boarding_school.BOYS, "boys_ill": boarding_school.FELL_ILL},
 )
 study = partial(Study, ASSIGNMENT)
 FIT_TABLES = ["intervals", "details", "curve", "residuals"]
 
-EULER = [
+LIMITS = [
     study(
         "limits",
         settings=["days", "dt", "outbreak"],
@@ -25,6 +25,8 @@ EULER = [
         summarised=["exact", "orbit"],
         figures=["sir_limits"],
     ),
+]
+BASELINE = [
     study(
         "baseline",
         settings=["days", "dt", "outbreak", "coarse_dt"],
@@ -73,7 +75,7 @@ FITS = [
 ]
 
 TOPICS = [
-    Topic("euler", {"euler": EULER, "questions": QUESTIONS}),
+    Topic("euler", {"limits": LIMITS, "baseline": BASELINE, "questions": QUESTIONS}),
     Topic("convergence", {"convergence": CONVERGENCE}, threads=2),
     Topic("fits", {"fits": FITS}),
 ]

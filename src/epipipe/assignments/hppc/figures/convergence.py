@@ -22,7 +22,7 @@ SHORTEST_DRAWN = ("-", "--", ":")  # a line style each
 
 def sir_convergence(hppc: Hppc, results: Results) -> Figure:
     """The difference on halving the step against the step, for two methods and two precisions."""
-    figure, (differences, curves) = parts.panel_pairs(height=3.1, width_ratios=[3, 2])
+    figure, (differences, curves) = parts.panel_pairs(height=2.6, width_ratios=[3, 2])
     largest = results.tables["largest"]
     drawable = largest[largest.difference.between(1e-300, 1e3 * hppc.outbreak.population)]
     keys = []
@@ -43,8 +43,9 @@ def sir_convergence(hppc: Hppc, results: Results) -> Figure:
         for order in [results.answers[f"{method}_order"].value]
     )
     differences.set(title=f"Order in float64: {slopes}", xlabel=r"Step, $\Delta t$ (days)")
-    differences.set_ylabel(r"Largest difference from $\Delta t/2$ (people)")
+    differences.set_ylabel(r"Largest difference (people)")
     _draw_stalling(curves, _euler_days(hppc, results))
+    parts.letter_panels([differences, curves])
     parts.legend_below(figure, keys)
     return figure
 
@@ -56,33 +57,37 @@ def _draw_stalling(axes: Axes, euler: pd.DataFrame) -> None:
     for dt, line in zip(steps, SHORTEST_DRAWN, strict=False):
         rows = euler[(euler.precision == "float32") & (euler["dt"] == dt)]
         axes.plot(rows.time, rows.I, line, color=style.CONTRAST, label=parts.step_label(dt))
-    axes.set(title="Euler in float32, shortest steps", xlabel=style.TIME, ylabel="Infected")
+    axes.set(title="Euler in float32, shortest steps", xlabel=style.TIME, ylabel="Prevalence, $I$")
     axes.set_xlim(0, double.time.max())
     axes.legend(loc="best")
 
 
 def sir_error_in_time(hppc: Hppc, results: Results) -> Figure:
     """The difference on halving the step over time, for two steps and two precisions."""
-    figure, panels = parts.panel_pairs(height=2.2, rows=2, sharex=True)
-    euler = _euler_days(hppc, results)
+    figure, panels = parts.panel_pairs(height=1.7, rows=2, sharex=True)
+    euler = sir_error_in_time_data(hppc, results)["half_step_minus_step"]
     steps = _steps_drawn(hppc)
     cases = [(precision, dt) for precision in PRECISIONS for dt in steps]
     for axes, (precision, dt) in zip(panels, cases, strict=True):
         rows = euler[(euler.precision == precision) & (euler["dt"] == dt)]
         axes.axhline(0, color=style.PALE, linewidth=0.8, zorder=0)
-        parts.draw_curves(axes, rows.assign(**{name: rows[f"{name}_difference"] for name in "SIR"}))
-        axes.set_title(f"Euler, {precision}, {parts.step_label(dt)}")
+        parts.draw_curves(axes, rows)
+        axes.set_title(f"{precision}, {parts.step_label(dt)}")
     for axes in panels[:2]:
         axes.set_xlabel("")
     for axes in panels[::2]:
-        axes.set_ylabel(r"At $\Delta t$ minus at $\Delta t/2$ (people)")
+        axes.set_ylabel("Difference (people)")
+    parts.letter_panels(panels)
     parts.legend_below(figure)
     return figure
 
 
 def sir_error_in_time_data(hppc: Hppc, results: Results) -> Data:
+    """With the assignment's sign, which is the opposite of the stored table's."""
     euler = _euler_days(hppc, results)
-    return {"days": euler[euler["dt"].isin(_steps_drawn(hppc))]}
+    rows = euler[euler["dt"].isin(_steps_drawn(hppc))]
+    signed = {name: -rows[f"{name}_difference"] for name in "SIR"}
+    return {"half_step_minus_step": rows[["precision", "dt", "time"]].assign(**signed)}
 
 
 def _steps_drawn(hppc: Hppc) -> list[float]:

@@ -14,26 +14,26 @@ CONSTANT = {"linewidth": 0.9, "linestyle": (0, (4, 2))}
 
 def sir_vaccinated(hppc: Hppc, results: Results) -> Figure:
     """S, I and R over time in a partly vaccinated population, and I enlarged."""
-    figure, (everyone, infected) = parts.panel_pairs(height=2.8)
+    figure, (everyone, infected) = parts.panel_pairs(height=2.0)
     curve, N = results.tables["curve"], hppc.outbreak.population
     parts.draw_curves(everyone, curve)
     title = f"{hppc.vaccinated.immune:,} of {N:,} vaccinated, counted in $R$"
     everyone.set(title=title, ylabel=style.PEOPLE, ylim=(-0.02 * N, 1.02 * N))
 
     infected.plot(curve.time, curve.I, color=style.COLOUR["I"])
-    threshold = results.answers["vaccinated_threshold"].value
-    needed = "nobody" if threshold is None else f"over {round(threshold, 3):,.10g}"
-    infected.set(xlabel=style.TIME, ylabel="Infected", xlim=everyone.get_xlim(), ylim=(0, None))
-    infected.set_title(f"$I$ falls from day 0 with {needed} vaccinated")
+    infected.set(xlabel=style.TIME, ylabel=style.PEOPLE, xlim=everyone.get_xlim(), ylim=(0, None))
+    infected.set_title("$I$ alone, enlarged")
+    parts.letter_panels([everyone, infected])
     parts.legend_below(figure)
     return figure
 
 
 def sir_uncertainty(hppc: Hppc, results: Results) -> Figure:
-    """Bands of S, I and R and a cloud of peaks for uncertain rates, and curves for a falling β."""
-    figure, (bands, falling, peaks, rates) = parts.panel_pairs(height=2.4, rows=2)
+    """The spread of S, I, R and the peak for uncertain rates, and the curves for a falling β."""
+    figure, (bands, peaks, falling, rates) = parts.panel_pairs(height=2.0, rows=2)
     _draw_uncertain(bands, peaks, hppc, results)
     _draw_falling(falling, rates, hppc, results)
+    parts.letter_panels([bands, peaks, falling, rates])
     keys = [
         *parts.compartment_keys("SIR"),
         Patch(color=style.GREY, alpha=0.4, linewidth=0, label="Middle 50 %"),
@@ -50,20 +50,19 @@ def _draw_uncertain(bands: Axes, peaks: Axes, hppc: Hppc, results: Results) -> N
         bands.fill_between(band.time, band.low, band.high, color=colour, **style.BAND)
         bands.fill_between(band.time, band.lower, band.upper, color=colour, **style.BAND)
         bands.plot(band.time, band["median"], color=colour)
-    spread = hppc.uncertainty
-    beta, gamma = 100 * spread.beta_spread, 100 * spread.gamma_spread
-    bands.set_title(
-        f"Median of {spread.samples:,} samples, with an s.d.\n"
-        rf"of {beta:g} % in $\beta$ and {gamma:g} % in $\gamma$"
-    )
+    bands.set_title(f"Uncertain rates: median of {hppc.uncertainty.samples:,} samples")
     bands.set(xlabel=style.TIME, ylabel=style.PEOPLE, xlim=(0, hppc.days))
 
     samples, peak = results.tables["samples"][:SAMPLES_DRAWN], results.answers["uncertain_peak"]
     dots = style.POINTS | {"markersize": 2, "alpha": 0.4, "markeredgewidth": 0}
     peaks.plot(samples.peak_day, samples.peak, color=style.COLOUR["I"], **dots)
-    low, high = peak.details["percentile_2_5"], peak.details["percentile_97_5"]
-    peaks.set_title(f"95 % of the peaks are from {low:,.0f} to {high:,.0f}")
-    peaks.set(xlabel=f"Day of the peak, first {len(samples):,} samples", ylabel="Peak of $I$")
+    low, high = (peak.details[f"percentile_{end}"] or 0 for end in ("2_5", "97_5"))
+    peaks.set_title(
+        f"95 % of the peaks: {parts.three_digits(low)} to {parts.three_digits(high)} people"
+    )
+    peaks.set(
+        xlabel=f"Day of the peak, in the first {len(samples):,} samples", ylabel="Peak prevalence"
+    )
     peaks.set(xlim=(0, None), ylim=(0, None))
 
 
@@ -71,8 +70,7 @@ def _draw_falling(people: Axes, rates: Axes, hppc: Hppc, results: Results) -> No
     curve, outbreak = results.tables["falling"], hppc.outbreak
     parts.draw_curves(people, results.tables["constant"], **CONSTANT)
     parts.draw_curves(people, curve)
-    peak = results.answers["falling_beta_peak"].value
-    people.set(title=rf"A falling $\beta$: the peak of $I$ is {peak:,.0f}", ylabel=style.PEOPLE)
+    people.set(title=r"A falling $\beta$", ylabel=style.PEOPLE)
 
     rates.plot(curve.time, curve.beta, color=style.SIMULATED, label=r"$\beta$")
     effective = curve.beta * curve.S / outbreak.population

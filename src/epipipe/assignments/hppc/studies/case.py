@@ -2,14 +2,17 @@
 
 from typing import Any, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
 from epipipe.assignments.hppc.settings import Outbreak
+from epipipe.io.answers import Answer
 from epipipe.kernels.equations import State
 from epipipe.models import theory
 from epipipe.models.ode import Method, even_grid, integrate
 from epipipe.models.sir_ode import LONGEST_WAIT, locate_peak, stable
 from epipipe.statistics.estimates import Estimate, by_step_halving
+from epipipe.statistics.verdicts import weakened
 
 OVER = 1e-13  # I/N at which an outbreak has run its course
 
@@ -64,6 +67,11 @@ class Case(NamedTuple):
             name: by_step_halving(course[name].iloc[0], course[name].iloc[1], floor)
             for name, floor in floors.items()
         }
+
+    def unless_unmoved(self, answer: Answer) -> Answer:
+        """A peak that is I(0), or a final S that is S(0), comes out of many a wrong model too."""
+        is_unmoved = np.isclose(answer.reference or 0, [0, self.S, self.I], rtol=1e-9).any()
+        return weakened(answer, "saturated") if is_unmoved else answer
 
     def exact_course(self) -> dict[str, float]:
         """The immune only thin out the contacts, so the theory is that of the others alone."""

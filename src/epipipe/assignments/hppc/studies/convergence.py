@@ -7,19 +7,21 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
+from epipipe.assignments.hppc.reference import reference_difference
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.io.answers import Answer
 from epipipe.models.halving import at_step_and_half
 from epipipe.models.ode import Method
-from epipipe.models.reference_ode import ERROR, euler_error_per_step, reference_euler
-from epipipe.statistics.estimates import Estimate, bounded
-from epipipe.statistics.verdicts import checked, measured
+from epipipe.models.reference_ode import ERROR, euler_error_per_step
+from epipipe.statistics.estimates import Bounded, Estimate, bounded
+from epipipe.statistics.verdicts import checked, judged, measured, weakened
 from epipipe.studies.protocol import Job, Products
 
 ORDER_TOLERANCE = 0.05
 TASK = "HPPC 3"
 ORDERS: dict[Method, int] = {"rk4": 4, "euler": 1}
+NAMES = {"rk4": "Runge–Kutta", "euler": "Euler's method"}
 # An order shows only between two limits: on the step in units of the shortest time scale, and on
 # the difference in units of float64's rounding.
 LONGEST_STEP, LEAST_ABOVE_ROUNDING = 0.1, 30
@@ -60,22 +62,29 @@ def summarise_convergence(hppc: Hppc, job: Job) -> Products:
     for method, order in ORDERS.items():
         rows = usable[usable.method == method]
         found = order_of(rows["dt"].to_numpy(), rows.difference.to_numpy())
-        quantity = f"order of {method} in float64"
+        quantity = f"order of convergence of {NAMES[method]}, in float64"
         span = {"shortest_step": rows["dt"].min(), "longest_step": rows["dt"].max()}
+        differences = double[double.method == method].set_index("dt").difference
+        span["best_step"] = _value(turning_step(differences))
         answer = checked(TASK, quantity, found, order, by="closed form", **span) if found else None
         yield f"{method}_order", answer or measured(TASK, quantity, None)
 
     euler = largest[largest.method == "euler"].pivot(index="dt", columns="precision").difference
     for name, dt in {"longest": euler.index.max(), "shortest": euler.index.min()}.items():
-        quantity = f"largest difference on halving Δt = {dt:g}, Euler in float64"
+        quantity = f"largest difference on halving Δt = {dt:g}, by Euler's method in float64"
         reference, allowed = _expected_difference(hppc, dt)
         difference = bounded(euler.float64[dt], 0).allowing(allowed)
         day = days.query(f"method == 'euler' and precision == 'float64' and dt == {dt}")
         details = {"day": day.time[day.difference.idxmax()], "in_float32": euler.float32[dt]}
+        details |= _as_a_lag(day) | {"float32_spacing": float(np.spacing(np.float32(case.S)))}
         answer = checked(
             TASK, quantity, difference, reference, "people", by="second solver", **details
         )
-        yield f"euler_difference_{name}_step", answer
+        is_repeated = name == "shortest" and len(euler) == 1
+        yield (
+            f"euler_difference_{name}_step",
+            weakened(answer, "duplicate") if is_repeated else answer,
+        )
     yield "float32_best_step", _best_step(hppc, euler.float32)
 
 
@@ -85,24 +94,20 @@ def _rounding(hppc: Hppc, dt: Any) -> Any:
     return LEAST_ABOVE_ROUNDING * one_step * np.sqrt(hppc.days / dt)
 
 
-def _reference_difference(hppc: Hppc, dt: float, real: type) -> float:
-    case = Case.of(hppc.outbreak)
-
-    def daily(step: float) -> Floats:
-        per_day = round(1 / step)
-        steps = [step] * (hppc.days * per_day)
-        return reference_euler(case.start, case.beta, case.gamma, steps, real)[::per_day]
-
-    coarse, fine = daily(dt), daily(dt / 2)
-    is_finite = np.isfinite([coarse, fine]).all()
-    return float(np.abs(coarse - fine).max()) if is_finite else np.inf
+def _as_a_lag(day: pd.DataFrame) -> dict[str, float]:
+    """The delay that best explains the differences, and the share of their squares that it does."""
+    with np.errstate(all="ignore"):
+        slopes = np.gradient(day[[*"SIR"]].to_numpy(), axis=0).ravel()
+        differences = day[DIFFERENCES].to_numpy().ravel()
+        lag = -(differences @ slopes) / (slopes @ slopes)
+        return {"lag": lag, "lag_share": lag**2 * (slopes @ slopes) / (differences @ differences)}
 
 
 def _expected_difference(hppc: Hppc, dt: float) -> tuple[float, float]:
     """In float64, and how far off that may be. Where Python would take too long, theory serves."""
     case = Case.of(hppc.outbreak)
     if hppc.days / dt <= MOST_REFERENCE_STEPS:
-        difference = _reference_difference(hppc, dt, float)
+        difference = reference_difference(case, hppc.days, dt, float)
         return difference, _rounding(hppc, dt) + ERROR * difference
     errors = euler_error_per_step(case.start, case.beta, case.gamma, hppc.days)
     difference = np.abs(errors).max() * dt / 2
@@ -113,21 +118,27 @@ def _expected_difference(hppc: Hppc, dt: float) -> tuple[float, float]:
 
 def _best_step(hppc: Hppc, difference: pd.Series) -> Answer:
     quantity = "step below which Euler's difference in float32 grows again"
-    best = _turning_step(difference)
+    best = turning_step(difference)
     steps = difference.index[difference.index >= (best.low if best else 0)]
     if hppc.days / steps.min() > MOST_REFERENCE_STEPS:
         return measured(TASK, quantity, best, "days")
-    errors = pd.Series({dt: _reference_difference(hppc, dt, np.float32) for dt in steps})
-    turn = _turning_step(errors)
-    return checked(TASK, quantity, best, turn.value if turn else None, "days", by="second solver")
+    case = Case.of(hppc.outbreak)
+    errors = pd.Series({dt: reference_difference(case, hppc.days, dt, np.float32) for dt in steps})
+    # Both round the same operations in the same order, so they must find the very same step.
+    answer = measured(TASK, quantity, best, "days")
+    return judged(answer, _value(turning_step(errors)), 0, "second solver")
 
 
-def _turning_step(difference: pd.Series) -> Estimate | None:
+def _value(estimate: Estimate | None) -> float | None:
+    return estimate.value if estimate else None
+
+
+def turning_step(difference: pd.Series) -> Estimate | None:
     """Coming from the long steps, the last one before a rise. Its neighbours bound it."""
     steps, values = difference.index[::-1], difference.to_numpy()[::-1]
     for at in range(1, len(steps) - 1):
         if values[at - 1] > values[at] < values[at + 1]:
-            return Estimate(steps[at], steps[at + 1], steps[at - 1], steps[at - 1] - steps[at])
+            return Bounded(steps[at], steps[at + 1], steps[at - 1], steps[at - 1] - steps[at])
     return None
 
 
@@ -138,4 +149,4 @@ def order_of(dt: Floats, error: Floats) -> Estimate | None:
     x, y = np.log(np.sort(dt)), np.log(error[np.argsort(dt)])
     slopes = np.diff(y) / np.diff(x)
     value = np.clip(np.polyfit(x, y, 1)[0], slopes.min(), slopes.max())  # but for rounding, it is
-    return Estimate(value, slopes.min(), slopes.max(), ORDER_TOLERANCE)
+    return Bounded(value, slopes.min(), slopes.max(), ORDER_TOLERANCE)

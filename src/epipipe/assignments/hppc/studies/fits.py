@@ -10,18 +10,22 @@ from epipipe.assignments.hppc.data import RATES
 from epipipe.assignments.hppc.fit_tables import fit_from_tables, fit_to_tables
 from epipipe.assignments.hppc.reference import reference_fit
 from epipipe.assignments.hppc.settings import Hppc
-from epipipe.datasets.boarding_school import BOYS, FIRST_COUNT, boarding_school
+from epipipe.datasets.boarding_school import BOYS, FELL_ILL, FIRST_COUNT, boarding_school
 from epipipe.inference.fit import fit_outbreak
 from epipipe.inference.result import Fit
 from epipipe.inference.unknowns import Given
+from epipipe.io.answers import Answer
 from epipipe.io.outbreak import DAY
 from epipipe.io.reading.outbreaks.file import from_table
+from epipipe.models import theory
+from epipipe.models.reference_ode import scipy_sir
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
-from epipipe.statistics.verdicts import judged, measured
+from epipipe.statistics.verdicts import judged, measured, weakened
 from epipipe.studies.protocol import Job, Products
 
 QUANTITIES = {"beta": ("β", "1/day"), "gamma": ("γ", "1/day"), "r0": ("R0 = β/γ", "")}
 OPTIMISERS_AGREE = 0.05  # of the interval's width
+LONG_AFTER = 1e4  # infectious periods, after which an outbreak is surely over
 WRONG_GUESS = np.array([1.2, 0.9])  # so that the second fit has to find its own way
 
 
@@ -46,25 +50,67 @@ def simulate_boarding_school(hppc: Hppc, job: Job) -> Products:
 
 
 def summarise_boarding_school(hppc: Hppc, job: Job) -> Products:
-    yield from fit_answers("HPPC extra", "boarding_school", fit_from_tables(job.tables), None)
+    fit = fit_from_tables(job.tables)
+    yield from fit_answers("HPPC extra", "boarding_school", fit, None)
+    yield "boarding_school_infected", _ever_infected(fit)
+
+
+def _ever_infected(fit: Fit) -> Answer:
+    """The final size that the fit implies, with what the text holds against the published one."""
+    first = fit.curve.I.iloc[0] / BOYS
+    value, low, high = (
+        BOYS * (1 - theory.final_susceptible(r0, first)) if r0 < math.inf else math.nan
+        for r0 in fit.r0
+    )
+    # The final-size equation, solved for the R0 that infects as many as fell ill.
+    r0 = math.log((1 - first) / (1 - FELL_ILL / BOYS)) * BOYS / FELL_ILL
+    counts = fit.residuals
+    answer = measured(
+        "HPPC extra",
+        "boys ever infected, by the fitted model",
+        Estimate(value, low, high, math.nan),
+        "people",
+        r0_for_the_ill=r0,
+        peak_for_the_ill=BOYS * theory.peak_infected(r0, first),
+        highest_count=counts.observed.max(),
+        last_count=counts.observed.iloc[-1],
+        last_fitted=counts.fitted.iloc[-1],
+        days_in_bed=counts.observed.sum() / FELL_ILL,
+    )
+    beta, gamma = fit.beta.value, fit.gamma.value
+    if math.isnan(value + beta + gamma):
+        return answer
+    start = fit.curve[[*"SIR"]].iloc[0].tolist()
+    reference = BOYS - scipy_sir(start, beta, gamma, [0, LONG_AFTER / gamma])[-1, 0]
+    return weakened(judged(answer, reference, 1e-6 * BOYS, "second solver"), "duplicate")  # of R0
 
 
 def fit_answers(task: str, prefix: str, fit: Fit, truth: Mapping[str, float] | None) -> Products:
     """Checked against the rates that made the data, or failing those against a second fit."""
     second = None if truth else _second_fit(fit)
+    details = {"noise_level": fit.noise_level, "warnings": len(fit.warnings)} | _misses(fit)
     for name, (symbol, unit) in QUANTITIES.items():
         value, low, high = getattr(fit, name)
         tolerance = max(value - low, high - value) * ndtri(CHECK_TAIL) / ndtri(INTERVAL_TAIL)
         estimate = Estimate(value, low, high, tolerance)
         quantity = f"{symbol}, fitted with {fit.noise} noise"
-        details = {"noise_level": fit.noise_level, "warnings": len(fit.warnings)}
         answer = measured(task, quantity, estimate, unit, **details)
         if truth:
             answer = judged(answer, truth[name], tolerance, "known truth")
         elif second:
             allowed = OPTIMISERS_AGREE * (high - low) + 1e-5 * value
             answer = judged(answer, second[name], allowed, "second solver")
-        yield f"{prefix}_{name}", answer
+        yield f"{prefix}_{name}", weakened(answer, "duplicate") if name == "r0" else answer
+
+
+def _misses(fit: Fit) -> dict[str, float]:
+    """The root-mean-square residual, in people, of the lowest and of the highest third."""
+    rows = fit.residuals.sort_values("fitted")
+    squares, third = (rows.observed - rows.fitted) ** 2, max(1, len(rows) // 3)
+    return {
+        "miss_of_low_counts": math.sqrt(squares.head(third).mean()),
+        "miss_of_high_counts": math.sqrt(squares.tail(third).mean()),
+    }
 
 
 def _second_fit(fit: Fit) -> dict[str, float] | None:

@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
+from epipipe.assignments.hppc.reference import reference_euler
 from epipipe.assignments.hppc.settings import Hppc, Uncertainty
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.models import reference_ode, theory
 from epipipe.models.ode import even_grid, integrate, sweep_sir
 from epipipe.models.sir_ode import locate_peak
-from epipipe.statistics.estimates import by_step_halving, from_table, median, to_table
+from epipipe.statistics.estimates import bounded, by_step_halving, from_table, median, to_table
 from epipipe.statistics.outbreaks import HIGH, LOW
 from epipipe.statistics.roots import ode_root
-from epipipe.statistics.verdicts import checked, measured
+from epipipe.statistics.verdicts import checked, measured, weakened
 from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC report"
@@ -48,16 +49,28 @@ def summarise_vaccinated(hppc: Hppc, job: Job) -> Products:
         "people",
         by="closed form",
     )
-    yield "vaccinated_threshold", answer
+    # The first step is the formula itself, with Δt as a factor.
+    yield "vaccinated_threshold", weakened(answer, "tautology")
     answer = checked(
         TASK,
-        f"susceptible in the end, with {hppc.vaccinated.immune} vaccinated",
+        f"susceptible people who are never infected, with {hppc.vaccinated.immune} vaccinated",
         case.estimates(job.tables["course"])["never_infected"],
         case.exact_course()["never_infected"],
         "people",
         by="closed form",
     )
-    yield "vaccinated_never_infected", answer
+    yield "vaccinated_never_infected", case.unless_unmoved(answer)
+
+    I = job.tables["curve"].I
+    answer = checked(
+        TASK,
+        f"prevalence on day {hppc.vaccinated.days}, with {hppc.vaccinated.immune} vaccinated",
+        bounded(I.iloc[-1], 1e-6 * I.iloc[-1] + 1e-300),
+        reference_euler(case, hppc.dt, len(I) - 1)[-1, 1],
+        "people",
+        by="second solver",
+    )
+    yield "vaccinated_last_day_infected", answer
 
 
 def _share_of_beta(spread: Uncertainty, time: Floats) -> Floats:
@@ -91,7 +104,10 @@ def summarise_uncertainty(hppc: Hppc, job: Job) -> Products:
     case, samples = Case.of(hppc.outbreak), job.tables["samples"]
     low, high = samples.peak.quantile([LOW, HIGH])
     details = {"percentile_2_5": low, "percentile_97_5": high}
-    quantity, peak = f"median of the highest I by day {hppc.days}", median(samples.peak)
+    quantity, peak = (
+        f"median peak prevalence up to day {hppc.days}, with uncertain rates",
+        median(samples.peak),
+    )
     if (rising := (samples.peak_day == hppc.days).mean()) < 0.25:
         # The peak grows with β/γ alone, whose median is that of the central rates. Samples that
         # have yet to peak can lower the median only by their share of the ranks.
@@ -99,7 +115,7 @@ def summarise_uncertainty(hppc: Hppc, job: Job) -> Products:
         between_days = case.N * max(case.beta, case.gamma) ** 3 / 16
         peak, exact = peak.allowing(cut_short + between_days), case.exact_course()["peak"]
         answer = checked(TASK, quantity, peak, exact, "people", by="closed form", **details)
-        yield "uncertain_peak", answer
+        yield "uncertain_peak", case.unless_unmoved(answer)
     else:
         yield "uncertain_peak", measured(TASK, quantity, peak, "people", **details)
 
@@ -108,13 +124,17 @@ def summarise_uncertainty(hppc: Hppc, job: Job) -> Products:
     falling = partial(_share_of_beta, hppc.uncertainty)
     S, I, _ = reference_ode.scipy_sir(case.start, case.beta, case.gamma, time, falling).T
     between_steps = case.N * (max(case.beta, case.gamma) * hppc.dt) ** 2 / 16
-    peak = by_step_halving(*(locate_peak(curve.I.to_numpy())[1] for curve in curves))
-    susceptible = by_step_halving(*(curve.S.iloc[-1] for curve in curves))
-    for name, words, estimate, reference in (
-        ("peak", "highest I by", peak.allowing(between_steps), I.max()),
-        ("susceptible", "S on", susceptible, S[-1]),
+    steps, peaks = zip(*(locate_peak(curve.I.to_numpy()) for curve in curves), strict=True)
+    solver_error = reference_ode.ERROR * case.N
+    peak = by_step_halving(*peaks).allowing(between_steps + solver_error)
+    day = by_step_halving(steps[0] * hppc.dt, steps[1] * hppc.dt / 2)
+    day = day.allowing(max(case.beta, case.gamma) * hppc.dt**2)
+    susceptible = by_step_halving(*(curve.S.iloc[-1] for curve in curves)).allowing(solver_error)
+    for name, quantity, estimate, reference, unit in (
+        ("peak", f"peak prevalence up to day {hppc.days}", peak, I.max(), "people"),
+        ("peak_day", "day of peak prevalence", day, locate_peak(I)[0] * time[1], "days"),
+        ("susceptible", f"S on day {hppc.days}", susceptible, S[-1], "people"),
     ):
-        quantity = f"{words} day {hppc.days}, with a falling β"
-        estimate = estimate.allowing(reference_ode.ERROR * case.N)
-        answer = checked(TASK, quantity, estimate, reference, "people", by="second solver")
-        yield f"falling_beta_{name}", answer
+        quantity += ", with a falling β"
+        answer = checked(TASK, quantity, estimate, reference, unit, by="second solver")
+        yield f"falling_beta_{name}", case.unless_unmoved(answer)

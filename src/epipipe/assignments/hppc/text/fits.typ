@@ -2,79 +2,134 @@
 #import "setting.typ": *
 
 #let noise-words = (
-  relative: [The noise is taken to be relative, so the residuals are $ln("observed" \/ "model")$.],
-  absolute: [The noise is taken to be of one size throughout, so this is ordinary least squares.],
-  poisson: [The noise is taken to be Poisson's, so the residuals are those of the deviance.],
-  "auto": [The most likely of relative, absolute and Poisson noise is used, and the figure names it.],
+  relative: [
+    We assume relative noise, which is a fixed percentage of each count. The fit then minimises the sum
+    of the squared residuals $ln("observed" \/ "fitted")$.
+  ],
+  absolute: [
+    We assume that the noise has the same size for every count, so the fit is ordinary least squares.
+  ],
+  poisson: [We assume Poisson noise, so the fit minimises the Poisson deviance.],
+  "auto": [The fit uses the most likely of relative, absolute and Poisson noise, which the figure names.],
 )
 #let misfit(key, noise) = {
   let (level, warnings) = (detail(key, "noise_level"), detail(key, "warnings"))
   if is-number(level) and noise == "relative" [The residuals have a standard deviation of #percent(level). ]
   if is-number(level) and noise == "absolute" [The residuals have a standard deviation of #rounded(level) people. ]
-  if warnings == 0 [The fit's tests for streaks, outliers and undetermined rates find nothing. ] else [
+  if warnings == 0 [Automatic tests for outliers and for autocorrelation (long runs of one sign) raise no warning. ] else [
     *The fit raises #counted(warnings, "warning"),* which the figure spells out.
   ]
 }
 
 == Task 4: Fitting the unknown data <hppc-4>
 
-#let is-stand-in = answers.fit_beta.stand_in
+#let is-synthetic = answers.fit_beta.stand_in
 #question[
-  Call the compiled solver from Python, and find the $beta$ and $gamma$ behind
+  Call the C++ solver from Python, and use it to find the $beta$ and $gamma$ behind
   `Unknown_SIR_data.csv`.
 ]
 
 #method[
-  Numba makes the compiled loop a Python function, so no binding has to be written;
-  `epipipe.integrate_system` has the assignment's arguments and takes Euler's steps. The fit uses
-  the same loop with Runge–Kutta steps, so that the solver's error does not pass into the rates. It
-  maximises the likelihood, starting from the best of many guesses. #noise-words.at(hppc.fit.noise)
+  This binding turns the solver into the Python function `SIR_python.integrate_system`. The command
+  `make SIR_python.so` builds it.
+
+  #code("hppc/solution/SIR_python.cpp")
+
+  A fit calls the solver many times, and looks for the rates that make the data most likely.
+  #noise-words.at(hppc.fit.noise)
   #let given = (population: $N$, infected: $I(0)$, recovered: $R(0)$).pairs().map(((name, symbol)) => {
-    if hppc.fit.at(name) == none [#symbol is fitted] else [#symbol~=~#exact(hppc.fit.at(name))]
+    if hppc.fit.at(name) == none [#symbol is fitted too] else [#symbol~=~#exact(hppc.fit.at(name))]
   })
-  At the start, #given.join(", ", last: " and "). The intervals are by profile likelihood.
+  For the start, #given.join(", ", last: " and "). In the code below, `integrate` can be the C++
+  function. Its step must be short, or the fitted rates will make up for Euler's error.
+
+  #code("hppc/solution/fit.py", "euler_model", "fit_rates")
+
+  @sir_fit shows the same fit by epipipe, which uses Runge–Kutta and also gives confidence intervals.
+  Each interval holds the values that do not fit significantly worse than the best one (a profile
+  likelihood interval).
 ]
 
-#drawing("sir_fit")[The data, the fitted curves and the residuals.]
+#drawing("sir_fit")[
+  (a) The data and the fitted curves. The title gives the rates per day, with their 95~% confidence
+  intervals in brackets. (b) The residuals, which should scatter evenly around zero.
+]
 
-#answer(keys-like("fit_.*"), rates-found("fit", if is-stand-in [The stand-in data] else [The data]))
+#answer(keys-like("fit_.*"), rates-found("fit", if is-synthetic [The synthetic data] else [The data]))
 
+#let (low-miss, high-miss) = ("low", "high").map(part => detail("fit_beta", "miss_of_" + part + "_counts"))
 #discussion[
   #misfit("fit_beta", hppc.fit.noise)
-  #if hppc.fit.noise == "relative" [
-    Relative residuals let the small counts of the first and last days weigh as much as the large
-    ones. The early rise fixes $beta - gamma$ and the late decline mostly $gamma$, so both ends are
-    needed.
+  #if hppc.fit.noise == "relative" and above(high-miss, 3 * low-miss) [
+    The data support the choice of relative noise. The lowest third of the counts typically differ
+    from the fit by #rounded(low-miss) people, and the highest third by #rounded(high-miss). Ordinary
+    least squares would ignore this, and so make little use of the small counts, although they are the
+    most precise.
   ]
-  #if is-stand-in [
-    The stand-in was made with $beta = #exact(reference("fit_beta"))$ and
-    $gamma = #exact(reference("fit_gamma"))$, and is checked against those.
+  #if is-synthetic [
+    The synthetic data were made with $beta = #exact(reference("fit_beta"))$ and
+    $gamma = #exact(reference("fit_gamma"))$, and the fit is checked against those rates.
   ]
 ]
 
 == Extra: Influenza in a boarding school <hppc-school>
 
 #let school = hppc.boarding_school
-#question[Does the same fit work on real counts?]
+#let (boys, boys_ill: ill) = facts.observed
+#let total = "boarding_school_infected"
+#let is-too-many = above(value(total), 1.1 * ill)
+#question[Does the SIR model also describe real data?]
 
 #method[
-  The data are the boys in bed each day, of #exact(facts.observed.boys), in an English boarding
-  school in 1978 (BMJ 1978;1:578, as tabulated in the R package `outbreaks`). We take them for $I$,
-  and start #counted(school.days_before_first_count, "day") before the first count with
+  In 1978, influenza spread among the #exact(boys) boys of an English boarding school, and #exact(ill)
+  of them fell ill. The data are the numbers of boys in bed on each day (BMJ 1978;1:578, as tabulated in
+  the R package `outbreaks`). We fit $I$ to these counts, starting
+  #counted(school.days_before_first_count, "day") before the first count with
   #if school.infected == none [a fitted number of cases.] else [#counted(school.infected, "case").]
-  #noise-words.at(school.noise)
+  #noise-words.at(school.noise) The fit does not use the total who fell ill, so that total is an
+  independent test (@boarding_school_fit).
 ]
 
-#drawing("boarding_school_fit")[The boys in bed, the fitted $I$ and the residuals.]
+#drawing("boarding_school_fit")[
+  (a) The boys in bed and the fitted $I$. The title gives the rates per day, with their 95~% confidence
+  intervals in brackets. (b) The residuals. (c) The number that the fitted model has infected so far,
+  $I + R$, and the number who really fell ill.
+]
 
-#answer(keys-like("boarding_school_.*"), rates-found("boarding_school")[The counts])
+#answer(keys-like("boarding_school_.*"))[
+  #if is-too-many [No, the model fits badly.]
+  #rates-found("boarding_school")[The counts]
+  #if exists(total) [
+    With these rates the model infects #estimate(total) boys in the end,
+    #if is-too-many [but only] else [and] #exact(ill) fell ill. Its attack rate, the share ever infected, is
+    #percent(value(total) / boys). The observed attack rate is #percent(ill / boys).
+  ]
+]
 
 #discussion[
   #misfit("boarding_school_beta", school.noise)
-  #if exists("boarding_school_gamma") [
-    By the fit, a boy is infectious for #rounded(1 / value("boarding_school_gamma"), digits: 2)
-    days.
+  #if is-too-many [
+    A curve that passes near the points does not prove a model right, however, as panel (c) shows.
   ]
-  The intervals cover only the scatter around the curve. They leave out that a boy in bed may no
-  longer be the one who infects, and that the first few cases are a matter of chance.
+  #if above(detail(total, "last_fitted"), 2 * detail(total, "last_count")) [
+    The fitted curve also falls too slowly at the end. On the last day it has
+    #whole(detail(total, "last_fitted")) boys in bed, where #whole(detail(total, "last_count")) were counted.
+  ]
+  #if exists("boarding_school_gamma") [
+    The counts add up to #rounded(detail(total, "days_in_bed")) days in bed for each boy who fell ill,
+    and the fit gives $1 \/ gamma = #rounded(1 / value("boarding_school_gamma"))$ days.
+  ]
+
+  #if above(detail(total, "highest_count"), 2 * detail(total, "peak_for_the_ill")) [
+    Other rates cannot repair the model, because $cal(R)_0$ fixes both the final size and the height of
+    the peak. To infect only #exact(ill) boys, it would need
+    $cal(R)_0 = #rounded(detail(total, "r0_for_the_ill"))$. At most
+    #whole(detail(total, "peak_for_the_ill")) boys would then be ill at once, but
+    #whole(detail(total, "highest_count")) were in bed on the worst day.
+  ]
+
+  Several of the model's assumptions are doubtful here. It takes the boys in bed to be the ones who
+  infect others. It lets every boy be susceptible, and every infected boy fall ill. It also gives a boy
+  the same probability of recovering on each day, however long he has been ill. The confidence intervals
+  hold only if the model is right, so they say nothing about errors of this kind.
 ]

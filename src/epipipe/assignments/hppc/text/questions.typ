@@ -3,113 +3,136 @@
 
 == Report, question 1: How many to vaccinate <hppc-vaccinate>
 
-#question[How many must be immune for the infection not to grow?]
+#question[How many people must be vaccinated to keep the infection from spreading?]
 
+#let immune = hppc.vaccinated.immune
+#let susceptible = population - infected - immune
 #method[
-  $I$ falls from the start if $beta S(0) \/ N < gamma$. The vaccinated count in $R$, so $N$ stays as
-  it is, and their number must exceed
-  $ N (1 - gamma \/ beta) - I(0). $
-  We find the same number from the solver, as the root of the change of $I$ in the first step.
+  Prevalence falls from the start if $d I \/ d t < 0$, that is, if $beta S(0) \/ N < gamma$. The $V$
+  vaccinated people still meet others, so they remain part of $N$, and we count them in $R$. Then
+  $S(0) = N - I(0) - V$, and the condition becomes
+  $ V > N (1 - gamma \/ beta) - I(0). $
+  @sir_vaccinated shows a simulation with $V = #exact(immune)$.
 ]
 
 #drawing("sir_vaccinated")[
-  After the worked report's Fig.~2: #exact(hppc.vaccinated.immune) are vaccinated. The right panel
-  enlarges $I$.
+  The model with #exact(immune) people vaccinated, after the worked report's Fig.~2. (a) All three
+  compartments. (b) Prevalence on a scale of its own.
 ]
 
-#answer("vaccinated_threshold", "vaccinated_never_infected")[
+#answer(keys-like("vaccinated_.*"))[
   #if exists("vaccinated_threshold") [
-    $I$ starts out level with #estimate("vaccinated_threshold") vaccinated, so it takes
-    #exact(calc.floor(value("vaccinated_threshold") + 1e-6) + 1) to make it fall.
+    At least #exact(calc.floor(value("vaccinated_threshold") + 1e-6) + 1) people must be vaccinated. At
+    the threshold itself, $V = #rounded(value("vaccinated_threshold"))$, prevalence at first neither
+    rises nor falls.
   ] else [
-    There is no threshold: $I$ falls even if nobody is vaccinated.
+    There is no threshold: prevalence falls even if nobody is vaccinated.
   ]
-  With #exact(hppc.vaccinated.immune) vaccinated, #estimate("vaccinated_never_infected") of the
-  #exact(population - infected - hppc.vaccinated.immune) susceptibles are never infected.
+  With #exact(immune) vaccinated, #estimate("vaccinated_never_infected") of the #exact(susceptible)
+  susceptible people are never infected.
 ]
 
 #discussion[
-  #let caught = population - infected - hppc.vaccinated.immune - value("vaccinated_never_infected")
-  #let effective = r0 * (population - infected - hppc.vaccinated.immune) / population
-  In @sir_vaccinated a case at first causes #rounded(effective, digits: 4) new ones, and
-  #rounded(caught) more people fall ill in all.
-  #if effective > 1 [Too few are vaccinated, and the infection grows.] else if effective > 0.9 [
-    So close to the threshold the infection does not grow, but it fades slowly. To end it quickly
-    takes a good margin.
-  ] else [The chains of infection are short.]
+  #let effective = r0 * susceptible / population
+  In this simulation, a case at first causes $cal(R)_0 S(0) \/ N = #rounded(effective)$ new cases on
+  average.
+  #if effective > 1 [That is more than one, so too few are vaccinated, and the infection spreads.] else if effective > 0.9 [
+    Each case almost replaces itself, so the infection fades only slowly, as panel (b) shows. Ending it
+    quickly takes clearly more vaccinations than the threshold.
+  ] else [That is well below one, so the chains of infection are short.]
+  In all, #rounded(calc.max(0, susceptible - value("vaccinated_never_infected"))) more people are infected.
 ]
 
 == Report, question 2: How long a step <hppc-step>
 
-#question[How large should $Delta t$ be?]
+#question[How large should the time step be?]
 
 #let fine-error = value("euler_error_fine")
 #answer("euler_error_fine")[
-  As large as the accuracy that is needed allows. At $Delta t = #exact(hppc.dt)$ days Euler's method
-  is off by up to #rounded(fine-error) people.
+  Choose the longest step that gives the accuracy you need. With $Delta t = #exact(hppc.dt)$ days, the
+  largest error of Euler's method is #rounded(fine-error) people.
   #if above(fine-error, 1) [
-    The error goes as the step, so staying within one person takes about
-    $Delta t = #rounded(hppc.dt / fine-error, digits: 2)$.
-  ] else [That is within one person.]
+    The error is proportional to the step, so an error of one person needs a step of about
+    #rounded(hppc.dt / fine-error, digits: 2) days.
+  ] else [That is already less than one person.]
 ]
 
 #discussion[
-  The time scales $1 \/ beta$ and $1 \/ gamma$ give a first guess (#link(<hppc-2>)[task 2]), and
-  halving the step until the result stops changing confirms it (#link(<hppc-3>)[task 3]). The cost
-  rises as $1 \/ Delta t$, and rounding sets a floor. Nor is there a reason to push the solver's
-  error far below that of the rates, which the next question takes up.
+  The time scales $1 \/ beta$ and $1 \/ gamma$ suggest a first step (#link(<hppc-2>)[task 2]). Then halve
+  the step until the result no longer changes by an amount that matters (#link(<hppc-3>)[task 3]). Each
+  halving doubles the run time and adds rounding errors. There is also little use in making the
+  solver's error far smaller than the error from uncertain rates, which the next question estimates.
 ]
 
 == Report, question 3: Uncertain and changing rates <hppc-uncertain>
 
 #let study = hppc.uncertainty
-#question[What should be done when $beta$ and $gamma$ are neither well known nor constant?]
+#question[What can we do when $beta$ and $gamma$ are neither well known nor constant?]
 
 #method[
-  We carry the uncertainty through the model. #exact(study.samples) pairs are drawn from log-normal
-  laws around the given rates, with standard deviations of #percent(study.beta_spread) and
-  #percent(study.gamma_spread), and each pair is solved. In a second case people grow careful:
-  $beta$ falls towards $c = #exact(study.final_beta_share)$ times itself, with a half-life of
-  $T = #exact(study.half_life)$ days,
-  $ beta(t) = beta (c + (1 - c) 2^(-t \/ T)). $
-  The spreads, $c$ and $T$ are assumptions.
+  For uncertain rates, we draw #exact(study.samples) pairs of $beta$ and $gamma$ and solve the model for
+  each pair. The two rates are independent and log-normally distributed, with the given values as their
+  medians. The standard deviation is #exact(study.beta_spread) for $ln beta$ and
+  #exact(study.gamma_spread) for $ln gamma$.
+
+  For a changing rate, we let people become more careful. The transmission rate falls towards the
+  fraction $c = #exact(study.final_beta_share)$ of its first value, with a half-life of
+  $T = #exact(study.half_life)$ days:
+  $ beta(t) = beta(0) (c + (1 - c) 2^(-t \/ T)). $
+  The standard deviations, $c$ and $T$ are our assumptions. @sir_uncertainty shows both cases, solved
+  by Runge–Kutta.
 ]
 
 #drawing("sir_uncertainty")[
-  Left: the bands and the highest $I$ for uncertain rates. Right: a falling $beta$.
+  (a) The median of $S$, $I$ and $R$ for uncertain rates, with the bands that hold half and 95~% of the
+  samples on each day. (b) The day and height of the highest prevalence, with one dot for each sample.
+  (c) The solution for a falling $beta$, with that for a constant $beta$ dashed. (d) The rates behind
+  panel (c).
 ]
 
 #let (low, high) = ("percentile_2_5", "percentile_97_5").map(name => detail("uncertain_peak", name))
-#answer("uncertain_peak", "falling_beta_peak", "falling_beta_susceptible")[
-  Give a range, not one curve. The highest $I$ has the median #estimate("uncertain_peak").
-  #if low < high [In 95~% of the samples it lies from #rounded(low) to #rounded(high).]
-  With the falling $beta$ it is
-  #rounded(value("falling_beta_peak")), and #rounded(value("falling_beta_susceptible")) people are
-  still susceptible on day #exact(hppc.days).
+#answer("uncertain_peak", keys-like("falling_beta_.*"))[
+  Report a range of outcomes instead of one curve. With uncertain rates, the median of the peak
+  prevalence is #estimate("uncertain_peak") people.
+  #if low < high [In 95~% of the samples, the peak is between #rounded(low) and #rounded(high) people.]
+  #if grows and calc.max(contact, recovery) > 1 [
+    These peaks are read from one value a day, which is too coarse for such fast rates.
+  ]
+  With the falling $beta$, the peak is #rounded(value("falling_beta_peak")) people, on day
+  #rounded(value("falling_beta_peak_day")). On day #exact(hppc.days),
+  #rounded(value("falling_beta_susceptible")) people are still susceptible.
 ]
 
 #discussion[
   #if not grows [
-    The central rates give no outbreak, and a falling $beta$ only hastens the decline.
-    #if near(high, infected, 0.01) [Nor does $I$ rise in the bulk of the samples.] else [
-      In some samples, though, $beta$ exceeds $gamma$ and $I$ rises.
+    The given rates lead to no outbreak, and a falling $beta$ cannot change that.
+    #if near(high, infected, 0.01) [In most samples, prevalence does not rise either.] else [
+      In some samples, however, $beta$ exceeds $gamma$ and prevalence rises.
     ]
   ] else [
-    #if above(high - low, 10 * fine-error) [
-      The range is #rounded(ratio(high - low, fine-error), digits: 2) times as wide as Euler's
-      error, so the rates limit the forecast and the solver does not.
+    #let peak-error = calc.abs(value("baseline_euler_peak") - reference("baseline_euler_peak"))
+    #let times = ratio(high - low, peak-error)
+    #if above(times, 10) [
+      Euler's method with $Delta t = #exact(hppc.dt)$ days misses the height of the peak by
+      #rounded(peak-error) people. The range from the uncertain rates is #rounded(high - low) people wide,
+      or #rounded(times) times as much. So it is the rates that limit the forecast, and not the solver.
     ]
-    The height of the peak depends on $beta \/ gamma$, and its day mostly on $beta - gamma$.
-    #if above(0.97 * value("baseline_peak"), value("falling_beta_peak")) [
-      The falling $beta$ takes
-      #percent(1 - value("falling_beta_peak") / value("baseline_peak"), digits: 2) off the peak.
-      #if r0 * value("falling_beta_susceptible") > population [
-        Enough people stay susceptible for a second wave, should $beta$ come back.
-      ] else [By the last day too few are susceptible for a second wave, even if $beta$ comes back.]
+    The height of the peak depends on the rates only through $beta \/ gamma$.
+    #if is-over and low < high [
+      Its day depends mostly on the early growth rate, $beta - gamma$. A larger $beta$ or a smaller $gamma$
+      raises both the ratio and the growth rate, so the higher peaks in panel (b) tend to come earlier.
+    ]
+
+    #if is-over and above(0.97 * value("baseline_peak"), value("falling_beta_peak")) [
+      The falling $beta$ lowers the peak by #percent(1 - value("falling_beta_peak") / value("baseline_peak")).
+      Prevalence starts to fall when $beta S \/ N$ drops below $gamma$, as panel (d) shows.
+      #let rebound = r0 * value("falling_beta_susceptible") / population
+      If $beta$ returned to its first value on day #exact(hppc.days), a case would cause
+      #rounded(rebound) new cases, so a second wave #if rebound > 1 [could] else [could not] start.
     ]
   ]
-  With data at hand, the rates should be fitted with intervals, as in #link(<hppc-4>)[task 4], and
-  fitted again as more come in.
+  When there are data, fit the rates with confidence intervals, as in #link(<hppc-4>)[task 4], and repeat
+  the fit as more data arrive.
 ]
 
 == Report, question 4: Five reasons for trust <hppc-trust>
@@ -117,25 +140,27 @@
 #question[Name five ways to gain confidence in the results.]
 
 #let ways = (
-  (keys-like("limit_(no_.*|subcritical)"), [*Limits with exact solutions,* such as $beta = 0$ and $gamma = 0$.]),
-  (keys-like("limit_one_step_.*"), [*One step by hand,* which must match to the last digits.]),
-  (("limit_conservation",), [*A conserved quantity:* $S + I + R$ must stay at $N$.]),
-  (("euler_order", "rk4_order"), [*Convergence at the right order* as the step is halved.]),
+  (keys-like("limit_(no_.*|subcritical)"), [*Try limits with exact solutions,* such as $beta = 0$ and $gamma = 0$]),
+  (keys-like("limit_one_step_.*"), [*Work out one step by hand,* and compare all digits]),
+  (("limit_conservation",), [*Watch a conserved quantity:* $S + I + R$ must stay at $N$]),
+  (("euler_order", "rk4_order"), [*Halve the step,* and check that the error falls with the expected order]),
   (
     keys-like("baseline_.*|euler_error_.*"),
-    [*Other routes to the same numbers:* Runge–Kutta, SciPy's adaptive solver, and the
-      closed forms for the highest $I$ and the final $S$.],
+    [*Compare with other methods:* Runge–Kutta, SciPy's adaptive solver, and the formulas for the peak
+      and the final size],
   ),
 )
 #answer(ways.map(way => way.first()))[
-  All five are part of this run.
+  Tasks 1 to 3 use all five.
   #enum(..ways.map(((keys, words)) => {
-    let verdicts = keys.map(key => answers.at(key).ok).filter(ok => ok != none)
-    [#words (#verdict(if verdicts != () { verdicts.all(ok => ok) }))]
+    let checks = keys.map(key => answers.at(key)).filter(one => one.ok != none)
+    let ok = if checks != () { checks.all(one => one.ok) }
+    [#words (#verdict(ok, weak: checks.all(one => one.weak))).]
   }))
 ]
 
 #discussion[
-  These show that the equations are solved correctly. Whether they describe a real disease is
-  another matter, which only data can settle.
+  These tests show whether the equations are solved correctly. They cannot show whether the equations
+  describe a real disease. That takes data, as in the example of the
+  #link(<hppc-school>)[boarding school].
 ]

@@ -1,4 +1,4 @@
-"""Tasks 1 and 2: Euler's method on the SIR model."""
+"""Task 1: Euler's method in limits where the exact answer is known."""
 
 import math
 
@@ -9,23 +9,24 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.io.answers import Answer
-from epipipe.models import reference_ode, theory
-from epipipe.models.ode import even_grid, grid_through, integrate
+from epipipe.models import theory
 from epipipe.statistics.estimates import Estimate, bounded, by_step_halving
-from epipipe.statistics.verdicts import checked
+from epipipe.statistics.verdicts import Weakness, checked, weakened
 from epipipe.studies.protocol import Job, Products
 
 SUBCRITICAL_R0 = 0.5
 SOLVABLE = {"no_transmission": "β = 0", "no_recovery": "γ = 0"}  # I(t) has a closed form
 EPSILON = float(np.finfo(float).eps)
-QUANTITIES = {
-    "peak_day": ("day of the highest I", "days"),
-    "peak": ("highest I", "people"),
-    "never_infected": ("never infected", "people"),
+WEAK: dict[str, Weakness] = {
+    "limit_no_infected": "tautology",  # every term has the factor I, whatever the rates
+    "limit_conservation": "tautology",  # what one compartment loses is added to the next
+    "limit_one_step_i": "duplicate",  # follows from the changes of S and R
+    "limit_euler": "duplicate",  # task 2 checks both peaks
+    "limit_rk4": "duplicate",
 }
 
 
-def _cases(hppc: Hppc) -> dict[str, Case]:
+def limit_cases(hppc: Hppc) -> dict[str, Case]:
     usual = Case.of(hppc.outbreak)
     return {
         "no_transmission": usual._replace(beta=0),
@@ -38,7 +39,7 @@ def _cases(hppc: Hppc) -> dict[str, Case]:
 
 def simulate_limits(hppc: Hppc, job: Job) -> Products:
     """Task 1: Euler's method in limits where the exact answer is known."""
-    cases = _cases(hppc)
+    cases = limit_cases(hppc)
     for name, case in cases.items():
         yield "curves", case.curve(hppc.days, hppc.dt, "euler").assign(case=name)
     for name in SOLVABLE:
@@ -51,7 +52,13 @@ def simulate_limits(hppc: Hppc, job: Job) -> Products:
 
 
 def summarise_limits(hppc: Hppc, job: Job) -> Products:
-    cases = _cases(hppc)
+    for name, product in _compare_limits(hppc, job):
+        is_weak = isinstance(product, Answer) and name in WEAK
+        yield name, weakened(product, WEAK[name]) if is_weak else product
+
+
+def _compare_limits(hppc: Hppc, job: Job) -> Products:
+    cases = limit_cases(hppc)
     curves, finer, courses = (
         {name: rows.reset_index() for name, rows in job.tables[table].groupby("case")}
         for table in ("curves", "curves_at_half_step", "courses")
@@ -67,8 +74,8 @@ def summarise_limits(hppc: Hppc, job: Job) -> Products:
         I = curves[name].I.to_numpy()
         row = int(np.abs(I - exact[name]).argmax())
         value = by_step_halving(I[row], finer[name].I[2 * row], 1e-9 * usual.N)
-        quantity = f"I with {limit} on day {time[row]:g}, where it is furthest from exact"
-        yield f"limit_{name}", _limit(quantity, value, exact[name][row])
+        quantity = f"I with {limit}, on the day of its largest error (day {time[row]:g})"
+        yield f"limit_{name}", usual.unless_unmoved(_limit(quantity, value, exact[name][row]))
 
     change = np.abs(curves["no_infected"][[*"SIR"]].to_numpy() - cases["no_infected"].start).max()
     quantity = "largest change of S, I or R with I(0) = 0"
@@ -79,10 +86,10 @@ def summarise_limits(hppc: Hppc, job: Job) -> Products:
             "subcritical",
             cases["subcritical"],
             "never_infected",
-            f"S(∞) with β/γ = {SUBCRITICAL_R0}",
+            f"final S with β/γ = {SUBCRITICAL_R0}",
         ),
-        ("euler", usual, "peak", "highest I by Euler's method"),
-        ("rk4", usual, "peak", "highest I by Runge–Kutta"),
+        ("euler", usual, "peak", "peak prevalence by Euler's method"),
+        ("rk4", usual, "peak", "peak prevalence by Runge–Kutta"),
     ):
         value, reference = case.estimates(courses[name])[column], case.exact_course()[column]
         yield f"limit_{name}", _limit(quantity, value, reference)
@@ -97,7 +104,7 @@ def summarise_limits(hppc: Hppc, job: Job) -> Products:
 
     drift = (curves["usual"][[*"SIR"]].sum(axis=1) - usual.N).abs().max()
     rounding = 2 * len(time) * math.ulp(usual.N)  # if every step rounded the same way
-    quantity = "largest distance of S + I + R from N"
+    quantity = "largest difference between S + I + R and N"
     yield "limit_conservation", _limit(quantity, bounded(drift, rounding), 0)
 
     for name, method in {"usual": "euler", "rk4": "rk4"}.items():
@@ -114,50 +121,3 @@ def _off_orbit(case: Case, curve: pd.DataFrame) -> pd.DataFrame:
         slowing = np.divide(case.gamma * case.N, case.beta) * np.log(curve.S / case.S)
     distance = (curve.I - (case.I + case.S - curve.S + slowing)).abs()
     return pd.DataFrame({"time": curve.time, "distance": distance})
-
-
-def simulate_baseline(hppc: Hppc, job: Job) -> Products:
-    """Task 2 and the report's Fig. 1: the outbreak, and what the length of the step does to it."""
-    case = Case.of(hppc.outbreak)
-    yield "rk4", case.curve(hppc.days, hppc.dt, "rk4")
-    for method in ("euler", "rk4"):
-        yield "courses", case.course(hppc.dt, method)
-    for name, dt in {"fine": hppc.dt, "coarse": hppc.coarse_dt}.items():
-        grid = even_grid(hppc.days, dt, every=dt)
-        euler = integrate(case.start, case.beta, case.gamma, grid, method="euler")
-        yield "euler", euler.table().assign(step=name)
-        for rk4_dt in (hppc.dt, hppc.dt / 2):
-            rk4 = integrate(case.start, case.beta, case.gamma, grid_through(grid.time, rk4_dt))
-            error = np.abs(euler.states - rk4.states).max()
-            yield (
-                "errors",
-                pd.DataFrame([{"step": name, "dt": dt, "rk4_dt": rk4_dt, "error": error}]),
-            )
-
-
-def summarise_baseline(hppc: Hppc, job: Job) -> Products:
-    case = Case.of(hppc.outbreak)
-    exact = case.exact_course()
-    for method, course in job.tables["courses"].groupby("method"):
-        prefix, how = ("baseline", "") if method == "rk4" else ("baseline_euler", ", by Euler")
-        for name, estimate in case.estimates(course).items():
-            quantity, unit = QUANTITIES[name]
-            answer = checked(
-                "HPPC 2", quantity + how, estimate, exact[name], unit, by="closed form"
-            )
-            yield f"{prefix}_{name}", answer
-    euler = job.tables["euler"]
-    for step, rows in job.tables["errors"].groupby("step"):
-        quantity = f"largest error in S, I or R of Euler's method at Δt = {rows['dt'].iloc[0]:g}"
-        error = by_step_halving(*rows.error)
-        error = error.allowing(reference_ode.ERROR * (case.N + error.value))
-        reference = _reference_error(case, euler.time[euler.step == step].to_numpy())
-        answer = checked("HPPC 2", quantity, error, reference, "people", by="second solver")
-        yield f"euler_error_{step}", answer
-
-
-def _reference_error(case: Case, time: Floats) -> float:
-    euler = reference_ode.reference_euler(case.start, case.beta, case.gamma, np.diff(time))
-    return float(
-        np.abs(euler - reference_ode.scipy_sir(case.start, case.beta, case.gamma, time)).max()
-    )

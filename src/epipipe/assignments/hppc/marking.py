@@ -1,0 +1,179 @@
+"""Correct and mistaken solutions of tasks 1 to 4 and of the worked report's questions."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats
+from epipipe.assignments.hppc import programs
+from epipipe.assignments.hppc.marking_convergence import Results, convergence_attempts
+from epipipe.assignments.hppc.settings import Hppc
+from epipipe.assignments.hppc.solution.fit import euler_model, fit_rates
+from epipipe.assignments.hppc.solution.sir import Integrator
+from epipipe.assignments.hppc.studies.case import Case
+from epipipe.assignments.hppc.studies.limits import SUBCRITICAL_R0, limit_cases
+from epipipe.studies.marking import Attempt, Result
+from epipipe.studies.protocol import Job
+
+CONVERGED_DT = 1e-3  # stands for any shorter step, and for a method of higher order
+NOISES = ("relative", "absolute", "poisson")
+REPORT = "Worked report"
+
+
+def attempts(settings: Hppc, job: Job) -> Iterator[Attempt]:
+    with np.errstate(all="ignore"):  # some mistakes run off to infinity
+        found = [
+            *_programs(settings, _limits, _epidemic),
+            *convergence_attempts(settings),
+            *_fits(settings, job.tables["unknown_outbreak"]),
+            *_programs(settings, _vaccinated),
+            *_vaccination(settings),
+        ]
+    for attempt in found:
+        results = {key: _as_reported(result) for key, result in attempt.results.items()}
+        yield attempt._replace(results=results)
+
+
+def _as_reported(result: Result) -> Result:
+    """To three digits, so that a mistake counts as visible only if a student's report shows it."""
+    return result._replace(values=float(f"{result.values:.3g}"))
+
+
+def _steps(hppc: Hppc) -> list[float]:
+    return sorted({*hppc.marking.dts, hppc.dt, CONVERGED_DT}, reverse=True)
+
+
+def _programs(
+    hppc: Hppc, *tasks: Callable[[Hppc, Integrator, float], Results]
+) -> Iterator[Attempt]:
+    for task in tasks:
+        for dt in _steps(hppc):
+            yield Attempt(f"Δt = {dt:g}", task(hppc, programs.correct, dt), True)
+        right = task(hppc, programs.correct, hppc.dt)
+        for description, integrate in programs.INTEGRATORS.items():
+            results = task(hppc, integrate, hppc.dt)
+            changed = {key: one for key, one in results.items() if not _same(one, right[key])}
+            yield Attempt(description, changed, False)
+
+
+def _same(first: Result, second: Result) -> bool:
+    return bool(np.isclose(first.values, second.values, rtol=1e-9, atol=0))
+
+
+def _limits(hppc: Hppc, integrate: Integrator, dt: float) -> Results:
+    cases = limit_cases(hppc)
+    usual, rows = cases["usual"], programs.run(integrate, cases["usual"], hppc.days, dt)
+    halfway = math.log(usual.S / usual.I) / usual.beta if usual.beta else hppc.days
+    decay, growth = (min(max(round(day), 1), hppc.days) for day in (1 / usual.gamma, halfway))
+
+    def last(case: str, days: int, name: str) -> float:
+        return float(programs.run(integrate, cases[case], days, dt)["tSIR".index(name), -1])
+
+    found = {
+        "no_transmission": (f"I on day {decay} with β = 0", last("no_transmission", decay, "I")),
+        "no_recovery": (f"I on day {growth} with γ = 0", last("no_recovery", growth, "I")),
+        "no_infected": (
+            f"Fall of S by day {hppc.days} with I(0) = 0",
+            usual.N - last("no_infected", hppc.days, "S"),
+        ),
+        "subcritical": (
+            f"S on day {hppc.days} with β/γ = {SUBCRITICAL_R0}",
+            last("subcritical", hppc.days, "S"),
+        ),
+        "conservation": (
+            "Largest difference between S + I + R and N, to three decimals",
+            np.abs(rows[1:].sum(axis=0) - usual.N).max().round(3),
+        ),
+    }
+    if dt == hppc.dt:
+        first = integrate(*usual, dt, 1, 1)
+        for name, change in zip("SIR", first[1, 1:] - first[0, 1:], strict=True):
+            found[f"one_step_{name.lower()}"] = (
+                f"Change of {name} in a first step of {dt:g} days",
+                change,
+            )
+    return {f"limit_{name}": Result("Task 1", *one, "people") for name, one in found.items()}
+
+
+def _epidemic(hppc: Hppc, integrate: Integrator, dt: float) -> Results:
+    t, S, I, _ = programs.run(integrate, Case.of(hppc.outbreak), hppc.days, dt)
+    end = t[I >= 1][-1] if I[-1] < 1 < I.max() else np.nan
+    return {
+        "baseline_euler_peak_day": Result("Task 2", "Day of the peak of I", t[I.argmax()]),
+        "baseline_euler_peak": Result("Task 2", "Peak of I", I.max(), "people"),
+        "baseline_euler_never_infected": Result("Task 2", f"S on day {hppc.days}", S[-1], "people"),
+        "baseline_end_day": Result("Task 2", "Day on which I falls below one person", end),
+    }
+
+
+def _fits(hppc: Hppc, data: pd.DataFrame) -> Iterator[Attempt]:
+    """The first row is the start. It gives the part of the start that the config leaves open."""
+    counts, given = data[[*"SIR"]].to_numpy(), hppc.fit
+    times = (data.time - data.time.iloc[0]).to_numpy()[1:]
+    first = np.nan_to_num(counts[0])
+    I, R = given.infected or first[1], first[2] if given.recovered is None else given.recovered
+    N = given.population or first.sum()
+
+    def fit(
+        integrate: Integrator = programs.correct,
+        dt: float = hppc.dt,
+        noise: str = "absolute",
+        N: float = N,
+        times: Floats = times,
+        guess: tuple[float, float] = (0.5, 0.2),
+    ) -> Results:
+        model = euler_model(integrate, (N - I - R, I, R), times, dt)
+        beta, gamma = fit_rates(model, counts[1:], noise, guess)
+        return {
+            "fit_beta": Result("Task 4", "Fitted β", beta, "1/day"),
+            "fit_gamma": Result("Task 4", "Fitted γ", gamma, "1/day"),
+            "fit_r0": Result("Task 4", "R0 = β/γ", beta / gamma),
+        }
+
+    dts = ", ".join(f"{dt:g}" for dt in _steps(hppc))
+    choices = f"Δt = {dts}; relative, absolute or Poisson noise; N = {N:,g} or {N - I:,g}"
+    for dt, noise, population in product(_steps(hppc), NOISES, (N, N - I)):
+        yield Attempt(choices, fit(dt=dt, noise=noise, N=population), True)
+    # A student who gets a fit at all has started from a guess that suits the mistake.
+    guesses = {programs.UNDIVIDED: (0.5 / N, 0.2), programs.PERIOD: (0.5, 1 / 0.2)}
+    for description, integrate in programs.INTEGRATORS.items():
+        if description == programs.AS_PRINTED:
+            continue  # no rates come near the data, so the result would depend on the guess
+        yield Attempt(
+            description, fit(integrate, guess=guesses.get(description, (0.5, 0.2))), False
+        )
+    yield Attempt(
+        "The rows are taken to be one day apart", fit(times=np.arange(1.0, len(counts))), False
+    )
+
+
+def _vaccinated(hppc: Hppc, integrate: Integrator, dt: float, in_N: bool = True) -> Results:
+    immune, days = hppc.vaccinated.immune, hppc.vaccinated.days
+    case = Case.of(hppc.outbreak, immune)
+    _, S, I, _ = programs.run(integrate, case if in_N else case._replace(R=0), days, dt)
+    when = f"on day {days} with {immune:,} vaccinated"
+    return {
+        "vaccinated_never_infected": Result(REPORT, f"S {when}", S[-1], "people"),
+        "vaccinated_last_day_infected": Result(REPORT, f"I {when}", I[-1], "people"),
+    }
+
+
+def _vaccination(hppc: Hppc) -> Iterator[Attempt]:
+    case = Case.of(hppc.outbreak)
+    share = case.gamma / case.beta if case.beta > case.gamma else np.nan  # may stay susceptible
+
+    def threshold(value: float) -> Results:
+        return {"vaccinated_threshold": Result(REPORT, "Number to vaccinate", value, "people")}
+
+    exact = case.N * (1 - share) - case.I
+    yield Attempt("the threshold itself", threshold(exact), True)
+    yield Attempt("the next whole number", threshold(np.floor(exact + 1e-6) + 1), True)
+    yield Attempt("N(1 − γ/β), which ignores I(0)", threshold(exact + case.I), True)
+    yield Attempt("The number who may stay susceptible is given", threshold(case.N * share), False)
+    # With N = S + I, prevalence grows until only a handful are left unvaccinated.
+    results = threshold(case.S - case.I * share / (1 - share))
+    results |= _vaccinated(hppc, programs.correct, hppc.dt, in_N=False)
+    yield Attempt("The vaccinated are left out of N", results, False)

@@ -1,0 +1,102 @@
+#import "/report/text/lib.typ": *
+#import "setting.typ": *
+
+== Task 3: Convergence <hppc-3>
+
+#let (shortest, longest) = (calc.min(..hppc.convergence_dts), calc.max(..hppc.convergence_dts))
+#let (at-longest, at-shortest) = ("euler_difference_longest_step", "euler_difference_shortest_step")
+#let nearest(wanted) = hppc.convergence_dts.sorted(key: dt => calc.abs(calc.ln(dt / wanted))).first()
+#let small-dt = nearest(hppc.error_in_time.small_dt)
+#question[How does the error depend on the time step, and how does it change during a run?]
+
+#method[
+  We try #counted(hppc.convergence_dts.dedup().len(), "time step"), from #exact(longest) down to
+  #exact(shortest) days. For each we solve the model with $Delta t$ and with $Delta t \/ 2$, and take
+  the largest absolute difference,
+  $ max_t max_(X in {S, I, R}) abs(X_(Delta t \/ 2)(t) - X_(Delta t)(t)). $
+  Both runs keep one row a day up to day #exact(hppc.days), so their rows belong to the same times. We
+  do all this in double precision (float64, the `double` of C++) and in single precision (float32,
+  the `float` that the assignment's template uses).
+
+  If the difference is proportional to $Delta t^p$, the method has the _order_ $p$. We measure $p$ as
+  the slope in panel (a) of @sir_convergence. That fit leaves out steps that are too long for the
+  rule to hold, and steps so short that rounding errors dominate.
+]
+
+#drawing("sir_convergence")[
+  (a) The largest difference between the runs with $Delta t$ and $Delta t \/ 2$, on logarithmic axes.
+  (b) Prevalence in float32 for the shortest steps, with the float64 solution for comparison.
+]
+
+#answer("euler_order", "rk4_order", at-longest, at-shortest, "float32_best_step")[
+  #for (key, name) in (("euler_order", [Euler's method]), ("rk4_order", [Runge–Kutta])) {
+    if exists(key) [The measured order of #name is #fixed(value(key), 2). ] else [
+      These steps do not show the order of #name.
+    ]
+  }
+  For Euler's method in float64, the largest difference is
+  #if exists(at-longest) [#rounded(value(at-longest)) people] else [unbounded]
+  at $Delta t$~=~#exact(longest)#if shortest < longest and exists(at-shortest) [
+    and #rounded(value(at-shortest)) people at $Delta t$~=~#exact(shortest)].
+  #if exists("float32_best_step") [
+    In float32, Euler's difference is smallest at $Delta t$~=~#estimate("float32_best_step"), and shorter
+    steps make it grow again.
+  ] else [In float32 the difference has no minimum between the longest and the shortest step.]
+]
+
+#drawing("sir_error_in_time")[
+  Euler's method with $Delta t \/ 2$ minus Euler's method with $Delta t$, over time. Panels (a) and (b)
+  are in float64, and (c) and (d) in float32. Each panel has its own vertical scale.
+]
+
+#discussion[
+  One Euler step has an error proportional to $Delta t^2$, and the number of steps is proportional to
+  $1 \/ Delta t$. So we expect order 1: halving the step halves the error. The true error at $Delta t$
+  is then about twice the difference that we measure. For Runge–Kutta we expect order 4.
+
+  *The difference over time.* For short steps, the difference should keep its shape and only change its
+  size.
+  #if near(detail(at-longest, "day"), detail(at-shortest, "day"), 0.1) and above(value("euler_order"), 0.9) [
+    Panels (a) and (b) of @sir_error_in_time show this.
+  ] else [Panels (a) and (b) of @sir_error_in_time compare two steps.]
+  #if exists(at-longest) [
+    At $Delta t$~=~#exact(longest), the difference is largest on day #whole(detail(at-longest, "day")).
+    #if grows and above(detail(at-longest, "lag"), 0) and above(detail(at-longest, "lag_share"), 0.5) [
+      It is mostly an error of timing. The run with the longer step is about
+      #counted(calc.round(detail(at-longest, "lag"), digits: 1), "day") late, and this delay accounts
+      for #percent(detail(at-longest, "lag_share"), digits: 2) of the sum of the squared differences.
+      A delay shows most where the curves are steep.
+      #if is-over [
+        It also explains why the difference in $I$ changes sign near the peak, where $I$ turns from
+        rising to falling. The difference that remains in $S$ and $R$ at the end is not a delay, but
+        an error in the final size of the epidemic.
+      ]
+    ]
+  ]
+
+  #let single = detail(at-shortest, "in_float32")
+  #let spacing = detail(at-shortest, "float32_spacing")
+  #let stalls-below = ratio(spacing / 2, contact * infected * (1 - infected / population))
+  *Rounding.* A float32 keeps about seven digits. Near $S = #exact(population - infected)$, neighbouring
+  float32 numbers are #rounded(spacing) apart, so each update of $S$ is rounded by up to half of that. A
+  shorter step means more updates, and each update is smaller compared with its rounding error.
+  #if above(single, 2 * value(at-shortest)) [
+    This is the “something interesting” that the assignment promises: at $Delta t$~=~#exact(shortest), the
+    difference in float32 is #rounded(single) people.
+    #if above(stalls-below, shortest) [
+      For steps below #rounded(stalls-below) days, the first change of $S$ is lost altogether, so $S$
+      stands still while $I$ changes. If all three changes are lost, the solution freezes. Panel (b) of
+      @sir_convergence shows what the shortest steps do to $I$.
+    ]
+    #if above(value("float32_best_step"), small-dt) [
+      Rounding is also why panel (d) of @sir_error_in_time does not look like panel (b) above it.
+    ]
+
+    A shorter step is therefore not always better. More accuracy needs more digits, or a method of
+    higher order.
+    #if is-number(detail("rk4_order", "best_step")) [
+      Float64 has such a limit too, at a far smaller error. Runge–Kutta reaches that limit at
+      $Delta t$~=~#exact(detail("rk4_order", "best_step")).
+    ]
+  ] else [The steps tried here are too long for rounding errors to dominate.]
+]
