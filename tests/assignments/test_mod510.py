@@ -25,6 +25,18 @@ def test_the_si_model_gives_the_known_values(tmp_path):
     assert answers["walk_beta_first_step"].low > 3 * answers["walk_beta_mean"].high
     half = [answers[f"walk_half_infected_step_{case}"] for case in ("pausing", "ten")]
     assert half[0].high < half[1].low
+    first = answers["walk_beta_first_step"].details
+    assert (first["well_mixed_half_step"], round(first["logistic_half_step"])) == (20, 17)
+
+
+def test_the_snapshots_split_the_walkers_into_groups_that_only_a_wall_connects(tmp_path):
+    tables, answers = run_study("one_run", valid_config(), tmp_path)
+    seen = answers["walk_first_colour_share"].details
+    assert seen["first_walkers"] + seen["other_walkers"] == 683
+    assert seen["first_infected"] > 50 + 5 * seen["other_infected"]
+    shown = tables["snapshots"]
+    assert shown.step.nunique() == 4
+    assert (shown.groupby(["step", "x", "y"]).first_colour.nunique() == 1).all()
 
 
 def test_the_sir_model_gives_the_known_peak_and_its_ode_has_the_estimated_rates(tmp_path):
@@ -37,7 +49,15 @@ def test_the_sir_model_gives_the_known_peak_and_its_ode_has_the_estimated_rates(
         infections, recoveries = beta * y[0] * y[1] / 683, y[1] / tau.value
         return -infections, infections - recoveries, recoveries
 
-    for kind in ("mean", "median"):
+    fit = answers["walk_sir_beta_fit"]
+    assert fit.value == pytest.approx(0.070, abs=0.001) and fit.ok and not fit.weak
+    observed = tables["spreads"].pivot(index="step", columns="name", values="mean")[["S", "I", "R"]]
+    below, at, above = (
+        np.sum((odeint(slopes, [673, 10, 0], np.arange(301), (beta,)) - observed.to_numpy()) ** 2)
+        for beta in fit.value * np.array([0.999, 1, 1.001])
+    )
+    assert at < min(below, above)
+    for kind in ("mean", "median", "fit"):
         beta = answers[f"walk_sir_beta_{kind}"].value
         expected = odeint(slopes, [673, 10, 0], np.arange(301), (beta,))
         ode = tables["ode"].query(f"beta == '{kind}'")[["S", "I", "R"]]
@@ -48,6 +68,11 @@ def test_each_extension_does_what_it_should(tmp_path):
     tables, answers = run_study("extensions", valid_config({"mod510": {"runs": 100}}), tmp_path)
     assert [answers[f"walk_fatality{who}"].ok for who in ("", "_old", "_young")] == [True] * 3
     of = {key[5:-6]: answer for key, answer in answers.items() if key.endswith("_cases")}
+    assert [key for key, answer in answers.items() if answer.ok is False] == []
+    saturated = {case for case, answer in of.items() if answer.weak_because == "saturated"}
+    assert saturated == {"baseline", "deaths", "ages", "ages_mobile", "incubation"}
+    assert of["together_no_pauses"].value < of["together"].value < of["quarantine_pausing"].low
+    assert of["quarantine"].high < of["together"].low
     assert of["baseline"].details["deaths"] == 0 < of["deaths"].details["deaths"]
     assert of["incubation"].details["peak_step"] > of["baseline"].details["peak_step"] + 20
     assert of["ages_mobile"].details["peak_step"] < of["ages"].details["peak_step"]

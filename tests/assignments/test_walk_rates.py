@@ -1,11 +1,20 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from epipipe.assignments.mod510.studies import well_mixed
+from epipipe.assignments.mod510.studies.ode_fit import fitted_beta, solve_ode
+from epipipe.assignments.mod510.studies.rules import RULES, check_rules, count_events
 from epipipe.assignments.mod510.studies.walkers import (
     beta_terms,
+    by_run,
     infectious_period,
+    make_up_of_terms,
     representative_betas,
 )
+from epipipe.models.ensemble import Ensemble
+from epipipe.models.walk import count_walkers
+from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import pooled_median, ratio_of_sums
 from epipipe.statistics.roots import first_reaching
 
@@ -20,6 +29,58 @@ def test_eq_4_by_hand_and_where_it_is_not_defined():
     betas = representative_betas(terms)
     assert (betas["mean"].value, betas["median"].value) == pytest.approx((1.825 / 3, 0.625))
     assert representative_betas(terms[:, 2:]) == {"mean": None, "median": None}
+    make_up = make_up_of_terms(terms, S, 120)  # late are the terms with S below 6
+    assert (make_up["zero_share"], make_up["late_share"]) == (1 / 3, 1 / 3)
+    assert (make_up["late_mean"], make_up["earlier_mean"]) == (30 / 25, 10 / 32)
+
+
+def test_a_well_mixed_crowd_of_three_by_hand():
+    walk = Walk(3, nx=1, ny=1, q=0.5, steps=2)
+    means = well_mixed.well_mixed_prevalence(walk, np.random.default_rng(0))
+    assert means == pytest.approx([1, 2, 2 / 4 + 2.75 / 2 + 3 / 4])
+
+
+def test_a_simulated_well_mixed_crowd_follows_the_exact_one(monkeypatch):
+    walk, rng = Walk(infected=10, steps=30), np.random.default_rng(0)
+    exact = well_mixed.well_mixed_prevalence(walk, rng)
+    monkeypatch.setattr(well_mixed, "MOST_FOR_A_MATRIX", 0)
+    assert well_mixed.well_mixed_prevalence(walk, rng) == pytest.approx(exact, rel=0.01)
+
+
+def test_the_fit_recovers_the_beta_of_an_ode_and_knows_when_there_is_none():
+    walk = Walk(infected=10)
+    S, I = (np.tile(solve_ode(walk, 0.08, 0.02)[name], (2, 1)) for name in "SI")
+    assert fitted_beta(walk, S, I, 0.02).value == pytest.approx(0.08, rel=1e-4)
+    assert fitted_beta(walk, 0 * S + 673, 0 * I + 10, 0).value == 0
+    at_once = np.tile([673] + [0] * 300, (2, 1))
+    assert fitted_beta(walk, at_once, 683 - at_once, 0) is None
+
+
+def test_the_fits_interval_holds_the_beta_of_many_runs_95_times_in_100():
+    walk = Walk(100, infected=4, nx=18, ny=18, steps=60, p_recover=0.03)
+    S, I = by_run(count_walkers(walk, Ensemble(6000, 0, 1, "")), "SI")[1].values()
+    truth = fitted_beta(walk, S, I, 0.03).value
+    samples = zip(np.split(S, 150), np.split(I, 150), strict=True)
+    fits = [fitted_beta(walk, *sample, 0.03) for sample in samples]
+    assert 0.9 <= np.mean([fit.low <= truth <= fit.high for fit in fits]) <= 0.99
+
+
+FAST_EXTENSIONS = {
+    "incubation": {"incubation": 3},
+    "quarantine": {"p_quarantine": 0.4, "quarantine_from": 3, "p_asymptomatic": 0.3},
+    "waves": {"p_wane": 0.3, "p_vaccinate": 0.2, "vaccinate_from": 4}
+    | {"reintroduce_every": 6, "reintroduced": 2},
+}
+
+
+@pytest.mark.parametrize("case", FAST_EXTENSIONS)
+def test_the_rules_are_measured_without_bias_where_a_step_too_many_would_show(case):
+    walk = Walk(40, infected=3, nx=8, ny=8, steps=14, p_recover=0.4, **FAST_EXTENSIONS[case])
+    runs = count_walkers(walk, Ensemble(20_000, 0, 1, ""))
+    answers = dict(check_rules("", case, walk, pd.concat(count_events(case, walk, runs))))
+    assert answers.keys() == {key for key, rule in RULES.items() if rule.case == case}
+    for key, answer in answers.items():
+        assert answer.ok and answer.tolerance < 0.04 * answer.reference, key
 
 
 def test_the_sick_time_counts_illnesses_that_outlast_the_run():

@@ -10,6 +10,8 @@ ON_THE_SHIP = {
     "aboard": ship.ABOARD,
     "reported": ship.REPORTED,
     "positive_in_the_end": ship.POSITIVE_IN_THE_END,
+    "fewest_tests": ship.FEWEST_TESTS,
+    "most_tests": ship.MOST_TESTS,
 }
 ASSIGNMENT = Assignment("mod510", "MOD510 project 4", Mod510, observed=ON_THE_SHIP)
 study = partial(Study, ASSIGNMENT)
@@ -19,19 +21,21 @@ ONE_RUN = [
         "one_run",
         settings=["lattice", "one_run"],
         simulated=["walkers"],
-        summarised=["counts"],
+        summarised=["counts", "snapshots"],
         figures=["si_diagram", "lattice_step", "walk_snapshots"],
         animations=["walk_animation"],
     ),
 ]
-ENSEMBLES = [
+SI = [
     study(
         "walk_si",
         settings=["runs", "lattice", "si"],
-        simulated=["one", "ten", "pausing", "plain"],
-        summarised=["spreads", "terms", "logistic"],
+        simulated=["one", "ten", "pausing", "first_step", "plain"],
+        summarised=["spreads", "terms", "logistic", "well_mixed"],
         figures=["walk_si_one", "walk_si_ten", "walk_beta"],
     ),
+]
+SIR = [
     study(
         "walk_sir",
         settings=["runs", "lattice", "sir"],
@@ -48,7 +52,8 @@ EXTENSIONS = [
             *["baseline", "deaths", "ages", "incubation", "quarantine", "together"],
             *["ages_mobile", "quarantine_symptomatic"],
             *["waves_baseline", "waves_unvaccinated", "waves"],
-            "plain",
+            *["quarantine_pausing", "together_no_pauses"],
+            *["events", "plain"],
         ],
         summarised=["spreads"],
         figures=["walk_scenarios"],
@@ -65,7 +70,7 @@ DIAMOND_PRINCESS = [
 ]
 
 TOPICS = [
-    Topic("walkers", {"one_run": ONE_RUN, "ensembles": ENSEMBLES}),
+    Topic("walkers", {"one_run": ONE_RUN, "si": SI, "sir": SIR}),
     Topic("extensions", {"extensions": EXTENSIONS}, threads=2),
     Topic("diamond_princess", {"diamond_princess": DIAMOND_PRINCESS}),
 ]

@@ -1,4 +1,4 @@
-"""The mean of an ensemble of walks, with one standard deviation on each side."""
+"""The mean of an ensemble with one standard deviation on each side, and the ODEs' looks."""
 
 from typing import Any
 
@@ -8,6 +8,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from epipipe.plotting import style
+
+# The curve of each estimate of β.
+BETA_LOOKS: dict[str, dict[str, Any]] = {
+    "fit": style.THEORY,
+    "mean": {"color": style.SIMULATED, "linestyle": (0, (1.5, 1)), "linewidth": 1.3},
+    "median": {"color": style.CONTRAST, "linestyle": (0, (5, 1.5, 1, 1.5)), "linewidth": 1.3},
+    "first_step": {"color": style.GREY, "linestyle": (0, (4, 2)), "linewidth": 1.3},
+}
 
 
 def draw_spread(axes: Axes, spreads: pd.DataFrame, name: str, most: float, **look: Any) -> None:
@@ -27,4 +35,4 @@ def draw_compartment_spreads(axes: Axes, spreads: pd.DataFrame, names: str) -> N
 
 
 def spread_key() -> Patch:
-    return Patch(color=style.GREY, label="Mean ± 1 s.d.", **style.BAND)
+    return Patch(color=style.GREY, label="One standard deviation between runs", **style.BAND)

@@ -13,7 +13,6 @@ from epipipe.plotting import parts, style
 from epipipe.plotting.animation import Animation
 from epipipe.plotting.protocol import Data, Results
 
-ROWS, COLUMNS = 2, 3
 MARKER, WORDS = {"S": "o", "I": "s"}, {"S": "Susceptible", "I": "Infected"}
 
 # The sketch of a step, whose walkers are placed, not simulated. Sites and moves are complex.
@@ -41,7 +40,7 @@ def si_diagram(project: Mod510, results: Results) -> Figure:
         axes.text(x, 0, text, color="white", fontsize=11, ha="center", va="center")
     axes.annotate("", (3.1, 0), (0.9, 0), arrowprops=ARROW | {"shrinkA": 4})
     axes.text(2, 0.12, r"ODE: $\beta S I / N$", ha="center")
-    axes.text(2, -0.12, "Walkers: chance $q$\nat each meeting", ha="center", va="top")
+    axes.text(2, -0.12, "Walkers: probability $q$\nat each encounter", ha="center", va="top")
     axes.set(xlim=(-1, 5), ylim=(-0.6, 0.6), aspect="equal", title="The SI model: nobody recovers")
     axes.set_axis_off()
     return figure
@@ -57,7 +56,8 @@ def lattice_step(project: Mod510, results: Results) -> Figure:
     q = project.lattice.q
     figure, (before, after) = parts.panel_pairs(2.2)
     _draw_lattice(before, "Each walker tries one of four moves")
-    _draw_lattice(after, "Then those who share a site meet")
+    _draw_lattice(after, "Then walkers on the same site meet")
+    parts.letter_panels((before, after))
     for move in (1, 1j, -1):
         _arrow(before, CHOOSER, move, color=style.GREY, linestyle=":")
     _label(before, CHOOSER - 0.5 + 0.5j, "¼ each")
@@ -69,8 +69,8 @@ def lattice_step(project: Mod510, results: Results) -> Figure:
     _label(before, AT_WALL - 0.35 + 0.5j, "into the wall")
     _label(after, AT_WALL - 0.35 + 0.5j, "bounced back")
     after.plot(MEETING.real - 0.04, MEETING.imag, **style.RING | {"markersize": 34})
-    chance = f"meets 2, and falls ill with\nchance $1 - (1 - q)^2$ = {1 - (1 - q) ** 2:.4g}"
-    _label(after, MEETING - 1j, chance)
+    risk = f"infected with probability\n$1 - (1 - q)^2$ = {1 - (1 - q) ** 2:.3g}"
+    _label(after, MEETING - 1j, risk)
     remark = parts.note(f"A sketch on {NX} × {NY} sites, $q$ = {q:g}")
     parts.legend_below(figure, [*_walker_keys(), remark])
     return figure
@@ -104,30 +104,34 @@ def _label(axes: Axes, place: complex, text: str) -> None:
 
 
 def walk_snapshots(project: Mod510, results: Results) -> Figure:
-    """The lattice at six steps of one run, with a dot for each susceptible or infected walker."""
-    figure = Figure(figsize=(style.WIDE, 5.5))
-    panels = figure.subplots(ROWS, COLUMNS, sharex=True, sharey=True)
-    walkers = results.tables["walkers"]
-    for axes, count in zip(panels.flat, _snapshots(results).itertuples(), strict=True):
-        dots = _empty_lattice(axes, project.lattice, points_across=130)
-        _place(dots, walkers[walkers.step == count.step])
-        axes.set_title(_caption(count.step, count.I))
-        axes.label_outer()
-    first = walkers.query("step == 0 and state == 'I'")
-    (ring,) = panels[0, 0].plot(first.x, first.y, label="Infected at the start", **style.RING)
+    """One run at up to four steps: all walkers, and those on each colour of the checkerboard."""
+    frames = list(results.tables["snapshots"].groupby("step"))
+    figure = Figure(figsize=(style.WIDE, 5.7))
+    panels = figure.subplots(3, len(frames), sharex=True, sharey=True, squeeze=False)
+    first = results.tables["walkers"].query("step == 0 and state == 'I'")
+    for column, (step, frame) in zip(panels.T, frames, strict=True):
+        groups = {
+            "All walkers": frame,
+            "First case's colour": frame[frame.first_colour],
+            "Opposite colour": frame[~frame.first_colour],
+        }
+        for axes, (name, walkers) in zip(column, groups.items(), strict=True):
+            _place(_empty_lattice(axes, project.lattice, points_across=125), walkers)
+            (ring,) = axes.plot(
+                first.x, first.y, label="Starting site of a first case", **style.RING
+            )
+            axes.set(ylabel=f"{name}\n$y$", title=f"{(walkers.state == 'I').sum():,} infected")
+            axes.label_outer()
+        above = {"xytext": (0, 19), "textcoords": "offset points", "ha": "center", "weight": "bold"}
+        column[0].annotate(f"Step {step:,}", (0.5, 1), xycoords="axes fraction", **above)
+    parts.letter_panels(panels.flat)
     parts.legend_below(figure, [*_walker_keys(), ring])
     return figure
 
 
 def walk_snapshots_data(project: Mod510, results: Results) -> Data:
-    counts, walkers = _snapshots(results), results.tables["walkers"]
-    places = walkers.loc[walkers.step.isin(counts.step), ["step", "x", "y", "state"]]
-    return {"counts": counts, "walkers": places}
-
-
-def _snapshots(results: Results) -> pd.DataFrame:
-    counts = results.tables["counts"]
-    return counts.iloc[np.linspace(0, len(counts) - 1, ROWS * COLUMNS).round().astype(int)]
+    counts, walkers = results.tables["counts"], results.tables["snapshots"]
+    return {"counts": counts[counts.step.isin(walkers.step)], "walkers": walkers}
 
 
 def walk_animation(project: Mod510, results: Results) -> Animation:
@@ -142,13 +146,15 @@ def walk_animation(project: Mod510, results: Results) -> Animation:
         xlabel=style.STEP, ylabel=style.WALKERS, xlim=(0, counts.step.max()), title="One run"
     )
     now = curves.axvline(0, color=style.GREY, linewidth=1)
-    caption = lattice.text(0, 1.03, "", transform=lattice.transAxes)
+    lattice.set_title("The lattice")
+    parts.letter_panels((lattice, curves))
+    caption = lattice.text(1, 1.03, "", transform=lattice.transAxes, ha="right", fontsize=8)
     parts.legend_below(figure, _walker_keys())
 
     def show(frame: int) -> None:
         _place(dots, frames[frame])
         now.set_xdata([counts.step[frame]] * 2)
-        caption.set_text(_caption(counts.step[frame], counts.I[frame]))
+        caption.set_text(f"Step {counts.step[frame]:,}: {counts.I[frame]:,} infected")
 
     return Animation(figure, [*dots.values(), now, caption], len(frames), show)
 
@@ -183,7 +189,3 @@ def _walker_keys() -> list[Line2D]:
         parts.key(words, color=style.COLOUR[state], marker=MARKER[state], linestyle="none")
         for state, words in WORDS.items()
     ]
-
-
-def _caption(step: int, infected: int) -> str:
-    return f"Step {step:,}: {infected:,} infected"

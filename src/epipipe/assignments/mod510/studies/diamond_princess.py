@@ -85,12 +85,12 @@ def summarise_diamond_princess(project: Mod510, job: Job) -> Products:
 
         q, wait = (
             from_table(job.tables[f"{case}_q"]),
-            f"if the infectious are found after {days:g} d",
+            f"with a mean delay to detection of {days:g} d",
         )
         on_report_days = found.mean(axis=0)[np.isin(time, reports.time)]
         answer = measured(
             TASK,
-            f"q at which the mean number found reaches the {REPORTED} reported, {wait}",
+            f"q at which the mean number detected reaches the {REPORTED} reported, {wait}",
             q,
             mean_found=on_report_days[-1],
             largest_gap_to_reports=np.abs(on_report_days - reports.total).max(),

@@ -7,19 +7,23 @@ import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.assignments.mod510.settings import Mod510
+from epipipe.assignments.mod510.studies.checks import same_count, same_first_step, same_peak
+from epipipe.assignments.mod510.studies.rules import RULES, check_rules, count_events
 from epipipe.assignments.mod510.studies.walkers import (
     checked_ensemble,
     on_the_lattice,
     read_reference,
     read_runs,
     spreads,
+    thinned,
 )
 from epipipe.io.answers import Answer
 from epipipe.models import theory
+from epipipe.models.ensemble import Ensemble
+from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import mean, proportion
 from epipipe.statistics.outbreaks import peak_of_mean
-from epipipe.statistics.two_samples import same_mean
 from epipipe.statistics.verdicts import checked, measured
 from epipipe.studies.protocol import Job, Products
 
@@ -31,14 +35,21 @@ DESCRIPTIONS = {
     "deaths": "with deaths",
     "ages": "with old and young",
     "incubation": "with incubation",
-    "quarantine": "with quarantine and cases without symptoms",
-    "ages_mobile": "with old who move as the young do",
-    "quarantine_symptomatic": "with quarantine, if all have symptoms",
-    "together": "with old and young, their deaths, incubation and quarantine",
-    "waves_baseline": "with the waves' recovery alone",
-    "waves_unvaccinated": "with waning immunity and re-introduction",
-    "waves": "with waning immunity, re-introduction and vaccination",
+    "quarantine": "with quarantine and asymptomatic cases",
+    "ages_mobile": "with old and young who move equally often",
+    "quarantine_symptomatic": "with quarantine and no asymptomatic cases",
+    "together": "with ages, incubation and quarantine combined",
+    "waves_baseline": "in the baseline of the waves",
+    "waves_unvaccinated": "with waning immunity and imported cases",
+    "waves": "with waning immunity, imported cases and vaccination",
+    "quarantine_pausing": "with quarantine and walkers who pause",
+    "together_no_pauses": "in the combined scenario without pauses",
 }
+# These only show what pauses do, and are not worth the time of the reference implementation.
+CONTROLS = ("quarantine_pausing", "together_no_pauses")
+# Nearly all are infected in the end, so it is the peak or the timing that shows these extensions.
+PEAKS = ("deaths", "ages", "incubation", "quarantine", "together")
+TIMINGS = ("ages", "ages_mobile", "incubation", "together")
 
 
 def _cases(project: Mod510) -> dict[str, Walk]:
@@ -50,6 +61,8 @@ def _cases(project: Mod510) -> dict[str, Walk]:
     changes["ages_mobile"] = changes["ages"] | {"p_move_old": None}
     changes["quarantine_symptomatic"] = changes["quarantine"] | {"p_asymptomatic": 0}
     changes["together"] = changes["ages"] | changes["incubation"] | changes["quarantine"]
+    changes["quarantine_pausing"] = changes["quarantine"] | {"p_move": changes["ages"]["p_move"]}
+    changes["together_no_pauses"] = changes["together"] | {"p_move": 1, "p_move_old": None}
     return {
         "baseline": baseline,
         **{case: replace(baseline, **change) for case, change in changes.items()},
@@ -61,29 +74,41 @@ def _cases(project: Mod510) -> dict[str, Walk]:
 
 def simulate_extensions(project: Mod510, job: Job) -> Products:
     for case, walk in _cases(project).items():
+        if case in CONTROLS:
+            for piece in count_in_pieces(walk, Ensemble(project.runs, **job.ensemble(case))):
+                yield case, piece
+            continue
         every = math.ceil(walk.steps / ROWS_OF_WAVES) if case.startswith("waves") else 1
-        yield from checked_ensemble(walk, project.runs, job, case, every)
+        for name, runs in checked_ensemble(walk, project.runs, job, case):
+            yield name, thinned(runs, every)
+            if name == case:
+                yield from (("events", events) for events in count_events(case, walk, runs))
 
 
 def summarise_extensions(project: Mod510, job: Job) -> Products:
     for case, walk in _cases(project).items():
         steps, counts = read_runs(job, case, *COLUMNS)
-        counts["ill"] = counts["I"] + counts["Ia"] + counts["Q"]
+        counts["ill"] = _ill(counts)
         counts["young_deaths"] = counts["D"] - counts["old_deaths"]
         yield "spreads", spreads(steps, counts).assign(case=case)
 
-        peak, top = peak_of_mean(counts["ill"])
-        answer = measured(
-            TASK,
-            f"mean number of cases by step {walk.steps}, {DESCRIPTIONS[case]}",
-            mean(counts["cases"][:, -1]),
-            "cases",
-            peak_of_ill=peak.value,
-            peak_step=steps[top],
-            deaths=counts["D"][:, -1].mean(),
-        )
-        reference = read_reference(job, case, "cases")["cases"]
-        yield f"walk_{case}_cases", same_mean(answer, counts["cases"][:, -1], reference[:, -1])
+        answer = _all_cases(case, steps, counts)
+        if case in CONTROLS:
+            yield f"walk_{case}_cases", answer
+            continue
+        reference = read_reference(job, case, *COLUMNS)
+        ours, theirs = counts["cases"], reference["cases"]
+        ceiling = math.inf if walk.p_wane else walk.population
+        yield f"walk_{case}_cases", same_count(answer, ours[:, -1], theirs[:, -1], ceiling)
+        if case in PEAKS:
+            quantity = f"peak of the mean prevalence, {DESCRIPTIONS[case]}"
+            yield f"walk_{case}_peak", same_peak(TASK, quantity, counts["ill"], _ill(reference))
+        if case in TIMINGS:
+            quantity = f"first step with a mean of N/2 cases so far, {DESCRIPTIONS[case]}"
+            answer = same_first_step(TASK, quantity, ours, theirs, walk.population / 2)
+            yield f"walk_{case}_half_step", answer
+        if any(rule.case == case for rule in RULES.values()):
+            yield from check_rules(TASK, case, walk, job.tables["events"])
         if case == "deaths":
             yield "walk_fatality", _fatality("", counts["cases"], counts["D"], walk)
         if case == "ages":
@@ -91,6 +116,24 @@ def summarise_extensions(project: Mod510, job: Job) -> Products:
             yield "walk_fatality_old", _fatality("old ", old, counts["old_deaths"], as_old)
             young = counts["cases"] - old
             yield "walk_fatality_young", _fatality("young ", young, counts["young_deaths"], walk)
+
+
+def _ill(counts: dict[str, Ints]) -> Ints:
+    return counts["I"] + counts["Ia"] + counts["Q"]
+
+
+def _all_cases(case: str, steps: Ints, counts: dict[str, Ints]) -> Answer:
+    peak, top = peak_of_mean(counts["ill"])
+    return measured(
+        TASK,
+        f"mean number of cases by step {steps[-1]}, {DESCRIPTIONS[case]}",
+        mean(counts["cases"][:, -1]),
+        "cases",
+        peak_of_ill=peak.value,
+        peak_step=steps[top],
+        deaths=counts["D"][:, -1].mean(),
+        still_infected=(counts["ill"] + counts["E"])[:, -1].mean(),
+    )
 
 
 def _fatality(who: str, cases: Ints, deaths: Ints, walk: Walk) -> Answer:

@@ -1,7 +1,7 @@
 """What the studies of the walkers share: ensembles in pieces, their summaries and their rates."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,43 +13,46 @@ from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces
 from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import Estimate, pooled_median, ratio_of_sums
-from epipipe.studies.protocol import Job, Products
+from epipipe.studies.protocol import Job
 
 REFERENCE_WORK = 10_000  # moves of the reference implementation for each run of the ensemble
 FEWEST_REFERENCE_RUNS = 4
+LATE = 0.05  # the share of the walkers who are still susceptible when an outbreak nears its end
 
 
 def on_the_lattice(project: Mod510, **changes: float) -> Walk:
     return Walk(**project.lattice.model_dump() | changes)
 
 
-def checked_ensemble(walk: Walk, runs: int, job: Job, case: str, every: int = 1) -> Products:
+def checked_ensemble(
+    walk: Walk, runs: int, job: Job, case: str, every: int = 1
+) -> Iterator[tuple[str, pd.DataFrame]]:
     """The table named `case`, and in the table `plain` some runs of the reference implementation.
 
     Both have a row `every` so many steps, and one for the last.
     """
     for piece in count_in_pieces(walk, Ensemble(runs, **job.ensemble(case))):
-        yield case, _thinned(piece, every)
+        yield case, thinned(piece, every)
     work = walk.steps * max(walk.population, walk.nx * walk.ny / 4)
     fewer = max(FEWEST_REFERENCE_RUNS, math.ceil(runs * min(REFERENCE_WORK / work, 1)))
     reference = reference_walk(walk, runs=fewer, rng=job.generator(case))
-    yield "plain", _thinned(reference, every).assign(case=case)
+    yield "plain", thinned(reference, every).assign(case=case)
 
 
-def _thinned(runs: pd.DataFrame, every: int) -> pd.DataFrame:
+def thinned(runs: pd.DataFrame, every: int) -> pd.DataFrame:
     return runs[(runs.step % every == 0) | (runs.step == runs.step.max())]
 
 
 def read_runs(job: Job, case: str, *columns: str) -> tuple[Ints, dict[str, Ints]]:
     """The steps, and each column as [run, step]."""
-    return _by_run(pd.concat(job.tables.pieces(case, ["step", *columns])), columns)
+    return by_run(pd.concat(job.tables.pieces(case, ["step", *columns])), columns)
 
 
 def read_reference(job: Job, case: str, *columns: str) -> dict[str, Ints]:
-    return _by_run(job.tables["plain"].query(f"case == '{case}'"), columns)[1]
+    return by_run(job.tables["plain"].query(f"case == '{case}'"), columns)[1]
 
 
-def _by_run(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Ints, dict[str, Ints]]:
+def by_run(table: pd.DataFrame, columns: Sequence[str]) -> tuple[Ints, dict[str, Ints]]:
     steps = table.step.unique()
     return steps, {name: table[name].to_numpy().reshape(-1, len(steps)) for name in columns}
 
@@ -72,6 +75,19 @@ def beta_terms(S: Ints, I: Ints, population: int) -> Floats:
 def representative_betas(terms: Floats) -> dict[str, Estimate | None]:
     mean = ratio_of_sums(np.nansum(terms, axis=1), np.isfinite(terms).sum(axis=1))
     return {"mean": mean, "median": pooled_median(terms)}
+
+
+def make_up_of_terms(terms: Floats, S: Ints, population: int) -> dict[str, float]:
+    """Which terms of Eq. 4 pull its mean up, and which pull its median down."""
+    defined = np.isfinite(terms)
+    late = defined & (S[:, 1:] < LATE * population)
+    samples = {
+        "zero_share": terms[defined] == 0,
+        "late_share": late[defined],
+        "late_mean": terms[late],
+        "earlier_mean": terms[defined & ~late],
+    }
+    return {"late_below": LATE} | {name: x.mean() for name, x in samples.items() if x.size}
 
 
 def infectious_period(I: Ints, R: Ints) -> Estimate | None:

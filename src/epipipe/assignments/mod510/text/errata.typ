@@ -1,12 +1,14 @@
 #import "/report/text/lib.typ": *
 
 #errata(
-  [It does not say whether a new case can infect in the same step.],
-  [It cannot: the infected on a site are counted before that step's infections. Recovery comes last.],
-  [Eq.~4 divides by zero once $S$ or $I$ is zero.], [Those terms are left out.],
-  [It leaves the choice between mean and median open.], [We give both, and compare their curves.],
-  [Task 2.1 cites Eq.~1 as the analytical solution, and part 2 for the runs with more cases.],
-  [They are Eq.~3 and part 3.],
-  [It does not mention that walkers on opposite colours of the checkerboard meet only after a bounce.],
-  [We keep its rules, and measure the effect in #link(<walk-2-1>)[2.1].],
+  [It does not say whether a newly infected walker can infect others in the same step.],
+  [It cannot. We count the infected on each site before that step's infections. Recovery comes last.],
+  [It does not mention the checkerboard effect: walkers on opposite colours can meet only after one of them has bounced off a wall.],
+  [We keep its rules, show the effect in #link(<walk-1-1>)[1.1], and measure it in #link(<walk-2-1>)[2.1].],
+  [Task 2.1 cites Eq.~1 for the analytical solution, and part 2 of exercise 1 for the runs with more initial cases.],
+  [We take these to mean Eq.~3 and part 3.],
+  [Eq.~4 divides by zero once $S$ or $I$ is zero.], [We leave those terms out.],
+  [It leaves open whether to take the mean or the median of Eq.~4.], [We give both, and compare their curves.],
+  [Task 2.4 does not say how to estimate $tau_"sick"$, or which average gives a representative $beta$.],
+  [We divide the time spent infected by the number of recoveries. Besides using Eq.~4, we fit $beta$ by least squares.],
 )

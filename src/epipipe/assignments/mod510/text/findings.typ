@@ -1,12 +1,15 @@
 #import "/report/text/lib.typ": *
 
-- *Random walkers* (#link(<walk-2-1>)[MOD510]). From #counted(config.mod510.si.more_infected, "case"),
+#let mixed = detail("walk_beta_first_step", "well_mixed_half_step")
+- *Random walkers* (#link(<walk-2-1>)[MOD510 2.1]). From
+  #counted(config.mod510.si.more_infected, "initial case"),
   #if exists("walk_half_infected_step_ten") [
-    half of the walkers are infected by step #whole(value("walk_half_infected_step_ten")).
+    half of the walkers are infected after #counted(value("walk_half_infected_step_ten"), "step").
   ] else [
-    the infection does not reach half of the walkers in #exact(config.mod510.lattice.steps) steps.
+    the infection does not reach half of the walkers in #counted(config.mod510.lattice.steps, "step").
   ]
-  #let mixed = detail("walk_beta_first_step", "logistic_half_step")
-  #if is-number(mixed) [
-    A crowd that stayed well mixed would need #counted(calc.round(mixed), "step").
+  #if is-number(mixed) [A well-mixed crowd would need #counted(mixed, "step").]
+  #if above(value("walk_beta_mean"), 0) and above(value("walk_sir_beta_fit"), 0) [
+    A representative transmission rate is #rounded(value("walk_beta_mean")) per step without
+    recovery, and #rounded(value("walk_sir_beta_fit")) with it (#link(<walk-2-4>)[2.4]).
   ]

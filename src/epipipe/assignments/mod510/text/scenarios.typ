@@ -1,189 +1,177 @@
 #import "/report/text/lib.typ": *
 
-#let (runs, lattice, extensions, diamond_princess: ship) = config.mod510
+#let (runs, lattice, sir, extensions) = config.mod510
 #let (waves, deaths, ages, incubation, quarantine) = extensions
 #let key(case) = "walk_" + case + "_cases"
-#let (peak, peak-step, dead) = ("peak_of_ill", "peak_step", "deaths").map(name => case => detail(key(case), name))
-#let against(case, other) = {
-  if clearly-above(key(case), key(other)) [more cases than]
-  else if clearly-above(key(other), key(case)) [fewer cases than]
-  else [about as many cases as]
-}
+#let (peak, peak-step, dead, still-infected) = ("peak_of_ill", "peak_step", "deaths", "still_infected").map(
+  name => case => detail(key(case), name),
+)
+#let cases(case) = whole(value(key(case)))
+#let more(case, other) = clearly-above(key(case), key(other))
 #let height(case, other) = compared(peak(case), peak(other), "higher", "lower", "about as high")
-#let timing(case, other) = compared(peak-step(case), peak-step(other), "later", "sooner", "at about the same step")
+#let timing(case, other) = compared(peak-step(case), peak-step(other), "later", "sooner", "at about the same time")
 
 == 3: Scenarios of our own <walk-3>
 
-#question[Extend the model, state the assumptions, and compare with the cases before.]
+#question[Extend the model, state the assumptions, and compare the results with the earlier cases.]
 
 #method[
-  We take up all five of the project's suggestions. Each changes the SIR model of task 2.3, the
-  baseline, and has #exact(runs) runs. All values are assumptions, and chances are for one step.
+  We take up all five of the project's suggestions, and then combine three of them. The _baseline_
+  is the SIR model of task 2.3, run anew. Each scenario changes only what is stated below, and has
+  #exact(runs) runs. All values are our own assumptions and describe no particular disease.
+  Probabilities are per step. The method `progress` in task #link(<walk-2-2>)[2.2] shows the order
+  of the events, and the letters are those of the panels in @walk_scenarios.
 
-  / Waves: Immunity wanes with the chance #exact(waves.p_wane).
+  / (a) Waves and vaccination: Recovered walkers lose their immunity with probability
+    #exact(waves.p_wane).
     #if waves.reintroduce_every > 0 [
-      Every #exact(waves.reintroduce_every) steps, #exact(waves.reintroduced) susceptibles are
-      infected from outside.
+      Every #counted(waves.reintroduce_every, "step"), #counted(waves.reintroduced, "susceptible")
+      chosen at random are infected from outside.
     ]
-    From step #exact(waves.vaccinate_from), a susceptible is vaccinated with the chance
-    #exact(waves.p_vaccinate), and is fully protected until that wanes too. These runs have
-    #exact(waves.steps) steps, and the chance of recovery is #exact(waves.p_recover) here and in a
-    baseline of their own.
-  / Death: A walker with symptoms dies with the chance #exact(deaths.p_death), and then infects nobody.
-  / Old and young: #exact(ages.old) walkers are old. They die with the chance #exact(ages.p_death_old) and move
-    with #exact(ages.p_move_old). For the young these are #exact(ages.p_death) and
-    #exact(ages.p_move).
-  / Incubation: A new case becomes infectious after #counted(incubation.incubation, "step").
-  / Quarantine: From step #exact(quarantine.quarantine_from), a walker with symptoms is isolated with the chance
-    #exact(quarantine.p_quarantine), and then infects nobody but still counts as ill. Of the cases,
-    #percent(quarantine.p_asymptomatic) have no symptoms and are never isolated; their $q$ is
-    #exact(quarantine.infectiousness_asymptomatic) times the others'.
+    From step #exact(waves.vaccinate_from) on, each susceptible is vaccinated with probability
+    #exact(waves.p_vaccinate). The vaccine protects fully, and its protection is lost at the same
+    rate as natural immunity. These runs last #counted(waves.steps, "step"), and the probability of
+    recovery is #exact(waves.p_recover). They have a baseline of their own with these two values.
+  / (b) Deaths: An infected walker dies with probability #exact(deaths.p_death). The dead neither
+    move nor infect.
+  / (c) Old and young: Of the walkers, #exact(ages.old) are old. An infected walker dies with
+    probability #exact(ages.p_death_old) if old, and #exact(ages.p_death) if young. An old walker
+    tries to move with probability #exact(ages.p_move_old), and a young one with probability
+    #exact(ages.p_move). Otherwise the walker pauses for that step.
+  / (d) Incubation: A newly infected walker keeps moving, but becomes ill and infectious only after
+    #counted(incubation.incubation, "step"). Recovery is possible from then on.
+  / (e) Quarantine: From step #exact(quarantine.quarantine_from) on, a walker with symptoms is
+    isolated with probability #exact(quarantine.p_quarantine). An isolated walker neither moves nor
+    infects, and recovers at the usual rate. Of the new cases, #percent(quarantine.p_asymptomatic)
+    are asymptomatic. They are never isolated and never die, and their $q$ is
+    #exact(quarantine.infectiousness_asymptomatic) times the usual one.
+  / (f) Combined: The assumptions of (c), (d) and (e) hold together.
+
+  Prevalence here counts all who are ill, including the asymptomatic and the isolated, but not those
+  who are still incubating. The number of cases counts every infection up to the last step,
+  including the initial ones. In the table, an indented row changes one assumption of the scenario
+  above it.
 ]
 
 #drawing("walk_scenarios")[
-  Each extension beside the baseline. The last panel combines the ages, incubation and quarantine.
+  The prevalence in each scenario, as the mean and one standard deviation on each side, beside the
+  mean of its baseline. A thin solid curve is the mean prevalence when the assumption in the panel's
+  legend is changed. Panel (a) has its own baseline and scales.
 ]
 
-#let cases = (
-  baseline: [Baseline],
-  deaths: [Death],
-  ages: [Old and young],
-  ages_mobile: [… if the old move as the young],
-  incubation: [Incubation],
-  quarantine: [Quarantine],
-  quarantine_symptomatic: [… if all have symptoms],
-  together: [Ages, incubation and quarantine],
+#let variant(words) = [#"\u{2003}"#words]
+#let rows = (
   waves_baseline: [Baseline of the waves],
-  waves_unvaccinated: [Waves without vaccination],
-  waves: [Waves with vaccination],
+  waves: [(a) Waves and vaccination],
+  waves_unvaccinated: variant[without vaccination],
+  baseline: [Baseline],
+  deaths: [(b) Deaths],
+  ages: [(c) Old and young],
+  ages_mobile: variant[equal mobility],
+  incubation: [(d) Incubation],
+  quarantine: [(e) Quarantine],
+  quarantine_symptomatic: variant[no asymptomatic cases],
+  quarantine_pausing: variant[all pause as the young do],
+  together: [(f) Combined],
+  together_no_pauses: variant[without pauses],
 )
-#answer(cases.keys().map(key), keys-like("walk_fatality.*"))[
-  The baseline has #estimate(key("baseline")) cases by step #exact(lattice.steps), and the highest
-  mean of the ill is #whole(peak("baseline")). With quarantine these become
-  #estimate(key("quarantine"))
-  and #whole(peak("quarantine")). The table has the means of all scenarios.
+#answer(answers.keys().filter(key => answers.at(key).task == "MOD510 3"))[
+  The baseline has #estimate(key("baseline")) cases by step #exact(lattice.steps), and its mean
+  prevalence reaches #whole(peak("baseline")). With quarantine there are
+  #estimate(key("quarantine")) cases, and the mean prevalence reaches #whole(peak("quarantine")).
+  #if ("deaths", "ages", "incubation").all(case => near(value(key(case)), lattice.population, 0.01)) [
+    In scenarios (b), (c) and (d), nearly everybody has been infected by then, as in the baseline.
+    These extensions change the peak instead.
+  ]
+  @walk_scenarios and the table give the results of all scenarios.
 ]
 
 #listing(
   (auto,) * 5,
-  ([Scenario], [Cases], [Highest mean of the ill], [At step], [Dead]),
-  cases.pairs().map(((case, name)) => (
-    name, estimate(key(case)), whole(peak(case)), exact(peak-step(case)), whole(dead(case)),
+  ([Scenario], [Cases], [Peak prevalence], [Step of the peak], [Deaths]),
+  rows.pairs().map(((case, name)) => (
+    name, estimate(key(case)), whole(peak(case)), exact(peak-step(case)), rounded(dead(case)),
   )),
 )
 
-#discussion(if cases.keys().all(case => case.starts-with("waves") or peak-step(case) == 0) [
-  There is no outbreak in the baseline or its variants, so the measures have next to nothing to
+#discussion(if rows.keys().all(case => case.starts-with("waves") or peak-step(case) == 0) [
+  There is no outbreak in the baseline or its variants, so the interventions have next to nothing to
   prevent.
 ] else [
-  _Waves._ Waning and infections from outside give #against("waves_unvaccinated", "waves_baseline")
-  their baseline has.
+  _(a) Waves and vaccination._
+  #if more("waves_unvaccinated", "waves_baseline") [
+    Waning immunity refills the pool of susceptibles, and imported cases can then start new waves.
+    Without vaccination this gives #cases("waves_unvaccinated") cases, against
+    #cases("waves_baseline") in the baseline.
+  ] else [Waning immunity and imported cases add no clear number of cases to the baseline.]
   #if value(key("waves_unvaccinated")) > lattice.population [
-    There are more cases than walkers, as people fall ill again.
+    There are more cases than walkers, because a walker can be infected several times.
   ]
-  #if clearly-above(key("waves_unvaccinated"), key("waves")) [
+  #if more("waves_unvaccinated", "waves") [
     Vaccination prevents
-    #percent(1 - value(key("waves")) / value(key("waves_unvaccinated")), digits: 2) of them, by
-    keeping down the susceptibles whom a new wave would feed on.
-  ] else [Vaccination prevents no clear share of them.]
+    #percent(1 - value(key("waves")) / value(key("waves_unvaccinated")), digits: 2) of these cases,
+    since it leaves fewer susceptibles for each new wave.
+  ] else [Vaccination prevents no clear share of the cases.]
 
-  _Death._ By the last step #estimate-percent("walk_fatality") of the cases have died. Death ends an
-  illness as recovery does, and so shortens it. Compared with the baseline, the peak is
-  #height("deaths", "baseline").
+  _(b) Deaths._ By the last step, #estimate-percent("walk_fatality") of the cases have died. The
+  peak is #height("deaths", "baseline") compared with the baseline.
+  #if deaths.p_death > 0 and sir.p_recover > 0 [
+    Death is a second way out of the infected compartment, so it shortens the mean infectious period
+    from #rounded(1 / sir.p_recover) to
+    #rounded(1 / (1 - (1 - sir.p_recover) * (1 - deaths.p_death))) steps.
+  ]
 
-  _Old and young._
+  _(c) Old and young._
   #if exists("walk_fatality_old") and exists("walk_fatality_young") [
-    Of the old cases #estimate-percent("walk_fatality_old") die, and of the young
-    #estimate-percent("walk_fatality_young").
+    By the last step, #estimate-percent("walk_fatality_old") of the old cases and
+    #estimate-percent("walk_fatality_young") of the young cases have died.
   ]
-  Compared with old who move as the young do, the peak comes #timing("ages", "ages_mobile").
+  To see what the mobility of the old does, we compare with a variant of equal mobility, in which the old
+  move as often as the young. The scenario's peak comes #timing("ages", "ages_mobile") (step
+  #exact(peak-step("ages")) against #exact(peak-step("ages_mobile"))) and is
+  #height("ages", "ages_mobile").
   #if above(0.97 * peak-step("baseline"), peak-step("ages_mobile")) and ages.p_move < 1 [
-    The baseline is no fair comparison here: any pause lets the two colours of the checkerboard
-    meet, which speeds the infection up.
+    The baseline would be a misleading comparison, because its walkers never pause. Pauses remove
+    the checkerboard effect, and that speeds the epidemic up (task #link(<walk-2-1>)[2.1]).
   ]
 
-  _Incubation._ The peak comes #timing("incubation", "baseline") and is
-  #height("incubation", "baseline"). A latent time slows each link in the chain, but does not
-  shorten the time for which a case is infectious.
+  _(d) Incubation._ Compared with the baseline, the peak comes #timing("incubation", "baseline")
+  (step #exact(peak-step("incubation")) against #exact(peak-step("baseline"))) and is
+  #height("incubation", "baseline"). Incubation delays each link in the chain of transmission, so it
+  spreads the cases over a longer time. It does not shorten the time for which a case is infectious.
 
-  _Quarantine._
-  #let saved(case) = value(key("baseline")) - value(key(case))
-  #if clearly-above(key("baseline"), key("quarantine_symptomatic")) [
-    If all have symptoms, it prevents
-    #percent(saved("quarantine_symptomatic") / value(key("baseline")), digits: 2) of the cases up to
-    the last step.
-    #if clearly-above(key("quarantine"), key("quarantine_symptomatic")) [
-      Those without symptoms slip through it, and
-      #if saved("quarantine") > 0 [
-        #percent(1 - saved("quarantine") / saved("quarantine_symptomatic"), digits: 2) of that gain
-        is lost.
-      ] else [all of that gain is lost.]
+  _(e) Quarantine._
+  #let prevented(case) = 1 - value(key(case)) / value(key("baseline"))
+  #if more("baseline", "quarantine_symptomatic") [
+    If every case has symptoms, quarantine prevents
+    #percent(prevented("quarantine_symptomatic"), digits: 2) of the cases up to the last step.
+    #if more("quarantine", "quarantine_symptomatic") [
+      With asymptomatic cases it prevents
+      #if more("baseline", "quarantine") [only #percent(prevented("quarantine"), digits: 2),] else [no clear share,]
+      because these cases keep infecting others until they recover.
     ]
-  ] else [It prevents no clear share of the cases up to the last step.]
-  Where walkers are still ill at that step, a part of any gain may be mere delay.
+    #if still-infected("quarantine") >= 1 [
+      On average #whole(still-infected("quarantine")) walkers are still infected at the last step,
+      so some of the prevented cases may only be delayed.
+    ]
+  ] else [Quarantine prevents no clear share of the cases up to the last step.]
 
-  _All together._ Ages, incubation and quarantine give #against("together", "quarantine") quarantine
-  alone, and the peak comes #timing("together", "quarantine"). The effects do not simply add, as
-  each changes the conditions under which the others act.
+  _(f) Combined._ Compared with quarantine alone, the peak comes #timing("together", "quarantine")
+  and there are #cases("together") cases instead of #cases("quarantine").
+  #if more("together", "quarantine") and more("together", "together_no_pauses") [
+    More cases are a surprise, since deaths, delays and reduced movement all seem to work against
+    the epidemic. But scenario (c) also brings pauses, which remove the checkerboard effect. Without
+    the pauses, the combined scenario has #cases("together_no_pauses") cases, so the pauses account
+    for #whole(value(key("together")) - value(key("together_no_pauses"))) cases, where the whole
+    difference is #whole(value(key("together")) - value(key("quarantine"))).
+    #if more("quarantine_pausing", "quarantine") [
+      Conversely, quarantine alone gives #cases("quarantine_pausing") cases if all walkers pause in
+      #percent(1 - ages.p_move) of the steps.
+    ]
+    This is an artefact of the lattice, and no lesson about real epidemics.
+  ]
+  #if still-infected("together") >= 1 [
+    The counts are not final sizes, as #whole(still-infected("together")) walkers are still infected
+    at the last step.
+  ]
 ])
-
-== 3, bonus: The Diamond Princess <walk-ship>
-
-#let (aboard, reported, positive_in_the_end) = facts.observed
-#let waits = (("ship_found", ship.days_until_found), ("ship_found_sooner", ship.days_until_found_sooner))
-#let fitted = waits.filter(((case, _)) => exists(case + "_q"))
-#question[Can the walkers reproduce the cases that were reported from a real ship?]
-
-#method[
-  The cruise ship had #exact(aboard) people aboard, and reported #exact(reported) positive tests for
-  COVID-19 from 5 to 20 February 2020 (Mizumoto et al., Euro Surveill 2020;25(10):2000180). We let a
-  positive test be a walker's move into quarantine, and sweep $q$ until the mean number found
-  matches that total. Nothing else is fitted. We assume #exact(ship.nx)~×~#exact(ship.ny) sites,
-  #counted(ship.steps_per_day, "step") a day, and #counted(ship.infected, "case")
-  #counted(ship.days_before_first_report, "day") before the first report. Incubation lasts
-  #counted(ship.incubation_days, "day"), and the illness #exact(ship.infectious_days) on average. To
-  see how much rests on the assumptions, we do this for two mean waits until a test finds an
-  infectious walker.
-]
-
-#drawing("walk_diamond_princess")[The ship's reports, and the walkers for both waits.]
-
-#answer(keys-like("ship_.*"))[
-  #if fitted == () [Not within this sweep.] else [Their total, yes.]
-  #for (case, days) in waits [
-    With a wait of #counted(days, "day"),
-    #if exists(case + "_q") [
-      $q$~=~#estimate(case + "_q") gives the reported total, with #estimate(case + "_cases")
-      infected by then.
-    ] else [no $q$ up to #exact(ship.largest_q) gives the reported total.]
-  ]
-]
-
-#discussion[
-  #let totals = fitted.map(((case, _)) => value(case + "_cases"))
-  #if totals.len() == 2 and not near(..totals, 0.1) [
-    The same total comes from quite different numbers of infected, so the reports cannot tell how
-    many were missed.
-    #if near(..fitted.map(((case, _)) => value(case + "_q")), 0.05) [
-      That both fits have nearly the same $q$ is a balance of two effects: a quicker test finds more
-      of the cases, but also prevents more.
-    ]
-  ]
-  #if fitted != () [
-    On the way to the total, the mean number found strays from the reports by up to
-    #fitted.map(((case, _)) => whole(detail(case + "_q", "largest_gap_to_reports"))).join[ and ] cases.
-  ]
-  #if totals != () and totals.all(total => total > positive_in_the_end) [
-    The model infects more than the #exact(positive_in_the_end) who tested positive in the end. Its
-    walkers keep mingling, whereas the real ship was put under quarantine.
-  ]
-  The reports go by the day of the report, not of the infection, and the number of tests varied
-  widely from day to day. A match to them is no evidence that the model is right.
-]
-
-== What the project teaches <walk-summary>
-
-An ODE is cheap and has few parameters, but its $beta$ stands for a whole pattern of contacts.
-Walkers make that pattern explicit, and take extensions easily. The price is noise, which calls for
-many runs, and rules that can matter in ways that nobody meant, as the checkerboard does. Either
-kind of model should be tried on cases whose answer is known before it is tried on data.

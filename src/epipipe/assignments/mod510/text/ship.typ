@@ -1,0 +1,74 @@
+#import "/report/text/lib.typ": *
+
+#let (runs, diamond_princess: ship) = config.mod510
+#let (aboard, reported, positive_in_the_end, fewest_tests, most_tests) = facts.observed
+#let delays = (("ship_found", ship.days_until_found), ("ship_found_sooner", ship.days_until_found_sooner))
+#let fitted = delays.filter(((case, _)) => exists(case + "_q"))
+
+== 3, bonus: The Diamond Princess <walk-ship>
+
+#question[Can the walkers reproduce the cases that were reported from a real ship?]
+
+#method[
+  The cruise ship Diamond Princess had #exact(aboard) people aboard. It reported #exact(reported)
+  positive tests for COVID-19 from 5 to 20 February 2020 (Mizumoto et al., Euro Surveill
+  2020;25(10):2000180). We model the ship with these assumptions:
+
+  - Everybody aboard walks on a lattice of #exact(ship.nx)~×~#exact(ship.ny) sites, and takes
+    #counted(ship.steps_per_day, "step") a day.
+  - The epidemic starts from #counted(ship.infected, "infectious walker"),
+    #counted(ship.days_before_first_report, "day") before the first report.
+  - Incubation lasts #counted(ship.incubation_days, "day"), and a case is then infectious for
+    #counted(ship.infectious_days, "day") on average.
+  - From 5 February on, tests detect infectious walkers at a constant rate, whether or not they have
+    symptoms. The mean delay to detection is unknown, so we try both
+    #counted(ship.days_until_found, "day") and #counted(ship.days_until_found_sooner, "day").
+  - A walker who tests positive is isolated. All others keep walking, although the real ship was
+    under quarantine.
+
+  For each delay we vary $q$ until the mean number of positive tests matches the reported total.
+  Nothing else is fitted. @walk_diamond_princess shows #exact(runs) new runs at that $q$.
+]
+
+#drawing("walk_diamond_princess")[
+  The ship's reports beside the walkers for both mean delays to detection, as the mean and one
+  standard deviation on each side. (a) Cumulative positive tests; $q$ is fitted to the last point.
+  (b) Daily positive tests. (c) Cumulative infections in the model, detected or not.
+]
+
+#answer(keys-like("ship_.*"))[
+  #if fitted == () [The walkers do not reach the reported total.] else [The walkers can reproduce the reported total.]
+  #for (case, days) in delays [
+    With a mean delay of #counted(days, "day"),
+    #if exists(case + "_q") [
+      this takes $q$~=~#estimate(case + "_q"), and #estimate(case + "_cases") people are infected by
+      the last report.
+    ] else [no $q$ up to #exact(ship.largest_q) (the setting `largest_q`) is enough, and the figure uses that limit.]
+  ]
+]
+
+#discussion[
+  #let totals = fitted.map(((case, _)) => value(case + "_cases"))
+  #for (case, days) in fitted [
+    With the delay of #counted(days, "day"), the mean curve in panel (a) misses the reports by up to
+    #whole(detail(case + "_q", "largest_gap_to_reports")) positive tests.
+  ]
+  The daily reports in panel (b) are a weak test of the model. They are dated by the report and not
+  by the infection, and the number of tests varied from #exact(fewest_tests) to #exact(most_tests) a
+  day.
+
+  #if totals.len() == 2 and not near(..totals, 0.1) [
+    Panel (c) shows that quite different numbers of infections lead to the same total of positive
+    tests. That total therefore cannot tell us how many infections were missed.
+    #if near(..fitted.map(((case, _)) => value(case + "_q")), 0.05) [
+      The two fits have nearly the same $q$ because two effects cancel: faster detection finds a
+      larger share of the cases, but it also prevents more of them.
+    ]
+  ]
+  #if totals != () and totals.all(total => total > positive_in_the_end) [
+    The model infects more people than the #exact(positive_in_the_end) who tested positive in the
+    end. A likely reason is that the walkers keep mixing, whereas the real passengers were confined
+    to their cabins.
+  ]
+  Matching one total with one free parameter does not show that a model is right.
+]
