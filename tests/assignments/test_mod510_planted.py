@@ -75,7 +75,9 @@ def answers(tmp_path_factory):
 
     @cache
     def of(where, mistake=lambda one: one):
-        config = valid_config({"mod510": {"runs": FEWER_RUNS[where]}} if where in FEWER_RUNS else {})
+        config = valid_config(
+            {"mod510": {"runs": FEWER_RUNS[where]}} if where in FEWER_RUNS else {}
+        )
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(walk, "_rules", lambda one: rules(mistake(one)))
             patch.setattr(walkers, "reference_walk", kept_reference)

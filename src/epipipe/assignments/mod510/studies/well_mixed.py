@@ -35,7 +35,8 @@ def well_mixed_prevalence(walk: Walk, rng: np.random.Generator) -> Floats:
     transitions[before, after] = _binomial(after - before, N - before, risk(before))
     distribution = 1.0 * (walk.infected == I)
     for _ in range(walk.steps):
-        distribution = distribution @ transitions
+        # Not `@`, whose threads make such small products slow on a busy machine.
+        distribution = np.einsum("i,ij->j", distribution, transitions)
         means.append(distribution @ I)
     return np.array(means)
 
