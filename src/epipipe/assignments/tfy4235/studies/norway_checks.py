@@ -37,6 +37,7 @@ def outbreak_answers(
             "days",
             *(runs.tenfold_day - runs.take_off_day for runs in both),
             take_off_share=TAKE_OFF,
+            runs_that_take_off=len(start),
             take_off_day=start.mean(),
             standard_deviation_of_take_off=start.std(),
         ),

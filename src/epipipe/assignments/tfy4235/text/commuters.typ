@@ -64,7 +64,7 @@
   #let town = towns-of("two_towns").find(town => town.index == detail(shift, "town"))
   #if town.peaks [
     #let (low, high) = answers.at(shift)
-    #let is-small = calc.max(-low, high) < spread(town)
+    #let is-small = calc.max(-low, high) < 0.05 * value(town.day)
     #if is-small [It hardly matters whether the day or the night comes first.]
     We repeated the #exact(exam.two_towns.runs) runs in the other order. The mean peak day of
     #town.name with the day first, minus that with the night first, is #estimate(shift) days.

@@ -61,6 +61,8 @@
 #answer(checks("norway"))[
   With normal travel, #highest(normal).
   #if exists(half) [On average, half of the municipalities have been reached by day #rounded(detail(half, "day")).]
+  #let taking-off = detail("norway_tenfold_days", "runs_that_take_off")
+  #if exists(half) and taking-off < study.runs [That average is over the #exact(taking-off) runs that take off.]
 ]
 
 #discussion(if not seiiar-grows [

@@ -89,8 +89,8 @@
     _share_ of those present, so $cal(R)_0$ is the same in small and large towns. Commuting decides when
     the epidemic comes, but hardly how many it infects.
   ] else [
-    The single population of task 2C has an attack rate of #percent(alone). The share that has
-    recovered by the last day differs from that in #names(others).
+    By the last day, the single population of task 2C has an attack rate of #percent(alone). The share
+    that has recovered by then is different in #names(others).
     #if others.all(is-unfinished) [
       The epidemic is not milder there, but unfinished: up to
       #percent(calc.max(..others.map(still-infected))) of the residents are still exposed or infected.
@@ -103,5 +103,5 @@
 
 #let fades = [
   With $cal(R)_0 = #rounded(seiiar-r0)$, every chain of infections dies out. A commuter may carry the
-  infection to another town, but it dies out there too. The peaks in the table consist of a few cases.
+  infection to another town, but it dies out there too. Any peak in the table consists of a few cases.
 ]
