@@ -79,8 +79,8 @@ def _outbreak(exam: Exam, program: OdeProgram) -> dict[str, Result]:
     curves = program.solve(exam, exam.sir.beta, exam.days)
     return {
         "last_day_susceptible": Result("2A a", f"S/N on day {exam.days}", curves.S[-1]),
-        "ode_peak": Result("2A a", "Peak of I/N", curves.I.max()),
-        "ode_peak_day": Result("2A a", "Day of that peak", curves.time[curves.I.argmax()]),
+        "sir_peak": Result("2A a", "Peak of I/N", curves.I.max()),
+        "sir_peak_day": Result("2A a", "Day of that peak", curves.time[curves.I.argmax()]),
     }
 
 
