@@ -105,7 +105,8 @@ class Setup:
         """[cell]: whether the chain-binomial engine follows its people one by one."""
         size = self.population.cells.size
         is_small = (size <= LARGE_CELL_PER_DAILY_STEP * self.steps_a_day) & ~self.takes_arrivals
-        return np.logical_and(is_small, self.has_commuters and is_small.sum() > FEWEST_SMALL_CELLS)
+        is_worth_it = self.has_commuters and is_small.sum() > FEWEST_SMALL_CELLS
+        return np.asarray(is_small & is_worth_it)
 
     @cached_property
     def phases(self) -> list[Phase]:
