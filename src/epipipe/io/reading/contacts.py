@@ -1,16 +1,165 @@
-"""Contact matrices from files."""
+"""Contact matrices and the sizes of groups, from files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
+from pathlib import Path
 from typing import Any
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.io.reading import labels
+from epipipe.io.reading.cells import is_number, number
+from epipipe.io.reading.formats import opened
+from epipipe.io.reading.grid import Grid
+from epipipe.io.reading.matrices.block import find_block, matrix_likeness
+from epipipe.io.reading.matrices.population_file import is_residents_title
+from epipipe.io.reading.options import Reading
+from epipipe.models.declared.contact_table import ContactTable
+from epipipe.models.declared.population import MOST_GROUPS
+
+# The readers would name these options, which only a commuter matrix or an outbreak has.
+_INSTEAD_OF = {"encoding=": "save it as UTF-8", "sheet=": "save the table as a file of its own"}
 
 
 def with_files_read(contacts: Any) -> Any:
     """The argument `contacts` of `simulate`, with a table in place of each path."""
     if isinstance(contacts, Mapping):
         return {name: with_files_read(one) for name, one in contacts.items()}
-    if isinstance(contacts, str | PathLike):
-        import pandas as pd
+    return read_contacts(contacts) if isinstance(contacts, str | PathLike) else contacts
 
-        return pd.read_csv(contacts, index_col=0)
-    return contacts
+
+def read_contacts(path: str | PathLike[str]) -> ContactTable:
+    """A square table. The names of the groups may stand on top, on the left, or in both places."""
+    with _table_in(path) as grid:
+        height, width = grid.cells.shape
+        top, left = height - width == 1, width - height == 1
+        if height == width > 1:
+            top = left = not is_number(grid.texts[grid.cells[0, 0]])
+        body = grid.part(slice(int(top), None), slice(int(left), None))
+        rows, columns = grid.cells[int(top) :, 0], grid.cells[0, int(left) :]
+        if abs(height - width) > 1 or ((top or left) and _lacks_a_line(grid, top, left)):
+            raise InputError(
+                f"{grid.source} has {height:,} rows of {width:,} cells, but a contact matrix is "
+                "square, with a row and a column for each group and perhaps their names"
+            )
+        return ContactTable(
+            grid.source,
+            _contacts(body),
+            _names(grid, rows) if left else (),
+            _names(grid, columns) if top else (),
+        )
+
+
+def read_groups(path: str | PathLike[str]) -> dict[str, float]:
+    """A row for each group, with its name and its people. Columns that never vary are ignored."""
+    with _table_in(path) as grid:
+        titles = grid.words(grid.cells[0])
+        has_header = grid.has_header or not titles[0] or any(map(is_residents_title, titles))
+        has_header |= not any(map(is_number, titles))
+        body = grid.part(slice(int(has_header), None))
+        if not 0 < len(body.cells) <= MOST_GROUPS:
+            raise InputError(
+                f"{grid.source} has {len(body.cells):,} rows; give one for each of 1 to "
+                f"{MOST_GROUPS} groups, and keep only one place and one year"
+            )
+        names, people = _group_columns(body, titles if has_header else [""] * len(titles))
+        return dict(
+            zip(_names(grid, body.cells[:, names]), _people(body.column(people)), strict=True)
+        )
+
+
+@contextmanager
+def _table_in(path: str | PathLike[str]) -> Iterator[Grid]:
+    def is_header(titles: list[str]) -> bool:
+        return len(titles) > 1 and any(map(is_residents_title, titles))
+
+    try:
+        with opened(Path(path).expanduser(), Reading(), matrix_likeness) as whole:
+            yield find_block(whole, is_header)
+    except InputError as error:
+        cause, _, remedy = str(error).rpartition("; ")
+        for option, instead in _INSTEAD_OF.items():
+            if option in remedy:
+                raise InputError(f"{cause}; {instead}") from None
+        raise
+
+
+def _lacks_a_line(grid: Grid, top: bool, left: bool) -> bool:
+    """Whether what would be the names of one side is more likely a row or a column of contacts."""
+    line = grid.words(grid.cells[0] if top else grid.cells[:, 0])
+    if top and left:
+        return False
+    return (
+        any(map(is_number, line)) and not _are_ages(line) and not any(map(labels.is_word, line[1:]))
+    )
+
+
+def _are_ages(line: list[str]) -> bool:
+    """Or the numbers that a program gives to nameless rows."""
+    return all(map(str.isdecimal, line)) and list(map(int, line)) == sorted(set(map(int, line)))
+
+
+def _names(grid: Grid, cells: Any) -> tuple[str, ...]:
+    names = tuple(map(labels.town_name, grid.words(cells)))
+    for at, name in enumerate(names):
+        if not name:
+            raise InputError(f"{grid.source}: group {at + 1} has no name; give it one")
+        if name in names[:at]:
+            raise InputError(
+                f"{grid.source} has the group {name!r} twice; keep only one place and one year, "
+                "and add up the sexes"
+            )
+        if labels.is_total(name) and len(names) > 1:
+            raise InputError(f"{grid.source}: {name!r} looks like a total, and no group; delete it")
+    return names
+
+
+def _contacts(body: Grid) -> Floats:
+    """Nobody has a thousand contacts, so either mark stands for decimals."""
+    values = np.full(len(body.texts), np.nan)
+    for used in body.used():
+        found = number(body.texts[used].replace(",", "."), ".")
+        values[used] = np.nan if found is None else found
+    if (is_unusable := ~(values[body.cells] >= 0)).any():
+        raise InputError(f"{body.first(is_unusable)} should be a number of contacts, 0 or more")
+    return np.asarray(values[body.cells])
+
+
+def _group_columns(body: Grid, titles: list[str]) -> tuple[int, int]:
+    """Those of the names and of the people."""
+    columns = [body.words(cells) for cells in body.cells.T]
+    numeric = [at for at in range(len(titles)) if not labels.are_names(body.column(at))]
+    people = [at for at in numeric if is_residents_title(titles[at])]
+    varying = [at for at, texts in enumerate(columns) if len(set(texts)) > 1 or len(texts) == 1]
+    if len(varying) > 2 or (people and len({*varying} - {*people}) > 1):
+        varying = [at for at in varying if titles[at] or not labels.are_counted(columns[at])]
+    people = people or [at for at in numeric[-1:] if len({*varying} - {at}) == 1]
+    names = [at for at in varying if at not in people]
+    if len(people) != 1 or len(names) != 1:
+        found = ", ".join(
+            title or repr(texts[0]) for title, texts in zip(titles, columns, strict=True)
+        )
+        raise InputError(
+            f"{body.source} should have a column with the groups' names and one with their people, "
+            f"for one place and one year; it has {found[:200]}"
+        )
+    labels.check_counts_people(body.source, titles[people[0]])
+    return names[0], people[0]
+
+
+def _people(column: Grid) -> list[float]:
+    texts = column.words(column.cells[:, 0])
+    point, comma = ([number(text, mark) for text in texts] for mark in ".,")
+    best = min(point, comma, key=lambda values: values.count(None))
+    if (is_unusable := np.array([[one is None or one < 0] for one in best])).any():
+        raise InputError(f"{column.first(is_unusable)} should be a number of people, 0 or more")
+    if None not in point + comma and point != comma:
+        is_unclear = np.array([[a != b] for a, b in zip(point, comma, strict=True)])
+        raise InputError(
+            f"{column.first(is_unclear)} has a mark that may stand for decimals or for thousands; "
+            "write whole numbers without it"
+        )
+    return [one for one in best if one is not None]
