@@ -8,6 +8,7 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.models import checks
+from epipipe.models.declared.contact_table import ContactTable
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import parse, suggestion
 from epipipe.models.declared.population import Population
@@ -93,15 +94,15 @@ def checked_contacts(contacts: Any, model: Model, population: Population) -> Con
 
 def _matrix(contacts: Any, setting: Any, population: Population) -> Floats:
     where, names = "contacts" + (f"[{setting!r}]" if setting else ""), list(population.group_names)
-    if hasattr(contacts, "columns"):  # a DataFrame, whose labels may be in another order
-        contacts = contacts.rename(index=str, columns=str)
-        for axis in ("index", "columns"):
-            if sorted(getattr(contacts, axis)) == sorted(names):
-                contacts = contacts.reindex(names, axis=axis)
+    if isinstance(contacts, ContactTable):
+        return contacts.in_order_of(names)
     try:
         matrix = np.array(contacts, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{where} must be a table of numbers, with rows of one length") from None
+    if hasattr(contacts, "columns") and matrix.shape[0] == matrix.shape[1]:  # a DataFrame
+        sides = ([str(one) for one in side] for side in (contacts.index, contacts.columns))
+        matrix = ContactTable(where, matrix, *sides).in_order_of(names)
     if matrix.shape != (len(names),) * 2:
         raise InputError(
             f"{where} must have a row and a column for each of the {len(names)} groups; got the "
