@@ -1,9 +1,8 @@
 """`epipipe commuter`."""
 
 import math
-import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,11 +10,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from epipipe.cli.matrix import remarks
-from epipipe.cli.options import Command, input_errors, reading_options
-from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot, write_table
-from epipipe.io.published import sha256_of
+from epipipe.cli.options import input_errors, reading_options
+from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot
+from epipipe.cli.runs import (
+    FIRST_HALF,
+    RUNS,
+    SEED,
+    THREADS,
+    make_runs,
+    number_option,
+    runs_per_step,
+    with_progress,
+)
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
-from epipipe.io.spreadsheet import inert
 from epipipe.models import checks
 from epipipe.models.parameters import SEIIaR
 
@@ -23,23 +30,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from epipipe.models.commuter_setup import CommuterSetup
-    from epipipe.models.ensemble import Ensemble
-    from epipipe.statistics.outcomes import OutcomeRecorder
-
-PROGRESS_STEPS = 50
-
-
-def _number(
-    flag: str, default: float, check: Callable[..., Any], meaning: str
-) -> Callable[[Command], Command]:
-    """An option that passes one of the model's own checks."""
-
-    def checked(_context: click.Context, _option: click.Parameter, value: float) -> float:
-        with input_errors(click.UsageError):
-            check(flag, value)
-        return value
-
-    return click.option(flag, default=float(default), callback=checked, help=meaning)
 
 
 def _half_day_step(_flag: str, dt: float) -> None:
@@ -69,25 +59,20 @@ def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]
 )
 @click.option("--output", "-o", **TABLE, help="The Parquet or CSV file to write the runs to.")
 @click.option("--plot", **PICTURE, help="Draw the outbreak to this PNG, PDF or SVG file.")
-@click.option("--runs", type=click.IntRange(1), default=1, help="Runs to make.")
+@RUNS
 @click.option("--days", type=click.IntRange(1), default=180, help="Days to simulate.")
-@_number("--dt", 0.1, _half_day_step, "The step in days; it must divide half a day.")
-@click.option("--seed", type=click.IntRange(0), default=0, help="Decides the random numbers.")
-@click.option("--threads", type=click.IntRange(1), default=1, help="Runs to work on at once.")
-@_number("--beta", SEIIaR.beta, checks.non_negative, "The transmission rate, per day.")
-@_number("--r-s", SEIIaR.r_s, checks.non_negative, "Infectiousness with symptoms.")
-@_number("--r-a", SEIIaR.r_a, checks.non_negative, "Infectiousness without symptoms.")
-@_number("--f-s", SEIIaR.f_s, checks.fraction, "The share that gets symptoms.")
-@_number("--tau-e", SEIIaR.tau_e, checks.positive, "Days from exposure to being infectious.")
-@_number("--tau-i", SEIIaR.tau_i, checks.positive, "Days of being infectious.")
-@_number("--immune", 0, checks.fraction, "The share that is immune at the start.")
-@_number("--travel", 1, checks.non_negative, "Multiplies the commuters.")
-@click.option(
-    "--first-half",
-    type=click.Choice(["night", "day"]),
-    default="night",
-    help="Whether each 24 hours begin at home or at work.",
-)
+@number_option("--dt", 0.1, _half_day_step, "The step in days; it must divide half a day.")
+@SEED
+@THREADS
+@number_option("--beta", SEIIaR.beta, checks.non_negative, "The transmission rate, per day.")
+@number_option("--r-s", SEIIaR.r_s, checks.non_negative, "Infectiousness with symptoms.")
+@number_option("--r-a", SEIIaR.r_a, checks.non_negative, "Infectiousness without symptoms.")
+@number_option("--f-s", SEIIaR.f_s, checks.fraction, "The share that gets symptoms.")
+@number_option("--tau-e", SEIIaR.tau_e, checks.positive, "Days from exposure to being infectious.")
+@number_option("--tau-i", SEIIaR.tau_i, checks.positive, "Days of being infectious.")
+@number_option("--immune", 0, checks.fraction, "The share that is immune at the start.")
+@number_option("--travel", 1, checks.non_negative, "Multiplies the commuters.")
+@FIRST_HALF
 @reading_options(FOR_A_MATRIX, MATRIX_ROLES)
 def commuter(
     matrix: Path,
@@ -120,50 +105,20 @@ def commuter(
     if warning := setup.step_warning("--dt {}"):
         click.echo(f"Warning: {warning}", err=True)
 
+    from epipipe.models.commuter import commute_in_pieces
     from epipipe.models.ensemble import Ensemble
     from epipipe.statistics.outcomes import OutcomeRecorder
 
     click.echo(_start(setup))
     recorder = OutcomeRecorder(setup.days, setup.cells.towns)
-    pieces = _pieces(setup, Ensemble(runs, seed, threads, study=""), recorder)
-    if output:
-        if counts.is_named:
-            is_csv = output.suffix.lower() == ".csv"
-            pieces = _with_names(pieces, [inert(one) if is_csv else one for one in counts.names])
-        sources = {one.name: {"sha256": sha256_of(one), "stand_in": False} for one in inputs}
-        write_table(output, pieces, parameters=settings, seed=seed, sources=sources)
-    else:
-        for _ in pieces:
-            pass
+    a_piece = min(runs_per_step(runs, threads), setup.runs_per_piece(threads))
+    pieces = commute_in_pieces(setup, Ensemble(runs, seed, threads, study=""), a_piece)
+    make_runs(with_progress(pieces, runs, recorder.add), output, counts, inputs, settings, seed)
     click.echo("\n".join(_summary(recorder.curves(), setup)))
     if plot:
         from epipipe.plotting.commuter import plot_commuter
 
         save_plot(plot, lambda: plot_commuter(recorder.curves(), recorder.means(), counts.names))
-
-
-def _pieces(
-    setup: "CommuterSetup", ensemble: "Ensemble", recorder: "OutcomeRecorder"
-) -> Iterator["pd.DataFrame"]:
-    """Each passes the recorder and moves the progress bar."""
-    from epipipe.models.commuter import commute_in_pieces
-
-    threads, is_hidden = ensemble.threads, not sys.stderr.isatty()
-    a_step = threads * math.ceil(ensemble.runs / PROGRESS_STEPS / threads)
-    look: dict[str, Any] = {"label": "Runs", "show_pos": True, "hidden": is_hidden}
-    with click.progressbar(length=ensemble.runs, file=sys.stderr, **look) as bar:
-        for piece in commute_in_pieces(setup, ensemble, min(a_step, setup.runs_per_piece(threads))):
-            recorder.add(piece)
-            yield piece
-            bar.update(len(piece) // setup.rows_per_run)
-
-
-def _with_names(pieces: Iterator["pd.DataFrame"], names: list[str]) -> Iterator["pd.DataFrame"]:
-    import pandas as pd
-
-    by_town = pd.array(names, dtype="str")
-    for piece in pieces:
-        yield piece.assign(name=by_town.take(piece.town.to_numpy()))
 
 
 def _start(setup: "CommuterSetup") -> str:

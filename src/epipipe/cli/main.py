@@ -10,13 +10,15 @@ from epipipe.cli.commuter import commuter
 from epipipe.cli.euler import euler, sis
 from epipipe.cli.fit import fit
 from epipipe.cli.matrix import matrix
+from epipipe.cli.model import model
 from epipipe.cli.pipeline import init, run
+from epipipe.cli.simulate import simulate
 from epipipe.cli.walk import walk
 from epipipe.version import __version__
 
 
 @click.group(
-    commands=[run, init, commuter, matrix, fit, walk, sis, euler],
+    commands=[run, init, simulate, model, commuter, matrix, fit, walk, sis, euler],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="epipipe")

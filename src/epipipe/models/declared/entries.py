@@ -3,15 +3,21 @@
 YAML's own types are never used. It would read 1e-4 as text, 010 as eight, and NO as false.
 """
 
+import re
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from numbers import Real
+from decimal import Decimal
+from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
 from epipipe.errors import InputError
 
+LARGEST_FILE = 200_000  # bytes
+MOST_ENTRIES = 1000  # of a list or a mapping
 MOST_SHOWN = 50  # faults
 
 
@@ -24,9 +30,19 @@ class Entry(NamedTuple):
         content = self.content.value if isinstance(self.content, yaml.ScalarNode) else self.content
         if content is None or (isinstance(content, str) and not content.strip()):
             raise InputError("has no value; write one after the colon")
-        if isinstance(content, bool) or not isinstance(content, str | Real):
+        if isinstance(content, bool):
+            raise InputError(
+                f"{content} is no name or number; if it was a word such as on, quote it"
+            )
+        if not isinstance(content, str | Real | Decimal):
             raise InputError("should be a single value, and not a list or a mapping")
-        return str(content).strip()
+        if isinstance(content, Integral) and abs(int(content)) > sys.float_info.max:
+            raise InputError("the number is too large")
+        return " ".join(str(content).split())
+
+    @property
+    def is_mapping(self) -> bool:
+        return isinstance(self.content, yaml.MappingNode | Mapping)
 
     @property
     def is_list(self) -> bool:
@@ -45,7 +61,7 @@ class Entry(NamedTuple):
         if not self.is_list:
             raise InputError("should be a list in square brackets, such as [E, I]")
         parts = self.content.value if isinstance(self.content, yaml.Node) else self.content
-        return [Entry(part, self.path, _line(part)) for part in parts]
+        return [Entry(part, self.path, _line(part)) for part in _not_too_many(parts)]
 
     def pairs(self) -> list[tuple[str, "Entry"]]:
         """A key may come twice."""
@@ -56,27 +72,71 @@ class Entry(NamedTuple):
         elif self.is_empty:
             return []
         else:
-            raise InputError("should hold entries of the form `name: value`")
+            remedy = "no dashes" if self.is_list else "a space after the colon"
+            raise InputError(f"should hold entries of the form `name: value`, with {remedy}")
+        if any(key is None or Entry(key).is_list for key, _ in _not_too_many(pairs)):
+            raise InputError("has an entry without a name; write one before each colon")
         named = [(Entry(key).text(), _line(key), value) for key, value in pairs]
-        return [(k, Entry(value, f"{self.path}.{k}".lstrip("."), line)) for k, line, value in named]
+        return [
+            (key, Entry(value, f"{self.path}.{key[:60]}".lstrip("."), line))
+            for key, line, value in named
+        ]
+
+
+def _not_too_many(parts: Any) -> Any:
+    if len(parts) > MOST_ENTRIES:
+        raise InputError(f"has {len(parts):,} entries, and the limit is {MOST_ENTRIES:,}")
+    return parts
 
 
 def _line(part: Any) -> int:
     return part.start_mark.line + 1 if isinstance(part, yaml.Node) else 0
 
 
+def entry_of_file(path: Path, remedy: str = "") -> Entry:
+    """`remedy` is for a file that cannot be opened."""
+    try:
+        with path.expanduser().open("rb") as file:
+            content = file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or "that is no path"
+        raise InputError(f"cannot read {str(path)[:200]!r}: {reason}.{remedy}") from None
+    if len(content) > LARGEST_FILE:
+        raise InputError(f"{path} has over {LARGEST_FILE:,} bytes, which is the limit")
+    try:
+        text = content.decode(
+            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        )
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8; save the file as that") from None
+    return entry_of_text(text, str(path))
+
+
 def entry_of_text(text: str, source: str) -> Entry:
+    # Text from a web page has hard spaces, DOS ended a file with ^Z, and PyYAML refuses any tab.
+    text = re.sub("[\u00a0\u202f]", " ", re.sub("[\u200b\ufeff\x1a]", "", text))
+    lines = re.split(r"\r{0,2}\n|\r", text)
+    text = "\n".join(line.rstrip().expandtabs(4) for line in lines)
     try:
         return Entry(yaml.compose(text, yaml.BaseLoader), line=1)
     except yaml.MarkedYAMLError as error:
-        begun = error.context_mark and error.context_mark.line != error.problem_mark.line
-        where = f" in what begins in line {error.context_mark.line + 1}" if begun else ""
+        line, begun = error.problem_mark.line, (error.context_mark or error.problem_mark).line
+        where = f" in what begins in line {begun + 1}" if begun != line else ""
         raise InputError(
-            f"{source}, line {error.problem_mark.line + 1}: {error.problem}{where}. Check the "
-            "brackets and colons, and indent with spaces."
+            f"{source}, line {line + 1}: {error.problem}{where}. Check the brackets, the "
+            "indentation, and that each name is followed by one colon and a space."
         ) from None
-    except (yaml.YAMLError, RecursionError):
-        raise InputError(f"{source} cannot be read as YAML") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(
+            f"{source}, line {line}: this holds a control character; save the file as plain text "
+            "in UTF-8"
+        ) from None
+    except RecursionError:
+        raise InputError(f"{source} is nested too deep; check its brackets") from None
+    except (ValueError, OverflowError):  # such as "\UFFFFFFFF"
+        raise InputError(f"{source} cannot be read as YAML; check its backslashes") from None
 
 
 class Faults:
@@ -84,14 +144,21 @@ class Faults:
 
     def __init__(self, source: str) -> None:
         self._source = source
-        self._found: list[tuple[int, str]] = []
+        self._found: dict[str, int] = {}  # the line of each message
 
     def located(self, entry: Entry, message: str) -> str:
         place = f"{self._source}, line {entry.line}" if entry.line else self._source
         return ": ".join(filter(None, [place, entry.path, message]))
 
     def add(self, entry: Entry, message: str) -> None:
-        self._found.append((entry.line, self.located(entry, message)))
+        """Gives up when there are more than can be shown."""
+        if len(self._found) <= MOST_SHOWN:
+            self._found.setdefault(self.located(entry, message), entry.line)
+        if len(self._found) > MOST_SHOWN:
+            self.raise_any()
+
+    def has_any_at(self, entry: Entry) -> bool:
+        return any(one.startswith(self.located(entry, "") + ": ") for one in self._found)
 
     @contextmanager
     def at(self, entry: Entry) -> Iterator[None]:
@@ -102,11 +169,10 @@ class Faults:
             self.add(entry, str(error))
 
     def raise_any(self) -> None:
-        in_order = sorted(self._found, key=lambda fault: fault[0])
-        messages = list(dict.fromkeys(message for _, message in in_order))
+        messages = sorted(self._found, key=self._found.__getitem__)
         if len(messages) > 1:
-            more = [f"and {len(messages) - MOST_SHOWN} more"] if len(messages) > MOST_SHOWN else []
-            lines = [f"{self._source} has {len(messages)} errors:", *messages[:MOST_SHOWN], *more]
+            count = f"over {MOST_SHOWN}" if len(messages) > MOST_SHOWN else len(messages)
+            lines = [f"{self._source} has {count} errors:", *messages[:MOST_SHOWN]]
             raise InputError("\n  ".join(lines))
         if messages:
             raise InputError(messages[0])

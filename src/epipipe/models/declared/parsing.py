@@ -3,12 +3,14 @@
 import ast
 import math
 import re
+import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from functools import reduce
 
 from epipipe.errors import InputError
-from epipipe.models.declared.trees import FUNCTIONS, Tree, joined, name, number
+from epipipe.models.declared.trees import FUNCTIONS, Tree, name, number
 
 LONGEST = 1000  # characters
 DEEPEST = 100  # operations inside each other; a sum of n terms is n deep
@@ -19,12 +21,19 @@ _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _COMPARISONS |= {ast.Eq: "==", ast.NotEq: "!="}
+_LEADING_ZEROS = re.compile(r"(?<![\w.])0+(?=\d)")
 _HINTS = {
+    r"[\"']": "an expression holds no text; put quotes around all of it, or none",
+    r"(?<![<>=!])=(?!=)": "write == to compare; only a distribution has named arguments",
+    r"[^\W\d]\.[^\W\d]": "a name has no point in it; write exp(x), and not np.exp(x)",
     r"\^": "write ** for a power",
     r"\b(and|or|not)\b|[&|]": "multiply comparisons for `and`, and take their max for `or`",
     r"[−–×·÷]": "write the operators as + - * and /",
-    r"\d,\d": "write decimals with a point, and thousands without a comma",
-    r"[\w)]\s+(?!if\b|else\b)(?<!if )(?<!else )\w|(?<![\w.])\d+[^\W\deE]": "write * for a product",
+    r"\d,\d|\d \d{3}": "write decimals with a point, and thousands without a comma or a space",
+    r"^(?!.*\belse\b).*\bif\b": "write `a if c else b`",
+    r"[\w)] (?!if\b|else\b)(?<!\bif )(?<!\belse )\w|(?<![\w.])[\d.]+[^\W\deE]|[\d)] ?\(": (
+        "write * for a product, and leave out units"
+    ),
     r"%": "write a share such as 0.05, and t - 7 * floor(t / 7) for a remainder",
     r"\[": "a parameter with a list of values takes that of the person's own group by itself",
 }
@@ -33,7 +42,7 @@ _HINTS = {
 def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
     known = list(known)
     alike = [one for one in known if one.casefold() == word.casefold()]
-    if guess := alike or get_close_matches(word, known, n=1):
+    if guess := alike or get_close_matches(word[:100], known, n=1):
         return f"did you mean {guess[0]}?"
     listed = ", ".join(known[:12]) + (" and more" if len(known) > 12 else "")
     return otherwise or (f"there are {listed}" if known else "there are none")
@@ -41,7 +50,9 @@ def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
 
 def parse(text: str) -> Tree:
     reader = _Reader(text)
-    return within_limits(reader.tree(reader.root))
+    tree = reader.tree(reader.root)
+    check_length(str(tree))  # as `Model.declaration` writes it
+    return tree
 
 
 def parse_call(text: str) -> tuple[str, list[Tree], dict[str, Tree]]:
@@ -50,10 +61,15 @@ def parse_call(text: str) -> tuple[str, list[Tree], dict[str, Tree]]:
     call = reader.root
     if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name):
         raise InputError(f"{text!r} should be a distribution with its arguments in brackets")
-    named = {reader.word(one.arg): within_limits(reader.tree(one.value)) for one in call.keywords}
+    named = {reader.word(one.arg): reader.tree(one.value) for one in call.keywords}
     if len(named) < len(call.keywords):
         raise InputError(f"{text!r} has an argument twice; delete one")
-    return reader.word(call.func.id), [within_limits(reader.tree(one)) for one in call.args], named
+    return reader.word(call.func.id), [reader.tree(one) for one in call.args], named
+
+
+def check_length(text: str) -> None:
+    if len(text) > LONGEST:
+        raise InputError(f"the expression has over {LONGEST:,} characters; define parts of it")
 
 
 def within_limits(tree: Tree) -> Tree:
@@ -68,15 +84,15 @@ def within_limits(tree: Tree) -> Tree:
 
 class _Reader:
     def __init__(self, text: str) -> None:
-        if len(text) > LONGEST:
-            raise InputError(f"the expression has over {LONGEST:,} characters; define parts of it")
+        check_length(text)
         self._text = " ".join(text.split())
         self._words: dict[str, str] = {}
         try:
             if "#" in text:
                 raise SyntaxError
+            disguised = _WORD.sub(self._disguise, _LEADING_ZEROS.sub("", self._text))
             with warnings.catch_warnings(action="ignore"):
-                self.root = ast.parse(_WORD.sub(self._disguise, self._text), mode="eval").body
+                self.root = ast.parse(disguised, mode="eval").body
         except (SyntaxError, ValueError, RecursionError, MemoryError):
             raise self._refusal() from None
 
@@ -95,19 +111,21 @@ class _Reader:
     def _refusal(self) -> InputError:
         hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, self._text)]
         if self._text.count("(") != self._text.count(")"):
-            hints = ["its brackets do not match"]
+            hints = ["its brackets do not match (within { } or [ ], quote what has a comma)"]
         allowed = "use numbers, names, + - * / **, comparisons, `a if c else b` and functions"
         return InputError(f"cannot read {self._text!r}; {hints[0] if hints else allowed}")
 
     def tree(self, node: ast.expr, depth: int = 0) -> Tree:
         if depth > DEEPEST:
             raise InputError(f"the expression is nested more than {DEEPEST} deep; simplify it")
+        return within_limits(self._tree(node, depth))
 
+    def _tree(self, node: ast.expr, depth: int) -> Tree:
         def trees(*nodes: ast.expr) -> tuple[Tree, ...]:
             return tuple(self.tree(one, depth + 1) for one in nodes)
 
         match node:
-            case ast.Constant(int() | float() as value) if abs(value) < 1e308:
+            case ast.Constant(int() | float() as value) if abs(value) <= sys.float_info.max:
                 return number(value)
             case ast.Constant(int() | float()):
                 raise InputError(f"a number in {self._text[:40]!r} is too large")
@@ -124,7 +142,7 @@ class _Reader:
             case ast.Compare(left, signs, rest) if {*map(type, signs)} <= _COMPARISONS.keys():
                 sides = trees(left, *rest)  # a < b < c holds where both comparisons do
                 kinds = [_COMPARISONS[type(sign)] for sign in signs]
-                return joined("*", *(Tree(one, sides[i : i + 2]) for i, one in enumerate(kinds)))
+                return _joined("*", [Tree(one, sides[i : i + 2]) for i, one in enumerate(kinds)])
             case ast.Call(ast.Name(disguise), arguments, []):
                 return _call(self.word(disguise), trees(*arguments))
         raise self._refusal()
@@ -145,4 +163,9 @@ def _call(function: str, arguments: tuple[Tree, ...]) -> Tree:
     least, most = (2, math.inf) if function in ("min", "max") else (1, 1)
     if not least <= len(arguments) <= most:
         raise InputError(f"{function} takes {'one argument' if most == 1 else 'two or more'}")
-    return Tree(function, arguments) if most == 1 else joined(function, *arguments)
+    return Tree(function, arguments) if most == 1 else _joined(function, arguments)
+
+
+def _joined(kind: str, trees: Sequence[Tree]) -> Tree:
+    """Checked as it grows, since a very deep tree could not even be measured."""
+    return reduce(lambda left, right: within_limits(Tree(kind, (left, right))), trees)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields
+from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
@@ -17,7 +18,7 @@ from epipipe.models.declared.model import (
     Transition,
     Value,
 )
-from epipipe.models.declared.parsing import parse, parse_call, suggestion
+from epipipe.models.declared.parsing import check_length, parse, parse_call, suggestion
 from epipipe.models.declared.scope import Scope, plain_number
 from epipipe.models.declared.trees import Tree
 
@@ -29,7 +30,7 @@ SECTIONS = [one.name for one in fields(Model)]
 EXAMPLES = {"compartments": "[S, I, R]", "transitions": "{recovery: I -> R at gamma}"}
 NAMING = {"parameters": "parameter", "define": "definition"}
 NAMING |= {"transitions": "transition", "observations": "observation"}
-_ARROW = re.compile(r"(\S*?)\s*(?:->|→)\s*(?:(\S+)\s+)??at\b(.*)", re.DOTALL)
+_ARROW = re.compile(r"(\S{0,99}?) ?(?:->|→) ?(?:(\S+) )??at\b(.*)")
 T = TypeVar("T")
 
 
@@ -38,9 +39,14 @@ class Sections:
         self._root, self._faults, self._scope = root, faults, Scope(faults)
         self._sections = self._by_name(root)
         self.warnings: list[str] = []
-        for name, entry in self._sections.items():
+        for name, entry in list(self._sections.items()):
             if name not in SECTIONS:
                 faults.add(entry, f"there is no such section; {suggestion(name, SECTIONS)}")
+                # Read as what was meant, it causes no errors elsewhere, and shows its own.
+                for meant in get_close_matches(name[:100].lower(), SECTIONS, n=1):
+                    self._sections.setdefault(meant, entry)
+        if not self._sections and not root.is_empty:
+            faults.raise_any()  # it is no model at all
         self._entries = {
             name: self._by_name(self._section(name))
             for name in (*NAMING, "stages", "initial", "priors")
@@ -55,9 +61,12 @@ class Sections:
             ("compartments", compartments),
             ("transitions", self._entries["transitions"]),
         ):
-            if not found:
+            if not found and not self._faults.has_any_at(self._section(name)):
                 message = f"a model needs at least one, as in `{name}: {EXAMPLES[name]}`"
                 self._faults.add(self._section(name), message)
+        self._scope.is_complete = bool(compartments) and not any(
+            self._faults.has_any_at(self._section(one)) and not self._entries[one] for one in NAMING
+        )
         model = Model(
             compartments=compartments,
             dead=self._names("dead", self._scope.known),
@@ -186,14 +195,15 @@ def _distribution(
     arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
     is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
     if not is_complete or len(arguments) < len(by_position) + len(by_keyword):
-        raise InputError(f"write it as {family}({', '.join(f'{name}=…' for name in needed)})")
-    return Distribution(family, arguments)
+        raise InputError(f"write it as {family}({', '.join(f'{name}=...' for name in needed)})")
+    check_length(str(distribution := Distribution(family, arguments)))
+    return distribution
 
 
 def _prior(entry: Entry) -> Distribution:
     prior = _distribution(entry, PRIORS, "low", "high")
     values = {name: plain_number(tree) for name, tree in prior.arguments.items()}
-    for name in values.keys() - {"mean", "meanlog", "low", "high"}:
+    for name in sorted(values.keys() - {"mean", "meanlog", "low", "high"}):
         if values[name] <= 0:
             raise InputError(f"{name} must be above 0; got {values[name]:g}")
     if {"low", "high"} <= values.keys() and values["low"] >= values["high"]:

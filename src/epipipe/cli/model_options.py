@@ -1,0 +1,159 @@
+"""The flags that give a declared model its parameters, its people and their contacts."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from epipipe.cli.options import input_errors
+from epipipe.errors import InputError
+
+if TYPE_CHECKING:
+    from epipipe.models.declared.model import Model
+
+# The checks name an argument as Python has it.
+_FLAGS = {r"^parameters:": "--set:", r"\bcommuting_groups\b": "--commuting-groups"}
+_FLAGS |= {r"^contacts needs groups": "--contacts needs --groups", r"^(initial|by)\b": r"--\1"}
+
+
+def items_of(texts: Iterable[str]) -> list[str]:
+    """Split at the commas, but not at those in brackets, as in the age group [20,25)."""
+    return [one.strip() for text in texts for one in re.split(r",(?![^\[(]*[\])])", text)]
+
+
+def _pairs(texts: Iterable[str], example: str) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name or not value:
+            raise click.BadParameter(f"{text!r} should have the form {example}")
+        if name in pairs:
+            raise click.BadParameter(f"{name} is given twice; delete one")
+        pairs[name] = value
+    return pairs
+
+
+def _parameters(_context: Any, _option: Any, texts: Sequence[str]) -> dict[str, str | list[str]]:
+    values: dict[str, str | list[str]] = {}
+    for name, text in _pairs(texts, "beta=0.3").items():
+        if re.fullmatch(r"-?\d+,\d+|\d{1,3}(,\d{3})+", text):
+            raise click.BadParameter(
+                f"{name}={text} may be one number or a list; write decimals with a point, "
+                "thousands without a comma, and a list in square brackets"
+            )
+        listed = items_of([text.removeprefix("[").removesuffix("]")])
+        values[name] = listed if len(listed) > 1 or text.startswith("[") else text
+    return values
+
+
+def _groups(_context: Any, _option: Any, text: str | None) -> Path | dict[str, float] | None:
+    if text is None or "=" not in text or Path(text[:255]).exists():
+        return None if text is None else Path(text)
+    pairs = _pairs(items_of([text]), "young=800")
+    return {name: click.FLOAT.convert(people, _option, _context) for name, people in pairs.items()}
+
+
+def _contacts(_context: Any, _option: Any, texts: Sequence[str]) -> Path | dict[str, Path] | None:
+    named = [re.fullmatch(r"(\w+)=(.+)", text) for text in texts]
+    if len(texts) == 1 and (not named[0] or Path(texts[0]).exists()):
+        return Path(texts[0])
+    files = {one[1]: Path(one[2]).expanduser() for one in named if one}
+    if len(files) < len(texts):
+        raise click.BadParameter("give each of several files its own setting, as in school=FILE")
+    return files or None
+
+
+MODEL = click.argument("source", metavar="MODEL")
+SET = click.option(
+    "--set",
+    "parameters",
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=_parameters,
+    help="A parameter's value, or a list such as '[0.5, 1]' with one for each group. "
+    "May be repeated.",
+)
+GROUPS = click.option(
+    "--groups",
+    metavar="FILE",
+    callback=_groups,
+    help="The name and the people of each group: a file, or a list such as young=800,old=200.",
+)
+CONTACTS = click.option(
+    "--contacts",
+    metavar="[SETTING=]FILE",
+    multiple=True,
+    callback=_contacts,
+    help="The contacts that a person of each row's group has with each column's group. "
+    "May be repeated, with a setting for each file.",
+)
+INITIAL = click.option(
+    "--initial",
+    metavar="NAME[:TOWN][:GROUP]=PEOPLE",
+    multiple=True,
+    callback=lambda _context, _option, texts: _pairs(texts, "I=10 or I:Oslo=10"),
+    help="People in a compartment at the start. With --matrix or --groups, all others start in "
+    "the first compartment. May be repeated.",
+)
+
+
+def initial_from(given: Mapping[str, str], groups: Collection[str]) -> dict[str, Any]:
+    """As `simulate` takes it. A town's name may hold a colon."""
+    initial: dict[str, dict[Any, str]] = {}
+    for key, people in given.items():
+        compartment, _, place = (part.strip() for part in key.partition(":"))
+        town, _, group = (part.strip() for part in place.rpartition(":"))
+        is_both = town and groups and place not in groups and (group in groups or ": " not in place)
+        initial.setdefault(compartment, {})[(town, group) if is_both else place or None] = people
+    return {name: one[None] if [*one] == [None] else one for name, one in initial.items()}
+
+
+def loaded(source: str) -> "Model":
+    from epipipe.models.declared.loading import read_model
+
+    with input_errors():
+        model, doubts = read_model(source)
+    warn(doubts)
+    return model
+
+
+def warn(doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        click.echo(f"Warning: {doubt}", err=True)
+
+
+def people_from_files(groups: Any, contacts: Any) -> dict[str, Any]:
+    """These two arguments of `set_up`."""
+    from epipipe.io.reading.contacts import read_groups, with_files_read
+
+    sizes = read_groups(groups) if isinstance(groups, Path) else groups
+    return {"groups": sizes, "contacts": with_files_read(contacts)}
+
+
+def files_among(source: str, *given: Any) -> list[Path]:
+    from epipipe.models.declared.builtin import BUILT_IN
+
+    values = (
+        one for value in given for one in (value.values() if isinstance(value, dict) else [value])
+    )
+    paths = [Path(source)] * (source not in BUILT_IN) + [
+        one for one in values if isinstance(one, Path)
+    ]
+    return [path.expanduser() for path in paths]
+
+
+@contextmanager
+def errors_with_flags(schedule_places: Sequence[str] = ()) -> Iterator[None]:
+    """A message names a flag, or the line of a schedule's entry."""
+    try:
+        yield
+    except InputError as error:
+        message = re.sub(
+            r"^schedule\[(\d+)\](\.towns)?", lambda at: schedule_places[int(at[1])], str(error)
+        )
+        for argument, flag in _FLAGS.items():
+            message = re.sub(argument, flag, message)
+        raise click.ClickException(message) from None
