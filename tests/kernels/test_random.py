@@ -15,12 +15,14 @@ from epipipe.kernels.binomial import (
 from epipipe.kernels.binomials import (
     MOST_HAZARD,
     TERMS,
+    Draws,
     among_first_terms,
     binomials,
     exp_of_minus,
-    make_draws,
 )
 from epipipe.kernels.exponential import TAIL_START, exponential
+from epipipe.kernels.lane_streams import load_lane, minus_log, next_fraction, save_lane
+from epipipe.kernels.poisson import poisson
 from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
 from support.distributions import follows
 
@@ -42,7 +44,7 @@ def draw(sampler, *arguments):
 
 @numba.njit
 def draw_at_once(streams, draws):
-    binomials(streams[0], draws)
+    binomials(streams, draws)
     return draws.k
 
 
@@ -51,7 +53,9 @@ def one_by_one(streams, count, n, probability):
 
 
 def at_once(streams, count, n, probability):
-    return draw_at_once(streams, make_draws(np.full((1, count), n), [probability]))
+    given = (np.full(count, one) for one in (n, *probability))
+    space = (np.empty(count, kind) for kind in (np.int64, np.uint64, float))
+    return draw_at_once(streams, Draws(*given, *space))
 
 
 def stream(name=""):
@@ -111,6 +115,43 @@ def test_binomial_with_a_certain_outcome(n, sampler):
     assert set(sampler(stream(), 100, n, from_probability(1.0))) == {n}
     assert set(sampler(stream(), 100, n, from_hazard(1e9))) == {n}
     assert set(sampler(stream(), 100, n, from_hazard(38.0))) == {n}
+
+
+# Both sides of the switch between methods, and the largest mean that arrivals can have.
+MEANS = [0.02, 0.7, 5, 9.999, 10, 14.3, 150, 1e5, 1e9, 1e12]
+
+
+@pytest.mark.parametrize("mean", MEANS)
+def test_poisson_follows_its_distribution_and_no_other(mean):
+    samples = draw(poisson, stream(f"{mean}"), DRAWS, float(mean))
+    # SciPy finds no quantiles for the largest means, at which the skewness is below 10⁻⁴.
+    family = stats.poisson if mean < 1e9 else lambda mean: stats.norm(mean, mean**0.5)
+    assert follows(samples, family(mean), tests=len(MEANS))
+    assert not follows(samples, family(mean + 0.01 * mean**0.5))
+
+
+def test_poisson_with_the_mean_0():
+    assert not draw(poisson, stream(), 100, 0.0).any()
+
+
+def test_minus_log_is_exact_but_for_rounding():
+    near_1, near_switch = 1 - 2.0 ** -np.arange(1, 53), 0.5**0.5 + np.arange(-9, 9) * 2.0**-53
+    x = np.r_[1, near_1, near_switch, np.geomspace(2.0**-52, 1, 9999), np.linspace(0.25, 1, 9999)]
+    np.testing.assert_allclose(numba.vectorize(lambda x: minus_log(x))(x), -np.log(x), rtol=1e-15)
+
+
+def test_a_lane_draws_what_its_stream_would_and_hands_it_back():
+    @numba.njit
+    def through_a_lane(streams, words):
+        load_lane(words, 2, streams[0])
+        fractions = [next_fraction(words, 2) for _ in range(99)]
+        save_lane(words, 2, streams[0])
+        return fractions
+
+    ours, plain = stream(), stream()
+    fractions = through_a_lane(ours, np.zeros((4, 3), np.uint64))
+    np.testing.assert_allclose(fractions, draw(uniform, plain, 99), rtol=0, atol=2.0**-52)
+    assert ours.tolist() == plain.tolist()
 
 
 def test_the_first_terms_give_the_exact_quantile_for_any_small_n_and_p():

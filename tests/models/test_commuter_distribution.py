@@ -9,8 +9,8 @@ import pytest
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.assignments.tfy4235.solution import commuter, seiiar
-from epipipe.models import commuter_setup
 from epipipe.models.seiiar import simulate_seiiar
+from support.cells import CELLS, make_cells
 from support.distributions import as_array, same_distribution
 from support.planting import planted
 
@@ -28,8 +28,6 @@ CASES = {  # matrix, exposed, parameters, days, dt
     "explosive": (LOPSIDED, {(1, 1): 1}, replace(BRISK, beta=900), 4, 0.25),
     "more samples than a batch": ([[9000, 4000], [10, 700]], {(0, 0): 3000}, BRISK, 4, 0.5),
 }
-# People in the largest cell that is followed person by person.
-ENGINES = {"person by person": np.inf, "binomial": 0, "both": 55}
 MISTAKES = {
     "row sums by day": (commuter.simulate_commuter, "matrix.sum(axis=0)", "matrix.sum(axis=1)"),
     "rate for probability": (seiiar.seiiar_step, "1 - np.exp(-dt / p.tau_i)", "dt / p.tau_i"),
@@ -54,38 +52,38 @@ def by_reference(case, mistake=None, first_half="night"):
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
-def by_engine(case, engine, monkeypatch, **more):
+def by_engine(case, cells, monkeypatch, **more):
     matrix, exposed, params, days, dt = CASES[case]
-    monkeypatch.setattr(commuter_setup, "LARGE_CELL_PER_DAILY_STEP", ENGINES[engine] * dt)
+    make_cells(monkeypatch, cells, dt)
     how = {"days": days, "dt": dt, "runs": RUNS, "threads": 2, "study": case}
     table = simulate_commuter(matrix, exposed=exposed, params=params, **how, **more)
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("cells", CELLS)
 @pytest.mark.parametrize("case", CASES)
-def test_the_engine_has_the_distribution_of_the_equations(case, engine, monkeypatch):
-    assert same_distribution(by_engine(case, engine, monkeypatch), by_reference(case))
+def test_the_engine_has_the_distribution_of_the_equations(case, cells, monkeypatch):
+    assert same_distribution(by_engine(case, cells, monkeypatch), by_reference(case))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("cells", CELLS)
 @pytest.mark.parametrize("case", ["lopsided, brisk", "empty towns"])
-def test_the_day_can_come_first(case, engine, monkeypatch):
-    ours = by_engine(case, engine, monkeypatch, first_half="day")
+def test_the_day_can_come_first(case, cells, monkeypatch):
+    ours = by_engine(case, cells, monkeypatch, first_half="day")
     assert same_distribution(ours, by_reference(case, first_half="day"))
 
 
 @pytest.mark.parametrize(("ours", "other"), [("night", "day"), ("day", "night")])
 def test_the_comparison_notices_the_wrong_order_of_day_and_night(ours, other, monkeypatch):
     case = "lopsided, brisk"
-    runs = by_engine(case, "both", monkeypatch, first_half=ours)
+    runs = by_engine(case, "mixed", monkeypatch, first_half=ours)
     assert not same_distribution(runs, by_reference(case, first_half=other))
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_comparison_notices_a_planted_error(mistake, monkeypatch):
     case = "lopsided, brisk"
-    assert not same_distribution(by_engine(case, "both", monkeypatch), by_reference(case, mistake))
+    assert not same_distribution(by_engine(case, "mixed", monkeypatch), by_reference(case, mistake))
 
 
 @pytest.mark.parametrize(("beta_factor", "is_same"), [(1, True), (1.03, False)])

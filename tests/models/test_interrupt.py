@@ -6,7 +6,14 @@ import threading
 import numpy as np
 import pytest
 
-from epipipe import SEIIaR, integrate_system, simulate_commuter, simulate_sir, simulate_walk
+from epipipe import (
+    SEIIaR,
+    integrate_system,
+    simulate,
+    simulate_commuter,
+    simulate_sir,
+    simulate_walk,
+)
 from epipipe.models.seiiar import simulate_seiiar
 from epipipe.models.sir import simulate_outcomes
 from epipipe.models.threads import run_stoppably
@@ -23,13 +30,17 @@ ENDLESS = {
     "commuter": lambda n: simulate_commuter(
         np.full((400, 400), 10**4), exposed={0: 999}, days=n * 500
     ),
+    "declared, binomial": lambda n: simulate("sis", days=9, dt=1e-9 if n else 0.1, runs=3),
+    "declared, exact": lambda n: simulate(
+        "sis", method="exact", parameters={"size": n * 10**11 + 10}, days=999, runs=3
+    ),
     "walk": lambda n: simulate_walk(10**6, nx=2000, ny=2000, steps=n * 10**6),
 }
 
 
-@pytest.mark.parametrize("simulate", ENDLESS.values(), ids=ENDLESS)
-def test_ctrl_c_ends_a_kernel(simulate):
-    simulate(0)
+@pytest.mark.parametrize("run", ENDLESS.values(), ids=ENDLESS)
+def test_ctrl_c_ends_a_kernel(run):
+    run(0)
     before, workers = set(threading.enumerate()), set()
 
     def interrupt_once_at_work(*_):
@@ -42,13 +53,27 @@ def test_ctrl_c_ends_a_kernel(simulate):
     signal.setitimer(signal.ITIMER_REAL, 0.3, 0.3)
     try:
         with pytest.raises(KeyboardInterrupt):
-            simulate(1)
+            run(1)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, usual)
     for worker in workers:
         worker.join(PATIENCE)
         assert not worker.is_alive()
+
+
+def test_ctrl_c_ends_a_declared_ode():
+    """It is solved on the main thread, and the interrupt must come out of SciPy's solver."""
+    wave = {"compartments": ["X"], "transitions": {"arrival": "-> X at 2 + sin(t)"}}
+    simulate(wave, method="ode", days=1)
+    usual = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.3)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            simulate(wave, method="ode", days=1000, dt=1e-6)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, usual)
 
 
 def test_an_error_in_one_thread_is_raised_and_stops_the_others():

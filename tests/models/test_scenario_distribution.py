@@ -10,7 +10,7 @@ import pytest
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.assignments.tfy4235.solution import commuter
 from epipipe.assignments.tfy4235.solution.seiiar import Disease, force_of_infection
-from epipipe.models import commuter_setup
+from support.cells import CELLS, make_cells
 from support.distributions import as_array, same_distribution
 from support.planting import planted
 
@@ -67,13 +67,9 @@ def by_engine(first_half="night"):
 
 
 @pytest.mark.parametrize("first_half", ["night", "day"])
-@pytest.mark.parametrize("largest_followed", [np.inf, 0, 55])
-def test_the_engine_has_the_distribution_of_the_equations(
-    largest_followed, first_half, monkeypatch
-):
-    monkeypatch.setattr(
-        commuter_setup, "LARGE_CELL_PER_DAILY_STEP", largest_followed * SHARED["dt"]
-    )
+@pytest.mark.parametrize("cells", CELLS)
+def test_the_engine_has_the_distribution_of_the_equations(cells, first_half, monkeypatch):
+    make_cells(monkeypatch, cells, SHARED["dt"])
     assert same_distribution(by_engine(first_half), by_reference(first=first_half))
 
 

@@ -13,7 +13,6 @@ RUNS = 4000
 @pytest.mark.parametrize(("tau_factor", "is_same"), [(1, True), (1.05, False)])
 @pytest.mark.parametrize(
     ("start", "beta", "tau", "dt"),
-    # In the last, a step has few enough events to be taken one by one, and often several.
     [((99_990, 10, 0), 0.25, 10, 0.1), ((300, 9, 150), 1.4, 2, 1), ((7, 3, 0), 0.5, 5, 1)],
 )
 def test_it_has_the_distribution_of_the_equations(start, beta, tau, dt, tau_factor, is_same):
@@ -33,14 +32,23 @@ def test_a_row_for_each_run_and_day():
     assert_sir_flows(table, dt=0.1)
 
 
-def test_an_outcome_is_where_the_same_run_first_dies_out_or_takes_off():
-    shared = {"beta": 0.25, "tau": 10, "dt": 1, "runs": 200}
-    outcomes = simulate_outcomes(5000, 2, takeoff=20, **shared)
-    I = as_array(simulate_sir(4998, 2, days=400, **shared), 200, 401)[..., 1]
-    decided = ((I == 0) | (I >= 20)).argmax(axis=1)
-    assert outcomes.steps.tolist() == decided.tolist()
-    assert outcomes.I.tolist() == I[np.arange(200), decided].tolist()
-    assert 0 < (outcomes.I == 0).sum() < 200
+@pytest.mark.parametrize(("tau_factor", "is_same"), [(1, True), (1.05, False)])
+@pytest.mark.parametrize(
+    ("N", "I", "beta", "tau", "takeoff"),
+    # Most steps are leapt over; most take binomial draws; a step has several single events.
+    [(5000, 2, 0.25, 10, 8), (300, 9, 1.4, 2, 90), (10, 3, 0.5, 5, 9)],
+)
+def test_an_outcome_is_where_a_run_of_the_equations_first_dies_out_or_takes_off(
+    N, I, beta, tau, takeoff, tau_factor, is_same
+):
+    shared = {"beta": beta, "dt": 1, "runs": 15 * RUNS}
+    outcomes = simulate_outcomes(N, I, tau=tau, takeoff=takeoff, **shared)
+    rng, state = np.random.default_rng(3), np.tile([[N - I], [I], [0]], shared["runs"])
+    steps = np.zeros(shared["runs"], int)
+    while (goes_on := (state[1] > 0) & (state[1] < takeoff)).any():
+        state[:, goes_on] = stochastic.sir_step(state[:, goes_on], beta, tau * tau_factor, 1, rng)
+        steps += goes_on
+    assert same_distribution(outcomes[["I", "steps"]].to_numpy(), np.c_[state[1], steps]) == is_same
 
 
 @pytest.mark.parametrize(

@@ -1,18 +1,20 @@
 """Checks that nobody is lost or counted twice.
 
-Most kernels find a compartment by subtraction, so their columns add up to N whatever goes wrong.
-These checks look at the flows between rows, and recount the people in the kernel's own state.
+A table's compartments are found from the counted events, or by subtraction, so they add up to N
+whatever goes wrong. These checks look at the flows between rows, and recount the people in the
+engine's own state.
 """
 
 from contextlib import contextmanager
 from unittest.mock import patch
 
 import numpy as np
-from epipipe.kernels.census import DAY
-from epipipe.kernels.patients import EXPOSED, INFECTIOUS, unpacked
 
 from epipipe import simulate_commuter, simulate_walk
-from epipipe.kernels import commuter, walk
+from epipipe.kernels import walk
+from epipipe.kernels.chain_binomial import DAY, NIGHT
+from epipipe.kernels.small_cells import NO_LIST
+from epipipe.models.declared import binomial
 
 
 def by_run(table, names):
@@ -51,33 +53,56 @@ def final_states(engine):
     assert found
 
 
+@contextmanager
+def recounting():
+    """Holds the last row of each chain-binomial run against its cells and its lists of people."""
+    run = binomial._Runs.run
+
+    def run_and_recount(runs, streams, first, stop, out):
+        run(runs, streams, first, stop, out)
+        found, is_kept = _recount(runs)
+        census = runs.census.at_last_row[:, :-1]
+        assert np.array_equal(found[NIGHT, is_kept], census[NIGHT, is_kept]), (
+            "the recount of residents differs"
+        )
+        assert np.array_equal(found[DAY:, is_kept], census[DAY:, is_kept]), (
+            "the recount of workers differs"
+        )
+        setup = runs.shared.setup
+        residents = found[NIGHT].reshape(len(is_kept), -1, runs.lanes, setup.population.towns)
+        for column, states in enumerate(setup.states.of.values()):
+            if is_kept[states].all():
+                in_table = out[column, first : first + runs.lanes, -1]  # [run, town, group]
+                counted = residents[states].sum(axis=0).transpose(1, 2, 0)
+                assert np.array_equal(in_table, counted), "the recount differs from the table"
+
+    with patch.object(binomial._Runs, "run", run_and_recount):
+        yield
+
+
+def _recount(runs):
+    """[shift, state, place], and which states are kept. Small cells forget those who stay put."""
+    large, small = runs.large, runs.small
+    found = np.zeros_like(runs.census.at_last_row[:, :-1])
+    is_kept = (small.list_of[:-1] != NO_LIST) | (len(small.place) == 0)
+    is_kept[0] = True
+    for shift, counts in enumerate(found):
+        np.add.at(counts.T, large.place[shift], large.people[:-1].T)
+        np.add.at(counts[0], small.place[:, shift], small.susceptibles.people)
+        for state, number in enumerate(small.list_of[:-1]):
+            if number != NO_LIST:
+                members = small.lists[number, : small.length[number]]
+                np.add.at(counts[state], small.place[members, shift], 1)
+    return found, is_kept
+
+
 def commute_and_recount(*arguments, **keywords):
-    """`simulate_commuter`, with its last day held against the cells and the lists of patients."""
-    with final_states(commuter) as states:
+    with recounting():
         table = simulate_commuter(*arguments, **keywords)
     S, E, I, Ia, R = counts = np.array(by_run(table, ["S", "E", "I", "Ia", "R"]))
     assert counts.min() >= 0, "a compartment is negative"
     forward_flows(S, E, I + Ia, R)
-    for run, state in states:
-        at_home, at_work = _recount(state, towns=S.shape[-1])
-        assert np.array_equal(at_home, counts[:4, run, -1]), "the recount of residents differs"
-        by_day = state.census.infectious[DAY].reshape(-1, 2).T
-        assert np.array_equal(at_work[2:], by_day), "the recount of workers differs"
     return table
-
-
-def _recount(state, towns):
-    """[home or work, compartment but R, town]. R is then right too, as the columns add up."""
-    large, cells, patients = state.large, state.small.cells, state.patients
-    exposed = unpacked(patients.exposed[: patients.length[EXPOSED]])
-    *infectious, kind = unpacked(patients.infectious[: patients.length[INFECTIOUS]])
-    counts = np.zeros((2, 4, towns), np.int64)
-    for side, found in enumerate(counts):
-        np.add.at(found.T, (large.home, large.work)[side], large.people.T)
-        np.add.at(found[0], unpacked(cells["towns"])[side], cells["susceptible"])
-        np.add.at(found[1], exposed[side], 1)
-        np.add.at(found, (2 + kind, infectious[side]), 1)
-    return counts
 
 
 def walk_and_recount(**keywords):
