@@ -53,3 +53,18 @@ def follows(samples, distribution, tests=1):
     observed = np.bincount(np.searchsorted(edges, samples), minlength=len(edges) + 1)
     expected = np.diff([0, *distribution.cdf(edges), 1]) * len(samples)
     return stats.chisquare(observed, expected).pvalue * tests > SIGNIFICANCE
+
+
+def has_probabilities(samples, outcomes, probabilities, tests=1):
+    """Pearson's χ² for rows of whole numbers. `outcomes` may repeat, and rare ones share a bin."""
+    rows = np.vstack([samples, outcomes])
+    which = np.unique(np.ravel_multi_index(rows.T, rows.max(axis=0) + 1), return_inverse=True)[1]
+    observed = np.bincount(which[: len(samples)], minlength=which.max() + 1)
+    expected = np.bincount(which[len(samples) :], probabilities, len(observed)) * len(samples)
+    order = np.argsort(expected)
+    rare = max(np.sum(expected < 10), np.searchsorted(np.cumsum(expected[order]), 10) + 1)
+    observed, expected = (
+        np.r_[x[order[:rare]].sum(), x[order[rare:]]] for x in (observed, expected)
+    )
+    statistic = np.sum((observed - expected) ** 2 / expected)
+    return stats.chi2.sf(statistic, len(observed) - 1) * tests > SIGNIFICANCE

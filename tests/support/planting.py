@@ -1,6 +1,7 @@
 """Plants an error in code, to show that a check would notice it."""
 
 import inspect
+from types import ModuleType
 
 
 def replaced_once(source, right, wrong):
@@ -13,3 +14,10 @@ def planted(function, right, wrong):
     names = dict(function.__globals__)
     exec(replaced_once(inspect.getsource(function), right, wrong), names)
     return names[function.__name__]
+
+
+def planted_in_module(module, right, wrong):
+    """The same for a whole module, whose functions then call each other's copies."""
+    copy = ModuleType(module.__name__)
+    exec(replaced_once(inspect.getsource(module), right, wrong), vars(copy))
+    return copy
