@@ -8,12 +8,9 @@ import pandas as pd
 import pytest
 
 from epipipe import simulate_commuter
-from epipipe.scenarios.plan import coarse_steps, comparisons, figure_files
-from epipipe.workflow.config import validate_scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
-from support.pipeline import run_script
-from support.scenarios import SUMMARIES, simulate, summarise
+from support.scenarios import report
 
 ODD = "=$a$ #b <i>*c*"
 COUNTS = [[900, 100, 0], [20, 2000, 0], [0, 0, 0]]
@@ -31,18 +28,7 @@ SCENARIOS = {
 def folder(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("scenarios")):
         pd.DataFrame(COUNTS, [ODD, "Ås", "Tom"]).to_csv("towns.csv")
-        scenarios = validate_scenarios(SCENARIOS)
-        settings = {name: one.model_dump(mode="json") for name, one in scenarios.items()}
-        summarise(cases := simulate(SCENARIOS, batch_size=100), settings)
-        groups = comparisons(scenarios)
-        output = {"figures": figure_files(groups), "pdf": "report.pdf", "html": "report.html"}
-        run_script(
-            "report_scenarios",
-            input=SUMMARIES,
-            output=output,
-            comparisons=groups,
-            coarse_steps=coarse_steps(cases),
-        )
+        report(SCENARIOS)
     return folder
 
 
@@ -66,7 +52,7 @@ def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
     )
     for text in texts:
         assert numbers in text and f"{100 * row.attack_rate:.1f} %" in text
-        assert "stands in for Norway’s in far away." in text
+        assert "is a stand-in for Norway’s in far away." in text
         assert "Not over by the last day: measures" in text
         assert "Small and large outbreaks: grid" in text
         assert "Coarse step: nobody. A step of 0.5 is coarse" in text and "With dt: 0.25" in text

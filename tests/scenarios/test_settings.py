@@ -2,7 +2,8 @@ import pytest
 import yaml
 
 from epipipe.datasets.municipalities import municipalities
-from epipipe.scenarios.plan import comparisons, plan_cases
+from epipipe.scenarios.contents import comparisons
+from epipipe.scenarios.plan import plan_cases
 from epipipe.workflow.config import validate_scenarios
 from support.inputs import INPUTS
 from support.pipeline import ROOT, valid_config

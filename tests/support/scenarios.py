@@ -1,21 +1,25 @@
 """The scenarios' scripts in this process and the current folder, as their rules would run them."""
 
-from epipipe.scenarios import inputs
+from epipipe.scenarios import inputs, model_inputs
+from epipipe.scenarios.contents import comparisons, figure_files, report_contents, summary_files
 from epipipe.scenarios.plan import TABLES, plan_cases
 from epipipe.studies.batches import batch_table
 from epipipe.workflow.config import validate_scenarios
 from support.pipeline import run_script
-
-SUMMARIES = {name: f"results/{name}.parquet" for name in ("summary", "towns", "curves")}
 
 
 def tables_of(case):
     return {name: f"results/scenarios/{case.name}/{name}.parquet" for name in TABLES}
 
 
+def plan(scenarios, batch_size=100):
+    inputs._SOURCES.clear()  # these go by the path, which tests use again
+    model_inputs.read_once.cache_clear()
+    return plan_cases(validate_scenarios(scenarios), "nowhere", batch_size)
+
+
 def simulate(scenarios, batch_size, seed=4):
-    inputs._SOURCES.clear()  # it goes by the path, which tests use again
-    cases = plan_cases(validate_scenarios(scenarios), "nowhere", batch_size)
+    cases = plan(scenarios, batch_size)
     for one in cases:
         params = {"settings": one.case.model_dump(mode="json"), "data_dir": "nowhere", "seed": seed}
         for batch in one.batches:
@@ -34,12 +38,33 @@ def join(case):
         run_script("join_batches", input=batches, output=[table])
 
 
+def summaries(cases):
+    return {name: path.replace("/scenarios", "") for name, path in summary_files(cases).items()}
+
+
 def summarise(cases, settings):
     run_script(
         "summarise_scenarios",
         input={name: [tables_of(one)[name] for one in cases] for name in TABLES},
-        output=SUMMARIES | {f"{name}_csv": f"reports/{name}.csv" for name in ("summary", "towns")},
+        output=summaries(cases),
         cases=[one.labels for one in cases],
         scenarios=settings,
         seed=4,
+    )
+
+
+def report(raw, batch_size=100):
+    """All three jobs. The report is written to the current folder."""
+    scenarios = validate_scenarios(raw)
+    settings = {
+        name: one.model_dump(mode="json", exclude_defaults=True) for name, one in scenarios.items()
+    }
+    summarise(cases := simulate(raw, batch_size), settings)
+    groups = comparisons(scenarios)
+    run_script(
+        "report_scenarios",
+        input={name: path for name, path in summaries(cases).items() if path.endswith("parquet")},
+        output={"figures": figure_files(groups, cases), "pdf": "report.pdf", "html": "report.html"},
+        comparisons=groups,
+        contents=report_contents(cases),
     )

@@ -2,6 +2,7 @@
 
 import re
 
+from epipipe.scenarios import contents as scenario_contents
 from epipipe.scenarios import plan as scenario_plan
 from epipipe.workflow.config import validate_scenarios
 from epipipe.workflow.resources import cost_of_case
@@ -11,7 +12,8 @@ CASES = {
     one.name: one for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir, CONFIG.batch_size)
 }
 CASE_TABLES = {name: f"results/scenarios/{{case}}/{name}.parquet" for name in scenario_plan.TABLES}
-COMPARISONS = scenario_plan.comparisons(SCENARIOS)
+COMPARISONS = scenario_contents.comparisons(SCENARIOS)
+SUMMARIES = scenario_contents.summary_files(list(CASES.values()))
 SCENARIO_CODE = code_of("simulate_scenario.py")
 WARNINGS = []
 
@@ -23,7 +25,7 @@ def warn_once(message):
 
 
 def checked_case(name):
-    """Reads the matrix while the jobs are planned, so that a fault shows before any of them."""
+    """Reads its files while the jobs are planned, so that a fault shows before any of them."""
     if not CONFIG.scenarios:
         warn_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
     with stop_on_bad_input():
@@ -48,15 +50,20 @@ def case_params(name):
     """All that the runs of a case rest on."""
     one = checked_case(name)
     settings = one.case.model_dump(mode="json")
-    content = [file["sha256"] for file in one.checked.source.metadata().values()]
+    content = [file["sha256"] for file in one.checked.files.values()]
     shared = {"data_dir": CONFIG.data_dir, "seed": CONFIG.seed, "code": SCENARIO_CODE}
     return {"settings": settings, "content": content, **shared}
+
+
+def compiled_kernel(wildcards):
+    is_binomial = CASES[wildcards.case].method == "binomial"
+    return expand(rules.compile_kernel.output, kernel=["chain_binomial"] * is_binomial)
 
 
 rule simulate_scenario:
     """One case of a scenario."""
     input:
-        expand(rules.compile_kernel.output, kernel="chain_binomial"),
+        compiled_kernel,
     output:
         **CASE_TABLES,
     log:
@@ -90,11 +97,7 @@ rule summarise_scenarios:
     input:
         **{name: expand(path, case=CASES) for name, path in CASE_TABLES.items()},
     output:
-        summary="results/scenarios/summary.parquet",
-        towns="results/scenarios/towns.parquet",
-        curves="results/scenarios/curves.parquet",
-        summary_csv="reports/scenarios/summary.csv",
-        towns_csv="reports/scenarios/towns.csv",
+        **SUMMARIES,
     log:
         "logs/summarise_scenarios.log",
     benchmark:
@@ -116,11 +119,9 @@ rule summarise_scenarios:
 rule report_scenarios:
     """The figures that compare the scenarios, and their report."""
     input:
-        summary="results/scenarios/summary.parquet",
-        towns="results/scenarios/towns.parquet",
-        curves="results/scenarios/curves.parquet",
+        **{name: path for name, path in SUMMARIES.items() if path.endswith(".parquet")},
     output:
-        figures=scenario_plan.figure_files(COMPARISONS),
+        figures=scenario_contents.figure_files(COMPARISONS, list(CASES.values())),
         pdf="reports/scenarios/report.pdf",
         html="reports/scenarios/report.html",
     log:
@@ -131,7 +132,7 @@ rule report_scenarios:
         **resources(Cost()),
     params:
         comparisons=COMPARISONS,
-        coarse_steps=lambda _: scenario_plan.coarse_steps(map(checked_case, CASES)),
+        contents=lambda _: scenario_contents.report_contents(list(map(checked_case, CASES))),
         code=code_of("report_scenarios.py"),
         text=text_hash("report", "scenarios"),
     script:

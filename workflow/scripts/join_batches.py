@@ -23,12 +23,14 @@ with logged(snakemake):
     with TableWriter({"joined": output}, **metadata) as writer:
         if output.stem == "means":
             # Its batches hold sums. They are whole numbers, so their order cannot matter.
-            sums = (piece.set_index(["time", "town"]) for piece in pieces)
+            keys = ("time", "town", "group")
+            sums = (piece.set_index([key for key in keys if key in piece]) for piece in pieces)
             total = sum(sums, start=next(sums))
             writer.append("joined", (total / made["parameters"]["runs"]).reset_index())
         else:
             for piece in filter(len, pieces):
                 writer.append("joined", piece)
+            writer.finish_empty()  # a case without a matrix has no towns
 
     # Batches of another size, from a run that was cut off. Snakemake removes only those it knows.
     for stray in set(batches[0].parent.iterdir()) - set(batches):

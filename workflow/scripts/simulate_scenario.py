@@ -5,10 +5,11 @@ from typing import Any
 import pandas as pd
 
 from epipipe.io.tables import TableWriter
-from epipipe.models.commuter import commute_in_pieces
+from epipipe.models.declared.running import run_in_pieces
 from epipipe.models.ensemble import Ensemble
-from epipipe.scenarios.inputs import setup_of, source_of
-from epipipe.scenarios.settings import Case
+from epipipe.scenarios.model_case import ModelCase, case_from
+from epipipe.scenarios.outputs import OutputRecorder
+from epipipe.scenarios.prepared import prepare
 from epipipe.statistics.outcomes import OutcomeRecorder
 from epipipe.studies.batches import runs_in
 from epipipe.workflow.job import logged
@@ -18,21 +19,28 @@ snakemake: Any
 with logged(snakemake):
     params, threads = snakemake.params.case, snakemake.threads
     values, seed = params["settings"], params["seed"]
-    case, batch = Case.model_validate(values), snakemake.wildcards.get("batch")
-    source = source_of(case, params["data_dir"])
-    setup, runs = setup_of(case, source.matrix), runs_in(batch, case.runs)
+    case, batch = case_from(values), snakemake.wildcards.get("batch")
+    prepared, runs = prepare(case, params["data_dir"]), runs_in(batch, case.runs_made)
+    setup, population = prepared.setup, prepared.setup.population
     # All cases share their random streams, so two are the same until an intervention sets in.
     ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
-    recorder = OutcomeRecorder(case.days, setup.cells.towns, case.infected_above)
+    recorder: OutcomeRecorder | OutputRecorder
+    if isinstance(case, ModelCase):
+        recorder = OutputRecorder(setup, prepared.outputs, case.infected_above)
+        values = values | {"model": case.model_name, "declaration": setup.model.declaration()}
+        values |= {"outputs": prepared.outputs, "runs": case.runs_made}
+    else:
+        recorder = OutcomeRecorder(case.days, population.towns, case.infected_above)
     outputs = dict(snakemake.output.items())
-    with TableWriter(outputs, parameters=values, seed=seed, sources=source.metadata()) as writer:
-        for piece in commute_in_pieces(setup, ensemble, setup.runs_per_piece(threads)):
+    with TableWriter(outputs, parameters=values, seed=seed, sources=prepared.files) as writer:
+        for piece in run_in_pieces(setup, ensemble, setup.runs_per_piece(threads)):
             recorder.add(piece)
             writer.append("curves", recorder.curves())
             writer.append("outcomes", recorder.outcomes())
             recorder.forget_runs()
         writer.append("means", recorder.sums() if batch else recorder.means())
-        if runs.start == 0:
-            towns = pd.DataFrame({"name": setup.names, "residents": setup.cells.residents})
+        if runs.start == 0 and population.town_names:
+            residents = population.residents.sum(axis=0).round().astype("int64")
+            towns = pd.DataFrame({"name": population.town_names, "residents": residents})
             writer.append("towns", towns.reset_index(names="town"))
         writer.finish_empty()

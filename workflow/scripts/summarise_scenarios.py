@@ -1,5 +1,6 @@
 """Gathers the cases of all scenarios, one at a time so that memory does not grow with a grid."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -23,21 +24,28 @@ with logged(snakemake):
     sources = {name: source for tables in cases for name, source in tables.sources.items()}
     with (
         TableWriter(outputs, parameters=params.scenarios, seed=params.seed, sources=sources) as out,
-        text_written_whole(Path(outputs["towns_csv"])) as towns_csv,
-        text_written_whole(Path(outputs["summary_csv"])) as summary_csv,
+        ExitStack() as stack,
     ):
+        csv_files = {
+            name.removesuffix("_csv"): stack.enter_context(text_written_whole(Path(path)))
+            for name, path in outputs.items()
+            if name.endswith("_csv")
+        }
+
+        def append(name: str, table: pd.DataFrame) -> None:
+            out.append(name, table)
+            if name in csv_files:
+                append_csv(table, csv_files[name])
+
         rows = []
         for (names, _), tables, path in zip(params.cases, cases, inputs.curves, strict=True):
-            case = read_metadata(Path(path))["parameters"]
-            row, towns, curves = summarise_case(names, tables, case["runs"], case["days"])
+            row, parts = summarise_case(names, tables, read_metadata(Path(path))["parameters"])
             rows.append(row | {"folder": str(Path(path).parent)})
-            out.append("towns", towns)
-            out.append("curves", curves)
-            append_csv(towns, towns_csv)
+            for name, part in parts.items():
+                append(name, part)
 
         # A column for each key of a grid, empty for the scenarios that do not vary it.
         grids = pd.DataFrame([point for _, point in params.cases], index=range(len(rows)))
         texts = {key: "str" for key in grids if not is_numeric_dtype(grids[key])}
         summary = pd.DataFrame(rows).join(grids.astype(texts).rename(columns="grid.{}".format))
-        out.append("summary", summary)
-        append_csv(summary, summary_csv)
+        append("summary", summary)

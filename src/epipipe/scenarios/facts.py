@@ -7,12 +7,13 @@ from typing import Any
 import pandas as pd
 
 from epipipe.report.typeset import as_yaml, versions
-from epipipe.scenarios.figures import Comparison, chosen
+from epipipe.scenarios import figures, output_figures
+from epipipe.scenarios.drawing import chosen
 
 MOST_ROWS = 60  # of a table of cases; summary.csv has them all
 
 
-def comparison_facts(comparison: Comparison) -> dict[str, Any]:
+def comparison_facts(comparison: figures.Comparison) -> dict[str, Any]:
     summary = comparison.summary
     return {
         "axes": list(comparison.axes),
@@ -23,10 +24,26 @@ def comparison_facts(comparison: Comparison) -> dict[str, Any]:
     }
 
 
+def output_facts(comparison: output_figures.Comparison) -> dict[str, Any]:
+    summary, outcomes = comparison.summary, comparison.outcomes
+    cases, days = chosen(summary)[["scenario", "case"]], summary[["scenario", "case", "days"]]
+    listed = outcomes if len(outcomes) <= 2 * MOST_ROWS else outcomes.merge(cases)
+    tables = {"outcomes": listed, "groups": comparison.groups, "towns": comparison.towns}
+    return {
+        "axes": list(comparison.axes),
+        "cases": _records(summary),
+        "chosen": _records(cases),
+        "outputs": list(outcomes.output.unique()),
+        "most_drawn": output_figures.MOST_OUTPUTS,
+        "most_drawn_of_a_grid": output_figures.MOST_OUTPUTS_OF_A_GRID,
+        **{name: _records(table.merge(days)) for name, table in tables.items()},
+    }
+
+
 def scenario_facts(
     comparisons: Mapping[str, Any],
     metadata: Mapping[str, Any],
-    coarse_steps: Mapping[str, list[str]],
+    contents: Mapping[str, Any],
 ) -> dict[str, Any]:
     """`metadata` is the summary's, and so tells what the runs really used."""
     config = {"seed": metadata["seed"], "scenarios": metadata["parameters"]}
@@ -34,11 +51,27 @@ def scenario_facts(
         "config": config,
         "answers": {},
         "comparisons": comparisons,
-        "coarse_steps": coarse_steps,
+        **contents,
+        "models": {
+            figure: model | {"yaml": _as_a_file(model["declaration"])}
+            for figure, model in contents["models"].items()
+        },
         "sources": metadata["sources"],
         "versions": versions(),
         "yaml": as_yaml(config),
     }
+
+
+def _as_a_file(declaration: Mapping[str, Any]) -> str:
+    """With a line for each transition and each definition."""
+
+    def text(name: str) -> str:
+        if name in ("compartments", "dead", "infected", "parameters", "stages", "initial"):
+            return as_yaml({name: declaration[name]})
+        lines = (f"  {key}: {value}\n" for key, value in declaration[name].items())
+        return f"{name}:\n" + "".join(lines)
+
+    return "".join(map(text, declaration))
 
 
 def _records(table: pd.DataFrame) -> Any:

@@ -1,20 +1,17 @@
-"""The figures that compare scenarios, or the cases of a grid."""
+"""The figures that compare scenarios of SEIIaR, or the cases of a grid."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from pandas.api.types import is_numeric_dtype
 
 from epipipe.io.tables import Tables
 from epipipe.plotting import parts, style
-from epipipe.statistics.outcomes import QUANTILES
+from epipipe.scenarios.drawing import GridPlot, band_of, chosen, legend_of_cases, of_case
 
 MOST_TOWNS = 10
 TITLES = {
@@ -33,6 +30,10 @@ class Comparison(NamedTuple):
     towns: pd.DataFrame
     axes: Sequence[str]  # the grid's keys, if this is one
 
+    @property
+    def outcomes(self) -> pd.DataFrame:
+        return self.summary
+
 
 def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]) -> Comparison:
     summary = (rows := tables["summary"])[rows.scenario.isin(members)]
@@ -48,19 +49,13 @@ def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]
     return Comparison(summary, pd.concat(of_chosen("curves")), pd.concat(towns).merge(cases), axes)
 
 
-def chosen(summary: pd.DataFrame) -> pd.DataFrame:
-    """As many cases as there are colours, evenly spaced from the first to the last."""
-    count = min(len(summary), len(style.CASES))
-    return summary.iloc[np.rint(np.linspace(0, len(summary) - 1, count)).astype(int)]
-
-
 def curves(comparison: Comparison) -> Figure:
     """The share of people who are infectious, and the towns reached, day by day for each case."""
     figure, (left, right) = parts.panel_pairs(height=2.5, sharex=True)
     cases = chosen(comparison.summary)
-    band = style.BAND | {"alpha": min(style.BAND["alpha"], 0.7 / len(cases))}
+    band = band_of(cases)
     for case, colour in zip(cases.itertuples(), style.CASES, strict=False):
-        rows = _of(comparison.curves, case)
+        rows = of_case(comparison.curves, case)
         for axes, name, unit in ((left, "infected", case.people), (right, "towns_reached", 1)):
             mean, low, high = (rows[f"{name}_{part}"] / unit for part in ("mean", "low", "high"))
             axes.plot(rows.time, mean, color=colour)
@@ -70,7 +65,7 @@ def curves(comparison: Comparison) -> Figure:
     left.set_ylim(bottom=0)
     parts.as_per_cent(left.yaxis)
     right.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
-    _legend(figure, [_label(case) for case in cases.itertuples()], style.CASES)
+    legend_of_cases(figure, cases)
     return figure
 
 
@@ -98,63 +93,27 @@ def towns(comparison: Comparison) -> Figure:
     grid = figure.subplots(1, len(TITLES), sharey=True)
     for axes, name in zip(grid, TITLES, strict=True):
         for at, case in enumerate(cases.itertuples()):
-            rows = places.merge(_of(table, case), how="left")
+            rows = places.merge(of_case(table, case), how="left")
             heights = places.index + 0.8 * ((at + 0.5) / len(cases) - 0.5)
             _draw_across(axes, rows, name, heights, style.CASES[at])
         for row in places.index[::2]:
             axes.axhspan(row - 0.5, row + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
         _finish_across(axes, name)
     _name_rows(grid[0], list(places.name))
-    _legend(figure, [_label(case) for case in cases.itertuples()], style.CASES)
+    legend_of_cases(figure, cases)
     return figure
 
 
 def _outcomes_of_a_grid(summary: pd.DataFrame, keys: Sequence[str]) -> Figure:
-    """Along the key with the most values, with a line for each combination of the others."""
-    along = max(keys, key=lambda key: summary[key].nunique())
-    others = [key for key in keys if key != along]
-    lines = list(summary.groupby(others or ["scenario"], sort=False))
-    shades = colormaps[style.SEQUENTIAL](np.linspace(0, 0.9, len(lines)))
-    colours = style.CASES if len(lines) <= len(style.CASES) else list(shades)
-    figure = Figure(figsize=(style.WIDE, 2.7))
-    is_numeric = is_numeric_dtype(summary[along])
-    codes, values = summary[along].factorize()
-    place = summary[along] if is_numeric else pd.Series(codes, summary.index)
-    # Each line is moved a little, so that no range hides another.
-    gap = np.diff(np.unique(place)).min() if len(values) > 1 else 0
-    shifts = 0.25 * gap * ((np.arange(len(lines)) + 0.5) / len(lines) - 0.5)
+    figure, plot = Figure(figsize=(style.WIDE, 2.7)), GridPlot(summary, keys)
     for axes, name in zip(figure.subplots(1, 3), TITLES, strict=False):
-        for (_, rows), colour, shift in zip(lines, colours, shifts, strict=False):
-            x = place[rows.index].sort_values()
-            y, low, high = (rows.loc[x.index, name + ending] for ending in QUANTILES)
-            axes.plot(x + shift, y, color=colour, **style.STEPS if is_numeric else style.POINTS)
-            axes.vlines(x + shift, low, high, color=colour, linewidth=0.9)
-        axes.set(title=TITLES[name], xlabel=parts.town(along.removeprefix("grid."), 28))
+        plot.draw(axes, summary, name)
+        plot.label(axes)
+        axes.set_title(TITLES[name])
         axes.set_ylim(bottom=0)
         _format(axes.yaxis, name)
-        if not is_numeric:
-            texts = [parts.town(text[-28:], 28) for text in values]
-            axes.set_xticks(range(len(texts)), texts, rotation=40, rotation_mode="xtick")
-            axes.set_xlim(-0.5, len(texts) - 0.5)
-    if others:
-        named = np.unique(np.rint(np.linspace(0, len(lines) - 1, len(style.CASES))).astype(int))
-        labels = [_label_by_keys(lines[at][1].iloc[0], others) for at in named]
-        _legend(figure, labels, [colours[at] for at in named])
+    plot.legend(figure)
     return figure
-
-
-def _of(table: pd.DataFrame, case: Any) -> pd.DataFrame:
-    return table[(table.scenario == case.scenario) & (table.case == case.case)]
-
-
-def _label(case: Any) -> str:
-    return str(case.case or case.scenario)
-
-
-def _label_by_keys(row: pd.Series, keys: Sequence[str]) -> str:
-    values = [row[key] if isinstance(row[key], str) else f"{row[key]:.10g}" for key in keys]
-    pairs = zip(keys, values, strict=True)
-    return ", ".join(f"{key.removeprefix('grid.')} = {value}" for key, value in pairs)
 
 
 def _with_peak_as_share(table: pd.DataFrame, people: str) -> pd.DataFrame:
@@ -188,12 +147,3 @@ def _format(axis: Axis, name: str) -> None:
 def _name_rows(axes: Axes, names: Sequence[str]) -> None:
     axes.set_yticks(range(len(names)), [parts.town(name[:44], 24) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
-
-
-def _legend(figure: Figure, labels: Sequence[str], colours: Sequence[Any]) -> None:
-    """The figure grows by the room that it takes."""
-    texts = [parts.town(label, 100) for label in labels]
-    columns = min(len(texts), 4, max(1, 100 // (max(map(len, texts)) + 8)))
-    keys = [parts.key(text, color=colour) for text, colour in zip(texts, colours, strict=False)]
-    parts.legend_below(figure, keys, columns)
-    figure.set_figheight(figure.get_figheight() + 0.17 * ((len(texts) - 1) // columns))

@@ -12,13 +12,11 @@ from epipipe.io.reading.matrices.file import matrix_from_file
 from epipipe.io.reading.matrices.population_file import population_table
 from epipipe.io.reading.matrices.residents import with_residents
 from epipipe.io.reading.options import Reading
-from epipipe.models import memory
 from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.matrix import Matrix
-from epipipe.scenarios.settings import Case
+from epipipe.scenarios.cases import Case, WithMatrix
 
 NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
-BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
 
 
 class Source(NamedTuple):
@@ -41,7 +39,9 @@ class Source(NamedTuple):
 _SOURCES: dict[tuple[str, str, str], Source] = {}  # the cases of a grid mostly share one
 
 
-def source_of(case: Case, data_dir: str) -> Source:
+def source_of(case: WithMatrix, data_dir: str) -> Source | None:
+    if not case.matrix:
+        return None
     key = (case.matrix, repr(case.reading), data_dir)
     if key not in _SOURCES:
         _SOURCES[key] = _read(case.matrix, case.reading, data_dir)
@@ -63,28 +63,18 @@ def _read(path: str, reading: Reading, data_dir: str) -> Source:
 
 
 def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
-    exposed = {_typed(town, matrix): people for town, people in case.exposed.items()}
+    exposed = {typed_town(town, matrix): people for town, people in case.exposed.items()}
     if len(exposed) < len(case.exposed):
         raise InputError("exposed has a town twice, with quotes and without")
     schedule = [change.model_dump(exclude_none=True) for change in case.schedule]
     for change in schedule:
         if "towns" in change:
-            change["towns"] = [_typed(town, matrix) for town in change["towns"]]
+            change["towns"] = [typed_town(town, matrix) for town in change["towns"]]
     shared = case.model_dump(include={"days", "dt", "first_half", "immune", "travel"})
     return CommuterSetup(matrix, exposed=exposed, params=case.params, schedule=schedule, **shared)
 
 
-def required_bytes(setup: CommuterSetup, runs: int, threads: int) -> int:
-    """Raises if they are not there. The runs are summarised in pieces, which doubles a piece."""
-    setup.declared.require_feasible(1, 1)
-    at_once = min(runs, setup.runs_per_piece(threads))
-    needed = 2 * setup.declared.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs
-    what = f"{runs:,} runs of {setup.cells.towns:,} towns and {setup.days:,} days"
-    memory.require(needed, what, "reduce the runs or the days")
-    return needed
-
-
-def _typed(town: int | str, matrix: Matrix) -> str:
+def typed_town(town: int | str, matrix: Matrix) -> str:
     """As the user typed it. YAML takes 0301 for octal, and hands over 193."""
     if isinstance(town, int) and str(town) not in matrix.names:
         octal = re.compile(rf"0+{town:o}\b")

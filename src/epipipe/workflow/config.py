@@ -14,7 +14,7 @@ from epipipe.assignments.practical6.settings import Practical6
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
-from epipipe.scenarios.settings import Scenario, Scenarios
+from epipipe.scenarios.settings import AnyScenario, Scenarios
 from epipipe.settings import AtLeastOne, Conflict, Count, Section, unknown_key
 
 HEADING = "The configuration is not valid:"
@@ -59,7 +59,7 @@ def validate(raw: Mapping[str, Any]) -> Config:
     return config
 
 
-def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, Scenario]:
+def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, AnyScenario]:
     return TypeAdapter(Scenarios).validate_python(raw)
 
 
@@ -86,13 +86,26 @@ def _explain(problem: Mapping[str, Any]) -> str:
 
 
 def _keys_of(path: Sequence[str]) -> list[str]:
-    section: Any = Config
+    """Where several kinds of section may stand, the keys of them all."""
+    sections: list[Any] = [Config]
     for key in path:
-        if hasattr(section, "model_fields"):
-            section = section.model_fields[key].annotation
-        else:  # an entry of a list or of a mapping
-            section = next(one for one in get_args(section) if hasattr(one, "model_fields"))
-    return list(section.model_fields)
+        # A key that is no field picks an entry of a list or of a mapping.
+        if fields := [one.model_fields[key] for one in sections if key in _fields_of(one)]:
+            sections = [field.annotation for field in fields]
+        else:
+            sections = [found for one in sections for found in _sections_in(one)]
+    closed = [one for one in sections if one.model_config["extra"] == "forbid"] or sections
+    return list(dict.fromkeys(key for one in closed for key in one.model_fields))
+
+
+def _fields_of(annotation: Any) -> Mapping[str, Any]:
+    return getattr(annotation, "model_fields", {})
+
+
+def _sections_in(annotation: Any) -> list[Any]:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return [annotation]
+    return [found for one in get_args(annotation) for found in _sections_in(one)]
 
 
 def _line(path: Sequence[str | int], value: object, reason: str) -> str:

@@ -66,7 +66,8 @@ def cost_of_marking(assignment: Assignment, config: Config, defaults: Mapping[st
 
 def cost_of_case(case: PlannedCase, *, of_a_batch: bool = True) -> Cost:
     """The memory is worked out from the case's matrix, and the time is scaled from Norway's."""
-    runs = runs_a_job(case.case.runs, case.batch_size) if of_a_batch else case.case.runs
+    runs = case.case.runs_made
+    runs = runs_a_job(runs, case.batch_size) if of_a_batch else runs
     return Cost(runs * case.checked.seconds_a_run, Cost().mb + case.checked.mb)
 
 

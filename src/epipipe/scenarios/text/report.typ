@@ -2,35 +2,40 @@
 
 #import "/report/text/lib.typ": *
 #import "/report/text/lib/page.typ": report
+#import "cells.typ": heading-of, some
+#import "declared.typ"
+#import "seiiar.typ"
 #show: report.with(name: [Scenarios])
 
 #let comparisons = facts.comparisons
-#let cases = comparisons.values().map(one => one.cases).join()
-#let name(case) = if case.case == "" { case.scenario } else { case.case }
-#let full-name(case) = raw(case.scenario) + if case.case != "" [ (#case.case)]
-#let some(cases) = {
-  cases.slice(0, calc.min(4, cases.len())).map(full-name).join(", ")
-  if cases.len() > 4 [ and #(cases.len() - 4) more]
+#let cases-of(is-declared) = {
+  comparisons.values().filter(one => ("outputs" in one) == is-declared).map(one => one.cases).sum(default: ())
 }
+#let (of-seiiar, of-declared) = (false, true).map(cases-of)
+#let cases = of-seiiar + of-declared
 
-// A median, and the range of the runs. A day that never comes is none.
-#let spread(row, key, shown, unit: "") = {
-  let (value, low, high) = ("", "_low", "_high").map(ending => row.at(key + ending))
-  let text(x) = if x == none { "never" } else { shown(x) }
-  text(value) + if value != none { unit }
-  if low != high [ #small[(#text(low) to #text(high))]]
+#let warnings(title, found, more) = if found.len() > 0 {
+  panel("notice", for (warning, scenarios) in found.pairs().slice(0, calc.min(4, found.len())) [
+    *#title:* #scenarios.map(raw).join(", "). #warning.replace(" %", "\u{a0}%") #parbreak()
+  ] + if found.len() > 4 { more })
 }
-#let share(row, key) = spread(row, key, x => fixed(100 * x, if x < 0.01 { 2 } else { 1 }), unit: "\u{a0}%")
-#let peak-day(row) = spread(row, "peak_day", day => (if day == row.days { "≥\u{a0}" }) + whole(day))
-#let outcomes(row) = (spread(row, "peak", whole), peak-day(row), share(row, "attack_rate"))
-#let headings = ([Peak of $I + I_a$], [Day of the peak], [Attack rate])
 
 #title()
 
-This report compares #counted(cases.len(), "case") of the stochastic SEIIaR model, in which people
-mix in their home town at night and in their work town by day. Each number is the median of the
-runs, with the range of the middle 95~% of them in brackets. That range is chance in the outbreak
-alone: it does not allow for doubt about the parameters or the matrix.
+This report compares #(
+  if of-seiiar != () [#counted(of-seiiar.len(), "case") of the stochastic SEIIaR model, in which people
+    mix in their home town at night and in their work town by day],
+  if of-declared != () [#counted(of-declared.len(), "case") of #if facts.models.len() == 1 [the model] else [the #facts.models.len() models] drawn below],
+).filter(part => part != none).join[, and ].
+#if of-seiiar == () and of-declared.all(case => case.method == "ode") [
+  The numbers solve the differential equations, and so allow neither for chance nor for doubt about
+  the parameters.
+] else [
+  Each number is the median of the runs, with the range of the middle 95~% of them in brackets. That
+  range is chance in the outbreak alone: it does not allow for doubt about the
+  parameters#if cases.any(case => case.towns > 0) [ or the matrix].
+  #if of-declared.any(case => case.method == "ode") [An ODE has one solution, and so no range.]
+]
 
 #if cases.any(case => case.stand_in) {
   panel("notice")[
@@ -38,71 +43,18 @@ alone: it does not allow for doubt about the parameters or the matrix.
     It says nothing about any single municipality. The target `fetch_data` gets the real one.
   ]
 }
-#if facts.coarse_steps.len() > 0 {
-  panel("notice", for (warning, scenarios) in facts.coarse_steps.pairs().slice(0, calc.min(4, facts.coarse_steps.len())) [
-    *Coarse step:* #scenarios.map(raw).join(", "). #warning.replace(" %", "\u{a0}%") #parbreak()
-  ] + if facts.coarse_steps.len() > 4 [Other cases have a coarse step too.])
+#warnings([Coarse step], facts.coarse_steps)[Other cases have a coarse step too.]
+#warnings([Warning], facts.doubts)[The run printed more warnings.]
+#seiiar.notices(of-seiiar)
+#declared.notices(of-declared)
+
+#if of-seiiar != () { seiiar.terms }
+#if of-declared != () { declared.terms + declared.models }
+
+#for (id, comparison) in comparisons {
+  heading-of(comparison)
+  (if "outputs" in comparison { declared } else { seiiar }).section(id, comparison)
 }
-#let unfinished = cases.filter(case => case.infected_at_end > 0.05 * case.peak)
-#if unfinished != () {
-  panel("notice")[
-    *Not over by the last day:* #some(unfinished). The infected then still number more than a
-    twentieth of the peak, so the attack rate will grow and the peak may come later. Raise `days` to
-    see the end.
-  ]
-}
-#let split = cases.filter(case => case.attack_rate_low < case.attack_rate_high / 10)
-#if split != () {
-  panel("notice")[
-    *Small and large outbreaks:* #some(split). Some runs infect ten times as many as others, so a mean
-    curve may be like none of them.
-  ]
-}
-
-/ Peak: The most residents who are infectious on one day, with symptoms or without.
-/ Attack rate: The share of the residents who have been infected by the last day. Those who were
-  immune from the start are residents, but were not infected.
-/ Arrival: The first day on which more residents of a town are infectious than `infected_above`,
-  which is 0 unless the settings at the end say otherwise. The town is then _reached_.
-  "Never" means not by the last day.
-
-#for (id, comparison) in comparisons [
-  #let (axes, listed, chosen, towns) = comparison
-  #let count = comparison.cases.len()
-  #let which = if chosen.len() < count [These are #chosen.len() of the #exact(count) cases.]
-  #heading(level: 2, if axes != () [#listed.first().scenario: a grid over #axes.join(", ", last: " and ")]
-    else if count == 1 { listed.first().scenario } else [Scenarios side by side])
-
-  #listing((auto,) * 6, class: "cards cases", [Case], [Runs], ..headings, [Towns reached], listed.map(case => (
-    name(case),
-    exact(case.runs),
-    outcomes(case),
-    [#spread(case, "towns_reached", whole) of~#exact(case.towns)],
-  )))
-  #if listed.len() < count [#which `summary.csv` has them all.]
-
-  #drawing(id + "_curves")[
-    The infectious among all people, and the towns reached so far: the mean of the runs, and their
-    middle 95~%. #which
-  ]
-  #drawing(id + "_outcomes")[
-    All towns together: the median and the middle 95~% of the runs. The peak is a share of the people.
-    #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
-  ]
-  #drawing(id + "_towns", floats: false)[
-    The largest towns. The peak is a share of the residents. A range is dotted if some runs never
-    get there, and has no dot if most do not. #which
-  ]
-
-  #let shown = calc.max(3, calc.quo(20, chosen.len()))
-  #let rows = chosen.map(case => {
-    let own = towns.filter(town => town.scenario == case.scenario and town.case == case.case)
-    let cells(town) = (town.name, outcomes(town), spread(town, "arrival_day", whole))
-    (table.cell(colspan: 5, strong(name(case))), own.slice(0, calc.min(shown, own.len())).map(cells))
-  })
-  #block(sticky: true)[The largest towns follow in numbers. `towns.csv` has every town of every case.]
-  #listing((auto,) * 5, class: "towns", [Town], ..headings, [Day of arrival], rows)
-]
 
 == What was run
 
@@ -115,5 +67,7 @@ All cases use the same random numbers, from the seed #config.seed. These were th
 is left out has its default.
 
 #raw(facts.yaml, block: true)
+
+#declared.declarations
 
 #small(facts.versions.pairs().map(((name, version)) => [#name~#version]).join(", "))

@@ -1,0 +1,63 @@
+"""A case of either kind with its files read and checked, and what it will cost."""
+
+from typing import Any, NamedTuple
+
+from epipipe.models import memory
+from epipipe.models.declared.setup import Setup
+from epipipe.scenarios.cases import Case
+from epipipe.scenarios.inputs import Source, setup_of, source_of
+from epipipe.scenarios.model_case import AnyCase
+from epipipe.scenarios.model_inputs import files_of, model_of, outputs_of, setup_of_model
+
+STEP_OPTION = "dt: {}"
+BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
+# A run for Norway's people, or for its towns over 450 days, takes about this processor time.
+NORWAY_PEOPLE, NORWAY_TOWN_STEPS, NORWAY_SECONDS = 2_700_000, 356 * 4500, 0.15
+NORWAY_STATES = 5
+ODE_SECONDS = 1e-6  # for one state of one cell for a day
+
+
+class Prepared(NamedTuple):
+    setup: Setup
+    source: Source | None  # of the matrix
+    files: dict[str, dict[str, Any]]  # all that were read, as a table's metadata lists them
+    step_warning: str | None = None
+    doubts: tuple[str, ...] = ()  # all warnings about a declared model and its settings
+    outputs: tuple[str, ...] = ()  # of a declared model
+
+
+def prepare(case: AnyCase, data_dir: str) -> Prepared:
+    source = source_of(case, data_dir)
+    files = source.metadata() if source else {}
+    if isinstance(case, Case):
+        assert source, "this kind of case requires a matrix"
+        commuter = setup_of(case, source.matrix)
+        return Prepared(commuter.declared, source, files, commuter.step_warning(STEP_OPTION))
+    model, doubts = model_of(case)
+    setup = setup_of_model(case, model, source.matrix if source else None)
+    all_doubts = (*doubts, *setup.warnings(STEP_OPTION))
+    files |= files_of(case)
+    return Prepared(setup, source, files, doubts=all_doubts, outputs=outputs_of(case, model))
+
+
+def required_bytes(setup: Setup, runs: int, threads: int) -> int:
+    """Raises if they are not there. The runs are summarised in pieces, which doubles a piece."""
+    setup.require_feasible(1, 1)
+    at_once = min(runs, setup.runs_per_piece(threads))
+    needed = 2 * setup.bytes_for(at_once + 1, threads) + BYTES_PER_RUN * runs
+    towns = f"{setup.population.towns:,} towns and " if setup.population.town_names else ""
+    memory.require(
+        needed, f"{runs:,} runs of {towns}{setup.days:,.0f} days", "reduce the runs or the days"
+    )
+    return needed
+
+
+def seconds_a_run(setup: Setup) -> float:
+    population, states = setup.population, len(setup.states)
+    if setup.method == "ode":
+        return ODE_SECONDS * states * len(population.cells.size) * setup.days
+    goes_by_people = setup.method == "exact" or population.town_names
+    people = population.cells.size.sum() if goes_by_people else 0
+    steps = setup.rows * setup.steps_a_day * population.towns * population.groups
+    work = max(people / NORWAY_PEOPLE, steps / NORWAY_TOWN_STEPS)
+    return float(work) * NORWAY_SECONDS * states / NORWAY_STATES

@@ -1,0 +1,27 @@
+// How the report names cases and gives their numbers.
+
+#import "/report/text/lib.typ": *
+
+#let name(case) = if case.case == "" { case.scenario } else { case.case }
+#let full-name(case) = raw(case.scenario) + if case.case != "" [ (#case.case)]
+#let some(cases) = {
+  cases.slice(0, calc.min(4, cases.len())).map(full-name).join(", ")
+  if cases.len() > 4 [ and #(cases.len() - 4) more]
+}
+
+// A median, and the range of the runs. A day that never comes is none.
+#let spread(row, key, shown, unit: "") = {
+  let (value, low, high) = ("", "_low", "_high").map(ending => row.at(key + ending))
+  let text(x) = if x == none { "never" } else { shown(x) }
+  text(value) + if value != none { unit }
+  if low != high [ #small[(#text(low) to #text(high))]]
+}
+#let peak-day(row) = spread(row, "peak_day", day => (if day == row.days { "≥\u{a0}" }) + whole(day))
+
+#let heading-of(comparison) = {
+  let (axes, cases) = comparison
+  heading(level: 2, if axes != () [#cases.first().scenario: a grid over #axes.join(", ", last: " and ")]
+    else if cases.len() == 1 { cases.first().scenario }
+    else if "outputs" in comparison and facts.comparisons.values().any(one => "outputs" not in one) [Declared models side by side]
+    else [Scenarios side by side])
+}

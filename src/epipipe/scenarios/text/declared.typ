@@ -1,0 +1,128 @@
+// The part of the report on scenarios that run a declared model.
+
+#import "/report/text/lib.typ": *
+#import "cells.typ": *
+
+#let notices(cases) = {
+  let with-infected = cases.filter(case => case.at("infected_at_peak", default: none) != none)
+  let unfinished = with-infected.filter(case => case.infected_at_end > 0.05 * case.infected_at_peak)
+  if unfinished != () {
+    panel("notice")[
+      *Not over by the last day:* #some(unfinished). The infected then still number more than a
+      twentieth of their peak, so the totals will grow and a peak may come later.
+    ]
+  }
+  let split = with-infected.filter(case => case.infected_at_peak_low < case.infected_at_peak_high / 10)
+  if split != () {
+    panel("notice")[
+      *Small and large outbreaks:* #some(split). Some runs peak ten times as high as others, so a mean
+      curve may be like none of them.
+    ]
+  }
+}
+
+#let terms = [
+  / Peak of an output: The most people in a compartment on one day, or the most who make a transition in
+    one day. "≥" marks a peak on the last day, and "never" an output that stays at 0.
+  / Total: For a transition, how often it has been made by the last day. For a compartment, those who
+    began in it and all who have entered it since. Someone who enters twice counts twice.
+]
+
+#let models = [
+  #let (drawn, others) = (true, false).map(is => facts.models.pairs().filter(((id, _)) => (id in facts.figures) == is))
+  #heading(level: 2, if facts.models.len() == 1 [The model] else [The models])
+  #for (id, model) in drawn [
+    #let title = if model.name == none [The model that the config declares] else [The model #raw(model.name)]
+    #drawing(id, floats: false)[
+      #title, which is run by #some(model.cases).
+      A rate is per person in the compartment that its arrow leaves.
+    ]
+  ]
+  #if others != () [There is no room here for #counted(others.len(), "more model").]
+]
+
+#let declarations = for (id, model) in facts.models.pairs().filter(((id, _)) => id in facts.figures) [
+  #block(sticky: true)[This is the model of #ref(label(id)), with its own values, which a scenario may replace.]
+  #raw(model.yaml, block: true)
+]
+
+#let _headings = ([Peak], [Day of the peak], [Total])
+#let _count(x) = rounded(x, digits: 2)
+#let _cells(row) = (spread(row, "peak", _count), peak-day(row), spread(row, "total", _count))
+#let _output(row) = [#strong(row.output)#if row.kind == "transition" [ #small[(transition)]]]
+#let _is-of(row, case) = row.scenario == case.scenario and row.case == case.case
+
+// A block of rows for each output and case, for as many outputs as fit in so many rows.
+#let _by-part(comparison, rows, title, key, most-rows, most-parts: none) = {
+  let (blocks, count) = ((), 0)
+  let outputs = comparison.outputs.filter(output => rows.any(row => row.output == output))
+  for output in outputs {
+    let own = rows.filter(row => row.output == output)
+    let cases = comparison.chosen.map(case => own.filter(row => _is-of(row, case))).filter(some => some != ())
+    if most-parts != none { cases = cases.map(some => some.slice(0, calc.min(most-parts, some.len()))) }
+    count += cases.map(array.len).sum()
+    if count > most-rows and blocks != () { break }
+    blocks.push(cases.map(some => (
+      table.cell(colspan: 4)[#_output(some.first())#if comparison.cases.len() > 1 [, #strong(name(some.first()))]],
+      some.map(row => (row.at(key), _cells(row))),
+    )))
+  }
+  let left = outputs.len() - blocks.len()
+  block(sticky: true)[
+    The #if most-parts == none [groups] else [largest towns] follow in numbers#if left > 0 [, for #blocks.len() of the #outputs.len() outputs].
+    `outputs.csv` has every #lower(title), output and case.
+  ]
+  listing((auto,) * 4, class: "towns", title, .._headings, blocks)
+}
+
+#let section(id, comparison) = [
+  #let (axes, cases, chosen, outputs, outcomes, groups, towns) = comparison
+  #let which = if chosen.len() < cases.len() [These are #chosen.len() of the #exact(cases.len()) cases.]
+  #let first(most) = if outputs.len() > most [These are the first #most of the #outputs.len() outputs.]
+  #let is-random = cases.any(case => case.method != "ode")
+  #let ranges = if is-random [: the median and the middle 95~% of the runs]
+
+  #let how(case) = (ode: "as an ODE", binomial: "as a chain-binomial", exact: "by Gillespie’s method").at(case.method)
+  #let what(case) = (
+    how(case)
+      + (if case.method != "ode" { ", " + counted(case.runs, "time") + "," })
+      + " for " + counted(case.days, "day")
+      + (if case.towns > 0 { " in " + counted(case.towns, "town") })
+      + ", with " + whole(case.people) + " people at the start"
+  )
+  #let kinds = cases.map(what).dedup()
+  #if kinds.len() == 1 [#if cases.len() > 1 [Each case] else [It] is run #kinds.first().] else if kinds.len() <= 8 {
+    for kind in kinds [- #some(cases.filter(case => what(case) == kind)): run #kind.]
+  }
+
+  #listing((auto,) * 4, class: "towns", if cases.len() > 1 [Case] else [Output], .._headings, outputs.map(output => {
+    let own = outcomes.filter(row => row.output == output)
+    if cases.len() == 1 { (_output(own.first()), _cells(own.first())) } else if own != () {
+      (table.cell(colspan: 4, _output(own.first())), own.map(row => (name(row), _cells(row))))
+    } else { () }
+  }))
+  #if outcomes.map(name).dedup().len() < cases.len() [#which `outputs.csv` has them all.]
+
+  #drawing(id + "_curves", floats: false)[
+    The outputs day by day#if is-random [: the mean of the runs, and their middle 95~%].
+    #which #first(comparison.most_drawn)
+  ]
+  #if axes != () {
+    drawing(id + "_outcomes")[
+      The outputs over the grid#ranges. #first(comparison.most_drawn_of_a_grid)
+      #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
+    ]
+  }
+  #if groups != () [
+    #drawing(id + "_groups")[
+      The totals in each group, per 1,000 of its people at the start#ranges. #which #first(comparison.most_drawn)
+    ]
+    #_by-part(comparison, groups, "Group", "group", 200)
+  ]
+  #if towns != () [
+    #drawing(id + "_towns")[
+      The totals in the largest towns, per 1,000 residents at the start#ranges. #which #first(comparison.most_drawn)
+    ]
+    #_by-part(comparison, towns, "Town", "name", 40, most-parts: calc.max(3, calc.quo(10, chosen.len())))
+  ]
+]
