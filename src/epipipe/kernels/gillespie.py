@@ -35,6 +35,7 @@ class Pauses(NamedTuple):
 
     time: Floats
     row: Ints  # or −1
+    t: Floats  # what the rates take for the time, until the next pause
 
 
 def make_lanes(lanes: int, arrows: int, groups: int) -> Lanes:
@@ -81,7 +82,7 @@ def run_events(
 def _leave_pause(rates: Rates, lanes: Lanes, pauses: Pauses, lane: int, pause: int) -> None:
     lanes.clock[lane], lanes.limit[lane] = pauses.time[pause], pauses.time[pause + 1]
     lanes.pause[lane] = pause + 1
-    rates.inputs[TIME, lane :: len(lanes.clock)] = pauses.time[pause]
+    rates.inputs[TIME, lane :: len(lanes.clock)] = pauses.t[pause]
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import Any
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.kernels.jit import kernel
-from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Rates, find_rates
+from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Rates, are_usable
 
 
 @kernel
@@ -13,6 +13,7 @@ def find_slopes(
     arrows: Arrows,
     rates: Rates,
     time: float,
+    forgives_negative: bool,
     place: Ints,
     home: Ints,
     takes_arrivals: Bools,
@@ -26,16 +27,22 @@ def find_slopes(
         for cell in range(len(place)):
             # A solver may step just below 0, which must not make a rate negative.
             rates.present[state, place[cell]] += max(people[state, cell], 0.0)
-    if not find_rates(function, arrows, rates):
+    function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+    for position in range(rates.values.size if forgives_negative else 0):
+        if rates.values.flat[position] < 0.0:
+            rates.values.flat[position] = 0.0
+    rates.fault[0] = -1
+    if not are_usable(arrows, rates):
         return False
     for arrow in range(len(flow)):
         source, target = arrows.source[arrow], arrows.target[arrow]
+        rate, total = rates.values[arrow], flow[arrow]
         for cell in range(len(place)):
             exposed = takes_arrivals[cell] if source == OUTSIDE else people[source, cell]
-            moving = exposed * rates.values[arrow, place[cell]]
+            moving = exposed * rate[place[cell]]
             if source != OUTSIDE:
                 change[source, cell] -= moving
             if target != OUTSIDE:
                 change[target, cell] += moving
-            flow[arrow, home[cell]] += moving
+            total[home[cell]] += moving
     return True

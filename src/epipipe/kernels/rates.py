@@ -7,7 +7,7 @@ A place is a group in a town. Runs that are made side by side count as further t
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.kernels.jit import helper
+from epipipe.kernels.jit import helper, inlined
 
 # As a source or a target. Arrays of people have a last row for it, whose content means nothing.
 OUTSIDE = -1
@@ -40,6 +40,11 @@ class Rates(NamedTuple):
 def find_rates(function: Any, arrows: Arrows, rates: Rates) -> bool:
     """Says whether all of them can be used."""
     function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+    return are_usable(arrows, rates)
+
+
+@inlined
+def are_usable(arrows: Arrows, rates: Rates) -> bool:
     for arrow in range(len(arrows.source)):
         if arrows.is_varying[arrow]:
             values, unusual = rates.values[arrow], 0

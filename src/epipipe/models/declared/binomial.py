@@ -146,7 +146,8 @@ class _Runs:
                 begin,
                 end,
             )
-            compiled.raise_fault(self.rates, phase, step / setup.steps_a_day)
+            if self.rates.fault[0] >= 0:
+                raise compiled.fault(self.rates, phase, step / setup.steps_a_day)
             if step < end:
                 return
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
+from epipipe.errors import InputError
 from epipipe.kernels.generated import compile_rates
 from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, Arrows, Rates
 from epipipe.kernels.table import Table
@@ -89,13 +90,12 @@ class Compiled:
         places: Ints = (group * lanes + np.arange(lanes)[:, None]) * self._shape[1] + town
         return places
 
-    def raise_fault(self, rates: Rates, phase: Phase, time: float) -> None:
-        arrow, place = rates.fault
-        if arrow >= 0:
-            groups, towns = self._shape
-            group, town = divmod(place, rates.present.shape[1] // groups)
-            people = rates.present[:-1].reshape(len(self.start), groups, -1)[..., town]
-            raise unusable_rate(self.setup, phase.values, arrow, group, town % towns, people, time)
+    def fault(self, rates: Rates, phase: Phase, time: float) -> InputError:
+        """For the rate that a kernel has found unusable."""
+        (arrow, place), (groups, towns) = rates.fault, self._shape
+        group, town = divmod(place, rates.present.shape[1] // groups)
+        people = rates.present[:-1].reshape(len(self.start), groups, -1)[..., town]
+        return unusable_rate(self.setup, phase.values, arrow, group, town % towns, people, time)
 
     def table(self, out: Any, first_run: int, lanes: int) -> Table:
         """For these runs of out[column, run, row, town, group]."""

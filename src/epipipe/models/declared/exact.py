@@ -24,14 +24,14 @@ class Gillespie:
         self._pauses = [self._pauses_of(phase) for phase in setup.phases]
 
     def _pauses_of(self, phase: Phase) -> Pauses:
-        setup, times = self.setup, np.minimum(self.setup.times, self.setup.phases[-1].end)
+        setup, times = self.setup, np.minimum(self.setup.times, self.setup.end)
         steps = setup.step_at(phase.start), setup.step_at(phase.end) if setup.reads_time else 0
         rows = np.flatnonzero((times > phase.start) & (times <= phase.end))
         inner = np.clip(np.arange(*steps) / setup.steps_a_day, phase.start, phase.end)
         time = np.unique([phase.start, *inner, *times[rows], phase.end])
         row = np.full(len(time), -1)
         row[np.searchsorted(time, times[rows])] = rows
-        return Pauses(time, row)
+        return Pauses(time, row, np.floor(time * setup.steps_a_day + 1e-9) / setup.steps_a_day)
 
     def run(self, streams: Streams, first: int, stop: Stop, out: Ints) -> None:
         """Fill out[column, run, row, town, group], for a run a stream from `first` on."""
@@ -52,4 +52,5 @@ class Gillespie:
             run_events(
                 compiled.function, streams, stop, compiled.arrows, rates, lanes, table, pauses
             )
-            compiled.raise_fault(rates, phase, lanes.clock[rates.fault[1] % width])
+            if rates.fault[0] >= 0:
+                raise compiled.fault(rates, phase, lanes.clock[rates.fault[1] % width])

@@ -108,14 +108,18 @@ class Setup:
         is_worth_it = self.has_commuters and is_small.sum() > FEWEST_SMALL_CELLS
         return np.asarray(is_small & is_worth_it)
 
+    def _taking_effect(self, day: float) -> float:
+        """The rounding is that of the rows' times."""
+        is_stepped = self.method == "binomial" and day <= self.days
+        return self.step_at(day) / self.steps_a_day if is_stepped else float(np.round(day, 12))
+
+    @property
+    def end(self) -> float:
+        return self._taking_effect(min((self.rows - 1) * self.every, self.days))
+
     @cached_property
     def phases(self) -> list[Phase]:
-        def taking_effect(day: float) -> float:
-            is_stepped = self.method == "binomial" and day <= self.days
-            return self.step_at(day) / self.steps_a_day if is_stepped else day
-
-        end = taking_effect(min((self.rows - 1) * self.every, self.days))
-        found = phases(self.changes, self.values, self.population, end, taking_effect)
+        found = phases(self.changes, self.values, self.population, self.end, self._taking_effect)
         return [one._replace(values=one.values | self._arrival_shares(one.values)) for one in found]
 
     def _arrival_shares(self, values: Values) -> Values:
@@ -141,8 +145,9 @@ class Setup:
         is_seeded = self.start[is_infected].any() or any(one.move for one in self.changes)
         if model.infected and not is_seeded and not from_outside:
             yield f"Nobody is in {' or '.join(model.infected)} at the start, so no outbreak begins."
-        for day in sorted({one.day for one in self.changes if one.day >= self.days}):
-            yield f"A change on day {day:g} does nothing in {self.days:g} days."
+        for day in sorted({one.day for one in self.changes}):
+            if self._taking_effect(day) >= self.end:
+                yield f"A change on day {day:g} does nothing in {self.end:g} days."
 
     def _step_warning(self, option: str) -> str | None:
         """For the shortest infectious period that is a constant."""
@@ -183,6 +188,7 @@ class Setup:
         remedy = "reduce the days or the towns" if self.by else "reduce the days"
         memory.require(self.bytes_for(1, 1), f"one run of {size}", remedy)
         remedy = "reduce the runs, the days or the threads"
+        remedy = remedy if self.population.town_names else "make fewer or shorter runs"
         memory.require(self.bytes_for(runs, threads), f"{runs:,} runs of {size}", remedy)
         is_stepped = self.method == "binomial" or self.reads_time
         if is_stepped and (steps := self.days / self.dt) > MOST_STEPS_A_RUN:
