@@ -23,12 +23,19 @@ warnings.filterwarnings("ignore", "only soft file lock")  # on Windows, filelock
 warnings.filterwarnings("error", category=EncodingWarning, module="epipipe")
 warnings.filterwarnings("ignore", category=EncodingWarning, module=".*memory")  # it reads digits
 """
+MODEL = """
+compartments: [S, I]
+parameters: {β: 0.3}
+transitions: {infection: S → I at β * mixing(I)}
+"""
 CALLS = {
     "SEIIaR": "SEIIaR(beta=0.4)",
     "fit_sir": "fit_sir('outbreak.csv')",
     "integrate_system": "integrate_system(99, 1, 0, 0.4, 0.1, 0.1, 20, 10)",
+    "load_model": "assert 'β' in load_model('model.yaml').parameters",
     "plot_fit": "plot_fit(fit_sir('outbreak.csv')).savefig('fit.png')",
     "read_matrix": "assert read_matrix('towns.csv').names == ('Łódź', 'Tromsø')",
+    "simulate": "simulate('model.yaml', groups={'små': 50, 'old': 50}, contacts='contacts.csv')",
     "simulate_commuter": "simulate_commuter([[90, 9], [5, 70]], exposed={0: 5}, runs=2, threads=2)",
     "simulate_sir": "simulate_sir(99, 1, beta=0.4, tau=7)",
     "simulate_walk": "simulate_walk(steps=5)",
@@ -38,6 +45,8 @@ COMMANDS = [
     "matrix towns.csv",
     "commuter towns.csv --exposed 0=5 --days 9 --output runs.parquet --plot runs.png",
     "commuter towns.csv --exposed 0=5 --days 9 --output runs.csv",
+    "model model.yaml --groups små=50,old=50 --contacts contacts.csv --plot flows.svg",
+    "simulate model.yaml --matrix towns.csv --initial I:0=5 --schedule changes.yaml -o runs.csv",
     "fit outbreak.csv --plot fit.pdf",
     "walk --steps 5",
     "sis 1.5 0.9",
@@ -49,6 +58,9 @@ COMMANDS = [
 def like_windows(tmp_path):
     """Runs code with standard output in a code page, as a pipe or a file has it there."""
     (tmp_path / "towns.csv").write_text(",Łódź,Tromsø\nŁódź,900,40\nTromsø,7,500\n", "utf-8")
+    (tmp_path / "model.yaml").write_text(MODEL, "utf-8")
+    (tmp_path / "contacts.csv").write_text(",små,old\nsmå,2,1\nold,1,1\n", "utf-8")
+    (tmp_path / "changes.yaml").write_text("- {day: 3, β: 0.1, towns: [Łódź]}", "utf-8")
     rows = epipipe.integrate_system(995, 5, 0, 0.4, 0.1, 0.05, 1200, 40, method="rk4")
     lines = ["time,S,I,R", *(",".join(map(str, row)) for row in rows)]
     (tmp_path / "outbreak.csv").write_text("\n".join(lines), "utf-8")

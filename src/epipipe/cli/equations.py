@@ -11,7 +11,7 @@ from epipipe.models.declared.trees import Tree, joined, name, number
 
 def equations(model: Model, values: Mapping[str, Any]) -> str:
     """`values` are those of the parameters."""
-    sections = {
+    sections: dict[str, list[tuple[str, Any]]] = {
         "Equations": [pair for one in model.compartments for pair in _slopes(model, one)],
         "Flows, in people per day": [(one, _flow(model, one)) for one in model.transitions],
         "Definitions": [*model.define.items(), *_implied(model)],
@@ -49,13 +49,9 @@ def _slopes(model: Model, compartment: str) -> Iterator[tuple[str, str]]:
     yield f"d{compartment}[{k}]/dt", passing + which
 
 
-def _balance(gains: Iterable[str], losses: Iterable[str]) -> str:
-    terms = " ".join([*(f"+ {one}" for one in gains), *(f"- {one}" for one in losses)])
-    return (
-        terms.removeprefix("+ ")
-        if terms[:1] != "-" and terms
-        else terms.replace("- ", "-", 1) or "0"
-    )
+def _balance(gains: list[str], losses: Iterable[str]) -> str:
+    terms = " - ".join([" + ".join(gains), *losses])
+    return terms if gains else terms.replace(" - ", "-", 1) or "0"
 
 
 def _flow(model: Model, transition: str) -> Tree:

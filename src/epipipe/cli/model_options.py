@@ -52,8 +52,10 @@ def _parameters(_context: Any, _option: Any, texts: Sequence[str]) -> dict[str, 
 def _groups(_context: Any, _option: Any, text: str | None) -> Path | dict[str, float] | None:
     if text is None or "=" not in text or Path(text[:255]).exists():
         return None if text is None else Path(text)
-    pairs = _pairs(items_of([text]), "young=800")
-    return {name: click.FLOAT.convert(people, _option, _context) for name, people in pairs.items()}
+    try:
+        return {name: float(n) for name, n in _pairs(items_of([text]), "young=800").items()}
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is no file, and no list such as young=800") from None
 
 
 def _contacts(_context: Any, _option: Any, texts: Sequence[str]) -> Path | dict[str, Path] | None:

@@ -97,5 +97,5 @@ def _range(values: Floats) -> str:
 
 
 def _count(value: float) -> str:
-    """Three significant digits, but all of those before the point."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    """The ODE gives fractions of people, of which up to three digits are shown."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"

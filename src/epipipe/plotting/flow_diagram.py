@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -21,6 +21,7 @@ POINTS = 72  # in an inch; all lengths here are in points
 PAGE = style.WIDE * POINTS, 8.5 * POINTS
 PAD, MARGIN, LEADING = 7, 8, 1.25
 FILLS = {"infected": "#FBE3D1", "dead": style.PALE, "other": "#ECEAF5"}
+STROKE: dict[str, Any] = {"edgecolor": style.INK, "linewidth": 0.8}
 
 
 class Line(NamedTuple):
@@ -60,7 +61,7 @@ def plot_flows(model: Model) -> Figure:
     The flow runs to the right, or downwards where that fits a page much better.
     """
     if len(model.transitions) > MOST_ARROWS:
-        figure = Figure(figsize=(style.NARROW, 0.5), layout="none")
+        figure = Figure(figsize=(style.NARROW, 0.5))
         words = f"The model's {len(model.transitions)} transitions are too many to draw legibly."
         figure.text(0.5, 0.5, words, ha="center", va="center", fontsize=9)
         return figure
@@ -71,7 +72,8 @@ def plot_flows(model: Model) -> Figure:
     # A report widens a figure to its text, so a narrow one gets wider margins.
     side = max(MARGIN, (style.NARROW * POINTS - width) / 2)
     size = (width + 2 * side) / POINTS, (height + 2 * MARGIN) / POINTS
-    figure = Figure(figsize=size, layout="none")
+    figure = Figure(figsize=size)
+    figure.set_layout_engine("none")
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_xlim(left - side, left + width + side)
     axes.set_ylim(bottom - MARGIN, bottom + height + MARGIN)
@@ -79,9 +81,10 @@ def plot_flows(model: Model) -> Figure:
     for name, box in layout.boxes.items():
         left, bottom, width, height = layout.corners(box)
         kind = "dead" if name in model.dead else "infected" if name in model.infected else "other"
-        look = {"facecolor": FILLS[kind], "edgecolor": style.INK, "linewidth": 0.8}
         shape = "round,pad=0,rounding_size=4"
-        axes.add_patch(FancyBboxPatch((left, bottom), width, height, shape, **look))
+        axes.add_patch(
+            FancyBboxPatch((left, bottom), width, height, shape, fc=FILLS[kind], **STROKE)
+        )
         _write(axes, _box_lines(model, name), left + width / 2, bottom + height / 2, "center")
     for (name, label), route in zip(layout.labels.items(), layout.routes, strict=True):
         _draw_arrow(axes, layout, route)
@@ -145,8 +148,8 @@ def _write(axes: Axes, lines: list[Line], x: float, middle: float, align: str) -
 def _draw_arrow(axes: Axes, layout: Layout, route: list[Node]) -> None:
     codes, points = zip(*_strokes(route), strict=True)
     path = Path([layout.point(*point) for point in points], codes)
-    look = {"color": style.INK, "linewidth": 0.8, "mutation_scale": 9}
-    axes.add_patch(FancyArrowPatch(path=path, arrowstyle="-|>", **look))
+    head: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 9, "facecolor": style.INK}
+    axes.add_patch(FancyArrowPatch(path=path, **head, **STROKE))
 
 
 def _strokes(route: list[Node]) -> Iterator[tuple[int, tuple[float, float]]]:
