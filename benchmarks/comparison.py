@@ -56,10 +56,12 @@ def take_turns(options: Options, *sides: Side) -> None:
 
 
 class Agreement(NamedTuple):
-    holds: bool
+    holds: bool | None  # None where there is nothing to compare
     allowance: float = 0  # a share by which the two models are known to differ
 
     def __str__(self) -> str:
+        if self.holds is None:
+            return "–"
         within = f", within {100 * self.allowance:g} %" if self.allowance else ""
         return f"yes{within}" if self.holds else "**no**"
 

@@ -13,7 +13,7 @@ from comparison import Options, as_table
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 
-PARTS = ("norway", "sir", "ode_sweep", "walk", "pipeline")  # the modules in rows/
+PARTS = ("norway", "sir", "declared", "ode_sweep", "walk", "pipeline")  # the modules in rows/
 
 
 def parse() -> tuple[list[str], Options]:
@@ -48,7 +48,7 @@ def main() -> int:
             print("; ".join(row.cells()), flush=True)
             rows.append(row)
     print(f"\n{as_table(rows)}")
-    return 0 if all(row.same.holds and row.is_met for row in rows) else 1
+    return 0 if all(row.same.holds is not False and row.is_met for row in rows) else 1
 
 
 if __name__ == "__main__":

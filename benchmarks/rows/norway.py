@@ -73,6 +73,10 @@ def by_epymorph(python: Path, counts: Ints, seed: int) -> tuple[float, Ints]:
 
 def megabytes_of_a_process(matrix: Any) -> float:
     simulate(matrix, 0)
+    return peak_megabytes()
+
+
+def peak_megabytes() -> float:
     if sys.platform == "darwin":
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     # On Linux, getrusage would count the process that this one was started from.

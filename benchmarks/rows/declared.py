@@ -1,0 +1,148 @@
+"""Declared models: against the hand-written kernels that they replace, and against rebop."""
+
+import multiprocessing
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.util import find_spec
+from multiprocessing.pool import Pool
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baselines.release import RELEASE, released_process, timed
+from baselines.sir_peers import by_rebop
+from comparison import Agreement, Options, Row, Side, agree, take_turns
+from epipipe import SEIIaR, load_model, read_matrix, simulate
+from epipipe.arrays import Ints
+from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
+from epipipe.models.declared.arguments import set_up
+from epipipe.models.declared.reproduction import basic_reproduction_number
+from epipipe.models.theory import seiiar_r0
+from rows import norway, sir
+
+POPULATION, CONTACTS = "data_covid19_msis_by_location_latest.csv", "contacts/norway_all.csv"
+AGES, WORKING_AGES = "contacts/norway_population.csv", slice(3, 14)  # 15 to 70 years
+NOT_COMPARED = Agreement(None)
+FIRST_CALL = """import sys, time, epipipe
+model = epipipe.load_model("seir").declaration()
+model["transitions"]["waning"] = f"R -> S at {sys.argv[1]} * (t > 30)"
+start = time.perf_counter()
+epipipe.simulate(model, matrix=[[9] * 3] * 3, initial={"I": {0: 1}}, days=1)
+print(time.perf_counter() - start)"""
+
+
+class ReleasedSide(Side):
+    """Its work times itself, so that the table's way between the processes does not count."""
+
+    def run(self, first_seed: int) -> None:
+        seconds, table = self.work(first_seed + len(self.times))
+        self.times.append(seconds)
+        self.results.append(self.digest(table))
+
+
+def released(
+    process: Pool, function: str, digest: Callable[..., Any], *arguments: Any, **keywords: Any
+) -> Side:
+    def work(seed: int) -> Any:
+        call = *function.rsplit(".", 1), arguments, keywords | {"seed": seed}
+        return process.apply(timed, call)
+
+    work(0)  # compiling is not timed
+    return ReleasedSide(work, digest)
+
+
+def declared(digest: Callable[..., Any], model: str, **keywords: Any) -> Side:
+    simulate(model, **keywords)
+    return Side(lambda seed: simulate(model, seed=seed, **keywords), digest)
+
+
+def outbreak(table: pd.DataFrame) -> Ints:
+    return sir.statistics(np.array([table[name] for name in "SIR"]).reshape(3, sir.RUNS, -1))
+
+
+def with_ages(data_dir: Path) -> dict[str, Any]:
+    """The whole population in 16 age groups, with β set to keep the exam's R0."""
+    where = {"granularity_geo": "municip"}
+    residents: Any = {"population": data_dir / POPULATION, "where": where, "match": "order"}
+    matrix = read_matrix(data_dir / NORWAY_MATRIX.name, column={"residents": "pop"}, **residents)
+    contacts = pd.read_csv(data_dir / CONTACTS, index_col=0)
+    people = pd.read_csv(data_dir / AGES).population.to_numpy()
+    sizes = np.add.reduceat(people, range(len(contacts)))  # the last group takes all who are older
+    ages: Any = {"groups": dict(zip(contacts.index, sizes, strict=True)), "contacts": contacts}
+    r0 = basic_reproduction_number(set_up(load_model("seiiar"), **ages))
+    parameters = {"beta": SEIIaR.beta * seiiar_r0(SEIIaR(), 0) / r0}
+    travel = {"matrix": matrix, "commuting_groups": list(contacts.index[WORKING_AGES])}
+    return ages | travel | {"parameters": parameters, "initial": {"E": {0: norway.EXPOSED}}}
+
+
+def megabytes_with_ages(data_dir: Path) -> float:
+    simulate("seiiar", **with_ages(data_dir))
+    return norway.peak_megabytes()
+
+
+def on_norway(options: Options, process: Pool) -> Iterator[Row]:
+    counts, exposed = load_norway(options.data_dir).counts, {0: norway.EXPOSED}
+    digest = norway.statistics_of_table
+    theirs = released(process, "epipipe.simulate_commuter", digest, counts, exposed=exposed)
+    ours = declared(digest, "seiiar", matrix=counts, initial={"E": exposed})
+    take_turns(options, *[ours, theirs] * 5)
+    same = agree(theirs.sample, ours.sample)
+    yield Row("one declared Norway run", RELEASE, ours.seconds, theirs.seconds, same, most=1.25)
+
+    if not all((options.data_dir / name).exists() for name in (POPULATION, CONTACTS, AGES)):
+        print(f"Norway with ages is left out; it needs {POPULATION}, {CONTACTS} and {AGES}")
+        return
+    ages = declared(lambda _: [], "seiiar", **with_ages(options.data_dir))
+    theirs.times.clear()
+    take_turns(options, ages, theirs, theirs, theirs)
+    work, against = "Norway with 16 ages and everybody", f"{RELEASE} without"
+    yield Row(work, against, ages.seconds, theirs.seconds, NOT_COMPARED, most=10)
+    with multiprocessing.get_context("spawn").Pool(1) as fresh_process:
+        megabytes = fresh_process.apply(megabytes_with_ages, [options.data_dir])
+    yield Row("its peak memory", "the limit", megabytes, 1000, NOT_COMPARED, most=1, unit="MB")
+
+
+def in_one_town(options: Options, process: Pool) -> Iterator[Row]:
+    of_sir = partial(released, process, "epipipe.simulate_sir", outbreak, runs=sir.RUNS)
+    of_seiiar = partial(released, process, "epipipe.models.seiiar.simulate_seiiar", outbreak)
+    for model, theirs in {
+        "sir": of_sir(sir.N - sir.FIRST_CASES, sir.FIRST_CASES, beta=sir.BETA, tau=sir.TAU),
+        "seiiar": of_seiiar(sir.N, 25, params={}, days=sir.DAYS, dt=sir.DT, runs=sir.RUNS),
+    }.items():
+        ours = declared(outbreak, model, runs=sir.RUNS)
+        take_turns(options, *[ours, theirs] * 3)
+        work, same = f"{sir.RUNS:,} declared {model} runs", agree(theirs.sample, ours.sample)
+        yield Row(work, RELEASE, ours.seconds, theirs.seconds, same, most=1.2)
+
+
+def gillespie(options: Options) -> Iterator[Row]:
+    if not find_spec("rebop"):
+        print('rebop is left out; for it, pip install -e ".[peers]"')
+        return
+    ours, theirs = declared(outbreak, "sir", method="exact", runs=sir.RUNS), sir.side(by_rebop)
+    take_turns(options, ours, theirs)
+    work, same = f"{sir.RUNS:,} runs of Gillespie's SIR", agree(theirs.sample, ours.sample)
+    yield Row(work, "rebop", ours.seconds, theirs.seconds, same, least=3)
+
+
+def compiling() -> Iterator[Row]:
+    """On a commuter matrix, which needs the most code."""
+    with TemporaryDirectory() as cache:
+        for rate, work in enumerate(["the first model, with the engine", "each further model"], 1):
+            command = [sys.executable, "-c", FIRST_CALL, str(rate)]
+            seconds = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+            yield Row(f"compiling {work}", "the limit", float(seconds), 10, NOT_COMPARED, most=1)
+
+
+def measure(options: Options) -> Iterator[Row]:
+    with released_process() as process:
+        yield from on_norway(options, process)
+        yield from in_one_town(options, process)
+    yield from gillespie(options)
+    yield from compiling()
