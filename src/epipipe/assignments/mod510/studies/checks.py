@@ -37,7 +37,7 @@ def same_first_step(task: str, quantity: str, ours: Ints, theirs: Ints, level: f
     if our_step:
         # Rounding up can add a step to the difference. That error does not grow with the noise.
         rounding = 1 / math.sqrt(1 + len(ours) / len(theirs))
-        our_step = Estimate(*np.ceil(our_step[:3]), our_step.tolerance + rounding)
+        our_step = Estimate(*np.ceil(our_step))._replace(tolerance=our_step.tolerance + rounding)
     if their_step:
         their_step = Estimate(*np.ceil(their_step))
     answer = measured(task, quantity, our_step, "steps")

@@ -33,7 +33,7 @@ def fitted_beta(walk: Walk, S: Ints, I: Ints, gamma: float) -> Estimate | None:
     observed = runs.mean(axis=0)
 
     def curves(beta: float) -> Floats:
-        return solve_ode(walk, beta, gamma)[["S", "I", "R"]].to_numpy(float).T.ravel()
+        return np.ravel(solve_ode(walk, beta, gamma)[["S", "I", "R"]].T)
 
     # Walkers who mix locally are slower than a well-mixed crowd; the factor leaves room for noise.
     mixed = theory.well_mixed_beta(walk.population, walk.infected, walk.nx * walk.ny, walk.q)

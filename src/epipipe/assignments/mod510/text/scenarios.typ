@@ -113,8 +113,8 @@
     since it leaves fewer susceptibles for each new wave.
   ] else [Vaccination prevents no clear share of the cases.]
 
-  _(b) Deaths._ By the last step, #estimate-percent("walk_fatality") of the cases have died. The
-  peak is #height("deaths", "baseline") compared with the baseline.
+  _(b) Deaths._ By the last step, #estimate-percent("walk_fatality") of the cases have died.
+  Compared with the baseline, the peak is #height("deaths", "baseline").
   #if deaths.p_death > 0 and sir.p_recover > 0 [
     Death is a second way out of the infected compartment, so it shortens the mean infectious period
     from #rounded(1 / sir.p_recover) to

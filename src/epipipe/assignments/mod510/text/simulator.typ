@@ -66,9 +66,5 @@ task #link(<walk-2-2>)[2.2]) makes them infectious, and `count` counts the walke
     is why the top row shows no solid patch of infection: the infected are surrounded by
     susceptibles whom they cannot meet. The infection can cross to the opposite colour only at the
     walls.
-  ] else [
-    In the run of @walk_snapshots, #exact(seen("first_infected")) walkers on the first case's colour
-    and #exact(seen("other_infected")) on the opposite colour are infected at step
-    #exact(seen("step")).
   ]
 ]
