@@ -59,7 +59,7 @@
   legend is changed. Panel (a) has its own baseline and scales.
 ]
 
-#let variant(words) = [#"\u{2003}"#words]
+#let variant(words) = sym.space.quad + words
 #let rows = (
   waves_baseline: [Baseline of the waves],
   waves: [(a) Waves and vaccination],
