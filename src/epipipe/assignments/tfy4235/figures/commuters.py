@@ -80,7 +80,8 @@ def _on_root_scale(towns: list[pd.DataFrame]) -> tuple[Figure, list[Axes]]:
     """A panel a town, down the columns. The square root makes E, I and Ia large enough."""
     columns = max(2, math.ceil(len(towns) / MOST_ROWS))
     rows = math.ceil(len(towns) / columns)
-    figure = Figure(figsize=(style.WIDE, 1.55 * rows + 0.7))
+    height = 1.55 if columns == 2 else 1.9  # narrow panels have titles of several lines
+    figure = Figure(figsize=(style.WIDE, height * rows + 0.7))
     grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
     panels = list(grid.T.flat)
     for unused in panels[len(towns) :]:

@@ -176,5 +176,7 @@ def _draw_spread(axes: Axes, exam: Exam, results: Results, case: str, key: str) 
 
 def _name(axes: Axes, name: str, point: complex) -> None:
     pointer = {"arrowstyle": "-", "color": style.INK, "linewidth": 0.5, "shrinkA": 1, "shrinkB": 0}
-    look = {"textcoords": "offset points", "ha": "center", "fontsize": 8, "arrowprops": pointer}
-    axes.annotate(name, (point.real, point.imag), LANDMARKS[name], **look)
+    place, offset = (point.real, point.imag), LANDMARKS[name]
+    axes.annotate(
+        name, place, offset, textcoords="offset points", ha="center", fontsize=8, arrowprops=pointer
+    )
