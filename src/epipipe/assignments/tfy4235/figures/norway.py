@@ -1,5 +1,7 @@
 """Fig. 3, 2E b and c, and the map."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -108,7 +110,11 @@ def norway_map(exam: Exam, results: Results) -> Figure:
     points = east_and_north(places.latitude, places.longitude, places.names.index("Oslo"))
     days = MaxNLocator(9, integer=True, steps=[1, 2, 5, 10]).tick_values(0, exam.days)
     colours = colormaps[style.SEQUENTIAL].with_extremes(bad=style.PALE)
-    look = {"cmap": colours, "norm": BoundaryNorm(days, colours.N), "edgecolors": "white"}
+    look: dict[str, Any] = {
+        "cmap": colours,
+        "norm": BoundaryNorm(days, colours.N),
+        "edgecolors": "white",
+    }
     outlines = list(tiles(points, TILE_KM))
     for axes, case in zip(grid, ("normal", "home_office"), strict=True):
         day = _of_case(arrival, case).day
