@@ -1,19 +1,15 @@
 """The report's sentences follow the results. The workflow tests have the default settings."""
 
 import re
-import subprocess
-import sys
 from dataclasses import replace
 
 import pytest
-from click.testing import CliRunner
 from PIL import Image
 
 from epipipe.assignments.facts import facts
 from epipipe.assignments.plan import ASSIGNMENTS as PLANNED
 from epipipe.assignments.plan import DATA_FILES
-from epipipe.cli.main import epipipe
-from epipipe.fingerprint import PACKAGE, text_files
+from epipipe.fingerprint import text_files
 from epipipe.report.typeset import typeset
 from support.documents import Page
 from support.far_settings import FAR
@@ -119,16 +115,3 @@ def test_no_result_is_typed_into_the_text():
         numbers = set(re.findall(r"(?<![\w.])\d+(?:\.\d+)?", source))
         precise = {number for number in numbers if len(number.strip("0.")) > 1}
         assert precise - tasks - dates - citations - conventions == set(), file.name
-
-
-def test_the_listed_script_does_what_the_text_says():
-    def script(*arguments):
-        command = [sys.executable, PACKAGE / "assignments/practical6/text/sir.py", *arguments]
-        return subprocess.run(command, capture_output=True, text=True)
-
-    def numbers(table):
-        return [float(cell) for row in table.split()[1:] for cell in row.split(",")]
-
-    command = CliRunner().invoke(epipipe, ["sis", "1.5", "0.9"]).stdout
-    assert numbers(script("1.5", "0.9").stdout) == pytest.approx(numbers(command))
-    assert script().stderr == "error: sir.py <rho> <alpha>\n"

@@ -62,7 +62,8 @@ def judged(answer: Answer, reference: float | None, tolerance: float | None, by:
         ok, is_loose = answer.value is None and reference is None, False
     else:
         ok = abs(answer.value - reference) <= tolerance
-        size = answer.details.get("scale") or min(abs(answer.value), abs(reference))
+        size = min(abs(answer.value), abs(reference)) if ok else abs(reference)
+        size = answer.details.get("scale") or size
         is_loose = tolerance > LOOSE * size
     answer = replace(answer, reference=reference, reference_by=by, tolerance=tolerance, ok=bool(ok))
     return weakened(answer, "loose") if is_loose else answer

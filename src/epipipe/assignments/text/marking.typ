@@ -60,7 +60,8 @@ guide.
 
 *The range* in each box is what correct programs give. Students may choose different time steps and
 conventions, and the box lists those that were tried. For a deterministic answer the range runs from
-the lowest to the highest of their results. Allow for the student's rounding as well.
+the lowest to the highest of their results. Allow for the student's rounding as well, and for
+reading a value off a plot.
 
 *A stochastic answer* also varies from one student to the next. For each program we simulated many
 runs, and drew from them #whole(facts.students) sets of as many runs as a student is asked for. The

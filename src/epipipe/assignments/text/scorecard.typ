@@ -33,7 +33,7 @@ The references are of these kinds:
 )
 
 #if answers.values().any(one => one.weak) [
-  A check is called *weak* if a wrong model could easily pass it, or if it repeats another. It can
+  A check is called *weak* if it would miss many a wrong model, or if it repeats another. It can
   still fail, but its passing is counted apart. The reasons are these:
 
   #explained(

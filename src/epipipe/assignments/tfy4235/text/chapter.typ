@@ -16,3 +16,4 @@ implementation against which the #link(<scorecard>)[scorecard] checks the librar
 #include "seiiar.typ"
 #include "commuters.typ"
 #include "norway.typ"
+#include "map.typ"
