@@ -3,38 +3,48 @@
 from epipipe.studies.plan import kernels_of
 from epipipe.workflow.resources import cost_of_marking
 
-for name, assignment in ASSIGNMENTS.items():
 
-    rule:
-        name:
-            f"simulate_{name}_marking"
-        input:
-            expand(rules.compile_kernel.output, kernel=kernels_of(assignment.marking_module)),
-            expand(rules.prepare_data.output, table=assignment.data),
-        output:
-            f"results/marking/{name}.parquet",
-        log:
-            f"logs/simulate_{name}_marking.log",
-        benchmark:
-            f"logs/benchmarks/simulate_{name}_marking.tsv"
-        threads: 2
-        resources:
-            **resources(cost_of_marking(assignment, CONFIG, DEFAULTS)),
-        params:
-            assignment=name,
-            module=assignment.marking_module,
-            section=assignment.section,
-            settings=getattr(CONFIG, name).model_dump(mode="json"),
-            seed=CONFIG.seed,
-            code=code_of("simulate_marking.py", assignment.marking_module),
-        script:
-            "../scripts/simulate_marking.py"
+def marked(wildcards):
+    return ASSIGNMENTS[wildcards.assignment]
+
+
+def inputs_of_marking(wildcards):
+    kernels = kernels_of(marked(wildcards).marking_module)
+    return [
+        *expand(rules.compile_kernel.output, kernel=kernels),
+        *expand(rules.prepare_data.output, table=marked(wildcards).data),
+    ]
+
+
+rule simulate_marking:
+    """The results of an assignment's correct and mistaken solutions."""
+    input:
+        inputs_of_marking,
+    output:
+        "results/marking/{assignment}.parquet",
+    log:
+        "logs/simulate_{assignment}_marking.log",
+    benchmark:
+        "logs/benchmarks/simulate_{assignment}_marking.tsv"
+    wildcard_constraints:
+        assignment="|".join(ASSIGNMENTS),
+    resources:
+        **resources(lambda wildcards: cost_of_marking(marked(wildcards), CONFIG, DEFAULTS)),
+    params:
+        assignment="{assignment}",
+        module=lambda wildcards: marked(wildcards).marking_module,
+        section=lambda wildcards: marked(wildcards).section,
+        settings=lambda wildcards: getattr(CONFIG, wildcards.assignment).model_dump(mode="json"),
+        seed=CONFIG.seed,
+        code=lambda wildcards: code_of("simulate_marking.py", marked(wildcards).marking_module),
+    script:
+        "../scripts/simulate_marking.py"
 
 
 rule write_marking_guide:
     """For each answer, the range of the correct solutions and what each typical mistake gives."""
     input:
-        expand("results/marking/{assignment}.parquet", assignment=ASSIGNMENTS),
+        expand(rules.simulate_marking.output, assignment=ASSIGNMENTS),
     output:
         documents=["reports/marking.pdf", "reports/marking.html"],
         table="reports/marking.csv",
