@@ -57,9 +57,7 @@ def run_marking(name, config, folder):
             input=_prepare_data(assignment, config),
             output=["marking.parquet"],
             assignment=name,
-            module=assignment.marking_module,
-            section=assignment.section,
-            settings=getattr(config, name).model_dump(mode="json"),
+            told=assignment.marking_instructions(config),
             seed=config.seed,
         )
     return pd.read_parquet(folder / "marking.parquet")

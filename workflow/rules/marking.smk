@@ -32,9 +32,7 @@ rule simulate_marking:
         **resources(lambda wildcards: cost_of_marking(marked(wildcards), CONFIG, DEFAULTS)),
     params:
         assignment="{assignment}",
-        module=lambda wildcards: marked(wildcards).marking_module,
-        section=lambda wildcards: marked(wildcards).section,
-        settings=lambda wildcards: getattr(CONFIG, wildcards.assignment).model_dump(mode="json"),
+        told=lambda wildcards: marked(wildcards).marking_instructions(CONFIG),
         seed=CONFIG.seed,
         code=lambda wildcards: code_of("simulate_marking.py", marked(wildcards).marking_module),
     script:

@@ -13,13 +13,13 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake):
-    params = snakemake.params
+    params, told = snakemake.params, snakemake.params.told
     tables = Tables({Path(path).stem: path for path in snakemake.input})
     job = Job(f"{params.assignment}/marking", params.seed, snakemake.threads, tables)
-    settings = restore_settings(params.section, params.settings)
-    table = marking_table(import_module(params.module).attempts(settings, job))
+    settings = restore_settings(told["section"], told["settings"])
+    table = marking_table(import_module(told["module"]).attempts(settings, job))
     paths = {"marking": snakemake.output[0]}
     with TableWriter(
-        paths, parameters=params.settings, seed=params.seed, sources=tables.sources
+        paths, parameters=told["settings"], seed=params.seed, sources=tables.sources
     ) as out:
         out.append("marking", table)

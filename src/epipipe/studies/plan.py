@@ -36,6 +36,10 @@ class Assignment:
     def marking_module(self) -> str:
         return f"epipipe.assignments.{self.name}.marking"
 
+    def marking_instructions(self, config: Any) -> dict[str, Any]:
+        settings = getattr(config, self.name).model_dump(mode="json")
+        return {"module": self.marking_module, "section": self.section, "settings": settings}
+
     def about(self) -> dict[str, Any]:
         """What a document's job is told, so that it need not import the other assignments."""
         return {
