@@ -12,7 +12,14 @@ from epipipe.assignments.hppc.studies.case import Case
 from epipipe.models import reference_ode, theory
 from epipipe.models.ode import even_grid, integrate, sweep_sir
 from epipipe.models.sir_ode import locate_peak
-from epipipe.statistics.estimates import bounded, by_step_halving, from_table, median, to_table
+from epipipe.statistics.estimates import (
+    Bounded,
+    bounded,
+    by_step_halving,
+    from_table,
+    median,
+    to_table,
+)
 from epipipe.statistics.outbreaks import HIGH, LOW
 from epipipe.statistics.roots import ode_root
 from epipipe.statistics.verdicts import checked, measured, weakened
@@ -44,7 +51,7 @@ def summarise_vaccinated(hppc: Hppc, job: Job) -> Products:
     answer = checked(
         TASK,
         "number vaccinated above which I falls from the start",
-        root and root.allowing(1e-9 * case.N),
+        root and Bounded(*root).allowing(1e-9 * case.N),
         share and share * case.N,
         "people",
         by="closed form",

@@ -93,7 +93,7 @@
     ]
 
     A shorter step is therefore not always better. More accuracy needs more digits, or a method of
-    higher order.
+    higher order with a longer step.
     #if is-number(detail("rk4_order", "best_step")) [
       Float64 has such a limit too, at a far smaller error. Runge–Kutta reaches that limit at
       $Delta t$~=~#exact(detail("rk4_order", "best_step")).
