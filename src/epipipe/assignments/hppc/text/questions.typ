@@ -60,7 +60,7 @@
 #discussion[
   The time scales $1 \/ beta$ and $1 \/ gamma$ suggest a first step (#link(<hppc-2>)[task 2]). Then halve
   the step until the result no longer changes by an amount that matters (#link(<hppc-3>)[task 3]). Each
-  halving doubles the run time and adds rounding errors. There is also little use in making the
+  halving makes the run take twice as long, and adds rounding errors. There is also little use in making the
   solver's error far smaller than the error from uncertain rates, which the next question estimates.
 ]
 
