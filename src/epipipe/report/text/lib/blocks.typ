@@ -95,8 +95,8 @@
   if body != none {
     // Without a number for a film, the others have the same numbers in both formats.
     let numbering = if not moves { "1" }
-    // A tall figure floats, or it would leave most of a page empty.
-    let placement = if floats and target() != "html" and file.height > 1000 { auto }
+    // A figure floats, or it would leave a gap wherever it does not fit on the rest of a page.
+    let placement = if floats and target() != "html" { auto }
     let caption = [#caption #small(raw(id)) #download]
     [#figure(body, kind: image, numbering: numbering, placement: placement, caption: caption)#label(id)]
   }
