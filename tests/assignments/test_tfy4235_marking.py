@@ -53,6 +53,7 @@ def test_every_task_with_a_result_is_covered_in_order(table):
         ("stochastic_growth_rate", 0.15, 0.08),
         ("extinction_1", 0.4, 0.12),
         ("extinction_2", 0.16, 0.1),
+        ("seiiar_symptomatic_peak", 0.6 * 0.1594, 0.012),
         ("seiiar_peak_day", 76, 12),
         ("seiiar_attack_rate", 0.890, 0.02),
         ("isolation_threshold_rs", 0.366, 0.13),
@@ -76,7 +77,6 @@ def test_the_right_value_lies_in_a_narrow_range(table, key, right, widest):
         ("vaccination_threshold", deterministic.UNVACCINATED, 0.4),
         ("vaccination_threshold", deterministic.NOT_IN_N, math.nan),
         ("stochastic_peak_day", programs.NO_DT, 7),
-        ("seiiar_peak", programs.I_ALONE, 0.6 * 0.1594),
         ("isolation_threshold_rs", programs.NO_R_A, 1 / (0.55 * 7)),
         ("isolation_threshold_rs", programs.SWAPPED, (1 / (0.55 * 7) - 0.06) / 0.4),
     ],
@@ -105,6 +105,10 @@ def test_a_mistake_moves_an_answer_in_the_expected_direction(table, key, mistake
         correct(table).loc[key],
     )
     assert sign * (found["median"] - right["median"]) > (right.high - right.low) / 5
+
+
+def test_i_without_ia_is_a_mistake_only_where_the_exam_asks_for_their_sum(table):
+    assert set(table.task[table.description == programs.I_ALONE]) == {"2E b", "2E c"}
 
 
 def test_towns_that_can_trade_places_share_their_answers(table):

@@ -164,6 +164,16 @@ class Towns(CommuterOutbreak):
     def labels(self) -> Sequence[str]:
         return self.names or [f"Town {town + 1}" for town in range(len(self.matrix))]
 
+    def first_alike(self, town: int) -> int:
+        """The first town that could trade places with this one, and so has the same answers."""
+
+        def is_alike(other: int) -> bool:
+            order = [{town: other, other: town}.get(i, i) for i in range(len(self.matrix))]
+            traded = tuple(tuple(self.matrix[home][work] for work in order) for home in order)
+            return self.exposed_town not in (town, other) and traded == self.matrix
+
+        return next(filter(is_alike, range(town)), town)
+
     @model_validator(mode="after")
     def _fits(self) -> Self:
         for number, row in enumerate(self.matrix):

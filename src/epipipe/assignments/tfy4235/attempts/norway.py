@@ -55,7 +55,7 @@ def attempts(exam: Exam, job: Job) -> Iterator[Attempt]:
                 )
                 yield reader.attempt(results)
 
-    quantity = "Delay, by working from home, of the day when half are reached"
+    quantity = "Delay in reaching half of the municipalities, with working from home"
     for reader, found in days.items():
         # A mistake in the matrix for working from home leaves the normal case as it was.
         before = found[0] if len(found) == len(CASES) else days[usual(exam)][0]
@@ -110,8 +110,9 @@ def _spread(
     for reader, is_above in zip(readers, above, strict=True):
         counts, rng = is_above.sum(axis=2), reader.generator(job, prefix)
         curves = students(lambda own: own.mean(axis=0), counts, asked, rng)
-        counted = f"number of municipalities with I + Ia > {study.infected_above}"
-        half = "Mean day by which half of the municipalities have been counted"
+        condition = f"I + Ia > {study.infected_above}"
+        counted = f"number of municipalities with {condition}"
+        half = f"Mean day by which half of the municipalities have had {condition}"
         found = {
             "day_half_reached": (half, students(np.mean, half_reached_day(is_above), asked, rng)),
             "peak_towns": (f"Peak of the mean {counted}", curves.max(axis=1)),

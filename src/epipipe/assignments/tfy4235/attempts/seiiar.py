@@ -9,7 +9,6 @@ from epipipe.arrays import Floats, Ints
 from epipipe.assignments.tfy4235.attempts.programs import (
     HARMLESS_IA,
     HIGH_BETA,
-    I_ALONE,
     NO_DT,
     NO_R_A,
     SWAPPED,
@@ -35,7 +34,7 @@ POOLED_STUDENTS = 10  # for each r_s; a threshold rests on the runs of several
 
 def attempts(exam: Exam, job: Job) -> Iterator[Attempt]:
     for program in programs(exam, *MISTAKES):
-        yield from _one_town(exam, job, program)
+        yield _one_town(exam, job, program)
     for program in programs(exam, *MISTAKES):
         yield from _isolation(exam, job, program)
 
@@ -51,22 +50,22 @@ def simulate_town(
     return np.array([table[name] for name in COMPARTMENTS]).reshape(5, runs, -1)
 
 
-def _one_town(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:
+def _one_town(exam: Exam, job: Job, program: Program) -> Attempt:
     town, asked = exam.one_town, exam.marking.runs_asked
     runs = simulate_town(job, program, town, exam.seiiar.params, exam.days, exam.marking.runs)
     S, _, I, Ia, _ = runs
-    for reader in program.and_misreadings(exam, I_ALONE):
-        infected = reader.infected(I, Ia)
-        outcomes = [infected.max(axis=1), peak_days(infected), town.population - S[:, -1]]
-        peak, day, ever_infected = medians(outcomes, asked, reader.generator(job, "seiiar"))
-        found = {
-            "seiiar_peak": ("Median peak of (I + Ia)/N", peak / town.population),
-            "seiiar_peak_day": ("Median day of that peak", day),
-        }
-        if not reader.has(I_ALONE):
-            quantity = f"Median attack rate, 1 − S/N, on day {exam.days}"
-            found["seiiar_attack_rate"] = quantity, ever_infected / town.population
-        yield reader.attempt({key: Result("2C a", *one, runs=asked) for key, one in found.items()})
+    N, rng = town.population, program.generator(job, "seiiar")
+    # The exam asks for a plot of each state, so a student may just as well quote the peak of I.
+    outcomes = [(I + Ia).max(axis=1), I.max(axis=1), peak_days(I + Ia), N - S[:, -1]]
+    peak, symptomatic, day, ever_infected = medians(outcomes, asked, rng)
+    attack_rate = f"Median attack rate, 1 − S/N, on day {exam.days}"
+    found = {
+        "seiiar_symptomatic_peak": ("Median peak of I/N, without Ia", symptomatic / N),
+        "seiiar_peak": ("Median peak of (I + Ia)/N", peak / N),
+        "seiiar_peak_day": ("Median day of that peak", day),
+        "seiiar_attack_rate": (attack_rate, ever_infected / N),
+    }
+    return program.attempt({key: Result("2C a", *one, runs=asked) for key, one in found.items()})
 
 
 def _isolation(exam: Exam, job: Job, program: Program) -> Iterator[Attempt]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from epipipe.arrays import Ints
 from epipipe.assignments.tfy4235.attempts.commuting import (
     BY_WORKPLACE,
     CROSSED,
@@ -17,7 +16,6 @@ from epipipe.assignments.tfy4235.attempts.commuting import (
 )
 from epipipe.assignments.tfy4235.attempts.programs import (
     HIGH_BETA,
-    I_ALONE,
     NO_R_A,
     SWAPPED,
     medians,
@@ -47,41 +45,25 @@ def _towns(
         I, Ia, R = np.concatenate(list(pieces), axis=1)
         population = population_counted(program, matrix)
         recovered = R[:, -1] / np.where(population, population, np.nan)
-        for reader in program.and_misreadings(exam, I_ALONE):
-            infected = reader.infected(I, Ia)
-            outcomes = {
-                "peak": ("peak of I + Ia", infected.max(axis=1), "people"),
-                "peak_day": ("day of the peak of I + Ia", peak_days(infected), ""),
-                "recovered": (f"fraction recovered on day {exam.days}", recovered, ""),
-            }
-            if reader.has(I_ALONE):
-                del outcomes["recovered"]
-            by_town = [values.T for _, values, _ in outcomes.values()]
-            found = medians(by_town, asked, reader.generator(job, f"{prefix}/students"))
-            results = {}
-            for town, name in _distinct_towns(towns).items():
-                for (key, (what, _, unit)), values in zip(outcomes.items(), found, strict=True):
-                    quantity = f"{name}: {median}{what}"
-                    result = Result(task, quantity, values[town], unit, asked)
-                    results[f"{prefix}_{key}_{town + 1}"] = result
-            yield reader.attempt(results)
+        infected = I + Ia
+        outcomes = {
+            "peak": ("peak of I + Ia, the two curves added", infected.max(axis=1), "people"),
+            "peak_day": ("day of the peak of I + Ia", peak_days(infected), ""),
+            "recovered": (f"fraction recovered on day {exam.days}", recovered, ""),
+        }
+        by_town = [values.T for _, values, _ in outcomes.values()]
+        found = medians(by_town, asked, program.generator(job, f"{prefix}/students"))
+        results = {}
+        for town, name in _distinct_towns(towns).items():
+            for (key, (what, _, unit)), values in zip(outcomes.items(), found, strict=True):
+                result = Result(task, f"{name}: {median}{what}", values[town], unit, asked)
+                results[f"{prefix}_{key}_{town + 1}"] = result
+        yield program.attempt(results)
 
 
 def _distinct_towns(towns: Towns) -> dict[int, str]:
     """Towns that can trade places have the same answers, which the first of them stands for."""
-    matrix = np.array(towns.matrix)
     alike: dict[int, list[str]] = {}
     for town, name in enumerate(towns.labels):
-        twins = (
-            other
-            for other in alike
-            if towns.exposed_town not in (town, other) and _can_trade_places(matrix, town, other)
-        )
-        alike.setdefault(next(twins, town), []).append(name)
+        alike.setdefault(towns.first_alike(town), []).append(name)
     return {town: " or ".join(names) for town, names in alike.items()}
-
-
-def _can_trade_places(matrix: Ints, one: int, other: int) -> bool:
-    order = np.arange(len(matrix))
-    order[[one, other]] = other, one
-    return np.array_equal(matrix[np.ix_(order, order)], matrix)

@@ -24,7 +24,7 @@ def simulate_commuter(
     home, work = np.nonzero(matrix)  # a group is all who share a home and a workplace
     state = [np.tile(people[home, work, None], runs) for people in start]  # each is [group, run]
 
-    # A product with one of these sums over the groups that live, or work, in each town.
+    # Sparse tables [town, group]: lives_in @ I adds up I over the groups that live in each town.
     towns = np.arange(len(matrix))[:, None]
     lives_in, works_in = csr_array(towns == home), csr_array(towns == work)
     night = (lives_in, home, matrix.sum(axis=1))

@@ -66,7 +66,7 @@ def _cases(checks: CommuterChecks) -> dict[str, Case]:
     return {
         "one_town": Case(np.array([[N]]), {(0, 0): exposed}),
         "no_commuters": Case(np.array([[N, 0], [0, other]]), {(0, 0): exposed}, 1),
-        # The towns swap people each morning and never meet, unless rows and columns are confused.
+        # The towns swap people each morning and never meet, and N differs between day and night.
         "everyone_commutes": Case(np.array([[0, N], [other, 0]]), {(0, 1): exposed}, 1),
         # Many small cells, which the engine handles person by person.
         "evenly_mixed": Case(_spread(N), dict(np.ndenumerate(_spread(exposed)))),

@@ -41,17 +41,10 @@ def town_answers(
             "peak": _peak(task, name, ours, theirs),
             "recovered": _recovered(task, name, ours, theirs),
         }
-        is_repeat = any(_are_alike(towns, earlier, town) for earlier in range(town))
+        is_repeat = towns.first_alike(town) != town
         for kind, answer in answers.items():
             key = f"{prefix}_{kind}_{town + 1}"
             yield key, weakened(answer, "duplicate") if is_repeat else answer
-
-
-def _are_alike(towns: Towns, one: int, other: int) -> bool:
-    """Whether the two could swap places without changing the problem."""
-    matrix, order = np.array(towns.matrix), np.arange(len(towns.matrix))
-    order[[one, other]] = other, one
-    return towns.exposed_town not in (one, other) and (matrix[order][:, order] == matrix).all()
 
 
 def _arrival(task: str, name: str, ours: pd.DataFrame, theirs: pd.DataFrame) -> Answer:

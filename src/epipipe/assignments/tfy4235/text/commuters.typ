@@ -19,8 +19,8 @@
   #if study.matrix.len() == 1 [Panel (b) enlarges the three small states of panel (a).] else if (
     study.matrix.len() == 2
   ) [Panels (c) and (d) enlarge the three small states of panels (a) and (b).] else [
-    Panels (a) to #numbering("(a)", study.matrix.len()) all show the same run with thick lines. The
-    vertical axis has a square-root scale, which enlarges $E$, $I$ and $I_a$.
+    One run is drawn with thick lines, the same one in panels (a) to
+    #numbering("(a)", study.matrix.len()). The vertical axis has a square-root scale, which enlarges $E$, $I$ and $I_a$.
   ]
 ]
 #drawing("two_towns", panels-caption(exam.two_towns))
@@ -46,13 +46,12 @@
     The peak day varies between runs, with a standard deviation of #fixed(spread(first), 1) days in
     #first.name and #fixed(spread(last), 1) days in #last.name.
     #if near(spread(last), spread(first), 0.2) [
-      The infection starts in #first.name and does not have to be imported there, so importation is not
-      needed to explain a spread of this size.
+      The two are alike, although only #last.name has to wait for a commuter to bring the infection.
     ]
     #if above(explained(first), 0.3) and above(explained(last), 0.3) [
-      Much of the spread arises at the start. While few are infected, a run gets ahead or falls behind by
-      chance, and both towns keep that head start. The day on which
-      #exact(detail(first.day, "early_cases")) people have been infected explains
+      Much of the variation arises at the start. While few are infected, a run gets ahead or falls behind by
+      chance, and both towns keep that head start. We measure the head start by the day on which
+      #exact(detail(first.day, "early_cases")) people have been infected. A straight-line fit to that day explains
       #percent(explained(first), digits: 2) of the variance of the peak day in #first.name, and
       #percent(explained(last), digits: 2) in #last.name.
     ]
@@ -88,12 +87,13 @@
     it is in.
 
   After each whole day we add up the groups by home town. The code works for any square matrix, and
-  makes all runs at once. Its argument `start` holds one matrix for each of the five states.
+  makes all runs at once. Its argument `start` holds one matrix for each of the five states, and
+  `first_half` says whether the day or the night comes first. `csr_array` is SciPy's sparse matrix.
 ]
 
 #code("tfy4235/solution/commuter.py", "simulate_commuter")
 
-This code is the _reference implementation_. The figures need many runs, so they come from a faster
+This code is the reference implementation. The figures need many runs, so they come from a faster
 program that has the same probability distribution. In a small group nearly every draw gives zero,
 and the faster program saves time by drawing only the transitions that do happen.
 
@@ -104,13 +104,14 @@ We test that program on four matrices for which the result is known. In each of 
 - *One town*, in panel (a). This is the model of task 2C itself.
 - *No commuters*, in panel (b). A second town is isolated, and nobody in it may be infected.
 - *Everyone commutes*, in panel (c). Two towns swap all their people every morning. The two
-  populations never meet, so the second is again isolated. This test exposes a program that mixes up
-  rows and columns.
-- *Evenly mixed*, in panel (d). All entries of the matrix are equal, so the towns mix almost like one
-  population. This tests the sums over many groups.
+  populations never meet, so the second is again isolated. This test exposes a program that lets
+  commuters meet the residents who are away.
+- *Evenly mixed*, in panel (d). All entries of the matrix are equal, and the initially exposed are
+  shared evenly among the towns, which then mix almost like one population. This tests the sums over many groups.
 
 #drawing("commuter_checks")[
-  The prevalence for the four test matrices, (a) to (d), each with the mean of the model of task 2C.
+  The prevalence for the four test matrices, (a) to (d), each with the mean of the model of task 2C. A
+  mean curve is a little lower than the mean of the runs' peaks, because the runs peak on different days.
 ]
 
 #let cases = (
@@ -122,15 +123,15 @@ We test that program on four matrices for which the result is known. In each of 
 #let keys = keys-like("commuter_.*")
 #answer(keys)[
   #if keys.all(key => answers.at(key).ok) [
-    For all four matrices, the mean peak equals that of one population,
-    #rounded(detail("commuter_one_town_peak_excess", "scale")) people, within the sampling error.
+    For all four matrices, the mean of the runs' peaks agrees with that of one population, which is
+    #rounded(detail("commuter_one_town_peak_excess", "scale")) people. The table gives the differences.
     Nobody in an isolated town is infected in any run.
   ] else [The commuter model fails at least one of these tests.]
 ]
 
 #listing(
   (auto,) * 3,
-  ([Matrix], [Mean peak minus that of one population], [Infected in the isolated town]),
+  ([Matrix], [Mean peak minus that of one population (people)], [Infected in the isolated town]),
   cases.pairs().map(((case, name)) => {
     let leak = "commuter_" + case + "_leak"
     (name, estimate("commuter_" + case + "_peak_excess"), if leak in answers { estimate(leak) } else [–])

@@ -23,7 +23,8 @@ that is infected at a given time, $I \/ N$, is called the prevalence.
   @stochastic_timestep shows. To solve Eq.~3a,
   $ S(oo) = e^(-cal(R)_0 (1 - S(oo))), $
   we insert a guess on the right-hand side and repeat with the result until it stops changing. Then
-  $R(oo) = 1 - S(oo)$ solves Eq.~3b. Both are fractions of the population.
+  $R(oo) = 1 - S(oo)$ solves Eq.~3b. Both are fractions of the population, and the code below also
+  works with fractions, which sets $N = 1$.
 ]
 
 #code("tfy4235/solution/deterministic.py", "solve_sir", "final_size")
@@ -80,7 +81,7 @@ that is infected at a given time, $I \/ N$, is called the prevalence.
 ]
 
 #discussion[
-  #against-eq-2("early_growth_rate")
+  #against-eq-2("early_growth_rate")[Eq.~2]
   #if sir-grows [
     At first, $I$ doubles every #rounded(ratio(calc.ln(2), reference("early_growth_rate"))) days.
     Later the susceptible fraction falls, the growth slows, and the curve drops below the line.
@@ -110,7 +111,8 @@ prevalence is #rounded(value("flatten_curve_peak_higher")) in panel (a) and
   rising. A root finder (Brent's method) then locates the $beta$ whose peak equals the limit.
 
   The result can be checked with a closed form. With $S$ and $I$ as fractions of $N$, Eqs.~1 keep
-  $I + S - ln(S) \/ cal(R)_0$ constant. If $I$ grows at all, its peak is at $S = 1 \/ cal(R)_0$, so
+  $I + S - ln(S) \/ cal(R)_0$ constant, as its time derivative shows. At the start, $I + S = 1$.
+  If $I$ grows at all, its peak is at $S = 1 \/ cal(R)_0$, so
   $ I_"max" = 1 - (1 + ln(cal(R)_0 S(0))) / cal(R)_0. $
 ]
 
@@ -124,7 +126,7 @@ prevalence is #rounded(value("flatten_curve_peak_higher")) in panel (a) and
   #if is-number(found) [
     The transmission rate may be at most $beta = #estimate("peak_threshold_beta")$ per day.
     #if exam.sir.beta > found [
-      That is #percent(1 - found / exam.sir.beta) below the $beta$ of task 2A~a.
+      That is #percent(1 - found / exam.sir.beta, digits: 2) below the $beta$ of task 2A~a.
     ] else [The $beta$ of task 2A~a already meets this condition.]
   ] else if is-number(expected) [
     The sweep finds no threshold. The closed form puts it at #rounded(expected) per day, and the

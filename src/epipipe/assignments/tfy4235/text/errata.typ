@@ -2,7 +2,7 @@
 #import "setting.typ": seiiar-grows
 
 #errata(
-  [Problem 1 is a report from another exercise.], [It is not about epidemics, and is left out.],
+  [Problem 1 is a report from another exercise.], [That exercise is not in the exam's text, so we leave it out.],
   [The exam leaves the time step of the stochastic models open.],
   [We use #exact(config.tfy4235.dt) days, which divides half a day, and measure the resulting bias in #link(<exam-2b-a>)[2B a].],
   [Task 2B c does not define when the infection has disappeared.],

@@ -42,7 +42,8 @@
   #exact(value("norway_commuters")) work outside their own municipality. On day 0,
   #exact(study.exposed) people who live and work in #origin are exposed. Each day we count the
   municipalities whose residents have $I + I_a > #limit$. We call a municipality _reached_ from the
-  first day on which it is counted. We make #exact(study.runs) runs, and @norway_spread shows
+  first day on which it is counted. A run _takes off_ on the day by which
+  #percent(detail("norway_tenfold_days", "take_off_share")) of the population has been infected. We make #exact(study.runs) runs, and @norway_spread shows
   #calc.min(exam.runs_drawn, study.runs) of them.
 ]
 
@@ -50,17 +51,15 @@
   The population matrix, as in the exam's Fig.~3. The diagonal holds those who work where they live.
   The first row and the first column are Oslo's.
 ]
-#let take-off = percent(detail("norway_tenfold_days", "take_off_share"))
 #drawing("norway_spread")[
   Municipalities with more than #limit infected residents, with normal travel. (a) The runs as they
-  were simulated. (b) Each run is shifted in time, so that all take off on the same day. A run _takes
-  off_ when #take-off of the population has been infected.
+  were simulated. (b) Each run is shifted in time, so that all take off on the same day.
 ]
 
 #let half = "norway_half_reached_days"
 #answer(checks("norway"))[
   With normal travel, #highest(normal).
-  #if exists(half) [On average, half of the municipalities have been reached by day #rounded(detail(half, "day")).]
+  #if exists(half) [On average, half of the municipalities have been reached by day #fixed(detail(half, "day"), 1).]
   #let taking-off = detail("norway_tenfold_days", "runs_that_take_off")
   #if exists(half) and taking-off < study.runs [That average is over the #exact(taking-off) runs that take off.]
 ]
@@ -71,15 +70,16 @@
 ] else [
   The count rises as commuters carry the infection to new municipalities. A municipality drops out of
   the count again when its own epidemic ends. The count shows how widely the infection has spread, and
-  not how many are ill, since Oslo counts no more than the smallest municipality.
+  not how many are ill, since Oslo and the smallest municipality each count as one.
   #let rank(cause) = detail(normal, "arrival_correlation_with_" + cause)
   #if above(-rank("commuters"), calc.abs(rank("distance"))) [
     Commuting predicts the order of arrival better than distance does. The
     day of arrival has a rank correlation of #rounded(rank("commuters"), digits: 2) with the
     number of commuters to and from #origin, and of #rounded(rank("distance"), digits: 2) with the distance.
     #if above(-0.5, rank("residents")) [
-      Large municipalities have many commuters, so even distant cities are reached early, as panel (a) of
-      @norway_map shows.
+      Size plays a part in this (rank correlation #rounded(rank("residents"), digits: 2) with the number of
+      residents). A large municipality has many commuters, and it exceeds #limit infected at a lower
+      prevalence. Even distant cities are therefore reached early, as panel (a) of @norway_map shows.
     ]
   ]
 
@@ -91,12 +91,12 @@
       start.
     ] else [An early head start explains only part of the difference between the runs.]
     The day of take-off has a standard deviation of
-    #counted(detail("norway_tenfold_days", "standard_deviation_of_take_off"), "day") between runs. It
+    #fixed(detail("norway_tenfold_days", "standard_deviation_of_take_off"), 1) days between runs. It
     explains #percent(explained, digits: 2) of the variance of the day by which half of the
     municipalities are reached. Panel (b) removes the head start. That #if explained > 0.5 [lowers] else [changes] the standard deviation
     of the count on day #whole(detail(rising, "day")) from
-    #rounded(detail(rising, "standard_deviation_on_that_day")) to
-    #rounded(detail(rising, "standard_deviation_of_runs")) municipalities.
+    #rounded(detail(rising, "standard_deviation_on_that_day"), digits: 2) to
+    #rounded(detail(rising, "standard_deviation_of_runs"), digits: 2) municipalities.
     #if explained > 0.5 [
       Chance also decides when each single municipality is reached, but this largely averages out over
       #exact(towns) of them.
@@ -135,14 +135,15 @@
 ]
 #drawing("norway_map")[
   The median day on which each municipality is reached, (a) with normal travel and (b) with working
-  from home. A municipality is drawn as a tile around its position, and not with its real borders.
+  from home. A municipality is drawn as a tile around its position, and not with its real borders. The
+  insets enlarge the area around Oslo.
 ]
 
 #let half-at-home = "norway_home_office_half_reached_days"
 #answer(checks("norway_home_office"), delay)[
   With working from home, #highest(home).
   #if exists(delay) [
-    On average, half of the municipalities have been reached by day #rounded(detail(half-at-home, "day")).
+    On average, half of the municipalities have been reached by day #fixed(detail(half-at-home, "day"), 1).
     #if is-delayed [That is #estimate(delay) days later than with normal travel.] else [
       The difference from normal travel is #estimate(delay) days.
     ]
@@ -193,8 +194,8 @@
   ]
 
   #if is-number(detail(delay, "plain_runs")) [
-    To check the delay, the scorecard shifts the reference implementation's runs to the mean day of
-    take-off of our runs.
+    The scorecard checks the delay against the reference implementation. It first shifts those runs in
+    time to take off when ours do on average, so that their chance head starts do not count.
     #if answers.at(delay).weak [With so few reference runs, only a large error would show.]
   ]
 ])

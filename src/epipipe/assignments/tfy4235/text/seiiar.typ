@@ -21,8 +21,10 @@
 
 #code("tfy4235/solution/seiiar.py", "force_of_infection", "seiiar_step", "simulate_seiiar")
 
-In the listing, `p` holds the parameters of the exam's Table~1, and `binomial` is a faster form of
-`rng.binomial`. Averaging over the two kinds of case, with $beta = #exact(p.beta)$ per day, gives the
+In the listing, `p` is a `Disease`: a named tuple of the parameters in the exam's Table~1. A `State` is a
+list of five NumPy arrays, and `binomial` is `rng.binomial` made faster by skipping the zeros.
+
+Averaging over the two kinds of case, with $beta = #exact(p.beta)$ per day, gives the
 textbook value
 $ cal(R)_0 = beta (f_s r_s + f_a r_a) tau_I = #rounded(seiiar-textbook-r0, digits: 4). $
 Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 2$, as in
@@ -60,8 +62,10 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
       #compared(sir-r0, seiiar-r0, "larger than", "smaller than", "nearly the same as") that of the
       SEIIaR model#if same-r0 [, so the two models infect nearly the same number of people in the end].
 
-      The speed also depends on how soon a case infects others. In theory, the SEIIaR model initially
-      grows at the rate #rounded(growth) per day, and the SIR model at #rounded(sir-growth) per day.
+      The speed of an epidemic depends both on $cal(R)_0$ and on how soon a case infects others. The
+      early growth rate $g$ of the SEIIaR model solves $(1 + g tau_E)(1 + g tau_I) = cal(R)_0$ in
+      continuous time. For our step it is #rounded(growth) per day, against #rounded(sir-growth) per day
+      in the SIR model.
       #if same-r0 and above(sir-growth, 1.03 * growth) and near(p.tau_e + p.tau_i, exam.sir.tau, 0.1) [
         The mean time from one infection to the next is similar in the two models: $tau_E + tau_I$ is
         #rounded(p.tau_e + p.tau_i) days and $tau$ is #exact(exam.sir.tau) days. The latent period,
@@ -74,10 +78,11 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
         infectious for only $tau_I \/ (tau_E + tau_I)$, or #percent(p.tau_i / (p.tau_e + p.tau_i)), of the
         time for which it carries the infection. The sum $E + I + I_a$ reaches #percent(with-exposed),
         which is close to the SIR peak.
+        #if p.f_s < 1 [The curve of $I$ alone is lower than both, as only the fraction $f_s$ of the cases has symptoms.]
       ]
       #if exists("seiiar_peak_day") [
         Unlike the deterministic model, the runs also differ from each other: the day of the peak has a
-        standard deviation of #rounded(detail("seiiar_peak_day", "standard_deviation_of_runs")) days.
+        standard deviation of #fixed(detail("seiiar_peak_day", "standard_deviation_of_runs"), 1) days.
       ]
     ]
   } else if seiiar-grows [
@@ -141,10 +146,11 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
 #if exists(key) {
   discussion[
     The confidence interval covers the sampling error. There are also two systematic effects. First, the
-    time step lengthens the infectious period, so the simulated model needs slightly stricter isolation
-    than the textbook formula says. Second, some people are no longer susceptible by the time of the
-    measurement, which slows the growth. We have corrected for their measured fraction, which lowered the
-    threshold by #rounded(detail(key, "before_correction_for_depletion") - value(key), digits: 1).
+    time step lengthens the infectious period, so the value for our step is slightly below the textbook
+    threshold. Second, some people are no longer susceptible by the time of the
+    measurement, which slows the growth. In Eq.~7a, a smaller $S \/ N$ acts like a smaller
+    $f_s r_s + f_a r_a$, so we can correct for the measured $S \/ N$. The answer includes this correction,
+    which lowers the threshold by #rounded(detail(key, "before_correction_for_depletion") - value(key), digits: 1).
 
     The threshold is sharp only for the mean. Panel (b) of @isolation_threshold shows that a single run can grow below the
     threshold and shrink above it. At the threshold itself,

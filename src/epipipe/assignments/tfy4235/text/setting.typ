@@ -12,13 +12,13 @@
 #let runs-drawn(runs) = counted(calc.min(exam.runs_drawn, runs), "run")
 
 // The verdict on Eq. 2. Its check allows for the susceptibles who are used up, and they may be most.
-#let against-eq-2(key) = {
+#let against-eq-2(key, theory) = {
   let is-late = sir-grows and not near(value("early_growth_rate"), reference("early_growth_rate"), 0.1)
   if is-late and answers.at(key).ok != false [
     By day #exact(exam.early_days) so many people have been infected that $S \/ N approx 1$ no longer
     holds. Eq.~2 rests on that assumption, so this measurement cannot test it.
   ] else [
-    The measured rate #agrees(key) Eq.~2. The comparison allows for $S \/ N$ being a little below 1,
-    which lowers the rate.
+    The measured rate #agrees(key) #theory. We expect a slightly lower rate than Eq.~2 gives,
+    because that equation ignores that some people are no longer susceptible.
   ]
 }

@@ -21,7 +21,7 @@
 We make #exact(study.runs) runs with $N = #exact(study.population)$, $I(0) = #exact(study.infected)$
 and $Delta t = #exact(exam.dt)$ days; @stochastic_sir shows the first #runs-drawn(study.runs). To judge
 the time step, we repeat the simulation with other steps and compare the median peak of $I$ with the
-deterministic peak. We call their relative difference the bias. We use the median because a run that
+deterministic peak. The _bias_ is their difference, as a percentage of the deterministic peak. We use the median because a run that
 dies out early would pull the mean down.
 
 #drawing("stochastic_sir")[
@@ -30,13 +30,18 @@ dies out early would pull the mean down.
 ]
 
 #let (bias, spread) = (value("timestep_peak_bias"), detail("timestep_peak_bias", "standard_deviation_of_runs"))
+#let same-start = near(study.infected / study.population, exam.ode.infected_fraction, 0.001)
 #answer("stochastic_peak", "stochastic_peak_day", "timestep_peak_bias")[
   The median peak prevalence is #estimate-percent("stochastic_peak").
   #if sir-grows and exists("stochastic_peak_day") [
     The median day of the peak is #estimate("stochastic_peak_day").
+    #if same-start and exists("sir_peak_day") [
+      The deterministic model reaches #percent(detail("last_day_susceptible", "peak")) on day
+      #whole(value("sir_peak_day")).
+    ]
   ]
-  At $Delta t = #exact(exam.dt)$ days, the bias is #estimate-percent("timestep_peak_bias") of the
-  deterministic peak, and the standard deviation between runs is #percent(spread) of that peak.
+  At $Delta t = #exact(exam.dt)$ days, the bias is #estimate-percent("timestep_peak_bias", digits: 2)
+  of the deterministic peak. The standard deviation between runs is #fixed(100 * spread, 1)~% of that peak.
   #if not (sir-grows and exists("stochastic_peak_day")) [] else if above(spread, calc.abs(bias)) [
     The bias is smaller than the variation between runs, so we consider this step short enough.
   ] else [The bias is no smaller than the variation between runs, so a shorter step would be better.]
@@ -54,10 +59,11 @@ dies out early would pull the mean down.
     shape of the deterministic curve.
     #if exists("stochastic_peak_day") [
       The day of the peak has a standard deviation of
-      #rounded(detail("stochastic_peak_day", "standard_deviation_of_runs")) days between runs.
+      #fixed(detail("stochastic_peak_day", "standard_deviation_of_runs"), 1) days between runs.
       #if above(-0.7, head-start) [
         It is largely decided by day #exact(exam.early_days): the runs with more cases on that day
-        peak earlier (rank correlation #rounded(head-start, digits: 2)).
+        peak earlier. The rank correlation is #rounded(head-start, digits: 2), where −1 would mean that
+        this holds for every pair of runs.
       ]
     ]
   ]
@@ -68,7 +74,7 @@ dies out early would pull the mean down.
   #rounded(detail("timestep_peak_bias", "infectious_period"), digits: 4) days in place of
   #exact(exam.sir.tau), and $cal(R)_0$ rises in proportion.
   #if sir-grows [This raises the peak by an amount that is proportional to $Delta t$.]
-  Panel (a) of @stochastic_timestep shows the bias at each step. In the deterministic model, the step
+  Panel (a) of @stochastic_timestep shows the bias at each step, on a logarithmic axis of $Delta t$. In the deterministic model, the step
   affects only the accuracy of the solver. The solver's error is proportional to $Delta t^4$, so halving the
   step divides the error by #calc.pow(2, 4) (panel (b)).
 
@@ -108,11 +114,12 @@ dies out early would pull the mean down.
 ]
 
 #discussion[
-  #against-eq-2("stochastic_growth_rate")
-  The value for our step follows from Eqs.~4–6, by which the mean of $I$ is multiplied by
-  $e^(-Delta t \/ tau) + beta Delta t$ in each step.
+  #against-eq-2("stochastic_growth_rate")[Eq.~2, if we allow for the time step]
+  While $S approx N$, each step of Eqs.~4–6 multiplies the mean of $I$ by
+  $e^(-Delta t \/ tau) + beta Delta t$. The value for our step is the logarithm of this factor, divided
+  by $Delta t$.
   #if sir-grows and above(detail("stochastic_growth_rate", "reference_as_dt_vanishes"), reference("stochastic_growth_rate")) [
-    It is below the textbook value, despite the longer infectious period, because a new case cannot
+    That value is below the textbook one, despite the longer infectious period, because a new case cannot
     infect anyone until the next step.
   ]
   #if sir-grows [
@@ -134,11 +141,12 @@ dies out early would pull the mean down.
 ]
 
 #method[
-  We make #exact(study.runs) runs for each initial number of cases, and count those that die out.
+  We make #exact(study.runs) runs with $N = #exact(study.population)$ for each initial number of cases,
+  and count those that die out.
   #if can-take-off [
     A run has died out if $I$ reaches 0 before it reaches #exact(takeoff). A run that reaches
-    #exact(takeoff) is stopped and counted as a major epidemic. By the theory below, the probability
-    that it would still have died out early is less than #exact(study.neglected_chance). This rule is
+    #exact(takeoff) is stopped and counted as a major epidemic. We chose this limit from the theory
+    below: the probability that such a run would still have died out early is less than #exact(study.neglected_chance). This rule is
     safer than stopping on a fixed day, when a run may still be undecided.
   ] else [
     At these rates the infection can die out from any size, so we follow every run until $I$ reaches 0.
@@ -164,11 +172,14 @@ dies out early would pull the mean down.
   ]
 ]
 
+// Like the simulated probabilities beside them, small ones are written without a power of ten.
+#let in-decimals(x) = if above(x, 1e-7) and x < 1e-4 { fixed(x, 2 - calc.floor(calc.log(x))) } else { rounded(x) }
 #listing(
   (auto,) * 5,
   ([$I(0)$], [Runs that died out], [Simulated probability], [Theory for our step], [Textbook]),
   keys.enumerate(start: 1).map(((first, key)) => (
-    [#first], exact(detail(key, "died_out")), estimate(key), rounded(reference(key)), rounded(textbook(key)),
+    [#first], exact(detail(key, "died_out")), estimate(key),
+    in-decimals(reference(key)), in-decimals(textbook(key)),
   )),
 )
 
@@ -178,13 +189,15 @@ dies out early would pull the mean down.
   probability $q$, all of them do so with probability $q^(I(0))$, which is a straight line in panel (b)
   of @extinction.
 
-  To find $q$, consider what happens first to a single case in continuous time. With probability
-  $1 \/ (1 + cal(R)_0)$ it recovers, and the chain ends. Otherwise it infects someone, and then two
+  To find $q$, consider what happens first to a single case in continuous time. It recovers at the
+  rate $1 \/ tau$ and infects at the rate $beta$. With probability $1 \/ (1 + cal(R)_0)$ it therefore
+  recovers first, and the chain ends. Otherwise it infects someone, and then two
   chains must die out. Hence
   $ q = 1 / (1 + cal(R)_0) + cal(R)_0 / (1 + cal(R)_0) q^2. $
   The solutions are 1 and $1 \/ cal(R)_0$, and the smaller one is the textbook value. In the model with
   time steps, a case infects a Poisson-distributed number of people in each step, with mean
-  $beta Delta t$, and then either recovers or remains infectious. The same reasoning now gives
+  $beta Delta t$, and then either recovers or remains infectious. The chains of the new cases all die
+  out with probability $e^(beta Delta t (q - 1))$, and the same reasoning now gives
   $ q = e^(beta Delta t (q - 1)) (P_(I -> R) + (1 - P_(I -> R)) q), $
   which we solve numerically.
   #if can-take-off [

@@ -34,6 +34,7 @@
 
 #let town-table(prefix) = {
   let shown(number, format) = if is-number(number) { format(number) } else [–]
+  let in-percent(share) = fixed(100 * share, 1) + "\u{a0}%"
   listing(
     (auto,) * 7,
     (
@@ -46,9 +47,9 @@
       shown(value(town.arrival), exact),
       ..if town.peaks {
         let share = ratio(value(town.height), town.residents)
-        (exact(value(town.day)), shown(spread(town), x => fixed(x, 1)), percent(share))
+        (exact(value(town.day)), shown(spread(town), x => fixed(x, 1)), shown(share, in-percent))
       } else { ([–],) * 3 },
-      shown(value(town.recovered), percent),
+      shown(value(town.recovered), in-percent),
     )),
   )
 }
@@ -62,7 +63,9 @@
       #percent(calc.max(0, ..towns.map(town => value(town.recovered)).filter(is-number))).
     ] else if peaked == () [In most runs, no town has reached its peak by day #exact(exam.days).] else [
       #let (first, last) = (peaked.first(), peaked.last())
-      #let tied = peaked.slice(1).filter(town => not clearly-above(last.day, town.day))
+      #let tied = peaked.slice(1).filter(town => (
+        not clearly-above(last.day, town.day) or near(value(town.day), value(last.day), 0.03)
+      ))
       The prevalence $I + I_a$ peaks #if tied != () [first] in #first.name, on day #estimate(first.day).
       #if tied.len() == 1 [The last peak is in #last.name, on day #estimate(last.day).] else if tied != () [
         The last peaks come around day #whole(value(last.day)), in #names(tied).
@@ -71,7 +74,7 @@
         In most runs there is no peak by day #exact(exam.days) in #names(towns.filter(town => not town.peaks)).
       ]
     ]
-    All values are medians over the runs. In the table, the arrival day is the first day with more
+    The days and shares are medians over the runs. In the table, the arrival day is the first day with more
     than #exact(detail(towns.first().arrival, "infected_above")) infected residents.
   ]
   town-table(prefix)
@@ -90,10 +93,11 @@
     the epidemic comes, but hardly how many it infects.
   ] else [
     By the last day, the single population of task 2C has an attack rate of #percent(alone). The share
-    that has recovered by then is different in #names(others).
+    that has recovered by then is #if others.all(is-unfinished) [lower] else [different] in #names(others).
     #if others.all(is-unfinished) [
-      The epidemic is not milder there, but unfinished: up to
-      #percent(calc.max(..others.map(still-infected))) of the residents are still exposed or infected.
+      The epidemic is not milder there, but unfinished: in a typical run, up to
+      #percent(calc.max(..others.map(still-infected)), digits: 2) of a town's residents are still exposed or
+      infected.
     ] else [
       $cal(R)_0$ is the same everywhere. A town has fewer recovered if the infection came late or
       never, and more if many of its residents were exposed at the start.
