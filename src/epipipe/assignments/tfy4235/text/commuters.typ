@@ -50,8 +50,8 @@
     ]
     #if above(explained(first), 0.3) and above(explained(last), 0.3) [
       Much of the variation arises at the start. While few are infected, a run gets ahead or falls behind by
-      chance, and both towns keep that head start. We measure the head start by the day on which
-      #exact(detail(first.day, "early_cases")) people have been infected. A straight-line fit to that day explains
+      chance, and both towns keep that head start. The day by which
+      #exact(detail(first.day, "early_cases")) people have been infected explains
       #percent(explained(first), digits: 2) of the variance of the peak day in #first.name, and
       #percent(explained(last), digits: 2) in #last.name.
     ]
@@ -65,9 +65,8 @@
     #let (low, high) = answers.at(shift)
     #let is-small = calc.max(-low, high) < 0.05 * value(town.day)
     #if is-small [It hardly matters whether the day or the night comes first.]
-    We repeated the #exact(exam.two_towns.runs) runs in the other order. The mean peak day of
-    #town.name with the day first, minus that with the night first, is #estimate(shift) days.
-    #if low <= 0 and 0 <= high [This interval includes zero.]
+    The mean peak day of #town.name with the day first, minus that with the night first, is
+    #estimate(shift) days (#exact(exam.two_towns.runs) runs of each).
   ]
 ] else { fades })
 

@@ -145,7 +145,7 @@ Our time step lengthens the mean infectious period to about $tau_I + Delta t \/ 
 
 #if exists(key) {
   discussion[
-    The confidence interval covers the sampling error. There are also two systematic effects. First, the
+    The interval covers the sampling error, but there are two systematic effects too. First, the
     time step lengthens the infectious period, so the value for our step is slightly below the textbook
     threshold. Second, some people are no longer susceptible by the time of the
     measurement, which slows the growth. In Eq.~7a, a smaller $S \/ N$ acts like a smaller
