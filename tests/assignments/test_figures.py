@@ -28,6 +28,9 @@ def test_figures_have_labels_and_fit_their_page(settings, study, far_results):
         assert page.contains(*drawn.min) and page.contains(*drawn.max), name
         if plots := [axes for axes in figure.axes if axes.axison]:
             assert any(axes.get_xlabel() for axes in plots) and plots[0].get_ylabel(), name
+        panels = [axes for axes in plots if axes.get_subplotspec() and axes.get_xlabel()]
+        if len({axes.get_position().bounds for axes in panels}) > 1:
+            assert any(r"\bf(b)" in axes.get_title("left") for axes in figure.axes), name
 
 
 @pytest.mark.parametrize(

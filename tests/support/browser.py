@@ -23,25 +23,33 @@ FRAME = """<!DOCTYPE html><pre id="found"></pre><script>
 function measure(frame) {
   const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
   const box = element => element.getBoundingClientRect();
+  const facts = {};
+  SCRIPT
+  found.textContent = JSON.stringify(facts);
+}
+</script>
+<iframe src="report.html" width="WIDTH" height="700" ATTRIBUTES onload="measure(this)"></iframe>"""
+LAYOUT = """
   const scrolls = element => element.scrollWidth > element.clientWidth + 1;
-  const facts = {
+  all("details").forEach(e => e.open = true);
+  Object.assign(facts, {
     pageScrollsSideways: scrolls(page.documentElement),
     partsThatScroll: all(".picture, .listing, .equation").filter(scrolls).map(e => e.textContent),
     pictures: all("img").filter(e => e.naturalWidth > 0 && box(e).width > 280).length,
     smallestText: Math.min(...all("p, td").map(e => parseFloat(getComputedStyle(e).fontSize))),
     fractionsAreStacked: all("mfrac").every(e => box(e.firstChild).bottom <= box(e.lastChild).top),
-  };
+  });
   const link = page.querySelector("nav a[href='#exam-2e-b']");
   link?.click();
   if (link) facts.headingAfterClick = Math.round(box(page.getElementById("exam-2e-b")).top);
-  found.textContent = JSON.stringify(facts);
-}
-</script><iframe src="report.html" width="WIDTH" height="700" onload="measure(this)"></iframe>"""
+"""
 
 
-def measure(report, width, server, profile):
+def measure(report, width, server, profile, script=LAYOUT, attributes=""):
+    """`script` fills `facts` from `page`. `attributes` are those of the frame."""
+    frame = FRAME.replace("WIDTH", str(width)).replace("ATTRIBUTES", attributes)
     server.files = {
-        "/frame.html": FRAME.replace("WIDTH", str(width)).encode(),
+        "/frame.html": frame.replace("SCRIPT", script).encode(),
         "/report.html": report.read_bytes(),
     }
     command = [CHROMIUM, *FLAGS, f"--user-data-dir={profile}", "--dump-dom"]

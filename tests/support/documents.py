@@ -48,7 +48,7 @@ class Page(HTMLParser):
         self._pieces.append("\x01" * (tag in ("h1", "h2", "h3")))
 
     def handle_data(self, data):
-        if self._tag != "style":
+        if self._tag not in ("style", "script"):
             self._pieces.append(data)
 
     def all(self, wanted):

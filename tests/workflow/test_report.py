@@ -4,8 +4,11 @@ import csv
 import html
 import io
 import json
+import re
 import shutil
 
+import nbformat
+import pandas as pd
 import pytest
 import yaml
 from PIL import Image
@@ -15,7 +18,7 @@ from epipipe.io.tables import read_metadata
 from support.documents import Page, content_of, pdf_pages
 from support.pipeline import BUILT_WITH, QUICK, copy_of_the_project, snakemake, valid_config
 from support.planting import replaced_once
-from support.studies import ALL_FIGURES
+from support.studies import ALL_FIGURES, ASSIGNMENTS
 
 ODD = yaml.safe_load(BUILT_WITH[-1].read_text())
 DRAWINGS = sorted([*ALL_FIGURES, "walk_animation"])
@@ -46,7 +49,7 @@ def test_every_task_has_a_section_with_an_answer(page, pdf):
     for task in TASKS:
         assert "Answer." in page.section(task), task
         assert task in page.sections["Contents"] and task in pdf[1], task
-    assert "Main findings" in pdf[0] and "checks pass" in pdf[0] and "Stand-in data" in pdf[0]
+    assert "Main findings" in pdf[0] and "checks pass" in pdf[0] and "Synthetic data" in pdf[0]
 
 
 def test_every_figure_is_in_both_formats(page, pdf):
@@ -57,13 +60,49 @@ def test_every_figure_is_in_both_formats(page, pdf):
     assert "Figure 41:" in text and "Figure 41:" in page.text and "Figure 42" not in page.text
 
 
+def test_every_figure_is_cited_outside_its_caption(built):
+    text = re.sub("<figcaption>.*?</figcaption>", "", (built / "reports/report.html").read_text())
+    assert [name for name in ALL_FIGURES if f'href="#{name}"' not in text] == []
+
+
+@pytest.mark.parametrize("assignment", ASSIGNMENTS)
+def test_an_assignments_own_report_has_its_figures_its_answers_and_code(built, assignment):
+    text = " ".join(pdf_pages(built / f"reports/{assignment}.pdf"))
+    own = [name for names in ASSIGNMENTS[assignment].values() for name in names]
+    assert {name for name in ALL_FIGURES if re.search(rf"(?<!· )\b{name}\b", text)} >= set(own)
+    assert f"Figure {len(own)}:" in text and f"Figure {len(own) + 1}" not in text
+    answers = json.loads((built / f"reports/answers/{assignment}.json").read_text())
+    assert [key for key in answers if key not in text] == []
+    assert "def " in text and f"{assignment}.ipynb" in text
+    nbformat.validate(nbformat.read(built / f"reports/notebooks/{assignment}.ipynb", 4))
+
+
+def test_the_notebooks_synthetic_data_are_named_as_such(built):
+    names = sorted(path.name for path in built.glob("reports/notebooks/*.csv"))
+    assert names == ["synthetic_Unknown_SIR_data.csv", "synthetic_population_structure.csv"]
+    assert names[1] in (built / "reports/notebooks/tfy4235.ipynb").read_text()
+
+
+def test_the_marking_guide_has_every_row_of_its_table(built, tmp_path):
+    folder = shutil.copytree(built, tmp_path / "run")
+    code, output = snakemake(folder, "marking", *BUILT_WITH)
+    assert code == 0 and "Wrote reports/marking.pdf" in output, output
+    table = pd.read_csv(folder / "reports/marking.csv")
+    assert list(table.assignment.unique()) == list(ASSIGNMENTS)
+    guide = Page((folder / "reports/marking.html").read_text())
+    assert guide.text.count("Counted as correct") == table.is_correct.sum()
+    assert len(guide.all("td")) == 3 * (~table.is_correct).sum()
+    text = " ".join(pdf_pages(folder / "reports/marking.pdf"))
+    assert "Synthetic data" in text and "0.1074" in text and "The matrix is transposed" in text
+
+
 def test_the_page_holds_all_that_it_needs_in_under_15_mb(built, page):
     assert (built / "reports/report.html").stat().st_size < 15e6
     targets = {"#" + attributes["id"] for _, attributes in page.elements if "id" in attributes}
     for _, attributes in page.elements:
         address = attributes.get("src", attributes.get("href", "data:"))
         assert address.startswith("data:") or address in targets, address
-    assert len(page.all("math")) > 100 and not page.all("script")
+    assert len(page.all("math")) > 100 and len(page.all("script")) == 1
 
 
 def test_each_picture_has_a_description_of_its_own_and_one_moves(page):
@@ -90,7 +129,11 @@ def test_the_scorecard_lists_every_answer(built, page):
     answers = json.loads((built / "reports/answers.json").read_text())
     scorecard = page.text[page.text.rindex(" Scorecard ") :]
     assert [key for key in answers if f"· {key} " not in scorecard] == []
-    assert scorecard.count(" pass ") == sum(answer["ok"] is True for answer in answers.values())
+    passed = [answer["weak"] for answer in answers.values() if answer["ok"]]
+    assert scorecard.count(" pass ") == passed.count(False) > 0
+    assert len(re.findall(r" weak ?(?:loose|dupl|satu|taut)", scorecard)) == passed.count(True) > 0
+    first = page.section("Four assignments")
+    assert f" {passed.count(False)} checks pass" in first and f" {sum(passed)} weak checks" in first
 
 
 def test_the_provenance_has_what_it_takes_to_repeat_the_run(built, page, pdf):
@@ -100,7 +143,7 @@ def test_the_provenance_has_what_it_takes_to_repeat_the_run(built, page, pdf):
         for source in read_metadata(table)["sources"].values()
     ]
     for text in (page.text, " ".join(pdf)):
-        assert text.count("Stand-in: generated") == len(checksums) == 2
+        assert text.count("Synthetic: generated") == len(checksums) == 2
         for fact in (*checksums, "The seed is 1.", f"epipipe {epipipe.__version__},", "numba 0."):
             assert fact in text
     source = (built / "reports/report.html").read_text().rpartition("<pre><code>")[2]
@@ -132,7 +175,7 @@ def test_an_error_in_a_model_turns_the_scorecard_red(built, tmp_path):
     )
 
     code, output = snakemake(folder, *BUILT_WITH, root=root)
-    assert code == 0 and " 2 fail" in output and "FAIL sis_equilibrium" in output, output
+    assert code == 0 and " 4 fail" in output and "FAIL sis_equilibrium" in output, output
     first_page = pdf_pages(folder / "reports/report.pdf")[0]
     assert "checks FAIL" in first_page and "0.394" in first_page and "checks pass" not in first_page
     page = Page((folder / "reports/report.html").read_text())
@@ -152,4 +195,4 @@ def test_snakemakes_report_has_captions_and_categories(built, tmp_path):
         assert f'"{category}": {{' in text
     for name in DRAWINGS:
         assert f'"figure": "{name}"' in text
-    assert "with one arrow from the first" in text and "It rests on stand-in data" in text
+    assert "with one arrow from the first" in text and "It rests on synthetic data" in text

@@ -31,7 +31,10 @@ from support.studies import ALL_FIGURES, ASSIGNMENTS, FIGURES
 
 # Two are fitted, and with these steps the third would take the second solver too long.
 WITHOUT_REFERENCE = {"ship_found_q", "ship_found_sooner_q", "float32_best_step"}
+WITHOUT_REFERENCE |= {"order_peak_day_shift", "walk_first_colour_share"}  # these illustrate a point
+WITHOUT_REFERENCE |= {"walk_quarantine_pausing_cases", "walk_together_no_pauses_cases"}
 GATHER = {"gather_answers", "gather_assignment_answers", "write_report", "all", *ASSIGNMENTS}
+GATHER |= {f"write_{name}_{kind}" for name in ASSIGNMENTS for kind in ("report", "notebook")}
 
 
 def planned(folder, *arguments, root=ROOT):
@@ -85,7 +88,7 @@ def test_every_table_says_how_it_was_made(built):
 
 
 def test_every_job_has_a_log_and_resources(tmp_path):
-    _, output = snakemake(tmp_path, "-n", "all", "check", "fetch_data")
+    _, output = snakemake(tmp_path, "-n", "all", "check", "fetch_data", "reports/marking.pdf")
     jobs = [job for job in re.split(r"\n(?:local)?rule ", output)[1:] if not job.startswith("all:")]
     assert len(jobs) > 2 * len(TOPICS)
     for job in jobs:
@@ -94,7 +97,9 @@ def test_every_job_has_a_log_and_resources(tmp_path):
 
 @pytest.mark.parametrize("assignment", ASSIGNMENTS)
 def test_each_assignment_is_a_target_of_its_own(assignment, tmp_path):
-    jobs = stale(tmp_path, "--", assignment)
+    jobs = planned(tmp_path, "--", assignment)
+    written = {job for job in jobs if job.startswith("write_")}
+    assert written == {f"write_{assignment}_report", f"write_{assignment}_notebook"}
     assert jobs & rules_of(*FIGURES) == rules_of(*ASSIGNMENTS[assignment])
 
 
@@ -108,7 +113,10 @@ def test_a_second_run_does_nothing(built):
 
 def test_a_changed_parameter_reruns_its_own_topic_and_the_report(built):
     jobs = planned(built, "--config", "tfy4235={two_towns: {exposed: 30}}")
-    assert jobs - GATHER == rules_of("two_towns") and "write_report" in jobs
+    assert (
+        jobs - GATHER == rules_of("two_towns") and {"write_report", "write_tfy4235_report"} < jobs
+    )
+    assert not [job for job in jobs if re.search("hppc|practical6|mod510", job)]
 
 
 @pytest.mark.parametrize(
@@ -203,11 +211,11 @@ def test_a_benchmark_measures_the_job_itself(built):
     assert used.max_rss[0] > 100  # MB, as with NumPy and Numba
 
 
-def test_a_changed_text_reruns_the_report_alone(built, tmp_path):
+def test_a_changed_text_reruns_only_the_reports_that_hold_it(built, tmp_path):
     copy_of_the_project(tmp_path)
     with (tmp_path / "src/epipipe/assignments/hppc/text/fits.typ").open("a") as text:
         text.write("A further sentence.\n")
-    assert planned(built, root=tmp_path) == {"write_report", "all"}
+    assert planned(built, root=tmp_path) == {"write_report", "write_hppc_report", "all"}
 
 
 def test_a_bad_setting_stops_everything_with_one_message(tmp_path):

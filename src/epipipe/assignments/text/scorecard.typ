@@ -48,8 +48,8 @@ The references are of these kinds:
 ]
 
 #if answers.values().any(one => one.ok == none) [
-  An answer has no reference where the runs are too few to decide, or where a second method would
-  take too long.
+  An answer has no reference where it only illustrates a point, where the runs are too few to
+  decide, or where a second method would take too long.
 ]
 
 #let off-by(key) = {
