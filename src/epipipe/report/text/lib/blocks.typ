@@ -59,13 +59,24 @@
   if ok == none [could not be checked against] else if ok [agrees with] else [*disagrees* with]
 }
 
+#let _plain(part) = if type(part) == str { part } else if part.has("text") { part.text } else {
+  let inner = ("children", "body", "base", "b").map(field => part.at(field, default: ())).flatten()
+  inner.map(_plain).join(default: " ")
+}
+
 // The first row is the header. `columns` are the widths in the PDF.
 #let listing(columns, class: "", ..cells) = {
   let (cells, count) = (cells.pos().flatten(), columns.len())
   let rows = table(columns: columns, table.header(..cells.slice(0, count)), ..cells.slice(count))
   show "\u{a0}±": " ±" // a narrow column may break there
   let in-one-piece = cells.len() <= 12 * count and class == ""
-  styled("div", "listing " + class, rows => align(center, block(breakable: not in-one-piece, rows)), rows)
+  context if target() == "html" {
+    // On a phone, style.css turns the rows of a wide table into cards, which repeat the titles.
+    let titles = cells.slice(0, count).map(title => _plain(title).replace(regex("[\"\\\\]"), ""))
+    let style = titles.enumerate(start: 1).map(((n, title)) => "--title-" + str(n) + ": \"" + title + "\";")
+    let cards = if count > 4 and class == "" { "cards" }
+    html.elem("div", attrs: (class: "listing " + class + cards, style: style.join(" ")), rows)
+  } else { align(center, block(breakable: not in-one-piece, rows)) }
 }
 
 #let errata(..rows) = listing((1fr, 1fr), class: "errata", ([The assignment], [Our choice]), ..rows)

@@ -28,11 +28,21 @@
   body
 }
 
+// A browser never breaks an equation, so those that stand side by side get an element each.
+#let _in-pieces(equation) = {
+  let parts = equation.body.at("children", default: ())
+  let is-gap(part) = part.func() == h and part.amount == 1em
+  if not parts.any(is-gap) { return html.elem("div", attrs: (class: "equation"), equation) }
+  let pieces = parts.map(part => if is-gap(part) { none } else { part }).split(none)
+  let shown = pieces.filter(piece => piece.any(part => part != [ ]))
+  html.elem("div", attrs: (class: "equations"), shown.map(piece => $ #piece.join() $).join())
+}
+
 #let report(body, name: [Four assignments on epidemic modelling]) = {
   set document(title: name, date: none)
   set text(lang: "en", region: "gb")
   context if target() == "html" {
-    show math.equation.where(block: true): html.elem.with("div", attrs: (class: "equation"))
+    show math.equation.where(block: true): _in-pieces
     html.elem("style", read("../style.css"))
     html.elem("main", body)
   } else { _printed(body) }
