@@ -65,7 +65,7 @@ FEWER_RUNS = {"waves": 100}  # these runs are long, and their checks need no mor
 @pytest.fixture(scope="module")
 def answers(tmp_path_factory):
     """Of one study or scenario. The reference runs have no mistake, and so are made only once."""
-    rules, reference_walk, cases = walk._rules, walkers.reference_walk, extensions._cases
+    rules, reference_walk, cases = walk._rules, walkers.reference_walk, extensions.scenario_walks
     references = {}
 
     def kept_reference(one, *, runs, rng):
@@ -83,7 +83,9 @@ def answers(tmp_path_factory):
             patch.setattr(walkers, "reference_walk", kept_reference)
             if where.startswith("walk_"):
                 return run_study(where, config, tmp_path_factory.mktemp(where)).answers
-            patch.setattr(extensions, "_cases", lambda project: {where: cases(project)[where]})
+            patch.setattr(
+                extensions, "scenario_walks", lambda project: {where: cases(project)[where]}
+            )
             return answers_of_a_scenario(config)
 
     return of

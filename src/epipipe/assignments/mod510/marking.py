@@ -18,7 +18,7 @@ from epipipe.assignments.mod510.programs import (
     Runs,
 )
 from epipipe.assignments.mod510.settings import Mod510
-from epipipe.assignments.mod510.studies.extensions import DESCRIPTIONS, _cases
+from epipipe.assignments.mod510.studies.extensions import DESCRIPTIONS, scenario_walks
 from epipipe.assignments.mod510.studies.walkers import beta_terms, infectious_period, on_the_lattice
 from epipipe.models.walk_parameters import Walk
 from epipipe.studies.marking import Attempt, Result
@@ -35,6 +35,8 @@ MISREAD_EQUATION_4: dict[str, Callable[[Floats, Walk], Floats]] = {
     "Undefined terms of Eq. 4 are taken as 0": lambda terms, walk: np.nan_to_num(terms),
     "Eq. 4 without the factor N": lambda terms, walk: terms / walk.population,
 }
+# Students choose their own scenarios, so the heading warns whom these ranges are for.
+SCENARIOS = "3, only for a student who uses the report's scenarios and values"
 WITHOUT_THE_EXTENSION = {
     **dict.fromkeys(["deaths", "ages", "incubation", "quarantine", "together"], "baseline"),
     "waves_unvaccinated": "waves_baseline",
@@ -67,13 +69,17 @@ def attempts(project: Mod510, job: Job) -> Iterator[Attempt]:
 def _si(task: str, case: str, runs: Runs, step: int) -> Results:
     I, students, result = runs.counts["I"], runs.students, partial(runs.result, task)
     half = students.first_step(I, runs.walk.population / 2)
+    start = f"from I(0) = {runs.walk.infected}"
     return {
         f"walk_half_infected_step_{case}": result(
-            "First step with a mean I of N/2 or more", half, ""
+            f"First step with a mean I of N/2 or more, {start}", half, ""
         ),
-        f"walk_infected_{case}": result(f"Mean of I at step {step}", students.mean(I[:, step])),
+        f"walk_infected_{case}": result(
+            f"Mean of I at step {step}, {start}", students.mean(I[:, step])
+        ),
         f"walk_infected_{case}_deviation": result(
-            f"Standard deviation of I at step {step}", students.standard_deviation(I[:, step])
+            f"Standard deviation of I at step {step}, {start}",
+            students.standard_deviation(I[:, step]),
         ),
     }
 
@@ -140,12 +146,10 @@ def _other_analyses(si: Runs, sir: Runs) -> Iterator[Attempt]:
 
 
 def _scenarios(project: Mod510, job: Job) -> Iterator[Attempt]:
-    """Students choose their own scenarios, so these ranges hold only for those of the report."""
-    walks = _cases(project)
+    walks = scenario_walks(project)
     for case, without in WITHOUT_THE_EXTENSION.items():
-        off = replace(
-            walks[without], old=walks[case].old
-        )  # the old are counted, but like the young
+        # The old are still counted, but behave like the young.
+        off = replace(walks[without], old=walks[case].old)
         for program, walk in (REPORT, walks[case]), (Program("The extension is off"), off):
             results = _scenario(case, Runs(project, job, program, case, walk))
             yield Attempt(program.description, results, program.is_correct)
@@ -153,7 +157,7 @@ def _scenarios(project: Mod510, job: Job) -> Iterator[Attempt]:
 
 def _scenario(case: str, runs: Runs) -> Results:
     def result(quantity: str, values: Floats | Ints, unit: str = "") -> Result:
-        return runs.result("3", f"{quantity}, {DESCRIPTIONS[case]}", values, unit)
+        return runs.result(SCENARIOS, f"{quantity}, {DESCRIPTIONS[case]}", values, unit)
 
     counts, students, by_the_end = runs.counts, runs.students, f"by step {runs.walk.steps}"
     cases, dead, old, old_dead = (

@@ -223,10 +223,10 @@ plt.show()
 
 # %% [markdown]
 # The terms are not constant. They start high, while the walkers are still placed at random, and
-# fall as the infected use up the susceptibles near them. Late in a run few susceptibles are left,
-# so most terms are 0 and a few are large. These make the curve rise again and turn noisy, and they
-# lift the mean above the median. With a constant β, Eq. 3 starts too slowly, but the mean β gives
-# about the right time scale. We take the mean as the representative value.
+# fall as the infected use up the susceptibles near them. They rise again late in a run, when few
+# susceptibles are still protected by distance. By then most terms are 0 and a few are large, which
+# makes the curve noisy and lifts the mean above the median. With a constant β, Eq. 3 starts too
+# slowly, but the mean β gives about the right time scale. We take it as the representative value.
 #
 # Two experiments test why β is so low. Walkers who pause now and then change their colour on the
 # checkerboard relative to the others, so they should spread the disease faster although they move
@@ -321,9 +321,8 @@ for ax, (kind, beta) in zip(panels(len(sir_betas)), sir_betas.items(), strict=Tr
 plt.show()
 
 # %% [markdown]
-# We take the least-squares β as the representative one. Compare it with the mean β of 2.1: recovery
-# does not change how walkers meet, so the two should be similar. Even this β does not reproduce the
-# shape of the curves: no constant can match both the walkers' fast start and their slow middle.
+# We take the least-squares β as the representative one. Even this β does not reproduce the shape of
+# the curves: no constant can match both the walkers' fast start and their slow middle.
 #
 # ## Exercise 3: our own scenarios
 #

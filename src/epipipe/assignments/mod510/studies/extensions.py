@@ -52,7 +52,7 @@ PEAKS = ("deaths", "ages", "incubation", "quarantine", "together")
 TIMINGS = ("ages", "ages_mobile", "incubation", "together")
 
 
-def _cases(project: Mod510) -> dict[str, Walk]:
+def scenario_walks(project: Mod510) -> dict[str, Walk]:
     baseline = on_the_lattice(project, **project.sir.model_dump())
     changes = project.extensions.model_dump()
     waves = replace(baseline, **changes.pop("waves"))
@@ -73,7 +73,7 @@ def _cases(project: Mod510) -> dict[str, Walk]:
 
 
 def simulate_extensions(project: Mod510, job: Job) -> Products:
-    for case, walk in _cases(project).items():
+    for case, walk in scenario_walks(project).items():
         if case in CONTROLS:
             for piece in count_in_pieces(walk, Ensemble(project.runs, **job.ensemble(case))):
                 yield case, piece
@@ -86,7 +86,7 @@ def simulate_extensions(project: Mod510, job: Job) -> Products:
 
 
 def summarise_extensions(project: Mod510, job: Job) -> Products:
-    for case, walk in _cases(project).items():
+    for case, walk in scenario_walks(project).items():
         steps, counts = read_runs(job, case, *COLUMNS)
         counts["ill"] = _ill(counts)
         counts["young_deaths"] = counts["D"] - counts["old_deaths"]

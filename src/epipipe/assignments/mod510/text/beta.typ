@@ -11,15 +11,20 @@
 #question[Which constant $beta$ represents the runs of task 1.3, and how well does the ODE then fit?]
 
 #method[
-  For each run and each step $n$ we calculate the project's Eq.~4,
+  In the ODE, new infections occur at the rate $beta S I \/ N$, where $beta$ is the transmission
+  rate. To estimate it, we calculate the project's Eq.~4 for each run and each step $n$,
   $ beta_n Delta t = -((S_n - S_(n-1)) N) / (S_n I_n), $
   leaving out the terms in which $S_n$ or $I_n$ is zero. We then take the mean and the median of all
   terms. The terms of one run are correlated, so the confidence intervals count each run as one
-  observation. A step has no length in days, so only the product $beta Delta t$ can be found. Each
-  estimate goes into the solution of the ODE, which is the logistic curve of Eq.~3,
+  observation. A step has no length in days, so only the product $beta Delta t$ can be found, and we
+  count $t$ in steps. Each estimate goes into the solution of the ODE, which is the logistic curve
+  of Eq.~3,
   $ I(t) = N / (1 + (S_0 \/ I_0) e^(-beta t)). $
   For comparison we also measure $beta Delta t$ in the first step, in a large set of one-step runs.
-  The walkers have just been placed at random and are still well mixed, so it should be close to
+  The walkers have just been placed at random and are still well mixed. A given infected walker
+  then shares a susceptible's site with probability $1 \/ (n_x n_y)$, so the susceptible is infected
+  with probability $P(I_0) = 1 - (1 - q \/ (n_x n_y))^(I_0)$. The exact expectation of
+  $beta Delta t$ is $N P(I_0) \/ I_0$, which for few cases is close to
   $q N \/ (n_x n_y) = #rounded(lattice.q * lattice.population / (lattice.nx * lattice.ny))$. Here we
   divide by $S_0 I_0$, the counts that caused the infections. Eq.~4 divides by the counts after the
   step, and so gives less while $I$ is rising fast.
@@ -52,7 +57,7 @@
   #if exists(walkers) and is-number(mixed) [
     The walkers need #counted(value(walkers), "step") until half of them are infected. A crowd that
     was mixed anew in every step would need #exact(mixed). In that crowd, each susceptible is
-    infected in step $n$ with probability $1 - (1 - q \/ (n_x n_y))^(I_(n-1))$, and we average $I_n$
+    infected in step $n$ with probability $P(I_(n-1))$, and we average $I_n$
     over the random outcomes. (At step #exact(mixed - 1) this mean is
     #fixed(detail(first, "well_mixed_before"), 1), still below $N \/ 2 = #exact(lattice.population / 2)$.)
     #if above(mixed - 1, detail(first, "logistic_half_step")) [
@@ -72,13 +77,15 @@
   ]
 
   #if clearly-above(mean, median) [
-    The mean of Eq.~4 lies above the median because a minority of large terms pulls it up. Such
-    terms occur at the start, while the walkers are well mixed.
+    The mean of Eq.~4 lies above the median because the terms are skewed: many are small or zero,
+    and a few are large. Large terms occur at the start, while the walkers are well mixed.
     #if above(detail(mean, "late_mean"), 1.1 * detail(mean, "earlier_mean")) [
-      They also occur near the end, where one infection is a large share of the few susceptibles who
-      are left. Once fewer than #percent(detail(mean, "late_below")) of the walkers are susceptible,
+      They also occur near the end, where the curve in panel (a) rises again. By then the infection
+      has reached most of the lattice, so few susceptibles are still protected by distance. Once
+      fewer than #percent(detail(mean, "late_below")) of the walkers are susceptible,
       the terms average #rounded(detail(mean, "late_mean")), against
-      #rounded(detail(mean, "earlier_mean")) before.
+      #rounded(detail(mean, "earlier_mean")) before. The curve is noisy there, because a step with so
+      few susceptibles gives either zero or a large term.
     ]
   ]
 ] else [

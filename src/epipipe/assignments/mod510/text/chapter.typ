@@ -3,10 +3,10 @@
 = MOD510: project 4, random walkers <mod510>
 
 #let lattice = config.mod510.lattice
-The project builds an agent-based model of an epidemic. #exact(lattice.population) people walk at
-random on a lattice of #exact(lattice.nx)~×~#exact(lattice.ny) sites, and they can infect each other
-only when they are on the same site. An ordinary differential equation (ODE) assumes instead that
-the population is well mixed, so that everybody is equally likely to meet everybody else. The tasks
+The project builds an agent-based model of an epidemic. In it, $N$~=~#exact(lattice.population) people
+walk at random on a lattice of $n_x times n_y$~=~#exact(lattice.nx)~×~#exact(lattice.ny) sites, and
+they can infect each other only when they are on the same site. An ordinary differential equation
+(ODE) assumes instead that the population is well mixed, so that everybody is equally likely to meet everybody else. The tasks
 ask how much that assumption matters. Task 1.2 below means part 2 of the project's exercise 1, and
 so on.
 

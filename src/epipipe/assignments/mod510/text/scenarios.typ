@@ -31,7 +31,8 @@
     From step #exact(waves.vaccinate_from) on, each susceptible is vaccinated with probability
     #exact(waves.p_vaccinate). The vaccine protects fully, and its protection is lost at the same
     rate as natural immunity. These runs last #counted(waves.steps, "step"), and the probability of
-    recovery is #exact(waves.p_recover). They have a baseline of their own with these two values.
+    recovery is #exact(waves.p_recover). Their baseline is the SIR model with this length and this
+    probability of recovery.
   / (b) Deaths: An infected walker dies with probability #exact(deaths.p_death). The dead neither
     move nor infect.
   / (c) Old and young: Of the walkers, #exact(ages.old) are old. An infected walker dies with
@@ -61,9 +62,6 @@
 
 #let variant(words) = sym.space.quad + words
 #let rows = (
-  waves_baseline: [Baseline of the waves],
-  waves: [(a) Waves and vaccination],
-  waves_unvaccinated: variant[without vaccination],
   baseline: [Baseline],
   deaths: [(b) Deaths],
   ages: [(c) Old and young],
@@ -71,7 +69,7 @@
   incubation: [(d) Incubation],
   quarantine: [(e) Quarantine],
   quarantine_symptomatic: variant[no asymptomatic cases],
-  quarantine_pausing: variant[all pause as the young do],
+  quarantine_pausing: variant[pauses in #percent(1 - ages.p_move) of the steps],
   together: [(f) Combined],
   together_no_pauses: variant[without pauses],
 )
@@ -83,7 +81,10 @@
     In scenarios (b), (c) and (d), nearly everybody has been infected by then, as in the baseline.
     These extensions change the peak instead.
   ]
-  @walk_scenarios and the table give the results of all scenarios.
+  The longer runs of (a) have
+  #estimate(key("waves")) cases with vaccination, #estimate(key("waves_unvaccinated")) without it,
+  and #estimate(key("waves_baseline")) in their baseline. @walk_scenarios shows all scenarios, and
+  the table compares (b) to (f).
 ]
 
 #listing(
@@ -94,18 +95,16 @@
   )),
 )
 
-#discussion(if rows.keys().all(case => case.starts-with("waves") or peak-step(case) == 0) [
+#discussion(if rows.keys().all(case => peak-step(case) == 0) [
   There is no outbreak in the baseline or its variants, so the interventions have next to nothing to
   prevent.
 ] else [
   _(a) Waves and vaccination._
   #if more("waves_unvaccinated", "waves_baseline") [
     Waning immunity refills the pool of susceptibles, and imported cases can then start new waves.
-    Without vaccination this gives #cases("waves_unvaccinated") cases, against
-    #cases("waves_baseline") in the baseline.
-  ] else [Waning immunity and imported cases add no clear number of cases to the baseline.]
+    ] else [Waning immunity and imported cases add no clear number of cases to the baseline.]
   #if value(key("waves_unvaccinated")) > lattice.population [
-    There are more cases than walkers, because a walker can be infected several times.
+    Without vaccination there are more cases than walkers, because a walker can be infected several times.
   ]
   #if more("waves_unvaccinated", "waves") [
     Vaccination prevents
@@ -116,8 +115,8 @@
   _(b) Deaths._ By the last step, #estimate-percent("walk_fatality") of the cases have died.
   Compared with the baseline, the peak is #height("deaths", "baseline").
   #if deaths.p_death > 0 and sir.p_recover > 0 [
-    Death is a second way out of the infected compartment, so it shortens the mean infectious period
-    from #rounded(1 / sir.p_recover) to
+    Death is a second way out of the infected compartment, so it shortens the mean duration of an
+    infection from #rounded(1 / sir.p_recover) to
     #rounded(1 / (1 - (1 - sir.p_recover) * (1 - deaths.p_death))) steps.
   ]
 
@@ -161,14 +160,17 @@
   #if more("together", "quarantine") and more("together", "together_no_pauses") [
     More cases are a surprise, since deaths, delays and reduced movement all seem to work against
     the epidemic. But scenario (c) also brings pauses, which remove the checkerboard effect. Without
-    the pauses, the combined scenario has #cases("together_no_pauses") cases, so the pauses account
-    for #whole(value(key("together")) - value(key("together_no_pauses"))) cases, where the whole
-    difference is #whole(value(key("together")) - value(key("quarantine"))).
+    the pauses, the combined scenario has #cases("together_no_pauses") cases, so the pauses add
+    #whole(value(key("together")) - value(key("together_no_pauses"))) cases.
     #if more("quarantine_pausing", "quarantine") [
       Conversely, quarantine alone gives #cases("quarantine_pausing") cases if all walkers pause in
       #percent(1 - ages.p_move) of the steps.
     ]
-    This is an artefact of the lattice, and no lesson about real epidemics.
+    This effect of pauses is an artefact of the lattice, and says nothing about real epidemics.
+    #if incubation.incubation > 0 and not more("quarantine", "together_no_pauses") [
+      Incubation also helps the disease under quarantine. A new case walks away from the other cases
+      before it can be isolated, and so finds more susceptibles.
+    ]
   ]
   #if still-infected("together") >= 1 [
     The counts are not final sizes, as #whole(still-infected("together")) walkers are still infected

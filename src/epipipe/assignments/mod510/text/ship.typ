@@ -21,13 +21,15 @@
   - Incubation lasts #counted(ship.incubation_days, "day"), and a case is then infectious for
     #counted(ship.infectious_days, "day") on average.
   - From 5 February on, tests detect infectious walkers at a constant rate, whether or not they have
-    symptoms. The mean delay to detection is unknown, so we try both
-    #counted(ship.days_until_found, "day") and #counted(ship.days_until_found_sooner, "day").
+    symptoms. The rate is unknown, so we try a mean delay to detection of both
+    #counted(ship.days_until_found, "day") and #counted(ship.days_until_found_sooner, "day"). A
+    walker who recovers first is never detected.
   - A walker who tests positive is isolated. All others keep walking, although the real ship was
     under quarantine.
 
   For each delay we vary $q$ until the mean number of positive tests matches the reported total.
-  Nothing else is fitted. @walk_diamond_princess shows #exact(runs) new runs at that $q$.
+  Nothing else is fitted. @walk_diamond_princess shows #exact(runs) new runs at that $q$. The intervals
+  of their results leave out the uncertainty of $q$.
 ]
 
 #drawing("walk_diamond_princess")[
@@ -49,9 +51,11 @@
 
 #discussion[
   #let totals = fitted.map(((case, _)) => value(case + "_cases"))
-  #for (case, days) in fitted [
-    With the delay of #counted(days, "day"), the mean curve in panel (a) misses the reports by up to
-    #whole(detail(case + "_q", "largest_gap_to_reports")) positive tests.
+  #let miss((case, days)) = [
+    #whole(detail(case + "_q", "largest_gap_to_reports")) positive tests with the delay of
+    #counted(days, "day")]
+  #if fitted != () [
+    The mean curve in panel (a) misses the reports by up to #fitted.map(miss).join[, and by up to ].
   ]
   The daily reports in panel (b) are a weak test of the model. They are dated by the report and not
   by the infection, and the number of tests varied from #exact(fewest_tests) to #exact(most_tests) a
@@ -67,8 +71,8 @@
   ]
   #if totals != () and totals.all(total => total > positive_in_the_end) [
     The model infects more people than the #exact(positive_in_the_end) who tested positive in the
-    end. A likely reason is that the walkers keep mixing, whereas the real passengers were confined
-    to their cabins.
+    end, according to the project's reference 9. The real tests may have missed some infections too.
+    The walkers also keep mixing, whereas the real passengers were confined to their cabins.
   ]
   Matching one total with one free parameter does not show that a model is right.
 ]

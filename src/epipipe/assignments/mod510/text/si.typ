@@ -6,7 +6,7 @@
 ]
 #let counted-at(key) = [
   At step #exact(si.counted_at), the mean of $I$ is #estimate(key), and the standard deviation
-  between runs is #rounded(detail(key, "standard_deviation_of_runs")).
+  between runs is #rounded(detail(key, "standard_deviation_of_runs"), digits: 2).
 ]
 #let (one, ten) = ("walk_infected_one", "walk_infected_ten")
 #let widest(key) = detail(key, "largest_standard_deviation")
@@ -25,8 +25,8 @@
 ]
 
 #drawing("walk_si_one")[
-  The mean and one standard deviation on each side, as in the project's Fig.~3. Panel (a) has the
-  fewest runs, and each further panel adds more runs to them.
+  The SI model from $I(0) = #exact(si.fewer_infected)$, as in the project's Fig.~3: the mean and one
+  standard deviation on each side. Panel (a) has the fewest runs, and each further panel adds more runs to them.
 ]
 
 #answer("walk_half_infected_step_one", one)[
@@ -36,8 +36,8 @@
 
 #discussion(if widest(one) == 0 [All runs are alike, so the bands have no width.] else [
   More runs make the curves smoother, but they do not narrow the band. The band shows how much
-  single runs differ from each other, with a standard deviation of up to #rounded(widest(one))
-  walkers. Only the standard error of the mean shrinks, since it is the standard deviation divided
+  single runs differ from each other, with a standard deviation of up to
+  #rounded(widest(one), digits: 2) walkers. Only the standard error of the mean shrinks, since it is the standard deviation divided
   by the square root of the number of runs. Runs differ partly in how soon the first case meets
   somebody, and partly in where it starts: from a corner, the infection has further to travel.
 ])
@@ -56,14 +56,20 @@
   standard deviation between runs for both starts.
 ]
 
-#answer("walk_half_infected_step_ten", ten)[#half("walk_half_infected_step_ten") #counted-at(ten)]
+#let speed-up = ratio(value("walk_half_infected_step_one"), value("walk_half_infected_step_ten"))
+#let (slow, fast) = (one, ten).map(key => detail(key, "steepest_rise"))
+#let is-steeper = above(speed-up, 1.1) and above(fast, 1.5 * slow)
+#let is-narrower = si.more_infected > si.fewer_infected and above(0.97 * widest(one), widest(ten))
+#answer("walk_half_infected_step_ten", ten)[
+  #if is-steeper [The epidemic comes earlier and grows faster than in task 1.2.]
+  #if is-narrower [The largest standard deviation between runs is smaller.]
+  #half("walk_half_infected_step_ten") #counted-at(ten)
+]
 
 #discussion[
-  #let speed-up = ratio(value("walk_half_infected_step_one"), value("walk_half_infected_step_ten"))
-  #let (slow, fast) = (one, ten).map(key => detail(key, "steepest_rise"))
-  #if above(speed-up, 1.1) and above(fast, 1.5 * slow) [
-    The curve in panel (a) is both earlier and steeper than in task 1.2. At its steepest it rises
-    by #rounded(fast) cases per step, against #rounded(slow). In the ODE, more initial cases would
+  #if is-steeper [
+    At its steepest, the curve of $I$ in panel (a) rises by #rounded(fast, digits: 2) cases per step,
+    against #rounded(slow, digits: 2) in task 1.2. In the ODE, more initial cases would
     only shift the curve to the left. On the lattice, each initial case starts a local outbreak of
     its own, which can spread only as fast as the walkers carry it. Until these local outbreaks
     overlap, their cases add up. At step #exact(detail(ten, "early_step")), for example, the mean of
@@ -72,8 +78,9 @@
   ] else if clearly-above(ten, one) [
     More walkers are infected at step #exact(si.counted_at) than in task 1.2.
   ] else [The mean at step #exact(si.counted_at) is not clearly above that of task 1.2.]
-  #if si.more_infected > si.fewer_infected and above(0.97 * widest(one), widest(ten)) [
+  #if is-narrower [
     The runs are also more alike, because fast and slow starts average out within a run. The largest
-    standard deviation in panel (b) is #rounded(widest(ten)) walkers, against #rounded(widest(one)).
+    standard deviation in panel (b) is #rounded(widest(ten), digits: 2) walkers, against
+    #rounded(widest(one), digits: 2).
   ]
 ]

@@ -14,7 +14,8 @@
   $q = #exact(lattice.q)$. A susceptible who shares a site with $k$ infected walkers must escape all
   $k$ of them, and so is infected with probability
   $ 1 - (1 - q)^k. $
-  The newly infected can infect others from the next step on.
+  The newly infected can infect others from the next step on. The number of walkers who are infected
+  at a given step is called the _prevalence_.
 ]
 
 #drawing("si_diagram")[The two compartments of the SI model, as in the project's Fig.~1.]
@@ -29,10 +30,16 @@ are explained in tasks #link(<walk-2-2>)[2.2] and #link(<walk-3>)[3].
 #code("mod510/solution/simulator.py", "Rules")
 
 The class `WalkSimulator` holds the positions and states in arrays, so it needs no loop over the
-walkers. Its method `infect` works out the probability of escape once for each site, and each
-susceptible looks up its own site. The work thus grows with the numbers of walkers and sites, and
-not with the number of pairs. The method `expose` marks the newly infected, `progress` (listed in
-task #link(<walk-2-2>)[2.2]) makes them infectious, and `count` counts the walkers in each state.
+walkers. It makes several runs side by side, and `run_of` says to which run a walker belongs. The
+names in capitals are constants for the states, the directions and the running totals. The method
+`infect` works out the probability of escape once for each site, and each susceptible looks up its
+own site. The work thus grows with the numbers of walkers and sites, and not with the number of
+pairs.
+
+Five short methods are only in the notebook. `expose` marks the newly infected as `EXPOSED`, until
+`progress` (listed in task #link(<walk-2-2>)[2.2]) makes them infectious. `count` counts the walkers
+in each state. `add` and `add_cases` update the running totals, such as the number of cases.
+`reintroduce` infects walkers from outside in task #link(<walk-3>)[3].
 
 #code("mod510/solution/simulator.py", "__init__", "move", "infect", "step", "run")
 

@@ -17,11 +17,12 @@
 #code("mod510/solution/simulator.py", "progress", "change")
 
 #answer(tau-key)[
-  The default $p_"recover" = 0$ gives the SI model. Otherwise the infectious period has a geometric
-  distribution with a mean of $1 \/ p_"recover"$ steps.
+  The default $p_"recover" = 0$ gives the SI model. Otherwise the duration of an infection has a
+  geometric distribution with a mean of $1 \/ p_"recover"$ steps.
   #if exists(tau-key) [
     With $p_"recover" = #exact(sir.p_recover)$ we measure #estimate(tau-key) steps.
   ] else [In these runs nobody recovers.]
+  This counts the step of infection, in which a walker can already recover but cannot yet infect.
 ]
 
 == 2.3: The walkers' SIR model <walk-2-3>
@@ -43,8 +44,8 @@
   #if step == 0 [There is no outbreak: the mean of $I$ never rises above its start.] else if step == lattice.steps [
     The mean of $I$ is still rising at the last step, where it is #estimate(peak).
   ] else [The mean prevalence $I$ peaks at #estimate(peak) walkers in step #exact(step).]
-  The standard deviation between runs is #rounded(detail(peak, "standard_deviation_of_runs")) at
-  that step. At the last step, the means of $S$, $I$ and $R$ are
+  The standard deviation between runs is #rounded(detail(peak, "standard_deviation_of_runs"), digits: 2)
+  at that step. At the last step, the means of $S$, $I$ and $R$ are
   #("S", "I", "R").map(name => rounded(detail(peak, "last_" + name))).join(", ", last: " and ").
 ]
 
@@ -70,8 +71,10 @@
 #question[Which $beta$ and $tau_"sick"$ represent these runs, and does the ODE with them match?]
 
 #method[
-  We estimate $tau_"sick"$ as the total number of steps that walkers spent infected, divided by the
-  number of recoveries. This includes the infections that outlast the run. The mean length of the
+  In the ODE, $tau_"sick"$ is the mean duration of an infection. We estimate it as the total number
+  of steps that walkers spent infected, divided by the number of recoveries. That total is the sum
+  of $I_n$ over the steps $n >= 1$, plus one for each recovery, since $I_n$ is counted after the
+  recoveries of step $n$. It includes the infections that outlast the run. The mean length of the
   finished infections alone would be too short.
 
   We estimate $beta$ in three ways. Two are the mean and the median of Eq.~4, as in task 2.1. The
@@ -82,14 +85,14 @@
 ]
 
 #answer(fit, mean, median, tau-key)[
-  #if exists(tau-key) [The mean infectious period $tau_"sick"$ is #estimate(tau-key) steps.] else [
+  #if exists(tau-key) [The mean duration $tau_"sick"$ is #estimate(tau-key) steps.] else [
     Nobody recovers, so $tau_"sick"$ is infinite.
   ]
   #if exists(fit) [
     The representative value of $beta Delta t$ is #estimate(fit), by least squares.
-    #if near(value(fit), value("walk_beta_mean"), 0.05) [
-      That is close to the #estimate("walk_beta_mean") of task 2.1, as we would hope, since recovery
-      does not change how the walkers move and meet.
+    #if above(detail("walk_beta_mean", "least_squares"), 0) [
+      Without recovery, the same method gave #rounded(detail("walk_beta_mean", "least_squares")) in
+      task 2.1.
     ]
     #if step > 0 [
       With these values, the ODE's prevalence is highest at step #exact(ode-step(fit)), with
@@ -124,9 +127,13 @@
       Eq.~4 gives every step the same weight, and with recovery the last few susceptibles hold out
       for longer. Steps with fewer than #percent(detail(mean, "late_below")) of the walkers
       susceptible now make up #percent(late.first(), digits: 2) of the terms, against
-      #percent(late.last(), digits: 2) in task 2.1. An infection in such a step gives a very large
-      term, so these steps average #rounded(detail(mean, "late_mean")) and raise the mean. A step
-      without an infection gives a term of zero. Zeros now make up #percent(zero.first(), digits: 2)
+      #percent(late.last(), digits: 2) in task 2.1. These terms average
+      #rounded(detail(mean, "late_mean")), and so they raise the mean.
+      #if above(detail(mean, "late_mean"), 1.1 * detail("walk_beta_mean", "late_mean")) [
+        They are larger than in task 2.1, because many of the earlier cases, who had no susceptibles
+        left near them, have recovered and no longer count in $I$.
+      ]
+      A step without an infection gives a term of zero. Zeros now make up #percent(zero.first(), digits: 2)
       of the terms, against #percent(zero.last(), digits: 2), and they lower the median.
     ]
   ]
