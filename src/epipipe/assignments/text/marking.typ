@@ -4,13 +4,18 @@
 #import "/report/text/lib/page.typ": report
 #show: report.with(name: [Marking guide])
 
-// As many digits as it takes to show the width of a range, whose ends are rounded outwards.
+#let is-single(row) = row.high - row.low <= 1e-5 * calc.abs(row.median)
+// As many as it takes to show the width of the range.
+#let digits-for(row) = if is-single(row) { 4 } else {
+  let size = calc.max(calc.abs(row.low), calc.abs(row.high))
+  calc.clamp(calc.ceil(calc.log(size / (row.high - row.low))) + 1, 3, 6)
+}
+// The ends are rounded outwards.
 #let span(row) = {
   let (low, high) = row
   if low == none { return [no value] }
-  let size = calc.max(calc.abs(low), calc.abs(high))
-  if high - low <= 1e-5 * size { return rounded(row.median, digits: 4) }
-  let digits = calc.clamp(calc.ceil(calc.log(size / (high - low))) + 1, 3, 6)
+  let digits = digits-for(row)
+  if is-single(row) { return rounded(row.median, digits: digits) }
   let outwards(x, round) = if x == 0 { 0 } else {
     let unit = calc.pow(10.0, calc.min(0, calc.floor(calc.log(calc.abs(x))) + 1 - digits))
     round(calc.round(x / unit, digits: 6)) * unit
@@ -22,9 +27,9 @@
 }
 #let mistake-row(mistake) = (
   mistake.description,
-  if mistake.median == none [no value] else {
-    rounded(mistake.median, digits: if mistake.runs == 0 { 4 } else { 3 })
-    if mistake.high - mistake.low > 1e-5 * calc.abs(mistake.median) { small[ (#span(mistake))] }
+  if mistake.missing >= facts.coverage [no value] else {
+    rounded(mistake.median, digits: digits-for(mistake))
+    if not is-single(mistake) { small[ (#span(mistake))] }
     at-times-missing(mistake)
   },
   if mistake.outside >= facts.coverage [yes] else if mistake.outside <= 1 - facts.coverage [no] else {
@@ -71,7 +76,8 @@ make the range somewhat too narrow. A student who makes more runs should land ne
 
 *The mistakes* were each built into an otherwise correct program. The table gives the median of that
 program's results, with their range in brackets. Its last column says whether those results fall
-outside the correct range, or for what share of the students they do. Where it says “no”, this answer
+outside the correct range, or for what share of the students they do. “Yes” means at least
+#percent(facts.coverage), and “no” at most #percent(1 - facts.coverage). Where it says “no”, this answer
 cannot reveal the mistake, so look at another answer or at the code.
 
 #outline(depth: 1)

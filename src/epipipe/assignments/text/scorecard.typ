@@ -22,8 +22,8 @@ The references are of these kinds:
     "noise-free model": [The stochastic model with each random number replaced by its mean.],
     "second solver": [The same equations, solved by a program that shares no code with the first.],
     "plain simulation": [
-      The short solution, with random numbers of its own. It is slower and makes fewer runs, and
-      their sampling error is part of the tolerance.
+      The short solution, with random numbers of its own. The sampling error of its runs is part of
+      the tolerance.
     ],
     "special case": [An input for which the model must reduce to a simpler one.],
     "known truth": [The rates that the synthetic data were made with.],
