@@ -172,6 +172,8 @@ def _vaccination(hppc: Hppc) -> Iterator[Attempt]:
     yield Attempt("the threshold itself", threshold(exact), True)
     yield Attempt("the next whole number", threshold(np.floor(exact + 1e-6) + 1), True)
     yield Attempt("N(1 − γ/β), which ignores I(0)", threshold(exact + case.I), True)
+    above = np.floor(exact + case.I + 1e-6) + 1  # the worked report's answer
+    yield Attempt("the next whole number after that", threshold(above), True)
     yield Attempt("The number who may stay susceptible is given", threshold(case.N * share), False)
     # With N = S + I, prevalence grows until only a handful are left unvaccinated.
     results = threshold(case.S - case.I * share / (1 - share))

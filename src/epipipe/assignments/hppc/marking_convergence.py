@@ -38,16 +38,19 @@ def convergence_attempts(hppc: Hppc) -> Iterator[Attempt]:
         return absolute(coarse[::2], fine[: len(coarse[::2])])
 
     double, single = largest(absolute, "float64"), largest(absolute, "float32")
-    yield Attempt("all steps in the settings", _differences(double) | _turn(single), True)
+    every_step = f"{len(dts)} steps from {dts[-1]:g} to {dts[0]:g}"
+    yield Attempt(every_step, _differences(double) | _turn(single), True)
     decades = [dt for dt in dts if math.isclose(math.log10(dt), round(math.log10(dt)))]
     if len(decades) > 2:
         results = _slope(double[decades]) | _turn(single[decades])
         yield Attempt("only the powers of ten", results, True)
     in_float = "float in place of double (acceptable if the student explains the effect)"
     yield Attempt(in_float, _differences(single), False)
-    yield Attempt("Only double is tried, so rounding never shows", _turn(double), False)
+    in_double = "Only double is tried (acceptable: the assignment names no precision)"
+    yield Attempt(in_double, _turn(double), False)
     signed = largest(lambda coarse, fine: fine - coarse, "float64")
-    yield Attempt("The difference lacks an absolute value, as printed", _differences(signed), False)
+    as_printed = "The difference lacks an absolute value (acceptable: the assignment prints it so)"
+    yield Attempt(as_printed, _differences(signed), False)
     results = _differences(largest(unaligned, "float64"))
     yield Attempt("Rows are compared without skipping every second one", results, False)
     for description, integrate in programs.INTEGRATORS.items():
@@ -75,7 +78,8 @@ def _differences(largest: pd.Series) -> Results:
 def _slope(largest: pd.Series) -> Results:
     usable = largest[np.isfinite(np.log(largest))]
     slope = np.polyfit(np.log(usable.index), np.log(usable), 1)[0] if len(usable) > 1 else np.nan
-    return {"euler_order": Result("Task 3", "Slope of that difference on logarithmic axes", slope)}
+    quantity = "Slope of the largest difference against Δt, on logarithmic axes"
+    return {"euler_order": Result("Task 3", quantity, slope)}
 
 
 def _turn(largest: pd.Series) -> Results:

@@ -13,7 +13,7 @@ CORRECT = "The practical's own steps"
 NO_FACTOR = "The factor 1 − I is missing"
 SWAPPED = "ρ and α are swapped"
 NO_STEP = "h is left out of the update"
-ONE_SHORT = "The table stops one step short, as the practical's own script does"
+ONE_SHORT = "The table ends a step early (acceptable: the practical's own script does so)"
 PLOT_DECIMALS = 3  # as many as can be read off a plot of the prevalence
 
 
@@ -54,8 +54,10 @@ def _exponential(example: Exponential) -> Part:
             X, quantity = program(h, round(t_end / h))[-1], f"X at t = {t_end:g} with h = {h:g}"
             results[f"euler_exponential_{case}"] = Result("Part 2", quantity, X)
             errors.append(X - exact)
-        quantity = f"Error with h = {example.fine_step:g} over that with {example.coarse_step:g}"
-        ratio = errors[1] / errors[0] if errors[0] else math.nan
+        quantity = (
+            f"Error with h = {example.coarse_step:g} divided by that with {example.fine_step:g}"
+        )
+        ratio = errors[0] / errors[1] if errors[1] else math.nan
         yield description, results | {"euler_error_ratio": Result("Part 2", quantity, ratio)}
 
 
@@ -74,9 +76,10 @@ def _sis(sis: Sis) -> Part:
         for prefix, alpha in {"sis": sis.endemic_alpha, "sis_extinct": sis.extinct_alpha}.items():
             I, case = program(alpha), f"with α = {alpha:g}"
             level, when = round(I[-1], PLOT_DECIMALS), half_time(sis, alpha, I)
+            halfway = f"Time halfway to I* {case}, interpolated between the table's rows"
             results |= {
                 f"{prefix}_equilibrium": Result("Part 3", f"Final level in the plot {case}", level),
-                f"{prefix}_half_time": Result("Part 3", f"Time halfway to I* {case}", when),
+                f"{prefix}_half_time": Result("Part 3", halfway, when),
             }
         last = Result("Part 3", f"I in the table's last row {case}", I[-1])
         yield description, results | {"sis_extinct_last_value": last}
