@@ -19,8 +19,8 @@
   the `float` that the assignment's template uses).
 
   If the difference is proportional to $Delta t^p$, the method has the _order_ $p$. We measure $p$ as
-  the slope in panel (a) of @sir_convergence. That fit leaves out steps that are too long for the
-  rule to hold, and steps so short that rounding errors dominate.
+  the slope in panel (a) of @sir_convergence. We leave out steps that are too long for the
+  points to lie on a line, and steps so short that rounding errors dominate.
 ]
 
 #drawing("sir_convergence")[
@@ -40,7 +40,7 @@
     and #rounded(value(at-shortest)) people at $Delta t$~=~#exact(shortest)].
   #if exists("float32_best_step") [
     In float32, Euler's difference is smallest at $Delta t$~=~#estimate("float32_best_step"), and shorter
-    steps make it grow again.
+    steps make it grow again. This is where rounding starts to spoil the run with $Delta t \/ 2$.
   ] else [In float32 the difference has no minimum between the longest and the shortest step.]
 ]
 
@@ -85,11 +85,11 @@
     difference in float32 is #rounded(single) people.
     #if above(stalls-below, shortest) [
       For steps below #rounded(stalls-below) days, the first change of $S$ is lost altogether, so $S$
-      stands still while $I$ changes. If all three changes are lost, the solution freezes. Panel (b) of
-      @sir_convergence shows what the shortest steps do to $I$.
+      stands still while $I$ changes. Changes of $I$ and $R$ can be lost in the same way. Panel (b) of
+      @sir_convergence shows the result: where a curve turns flat above zero, every change of $I$ is lost.
     ]
     #if above(value("float32_best_step"), small-dt) [
-      Rounding is also why panel (d) of @sir_error_in_time does not look like panel (b) above it.
+      In @sir_error_in_time, rounding is why the float32 of panel (d) differs from the float64 of panel (b).
     ]
 
     A shorter step is therefore not always better. More accuracy needs more digits, or a method of

@@ -9,12 +9,13 @@
   We run the solver with $Delta t = #exact(hppc.dt)$ days in cases whose exact answer is known
   (@sir_limits). Euler's method is not exact, so we must decide how large an error to allow. Its
   error is proportional to $Delta t$, and so is about twice the change that we see on halving the
-  step. We allow three times that change. Where the method itself makes no error, we allow only for
-  rounding.
+  step. We allow three times that change. A peak gets a little more, because it is interpolated between steps.
+  Where the method itself makes no error, we allow only for rounding.
 ]
 
 #drawing("sir_limits", floats: false)[
-  The solver in limits with an exact answer, which is dashed. Panels (a) to (f) use Euler's method
+  The solver in limits with an exact answer, which is dashed. In (d) that answer is the final $S$, and
+  in (g) the height of the peak. Panels (a) to (f) use Euler's method
   with $Delta t = #exact(hppc.dt)$ days. Panels (g) and (h) compare it with Runge–Kutta at the same step.
 ]
 
@@ -32,13 +33,14 @@
 ]
 
 #listing(
-  (auto, 1fr) + (auto,) * 4,
-  ([Panel], [Quantity], [Exact], [Error], [Allowed], [Result]),
+  (auto, 1fr) + (auto,) * 5,
+  ([Panel], [Quantity], [Solver], [Exact], [Error], [Allowed], [Result]),
   limits.pairs().map(((name, letter)) => {
     let key = "limit_" + name
     let (quantity, tolerance, ok, weak) = answers.at(key)
     let error = rounded(calc.abs(value(key) - reference(key)), digits: 2)
-    ([(#letter)], quantity, rounded(reference(key)), error, rounded(tolerance, digits: 2), verdict(ok, weak: weak))
+    let both = (value(key), reference(key)).map(x => rounded(x, digits: if reference(key) == 0 { 2 } else { 4 }))
+    ([(#letter)], quantity, ..both, error, rounded(tolerance, digits: 2), verdict(ok, weak: weak))
   }),
 )
 
@@ -53,10 +55,14 @@
   - The first step can be worked out by hand, as in panel (e). It shows whether all three updates use
     the old values, as they must.
   - Everyone who leaves one compartment enters the next, so $S + I + R$ stays at $N$, as in panel (f).
-  - The same formula for $S$ gives the exact $I$ for each $S$, and so the highest value of $I$. Panels
-    (g) and (h) use this to test transmission and recovery together.
+  - The same formula gives $R$ for each $S$, and so $I = N - S + (N \/ cal(R)_0) ln(S \/ S(0))$. This tests
+    transmission and recovery together. Panel (h) shows how far the solver's $I$ has strayed from it.
+    #if grows [The formula has its maximum at $S = N \/ cal(R)_0$, which gives the exact peak of panel (g).] else [
+      As $I$ only falls here, the exact peak of panel (g) is $I(0)$.
+    ]
 
-  The tests in panels (c) and (f) count as weak, because a solver with the wrong rates passes them too.
+  A weak test is one that passes but adds little. Those in panels (c) and (f) are weak, because a solver
+  with the wrong rates passes them too.
   Three more are weak because they repeat another test: the change of $I$ follows from those of $S$ and $R$, and
   task 2 checks the peak again.
   #if all-hold [
@@ -72,7 +78,7 @@
 #method[
   Nobody is immune to a new disease, and nothing happens without a first case. So we start from
   $S = #exact(population - infected)$, $I = #exact(infected)$ and $R = 0$. We save the solution in a file
-  and plot it from there (@sir_baseline). To measure the error of Euler's method, we compare it with
+  and plot it from there (@sir_baseline), as #link(<hppc-code>)[the last section] shows. To measure the error of Euler's method, we compare it with
   Runge–Kutta (@sir_timestep).
 ]
 
@@ -88,7 +94,8 @@
   ] else [There is no outbreak: $I$ falls from the first day.]
   #if exists("baseline_end_day") [On day #estimate("baseline_end_day"), $I$ falls below one person.]
   In the end, #estimate("baseline_never_infected") people have never been infected. These values are by
-  Runge–Kutta. The table adds those of Euler's method with $Delta t = #exact(hppc.dt)$ days.
+  Runge–Kutta. The table adds those of Euler's method with $Delta t = #exact(hppc.dt)$ days, and the exact
+  values from the formulas of task 1. The exact day takes one more integral.
 ]
 
 #listing(
@@ -102,7 +109,7 @@
 )
 
 #drawing("sir_timestep")[
-  Euler's method with (a) a short and (b) a long step, where each dot is one step. The titles give the
+  Euler's method with (a) a short and (b) a long step. In (b), each dot is one step. The titles give the
   largest error in $S$, $I$ or $R$, in people.
 ]
 
@@ -112,7 +119,7 @@
   The step must be much shorter than the time scales $1 \/ beta$ and $1 \/ gamma$. The shorter of the
   two is #counted(shortest-scale, "day"), and our step is #percent(hppc.dt / shortest-scale) of that.
   With this step, the largest error in any compartment is #rounded(value("euler_error_fine")) people, or
-  #percent(fine-error) of the population.
+  #percent(fine-error, digits: 2) of the population.
   #if above(0.01, fine-error) [Such an error hardly shows in panel (a) of @sir_timestep.] else [
     Such an error shows in panel (a) of @sir_timestep, and a shorter step would be better.
   ]

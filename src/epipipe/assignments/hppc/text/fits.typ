@@ -3,7 +3,7 @@
 
 #let noise-words = (
   relative: [
-    We assume relative noise, which is a fixed percentage of each count. The fit then minimises the sum
+    We assume relative noise, whose standard deviation is a fixed percentage of each count. The fit then minimises the sum
     of the squared residuals $ln("observed" \/ "fitted")$.
   ],
   absolute: [
@@ -40,17 +40,21 @@
   #let given = (population: $N$, infected: $I(0)$, recovered: $R(0)$).pairs().map(((name, symbol)) => {
     if hppc.fit.at(name) == none [#symbol is fitted too] else [#symbol~=~#exact(hppc.fit.at(name))]
   })
-  For the start, #given.join(", ", last: " and "). In the code below, `integrate` can be the C++
-  function. Its step must be short, or the fitted rates will make up for Euler's error.
+  For the start, #given.join(", ", last: " and "). The data's first row is the start, which does not
+  depend on the rates. So `times` and `observed` hold the times and the counts of the other rows.
 
-  #code("hppc/solution/fit.py", "euler_model", "fit_rates")
+  #code("hppc/solution/fit.py")
+
+  First call `euler_model(SIR_python.integrate_system, start, times, 0.001)`, where `start` holds $S(0)$,
+  $I(0)$ and $R(0)$. Then hand the result to `fit_rates`. The step must be short, or the fitted
+  rates will make up for Euler's error.
 
   @sir_fit shows the same fit by epipipe, which uses Runge–Kutta and also gives confidence intervals.
   Each interval holds the values that do not fit significantly worse than the best one (a profile
   likelihood interval).
 ]
 
-#drawing("sir_fit")[
+#drawing("sir_fit", floats: false)[
   (a) The data and the fitted curves. The title gives the rates per day, with their 95~% confidence
   intervals in brackets. (b) The residuals, which should scatter evenly around zero.
 ]
@@ -62,7 +66,8 @@
   #misfit("fit_beta", hppc.fit.noise)
   #if hppc.fit.noise == "relative" and above(high-miss, 3 * low-miss) [
     The data support the choice of relative noise. The lowest third of the counts typically differ
-    from the fit by #rounded(low-miss) people, and the highest third by #rounded(high-miss). Ordinary
+    from the fit by #rounded(low-miss, digits: 2) people, and the highest third by
+    #rounded(high-miss, digits: 2). Ordinary
     least squares would ignore this, and so make little use of the small counts, although they are the
     most precise.
   ]
@@ -97,7 +102,7 @@
 ]
 
 #answer(keys-like("boarding_school_.*"))[
-  #if is-too-many [No, the model fits badly.]
+  #if is-too-many [No, the fitted model infects too many boys.]
   #rates-found("boarding_school")[The counts]
   #if exists(total) [
     With these rates the model infects #estimate(total) boys in the end,
@@ -109,15 +114,17 @@
 #discussion[
   #misfit("boarding_school_beta", school.noise)
   #if is-too-many [
-    A curve that passes near the points does not prove a model right, however, as panel (c) shows.
+    With so few counts, however, such tests miss much. A curve can lie near the points, as in
+    panel (a), and still get the total wrong, as in panel (c).
   ]
   #if above(detail(total, "last_fitted"), 2 * detail(total, "last_count")) [
     The fitted curve also falls too slowly at the end. On the last day it has
     #whole(detail(total, "last_fitted")) boys in bed, where #whole(detail(total, "last_count")) were counted.
   ]
   #if exists("boarding_school_gamma") [
-    The counts add up to #rounded(detail(total, "days_in_bed")) days in bed for each boy who fell ill,
-    and the fit gives $1 \/ gamma = #rounded(1 / value("boarding_school_gamma"))$ days.
+    The counts add up to #rounded(detail(total, "days_in_bed")) days in bed for each boy who fell ill.
+    In the model that time is $1 \/ gamma$, for which the fit gives
+    #rounded(1 / value("boarding_school_gamma")) days.
   ]
 
   #if above(detail(total, "highest_count"), 2 * detail(total, "peak_for_the_ill")) [

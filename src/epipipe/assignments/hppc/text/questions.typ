@@ -16,7 +16,7 @@
 ]
 
 #drawing("sir_vaccinated")[
-  The model with #exact(immune) people vaccinated, after the worked report's Fig.~2. (a) All three
+  The model with #exact(immune) people vaccinated, as in the worked report's Fig.~2. (a) All three
   compartments. (b) Prevalence on a scale of its own.
 ]
 
@@ -37,10 +37,10 @@
   In this simulation, a case at first causes $cal(R)_0 S(0) \/ N = #rounded(effective)$ new cases on
   average.
   #if effective > 1 [That is more than one, so too few are vaccinated, and the infection spreads.] else if effective > 0.9 [
-    Each case almost replaces itself, so the infection fades only slowly, as panel (b) shows. Ending it
-    quickly takes clearly more vaccinations than the threshold.
+    Each case almost replaces itself, so the infection fades only slowly, as panel (b) shows.
   ] else [That is well below one, so the chains of infection are short.]
-  In all, #rounded(calc.max(0, susceptible - value("vaccinated_never_infected"))) more people are infected.
+  Before it ends, #rounded(calc.max(0, susceptible - value("vaccinated_never_infected"))) of the susceptible
+  people are infected. Vaccinating more people would lower that number.
 ]
 
 == Report, question 2: How long a step <hppc-step>
@@ -79,13 +79,14 @@
   fraction $c = #exact(study.final_beta_share)$ of its first value, with a half-life of
   $T = #exact(study.half_life)$ days:
   $ beta(t) = beta(0) (c + (1 - c) 2^(-t \/ T)). $
-  The standard deviations, $c$ and $T$ are our assumptions. @sir_uncertainty shows both cases, solved
+  We chose $c$, $T$ and the two standard deviations ourselves. @sir_uncertainty shows both cases, solved
   by Runge–Kutta.
 ]
 
 #drawing("sir_uncertainty")[
   (a) The median of $S$, $I$ and $R$ for uncertain rates, with the bands that hold half and 95~% of the
-  samples on each day. (b) The day and height of the highest prevalence, with one dot for each sample.
+  samples on each day. (b) The day and height of the highest prevalence, with one dot for each of the
+  first samples.
   (c) The solution for a falling $beta$, with that for a constant $beta$ dashed. (d) The rates behind
   panel (c).
 ]
@@ -114,8 +115,8 @@
     #let times = ratio(high - low, peak-error)
     #if above(times, 10) [
       Euler's method with $Delta t = #exact(hppc.dt)$ days misses the height of the peak by
-      #rounded(peak-error) people. The range from the uncertain rates is #rounded(high - low) people wide,
-      or #rounded(times) times as much. So it is the rates that limit the forecast, and not the solver.
+      #rounded(peak-error, digits: 2) people. The range from the uncertain rates is #rounded(high - low) people wide,
+      or about #rounded(calc.round(times, digits: 1 - calc.floor(calc.log(times)))) times as much. So it is the rates that limit the forecast, and not the solver.
     ]
     The height of the peak depends on the rates only through $beta \/ gamma$.
     #if is-over and low < high [
@@ -129,6 +130,7 @@
       #let rebound = r0 * value("falling_beta_susceptible") / population
       If $beta$ returned to its first value on day #exact(hppc.days), a case would cause
       #rounded(rebound) new cases, so a second wave #if rebound > 1 [could] else [could not] start.
+      #if near(rebound, 1, 0.05) [That is so close to one that slightly different rates would reverse the result.]
     ]
   ]
   When there are data, fit the rates with confidence intervals, as in #link(<hppc-4>)[task 4], and repeat
@@ -146,7 +148,7 @@
   (("euler_order", "rk4_order"), [*Halve the step,* and check that the error falls with the expected order]),
   (
     keys-like("baseline_.*|euler_error_.*"),
-    [*Compare with other methods:* Runge–Kutta, SciPy's adaptive solver, and the formulas for the peak
+    [*Compare with other methods:* Runge–Kutta, SciPy's solver (in the scorecard), and the formulas for the peak
       and the final size],
   ),
 )

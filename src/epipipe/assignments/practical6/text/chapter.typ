@@ -58,7 +58,8 @@ formulas and against these scripts.
   For an equation $d X \/ d t = f(X)$, Euler's method computes the slope at the current point and
   follows that tangent for one step (@euler_method):
   $ X_(i+1) = X_i + h f(X_i). $
-  We use $c = #exact(exponential.c)$ and $X_0 = 1$, so the exact solution is $X = e^(c t)$. To try
+  We use $c = #exact(exponential.c)$ and $X_0 = 1$, so the exact solution is $X = e^(c t)$. The command
+  `python euler.py > ode2xh01.csv` saves the table, which the practical's commands then plot. To try
   another step size, change `h` in `main`.
 ]
 
@@ -124,7 +125,7 @@ formulas and against these scripts.
 ]
 
 #method[
-  The final script joins the first two, and so answers the practical's three questions.
+  The final script joins the first two. The practical asks what becomes of its three functions.
   + The function `f` is the right-hand side of the SIS model, from part 1.
   + The function `euler` takes $rho$ and $alpha$ in place of $c$ and hands them on to `f`. Its loop
     does not change, because Euler's method is the same for every equation.
@@ -133,14 +134,16 @@ formulas and against these scripts.
 
 #code("practical6/solution/sir.py")
 
-We start from $I(0) = #exact(sis.i0)$ and take steps of $h = #exact(sis.step)$ up to
+The command `python sir.py RHO ALPHA > sis.csv` saves the table, which is plotted as in part 2, with the
+column `I` in place of `dX`. We start from $I(0) = #exact(sis.i0)$ and take steps of $h = #exact(sis.step)$ up to
 $t = #exact(sis.t_end)$. The practical suggests making these three values optional arguments, and
-the command `epipipe sis RHO ALPHA` has them as `--i0`, `--step` and `--t-end`. To see where $I$
+the command `epipipe sis RHO ALPHA` has them as #box(`--i0`), #box(`--step`) and #box(`--t-end`). To see where $I$
 settles, we also continue the solution far beyond the last time.
 
 At an equilibrium $I^*$ the prevalence does not change, so $I^* (rho (1 - I^*) - alpha) = 0$. One
-solution is $I^* = 0$. The other, $I^* = 1 - alpha \/ rho$, is positive only if $rho > alpha$, and is
-then the stable one.
+solution is $I^* = 0$. The other, $I^* = 1 - alpha \/ rho$, is positive only if $rho > alpha$. In that case $I$ rises
+below this equilibrium and falls above it, so it is the stable one. Otherwise $I$ always falls, and
+$I^* = 0$ is stable.
 
 #drawing("sis_endemic")[
   The SIS model with $rho = #exact(sis.rho)$ and $alpha = #exact(sis.endemic_alpha)$, by Euler's
@@ -158,7 +161,7 @@ then the stable one.
     which #agrees(key) the predicted $I^* = #rounded(reference(key))$.
   ]
   #if exists("sis_extinct_last_value") [
-    In the second case, $I$ is #rounded(value("sis_extinct_last_value")) at $t = #exact(sis.t_end)$.
+    In the second case, Euler's $I$ is #rounded(value("sis_extinct_last_value")) at $t = #exact(sis.t_end)$.
   ]
 ]
 
@@ -180,6 +183,9 @@ then the stable one.
       The delay has the same cause as the error in part 2: during exponential growth, every step
       falls short.
     ]
+  ]
+  #if sis.extinct_alpha > sis.rho and exists("sis_extinct_equilibrium") [
+    In @sis_extinct, each step keeps the steep slope of its start, so Euler's solution falls too fast.
   ]
   If $h abs(rho - alpha)$ exceeds 2, the steps overshoot the equilibrium so far that Euler's method
   is unstable. In our two cases that product is
