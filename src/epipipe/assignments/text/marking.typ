@@ -78,7 +78,8 @@ make the range somewhat too narrow. A student who makes more runs should land ne
 program's results, with their range in brackets. Its last column says whether those results fall
 outside the correct range, or for what share of the students they do. “Yes” means at least
 #percent(facts.coverage), and “no” at most #percent(1 - facts.coverage). Where it says “no”, this answer
-cannot reveal the mistake, so look at another answer or at the code.
+cannot reveal the mistake, so look at another answer or at the code. “No value” means that the
+program finds none, as when a curve never reaches its threshold.
 
 #outline(depth: 1)
 

@@ -11,7 +11,7 @@
 = Provenance <provenance>
 
 The seed is #config.seed. With a study's name and a run's number, it decides that run's random
-numbers.
+numbers, if the model has any.
 
 #if inputs != () [
   #heading(level: 2, outlined: false)[Inputs]

@@ -5,10 +5,12 @@
 Tasks and equations keep the numbers that their assignment gives them. “Figure” refers to a figure
 of this report, and “Fig.” to one of the assignment.
 
-Results have three significant digits, unless a comparison needs more. The sign ± always gives the
-half-width of a 95~% confidence interval (CI), which says how precisely a quantity was estimated. It
-does not say how much single runs differ: that is called their standard deviation. An interval that
-is too narrow to show in the printed digits is left out.
+Results have three significant digits, unless a comparison needs more.
+#if answers.values().any(one => one.interval == "confidence") [
+  The sign ± always gives the half-width of a 95~% confidence interval (CI), which says how precisely
+  a quantity was estimated. It does not say how much single runs differ: that is called their
+  standard deviation. An interval that is too narrow to show in the printed digits is left out.
+]
 
 The listed code comes from the short solution, which you can run as
 #facts.assignments.map(one => raw(one.name + ".ipynb")).join(", ", last: " and ") in the folder

@@ -5,8 +5,10 @@
 The scorecard compares each answer with a reference that was computed for the same parameters by
 other means. A check passes if the two differ by no more than the tolerance, or if both say that the
 quantity does not exist. For a deterministic answer, the tolerance is a bound on the numerical error.
-For a stochastic answer it is about four standard errors, plus a bound on what the reference leaves
-out. A 95~% interval would be too narrow for this, because it fails one correct answer in twenty.
+#if answers.values().any(one => one.interval == "confidence") [
+  For a stochastic answer it is about four standard errors, plus a bound on what the reference leaves
+  out. A 95~% interval would be too narrow for this, because it fails one correct answer in twenty.
+]
 
 #let explained(meanings, field, name: word => word) = {
   let used = answers.values().map(one => one.at(field))
