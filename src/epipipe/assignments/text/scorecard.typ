@@ -5,8 +5,10 @@
 The scorecard compares each answer with a reference that was computed for the same parameters by
 other means. A check passes if the two differ by no more than the tolerance, or if both say that the
 quantity does not exist. For a deterministic answer, the tolerance is a bound on the numerical error.
-For a stochastic answer it is about four standard errors, plus a bound on what the reference leaves
-out. A 95~% interval would be too narrow for this, because it fails one correct answer in twenty.
+#if answers.values().any(one => one.interval == "confidence") [
+  For a stochastic answer it is about four standard errors, plus a bound on what the reference leaves
+  out. A 95~% interval would be too narrow for this, because it fails one correct answer in twenty.
+]
 
 #let explained(meanings, field, name: word => word) = {
   let used = answers.values().map(one => one.at(field))
@@ -22,8 +24,8 @@ The references are of these kinds:
     "noise-free model": [The stochastic model with each random number replaced by its mean.],
     "second solver": [The same equations, solved by a program that shares no code with the first.],
     "plain simulation": [
-      The short solution, with random numbers of its own. It is slower and makes fewer runs, and
-      their sampling error is part of the tolerance.
+      The short solution, with random numbers of its own. The sampling error of its runs is part of
+      the tolerance.
     ],
     "special case": [An input for which the model must reduce to a simpler one.],
     "known truth": [The rates that the synthetic data were made with.],
@@ -33,7 +35,7 @@ The references are of these kinds:
 )
 
 #if answers.values().any(one => one.weak) [
-  A check is called *weak* if a wrong model could easily pass it, or if it repeats another. It can
+  A check is called *weak* if it would miss many a wrong model, or if it repeats another. It can
   still fail, but its passing is counted apart. The reasons are these:
 
   #explained(
@@ -48,8 +50,8 @@ The references are of these kinds:
 ]
 
 #if answers.values().any(one => one.ok == none) [
-  An answer has no reference where the runs are too few to decide, or where a second method would
-  take too long.
+  An answer has no reference where it only illustrates a point, where the runs are too few to
+  decide, or where a second method would take too long.
 ]
 
 #let off-by(key) = {
