@@ -76,7 +76,7 @@ def from_table(data: Any, reading: Reading = Reading()) -> Outbreak:
 
 
 def _outbreak(table: Table, reading: Reading) -> Outbreak:
-    if len(table.titles) < 2:
+    if len(table.titles) < 2 and not any(map(_WRONGLY_SPLIT.search, table.titles)):
         raise InputError(
             f"{table.body.source} needs a column named time or date, and one of counts; it has "
             f"{table.list_titles()}"
