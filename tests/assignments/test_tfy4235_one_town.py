@@ -1,10 +1,11 @@
 """Problems 2A to 2C: the checks that a wrong model fails, and the explanations in the text."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import pytest
 
+from epipipe import SEIIaR
 from epipipe.models import seiiar, sir, sir_ode, theory
 from epipipe.models.step import mean_duration
 from support.pipeline import QUICK, answers_of, run_study, valid_config
@@ -109,9 +110,21 @@ def test_a_mistake_in_the_ode(mistake, keys, tmp_path, monkeypatch):
     assert noticed(tmp_path, *studies) >= keys
 
 
+def plant_in_the_parameters(monkeypatch, model, mistake):
+    right = model.run_well_mixed
+
+    def wrong(name, start, parameters, *rest):
+        return right(name, start, parameters | mistake(parameters), *rest)
+
+    monkeypatch.setattr(model, "run_well_mixed", wrong)
+
+
 def test_beta_10_per_cent_off_in_the_stochastic_sir_model(tmp_path, monkeypatch):
-    right = sir._rates
-    monkeypatch.setattr(sir, "_rates", lambda N, beta, tau, dt: right(N, 1.1 * beta, tau, dt))
+    plant_in_the_parameters(monkeypatch, sir, lambda p: {"beta": 1.1 * p["beta"]})
+    right = sir.Rates  # of the extinction study's own kernel
+    monkeypatch.setattr(
+        sir, "Rates", lambda force_per_infected, p_IR: right(1.1 * force_per_infected, p_IR)
+    )
     keys = {"stochastic_peak", "stochastic_peak_day", "stochastic_growth_rate", "extinction_1"}
     assert noticed(tmp_path, "stochastic_sir", "extinction") >= keys
 
@@ -122,8 +135,15 @@ def test_beta_10_per_cent_off_in_the_stochastic_sir_model(tmp_path, monkeypatch)
 )
 def test_a_rate_in_place_of_a_probability(model, study, key, tmp_path, monkeypatch):
     """Δt/τ for 1 − exp(−Δt/τ), which moves R0 by less than 1 %."""
-    right = model.from_hazard
-    monkeypatch.setattr(model, "from_hazard", lambda rate: right(-math.log1p(-rate)))
+
+    def faster(rate, dt=0.1):
+        return -math.log1p(-rate * dt) / dt
+
+    def mistake(p):
+        periods = {name: 1 / faster(1 / p[name]) for name in ("tau_e", "tau_i") if name in p}
+        return periods or {"gamma": faster(p["gamma"])}
+
+    plant_in_the_parameters(monkeypatch, model, mistake)
     assert key in noticed(tmp_path, study)
 
 
@@ -142,7 +162,6 @@ SEIIAR_KEYS = {"seiiar_peak", "seiiar_peak_day", "seiiar_attack_rate", "isolatio
     ids=["beta 10 % off", "r_a is 0", "r_a is 1", "f_s and f_a swapped", "tau_e halved"],
 )
 def test_a_mistake_in_the_seiiar_model(mistake, keys, tmp_path, monkeypatch):
-    right = seiiar.step_rates
-    monkeypatch.setattr(seiiar, "step_rates", lambda params, steps: right(mistake(params), steps))
+    plant_in_the_parameters(monkeypatch, seiiar, lambda p: asdict(mistake(SEIIaR(**p))))
     studies = ["one_town", "isolation"] if "isolation_threshold_rs" in keys else ["one_town"]
     assert noticed(tmp_path, *studies) >= keys

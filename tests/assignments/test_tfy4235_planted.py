@@ -1,13 +1,15 @@
 """Typical mistakes in the commuter model each fail a check of the scorecard that is not weak."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from epipipe.assignments.tfy4235.attempts.commuting import with_crossed_sums
 from epipipe.assignments.tfy4235.studies import commuters, norway, reference_runs
-from epipipe.models import commuter, commuter_setup
+from epipipe.models import commuter_setup
 from epipipe.models.matrix import occupied_cells
 from support.pipeline import run_study, valid_config
-from support.planting import planted
 
 # Norway has the synthetic matrix and two reference runs a case, as the default has.
 NORWAY_RUNS = 30
@@ -15,8 +17,23 @@ FEWER_RUNS = {"tfy4235": {"two_towns": {"runs": 200}, "norway": {"runs": NORWAY_
 STUDIES = ("two_towns", "commuter_checks", "ten_towns", "norway")
 
 
-def in_the_force_of_infection(right, wrong):
-    return commuter, "_interventions", planted(commuter._interventions, right, wrong)
+def in_the_setup(mistake):
+    """`mistake` takes a CommuterSetup, and returns a wrong version of what it declares."""
+    right = commuter_setup.CommuterSetup.__init__
+
+    def wrong(self, *arguments, **keywords):
+        right(self, *arguments, **keywords)
+        self.declared = mistake(self)
+
+    return commuter_setup.CommuterSetup, "__init__", wrong
+
+
+def with_beta_times(factor):
+    def mistake(setup):
+        values = setup.declared.values
+        return replace(setup.declared, values=values | {"beta": factor * values["beta"]})
+
+    return in_the_setup(mistake)
 
 
 MISTAKES = {
@@ -25,11 +42,9 @@ MISTAKES = {
         "occupied_cells",
         lambda m: occupied_cells(np.array(m).T),
     ),
-    "sums crossed": in_the_force_of_infection(
-        "setup.cells.residents, setup.cells.workers", "setup.cells.workers, setup.cells.residents"
-    ),
-    "beta too high": in_the_force_of_infection("contacts[:, None]", "1.1 * contacts[:, None]"),
-    "beta too low": in_the_force_of_infection("contacts[:, None]", "0.9 * contacts[:, None]"),
+    "sums crossed": in_the_setup(with_crossed_sums),
+    "beta too high": with_beta_times(1.1),
+    "beta too low": with_beta_times(0.9),
     "home office off": (norway, "reduce_travel", lambda matrix, _: matrix),
 }
 

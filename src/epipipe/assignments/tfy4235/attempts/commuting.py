@@ -17,8 +17,9 @@ from epipipe.assignments.tfy4235.solution.seiiar import (
 )
 from epipipe.models.commuter import commute_in_pieces
 from epipipe.models.commuter_setup import CommuterSetup
+from epipipe.models.declared.loading import load_model
+from epipipe.models.declared.setup import Setup
 from epipipe.models.ensemble import Ensemble
-from epipipe.models.matrix import Occupied
 from epipipe.models.parameters import Half
 from epipipe.studies.protocol import Job
 
@@ -31,16 +32,14 @@ OTHER_HALF: dict[Half, Half] = {"day": "night", "night": "day"}
 Exposed = dict[tuple[int, int], int]  # people by (home, work)
 
 
-class _CrossedSums(Occupied):
-    """The engine takes each town's N from these two. Of its results, only S depends on them."""
-
-    @property
-    def residents(self) -> Ints:
-        return super().workers
-
-    @property
-    def workers(self) -> Ints:
-        return super().residents
+def with_crossed_sums(setup: CommuterSetup) -> Setup:
+    """Dividing by the other half's N multiplies the force of infection by the ratio of the two."""
+    right, declaration = setup.declared, setup.declared.model.declaration()
+    declaration["parameters"]["ratio"] = 1
+    declaration["transitions"]["infection"] += " * (ratio if t - floor(t) < 0.5 else 1 / ratio)"
+    first, second = np.maximum([[setup.cells.residents], [setup.cells.workers]], 1)
+    ratio = first / second if right.first_half == "night" else second / first
+    return replace(right, model=load_model(declaration), values=right.values | {"ratio": ratio})
 
 
 def commuter_programs(exam: Exam, *mistakes: str) -> list[Program]:
@@ -81,7 +80,7 @@ def commute(
         first_half=first_half,
     )
     if program.has(CROSSED):
-        setup.cells = _CrossedSums(*setup.cells)
+        setup.declared = with_crossed_sums(setup)
     ensemble = Ensemble(runs, **program.streams(job, case))
     for table in commute_in_pieces(setup, ensemble, setup.runs_per_piece(job.threads)):
         yield np.array([table.I, table.Ia, table.R]).reshape(3, -1, exam.days + 1, len(matrix))
