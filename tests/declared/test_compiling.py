@@ -9,7 +9,7 @@ from numba.core import event
 from epipipe import simulate
 from support.countries import CONTACTS, country
 
-# The engines are compiled already, so only the rates' cache is put in the folder that is given.
+# The engine is first loaded from its usual cache. Only the rates of SIS use the given folder.
 SCRIPT = """
 import sys
 from pathlib import Path
@@ -17,6 +17,7 @@ from numba.core import event
 from epipipe import simulate
 from epipipe.kernels import generated
 
+simulate("seir", days=1)
 generated.cache_folder = lambda _: Path(sys.argv[1])
 exec(sys.argv[2])
 with event.install_recorder("numba:run_pass") as passes:

@@ -108,6 +108,12 @@ def test_the_ode_lets_a_rate_fall_to_0():
     assert simulate(beds, method="ode", days=200).H.iloc[-1] == pytest.approx(100, rel=1e-6)
 
 
+@pytest.mark.parametrize("rate", ["0.5 * (0.7 - V / N)", "(S - 3 / 7 * V) / 1000"])
+def test_the_ode_lets_a_rate_fall_to_0_at_a_share_of_the_people(rate):
+    campaign = model("SV", {"S": 1000}, vaccination=f"S -> V at {rate}")
+    assert simulate(campaign, method="ode", days=400).V.iloc[-1] == pytest.approx(700, rel=1e-6)
+
+
 def test_the_ode_does_not_step_over_a_short_pulse():
     pulse = model("X", {}, arrival="-> X at 100 * (t > 50) * (t < 50.25)")
     assert simulate(pulse, method="ode", days=60).X.iloc[-1] == pytest.approx(25, rel=1e-6)

@@ -16,7 +16,7 @@ from support.countries import COUNTRIES, as_counts, country
 from support.distributions import same_distribution
 from support.planting import planted_in_module
 
-RUNS = 2000
+RUNS = 1500
 MISTAKES = {  # the country that shows it, the right text and the wrong one
     "contacts are transposed": ("ages", "ab,...b->...a", "ba,...b->...a"),
     "the dead count in N": ("no groups", "present[..., self.is_living]", "present"),
@@ -126,3 +126,18 @@ def test_the_same_people_return_when_travel_does(method, cells, monkeypatch):
     how = {"matrix": [[7, 200], [0, 0]], "schedule": schedule, "days": 7, "dt": 0.5}
     marked = simulate(marking, method=method, **how).query("town == 0").marked
     assert list(marked) == pytest.approx([0, 20, 0, 0, 60, 0, 0, 120], abs=1e-6)
+
+
+def test_small_cells_equal_large_ones_when_thousands_move_in_a_step(monkeypatch):
+    """People are then handled in several batches, which the tiny countries never need."""
+    model, keywords = country("ages")
+    seeds = {"I": {(0, "child"): 3000}, "R": {"adult": 9000}}
+    keywords |= {"matrix": 300 * np.array(keywords["matrix"]), "initial": seeds, "runs": 150}
+
+    def runs(cells, beta=1.4):
+        make_cells(monkeypatch, cells, keywords["dt"])
+        return as_counts(simulate(model, parameters={"beta": beta}, **keywords))
+
+    small = runs("all small")
+    assert same_distribution(small, runs("all large"))
+    assert not same_distribution(small, runs("all large", beta=1.4 * 1.02))

@@ -11,7 +11,7 @@ from support.countries import as_counts
 from support.distributions import has_probabilities
 from support.planting import planted_in_module
 
-RUNS, DAYS, DT = 40_000, 2, 0.5
+RUNS, DAYS, DT = 60_000, 2, 0.5
 CONTACTS = {"all": np.array([[0.4, 2.0], [0.7, 0.1]])}
 
 
