@@ -1,5 +1,6 @@
 """Contact matrices and the sizes of groups, from files."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -11,7 +12,7 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading import labels
-from epipipe.io.reading.cells import is_number, number
+from epipipe.io.reading.cells import is_gap, is_number, number
 from epipipe.io.reading.formats import opened
 from epipipe.io.reading.grid import Grid
 from epipipe.io.reading.matrices.block import find_block, matrix_likeness
@@ -20,6 +21,7 @@ from epipipe.io.reading.options import Reading
 from epipipe.models.declared.contact_table import ContactTable
 from epipipe.models.declared.population import MOST_GROUPS
 
+_GROUP = re.compile(r"(age|alders?)?[ _.]?(groups?|gruppe|class|band)?|name", re.IGNORECASE)
 # The readers would name these options, which only a commuter matrix or an outbreak has.
 _INSTEAD_OF = {"encoding=": "save it as UTF-8", "sheet=": "save the table as a file of its own"}
 
@@ -35,12 +37,18 @@ def read_contacts(path: str | PathLike[str]) -> ContactTable:
     """A square table. The names of the groups may stand on top, on the left, or in both places."""
     with _table_in(path) as grid:
         height, width = grid.cells.shape
-        top, left = height - width == 1, width - height == 1
+        first_row, first_column = grid.words(grid.cells[0]), grid.words(grid.cells[:, 0])
         if height == width > 1:
-            top = left = not is_number(grid.texts[grid.cells[0, 0]])
+            sides = first_row[1:], first_column[1:]
+            is_corner = not is_number(first_row[0]) and all(map(_could_be_names, sides))
+            top = left = is_corner or all(all(map(labels.is_word, side)) for side in sides)
+        else:
+            top = _could_be_names(first_row) and not all(map(labels.is_word, first_column[1:]))
+            left = _could_be_names(first_column) and not all(map(labels.is_word, first_row[1:]))
+            top, left = top and height > width, left and width > height
         body = grid.part(slice(int(top), None), slice(int(left), None))
         rows, columns = grid.cells[int(top) :, 0], grid.cells[0, int(left) :]
-        if abs(height - width) > 1 or ((top or left) and _lacks_a_line(grid, top, left)):
+        if len(rows) != len(columns):
             raise InputError(
                 f"{grid.source} has {height:,} rows of {width:,} cells, but a contact matrix is "
                 "square, with a row and a column for each group and perhaps their names"
@@ -57,8 +65,7 @@ def read_groups(path: str | PathLike[str]) -> dict[str, float]:
     """A row for each group, with its name and its people. Columns that never vary are ignored."""
     with _table_in(path) as grid:
         titles = grid.words(grid.cells[0])
-        has_header = grid.has_header or not titles[0] or any(map(is_residents_title, titles))
-        has_header |= not any(map(is_number, titles))
+        has_header = _has_header(grid)
         body = grid.part(slice(int(has_header), None))
         if not 0 < len(body.cells) <= MOST_GROUPS:
             raise InputError(
@@ -87,19 +94,25 @@ def _table_in(path: str | PathLike[str]) -> Iterator[Grid]:
         raise
 
 
-def _lacks_a_line(grid: Grid, top: bool, left: bool) -> bool:
-    """Whether what would be the names of one side is more likely a row or a column of contacts."""
-    line = grid.words(grid.cells[0] if top else grid.cells[:, 0])
-    if top and left:
-        return False
-    return (
-        any(map(is_number, line)) and not _are_ages(line) and not any(map(labels.is_word, line[1:]))
-    )
+def _could_be_names(line: list[str]) -> bool:
+    """Words, or whole numbers that rise, as ages and the numbers of nameless rows do."""
+    if all(one.isdecimal() and len(one) < 4 for one in line):
+        return list(map(int, line)) == sorted(set(map(int, line)))
+    return any(map(labels.is_word, line))
 
 
-def _are_ages(line: list[str]) -> bool:
-    """Or the numbers that a program gives to nameless rows."""
-    return all(map(str.isdecimal, line)) and list(map(int, line)) == sorted(set(map(int, line)))
+def _has_header(grid: Grid) -> bool:
+    """A first group must not be lost as a header, nor a header be taken for a group."""
+    titles = grid.words(grid.cells[0])
+    is_titled = any(is_residents_title(one) or _GROUP.fullmatch(one) for one in titles if one)
+    if grid.has_header or is_titled or not titles[0]:
+        return True
+    if labels.is_year(titles[-1]):
+        raise InputError(
+            f"{grid.place(0, len(titles) - 1)}: {titles[-1]} may be a year or the people of a "
+            "group; begin the file with the titles group and population"
+        )
+    return not any(one[:1].isdecimal() or is_gap(one) for one in titles)
 
 
 def _names(grid: Grid, cells: Any) -> tuple[str, ...]:
@@ -134,8 +147,9 @@ def _group_columns(body: Grid, titles: list[str]) -> tuple[int, int]:
     numeric = [at for at in range(len(titles)) if not labels.are_names(body.column(at))]
     people = [at for at in numeric if is_residents_title(titles[at])]
     varying = [at for at, texts in enumerate(columns) if len(set(texts)) > 1 or len(texts) == 1]
-    if len(varying) > 2 or (people and len({*varying} - {*people}) > 1):
+    if len(varying) > 2:  # R and pandas number the rows
         varying = [at for at in varying if titles[at] or not labels.are_counted(columns[at])]
+    numeric = [at for at in numeric if at in varying and len(varying) > 1] or numeric
     people = people or [at for at in numeric[-1:] if len({*varying} - {at}) == 1]
     names = [at for at in varying if at not in people]
     if len(people) != 1 or len(names) != 1:

@@ -24,11 +24,15 @@ class ContactTable:
 
     def in_order_of(self, groups: Sequence[str]) -> Floats:
         """By name if the names are those of the groups. Other names must have their order."""
-        own = self.row_names or self.column_names
-        rows, columns = self._order(own, groups), self._order(self.column_names or own, groups)
-        if set(self.column_names) == set(own) != set(groups):  # the two sides must still agree
-            columns = [self.column_names.index(name) for name in own]
-        return self.contacts[np.ix_(rows, columns)]
+        rows, columns = self.row_names or self.column_names, self.column_names or self.row_names
+        order = self._order(rows, groups)
+        if rows and sorted(set(rows)) == sorted(columns):
+            return self.contacts[np.ix_(order, [columns.index(rows[at]) for at in order])]
+        if any(one != other and one in columns for one, other in zip(rows, columns, strict=True)):
+            raise InputError(
+                f"{self.source} names its rows and columns differently; name them alike"
+            )
+        return self.contacts[np.ix_(order, self._order(columns, groups))]
 
     def _order(self, names: Sequence[str], groups: Sequence[str]) -> list[int]:
         if sorted(names) == sorted(groups):

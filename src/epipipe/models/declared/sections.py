@@ -190,7 +190,7 @@ def _distribution(
 ) -> Distribution:
     family, by_position, by_keyword = parse_call(entry.text())
     if family not in families:
-        raise InputError(f"{family} is no distribution here; {suggestion(family, families)}")
+        raise InputError(f"{family} is no distribution here; use one of {', '.join(families)}")
     needed = families[family]
     arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
     is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
