@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from support import declaring_page
 from support.documents import pdf_pages
 from support.pipeline import ROOT
 
@@ -146,3 +147,15 @@ def test_only_what_is_new_or_changed_is_simulated(reader):
     failed = reader.types("epipipe run scenarios", code=1).stderr
     assert "cannot read commuters.csv" in failed and "Traceback" not in failed
     assert "write_report" in reader.types("epipipe run -n").stdout
+
+
+def test_a_wheel_runs_ones_own_model_on_ones_own_matrix_from_an_empty_folder(users, tmp_path):
+    """The last command of docs/declaring.md."""
+    declaring_page.save_files(tmp_path)
+    user, (command, _) = users["wheel"], declaring_page.COMMANDS[-1]
+    where = "python -c 'import epipipe; print(epipipe.__file__)'"
+    printed = user.types(f"cd '{tmp_path}'; {where}; {command}").stdout
+    assert printed.startswith(str(user.packages)) and "Towns: 4. Groups: 3." in printed
+    runs = pd.read_parquet(tmp_path / "towns.parquet")
+    assert len(runs) == 20 * 366 * 4 and (runs.groupby("name").admission.sum() > 0).all()
+    assert (runs.groupby(["run", "time"])[list("SEIHRD")].sum().sum(axis=1) == 434_600).all()
