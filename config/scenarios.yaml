@@ -23,6 +23,16 @@ scenarios:
     # schedule: [] # interventions on beta and r_s: [{ day: 30, beta: 0.3, towns: [Oslo] }]
     # grid: {} # a case for each combination, such as { travel: [1, 0.5], immune: [0, 0.2] }
     # read: {} # options for reading the matrix, if an error message asks for one
+    # Any of these keys runs a declared model, as docs/scenarios.md explains:
+    # model: seiiar # or sir, sis, seir, the path of your own file, or its content
+    # parameters: {} # values in place of the model's own, such as { beta: 0.4 }
+    # groups: null # the people of each group, such as { young: 800, old: 200 }, or a file
+    # contacts: null # a contact matrix or its file, or one for each setting: { school: school.csv }
+    # commuting_groups: null # the groups that the commuters belong to; by default all
+    # initial: {} # people in any compartment, such as { R: 5000, I: { Bergen: 2 } }
+    # method: binomial # or ode, or exact if there is no matrix
+    # outputs: null # what to report, such as [I, infection]; by default the infected and all transitions
+    # by: null # [town, group] reports both; by default the groups if there are any, and else the towns
 
   self_isolation:
     <<: *norway

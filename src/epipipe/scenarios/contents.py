@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from epipipe.scenarios.choosing import MOST_COMPARED, evenly_spaced
 from epipipe.scenarios.model_case import ModelCase
 from epipipe.scenarios.plan import PlannedCase
 from epipipe.scenarios.settings import AnyScenario
 
-MOST_COMPARED = 8  # as many as there are colours in plotting/style.py
 MOST_DIAGRAMS = 12
 
 
@@ -52,7 +52,8 @@ def _figures(cases: Sequence[PlannedCase]) -> list[str]:
     declared = [one.case for one in cases if isinstance(one.case, ModelCase)]
     if not declared:
         return ["curves", "outcomes", "towns"]
-    parts = {f"{name}s" for case in declared for name in case.reported_by}
+    drawn = [declared[at] for at in evenly_spaced(len(declared))]
+    parts = {f"{name}s" for case in drawn for name in case.reported_by}
     return ["curves", *(["outcomes"] if cases[0].point else []), *sorted(parts)]
 
 
@@ -86,13 +87,12 @@ def _name_of_model(one: PlannedCase) -> str | None:
 
 
 def _users(own: Sequence[PlannedCase], cases: Sequence[PlannedCase]) -> list[dict[str, str]]:
-    """A scenario stands for its cases, if they all are among `own`."""
+    """The scenarios of `own`, each with the number of its cases there unless that is all."""
     here, in_all = (Counter(one.scenario for one in some) for some in (own, cases))
-    users = dict.fromkeys(
-        (one.scenario, "" if here[one.scenario] == in_all[one.scenario] else one.label)
-        for one in own
-    )
-    return [{"scenario": scenario, "case": label} for scenario, label in users]
+    return [
+        {"scenario": name, "case": f"{count} of its cases" if count < in_all[name] else ""}
+        for name, count in here.items()
+    ]
 
 
 def _by_warning(warned: Iterable[tuple[str, Iterable[str | None]]]) -> dict[str, list[str]]:

@@ -11,13 +11,12 @@ from matplotlib.figure import Figure
 from pandas.api.types import is_numeric_dtype
 
 from epipipe.plotting import parts, style
+from epipipe.scenarios.choosing import evenly_spaced
 from epipipe.statistics.outcomes import QUANTILES
 
 
 def chosen(summary: pd.DataFrame) -> pd.DataFrame:
-    """As many cases as there are colours, evenly spaced from the first to the last."""
-    count = min(len(summary), len(style.CASES))
-    return summary.iloc[np.rint(np.linspace(0, len(summary) - 1, count)).astype(int)]
+    return summary.iloc[evenly_spaced(len(summary))]
 
 
 def of_case(table: pd.DataFrame, case: Any) -> pd.DataFrame:
@@ -29,8 +28,14 @@ def band_of(cases: pd.DataFrame) -> dict[str, Any]:
     return style.BAND | {"alpha": min(style.BAND["alpha"], 0.7 / len(cases))}
 
 
-def legend_of_cases(figure: Figure, cases: pd.DataFrame) -> None:
-    _legend(figure, [str(case.case or case.scenario) for case in cases.itertuples()], style.CASES)
+def legend_of_cases(figure: Figure, cases: pd.DataFrame, drawn: pd.DataFrame) -> None:
+    """Of the cases that have rows in `drawn`. Each keeps its colour."""
+    keys = [
+        (str(case.case or case.scenario), colour)
+        for case, colour in zip(cases.itertuples(), style.CASES, strict=False)
+        if len(of_case(drawn, case))
+    ]
+    _legend(figure, *zip(*keys, strict=True))
 
 
 class GridPlot:
@@ -68,8 +73,7 @@ class GridPlot:
 
     def legend(self, figure: Figure) -> None:
         if self._others:
-            spaced = np.linspace(0, len(self._lines) - 1, len(style.CASES))
-            named = np.unique(np.rint(spaced).astype(int))
+            named = evenly_spaced(len(self._lines))
             labels = [_label_by_keys(self._lines[at].iloc[0], self._others) for at in named]
             _legend(figure, labels, [self._colours[at] for at in named])
 

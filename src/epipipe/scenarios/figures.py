@@ -65,7 +65,7 @@ def curves(comparison: Comparison) -> Figure:
     left.set_ylim(bottom=0)
     parts.as_per_cent(left.yaxis)
     right.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
-    legend_of_cases(figure, cases)
+    legend_of_cases(figure, cases, comparison.curves)
     return figure
 
 
@@ -100,7 +100,7 @@ def towns(comparison: Comparison) -> Figure:
             axes.axhspan(row - 0.5, row + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
         _finish_across(axes, name)
     _name_rows(grid[0], list(places.name))
-    legend_of_cases(figure, cases)
+    legend_of_cases(figure, cases, comparison.curves)
     return figure
 
 

@@ -65,7 +65,7 @@ def curves(comparison: Comparison) -> Figure:
         unit = "per day" if (own.kind == "transition").all() else "people"
         axes.set(title=_title(output, unit), xlabel=style.TIME, xlim=(0, cases.days.max()))
         _count_upwards(axes)
-    legend_of_cases(figure, cases)
+    legend_of_cases(figure, cases, table)
     return figure
 
 
@@ -124,7 +124,7 @@ def _totals(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) -
         axes.set(title=_title(output, "total per 1,000 people"), xlim=(-0.5, len(names) - 0.5))
         axes.tick_params("x", length=0, labelsize=7)
         _count_upwards(axes)
-    legend_of_cases(figure, cases)
+    legend_of_cases(figure, cases, table)
     return figure
 
 

@@ -83,7 +83,7 @@ class OutputRecorder:
                 "run": runs[run],
                 "output": pd.array(self._outputs, "str").take(output),
                 "group": groups.take(part if by == "group" else nowhere, allow_fill=True),
-                "town": pd.arrays.IntegerArray(part, np.full(len(part), by != "town")),
+                "town": np.where(by == "town", part, np.nan),
                 "people": np.asarray(people, float)[part],
             }
         )

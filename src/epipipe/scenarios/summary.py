@@ -41,7 +41,7 @@ def _of_a_declared_model(tables: Tables, settings: Mapping[str, Any]) -> Summary
     runs, days, outputs = settings["runs"], settings["days"], settings["outputs"]
     towns, mark = tables["towns"], {"stand_in": tables.stand_in}
     measured = _outputs_over_runs(tables, runs)
-    names = measured.town.astype(float).map(dict(enumerate(towns.get("name", []))))
+    names = measured.town.map(dict(enumerate(towns.get("name", []))))
     measured.insert(3, "name", names.astype("str").where(names.notna()))
     size = {"towns": len(towns), "people": round(measured.people[0]), "runs": runs, "days": days}
     row = size | {key: settings[key] for key in ("model", "method")}
