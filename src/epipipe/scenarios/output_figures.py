@@ -141,7 +141,7 @@ def _panels(table: pd.DataFrame, columns: int, height: float) -> tuple[Figure, d
 
 
 def _title(output: str, what: str) -> str:
-    return parts.town(f"{output}: {what}", 32 if len(what) < 16 else 48)
+    return parts.town(f"{output}: {what}", 24 if len(what) < 16 else 40)
 
 
 def _count_upwards(axes: Axes) -> None:

@@ -35,7 +35,7 @@
     #let title = if model.name == none [The model that the config declares] else [The model #raw(model.name)]
     #drawing(id, floats: false)[
       #title, which is run by #some(model.cases).
-      A rate is per person in the compartment that its arrow leaves.
+      The rate of an arrow that leaves a compartment is per person in it.
     ]
   ]
   #if others != () [There is no room here for #counted(others.len(), "more model").]
@@ -92,7 +92,11 @@
   )
   #let kinds = cases.map(what).dedup()
   #if kinds.len() == 1 [#if cases.len() > 1 [Each case] else [It] is run #kinds.first().] else if kinds.len() <= 8 {
-    for kind in kinds [- #some(cases.filter(case => what(case) == kind)): run #kind.]
+    for kind in kinds {
+      let own = cases.filter(case => what(case) == kind)
+      let who = if axes == () { some(own) } else { counted(own.len(), "case") }
+      [- #who #if own.len() == 1 [is] else [are] run #kind.]
+    }
   }
 
   #listing((auto,) * 4, class: "towns", if cases.len() > 1 [Case] else [Output], .._headings, outputs.map(output => {
@@ -108,19 +112,19 @@
     #which #first(comparison.most_drawn)
   ]
   #if axes != () {
-    drawing(id + "_outcomes")[
+    drawing(id + "_outcomes", floats: false)[
       The outputs over the grid#ranges. #first(comparison.most_drawn_of_a_grid)
       #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
     ]
   }
   #if groups != () [
-    #drawing(id + "_groups")[
+    #drawing(id + "_groups", floats: false)[
       The totals in each group, per 1,000 of its people at the start#ranges. #which #first(comparison.most_drawn)
     ]
     #_by-part(comparison, groups, "Group", "group", 200)
   ]
   #if towns != () [
-    #drawing(id + "_towns")[
+    #drawing(id + "_towns", floats: false)[
       The totals in the largest towns, per 1,000 residents at the start#ranges. #which #first(comparison.most_drawn)
     ]
     #_by-part(comparison, towns, "Town", "name", 40, most-parts: calc.max(3, calc.quo(10, chosen.len())))
