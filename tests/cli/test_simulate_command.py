@@ -122,6 +122,12 @@ def test_warnings_name_the_flag():
     assert "With --dt 0.5" in warnings[0] and warnings[1].startswith("Warning: Nobody is in I")
 
 
+def test_a_row_that_is_left_out_of_the_groups_is_named():
+    Path("ages.csv").write_text("young,\nadults,700\nold,200\n")
+    result = run("sir --groups ages.csv --initial I=1 --days 1")
+    assert result.stderr == "Warning: ages.csv: Left out as titles or footnotes: row 1.\n"
+
+
 def test_a_terminal_shows_the_progress():
     ours, theirs = pty.openpty()
     code = "from epipipe.cli.main import main; main()"

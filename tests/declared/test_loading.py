@@ -242,6 +242,11 @@ DOUBLING = {f"d{n + 1}": f"d{n} + d{n}" for n in range(80)} | {"d0": "t"}
         ({"define": {f"d{n + 1}": f"-d{n}" for n in range(999)} | {"d0": 1}}, "100 deep"),
         ({"stages": {"S": 201}}, "200 compartments, counting each stage"),
         ({"stages": {"S": 1e300}}, "200 compartments, counting each stage"),
+        (
+            {"stages": {"S": 2}, "transitions": {f"f{n}": "S -> at t" for n in range(51)}},
+            "50 exits",
+        ),
+        ({"stages": {"S": 200}, "transitions": {"end": "S -> at t" + " + t" * 60}}, "20,000 parts"),
         ({"transitions": {f"f{n}": "S -> at 1" for n in range(201)}}, "may have 200"),
         (
             {"define": dict([*DOUBLING.items()][:9], d0="t")}

@@ -1,6 +1,7 @@
 """The flags that give a declared model its parameters, its people and their contacts."""
 
 import re
+import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -131,7 +132,9 @@ def people_from_files(groups: Any, contacts: Any) -> dict[str, Any]:
     """These two arguments of `set_up`."""
     from epipipe.io.reading.contacts import read_groups, with_files_read
 
-    sizes = read_groups(groups) if isinstance(groups, Path) else groups
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        sizes = read_groups(groups) if isinstance(groups, Path) else groups
+    warn(str(doubt.message) for doubt in doubts)
     return {"groups": sizes, "contacts": with_files_read(contacts)}
 
 

@@ -102,7 +102,7 @@ def test_the_groups_that_differ_are_named(saved):
         'age,n\n"[0,20)",1200\n"[20,65)",30500\n65+,800\n',
         'country,year,age,population\nX,2020,"[0,20)",1200\nX,2020,"[20,65)",30500\nX,2020,65+,800',
         ',age,n,year\n1,"[0,20)",1200,2020\n2,"[20,65)",30500,2020\n3,65+,800,2020\n',
-        "People by age\n\nfolketall;alder\n1 200;[0,20)\n30 500;[20,65)\n800,0;65+\n",
+        "folketall;alder\n1 200;[0,20)\n30 500;[20,65)\n800,0;65+\n",
         "age\t2020\n[0,20)\t1200\n[20,65)\t30500\n65+\t800\n",
     ],
 )
@@ -142,6 +142,12 @@ def test_groups_that_cannot_be_used(content, said, saved):
     with pytest.raises(InputError) as raised:
         read_groups(saved(content))
     assert said in str(raised.value)
+
+
+@pytest.mark.parametrize("first", ["People by age\n\n", "young,\n"])
+def test_a_row_that_is_left_out_of_the_groups_gets_a_warning(first, saved):
+    with pytest.warns(UserWarning, match="Left out as titles or footnotes: row 1"):
+        assert read_groups(saved(first + "adults,700\nold,200\n")) == {"adults": 700, "old": 200}
 
 
 def test_text_is_read_without_the_heavy_libraries(tmp_path):

@@ -1,6 +1,7 @@
 """Contact matrices and the sizes of groups, from files."""
 
 import re
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -72,6 +73,8 @@ def read_groups(path: str | PathLike[str]) -> dict[str, float]:
                 f"{grid.source} has {len(body.cells):,} rows; give one for each of 1 to "
                 f"{MOST_GROUPS} groups, and keep only one place and one year"
             )
+        for note in grid.notes:  # a group without its number looks like a title or a footnote
+            warnings.warn(f"{grid.source}: {note.partition(';')[0]}", UserWarning, stacklevel=2)
         names, people = _group_columns(body, titles if has_header else [""] * len(titles))
         return dict(
             zip(_names(grid, body.cells[:, names]), _people(body.column(people)), strict=True)

@@ -125,7 +125,7 @@ def entry_of_text(text: str, source: str) -> Entry:
         where = f" in what begins in line {begun + 1}" if begun != line else ""
         raise InputError(
             f"{source}, line {line + 1}: {error.problem}{where}. Check the brackets, the "
-            "indentation, and that each name is followed by one colon and a space."
+            "indentation (use spaces), and that each name is followed by one colon and a space."
         ) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1

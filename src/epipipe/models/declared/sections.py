@@ -1,7 +1,7 @@
 """Checks the sections of a model's source, and makes the Model."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import fields
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
@@ -9,22 +9,23 @@ from typing import TypeVar
 
 from epipipe.errors import InputError
 from epipipe.models.declared import scope as kinds
+from epipipe.models.declared.distributions import read_distribution, read_prior
 from epipipe.models.declared.entries import Entry, Faults
 from epipipe.models.declared.model import (
     OBSERVATIONS,
-    PRIORS,
     Distribution,
     Model,
     Transition,
     Value,
 )
-from epipipe.models.declared.parsing import check_length, parse, parse_call, suggestion
+from epipipe.models.declared.parsing import parse, suggestion
 from epipipe.models.declared.scope import Scope, plain_number
 from epipipe.models.declared.trees import Tree
 
 MOST_STATES = 200  # compartments, each counted with its stages
 MOST_TRANSITIONS = 200
-MOST_PARTS = 20_000  # of all rates together, written out
+MOST_PARTS = 20_000  # of all rates together, written out for each stage
+MOST_EXITS_WITH_STAGES = 50  # their sum is one expression, which must not be too deep
 
 SECTIONS = [one.name for one in fields(Model)]
 EXAMPLES = {"compartments": "[S, I, R]", "transitions": "{recovery: I -> R at gamma}"}
@@ -77,7 +78,7 @@ class Sections:
             stages=self._each("stages", _stages, "compartment"),
             initial=self._each("initial", self._initial, "compartment"),
             observations=self._each("observations", self._observation),
-            priors=self._each("priors", _prior, "parameter"),
+            priors=self._each("priors", read_prior, "parameter"),
         )
         self._check_size(model)
         self._faults.raise_any()
@@ -156,7 +157,7 @@ class Sections:
         return self._scope.checked(parse(entry.text()), kinds.CONSTANT, entry)
 
     def _observation(self, entry: Entry) -> Distribution:
-        distribution = _distribution(entry, OBSERVATIONS)
+        distribution = read_distribution(entry, OBSERVATIONS)
         for tree in distribution.arguments.values():
             self._scope.checked(tree, kinds.OBSERVED, entry)
         return distribution
@@ -165,10 +166,19 @@ class Sections:
         if sum(model.stages.get(name, 1) for name in model.compartments) > MOST_STATES:
             message = f"a model may have {MOST_STATES} compartments, counting each stage"
             self._faults.add(self._section("compartments"), message)
-        rates = (one.rate.replacing(self._scope.definitions) for one in model.transitions.values())
-        if len(model.transitions) > MOST_TRANSITIONS or sum(one.size for one in rates) > MOST_PARTS:
+            return
+        for name, entry in self._entries["stages"].items():
+            exits = sum(one.source == name for one in model.transitions.values())
+            if exits > MOST_EXITS_WITH_STAGES:
+                message = f"a compartment with stages may have {MOST_EXITS_WITH_STAGES} exits"
+                self._faults.add(entry, message)
+        parts = sum(
+            rate.replacing(self._scope.definitions).size * model.stages.get(source or "", 1)
+            for source, _, rate in model.transitions.values()
+        )
+        if len(model.transitions) > MOST_TRANSITIONS or parts > MOST_PARTS:
             message = f"a model may have {MOST_TRANSITIONS}, with {MOST_PARTS:,} parts in all rates"
-            self._faults.add(self._section("transitions"), message)
+            self._faults.add(self._section("transitions"), f"{message}, counting each stage")
 
 
 def _value(entry: Entry) -> Value:
@@ -183,29 +193,3 @@ def _stages(entry: Entry) -> int:
     if (stages := plain_number(entry.text())) < 1 or not stages.is_integer():
         raise InputError(f"should be a whole number of stages, at least 1; got {stages:g}")
     return int(stages)
-
-
-def _distribution(
-    entry: Entry, families: Mapping[str, tuple[str, ...]], *optional: str
-) -> Distribution:
-    family, by_position, by_keyword = parse_call(entry.text())
-    if family not in families:
-        raise InputError(f"{family} is no distribution here; use one of {', '.join(families)}")
-    needed = families[family]
-    arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
-    is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
-    if not is_complete or len(arguments) < len(by_position) + len(by_keyword):
-        raise InputError(f"write it as {family}({', '.join(f'{name}=...' for name in needed)})")
-    check_length(str(distribution := Distribution(family, arguments)))
-    return distribution
-
-
-def _prior(entry: Entry) -> Distribution:
-    prior = _distribution(entry, PRIORS, "low", "high")
-    values = {name: plain_number(tree) for name, tree in prior.arguments.items()}
-    for name in sorted(values.keys() - {"mean", "meanlog", "low", "high"}):
-        if values[name] <= 0:
-            raise InputError(f"{name} must be above 0; got {values[name]:g}")
-    if {"low", "high"} <= values.keys() and values["low"] >= values["high"]:
-        raise InputError("low must be below high")
-    return prior
