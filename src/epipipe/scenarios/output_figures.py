@@ -65,7 +65,7 @@ def curves(comparison: Comparison) -> Figure:
         unit = "per day" if (own.kind == "transition").all() else "people"
         axes.set(title=_title(output, unit), xlabel=style.TIME, xlim=(0, cases.days.max()))
         _count_upwards(axes)
-    legend_of_cases(figure, cases)
+    legend_of_cases(figure, cases, table)
     return figure
 
 
@@ -124,7 +124,7 @@ def _totals(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) -
         axes.set(title=_title(output, "total per 1,000 people"), xlim=(-0.5, len(names) - 0.5))
         axes.tick_params("x", length=0, labelsize=7)
         _count_upwards(axes)
-    legend_of_cases(figure, cases)
+    legend_of_cases(figure, cases, table)
     return figure
 
 
@@ -141,7 +141,7 @@ def _panels(table: pd.DataFrame, columns: int, height: float) -> tuple[Figure, d
 
 
 def _title(output: str, what: str) -> str:
-    return parts.town(f"{output}: {what}", 32 if len(what) < 16 else 48)
+    return parts.town(f"{output}: {what}", 24 if len(what) < 16 else 40)
 
 
 def _count_upwards(axes: Axes) -> None:
