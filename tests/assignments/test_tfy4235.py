@@ -109,14 +109,16 @@ def test_the_studies_follow_the_order_of_day_and_night(first_half, tmp_path):
         assert table[table.run == 0].equals(simulate_commuter(matrix, exposed={0: exposed}, **how))
 
 
-@pytest.mark.parametrize(
-    ("study", "model", "key"),
-    [("extinction", sir, "extinction_1"), ("isolation", seiiar, "isolation_threshold_rs")],
-)
-def test_a_planted_error_in_a_model_fails_the_check(study, model, key, tmp_path, monkeypatch):
-    from_hazard = model.from_hazard
-    monkeypatch.setattr(model, "from_hazard", lambda hazard: from_hazard(1.2 * hazard))
-    assert run_study(study, valid_config(QUICK), tmp_path).answers[key].ok is False
+def test_periods_that_are_too_short_fail_the_checks(tmp_path, monkeypatch):
+    from_hazard, run_well_mixed = sir.from_hazard, seiiar.run_well_mixed
+
+    def too_fast(name, start, p, *rest):
+        return run_well_mixed(name, start, p | {k: p[k] / 1.2 for k in ("tau_e", "tau_i")}, *rest)
+
+    monkeypatch.setattr(sir, "from_hazard", lambda hazard: from_hazard(1.2 * hazard))
+    monkeypatch.setattr(seiiar, "run_well_mixed", too_fast)
+    for study, key in {"extinction": "extinction_1", "isolation": "isolation_threshold_rs"}.items():
+        assert run_study(study, valid_config(QUICK), tmp_path).answers[key].ok is False
 
 
 NORWAY_RUNS = {"tfy4235": {"norway": {"runs": 40}, **NIGHT_FIRST["tfy4235"]}}

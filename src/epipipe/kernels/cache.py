@@ -51,7 +51,9 @@ def taking_turns(compile_: Callable[[Any], Any], folder: Path) -> Callable[[Any]
                         path.unlink(missing_ok=True)
             with suppress(OSError):  # it is compiled even if there is no space to save it
                 compile_(signature)
-                seal.write_bytes(_checksum(folder))
+                # On a full disk, writing the same again would empty a good seal.
+                if not seal.exists() or seal.read_bytes() != _checksum(folder):
+                    seal.write_bytes(_checksum(folder))
             return compile_(signature)
 
     return compile_in_turn

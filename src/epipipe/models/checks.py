@@ -1,6 +1,7 @@
 """Checks of single arguments. Each returns the value in the type that the kernels expect."""
 
 import math
+import sys
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any
@@ -11,13 +12,13 @@ MOST_PEOPLE = 2_000_000_000  # the commuter kernel counts in 32 bits
 MOST_STEPS = 10**15  # a float still counts them one by one
 
 
-def _is_finite_number(value: Any) -> bool:
+def _is_finite_number(value: Any, largest: float = sys.float_info.max) -> bool:
     is_number = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and bool(-math.inf < value < math.inf)
+    return is_number and bool(-math.inf < value < math.inf and abs(value) <= largest)
 
 
 def whole_number(name: str, value: Any, *, least: int = 0, most: float = math.inf) -> int:
-    if not _is_finite_number(value) or value != int(value) or not least <= value <= most:
+    if not _is_finite_number(value, math.inf) or value != int(value) or not least <= value <= most:
         bounds = f"at least {least}" if most == math.inf else f"from {least} to {most:,}"
         raise InputError(f"{name} must be a whole number, {bounds}; got {value!r}")
     return int(value)

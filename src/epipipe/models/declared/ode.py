@@ -1,6 +1,7 @@
 """Solves a declared model's ordinary differential equations with SciPy."""
 
 import math
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +21,7 @@ from epipipe.models.threads import run_stoppably
 MOST_UNKNOWNS_FOR_LSODA = 400
 # The errors that a step may make: relative, and in people or in the smallest initial count below 1.
 ERRORS = {"LSODA": (1e-9, 1e-12), "RK45": (1e-6, 1e-7)}
+DEEPEST_TROUGH = 1e-100  # people; an outbreak that has shrunk this far can still grow back rightly
 OVERSHOOT = 1e-3  # by which share a solver's trial may miss a state at which a rate is exactly 0
 PATIENCE = 10_000  # evaluations, in which the solver must get on by half a day, or by 50 times dt
 
@@ -86,20 +88,33 @@ class MeanField:
         relative, absolute = ERRORS[method]
         # RK45 would begin each half day with several needlessly short steps.
         first_step = min(times[-1] - start, 0.5 / max(1, self._rates.values.max()))
-        solution = solve_ivp(
-            slopes,
-            (start, times[-1]),
-            y,
-            method,
-            times,
-            rtol=relative,
-            atol=absolute * self._smallest,
-            max_step=self._longest_step,
-            first_step=first_step if method == "RK45" else None,
-        )
-        if not solution.success or not np.isfinite(solution.y).all():
-            raise _no_solution(solution.t[-1] if len(solution.t) else start)
-        return np.asarray(solution.y.T)
+        usual = np.full(len(y), absolute * self._smallest)
+        # Below the absolute tolerance a count is noise, which a second wave would magnify. Counts
+        # that start from 0 cannot do without one, and neither can those that meet a sudden jump.
+        fine = usual.copy()
+        self._split(fine)[0][self._split(y)[0] > 0] = DEEPEST_TROUGH
+
+        def solve(tolerance: Floats) -> Floats:
+            self._evaluations, self._last_seen_at = 0, start
+            solution = solve_ivp(
+                slopes,
+                (start, times[-1]),
+                y,
+                method,
+                times,
+                rtol=relative,
+                atol=tolerance,
+                max_step=self._longest_step,
+                first_step=first_step if method == "RK45" else None,
+            )
+            if not solution.success or not np.isfinite(solution.y).all():
+                raise _no_solution(solution.t[-1] if len(solution.t) else start)
+            return np.asarray(solution.y.T)
+
+        if method == "LSODA":
+            with suppress(InputError):
+                return solve(fine)
+        return solve(usual)
 
     def _is_stuck(self, time: float) -> bool:
         self._evaluations += 1
@@ -119,7 +134,9 @@ class MeanField:
 
         dy = attempt(people)
         if dy is None:
-            nearby = (attempt(people * (1 + sign * OVERSHOOT)) for sign in (-1, 1))
+            # All states together, and then each alone, since a rate may rest on their shares.
+            nudges = np.vstack([np.ones(len(people)), np.eye(len(people))])[..., None] * OVERSHOOT
+            nearby = (attempt(people * (1 + sign * one)) for one in nudges for sign in (-1, 1))
             dy = attempt(people, forgives_negative=any(one is not None for one in nearby))
         if dy is None:
             raise compiled.fault(self._rates, phase, time)

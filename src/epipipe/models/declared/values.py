@@ -98,7 +98,7 @@ def _matrix(contacts: Any, setting: Any, population: Population) -> Floats:
         return contacts.in_order_of(names)
     try:
         matrix = np.array(contacts, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{where} must be a table of numbers, with rows of one length") from None
     if hasattr(contacts, "columns") and matrix.shape[0] == matrix.shape[1]:  # a DataFrame
         sides = ([str(one) for one in side] for side in (contacts.index, contacts.columns))
