@@ -37,9 +37,9 @@ formulas and against these scripts.
 
 #let rate = calc.round(value("sis_rate"), digits: 12)
 #answer("sis_rate")[
-  With $rho = #exact(sis.rho)$ and $alpha = #exact(sis.endemic_alpha)$, the rate is
-  $d I \/ d t = #exact(sis.rho) dot #exact(sis.rate_at) dot (1 - #exact(sis.rate_at))
-    - #exact(sis.endemic_alpha) dot #exact(sis.rate_at) = #rounded(rate)$.
+  With $rho = #exact(sis.rho)$ and $alpha = #exact(sis.endemic_alpha)$, the rate $d I \/ d t$ is
+  $ #exact(sis.rho) dot #exact(sis.rate_at) dot (1 - #exact(sis.rate_at))
+    - #exact(sis.endemic_alpha) dot #exact(sis.rate_at) = #rounded(rate). $
   #compared(rate, 0, [The rate is positive, so the prevalence is rising.],
     [The rate is negative, so the prevalence is falling.], [The prevalence is in equilibrium.])
 ]
