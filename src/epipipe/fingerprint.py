@@ -13,6 +13,7 @@ PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(rb"^\s*from (epipipe\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
+@cache
 def _source_file(module: str) -> Path:
     return PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
 

@@ -9,7 +9,6 @@
 #let name = if is-single [#facts.assignments.first().title: a model solution] else [Four assignments on epidemic modelling]
 #show: report.with(name: name)
 
-#let new-page = context if target() != "html" { pagebreak(weak: true) }
 #let part(assignment, file) = include "../" + assignment.name + "/text/" + file
 
 #title()
@@ -19,10 +18,10 @@
 #for assignment in facts.assignments { part(assignment, "findings.typ") }
 
 #include "reading.typ"
-#if not is-single { new-page }
+#context if not is-single and target() != "html" { pagebreak(weak: true) }
 #outline(depth: 2)
 
-#for assignment in facts.assignments { new-page + part(assignment, "chapter.typ") }
+#for assignment in facts.assignments { part(assignment, "chapter.typ") }
 
 = Where the #if is-single [assignment is] else [assignments are] wrong or silent <errata>
 #for assignment in facts.assignments {

@@ -13,7 +13,7 @@
   Where the method itself makes no error, we allow only for rounding.
 ]
 
-#drawing("sir_limits", floats: false)[
+#drawing("sir_limits")[
   The solver in limits with an exact answer, which is dashed. In (d) that answer is the final $S$, and
   in (g) the height of the peak. Panels (a) to (f) use Euler's method
   with $Delta t = #exact(hppc.dt)$ days. Panels (g) and (h) compare it with Runge–Kutta at the same step.
