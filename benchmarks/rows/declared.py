@@ -74,7 +74,10 @@ def with_ages(data_dir: Path) -> dict[str, Any]:
     contacts = pd.read_csv(data_dir / CONTACTS, index_col=0)
     people = pd.read_csv(data_dir / AGES).population.to_numpy()
     sizes = np.add.reduceat(people, range(len(contacts)))  # the last group takes all who are older
-    ages: dict[str, Any] = {"groups": dict(zip(contacts.index, sizes, strict=True)), "contacts": contacts}
+    ages: dict[str, Any] = {
+        "groups": dict(zip(contacts.index, sizes, strict=True)),
+        "contacts": contacts,
+    }
     r0 = basic_reproduction_number(set_up(load_model("seiiar"), **ages))
     parameters = {"beta": SEIIaR.beta * seiiar_r0(SEIIaR(), 0) / r0}
     travel = {"matrix": matrix, "commuting_groups": list(contacts.index[WORKING_AGES])}

@@ -139,7 +139,10 @@ def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, study):
     ("file", "expected"),
     [
         ("plotting/network.py", {"draw_commuters"}),
-        ("kernels/index_ranges.py", {"compile_kernel", *rules_of("one_town", "two_towns", "norway")}),
+        (
+            "kernels/index_ranges.py",
+            {"compile_kernel", *rules_of("one_town", "two_towns", "norway")},
+        ),
         ("assignments/mod510/ship.py", rules_of(*ASSIGNMENTS["mod510"])),
     ],
 )

@@ -28,11 +28,15 @@ def from_probability(p: float) -> Probability:
 
 @inlined
 def from_hazard(hazard: float) -> Probability:
-    if hazard > SMALL_HAZARD:
-        return Probability(-math.expm1(-hazard), hazard)
+    p = -math.expm1(-hazard) if hazard > SMALL_HAZARD else probability_if_small(hazard)
+    return Probability(p, hazard)
+
+
+@inlined
+def probability_if_small(hazard: float) -> float:
     x, x2 = hazard, hazard * hazard  # Taylor's series, in parts that need not wait for each other
     tail = (1 / 24 - x * (1 / 120)) + x2 * (1 / 720 - x * (1 / 5040)) + x2 * x2 * (1 / 40320)
-    return Probability(x - x2 * ((1 / 2 - x * (1 / 6)) + x2 * tail), hazard)
+    return x - x2 * ((1 / 2 - x * (1 / 6)) + x2 * tail)
 
 
 @inlined

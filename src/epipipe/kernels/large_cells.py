@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.kernels.binomial import from_hazard
+from epipipe.kernels.binomial import SMALL_HAZARD, from_hazard, probability_if_small
 from epipipe.kernels.binomials import Draws, binomials
 from epipipe.kernels.jit import helper
 from epipipe.kernels.poisson import poisson
@@ -42,9 +42,15 @@ def renew_probabilities(
     The first gets the probability of leaving at all. Each later one gets that of taking it or a
     still later one, for a person who takes none before the previous one.
     """
-    place = cells.place[shift]
+    place, leaving, total = cells.place[shift], cells.p[first], cells.hazard[first]
     for cell in range(len(place)):
-        cells.p[first, cell], cells.hazard[first, cell] = from_hazard(hazards[first, place[cell]])
+        total[cell] = hazards[first, place[cell]]
+    high = 0
+    for cell in range(len(place)):  # without a branch, so that it is vectorised
+        leaving[cell] = probability_if_small(total[cell])
+        high += total[cell] > SMALL_HAZARD
+    for cell in range(len(place) if high else 0):
+        leaving[cell] = from_hazard(total[cell]).p
     for arrow in range(first + 1, end):
         for cell in range(len(place)):
             own = hazards[arrow, place[cell]]
