@@ -1,0 +1,1 @@
+"""A declared model and its data: the likelihood, and the posterior."""

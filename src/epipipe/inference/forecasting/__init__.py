@@ -1,0 +1,1 @@
+"""Predicted observations: their quantiles, their files and their scores."""
