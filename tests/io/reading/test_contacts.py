@@ -36,7 +36,7 @@ def saved(tmp_path):
         BARE.replace(",", ";").replace(".", ","),
         NAMED[1:],  # as R writes it
         f"Contacts per day\n\nage{NAMED}\nSource: made up\n".encode("utf-16"),
-        gzip.compress(NAMED.encode()),
+        gzip.compress(NAMED.encode(), mtime=0),
         "X1,X2,X3\n" + BARE,
         "0,20,65\n" + BARE,
         "a,7.125,2,0.5\nb,1,6,0\nc,0.25,3,1.5\n",

@@ -59,7 +59,7 @@ FAULTS = [
     (as_xlsx(TWO)[:900], "damaged, or is no workbook"),
     (pd.DataFrame(TWO).to_parquet()[:-20], "damaged, or is no Parquet file"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged, or is no workbook, or has a password"),
-    (gzip.compress(b"1,2\n3,4\n")[:-9], "damaged, or is no gzip file"),
+    (gzip.compress(b"1,2\n3,4\n", mtime=0)[:-9], "damaged, or is no gzip file"),
     (lzma.compress(b"1"), "not by gzip; unpack it"),
     (bytes(range(256)), "not text, a workbook or Parquet"),
     ("Tromsø,1,2\n".encode() + "Bærum,3,4\n".encode("cp1252"), "row 1: this is not UTF-8"),
