@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import pandas as pd
 
 from epipipe.arrays import Floats, Ints
+from epipipe.errors import InputError
 
 # Columns beside the parameters, which cannot have such names. With them a draw's run is made again.
 RUN, PARTICLES = ".run", ".particles"
@@ -19,6 +20,17 @@ class Likelihood(Protocol):
 
     def __call__(self, values: Floats, runs: Ints, particles: int) -> Floats:
         """Its logarithm for values[set, parameter]. A run's number decides its random stream."""
+
+
+class NoFiniteLikelihood(InputError):
+    """No draw from the priors could give the data. `values[parameter]` is one that was tried."""
+
+    def __init__(self, values: Floats) -> None:
+        super().__init__(values)
+        self.values = values
+
+    def __str__(self) -> str:
+        return "no parameter values that were drawn from the priors can give these data"
 
 
 class Simulated(NamedTuple):
