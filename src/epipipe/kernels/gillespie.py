@@ -1,33 +1,23 @@
-"""Gillespie's direct method for any declared model, on many runs side by side.
+"""Gillespie's direct method for any declared model of one population, on lanes.
 
-Each run has a lane. Every round gives each lane its next event, in loops over the lanes that have
-no branches, so that vector instructions take several at a time. The lanes keep their own clocks
-and random streams, and none affects another.
+Every round gives each lane its next event. The lanes keep their own clocks.
 """
 
+import math
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.jit import helper, inlined, kernel
-from epipipe.kernels.lane_streams import load_lane, minus_log, next_fraction, save_lane
-from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Rates, find_rates
+from epipipe.kernels.lane_streams import minus_log, two_fractions
+from epipipe.kernels.lanes import Lanes
+from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, find_rates
 from epipipe.kernels.stop import Stop, is_set
-from epipipe.kernels.streams import Streams
 from epipipe.kernels.table import Table, record
 
-NO_EVENT = -1.0  # as a lane's pick
-
-
-class Lanes(NamedTuple):
-    words: Ints  # [word, lane]: of the random streams
-    clock: Floats
-    limit: Floats  # the time of the next pause
-    pause: Ints  # and its number
-    ladder: Floats  # [arrow × group, lane]: the sum of the earlier flows; the total comes last
-    pick: Floats  # a point on the ladder
-    moved: Floats  # [arrow, place]: since the last row
+# The rows of lanes.work. LIMIT is the time of the next pause. The ladder has a row for each arrow
+# and group, with the sum of the earlier flows, and then the total. PICK is a point on it.
+CLOCK, LIMIT, PICK, LADDER = range(4)
+NO_EVENT = -1.0  # as a pick
 
 
 class Pauses(NamedTuple):
@@ -38,99 +28,118 @@ class Pauses(NamedTuple):
     t: Floats  # what the rates take for the time, until the next pause
 
 
-def make_lanes(lanes: int, arrows: int, groups: int) -> Lanes:
-    clock, limit, pick = np.zeros((3, lanes))
-    words, pause = np.zeros((4, lanes), np.uint64), np.zeros(lanes, np.int64)
-    ladder, moved = np.zeros((arrows * groups + 1, lanes)), np.zeros((arrows, groups * lanes))
-    return Lanes(words, clock, limit, pause, ladder, pick, moved)
+@helper
+def gillespie_events(
+    function: Any,
+    arrows: Arrows,
+    lanes: Lanes,
+    stop: Stop,
+    start: float,
+    end: float,
+    steps_a_day: float,
+    reads_time: bool,
+) -> bool:
+    """Take all lanes from `start` to `end`, and say whether they got there."""
+    width, step = lanes.words.shape[1], math.floor(start * steps_a_day + 1e-9)
+    while start < end:
+        limit = min(end, (step + 1) / steps_a_day) if reads_time else end
+        for lane in range(width):
+            _set_out(lanes, lane, start, limit, step / steps_a_day)
+        paused = 0
+        while paused < width:
+            if is_set(stop) or not find_rates(function, arrows, lanes.rates):
+                return False
+            paused = _next_events(arrows, lanes)
+        start, step = limit, step + 1
+    return True
 
 
 @kernel
 def run_events(
-    function: Any,
-    streams: Streams,
-    stop: Stop,
-    arrows: Arrows,
-    rates: Rates,
-    lanes: Lanes,
-    table: Table,
-    pauses: Pauses,
+    function: Any, arrows: Arrows, lanes: Lanes, stop: Stop, table: Table, pauses: Pauses, at: Ints
 ) -> None:
-    """From the first pause to the last. rates.present holds the people."""
-    finished = 0
-    for lane in range(len(streams)):
-        load_lane(lanes.words, lane, streams[lane])
-        _leave_pause(rates, lanes, pauses, lane, 0)
-    while finished < len(streams) and not is_set(stop) and find_rates(function, arrows, rates):
-        _build_ladder(arrows, rates, lanes)
-        paused = _draw(lanes)
-        _fire(arrows, rates.present, lanes)
-        for lane in range(len(streams) if paused > finished else 0):
-            pause = lanes.pause[lane]
-            if lanes.pick[lane] == NO_EVENT and pause < len(pauses.time):
+    """From the first pause to the last, where no lane waits for another before the last.
+
+    at[lane] is the pause that it is heading for.
+    """
+    width, finished = len(at), 0
+    for lane in range(width):
+        at[lane] = 1
+        _set_out(lanes, lane, pauses.time[0], pauses.time[1], pauses.t[0])
+    while finished < width and not is_set(stop) and find_rates(function, arrows, lanes.rates):
+        for lane in range(width if _next_events(arrows, lanes) > finished else 0):
+            pause = at[lane]
+            if lanes.work[PICK, lane] == NO_EVENT and pause < len(pauses.time):
                 if pauses.row[pause] >= 0:
-                    record(table, rates.present, lanes.moved, pauses.row[pause], lane, len(streams))
-                    lanes.moved[:, lane :: len(streams)] = 0.0
+                    record(table, lanes.rates.present, lanes.moved, pauses.row[pause], lane, width)
+                    lanes.moved[:, lane::width] = 0.0
+                at[lane] += 1
                 if pause + 1 < len(pauses.time):
-                    _leave_pause(rates, lanes, pauses, lane, pause)
-                else:  # What it draws while it waits for the others must not count.
-                    save_lane(lanes.words, lane, streams[lane])
-                    lanes.pause[lane], finished = pause + 1, finished + 1
+                    _set_out(
+                        lanes, lane, pauses.time[pause], pauses.time[pause + 1], pauses.t[pause]
+                    )
+                else:
+                    finished += 1
 
 
 @helper
-def _leave_pause(rates: Rates, lanes: Lanes, pauses: Pauses, lane: int, pause: int) -> None:
-    lanes.clock[lane], lanes.limit[lane] = pauses.time[pause], pauses.time[pause + 1]
-    lanes.pause[lane] = pause + 1
-    rates.inputs[TIME, lane :: len(lanes.clock)] = pauses.t[pause]
+def _set_out(lanes: Lanes, lane: int, start: float, limit: float, t: float) -> None:
+    lanes.work[CLOCK, lane], lanes.work[LIMIT, lane] = start, limit
+    for place in range(lane, lanes.moved.shape[1], lanes.words.shape[1]):
+        lanes.rates.inputs[TIME, place] = t
 
 
 @inlined
-def _build_ladder(arrows: Arrows, rates: Rates, lanes: Lanes) -> None:
-    width, rung = len(lanes.clock), 0
+def _next_events(arrows: Arrows, lanes: Lanes) -> int:
+    """Says how many lanes have none before their pause."""
+    paused = _draw(lanes, lanes.work[_build_ladder(arrows, lanes)])
+    _fire(arrows, lanes)
+    return paused
+
+
+@inlined
+def _build_ladder(arrows: Arrows, lanes: Lanes) -> int:
+    """Says which row holds the total."""
+    rates, width, rung = lanes.rates, lanes.words.shape[1], LADDER
+    lanes.work[rung] = 0.0
     for arrow in range(len(arrows.source)):
         source = arrows.source[arrow]
         for first in range(0, rates.values.shape[1], width):
             rate, people = rates.values[arrow, first:], rates.present[source, first:]
-            below, above = lanes.ladder[rung], lanes.ladder[rung + 1]
+            below, above = lanes.work[rung], lanes.work[rung + 1]
             for lane in range(width):
                 above[lane] = below[lane] + rate[lane] * (
                     1.0 if source == OUTSIDE else people[lane]
                 )
             rung += 1
+    return rung
 
 
 @inlined
-def _draw(lanes: Lanes) -> int:
+def _draw(lanes: Lanes, total: Floats) -> int:
     """Move each clock to its next event or its pause, and say how many reach the pause.
 
     Waiting times have no memory, so one that goes beyond the pause can be thrown away.
     """
-    total, paused = lanes.ladder[-1], 0
+    clock, limit, pick, paused = lanes.work[CLOCK], lanes.work[LIMIT], lanes.work[PICK], 0
     for lane in range(len(total)):
-        wait = minus_log(1.0 - next_fraction(lanes.words, lane)) / total[lane]
-        pick, time = next_fraction(lanes.words, lane) * total[lane], lanes.clock[lane] + wait
-        fires = time < lanes.limit[lane]
-        lanes.clock[lane] = time if fires else lanes.limit[lane]
-        lanes.pick[lane] = pick if fires else NO_EVENT
+        u, v = two_fractions(lanes.words, lane, clock[lane] < limit[lane])
+        time = clock[lane] + minus_log(1.0 - u) / total[lane]
+        fires = time < limit[lane]
+        clock[lane] = time if fires else limit[lane]
+        pick[lane] = v * total[lane] if fires else NO_EVENT
         paused += not fires
     return paused
 
 
 @inlined
-def _fire(arrows: Arrows, people: Floats, lanes: Lanes) -> None:
-    pick, rung = lanes.pick, 0
+def _fire(arrows: Arrows, lanes: Lanes) -> None:
+    people, pick, rung = lanes.rates.present, lanes.work[PICK], LADDER
     for arrow in range(len(arrows.source)):
         for first in range(0, people.shape[1], len(pick)):
-            source, target = (
-                people[arrows.source[arrow], first:],
-                people[arrows.target[arrow], first:],
-            )
-            below, above, moved = (
-                lanes.ladder[rung],
-                lanes.ladder[rung + 1],
-                lanes.moved[arrow, first:],
-            )
+            source = people[arrows.source[arrow], first:]
+            target = people[arrows.target[arrow], first:]
+            below, above, moved = lanes.work[rung], lanes.work[rung + 1], lanes.moved[arrow, first:]
             for lane in range(len(pick)):
                 fired = 1.0 if (below[lane] <= pick[lane]) & (pick[lane] < above[lane]) else 0.0
                 source[lane] -= fired

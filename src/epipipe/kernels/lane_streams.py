@@ -27,9 +27,25 @@ def save_lane(words: Ints, lane: int, stream: Stream) -> None:
 
 @inlined
 def next_fraction(words: Ints, lane: int) -> float:
-    """In [0, 1). The bits become the mantissa of a number in [1, 2), which needs no conversion."""
     bits, after = advance((words[0, lane], words[1, lane], words[2, lane], words[3, lane]))
     words[0, lane], words[1, lane], words[2, lane], words[3, lane] = after
+    return _fraction(bits)
+
+
+@inlined
+def two_fractions(words: Ints, lane: int, is_used: bool) -> tuple[float, float]:
+    """A lane that has no use for them keeps its stream where it was."""
+    a, b, c, counter = words[0, lane], words[1, lane], words[2, lane], words[3, lane]
+    first, after = advance((a, b, c, counter))
+    second, after = advance(after)
+    words[0, lane], words[1, lane] = after[0] if is_used else a, after[1] if is_used else b
+    words[2, lane], words[3, lane] = after[2] if is_used else c, after[3] if is_used else counter
+    return _fraction(first), _fraction(second)
+
+
+@inlined
+def _fraction(bits: np.uint64) -> float:
+    """In [0, 1). The bits become the mantissa of a number in [1, 2), which needs no conversion."""
     return float(np.uint64(bits >> np.uint64(12) | ONE).view(np.float64)) - 1.0
 
 

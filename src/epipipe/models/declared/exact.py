@@ -3,7 +3,8 @@
 import numpy as np
 
 from epipipe.arrays import Ints
-from epipipe.kernels.gillespie import Pauses, make_lanes, run_events
+from epipipe.kernels.gillespie import CLOCK, Pauses, run_events
+from epipipe.kernels.lanes import make_lanes
 from epipipe.kernels.stop import Stop
 from epipipe.kernels.streams import Streams
 from epipipe.models import memory
@@ -37,7 +38,7 @@ class Gillespie:
         """Fill out[column, run, row, town, group], for a run a stream from `first` on."""
         setup, compiled, width = self.setup, self.compiled, len(streams)
         rates, table = compiled.make_rates(width), compiled.table(out, first, width)
-        lanes = make_lanes(width, len(rates.values), setup.population.groups)
+        lanes = make_lanes(rates, width)
         people = rates.present[:-1].reshape(len(setup.states), -1, width)  # [state, group, lane]
         people[:] = compiled.start[..., None]
         for phase, constants, pauses in zip(
@@ -49,8 +50,11 @@ class Gillespie:
                     make_move(move, counts, setup.states, stream)
                 people[..., lane] = counts
             compiled.enter(rates, constants)
-            run_events(
-                compiled.function, streams, stop, compiled.arrows, rates, lanes, table, pauses
-            )
+            for lane, stream in enumerate(streams):
+                lanes.words[:, lane] = stream.item()
+            at = np.zeros(width, np.int64)
+            run_events(compiled.function, compiled.arrows, lanes, stop, table, pauses, at)
+            for lane in range(width):
+                streams[lane] = tuple(lanes.words[:, lane])
             if rates.fault[0] >= 0:
-                raise compiled.fault(rates, phase, lanes.clock[rates.fault[1] % width])
+                raise compiled.fault(rates, phase, lanes.work[CLOCK, rates.fault[1] % width])
