@@ -46,6 +46,7 @@ class Sample(NamedTuple):
     diagnostics: pd.DataFrame  # by parameter or definition: r_hat, ess_bulk, ess_tail, or the like
     faults: Sequence[str]  # sentences that say why it has not converged, and what to do
     description: str  # the method and the work done, in a sentence or two
+    warnings: Sequence[str] = ()  # sentences on what is doubtful, even if it has converged
 
 
 class Sampler(Protocol):
