@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
 from epipipe.errors import InputError
 from epipipe.io.reading.cells import PLAIN_NUMBER, Cells
@@ -102,6 +103,7 @@ def _forms(order: str | None) -> list[str]:
     return _IN_ONE_ORDER + [form for forms in allowed for form in forms]
 
 
+@lru_cache(maxsize=2**14)  # a table of many towns repeats each date
 def _date(text: str, form: str) -> datetime | None:
     with suppress(ValueError, OverflowError):
         if form == "iso":

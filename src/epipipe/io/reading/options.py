@@ -44,6 +44,11 @@ NO_PLACE = "none"  # in `at_home`
 GivenAs = Literal["flag", "keyword", "key"]
 
 
+def surveillance_roles(observations: Sequence[str]) -> tuple[str, ...]:
+    """What `column` may name in a calibration's data, whose options are those of an outbreak."""
+    return ("time", "town", "region", "group", *observations)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """None leaves a matter to the file. docs/files.md explains the options."""
@@ -76,7 +81,6 @@ class Reading:
             if getattr(self, name) is not None:
                 checks.one_of(name, getattr(self, name), choices)
         about_population = [name for name in FOR_A_POPULATION if getattr(self, name)]
-        about_population += [f"column {one}" for one in ("town", "residents") if one in self.column]
         if about_population and not self.population:
             raise InputError(f"{self.name(about_population[0])} needs {self.name('population')}")
 
@@ -138,7 +142,11 @@ def reading_from(options: Mapping[str, Any], roles: Sequence[str], given_as: Giv
             checked[name] = (
                 value if name in CHOICES or isinstance(value, str) else _text(name, value)
             )
-    return Reading(**checked, given_as=given_as)
+    reading = Reading(**checked, given_as=given_as)
+    if roles == MATRIX_ROLES and not reading.population:
+        for role in (one for one in ("town", "residents") if one in reading.column):
+            raise InputError(f"{reading.name(f'column {role}')} needs {reading.name('population')}")
+    return reading
 
 
 def _titles_by_role(value: Any, roles: Sequence[str]) -> dict[str, str]:

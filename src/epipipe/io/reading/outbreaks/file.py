@@ -1,6 +1,8 @@
 """Finds the table of an outbreak in a file, a DataFrame or a dict of columns."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -27,8 +29,9 @@ _OTHER_KIND = re.compile(r"^new$|\bnew (cases|infections)|incidence|cumulative",
 _WRONGLY_SPLIT = re.compile(r"\w[,;\t]\w|[,;]$")
 
 
-def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Outbreak:
-    """Titles may precede the header, and totals and footnotes may follow the last row."""
+@contextmanager
+def opened_table(path: str | PathLike[str], reading: Reading) -> Iterator[tuple[Table, Grid]]:
+    """The table, and the titles above its header. Totals and footnotes may follow its last row."""
 
     def likeness(rows: list[list[str]]) -> tuple[int, float]:
         has_data = any(len(row) > 1 and any(map(is_number, row)) for row in rows)
@@ -41,7 +44,12 @@ def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Ou
         above = grid.part(slice(first))
         margin = int(grid.cells[first:].any(axis=0).argmax())
         grid = with_row_names(_without_footer(grid.part(slice(first, None), slice(margin, None))))
-        outbreak = _outbreak(_as_table(grid), reading)
+        yield _as_table(grid), above
+
+
+def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Outbreak:
+    with opened_table(path, reading) as (table, above):
+        outbreak = _outbreak(table, reading)
     is_by_default = outbreak.observed == "prevalence" and not reading.observed
     if is_by_default and (says_otherwise := above.where(_OTHER_KIND.search)).any():
         doubt = (
@@ -53,6 +61,10 @@ def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Ou
 
 
 def from_table(data: Any, reading: Reading = Reading()) -> Outbreak:
+    return _outbreak(given_table(data), reading)
+
+
+def given_table(data: Any) -> Table:
     """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
     import pandas as pd  # here, so that the Snakefile does without it
 
@@ -72,10 +84,10 @@ def from_table(data: Any, reading: Reading = Reading()) -> Outbreak:
     grid = gather("data", frame_rows(frame.set_axis(titles, axis=1), header_number=-1))
     if len(set(titles)) == len(titles):
         grid = replace(grid, column_names=titles)
-    return _outbreak(as_table(grid, has_header=True), reading)
+    return as_table(grid, has_header=True)
 
 
-def _outbreak(table: Table, reading: Reading) -> Outbreak:
+def check_has_data(table: Table) -> None:
     if len(table.titles) < 2 and not any(map(_WRONGLY_SPLIT.search, table.titles)):
         raise InputError(
             f"{table.body.source} needs a column named time or date, and one of counts; it has "
@@ -83,6 +95,10 @@ def _outbreak(table: Table, reading: Reading) -> Outbreak:
         )
     if not len(table.body.cells):
         raise InputError(f"{table.body.source} has no rows of data")
+
+
+def _outbreak(table: Table, reading: Reading) -> Outbreak:
+    check_has_data(table)
     if reading.where:
         table = replace(table, body=filled_down(table.body)).chosen_rows(reading)
     is_wide = are_across(table.titles) and "time" not in reading.column

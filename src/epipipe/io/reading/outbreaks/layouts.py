@@ -44,18 +44,18 @@ def from_columns(table: Table, reading: Reading) -> Outbreak:
         body.source, table.titles, counted, [*when, *table.filtered, *empty], reading
     )
     columns = {
-        at: Column(table.title(at), _cells(body.column(at)))
+        at: Column(table.title(at), cells_of(body.column(at)))
         for one in choice.columns.values()
         for at in one
     }
     titles = [table.titles[at] for at in when]
-    time_cells = [_cells(body.column(at)) for at in when]
-    _note_the_columns(table, when, [*when, *columns])
+    time_cells = [cells_of(body.column(at)) for at in when]
+    note_the_columns(table, when, [*when, *columns])
 
     groups = group_numbers(body.cells[:, when])
     telling = repeats.telling_columns(table, groups, [*when, *columns])
     times = read_times(titles, time_cells, reading)
-    series = read_series(times, columns, _usual_decimal_mark(body), reading)
+    series = read_series(times, columns, usual_decimal_mark(body), reading)
     if groups.max() + 1 < len(groups):
         counts = np.nansum(list(series.values.values()), axis=0)
         if _are_parts(table, telling, groups, counts, choice, reading):
@@ -66,7 +66,7 @@ def from_columns(table: Table, reading: Reading) -> Outbreak:
     return as_outbreak(body.source, series, times, columns, choice, reading)
 
 
-def _note_the_columns(table: Table, when: list[int], used: list[int]) -> None:
+def note_the_columns(table: Table, when: list[int], used: list[int]) -> None:
     titles, notes = [table.titles[at] for at in when], table.body.notes
     if len(titles) > 1:
         notes.append(f"The columns {listed(titles)} were read as the time.")
@@ -125,11 +125,11 @@ def from_rows(table: Table, reading: Reading) -> Outbreak:
     values = [one for values in reading.where.values() for one in values if one not in ("", "*")]
     name = ", ".join(values) or "cases by date"
     columns = {
-        row: Column(titles[row] if titles else name, _cells(rows[row], dated))
+        row: Column(titles[row] if titles else name, cells_of(rows[row], dated))
         for one in choice.columns.values()
         for row in one
     }
-    series = read_series(times, columns, _usual_decimal_mark(body), reading)
+    series = read_series(times, columns, usual_decimal_mark(body), reading)
     if not titles:
         sums = np.nansum(list(series.values.values()), axis=1)
         repeats.check_totals(table, table.filtered, np.zeros(len(rows), int), sums, reading)
@@ -169,13 +169,13 @@ def _choice_by_titles(table: Table, titles: list[str], reading: Reading) -> Choi
     return choose_counts(table.body.source, titles, named, [], reading)
 
 
-def _cells(line: Grid, columns: Sequence[int] = (0,)) -> Cells:
+def cells_of(line: Grid, columns: Sequence[int] = (0,)) -> Cells:
     """Of one column, or of some columns of one row."""
     line.check_calculated()
     places = [(row, at) for row in range(len(line.cells)) for at in columns]
     return {line.place(*place): line.texts[line.cells[place]] for place in places}
 
 
-def _usual_decimal_mark(grid: Grid) -> str | None:
+def usual_decimal_mark(grid: Grid) -> str | None:
     """Semicolons are the custom where the comma marks decimals, and a point may mark thousands."""
     return None if grid.separator == "semicolon" else "."

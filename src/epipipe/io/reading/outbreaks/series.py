@@ -102,7 +102,7 @@ def as_outbreak(
     outbreak = Outbreak(
         series.time, np.empty(0), series.day_zero, choice.observed, unit, reading=reading
     )
-    rows = _rows_in_period(source, outbreak)
+    rows = rows_in_period(source, outbreak)
     values = {at: one[rows] for at, one in series.values.items()}
     by_role = {
         role: [(columns[at].title, values[at]) for at in own]
@@ -142,7 +142,7 @@ def as_outbreak(
     )
 
 
-def _rows_in_period(source: str, outbreak: Outbreak) -> Ints:
+def rows_in_period(source: str, outbreak: Outbreak) -> Ints:
     """In the order of time. A date without a clock includes its whole day."""
     reading, time = outbreak.reading, outbreak.time
     since = -np.inf if reading.since is None else outbreak.day_of(reading.since, "since")
