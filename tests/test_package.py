@@ -29,7 +29,8 @@ LIBRARY = [
     "plotting",
     "report",
 ]
-LAYERS = [*LIBRARY, "studies", "scenarios", "assignments", "workflow", "cluster", "cli"]
+USES = ["studies", "setups", "calibrations", "scenarios", "assignments"]
+LAYERS = [*LIBRARY, *USES, "workflow", "cluster", "cli"]
 
 
 def layer(module):

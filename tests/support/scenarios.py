@@ -1,8 +1,8 @@
 """The scenarios' scripts in this process and the current folder, as their rules would run them."""
 
-from epipipe.scenarios import inputs, model_inputs
 from epipipe.scenarios.contents import comparisons, figure_files, report_contents, summary_files
 from epipipe.scenarios.plan import TABLES, plan_cases
+from epipipe.setups import matrix, model
 from epipipe.studies.batches import batch_table
 from epipipe.workflow.config import validate_scenarios
 from support.pipeline import run_script
@@ -13,8 +13,8 @@ def tables_of(case):
 
 
 def plan(scenarios, batch_size=100):
-    inputs._SOURCES.clear()  # these go by the path, which tests use again
-    model_inputs.read_once.cache_clear()
+    matrix._SOURCES.clear()  # these go by the path, which tests use again
+    model.read_once.cache_clear()
     return plan_cases(validate_scenarios(scenarios), "nowhere", batch_size)
 
 

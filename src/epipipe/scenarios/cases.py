@@ -1,60 +1,15 @@
 """The settings of one case, which is a point of a scenario's grid: all that a job needs."""
 
 from dataclasses import fields
-from os.path import expanduser
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    PlainValidator,
-    model_validator,
-)
+from pydantic import Field, model_validator
 
-from epipipe.errors import InputError
-from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.models.parameters import Half, SEIIaR
-from epipipe.settings import (
-    AtLeastOne,
-    Conflict,
-    Count,
-    Fraction,
-    NonNegative,
-    Positive,
-    Section,
-    Step,
-    unknown_key,
-)
+from epipipe.settings import AtLeastOne, Count, Fraction, NonNegative, Positive, Section, Step
+from epipipe.setups.settings import Path, Town, Towns, WithMatrix
 
 SEIIAR_KEYS = tuple(one.name for one in fields(SEIIaR))
-
-
-def _town(value: Any) -> int | str:
-    if type(value) not in (int, str):
-        raise ValueError("should be a town; put a name that YAML reads as something else in quotes")
-    town: int | str = value
-    return town
-
-
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, int | str) else value
-
-
-def _known_options(read: dict[str, Any]) -> dict[str, Any]:
-    for key, value in read.items():
-        if key not in FOR_A_MATRIX:
-            raise Conflict(key, value, unknown_key(key, FOR_A_MATRIX))
-        if value not in CHOICES.get(key, [value]):
-            raise Conflict(key, value, f"should be one of {', '.join(CHOICES[key])}")
-    return read
-
-
-Town = Annotated[Any, PlainValidator(_town)]
-Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
-Path = Annotated[Text, AfterValidator(expanduser)]
-Towns = Annotated[tuple[Town, ...], BeforeValidator(_listed), Field(min_length=1)]
-Names = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
 
 
 class Change(Section):
@@ -67,26 +22,6 @@ class Change(Section):
     def _changes_something(self) -> Self:
         if self.beta is None and self.r_s is None:
             raise ValueError("should set beta or r_s")
-        return self
-
-
-class WithMatrix(Section):
-    matrix: Path | None = None
-    population: Text | None = None
-    read: Annotated[dict[str, Any], AfterValidator(_known_options)] = Field(default={})
-
-    @property
-    def reading(self) -> Reading:
-        return reading_from({"population": self.population} | self.read, MATRIX_ROLES, "key")
-
-    @model_validator(mode="after")
-    def _can_be_read(self) -> Self:
-        if self.population and "population" in self.read:
-            raise Conflict("population", self.population, "is given under read too; delete one")
-        try:
-            _ = self.reading
-        except InputError as error:
-            raise Conflict("read", self.read, str(error)) from None
         return self
 
 

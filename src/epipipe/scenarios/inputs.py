@@ -1,65 +1,21 @@
-"""Reads a case's matrix, and holds the case against it."""
+"""Holds a case against its matrix and its model."""
 
-import re
-from pathlib import Path
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
-from epipipe.datasets.municipalities import municipalities
-from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
+import numpy as np
+
 from epipipe.errors import InputError
-from epipipe.io.published import sha256_of
-from epipipe.io.reading.matrices.file import matrix_from_file
-from epipipe.io.reading.matrices.population_file import population_table
-from epipipe.io.reading.matrices.residents import with_residents
-from epipipe.io.reading.options import Reading
 from epipipe.models.commuter_setup import CommuterSetup
-from epipipe.models.matrix import Matrix
-from epipipe.scenarios.cases import Case, WithMatrix
-
-NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
-
-
-class Source(NamedTuple):
-    matrix: Matrix
-    name: str
-    sha256: str
-    stand_in: bool = False
-    population: tuple[str, str] | None = None  # the name and the SHA-256 of its file
-
-    def metadata(self) -> dict[str, dict[str, Any]]:
-        notes = [*self.matrix.warnings, *self.matrix.notes]
-        read = {"layout": self.matrix.layout, "notes": notes}
-        files = {self.name: {"sha256": self.sha256, "stand_in": self.stand_in} | read}
-        if self.population:
-            read = {"layout": "the population of each town", "notes": []}
-            files[self.population[0]] = {"sha256": self.population[1], "stand_in": False} | read
-        return files
-
-
-_SOURCES: dict[tuple[str, str, str], Source] = {}  # the cases of a grid mostly share one
-
-
-def source_of(case: WithMatrix, data_dir: str) -> Source | None:
-    if not case.matrix:
-        return None
-    key = (case.matrix, repr(case.reading), data_dir)
-    if key not in _SOURCES:
-        _SOURCES[key] = _read(case.matrix, case.reading, data_dir)
-    return _SOURCES[key]
-
-
-def _read(path: str, reading: Reading, data_dir: str) -> Source:
-    if path == NORWAY:
-        norway = load_norway(Path(data_dir))
-        matrix = Matrix(norway.counts, municipalities().labels, "Norway's municipalities")
-        if residents := population_table(reading, optional=()):
-            matrix = with_residents(matrix, residents, reading)
-        source = Source(matrix, NORWAY_MATRIX.name, norway.sha256, norway.stand_in)
-    else:
-        source = Source(matrix_from_file(Path(path), reading), path, sha256_of(Path(path)))
-    if reading.population:
-        return source._replace(population=(str(reading.population), sha256_of(reading.population)))
-    return source
+from epipipe.models.declared.arguments import set_up
+from epipipe.models.declared.model import Model
+from epipipe.models.declared.parsing import suggestion
+from epipipe.models.declared.setup import Setup
+from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
+from epipipe.scenarios.cases import Case
+from epipipe.scenarios.model_case import ModelCase
+from epipipe.setups.matrix import typed_town
+from epipipe.setups.model import keyed_by_text, keywords_of, schedule_of
 
 
 def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
@@ -74,10 +30,52 @@ def setup_of(case: Case, matrix: Matrix) -> CommuterSetup:
     return CommuterSetup(matrix, exposed=exposed, params=case.params, schedule=schedule, **shared)
 
 
-def typed_town(town: int | str, matrix: Matrix) -> str:
-    """As the user typed it. YAML takes 0301 for octal, and hands over 193."""
-    if isinstance(town, int) and str(town) not in matrix.names:
-        octal = re.compile(rf"0+{town:o}\b")
-        for code in filter(None, map(octal.match, matrix.names)):
-            raise InputError(f'YAML reads {code[0]} as {town}; write "{code[0]}" in quotes')
-    return str(town)
+def setup_of_model(case: ModelCase, model: Model, matrix: Matrix | None) -> Setup:
+    keywords = keywords_of_case(case, model, matrix)
+    setup = set_up(model, days=case.days, by=case.reported_by, **keywords)
+    return _with_immune(setup, case.immune) if case.immune else setup
+
+
+def keywords_of_case(case: ModelCase, model: Model, matrix: Matrix | None) -> dict[str, Any]:
+    keywords = keywords_of(case, matrix)
+    if case.exposed is not None:
+        if not model.infected:
+            raise InputError("exposed needs a model that lists its infected; use initial instead")
+        if (first := model.infected[0]) in case.initial:
+            raise InputError(f"exposed and initial both give {first}; delete one")
+        keywords["initial"][first] = keyed_by_text(case.exposed, matrix)
+    return keywords | {
+        "parameters": case.all_parameters,
+        "matrix": _with_travel(matrix, case.travel) if matrix else None,
+        "schedule": schedule_of(case.schedule, matrix),
+    }
+
+
+def outputs_of(case: ModelCase, model: Model) -> tuple[str, ...]:
+    """By default the infected compartments, or all if the model names none, and the transitions."""
+    known = [*model.compartments, *model.transitions]
+    for name in [name for name in case.outputs or () if name not in known]:
+        raise InputError(
+            f"outputs: {name} is no compartment or transition; {suggestion(name, known)}"
+        )
+    default = [*(model.infected or model.compartments), *model.transitions]
+    return tuple(dict.fromkeys(case.outputs or default))
+
+
+def _with_travel(matrix: Matrix, travel: float) -> Matrix:
+    if travel == 1:
+        return matrix
+    _, home, work, size = scale_travel(occupied_cells(matrix), travel, matrix.names)
+    return matrix.with_cells(matrix.names, home, work, size)
+
+
+def _with_immune(setup: Setup, share: float) -> Setup:
+    """From S to SEIIaR's last compartment. Running totals are rounded, for the smallest cells."""
+    cells, start = setup.population.cells, setup.start.copy()
+    in_order = np.lexsort((cells.group, cells.home))
+    totals = share * np.cumsum(cells.size[in_order])
+    wanted = np.diff(totals if setup.method == "ode" else np.rint(totals), prepend=0)
+    immune = np.minimum(wanted, start[0, in_order]).astype(start.dtype)
+    start[0, in_order] -= immune
+    start[-1, in_order] += immune
+    return replace(setup, start=start)

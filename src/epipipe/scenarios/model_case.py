@@ -1,73 +1,33 @@
-"""The settings of a case that runs a declared model.
-
-Whatever rests on the model is checked with it, when the jobs are planned.
-"""
+"""The settings of a case that runs a declared model."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from epipipe.models.checks import divides
-from epipipe.models.parameters import Half
-from epipipe.scenarios.cases import SEIIAR_KEYS, Case, Names, Text, Town, Towns, WithMatrix
-from epipipe.settings import AtLeastOne, Conflict, Count, Fraction, NonNegative, Positive, Section
+from epipipe.scenarios.cases import SEIIAR_KEYS, Case
+from epipipe.settings import AtLeastOne, Conflict, Count, Fraction, NonNegative, Positive
+from epipipe.setups.settings import ModelChange, ModelSource, Names, People, WithModel
 
 DEFAULT_MODEL = "seiiar"
 
 
-def _one_of(wanted: str, *kinds: Any) -> PlainValidator:
-    """One plain message, where a union would give one for each of its kinds."""
-
-    def check(value: Any) -> Any:
-        if isinstance(value, bool) or not isinstance(value, kinds) or value in ("", [], {}):
-            raise ValueError(f"should be {wanted}")
-        return value
-
-    return PlainValidator(check)
-
-
-ModelSource = Annotated[Any, _one_of("a file, a built-in name or a model's sections", str, dict)]
-Groups = Annotated[Any, _one_of("a file, or names with people, as in {young: 800}", str, dict)]
-Contacts = Annotated[Any, _one_of("a file or a table, or one for each setting", str, list, dict)]
-People = Annotated[Any, _one_of("people, or towns or groups with people", int, float, str, dict)]
 Axes = Annotated[
     tuple[Literal["town", "group"], ...],
     BeforeValidator(lambda raw: [raw] if isinstance(raw, str) else raw),
 ]
 
 
-class ModelChange(Section):
-    """Any other key is a parameter of the model."""
-
-    model_config = ConfigDict(extra="allow")
-
-    day: NonNegative
-    towns: Towns | None = None
-    travel: Fraction | None = None
-    move: Text | None = None
-    people: Any = None
-    groups: Names | None = None
-
-
-class ModelCase(WithMatrix):
+class ModelCase(WithModel):
     """A declared model, with or without a commuter matrix."""
 
     model: ModelSource = DEFAULT_MODEL
-    method: Literal["binomial", "exact", "ode"] = "binomial"
-    parameters: dict[str, Any] = Field(default={})
-    groups: Groups | None = None
-    contacts: Contacts | None = None
-    commuting_groups: Names | None = None
-    initial: dict[Town, People] = Field(default={})
     exposed: People | None = None
     travel: NonNegative = 1.0
     schedule: tuple[ModelChange, ...] = ()
     outputs: Annotated[Names, Field(min_length=1)] | None = None
     by: Axes | None = None
     days: AtLeastOne = 180
-    dt: Positive = 0.1
-    first_half: Half = "night"
     runs: AtLeastOne = 100
     infected_above: Count = 0
     # Only for the built-in SEIIaR, so that a scenario of it can be given groups or outputs.
@@ -91,17 +51,9 @@ class ModelCase(WithMatrix):
         return self
 
     @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        for key, is_given in (
-            ("population", self.population),
-            ("read", self.read),
-            ("travel", self.travel != 1),
-        ):
-            if is_given and not self.matrix:
-                raise Conflict(key, getattr(self, key), "needs a matrix")
-        period, name = (0.5, "half a day") if self.matrix else (1, "a day")
-        if self.method == "binomial" and not divides(self.dt, period):
-            raise Conflict("dt", self.dt, f"should divide {name}, as 0.5, 0.25, 0.1 and 0.05 do")
+    def _has_a_matrix_to_travel_on(self) -> Self:
+        if self.travel != 1 and not self.matrix:
+            raise Conflict("travel", self.travel, "needs a matrix")
         return self
 
     def _given(self, *keys: str) -> dict[str, Any]:
@@ -121,10 +73,6 @@ class ModelCase(WithMatrix):
         if self.by is not None:
             return self.by
         return ("group",) if self.groups else ("town",) if self.matrix else ()
-
-    @property
-    def model_name(self) -> str:
-        return self.model if isinstance(self.model, str) else "declared in the config"
 
 
 AnyCase = Case | ModelCase

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from epipipe.errors import InputError
 from epipipe.models.declared.model import Model
-from epipipe.scenarios.inputs import Source
 from epipipe.scenarios.model_case import AnyCase, ModelCase
 from epipipe.scenarios.prepared import prepare, required_bytes, seconds_a_run
 from epipipe.scenarios.settings import AnyScenario
+from epipipe.setups.matrix import Source
 from epipipe.studies.batches import batch_names
 
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 from epipipe.models import memory
 from epipipe.models.declared.setup import Setup
 from epipipe.scenarios.cases import Case
-from epipipe.scenarios.inputs import Source, setup_of, source_of
+from epipipe.scenarios.inputs import outputs_of, setup_of, setup_of_model
 from epipipe.scenarios.model_case import AnyCase
-from epipipe.scenarios.model_inputs import files_of, model_of, outputs_of, setup_of_model
+from epipipe.setups.matrix import Source, source_of
+from epipipe.setups.model import files_of, model_of
 
 STEP_OPTION = "dt: {}"
 BYTES_PER_RUN = 200  # its few outcomes, while the summary is made

@@ -1,14 +1,13 @@
 """The user's scenarios. Unlike the assignments' settings, these have defaults."""
 
-import re
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, WrapValidator
 
-from epipipe.scenarios.cases import Case, Text
+from epipipe.scenarios.cases import Case
 from epipipe.scenarios.grid import MOST_CASES, Grid, steps_of
 from epipipe.scenarios.model_case import MODEL_KEYS, ModelCase
-from epipipe.settings import Conflict
+from epipipe.setups.settings import Text, check_folder_names
 
 
 class Scenario(Grid, Case):
@@ -31,15 +30,7 @@ def _of_its_kind(raw: Any, _either_kind: Any) -> AnyScenario:
 
 
 def _fit_together(scenarios: dict[str, AnyScenario]) -> dict[str, AnyScenario]:
-    folded = [name.casefold() for name in scenarios]
-    for name in scenarios:
-        if not re.fullmatch(r"\w([\w -]{0,38}\w)?", name):
-            reason = (
-                "should be named by up to 40 letters, digits, spaces, - and _, as its folder is"
-            )
-            raise Conflict(name, "…", reason)
-        if folded.count(name.casefold()) > 1:
-            raise Conflict(name, "…", "differs from another scenario's name in letter case alone")
+    check_folder_names(scenarios, "scenario")
     if (cases := sum(one.size for one in scenarios.values())) > MOST_CASES:
         raise ValueError(
             f"make {cases:,} cases, and the limit is {MOST_CASES:,}; list fewer values"

@@ -1,0 +1,1 @@
+"""The user's calibrations, as the target `calibrations` runs them."""

@@ -1,0 +1,1 @@
+"""The settings and files that scenarios and calibrations share: models, matrices and groups."""
