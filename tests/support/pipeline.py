@@ -16,6 +16,7 @@ from snakemake.iocontainers import Namedlist
 from snakemake.utils import update_config
 
 from epipipe.assignments.plan import DATA_FILES, TOPICS
+from epipipe.datasets.fhi import FHI_FILES
 from epipipe.io.answers import read_answers
 from epipipe.io.tables import Tables
 from epipipe.plotting.protocol import Results
@@ -28,7 +29,7 @@ QUICK = yaml.safe_load((ROOT / "config/quick.yaml").read_text())
 BUILT_WITH = ("--configfile", ROOT / "config/quick.yaml", ROOT / "tests/support/odd_names.yaml")
 REAL_DATA = Path(os.environ.get("EPIPIPE_TEST_DATA", ROOT.parent / "shared/data")).absolute()
 needs_real_data = pytest.mark.skipif(
-    not all(file.find(REAL_DATA) for file in DATA_FILES.values()),
+    not all(file.find(REAL_DATA) for file in (*DATA_FILES.values(), *FHI_FILES)),
     reason="the real data cannot be committed; set EPIPIPE_TEST_DATA to a folder that has it",
 )
 

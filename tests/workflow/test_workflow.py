@@ -16,6 +16,7 @@ from matplotlib.image import imread
 
 import epipipe
 from epipipe.assignments.plan import DATA_FILES, TOPICS
+from epipipe.datasets.fhi import FHI_FILES
 from epipipe.fingerprint import _direct_imports, modules_used_by
 from epipipe.io.tables import read_metadata
 from support.pipeline import (
@@ -252,12 +253,14 @@ def test_a_failed_fetch_leaves_no_file_and_says_what_to_do(server, tmp_path):
     assert "SHA-256" in output and "404" in output and "run fetch_data again" in output
     assert "Traceback" not in output
     assert not list(tmp_path.glob("data/*"))
+    assert {f"/{file.location}" for file in FHI_FILES} <= set(server.requests)
 
 
 @needs_real_data
 def test_fetch_data_gets_the_real_files_whenever_they_are_missing(server, tmp_path):
-    real = {file.name: (REAL_DATA / file.name).read_bytes() for file in DATA_FILES.values()}
-    server.files = {f"/{file.location}": real[file.name] for file in DATA_FILES.values()}
+    files = [*DATA_FILES.values(), *FHI_FILES]
+    real = {file.name: (REAL_DATA / file.name).read_bytes() for file in files}
+    server.files = {f"/{file.location}": real[file.name] for file in files}
     for _ in range(2):
         assert fetch(tmp_path, server)[0] == 0
         assert {path.name: path.read_bytes() for path in tmp_path.glob("data/*")} == real

@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.assignments.plan import DATA_FILES
+from epipipe.datasets.fhi import FHI_FILES
 from epipipe.io.download import fetch_all
 from epipipe.workflow.job import logged
 
 snakemake: Any
 
 with logged(snakemake):
-    fetch_all(DATA_FILES.values(), snakemake.params.url, Path(snakemake.params.data_dir))
+    files = [*DATA_FILES.values(), *FHI_FILES]
+    fetch_all(files, snakemake.params.url, Path(snakemake.params.data_dir))

@@ -47,7 +47,7 @@ def run(arguments: list[str]) -> None:
     \b
     epipipe run                   the assignments' report, reports/report.pdf
     epipipe run scenarios         your scenarios, reports/scenarios/report.pdf
-    epipipe run fetch_data        download the assignments' real data files
+    epipipe run fetch_data        download the real data files
     epipipe run -n                say what would be done
     epipipe run --config seed=2   change a setting for this run
     epipipe run --profile slurm   on a cluster; or --profile cluster-generic

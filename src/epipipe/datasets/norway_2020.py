@@ -1,0 +1,71 @@
+"""Norway's spring of 2020, from the files in data_dir. A real epidemic gets no synthetic data."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from epipipe.datasets.fhi import ADMISSIONS, CASES, FHI_FILES, POPULATIONS
+from epipipe.datasets.municipalities import municipalities
+from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
+from epipipe.errors import InputError
+from epipipe.io.published import REMEDY, Published
+from epipipe.models.matrix import Matrix
+
+FILES = (NORWAY_MATRIX, *FHI_FILES)
+LAST_DAY = "2020-06-30"
+
+
+def require_files(data_dir: Path) -> None:
+    if missing := [file for file in FILES if not file.find(data_dir)]:
+        listed = "".join(f"\n  {file.name} ({file.holds})" for file in missing)
+        raise InputError(
+            f"norway_2020 is a real epidemic and gets no synthetic data. {data_dir.absolute()} "
+            f"lacks:{listed}\nDownload them with `./run snakemake -j 1 fetch_data` (or `epipipe "
+            "run fetch_data`), or give a data_dir that has them."
+        )
+
+
+def admissions(data_dir: Path) -> pd.DataFrame:
+    """[date, admissions] of the whole country, with COVID-19 as the main cause."""
+    rows = _read(ADMISSIONS, data_dir, "nation", "n_hospital_main_cause")
+    return rows[["date", "count"]].rename(columns={"count": "admissions"})
+
+
+def county_cases(data_dir: Path) -> pd.DataFrame:
+    """[code, county, date, cases]. A municipality's code begins with that of its county."""
+    rows = _read(CASES, data_dir, "county", "n", "location_name")
+    names = {"location_name": "county", "count": "cases"}
+    return rows.rename(columns=names)[["code", "county", "date", "cases"]]
+
+
+def whole_population(data_dir: Path) -> Matrix:
+    """The commuter matrix, in which all other residents stay in their municipality."""
+    rows, places = _read(POPULATIONS, data_dir, "municip", "pop"), municipalities()
+    path = data_dir / POPULATIONS.name
+    if sorted(rows.code) != list(places.codes):
+        raise InputError(f"{path} does not list Norway's {len(places.codes)} towns. {REMEDY}")
+    counts = load_norway(data_dir).counts.copy()
+    np.fill_diagonal(counts, 0)
+    staying = rows.sort_values("code")["count"].to_numpy() - counts.sum(axis=1)
+    for town in np.flatnonzero(staying < 0):
+        raise InputError(f"{path}: {places.names[town]} has fewer people than commuters. {REMEDY}")
+    np.fill_diagonal(counts, staying)
+    return Matrix(counts, places.labels, "Norway's municipalities, with all their residents")
+
+
+def _read(file: Published, data_dir: Path, level: str, count: str, *others: str) -> pd.DataFrame:
+    """The rows of one geographical level up to the last day, with the columns code and count."""
+    require_files(data_dir)
+    path, columns = data_dir / file.name, ["granularity_geo", "location_code", "date", count]
+    try:
+        table = pd.read_csv(path, usecols=[*columns, *others], dtype=str)
+        table["date"] = pd.to_datetime(table.date, format="%Y-%m-%d")
+        table = table[(table.granularity_geo == level) & (table.date <= LAST_DAY)]
+        table = table.assign(count=table[count].astype("int64"))
+    except (OSError, ValueError, OverflowError) as cause:
+        first_line = str(cause).splitlines()[0]
+        raise InputError(f"cannot read {file.holds} from {path}: {first_line}. {REMEDY}") from None
+    if table.empty or (table["count"] < 0).any():
+        raise InputError(f"{path} does not hold {file.holds} up to {LAST_DAY}. {REMEDY}")
+    return table.assign(code=table.location_code.str.removeprefix(level)).reset_index(drop=True)
