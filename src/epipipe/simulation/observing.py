@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Floats
+from epipipe.arrays import Bools, Floats
 from epipipe.errors import InputError
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.trees import evaluate
@@ -32,6 +32,9 @@ class Bounds(NamedTuple):
     high: float
     in_words: str
 
+    def hold(self, values: Floats) -> Bools:
+        return (values >= self.low) & (values <= self.high)
+
 
 AT_LEAST_0 = Bounds(0, LARGEST, "from 0 to 10¹⁵")
 BOUNDS = {
@@ -40,6 +43,10 @@ BOUNDS = {
     "meanlog": Bounds(-np.inf, LARGEST, "a number"),  # the logarithm of 0 gives the observation 0
     "Normal mean": Bounds(-LARGEST, LARGEST, "a finite number"),
 }
+
+
+def bounds_of(family: str, argument: str) -> Bounds:
+    return BOUNDS.get(f"{family} {argument}", BOUNDS.get(argument, AT_LEAST_0))
 
 
 class Observer:
@@ -95,8 +102,8 @@ class Observer:
     def _check(self, name: str, arguments: Mapping[str, Floats], table: pd.DataFrame) -> None:
         observation = self._setup.model.observations[name]
         for key, values in arguments.items():
-            bounds = BOUNDS.get(f"{observation.family} {key}", BOUNDS.get(key, AT_LEAST_0))
-            for row in np.flatnonzero(~((values >= bounds.low) & (values <= bounds.high))):
+            bounds = bounds_of(observation.family, key)
+            for row in np.flatnonzero(~bounds.hold(values)):
                 raise InputError(
                     f"in the observation {name}, {key} = {observation.arguments[key]} is "
                     f"{values.flat[row]:g} at t = {table.time[row]:g}; it must be {bounds.in_words}"

@@ -37,6 +37,7 @@ class Compiled:
             np.array([name not in model.dead for name in states.compartments]),
         )
         self._source = RateSource(model, states, population.groups > 1, bool(setup.contacts))
+        self.inputs = {row: tree for tree, row in self._source.inputs.items()}
         self.constants = [self._constants(phase) for phase in setup.phases]
         self.function = compile_rates(self._source.text)
         settings = [setup.contacts[name] for name in self._source.settings]
@@ -62,11 +63,11 @@ class Compiled:
                         self.setup, phase.values, number, group, town, None, phase.start
                     )
                 rates[number] = np.minimum(rate, FASTEST)
-        return Constants({row: value(tree) for tree, row in self._source.inputs.items()}, rates)
+        return Constants({row: value(tree) for row, tree in self.inputs.items()}, rates)
 
     def make_rates(self, lanes: int) -> Rates:
         """Space for so many runs side by side."""
-        rows = [len(self.start) + 1, len(self._source.inputs) + 1]
+        rows = [len(self.start) + 1, len(self.inputs) + 1]
         rows += [self._source.work_rows, len(self.arrows.source)]
         present, inputs, work, values = (
             np.zeros((n, lanes * math.prod(self._shape))) for n in rows

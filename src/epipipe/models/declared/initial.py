@@ -27,13 +27,25 @@ def checked_initial(model: Model, initial: Any) -> Mapping[str, Any]:
     return initial or {}
 
 
+def amounts(
+    model: Model, initial: Mapping[str, Any], is_one_population: bool
+) -> list[tuple[tuple[str, Any], Any]]:
+    """((compartment, town or group), people).
+
+    In one population, `initial` replaces the model's own if it names the first compartment, and
+    else amends it.
+    """
+    if not is_one_population:
+        return [((name, key), one) for name in initial for key, one in _by_key(initial[name])]
+    whole = initial if model.compartments[0] in initial else {**model.initial, **initial}
+    return [((name, None), amount) for name, amount in whole.items()]
+
+
 def start_in_one_population(
     model: Model, initial: Mapping[str, Any], values: Values, is_whole: bool
 ) -> Floats:
-    """`initial` replaces the model's own if it names the first compartment, and else amends it."""
-    amounts = initial if model.compartments[0] in initial else {**model.initial, **initial}
     people = np.zeros((len(model.compartments), 1))
-    for name, amount in amounts.items():
+    for (name, _), amount in amounts(model, initial, is_one_population=True):
         if isinstance(amount, Mapping):
             raise InputError(
                 f"initial {name} names towns or groups, but there are none; give a number"
@@ -59,8 +71,7 @@ def start_in_cells(
     people[0] = cells.size
     seeds = [
         (*_town_and_group(key, population, f"initial {name}"), name, key, amount)
-        for name, amounts in initial.items()
-        for key, amount in _by_key(amounts)
+        for (name, key), amount in amounts(model, initial, is_one_population=False)
     ]
     # Those who are placed most exactly come first, while there is still room for them.
     for town, group, name, key, amount in sorted(seeds, key=lambda one: one[:2].count(None)):
@@ -81,9 +92,9 @@ def start_in_cells(
     return people
 
 
-def _by_key(amounts: Any) -> Iterator[tuple[Any, Any]]:
+def _by_key(given: Any) -> Iterator[tuple[Any, Any]]:
     """{town: {group: people}} is another way to write {(town, group): people}."""
-    for key, amount in amounts.items() if isinstance(amounts, Mapping) else [(None, amounts)]:
+    for key, amount in given.items() if isinstance(given, Mapping) else [(None, given)]:
         if isinstance(amount, Mapping):
             yield from (((key, group), people) for group, people in amount.items())
         else:

@@ -12,7 +12,7 @@ from epipipe.errors import InputError
 from epipipe.models import checks
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
-from epipipe.models.declared.population import Population, listed
+from epipipe.models.declared.population import Cells, Population, listed
 from epipipe.models.declared.values import Values, checked_values, people_from
 
 KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are parameters
@@ -31,6 +31,15 @@ class Change(NamedTuple):
     values: Values
     travel: float | None = None
     move: Move | None = None
+
+    def commuting(self, before: Bools, cells: Cells) -> Bools:
+        """[cell]: who commutes after this change."""
+        if self.travel is None:
+            return before
+        is_touched = np.isin([cells.home, cells.work], self.towns or []).any(axis=0)
+        return np.where(
+            is_touched | (self.towns is None), cells.least_travel <= self.travel, before
+        )
 
 
 class Phase(NamedTuple):
@@ -132,7 +141,5 @@ def phases(
                 name: new if change.towns is None else np.where(is_named, new, values[name])
                 for name, new in change.values.items()
             }
-            if change.travel is not None:
-                is_touched = is_named[cells.home] | is_named[cells.work]
-                commutes = np.where(is_touched, cells.least_travel <= change.travel, commutes)
+            commutes = change.commuting(commutes, cells)
         yield Phase(start, until, values, commutes, [one.move for one in ones if one.move])

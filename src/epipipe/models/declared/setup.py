@@ -120,14 +120,14 @@ class Setup:
     @cached_property
     def phases(self) -> list[Phase]:
         found = phases(self.changes, self.values, self.population, self.end, self._taking_effect)
-        return [one._replace(values=one.values | self._arrival_shares(one.values)) for one in found]
+        return [one._replace(values=one.values | self.arrival_shares(one.values)) for one in found]
 
-    def _arrival_shares(self, values: Values) -> Values:
+    def arrival_shares(self, values: Values) -> Values:
         """Arrivals are shared among the groups by size, unless their rate is each group's own."""
         sizes, shares = self.population.residents.sum(axis=1, keepdims=True), {}
         for name, rate in self.model.rates.items():
             if self.model.transitions[name].source is None:
-                is_own = any(len(values[one]) > 1 for one in rate.names & values.keys())
+                is_own = any(values[one].shape[-2] > 1 for one in rate.names & values.keys())
                 is_shared = len(sizes) > 1 and not is_own
                 shares[arrival_share(name)] = sizes / sizes.sum() if is_shared else np.ones((1, 1))
         return shares

@@ -5,7 +5,7 @@ the user's gets into it. What rests on the parameters alone is left out and come
 so their values never change the source.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.states import States
@@ -19,6 +19,19 @@ def rates(people, inputs, contacts, work, out):
 """
 LOOP = "for i in range(places):"
 MOST_TERMS_IN_PLACE = 5  # a longer sum gets a row of `work`, so that it is compiled once
+
+
+def operation(tree: Tree, parts: Sequence[str]) -> str:
+    """The code of a tree, from that of its branches."""
+    if tree.kind == "negative":
+        return f"(-{parts[0]})"
+    if tree.kind == "if":
+        return f"({parts[1]} if {parts[0]} != 0 else {parts[2]})"
+    if tree.kind in COMPARISONS:
+        return f"(1.0 * ({parts[0]} {tree.kind} {parts[1]}))"
+    if tree.kind in ARITHMETIC:
+        return f"({parts[0]} {tree.kind} {parts[1]})"
+    return f"np.{FUNCTIONS[tree.kind].__name__}({', '.join(parts)})"
 
 
 class RateSource:
@@ -50,16 +63,7 @@ class RateSource:
             return self._name(tree.label, of_a_contact)
         if tree.kind == "mixing":
             return self._mixing(tree)
-        parts = [self._code(branch, of_a_contact) for branch in tree.branches]
-        if tree.kind == "negative":
-            return f"(-{parts[0]})"
-        if tree.kind == "if":
-            return f"({parts[1]} if {parts[0]} != 0 else {parts[2]})"
-        if tree.kind in COMPARISONS:
-            return f"(1.0 * ({parts[0]} {tree.kind} {parts[1]}))"
-        if tree.kind in ARITHMETIC:
-            return f"({parts[0]} {tree.kind} {parts[1]})"
-        return f"np.{FUNCTIONS[tree.kind].__name__}({', '.join(parts)})"
+        return operation(tree, [self._code(branch, of_a_contact) for branch in tree.branches])
 
     def _name(self, name: str, of_a_contact: bool) -> str:
         if name == "t":

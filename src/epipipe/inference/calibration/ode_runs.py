@@ -1,0 +1,69 @@
+"""Solves a problem's ODE for many parameter sets."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from epipipe.arrays import Floats, Ints
+from epipipe.errors import InputError
+from epipipe.inference.calibration.observed import Observed
+from epipipe.inference.calibration.phases import Phases
+from epipipe.inference.calibration.schedule import Entry
+from epipipe.inference.calibration.timetables import Timetables
+from epipipe.kernels.dormand_prince import LANES
+from epipipe.kernels.ode_sets import Stops, make_space, solve_sets
+from epipipe.kernels.stop import Stop
+from epipipe.kernels.timetable import Timetable
+from epipipe.models.threads import run_stoppably
+
+MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
+MOST_STEPS = 50_000  # besides ten for each that is forced; only a very stiff model needs as many
+FEWEST_SETS_A_THREAD = 4 * LANES
+
+
+class OdeRuns:
+    def __init__(self, observed: Observed, what_if: Sequence[Entry] = ()) -> None:
+        problem, self._tally = observed.problem, observed.tally
+        cells = len(problem.setup.population.cells.size)
+        if problem.has_matrix and cells * len(problem.setup.states) > MOST_UNKNOWNS:
+            raise InputError(
+                f"with {cells:,} kinds of resident and commuter, this ODE is too large to be solved "
+                "for thousands of parameter sets; use the method binomial"
+            )
+        self._timetables = Timetables(problem, self._tally, what_if)
+        setup, self.sets_at_once = self._timetables.setup, self._timetables.sets_at_once
+        counted = self._tally.times
+        times = np.union1d(counted, np.arange(0, counted[-1] * setup.has_commuters, 0.5))
+        row = np.where(np.isin(times, counted), np.searchsorted(counted, times), -1)
+        is_day = (np.ceil(2 * times) % 2 == 0) == (setup.first_half == "night")
+        # The solver could step over a short pulse in a rate that holds t.
+        longest_step = setup.dt if setup.reads_time else math.inf
+        forced = len(times) + len(setup.changes) + int(times[-1] / longest_step)
+        self._stops = Stops(times, row, is_day, longest_step, MOST_STEPS + 10 * forced)
+
+    def counts(
+        self, sets: Floats, runs: Ints, particles: int, threads: int
+    ) -> tuple[Floats, Phases]:
+        table, phases = self._timetables.of(sets)
+        setup, compiled = self._timetables.setup, self._timetables.compiled
+        cells, counts = setup.population.cells, np.zeros(self._tally.shape(len(sets)))
+        home, work = (cells.group * setup.population.towns + one for one in cells[:2])
+        each = max(FEWEST_SETS_A_THREAD, -(-len(sets) // threads))
+
+        def solve(first: int, stop: Stop) -> None:
+            own = slice(first, first + each)
+            solve_sets(
+                compiled.function,
+                stop,
+                compiled.arrows,
+                make_space(compiled.make_rates(LANES), home, work, setup.takes_arrivals),
+                Timetable(*(array[own] for array in table)),
+                self._timetables.moves,
+                self._stops,
+                self._timetables.counting,
+                counts[own],
+            )
+
+        run_stoppably(solve, range(0, len(sets), each), threads)
+        return counts, phases

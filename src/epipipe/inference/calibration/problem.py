@@ -1,0 +1,215 @@
+"""A model, its data and its setting, checked against each other. Nothing is compiled here."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.inference.calibration.schedule import Entry, filled_in, timed_entries
+from epipipe.inference.calibration.series import check_rows, checked_regions
+from epipipe.inference.sampling.priors import Priors
+from epipipe.io.reading.contacts import with_files_read
+from epipipe.io.reading.surveillance import read_surveillance
+from epipipe.io.surveillance import Surveillance
+from epipipe.models import checks
+from epipipe.models.declared import trees
+from epipipe.models.declared.arguments import set_up
+from epipipe.models.declared.loading import Source, read_model
+from epipipe.models.declared.model import Model
+from epipipe.models.declared.population import checked_groups
+from epipipe.models.declared.setup import Setup
+from epipipe.models.declared.values import Values, checked_values
+
+RESERVED = ("chain", "draw")  # the columns of the draws
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A parameter set is a row with a value for each of `priors.names`.
+
+    The engines count time from the initial state, so `data.start` is added wherever t is read.
+    """
+
+    model: Model
+    data: Surveillance
+    keywords: Mapping[str, Any]  # of `pose`, as they were given
+    doubts: Sequence[str] = ()  # about the model's source
+
+    @property
+    def method(self) -> str:
+        return str(self.keywords["method"])
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.keywords["matrix"] is not None
+
+    @property
+    def days(self) -> float:
+        return self.data.end - self.data.start
+
+    @cached_property
+    def schedule(self) -> list[Entry]:
+        return self.timed(self.keywords["schedule"])
+
+    def timed(self, schedule: Any) -> list[Entry]:
+        """A user's schedule in the form that `setup_at` takes."""
+        return timed_entries(schedule, self.model, self.data)
+
+    @cached_property
+    def regions(self) -> dict[str, list[int]]:
+        return checked_regions(self.keywords["regions"], self.setup.population)
+
+    @cached_property
+    def _groups(self) -> list[str]:
+        return list(checked_groups(self.keywords["groups"]))
+
+    @cached_property
+    def _given(self) -> Values:
+        given, groups = self.keywords["parameters"], len(self._groups)
+        values = checked_values(self.model, {} if given is None else given, groups, "parameters")
+        own = {name: one for name, one in self.model.parameters.items() if name not in values}
+        return values | checked_values(self.model, own, groups, "the model")
+
+    def _titles(self, name: str, groups: int) -> list[str]:
+        return [f"{name}[{group}]" for group in self._groups] if groups > 1 else [name]
+
+    @cached_property
+    def priors(self) -> Priors:
+        """A parameter that is a list is fitted for each group."""
+        return Priors(
+            {
+                title: prior
+                for name, prior in self.model.priors.items()
+                for title in self._titles(name, len(self._given[name]))
+            }
+        )
+
+    def values_of(self, sets: Floats) -> Values:
+        """Of all parameters, as [set, group, town] for sets[set, parameter], or without the set."""
+        values, first = dict(self._given), 0
+        for name in self.model.priors:
+            end = first + len(self._given[name])
+            values[name], first = sets[..., first:end, None], end
+        return values
+
+    def derived(self, sets: Floats) -> dict[str, Floats]:
+        """The constant definitions."""
+        values, columns = self.values_of(sets), {}
+        for name, tree in self.model.define.items():
+            if (tree := self.model.written_out(tree)).names <= {"pi", *values} and not tree.mixes:
+                found = trees.evaluate(tree, values) * np.ones((len(sets), 1, 1))
+                columns |= zip(self._titles(name, found.shape[1]), found[..., 0].T, strict=True)
+        return columns
+
+    @cached_property
+    def given_set(self) -> Floats:
+        """The values that the model's file or `parameters` has for the fitted parameters."""
+        return np.array([one for name in self.model.priors for one in self._given[name].ravel()])
+
+    @cached_property
+    def setup(self) -> Setup:
+        """With the given values, up to the last observation."""
+        return self.setup_at(self.given_set)
+
+    def setup_at(
+        self,
+        values: Floats,
+        *,
+        days: float | None = None,
+        by: Any = None,
+        schedule: Sequence[Entry] | None = None,
+        every: float | None = None,
+    ) -> Setup:
+        """For one parameter set. `schedule` comes from `timed`, and replaces the problem's own."""
+        own, days = self.values_of(values), self.days if days is None else days
+        entries = self.schedule if schedule is None else schedule
+        keywords = {key: one for key, one in self.keywords.items() if key != "regions"}
+        keywords["parameters"] = {
+            name: one.ravel().tolist() if len(one) > 1 else one.item() for name, one in own.items()
+        }
+        keywords["schedule"] = [filled_in(entry, own) for entry in entries]
+        if every is None:
+            every = keywords["dt"] if self.method == "binomial" else days or 1
+        return set_up(self._from_the_start, days=days, every=every, by=by, **keywords)
+
+    @cached_property
+    def _from_the_start(self) -> Model:
+        if not self.data.start:
+            return self.model
+        time = {"t": trees.joined("+", trees.name("t"), trees.number(self.data.start))}
+        transitions = {
+            name: one._replace(rate=self.model.rates[name].replacing(time))
+            for name, one in self.model.transitions.items()
+        }
+        return replace(self.model, transitions=transitions)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [*self.doubts, *self.data.warnings, *self._gaps(), *self.setup.warnings("dt={}")]
+
+    def _gaps(self) -> Iterator[str]:
+        """They matter only where something is counted between two times."""
+        for name, sentence in self.data.gaps.items():
+            if not observed_names(self.model, name).isdisjoint(self.model.transitions):
+                yield sentence
+
+    def require_priors(self) -> None:
+        if not self.model.priors:
+            raise InputError(
+                "the model has no priors, so there is nothing to fit; add a section such as "
+                "`priors: {beta: LogNormal(log(0.5), 0.5)}`"
+            )
+        for name in sorted({*self.model.priors, *self.model.define} & {*RESERVED}):
+            raise InputError(f"{name} is the title of a column of the draws; choose another name")
+
+
+def observed_names(model: Model, observation: str) -> frozenset[str]:
+    arguments = model.observations[observation].arguments.values()
+    return frozenset().union(*(model.written_out(tree).names for tree in arguments))
+
+
+def pose(
+    model: Source,
+    data: Any,
+    *,
+    method: str = "ode",
+    parameters: Any = None,
+    initial: Any = None,
+    dt: float = 0.1,
+    matrix: Any = None,
+    groups: Any = None,
+    contacts: Any = None,
+    commuting_groups: Any = None,
+    schedule: Any = (),
+    first_half: str = "night",
+    start: Any = None,
+    regions: Any = None,
+) -> Problem:
+    """`calibrate` explains the arguments."""
+    model, doubts = read_model(model)
+    if not model.observations:
+        raise InputError(
+            "the model has no observations, which say how data arise from it; add a section such "
+            f"as `observations: {{cases: Poisson({next(iter(model.transitions))})}}`"
+        )
+    keywords = {
+        "method": method,
+        "parameters": parameters,
+        "initial": initial,
+        "dt": checks.positive("dt", dt),
+        "matrix": matrix,
+        "groups": groups,
+        "contacts": with_files_read(contacts),
+        "commuting_groups": commuting_groups,
+        "schedule": schedule,
+        "first_half": first_half,
+        "regions": regions,
+    }
+    data = read_surveillance(data, list(model.observations), start)
+    problem = Problem(model, data, keywords, doubts)
+    check_rows(data, problem.setup, problem.regions)
+    return problem

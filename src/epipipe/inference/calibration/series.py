@@ -1,0 +1,87 @@
+"""Whom the rows of the data count, and whether the model can give such rows at all."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Bools, Ints
+from epipipe.errors import InputError
+from epipipe.io.surveillance import SERIES, WHOM, Surveillance, series_name
+from epipipe.models.declared.parsing import suggestion
+from epipipe.models.declared.population import Population, listed
+from epipipe.models.declared.setup import Setup
+
+Regions = Mapping[str, list[int]]
+COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+
+
+def checked_regions(regions: Any, population: Population) -> dict[str, list[int]]:
+    if regions is None:
+        return {}
+    if not hasattr(regions, "items"):
+        raise InputError(
+            f'regions must map names to towns, such as {{"north": [0, 1]}}; got {regions!r}'
+        )
+    found = {
+        str(name): [population.town(town, f"regions[{name!r}]") for town in listed(towns)]
+        for name, towns in regions.items()
+    }
+    for name in [name for name, towns in found.items() if not towns]:
+        raise InputError(f"the region {name} has no towns")
+    return found
+
+
+def units_of(rows: pd.DataFrame, population: Population, regions: Regions) -> tuple[Ints, Bools]:
+    """The unit of each row, and units[unit, group, town], which says whom each of them counts."""
+    unit, whom = pd.factorize(pd.MultiIndex.from_frame(rows[WHOM]))
+    units = np.zeros((len(whom), population.groups, population.towns), bool)
+    for own, (town, region, group) in zip(units, whom, strict=True):
+        towns: Any = slice(None)
+        if town:  # a region beside it only says where it lies
+            towns = population.town(town, "the column town of the data")
+        elif region and region not in regions:
+            hint = suggestion(region, regions) if regions else "say its towns with regions"
+            raise InputError(f"the data count the region {region!r}, which is not defined; {hint}")
+        elif region:
+            towns = regions[region]
+        if group and not population.group_names:
+            raise InputError(
+                f"the data count the group {group!r}, but there are no groups; give their sizes "
+                "with groups, or add up the rows"
+            )
+        groups = population.group(group, "the column group of the data") if group else slice(None)
+        own[groups, towns] = True
+    return unit, units
+
+
+def describe(data: Surveillance, row: Any) -> str:
+    """Such as "cases in Oslo at 2020-03-12"."""
+    return f"{series_name(*(row[key] for key in SERIES))} at {data.moment(row['time'])}"
+
+
+def check_rows(data: Surveillance, setup: Setup, regions: Regions) -> None:
+    units_of(data.rows, setup.population, regions)
+    check_steps(data, data.rows, setup)
+    for name, rows in data.rows.groupby("observation"):
+        family, values = setup.model.observations[name].family, rows.value
+        if family in COUNTS:
+            is_bad, rule = (values < 0) | (values % 1 != 0), "whole numbers, at least 0"
+        else:
+            is_bad, rule = (values <= 0) & (family == "LogNormal"), "numbers above 0"
+        for _, row in rows[is_bad].iterrows():
+            raise InputError(
+                f"{describe(data, row)} is {row['value']:g}, but a {family} observation gives only "
+                f"{rule}. Correct it, leave it blank, or choose another distribution."
+            )
+
+
+def check_steps(data: Surveillance, rows: pd.DataFrame, setup: Setup) -> None:
+    times = np.union1d(rows.time, rows.since)
+    steps = (times - data.start) * setup.steps_a_day
+    for time in times[(np.abs(steps - np.rint(steps)) > 1e-6) & (setup.method == "binomial")]:
+        raise InputError(
+            f"{data.moment(time)} is no whole number of steps after the start; choose a dt that "
+            f"divides the times of the observations, in place of {setup.dt:g}"
+        )
