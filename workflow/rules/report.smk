@@ -52,7 +52,9 @@ rule write_report:
     params:
         assignments=[one.about() for one in ASSIGNMENTS.values()],
         # Neither the batches nor a mirror's address, which may hold a password, change a result.
-        config=CONFIG.model_dump(mode="json", exclude={"batch_size", "data_url", "scenarios"}),
+        config=CONFIG.model_dump(
+            mode="json", exclude={"batch_size", "data_url", "calibrations", "scenarios"}
+        ),
         code=code_of("write_report.py"),
         text=text_hash("report", "assignments"),
     script:

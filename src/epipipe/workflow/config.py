@@ -12,6 +12,7 @@ from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.practical6.settings import Practical6
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.calibrations.settings import Calibrations
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 from epipipe.scenarios.settings import AnyScenario, Scenarios
@@ -38,6 +39,7 @@ class Config(Section):
     hppc: Hppc
     practical6: Practical6
     mod510: Mod510
+    calibrations: Calibrations = Field(default={})
     scenarios: Scenarios = Field(default={})
 
 

@@ -7,9 +7,11 @@ import yaml
 
 from epipipe.errors import InputError
 
+OWN_ENTRIES = ("scenarios", "calibrations")
+
 
 def check_config_files(own: Path, given: Iterable[Path]) -> None:
-    """Snakemake has loaded the `given` ones, as JSON perhaps. Only their scenarios are checked."""
+    """Snakemake has loaded the `given` ones, as JSON perhaps. Only OWN_ENTRIES are checked."""
     if own.exists():
         _check_keys(own, _parsed(own))
     for path in map(Path, given):
@@ -18,7 +20,7 @@ def check_config_files(own: Path, given: Iterable[Path]) -> None:
         except InputError:
             continue
         if isinstance(root, yaml.MappingNode):
-            root.value = [(key, value) for key, value in root.value if key.value == "scenarios"]
+            root.value = [pair for pair in root.value if pair[0].value in OWN_ENTRIES]
             _check_keys(path, root)
 
 
