@@ -2,17 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
-from epipipe.io.published import sha256_of
+from epipipe.io.published import Sources, sha256_of
 from epipipe.io.reading.matrices.file import matrix_from_file
 from epipipe.io.reading.matrices.population_file import population_table
 from epipipe.io.reading.matrices.residents import with_residents
 from epipipe.io.reading.options import Reading
 from epipipe.models.matrix import Matrix
+from epipipe.setups.built_in import MATRICES
 from epipipe.setups.settings import WithMatrix
 
 NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
@@ -23,16 +24,13 @@ class Source(NamedTuple):
     name: str
     sha256: str
     stand_in: bool = False
-    population: tuple[str, str] | None = None  # the name and the SHA-256 of its file
+    others: Sources | None = None  # the files beside it, such as that of the population
 
-    def metadata(self) -> dict[str, dict[str, Any]]:
+    def metadata(self) -> Sources:
         notes = [*self.matrix.warnings, *self.matrix.notes]
         read = {"layout": self.matrix.layout, "notes": notes}
-        files = {self.name: {"sha256": self.sha256, "stand_in": self.stand_in} | read}
-        if self.population:
-            read = {"layout": "the population of each town", "notes": []}
-            files[self.population[0]] = {"sha256": self.population[1], "stand_in": False} | read
-        return files
+        own = {"sha256": self.sha256, "stand_in": self.stand_in} | read
+        return {self.name: own} | (self.others or {})
 
 
 _SOURCES: dict[tuple[str, str, str], Source] = {}  # the cases of a grid mostly share one
@@ -48,6 +46,12 @@ def source_of(case: WithMatrix, data_dir: str) -> Source | None:
 
 
 def _read(path: str, reading: Reading, data_dir: str) -> Source:
+    if built_in := MATRICES.get(path):
+        if reading.population:
+            raise InputError(f"the matrix {path} has its population already; delete population")
+        matrix, files = built_in.load(Path(data_dir)), built_in.metadata(Path(data_dir))
+        name = built_in.files[0].name
+        return Source(matrix, name, files.pop(name)["sha256"], others=files)
     if path == NORWAY:
         norway = load_norway(Path(data_dir))
         matrix = Matrix(norway.counts, municipalities().labels, "Norway's municipalities")
@@ -57,7 +61,9 @@ def _read(path: str, reading: Reading, data_dir: str) -> Source:
     else:
         source = Source(matrix_from_file(Path(path), reading), path, sha256_of(Path(path)))
     if reading.population:
-        return source._replace(population=(str(reading.population), sha256_of(reading.population)))
+        file = {"sha256": sha256_of(reading.population), "stand_in": False}
+        read = {"layout": "the population of each town", "notes": []}
+        return source._replace(others={str(reading.population): file | read})
     return source
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.errors import InputError
-from epipipe.io.published import sha256_of
+from epipipe.io.published import Sources, sha256_of
 from epipipe.io.reading.contacts import read_groups, with_files_read
 from epipipe.models.declared.builtin import BUILT_IN
 from epipipe.models.declared.loading import read_model
@@ -15,8 +15,6 @@ from epipipe.models.declared.model import Model
 from epipipe.models.matrix import Matrix
 from epipipe.setups.matrix import typed_town
 from epipipe.setups.settings import ModelChange, WithModel
-
-Files = dict[str, dict[str, Any]]  # by name, as the metadata of a table lists them
 
 
 @cache  # the cases of a grid mostly share their files
@@ -53,7 +51,7 @@ def schedule_of(changes: Iterable[ModelChange], matrix: Matrix | None) -> list[d
     return schedule
 
 
-def files_of(case: WithModel) -> Files:
+def files_of(case: WithModel) -> Sources:
     """They must have been read."""
     return {path: listed(path, what) for path, what in _paths(case) if isinstance(path, str)}
 

@@ -74,6 +74,7 @@ class Reading:
     population_sheet: str | None = None
     match: str | None = None
     given_as: GivenAs = "keyword"
+    section: str = "read"  # the key of a config under which they stand
     sheet_option: str = "sheet"  # the option from which `sheet` came
 
     def __post_init__(self) -> None:
@@ -95,14 +96,15 @@ class Reading:
 
     def switch(self, name: str) -> str:
         spellings = {"flag": self.name(name), "keyword": f"{name}=True"}
-        return spellings.get(self.given_as, f"read: {{{name}: true}}")
+        return spellings.get(self.given_as, f"{self.section}: {{{name}: true}}")
 
     def pairs(self, name: str, pairs: Mapping[str, str]) -> str:
         """For `column` and `where`."""
         if self.given_as == "flag":
             return " ".join(f"--{name} {_for_a_shell(f'{k}={v}')}" for k, v in pairs.items())
         mapping = json.dumps(dict(pairs), ensure_ascii=False)
-        return f"{name}={mapping}" if self.given_as == "keyword" else f"read: {{{name}: {mapping}}}"
+        is_keyword = self.given_as == "keyword"
+        return f"{name}={mapping}" if is_keyword else f"{self.section}: {{{name}: {mapping}}}"
 
     def _with_value(self, name: str, value: str) -> str:
         quoted = json.dumps(value, ensure_ascii=False)
@@ -110,9 +112,8 @@ class Reading:
             return f"{self.name(name)} {_for_a_shell(value)}"
         if self.given_as == "keyword":
             return f"{name}={quoted}"
-        return (
-            f"read: {{{name}: {value if re.fullmatch(r'[A-Za-z][A-Za-z-]+', value) else quoted}}}"
-        )
+        is_plain = re.fullmatch(r"[A-Za-z][A-Za-z-]+", value)
+        return f"{self.section}: {{{name}: {value if is_plain else quoted}}}"
 
 
 def _for_a_shell(text: str) -> str:
