@@ -1,6 +1,10 @@
 """Runs a sampler on a likelihood that is written out, without an epidemic model."""
 
+from dataclasses import dataclass
+
 from epipipe import load_model
+from epipipe.inference.sampling.effort import Effort
+from epipipe.inference.sampling.mcmc import MCMC
 from epipipe.inference.sampling.priors import Priors
 
 
@@ -8,3 +12,23 @@ def priors_of(**texts):
     model = {"compartments": ["X"], "transitions": {"death": "X -> at 1"}}
     model |= {"parameters": dict.fromkeys(texts, 1), "priors": texts}
     return Priors(load_model(model).priors)
+
+
+@dataclass
+class Written:
+    """`function` takes the values, and for an estimate also the runs and the particles."""
+
+    function: object
+    is_estimated: bool = False
+
+    def __call__(self, values, runs, particles):
+        return (
+            self.function(values, runs, particles) if self.is_estimated else self.function(values)
+        )
+
+
+def sampled(priors, likelihood, derive=lambda values: {}, progress=lambda *_: None, **effort):
+    effort = Effort(**effort)
+    sampler = MCMC(priors, likelihood, effort)
+    tables = [sampler.part(0, one, effort.chains, [], progress) for one in range(effort.chains)]
+    return sampler.finish(tables, derive)
