@@ -18,6 +18,7 @@ class Options(NamedTuple):
     rounds: int
     seed: int
     epymorph: Path | None  # the Python of an environment that has it
+    jax: Path | None = None  # the same for the packages that rest on JAX
 
 
 @dataclass

@@ -23,14 +23,16 @@ def parse() -> tuple[list[str], Options]:
     parser.add_argument("--rounds", type=int, default=3, help="turns of each side (default: 3)")
     parser.add_argument("--seed", type=int, default=secrets.randbits(30), help="(default: new)")
     parser.add_argument("--epymorph", type=Path, metavar="PYTHON", help="one that has epymorph")
+    parser.add_argument("--jax", type=Path, metavar="PYTHON", help="one with NumPyro and pypomp")
     given = vars(parser.parse_args())
     parts, options = given.pop("parts") or list(PARTS), Options(**given)
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
     if options.rounds < 1 or not 0 <= options.seed < 2**31:
         parser.error("--rounds must be at least 1, and --seed from 0 to 2³¹ − 1")
-    if options.epymorph and not options.epymorph.is_file():
-        parser.error(f"--epymorph: there is no file {options.epymorph}")
+    for flag, python in {"--epymorph": options.epymorph, "--jax": options.jax}.items():
+        if python and not python.is_file():
+            parser.error(f"{flag}: there is no file {python}")
     try:
         if load_norway(options.data_dir).stand_in:
             print(f"{options.data_dir} has no matrix of Norway, so SYNTHETIC data are used")
