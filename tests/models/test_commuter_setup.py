@@ -116,6 +116,7 @@ def test_20000_towns_and_400_million_people():
 
 
 def test_a_system_that_refuses_memory_for_the_lists_is_explained(monkeypatch):
-    monkeypatch.setattr("epipipe.models.declared.binomial.make_ranges", lambda _: np.empty(2**50))
+    module = "epipipe.models.declared.binomial_cells"
+    monkeypatch.setattr(f"{module}.make_ranges", lambda _: np.empty(2**50))
     with pytest.raises(ValueError, match="no memory for a run's lists"):
         simulate_commuter([[9]], exposed={0: 1})

@@ -56,10 +56,10 @@ def final_states(engine):
 @contextmanager
 def recounting():
     """Holds the last row of each chain-binomial run against its cells and its lists of people."""
-    run = binomial._Runs.run
+    run = binomial.ChainBinomial._side_by_side
 
-    def run_and_recount(runs, streams, first, stop, out):
-        run(runs, streams, first, stop, out)
+    def run_and_recount(engine, runs, streams, first, stop, out):
+        run(engine, runs, streams, first, stop, out)
         found, is_kept = _recount(runs)
         census = runs.census.at_last_row[:, :-1]
         assert np.array_equal(found[NIGHT, is_kept], census[NIGHT, is_kept]), (
@@ -68,7 +68,7 @@ def recounting():
         assert np.array_equal(found[DAY:, is_kept], census[DAY:, is_kept]), (
             "the recount of workers differs"
         )
-        setup = runs.shared.setup
+        setup = engine.setup
         residents = found[NIGHT].reshape(len(is_kept), -1, runs.lanes, setup.population.towns)
         for column, states in enumerate(setup.states.of.values()):
             if is_kept[states].all():
@@ -76,7 +76,7 @@ def recounting():
                 counted = residents[states].sum(axis=0).transpose(1, 2, 0)
                 assert np.array_equal(in_table, counted), "the recount differs from the table"
 
-    with patch.object(binomial._Runs, "run", run_and_recount):
+    with patch.object(binomial.ChainBinomial, "_side_by_side", run_and_recount):
         yield
 
 
