@@ -35,6 +35,7 @@ FOR_A_MATRIX = (
     *("round", "at_home", "layout", "rows", "empty", "totals"),
     *FOR_ANY_TABLE,
 )
+FOR_BOTH = (*FOR_ANY_TABLE, "empty")  # a matrix and an outbreak
 FOR_AN_OUTBREAK = ("observed", "since", "until", *FOR_ANY_TABLE, "dates", "empty")
 MATRIX_ROLES = ("home", "work", "count", "town", "residents")
 OUTBREAK_ROLES = ("time", "S", "I", "R", "cases")
@@ -76,6 +77,7 @@ class Reading:
     given_as: GivenAs = "keyword"
     section: str = "read"  # the key of a config under which they stand
     sheet_option: str = "sheet"  # the option from which `sheet` came
+    prefix: str = ""  # of the flags of FOR_BOTH, where a command reads both
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -88,7 +90,7 @@ class Reading:
     # The rest words options for a message, as this user would write them.
 
     def name(self, name: str) -> str:
-        return f"--{name.replace('_', '-')}" if self.given_as == "flag" else name
+        return flag_of(name, self.prefix) if self.given_as == "flag" else name
 
     def option(self, name: str, *values: str) -> str:
         """With these values, or with all that it can have."""
@@ -101,7 +103,9 @@ class Reading:
     def pairs(self, name: str, pairs: Mapping[str, str]) -> str:
         """For `column` and `where`."""
         if self.given_as == "flag":
-            return " ".join(f"--{name} {_for_a_shell(f'{k}={v}')}" for k, v in pairs.items())
+            return " ".join(
+                f"{self.name(name)} {_for_a_shell(f'{k}={v}')}" for k, v in pairs.items()
+            )
         mapping = json.dumps(dict(pairs), ensure_ascii=False)
         is_keyword = self.given_as == "keyword"
         return f"{name}={mapping}" if is_keyword else f"{self.section}: {{{name}: {mapping}}}"
@@ -116,11 +120,17 @@ class Reading:
         return f"{self.section}: {{{name}: {value if is_plain else quoted}}}"
 
 
+def flag_of(name: str, prefix: str = "") -> str:
+    return f"--{prefix * (name.split()[0] in FOR_BOTH)}{name}".replace("_", "-")
+
+
 def _for_a_shell(text: str) -> str:
     return text if re.fullmatch(r"[\w+=./:-]+", text) else shlex.quote(text)
 
 
-def reading_from(options: Mapping[str, Any], roles: Sequence[str], given_as: GivenAs) -> Reading:
+def reading_from(
+    options: Mapping[str, Any], roles: Sequence[str], given_as: GivenAs, prefix: str = ""
+) -> Reading:
     """From options as a user gives them. `roles` are those that `column` may name."""
     given = {name: value for name, value in options.items() if value is not None}
     checked: dict[str, Any] = {}
@@ -143,7 +153,7 @@ def reading_from(options: Mapping[str, Any], roles: Sequence[str], given_as: Giv
             checked[name] = (
                 value if name in CHOICES or isinstance(value, str) else _text(name, value)
             )
-    reading = Reading(**checked, given_as=given_as)
+    reading = Reading(**checked, given_as=given_as, prefix=prefix)
     if roles == MATRIX_ROLES and not reading.population:
         for role in (one for one in ("town", "residents") if one in reading.column):
             raise InputError(f"{reading.name(f'column {role}')} needs {reading.name('population')}")
