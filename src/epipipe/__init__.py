@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 from epipipe.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from epipipe.inference.calibration.calibrate import calibrate
+    from epipipe.inference.calibration.likelihood import log_likelihood
+    from epipipe.inference.calibration.posterior import Posterior, load_posterior
     from epipipe.inference.fit import fit_sir
     from epipipe.io.reading.matrices.file import read_matrix
     from epipipe.models.commuter import simulate_commuter
@@ -21,10 +24,14 @@ if TYPE_CHECKING:
     from epipipe.simulation.simulate import simulate
 
 __all__ = [
+    "Posterior",
     "SEIIaR",
+    "calibrate",
     "fit_sir",
     "integrate_system",
     "load_model",
+    "load_posterior",
+    "log_likelihood",
     "plot_fit",
     "read_matrix",
     "simulate",
@@ -35,10 +42,14 @@ __all__ = [
 
 # Loaded on first use, so that the Snakefile and the drawing jobs never import Numba.
 _MODULES = {
+    "Posterior": "epipipe.inference.calibration.posterior",
     "SEIIaR": "epipipe.models.parameters",
+    "calibrate": "epipipe.inference.calibration.calibrate",
     "fit_sir": "epipipe.inference.fit",
     "integrate_system": "epipipe.models.sir_ode",
     "load_model": "epipipe.models.declared.loading",
+    "load_posterior": "epipipe.inference.calibration.posterior",
+    "log_likelihood": "epipipe.inference.calibration.likelihood",
     "plot_fit": "epipipe.plotting.fit",
     "read_matrix": "epipipe.io.reading.matrices.file",
     "simulate": "epipipe.simulation.simulate",

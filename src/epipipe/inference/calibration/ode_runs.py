@@ -28,8 +28,8 @@ class OdeRuns:
         cells = len(problem.setup.population.cells.size)
         if problem.has_matrix and cells * len(problem.setup.states) > MOST_UNKNOWNS:
             raise InputError(
-                f"with {cells:,} kinds of resident and commuter, this ODE is too large to be solved "
-                "for thousands of parameter sets; use the method binomial"
+                f"with {cells:,} kinds of resident and commuter, this ODE is too large to be "
+                "solved for thousands of parameter sets; use the method binomial"
             )
         self._timetables = Timetables(problem, self._tally, what_if)
         setup, self.sets_at_once = self._timetables.setup, self._timetables.sets_at_once

@@ -13,6 +13,7 @@ from epipipe.inference.calibration.schedule import Entry, filled_in, timed_entri
 from epipipe.inference.calibration.series import check_rows, checked_regions
 from epipipe.inference.sampling.priors import Priors
 from epipipe.io.reading.contacts import with_files_read
+from epipipe.io.reading.options import reading_from, surveillance_roles
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
 from epipipe.models import checks
@@ -188,6 +189,7 @@ def pose(
     first_half: str = "night",
     start: Any = None,
     regions: Any = None,
+    **reading: Any,
 ) -> Problem:
     """`calibrate` explains the arguments."""
     model, doubts = read_model(model)
@@ -209,7 +211,8 @@ def pose(
         "first_half": first_half,
         "regions": regions,
     }
-    data = read_surveillance(data, list(model.observations), start)
+    options = reading_from(reading, surveillance_roles(model.observations), "keyword")
+    data = read_surveillance(data, list(model.observations), start, options)
     problem = Problem(model, data, keywords, doubts)
     check_rows(data, problem.setup, problem.regions)
     return problem

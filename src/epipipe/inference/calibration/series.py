@@ -37,9 +37,12 @@ def units_of(rows: pd.DataFrame, population: Population, regions: Regions) -> tu
     """The unit of each row, and units[unit, group, town], which says whom each of them counts."""
     unit, whom = pd.factorize(pd.MultiIndex.from_frame(rows[WHOM]))
     units = np.zeros((len(whom), population.groups, population.towns), bool)
+    is_one_place = not population.town_names and len({one[:2] for one in whom}) == 1
     for own, (town, region, group) in zip(units, whom, strict=True):
         towns: Any = slice(None)
-        if town:  # a region beside it only says where it lies
+        if is_one_place:  # whatever the data call it
+            towns = 0
+        elif town:  # a region beside it only says where it lies
             towns = population.town(town, "the column town of the data")
         elif region and region not in regions:
             hint = suggestion(region, regions) if regions else "say its towns with regions"

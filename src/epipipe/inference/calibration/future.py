@@ -1,0 +1,82 @@
+"""The rows that a forecast predicts, and the changes that it may assume."""
+
+import math
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epipipe.errors import InputError
+from epipipe.inference.calibration.problem import Problem
+from epipipe.inference.calibration.schedule import Entry, evaluated
+from epipipe.io.surveillance import SERIES, WHOM
+from epipipe.models import checks
+
+MOST_TIMES = 100_000
+
+
+def continued(problem: Problem, days: float) -> pd.DataFrame:
+    """Each series at its own interval, from the end of the data until so many days later."""
+    days, end, rows = checks.positive("days", days), problem.data.end, []
+    for labels, own in problem.data.rows.groupby(SERIES, sort=False):
+        interval, last = _interval(own), own.time.max()
+        times = _times(last, interval, end + days)
+        rows += [(*labels, time, time - interval) for time in times[times > end + 1e-9]]
+    return _as_rows(rows, days, _interval(problem.data.rows))
+
+
+def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.DataFrame:
+    """Every observation in turn, each for the same times, and at each for the same people."""
+    data, days = problem.data, checks.positive("days", days)
+    if every is None:
+        every = min(_interval(own) for _, own in data.rows.groupby(SERIES))
+    every = checks.positive("every", every)
+    if by is None:
+        whom = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
+    else:
+        setup = problem.setup_at(problem.given_set, by=by)
+        towns = setup.population.town_names if "town" in setup.by else [""]
+        whom = list(product(towns, [""], setup.population.group_names if "group" in setup.by else [""]))
+    each = product(problem.model.observations, _times(data.end, every, data.end + days), whom)
+    return _as_rows([(name, *who, time, time - every) for name, time, who in each], days, every)
+
+
+def _interval(rows: pd.DataFrame) -> float:
+    """The usual one. The first may be longer, as it is counted from the start."""
+    lengths = (rows.time - rows.since).round(9)
+    lengths = lengths.iloc[1:] if len(lengths) > 1 else lengths
+    return float(lengths.mode().min()) or 1.0
+
+
+def _times(last: float, interval: float, until: float) -> Any:
+    if (count := math.floor((until - last) / interval + 1e-6)) > MOST_TIMES:
+        raise InputError(f"the forecast would have {count:,} times; ask for fewer days")
+    return np.round(last + interval * np.arange(1, count + 1), 9)
+
+
+def _as_rows(rows: list[tuple[Any, ...]], days: float, interval: float) -> pd.DataFrame:
+    if not rows:
+        raise InputError(
+            f"a forecast of {days:g} days holds no observation, as those are {interval:g} days "
+            "apart; ask for more days"
+        )
+    return pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
+
+
+def what_if_entries(problem: Problem, schedule: Any) -> list[Entry]:
+    """A forecast goes on from the fitted past, and so cannot change that."""
+    entries = problem.timed(schedule)
+    problem.setup_at(problem.given_set, schedule=entries)  # checks them, under their own numbers
+    for position, entry in enumerate(entries):
+        if not entry["day"].names.isdisjoint(problem.model.priors):
+            raise InputError(f"schedule[{position}]: in a forecast, a day cannot be a fitted one")
+        day = evaluated(entry["day"], problem.values_of(problem.given_set)).item()
+        if day < problem.days - 1e-9:
+            data = problem.data
+            raise InputError(
+                f"schedule[{position}] changes something at {data.moment(day + data.start)}, but "
+                f"the data go on until {data.moment(data.end)}. A forecast's days are counted as "
+                "those of the data are, and it can change only what comes after them."
+            )
+    return entries
