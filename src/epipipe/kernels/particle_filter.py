@@ -66,8 +66,8 @@ def filter_with(advance: Callable[..., bool]) -> Callable[..., None]:
             first, last = max(begin, start), min(until, end)
             if first < last:
                 _enter(lanes, table.inputs[number, phase], table.rates[number, phase])
-                clock = first, last, model.steps_a_day, model.reads_time
-                if not advance(rates, model.arrows, lanes, stop, *clock):
+                arrows, _, _, _, steps_a_day, reads_time = model
+                if not advance(rates, arrows, lanes, stop, first, last, steps_a_day, reads_time):
                     return False
             begin = until
         return True
@@ -93,11 +93,11 @@ def filter_with(advance: Callable[..., bool]) -> Callable[..., None]:
             _begin(stream, lanes, particles, table.people[number])
             is_usable, impossible = table.is_usable[number], NO_ROW
             for time in range(len(times)):
-                span = times[time - 1] if time else 0.0, times[time]
+                start, end = times[time - 1] if time else 0.0, times[time]
                 for first in range(0, living, width):
                     _load(lanes, particles, time, first)
                     is_usable = is_usable and propagate(
-                        rates, stop, stream, model, lanes, table, number, *span, space
+                        rates, stop, stream, model, lanes, table, number, start, end, space
                     )
                     _store(lanes, particles, model.counting, time, first)
                 if not is_usable:
@@ -183,7 +183,9 @@ def _enter(lanes: Lanes, inputs: Floats, constant_rates: Floats) -> None:
 
 
 @helper
-def _move(stream: Stream, lanes: Lanes, moves: Moves, move: int, people: float, space: Ints) -> None:
+def _move(
+    stream: Stream, lanes: Lanes, moves: Moves, move: int, people: float, space: Ints
+) -> None:
     is_source, width, present = moves.is_source[move], lanes.words.shape[1], lanes.rates.present
     there, going, groups = space[0], space[1], is_source.shape[1]
     for lane in range(width):

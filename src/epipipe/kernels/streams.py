@@ -21,10 +21,11 @@ Words: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 STATE = np.dtype({"names": ["a", "b", "c", "counter"], "formats": ["u8"] * 4, "itemsize": 128})
 
 
-def make_streams(seed: int, study: str, runs: range) -> Streams:
+def make_streams(seed: int, study: str, runs: range | Ints) -> Streams:
     """The streams of these runs. Each depends on its own run's number and on no other."""
     digest = hashlib.blake2b(f"{seed}/{study}".encode(), digest_size=24).digest()
-    numbers = np.arange(runs.start, runs.stop, dtype=np.uint64)
+    numbers = np.arange(runs.start, runs.stop) if isinstance(runs, range) else runs
+    numbers = numbers.astype(np.uint64)
     streams = np.zeros(len(runs), STATE)
     for word, key in zip("abc", np.frombuffer(digest, "<u8"), strict=True):
         streams[word] = _splitmix64(key, numbers)

@@ -14,14 +14,18 @@ class ArgumentSource:
     the parameters and the time.
     """
 
-    def __init__(self, model: Model, trees: Sequence[Sequence[Tree]], columns: Sequence[str]) -> None:
+    def __init__(
+        self, model: Model, trees: Sequence[Sequence[Tree]], columns: Sequence[str]
+    ) -> None:
         self._model, self._columns = model, list(columns)
         self.inputs: list[dict[Tree, int]] = []  # of each observation
         lines = []
         for number, arguments in enumerate(trees):
             self.inputs.append({})
             lines += [f"if inputs[0, 0] == {number}:", f"    {LOOP}"]
-            lines += [f"        out[{at}, i] = {self._code(one)}" for at, one in enumerate(arguments)]
+            lines += [
+                f"        out[{at}, i] = {self._code(one)}" for at, one in enumerate(arguments)
+            ]
         self.text = HEAD + "".join(f"    {line}\n" for line in lines)
 
     def _code(self, tree: Tree) -> str:

@@ -89,7 +89,9 @@ def calibrate(
     )
     effort = Effort(seed, chains, effective_draws, budget, particles)
     with progress_bar(progress) as report:
-        posterior = sample(problem, effort, checks.whole_number("threads", threads, least=1), report)
+        posterior = sample(
+            problem, effort, checks.whole_number("threads", threads, least=1), report
+        )
     for doubt in posterior.warnings:
         warnings.warn(doubt, UserWarning, stacklevel=2)
     return posterior

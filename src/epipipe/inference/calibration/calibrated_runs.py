@@ -91,7 +91,7 @@ class CalibratedRuns:
     def _made_again(
         self, observed: Observed, what_if: Sequence[Entry], threads: int
     ) -> Iterator[tuple[Any, Floats, Floats, Floats]]:
-        """Some runs at a time: which they are, their counts, and their rows' arguments and draws."""
+        """Some runs at a time: their positions, their counts, and the arguments and draws."""
         engine = engine_for(observed, self._seed, what_if)
         threads = checks.whole_number("threads", threads, least=1)
         _, distinct, same = np.unique(self.numbers, return_index=True, return_inverse=True)

@@ -33,10 +33,13 @@ def about_parameters(priors: Priors, values: Floats) -> Iterator[str]:
             )
     ranks = rankdata(values, axis=0)
     for one, other in combinations(np.flatnonzero(np.ptp(values, axis=0) > 0), 2):
-        if abs(correlation := np.corrcoef(ranks[:, one], ranks[:, other])[0, 1]) > CLOSE_CORRELATION:
+        if (
+            abs(correlation := np.corrcoef(ranks[:, one], ranks[:, other])[0, 1])
+            > CLOSE_CORRELATION
+        ):
             yield (
                 f"The data tell {priors.names[one]} and {priors.names[other]} apart poorly: their "
-                f"rank correlation is {correlation:.3f}. Each is less certain than their combination."
+                f"rank correlation is {correlation:.3f}. They fix only a combination."
             )
 
 

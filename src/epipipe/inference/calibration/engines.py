@@ -19,7 +19,9 @@ VALUES_AT_ONCE = 4_000_000
 class Engine(Protocol):
     sets_at_once: int  # that fit in a modest memory
 
-    def counts(self, sets: Floats, runs: Ints, particles: int, threads: int) -> tuple[Floats, Phases]:
+    def counts(
+        self, sets: Floats, runs: Ints, particles: int, threads: int
+    ) -> tuple[Floats, Phases]:
         """[set, time, column, unit] of the tally; NaN for a set that cannot be run."""
 
 
@@ -49,7 +51,9 @@ class _WithCommuters:
         self._setup = problem.setup_at(problem.given_set, schedule=self._entries)
         self.sets_at_once = max(8, VALUES_AT_ONCE // int(np.prod(observed.tally.shape(1))))
 
-    def counts(self, sets: Floats, runs: Ints, particles: int, threads: int) -> tuple[Floats, Phases]:
+    def counts(
+        self, sets: Floats, runs: Ints, particles: int, threads: int
+    ) -> tuple[Floats, Phases]:
         counts = self._runs.counts(sets, runs, self._observed.tally, threads, self._what_if)
         return counts, phases_of(self._observed.problem, self._setup, self._entries, sets)
 
@@ -107,5 +111,7 @@ class DataSimulator:
             if self._is_infected.any():
                 state[own, 0] = counts[:, -1, self._is_infected].sum(axis=(1, 2))
             else:  # what is expected of the last observations stands in for it
-                state[own, 0] = observed.means(arguments)[:, observed.at == observed.at.max()].sum(1)
+                state[own, 0] = observed.means(arguments)[:, observed.at == observed.at.max()].sum(
+                    1
+                )
         return Simulated(data, np.log1p(np.abs(state)))

@@ -61,7 +61,9 @@ class FilterRuns:
     def estimates(self, sets: Floats, runs: Ints, particles: int, threads: int) -> Found:
         return self._filter(sets, runs, particles, threads, with_path=False)[0]
 
-    def counts(self, sets: Floats, runs: Ints, particles: int, threads: int) -> tuple[Floats, Phases]:
+    def counts(
+        self, sets: Floats, runs: Ints, particles: int, threads: int
+    ) -> tuple[Floats, Phases]:
         """Of one particle of each filter, drawn by its weight, and of its ancestors."""
         found, phases = self._filter(sets, runs, particles, threads, with_path=True)
         is_transition = self._model.rows.is_transition[:, None]

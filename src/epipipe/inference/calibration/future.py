@@ -37,7 +37,9 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
     else:
         setup = problem.setup_at(problem.given_set, by=by)
         towns = setup.population.town_names if "town" in setup.by else [""]
-        whom = list(product(towns, [""], setup.population.group_names if "group" in setup.by else [""]))
+        whom = list(
+            product(towns, [""], setup.population.group_names if "group" in setup.by else [""])
+        )
     each = product(problem.model.observations, _times(data.end, every, data.end + days), whom)
     return _as_rows([(name, *who, time, time - every) for name, time, who in each], days, every)
 

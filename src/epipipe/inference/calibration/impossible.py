@@ -48,8 +48,9 @@ def _row(problem: Problem, row: int) -> str:
 def _remedy(problem: Problem, row: int) -> str:
     name = problem.data.rows.observation.iloc[row]
     return (
-        f"Check that value, the initial state and its time, and {problem.model.observations[name]}. "
-        "A mean of 0 gives only 0; a small constant added to it allows for stray cases."
+        "Check that value, the initial state and its time, and the observation "
+        f"{problem.model.observations[name]}. A mean of 0 gives only 0; a small constant added to "
+        "it allows for stray cases."
     )
 
 

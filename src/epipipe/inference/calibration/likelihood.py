@@ -77,7 +77,10 @@ def log_likelihood(
     )
     particles = checks.whole_number("particles", particles, least=1, most=10**9)
     replicates = checks.whole_number("replicates", replicates, least=1, most=10**6)
-    seed, threads = checks.whole_number("seed", seed), checks.whole_number("threads", threads, least=1)
+    seed, threads = (
+        checks.whole_number("seed", seed),
+        checks.whole_number("threads", threads, least=1),
+    )
     if is_approximate(method, problem.has_matrix):
         raise InputError(
             "a particle filter collapses among many towns, so with a matrix only the method ode "

@@ -101,7 +101,9 @@ class Posterior:
         if not hubverse:
             return chosen.table(days, schedule, every, by, threads)
         if every is not None or by is not None:
-            raise InputError("a hubverse forecast has the series of the data; leave out every and by")
+            raise InputError(
+                "a hubverse forecast has the series of the data; leave out every and by"
+            )
         return hubverse_table(chosen.predicted(days, schedule, threads=threads), data, data.end)
 
     def to_arviz(self) -> Any:

@@ -13,7 +13,7 @@ from epipipe.inference.calibration.schedule import Entry, filled_in, timed_entri
 from epipipe.inference.calibration.series import check_rows, checked_regions
 from epipipe.inference.sampling.priors import Priors
 from epipipe.io.reading.contacts import with_files_read
-from epipipe.io.reading.options import reading_from, surveillance_roles
+from epipipe.io.reading.options import FOR_AN_OUTBREAK, reading_from, surveillance_roles
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
 from epipipe.models import checks
@@ -21,6 +21,7 @@ from epipipe.models.declared import trees
 from epipipe.models.declared.arguments import set_up
 from epipipe.models.declared.loading import Source, read_model
 from epipipe.models.declared.model import Model
+from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.population import checked_groups
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.values import Values, checked_values
@@ -211,7 +212,10 @@ def pose(
         "first_half": first_half,
         "regions": regions,
     }
-    options = reading_from(reading, surveillance_roles(model.observations), "keyword")
+    for name in sorted(reading.keys() - {*FOR_AN_OUTBREAK}):
+        known = [*keywords, "start", *FOR_AN_OUTBREAK]
+        raise InputError(f"there is no keyword {name} here; {suggestion(name, known)}")
+    options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
     data = read_surveillance(data, list(model.observations), start, options)
     problem = Problem(model, data, keywords, doubts)
     check_rows(data, problem.setup, problem.regions)

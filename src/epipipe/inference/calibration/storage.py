@@ -50,7 +50,9 @@ def load(path: Path) -> tuple[Problem, Sample, int]:
         from scipy.sparse import csr_array
 
         names, home, work, people = keywords["matrix"]
-        keywords["matrix"] = Matrix(csr_array((people, (home, work)), (len(names),) * 2), tuple(names))
+        keywords["matrix"] = Matrix(
+            csr_array((people, (home, work)), (len(names),) * 2), tuple(names)
+        )
     surveillance = Surveillance(pd.DataFrame(data["rows"]), data["start"], data["date"])
     sample = Sample(
         pq.read_table(path, page_checksum_verification=True).to_pandas(),
