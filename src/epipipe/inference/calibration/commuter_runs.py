@@ -8,23 +8,26 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
+from epipipe.inference.calibration.commuter_schedules import Schedules
 from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, filled_in
+from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.tally import Tally
 from epipipe.kernels.stop import Stop
-from epipipe.kernels.streams import Streams, make_streams
+from epipipe.kernels.streams import make_streams
 from epipipe.kernels.table import Table
 from epipipe.models.declared.binomial import make_clock
 from epipipe.models.declared.binomial_run import Layouts, Run
-from epipipe.models.declared.initial import checked_initial, start_in_cells
-from epipipe.models.declared.schedule import checked_change, travel_levels
+from epipipe.models.declared.initial import amounts, checked_initial, start_in_cells
+from epipipe.models.declared.parsing import parse
+from epipipe.models.declared.schedule import travel_levels
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.splitting import Splitting
 from epipipe.models.threads import run_stoppably
@@ -37,23 +40,15 @@ class _Finer(NamedTuple):
     split: Splitting
 
 
-class _Task(NamedTuple):
-    """What the runs of one call share."""
-
-    tally: Tally
-    what_if: Sequence[Entry]
-    finer: _Finer | None
-    column: Ints  # [state, and then arrow]
-    part: Ints  # [place]: places that lie in the same units are recorded together
-    parts_of: sparse.csr_array  # [unit, part]
-
-
 class CommuterRuns:
     def __init__(self, problem: Problem, seed: int) -> None:
-        self._problem, self._seed = problem, seed
-        self._layouts = Layouts(problem.setup)
-        self._initial = checked_initial(problem.model, problem.keywords["initial"])
-        self._finer: dict[frozenset[float], _Finer | None] = {}
+        self._problem, self._seed, self._layouts = problem, seed, Layouts(problem.setup)
+        self._initial: dict[str, dict[Any, Any]] = {}  # with its expressions parsed
+        given = checked_initial(problem.model, problem.keywords["initial"])
+        for (name, key), people in amounts(problem.model, given, is_one_population=False):
+            parsed = parse(people) if isinstance(people, str) else people
+            self._initial.setdefault(name, {})[key] = parsed
+        self._finer: dict[frozenset[float], _Finer] = {}
 
     def counts(
         self, values: Floats, runs: Ints, tally: Tally, threads: int, what_if: Sequence[Entry] = ()
@@ -62,72 +57,74 @@ class CommuterRuns:
 
         `what_if` comes from `Problem.timed`, and is added to the problem's schedule.
         """
-        setup, counts = self._problem.setup, np.full(tally.shape(len(values)), np.nan)
-        units, part = np.unique(tally.units.reshape(len(tally.units), -1), False, True, axis=1)
-        finer, parts_of = self._finer_for(what_if), sparse.csr_array(units.astype(float))
-        task = _Task(tally, what_if, finer, tally.column_of(setup), part.ravel(), parts_of)
+        problem, counts = self._problem, np.full(tally.shape(len(values)), np.nan)
+        entries, finer = [*problem.schedule, *what_if], self._finer_for(what_if)
+        coarse = fine = Schedules(problem, self._layouts.usual.compiled, entries, values)
+        if finer:
+            fine = Schedules(problem, finer.layouts.usual.compiled, entries, values)
+        travels = {at for at, one in enumerate(what_if, len(problem.schedule)) if "travel" in one}
+        recorder = _Recorder(problem.setup, tally)
+        last_step = problem.setup.step_at(tally.times[-1])
 
         def count(one: int, stop: Stop) -> None:
             streams = make_streams(self._seed, "calibration", range(runs[one], runs[one] + 1))
             with suppress(InputError):
-                counts[one] = self._count(values[one], streams, stop, task)
+                start = self._start(values[one])
+                table = recorder.table(start)
+                with Run(self._layouts, streams, stop, table, recorder.clock) as run:
+                    run.begin(start)
+                    for number, phase in enumerate(coarse.of(one, last_step)):
+                        if finer and phase.change in travels:
+                            run.divide(finer.split, finer.layouts)
+                            for rest in islice(fine.of(one, last_step), number, None):
+                                run.go_through(rest)
+                            break
+                        run.go_through(phase)
+                counts[one] = recorder.counts(table)
 
         run_stoppably(count, range(len(values)), threads)
         return counts
 
     def _finer_for(self, what_if: Sequence[Entry]) -> _Finer | None:
-        """A what-if that no set could be run with is refused here."""
-        if not what_if:
-            return None
         problem, known = self._problem, {0, 1, *travel_levels(self._problem.schedule)}
-        setup = problem.setup_at(problem.given_set, schedule=[*problem.schedule, *what_if])
         if (levels := frozenset(travel_levels(what_if)) - known) and levels not in self._finer:
-            layouts = Layouts(replace(setup, changes=()))
-            self._finer = {
-                levels: _Finer(layouts, Splitting(problem.setup.population, setup.population))
-            }
+            setup = problem.setup_at(problem.given_set, schedule=[*problem.schedule, *what_if])
+            split = Splitting(problem.setup.population, setup.population)
+            self._finer = {levels: _Finer(Layouts(replace(setup, changes=())), split)}
         return self._finer.get(levels)
 
-    def _setup(self, like: Setup, values: Floats, task: _Task) -> Setup:
-        """With the values of one set, but not its initial state."""
-        own, entries = self._problem.values_of(values), [*self._problem.schedule, *task.what_if]
-        changes = [
-            checked_change(filled_in(entry, own), "schedule", like.model, own, like.population)
-            for entry in entries
-        ]
-        return replace(like, values=own, changes=changes, days=task.tally.times[-1], every=like.dt)
+    def _start(self, values: Floats) -> dict[int, Ints]:
+        """people[state][cell], for the states that hold anybody."""
+        setup, own = self._problem.setup, self._problem.values_of(values)
+        people = start_in_cells(setup.model, self._initial, own, setup.population)
+        firsts = map(setup.states.first, setup.model.compartments)
+        return {state: one for state, one in zip(firsts, people, strict=True) if one.any()}
 
-    def _count(self, values: Floats, streams: Streams, stop: Stop, task: _Task) -> Floats:
-        setup, times = self._setup(self._problem.setup, values, task), task.tally.times
-        model, population, states = setup.model, setup.population, self._problem.setup.states
-        start = start_in_cells(model, self._initial, setup.values, population)
-        steps = np.rint(times * setup.steps_a_day).astype(int)
-        steps_a_row = math.gcd(*steps) or 1
-        rows, parts = steps[-1] // steps_a_row + 1, task.parts_of.shape[1]
-        out = np.zeros((len(task.tally.columns), rows, parts), np.int64)
-        for column, name in enumerate(task.tally.columns):
-            if name in model.compartments and steps[0] == 0:
-                part = task.part[population.cells.group * population.towns + population.cells.home]
-                out[column, 0] = np.bincount(part, start[model.compartments.index(name)], parts)
 
-        table = Table(out.reshape(len(out), -1), task.column, task.part, parts)
-        with Run(self._layouts, streams, stop, table, make_clock(setup, steps_a_row)) as run:
-            run.begin({states.first(name): n for name, n in zip(states.of, start, strict=True)})
-            self._go_through(run, setup, values, task)
+class _Recorder:
+    """The kernel writes rows at equal intervals, for parts of the country that do not overlap."""
 
-        is_flow = [name in model.transitions for name in task.tally.columns]
-        out[is_flow] = out[is_flow].cumsum(axis=1)
-        found = task.parts_of @ out[:, steps // steps_a_row].reshape(-1, parts).T
-        return np.asarray(found.reshape(-1, len(out), len(times)).T)
+    def __init__(self, setup: Setup, tally: Tally) -> None:
+        units, part = np.unique(tally.units.reshape(len(tally.units), -1), False, True, axis=1)
+        self._part, self._parts_of = part.ravel(), sparse.csr_array(units.astype(float))
+        cells = setup.population.cells
+        self._part_of_cell = self._part[cells.group * setup.population.towns + cells.home]
+        steps = [setup.step_at(time) for time in tally.times]
+        self.clock = make_clock(setup, math.gcd(*steps) or 1)
+        self._rows, self._column = np.array(steps) // self.clock.steps_a_row, tally.column_of(setup)
+        self._is_flow = np.isin(tally.columns, list(setup.model.transitions))
+        self._shape = len(tally.columns), self._rows[-1] + 1, units.shape[1]
 
-    def _go_through(self, run: Run, setup: Setup, values: Floats, task: _Task) -> None:
-        phases, fine_phases, split_at = setup.phases, setup.phases, math.inf
-        if task.finer:
-            fine_phases = self._setup(task.finer.layouts.setup, values, task).phases
-            added = setup.changes[len(self._problem.schedule) :]
-            split_at = min(setup.step_at(one.day) for one in added if one.travel is not None)
-        for phase, fine_phase in zip(phases, fine_phases, strict=True):
-            begin, end = setup.step_at(phase.start), setup.step_at(phase.end)
-            if task.finer and begin == split_at:
-                run.divide(task.finer.split, task.finer.layouts)
-            run.go_through(fine_phase if begin >= split_at else phase, begin, end)
+    def table(self, start: dict[int, Ints]) -> Table:
+        out, parts = np.zeros(self._shape, np.int64), self._shape[2]
+        for state, people in start.items():
+            if (column := self._column[state]) >= 0:
+                out[column, 0] = np.bincount(self._part_of_cell, people, parts)
+        return Table(out.reshape(len(out), -1), self._column, self._part, parts)
+
+    def counts(self, table: Table) -> Floats:
+        """[time, column, unit]."""
+        out = table.values.reshape(self._shape)
+        out[self._is_flow] = out[self._is_flow].cumsum(axis=1)
+        found = self._parts_of @ out[:, self._rows].reshape(-1, self._shape[2]).T
+        return np.asarray(found.reshape(-1, len(out), len(self._rows)).T)

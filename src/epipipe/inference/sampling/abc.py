@@ -67,7 +67,7 @@ class ABC:
         if first == end or (stored := self._proposal(round, earlier)) is None:
             return pd.DataFrame({RUN: np.zeros(0, np.int64)})
         proposal = Proposal.from_bytes(stored, len(self._priors.names))
-        scores = proposal.draw(np.random.default_rng([self._seed, round]), self._sets)[first:end]
+        scores = proposal.draw(self._generator(round), self._sets)[first:end]
         runs, pieces = round * self._sets + np.arange(first, end), []
         for start in range(0, len(runs), SETS_AT_ONCE):
             progress(f"Simulating, round {round + 1}", start / len(runs))
@@ -80,6 +80,9 @@ class ABC:
             pieces.append(pd.concat(frames, axis=1))
         labels = pd.DataFrame({RUN: runs, ROUND: round, PROPOSAL: [stored] * len(runs)})
         return pd.concat([labels, pd.concat(pieces, ignore_index=True)], axis=1)
+
+    def _generator(self, round: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=[round]))
 
     def _values(self, scores: Floats) -> Floats:
         return self._priors.quantile(special.ndtr(scores.clip(-HIGHEST_SCORE, HIGHEST_SCORE)))
@@ -147,7 +150,7 @@ class ABC:
         table = _joined(tables)
         fit = self._fit(table, self._wanted)
         # Systematic resampling, which repeats a run no more often than its weight demands.
-        rng, count = np.random.default_rng([self._seed, ABC_ROUNDS]), 2 * self._wanted
+        rng, count = self._generator(ABC_ROUNDS), 2 * self._wanted
         marks = (rng.random() + np.arange(count)) / count
         chosen = rng.permutation(np.searchsorted(np.cumsum(fit.weights), marks))
         draws = pd.DataFrame({"chain": 0, "draw": np.arange(count)})

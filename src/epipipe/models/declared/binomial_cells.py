@@ -154,14 +154,13 @@ class RunCells:
         for shift in range(first_shift, len(census.at_last_row)):
             counts, place = census.at_last_row[shift], self.large.place[shift]
             place[:] = compiled.places(group, travel.town[shift, layout.large], self.lanes).ravel()
-            for state, people in enumerate(self.large.people):
-                counts[state] = np.bincount(place, people, counts.shape[1])
+            positions = place + np.arange(0, counts.size, counts.shape[1])[:, None]
+            found = np.bincount(positions.ravel(), self.large.people.ravel(), counts.size)
+            counts[:] = found.reshape(counts.shape)
             for state, (cells, people) in followed.items():
                 places = travel.small_place[:, shift][cells]
                 counts[state] += np.bincount(places, people, counts.shape[1])
             # The kernel will add the events since the last row, which these counts already hold.
-            for source, target, moved in zip(
-                arrows.source, arrows.target, census.moved[shift], strict=True
-            ):
-                counts[source] += moved
-                counts[target] -= moved
+            for arrow in np.flatnonzero(census.moved[shift].any(axis=1)):
+                counts[arrows.source[arrow]] += census.moved[shift, arrow]
+                counts[arrows.target[arrow]] -= census.moved[shift, arrow]

@@ -5,11 +5,11 @@ which costs time only when something happens, and turns to the usual large cells
 """
 
 from queue import Empty, SimpleQueue
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from epipipe.arrays import Ints
+from epipipe.arrays import Bools, Ints
 from epipipe.errors import InputError
 from epipipe.kernels.chain_binomial import Clock
 from epipipe.kernels.stop import Stop
@@ -17,8 +17,8 @@ from epipipe.kernels.streams import Streams
 from epipipe.kernels.table import Table
 from epipipe.models.declared.binomial import after_moves, take_steps
 from epipipe.models.declared.binomial_cells import Layout, RunCells
-from epipipe.models.declared.compiled import Compiled
-from epipipe.models.declared.schedule import Phase
+from epipipe.models.declared.compiled import Compiled, Constants
+from epipipe.models.declared.schedule import Move
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.splitting import Splitting
 
@@ -26,6 +26,16 @@ DAYS_BETWEEN_CHECKS = 10  # of whether the outbreak has grown
 FEWEST_DRAWS_SAVED = 500  # in each step, for which those checks are worth their time
 EVENTS_FOR_A_DRAW = 0.5  # following so many takes as long as one draw of a large cell
 MOST_LIST_ENTRIES = 10**9  # that the system is asked to set aside
+
+
+class RunPhase(NamedTuple):
+    """The time from one change of the schedule to the next, which may have no steps."""
+
+    steps: range
+    constants: Constants
+    commutes: Bools  # [cell]; the same array for as long as travel stays the same
+    move: Move | None  # is made first
+    change: int  # its position in the schedule, or −1 at the start
 
 
 class Layouts:
@@ -54,7 +64,7 @@ class Run:
         self._take(layouts, layouts.first)
         self._cells.census.moved[:] = 0
         self._unplaced: dict[int, Ints] | None = None  # [state][lane, cell]
-        self._phase: Phase | None = None
+        self._commutes: Bools | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -71,8 +81,8 @@ class Run:
         self._layouts, self._cells = layouts, cells
 
     def begin(self, people: dict[int, Ints]) -> None:
-        """With people[state][cell]."""
-        self._unplaced = {state: counts[None] for state, counts in people.items() if counts.any()}
+        """With people[state][cell]. States that are left out are empty."""
+        self._unplaced = {state: counts[None] for state, counts in people.items()}
 
     def _people(self) -> Ints:
         """[state, lane, cell]."""
@@ -90,7 +100,7 @@ class Run:
         self._take(layouts, layout)
         self._cells.census.moved[:] = old.census.moved
         unused.put(old)
-        self.begin(dict(enumerate(people)))
+        self.begin({state: counts for state, counts in enumerate(people) if counts.any()})
 
     def divide(self, split: Splitting, finer: Layouts) -> None:
         """The phases from now on must be those of the finer cells."""
@@ -98,21 +108,21 @@ class Run:
         has_grown = self._cells.layout is not self._layouts.first
         self._go_over(people, finer, finer.usual if has_grown else finer.first)
 
-    def go_through(self, phase: Phase, begin: int, end: int) -> None:
+    def go_through(self, phase: RunPhase) -> None:
         """Raises an InputError if a rate cannot be used."""
-        constants = self._cells.layout.compiled.constants_of(phase)
-        if phase.moves:
+        if phase.move:
             setup = self._layouts.setup
-            self._unplaced = after_moves(self._people(), phase.moves, setup, self._streams)
-        elif self._unplaced is None and self._phase and phase.commutes is not self._phase.commutes:
+            self._unplaced = after_moves(self._people(), [phase.move], setup, self._streams)
+        elif self._unplaced is None and phase.commutes is not self._commutes:
             self._cells.commute(self._cells.layout.travel(phase.commutes))
-        self._phase = phase
+        self._commutes, begin, end = phase.commutes, phase.steps.start, phase.steps.stop
         between = max(1, round(DAYS_BETWEEN_CHECKS * self._clock.steps_a_day))
         while begin < end and not self._stop[0]:
             cells, check = self._cells, (begin // between + 1) * between
             if self._unplaced is not None:
                 cells.place(self._unplaced, cells.layout.travel(phase.commutes))
-            cells.layout.compiled.enter(cells.rates, constants)
+            if self._unplaced is not None or begin == phase.steps.start:
+                cells.layout.compiled.enter(cells.rates, phase.constants)
             is_following, self._unplaced = cells.layout is not self._layouts.usual, None
             steps = range(begin, min(end, check) if is_following else end)
             begin = take_steps(cells, self._streams, self._stop, self._table, self._clock, steps)

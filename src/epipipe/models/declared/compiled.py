@@ -38,7 +38,7 @@ class Compiled:
         )
         self._source = RateSource(model, states, population.groups > 1, bool(setup.contacts))
         self.inputs = {row: tree for tree, row in self._source.inputs.items()}
-        self.constants = [self.constants_of(phase) for phase in setup.phases]
+        self.constants = [self._constants(phase) for phase in setup.phases]
         self.function = compile_rates(self._source.text)
         settings = [setup.contacts[name] for name in self._source.settings]
         self._contacts = np.reshape(settings, (-1, population.groups, population.groups))
@@ -47,7 +47,7 @@ class Compiled:
             self.start = np.zeros((len(states), self.start.shape[1]), self.start.dtype)
             self.start[[one[0] for one in states.of.values()]] = setup.start
 
-    def constants_of(self, phase: Phase) -> Constants:
+    def _constants(self, phase: Phase) -> Constants:
         def value(tree: Tree) -> Floats:
             return np.atleast_2d(evaluate(tree, phase.values))
 
