@@ -6,6 +6,7 @@ import sys
 
 import click
 
+from epipipe.cli.calibrate import calibrate
 from epipipe.cli.commuter import commuter
 from epipipe.cli.euler import euler, sis
 from epipipe.cli.fit import fit
@@ -18,7 +19,7 @@ from epipipe.version import __version__
 
 
 @click.group(
-    commands=[run, init, simulate, model, commuter, matrix, fit, walk, sis, euler],
+    commands=[run, init, simulate, model, calibrate, commuter, matrix, fit, walk, sis, euler],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="epipipe")

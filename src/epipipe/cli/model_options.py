@@ -2,18 +2,22 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from epipipe.cli.options import input_errors
+from epipipe.cli.matrix import remarks
+from epipipe.cli.options import Command, input_errors
 from epipipe.errors import InputError
+from epipipe.io.reading.options import FOR_A_MATRIX, Reading
 
 if TYPE_CHECKING:
     from epipipe.models.declared.model import Model
+    from epipipe.models.matrix import Matrix
 
 # The checks name an argument as Python has it.
 _FLAGS = {r"^parameters:": "--set:", r"\bcommuting_groups\b": "--commuting-groups"}
@@ -69,6 +73,7 @@ def _contacts(_context: Any, _option: Any, texts: Sequence[str]) -> Path | dict[
     return files or None
 
 
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 MODEL = click.argument("source", metavar="MODEL")
 SET = click.option(
     "--set",
@@ -101,6 +106,25 @@ INITIAL = click.option(
     help="People in a compartment at the start. With --matrix or --groups, all others start in "
     "the first compartment. May be repeated.",
 )
+MATRIX = click.option(
+    "--matrix", type=FILE, help="Commuters, in a file that `epipipe matrix` can read."
+)
+COMMUTING_GROUPS = click.option(
+    "--commuting-groups",
+    metavar="GROUP,GROUP",
+    multiple=True,
+    help="The groups that the commuters belong to.  [default: all]",
+)
+SCHEDULE = click.option("--schedule", type=FILE, help="A YAML list of changes, each with its day.")
+
+
+def method_option(default: str) -> Callable[[Command], Command]:
+    return click.option(
+        "--method",
+        type=click.Choice(["binomial", "exact", "ode"]),
+        default=default,
+        help="A chain-binomial, Gillespie's method, or the differential equations.",
+    )
 
 
 def initial_from(given: Mapping[str, str], groups: Collection[str]) -> dict[str, Any]:
@@ -126,6 +150,20 @@ def loaded(source: str) -> "Model":
 def warn(doubts: Iterable[str]) -> None:
     for doubt in doubts:
         click.echo(f"Warning: {doubt}", err=True)
+
+
+def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
+    if not path:
+        for name in [one.name for one in fields(reading) if one.name in FOR_A_MATRIX]:
+            if getattr(reading, name):
+                raise click.UsageError(f"{reading.name(name)} is for reading --matrix")
+        return None
+    from epipipe.io.reading.matrices.file import matrix_from_file
+
+    counts = matrix_from_file(path, reading)
+    for remark in remarks(counts):
+        click.echo(remark, err=True)
+    return counts
 
 
 def people_from_files(groups: Any, contacts: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from epipipe.errors import InputError
-from epipipe.io.reading.options import CHOICES, reading_from
+from epipipe.io.reading.options import CHOICES, Reading, flag_of, reading_from
 
 Command = Callable[..., None]
 FLAGS: dict[str, dict[str, Any]] = {
@@ -56,23 +56,43 @@ FLAGS: dict[str, dict[str, Any]] = {
 }
 
 
+def reading_flags(
+    names: Sequence[str], roles: Sequence[str], prefix: str = ""
+) -> Callable[[Command], Command]:
+    """Adds these flags. `taken_reading` finds them among the command's arguments."""
+
+    def decorate(command: Command) -> Command:
+        for name in reversed(names):
+            flag = FLAGS[name] | {"help": FLAGS[name]["help"].format(roles=", ".join(roles))}
+            if name in CHOICES:
+                flag["type"] = click.Choice(CHOICES[name], case_sensitive=False)
+            if flag_of(name, prefix) != flag_of(name):
+                flag["help"] = f"As {flag_of(name)}, for --{prefix.rstrip('-')}."
+            command = click.option(flag_of(name, prefix), **flag)(command)
+        return command
+
+    return decorate
+
+
+def taken_reading(
+    arguments: dict[str, Any], names: Sequence[str], roles: Sequence[str], prefix: str = ""
+) -> Reading:
+    """Removes these flags from the arguments."""
+    given = {name: arguments.pop(flag_of(name, prefix)[2:].replace("-", "_")) for name in names}
+    with input_errors(click.UsageError):
+        return reading_from(given, roles, "flag", prefix)
+
+
 def reading_options(names: Sequence[str], roles: Sequence[str]) -> Callable[[Command], Command]:
     """Adds these flags, and hands them to the command together as `reading`."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def with_reading(**arguments: Any) -> None:
-            with input_errors(click.UsageError):
-                reading = reading_from({name: arguments.pop(name) for name in names}, roles, "flag")
+            reading = taken_reading(arguments, names, roles)
             command(reading=reading, **arguments)
 
-        decorated: Command = with_reading
-        for name in reversed(names):
-            flag = FLAGS[name] | {"help": FLAGS[name]["help"].format(roles=", ".join(roles))}
-            if name in CHOICES:
-                flag["type"] = click.Choice(CHOICES[name], case_sensitive=False)
-            decorated = click.option(f"--{name.replace('_', '-')}", **flag)(decorated)
-        return decorated
+        return reading_flags(names, roles)(with_reading)
 
     return decorate
 

@@ -1,13 +1,11 @@
 """`epipipe simulate`."""
 
-from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from epipipe.cli import model_options as flags
-from epipipe.cli.matrix import remarks
 from epipipe.cli.options import input_errors, reading_options
 from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot
 from epipipe.cli.runs import (
@@ -25,9 +23,6 @@ from epipipe.models import checks
 
 if TYPE_CHECKING:
     from epipipe.models.declared.setup import Setup
-    from epipipe.models.matrix import Matrix
-
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> list[str] | None:
@@ -41,24 +36,14 @@ def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> 
 @flags.MODEL
 @click.option("--output", "-o", **TABLE, help="The Parquet or CSV file to write the runs to.")
 @click.option("--plot", **PICTURE, help="Draw the runs to this PNG, PDF or SVG file.")
-@click.option(
-    "--method",
-    type=click.Choice(["binomial", "exact", "ode"]),
-    default="binomial",
-    help="A chain-binomial, Gillespie's method, or the differential equations.",
-)
+@flags.method_option("binomial")
 @flags.SET
 @flags.INITIAL
 @flags.GROUPS
 @flags.CONTACTS
-@click.option("--matrix", type=FILE, help="Commuters, in a file that `epipipe matrix` can read.")
-@click.option(
-    "--commuting-groups",
-    metavar="GROUP,GROUP",
-    multiple=True,
-    help="The groups that the commuters belong to.  [default: all]",
-)
-@click.option("--schedule", type=FILE, help="A YAML list of changes, each with its day.")
+@flags.MATRIX
+@flags.COMMUTING_GROUPS
+@flags.SCHEDULE
 @number_option("--days", 180, checks.non_negative, "Days to simulate.")
 @number_option("--dt", 0.1, checks.positive, "The step in days.")
 @number_option("--every", 1, checks.positive, "Days between the rows.")
@@ -99,7 +84,7 @@ def simulate(
 
     model, people = flags.loaded(source), (arguments.pop("groups"), arguments.pop("contacts"))
     with input_errors():
-        counts, from_files = _matrix(matrix, reading), flags.people_from_files(*people)
+        counts, from_files = flags.matrix_from(matrix, reading), flags.people_from_files(*people)
         changes, places = read_schedule(schedule) if schedule else ([], [])
     inputs = flags.files_among(source, *people, matrix, reading.population, schedule)
     check_outputs(inputs, output, plot)
@@ -126,20 +111,6 @@ def simulate(
         from epipipe.plotting.simulation import plot_simulation
 
         save_plot(plot, lambda: plot_simulation(model, setup.times, summary.curves(), runs))
-
-
-def _matrix(path: Path | None, reading: Reading) -> "Matrix | None":
-    if not path:
-        for name in [one.name for one in fields(reading) if one.name in FOR_A_MATRIX]:
-            if getattr(reading, name):
-                raise click.UsageError(f"{reading.name(name)} is for reading --matrix")
-        return None
-    from epipipe.io.reading.matrices.file import matrix_from_file
-
-    counts = matrix_from_file(path, reading)
-    for remark in remarks(counts):
-        click.echo(remark, err=True)
-    return counts
 
 
 def _runs_a_piece(setup: "Setup", runs: int, threads: int) -> int:

@@ -14,7 +14,7 @@ def inert(text: str) -> str:
 
 def append_csv(table: Any, file: TextIO) -> None:
     """A DataFrame, with its header if the file is still empty."""
-    texts = table.select_dtypes(exclude=["number", "bool"])
+    texts = table.select_dtypes(exclude=["number", "bool", "datetime"])
     safe = table.assign(**{name: table[name].map(inert, na_action="ignore") for name in texts})
     header = [inert(name) for name in table] if not file.tell() else False
     safe.to_csv(file, header=header, index=False, float_format="%.10g", lineterminator="\n")

@@ -34,25 +34,25 @@ def plot_forecast(fit: pd.DataFrame, forecast: pd.DataFrame, note: str = "") -> 
     for axes, series in _panels(figure, fit, note):
         past, future = fit[fit.series == series], forecast[forecast.series == series]
         draw_bands(axes, past, style.SIMULATED, "Fit")
-        draw_bands(axes, future[future.what_if == ""], FORECAST, "Forecast")
-        for name, colour in zip(names, cycle(WHAT_IFS)):
-            label = f"What if: {parts.town(name, 24)}"
-            draw_bands(axes, future[future.what_if == name], colour, label)
+        for name, colour in [("", FORECAST), *zip(names, cycle(WHAT_IFS))]:
+            rows = pd.concat([past.tail(1), future[future.what_if == name]])  # which joins them
+            label = f"What if: {parts.town(name, 24)}" if name else "Forecast"
+            draw_bands(axes, rows, colour, label, "--" if name else "-")
         draw_counts(axes, past, "Data")
         draw_counts(axes, future[future.what_if == ""], "Withheld data", is_open=True)
         axes.axvline(_clock(fit).max(), **style.GUIDE)
     return _finished(figure)
 
 
-def draw_bands(axes: Axes, rows: pd.DataFrame, colour: str, label: str) -> None:
+def draw_bands(axes: Axes, rows: pd.DataFrame, colour: str, label: str, line: str = "-") -> None:
     """Of one series."""
     for low, high in ((rows.low_95, rows.high_95), (rows.low_50, rows.high_50)):
         if len(rows) == 1:  # a band would have no width
             axes.vlines(_clock(rows), low, high, color=colour, **style.BAND | {"linewidth": 6})
         elif len(rows):
             axes.fill_between(_clock(rows), low, high, color=colour, **style.BAND)
-    marker = "_" if len(rows) == 1 else ""
-    axes.plot(_clock(rows), rows["median"], color=colour, linewidth=1.3, marker=marker, label=label)
+    line = "_" if len(rows) == 1 else line
+    axes.plot(_clock(rows), rows["median"], line, color=colour, linewidth=1.3, label=label)
 
 
 def draw_counts(axes: Axes, rows: pd.DataFrame, label: str, is_open: bool = False) -> None:
@@ -60,8 +60,8 @@ def draw_counts(axes: Axes, rows: pd.DataFrame, label: str, is_open: bool = Fals
         return
     size = 1.8 if len(known) > 150 or len(axes.figure.axes) > 4 else 3
     look = style.POINTS | {"markersize": size + 0.5 * is_open, "markeredgewidth": 0.7 * is_open}
-    face = "white" if is_open else style.INK
-    axes.plot(_clock(known), known.value, color=style.INK, mfc=face, label=label, **look)
+    look |= {"markerfacecolor": "white" if is_open else style.INK, "clip_on": False}
+    axes.plot(_clock(known), known.value, color=style.INK, label=label, **look)
 
 
 def _clock(rows: pd.DataFrame) -> pd.Series:
@@ -97,7 +97,7 @@ def _panels(figure: Figure, fit: pd.DataFrame, note: str) -> Iterator[tuple[Axes
         if "date" not in fit:
             axes.set_xlabel("Time" * is_lowest)
     if "date" in fit:
-        locator = AutoDateLocator(minticks=2, maxticks=max(4, 9 // columns))  # type: ignore[no-untyped-call]
+        locator = AutoDateLocator(minticks=2, maxticks=max(4, 10 // columns))  # type: ignore[no-untyped-call]
         panels[0].xaxis.set_major_locator(locator)
         panels[0].xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
 

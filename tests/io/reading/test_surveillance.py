@@ -148,6 +148,8 @@ def test_an_observation_without_data_gets_a_warning():
         ("time,cases\n-1,2\n", {}, "at time -1, before the start at time 0"),
         ("date,cases\n2020-03-01,2\n", {"start": "2020-03-02"}, "on 2020-03-01, before the start"),
         ("time,cases\n1,2\n", {"start": "2020-03-02"}, "start must be a number"),
+        ("date,cases\n43891,2\n", {}, "spreadsheet's number for a date"),
+        ("time,town,cases\n1,Oslo,2\n1,OSLO,3\n", {}, "row 3: this time comes twice"),
         ("time,cases\n1,2\n1.0,3\n", {}, "row 3: this time comes twice"),
         ("time,sex,cases\n1,f,2\n1,m,3\n2,f,1\n2,m,1\n", {}, "'sex' .* tells repeated times apart"),
         ("time,sex,cases\n1,f,2\n1,all,3\n", {"where": {"sex": "*"}}, "counted twice"),

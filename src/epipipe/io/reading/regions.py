@@ -24,7 +24,7 @@ def read_regions(path: Path) -> dict[str, list[str]]:
         faults.raise_any()
         return regions
     reading = Reading(column={title: title for title in TITLES})
-    with opened_table(path, reading) as (table, _):
+    with opened_table(path, reading, has_numbers=False) as (table, _):
         columns = [table.body.column(at) for one in TITLES if (at := table.find(one)) is not None]
         if len(columns) < len(TITLES):
             raise InputError(

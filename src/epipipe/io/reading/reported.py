@@ -16,10 +16,13 @@ from epipipe.io.reading.labels import is_total, town_name
 from epipipe.io.reading.options import EVERY_VALUE, Reading, surveillance_roles
 from epipipe.io.reading.outbreaks import layouts
 from epipipe.io.reading.outbreaks.series import Column, Series, added_up_by_time, read_series
-from epipipe.io.reading.outbreaks.time_columns import choose_time, read_times
+from epipipe.io.reading.outbreaks.time_columns import choose_time, read_times, time_word
 from epipipe.io.reading.stubs import filled_down
 from epipipe.io.reading.table import Table, group_numbers, joined
 from epipipe.io.surveillance import SERIES, WHOM
+from epipipe.models.towns import name_key
+
+SERIAL_DATES = 20_000  # a spreadsheet's number for a day in 1954
 
 
 class Reported(NamedTuple):
@@ -44,6 +47,11 @@ def read_reported(table: Table, observations: Sequence[str], reading: Reading) -
     times = read_times([table.titles[at] for at in when], [cells[at] for at in when], reading)
     columns = {at: Column(table.title(at), cells[at]) for at in of_counts}
     series = _without_clock(read_series(times, columns, layouts.usual_decimal_mark(body), reading))
+    if time_word(table.titles[when[0]]) == "date" and series.time.min() > SERIAL_DATES:
+        raise InputError(
+            f"{body.place(0, when[0])}: {series.time[0]:g} looks like a spreadsheet's number for a "
+            "date; format the column as dates, or title it time"
+        )
     keys = _whom(table, whom).assign(time=series.time)
     groups = keys.groupby([*WHOM, "time"]).ngroup().to_numpy()
     parts = group_numbers(body.cells[:, [at for at in table.filtered if at not in of_whom]])
@@ -102,7 +110,10 @@ def _whom(table: Table, columns: dict[str, list[int]]) -> pd.DataFrame:
         if (is_worded := is_everyone & column.where(bool)).any():
             table.body.notes.append(f"{column.first(is_worded)} was taken to mean everyone.")
         names = pd.Series(column.words(column.cells[:, 0]))
-        whom[role] = names.map({one: town_name(one) for one in names.unique()})
+        spelt: dict[str, str] = {}  # Oslo and OSLO are one series
+        whom[role] = names.map(
+            {x: spelt.setdefault(name_key(town_name(x)), town_name(x)) for x in names.unique()}
+        )
         whom.loc[is_everyone[:, 0], role] = ""
     whom.loc[whom.town != "", "region"] = ""  # it only says where the town lies
     return whom

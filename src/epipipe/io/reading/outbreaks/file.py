@@ -30,11 +30,13 @@ _WRONGLY_SPLIT = re.compile(r"\w[,;\t]\w|[,;]$")
 
 
 @contextmanager
-def opened_table(path: str | PathLike[str], reading: Reading) -> Iterator[tuple[Table, Grid]]:
+def opened_table(
+    path: str | PathLike[str], reading: Reading, has_numbers: bool = True
+) -> Iterator[tuple[Table, Grid]]:
     """The table, and the titles above its header. Totals and footnotes may follow its last row."""
 
     def likeness(rows: list[list[str]]) -> tuple[int, float]:
-        has_data = any(len(row) > 1 and any(map(is_number, row)) for row in rows)
+        has_data = not has_numbers or any(len(row) > 1 and any(map(is_number, row)) for row in rows)
         return max((_as_header(row, reading)[:2] for row in rows if has_data), default=(0, 0))
 
     with opened(Path(path), reading, likeness) as grid:

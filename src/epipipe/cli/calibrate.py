@@ -1,0 +1,196 @@
+"""`epipipe calibrate`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from epipipe.cli import model_options as flags
+from epipipe.cli.calibration_folder import Folder
+from epipipe.cli.options import input_errors, reading_flags, taken_reading
+from epipipe.cli.output import PICTURE, check_outputs
+from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, shown_progress
+from epipipe.inference.sampling.effort import Effort
+from epipipe.io.reading.options import (
+    FOR_A_MATRIX,
+    FOR_AN_OUTBREAK,
+    MATRIX_ROLES,
+    surveillance_roles,
+)
+from epipipe.models import checks
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from epipipe.inference.calibration.problem import Problem
+
+EFFORT = ("seed", "chains", "effective_draws", "budget", "particles")
+FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
+OF_THE_MATRIX = "matrix-"
+
+
+@click.command(context_settings={"show_default": True})
+@flags.MODEL
+@click.argument("file", metavar="DATA", type=flags.FILE)
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="calibration",
+    help="The folder for the tables and the plots. They replace those of an earlier calibration.",
+)
+@click.option("--plot", **PICTURE, help="Draw the forecast, or else the fit, to this file too.")
+@number_option("--forecast", 0, checks.non_negative, "Days to forecast after the last data.")
+@number_option(
+    "--hold-out", 0, checks.non_negative, "Withhold the last days, and score a forecast on them."
+)
+@click.option(
+    "--what-if",
+    type=flags.FILE,
+    multiple=True,
+    help="A schedule of changes for a further forecast. May be repeated.",
+)
+@flags.method_option("ode")
+@click.option(
+    "--start",
+    metavar="TIME",
+    help="The time or date of the initial state.  "
+    "[default: 0, or one interval before the first date]",
+)
+@flags.SET
+@flags.INITIAL
+@flags.GROUPS
+@flags.CONTACTS
+@flags.MATRIX
+@click.option("--regions", type=flags.FILE, help="A table with the columns region and town.")
+@flags.COMMUTING_GROUPS
+@flags.SCHEDULE
+@number_option("--dt", 0.1, checks.positive, "The step in days.")
+@FIRST_HALF
+@click.option("--chains", type=click.IntRange(2), default=Effort.chains, help="Markov chains.")
+@click.option(
+    "--effective-draws",
+    type=click.IntRange(50),
+    help="The effective sample size at which to stop.  [default: by the method]",
+)
+@click.option(
+    "--budget",
+    type=click.IntRange(100),
+    help="The most parameter sets to try.  [default: by the method]",
+)
+@click.option(
+    "--particles", type=click.IntRange(1), help="Of the particle filter.  [default: as needed]"
+)
+@SEED
+@THREADS
+@click.option(
+    "--observed",
+    type=click.Choice(["incidence", "prevalence", "cumulative"], case_sensitive=False),
+    help="Cumulative counts are fitted through their differences, and the others as they are.",
+)
+@reading_flags(FOR_THE_DATA, surveillance_roles(["or an observation's name"]))
+@reading_flags(FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
+def calibrate(
+    output: Path,
+    plot: Path | None,
+    forecast: float,
+    what_if: Sequence[Path],
+    threads: int,
+    **arguments: Any,
+) -> None:
+    """Calibrate a model of your own to reported counts, and forecast.
+
+    MODEL is a YAML file with observations and priors. DATA is text, a workbook or Parquet, with a
+    column of times or dates and a column named after each observation. If its times are numbers,
+    days mean their unit. The options from --observed on are for reading DATA, and those from
+    --population on for reading --matrix.
+    """
+    if what_if and not (forecast or arguments["hold_out"]):
+        raise click.UsageError("--what-if changes a forecast, so it needs --forecast DAYS")
+    if len({path.stem for path in what_if}) < len(what_if):
+        raise click.UsageError("each --what-if goes by its file's name, so the names must differ")
+    from epipipe.cli import posterior_summary as summary
+    from epipipe.inference.calibration.calibrate import sample
+    from epipipe.inference.calibration.future import continued
+    from epipipe.inference.posterior_tables import posterior_tables
+
+    with input_errors(click.UsageError):
+        effort = Effort(**{name: arguments.pop(name) for name in EFFORT})
+    folder = Folder(output, plot)
+    inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
+    check_outputs(inputs, *folder.paths())
+    problem, withheld = _problem(**arguments)
+    schedules = {path.stem: _what_if(path, problem) for path in what_if}
+    if forecast and withheld is None:
+        with input_errors():
+            continued(problem, forecast)  # which refuses too few days, before the work is done
+    click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
+    flags.warn(problem.warnings)
+
+    with flags.errors_with_flags(), shown_progress() as progress:
+        posterior = sample(problem, effort, threads, progress)
+    folder.write_posterior(posterior)
+    click.echo("\n".join(summary.about_the_posterior(posterior)))
+    flags.warn(one for one in posterior.warnings if one not in problem.warnings)
+    if not posterior.converged:
+        raise click.ClickException(
+            "the calibration has not converged, so it gives no estimates and no forecast. Its "
+            f"draws and diagnostics are in {output}."
+        )
+    with flags.errors_with_flags():
+        tables = posterior_tables(posterior, forecast, schedules, withheld, threads)
+    for line in summary.about_the_forecast(tables, problem.data):
+        click.echo(line)
+    folder.write_tables(tables, posterior.approximate)
+
+
+def _problem(
+    source: str,
+    file: Path,
+    hold_out: float,
+    start: str | None,
+    matrix: Path | None,
+    regions: Path | None,
+    schedule: Path | None,
+    **arguments: Any,
+) -> tuple["Problem", "pd.DataFrame | None"]:
+    """And the rows that are withheld from it."""
+    from epipipe.inference.calibration.problem import pose
+    from epipipe.inference.forecasting import holding_out
+    from epipipe.io.reading.regions import read_regions
+    from epipipe.io.reading.schedule import read_schedule
+    from epipipe.io.reading.surveillance import read_surveillance
+
+    model = flags.loaded(source)
+    observations = list(model.observations)
+    reading = taken_reading(arguments, FOR_AN_OUTBREAK, surveillance_roles(observations))
+    of_the_matrix = taken_reading(arguments, FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
+    with input_errors():
+        data, withheld = read_surveillance(file, observations, start, reading), None
+        for note in data.notes:
+            click.echo(note, err=True)
+        if hold_out:
+            data, withheld = holding_out.hold_out(data, hold_out)
+        arguments |= flags.people_from_files(arguments["groups"], arguments["contacts"])
+        arguments["matrix"] = flags.matrix_from(matrix, of_the_matrix)
+        arguments["regions"] = read_regions(regions) if regions else None
+        changes, places = read_schedule(schedule, has_expressions=True) if schedule else ([], [])
+    arguments["commuting_groups"] = flags.items_of(arguments["commuting_groups"]) or None
+    arguments["initial"] = flags.initial_from(arguments["initial"], arguments["groups"] or ())
+    with flags.errors_with_flags(places):
+        problem = pose(model, data, schedule=changes, **arguments)
+        problem.require_priors()
+    return problem, withheld
+
+
+def _what_if(path: Path, problem: "Problem") -> list[dict[str, Any]]:
+    """Checked before the calibration, which may be long."""
+    from epipipe.inference.calibration.future import what_if_entries
+    from epipipe.io.reading.schedule import read_schedule
+
+    with input_errors():
+        changes, places = read_schedule(path, has_expressions=True)
+    with flags.errors_with_flags(places):
+        what_if_entries(problem, changes)
+    return changes
