@@ -128,8 +128,8 @@ def test_the_forecast_plot_shows_what_ifs_and_withheld_data():
     drawn = {line.get_label(): [*line.get_ydata()] for line in axes.lines[:-1]}
     assert drawn == {
         "Fit": [500] * 3,
-        "Forecast": [500] * 2,
-        "What if: closure": [7] * 2,
+        "Forecast": [500] * 3,
+        "What if: closure": [500, 7, 7],
         "Data": [1, 2, 3],
         "Withheld data": [4, 5],
     }
