@@ -12,7 +12,7 @@ from epipipe.inference.sampling.interface import Progress
 from epipipe.inference.sampling.target import BudgetEnded, Target, Walkers, joined
 from epipipe.inference.sampling.warmup import WarmUp
 
-KEPT_FOR_EACH_EFFECTIVE = 3  # thinning down to this costs only a few per cent of the effective size
+KEPT_FOR_EACH_EFFECTIVE = 2.5  # thinning down to this costs little of the effective size
 MARGIN = 1.1  # the chains' effective sizes do not quite add up
 WARM_UP_SHARE = 0.4  # of the progress bar
 
@@ -38,7 +38,7 @@ class Chain:
         """`wanted` is its effective draws, for each parameter in the bulk and in the tails."""
         self._target, self._wanted, self._rng, self._progress = target, wanted, rng, progress
         # Each walker must forget its start many times over.
-        self._walkers = min(wanted // 12, 64)
+        self._walkers = min(wanted // 8, 64)
         self._kept = ceil(KEPT_FOR_EACH_EFFECTIVE * wanted / self._walkers)  # of each walker
         self._done = 0.0
 
@@ -71,7 +71,11 @@ class Chain:
                 self._report("sampling", 1.0)
                 return Series(draws, self._walkers, True, is_complete, warm_up.noise)
             expected = ceil(1.15 * length * MARGIN * self._wanted / effective)
-            if expected > 5 * length and steps_left > 8 * length:
+            if (
+                expected > 2.5 * length
+                and length > self._kept - (expected > 5 * length)
+                and steps_left > 8 * length
+            ):
                 # So slow that better proposals may pay. What they were fitted to becomes warm-up.
                 warm_up.learn_from(self._thinned(states, ceil(8 * effective / self._walkers)))
                 states, length = [], 2 * length

@@ -92,7 +92,7 @@ class MCMC:
         ]
         # Short chains differ by chance, so whoever asks for few draws gets a wider limit.
         limit = max(R_HAT_LIMIT, 1 + 2.5 / self._share)
-        least = max(min(ENOUGH_DRAWS, self._wanted // 2), 4 * int(chains[WALKERS].sum()))
+        least = max(min(ENOUGH_DRAWS, self._wanted // 2), 3 * int(chains[WALKERS].sum()))
         sizes = table[["ess_bulk", "ess_tail"]].min(axis=1).fillna(0)
         found = []
         if len(high := table.r_hat[table.r_hat > limit]):

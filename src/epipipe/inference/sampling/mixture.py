@@ -7,7 +7,8 @@ from epipipe.arrays import Floats
 
 POINTS_FOR_EACH_NUMBER = 5  # a component has a weight, a mean and a covariance to fit
 MOST_COMPONENTS = 10
-BROAD_WEIGHT, BROAD_VARIANCE = 0.05, 4.0  # of the component that covers what the others miss
+TWIN_WEIGHT, TWIN_VARIANCE = 0.15, 15.0
+BROAD_WEIGHT, BROAD_VARIANCE = 0.02, 4.0  # of the component that covers what the others miss
 
 
 class Mixture:
@@ -88,8 +89,12 @@ def fit_mixture(
         # Two points' worth of the pooled covariance keep a component from collapsing.
         pooled = scatter.sum(axis=0) + covariance / size
         covariances = (sizes * scatter / weights[:, None, None] + 2 * pooled) / (sizes + 2)
+    # Each component gets a twin that is drawn out along its longest axis, to follow a ridge on.
+    variances, axes = np.linalg.eigh(covariances)
+    longest = axes[:, :, -1] * np.sqrt(variances[:, -1:])
+    twins = covariances + TWIN_VARIANCE * longest[:, :, None] * longest[:, None]
     return Mixture(
-        np.append(weights * (1 - BROAD_WEIGHT), BROAD_WEIGHT),
-        np.vstack([means, weights @ means]),
-        np.concatenate([covariances, [BROAD_VARIANCE * covariance]]),
+        np.concatenate([weights, np.full(components, TWIN_WEIGHT / components), [BROAD_WEIGHT]]),
+        np.vstack([means, means, weights @ means]),
+        np.concatenate([covariances, twins, [BROAD_VARIANCE * covariance]]),
     )

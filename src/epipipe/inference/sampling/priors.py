@@ -1,6 +1,7 @@
 """Independent priors, and the free scale on which samplers move.
 
-As in Stan, a parameter with one bound is free as a logarithm, and one with two as a logit.
+A parameter with one bound is free as a logarithm, and one with two as a probit. A logit would have
+longer tails, in which chains stick.
 """
 
 from collections.abc import Callable, Mapping
@@ -57,16 +58,20 @@ class _Prior:
         if self.low == -np.inf and self.high == np.inf:
             return x
         x = self._kept_inside(x)
-        above = np.log(x - self.low) if self.low > -np.inf else 0
-        below = np.log(self.high - x) if self.high < np.inf else 0
-        return np.asarray(above - below)
+        above, below = x - self.low, self.high - x
+        if self.high == np.inf:
+            return np.log(above)
+        if self.low == -np.inf:
+            return -np.log(below)
+        nearest = special.ndtri(np.minimum(above, below) / (self.high - self.low))
+        return np.asarray(np.copysign(nearest, above - below))
 
     def from_free(self, z: Floats) -> Floats:
         if self.high == np.inf:
             return self._kept_inside(z if self.low == -np.inf else self.low + np.exp(z))
         if self.low == -np.inf:
             return self._kept_inside(self.high - np.exp(-z))
-        return self._kept_inside(self.low + (self.high - self.low) * special.expit(z))
+        return self._kept_inside(self.low + (self.high - self.low) * special.ndtr(z))
 
     def log_density_of_free(self, z: Floats) -> Floats:
         x = self.from_free(z)
@@ -77,9 +82,9 @@ class _Prior:
             log_jacobian = below
         else:
             log_width = np.log(self.high - self.low)
-            above = log_width + special.log_expit(z)
-            below = above - z
-            log_jacobian = above + below - log_width
+            above = log_width + special.log_ndtr(z)
+            below = log_width + special.log_ndtr(-z)
+            log_jacobian = log_width - 0.5 * (z**2 + np.log(2 * np.pi))
         log_x = above if self.low == 0 else np.log(x)
         log_rest = below if self.high == 1 else np.log1p(-x)
         return np.asarray(self._log_density(x, log_x, log_rest) + log_jacobian - self._log_mass)

@@ -39,12 +39,14 @@ class WarmUp:
     def run(self, report: Callable[[float], None]) -> None:
         self._find_possible_values()
         power = 0.0
-        while power < 1:
+        while True:
             rise, weights = _next_rise(self.walkers.log_likelihood, 1 - power)
             power = 1.0 if rise >= 1 - power else power + rise
             self.walkers = self.walkers.at(_resampled(weights, self._size, self._rng))
+            if power == 1:
+                break
             self._move(power, until=0.35, report=report)
-            if self._target.chooses_particles and power < 1 and self._measure_noise(power) > 3:
+            if self._target.chooses_particles and self._measure_noise(power) > 3:
                 self._set_particles(2 * self._target.particles)
         for _ in range(6):
             self._draws = self._move(1.0, until=0.2, report=report)
