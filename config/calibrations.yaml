@@ -19,15 +19,15 @@ calibrations:
         beta: Normal(2, 1, low=0)
         gamma: Normal(0.4, 0.5, low=0)
         phi: Exponential(5)
-    forecast_days: 7
+    forecast_days: 7 # after the last data; the default is 0
     # The other keys, with their defaults:
     # method: ode # or binomial or exact, which allow for chance in the outbreak itself
     # read_data: {} # options for reading the data, such as { column: { in_bed: Patients } }
     # start: null # the time or date of the initial state
     # schedule: [] # known or fitted changes, such as [{ day: 1978-01-28, beta: beta_later }]
-    # hold_out: null # leave the last days out of the fit, and score the forecast on them
+    # hold_out: 0 # leave the last days out of the fit, and score the forecast on them
     # what_if: {} # more forecasts, such as { isolation: [{ day: 14, beta: 0.5 }] }
-    # regions: {} # the towns of each region that the data name
+    # regions: null # the towns of each region that the data name
     # seed: null # by default that of the config
     # chains: 4 # each is a job
     # batches: 2 # with a matrix and a stochastic method: the jobs in each round of simulations

@@ -25,6 +25,7 @@ scenarios:
     # read: {} # options for reading the matrix, if an error message asks for one
     # Any of these keys runs a declared model, as docs/scenarios.md explains:
     # model: seiiar # or sir, sis, seir, the path of your own file, or its content
+    # calibration: null # the name of a calibration, from which each run draws its parameters
     # parameters: {} # values in place of the model's own, such as { beta: 0.4 }
     # groups: null # the people of each group, such as { young: 800, old: 200 }, or a file
     # contacts: null # a contact matrix or its file, or one for each setting: { school: school.csv }

@@ -1,5 +1,6 @@
 # The checked config, and the helpers that all rule files use.
 
+import re
 import sys
 from contextlib import contextmanager
 from copy import deepcopy
@@ -37,6 +38,19 @@ def code_of(script, *modules):
     return code_hash(*modules, script=Path(workflow.source_path(f"../scripts/{script}")))
 
 
+def one_of(names):
+    """A wildcard constraint for these names and no others."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def warn_once(message):
+    if message not in WARNINGS:
+        WARNINGS.append(message)
+        logger.warning(message)
+
+
+WARNINGS = []
+WANTED = set()  # which of "assignments", "scenarios" and "calibrations" the planned jobs serve
 OWN_CONFIG = Path("epipipe.yaml")  # as `epipipe init` writes it
 with stop_on_bad_input():
     check_config_files(OWN_CONFIG, workflow.configfiles)
@@ -50,6 +64,9 @@ DEFAULTS = shipped_config("config.yaml")
 settings = deepcopy(DEFAULTS)
 update_config(settings, config)
 config = settings
+HAS_OWN_CALIBRATIONS = config.get("calibrations") not in (None, {})
+if not HAS_OWN_CALIBRATIONS:  # before the check, since a scenario may draw from the example
+    config |= shipped_config("calibrations.yaml")
 
 # The rules use only CONFIG: in the raw `config`, numbers may still be strings.
 with stop_on_bad_input():

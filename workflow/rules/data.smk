@@ -3,6 +3,11 @@
 DATA_OWNER = {table: one for one in ASSIGNMENTS.values() for table in one.data}
 
 
+def state_of_data_file(wildcards):
+    WANTED.add("assignments")
+    return DATA_FILES[wildcards.table].state(Path(CONFIG.data_dir))
+
+
 rule prepare_data:
     """A data file as a table: the real one if data_dir has it, or else synthetic data."""
     output:
@@ -18,7 +23,7 @@ rule prepare_data:
         module=lambda wildcards: DATA_OWNER[wildcards.table].data_module,
         data_dir=lambda _: CONFIG.data_dir,
         seed=CONFIG.seed,
-        content=lambda wildcards: DATA_FILES[wildcards.table].state(Path(CONFIG.data_dir)),
+        content=state_of_data_file,
         code=lambda wildcards: code_of("prepare_data.py", DATA_OWNER[wildcards.table].data_module),
     script:
         "../scripts/prepare_data.py"

@@ -1,5 +1,7 @@
 # What a run does first, and what it says last, so that it does not scroll out of sight.
 
+import json
+
 from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import scorecard
 from epipipe.workflow.interpreter import require_plain_python
@@ -30,7 +32,10 @@ REPORTS = {  # by the log of the job that writes it, which --touch leaves alone
 }
 OWN_REPORTS = {name: f"logs/write_{name}_report.log" for name in ASSIGNMENTS}
 ANSWERS = expand("reports/answers/{assignment}.json", assignment=ASSIGNMENTS)
-WATCHED = [*REPORTS, *OWN_REPORTS.values(), *ANSWERS, "logs/check.log"]
+STATUSES = {name: f"results/calibrations/{name}/status.json" for name in CALIBRATIONS}
+for name in CALIBRATIONS:
+    REPORTS[f"logs/calibrations/{name}/report.log"] = f"reports/calibrations/{name}/report"
+WATCHED = [*REPORTS, *OWN_REPORTS.values(), *ANSWERS, *STATUSES.values(), "logs/check.log"]
 EARLIER = {path: written_at(path) for path in WATCHED}
 
 
@@ -44,7 +49,7 @@ onstart:
     with stop_on_bad_input():
         require_plain_python()
     folder = Path(CONFIG.data_dir).absolute()
-    for file in DATA_FILES.values():
+    for file in [] if WANTED == {"calibrations"} else DATA_FILES.values():
         if not file.find(folder):
             logger.warning(
                 f"{folder} has no {file.name}, so {file.holds} is a stand-in made of synthetic "
@@ -52,8 +57,19 @@ onstart:
             )
 
 
+def warnings_of_new_posteriors():
+    for name, path in STATUSES.items():
+        if is_new(path) or is_new(f"logs/calibrations/{name}/report.log"):
+            status = json.loads(Path(path).read_text("utf-8"))
+            if not status["converged"]:
+                yield f"{name} has not converged, so it has no estimates and no forecast."
+            elif status["approximate"]:
+                yield f"{name}: The posterior is approximate."
+            yield from (f"{name}: {warning}" for warning in status["warnings"])
+
+
 onsuccess:
-    for message in WARNINGS:
+    for message in dict.fromkeys([*WARNINGS, *warnings_of_new_posteriors()]):
         logger.warning(f"Warning: {message}")
     for log_file in filter(is_new, REPORTS):
         announce(f"Wrote {REPORTS[log_file]}.pdf and {REPORTS[log_file]}.html")

@@ -1,7 +1,5 @@
 # The user's scenarios: a job for each case or batch of its runs, then one summary and one report.
 
-import re
-
 from epipipe.scenarios import contents as scenario_contents
 from epipipe.scenarios import plan as scenario_plan
 from epipipe.workflow.config import validate_scenarios
@@ -9,23 +7,19 @@ from epipipe.workflow.resources import cost_of_case
 
 SCENARIOS = CONFIG.scenarios or validate_scenarios(shipped_config("scenarios.yaml")["scenarios"])
 CASES = {
-    one.name: one for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir, CONFIG.batch_size)
+    one.name: one
+    for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir, CONFIG.batch_size, CALIBRATIONS)
 }
 CASE_TABLES = {name: f"results/scenarios/{{case}}/{name}.parquet" for name in scenario_plan.TABLES}
 COMPARISONS = scenario_contents.comparisons(SCENARIOS)
 SUMMARIES = scenario_contents.summary_files(list(CASES.values()))
 SCENARIO_CODE = code_of("simulate_scenario.py")
-WARNINGS = []
-
-
-def warn_once(message):
-    if message not in WARNINGS:
-        WARNINGS.append(message)
-        logger.warning(message)
+CALIBRATED_RUNS = "epipipe.scenarios.calibrated_runs"
 
 
 def checked_case(name):
     """Reads its files while the jobs are planned, so that a fault shows before any of them."""
+    WANTED.add("scenarios")
     if not CONFIG.scenarios:
         warn_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
     with stop_on_bad_input():
@@ -41,17 +35,15 @@ def cost_to_summarise(wildcards):
     return Cost(sum(one.seconds for one in costs) / 5, max(one.mb for one in costs))
 
 
-def one_of(names):
-    """A wildcard constraint for these names and no others."""
-    return "|".join(map(re.escape, names)) or "(?!)"
-
-
 def case_params(name):
     """All that the runs of a case rest on."""
     one = checked_case(name)
     settings = one.case.model_dump(mode="json")
     content = [file["sha256"] for file in one.checked.files.values()]
     shared = {"data_dir": CONFIG.data_dir, "seed": CONFIG.seed, "code": SCENARIO_CODE}
+    if one.calibration:
+        shared["code"] = code_of("simulate_scenario.py", CALIBRATED_RUNS)
+        shared |= {"module": CALIBRATED_RUNS, "fit": one.calibration.fit()}
     return {"settings": settings, "content": content, **shared}
 
 
@@ -60,10 +52,17 @@ def compiled_kernel(wildcards):
     return expand(rules.compile_kernel.output, kernel=["chain_binomial"] * is_binomial)
 
 
+def posterior_of_case(wildcards):
+    calibration = CASES[wildcards.case].calibration
+    names = [calibration.name] if calibration else []
+    return expand(rules.gather_posterior.output.posterior, calibration=names)
+
+
 rule simulate_scenario:
     """One case of a scenario."""
     input:
         compiled_kernel,
+        posterior=posterior_of_case,
     output:
         **CASE_TABLES,
     log:

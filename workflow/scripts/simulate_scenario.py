@@ -1,5 +1,6 @@
 """Simulates one case of a scenario, or a batch of its runs."""
 
+from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -19,11 +20,19 @@ snakemake: Any
 with logged(snakemake):
     params, threads = snakemake.params.case, snakemake.threads
     values, seed = params["settings"], params["seed"]
-    case, batch = case_from(values), snakemake.wildcards.get("batch")
-    prepared, runs = prepare(case, params["data_dir"]), runs_in(batch, case.runs_made)
+    data_dir, batch = params["data_dir"], snakemake.wildcards.get("batch")
+    if "calibration" in values:
+        # By its name, so that a change to the calibrations' code reruns no other scenario.
+        module, runs = import_module(params["module"]), runs_in(batch, values["runs"])
+        posterior = snakemake.input.posterior[0]
+        case, prepared, pieces = module.calibrated_runs(values, data_dir, posterior, runs, seed)
+    else:
+        case = case_from(values)
+        prepared, runs = prepare(case, data_dir), runs_in(batch, case.runs_made)
+        # All cases share their random streams, so two are the same until an intervention sets in.
+        ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
+        pieces = run_in_pieces(prepared.setup, ensemble, prepared.setup.runs_per_piece(threads))
     setup, population = prepared.setup, prepared.setup.population
-    # All cases share their random streams, so two are the same until an intervention sets in.
-    ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
     recorder: OutcomeRecorder | OutputRecorder
     if isinstance(case, ModelCase):
         recorder = OutputRecorder(setup, prepared.outputs, case.infected_above)
@@ -33,7 +42,7 @@ with logged(snakemake):
         recorder = OutcomeRecorder(case.days, population.towns, case.infected_above)
     outputs = dict(snakemake.output.items())
     with TableWriter(outputs, parameters=values, seed=seed, sources=prepared.files) as writer:
-        for piece in run_in_pieces(setup, ensemble, setup.runs_per_piece(threads)):
+        for piece in pieces:
             recorder.add(piece)
             writer.append("curves", recorder.curves())
             writer.append("outcomes", recorder.outcomes())

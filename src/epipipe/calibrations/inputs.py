@@ -4,47 +4,75 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os.path import expanduser
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from epipipe.calibrations.settings import Calibration, dated_schedule
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem, pose
+from epipipe.inference.forecasting.holding_out import hold_out
 from epipipe.io.published import Sources
 from epipipe.io.reading.options import reading_from, surveillance_roles
+from epipipe.io.reading.regions import read_regions
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
+from epipipe.models.matrix import Matrix
 from epipipe.setups.built_in import DATA
 from epipipe.setups.matrix import source_of, typed_town
-from epipipe.setups.model import files_of, keywords_of, listed, model_of
+from epipipe.setups.model import as_text, files_of, keywords_of, listed, model_of
 
 
 class Posed(NamedTuple):
     problem: Problem  # without the data that are held out
-    data: Surveillance  # with them
+    withheld: pd.DataFrame | None  # their rows
     files: Sources
 
 
 def posed(calibration: Calibration, data_dir: str) -> Posed:
     model, doubts = model_of(calibration)
     data, files = _data(calibration, list(model.observations), Path(data_dir))
+    withheld = None
+    if calibration.hold_out:
+        data, withheld = hold_out(data, calibration.hold_out)
     source = source_of(calibration, data_dir)
     matrix = source.matrix if source else None
-    regions = {
-        name: [typed_town(town, matrix) if matrix else town for town in towns]
-        for name, towns in calibration.regions.items()
-    }
+    regions = _regions(calibration.regions, matrix)
+    if isinstance(calibration.regions, str):
+        files[calibration.regions] = listed(calibration.regions, "the towns of each region")
     problem = pose(
         model,
-        _without_the_last(data, calibration.hold_out),
+        data,
         schedule=dated_schedule(calibration.schedule, matrix),
-        regions=regions or None,
+        regions=regions,
         **keywords_of(calibration, matrix),
     )
     problem.require_priors()
     if source:
         doubts = [*doubts, *(f"{source.name}: {warning}" for warning in source.matrix.warnings)]
         files |= source.metadata()
-    return Posed(replace(problem, doubts=doubts), data, files | files_of(calibration))
+    return Posed(replace(problem, doubts=doubts), withheld, files | files_of(calibration))
+
+
+def what_ifs(calibration: Calibration, problem: Problem) -> dict[str, list[dict[str, Any]]]:
+    matrix = problem.keywords["matrix"]
+    return {name: dated_schedule(one, matrix) for name, one in calibration.what_if.items()}
+
+
+def _regions(regions: Any, matrix: Matrix | None) -> Any:
+    if regions is None:
+        return None
+    if not matrix:
+        raise InputError("regions needs a matrix")
+    if isinstance(regions, str):
+        return read_regions(Path(expanduser(regions)))  # noqa: PTH111 (Path's may raise)
+    return {
+        as_text(name, "regions"): [
+            typed_town(town, matrix) if type(town) is int else as_text(town, "regions")
+            for town in (towns if isinstance(towns, list) else [towns])
+        ]
+        for name, towns in regions.items()
+    }
 
 
 def _data(
@@ -60,11 +88,3 @@ def _data(
     if built_in:
         return data, built_in.metadata(data_dir)
     return data, {given: listed(path, "the data") | {"notes": list(data.notes)}}
-
-
-def _without_the_last(data: Surveillance, days: float | None) -> Surveillance:
-    if not days:
-        return data
-    if (kept := data.until(data.end - days)).rows.empty:
-        raise InputError(f"hold_out, {days:g}, leaves no data to fit; withhold fewer days")
-    return kept

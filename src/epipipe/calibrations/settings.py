@@ -3,20 +3,19 @@
 import re
 from collections.abc import Iterable
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from epipipe.inference.sampling.effort import Effort
 from epipipe.io.reading.options import FOR_AN_OUTBREAK
 from epipipe.models.matrix import Matrix
-from epipipe.settings import AtLeastOne, Count, Positive, Whole
+from epipipe.settings import AtLeastOne, Conflict, Count, NonNegative, Whole
 from epipipe.setups.model import schedule_of
 from epipipe.setups.settings import (
     Method,
     ModelChange,
     Text,
-    Towns,
     WithModel,
     check_folder_names,
     of_kind,
@@ -24,7 +23,7 @@ from epipipe.setups.settings import (
 )
 
 MOST_JOBS = 1000  # of one round
-MOST_WHAT_IFS = 7  # with the plain forecast, as many as there are colours
+MOST_WHAT_IFS = 6  # with the fit and the plain forecast, as many as there are colours
 AFTER_THE_FIT = ("forecast_days", "what_if")  # these keys change no draw
 _DATE = re.compile(r"\d{4}-\d\d?-\d\d?")
 
@@ -55,6 +54,8 @@ Data = Annotated[
     Any, of_kind("a file, or columns such as {time: [1, 2], cases: [3, 8]}", str, dict)
 ]
 
+Regions = Annotated[Any, of_kind("a file, or names with towns, as in {north: [Bodø]}", str, dict)]
+
 
 class DatedChange(ModelChange):
     """The day may be a date or an expression. Any other key is a parameter of the model."""
@@ -72,19 +73,25 @@ class Calibration(WithModel):
     data: Data
     read_data: Annotated[dict[str, Any], reading_options(FOR_AN_OUTBREAK)] = Field(default={})
     start: Moment | None = None
-    regions: dict[Text, Towns] = Field(default={})
+    regions: Regions | None = None
     schedule: Schedule = ()
-    hold_out: Positive | None = None
+    hold_out: NonNegative = 0.0
     seed: Count | None = None
     chains: Annotated[Whole, Field(ge=2, le=MOST_JOBS)] = Effort.chains
     effective_draws: Annotated[Whole, Field(ge=50)] | None = None
     budget: Annotated[Whole, Field(ge=100)] | None = None
     particles: AtLeastOne | None = None
     batches: Annotated[Whole, Field(ge=1, le=MOST_JOBS)] = 2
-    forecast_days: Positive | None = None
+    forecast_days: NonNegative = 0.0
     what_if: Annotated[
         dict[Text, Annotated[Schedule, Field(min_length=1)]], Field(max_length=MOST_WHAT_IFS)
     ] = Field(default={})
+
+    @model_validator(mode="after")
+    def _what_ifs_have_a_forecast(self) -> Self:
+        if self.what_if and not (self.forecast_days or self.hold_out):
+            raise Conflict("what_if", list(self.what_if), "changes a forecast; give forecast_days")
+        return self
 
     def effort(self, usual_seed: int) -> Effort:
         seed = usual_seed if self.seed is None else self.seed

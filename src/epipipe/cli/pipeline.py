@@ -47,6 +47,7 @@ def run(arguments: list[str]) -> None:
     \b
     epipipe run                   the assignments' report, reports/report.pdf
     epipipe run scenarios         your scenarios, reports/scenarios/report.pdf
+    epipipe run calibrations      fit your models to data, in reports/calibrations/
     epipipe run fetch_data        download the real data files
     epipipe run -n                say what would be done
     epipipe run --config seed=2   change a setting for this run
@@ -92,12 +93,13 @@ def _profile(name: str) -> str:
 def init() -> None:
     """Write epipipe.yaml, a config to edit.
 
-    It has example scenarios and every parameter of the assignments.
+    It has example scenarios, an example calibration, and every parameter of the assignments.
     """
     path, defaults = Path(OWN_CONFIG), pipeline_folder() / "config"
     if os.path.lexists(path):
         raise click.ClickException(f"{path} is here already; move it away to get a new one")
-    parts = [(defaults / name).read_text("utf-8") for name in ("scenarios.yaml", "config.yaml")]
+    names = ("scenarios.yaml", "calibrations.yaml", "config.yaml")
+    parts = [(defaults / name).read_text("utf-8") for name in names]
     with writing(path), path.open("x", encoding="utf-8") as file:
         file.write("\n".join(parts))
     click.echo(f"Wrote {path}. Edit it, then: epipipe run scenarios, or epipipe run")

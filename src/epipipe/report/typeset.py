@@ -103,3 +103,15 @@ def as_yaml(config: Mapping[str, Any]) -> str:
         dict(config), sort_keys=False, default_flow_style=None, allow_unicode=True, width=90
     )
     return text
+
+
+def as_a_model_file(declaration: Mapping[str, Any]) -> str:
+    """With a line for each transition and each definition."""
+
+    def text(name: str) -> str:
+        if name in ("compartments", "dead", "infected", "parameters", "stages", "initial"):
+            return as_yaml({name: declaration[name]})
+        lines = (f"  {key}: {value}\n" for key, value in declaration[name].items())
+        return f"{name}:\n" + "".join(lines)
+
+    return "".join(map(text, declaration))

@@ -78,7 +78,10 @@ def report_contents(cases: Sequence[PlannedCase]) -> dict[str, Any]:
     }
     coarse_steps = _by_warning((one.scenario, [one.checked.step_warning]) for one in cases)
     doubts = _by_warning((one.scenario, one.checked.doubts) for one in cases)
-    return {"models": models, "coarse_steps": coarse_steps, "doubts": doubts}
+    drawn_from = {one.calibration.name: one.calibration for one in cases if one.calibration}
+    approximate = [name for name, one in drawn_from.items() if one.is_approximate]
+    warnings = {"coarse_steps": coarse_steps, "doubts": doubts, "approximate": approximate}
+    return {"models": models, **warnings}
 
 
 def _name_of_model(one: PlannedCase) -> str | None:

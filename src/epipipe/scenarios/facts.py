@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.report.typeset import as_yaml, versions
+from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 from epipipe.scenarios import figures, output_figures
 from epipipe.scenarios.drawing import chosen
 
@@ -53,25 +53,13 @@ def scenario_facts(
         "comparisons": comparisons,
         **contents,
         "models": {
-            figure: model | {"yaml": _as_a_file(model["declaration"])}
+            figure: model | {"yaml": as_a_model_file(model["declaration"])}
             for figure, model in contents["models"].items()
         },
         "sources": metadata["sources"],
         "versions": versions(),
         "yaml": as_yaml(config),
     }
-
-
-def _as_a_file(declaration: Mapping[str, Any]) -> str:
-    """With a line for each transition and each definition."""
-
-    def text(name: str) -> str:
-        if name in ("compartments", "dead", "infected", "parameters", "stages", "initial"):
-            return as_yaml({name: declaration[name]})
-        lines = (f"  {key}: {value}\n" for key, value in declaration[name].items())
-        return f"{name}:\n" + "".join(lines)
-
-    return "".join(map(text, declaration))
 
 
 def _records(table: pd.DataFrame) -> Any:

@@ -7,11 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from epipipe.calibrations.plan import PlannedCalibration
 from epipipe.errors import InputError
 from epipipe.models.declared.model import Model
+from epipipe.scenarios.calibrated_case import CalibratedCase
 from epipipe.scenarios.model_case import AnyCase, ModelCase
-from epipipe.scenarios.prepared import prepare, required_bytes, seconds_a_run
+from epipipe.scenarios.prepared import Prepared, prepare, required_bytes
 from epipipe.scenarios.settings import AnyScenario
+from epipipe.setups.cost import seconds_a_run
 from epipipe.setups.matrix import Source
 from epipipe.studies.batches import batch_names
 
@@ -41,6 +44,7 @@ class PlannedCase:
     data_dir: str
     threads: int
     batch_size: int
+    calibration: PlannedCalibration | None = None  # from which it draws its parameters
 
     @property
     def id(self) -> str:
@@ -69,13 +73,21 @@ class PlannedCase:
     @cached_property
     def checked(self) -> Checked:
         """Not before a job is wanted: a scenario's faulty file must not stop the assignments."""
+        calibrated = self.calibration.checked.problem if self.calibration else None
         try:
-            setup, source, files, step_warning, doubts, _ = prepare(self.case, self.data_dir)
+            setup, source, files, step_warning, doubts, _ = self._prepared(calibrated)
             mb = required_bytes(setup, self.case.runs_made, self.threads) // 10**6
         except InputError as error:
             label = f" ({self.label})" if self.point else ""
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
         return Checked(source, files, setup.model, mb, seconds_a_run(setup), step_warning, doubts)
+
+    def _prepared(self, calibrated: Any) -> Prepared:
+        if not isinstance(self.case, CalibratedCase):
+            return prepare(self.case, self.data_dir)
+        from epipipe.scenarios.calibrated_inputs import prepare_calibrated  # with pandas
+
+        return prepare_calibrated(self.case, self.data_dir, calibrated)[0]
 
     def warnings(self) -> Iterator[str]:
         checked, days = self.checked, self.case.days
@@ -94,14 +106,22 @@ class PlannedCase:
 
 
 def plan_cases(
-    scenarios: Mapping[str, AnyScenario], data_dir: str, batch_size: int
+    scenarios: Mapping[str, AnyScenario],
+    data_dir: str,
+    batch_size: int,
+    calibrations: Mapping[str, PlannedCalibration] | None = None,
 ) -> list[PlannedCase]:
     threads = max(1, MOST_THREADS // sum(one.size for one in scenarios.values()))
-    return [
-        PlannedCase(name, point, _shown(point, scenario), case, data_dir, threads, batch_size)
-        for name, scenario in scenarios.items()
-        for point, case in scenario.cases()
-    ]
+    planned = []
+    for name, scenario in scenarios.items():
+        calibration = (calibrations or {}).get(getattr(scenario, "calibration", ""))
+        # A run with parameters of its own is set up by itself, which threads do not speed up.
+        job = data_dir, 1 if calibration else threads, batch_size, calibration
+        planned += [
+            PlannedCase(name, point, _shown(point, scenario), case, *job)
+            for point, case in scenario.cases()
+        ]
+    return planned
 
 
 def _shown(point: Mapping[str, Any], scenario: AnyScenario) -> dict[str, float | str]:

@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, WrapValidator
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo, WrapValidator
 
+from epipipe.scenarios.calibrated_case import CalibratedCase, with_the_set_up
 from epipipe.scenarios.cases import Case
 from epipipe.scenarios.grid import MOST_CASES, Grid, steps_of
 from epipipe.scenarios.model_case import MODEL_KEYS, ModelCase
@@ -18,14 +19,22 @@ class ModelScenario(Grid, ModelCase):
     case_type = ModelCase
 
 
-AnyScenario = Scenario | ModelScenario
+class CalibratedScenario(Grid, CalibratedCase):
+    case_type = CalibratedCase
 
 
-def _of_its_kind(raw: Any, _either_kind: Any) -> AnyScenario:
+AnyScenario = Scenario | ModelScenario | CalibratedScenario
+
+
+def _of_its_kind(raw: Any, _any_kind: Any, config: ValidationInfo) -> AnyScenario:
     """The keys decide, so that a fault is reported once and not for each kind."""
     keys = set(raw) if isinstance(raw, dict) else set()
     if "grid" in keys and isinstance(raw["grid"], dict):
         keys |= {steps_of(str(key))[0] for key in raw["grid"]}
+    if "calibration" in keys:
+        if (calibrations := (config.data or {}).get("calibrations")) is None:
+            raise ValueError("can be checked once the calibrations are valid")
+        return CalibratedScenario.model_validate(with_the_set_up(raw, calibrations))
     return (ModelScenario if keys & MODEL_KEYS else Scenario).model_validate(raw)
 
 

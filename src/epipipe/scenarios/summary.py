@@ -44,7 +44,9 @@ def _of_a_declared_model(tables: Tables, settings: Mapping[str, Any]) -> Summary
     names = measured.town.map(dict(enumerate(towns.get("name", []))))
     measured.insert(3, "name", names.astype("str").where(names.notna()))
     size = {"towns": len(towns), "people": round(measured.people[0]), "runs": runs, "days": days}
-    row = size | {key: settings[key] for key in ("model", "method")}
+    row = size | {
+        key: settings[key] for key in ("model", "method", "calibration") if key in settings
+    }
     row |= _infected(tables, settings["declaration"].get("infected", [])) | mark
 
     def bands_of(curves: pd.DataFrame) -> pd.DataFrame:

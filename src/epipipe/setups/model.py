@@ -33,7 +33,7 @@ def keywords_of(case: WithModel, matrix: Matrix | None) -> dict[str, Any]:
     """Those that `simulate` and `calibrate` share, but for the schedule."""
     groups = _read(read_groups, case.groups)
     if isinstance(groups, Mapping):
-        groups = {_text(name, "groups"): people for name, people in groups.items()}
+        groups = {as_text(name, "groups"): people for name, people in groups.items()}
     return {
         "initial": {name: keyed_by_text(people, matrix) for name, people in case.initial.items()},
         "matrix": matrix,
@@ -90,14 +90,14 @@ def keyed_by_text(people: Any, matrix: Matrix | None) -> Any:
         return people
     keyed = {}
     for key, value in people.items():
-        text = _text(key, "initial")
+        text = as_text(key, "initial")
         keyed[typed_town(key, matrix) if matrix else text] = keyed_by_text(value, None)
     if len(keyed) < len(people):
         raise InputError("initial has a town or a group twice, with quotes and without")
     return keyed
 
 
-def _text(name: Any, where: str) -> str:
+def as_text(name: Any, where: str) -> str:
     if type(name) not in (int, str):
         raise InputError(f"{where}: YAML reads a name as {name}; put it in quotes")
     return str(name)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from epipipe.calibrations.plan import PlannedCalibration
 from epipipe.scenarios.plan import PlannedCase
 from epipipe.studies.batches import runs_a_job
 from epipipe.studies.plan import Assignment, Topic
@@ -69,6 +70,17 @@ def cost_of_case(case: PlannedCase, *, of_a_batch: bool = True) -> Cost:
     runs = case.case.runs_made
     runs = runs_a_job(runs, case.batch_size) if of_a_batch else runs
     return Cost(runs * case.checked.seconds_a_run, Cost().mb + case.checked.mb)
+
+
+def cost_of_part(calibration: PlannedCalibration) -> Cost:
+    """Of one chain, or of one batch in a round."""
+    checked, jobs = calibration.checked, calibration.rounds * calibration.parts
+    return Cost(Cost().seconds + checked.seconds_to_sample / jobs, Cost().mb + checked.mb)
+
+
+def cost_of_forecast(calibration: PlannedCalibration) -> Cost:
+    checked = calibration.checked
+    return Cost(Cost().seconds + checked.seconds_to_predict, Cost().mb + checked.mb)
 
 
 def _growth(values: Mapping[str, Any], usual: Mapping[str, Any]) -> tuple[float, float]:

@@ -32,7 +32,7 @@ class Posterior:
     """
 
     def __init__(self, problem: Problem, sample: Sample, seed: int) -> None:
-        self.problem, self._sample, self._seed = problem, sample, seed
+        self.problem, self._sample, self.seed = problem, sample, seed
         self.draws = sample.draws.drop(columns=[RUN, PARTICLES])
         self.converged, self.description = not sample.faults, sample.description
         self.approximate = is_approximate(problem.method, problem.has_matrix)
@@ -70,7 +70,7 @@ class Posterior:
                 "the calibration has not converged, so nothing can be predicted from it. "
                 + " ".join(self._sample.faults)
             )
-        return CalibratedRuns(self.problem, self._sample.draws, self._seed, count)
+        return CalibratedRuns(self.problem, self._sample.draws, self.seed, count)
 
     def forecast(
         self,
@@ -120,7 +120,7 @@ class Posterior:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the draws as one Parquet file, with the model and the data in its metadata."""
-        storage.save(Path(path), self.problem, self._sample, self._seed)
+        storage.save(Path(path), self.problem, self._sample, self.seed)
 
     def __repr__(self) -> str:
         table = self.summary.to_string(index=False, float_format="{:.4g}".format)

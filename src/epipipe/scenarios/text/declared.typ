@@ -3,6 +3,9 @@
 #import "/report/text/lib.typ": *
 #import "cells.typ": *
 
+#let is-calibrated(case) = case.at("calibration", default: none) != none
+#let is-random(case) = case.method != "ode" or is-calibrated(case)
+
 #let notices(cases) = {
   let with-infected = cases.filter(case => case.at("infected_at_peak", default: none) != none)
   let unfinished = with-infected.filter(case => case.infected_at_end > 0.05 * case.infected_at_peak)
@@ -79,16 +82,17 @@
   #let (axes, cases, chosen, outputs, outcomes, groups, towns) = comparison
   #let which = if chosen.len() < cases.len() [These are #chosen.len() of the #exact(cases.len()) cases.]
   #let first(most) = if outputs.len() > most [These are the first #most of the #outputs.len() outputs.]
-  #let is-random = cases.any(case => case.method != "ode")
-  #let ranges = if is-random [: the median and the middle 95~% of the runs]
+  #let has-ranges = cases.any(is-random)
+  #let ranges = if has-ranges [: the median and the middle 95~% of the runs]
 
   #let how(case) = (ode: "as an ODE", binomial: "as a chain-binomial", exact: "by Gillespie’s method").at(case.method)
   #let what(case) = (
     how(case)
-      + (if case.method != "ode" { ", " + counted(case.runs, "time") + "," })
+      + (if is-random(case) { ", " + counted(case.runs, "time") + "," })
       + " for " + counted(case.days, "day")
       + (if case.towns > 0 { " in " + counted(case.towns, "town") })
       + ", with " + whole(case.people) + " people at the start"
+      + (if is-calibrated(case) { ", and with parameters from the calibration " + case.calibration })
   )
   #let kinds = cases.map(what).dedup()
   #if kinds.len() == 1 [#if cases.len() > 1 [Each case] else [It] is run #kinds.first().] else if kinds.len() <= 8 {
@@ -108,7 +112,7 @@
   #if outcomes.map(name).dedup().len() < cases.len() [#which `outputs.csv` has them all.]
 
   #drawing(id + "_curves", floats: false)[
-    The outputs day by day#if is-random [: the mean of the runs, and their middle 95~%].
+    The outputs day by day#if has-ranges [: the mean of the runs, and their middle 95~%].
     #which #first(comparison.most_drawn)
   ]
   #if axes != () {

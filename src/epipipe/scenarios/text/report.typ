@@ -27,14 +27,20 @@ This report compares #(
     mix in their home town at night and in their work town by day],
   if of-declared != () [#counted(of-declared.len(), "case") of #if facts.models.len() == 1 [the model] else [the #facts.models.len() models] drawn below],
 ).filter(part => part != none).join[, and ].
-#if of-seiiar == () and of-declared.all(case => case.method == "ode") [
+#let calibrated = of-declared.filter(declared.is-calibrated)
+#if calibrated.len() == cases.len() [
+  Each number is the median of the runs, with the range of the middle 95~% of them in brackets. Each
+  run takes its parameters from a posterior, so that range allows for the doubt about those that were
+  fitted, but not for a wrong model.
+] else if of-seiiar == () and not of-declared.any(declared.is-random) [
   The numbers solve the differential equations, and so allow neither for chance nor for doubt about
   the parameters.
 ] else [
   Each number is the median of the runs, with the range of the middle 95~% of them in brackets. That
   range is chance in the outbreak alone: it does not allow for doubt about the
   parameters#if cases.any(case => case.towns > 0) [ or the matrix].
-  #if of-declared.any(case => case.method == "ode") [An ODE has one solution, and so no range.]
+  #if calibrated != () [Only in #some(calibrated), whose runs take their parameters from a posterior, does it allow for the doubt about those that were fitted.]
+  #if not of-declared.all(declared.is-random) [An ODE with given parameters has one solution, and so no range.]
 ]
 
 #if cases.any(case => case.stand_in) {
@@ -42,6 +48,9 @@ This report compares #(
     *Synthetic data.* A generated matrix is a stand-in for Norway's in #some(cases.filter(case => case.stand_in)).
     It says nothing about any single municipality. The target `fetch_data` gets the real one.
   ]
+}
+#if facts.approximate != () {
+  panel("notice")[*Approximate posterior:* #facts.approximate.map(raw).join(", "). The calibration’s own report says how it was found.]
 }
 #warnings([Coarse step], facts.coarse_steps)[Other cases have a coarse step too.]
 #warnings([Warning], facts.doubts)[The run printed more warnings.]
@@ -63,7 +72,7 @@ This report compares #(
     #small[SHA-256 #raw(source.sha256)]
 ]
 
-All cases use the same random numbers, from the seed #config.seed. These were the settings; a key that
+All cases use the same random numbers, from the seed #config.seed#if facts.approximate != () [, but for those that repeat the runs of an approximate calibration]. These were the settings; a key that
 is left out has its default.
 
 #raw(facts.yaml, block: true)

@@ -1,0 +1,51 @@
+"""The figures of a calibration. One that has not converged gets only those of its diagnostics."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from epipipe.io.tables import Tables
+from epipipe.plotting import parts, style
+from epipipe.plotting.calibration import APPROXIMATE, plot_fit_bands, plot_forecast
+from epipipe.plotting.calibration_priors import plot_priors
+
+MOST_PANELS = 24
+
+
+class Drawing(NamedTuple):
+    name: str
+    draw: Callable[..., Figure]
+    tables: Mapping[str, pd.DataFrame]  # its arguments
+    note: str
+
+
+def drawings(tables: Tables, status: Mapping[str, Any]) -> Iterator[Drawing]:
+    note = APPROXIMATE * status["approximate"] if status["converged"] else "Not converged."
+    for name, draw, needs in (
+        ("fit", plot_fit_bands, ["fit"]),
+        ("priors", plot_priors, ["densities"]),
+        ("forecast", plot_forecast, ["fit", "forecast"]),
+        ("chains", plot_chains, ["chains"]),
+    ):
+        own = {one: tables[one] for one in needs}
+        if not any(table.empty for table in own.values()):
+            yield Drawing(name, draw, own, note)
+
+
+def plot_chains(chains: pd.DataFrame, note: str = "") -> Figure:
+    """The draws of each chain in their order. Converged chains overlap, and none of them drifts."""
+    names = chains.columns.drop(["chain", "draw"])[:MOST_PANELS]
+    columns = 2 if len(names) == 4 else min(len(names), 3)
+    rows = math.ceil(len(names) / columns)
+    figure = Figure(figsize=(style.WIDE if columns > 1 else style.NARROW, 1.4 * rows + 0.6))
+    for number, name in enumerate(names, start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        for (_, chain), colour in zip(chains.groupby("chain"), cycle(style.CASES)):
+            axes.plot(chain["draw"], chain[name], ".", color=colour, markersize=2, alpha=0.6)
+        axes.set(title=parts.town(name, 24), xlabel="Draw" * (number > len(names) - columns))
+    figure.suptitle(f"{note} Each colour is a chain.".strip(), fontsize=8, color=style.GREY)
+    return figure

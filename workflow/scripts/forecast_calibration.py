@@ -1,0 +1,34 @@
+"""Writes the tables of a posterior. If it has not converged, all but its chains are empty."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from epipipe.calibrations.inputs import what_ifs
+from epipipe.calibrations.jobs import restored, thinned_chains
+from epipipe.inference.calibration.posterior import load_posterior
+from epipipe.inference.posterior_tables import posterior_tables
+from epipipe.io.atomic import text_written_whole
+from epipipe.io.spreadsheet import append_csv
+from epipipe.io.tables import TableWriter
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params, outputs = snakemake.params, dict(snakemake.output.items())
+    fit, posterior = restored(params.fit, params.ahead), load_posterior(snakemake.input.posterior)
+    tables = {} if posterior.approximate else {"chains": thinned_chains(posterior)}
+    if posterior.converged:
+        days, schedules = fit.settings.forecast_days, what_ifs(fit.settings, fit.problem)
+        found = posterior_tables(posterior, days, schedules, fit.withheld, snakemake.threads)
+        tables |= {name: table for name, table in found._asdict().items() if table is not None}
+    as_csv = {name: outputs.pop(name) for name in list(outputs) if name.endswith("_csv")}
+    with TableWriter(outputs, **fit.metadata) as writer:
+        for name, table in tables.items():
+            writer.append(name, table)
+        writer.finish_empty()
+    for name, path in as_csv.items():
+        with text_written_whole(Path(path)) as file:
+            append_csv(tables.get(name.removesuffix("_csv"), pd.DataFrame()), file)

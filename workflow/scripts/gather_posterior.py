@@ -1,0 +1,24 @@
+"""Makes the posterior from the parts of all rounds, and says whether it can be trusted."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from epipipe.calibrations.jobs import read_parts, restored, status_of
+from epipipe.inference.calibration.calibrate import posterior_from
+from epipipe.io.atomic import text_written_whole
+from epipipe.io.spreadsheet import append_csv
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    fit, output = restored(snakemake.params.fit), snakemake.output
+    parts = read_parts(snakemake.input, fit)
+    posterior = posterior_from(fit.problem, fit.effort, parts, snakemake.threads)
+    posterior.save(output.posterior)
+    with text_written_whole(Path(output.summary)) as file:
+        append_csv(posterior.summary, file)
+    with text_written_whole(Path(output.status)) as file:
+        json.dump(status_of(posterior), file, indent=1)
+    print(posterior.description, *posterior.warnings, sep="\n")
