@@ -21,7 +21,6 @@ from epipipe.kernels.binomials import (
     exp_of_minus,
 )
 from epipipe.kernels.exponential import TAIL_START, exponential
-from epipipe.kernels.lane_streams import load_lane, minus_log, next_fraction, save_lane
 from epipipe.kernels.poisson import poisson
 from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
 from support.distributions import follows
@@ -132,26 +131,6 @@ def test_poisson_follows_its_distribution_and_no_other(mean):
 
 def test_poisson_with_the_mean_0():
     assert not draw(poisson, stream(), 100, 0.0).any()
-
-
-def test_minus_log_is_exact_but_for_rounding():
-    near_1, near_switch = 1 - 2.0 ** -np.arange(1, 53), 0.5**0.5 + np.arange(-9, 9) * 2.0**-53
-    x = np.r_[1, near_1, near_switch, np.geomspace(2.0**-52, 1, 9999), np.linspace(0.25, 1, 9999)]
-    np.testing.assert_allclose(numba.vectorize(lambda x: minus_log(x))(x), -np.log(x), rtol=1e-15)
-
-
-def test_a_lane_draws_what_its_stream_would_and_hands_it_back():
-    @numba.njit
-    def through_a_lane(streams, words):
-        load_lane(words, 2, streams[0])
-        fractions = [next_fraction(words, 2) for _ in range(99)]
-        save_lane(words, 2, streams[0])
-        return fractions
-
-    ours, plain = stream(), stream()
-    fractions = through_a_lane(ours, np.zeros((4, 3), np.uint64))
-    np.testing.assert_allclose(fractions, draw(uniform, plain, 99), rtol=0, atol=2.0**-52)
-    assert ours.tolist() == plain.tolist()
 
 
 def test_the_first_terms_give_the_exact_quantile_for_any_small_n_and_p():

@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, integrate_system, simulate_sir
-from epipipe.kernels import chain_binomial, crowd, equations, extinction, ode, skip_sampling, walk
+from epipipe.kernels import (
+    binomial_lanes,
+    chain_binomial,
+    crowd,
+    equations,
+    extinction,
+    ode,
+    skip_sampling,
+    walk,
+)
 from epipipe.kernels.binomial import from_hazard
 from epipipe.kernels.streams import make_streams
 from epipipe.models.seiiar import simulate_seiiar
@@ -13,7 +22,6 @@ from support.conservation import (
     by_run,
     commute_and_recount,
     forward_flows,
-    recounting,
     walk_and_recount,
 )
 from support.planting import planted
@@ -22,9 +30,10 @@ BRISK = SEIIaR(beta=2, tau_e=1, tau_i=2)
 
 
 def check_sir():
+    """The engine of one population keeps every compartment, so their sum is a real check."""
     for start in ((12, 2, 3), (5000, 50, 3)):
-        with recounting():
-            table = simulate_sir(*start, beta=0.8, tau=3, days=15, dt=1, runs=3)
+        table = simulate_sir(*start, beta=0.8, tau=3, days=15, dt=1, runs=3)
+        assert (sum(start) == table.S + table.I + table.R).all(), "the sum is not N"
         assert_sir_flows(table, dt=1)
 
 
@@ -41,8 +50,7 @@ def check_extinction():
 
 
 def check_seiiar():
-    with recounting():
-        table = simulate_seiiar(300, 20, params=BRISK, days=8, dt=0.5, runs=2)
+    table = simulate_seiiar(300, 20, params=BRISK, days=8, dt=0.5, runs=2)
     S, E, I, Ia, R = by_run(table, ["S", "E", "I", "Ia", "R"])
     assert (S + E + I + Ia + R == 300).all(), "the sum is not N"
     forward_flows(S, E, I + Ia, R)
@@ -78,19 +86,19 @@ ERRORS = {  # the check, the function and a module that calls it, its right and 
         *("- 1\n", "- 1 - (S == 5)\n"),
     ),
     "SIR copies a susceptible": (
-        *(check_sir, chain_binomial, "move_large_cells"),
-        *("-= moving[cell]", "-= moving[cell] - (arrow == 0 and moving[cell] > 99)"),
+        *(check_sir, binomial_lanes, "_move"),
+        *("-= count", "-= count - (arrow == 0 and count > 99)"),
     ),
     "SIR loses a recovery from its table": (
-        *(check_sir, chain_binomial, "record"),
+        *(check_sir, binomial_lanes, "record"),
         *("int(counts[place])", "int(counts[place]) - (entry == 2 and counts[place] > 99)"),
     ),
     "SEIIaR loses the recovered": (
-        *(check_seiiar, chain_binomial, "move_large_cells"),
-        *("target[cell] += moving[cell]", "target[cell] += moving[cell] * (arrow != 4)"),
+        *(check_seiiar, binomial_lanes, "_move"),
+        *("target[place] += count", "target[place] += count * (arrow != 4)"),
     ),
-    "SEIIaR copies the exposed": (
-        *(check_seiiar, chain_binomial, "_count"),
+    "the census copies the exposed": (
+        *(check_commuter, chain_binomial, "_count"),
         *("-= moved[place]", "-= moved[place] * (arrow != 2)"),
     ),
     "the ODE leaks": (check_ode, equations, "sir", ", recoveries\n", ", 0.999999 * recoveries\n"),
@@ -137,10 +145,15 @@ def interpreted(monkeypatch):
         call.signatures = []
         return call
 
-    for module in (chain_binomial, ode, walk):
+    for module in (binomial_lanes, chain_binomial, ode, walk):
         monkeypatch.setattr(module, "is_set", lambda stop: stop[0])
     monkeypatch.setattr("epipipe.kernels.lattice.math", np)  # whose log1p(-1) is −∞, as Numba's is
     monkeypatch.setattr("epipipe.kernels.large_cells.math", np)
+    for name in ("binomial_steps", "binomial_quantiles"):
+        monkeypatch.setattr(binomial_lanes, name, getattr(binomial_lanes, name).py_func)
+    monkeypatch.setattr(
+        "epipipe.models.declared.one_population.run_steps", as_python(binomial_lanes.run_steps)
+    )
     monkeypatch.setattr(walk, "_run", as_python(walk._run))
     monkeypatch.setattr(
         "epipipe.models.declared.binomial.advance", as_python(chain_binomial.advance)

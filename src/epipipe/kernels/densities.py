@@ -6,7 +6,7 @@ import numpy as np
 
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.jit import helper, inlined, kernel
-from epipipe.kernels.lane_streams import minus_log
+from epipipe.kernels.lane_math import minus_log
 
 FAMILIES = ("Poisson", "NegativeBinomial", "Binomial", "Normal", "LogNormal")
 POISSON, NEGATIVE_BINOMIAL, BINOMIAL, NORMAL, LOG_NORMAL = range(5)

@@ -8,15 +8,16 @@ from typing import Any, NamedTuple
 
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.jit import helper, inlined, kernel
-from epipipe.kernels.lane_streams import minus_log, two_fractions
-from epipipe.kernels.lanes import Lanes
+from epipipe.kernels.lane_math import minus_log
+from epipipe.kernels.lane_streams import two_fractions
+from epipipe.kernels.lanes import CLOCK, Lanes
 from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, find_rates
 from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.table import Table, record
 
-# The rows of lanes.work. LIMIT is the time of the next pause. The ladder has a row for each arrow
-# and group, with the sum of the earlier flows, and then the total. PICK is a point on it.
-CLOCK, LIMIT, PICK, LADDER = range(4)
+# Rows of lanes.work. LIMIT is the time of the next pause. The ladder has a rung for each arrow and
+# group, with the sum of the flows up to its own, and stands on zeros. PICK is a point on it.
+LIMIT, PICK, GROUND, LADDER = range(1, 5)
 NO_EVENT = -1.0  # as a pick
 
 
@@ -72,7 +73,8 @@ def run_events(
             if lanes.work[PICK, lane] == NO_EVENT and pause < len(pauses.time):
                 if pauses.row[pause] >= 0:
                     record(table, lanes.rates.present, lanes.moved, pauses.row[pause], lane, width)
-                    lanes.moved[:, lane::width] = 0.0
+                    for place in range(lane, lanes.moved.size, width):
+                        lanes.moved.flat[place] = 0.0
                 at[lane] += 1
                 if pause + 1 < len(pauses.time):
                     _set_out(
@@ -84,7 +86,7 @@ def run_events(
 
 @helper
 def _set_out(lanes: Lanes, lane: int, start: float, limit: float, t: float) -> None:
-    lanes.work[CLOCK, lane], lanes.work[LIMIT, lane] = start, limit
+    lanes.work[CLOCK, lane], lanes.work[LIMIT, lane], lanes.work[GROUND, lane] = start, limit, 0.0
     for place in range(lane, lanes.moved.shape[1], lanes.words.shape[1]):
         lanes.rates.inputs[TIME, place] = t
 
@@ -92,57 +94,47 @@ def _set_out(lanes: Lanes, lane: int, start: float, limit: float, t: float) -> N
 @inlined
 def _next_events(arrows: Arrows, lanes: Lanes) -> int:
     """Says how many lanes have none before their pause."""
-    paused = _draw(lanes, lanes.work[_build_ladder(arrows, lanes)])
-    _fire(arrows, lanes)
+    people, work, width = lanes.rates.present, lanes.work, lanes.words.shape[1]
+    below = work[GROUND, :width]
+    for arrow in range(len(arrows.source)):
+        source = arrows.source[arrow]
+        for first in range(0, people.shape[1], width):
+            rate, count = lanes.rates.values[arrow, first:], people[source, first:]
+            above = work[LADDER + arrow, first:]
+            for lane in range(width):
+                above[lane] = below[lane] + rate[lane] * (1.0 if source == OUTSIDE else count[lane])
+            below = above
+    pick = work[PICK, :width]
+    paused = _draw(lanes.words, below, work[CLOCK], work[LIMIT], pick)
+    below = work[GROUND, :width]
+    for arrow in range(len(arrows.source)):
+        for first in range(0, people.shape[1], width):
+            left, entered = (
+                people[arrows.source[arrow], first:],
+                people[arrows.target[arrow], first:],
+            )
+            above, moved = work[LADDER + arrow, first:], lanes.moved[arrow, first:]
+            for lane in range(width):
+                fired = 1.0 if (below[lane] <= pick[lane]) & (pick[lane] < above[lane]) else 0.0
+                left[lane] -= fired
+                entered[lane] += fired
+                moved[lane] += fired
+            below = above
     return paused
 
 
 @inlined
-def _build_ladder(arrows: Arrows, lanes: Lanes) -> int:
-    """Says which row holds the total."""
-    rates, width, rung = lanes.rates, lanes.words.shape[1], LADDER
-    lanes.work[rung] = 0.0
-    for arrow in range(len(arrows.source)):
-        source = arrows.source[arrow]
-        for first in range(0, rates.values.shape[1], width):
-            rate, people = rates.values[arrow, first:], rates.present[source, first:]
-            below, above = lanes.work[rung], lanes.work[rung + 1]
-            for lane in range(width):
-                above[lane] = below[lane] + rate[lane] * (
-                    1.0 if source == OUTSIDE else people[lane]
-                )
-            rung += 1
-    return rung
-
-
-@inlined
-def _draw(lanes: Lanes, total: Floats) -> int:
+def _draw(words: Ints, total: Floats, clock: Floats, limit: Floats, pick: Floats) -> int:
     """Move each clock to its next event or its pause, and say how many reach the pause.
 
     Waiting times have no memory, so one that goes beyond the pause can be thrown away.
     """
-    clock, limit, pick, paused = lanes.work[CLOCK], lanes.work[LIMIT], lanes.work[PICK], 0
-    for lane in range(len(total)):
-        u, v = two_fractions(lanes.words, lane, clock[lane] < limit[lane])
-        time = clock[lane] + minus_log(1.0 - u) / total[lane]
+    paused = 0
+    for lane in range(len(pick)):
+        u, v = two_fractions(words, lane, clock[lane] < limit[lane])
+        time = clock[lane] + minus_log(u) / total[lane]
         fires = time < limit[lane]
         clock[lane] = time if fires else limit[lane]
         pick[lane] = v * total[lane] if fires else NO_EVENT
         paused += not fires
     return paused
-
-
-@inlined
-def _fire(arrows: Arrows, lanes: Lanes) -> None:
-    people, pick, rung = lanes.rates.present, lanes.work[PICK], LADDER
-    for arrow in range(len(arrows.source)):
-        for first in range(0, people.shape[1], len(pick)):
-            source = people[arrows.source[arrow], first:]
-            target = people[arrows.target[arrow], first:]
-            below, above, moved = lanes.work[rung], lanes.work[rung + 1], lanes.moved[arrow, first:]
-            for lane in range(len(pick)):
-                fired = 1.0 if (below[lane] <= pick[lane]) & (pick[lane] < above[lane]) else 0.0
-                source[lane] -= fired
-                target[lane] += fired
-                moved[lane] += fired
-            rung += 1

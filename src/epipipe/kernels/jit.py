@@ -32,6 +32,11 @@ def inlined(function: Function) -> Function:
     return _compiled_for_kernels(function, forceinline=True)
 
 
+def merged(function: Function) -> Function:
+    """Compiled as a part of its caller. Each level of helpers compiles all below it again."""
+    return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
+
+
 def _compiled_for_kernels(function: Function, forceinline: bool) -> Function:
     """To Python it stays a plain function, which saves compiling a way in for each helper."""
     if not numba.config.DISABLE_JIT:

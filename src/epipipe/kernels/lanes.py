@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.rates import Rates
-from epipipe.kernels.streams import STATE, Streams
+from epipipe.kernels.jit import helper
+from epipipe.kernels.rates import Rates, aligned_zeros
 
 LANES = 128  # with more, the arrays would not stay in the processor's fastest cache
+CLOCK = 0  # the row of the work that holds each lane's time, also after a fault
+SPARE_ROWS = 7  # of the work, beside two for each arrow
 
 
 class Lanes(NamedTuple):
@@ -21,10 +23,17 @@ class Lanes(NamedTuple):
     rates: Rates  # rates.present holds the people
     moved: Floats  # [arrow, place]: running totals
     words: Ints  # [word, lane]: of the random streams
-    work: Floats  # [row, lane]: space for the steppers
-    spare: Streams
+    work: Floats  # [row, place]: space for the steppers
 
 
 def make_lanes(rates: Rates, lanes: int) -> Lanes:
-    words, work = np.zeros((4, lanes), np.uint64), np.zeros((rates.values.size // lanes + 4, lanes))
-    return Lanes(rates, np.zeros_like(rates.values), words, work, np.zeros(1, STATE))
+    (arrows, places), words = rates.values.shape, aligned_zeros(4, lanes).view(np.uint64)
+    work = aligned_zeros(SPARE_ROWS + 2 * arrows, places)
+    return Lanes(rates, aligned_zeros(arrows, places), words, work)
+
+
+@helper
+def fill(row: Floats, value: float) -> None:
+    """Numba takes far longer to compile `row[:] = value`."""
+    for i in range(len(row)):
+        row[i] = value

@@ -6,6 +6,8 @@ A place is a group in a town. Runs that are made side by side count as further t
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.kernels.jit import helper, inlined
 
@@ -34,6 +36,12 @@ class Rates(NamedTuple):
     values: Floats  # [arrow, place]; the function fills in those that vary
     is_uniform: Bools  # [state]: whether its exits have the same constant rates everywhere
     fault: Ints  # the arrow and the place of a rate that cannot be used; otherwise −1
+
+
+def aligned_zeros(rows: int, columns: int) -> Floats:
+    """They begin on a cache line of 64 bytes, since a vector that lies across two is slow."""
+    space = np.zeros(rows * columns + 8)
+    return space[-space.ctypes.data % 64 // 8 :][: rows * columns].reshape(rows, columns)
 
 
 @helper

@@ -8,7 +8,7 @@ import numpy as np
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.kernels.generated import compile_rates
-from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, Arrows, Rates
+from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, Arrows, Rates, aligned_zeros
 from epipipe.kernels.table import Table
 from epipipe.models.declared.explaining import unusable_rate
 from epipipe.models.declared.schedule import Phase
@@ -70,7 +70,7 @@ class Compiled:
         rows = [len(self.start) + 1, len(self.inputs) + 1]
         rows += [self._source.work_rows, len(self.arrows.source)]
         present, inputs, work, values = (
-            np.zeros((n, lanes * math.prod(self._shape))) for n in rows
+            aligned_zeros(n, lanes * math.prod(self._shape)) for n in rows
         )
         is_uniform = np.zeros(len(self.start), bool)
         return Rates(present, inputs, self._contacts, work, values, is_uniform, np.full(2, -1))

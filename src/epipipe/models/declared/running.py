@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.models.declared.binomial import ChainBinomial
+from epipipe.models.declared.one_population import Gillespie, Stepped
 from epipipe.models.declared.setup import Setup
 from epipipe.models.ensemble import Ensemble
 
@@ -34,16 +35,14 @@ def run_whole(setup: Setup, ensemble: Ensemble) -> pd.DataFrame:
 
 
 def _engine(setup: Setup) -> Any:
-    """Two are imported only when used, which spares most runs the import of SciPy's solvers."""
+    """One is imported only when used, which spares most runs the import of SciPy's solvers."""
     if setup.method == "ode":
         from epipipe.models.declared.ode import MeanField
 
         return MeanField(setup)
     if setup.method == "exact":
-        from epipipe.models.declared.exact import Gillespie
-
         return Gillespie(setup)
-    return ChainBinomial(setup)
+    return ChainBinomial(setup) if setup.population.town_names else Stepped(setup)
 
 
 def _table(setup: Setup, ensemble: Ensemble, out: Any) -> pd.DataFrame:

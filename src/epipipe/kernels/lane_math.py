@@ -1,0 +1,91 @@
+"""Functions as polynomials, since a call of the C library keeps a loop from being vectorised.
+
+They are exact but for rounding, which is the same on every processor.
+"""
+
+import math
+
+import numpy as np
+
+from epipipe.kernels.jit import inlined
+
+# As the bits of a float64.
+ONE, ROOT_OF_HALF = (np.float64(x).view(np.uint64) for x in (1.0, math.sqrt(0.5)))
+MANTISSA, MANTISSA_BITS, EXPONENT_BIAS = np.uint64(2**52 - 1), np.uint64(52), 1023
+LOG_2 = math.log(2.0)
+EXP_SERIES = tuple(1 / math.factorial(power) for power in range(16))
+
+# Algorithm AS 241 of Wichura (1988), Appl. Statist. 37, 477: the coefficients of two quotients.
+# fmt: off
+CENTRE_ABOVE = (
+    3.387132872796366608, 133.14166789178437745, 1971.5909503065514427, 13731.693765509461125,
+    45921.953931549871457, 67265.770927008700853, 33430.575583588128105, 2509.0809287301226727,
+)
+CENTRE_BELOW = (
+    1.0, 42.313330701600911252, 687.1870074920579083, 5394.1960214247511077,
+    21213.794301586595867, 39307.89580009271061, 28729.085735721942674, 5226.495278852854561,
+)
+TAIL_ABOVE = (
+    1.42343711074968357734, 4.6303378461565452959, 5.7694972214606914055, 3.64784832476320460504,
+    1.27045825245236838258, 0.24178072517745061177, 0.0227238449892691845833, 7.7454501427834141e-4,
+)
+TAIL_BELOW = (
+    1.0, 2.05319162663775882187, 1.6763848301838038494, 0.68976733498510000455,
+    0.14810397642748007459, 0.015198666563616457, 5.475938084995345e-4, 1.0507500716444168e-9,
+)
+# fmt: on
+FARTHEST_TAIL = 5.0  # as a `tail_depth`; a probability of 1.4e-11
+
+
+@inlined
+def minus_log(x: float) -> float:
+    """−ln x for x in (0, 1].
+
+    With x = 2ᵉ m and m between √½ and √2, ln m is 2 artanh s for s = (m − 1)/(m + 1).
+    """
+    bits = np.float64(x).view(np.uint64) + (ONE - ROOT_OF_HALF)
+    exponent = np.int32(np.int32(bits >> MANTISSA_BITS) - EXPONENT_BIAS)
+    m = np.uint64((bits & MANTISSA) + ROOT_OF_HALF).view(np.float64)
+    s = (m - 1.0) / (m + 1.0)
+    s2 = s * s
+    s4 = s2 * s2  # The series has two halves, which need not wait for each other.
+    even = 1 + s4 * (1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17))))
+    odd = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
+    return float(-(exponent * LOG_2 + 2.0 * s * (even + s2 * odd)))
+
+
+@inlined
+def exp_of_minus(x: float) -> float:
+    """For x ≥ 0, as a power of 2 times Taylor's series for the rest. It ends at 10⁻³⁰⁴."""
+    x = min(x, 700.0)
+    halvings = np.floor(x * (1 / LOG_2) + 0.5)
+    y = halvings * LOG_2 - x
+    y2 = y * y
+    y4 = y2 * y2
+    series = _polynomial(EXP_SERIES[:8], y) + y4 * y4 * _polynomial(EXP_SERIES[8:], y)
+    exponent = np.float64(2.0**52 + EXPONENT_BIAS - halvings).view(np.uint64)  # in its last bits
+    return float(series * np.uint64(exponent << MANTISSA_BITS).view(np.float64))
+
+
+@inlined
+def tail_depth(u: float) -> float:
+    return math.sqrt(minus_log(min(u, 1.0 - u)))
+
+
+@inlined
+def normal_quantile(u: float, depth: float) -> float:
+    """`depth` is tail_depth(u), and at most FARTHEST_TAIL."""
+    centred = u - 0.5
+    x, y = 0.180625 - centred * centred, depth - 1.6
+    centre = centred * _polynomial(CENTRE_ABOVE, x), _polynomial(CENTRE_BELOW, x)
+    tail = math.copysign(_polynomial(TAIL_ABOVE, y), centred), _polynomial(TAIL_BELOW, y)
+    above, below = centre if x >= 0.0 else tail
+    return above / below
+
+
+@inlined
+def _polynomial(c: tuple[float, ...], x: float) -> float:
+    """Of degree 7, by Estrin's scheme, whose parts need not wait for each other."""
+    x2 = x * x
+    low, high = c[0] + c[1] * x + x2 * (c[2] + c[3] * x), c[4] + c[5] * x + x2 * (c[6] + c[7] * x)
+    return low + x2 * x2 * high
