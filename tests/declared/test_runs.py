@@ -1,8 +1,13 @@
 """Run k is the same however it is made, and its transitions add up to its compartments."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
+from llvmlite.binding import get_host_cpu_features
 
 from epipipe import load_model, simulate
 from epipipe.models.declared.arguments import set_up
@@ -31,7 +36,7 @@ WAYS = {
     "large cells": WITH_COMMUTERS,
     "small cells": WITH_COMMUTERS,
 }
-RUNS = 70  # more than are made side by side
+RUNS = 134  # more than are made side by side
 
 
 @pytest.fixture(params=WAYS)
@@ -47,10 +52,24 @@ def test_a_run_depends_on_neither_threads_nor_the_other_runs(keywords):
 
     whole = runs(0, RUNS)
     assert runs(0, RUNS, threads=3).equals(whole)
-    assert pd.concat([runs(0, 1), runs(1, 66), runs(67, 3, 2)], ignore_index=True).equals(whole)
+    assert pd.concat([runs(0, 1), runs(1, 130), runs(131, 3, 2)], ignore_index=True).equals(whole)
     setup = set_up(load_model(MODEL), **keywords)
     pieces = simulate_in_pieces(setup, Ensemble(RUNS, 5, 2, ""), 29, observe=True)
     assert pd.concat(pieces, ignore_index=True).equals(whole)
+
+
+@pytest.mark.skipif(not get_host_cpu_features().get("avx512f"), reason="this needs AVX-512")
+def test_avx2_and_avx512_give_the_same_tables(tmp_path):
+    keywords = IN_ONE_TOWN | {"groups": {"child": 30, "adult": 6000, "old": 600}, "runs": 45}
+    code = f"""import epipipe, numba
+from numpy import array
+assert numba.config.CPU_NAME == "haswell"
+for method in ("binomial", "exact"):
+    epipipe.simulate({MODEL}, method=method, **{keywords}).to_pickle(method)"""
+    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | avx2, check=True)
+    for method in ("binomial", "exact"):
+        assert pd.read_pickle(tmp_path / method).equals(simulate(MODEL, method=method, **keywords))
 
 
 def test_no_two_runs_or_seeds_are_alike(keywords):

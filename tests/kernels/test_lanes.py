@@ -14,7 +14,7 @@ from epipipe.kernels.quantiles import SMALL_VARIANCE, binomial_quantiles, expans
 from epipipe.kernels.streams import make_streams, uniform
 from support.planting import planted_in_module
 
-SHARES = np.r_[1e-7, 1e-3, np.arange(1, 20) / 20, 0.999]
+SHARES = np.r_[1e-5, 1e-3, np.arange(1, 20) / 20, 0.999]  # below, SciPy is the less accurate
 VARIANCES = np.r_[SMALL_VARIANCE + np.arange(12) / 3, np.geomspace(10, 1e4, 16)]
 
 
