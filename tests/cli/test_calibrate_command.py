@@ -12,7 +12,7 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 
 from epipipe import load_posterior, read_matrix
-from epipipe.cli import runs
+from epipipe.cli import calibrate as command
 from epipipe.cli.main import epipipe
 from epipipe.errors import InputError
 from epipipe.inference.calibration import calibrate as calibrating
@@ -41,7 +41,7 @@ FILES |= {
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(runs, "SECONDS_A_LINE", math.inf)
+    monkeypatch.setattr(command, "SECONDS_A_LINE", math.inf)
     shutil.copy(ROOT / "docs/weekly_cases.csv", tmp_path)
     for name, text in FILES.items():
         Path(name).write_text(text, encoding="utf-8")
@@ -78,7 +78,7 @@ def test_from_weekly_cases_to_a_forecast():
 
 
 def test_a_what_if_lowers_the_forecast(monkeypatch):
-    monkeypatch.setattr(runs, "SECONDS_A_LINE", 0)
+    monkeypatch.setattr(command, "SECONDS_A_LINE", 0)
     result = run(f"{WHAT_IF}{FEW} --plot plots/forecast.svg")
     assert result.exit_code == 0 and re.search(r"^ *\d+ %  \w", result.stderr, re.MULTILINE)
     table = pd.read_csv("with_closure/forecast.csv").fillna({"what_if": "plain"})

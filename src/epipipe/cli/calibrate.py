@@ -1,6 +1,9 @@
 """`epipipe calibrate`."""
 
-from collections.abc import Sequence
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +13,7 @@ from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
 from epipipe.cli.options import input_errors, reading_flags, taken_reading
 from epipipe.cli.output import PICTURE, check_outputs
-from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, shown_progress
+from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option
 from epipipe.inference.sampling.effort import Effort
 from epipipe.io.reading.options import (
     FOR_A_MATRIX,
@@ -28,6 +31,7 @@ if TYPE_CHECKING:
 EFFORT = ("seed", "chains", "effective_draws", "budget", "particles")
 FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
 OF_THE_MATRIX = "matrix-"
+SECONDS_A_LINE = 20
 
 
 @click.command(context_settings={"show_default": True})
@@ -128,7 +132,7 @@ def calibrate(
     click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
     flags.warn(problem.warnings)
 
-    with flags.errors_with_flags(), shown_progress() as progress:
+    with flags.errors_with_flags(), _shown_progress() as progress:
         posterior = sample(problem, effort, threads, progress)
     folder.write_posterior(posterior)
     click.echo("\n".join(summary.about_the_posterior(posterior)))
@@ -194,3 +198,20 @@ def _what_if(path: Path, problem: "Problem") -> list[dict[str, Any]]:
     with flags.errors_with_flags(places):
         what_if_entries(problem, changes)
     return changes
+
+
+@contextmanager
+def _shown_progress() -> Iterator[Callable[[str, float], None]]:
+    """A bar in a terminal, and in a log a line now and then."""
+    from epipipe.inference.calibration.calibrate import progress_bar
+
+    last_line = time.monotonic()
+
+    def log(doing: str, share: float) -> None:
+        nonlocal last_line
+        if time.monotonic() - last_line > SECONDS_A_LINE:
+            click.echo(f"{100 * share:3.0f} %  {doing}", err=True)
+            last_line = time.monotonic()
+
+    with progress_bar(sys.stderr.isatty()) as bar:
+        yield bar if sys.stderr.isatty() else log

@@ -1,11 +1,8 @@
-"""What the commands that make runs share: flags, the progress bar and the way to the file."""
+"""What `commuter` and `simulate` share: flags, the progress bar and the way to the file."""
 
 import math
-import shutil
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,8 +19,6 @@ if TYPE_CHECKING:
     from epipipe.models.matrix import Matrix
 
 PROGRESS_STEPS = 50
-SECONDS_A_LINE = 20  # of progress, where there is no terminal
-ERASE_LINE = "\r\x1b[K"
 
 RUNS = click.option("--runs", type=click.IntRange(1), default=1, help="Runs to make.")
 SEED = click.option("--seed", type=click.IntRange(0), default=0, help="Decides the random numbers.")
@@ -66,28 +61,6 @@ def with_progress(
             record(piece)
             yield piece
             bar.update(int(piece.run.iloc[-1] - piece.run.iloc[0]) + 1)
-
-
-@contextmanager
-def shown_progress() -> Iterator[Callable[[str, float], None]]:
-    """Gives a function that is told what is being done, and the share of it that is done."""
-    is_terminal, last_line = sys.stderr.isatty(), time.monotonic()
-
-    def show(doing: str, share: float) -> None:
-        nonlocal last_line
-        line = f"{100 * share:3.0f} %  {doing}"
-        if is_terminal:
-            click.echo(
-                ERASE_LINE + line[: shutil.get_terminal_size().columns - 1], nl=False, err=True
-            )
-        elif time.monotonic() - last_line > SECONDS_A_LINE:
-            click.echo(line, err=True)
-            last_line = time.monotonic()
-
-    try:
-        yield show
-    finally:
-        click.echo(ERASE_LINE * is_terminal, nl=False, err=True)
 
 
 def make_runs(
