@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
-from epipipe.cli.options import input_errors, reading_flags, taken_reading
+from epipipe.cli.options import OF_THE_MATRIX, input_errors, reading_flags
 from epipipe.cli.output import PICTURE, check_outputs
 from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option
 from epipipe.inference.sampling.effort import Effort
@@ -23,14 +23,8 @@ from epipipe.io.reading.options import (
 )
 from epipipe.models import checks
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from epipipe.inference.calibration.problem import Problem
-
 EFFORT = ("seed", "chains", "effective_draws", "budget", "particles")
 FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
-OF_THE_MATRIX = "matrix-"
 SECONDS_A_LINE = 20
 
 
@@ -115,6 +109,7 @@ def calibrate(
     if len({path.stem for path in what_if}) < len(what_if):
         raise click.UsageError("each --what-if goes by its file's name, so the names must differ")
     from epipipe.cli import posterior_summary as summary
+    from epipipe.cli.calibration_inputs import posed, what_if_from
     from epipipe.inference.calibration.calibrate import sample
     from epipipe.inference.calibration.future import continued
     from epipipe.inference.posterior_tables import posterior_tables
@@ -124,13 +119,13 @@ def calibrate(
     folder = Folder(output, plot)
     inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
     check_outputs(inputs, *folder.paths())
-    problem, withheld = _problem(**arguments)
-    schedules = {path.stem: _what_if(path, problem) for path in what_if}
+    problem, withheld = posed(**arguments)
+    schedules = {path.stem: what_if_from(path, problem) for path in what_if}
     if forecast and withheld is None:
         with input_errors():
             continued(problem, forecast)  # which refuses too few days, before the work is done
     click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
-    flags.warn(problem.warnings)
+    flags.warn(one.replace(" dt=", " --dt ") for one in problem.warnings)
 
     with flags.errors_with_flags(), _shown_progress() as progress:
         posterior = sample(problem, effort, threads, progress)
@@ -147,57 +142,6 @@ def calibrate(
     for line in summary.about_the_forecast(tables, problem.data):
         click.echo(line)
     folder.write_tables(tables, posterior.approximate)
-
-
-def _problem(
-    source: str,
-    file: Path,
-    hold_out: float,
-    start: str | None,
-    matrix: Path | None,
-    regions: Path | None,
-    schedule: Path | None,
-    **arguments: Any,
-) -> tuple["Problem", "pd.DataFrame | None"]:
-    """And the rows that are withheld from it."""
-    from epipipe.inference.calibration.problem import pose
-    from epipipe.inference.forecasting import holding_out
-    from epipipe.io.reading.regions import read_regions
-    from epipipe.io.reading.schedule import read_schedule
-    from epipipe.io.reading.surveillance import read_surveillance
-
-    model = flags.loaded(source)
-    observations = list(model.observations)
-    reading = taken_reading(arguments, FOR_AN_OUTBREAK, surveillance_roles(observations))
-    of_the_matrix = taken_reading(arguments, FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
-    with input_errors():
-        data, withheld = read_surveillance(file, observations, start, reading), None
-        for note in data.notes:
-            click.echo(note, err=True)
-        if hold_out:
-            data, withheld = holding_out.hold_out(data, hold_out)
-        arguments |= flags.people_from_files(arguments["groups"], arguments["contacts"])
-        arguments["matrix"] = flags.matrix_from(matrix, of_the_matrix)
-        arguments["regions"] = read_regions(regions) if regions else None
-        changes, places = read_schedule(schedule, has_expressions=True) if schedule else ([], [])
-    arguments["commuting_groups"] = flags.items_of(arguments["commuting_groups"]) or None
-    arguments["initial"] = flags.initial_from(arguments["initial"], arguments["groups"] or ())
-    with flags.errors_with_flags(places):
-        problem = pose(model, data, schedule=changes, **arguments)
-        problem.require_priors()
-    return problem, withheld
-
-
-def _what_if(path: Path, problem: "Problem") -> list[dict[str, Any]]:
-    """Checked before the calibration, which may be long."""
-    from epipipe.inference.calibration.future import what_if_entries
-    from epipipe.io.reading.schedule import read_schedule
-
-    with input_errors():
-        changes, places = read_schedule(path, has_expressions=True)
-    with flags.errors_with_flags(places):
-        what_if_entries(problem, changes)
-    return changes
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.options import CHOICES, Reading, flag_of, reading_from
 
 Command = Callable[..., None]
+OF_THE_MATRIX = "matrix-"  # before a flag that the data of a calibration have too
 FLAGS: dict[str, dict[str, Any]] = {
     "population": {
         "type": click.Path(exists=True, dir_okay=False, path_type=Path),

@@ -30,15 +30,13 @@ def about_the_data(data: Surveillance, withheld: pd.DataFrame | None) -> Iterato
 
 
 def about_the_posterior(posterior: "Posterior") -> Iterator[str]:
-    yield posterior.description
+    yield posterior.description  # which says so if it is approximate
     summary = posterior.summary
     diagnostics = [name for name in summary if name not in ("parameter", *ESTIMATES)]
     lines = [["parameter", *["median", "95 % interval"] * posterior.converged, *diagnostics]]
     for row in summary.to_dict("records"):
         estimates = _estimate(*(row[name] for name in ESTIMATES)) if posterior.converged else []
         lines.append([row["parameter"], *estimates, *(_diagnostic(row[x]) for x in diagnostics)])
-    if posterior.approximate:
-        yield "The posterior is approximate."
     yield from _aligned(lines)
 
 

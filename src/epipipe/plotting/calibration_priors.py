@@ -22,8 +22,9 @@ def plot_priors(densities: pd.DataFrame, note: str = "") -> Figure:
         axes = figure.add_subplot(rows, columns, number)
         bins = densities[densities.parameter == name]
         edges = [*bins.low, bins.high.iloc[-1]]
-        look = {"color": style.SIMULATED, "alpha": 0.45, "linewidth": 0}
-        axes.stairs(bins.posterior, edges, fill=True, label="Posterior", **look)
+        axes.stairs(
+            bins.posterior, edges, fill=True, label="Posterior", color=style.SIMULATED, alpha=0.45
+        )
         if bins.prior.notna().any():
             axes.plot((bins.low + bins.high) / 2, bins.prior, label="Prior", **style.THEORY)
         highest = bins.posterior.max()  # a prior may rise without limit at its bound
