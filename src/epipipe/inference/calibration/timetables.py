@@ -102,9 +102,9 @@ class Timetables:
 
     def _commutes(self, phases: Phases) -> Bools:
         cells = self.setup.population.cells
-        commutes = np.tile(cells.home != cells.work, (*phases.start.shape, 1))
+        commutes = np.ones((*phases.start.shape, len(cells.size)), bool)
         for phase in range(1, commutes.shape[1] if self.setup.has_commuters else 0):
             for position in np.unique(phases.change[:, phase]):
                 sets, change = phases.change[:, phase] == position, self.setup.changes[position]
                 commutes[sets, phase] = change.commuting(commutes[sets, phase - 1], cells)
-        return commutes
+        return np.asarray(commutes & (cells.home != cells.work))
