@@ -113,10 +113,12 @@ def test_an_install_plans_the_report_and_the_example_from_its_own_files_without_
     shutil.rmtree(user.clone)
     done = user.types(
         "python -c 'import epipipe; print(epipipe.__file__)'; unset XDG_CACHE_HOME\n"
-        "HOME=/dev/null/read-only epipipe run -n all scenarios --profile cluster-generic"
+        "HOME=/dev/null/read-only epipipe run -n all scenarios calibrations "
+        "--profile cluster-generic"
     )
     assert done.stdout.startswith(str(user.packages))
     assert "rule write_report" in done.stdout and "case=home_office" in done.stdout
+    assert "calibration=boarding_school" in done.stdout
     assert "these are the example's" in done.stdout + done.stderr
     assert f"{user.packages}/epipipe/pipeline/config/profiles/cluster-generic" in done.stderr
 

@@ -19,16 +19,24 @@ def plan(scenarios, batch_size=100):
 
 
 def simulate(scenarios, batch_size, seed=4):
-    cases = plan(scenarios, batch_size)
+    return simulate_cases(plan(scenarios, batch_size), seed)
+
+
+def simulate_cases(cases, seed=4):
     for one in cases:
         params = {"settings": one.case.model_dump(mode="json"), "data_dir": "nowhere", "seed": seed}
+        job = {"case": params}
+        if one.calibration:
+            params["module"] = "epipipe.scenarios.calibrated_runs"
+            posterior = f"results/calibrations/{one.calibration.name}/posterior.parquet"
+            job["input"] = {"posterior": [posterior]}
         for batch in one.batches:
             files = {name: batch_table(t).format(batch=batch) for name, t in tables_of(one).items()}
-            run_script("simulate_scenario", output=files, wildcards={"batch": batch}, case=params)
+            run_script("simulate_scenario", output=files, wildcards={"batch": batch}, **job)
         if one.batches:
             join(one)
         else:
-            run_script("simulate_scenario", output=tables_of(one), case=params)
+            run_script("simulate_scenario", output=tables_of(one), **job)
     return cases
 
 
@@ -54,12 +62,15 @@ def summarise(cases, settings):
 
 
 def report(raw, batch_size=100):
+    report_cases(validate_scenarios(raw), plan(raw, batch_size))
+
+
+def report_cases(scenarios, cases):
     """All three jobs. The report is written to the current folder."""
-    scenarios = validate_scenarios(raw)
     settings = {
         name: one.model_dump(mode="json", exclude_defaults=True) for name, one in scenarios.items()
     }
-    summarise(cases := simulate(raw, batch_size), settings)
+    summarise(simulate_cases(cases), settings)
     groups = comparisons(scenarios)
     run_script(
         "report_scenarios",

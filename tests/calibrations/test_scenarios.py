@@ -1,0 +1,187 @@
+"""Scenarios that draw their parameters from a calibration, exact or approximate."""
+
+import re
+from contextlib import chdir
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from epipipe import calibrate, load_posterior, read_matrix, simulate
+from epipipe.errors import InputError
+from epipipe.scenarios.plan import plan_cases
+from support import calibrations, scenarios
+from support.calibrations import SCHOOL, SEED
+from support.documents import pdf_pages
+from support.pipeline import valid_config
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # of the priors and the step
+COUNTS = [[3000, 200, 100], [150, 2000, 50], [80, 60, 1000]]
+MODEL = {
+    "compartments": ["S", "I", "R"],
+    "infected": ["I"],
+    "parameters": {"beta": 0.5},
+    "transitions": {"infection": "S -> I at beta * mixing(I)", "recovery": "I -> R at 0.2"},
+    "observations": {"cases": "Poisson(infection)"},
+    "priors": {"beta": "Uniform(0.3, 0.8)"},
+}
+LOCKDOWN = {"day": date(2020, 3, 11), "beta": "beta / 3", "travel": 0.5}  # on day 10
+TOWNS = {
+    "model": MODEL,
+    "data": "cases.csv",
+    "matrix": "towns.csv",
+    "method": "binomial",
+    "dt": 0.5,
+    "initial": {"I": {"Ås": 30}},
+    "start": date(2020, 3, 1),
+    "schedule": [LOCKDOWN],
+    "budget": 800,
+    "effective_draws": 50,
+}
+DAYS = 16
+
+
+def plan(calibration, raw, batch_size=100):
+    one = calibrations.plan(calibration)
+    raw = {name: {"calibration": "a"} | scenario for name, scenario in raw.items()}
+    config = valid_config({"calibrations": {"a": calibration}, "scenarios": raw})
+    return config.scenarios, plan_cases(config.scenarios, "nowhere", batch_size, {"a": one})
+
+
+def curves(calibration, scenario, batch_size=100):
+    _, (case,) = plan(calibration, {"s": scenario}, batch_size)
+    scenarios.simulate_cases([case], SEED)
+    return pd.read_parquet(scenarios.tables_of(case)["curves"]).set_index(["run", "time"])
+
+
+@pytest.fixture(scope="module")
+def calibrated(tmp_path_factory):
+    """A folder for each calibration, with its posterior."""
+    folders = {name: tmp_path_factory.mktemp(name) for name in ("school", "towns")}
+    with chdir(folders["school"]):
+        calibrations.sample(calibrations.plan(SCHOOL))
+    with chdir(folders["towns"]):
+        pd.DataFrame(COUNTS, *[["Ås", "Bø", "Os"]] * 2).to_csv("towns.csv")
+        run = simulate(
+            MODEL,
+            matrix=COUNTS,
+            initial={"I": {0: 30}},
+            schedule=[{"day": 10, "beta": 0.5 / 3, "travel": 0.5}],
+            **{"days": DAYS, "dt": 0.5, "by": [], "observe": True},
+        )
+        dates = pd.date_range("2020-03-02", periods=DAYS)
+        pd.DataFrame({"date": dates, "cases": run.cases[1:]}).to_csv("cases.csv", index=False)
+        calibrations.sample(calibrations.plan(TOWNS))
+    return folders
+
+
+def posterior_in(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    return load_posterior("results/calibrations/a/posterior.parquet")
+
+
+@pytest.fixture
+def school(calibrated, monkeypatch):
+    return posterior_in(calibrated["school"], monkeypatch)
+
+
+@pytest.fixture
+def towns(calibrated, monkeypatch):
+    return posterior_in(calibrated["towns"], monkeypatch)
+
+
+def test_the_batches_of_abc_have_the_draws_of_calibrate(towns):
+    keywords = {key: one for key, one in TOWNS.items() if key != "matrix"}
+    expected = calibrate(**keywords, matrix=read_matrix("towns.csv"), seed=SEED)
+    assert towns.converged and towns.draws.equals(expected.draws)
+    folder = calibrations.report(calibrations.plan(TOWNS))
+    assert "The posterior is approximate." in pdf_pages(folder / "report.pdf")[0]
+
+
+def test_each_run_solves_the_model_with_one_draw_and_its_own_schedule(school):
+    schedule = [{"day": 4, "beta": 0}]
+    runs = curves(SCHOOL, {"runs": 5, "days": 6, "schedule": schedule})
+    # Once nobody is infected any more, I falls at the rate gamma, which tells the draw.
+    gammas = np.log(runs.I[:, 5] / runs.I[:, 6])
+    assert gammas.nunique() == 5
+    for run, gamma in gammas.items():
+        draw = school.draws.loc[(school.draws.gamma - gamma).abs().idxmin(), ["beta", "gamma"]]
+        same = {"method": "ode", "days": 6, "schedule": schedule}
+        expected = simulate(SCHOOL["model"], parameters=dict(draw), **same)
+        assert runs.I[run].to_numpy() == pytest.approx(expected.I, rel=1e-6)
+    assert runs.equals(curves(SCHOOL, {"runs": 5, "days": 6, "schedule": schedule}, batch_size=2))
+
+
+def test_a_given_parameter_is_not_drawn_in_another_model_either(school):
+    model = {key: SCHOOL["model"][key] for key in ("compartments", "transitions", "initial")}
+    model["parameters"] = {"beta": 0, "gamma": 9}
+    runs = curves(SCHOOL, {"model": model, "parameters": {"gamma": 0.25}, "runs": 3, "days": 30})
+    assert np.log(runs.I[:, 29] / runs.I[:, 30]).to_numpy() == pytest.approx(0.25, rel=1e-2)
+    assert runs.I[:, 2].nunique() == 3 and runs.I[:, 2].min() > 10
+
+
+def test_the_calibrated_set_up_repeats_the_runs_of_an_approximate_calibration(towns):
+    runs = curves(TOWNS, {"runs": 12, "days": DAYS + 5}).infection.unstack()
+    fitted = {tuple(one) for one in towns.runs.fitted().means}
+    repeated = {tuple(one) for one in runs.loc[:, 1:DAYS].to_numpy()}
+    assert len(repeated) > 5 and repeated <= fitted
+
+
+@pytest.mark.parametrize(
+    ("schedule", "day"),
+    [
+        ([LOCKDOWN | {"day": date(2020, 3, 6)}], 5),
+        ([LOCKDOWN | {"day": "2020-03-14"}], 10),
+        ([LOCKDOWN | {"travel": 0.1}], 10),
+        ([LOCKDOWN, {"day": 12, "travel": 0.2, "beta": 0}], 12),
+        ([], 10),
+    ],
+)
+def test_a_run_stays_the_same_until_the_schedules_differ(towns, schedule, day):
+    size = {"runs": 6, "days": DAYS}
+    usual, other = (curves(TOWNS, size | one).I.unstack() for one in ({}, {"schedule": schedule}))
+    assert usual.loc[:, :day].equals(other.loc[:, :day])
+    assert not usual[day + 1].equals(other[day + 1])
+
+
+def test_the_report_says_where_the_parameters_come_from(towns):
+    grid = {"schedule.0.day": [date(2020, 3, 4), date(2020, 3, 11)]}
+    raw = {"timing": {"runs": 5, "days": DAYS, "grid": grid, "outputs": "infection"}}
+    settings, cases = plan(TOWNS, raw)
+    scenarios.report_cases(settings, cases)
+    text = " ".join(" ".join(pdf_pages(Path("report.pdf"))).split())
+    assert "with parameters from the calibration a" in text and "Approximate posterior" in text
+    outputs = pd.read_csv("reports/outputs.csv")
+    sooner, later = outputs[outputs.town.isna()].total
+    assert sooner < later / 2 and outputs.case[0] == "schedule.0.day = 2020-03-04"
+    assert list(outputs.name[1:4]) == ["Ås", "Bø", "Os"]
+    assert list(outputs.people[:4]) == [np.sum(COUNTS), *np.sum(COUNTS, axis=1)]
+
+
+def test_a_schedule_that_drops_the_calibrations_changes_is_warned_of(towns):
+    _, (case,) = plan(TOWNS, {"s": {"schedule": [{"day": 3, "beta": 0.1}]}})
+    assert "leaves out the changes of travel" in " ".join(case.warnings())
+
+
+def test_an_unconverged_calibration_stops_its_scenarios(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    calibrations.sample(calibrations.plan(short := SCHOOL | {"budget": 100}))
+    with pytest.raises(InputError, match="the calibration a has not converged"):
+        curves(short, {})
+
+
+@pytest.mark.parametrize(
+    ("scenario", "message"),
+    [
+        ({"calibration": "A"}, "scenarios.s.calibration = A: is no calibration; did you mean a?"),
+        ({"grid": {"calibration": ["a"]}}, "cannot be varied"),
+        ({"run": 3}, "scenarios.s.run = 3: unknown key; did you mean runs?"),
+        ({"parameters": {"beta": 1, "gamma": 1, "phi": 1}}, "scenarios.s: nothing is left to draw"),
+        ({"schedule": [{"day": date(2020, 1, 1), "beta": 1}]}, "the data have no dates"),
+    ],
+)
+def test_a_fault_is_named(scenario, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        _ = plan(SCHOOL, {"s": scenario})[1][0].checked
