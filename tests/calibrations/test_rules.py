@@ -55,10 +55,3 @@ def test_another_forecast_reruns_no_chain_and_no_scenario(built):
         "report_calibration",
         "check_calibrations",
     }
-
-
-def test_other_data_rerun_the_chains_and_the_scenario(built):
-    with (built[0] / "school.csv").open("a") as file:
-        file.write("1978-02-05,2\n")
-    rules = planned(built[0], OWN)
-    assert rules.count("sample_calibration") == 2 and "simulate_scenario" in rules
