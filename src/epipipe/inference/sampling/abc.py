@@ -2,20 +2,19 @@
 
 The first round draws from the prior, and each later one from around the posterior so far. The runs
 of all rounds are pooled. A draw is a run that was really made, so a forecast can go on from it.
+docs/inference.md explains the method.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from epipipe.arrays import Floats, Ints
-from epipipe.inference.sampling import abc_weights
+from epipipe.arrays import Floats
 from epipipe.inference.sampling.abc_features import Features
-from epipipe.inference.sampling.abc_summaries import nearest
-from epipipe.inference.sampling.abc_weights import Proposal, effective_size
+from epipipe.inference.sampling.abc_fit import FEWEST_RUNS, Fit, Runs, diagnostics
+from epipipe.inference.sampling.abc_proposals import Proposal
 from epipipe.inference.sampling.effort import ABC_ROUNDS, Effort
 from epipipe.inference.sampling.interface import (
     PARTICLES,
@@ -30,23 +29,10 @@ from epipipe.inference.sampling.priors import Priors
 
 BUDGET, EFFECTIVE_DRAWS = 20_000, 300
 SETS_AT_ONCE = 64
-FEWEST_RUNS = 50  # to learn anything from
-FEWEST_NEIGHBOURS = 300
 HIGHEST_SCORE = 8.0  # beyond it, the prior's distribution function rounds to 1
-GOOD_WIDENING, MOST_WIDENING = 1.1, 2.5
-GOOD_SHIFT, MOST_SHIFT = 0.25, 0.75
-MOST_STRANGENESS = 2.0
+ENOUGH = {"narrowing": 1.15, "widening": 1.1, "shift": 0.25}  # further rounds would gain little
+MOST_WIDENING, MOST_SHIFT, MOST_STRANGENESS = 2.0, 0.75, 2.0
 PROPOSAL, ROUND = ".proposal", ".round"
-
-
-class _Fit(NamedTuple):
-    """The posterior that some rounds give."""
-
-    runs: Ints
-    weights: Floats
-    scores: Floats  # [run, parameter]
-    sharp: Floats  # the same, adjusted to a tolerance of 0
-    strangeness: float
 
 
 class ABC:
@@ -89,58 +75,36 @@ class ABC:
 
     def _proposal(self, round: int, earlier: Sequence[pd.DataFrame]) -> bytes | None:
         """None if no more runs are needed."""
+        prior = Proposal.prior(len(self._priors.names)).to_bytes()
         if round == 0:
-            return b""
+            return prior
         table = _joined(earlier)
         if table[ROUND].max() < round - 1:
             return None
-        fit = self._fit(table, min(self._wanted, len(table) / 10))
-        if len(fit.runs) < FEWEST_RUNS:
-            return b""
-        if round > 1 and effective_size(fit.weights) >= self._wanted:
-            found = self._diagnostics(fit, table, lambda values: {})
-            if found.widening.max() <= GOOD_WIDENING and found["shift"].max() <= GOOD_SHIFT:
+        fit = self._fit(table)
+        if len(fit.numbers) < FEWEST_RUNS:
+            return prior
+        if round > 1 and len(fit.numbers) > 2 * self._wanted:
+            found = self._diagnostics(fit, table)
+            is_enough = all(found[name].max() <= most for name, most in ENOUGH.items())
+            if is_enough and found.ess.min() >= self._wanted:
                 return None
-        return abc_weights.proposal_around(fit.sharp, fit.scores, fit.weights).to_bytes()
+        return fit.proposal().to_bytes()
 
-    def _fit(self, table: pd.DataFrame, wanted: float) -> _Fit:
+    def _fit(self, table: pd.DataFrame) -> Fit:
         counts = table[PROPOSAL].value_counts(sort=False).items()
         proposals = [(Proposal.from_bytes(one, len(self._priors.names)), n) for one, n in counts]
         if not len(table := table[_is_usable(table)]):
-            raise NoFiniteLikelihood(self._values(proposals[0][0].mean[None]))
-        scores, state, features = (_block(table, one) for one in ("score", "state", "feature"))
-        runs = table[RUN].to_numpy()
-        if len(table) < FEWEST_RUNS:
-            return _Fit(runs, np.full(len(runs), 1 / len(runs)), scores, scores, 0.0)
-        count = int(max(len(table) / 3, 4 * wanted, FEWEST_NEIGHBOURS))
-        near = nearest(features, np.hstack([scores, state]), self._observed, count)
-        scores = scores[near.runs]
-        weights = abc_weights.importance(scores, proposals)
-        weights = abc_weights.within_tolerance(near, weights, wanted)
-        sharp = abc_weights.adjusted(scores, near, weights)
-        return _Fit(runs[near.runs], weights, scores, sharp, near.strangeness)
+            raise NoFiniteLikelihood(self._values(proposals[0][0].mean))
+        blocks = (_block(table, one) for one in ("score", "state", "feature"))
+        return Fit(Runs(table[RUN].to_numpy(), *blocks), self._observed, proposals, self._wanted)
 
-    def _diagnostics(self, fit: _Fit, table: pd.DataFrame, derive: Derive) -> pd.DataFrame:
-        """`shift` is how far the last round moved the adjusted median, in standard deviations."""
-
-        def quantiles(scores: Floats, weights: Floats) -> pd.DataFrame:
-            columns = self._columns(scores, derive)
-            shares = special.ndtr([-1.5, 0, 1.5])
-            found = np.quantile(columns, shares, axis=0, weights=weights, method="inverted_cdf")
-            spread = (found[2] - found[0]) / 3
-            return pd.DataFrame({"median": found[1], "spread": spread}, columns.columns)
-
+    def _diagnostics(
+        self, fit: Fit, table: pd.DataFrame, derive: Derive = lambda _: {}
+    ) -> pd.DataFrame:
         earlier = table[table[ROUND] < table[ROUND].max()]
-        before = self._fit(earlier, self._wanted) if _is_usable(earlier).any() else fit
-        drawn, sharp = quantiles(fit.scores, fit.weights), quantiles(fit.sharp, fit.weights)
-        shift = sharp["median"] - quantiles(before.sharp, before.weights)["median"]
-        return pd.DataFrame(
-            {
-                "ess": effective_size(fit.weights),
-                "widening": (drawn.spread / sharp.spread).where(sharp.spread > 0, 1.0),
-                "shift": (shift.abs() / drawn.spread).where(drawn.spread > 0, 0.0),
-            }
-        ).rename_axis("parameter")
+        before = self._fit(earlier) if _is_usable(earlier).any() else fit
+        return diagnostics(fit, before, lambda scores: self._columns(scores, derive))
 
     def _columns(self, scores: Floats, derive: Derive) -> pd.DataFrame:
         values = self._values(scores)
@@ -148,28 +112,30 @@ class ABC:
 
     def finish(self, tables: Sequence[pd.DataFrame], derive: Derive) -> Sample:
         table = _joined(tables)
-        fit = self._fit(table, self._wanted)
+        fit = self._fit(table)
+        scores, weights = fit.weighted[0]
         # Systematic resampling, which repeats a run no more often than its weight demands.
         rng, count = self._generator(ABC_ROUNDS), 2 * self._wanted
         marks = (rng.random() + np.arange(count)) / count
-        chosen = rng.permutation(np.searchsorted(np.cumsum(fit.weights), marks))
+        chosen = rng.permutation(np.searchsorted(np.cumsum(weights), marks))
         draws = pd.DataFrame({"chain": 0, "draw": np.arange(count)})
-        draws = draws.join(self._columns(fit.scores[chosen], derive))
-        draws[RUN], draws[PARTICLES] = fit.runs[chosen], 0
+        draws = draws.join(self._columns(scores[chosen], derive))
+        draws[RUN], draws[PARTICLES] = fit.numbers[chosen], 0
         found = self._diagnostics(fit, table, derive)
         description = (
             f"Approximate Bayesian computation (ABC) with {len(table):,} simulations in "
             f"{table[ROUND].nunique()} rounds. The posterior is approximate: it rests on summaries "
-            "of the data, and the tolerance makes the intervals up to "
-            f"{max(found.widening.max(), 1):.1f} times as wide as these would allow."
+            "of the data, and on a regression that corrects for the tolerance."
         )
         warnings = [_UNLIKE_ANY_RUN] if fit.strangeness > MOST_STRANGENESS else []
-        return Sample(draws, found, list(self._faults(found)), description, warnings)
+        return Sample(draws, found, list(self._faults(fit, found)), description, warnings)
 
-    def _faults(self, found: pd.DataFrame) -> Iterator[str]:
+    def _faults(self, fit: Fit, found: pd.DataFrame) -> Iterator[str]:
         remedy = f"Raise the budget, now {self._sets * ABC_ROUNDS:,}, or narrow the priors."
         if (size := found.ess.min()) < self._wanted:
-            yield f"The runs are worth {size:.0f} draws, and {self._wanted} are needed. {remedy}"
+            yield f"The runs are worth {int(size)} draws, and {self._wanted} are needed. {remedy}"
+        elif fit.sharp.effective_size < self._wanted / 4:
+            yield f"The rounds have not settled: few runs cover the posterior's tails. {remedy}"
         if (widening := found.widening.max()) > MOST_WIDENING:
             yield (
                 "Too few runs come close to the data: the tolerance makes the interval of "

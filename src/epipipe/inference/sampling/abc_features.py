@@ -51,12 +51,26 @@ class _OfObservation:
         features = [np.arcsinh(self._totals @ counts)]
         if self._has_details:
             features.append(np.arcsinh(self._pools @ np.arcsinh(self._cells @ counts)))
-        # Roughness tells of dispersion. On one scale high counts decide it, on the other all do.
-        for scaled in (np.sqrt(np.abs(counts) + 3 / 8), np.arcsinh(counts)):
-            if len(inner := self._inner):
-                bends = scaled[inner - 1] - 2 * scaled[inner] + scaled[inner + 1]
-                features.append(np.log(_adder(0 * inner) @ bends**2 + 0.01))
+        if len(self._inner):
+            features += self._roughness(np.abs(counts))
         return np.vstack(features).T
+
+    def _roughness(self, counts: Floats) -> list[Floats]:
+        """How far counts lie from their neighbours in time, which tells of their dispersion."""
+        inner, total = self._inner, _adder(0 * self._inner)
+
+        def squared_bends(values: Floats) -> Floats:
+            return np.asarray((values[inner - 1] - 2 * values[inner] + values[inner + 1]) ** 2 / 6)
+
+        mean = (counts[inner - 1] + counts[inner] + counts[inner + 1]) / 3
+        weight = 1 / (mean + 10) ** 2
+        # The variance beyond Poisson's over the squared mean: a negative binomial's 1 / size.
+        beyond = (
+            total @ (weight * (squared_bends(counts) - mean)) / (total @ (weight * mean**2) + 1)
+        )
+        scales = np.sqrt(counts + 3 / 8), np.arcsinh(counts)
+        logs = [np.log(total @ squared_bends(scaled) + 0.01) for scaled in scales]
+        return [np.arcsinh(10 * beyond), np.arcsinh(50 * beyond), *logs]
 
 
 def _bins(rank: Ints, most: int) -> Ints:
