@@ -1,4 +1,4 @@
-"""Declared models: against the hand-written kernels that they replace, and against rebop."""
+"""Declared models: against the hand-written kernels that they replace, and against other code."""
 
 import multiprocessing
 import os
@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from baselines.release import RELEASE, released_process, timed
+from baselines.sir import by_gillespie_loop
 from baselines.sir_peers import by_rebop
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import SEIIaR, load_model, read_matrix, simulate
@@ -125,13 +126,16 @@ def in_one_town(options: Options, process: Pool) -> Iterator[Row]:
 
 
 def gillespie(options: Options) -> Iterator[Row]:
-    if not find_spec("rebop"):
+    others = [("plain Numba", sir.side(by_gillespie_loop), 2)]
+    if find_spec("rebop"):
+        others.append(("rebop", sir.side(by_rebop), 6))
+    else:
         print('rebop is left out; for it, pip install -e ".[peers]"')
-        return
-    ours, theirs = declared(outbreak, "sir", method="exact", runs=sir.RUNS), sir.side(by_rebop)
-    take_turns(options, ours, theirs)
-    work, same = f"{sir.RUNS:,} runs of Gillespie's SIR", agree(theirs.sample, ours.sample)
-    yield Row(work, "rebop", ours.seconds, theirs.seconds, same, least=3)
+    ours = declared(outbreak, "sir", method="exact", runs=sir.RUNS)
+    take_turns(options, *(one for _, theirs, _ in others for one in (ours, theirs)))
+    for name, theirs, least in others:
+        work, same = f"{sir.RUNS:,} runs of Gillespie's SIR", agree(theirs.sample, ours.sample)
+        yield Row(work, name, ours.seconds, theirs.seconds, same, least)
 
 
 def compiling() -> Iterator[Row]:

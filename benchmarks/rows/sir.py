@@ -44,7 +44,7 @@ def outbreaks(options: Options) -> Iterator[Row]:
         others.append(("rebop, in continuous time", side(by_rebop), 30, STEP_BIAS))
     else:
         print('epydemix and rebop are left out; for them, pip install -e ".[peers]"')
-    others.append(("plain Numba, `Generator.binomial`", side(by_reference_loop, repeats=5), 2, 0.0))
+    others.append(("plain Numba, `Generator.binomial`", side(by_reference_loop, repeats=5), 5, 0.0))
     ours = side(by_epipipe, repeats=3)
     take_turns(options, *(one for _, theirs, *_ in others for one in (ours, theirs)))
     for name, theirs, least, allowance in others:

@@ -18,13 +18,13 @@ from epipipe.models.declared.schedule import Phase
 from epipipe.models.declared.setup import Setup
 
 WORDS = ("a", "b", "c", "counter")
+MOST_PLACES = 4096  # with many groups, fewer runs are made side by side
 
 
 class OnLanes(ABC):
-    lanes = LANES
-
     def __init__(self, setup: Setup) -> None:
         self.setup, self.compiled = setup, Compiled(setup)
+        self.lanes = min(LANES, 8 * (MOST_PLACES // 8 // setup.population.groups))
 
     def run(self, streams: Streams, first: int, stop: Stop, out: Ints) -> None:
         """Fill out[column, run, row, town, group], for a run a stream from `first` on."""
