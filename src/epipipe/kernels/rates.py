@@ -44,7 +44,7 @@ def aligned_zeros(rows: int, columns: int) -> Floats:
     return space[-space.ctypes.data % 64 // 8 :][: rows * columns].reshape(rows, columns)
 
 
-@helper
+@inlined
 def find_rates(function: Any, arrows: Arrows, rates: Rates) -> bool:
     """Says whether all of them can be used."""
     function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
