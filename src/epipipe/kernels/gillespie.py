@@ -17,7 +17,7 @@ from epipipe.kernels.table import Table, record
 
 # Rows of lanes.work. LIMIT is the time of the next pause. The ladder has a rung for each arrow and
 # group, with the sum of the flows up to its own, and stands on zeros. PICK is a point on it.
-LIMIT, PICK, GROUND, LADDER = range(1, 5)
+LIMIT, UNIFORM, PICK, GROUND, LADDER = range(1, 6)
 NO_EVENT = -1.0  # as a pick
 
 
@@ -77,9 +77,8 @@ def run_events(
                         lanes.moved.flat[place] = 0.0
                 at[lane] += 1
                 if pause + 1 < len(pauses.time):
-                    _set_out(
-                        lanes, lane, pauses.time[pause], pauses.time[pause + 1], pauses.t[pause]
-                    )
+                    start, limit = pauses.time[pause], pauses.time[pause + 1]
+                    _set_out(lanes, lane, start, limit, pauses.t[pause])
                 else:
                     finished += 1
 
@@ -95,7 +94,7 @@ def _set_out(lanes: Lanes, lane: int, start: float, limit: float, t: float) -> N
 def _next_events(arrows: Arrows, lanes: Lanes) -> int:
     """Says how many lanes have none before their pause."""
     people, work, width = lanes.rates.present, lanes.work, lanes.words.shape[1]
-    below = work[GROUND, :width]
+    below = work[GROUND]
     for arrow in range(len(arrows.source)):
         source = arrows.source[arrow]
         for first in range(0, people.shape[1], width):
@@ -104,15 +103,12 @@ def _next_events(arrows: Arrows, lanes: Lanes) -> int:
             for lane in range(width):
                 above[lane] = below[lane] + rate[lane] * (1.0 if source == OUTSIDE else count[lane])
             below = above
-    pick = work[PICK, :width]
-    paused = _draw(lanes.words, below, work[CLOCK], work[LIMIT], pick)
-    below = work[GROUND, :width]
+    paused = _draw(lanes.words, below, work)
+    below, pick = work[GROUND], work[PICK]
     for arrow in range(len(arrows.source)):
         for first in range(0, people.shape[1], width):
-            left, entered = (
-                people[arrows.source[arrow], first:],
-                people[arrows.target[arrow], first:],
-            )
+            left = people[arrows.source[arrow], first:]
+            entered = people[arrows.target[arrow], first:]
             above, moved = work[LADDER + arrow, first:], lanes.moved[arrow, first:]
             for lane in range(width):
                 fired = 1.0 if (below[lane] <= pick[lane]) & (pick[lane] < above[lane]) else 0.0
@@ -124,17 +120,19 @@ def _next_events(arrows: Arrows, lanes: Lanes) -> int:
 
 
 @inlined
-def _draw(words: Ints, total: Floats, clock: Floats, limit: Floats, pick: Floats) -> int:
+def _draw(words: Ints, total: Floats, work: Floats) -> int:
     """Move each clock to its next event or its pause, and say how many reach the pause.
 
     Waiting times have no memory, so one that goes beyond the pause can be thrown away.
     """
+    clock, limit, uniform, pick = work[CLOCK], work[LIMIT], work[UNIFORM], work[PICK]
+    for lane in range(words.shape[1]):
+        uniform[lane], pick[lane] = two_fractions(words, lane, clock[lane] < limit[lane])
     paused = 0
-    for lane in range(len(pick)):
-        u, v = two_fractions(words, lane, clock[lane] < limit[lane])
-        time = clock[lane] + minus_log(u) / total[lane]
-        fires = time < limit[lane]
-        clock[lane] = time if fires else limit[lane]
-        pick[lane] = v * total[lane] if fires else NO_EVENT
+    for lane in range(words.shape[1]):
+        until, point = limit[lane], pick[lane] * total[lane]
+        time = clock[lane] + minus_log(uniform[lane]) * (1.0 / total[lane])
+        fires = time < until
+        clock[lane], pick[lane] = min(until, time), point if fires else NO_EVENT
         paused += not fires
     return paused

@@ -9,14 +9,20 @@ import numpy as np
 
 from epipipe.kernels.jit import inlined
 
+WHOLE = 2.0**52  # a whole number that is added to this stands in the last bits of the sum
 # As the bits of a float64.
-ONE, ROOT_OF_HALF = (np.float64(x).view(np.uint64) for x in (1.0, math.sqrt(0.5)))
+ONE, ROOT_OF_HALF, WHOLE_BITS = np.array([1.0, math.sqrt(0.5), WHOLE]).view(np.uint64)
 MANTISSA, MANTISSA_BITS, EXPONENT_BIAS = np.uint64(2**52 - 1), np.uint64(52), 1023
 LOG_2 = math.log(2.0)
 EXP_SERIES = tuple(1 / math.factorial(power) for power in range(16))
 
-# Algorithm AS 241 of Wichura (1988), Appl. Statist. 37, 477: the coefficients of two quotients.
 # fmt: off
+# The minimax polynomial in s² for (2 artanh s)/s, from Sun's fdlibm.
+LOG_SERIES = (
+    2.0, 0.6666666666666735130, 0.3999999999940941908, 0.2857142874366239149,
+    0.2222219843214978396, 0.1818357216161805012, 0.1531383769920937332, 0.1479819860511658591,
+)
+# Algorithm AS 241 of Wichura (1988), Appl. Statist. 37, 477: the coefficients of two quotients.
 CENTRE_ABOVE = (
     3.387132872796366608, 133.14166789178437745, 1971.5909503065514427, 13731.693765509461125,
     45921.953931549871457, 67265.770927008700853, 33430.575583588128105, 2509.0809287301226727,
@@ -39,19 +45,15 @@ FARTHEST_TAIL = 5.0  # as a `tail_depth`; a probability of 1.4e-11
 
 @inlined
 def minus_log(x: float) -> float:
-    """−ln x for x in (0, 1].
+    """−ln x for a positive x.
 
-    With x = 2ᵉ m and m between √½ and √2, ln m is 2 artanh s for s = (m − 1)/(m + 1).
+    With x = 2ᵉ m and m between √½ and √2, −ln m is 2 artanh s for s = (1 − m)/(1 + m).
     """
     bits = np.float64(x).view(np.uint64) + (ONE - ROOT_OF_HALF)
-    exponent = np.int32(np.int32(bits >> MANTISSA_BITS) - EXPONENT_BIAS)
+    shifted = np.uint64(bits >> MANTISSA_BITS | WHOLE_BITS).view(np.float64)
     m = np.uint64((bits & MANTISSA) + ROOT_OF_HALF).view(np.float64)
-    s = (m - 1.0) / (m + 1.0)
-    s2 = s * s
-    s4 = s2 * s2  # The series has two halves, which need not wait for each other.
-    even = 1 + s4 * (1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17))))
-    odd = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
-    return float(-(exponent * LOG_2 + 2.0 * s * (even + s2 * odd)))
+    s = (1.0 - m) / (1.0 + m)
+    return float((WHOLE + EXPONENT_BIAS - shifted) * LOG_2 + s * _polynomial(LOG_SERIES, s * s))
 
 
 @inlined
@@ -63,7 +65,7 @@ def exp_of_minus(x: float) -> float:
     y2 = y * y
     y4 = y2 * y2
     series = _polynomial(EXP_SERIES[:8], y) + y4 * y4 * _polynomial(EXP_SERIES[8:], y)
-    exponent = np.float64(2.0**52 + EXPONENT_BIAS - halvings).view(np.uint64)  # in its last bits
+    exponent = np.float64(WHOLE + EXPONENT_BIAS - halvings).view(np.uint64)
     return float(series * np.uint64(exponent << MANTISSA_BITS).view(np.float64))
 
 

@@ -189,7 +189,8 @@ class Setup:
         memory.require(self.bytes_for(1, 1), f"one run of {size}", remedy)
         remedy = "reduce the runs, the days or the threads"
         remedy = remedy if self.population.town_names else "make fewer or shorter runs"
-        memory.require(self.bytes_for(runs, threads), f"{runs:,} runs of {size}", remedy)
+        if runs > 1:
+            memory.require(self.bytes_for(runs, threads), f"{runs:,} runs of {size}", remedy)
         is_stepped = self.method == "binomial" or self.reads_time
         if is_stepped and (steps := self.days / self.dt) > MOST_STEPS_A_RUN:
             raise InputError(
