@@ -41,7 +41,8 @@ def layer(module):
 def test_the_public_names_are_there():
     released = {"SEIIaR", "read_matrix", "simulate_commuter", "simulate_sir"}
     released |= {"fit_sir", "integrate_system", "plot_fit", "simulate_walk"}
-    released |= {"load_model", "simulate"}
+    released |= {"load_model", "simulate", "Posterior", "calibrate", "load_posterior"}
+    released |= {"log_likelihood"}
     assert set(epipipe.__all__) == released
     for name in epipipe.__all__:
         assert getattr(epipipe, name).__name__ == name

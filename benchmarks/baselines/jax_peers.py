@@ -135,7 +135,9 @@ def by_numpyro(solve: Callable[..., Any], case: Case) -> Work:
         return jnp.column_stack([mcmc.get_samples()[name] for name in ("beta", "gamma", "phi")])
 
     compiled = jax.jit(chain)  # as a whole, or each run would trace and compile it again
-    return lambda seed: np.array(list(map(compiled, jax.random.split(jax.random.key(seed), CHAINS))))
+    return lambda seed: np.array(
+        list(map(compiled, jax.random.split(jax.random.key(seed), CHAINS)))
+    )
 
 
 PEERS: dict[str, tuple[str, Callable[[Case], Work]]] = {

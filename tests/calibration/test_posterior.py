@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 from epipipe import calibrate, load_posterior, simulate
+from epipipe.inference.calibration.future import continued, grid
+from epipipe.inference.calibration.problem import pose
 from epipipe.io.tables import TableWriter
 from epipipe.models.matrix import Matrix
 from support.outbreak_models import AGES, SIR, WITH_AGES
@@ -57,7 +59,7 @@ def test_a_forecast_goes_on_with_each_draw(posterior):
         "cases",
     ]
     assert forecast.date[0] == pd.Timestamp("2020-03-16")
-    beta, rho = posterior.runs.values[7]
+    beta = posterior.runs.values[7, 0]
     changed = {"parameters": {"beta": beta}, "schedule": [{"day": 16, "beta": beta / 4}]}
     expected = simulate(SIR, method="ode", days=20, every=2, **changed).query("time > 14")
     columns = ["time", "S", "I", "infection"]
@@ -92,6 +94,15 @@ def test_a_forecast_comes_in_the_hubverse_format_too(posterior):
 def test_a_forecast_refuses(posterior, keywords, message):
     with pytest.raises(ValueError, match=message):
         posterior.forecast(5, **keywords)
+
+
+@pytest.mark.parametrize("months", ["ME", "MS"])
+def test_monthly_data_go_on_by_the_calendar(months):
+    dates = pd.date_range("2023-10-01", periods=7, freq=months)
+    problem = pose(SIR, {"date": dates[:4], "cases": [9, 40, 7, 1]})
+    for rows in (continued(problem, 95), grid(problem, 95, every=None, by=None)):
+        assert problem.data.dates(rows.time).tolist() == dates[4:].tolist()
+        assert problem.data.dates(rows.since).tolist() == dates[3:-1].tolist()
 
 
 def test_a_stochastic_forecast_starts_from_the_filtered_state_and_has_process_noise():

@@ -68,7 +68,7 @@ def solve_sets(
     counting: Counting,
     counts: Floats,
 ) -> None:
-    """Add to counts[set, time, column, unit]. A set that cannot be solved gets NaN."""
+    """Add to counts[set, time, column, unit]. A set that cannot be solved gets a NaN first."""
     step, lanes, waiting = space.step, space.lanes, 0
     lanes.set[:] = IDLE
     while not is_set(stop):
@@ -79,7 +79,7 @@ def solve_sets(
                     _begin(space, lane, table, waiting)
                     _arrive(space, lane, table, moves, stops, counting, counts)
                 else:
-                    counts[waiting] = math.nan
+                    counts[waiting, 0, 0, 0] = math.nan
                 waiting += 1
             is_busy = lanes.set[lane] != IDLE
             left = lanes.until[lane] - step.time[lane] if is_busy else 0.0
@@ -91,7 +91,7 @@ def solve_sets(
         for lane in range(LANES):
             if lanes.set[lane] != IDLE:
                 if not _judge(step, lanes, lane, stops.most_steps):
-                    counts[lanes.set[lane]], lanes.set[lane] = math.nan, IDLE
+                    counts[lanes.set[lane], 0, 0, 0], lanes.set[lane] = math.nan, IDLE
                 elif step.time[lane] == lanes.until[lane]:
                     _arrive(space, lane, table, moves, stops, counting, counts)
 

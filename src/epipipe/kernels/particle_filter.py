@@ -14,7 +14,7 @@ from epipipe.arrays import Floats, Ints
 from epipipe.kernels.hypergeometric import draw_people
 from epipipe.kernels.jit import helper, variant
 from epipipe.kernels.lanes import Lanes
-from epipipe.kernels.particles import Particles, Rows, exponentiate, resample, trace_back, weigh
+from epipipe.kernels.particles import Particles, Rows, choose_parents, trace_back, weigh
 from epipipe.kernels.rates import Arrows
 from epipipe.kernels.stop import Stop
 from epipipe.kernels.streams import Stream, Streams, random_bits
@@ -44,34 +44,6 @@ class Found(NamedTuple):
 def filter_with(advance: Callable[..., bool]) -> Callable[..., None]:
     """The filter whose particles move by `binomial_steps` or by `gillespie_events`."""
 
-    @helper
-    def propagate(
-        rates: Any,
-        stop: Stop,
-        stream: Stream,
-        model: Model,
-        lanes: Lanes,
-        table: Timetable,
-        number: int,
-        start: float,
-        end: float,
-        space: Ints,
-    ) -> bool:
-        """Take a block of lanes through the phases between two times."""
-        begin = 0.0
-        for phase in range(table.ends.shape[1]):
-            move, until = table.move[number, phase], table.ends[number, phase]
-            if move != NO_MOVE and start <= begin < end:
-                _move(stream, lanes, model.moves, move, table.moving[number, phase], space)
-            first, last = max(begin, start), min(until, end)
-            if first < last:
-                _enter(lanes, table.inputs[number, phase], table.rates[number, phase])
-                arrows, _, _, _, steps_a_day, reads_time = model
-                if not advance(rates, arrows, lanes, stop, first, last, steps_a_day, reads_time):
-                    return False
-            begin = until
-        return True
-
     @variant(advance)
     def run_filters(
         rates: Any,
@@ -87,38 +59,36 @@ def filter_with(advance: Callable[..., bool]) -> Callable[..., None]:
         space: Ints,
     ) -> None:
         """A filter for each set and stream. `arguments` takes inputs[set, row, input]."""
-        times, rows, width = model.counting.times, model.rows, lanes.words.shape[1]
+        arrows, moves, counting, rows, per_day, reads_time = model
         for number in range(len(streams)):
             stream, living, total = streams[number], len(particles.weights), 0.0
-            _begin(stream, lanes, particles, table.people[number])
             is_usable, impossible = table.is_usable[number], NO_ROW
-            for time in range(len(times)):
-                start, end = times[time - 1] if time else 0.0, times[time]
-                for first in range(0, living, width):
+            _begin(stream, lanes, particles, table.people[number])
+            for time in range(len(counting.times) if is_usable else 0):
+                between = counting.times[time - 1] if time else 0.0, counting.times[time]
+                for first in range(0, living, lanes.words.shape[1]):
                     _load(lanes, particles, time, first)
-                    is_usable = is_usable and propagate(
-                        rates, stop, stream, model, lanes, table, number, start, end, space
-                    )
-                    _store(lanes, particles, model.counting, time, first)
-                if not is_usable:
-                    break
+                    for phase in range(table.ends.shape[1]):
+                        start, end = _enter(
+                            stream, lanes, moves, table, number, phase, between, space
+                        )
+                        if is_usable and start < end:
+                            is_usable = advance(
+                                rates, arrows, lanes, stop, start, end, per_day, reads_time
+                            )
+                    _store(lanes, particles, counting, time, first)
                 impossible = weigh(arguments, particles, rows, inputs[number], time)
-                if impossible != NO_ROW:
+                if impossible != NO_ROW or not is_usable:
+                    total = -math.inf
                     break
-                if time + 1 == len(times) or rows.first[time + 1] == len(rows.value):
+                if rows.first[time + 1] == len(rows.value):
                     living = 1  # beyond the data, one particle goes on for the path
-                parents = particles.parents[(time + 1) % len(particles.parents)]
-                if rows.first[time] < rows.first[time + 1]:
-                    total += exponentiate(particles.weights)
-                    resample(stream, particles.weights, parents[:living])
-                else:
-                    for i in range(living):
-                        parents[i] = i
-            total = total if impossible == NO_ROW else -math.inf
+                has_data = rows.first[time] < rows.first[time + 1]
+                total += choose_parents(stream, particles, time + 1, living, has_data)
             found.log_likelihood[number] = total if is_usable else math.nan
             found.impossible_row[number] = impossible
             if found.path.shape[1] and is_usable and impossible == NO_ROW:
-                trace_back(particles, particles.parents[len(times), 0], found.path[number])
+                trace_back(particles, found.path[number])
 
     return run_filters
 
@@ -132,7 +102,7 @@ def _begin(stream: Stream, lanes: Lanes, particles: Particles, people: Floats) -
         lanes.words[3, lane] = 0
     for state in range(people.shape[0]):
         for group in range(people.shape[1]):
-            particles.people[1, state, group, :] = people[state, group]
+            particles.people[1, state, group, 0] = people[state, group]
     for i in range(particles.parents.size):
         particles.parents.flat[i] = 0
 
@@ -161,7 +131,9 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
     counts, states = particles.counts[time % len(particles.counts)], len(after)
     for column in range(counts.shape[0]):
         for unit in range(counts.shape[1]):
-            counts[column, unit, first : first + width] = 0.0
+            total = counts[column, unit, first:]
+            for lane in range(width):
+                total[lane] = 0.0
     for entry in range(len(counting.column)):
         row = lanes.rates.present[entry] if entry < states else lanes.moved[entry - states]
         for pair in range(len(counting.members) if counting.column[entry] >= 0 else 0):
@@ -172,14 +144,36 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
 
 
 @helper
-def _enter(lanes: Lanes, inputs: Floats, constant_rates: Floats) -> None:
-    width = lanes.words.shape[1]
-    for rows, values in ((lanes.rates.inputs, inputs), (lanes.rates.values, constant_rates)):
-        for row in range(len(values)):
-            for group in range(values.shape[1]):
-                own = rows[row, group * width :]
-                for lane in range(width):
-                    own[lane] = values[row, group]
+def _enter(
+    stream: Stream,
+    lanes: Lanes,
+    moves: Moves,
+    table: Timetable,
+    number: int,
+    phase: int,
+    between: tuple[float, float],
+    space: Ints,
+) -> tuple[float, float]:
+    """The part of a phase that lies between two times. If it has one, its changes are made."""
+    begin, move = table.ends[number, phase - 1] if phase else 0.0, table.move[number, phase]
+    if move != NO_MOVE and between[0] <= begin < between[1]:
+        _move(stream, lanes, moves, move, table.moving[number, phase], space)
+    start, end = max(begin, between[0]), min(table.ends[number, phase], between[1])
+    if start < end:
+        _fill(lanes.rates.inputs, table.inputs[number, phase])
+        _fill(lanes.rates.values, table.rates[number, phase])
+    return start, end
+
+
+@helper
+def _fill(rows: Floats, values: Floats) -> None:
+    """Give each lane the values[row, group]."""
+    width = rows.shape[1] // values.shape[1]
+    for row in range(len(values)):
+        for group in range(values.shape[1]):
+            own = rows[row, group * width :]
+            for lane in range(width):
+                own[lane] = values[row, group]
 
 
 @helper

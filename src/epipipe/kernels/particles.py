@@ -88,7 +88,22 @@ def _count_row(particles: Particles, rows: Rows, row: int, time: int) -> None:
 
 
 @helper
-def exponentiate(weights: Floats) -> float:
+def choose_parents(
+    stream: Stream, particles: Particles, time: int, count: int, is_weighed: bool
+) -> float:
+    """For so many particles of that time. Returns the logarithm of the mean weight."""
+    parents = particles.parents[time % len(particles.parents), :count]
+    if not is_weighed:
+        for i in range(count):
+            parents[i] = i
+        return 0.0
+    log_mean = _exponentiate(particles.weights)
+    _resample(stream, particles.weights, parents)
+    return log_mean
+
+
+@helper
+def _exponentiate(weights: Floats) -> float:
     """Turn log-weights into their running total, and return the logarithm of their mean."""
     highest, total = -math.inf, 0.0
     for weight in weights:
@@ -100,7 +115,7 @@ def exponentiate(weights: Floats) -> float:
 
 
 @helper
-def resample(stream: Stream, running_total: Floats, parents: Ints) -> None:
+def _resample(stream: Stream, running_total: Floats, parents: Ints) -> None:
     """Systematic resampling (Kitagawa 1996), of as many as there are `parents`."""
     offset, scale = uniform(stream), len(parents) / running_total[-1]
     # Each particle marks where the next one's children begin, which needs no branch.
@@ -113,8 +128,9 @@ def resample(stream: Stream, running_total: Floats, parents: Ints) -> None:
 
 
 @helper
-def trace_back(particles: Particles, last: int, path: Floats) -> None:
-    """Copy to path[time, column, unit] the counts of one particle and of its ancestors."""
+def trace_back(particles: Particles, path: Floats) -> None:
+    """Copy to path[time, column, unit] the counts of the last chosen particle and its ancestors."""
+    last = particles.parents[len(path), 0]
     for time in range(len(path) - 1, -1, -1):
         for column in range(path.shape[1]):
             for unit in range(path.shape[2]):

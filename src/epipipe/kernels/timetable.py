@@ -17,6 +17,9 @@ class Timetable(NamedTuple):
     moving: Floats  # [set, phase]: how many people it takes
     is_usable: Bools  # [set]
 
+    def of_sets(self, sets: slice) -> "Timetable":
+        return self._make(array[sets] for array in self)
+
 
 class Moves(NamedTuple):
     is_source: Bools  # [move, state, cell]

@@ -126,9 +126,19 @@ def sample(problem: Problem, effort: Effort, threads: int, progress: Progress) -
     rounds, parts = (ABC_ROUNDS, 1) if is_abc else (1, effort.chains)
     with explaining_failure(problem, effort):
         for round_ in range(rounds):
-            tables += [sampler.part(round_, part, parts, tables, progress) for part in range(parts)]
+            earlier = list(tables)
+            for part in range(parts):
+                own = progress if is_abc else _of_one_chain(progress, part, parts)
+                tables.append(sampler.part(round_, part, parts, earlier, own))
     progress("Checking the fit", 1)
     return posterior_from(problem, effort, tables, threads, sampler)
+
+
+def _of_one_chain(progress: Progress, chain: int, chains: int) -> Progress:
+    def report(task: str, share: float) -> None:
+        progress(f"Chain {chain + 1} of {chains}, {task}", (chain + min(share, 1)) / chains)
+
+    return report
 
 
 @contextmanager

@@ -105,7 +105,7 @@ class CalibratedRuns:
                 runs = np.flatnonzero(np.isin(same, alike[piece]))
                 position = np.searchsorted(alike[piece], same[runs])
                 arguments = observed.arguments(counts, phases)[:, position]
-                generators = [np.random.default_rng([self._seed, run, NOISE]) for run in runs]
+                generators = [np.random.default_rng([self._seed, int(run), NOISE]) for run in runs]
                 drawn = observed.draws(arguments, generators)
                 for run in runs[np.isnan(drawn).any(axis=1)]:
                     raise self._fault(run)

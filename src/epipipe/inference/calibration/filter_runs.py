@@ -19,7 +19,6 @@ from epipipe.kernels.particle_filter import Found, Model, filter_with
 from epipipe.kernels.particles import Rows, make_particles
 from epipipe.kernels.stop import Stop
 from epipipe.kernels.streams import make_streams
-from epipipe.kernels.timetable import Timetable
 from epipipe.models import memory
 from epipipe.models.declared.trees import evaluate
 from epipipe.models.threads import run_stoppably
@@ -74,15 +73,15 @@ class FilterRuns:
     ) -> tuple[Found, Phases]:
         table, phases = self._timetables.of(sets)
         inputs, streams = self._inputs(phases), make_streams(self._seed, "filter", runs)
-        _, times, *counted = self._observed.tally.shape(len(sets))
-        path = np.full((len(sets), times * with_path, *counted), math.nan)
+        _, times, columns, units = self._observed.tally.shape(len(sets))
+        path = np.full((len(sets), times * with_path, columns, units), math.nan)
         found = Found(np.zeros(len(sets)), np.zeros(len(sets), np.int64), path)
 
         blocks = math.ceil(particles / LANES)
         width = VECTOR * math.ceil(particles / blocks / VECTOR)
         compiled, kept = self._timetables.compiled, times + 1 if with_path else self._depth
         states, groups = compiled.start.shape
-        needed = 8 * particles * (2 * states * groups + kept * (math.prod(counted) + 1))
+        needed = 8 * particles * (2 * states * groups + kept * (columns * units + 1))
         memory.require(needed * min(threads, len(sets)), f"{particles:,} particles", "use fewer")
         each = math.ceil(len(sets) / (1 if threads == 1 else TASKS_A_THREAD * threads))
 
@@ -95,10 +94,10 @@ class FilterRuns:
                 streams[own],
                 self._model,
                 make_lanes(compiled.make_rates(width), width),
-                make_particles(particles, blocks * width, states, groups, (kept, *path.shape[2:])),
-                Timetable(*(array[own] for array in table)),
+                make_particles(particles, blocks * width, states, groups, (kept, columns, units)),
+                table.of_sets(own),
                 inputs[own],
-                Found(*(array[own] for array in found)),
+                Found._make(array[own] for array in found),
                 np.zeros((2, states * groups), np.int64),
             )
 

@@ -1,7 +1,8 @@
 """The rows that a forecast predicts, and the changes that it may assume."""
 
 import math
-from itertools import product
+from collections.abc import Iterable
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.schedule import Entry, evaluated
-from epipipe.io.surveillance import SERIES, WHOM
+from epipipe.io.surveillance import SERIES, WHOM, Surveillance
 from epipipe.models import checks
 
 MOST_TIMES = 100_000
@@ -18,20 +19,23 @@ MOST_TIMES = 100_000
 
 def continued(problem: Problem, days: float) -> pd.DataFrame:
     """Each series at its own interval, from the end of the data until so many days later."""
-    days, end, rows = checks.positive("days", days), problem.data.end, []
-    for labels, own in problem.data.rows.groupby(SERIES, sort=False):
-        interval, last = _interval(own), own.time.max()
-        times = _times(last, interval, end + days)
-        rows += [(*labels, time, time - interval) for time in times[times > end + 1e-9]]
-    return _as_rows(rows, days, _interval(problem.data.rows))
+    days, data, rows = checks.positive("days", days), problem.data, []
+    for labels, own in data.rows.groupby(SERIES, sort=False):
+        spans = _spans(data, own, own.time.max(), data.end + days)
+        rows += [(*labels, time, since) for since, time in spans if time > data.end + 1e-9]
+    return _as_rows(rows, days, _interval(_finest(data)))
 
 
 def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.DataFrame:
     """Every observation in turn, each for the same times, and at each for the same people."""
     data, days = problem.data, checks.positive("days", days)
     if every is None:
-        every = min(_interval(own) for _, own in data.rows.groupby(SERIES))
-    every = checks.positive("every", every)
+        every, spans = (
+            _interval(_finest(data)),
+            _spans(data, _finest(data), data.end, data.end + days),
+        )
+    else:
+        spans = pairwise(_times(data.end, checks.positive("every", every), data.end + days))
     if by is None:
         whom = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
     else:
@@ -40,8 +44,28 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
         whom = list(
             product(towns, [""], setup.population.group_names if "group" in setup.by else [""])
         )
-    each = product(problem.model.observations, _times(data.end, every, data.end + days), whom)
-    return _as_rows([(name, *who, time, time - every) for name, time, who in each], days, every)
+    each = product(problem.model.observations, spans, whom)
+    return _as_rows([(name, *who, time, since) for name, (since, time), who in each], days, every)
+
+
+def _finest(data: Surveillance) -> pd.DataFrame:
+    return min((own for _, own in data.rows.groupby(SERIES)), key=_interval)
+
+
+def _spans(
+    data: Surveillance, series: pd.DataFrame, last: float, until: float
+) -> Iterable[tuple[float, float]]:
+    """Like those of the series, from the time `last` on. Months differ in their length."""
+    times = _times(last, _interval(series), until)
+    if data.start_date and 28 <= _interval(series) <= 31 and len(series) > 2:
+        dates, (first, end) = data.dates(series.time), data.dates(pd.Series([last, until]))
+        if dates.dt.is_month_end.all() or dates.dt.day.nunique() == 1:
+            month = (
+                pd.offsets.MonthEnd() if dates.dt.is_month_end.all() else pd.DateOffset(months=1)
+            )
+            later = pd.date_range(first + month, end, freq=month)
+            times = np.append(last, last + (later - first).days)
+    return pairwise(times)
 
 
 def _interval(rows: pd.DataFrame) -> float:
@@ -54,7 +78,7 @@ def _interval(rows: pd.DataFrame) -> float:
 def _times(last: float, interval: float, until: float) -> Any:
     if (count := math.floor((until - last) / interval + 1e-6)) > MOST_TIMES:
         raise InputError(f"the forecast would have {count:,} times; ask for fewer days")
-    return np.round(last + interval * np.arange(1, count + 1), 9)
+    return np.round(last + interval * np.arange(count + 1), 9)
 
 
 def _as_rows(rows: list[tuple[Any, ...]], days: float, interval: float) -> pd.DataFrame:

@@ -34,12 +34,12 @@ class Observed:
         needed = set(columns).union(*self._used)
         needed |= set(model.living) if "N" in needed else set()
         self.value, self._time = rows.value.to_numpy(float, copy=True), rows.time.to_numpy(float)
-        moments = np.round([self._time, rows.since] - np.float64(problem.data.start), 9)
+        moments = np.round(np.array([self._time, rows.since]) - problem.data.start, 9)
         times, positions = np.unique(moments, return_inverse=True)
         self.at, self.since = positions.reshape(2, -1)
         self.unit, units = units_of(rows, problem.setup.population, problem.regions)
         tallied = [name for name in (*model.compartments, *model.transitions) if name in needed]
-        self.tally = Tally(times, tallied, units)
+        self.tally = Tally(times, tallied or model.compartments[:1], units)
         first_place = units.reshape(len(units), -1).argmax(axis=1)[self.unit]
         self._group, self._town = np.divmod(first_place, units.shape[2])
 
@@ -115,7 +115,7 @@ class Observed:
             is_usable = np.ones(len(out), bool)
             for key, values in zip(OBSERVATIONS[family], own, strict=True):
                 is_usable &= bounds_of(family, key).hold(values).all(axis=1)
-            for one in np.flatnonzero(is_usable):
+            for one in np.flatnonzero(is_usable).tolist():
                 out[one, rows] = DRAW[family](generators[one], *own[:, one])
         return out
 

@@ -14,7 +14,6 @@ from epipipe.inference.calibration.timetables import Timetables
 from epipipe.kernels.dormand_prince import LANES
 from epipipe.kernels.ode_sets import Stops, make_space, solve_sets
 from epipipe.kernels.stop import Stop
-from epipipe.kernels.timetable import Timetable
 from epipipe.models.threads import run_stoppably
 
 MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
@@ -58,7 +57,7 @@ class OdeRuns:
                 stop,
                 compiled.arrows,
                 make_space(compiled.make_rates(LANES), home, work, setup.takes_arrivals),
-                Timetable(*(array[own] for array in table)),
+                table.of_sets(own),
                 self._timetables.moves,
                 self._stops,
                 self._timetables.counting,
@@ -66,4 +65,5 @@ class OdeRuns:
             )
 
         run_stoppably(solve, range(0, len(sets), each), threads)
+        counts[np.isnan(counts[:, 0, 0, 0])] = math.nan
         return counts, phases

@@ -43,7 +43,7 @@ def phases_of(problem: Problem, setup: Setup, entries: Sequence[Entry], sets: Fl
     stacked = {name: _stacked([values[name] for values in each]) for name in each[0]}
     if setup.method == "binomial":  # as in Setup.step_at
         day = np.ceil(day * setup.steps_a_day * (1 - 1e-12) - 1e-9) / setup.steps_a_day
-    return Phases(day, order - 1, stacked, ~np.isnan(day).any(axis=1))
+    return Phases(day, order - 1, stacked, ~np.isnan(day[:, -1]))
 
 
 def _stacked(of_phases: list[Floats]) -> Floats:

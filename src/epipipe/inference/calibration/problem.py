@@ -100,7 +100,7 @@ class Problem:
 
     def derived(self, sets: Floats) -> dict[str, Floats]:
         """The constant definitions."""
-        values, columns = self.values_of(sets), {}
+        values, columns = self.values_of(sets), dict[str, Floats]()
         for name, tree in self.model.define.items():
             if (tree := self.model.written_out(tree)).names <= {"pi", *values} and not tree.mixes:
                 found = trees.evaluate(tree, values) * np.ones((len(sets), 1, 1))
