@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
+from epipipe.kernels.binomial_lanes import binomial_steps
+from epipipe.kernels.gillespie import gillespie_events
 from epipipe.kernels.hypergeometric import draw_people
 from epipipe.kernels.jit import helper, variant
 from epipipe.kernels.lanes import Lanes
@@ -41,10 +43,10 @@ class Found(NamedTuple):
 
 
 @cache
-def filter_with(advance: Callable[..., bool]) -> Callable[..., None]:
-    """The filter whose particles move by `binomial_steps` or by `gillespie_events`."""
+def filter_for(is_exact: bool) -> Callable[..., None]:
+    """By Gillespie's method, or as a chain-binomial. Numba compiles only the one that is used."""
 
-    @variant(advance)
+    @variant(gillespie_events if is_exact else binomial_steps)
     def run_filters(
         rates: Any,
         arguments: Any,
@@ -72,8 +74,14 @@ def filter_with(advance: Callable[..., bool]) -> Callable[..., None]:
                         start, end = _enter(
                             stream, lanes, moves, table, number, phase, between, space
                         )
-                        if is_usable and start < end:
-                            is_usable = advance(
+                        if not is_usable or start >= end:
+                            continue
+                        if is_exact:
+                            is_usable = gillespie_events(
+                                rates, arrows, lanes, stop, start, end, per_day, reads_time
+                            )
+                        else:
+                            is_usable = binomial_steps(
                                 rates, arrows, lanes, stop, start, end, per_day, reads_time
                             )
                     _store(lanes, particles, counting, time, first)

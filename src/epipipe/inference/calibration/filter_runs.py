@@ -11,11 +11,9 @@ from epipipe.inference.calibration.observed import Observed
 from epipipe.inference.calibration.phases import Phases
 from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.timetables import Timetables
-from epipipe.kernels.binomial_lanes import binomial_steps
 from epipipe.kernels.generated import compile_rates
-from epipipe.kernels.gillespie import gillespie_events
 from epipipe.kernels.lanes import LANES, make_lanes
-from epipipe.kernels.particle_filter import Found, Model, filter_with
+from epipipe.kernels.particle_filter import Found, Model, filter_for
 from epipipe.kernels.particles import Rows, make_particles
 from epipipe.kernels.stop import Stop
 from epipipe.kernels.streams import make_streams
@@ -37,7 +35,7 @@ class FilterRuns:
         self.sets_at_once, setup = timetables.sets_at_once, timetables.setup
         self._source = ArgumentSource(problem.model, observed.trees, tally.columns)
         self._arguments = compile_rates(self._source.text)
-        self._run = filter_with(binomial_steps if setup.method == "binomial" else gillespie_events)
+        self._run = filter_for(is_exact=setup.method == "exact")
 
         known = slice(len(problem.data.rows))
         at, since = observed.at[known], observed.since[known]
