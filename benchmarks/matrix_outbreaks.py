@@ -8,16 +8,18 @@ import pandas as pd
 from epipipe import load_model, simulate
 from epipipe.inference.sampling.priors import Priors
 
+LOCKDOWN, DAYS, AHEAD = 24, 56, 14
+REPORTED = 0.3
 MODEL = {
     "compartments": ["S", "E", "I", "R"],
     "infected": ["E", "I"],
-    "parameters": {"beta": 0.6, "beta_after": 0.2, "seeds": 30, "size": 10, "reported": 0.3},
+    "parameters": {"beta": 0.6, "beta_after": 0.2, "seeds": 30, "size": 10},
     "transitions": {
         "infection": "S -> E at beta * mixing(I)",
         "onset": "E -> I at 1 / 3",
         "recovery": "I -> R at 1 / 5",
     },
-    "observations": {"cases": "NegativeBinomial(mean=reported * onset, size=size)"},
+    "observations": {"cases": f"NegativeBinomial(mean={REPORTED} * onset, size=size)"},
     "priors": {
         "beta": "Uniform(0.4, 0.8)",
         "beta_after": "Uniform(0.05, 0.25)",
@@ -25,7 +27,6 @@ MODEL = {
         "size": "LogNormal(log(10), 0.7)",
     },
 }
-DAYS, LOCKDOWN = 56, 24
 LEVELS = ("nation", "region", "town")
 SMALL_MATRIX = np.array(
     [
@@ -43,9 +44,10 @@ class Outbreak(NamedTuple):
     data: pd.DataFrame
     keywords: dict[str, Any]  # of `calibrate`
     truth: dict[str, float]
+    later: int  # the onsets in the days ahead
 
 
-def generate(number: int, matrix: Any, level: str, regions: int = 3) -> Outbreak:
+def generate(number: int, matrix: Any, level: str) -> Outbreak:
     """With parameters from the priors. Regions report every second day, and towns each week."""
     priors = Priors(load_model(MODEL).priors)
     values = priors.draw(np.random.default_rng(number), 1)[0]
@@ -59,16 +61,18 @@ def generate(number: int, matrix: Any, level: str, regions: int = 3) -> Outbreak
         MODEL,
         parameters=truth,
         schedule=schedule(truth["beta_after"]),
-        days=DAYS,
+        days=DAYS + AHEAD,
         every={"nation": 1, "region": 2, "town": 7}[level],
         seed=number,
         **setting,
-    ).query("time > 0")
-    towns = np.array_split(np.arange(len(matrix)), regions)
+    )
+    later, table = table.onset[table.time > DAYS].sum(), table.query(f"0 < time <= {DAYS}")
+    towns = np.array_split(np.arange(len(matrix)), min(11, len(matrix) // 2))
     named = {f"region {one + 1}": own.tolist() for one, own in enumerate(towns)}
     table["region"] = np.repeat(list(named), [len(own) for own in towns])[table.town]
     keys = ["time"] if level == "nation" else ["time", level]
     data = table.groupby(keys, as_index=False).onset.sum()
-    mean, size = truth.get("reported", 0.3) * data.pop("onset"), truth["size"]
+    mean, size = REPORTED * data.pop("onset"), truth["size"]
     data["cases"] = np.random.default_rng([number, 1]).negative_binomial(size, size / (size + mean))
-    return Outbreak(data, setting | {"schedule": schedule("beta_after"), "regions": named}, truth)
+    keywords = setting | {"schedule": schedule("beta_after"), "regions": named}
+    return Outbreak(data, keywords, truth, int(later))

@@ -84,7 +84,7 @@ class ABC:
         fit = self._fit(table)
         if len(fit.numbers) < FEWEST_RUNS:
             return prior
-        if round > 1 and len(fit.numbers) > 2 * self._wanted:
+        if round > 1 and fit.sharp.effective_size >= self._wanted:
             found = self._diagnostics(fit, table)
             is_enough = all(found[name].max() <= most for name, most in ENOUGH.items())
             if is_enough and found.ess.min() >= self._wanted:

@@ -1,4 +1,4 @@
-"""Reduces reported counts to at most about 150 features, however many series there are."""
+"""Reduces reported counts to about 100 features, however many series there are."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from epipipe.arrays import Floats, Ints
 from epipipe.io.surveillance import SERIES
 
 # All observations share these numbers of features.
-TOTALS, DETAILS = 48, 72
+TOTALS, DETAILS = 40, 72
 MOST_BINS = 20  # in time
 MOST_POOLS = 24  # of an observation's series
 
@@ -35,7 +35,11 @@ class _OfObservation:
 
         series = rows.groupby(SERIES, sort=False).ngroup().to_numpy()
         count, time = series.max() + 1, np.unique(rows.time, return_inverse=True)[1]
-        self._totals = _adder(_bins(time, min(MOST_BINS, max(2, TOTALS // observations))))
+        finest = min(MOST_BINS, max(2, TOTALS // observations))
+        # Low counts say most if they are summed before they are transformed.
+        self._totals = sparse.vstack(
+            [_adder(_bins(time, n)) for n in (finest, max(1, finest // 5))]
+        )
         # Each series is transformed before it is pooled, so a pool also shows how far it spread.
         details = DETAILS // observations
         pool = _bins(series, min(MOST_POOLS, max(1, details // 2)))

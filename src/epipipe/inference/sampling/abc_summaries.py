@@ -35,13 +35,13 @@ def nearest(features: Floats, targets: Floats, observed: Floats, count: int) -> 
     found = _regress(np.arange(len(features)), features, targets, observed)
     sizes = np.geomspace(len(features), min(count, len(features)), REFITS + 1)
     for size in np.unique(np.rint(sizes).astype(int))[-2::-1]:
-        runs = np.sort(found.runs[np.argsort(found.distances, kind="stable")[:size]])
+        runs = found.runs[found.distances <= np.sort(found.distances)[size - 1]]  # with all ties
         found = _regress(runs, features[runs], targets[runs], observed)
     return found
 
 
 def _regress(runs: Ints, features: Floats, targets: Floats, observed: Floats) -> Neighbours:
-    """Ridge regression. A run's summaries come from a fit without it, as the observed ones do."""
+    """Ridge regression. A run and the data are compared by the fit that leaves that run out."""
     centre, scale = features.mean(axis=0), _spread(features)
     x, y = (features - centre) / scale, (targets - targets.mean(axis=0)) / _spread(targets)
     variances, axes = np.linalg.eigh(np.einsum("ni,nj->ij", x, x) / len(x))
@@ -53,18 +53,23 @@ def _regress(runs: Ints, features: Floats, targets: Floats, observed: Floats) ->
 
     shrinkage = 1 / (len(x) * (variances + PENALTIES[:, None]))  # [penalty, axis]
     leverage = np.einsum("nj,pj->pn", scores**2, shrinkage) + 1 / len(x)
+    apart = scores - point
+    overlap = apart * scores
     residuals, offsets = np.empty((2, *y.shape))
     for column, target in enumerate(y.T):
         slopes = shrinkage * np.einsum("nj,n->j", scores, target)
         left_out = (target - np.einsum("nj,pj->pn", scores, slopes)) / (1 - leverage)
         best = np.argmin((left_out**2).sum(axis=1))
         residuals[:, column] = left_out[best]
-        offsets[:, column] = target - left_out[best] - (slopes[best] * point).sum()
+        # Without a run, the slopes change by its residual times shrinkage times its scores.
+        pull = np.einsum("nj,j->n", overlap, shrinkage[best]) * left_out[best]
+        offsets[:, column] = np.einsum("nj,j->n", apart, slopes[best]) - pull
 
     spread = _spread(residuals)
     correlations = np.einsum("ni,nj->ij", residuals / spread, residuals / spread) / len(x)
     root = np.linalg.cholesky(correlations + LEAST_RESIDUAL * np.eye(len(spread)))
     offsets = np.einsum("ij,nj->ni", np.linalg.inv(root), offsets / spread)
+    offsets = offsets.round(6)  # or rounding errors would choose among runs with the same data
 
     middle = len(PENALTIES) // 2
     own = (np.einsum("i,ij->j", seen, axes) ** 2 * shrinkage[middle]).sum()
