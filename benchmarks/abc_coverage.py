@@ -1,65 +1,89 @@
 """How often the intervals of a calibration with a matrix hold the truth of generated outbreaks.
 
 Each outbreak is calibrated on its own, and they take turns with national, regional and town data.
+With --table, one round of runs from the priors serves all outbreaks with the same kind of data.
 Exits with 1 if a share is more than four standard errors below what the interval claims.
 """
 
 import argparse
 import sys
 import warnings
+from collections.abc import Iterator
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from tqdm import trange
 
 from epipipe import load_model
 from epipipe.datasets.norway import load_norway
-from epipipe.inference.calibration.calibrate import calibrate
+from epipipe.inference.calibration.calibrate import calibrate, sampler_for
+from epipipe.inference.calibration.problem import pose
+from epipipe.inference.sampling.effort import ABC_ROUNDS, Effort
 from epipipe.inference.sampling.priors import Priors
-from matrix_outbreaks import AHEAD, LEVELS, MODEL, SMALL_MATRIX, generate
+from matrix_outbreaks import AHEAD, LEVELS, MODEL, SMALL_MATRIX, Outbreak, generate
 
 CLAIMS = (0.5, 0.95)
 FORECAST = f"onsets in the next {AHEAD} days"
+TABLES: dict[str, pd.DataFrame] = {}
 
 
-def trial(number: int, matrix: Any, **effort: int) -> list[dict[str, Any]]:
-    """A row for each parameter, and for the forecast if the calibration has converged."""
-    level = LEVELS[number % len(LEVELS)]
-    data, keywords, truth, later = generate(number, matrix, level)
+def calibrated(outbreak: Outbreak, effort: Effort, threads: int) -> tuple[dict[str, Any], bool]:
+    """The draws of each parameter, with those of the forecast if it has converged."""
+    data, keywords, truth, _ = outbreak
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        posterior = calibrate(MODEL, data, seed=number, **keywords | effort)
+        posterior = calibrate(MODEL, data, threads=threads, **keywords | asdict(effort))
     draws = {name: posterior.draws[name] for name in truth}
     if posterior.converged:
         draws[FORECAST] = posterior.forecast(AHEAD, by=[]).groupby("run").onset.sum()
-    priors = Priors(load_model(MODEL).priors)
-    ranges = dict(zip(truth, np.ptp(priors.quantile([[0.025], [0.975]]), axis=0), strict=True))
-    rows = []
+    return draws, posterior.converged
+
+
+def from_table(outbreak: Outbreak, effort: Effort, threads: int) -> tuple[dict[str, Any], bool]:
+    """The first round does not depend on the data's values. It gets the whole budget here."""
+    problem, kind = pose(MODEL, outbreak.data, **outbreak.keywords), str(outbreak.data.columns)
+    sampler = sampler_for(
+        problem, replace(effort, budget=ABC_ROUNDS * (effort.budget or 0)), threads
+    )
+    if kind not in TABLES:
+        TABLES[kind] = sampler.part(0, 0, 1, [], lambda task, share: None)
+    found = sampler.finish([TABLES[kind]], problem.derived)
+    return {name: found.draws[name] for name in outbreak.truth}, not found.faults
+
+
+def trial(number: int, matrix: Any, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
+    level, priors = LEVELS[number % len(LEVELS)], Priors(load_model(MODEL).priors)
+    outbreak = generate(number, matrix, level)
+    effort = Effort(number, effective_draws=options.effective_draws, budget=options.budget)
+    draws, converged = (from_table if options.table else calibrated)(
+        outbreak, effort, options.threads
+    )
+    widths = dict(zip(priors.names, np.ptp(priors.quantile([[0.025], [0.975]]), 0), strict=True))
     for name, values in draws.items():
-        row = {"name": name, "level": level, "converged": posterior.converged}
+        row = {"name": name, "level": level, "converged": converged}
         for claim in CLAIMS:
             low, high = values.quantile([(1 - claim) / 2, (1 + claim) / 2])
-            row[f"in {claim:.0%}"] = low <= truth.get(name, later) <= high
-        rows.append(row | {"width of the prior's": (high - low) / ranges.get(name, np.nan)})
-    print(f"outbreak {number}:", *posterior.warnings, file=sys.stderr)
-    return rows
+            row[f"in {claim:.0%}"] = low <= outbreak.truth.get(name, outbreak.later) <= high
+        yield row | {"width of the prior's": (high - low) / widths.get(name, np.nan)}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--outbreaks", type=int, default=102, help="default: 102")
-    parser.add_argument("--budget", type=int, default=2400, help="of each (default: 2400)")
-    parser.add_argument("--effective-draws", type=int, default=150, help="default: 150")
+    parser.add_argument("--budget", type=int, default=1600, help="of each (default: 1600)")
+    parser.add_argument("--effective-draws", type=int, default=100, help="default: 100")
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--norway", type=Path, metavar="DATA_DIR", help="default: six towns")
-    effort = vars(parser.parse_args())
-    outbreaks, data_dir = effort.pop("outbreaks"), effort.pop("norway")
-    if outbreaks < 1:
+    parser.add_argument("--table", action="store_true")
+    options = parser.parse_args()
+    if (outbreaks := options.outbreaks) < 1:
         parser.error("--outbreaks must be above 0")
-    if data_dir and load_norway(data_dir).stand_in:
-        parser.error(f"{data_dir} lacks Norway's matrix")
-    matrix = load_norway(data_dir).counts if data_dir else SMALL_MATRIX
-    table = pd.DataFrame(row for one in range(outbreaks) for row in trial(one, matrix, **effort))
+    if options.norway and load_norway(options.norway).stand_in:
+        parser.error(f"{options.norway} lacks Norway's matrix")
+    matrix = load_norway(options.norway).counts if options.norway else SMALL_MATRIX
+    table = pd.DataFrame(row for one in trange(outbreaks) for row in trial(one, matrix, options))
 
     shares = table.groupby("name", sort=False).mean(numeric_only=True)
     by_level = table[table.name != FORECAST].groupby("level").mean(numeric_only=True)

@@ -63,5 +63,9 @@ def proposal_around(sharp: Weighted, near: Weighted) -> Proposal:
     variances, axes = np.linalg.eigh(covariance + doubt**2 * np.diag(np.diag(wide)))
     variances = np.maximum(variances, 1e-12)
     # Only what the data have narrowed is widened again.
-    tempered = TEMPERING * variances / (1 + (TEMPERING - 1) * np.minimum(variances, 1))
+    towards_prior = 1 / (1 + (TEMPERING - 1) * np.minimum(variances, 1))
+    tempered, most = TEMPERING * variances * towards_prior, np.sqrt(variances)
+    # The mean moves back to the prior's too, but by no more than a standard deviation.
+    back = np.clip(np.einsum("i,ik->k", mean, axes) * (1 - towards_prior), -most, most)
+    mean = mean - np.einsum("ik,k->i", axes, back)
     return Proposal(mean, np.linalg.cholesky(np.einsum("ik,k,jk->ij", axes, tempered, axes)))
