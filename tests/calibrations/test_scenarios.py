@@ -152,7 +152,7 @@ def test_the_report_says_where_the_parameters_come_from(towns):
     settings, cases = plan(TOWNS, raw)
     scenarios.report_cases(settings, cases)
     text = " ".join(" ".join(pdf_pages(Path("report.pdf"))).split())
-    assert "with parameters from the calibration a" in text and "Approximate posterior" in text
+    assert "calibration a, where day 0 is 2020-03-01" in text and "Approximate posterior" in text
     outputs = pd.read_csv("reports/outputs.csv")
     sooner, later = outputs[outputs.town.isna()].total
     assert sooner < later / 2 and outputs.case[0] == "schedule.0.day = 2020-03-04"

@@ -172,6 +172,7 @@ rule check_calibrations:
         touch("results/setup/calibrations.converged"),
     log:
         "logs/check_calibrations.log",
+    priority: -1  # a failure starts no further job, such as those of the scenarios
     localrule: True
     resources:
         **resources(Cost()),

@@ -35,7 +35,8 @@ ANSWERS = expand("reports/answers/{assignment}.json", assignment=ASSIGNMENTS)
 STATUSES = {name: f"results/calibrations/{name}/status.json" for name in CALIBRATIONS}
 for name in CALIBRATIONS:
     REPORTS[f"logs/calibrations/{name}/report.log"] = f"reports/calibrations/{name}/report"
-WATCHED = [*REPORTS, *OWN_REPORTS.values(), *ANSWERS, *STATUSES.values(), "logs/check.log"]
+VERDICT = "logs/check_calibrations.log"
+WATCHED = [*REPORTS, *OWN_REPORTS.values(), *ANSWERS, *STATUSES.values(), VERDICT, "logs/check.log"]
 EARLIER = {path: written_at(path) for path in WATCHED}
 
 
@@ -62,17 +63,28 @@ def warnings_of_new_posteriors():
         if is_new(path) or is_new(f"logs/calibrations/{name}/report.log"):
             status = json.loads(Path(path).read_text("utf-8"))
             if not status["converged"]:
+                if is_new(VERDICT):
+                    continue  # whose error has said it all
                 yield f"{name} has not converged, so it has no estimates and no forecast."
             elif status["approximate"]:
                 yield f"{name}: The posterior is approximate."
             yield from (f"{name}: {warning}" for warning in status["warnings"])
 
 
-onsuccess:
+def tell_of_warnings_and_reports():
     for message in dict.fromkeys([*WARNINGS, *warnings_of_new_posteriors()]):
         logger.warning(f"Warning: {message}")
     for log_file in filter(is_new, REPORTS):
         announce(f"Wrote {REPORTS[log_file]}.pdf and {REPORTS[log_file]}.html")
+
+
+onerror:
+    if is_new(VERDICT):  # all else is done
+        tell_of_warnings_and_reports()
+
+
+onsuccess:
+    tell_of_warnings_and_reports()
     is_whole = is_new("logs/write_report.log") or is_new("logs/check.log")
     new = [name for name, log_file in OWN_REPORTS.items() if is_new(log_file)]
     if new and not is_whole:

@@ -8,7 +8,7 @@ from epipipe.io.tables import TableWriter
 from epipipe.workflow.job import logged
 
 snakemake: Any
-shown = set()
+shown: set[str] = set()
 
 
 def progress(doing: str, share: float) -> None:

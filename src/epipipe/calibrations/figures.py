@@ -19,7 +19,7 @@ MOST_PANELS = 24
 class Drawing(NamedTuple):
     name: str
     draw: Callable[..., Figure]
-    tables: Mapping[str, pd.DataFrame]  # its arguments
+    tables: dict[str, pd.DataFrame]  # its arguments
     note: str
 
 

@@ -81,7 +81,9 @@ def report_contents(cases: Sequence[PlannedCase]) -> dict[str, Any]:
     drawn_from = {one.calibration.name: one.calibration for one in cases if one.calibration}
     approximate = [name for name, one in drawn_from.items() if one.is_approximate]
     warnings = {"coarse_steps": coarse_steps, "doubts": doubts, "approximate": approximate}
-    return {"models": models, **warnings}
+    data = {name: one.checked.problem.data for name, one in drawn_from.items()}
+    starts = {name: one.moment(one.start) for name, one in data.items()}
+    return {"models": models, "starts": starts, **warnings}
 
 
 def _name_of_model(one: PlannedCase) -> str | None:

@@ -57,6 +57,11 @@
   )
   #if "r_hat" in keys [R-hat compares the chains, and is near 1 if they agree.]
   The effective sample size (ESS) is the number of independent draws that would be as precise.
+  #if "widening" in keys [
+    The other columns say how good the approximation is. `narrowing` is how many times as wide the interval
+    of plain ABC would be. `widening` estimates how many times too wide this one still is, and `shift` is how far
+    the last round moved the median, in standard deviations.
+  ]
 
   #if "priors" in facts.figures {
     drawing("priors", floats: false)[Each posterior beside its prior. Where the two are alike, the data have said little.]

@@ -92,7 +92,7 @@
       + " for " + counted(case.days, "day")
       + (if case.towns > 0 { " in " + counted(case.towns, "town") })
       + ", with " + whole(case.people) + " people at the start"
-      + (if is-calibrated(case) { ", and with parameters from the calibration " + case.calibration })
+      + (if is-calibrated(case) { ", and with parameters from the calibration " + case.calibration + ", where day 0 is " + facts.starts.at(case.calibration) })
   )
   #let kinds = cases.map(what).dedup()
   #if kinds.len() == 1 [#if cases.len() > 1 [Each case] else [It] is run #kinds.first().] else if kinds.len() <= 8 {
