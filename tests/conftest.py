@@ -1,3 +1,5 @@
+import gc
+import os
 import threading
 from functools import cache
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -5,12 +7,14 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from hypothesis import HealthCheck, settings
 
+from epipipe.workflow.job import OBJECTS_BETWEEN_COLLECTIONS
 from support.far_settings import FAR
 from support.pipeline import QUICK, run_study, valid_config
 
 # Tests that share a costly fixture must run in one process: those of a file, and those named here.
 SHARING = {"workflow": "built", "full": "full", "test_figures": "far", "test_text": "far"}
-SLOW_FOLDERS = ("workflow", "recovery", "installed", "assignments")  # these start first
+# These start first, so that no process is left with long work at the end.
+SLOW_FOLDERS = ("workflow", "recovery", "installed", "assignments", "inference", "models")
 OPT_IN = {
     "slurm": "build the whole report on the SLURM that is on the PATH",
     "faults": "build the whole report through kills, full disks and other faults",
@@ -33,7 +37,18 @@ def pytest_addoption(parser):
         parser.addoption(f"--{name}", action="store_true", help=what)
 
 
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, as many tests wait for a lock or for another process."""
+    return (os.cpu_count() or 1) + 1
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection goes through all that is imported
+
+
 def pytest_configure(config):
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers; idle threads spin
     for name, what in OPT_IN.items():
         config.addinivalue_line("markers", f"{name}: {what}")
 

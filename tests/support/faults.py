@@ -45,7 +45,8 @@ class Running:
 
     def is_over(self):
         """Its jobs too."""
-        self.process.poll()
+        if self.process.poll() is None:
+            return False
         for one in psutil.process_iter():
             with suppress(psutil.Error, OSError):
                 if os.getpgid(one.pid) == self.process.pid and one.status() != "zombie":
@@ -57,7 +58,7 @@ def until(condition):
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.02)
+        time.sleep(0.05)
 
 
 def finished_jobs(folder):

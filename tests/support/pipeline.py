@@ -3,8 +3,8 @@
 import os
 import runpy
 import shutil
-import subprocess
 from contextlib import chdir, nullcontext
+from copy import deepcopy
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
@@ -22,9 +22,11 @@ from epipipe.io.tables import Tables
 from epipipe.plotting.protocol import Results
 from epipipe.workflow.config import validate
 from epipipe.workflow.interpreter import plain_python
+from support.forking import run_module
 
 TOPIC_OF = {study.name: topic for topic in TOPICS for study in topic.studies}
 ROOT = Path(__file__).parents[2]
+DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_text())
 QUICK = yaml.safe_load((ROOT / "config/quick.yaml").read_text())
 BUILT_WITH = ("--configfile", ROOT / "config/quick.yaml", ROOT / "tests/support/odd_names.yaml")
 REAL_DATA = Path(os.environ.get("EPIPIPE_TEST_DATA", ROOT.parent / "shared/data")).absolute()
@@ -35,7 +37,7 @@ needs_real_data = pytest.mark.skipif(
 
 
 def raw_config(*changes):
-    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    config = deepcopy(DEFAULTS)
     config["data_dir"] = str(ROOT / "tests/no data here")
     for change in changes:
         update_config(config, change)
@@ -56,9 +58,7 @@ def invocation(folder, *arguments, root=ROOT, snakefile=None, variables=()):
 
 def snakemake(folder, *arguments, **keywords):
     """Returns the exit code, and all that was printed."""
-    how = invocation(folder, *arguments, **keywords)
-    done = subprocess.run(**how, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    return done.returncode, done.stdout
+    return run_module(**invocation(folder, *arguments, **keywords))
 
 
 def copy_of_the_project(folder):
