@@ -42,7 +42,7 @@ def with_totals(counts):
 
 
 @cache
-def by_reference(case, mistake=None, first_half="night"):
+def by_reference(case, first_half, mistake=None):
     matrix, exposed, params, days, dt = CASES[case]
     how = {"days": days, "dt": dt, "runs": RUNS, "first_half": first_half}
     with pytest.MonkeyPatch.context() as patch:
@@ -52,38 +52,42 @@ def by_reference(case, mistake=None, first_half="night"):
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
-def by_engine(case, cells, monkeypatch, **more):
+@cache
+def by_engine(case, cells, first_half):
     matrix, exposed, params, days, dt = CASES[case]
-    make_cells(monkeypatch, cells, dt)
-    how = {"days": days, "dt": dt, "runs": RUNS, "threads": 2, "study": case}
-    table = simulate_commuter(matrix, exposed=exposed, params=params, **how, **more)
+    how = {"days": days, "dt": dt, "runs": RUNS, "first_half": first_half, "study": case}
+    with pytest.MonkeyPatch.context() as patch:
+        make_cells(patch, cells, dt)
+        table = simulate_commuter(matrix, exposed=exposed, params=params, **how)
     return with_totals(as_array(table, RUNS, days + 1, len(matrix)))
 
 
 @pytest.mark.parametrize("cells", CELLS)
 @pytest.mark.parametrize("case", CASES)
-def test_the_engine_has_the_distribution_of_the_equations(case, cells, monkeypatch):
-    assert same_distribution(by_engine(case, cells, monkeypatch), by_reference(case))
+def test_the_engine_has_the_distribution_of_the_equations(case, cells):
+    assert same_distribution(by_engine(case, cells, "night"), by_reference(case, "night"))
 
 
 @pytest.mark.parametrize("cells", CELLS)
 @pytest.mark.parametrize("case", ["lopsided, brisk", "empty towns"])
-def test_the_day_can_come_first(case, cells, monkeypatch):
-    ours = by_engine(case, cells, monkeypatch, first_half="day")
-    assert same_distribution(ours, by_reference(case, first_half="day"))
+def test_the_day_can_come_first(case, cells):
+    ours = by_engine(case, cells, "day")
+    assert same_distribution(ours, by_reference(case, "day"))
 
 
 @pytest.mark.parametrize(("ours", "other"), [("night", "day"), ("day", "night")])
-def test_the_comparison_notices_the_wrong_order_of_day_and_night(ours, other, monkeypatch):
+def test_the_comparison_notices_the_wrong_order_of_day_and_night(ours, other):
     case = "lopsided, brisk"
-    runs = by_engine(case, "mixed", monkeypatch, first_half=ours)
-    assert not same_distribution(runs, by_reference(case, first_half=other))
+    runs = by_engine(case, "mixed", ours)
+    assert not same_distribution(runs, by_reference(case, other))
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
-def test_the_comparison_notices_a_planted_error(mistake, monkeypatch):
+def test_the_comparison_notices_a_planted_error(mistake):
     case = "lopsided, brisk"
-    assert not same_distribution(by_engine(case, "mixed", monkeypatch), by_reference(case, mistake))
+    assert not same_distribution(
+        by_engine(case, "mixed", "night"), by_reference(case, "night", mistake)
+    )
 
 
 @pytest.mark.parametrize(("beta_factor", "is_same"), [(1, True), (1.03, False)])

@@ -61,9 +61,14 @@ def by_reference(scheduled=force_by_schedule, simulate=commuter.simulate_commute
 
 
 def by_engine(first_half="night"):
-    more = {"immune": 0.25, "schedule": SCHEDULE, "first_half": first_half, "threads": 2}
+    more = {"immune": 0.25, "schedule": SCHEDULE, "first_half": first_half}
     table = simulate_commuter(MATRIX, exposed={0: 12}, params=PARAMS, **more, **SHARED)
     return as_array(table, SHARED["runs"], SHARED["days"] + 1, 3)
+
+
+@pytest.fixture(scope="module")
+def usual_runs():
+    return by_engine()
 
 
 @pytest.mark.parametrize("first_half", ["night", "day"])
@@ -74,12 +79,12 @@ def test_the_engine_has_the_distribution_of_the_equations(cells, first_half, mon
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)
-def test_the_comparison_notices_a_planted_error(mistake):
+def test_the_comparison_notices_a_planted_error(mistake, usual_runs):
     scheduled = planted(force_by_schedule, *MISTAKES[mistake])
-    assert not same_distribution(by_engine(), by_reference(scheduled))
+    assert not same_distribution(usual_runs, by_reference(scheduled))
 
 
-def test_the_comparison_notices_an_r_s_that_follows_residents_to_work():
+def test_the_comparison_notices_an_r_s_that_follows_residents_to_work(usual_runs):
     scheduled = planted(force_by_schedule, "(I, Ia, N, p)\n", "(I, Ia, N, p._replace(r_s=1))\n")
     simulate = planted(commuter.simulate_commuter, "is_in @ I,", "is_in @ (p.r_s[home] * I),")
-    assert not same_distribution(by_engine(), by_reference(scheduled, simulate))
+    assert not same_distribution(usual_runs, by_reference(scheduled, simulate))

@@ -17,7 +17,7 @@ def same_distribution(first, second):
     a, b = (np.reshape(x, (len(x), -1)).astype(float) for x in (first, second))
     error = np.sqrt(a.var(axis=0) / len(a) + b.var(axis=0) / len(b))
     z = np.abs(a.mean(axis=0) - b.mean(axis=0)) / np.maximum(error, 1e-12)
-    distance = max(_largest_gap(x, y) for x, y in zip(a.T, b.T, strict=True))
+    distance = max(map(_largest_gap, np.sort(a.T.copy()), np.sort(b.T.copy())))
     p_means = 2 * stats.norm.sf(z.max())
     p_shapes = stats.kstwobign.sf(distance / np.sqrt(1 / len(a) + 1 / len(b)))
     return min(p_means, p_shapes) * 2 * a.shape[1] > SIGNIFICANCE
@@ -38,8 +38,9 @@ def same_mean_and_spread(first, second):
 
 
 def _largest_gap(x, y):
-    values = np.union1d(x, y)
-    below_x, below_y = (np.searchsorted(np.sort(s), values, "right") / len(s) for s in (x, y))
+    """Between the distribution functions of two sorted samples."""
+    values = np.concatenate([x[:1], y[:1], x[1:][x[1:] != x[:-1]], y[1:][y[1:] != y[:-1]]])
+    below_x, below_y = (np.searchsorted(s, values, "right") / len(s) for s in (x, y))
     return np.abs(below_x - below_y).max()
 
 
