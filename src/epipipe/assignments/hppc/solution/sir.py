@@ -24,13 +24,12 @@ def integrate_system(
     contact, rate, h = real(beta / (S + I + R)), real(gamma), real(dt)
     s, i, r = real(S), real(I), real(R)
     rows = np.empty((n_times // return_every + 1, 4))
-    rows[:, 0] = np.arange(len(rows)) * return_every * dt
-    rows[0, 1:] = s, i, r
-    for row in range(1, len(rows)):
-        for _ in range(return_every):
+    for row in range(len(rows)):
+        for _ in range(return_every if row > 0 else 0):
             infections, recoveries = h * contact * (s * i), h * rate * i
             s, i, r = s - infections, i + (infections - recoveries), r + recoveries
-        rows[row, 1:] = s, i, r
+        rows[row, 0] = row * return_every * dt
+        rows[row, 1], rows[row, 2], rows[row, 3] = s, i, r  # a slice takes seconds to compile
     return rows
 
 
