@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -57,10 +58,14 @@ class Problem:
         self, x: Floats, directions: Floats, of: Callable[[Floats], Floats] | None = None
     ) -> Floats:
         """Along each column of `directions`, from one sweep. By default they are the residuals'."""
+        return self._with_derivatives(of or self.residuals, x, directions)[1]
+
+    def _with_derivatives(
+        self, function: Callable[[Floats], Floats], x: Floats, directions: Floats
+    ) -> tuple[Floats, Floats]:
         inwards = np.where(directions.T @ (self.unknowns.upper - x < NUDGE), -NUDGE, NUDGE)
-        values = (of or self.residuals)(np.column_stack([x, x[:, None] + directions * inwards]))
-        slopes: Floats = (values[:, 1:] - values[:, :1]) / inwards
-        return slopes
+        values = function(np.column_stack([x, x[:, None] + directions * inwards]))
+        return values[:, 0], (values[:, 1:] - values[:, :1]) / inwards
 
     def optima(self) -> list[Optimum]:
         """Descents from the best of many guesses, the lowest first."""
@@ -91,10 +96,15 @@ class Problem:
             directions[0, 0] = 1  # β follows γ
         fixed = x - directions @ x[free]
         bounds = self.unknowns.lower[free], self.unknowns.upper[free]
+
+        @lru_cache(maxsize=1)  # the solver nearly always asks for both, and one sweep gives them
+        def at(*z: float) -> tuple[Floats, Floats]:
+            return self._with_derivatives(self.residuals, fixed + directions @ z, directions)
+
         found = least_squares(
-            lambda z: self.residuals((fixed + directions @ z)[:, None])[:, 0] / self.unit,
+            lambda z: at(*z)[0] / self.unit,
             np.clip(x[free], *bounds),
-            lambda z: self.derivatives(fixed + directions @ z, directions) / self.unit,
+            lambda z: at(*z)[1] / self.unit,
             bounds,
             ftol=1e-7,
             xtol=1e-10,

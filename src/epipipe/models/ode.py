@@ -21,6 +21,7 @@ Start = tuple[ArrayLike, ArrayLike, ArrayLike]  # S, I, R
 FINE_STEP = 0.1
 STEPS_IN_A_MOMENT = 5_000_000  # so few are not worth a thread that Ctrl-C can stop
 DAYS_PER_STRETCH = 10  # of a sweep, after which its step is chosen anew
+_COMPILED: set[Any] = set()  # the kernels that have run; compiling takes more than a moment
 
 
 class Grid(NamedTuple):
@@ -129,17 +130,17 @@ def _run_integrator(
     out: Floats,
 ) -> None:
     arguments = (contact, gamma, factor, grid.dt.astype(state.dtype), grid.steps, state, out)
-    if kernel.signatures and int(grid.steps.sum()) * len(contact) <= STEPS_IN_A_MOMENT:
+    if kernel in _COMPILED and int(grid.steps.sum()) * len(contact) <= STEPS_IN_A_MOMENT:
         kernel(make_stop(), *arguments)
     else:
         run_stoppably(lambda task, stop: kernel(stop, *task), [arguments], threads=1)
+        _COMPILED.add(kernel)
 
 
 def _side_by_side(
     start: Start, beta: ArrayLike, gamma: ArrayLike, dtype: DTypeLike = np.float64
 ) -> tuple[Floats, Floats, Floats]:
     """The state [compartment, case], and the two rates with a number a case."""
-    *state, betas, gammas = (
-        np.array(values, dtype, ndmin=1) for values in np.broadcast_arrays(*start, beta, gamma)
-    )
-    return np.array(state), betas, gammas
+    rows = np.empty((5, np.broadcast(*start, beta, gamma).size), dtype)
+    rows[0], rows[1], rows[2], rows[3], rows[4] = *start, beta, gamma
+    return rows[:3], rows[3], rows[4]
