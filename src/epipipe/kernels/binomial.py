@@ -95,7 +95,7 @@ def _by_rejection(stream: Stream, n: int, p: float) -> int:
         k = int(x)
         if margin >= 0.07 and (0.92 - v) * b >= 4.2:
             return k
-        hat = (2.83 + 5.1 / b) * spread / (a / margin**2 + b)
+        hat = (2.83 + 5.1 / b) * spread / (a / (margin * margin) + b)
         if v * hat <= _mass_relative_to_mode(k, n, p):
             return k
 

@@ -8,7 +8,7 @@ the same distribution; docs/models.md has the argument.
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Floats
-from epipipe.kernels.jit import helper, kernel
+from epipipe.kernels.jit import helper, kernel, merged
 from epipipe.kernels.large_cells import (
     LargeCells,
     draw_large_cells,
@@ -103,7 +103,7 @@ def _clear(moved: Floats) -> None:
         moved.flat[position] = 0.0
 
 
-@helper
+@merged
 def _renew(
     hazards: Floats,
     large: LargeCells,

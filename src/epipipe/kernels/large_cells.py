@@ -8,7 +8,7 @@ import numpy as np
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.kernels.binomial import SMALL_HAZARD, from_hazard, probability_if_small
 from epipipe.kernels.binomials import Draws, binomials
-from epipipe.kernels.jit import helper
+from epipipe.kernels.jit import helper, merged
 from epipipe.kernels.poisson import poisson
 from epipipe.kernels.rates import Arrows
 from epipipe.kernels.streams import Streams
@@ -58,7 +58,7 @@ def renew_probabilities(
             cells.p[arrow, cell], cells.hazard[arrow, cell] = p, -math.log1p(-p)
 
 
-@helper
+@merged
 def draw_large_cells(
     streams: Streams, cells: LargeCells, arrows: Arrows, hazards: Floats, shift: int
 ) -> None:

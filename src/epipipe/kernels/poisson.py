@@ -28,6 +28,6 @@ def poisson(stream: Stream, mean: float) -> int:
         k = int(x)
         if margin >= 0.07 and v <= 0.9277 - 3.6224 / (b - 2.0):
             return k
-        hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / margin**2 + b)
+        hat = (1.1239 + 1.1328 / (b - 3.4)) / (a / (margin * margin) + b)
         if math.log(v * hat) <= k * math.log(mean) - mean - math.lgamma(k + 1.0):
             return k

@@ -14,7 +14,7 @@ import numpy as np
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.binomial import Probability, binomial, from_hazard
 from epipipe.kernels.index_ranges import assign_indices
-from epipipe.kernels.jit import helper
+from epipipe.kernels.jit import helper, merged
 from epipipe.kernels.rates import Arrows, Rates
 from epipipe.kernels.skip_sampling import Susceptibles, sample_susceptibles
 from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits, uniform
@@ -34,7 +34,7 @@ class SmallCells(NamedTuple):
     picks: Ints  # space for a batch
 
 
-@helper
+@merged
 def draw_small_cells(
     stream: Stream, cells: SmallCells, arrows: Arrows, rates: Rates, hazards: Floats, shift: int
 ) -> None:
@@ -68,7 +68,7 @@ def draw_small_cells(
             cells.first_moving[arrow + 1] = count
 
 
-@helper
+@merged
 def _leave_list(
     stream: Stream, cells: SmallCells, number: int, hazard: Floats, shift: int, leaving: Ints
 ) -> int:
