@@ -1,4 +1,4 @@
-"""The hand-written kernels of the last release, which run in a process of their own."""
+"""The last release, whose hand-written kernels run in a process of their own."""
 
 import multiprocessing
 import subprocess
@@ -16,13 +16,20 @@ RELEASE = "7e9ef50"
 
 
 @contextmanager
-def released_process() -> Iterator[Pool]:
-    """One in which `epipipe` is the release. It needs this repository's history."""
+def released_project() -> Iterator[Path]:
+    """A folder with the release's files. It needs this repository's history."""
     with TemporaryDirectory() as folder:
-        archive = ["git", "-C", str(Path(__file__).parents[2]), "archive", RELEASE, "src"]
+        archive = ["git", "-C", str(Path(__file__).parents[2]), "archive", RELEASE]
         subprocess.run(["tar", "-xC", folder], input=subprocess.check_output(archive), check=True)
-        with multiprocessing.get_context("spawn").Pool(1, _import_from, [f"{folder}/src"]) as pool:
-            yield pool
+        yield Path(folder)
+
+
+@contextmanager
+def released_process() -> Iterator[Pool]:
+    """One in which `epipipe` is the release."""
+    processes = multiprocessing.get_context("spawn")
+    with released_project() as root, processes.Pool(1, _import_from, [f"{root}/src"]) as pool:
+        yield pool
 
 
 def _import_from(folder: str) -> None:
