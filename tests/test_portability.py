@@ -83,6 +83,16 @@ def test_every_public_function(like_windows):
     like_windows("\n".join(["from epipipe import *", *CALLS.values()]))
 
 
-@pytest.mark.parametrize("words", COMMANDS)
-def test_a_command(like_windows, words):
-    like_windows("from epipipe.cli.main import main; main()", *words.split())
+IN_TURN = """
+from epipipe.cli.main import main
+for words in sys.argv[1:]:
+    sys.argv[1:] = words.split()
+    try:
+        main()
+    except SystemExit as end:
+        assert not end.code, words
+"""
+
+
+def test_every_command(like_windows):
+    like_windows(IN_TURN, *COMMANDS)

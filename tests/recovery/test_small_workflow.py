@@ -44,8 +44,10 @@ def copy(undisturbed, tmp_path):
     return shutil.copytree(undisturbed, tmp_path / "copy")
 
 
-def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undisturbed, tmp_path):
-    folder = prepared(tmp_path / "my å")
+@pytest.fixture(scope="module")
+def recovered(tmp_path_factory):
+    """A run in batches that was killed and started again, and the jobs that were done by then."""
+    folder = prepared(tmp_path_factory.mktemp("killed") / "my å")
     with Running(folder, TARGET, "-j1") as run:
         run.wait_until(lambda: finished_jobs(folder))  # the first of two batches
     done = finished_jobs(folder)
@@ -53,6 +55,11 @@ def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undistur
         (folder / "results/batches/tfy4235/norway" / leftover).touch()
     assert list(folder.glob(".snakemake/locks/*"))
     succeeds(folder)
+    return folder, done
+
+
+def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undisturbed, recovered):
+    folder, done = recovered
     assert done.items() < finished_jobs(folder).items()
     assert differences(undisturbed, folder) == [] and not partials(folder)
 
@@ -68,8 +75,10 @@ def test_a_damaged_table_stops_its_reader_with_a_command_that_remakes_it(undistu
     assert differences(undisturbed, copy) == []
 
 
-def test_a_batched_study_is_stale_after_a_change_though_its_batches_are_deleted(tmp_path):
-    succeeds(folder := prepared(tmp_path))
+def test_a_batched_study_is_stale_after_a_change_though_its_batches_are_deleted(
+    recovered, tmp_path
+):
+    folder = shutil.copytree(recovered[0], tmp_path / "copy")
     assert not list(folder.glob("results/batches/**/*.parquet"))
     assert "Nothing to be done" in succeeds(folder, "-n")
     assert succeeds(prepared(folder, days=17), "-n").count("rule simulate_norway") == 2

@@ -85,7 +85,11 @@ def test_the_notebooks_synthetic_data_are_named_as_such(built):
 
 def test_the_marking_guide_has_every_row_of_its_table(built, tmp_path):
     folder = shutil.copytree(built, tmp_path / "run")
-    code, output = snakemake(folder, "marking", *BUILT_WITH)
+    few = (  # each assignment's own tests judge the numbers
+        "tfy4235={dt: 0.5, marking: {dts: [0.5], runs: 2}, isolation: {points: 5}}",
+        "mod510={marking: {runs: 4, runs_asked: 4}}",
+    )
+    code, output = snakemake(folder, "marking", *BUILT_WITH, "--config", *few)
     assert code == 0 and "Wrote reports/marking.pdf" in output, output
     table = pd.read_csv(folder / "reports/marking.csv")
     assert list(table.assignment.unique()) == list(ASSIGNMENTS)
