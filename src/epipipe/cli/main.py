@@ -1,5 +1,7 @@
 """The entry point."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -16,6 +18,7 @@ from epipipe.cli.pipeline import init, run
 from epipipe.cli.simulate import simulate
 from epipipe.cli.walk import walk
 from epipipe.version import __version__
+from epipipe.workflow.job import OBJECTS_BETWEEN_COLLECTIONS
 
 
 @click.group(
@@ -28,6 +31,8 @@ def epipipe() -> None:
 
 
 def main() -> None:
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or Python collects all that was imported as it exits
     if hasattr(signal, "SIGPIPE"):  # end without a word when `head` has seen enough
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if isinstance(sys.stdout, io.TextIOWrapper):

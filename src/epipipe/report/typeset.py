@@ -33,9 +33,11 @@ def write_documents(
     main: str, facts: Mapping[str, Any], figures: Mapping[str, FigureFiles], paths: Iterable[str]
 ) -> None:
     """Each path's suffix gives its format. The files appear together, or not at all."""
-    with ExitStack() as stack:
-        for path in map(Path, paths):
-            document = typeset(main, facts, figures, "pdf" if path.suffix == ".pdf" else "html")
+    files = [Path(path) for path in paths]
+    kinds: list[Format] = ["pdf" if path.suffix == ".pdf" else "html" for path in files]
+    with ExitStack() as stack, ThreadPoolExecutor() as pool:
+        documents = pool.map(lambda kind: typeset(main, facts, figures, kind), kinds)
+        for path, document in zip(files, documents, strict=True):
             stack.enter_context(written_whole(path)).write_bytes(document)
 
 
