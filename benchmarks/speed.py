@@ -13,7 +13,8 @@ from comparison import Options, as_table
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 
-PARTS = ("norway", "sir", "declared", "ode_sweep", "walk", "pipeline")  # the modules in rows/
+# The modules in rows/.
+PARTS = ("norway", "sir", "declared", "ode_sweep", "calibration", "walk", "pipeline")
 
 
 def parse() -> tuple[list[str], Options]:

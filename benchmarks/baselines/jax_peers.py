@@ -29,7 +29,7 @@ DRAWS = 1100  # in each chain, which gives about 2,000 effective ones in the tai
 
 
 def by_pypomp(case: Case) -> Work:
-    """The log-likelihood of Consett, with pypomp's own fast but approximate binomials."""
+    """Estimates of Consett's log-likelihood, with pypomp's own fast but approximate binomials."""
     import pandas as pd
     import pypomp
 
@@ -64,8 +64,8 @@ def by_pypomp(case: Case) -> Work:
     )
 
     def work(seed: int) -> Any:
-        model.pfilter(int(case["particles"]), key=jax.random.key(seed))
-        return np.ravel(model.theta.logLik)
+        model.pfilter(int(case["particles"]), key=jax.random.key(seed), reps=int(case["filters"]))
+        return np.ravel(model.results_history[-1].logLiks)
 
     return work
 

@@ -71,11 +71,8 @@ class Chain:
                 self._report("sampling", 1.0)
                 return Series(draws, self._walkers, True, is_complete, warm_up.noise)
             expected = ceil(1.15 * length * MARGIN * self._wanted / effective)
-            if (
-                expected > 2.5 * length
-                and length > self._kept - (expected > 5 * length)
-                and steps_left > 8 * length
-            ):
+            patience = 5 if length == self._kept else 2.5  # the first estimate is rough
+            if expected > patience * length and steps_left > 8 * length:
                 # So slow that better proposals may pay. What they were fitted to becomes warm-up.
                 warm_up.learn_from(self._thinned(states, ceil(8 * effective / self._walkers)))
                 states, length = [], 2 * length

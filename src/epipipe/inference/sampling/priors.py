@@ -73,21 +73,21 @@ class _Prior:
             return self._kept_inside(self.high - np.exp(-z))
         return self._kept_inside(self.low + (self.high - self.low) * special.ndtr(z))
 
+    def log_slope(self, z: Floats) -> Floats:
+        if self.high == np.inf:
+            return np.zeros_like(z) if self.low == -np.inf else z
+        if self.low == -np.inf:
+            return -z
+        return np.asarray(np.log((self.high - self.low) / np.sqrt(2 * np.pi)) - z**2 / 2)
+
     def log_density_of_free(self, z: Floats) -> Floats:
         x = self.from_free(z)
         above, below = z, -z  # the logarithms of the distances to the bounds
-        if self.high == np.inf:
-            log_jacobian = np.zeros_like(z) if self.low == -np.inf else above
-        elif self.low == -np.inf:
-            log_jacobian = below
-        else:
-            log_width = np.log(self.high - self.low)
-            above = log_width + special.log_ndtr(z)
-            below = log_width + special.log_ndtr(-z)
-            log_jacobian = log_width - 0.5 * (z**2 + np.log(2 * np.pi))
+        if np.isfinite(log_width := np.log(self.high - self.low)):
+            above, below = log_width + special.log_ndtr(z), log_width + special.log_ndtr(-z)
         log_x = above if self.low == 0 else np.log(x)
         log_rest = below if self.high == 1 else np.log1p(-x)
-        return np.asarray(self._log_density(x, log_x, log_rest) + log_jacobian - self._log_mass)
+        return self._log_density(x, log_x, log_rest) + self.log_slope(z) - float(self._log_mass)
 
     def _kept_inside(self, x: Floats) -> Floats:
         """Rounding must not put a value on its bound, where a model may divide by zero."""
@@ -101,6 +101,8 @@ class Priors:
         self.names = tuple(distributions)
         with np.errstate(all="ignore"):
             self._each = [_Prior(name, one) for name, one in distributions.items()]
+        self.lows = np.array([one.low for one in self._each])
+        self.highs = np.array([one.high for one in self._each])
 
     def draw(self, rng: np.random.Generator, n: int) -> Floats:
         return self.quantile(rng.random((n, len(self.names))))
@@ -110,6 +112,10 @@ class Priors:
 
     def to_free(self, values: ArrayLike) -> Floats:
         return self._by_column(_Prior.to_free, values)
+
+    def log_slopes(self, z: ArrayLike) -> Floats:
+        """The logarithms of the derivatives of `from_free`."""
+        return self._by_column(_Prior.log_slope, z)
 
     def log_density_of_free(self, z: ArrayLike) -> Floats:
         """Of all parameters together, with the Jacobian of `from_free`."""

@@ -23,7 +23,9 @@ from epipipe.inference.sampling.target import (
 
 SEARCHES, FILTERED_SEARCHES, SEARCHING_PARTICLES = 100, 10, 1024  # populations from the prior
 MOST_STEPS = 40  # at one power
-BEST_NOISE = 0.8  # the variance of a log-likelihood's estimate (Doucet et al. 2015)
+# The best variance of a log-likelihood's estimate is near 1 (Doucet et al. 2015). Just after a
+# change of the particles it is measured too low, so the aim is lower.
+BEST_NOISE = 0.65
 
 
 class WarmUp:
@@ -49,7 +51,8 @@ class WarmUp:
             if self._target.chooses_particles and self._measure_noise(power) > 3:
                 self._set_particles(2 * self._target.particles)
         for _ in range(6):
-            self._draws = self._move(1.0, until=0.2, report=report)
+            # Estimates take longer to settle, and their noise is underrated until they have.
+            self._draws = self._move(1.0, 0.1 if self._target.is_estimated else 0.2, report)
             if not self._adjust_particles():
                 break
         self.metropolis.fit(self._draws, rounds=12)
@@ -114,7 +117,7 @@ class WarmUp:
         if not self._target.is_estimated:
             return False
         excess = self._measure_noise(1.0) / BEST_NOISE
-        if not self._target.chooses_particles or 0.5 < excess < 1.4:
+        if not self._target.chooses_particles or 0.5 < excess < 1.25:
             return False
         return self._set_particles(self._target.particles * min(max(excess, 0.5), 4))
 

@@ -1,0 +1,116 @@
+"""Calibration: the particle filter against plain Numba and pypomp, and MCMC against NumPyro."""
+
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import logsumexp
+
+from baselines.particle_filter import plain_filter
+from calibration_cases import (
+    CONSETT,
+    CONSETT_FILE,
+    CONSETT_VALUES,
+    DAILY_STEPS,
+    SCHOOL,
+    SCHOOL_DATA,
+    consett_data,
+)
+from comparison import Agreement, Options, Row, Side, agree, take_turns
+from epipipe import calibrate, log_likelihood
+from epipipe.arrays import Floats
+from epipipe.inference.sampling.diagnostics import effective_sizes
+
+JAX_PEERS = Path(__file__).parents[1] / "baselines/jax_peers.py"
+PARTICLES, FILTERS, EFFECTIVE_DRAWS = 5000, 10, 2000
+# What solves the ODE for NumPyro, and our target against it.
+SOLVERS = {"diffrax": ("Diffrax", 10), "fixed_steps": ("hand-written fixed steps", 0)}
+
+
+def by_jax(options: Options, peer: str, **case: Any) -> Side:
+    assert options.jax
+    with TemporaryDirectory() as folder:
+        source, result = Path(folder, "case.npz"), Path(folder, "result.npz")
+        np.savez(source, seeds=options.seed + np.arange(options.rounds), **case)
+        subprocess.run([options.jax, JAX_PEERS, peer, source, result], check=True)
+        with np.load(result) as arrays:
+            print(arrays["version"])
+            return Side(print, times=list(arrays["seconds"]), results=list(arrays["results"]))
+
+
+def log_of_mean(logs: Floats) -> list[float]:
+    return [logsumexp(logs) - np.log(len(logs))]
+
+
+def filters(options: Options, data: pd.DataFrame) -> Iterator[Row]:
+    cases = data.cases.to_numpy()
+
+    def by_us(seed: int) -> list[float]:
+        size: dict[str, Any] = {"particles": PARTICLES, "replicates": FILTERS}
+        return [log_likelihood(CONSETT, data, seed=seed, **size | DAILY_STEPS).value]
+
+    def plainly(seed: int) -> Floats:
+        rng = np.random.default_rng(seed)
+        return np.array(
+            [plain_filter(rng, cases, PARTICLES, **CONSETT_VALUES) for _ in range(FILTERS)]
+        )
+
+    by_us(0)  # compiling is not timed
+    plain_filter(np.random.default_rng(), cases, 1, **CONSETT_VALUES)
+    ours, plain = Side(by_us, repeats=4), Side(plainly, log_of_mean)
+    take_turns(options, ours, plain)
+    peers = {"plain Numba, `Generator.binomial`": plain}
+    if options.jax:
+        size = {"particles": PARTICLES, "filters": FILTERS}
+        peers["pypomp"] = by_jax(options, "pypomp", counts=cases, **size, **CONSETT_VALUES)
+        peers["pypomp"].results[:] = map(log_of_mean, peers["pypomp"].results)
+    work = f"{FILTERS} Consett filters of {PARTICLES:,} particles"
+    for name, theirs in peers.items():
+        same = agree(theirs.results, ours.results)
+        yield Row(work, name, ours.seconds, theirs.seconds, same, least=4)
+
+
+def chain_means(side: Side, name: str) -> Floats:
+    """Its results are draws [chain, draw, parameter]."""
+    fewest = [min(min(effective_sizes(x)) for x in np.moveaxis(one, 2, 0)) for one in side.results]
+    print(f"{name}: {np.median(fewest):.0f} effective draws, in the bulk and the tails of each")
+    return np.concatenate([one.mean(axis=1) for one in side.results])
+
+
+def school(options: Options) -> Iterator[Row]:
+    ours = Side(
+        lambda seed: calibrate(SCHOOL, SCHOOL_DATA, effective_draws=EFFECTIVE_DRAWS, seed=seed),
+        lambda posterior: posterior.draws[["beta", "gamma", "phi"]].to_numpy().reshape(4, -1, 3),
+        repeats=3,
+    )
+    ours.work(0)
+    take_turns(options, ours)
+    means = chain_means(ours, f"ours, in {ours.seconds:.2f} s")
+    work = f"the boarding school to {EFFECTIVE_DRAWS:,} effective draws"
+    for peer, (solver, target) in SOLVERS.items() if options.jax else ():
+        theirs = by_jax(options, peer, counts=SCHOOL_DATA["in_bed"])
+        same = agree(chain_means(theirs, solver), means)
+        yield Row(work, f"NumPyro's NUTS, {solver}", ours.seconds, theirs.seconds, same, target)
+
+
+def consett(options: Options, data: pd.DataFrame) -> Iterator[Row]:
+    ours = Side(lambda seed: calibrate(CONSETT, data, seed=seed, threads=2, **DAILY_STEPS))
+    ours.run(options.seed)
+    print(posterior := ours.results[0])
+    work = "Consett's posterior on 2 threads, converged"
+    yield Row(work, "the limit", ours.seconds, 300, Agreement(posterior.converged), most=1)
+
+
+def measure(options: Options) -> Iterator[Row]:
+    if not options.jax:
+        print("NumPyro and pypomp are left out; for them, give --jax")
+    yield from school(options)
+    if not (options.data_dir / CONSETT_FILE).exists():
+        print(f"Consett is left out; it needs {options.data_dir / CONSETT_FILE}")
+        return
+    yield from filters(options, data := consett_data(options.data_dir))
+    yield from consett(options, data)
