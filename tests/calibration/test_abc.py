@@ -125,6 +125,22 @@ def test_data_that_say_nothing_leave_the_prior():
     assert stats.kstest(found.draws.b, stats.gamma(2, scale=5).cdf).statistic < 0.08
 
 
+@pytest.mark.parametrize("counts", [[0] * 12, [1, 2, 2, 5, 6, 11, 14, 25, 33, 52, 80, 115]])
+def test_a_branching_process_that_dies_out_at_once_or_whose_last_state_is_observed(counts):
+    def branching(values, runs):
+        rng, sizes = np.random.default_rng(runs[0]), [np.ones(len(values))]
+        for _ in counts:
+            sizes.append(rng.poisson(sizes[-1] * values[:, 0]).astype(float))
+        return Simulated(np.array(sizes[1:]).T, np.log1p(sizes[-1])[:, None])
+
+    priors = Priors(load_model(TOY | {"priors": {"a": "Gamma(6, 4)"}}).priors)
+    found, _ = sample(ABC(priors, branching, rows_of(counts), Effort(budget=6000)))
+    exact = stats.gamma(6 + sum(counts), scale=1 / (4 + 1 + sum(counts[:-1])))
+    assert not found.faults
+    assert abs(found.draws.a.mean() - exact.mean()) < 0.5 * exact.std()
+    assert 0.85 < found.draws.a.std() / exact.std() < 1.8
+
+
 def test_data_that_the_model_cannot_give_are_matched_in_their_level_with_a_warning():
     counts = np.append(COUNTS[:10], [5, 70] * 5)
     found, _ = toy(counts)

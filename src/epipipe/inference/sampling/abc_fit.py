@@ -21,8 +21,11 @@ from epipipe.inference.sampling.abc_weights import (
 
 FEWEST_RUNS = 50  # to learn anything from
 FEWEST_NEIGHBOURS = 300
-SLACKS = (0.05, 0.3, 1.0, 3.0, 10.0)  # the more, the less of the regression adjustment is made
+# The more slack, the less of the regression adjustment is made. The last leaves plain ABC.
+SLACKS = (0.05, 0.3, 1.0, 3.0, 10.0, 100.0, 1e9)
 TOLERANCES = 8
+# Is added to a run's last state, which the data may fix more exactly than any run can match.
+BLUR = 0.05
 
 
 class Runs(NamedTuple):
@@ -44,7 +47,8 @@ class Fit:
         self, runs: Runs, observed: Floats, proposals: Sequence[tuple[Proposal, int]], wanted: int
     ) -> None:
         self._parameters, self._wanted = runs.scores.shape[1], wanted
-        points, total = np.hstack([runs.scores, runs.state]), len(runs.numbers)
+        state = runs.state + np.random.default_rng(0).normal(0, BLUR, runs.state.shape)
+        points, total = np.hstack([runs.scores, state]), len(runs.numbers)
         near = Neighbours(np.arange(total), np.zeros((total, 1)), 0.0)
         if total >= FEWEST_RUNS:
             count = max(total / 3, min(6 * wanted, total * 0.6), FEWEST_NEIGHBOURS)

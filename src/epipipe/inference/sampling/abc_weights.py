@@ -8,7 +8,7 @@ from scipy import linalg
 from epipipe.arrays import Floats
 
 NEWTON_STEPS = 30
-# Added to correlations. A run's last state may follow from its parameters, or not vary at all.
+# Added to correlations, since a run's last state may all but follow from its parameters.
 LEAST_VARIANCE = 0.02
 
 
