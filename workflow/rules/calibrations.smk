@@ -9,7 +9,7 @@ CALIBRATIONS = {
     for name, one in CONFIG.calibrations.items()
 }
 # What a built-in study adds to the report of the calibration with its name: the path of its `text`
-# in the package, a JSON file with its `facts`, and the files of its `figures`.
+# in the package, a JSON file with its `facts`, and the folder of its `figures`.
 CHAPTERS = {}
 
 

@@ -28,5 +28,5 @@ with logged(snakemake), house_style():
     if chapter and status["converged"]:
         study = json.loads(Path(inputs.study_facts).read_text("utf-8"))
         facts |= {"chapter": chapter, "study": study}
-        files |= by_figure(inputs.study_figures)
+        files |= by_figure(map(str, Path(inputs.study_figures).glob("[!.]*")))
     write_documents("calibrations/text/report.typ", facts, files, [output.pdf, output.html])

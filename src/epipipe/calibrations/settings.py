@@ -62,6 +62,10 @@ class DatedChange(ModelChange):
 
     day: Moment
 
+    @property
+    def is_dated(self) -> bool:
+        return isinstance(_as_date(self.day), date)
+
 
 Schedule = tuple[DatedChange, ...]
 

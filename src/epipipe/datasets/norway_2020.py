@@ -29,7 +29,9 @@ def require_files(data_dir: Path) -> None:
 def admissions(data_dir: Path) -> pd.DataFrame:
     """[date, admissions] of the whole country, with COVID-19 as the main cause."""
     rows = _read(ADMISSIONS, data_dir, "nation", "n_hospital_main_cause")
-    return rows[["date", "count"]].rename(columns={"count": "admissions"})
+    # A blank day before the first tells a calibration that this count too covers one day only.
+    blank = pd.DataFrame({"date": [rows.date.min() - pd.Timedelta(days=1)]})
+    return pd.concat([blank, rows[["date"]].assign(admissions=rows["count"])], ignore_index=True)
 
 
 def county_cases(data_dir: Path) -> pd.DataFrame:

@@ -1,0 +1,27 @@
+"""Writes the tables of the study of 2020. Those of a posterior that has not converged are empty."""
+
+from pathlib import Path
+from typing import Any
+
+from epipipe.calibrations.jobs import restored
+from epipipe.calibrations.norway_2020.runs import estimates, study_tables
+from epipipe.datasets.fhi import CASES
+from epipipe.datasets.norway_2020 import county_cases
+from epipipe.inference.calibration.posterior import load_posterior
+from epipipe.io.tables import TableWriter
+from epipipe.workflow.job import logged
+
+snakemake: Any
+
+with logged(snakemake):
+    params, inputs = snakemake.params, snakemake.input
+    metadata, cases = restored(params.fit).metadata, county_cases(Path(params.fit["data_dir"]))
+    metadata["sources"] |= CASES.source(params.cases, stand_in=False)
+    posterior, april = load_posterior(inputs.posterior), load_posterior(inputs.april)
+    with TableWriter(dict(snakemake.output.items()), **metadata) as writer:
+        if posterior.converged:
+            for name, table in study_tables(posterior, cases, snakemake.threads):
+                writer.append(name, table)
+        if april.converged:
+            writer.append("april_estimates", estimates(april))
+        writer.finish_empty()
