@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from epipipe.calibrations.norway_2020.sensitivity import LATER, SHORTER_DELAY
+from epipipe.datasets.fhi import CASES
 from epipipe.inference.calibration.problem import Problem
 from epipipe.io.tables import Tables
 
@@ -44,6 +45,7 @@ def study_facts(problem: Problem, tables: Tables) -> dict[str, Any]:
             for name, label in labels.items()
         },
         "counties": list(_by("code", tables["counties"]).values()),
+        "cases_file": CASES.name,
         "timing": {
             str(shift): _by("outcome", own)
             for shift, own in tables["timing_totals"].groupby("shift")

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import BoundaryNorm
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.dates import DateFormatter, MonthLocator
 from matplotlib.figure import Figure
 
@@ -53,14 +53,15 @@ def spring(facts: Facts, fit: pd.DataFrame, prevalence: pd.DataFrame) -> Figure:
 
     places, maps = municipalities(), below.subplots(1, prevalence.date.nunique())
     points = east_and_north(places.latitude, places.longitude, places.names.index("Oslo"))
-    colours = colormaps[style.SEQUENTIAL].with_extremes(bad=style.PALE)
+    colours = ListedColormap(colormaps["YlOrRd"](np.linspace(0.2, 1, len(PREVALENCE_STEPS))))
+    colours = colours.with_extremes(bad=style.PALE)
     norm = BoundaryNorm(PREVALENCE_STEPS, colours.N, extend="max")
     outlines = list(tiles(points, TILE_KM))
     for panel, (day, own) in zip(maps, prevalence.groupby("date"), strict=True):
         rates = np.ma.masked_equal(1e5 * own.infected / own.residents, 0)
         drawn = PolyCollection(outlines, array=rates, cmap=colours, norm=norm, linewidths=0)
         panel.add_collection(drawn)
-        panel.set(aspect=1, xlim=(-400, 760), ylim=(-250, 1350))
+        panel.set(aspect=1, xlim=(-400, 790), ylim=(-250, 1350))
         panel.set_axis_off()
         when = date.fromisoformat(str(day))
         text = f"{when.day} {when:%B}\n{own.infected.sum():,.0f} infected"

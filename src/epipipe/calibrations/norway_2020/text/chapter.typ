@@ -34,23 +34,23 @@
 === The model
 
 #whole(study.people) people live in their municipalities, and commuters spend half of each day where they work.
-The course of an infection is that of FHI’s published code. After a mean latent period of #exact(values.latent) days,
+The course of an infection is that of FHI’s published code, `folkehelseinstituttet/realtime-regional-model` on GitHub. After a mean latent period of #exact(values.latent) days,
 #share(values.asymptomatic) of the infected stay without symptoms, and are #exact(values.r_A) times as infectious as those with symptoms for
 #exact(values.infectious) days. The others are #exact(values.r_P) times as infectious for #exact(values.presymptomatic) days, and then have
 symptoms for #exact(values.infectious) days. Of all the infected, #percent(values.admitted) are admitted, on average
 #exact(values.onset_to_admission) days after their symptoms began.
 
 *We had to assume* that transmission changes at once and equally everywhere, on #study.lockdown and at the first easing on
-#study.easing; that commuting stays at #share(study.travel) of normal from the lockdown on; and that imported cases fall ill along a bell curve
+#study.easing\; that commuting stays at #share(study.travel) of normal from the lockdown on; and that imported cases fall ill along a bell curve
 around #study.import_peak, with a standard deviation of #exact(values.import_spread) days, in proportion to each town’s population.
-Their number is fitted.
+Their number is fitted. A day’s reported admissions are Poisson around the simulated ones.
 
 *The model leaves out* ages, households and nursing homes; superspreading; travel other than commuting; testing, isolation and
 quarantine, except as they change the reproduction number; caution before the lockdown; the seasons; and imports later in the spring.
 The intervals do not allow for doubt about the durations and shares above.
 
 A step is #exact(24 * study.dt) hours. It lengthens each stay by about half a step, so the simulated people infect
-#share(study.step_bias) more than the reproduction numbers here say. A warning about the step gives that figure for the shortest stay alone.
+#share(study.step_bias) more than the reproduction numbers here say. A warning about the step gives a higher figure, since it looks only at the shortest stay.
 
 === Beside FHI’s estimates
 
@@ -80,7 +80,7 @@ Those were chosen after the two estimates had been compared.
   #let gain = before("later_change").log_likelihood - before("ode").log_likelihood
   #let medians(key) = variants.keys().filter(has-converged).map(name => variants.at(name).at(key).median)
   The ODE gives #range-of(before("ode"), one) before the lockdown. If transmission changes three days later, the epidemic has longer
-  to reach the same peak, and the estimate is #range-of(before("later_change"), one); the best log-likelihood is then #one(calc.abs(gain))
+  to reach the same peak, and the estimate is #range-of(before("later_change"), one)\; the best log-likelihood is then #one(calc.abs(gain))
   #if gain > 0 [higher] else [lower]. With the imports also fixed, which comes nearest to FHI’s set-up, it is
   #range-of(before("like_fhi"), one), and that interval #against(before("like_fhi"), theirs.R_before) FHI’s;
   `R_after` is then #range-of(variants.like_fhi.R_after, two).
@@ -145,4 +145,6 @@ infections would have to move to another county, and #share(misplaced("people"))
   reproduction number. Uneven testing may account for some of the difference.
 ]
 
-#drawing("county_check", floats: false)[Confirmed cases and simulated infections up to the end of June.]
+#drawing("county_check", floats: false)[
+  Simulated infections up to the end of June, and the confirmed cases of #raw(study.cases_file).
+]
