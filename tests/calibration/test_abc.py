@@ -149,9 +149,13 @@ def test_data_that_the_model_cannot_give_are_matched_in_their_level_with_a_warni
     assert 10 < found.draws.b.median() < 45
 
 
-def test_rounds_that_still_move_are_a_fault():
-    found, _ = toy(np.append(COUNTS[:10] + 100, COUNTS[10:]), budget=2400, effective_draws=50)
-    assert found.faults and found.warnings
+def test_data_far_out_in_the_prior_are_reached_and_it_is_a_fault_to_stop_on_the_way():
+    rows = rows_of(np.append(COUNTS[:10] + 4, COUNTS[10:]))
+    effort = Effort(budget=4000, effective_draws=100)
+    sampler = ABC(Priors(load_model(TOY).priors), poisson_counts, rows, effort)
+    found, tables = sample(sampler)
+    assert not found.faults and abs(found.draws.a.mean() - (30 + 120) / (6 + 10)) < 0.4
+    assert "not settled" in sampler.finish(tables[:2], lambda _: {}).faults[0]
 
 
 def test_features_stay_few_for_many_series_and_do_not_rest_on_the_order_of_rows():
@@ -190,7 +194,8 @@ def test_the_summaries_are_the_same_on_any_threads_of_blas():
         import hashlib, numpy as np
         from epipipe.inference.sampling.abc_summaries import nearest
         x = np.random.default_rng(0).normal(size=(800, 160))
-        print(hashlib.sha256(nearest(x[1:], x[1:, :5] ** 3, x[0], 400).offsets.tobytes()).hexdigest())
+        offsets = nearest(x[1:], x[1:, :5] ** 3, x[0], 400).offsets
+        print(hashlib.sha256(offsets.tobytes()).hexdigest())
     """
     printed = {
         subprocess.check_output(
