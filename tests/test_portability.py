@@ -27,9 +27,16 @@ MODEL = """
 compartments: [S, I]
 parameters: {β: 0.3}
 transitions: {infection: S → I at β * mixing(I)}
+initial: {S: 99, I: 1}
+observations: {I_observed: Poisson(I)}
+priors: {β: "Uniform(0, 1)"}
 """
 CALLS = {
     "SEIIaR": "SEIIaR(beta=0.4)",
+    "calibrate": "posterior = calibrate('model.yaml', 'cases.csv', effective_draws=200)",
+    "Posterior": "Posterior.save(posterior, 'posterior.parquet')",
+    "load_posterior": "assert 'β' in load_posterior('posterior.parquet').draws",
+    "log_likelihood": "log_likelihood('model.yaml', 'cases.csv', method='ode')",
     "fit_sir": "fit_sir('outbreak.csv')",
     "integrate_system": "integrate_system(99, 1, 0, 0.4, 0.1, 0.1, 20, 10)",
     "load_model": "assert 'β' in load_model('model.yaml').parameters",
@@ -48,6 +55,7 @@ COMMANDS = [
     "model model.yaml --groups små=50,old=50 --contacts contacts.csv --plot flows.svg",
     "simulate model.yaml --matrix towns.csv --initial I:0=5 --schedule changes.yaml -o runs.csv",
     "fit outbreak.csv --plot fit.pdf",
+    "calibrate model.yaml cases.csv --effective-draws 200 --forecast 1",
     "walk --steps 5",
     "sis 1.5 0.9",
     "euler",
@@ -61,6 +69,7 @@ def like_windows(tmp_path):
     (tmp_path / "model.yaml").write_text(MODEL, "utf-8")
     (tmp_path / "contacts.csv").write_text(",små,old\nsmå,2,1\nold,1,1\n", "utf-8")
     (tmp_path / "changes.yaml").write_text("- {day: 3, β: 0.1, towns: [Łódź]}", "utf-8")
+    (tmp_path / "cases.csv").write_text("time,I_observed\n1,1\n2,3\n", "utf-8")
     rows = epipipe.integrate_system(995, 5, 0, 0.4, 0.1, 0.05, 1200, 40, method="rk4")
     lines = ["time,S,I,R", *(",".join(map(str, row)) for row in rows)]
     (tmp_path / "outbreak.csv").write_text("\n".join(lines), "utf-8")
