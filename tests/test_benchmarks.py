@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from baselines.commuter import simulate_reference
-from baselines.sir import by_reference_loop
+from baselines.sir import by_gillespie_loop, by_reference_loop
 from comparison import Agreement, Options, Row, Side, agree, as_table, take_turns
-from epipipe import simulate_commuter
+from epipipe import simulate, simulate_commuter
 from rows import sir
 
 YES = Agreement(True)
@@ -36,6 +36,14 @@ def test_a_missed_target_and_a_disagreement_show_in_the_table():
 def test_the_plain_sir_loop_agrees_unless_its_model_differs(tau, is_same):
     theirs = by_reference_loop(99_990, 10, 0.25, tau, 180, 0.1, 300, 1)
     ours = sir.by_epipipe(99_990, 10, 0.25, 10, 180, 0.1, 300, 1)
+    assert agree(sir.statistics(theirs), sir.statistics(ours)).holds == is_same
+
+
+@pytest.mark.parametrize(("tau", "is_same"), [(10, True), (10.5, False)])
+def test_the_plain_gillespie_loop_agrees_unless_its_model_differs(tau, is_same):
+    theirs = by_gillespie_loop(1980, 20, 0.25, tau, 180, 0.1, 300, 1)
+    table = simulate("sir", method="exact", initial={"S": 1980, "I": 20}, runs=300)
+    ours = np.array([table[name] for name in "SIR"]).reshape(3, 300, -1)
     assert agree(sir.statistics(theirs), sir.statistics(ours)).holds == is_same
 
 

@@ -122,7 +122,7 @@ def in_one_town(options: Options, process: Pool) -> Iterator[Row]:
         ours = declared(outbreak, model, runs=sir.RUNS)
         take_turns(options, *[ours, theirs] * 3)
         work, same = f"{sir.RUNS:,} declared {model} runs", agree(theirs.sample, ours.sample)
-        yield Row(work, RELEASE, ours.seconds, theirs.seconds, same, most=1.2)
+        yield Row(work, RELEASE, ours.seconds, theirs.seconds, same, most=1)
 
 
 def gillespie(options: Options) -> Iterator[Row]:

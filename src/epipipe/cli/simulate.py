@@ -115,8 +115,8 @@ def simulate(
 
 def _runs_a_piece(setup: "Setup", runs: int, threads: int) -> int:
     """The progress bar must not keep runs from being made side by side, or an ODE solved once."""
-    from epipipe.models.declared.binomial import MOST_LANES
+    from epipipe.kernels.lanes import LANES
 
-    lanes = 1 if setup.is_small.any() else MOST_LANES
+    lanes = 1 if setup.is_small.any() else LANES
     at_once = runs if setup.method == "ode" else threads * lanes
     return min(runs_per_step(runs, at_once), setup.runs_per_piece(threads))
