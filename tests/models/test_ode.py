@@ -99,6 +99,17 @@ def test_a_sweep_keeps_its_accuracy_while_its_steps_lengthen():
         np.testing.assert_allclose(sweep.states[:, :, k], exact, rtol=0, atol=1e-6 * 1000)
 
 
+@pytest.mark.parametrize("infected", [1, 50, 640])
+@pytest.mark.parametrize(
+    ("beta", "gamma"), [(0, 0.29), (0.27, 0.6), (1.1, 1), (0.6, 0.3), (3, 0.1)]
+)
+def test_a_sweep_of_one_case_is_as_accurate_without_faster_ones_beside_it(infected, beta, gamma):
+    start = (1000 - infected, infected, 0)
+    exact = exact_sir(start, beta, gamma, np.arange(61.0))
+    found = sweep_sir(start, beta, gamma, days=60).states[:, :, 0]
+    np.testing.assert_allclose(found, exact, rtol=0, atol=1e-6 * 1000)
+
+
 @pytest.mark.parametrize(("r0", "infected"), [(2, 1e-3), (1.05, 1e-8), (12, 0.3)])
 def test_the_peaks_time_by_theory_is_when_the_growth_stops(r0, infected):
     time = np.array([0, theory.peak_time(r0, infected)])

@@ -103,21 +103,31 @@ def integrate(
 def sweep_sir(start: Start, beta: ArrayLike, gamma: ArrayLike, days: int) -> Solution:
     """Many SIR outbreaks by Runge–Kutta, a row a day, with steps chosen to give about 1e-6 of N.
 
-    Nothing changes faster than at the rates β(S + I)/N and γ. Neither can rise, so a step that is
-    short enough at the start of a stretch stays so, and the steps lengthen as outbreaks burn out.
+    The step is chosen anew for each stretch of days, and lengthens as the outbreaks burn out.
     The steps are taken in float64. The rows are kept in float32, which holds that accuracy.
     """
     state, beta, gamma = _side_by_side(start, beta, gamma)
-    contact, time = beta / state.sum(axis=0), np.arange(days + 1.0)
+    people = state.sum(axis=0)
+    contact, time = beta / people, np.arange(days + 1.0)
     out = np.empty((days + 1, *state.shape), np.float32)
     out[0] = state
     kernel = integrator(equations.sir, steppers.rk4)
     for first in range(0, days, DAYS_PER_STRETCH):
-        end, (S, I, _) = first + DAYS_PER_STRETCH + 1, state
-        fastest = max((contact * (S + I)).max(), gamma.max(), FINE_STEP)
-        grid = grid_through(time[first:end], FINE_STEP / fastest)
+        end = first + DAYS_PER_STRETCH + 1
+        grid = grid_through(time[first:end], _longest_step(state, people, contact, gamma))
         _run_integrator(kernel, contact, gamma, np.ones(1), grid, state, out[first + 1 : end])
     return Solution(time, out.swapaxes(0, 1))
+
+
+def _longest_step(state: Floats, people: Floats, contact: Floats, gamma: Floats) -> float:
+    """For all the cases, from now on.
+
+    Prevalence can never grow faster than at β(S + I)/N − γ, to which γ/2 is added as a margin. It
+    falls at γ at most, and an error in that counts for less the fewer are still infected.
+    """
+    S, I, _ = state
+    growth, decline = contact * (S + I) - gamma / 2, gamma * (1 / 3 + I / people)
+    return FINE_STEP / float(max(growth.max(), decline.max(), FINE_STEP))
 
 
 def _run_integrator(
