@@ -9,13 +9,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.binomial import binomial, from_hazard
 from epipipe.kernels.crowd import Crowd, Q, S, size
 from epipipe.kernels.jit import helper, inlined
-from epipipe.kernels.streams import Stream, fill_with_bits, uniform
+from epipipe.kernels.rates import aligned_zeros
+from epipipe.kernels.streams import Stream, random_bits, uniform
 
 MOVES_PER_DRAW = 8  # a slot's 16 random bits, at two a move
 GROUP = 8  # susceptibles that are looked at together
@@ -46,8 +47,13 @@ def shape_of(nx: int, ny: int) -> Shape:
     return Shape(unsigned(nx), unsigned(row), unsigned(ny * row))
 
 
+def aligned(length: int, dtype: DTypeLike) -> Ints:
+    """Zeros that start a cache line. Otherwise each vector of them would lie across two."""
+    return aligned_zeros(1, np.dtype(dtype).itemsize * length // 8 + 1)[0].view(dtype)[:length]
+
+
 def make_lattice(shape: Shape, population: int) -> Lattice:
-    words, is_moving = np.empty((population + 3) // 4, np.uint64), np.empty(population, np.bool_)
+    words, is_moving = aligned((population + 3) // 4, np.uint64), np.empty(population, np.bool_)
     clean, dirty = np.zeros((2, int(shape.end)), np.uint32)
     groups = np.empty(population // GROUP + 1, np.uint32)
     return Lattice(shape, words, words.view(np.uint16), is_moving, clean, dirty, groups)
@@ -74,7 +80,8 @@ def place_at_random(stream: Stream, shape: Shape, crowd: Crowd) -> None:
 @inlined
 def draw_directions(stream: Stream, lattice: Lattice) -> None:
     """For the next MOVES_PER_DRAW moves. Unused bits are all alike, so they need not be swapped."""
-    fill_with_bits(stream, lattice.words)
+    for i in range(len(lattice.words)):  # `fill_with_bits` would run out of registers here
+        lattice.words[i] = random_bits(stream)
 
 
 @inlined

@@ -17,6 +17,7 @@ from epipipe.kernels.lattice import (
     MOVES_PER_DRAW,
     Lattice,
     Shape,
+    aligned,
     draw_directions,
     find_infections,
     make_lattice,
@@ -74,7 +75,7 @@ def run_walk(streams: Streams, first: int, stop: Stop, rules: Rules, *rest: Any)
     N, start = rules.population, np.empty_like(rules.start)
     state = State(
         make_lattice(rules.shape, N),
-        Crowd(start, np.empty(N, np.uint32), np.zeros(N + GROUP, type(rules.shape.end))),
+        Crowd(start, np.empty(N, np.uint32), aligned(N + GROUP, type(rules.shape.end))),
         Histories(np.empty(N, np.uint8), np.empty(N, np.int64), np.empty(len(TOTALS), np.int64)),
         np.empty(N + 1, np.int64),
     )
@@ -105,7 +106,7 @@ def _run(
         for step in range(out.shape[2]):
             if is_set(stop):
                 return
-            if step:
+            if step and (every or not _is_over(rules, crowd)):
                 if step % MOVES_PER_DRAW == 1:
                     draw_directions(stream, lattice)
                 if all_move:
@@ -120,6 +121,17 @@ def _run(
             _count(crowd, histories, out, run, step)
             if every and step % every == 0:
                 _take_frame(crowd, trace, run, step // every)
+
+
+@inlined
+def _is_over(rules: Rules, crowd: Crowd) -> bool:
+    """Whether no count can change any more, so that only frames would show the walkers move."""
+    ill = size(crowd, I) + size(crowd, Ia) + size(crowd, Q)
+    if rules.p_wane.p or size(crowd, E):
+        return False
+    if size(crowd, S) and (ill or rules.reintroduce_every or rules.p_vaccinate.p):
+        return False
+    return not (ill and (rules.p_recover.p or rules.max_p_death.p or rules.p_quarantine.p))
 
 
 @helper
@@ -155,6 +167,8 @@ def _end_step(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, 
     if rules.reintroduce_every and step % rules.reintroduce_every == 0:
         for _ in range(min(rules.reintroduced, size(crowd, S))):
             _expose(crowd, histories, _random_slot(stream, crowd, S), step + rules.incubation)
+    if rules.incubation == 0 and rules.p_asymptomatic == 0:
+        crowd.start[I] = crowd.start[E]  # all of E join I, whose slots come next
     for slot in range(crowd.start[E + 1] - 1, crowd.start[E] - 1, -1):
         if histories.onset[crowd.walker[slot]] == step:
             is_asymptomatic = rules.p_asymptomatic > 0 and uniform(stream) < rules.p_asymptomatic
