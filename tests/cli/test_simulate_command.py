@@ -131,11 +131,11 @@ def test_a_row_that_is_left_out_of_the_groups_is_named():
 def test_a_terminal_shows_the_progress():
     ours, theirs = pty.openpty()
     code = "from epipipe.cli.main import main; main()"
-    command = [sys.executable, "-c", code, "simulate", "sir", "--runs", "128", "--days", "2"]
+    command = [sys.executable, "-c", code, "simulate", "sir", "--runs", "256", "--days", "2"]
     subprocess.run(command, stderr=theirs, stdout=subprocess.DEVNULL, check=True)
     shown = os.read(ours, 10_000)
     os.close(ours), os.close(theirs)
-    assert b"64/128" in shown and b"128/128" in shown
+    assert b"128/256" in shown and b"256/256" in shown
 
 
 @pytest.mark.parametrize(
