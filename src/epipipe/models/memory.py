@@ -11,6 +11,7 @@ from epipipe.errors import InputError
 OWN_CGROUPS = Path("/proc/self/cgroup")
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 USABLE_SHARE = 0.8  # the rest is for Python and for everything else that runs
+ALWAYS_THERE = 10**6  # bytes; looking up the limits takes longer than a run that needs no more
 
 
 def usable_bytes() -> int:
@@ -41,7 +42,7 @@ def _cgroup_limit_files() -> Iterator[Path]:
 
 
 def require(needed: int, what: str, remedy: str) -> None:
-    if needed > (usable := usable_bytes()):
+    if needed > ALWAYS_THERE and needed > (usable := usable_bytes()):
         raise InputError(
             f"{what} would take {_size(needed)} of memory, and {_size(usable)} can be used here; "
             f"{remedy}"
