@@ -7,19 +7,32 @@ which shows errors that the parameters hide (Modrák et al. 2023). Exits with 1 
 
 import argparse
 import sys
-import warnings
 from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from epipipe import calibrate
+from epipipe.arrays import Ints
+from epipipe.inference.calibration.calibrate import sampler_for
+from epipipe.inference.calibration.problem import pose
+from epipipe.inference.sampling.effort import Effort
+from epipipe.inference.sampling.interface import Sample
 from planted_errors import PLANTED
 from tiny_models import BACKGROUND, PRIORS, TINY_MODELS, TinyModel, as_data
 
 LEVEL = 0.01  # the chance that a right sampler fails
 DRAWS = 40  # so few of each posterior that they are nearly independent
+
+
+def sampled(model: TinyModel, cases: Ints, seed: int) -> Sample:
+    """As by `calibrate`, whose check of the fit would here take much of the time."""
+    keywords = dict(model.keywords)
+    effort = Effort(seed, chains=2, effective_draws=100, particles=keywords.pop("particles", None))
+    problem = pose(model.declaration(), as_data(cases), **keywords)
+    sampler = sampler_for(problem, effort, threads=1)
+    tables = [sampler.part(0, chain, 2, [], lambda *_: None) for chain in range(2)]
+    return sampler.finish(tables, problem.derived)
 
 
 def ranks(model: TinyModel, sets: int, seed: int) -> pd.DataFrame:
@@ -28,14 +41,12 @@ def ranks(model: TinyModel, sets: int, seed: int) -> pd.DataFrame:
     for _ in range(sets):
         beta, rho = (prior.rvs(random_state=rng) for prior in PRIORS.values())
         cases = rng.poisson(rho * model.infections(beta, rng) + BACKGROUND)
-        effort = {"chains": 2, "effective_draws": 100, "seed": int(rng.integers(2**31))}
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            posterior = calibrate(model.declaration(), as_data(cases), **model.keywords | effort)
+        posterior = sampled(model, cases, seed=int(rng.integers(2**31)))
         draws = posterior.draws[:: len(posterior.draws) // DRAWS][:DRAWS]
         values = {"beta": np.append(beta, draws.beta), "rho": np.append(rho, draws.rho)}
         values["likelihood"] = model.log_likelihood(cases, **values)
         row = {name: (np.sum(x < x[0]) + rng.random()) / len(x) for name, x in values.items()}
-        rows.append(row | {"converged": posterior.converged})
+        rows.append(row | {"converged": not posterior.faults})
     return pd.DataFrame(rows)
 
 

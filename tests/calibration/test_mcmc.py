@@ -140,6 +140,12 @@ def test_too_few_particles_are_named_as_the_cause():
     assert "Give more particles" in sample.faults[-1]
 
 
+def test_a_filter_that_no_number_of_particles_can_help_is_given_up():
+    first, second = sampled(WIDE, Noisy(1e6), **QUICK).faults
+    assert "cannot follow the data" in first
+    assert "With 16,384 particles" in second
+
+
 @pytest.mark.parametrize("budget", [100, 700, 3000, 6000, 9000, 12_000])
 def test_a_budget_is_kept_and_its_early_end_is_a_fault(budget):
     likelihood = Noisy(400)

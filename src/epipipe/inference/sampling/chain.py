@@ -1,6 +1,6 @@
 """One chain: a warm-up, and then walkers that move with fixed proposals until they have enough."""
 
-from contextlib import suppress
+from enum import StrEnum, auto
 from math import ceil
 from typing import NamedTuple
 
@@ -10,18 +10,24 @@ from epipipe.arrays import Ints
 from epipipe.inference.sampling.diagnostics import can_be_diagnosed, effective_sizes
 from epipipe.inference.sampling.interface import Progress
 from epipipe.inference.sampling.target import BudgetEnded, Target, Walkers, joined
-from epipipe.inference.sampling.warmup import WarmUp
+from epipipe.inference.sampling.warmup import TooNoisy, WarmUp
 
 KEPT_FOR_EACH_EFFECTIVE = 2.5  # thinning down to this costs little of the effective size
-MARGIN = 1.1  # the chains' effective sizes do not quite add up
+MARGIN = 25  # further effective draws, since the chains' do not quite add up
 WARM_UP_SHARE = 0.4  # of the progress bar
+
+
+class Ending(StrEnum):
+    COMPLETE = auto()
+    IN_SAMPLING = auto()  # of the budget
+    IN_WARM_UP = auto()  # then the draws are only its last population, as with the next
+    TOO_NOISY = auto()
 
 
 class Series(NamedTuple):
     draws: Walkers  # the first walker's in their order, then the second's, and so on
     walkers: int
-    is_warm: bool  # otherwise the draws are only the warm-up's last population
-    is_complete: bool
+    ending: Ending
     noise: float
 
 
@@ -45,11 +51,15 @@ class Chain:
     def run(self) -> Series:
         size = max(160 + 32 * len(self._target.priors.names), min(self._wanted // 2, 5000))
         warm_up = WarmUp(self._target, size, self._rng)
-        with suppress(BudgetEnded):
+        try:
             warm_up.run(lambda share: self._report("warming up", WARM_UP_SHARE * share))
-            if self._target.left >= 4 * self._walkers:
-                return self._sample(warm_up)
-        return Series(warm_up.walkers, 1, False, False, warm_up.noise)
+            if self._target.left < 4 * self._walkers:
+                raise BudgetEnded
+        except BudgetEnded:
+            return Series(warm_up.walkers, 1, Ending.IN_WARM_UP, warm_up.noise)
+        except TooNoisy:
+            return Series(warm_up.walkers, 1, Ending.TOO_NOISY, warm_up.noise)
+        return self._sample(warm_up)
 
     def _sample(self, warm_up: WarmUp) -> Series:
         walkers = warm_up.walkers.at(
@@ -65,12 +75,13 @@ class Chain:
                 self._report("sampling", share)
             draws = self._thinned(states, self._kept)
             effective = self._effective_size(draws)
-            is_complete = effective >= MARGIN * self._wanted
+            is_complete = effective >= self._wanted + MARGIN
             steps_left = self._target.left // self._walkers
             if is_complete or not steps_left:
                 self._report("sampling", 1.0)
-                return Series(draws, self._walkers, True, is_complete, warm_up.noise)
-            expected = ceil(1.15 * length * MARGIN * self._wanted / effective)
+                ending = Ending.COMPLETE if is_complete else Ending.IN_SAMPLING
+                return Series(draws, self._walkers, ending, warm_up.noise)
+            expected = ceil(1.15 * length * (self._wanted + MARGIN) / effective)
             patience = 5 if length == self._kept else 2.5  # the first estimate is rough
             if expected > patience * length and steps_left > 8 * length:
                 # So slow that better proposals may pay. What they were fitted to becomes warm-up.

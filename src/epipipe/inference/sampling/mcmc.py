@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from epipipe.inference.sampling.chain import Chain, evenly
+from epipipe.inference.sampling.chain import Chain, Ending, evenly
 from epipipe.inference.sampling.diagnostics import diagnose
 from epipipe.inference.sampling.effort import Effort
 from epipipe.inference.sampling.interface import (
@@ -25,7 +25,7 @@ FEWEST_IN_A_CHAIN = 50
 ENOUGH_DRAWS, R_HAT_LIMIT = 400, 1.01  # as Vehtari et al. (2021) advise
 LOUD_NOISE = 3.0  # the variance of a log-likelihood's estimate at which chains begin to stick
 # Columns that are the same throughout a chain's table.
-WALKERS, TRIED, NOISE, WARM, COMPLETE = ".walkers", ".tried", ".noise", ".warm", ".complete"
+WALKERS, TRIED, NOISE, ENDING = ".walkers", ".tried", ".noise", ".ending"
 
 
 class MCMC:
@@ -46,8 +46,8 @@ class MCMC:
         values = self._priors.from_free(series.draws.free)
         columns = dict(zip(self._priors.names, values.T, strict=True))
         columns |= {RUN: series.draws.run, PARTICLES: target.particles, TRIED: target.tried}
-        columns |= {WALKERS: series.walkers, NOISE: series.noise}
-        return pd.DataFrame(columns | {WARM: series.is_warm, COMPLETE: series.is_complete})
+        columns |= {WALKERS: series.walkers, NOISE: series.noise, ENDING: series.ending.value}
+        return pd.DataFrame(columns)
 
     def finish(self, tables: Sequence[pd.DataFrame], derive: Derive) -> Sample:
         names = list(self._priors.names)
@@ -69,17 +69,20 @@ class MCMC:
     def _faults(self, chains: pd.DataFrame, diagnostics: pd.DataFrame) -> Iterator[str]:
         tried = int(chains[TRIED].sum())
         more = f"Give a larger budget, such as {round(5 * tried, 1 - len(str(tried)))}"
-        if not chains[WARM].all():
+        endings = set(chains[ENDING])
+        if Ending.TOO_NOISY in endings:
+            yield "The warm-up gave up, since the particle filter cannot follow the data."
+            return
+        if Ending.IN_WARM_UP in endings:
             yield (
                 f"The budget ended during the warm-up, after {tried:,} parameter sets, so the "
                 "draws are not from the posterior. Give a much larger budget."
             )
             return
-        if chains[COMPLETE].all():
+        if endings == {Ending.COMPLETE}:
             advice = (
-                "The posterior may have separate modes, which the draws of each chain will show. "
-                "Rule out the implausible ones by the priors, or ask for more effective draws, "
-                "which also widens the search."
+                "Ask for more effective draws, which also widens the search. If the chains' draws "
+                "show separate modes, rule out the implausible ones by the priors."
             )
         else:
             advice = (
@@ -121,7 +124,7 @@ class MCMC:
             f"{method}, after a warm-up by sequential Monte Carlo: {len(chains)} chains tried "
             f"{chains[TRIED].sum():,} parameter sets and kept {draws:,} draws."
         )
-        if not chains[COMPLETE].all():
+        if {Ending.IN_WARM_UP, Ending.IN_SAMPLING} & set(chains[ENDING]):
             text += f" The budget ended before they had {self._wanted:,} effective draws."
         return text
 

@@ -44,7 +44,8 @@ class _Prior:
         self._log_mass = np.log(abs(self._span))
 
     def cdf(self, x: Floats) -> Floats:
-        return np.abs((self._share(np.clip(x, self.low, self.high)) - self._first) / self._span)
+        share = self._share(np.clip(x, self.low, self.high))
+        return np.asarray(abs((share - self._first) / self._span))
 
     def quantile(self, share: Floats) -> Floats:
         return self._kept_inside(self._inverse(self._first + share * self._span))
@@ -60,9 +61,9 @@ class _Prior:
         x = self._kept_inside(x)
         above, below = x - self.low, self.high - x
         if self.high == np.inf:
-            return np.log(above)
+            return np.asarray(np.log(above))
         if self.low == -np.inf:
-            return -np.log(below)
+            return np.asarray(-np.log(below))
         nearest = special.ndtri(np.minimum(above, below) / (self.high - self.low))
         return np.asarray(np.copysign(nearest, above - below))
 
@@ -126,7 +127,7 @@ class Priors:
 
     def quantile(self, shares: ArrayLike) -> Floats:
         """A single share, or a column of shares, serves all parameters."""
-        return self._by_column(_Prior.quantile, np.zeros(len(self.names)) + shares)
+        return self._by_column(_Prior.quantile, np.asarray(shares) + np.zeros(len(self.names)))
 
     def density(self, name: str, x: ArrayLike) -> Floats:
         with np.errstate(all="ignore"):

@@ -11,8 +11,8 @@ from epipipe.inference.sampling.priors import Priors
 
 FEWEST_PARTICLES, MOST_PARTICLES = 64, 16_384
 # Without a budget from the user, each chain may try so many parameter sets, and filter so many
-# particles.
-EXACT_SETS, ESTIMATED_SETS, ALL_PARTICLES = 1_000_000, 200_000, 100_000_000
+# particles if it chooses their number.
+EXACT_SETS, ESTIMATED_SETS, ALL_PARTICLES = 1_000_000, 200_000, 200_000_000
 
 
 class BudgetEnded(Exception):
@@ -53,7 +53,7 @@ class Target:
     def left(self) -> int:
         """The parameter sets that may still be tried."""
         sets = self._budget - self.tried
-        if self._effort.budget or not self.is_estimated:
+        if self._effort.budget or not self.chooses_particles:
             return sets
         return min(sets, (ALL_PARTICLES - self._filtered) // self.particles)
 

@@ -26,6 +26,11 @@ MOST_STEPS = 40  # at one power
 # The best variance of a log-likelihood's estimate is near 1 (Doucet et al. 2015). Just after a
 # change of the particles it is measured too low, so the aim is lower.
 BEST_NOISE = 0.65
+HOPELESS_NOISE = 6.0
+
+
+class TooNoisy(Exception):
+    """Even the most particles would leave the chain stuck, so hours of filtering are spared."""
 
 
 class WarmUp:
@@ -110,6 +115,9 @@ class WarmUp:
         again = self._target.evaluate(now.free, now.log_prior)
         accepted = np.exp(np.minimum(power * (again.log_likelihood - now.log_likelihood), 0))
         self.noise = float(2 * special.ndtri(max(accepted.mean(), 1e-3) / 2) ** 2)
+        is_at_most = self._target.chooses_particles and self._target.particles == MOST_PARTICLES
+        if is_at_most and self.noise > HOPELESS_NOISE:
+            raise TooNoisy
         return self.noise
 
     def _adjust_particles(self) -> bool:
