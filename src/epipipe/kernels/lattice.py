@@ -49,7 +49,8 @@ def shape_of(nx: int, ny: int) -> Shape:
 
 def aligned(length: int, dtype: DTypeLike) -> Ints:
     """Zeros that start a cache line. Otherwise each vector of them would lie across two."""
-    return aligned_zeros(1, np.dtype(dtype).itemsize * length // 8 + 1)[0].view(dtype)[:length]
+    zeros: Ints = aligned_zeros(1, np.dtype(dtype).itemsize * length // 8 + 1)[0].view(dtype)
+    return zeros[:length]
 
 
 def make_lattice(shape: Shape, population: int) -> Lattice:
