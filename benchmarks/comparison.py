@@ -1,10 +1,12 @@
 """Two ways of doing the same work: how they are timed, held against each other and shown."""
 
 import statistics
+import subprocess
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ class Options(NamedTuple):
     seed: int
     epymorph: Path | None  # the Python of an environment that has it
     jax: Path | None = None  # the same for the packages that rest on JAX
+    memilio: Path | None = None
 
 
 @dataclass
@@ -54,6 +57,18 @@ def take_turns(options: Options, *sides: Side) -> None:
         for side in sides:
             for _ in range(0 if turn and side.only_once else side.repeats):
                 side.run(options.seed)
+
+
+def timed_by(python: Path, module: str, peer: str, options: Options, **case: Any) -> Side:
+    """A peer that a module of baselines/ serves in another environment, once for each round."""
+    with TemporaryDirectory() as folder:
+        source, result = Path(folder, "case.npz"), Path(folder, "result.npz")
+        np.savez(source, seeds=options.seed + np.arange(options.rounds), **case)
+        command = [python.absolute(), "-m", f"baselines.{module}", peer, source, result]
+        subprocess.run(list(map(str, command)), cwd=Path(__file__).parent, check=True)
+        with np.load(result) as arrays:
+            print(arrays["version"])
+            return Side(print, times=list(arrays["seconds"]), results=list(arrays["results"]))
 
 
 class Agreement(NamedTuple):

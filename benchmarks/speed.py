@@ -14,7 +14,10 @@ from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 
 # The modules in rows/.
-PARTS = ("norway", "sir", "declared", "ode_sweep", "calibration", "walk", "pipeline")
+PARTS = (
+    *("norway", "sir", "declared", "ages", "ode_sweep"),
+    *("calibration", "walk", "scaling", "pipeline"),
+)
 
 
 def parse() -> tuple[list[str], Options]:
@@ -24,16 +27,17 @@ def parse() -> tuple[list[str], Options]:
     parser.add_argument("--rounds", type=int, default=3, help="turns of each side (default: 3)")
     parser.add_argument("--seed", type=int, default=secrets.randbits(30), help="(default: new)")
     parser.add_argument("--epymorph", type=Path, metavar="PYTHON", help="one that has epymorph")
-    parser.add_argument("--jax", type=Path, metavar="PYTHON", help="one with NumPyro and pypomp")
+    parser.add_argument("--jax", type=Path, metavar="PYTHON", help="one with the JAX peers")
+    parser.add_argument("--memilio", type=Path, metavar="PYTHON", help="one that has MEmilio")
     given = vars(parser.parse_args())
     parts, options = given.pop("parts") or list(PARTS), Options(**given)
     if unknown := set(parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)}; choose from {', '.join(PARTS)}")
     if options.rounds < 1 or not 0 <= options.seed < 2**31:
         parser.error("--rounds must be at least 1, and --seed from 0 to 2³¹ − 1")
-    for flag, python in {"--epymorph": options.epymorph, "--jax": options.jax}.items():
-        if python and not python.is_file():
-            parser.error(f"{flag}: there is no file {python}")
+    for peer in ("epymorph", "jax", "memilio"):
+        if (python := getattr(options, peer)) and not python.is_file():
+            parser.error(f"--{peer}: there is no file {python}")
     try:
         if load_norway(options.data_dir).stand_in:
             print(f"{options.data_dir} has no matrix of Norway, so SYNTHETIC data are used")

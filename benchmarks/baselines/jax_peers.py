@@ -1,29 +1,18 @@
-"""Calibration by pypomp and NumPyro: `python jax_peers.py PEER IN.npz OUT.npz`.
+"""Calibration by pypomp and NumPyro. serving.py says how it is run.
 
-This runs in an environment of its own, without epipipe, and on one processor if the system allows.
-IN holds the observed `counts`, the `seeds`, and what the peer's function below reads.
-OUT gets `seconds` and `results`, with one entry for each seed, and the peer's `version`.
-Compiling is never timed.
+The case holds the observed `counts`, and what the peer's function below reads.
 """
 
-import os
-import sys
 from collections.abc import Callable
 from functools import partial
-from importlib.metadata import version
-from time import perf_counter
 from typing import Any
-
-import numpy as np
-
-if hasattr(os, "sched_setaffinity"):  # before JAX counts the processors
-    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
-Case = dict[str, Any]
-Work = Callable[[int], Any]
+from baselines.serving import Case, Work, serve
+
 CHAINS, WARM_UP = 4, 300
 DRAWS = 1100  # in each chain, which gives about 2,000 effective ones in the tails
 
@@ -147,21 +136,5 @@ PEERS: dict[str, tuple[str, Callable[[Case], Work]]] = {
 }
 
 
-def main(peer: str, source: str, target: str) -> None:
-    with np.load(source) as arrays:
-        case = dict(arrays)
-    package, prepare = PEERS[peer]
-    work = prepare(case)
-    work(0)
-    seconds, results = [], []
-    for seed in case["seeds"]:
-        start = perf_counter()
-        results.append(work(int(seed)))
-        seconds.append(perf_counter() - start)
-    np.savez(target, seconds=seconds, results=results, version=f"{package} {version(package)}")
-
-
 if __name__ == "__main__":
-    if len(sys.argv) != 4 or sys.argv[1] not in PEERS:
-        sys.exit(f"usage: python jax_peers.py {'|'.join(PEERS)} IN.npz OUT.npz")
-    main(*sys.argv[1:])
+    serve(PEERS)

@@ -1,9 +1,6 @@
 """Calibration: the particle filter against plain Numba and pypomp, and MCMC against NumPyro."""
 
-import subprocess
 from collections.abc import Iterator
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -20,12 +17,11 @@ from calibration_cases import (
     SCHOOL_DATA,
     consett_data,
 )
-from comparison import Agreement, Options, Row, Side, agree, take_turns
+from comparison import Agreement, Options, Row, Side, agree, take_turns, timed_by
 from epipipe import calibrate, log_likelihood
 from epipipe.arrays import Floats
 from epipipe.inference.sampling.diagnostics import effective_sizes
 
-JAX_PEERS = Path(__file__).parents[1] / "baselines/jax_peers.py"
 PARTICLES, FILTERS, EFFECTIVE_DRAWS = 5000, 10, 2000
 # What solves the ODE for NumPyro, and our target against it.
 SOLVERS = {"diffrax": ("Diffrax", 10), "fixed_steps": ("hand-written fixed steps", 0)}
@@ -33,13 +29,7 @@ SOLVERS = {"diffrax": ("Diffrax", 10), "fixed_steps": ("hand-written fixed steps
 
 def by_jax(options: Options, peer: str, **case: Any) -> Side:
     assert options.jax
-    with TemporaryDirectory() as folder:
-        source, result = Path(folder, "case.npz"), Path(folder, "result.npz")
-        np.savez(source, seeds=options.seed + np.arange(options.rounds), **case)
-        subprocess.run([options.jax, JAX_PEERS, peer, source, result], check=True)
-        with np.load(result) as arrays:
-            print(arrays["version"])
-            return Side(print, times=list(arrays["seconds"]), results=list(arrays["results"]))
+    return timed_by(options.jax, "jax_peers", peer, options, **case)
 
 
 def log_of_mean(logs: Floats) -> list[float]:

@@ -1,7 +1,6 @@
-"""A sweep of (β, γ) pairs, against a loop over odeint.
+"""A sweep of (β, γ) pairs, against Diffrax, a Runge–Kutta loop in JAX and a loop over odeint.
 
-Both must keep S, I and R within 1e-6 of N on every day and for every pair, and odeint gets the
-loosest tolerance that does.
+All must keep S, I and R within 1e-6 of N on every day and for every pair.
 """
 
 import re
@@ -11,9 +10,9 @@ from collections.abc import Iterator
 
 import numba
 import numpy as np
-from scipy.integrate import odeint
+from scipy.integrate import odeint, solve_ivp
 
-from comparison import Agreement, Options, Row, Side, take_turns
+from comparison import Agreement, Options, Row, Side, take_turns, timed_by
 from epipipe.arrays import Floats
 from epipipe.kernels.equations import sir
 from epipipe.kernels.ode import integrator
@@ -23,7 +22,12 @@ from epipipe.models.ode import sweep_sir
 N, START, DAYS, ACCURACY = 1000, (999, 1, 0), 300, 1e-6
 BETAS, GAMMAS = np.linspace(0.1, 0.5, 100), np.linspace(0.05, 0.2, 100)
 PAIRS = np.array(np.meshgrid(BETAS, GAMMAS)).reshape(2, -1)
-TOLERANCES = 10 ** -np.arange(5.5, 10, 0.25)
+ODEINT_TOLERANCE = 10**-6.25  # the loosest that is accurate enough, to a quarter of a power of ten
+JAX_PEERS = {  # with our target against each
+    "adaptive": ("Diffrax under `jit` and `vmap`, adaptive steps", 100),
+    "fixed_steps": ("the same with a fixed step", 100),
+    "rk4": ("a hand-written RK4 in JAX", 20),
+}
 # Arithmetic on several float64 at once, on x86 and on ARM, and the register that it writes to.
 VECTOR_INSTRUCTION = re.compile(r"(?:mul|add|sub)pd\s.*([xyz]mm)|f(?:mul|add|sub)\b.*\.(2d)")
 
@@ -40,6 +44,17 @@ def by_odeint(tolerance: float) -> Floats:
     return out.T
 
 
+def exact_states() -> Floats:
+    def slope(_: float, y: Floats) -> Floats:
+        S, I, _R = y.reshape(3, -1)
+        infections, recoveries = PAIRS[0] * S * I / N, PAIRS[1] * I
+        return np.concatenate([-infections, infections - recoveries, recoveries])
+
+    start, days = np.repeat(START, PAIRS.shape[1]), np.arange(DAYS + 1)
+    states: Floats = solve_ivp(slope, (0, DAYS), start, "DOP853", days, rtol=1e-10, atol=1e-10).y
+    return states.reshape(3, -1, DAYS + 1).swapaxes(1, 2)
+
+
 def by_epipipe() -> Floats:
     return sweep_sir(START, PAIRS[0], PAIRS[1], DAYS).states
 
@@ -53,21 +68,31 @@ def vector_instructions() -> Counter[str]:
 
 
 def measure(options: Options) -> Iterator[Row]:
-    exact = by_odeint(1e-12)
+    exact = exact_states()
 
     def error(states: Floats) -> float:
         return float(np.abs(states - exact).max() / N)
 
-    tolerance = next(one for one in TOLERANCES if error(by_odeint(one)) <= ACCURACY)
-    by_epipipe()  # compiling is not timed
-    theirs = Side(lambda _: by_odeint(tolerance), error)
-    ours = Side(lambda _: by_epipipe(), error, repeats=10)
-    take_turns(options, theirs, ours)
+    def row(against: str, theirs: Side, errors: list[float], least: float) -> Row:
+        print(f"largest error in N: theirs {max(errors):.1e}, ours {max(ours.results):.1e}")
+        same, work = max(errors + ours.results) <= ACCURACY, f"ODE sweep, {PAIRS.shape[1]:,} pairs"
+        return Row(work, against, ours.seconds, theirs.seconds, Agreement(same), least)
 
-    print(f"largest error in N: odeint {max(theirs.results):.1e}, ours {max(ours.results):.1e}")
+    by_epipipe()  # compiling is not timed
     if not (found := vector_instructions()):
         sys.exit("the ODE kernel has no vector instructions")
     print(f"vector instructions in the kernel, by register: {dict(found)}")
-    same = Agreement(max(theirs.results + ours.results) <= ACCURACY)
-    work, against = f"ODE sweep, {PAIRS.shape[1]:,} pairs", "`odeint` loop at the same accuracy"
-    yield Row(work, against, ours.seconds, theirs.seconds, same, least=300)
+    theirs = Side(lambda _: by_odeint(ODEINT_TOLERANCE), error, only_once=True)
+    ours = Side(lambda _: by_epipipe(), error, repeats=4)
+    take_turns(options, theirs, ours)
+    yield row("`odeint` loop", theirs, theirs.results, least=300)
+
+    if not options.jax:
+        print("Diffrax and JAX are left out; for them, give --jax")
+        return
+    case = {"start": START, "beta": PAIRS[0], "gamma": PAIRS[1], "days": DAYS}
+    for peer, (against, target) in JAX_PEERS.items():
+        theirs = timed_by(options.jax, "jax_sweep", peer, options, **case)
+        ours.times.clear()  # for times from the same minute
+        take_turns(options, ours)
+        yield row(against, theirs, list(map(error, theirs.results)), target)

@@ -48,7 +48,8 @@ def same_mean_and_spread(theirs: Ints, ours: Ints) -> Agreement:
 
 def measure(options: Options) -> Iterator[Row]:
     simulate_walk()  # compiling is not timed
-    single, batched = Side(run_by_run, at_some_steps), Side(in_batches, at_some_steps)
+    single = Side(run_by_run, at_some_steps, only_once=True)
+    batched = Side(in_batches, at_some_steps)
     ours = Side(by_epipipe, at_some_steps, repeats=5)
     larger = Side(partial(by_epipipe, **LARGER), at_some_steps)
     take_turns(options, ours, single, ours, batched, larger)
@@ -56,7 +57,7 @@ def measure(options: Options) -> Iterator[Row]:
     work = f"{RUNS:,} runs of the lattice SI model"
     for against, side, least in (
         ("vectorised NumPy, run by run", single, 120),
-        (f"the short solution, {BATCH} runs at once", batched, 0),
+        (f"the short solution, {BATCH} runs at once", batched, 40),
     ):
         same = same_mean_and_spread(side.sample, ours.sample)
         yield Row(work, against, ours.seconds, side.seconds, same, least)
