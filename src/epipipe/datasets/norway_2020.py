@@ -66,8 +66,8 @@ def _read(file: Published, data_dir: Path, level: str, count: str, *others: str)
         table = table[(table.granularity_geo == level) & (table.date <= LAST_DAY)]
         table = table.assign(count=table[count].astype("int64"))
     except (OSError, ValueError, OverflowError) as cause:
-        first_line = str(cause).splitlines()[0]
-        raise InputError(f"cannot read {file.holds} from {path}: {first_line}. {REMEDY}") from None
+        reason = str(cause).partition(". ")[0]  # pandas goes on with advice for programmers
+        raise InputError(f"cannot read {file.holds} from {path}: {reason}. {REMEDY}") from None
     if table.empty or (table["count"] < 0).any():
         raise InputError(f"{path} does not hold {file.holds} up to {LAST_DAY}. {REMEDY}")
     return table.assign(code=table.location_code.str.removeprefix(level)).reset_index(drop=True)
