@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epipipe import calibrate, load_posterior, simulate
+from epipipe import calibrate, load_model, load_posterior, simulate
+from epipipe.inference.calibration.criticism import about_parameters
 from epipipe.inference.calibration.future import continued, grid
 from epipipe.inference.calibration.problem import pose
+from epipipe.inference.sampling.priors import Priors
 from epipipe.io.tables import TableWriter
 from epipipe.models.matrix import Matrix
 from support.outbreak_models import AGES, SIR, WITH_AGES
@@ -167,6 +169,44 @@ def test_priors_that_the_data_do_not_decide_are_warned_of(priors, message):
     assert any(message in one for one in found.warnings)
 
 
+@pytest.mark.parametrize(
+    ("prior", "centre", "is_warned_of"),
+    [("Uniform(0.1, 0.5)", 0.5, True), ("Uniform(0.1, 0.5)", 0.4, False), ("Beta(1, 1)", 0, False)],
+)
+def test_a_posterior_that_presses_against_a_chosen_limit_is_warned_of(prior, centre, is_warned_of):
+    priors = load_model(SIR | {"priors": {"rho": prior}}).priors
+    values = centre + np.random.default_rng(0).normal(0, 0.03, 1000)
+    found = about_parameters(Priors(priors), values[(values > 0) & (values < 0.5), None])
+    assert any("upper edge" in one or "lower edge" in one for one in found) == is_warned_of
+
+
+@pytest.mark.parametrize(("spread", "is_warned_of"), [(0.7, True), (0.05, False)])
+def test_a_correlated_pair_is_warned_of_unless_both_are_known_well(spread, is_warned_of):
+    priors = load_model(SIR | {"priors": dict.fromkeys(["beta", "rho"], "LogNormal(0, 1)")}).priors
+    values = np.exp(np.random.default_rng(0).normal(0, spread, (1000, 1)) * [1, -1])
+    found = about_parameters(Priors(priors), values)
+    assert any("apart poorly" in one for one in found) == is_warned_of
+
+
+def test_a_value_does_not_fix_a_parameter_with_a_prior():
+    with pytest.warns(UserWarning, match="beta has a prior, so it is fitted"):
+        found = calibrate(SIR, generated(), parameters={"beta": 2, "gamma": 0.25}, **QUICK)
+    assert holds(found, {"beta": 0.6}) and len(found.warnings) == 1
+
+
+def test_a_count_at_the_start_is_explained_even_though_the_sampler_fails():
+    with (
+        pytest.warns(UserWarning, match="covers no time"),
+        pytest.raises(ValueError, match=r"cases at time 0.*give an earlier start"),
+    ):
+        calibrate(SIR, {"time": [0, 1, 2], "cases": [3, 1, 2]})
+
+
+def test_the_seed_of_a_forecast_decides_only_the_noise_of_the_observations(posterior):
+    one, again, other = (posterior.forecast(2, runs=50, seed=seed) for seed in (1, 1, 2))
+    assert one.equals(again) and one.I.equals(other.I) and not one.cases.equals(other.cases)
+
+
 def test_an_unconverged_result_is_no_answer(tmp_path):
     with pytest.warns(UserWarning, match="budget"):
         calibrate(SIR, generated(), budget=300).save(tmp_path / "short.parquet")
@@ -208,6 +248,11 @@ def test_another_table_is_no_posterior(tmp_path):
         writer.append("a", generated())
     with pytest.raises(ValueError, match="holds no posterior"):
         load_posterior(tmp_path / "a.parquet")
+    generated().to_csv(tmp_path / "draws.csv")
+    generated().to_parquet(tmp_path / "data.parquet")
+    for path in (tmp_path / "draws.csv", tmp_path / "data.parquet", tmp_path):
+        with pytest.raises(ValueError, match="holds no posterior"):
+            load_posterior(path)
 
 
 def test_arviz_gets_each_parameter_by_chain_and_draw(posterior, monkeypatch):

@@ -23,6 +23,8 @@ def without(section):
         (SIR, DATA | {"cases": [1, 0, -2]}, {}, "cases at time 3 is -2"),
         (SIR, DATA, {"method": "binomial", "dt": 0.3}, "time 1 is no whole number of steps"),
         (SIR, DATA, {"method": "nuts"}, "method must be one of"),
+        (SIR, DATA, {"days": 30}, "leave out days, as the data say"),
+        (SIR, DATA, {"particle": 30}, "did you mean particles"),
         (SIR, DATA, {"paramters": {}}, "no keyword paramters here; did you mean parameters"),
         (SIR, DATA | {"group": ["old"] * 3}, {}, "the group 'old', but there are no groups"),
         (SIR, DATA | {"town": ["a", "b", "a"]}, {}, "names the town 'a', but there is no matrix"),
@@ -39,6 +41,7 @@ def without(section):
         (SIR | {"priors": {"beta": "Uniform(-2, -1)"}}, DATA, {}, "the rate of infection is -"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Nobody is in I at the start")  # which explains one of them
 def test_calibrate_names_the_cause(model, data, keywords, message):
     with pytest.raises(ValueError, match=message):
         calibrate(model, data, **keywords)

@@ -80,6 +80,24 @@ def test_weekly_deaths_beside_daily_cases_cover_their_weeks():
     assert (data.rows.time.is_monotonic_increasing, data.gaps) == (True, {})
 
 
+def test_regular_blanks_in_a_series_by_itself_are_warned_of():
+    data = read({"time": range(1, 7), "cases": [_, 2, _, 4, _, 6]})
+    assert counts(data)[1] == (2, 4, 4) and "cover the blank rows" in data.gaps["cases"]
+
+
+def test_a_dict_may_hold_series_with_their_own_dates():
+    daily = pd.Series(1, pd.date_range("2024-01-01", periods=14))
+    weekly = pd.Series([2, 3], pd.period_range("2024-01-01", periods=2, freq="W"))
+    data = read({"cases": daily, "deaths": weekly}, ["cases", "deaths"])
+    assert counts(data, observation="deaths") == [(0, 7, 2), (7, 14, 3)]
+    assert len(data.rows) == 16 and str(data.start_date) == "2023-12-31"
+
+
+def test_a_period_stands_for_its_last_day():
+    data = read(pd.DataFrame({"cases": [5, 6]}, pd.period_range("2024-01", periods=2, freq="M")))
+    assert counts(data) == [(0, 31, 5), (31, 60, 6)]
+
+
 def test_scattered_blanks_are_no_coarser_series():
     data = read({"time": range(1, 9), "cases": [1, _, 3, _, 5, 6, _, 8]})
     assert {time - since for since, time, _ in counts(data)} == {1}

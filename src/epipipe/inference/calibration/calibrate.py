@@ -88,12 +88,15 @@ def calibrate(
         **reading,
     )
     effort = Effort(seed, chains, effective_draws, budget, particles)
-    with progress_bar(progress) as report:
-        posterior = sample(
-            problem, effort, checks.whole_number("threads", threads, least=1), report
-        )
-    for doubt in posterior.warnings:
+    threads = checks.whole_number("threads", threads, least=1)
+    problem.require_priors()
+    for doubt in problem.warnings:  # before the work, which may be long or fail
         warnings.warn(doubt, UserWarning, stacklevel=2)
+    with progress_bar(progress) as report:
+        posterior = sample(problem, effort, threads, report)
+    for doubt in posterior.warnings:
+        if doubt not in problem.warnings:
+            warnings.warn(doubt, UserWarning, stacklevel=2)
     return posterior
 
 

@@ -26,11 +26,19 @@ NOISE = 1  # keeps the noise of these observations apart from that which ABC has
 class CalibratedRuns:
     """Evenly spaced draws. That of a particle filter is the path of one of its last particles."""
 
-    def __init__(self, problem: Problem, draws: pd.DataFrame, seed: int, runs: int | None = None):
+    def __init__(
+        self,
+        problem: Problem,
+        draws: pd.DataFrame,
+        seed: int,
+        runs: int | None = None,
+        noise_seed: int | None = None,
+    ) -> None:
         runs = min(len(draws), USUAL_RUNS) if runs is None else runs
         runs = checks.whole_number("runs", runs, least=1)
         chosen = draws.iloc[(2 * np.arange(runs) + 1) * len(draws) // (2 * runs)]
         self._problem, self._seed, self._fitted = problem, seed, list[Predicted]()
+        self._noise_seed = seed if noise_seed is None else checks.whole_number("seed", noise_seed)
         self.values = chosen[list(problem.priors.names)].to_numpy(float)
         self.numbers, self._particles = chosen[RUN].to_numpy(), chosen[PARTICLES].to_numpy()
 
@@ -105,7 +113,9 @@ class CalibratedRuns:
                 runs = np.flatnonzero(np.isin(same, alike[piece]))
                 position = np.searchsorted(alike[piece], same[runs])
                 arguments = observed.arguments(counts, phases)[:, position]
-                generators = [np.random.default_rng([self._seed, int(run), NOISE]) for run in runs]
+                generators = [
+                    np.random.default_rng([self._noise_seed, int(run), NOISE]) for run in runs
+                ]
                 drawn = observed.draws(arguments, generators)
                 for run in runs[np.isnan(drawn).any(axis=1)]:
                     raise self._fault(run)

@@ -45,6 +45,7 @@ class Posterior:
     def checked(cls, problem: Problem, sample: Sample, seed: int, threads: int) -> "Posterior":
         """With the warnings that come from holding it against the priors and the data."""
         posterior, doubts = cls(problem, sample, seed), [*sample.warnings, *problem.warnings]
+        doubts += criticism.about_given_values(problem)
         if posterior.converged:
             values = posterior.draws[list(problem.priors.names)].to_numpy()
             doubts += criticism.about_the_fit(posterior.runs.fitted(threads), problem.data)
@@ -64,13 +65,13 @@ class Posterior:
     def runs(self) -> CalibratedRuns:
         return self._runs(None)
 
-    def _runs(self, count: int | None) -> CalibratedRuns:
+    def _runs(self, count: int | None, seed: int | None = None) -> CalibratedRuns:
         if not self.converged:
             raise InputError(
                 "the calibration has not converged, so nothing can be predicted from it. "
                 + " ".join(self._sample.faults)
             )
-        return CalibratedRuns(self.problem, self._sample.draws, self.seed, count)
+        return CalibratedRuns(self.problem, self._sample.draws, self.seed, count, seed)
 
     def forecast(
         self,
@@ -81,6 +82,7 @@ class Posterior:
         every: float | None = None,
         by: Sequence[str] | None = None,
         hubverse: bool = False,
+        seed: int | None = None,
         threads: int = 1,
     ) -> pd.DataFrame:
         """Go on from the end of the data. Each run has one draw's parameters and fitted state.
@@ -92,12 +94,14 @@ class Posterior:
             every: the time between the rows; by default that of the finest series.
             by: which of "town" and "group" to tell apart; by default those whom the data count.
             hubverse: whether to return the quantiles of each series in the hubverse format.
+            seed: for the noise of the observations; by default the calibration's. The course of
+                the outbreak belongs to the draw, and stays the same.
 
         Returns:
             Columns run, time, date, town, region and group where they apply, the people in each
             compartment, each transition's count since the previous row, and the observations.
         """
-        chosen, data = self._runs(runs), self.problem.data
+        chosen, data = self._runs(runs, seed), self.problem.data
         if not hubverse:
             return chosen.table(days, schedule, every, by, threads)
         if every is not None or by is not None:

@@ -27,6 +27,7 @@ from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.values import Values, checked_values
 
 RESERVED = ("chain", "draw")  # the columns of the draws
+OF_THE_OUTPUT = ("days", "every", "by", "observe", "runs", "first_run")  # of `simulate`
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,7 +214,12 @@ def pose(
         "regions": regions,
     }
     for name in sorted(reading.keys() - {*FOR_AN_OUTBREAK}):
-        known = [*keywords, "start", *FOR_AN_OUTBREAK]
+        if name in OF_THE_OUTPUT:
+            raise InputError(
+                f"leave out {name}, as the data say what is counted and when; the posterior's "
+                "forecast takes days, every, by and runs"
+            )
+        known = [*keywords, "start", "particles", "seed", "threads", *FOR_AN_OUTBREAK]
         raise InputError(f"there is no keyword {name} here; {suggestion(name, known)}")
     options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
     data = read_surveillance(data, list(model.observations), start, options)

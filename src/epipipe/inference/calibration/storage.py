@@ -13,7 +13,7 @@ from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.sampling.interface import Sample
 from epipipe.io.surveillance import Surveillance
-from epipipe.io.tables import TableWriter, read_metadata
+from epipipe.io.tables import METADATA_KEY, TableWriter, read_metadata
 from epipipe.models.declared.loading import read_model
 from epipipe.models.matrix import Matrix, occupied_cells
 
@@ -41,9 +41,13 @@ def save(path: Path, problem: Problem, sample: Sample, seed: int) -> None:
 
 
 def load(path: Path) -> tuple[Problem, Sample, int]:
+    if not path.exists():
+        raise InputError(f"there is no file {path}")
+    if path.is_dir() or not _is_our_table(path):  # read_metadata would advise deleting it
+        raise _no_posterior(path)
     metadata = read_metadata(path)
     if "posterior" not in metadata["parameters"]:
-        raise InputError(f"{path} holds no posterior; give a file that a calibration has saved")
+        raise _no_posterior(path)
     stored = _from_json(metadata["parameters"]["posterior"])
     keywords, data = stored["keywords"], stored["data"]
     if keywords["matrix"]:
@@ -62,6 +66,20 @@ def load(path: Path) -> tuple[Problem, Sample, int]:
         stored["warnings"],
     )
     return Problem(read_model(stored["model"])[0], surveillance, keywords), sample, metadata["seed"]
+
+
+def _is_our_table(path: Path) -> bool:
+    try:
+        return METADATA_KEY in (pq.read_schema(path).metadata or {})
+    except ValueError:
+        return False
+
+
+def _no_posterior(path: Path) -> InputError:
+    return InputError(
+        f"{path} holds no posterior, or is damaged; give a file that a calibration has saved, "
+        "such as calibration/posterior.parquet"
+    )
 
 
 def _as_json(value: Any) -> Any:

@@ -1,6 +1,6 @@
 """Reads the data of a calibration: a column for each observation, and whom each row counts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
@@ -31,11 +31,22 @@ def read_surveillance(
     if not observations:
         raise InputError("the model has no observations, which say how the data arise from it")
     if not isinstance(data, str | PathLike):
-        return _surveillance(given_table(data), observations, start, reading)
+        return _surveillance(given_table(_with_its_index(data)), observations, start, reading)
     # The names of the observations tell the header from the lines above it.
     titles = {name: name for name in observations} | dict(reading.column)
     with opened_table(data, replace(reading, column=titles)) as (table, _):
         return _surveillance(table, observations, start, reading)
+
+
+def _with_its_index(data: Any) -> Any:
+    """Series in a dict are joined by their dates, and a period stands for its last day."""
+    columns = list(data.values()) if isinstance(data, Mapping) else []
+    dated = pd.DatetimeIndex | pd.PeriodIndex
+    if columns and all(isinstance(getattr(one, "index", None), dated) for one in columns):
+        data = pd.concat([_with_its_index(one).to_frame(name) for name, one in data.items()])
+    if isinstance(getattr(data, "index", None), pd.PeriodIndex):
+        data = data.set_axis(data.index.to_timestamp(how="end").normalize())
+    return data
 
 
 def _surveillance(
@@ -73,6 +84,8 @@ def _surveillance(
         name = series_name(str(observation), *map(str, whom))
         parts.append(_with_intervals(series, data.start, reading, notes))
         doubts = _about_the_shape(name, parts[-1], reading)
+        if len(table.titles) == 2:  # no other column is the reason for the blank rows
+            doubts += _about_regular_blanks(name, series, parts[-1])
         if doubts := [*intervals.about_intervals(name, parts[-1], data), *doubts]:
             gaps.setdefault(str(observation), []).append(" ".join(doubts))
     rows = pd.concat(parts).sort_values("time", kind="stable", ignore_index=True)
@@ -119,6 +132,16 @@ def _with_intervals(
         notes.append(note)
     known = series[is_known].assign(since=intervals.beginnings(times, is_known, start, coarser))
     return known[known.is_used]
+
+
+def _about_regular_blanks(name: str, series: pd.DataFrame, known: pd.DataFrame) -> list[str]:
+    ends = np.searchsorted(series.time, known[["since", "time"]].to_numpy() + 1e-9)
+    if (np.diff(ends) <= 1).all():
+        return []
+    return [
+        f"The counts of {name} come at regular intervals, so each is taken to cover the blank rows "
+        "before it, which then are no missing values. If that is right, delete those rows."
+    ]
 
 
 def _about_the_shape(name: str, series: pd.DataFrame, reading: Reading) -> list[str]:
