@@ -188,6 +188,22 @@ def test_a_correlated_pair_is_warned_of_unless_both_are_known_well(spread, is_wa
     assert any("apart poorly" in one for one in found) == is_warned_of
 
 
+def test_the_factors_of_a_product_are_warned_of_though_no_two_are_closely_correlated():
+    priors = dict.fromkeys(["beta", "rho", "first", "change"], "LogNormal(0, 1)")
+    logs = np.random.default_rng(0).normal(0, 0.7, (1000, 4))
+    logs[:, 2] = -logs[:, 0] - logs[:, 1]
+    found = about_parameters(Priors(load_model(SIR | {"priors": priors}).priors), np.exp(logs))
+    assert any("tell beta, rho and first apart poorly" in one for one in found)
+
+
+def test_one_false_zero_among_many_values_is_warned_of():
+    large = {"parameters": {"size": 10**4}}
+    data = generated(days=60, **large)
+    data.loc[data.time == 20, "cases"] = 0
+    with pytest.warns(UserWarning, match=r"may be an error.*cases at time 20 is 0"):
+        calibrate(SIR, data, **large, **QUICK)
+
+
 def test_a_value_does_not_fix_a_parameter_with_a_prior():
     with pytest.warns(UserWarning, match="beta has a prior, so it is fitted"):
         found = calibrate(SIR, generated(), parameters={"beta": 2, "gamma": 0.25}, **QUICK)

@@ -1,7 +1,7 @@
 """Warnings about a converged posterior: what the data leave open, and what the model misses."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 from scipy.special import ndtri
@@ -50,22 +50,41 @@ def about_parameters(priors: Priors, values: Floats) -> Iterator[str]:
                 f"The posterior of {name} lies at the {'lower' if own.mean() < 0.5 else 'upper'} "
                 "edge of its prior, which may be holding it back. Check the prior and its unit."
             )
-    ranks = rankdata(values, axis=0)
+    varies = np.ptp(values, axis=0) > 0
+    if varies.sum() > 1:
+        yield from _about_combinations(np.array(priors.names)[varies].tolist(), shares[:, varies])
+
+
+def _about_combinations(names: list[str], shares: Floats) -> Iterator[str]:
+    """Pairs that the data cannot tell apart, or else a larger set, as the factors of a product."""
     is_wide = ndtri(np.clip(shares, 1e-9, 1 - 1e-9)).std(axis=0) > STILL_WIDE
-    for one, other in combinations(np.flatnonzero(np.ptp(values, axis=0) > 0), 2):
-        correlation = np.corrcoef(ranks[:, one], ranks[:, other])[0, 1]
-        if abs(correlation) > CLOSE_CORRELATION and (is_wide[one] or is_wide[other]):
-            yield (
-                f"The data tell {priors.names[one]} and {priors.names[other]} apart poorly: their "
-                f"rank correlation is {correlation:.3f}, so only a combination of them is known."
-            )
+    correlation = np.corrcoef(ndtri(rankdata(shares, axis=0) / (len(shares) + 1)), rowvar=False)
+    pairs = [
+        (one, other)
+        for one, other in combinations(range(len(names)), 2)
+        if abs(correlation[one, other]) > CLOSE_CORRELATION and is_wide[[one, other]].any()
+    ]
+    for one, other in pairs:
+        yield (
+            f"The data tell {names[one]} and {names[other]} apart poorly: their rank correlation "
+            f"is {correlation[one, other]:.3f}, so only a combination of them is known."
+        )
+    # The share of each one's variance that the others leave unexplained.
+    unexplained = 1 / np.linalg.inv(correlation + 1e-9 * np.eye(len(names))).diagonal()
+    tied = list(compress(names, is_wide & (unexplained < 1 - CLOSE_CORRELATION**2)))
+    if not pairs and len(tied) > 1:
+        yield (
+            f"The data tell {', '.join(tied[:-1])} and {tied[-1]} apart poorly: each nearly "
+            "follows from the other parameters, so only a combination is known."
+        )
 
 
 def about_the_fit(fitted: Predicted, data: Surveillance) -> Iterator[str]:
     """A posterior predictive check (Gelman, Meng and Stern 1996) of each observation.
 
     A residual is the normal score of a value's rank among the generated ones. The data fail if
-    their residuals are larger, or keep their sign for longer, than those of nearly all runs.
+    their residuals are larger, or keep their sign for longer, than those of nearly all runs. A rank
+    does not show how far out a single value lies, so the furthest is tested too.
     """
     both = np.vstack([fitted.rows.value, fitted.draws])
     residuals = ndtri(rankdata(both, axis=0) / (len(both) + 1))
@@ -73,15 +92,16 @@ def about_the_fit(fitted: Predicted, data: Surveillance) -> Iterator[str]:
         series = [residuals[:, own.index] for _, own in rows.groupby(SERIES)]
         size = sum((one**2).sum(axis=1) for one in series)
         persistence = sum((one[:, 1:] * one[:, :-1]).sum(axis=1) for one in series)
+        distance = _distances(both[:, rows.index])
         if _is_rare(size):
             how = "lie further from the model than its own noise explains"
         elif _is_rare(persistence):
             how = "stay above or below the model for longer than its own noise explains"
+        elif _is_rare(distance.max(axis=1)):
+            how = "have a value that its own noise does not explain, and which may be an error"
         else:
             continue
-        draws = fitted.draws[:, rows.index]
-        distance = np.abs(rows.value - draws.mean(axis=0)) / (draws.std(axis=0) + 1e-300)
-        worst = rows.loc[distance.idxmax()]
+        worst = rows.iloc[distance[0].argmax()]
         low, high = np.quantile(fitted.draws[:, worst.name], [0.025, 0.975])
         yield (
             f"The model does not reproduce {name}: the data {how}. For example, "
@@ -91,6 +111,14 @@ def about_the_fit(fitted: Predicted, data: Surveillance) -> Iterator[str]:
         )
 
 
+def _distances(values: Floats) -> Floats:
+    """From each column's median, in units of the 95 % interval's half on that side."""
+    low, median, high = np.quantile(values, [0.025, 0.5, 0.975], axis=0)
+    least = 1 if (values % 1 == 0).all() else 1e-300  # rare counts have an interval of no width
+    width = np.where(values > median, high - median, median - low)
+    return np.asarray(np.abs(values - median) / np.maximum(width, least))
+
+
 def _is_rare(statistic: Floats) -> bool:
     """The first is that of the data."""
-    return bool(np.mean(statistic >= statistic[0]) <= RARE)
+    return bool(np.mean(statistic >= statistic[0]) <= max(RARE, 1 / len(statistic)))
