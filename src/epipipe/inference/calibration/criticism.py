@@ -50,7 +50,7 @@ def about_parameters(priors: Priors, values: Floats) -> Iterator[str]:
                 f"The posterior of {name} lies at the {'lower' if own.mean() < 0.5 else 'upper'} "
                 "edge of its prior, which may be holding it back. Check the prior and its unit."
             )
-    varies = np.ptp(values, axis=0) > 0
+    varies = np.ptp(shares, axis=0) > 0
     if varies.sum() > 1:
         yield from _about_combinations(np.array(priors.names)[varies].tolist(), shares[:, varies])
 
