@@ -35,7 +35,9 @@ def checked_regions(regions: Any, population: Population) -> dict[str, list[int]
 
 def units_of(rows: pd.DataFrame, population: Population, regions: Regions) -> tuple[Ints, Bools]:
     """The unit of each row, and units[unit, group, town], which says whom each of them counts."""
-    unit, whom = pd.factorize(pd.MultiIndex.from_frame(rows[WHOM]))
+    whom: dict[tuple[str, ...], int] = {}
+    labels = zip(*(rows[name].tolist() for name in WHOM), strict=True)
+    unit = np.array([whom.setdefault(one, len(whom)) for one in labels])
     units = np.zeros((len(whom), population.groups, population.towns), bool)
     is_one_place = not population.town_names and len({one[:2] for one in whom}) == 1
     for own, (town, region, group) in zip(units, whom, strict=True):
