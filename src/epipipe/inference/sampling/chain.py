@@ -99,5 +99,6 @@ class Chain:
         return min(min(effective_sizes(one)) if can_be_diagnosed(one) else 1 for one in columns)
 
     def _report(self, doing: str, share: float) -> None:
-        self._done = max(self._done, share)
+        spent = self._target.tried / (self._target.tried + self._target.left)
+        self._done = max(self._done, share, spent)
         self._progress(doing, self._done)
