@@ -163,3 +163,10 @@ def test_more_particles_are_tried_before_the_data_count_as_impossible():
     with pytest.raises(NoFiniteLikelihood) as raised:
         sampled(WIDE, Written(estimate, is_estimated=True), particles=100)
     assert pickle.loads(pickle.dumps(raised.value)).values.shape == (2,)
+
+
+def test_impossible_data_are_not_blamed_on_the_budget_unless_it_is_tiny():
+    impossible = Written(lambda values: np.full(len(values), -np.inf))
+    with pytest.raises(NoFiniteLikelihood):
+        sampled(WIDE, impossible, budget=4000)
+    assert "larger budget" in sampled(WIDE, impossible, budget=400).faults[0]

@@ -22,6 +22,7 @@ from epipipe.inference.sampling.target import (
 )
 
 SEARCHES, FILTERED_SEARCHES, SEARCHING_PARTICLES = 100, 10, 1024  # populations from the prior
+FAIR_TRY = 500  # impossible sets, after which the data are blamed and not a small budget
 MOST_STEPS = 40  # at one power
 # The best variance of a log-likelihood's estimate is near 1 (Doucet et al. 2015). Just after a
 # change of the particles it is measured too low, so the aim is lower.
@@ -84,6 +85,8 @@ class WarmUp:
                 break
             if target.chooses_particles and not len(found.run):
                 target.particles = min(2 * target.particles, SEARCHING_PARTICLES)
+            if target.left < self._size and target.tried >= FAIR_TRY and not len(found.run):
+                break
             more = self._from_prior()
             found = joined([found, more.at(np.isfinite(more.log_likelihood))])
             self.walkers = found if len(found.run) else more
