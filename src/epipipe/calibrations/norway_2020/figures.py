@@ -42,7 +42,7 @@ def drawings(tables: Tables) -> Iterator[tuple[Callable[..., Figure], dict[str, 
 def spring(facts: Facts, fit: pd.DataFrame, prevalence: pd.DataFrame) -> Figure:
     """Norway's daily admissions with the model's bands, and maps of the prevalence in one run."""
     figure = Figure(figsize=(style.WIDE, 5.3))
-    above, below = figure.subfigures(2, height_ratios=(1, 1.05))
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=(1, 1.05)).flat
     axes = above.subplots()
     draw_bands(axes, fit, style.SIMULATED, "Model: median, 50 % and 95 %")
     draw_counts(axes, fit, "Reported")
@@ -53,8 +53,8 @@ def spring(facts: Facts, fit: pd.DataFrame, prevalence: pd.DataFrame) -> Figure:
 
     places, maps = municipalities(), below.subplots(1, prevalence.date.nunique())
     points = east_and_north(places.latitude, places.longitude, places.names.index("Oslo"))
-    colours = ListedColormap(colormaps["YlOrRd"](np.linspace(0.2, 1, len(PREVALENCE_STEPS))))
-    colours = colours.with_extremes(bad=style.PALE)
+    reds = ListedColormap(colormaps["YlOrRd"](np.linspace(0.2, 1, len(PREVALENCE_STEPS))))
+    colours = reds.with_extremes(bad=style.PALE)
     norm = BoundaryNorm(PREVALENCE_STEPS, colours.N, extend="max")
     outlines = list(tiles(points, TILE_KM))
     for panel, (day, own) in zip(maps, prevalence.groupby("date"), strict=True):

@@ -101,7 +101,9 @@ Those were chosen after the two estimates had been compared.
   #range-of(estimates.R_after, two), against #range-of(ours.R_after, two) with all the data. Up to #last, its median is too high on
   #whole(days_too_high) of the #whole(scores.model.counts) days, and its weighted interval score (WIS) is
   #compared(scores.model.wis, scores.baseline.wis, [worse than], [better than], [about the same as]) that of the baseline,
-  a random walk from the last count. This is easier than forecasting was at the time, since the counts have been completed and the
+  a random walk from the last count.
+  #if scores.model.coverage_95 < 0.8 [*It is too sure of itself:* its 95~% interval holds only #share(scores.model.coverage_95) of the days.]
+  This is easier than forecasting was at the time, since the counts have been completed and the
   delay to admission was measured later.
 
   #drawing("april", floats: false)[The forecast from #first.]
