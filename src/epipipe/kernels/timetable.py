@@ -18,7 +18,7 @@ class Timetable(NamedTuple):
     is_usable: Bools  # [set]
 
     def of_sets(self, sets: slice) -> "Timetable":
-        return self._make(array[sets] for array in self)
+        return Timetable._make(array[sets] for array in self)
 
 
 class Moves(NamedTuple):

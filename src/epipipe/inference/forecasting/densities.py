@@ -26,7 +26,7 @@ def densities(draws: pd.DataFrame, names: Sequence[str], priors: Priors) -> pd.D
         least, most = reach.get(name, (low, high))
         ends = np.clip(least, 2 * low - high, low), np.clip(most, high, 2 * high - low)
         edges = np.linspace(*ends, (BINS if name in reach else BINS // 2) + 1)
-        table = {"parameter": name, "low": edges[:-1], "high": edges[1:]}
+        table: dict[str, object] = {"parameter": name, "low": edges[:-1], "high": edges[1:]}
         middles = (edges[:-1] + edges[1:]) / 2
         table["prior"] = priors.density(name, middles) if name in reach else np.nan
         table["posterior"] = np.histogram(values, edges)[0] / len(values) / np.diff(edges)
