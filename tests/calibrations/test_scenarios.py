@@ -117,8 +117,9 @@ def test_each_run_solves_the_model_with_one_draw_and_its_own_schedule(school):
 def test_a_given_parameter_is_not_drawn_in_another_model_either(school):
     model = {key: SCHOOL["model"][key] for key in ("compartments", "transitions", "initial")}
     model["parameters"] = {"beta": 0, "gamma": 9}
-    runs = curves(SCHOOL, {"model": model, "parameters": {"gamma": 0.25}, "runs": 3, "days": 30})
-    assert np.log(runs.I[:, 29] / runs.I[:, 30]).to_numpy() == pytest.approx(0.25, rel=1e-2)
+    own = {"model": model, "parameters": {"gamma": 0.25}, "schedule": [{"day": 29, "beta": 0}]}
+    runs = curves(SCHOOL, own | {"runs": 3, "days": 30})
+    assert np.log(runs.I[:, 29] / runs.I[:, 30]).to_numpy() == pytest.approx(0.25, rel=1e-6)
     assert runs.I[:, 2].nunique() == 3 and runs.I[:, 2].min() > 10
 
 

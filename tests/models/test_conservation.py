@@ -1,5 +1,7 @@
 """No engine loses or duplicates a person, and an engine with such an error planted is caught."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -149,8 +151,10 @@ def interpreted(monkeypatch):
         monkeypatch.setattr(module, "is_set", lambda stop: stop[0])
     monkeypatch.setattr("epipipe.kernels.lattice.math", np)  # whose log1p(-1) is −∞, as Numba's is
     monkeypatch.setattr("epipipe.kernels.large_cells.math", np)
-    for name in ("binomial_steps", "binomial_quantiles"):
-        monkeypatch.setattr(binomial_lanes, name, getattr(binomial_lanes, name).py_func)
+    for module in [one for name, one in sys.modules.items() if name.startswith("epipipe.kernels.")]:
+        for name, one in list(vars(module).items()):
+            if getattr(one, "targetoptions", {}).get("inline") == "always":  # a merged helper
+                monkeypatch.setattr(module, name, one.py_func)
     monkeypatch.setattr(
         "epipipe.models.declared.one_population.run_steps", as_python(binomial_lanes.run_steps)
     )
