@@ -27,7 +27,7 @@
   } else if facts.approximate {
     panel("notice")[
       *The posterior is approximate.* It rests on simulated outbreaks that resemble the data, and not
-      on the likelihood, so its intervals may be wider than the exact ones or lie a little beside them.
+      on the likelihood, so its intervals may be wider or narrower than the exact ones, or lie beside them.
     ]
   }
   #if facts.stand_in {
