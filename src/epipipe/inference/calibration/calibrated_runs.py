@@ -102,6 +102,7 @@ class CalibratedRuns:
         """Some runs at a time: their positions, their counts, and the arguments and draws."""
         engine = engine_for(observed, self._seed, what_if)
         threads = checks.whole_number("threads", threads, least=1)
+        generator = np.random.default_rng([self._noise_seed, 0, NOISE])
         _, distinct, same = np.unique(self.numbers, return_index=True, return_inverse=True)
         for particles in np.unique(self._particles):
             alike = np.flatnonzero(self._particles[distinct] == particles)
@@ -113,10 +114,7 @@ class CalibratedRuns:
                 runs = np.flatnonzero(np.isin(same, alike[piece]))
                 position = np.searchsorted(alike[piece], same[runs])
                 arguments = observed.arguments(counts, phases)[:, position]
-                generators = [
-                    np.random.default_rng([self._noise_seed, int(run), NOISE]) for run in runs
-                ]
-                drawn = observed.draws(arguments, generators)
+                drawn = observed.draws(arguments, generator)
                 for run in runs[np.isnan(drawn).any(axis=1)]:
                     raise self._fault(run)
                 yield runs, counts[position], arguments, drawn

@@ -106,8 +106,9 @@ class DataSimulator:
         for own in pieces(len(values), self._engine.sets_at_once):
             counts, phases = self._engine.counts(values[own], runs[own], 0, self._threads)
             arguments = observed.arguments(counts, phases)
-            generators = [np.random.default_rng([self._seed, run]) for run in runs[own]]
-            data[own] = observed.draws(arguments, generators)
+            for position, run in enumerate(runs[own]):  # its noise must not depend on its batch
+                generator = np.random.default_rng([self._seed, run])
+                data[own][position] = observed.draws(arguments[:, [position]], generator)[0]
             if self._is_infected.any():
                 state[own, 0] = counts[:, -1, self._is_infected].sum(axis=(1, 2))
             else:  # what is expected of the last observations stands in for it

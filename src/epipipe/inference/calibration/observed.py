@@ -106,8 +106,8 @@ class Observed:
             [self.family == FAMILIES.index(one) for one in special], [*special.values()], first
         )
 
-    def draws(self, arguments: Floats, generators: Sequence[np.random.Generator]) -> Floats:
-        """[set, row], from a generator a set. It is NaN where an argument is out of bounds."""
+    def draws(self, arguments: Floats, generator: np.random.Generator) -> Floats:
+        """[set, row]. It is NaN for a set that has an argument out of bounds."""
         out = np.full(arguments.shape[1:], np.nan)
         for number, rows in self.of_each_observation():
             family = self.families[number]
@@ -115,8 +115,7 @@ class Observed:
             is_usable = np.ones(len(out), bool)
             for key, values in zip(OBSERVATIONS[family], own, strict=True):
                 is_usable &= bounds_of(family, key).hold(values).all(axis=1)
-            for one in np.flatnonzero(is_usable).tolist():
-                out[one, rows] = DRAW[family](generators[one], *own[:, one])
+            out[np.ix_(is_usable, rows)] = DRAW[family](generator, *own[:, is_usable])
         return out
 
     def distribution(self, arguments: Floats, row: int) -> str:

@@ -13,12 +13,14 @@ from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.timetables import Timetables
 from epipipe.kernels.dormand_prince import LANES
 from epipipe.kernels.ode_sets import Stops, make_space, solve_sets
-from epipipe.kernels.stop import Stop
+from epipipe.kernels.stop import Stop, make_stop
 from epipipe.models.threads import run_stoppably
 
 MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
 MOST_STEPS = 50_000  # besides ten for each that is forced; only a very stiff model needs as many
 FEWEST_SETS_A_THREAD = 4 * LANES
+# Sets × unknowns × stops. So little takes milliseconds, and a thread that hears Ctrl-C as long.
+BRIEF = 50_000
 
 
 class OdeRuns:
@@ -64,6 +66,9 @@ class OdeRuns:
                 counts[own],
             )
 
-        run_stoppably(solve, range(0, len(sets), each), threads)
+        if len(sets) <= each and len(sets) * compiled.start.size * len(self._stops.times) <= BRIEF:
+            solve(0, make_stop())
+        else:
+            run_stoppably(solve, range(0, len(sets), each), threads)
         counts[np.isnan(counts[:, 0, 0, 0])] = math.nan
         return counts, phases
