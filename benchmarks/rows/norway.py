@@ -116,7 +116,7 @@ def measure(options: Options) -> Iterator[Row]:
     work = f"one Norway run, Δt = {DT}"
     for name, theirs in reference.items():
         same = agree(theirs.sample, ours.sample)
-        yield Row(work, f"plain Numba, {name}", ours.seconds, theirs.seconds, same, least=50)
+        yield Row(work, f"plain Numba, {name}", ours.seconds, theirs.seconds, same, least=55)
     if options.epymorph:
         seconds, sample = by_epymorph(options.epymorph, counts, options.seed)
         same = agree(sample, ours.sample, DAILY_COMMUTERS_BIAS)

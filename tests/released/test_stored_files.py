@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 import yaml
 
+from epipipe import load_posterior
 from epipipe.io.tables import Tables, read_metadata
 from support.pipeline import valid_config
 
@@ -18,6 +19,14 @@ def test_a_table_of_format_1_opens_whole():
     assert table.equals(pd.read_parquet(path))
     assert (list(table), len(table)) == (["vaccinated", "growth"], 41)
     assert read_metadata(path)["parameters"]["sir"] == {"beta": 0.25, "tau": 10}
+
+
+def test_a_posterior_of_format_1_opens_and_forecasts():
+    posterior = load_posterior(HERE / "posterior-1.parquet")
+    assert (len(posterior.draws), posterior.converged) == (252, True)
+    assert posterior.summary["median"].tolist() == pytest.approx([0.5986, 0.2915, 2.3942], abs=1e-4)
+    infections = posterior.forecast(3).groupby("date").infection.median()
+    assert infections["2020-03-13"] == pytest.approx(54.11, abs=0.01)
 
 
 @pytest.mark.parametrize("path", sorted(HERE.glob("config-*.yaml")), ids=lambda path: path.name)
