@@ -93,11 +93,13 @@ def about_the_fit(fitted: Predicted, data: Surveillance) -> Iterator[str]:
         size = sum((one**2).sum(axis=1) for one in series)
         persistence = sum((one[:, 1:] * one[:, :-1]).sum(axis=1) for one in series)
         distance = _distances(both[:, rows.index])
-        if _is_rare(size):
+        has_outlier = _is_rare(distance.max(axis=1))
+        is_alone = (distance[0] > distance[0].max() / 2).sum() == 1
+        if _is_rare(size) and not (has_outlier and is_alone):
             how = "lie further from the model than its own noise explains"
-        elif _is_rare(persistence):
+        elif _is_rare(persistence) and not (has_outlier and is_alone):
             how = "stay above or below the model for longer than its own noise explains"
-        elif _is_rare(distance.max(axis=1)):
+        elif has_outlier:
             how = "have a value that its own noise does not explain, and which may be an error"
         else:
             continue
