@@ -1,6 +1,5 @@
 """Turns the phases of many parameter sets into what a single run with a matrix goes through."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -11,9 +10,9 @@ from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import phases_of
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.schedule import Entry, evaluated, filled_in
-from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE
+from epipipe.kernels.rates import FASTEST
 from epipipe.models.declared.binomial_run import RunPhase
-from epipipe.models.declared.compiled import Compiled, Constants
+from epipipe.models.declared.compiled import Compiled, Constants, is_usable_rate
 from epipipe.models.declared.schedule import checked_change
 from epipipe.models.declared.trees import Tree, evaluate
 
@@ -44,8 +43,7 @@ class Schedules:
         for number, arrow in enumerate(setup.states.arrows):
             if not compiled.arrows.is_varying[number]:
                 rate = value(arrow.rate)
-                most = MOST_ARRIVALS if arrow.source == OUTSIDE else math.inf
-                self._is_usable &= ((rate >= 0) & (rate <= most)).all(axis=(2, 3))
+                self._is_usable &= is_usable_rate(rate, arrow.source).all(axis=(2, 3))
                 self._rates[number] = np.minimum(rate, FASTEST)
         cells = setup.population.cells
         self._commutes: dict[tuple[int, ...], Bools] = {(): cells.home != cells.work}

@@ -112,7 +112,6 @@ class DataSimulator:
             if self._is_infected.any():
                 state[own, 0] = counts[:, -1, self._is_infected].sum(axis=(1, 2))
             else:  # what is expected of the last observations stands in for it
-                state[own, 0] = observed.means(arguments)[:, observed.at == observed.at.max()].sum(
-                    1
-                )
+                is_last = observed.at == observed.at.max()
+                state[own, 0] = observed.means(arguments)[:, is_last].sum(axis=1)
         return Simulated(data, np.log1p(np.abs(state)))

@@ -12,10 +12,10 @@ from epipipe.inference.calibration.phases import Phases, phases_of
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.schedule import Entry, evaluated
 from epipipe.inference.calibration.tally import Tally
-from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE
+from epipipe.kernels.rates import FASTEST
 from epipipe.kernels.timetable import NO_MOVE, Counting, Moves, Timetable
 from epipipe.models.declared import initial as starts
-from epipipe.models.declared.compiled import Compiled
+from epipipe.models.declared.compiled import Compiled, is_usable_rate
 from epipipe.models.declared.parsing import parse
 from epipipe.models.declared.trees import Tree, evaluate
 
@@ -64,10 +64,9 @@ class Timetables:
         inputs = rows(len(self.compiled.inputs) + 1, self.compiled.inputs)
         constant = np.flatnonzero(~arrows.is_varying).tolist()
         rates = rows(len(arrows.source), {one: setup.states.arrows[one].rate for one in constant})
-        most = np.where(arrows.source == OUTSIDE, MOST_ARRIVALS, math.inf)[:, None]
         people, moving = self._people(sets), self._moving(sets, phases)
         is_usable = phases.is_usable & (moving >= 0).all(axis=1)
-        is_usable &= ((rates >= 0) & (rates <= most)).all(axis=(1, 2, 3))
+        is_usable &= is_usable_rate(rates, arrows.source[:, None]).all(axis=(1, 2, 3))
         is_usable &= ((people >= 0) & (people <= starts.MOST_PEOPLE)).all(axis=(1, 2))
         ends = np.column_stack([phases.start[:, 1:], np.full(len(sets), math.inf)])
         move = np.where(self.moves.target[phases.change] == NO_MOVE, NO_MOVE, phases.change)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats, Ints
+from epipipe.arrays import Bools, Floats, Ints
 from epipipe.errors import InputError
 from epipipe.kernels.generated import compile_rates
 from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, Arrows, Rates, aligned_zeros
@@ -22,6 +22,11 @@ class Constants(NamedTuple):
 
     inputs: dict[int, Floats]
     rates: dict[int, Floats]
+
+
+def is_usable_rate(rate: Floats, source: int | Ints) -> Bools:
+    """For constant rates. Only those of arrivals have an upper limit."""
+    return np.asarray((rate >= 0) & (rate <= np.where(source == OUTSIDE, MOST_ARRIVALS, math.inf)))
 
 
 class Compiled:
@@ -54,11 +59,8 @@ class Compiled:
         rates = {}
         for number, arrow in enumerate(self.setup.states.arrows):
             if not self.arrows.is_varying[number]:
-                rate, most = (
-                    value(arrow.rate),
-                    MOST_ARRIVALS if arrow.source == OUTSIDE else math.inf,
-                )
-                for group, town in np.argwhere(~((rate >= 0) & (rate <= most))):
+                rate = value(arrow.rate)
+                for group, town in np.argwhere(~is_usable_rate(rate, arrow.source)):
                     raise unusable_rate(
                         self.setup, phase.values, number, group, town, None, phase.start
                     )
