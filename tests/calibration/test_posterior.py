@@ -46,6 +46,13 @@ def test_the_draws_and_the_summary_have_the_parameters_and_the_constant_definiti
     assert holds(posterior, {"beta": 0.6, "rho": 0.5})
 
 
+def test_a_definition_that_holds_no_fitted_parameter_is_no_estimate():
+    model = SIR | {"define": {"period": "1 / gamma", "R0": "beta * period", "twice": "2 * R0"}}
+    posterior = calibrate(model, generated(), **QUICK)
+    assert posterior.summary.parameter.tolist() == ["beta", "rho", "R0", "twice"]
+    assert (posterior.draws.period == 4).all()
+
+
 def test_a_forecast_goes_on_with_each_draw(posterior):
     schedule = [{"day": "2020-03-16", "beta": "beta / 4"}]
     forecast = posterior.forecast(6, schedule, every=2)

@@ -25,6 +25,7 @@ class Posterior:
         draws: columns chain and draw, each parameter with a prior, and each constant definition.
         summary: for each of those its median, the limits `low` and `high` of its 95 % credible
             interval, and its diagnostics. The three estimates are NaN unless it has converged.
+            A definition that holds no fitted parameter is left out.
         converged: whether the diagnostics suffice. If not, the draws are no answer.
         approximate: whether it comes from approximate Bayesian computation.
         warnings: sentences on what to check before the result is trusted.
@@ -56,6 +57,7 @@ class Posterior:
     @cached_property
     def summary(self) -> pd.DataFrame:
         diagnostics = self._sample.diagnostics
+        diagnostics = diagnostics.loc[list(filter(self.problem.is_estimated, diagnostics.index))]
         estimates = self.draws[diagnostics.index].quantile([0.5, 0.025, 0.975]).T
         estimates = estimates.set_axis(["median", "low", "high"], axis=1)
         table = (estimates if self.converged else estimates * np.nan).join(diagnostics)

@@ -108,6 +108,11 @@ class Problem:
                 columns |= zip(self._titles(name, found.shape[1]), found[..., 0].T, strict=True)
         return columns
 
+    def is_estimated(self, title: str) -> bool:
+        """Whether a column of the draws is a fitted parameter, or a definition that holds one."""
+        tree = self.model.written_out(trees.name(title.partition("[")[0]))
+        return not tree.names.isdisjoint(self.model.priors)
+
     @cached_property
     def given_set(self) -> Floats:
         """The values that the model's file or `parameters` has for the fitted parameters."""

@@ -21,7 +21,7 @@ def densities(draws: pd.DataFrame, names: Sequence[str], priors: Priors) -> pd.D
         values = draws[name].to_numpy(dtype=float)
         values = values[np.isfinite(values)]
         low, high = np.quantile(values, [0.002, 0.998]) if len(values) else (0, 0)
-        if np.isclose(low, high, rtol=1e-12, atol=0):  # no fitted parameter enters it
+        if np.isclose(low, high, rtol=1e-12, atol=0):  # it is the same in all draws
             continue
         least, most = reach.get(name, (low, high))
         ends = np.clip(least, 2 * low - high, low), np.clip(most, high, 2 * high - low)
