@@ -12,6 +12,7 @@ from matplotlib.image import imread
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.cli.main import epipipe
 from epipipe.io.tables import read_metadata
+from support.pipeline import ROOT
 
 COUNTS = [[9000, 1000], [200, 99800]]
 FORMULA = "=1+$2$;@A1"
@@ -131,3 +132,20 @@ def test_run_hands_its_arguments_to_snakemake(words, passed, monkeypatch):
     run(f"run {words}")
     ((*_, snakefile), arguments) = calls[0][:4], calls[0][4:]
     assert Path(snakefile.partition("=")[2]).is_file() and arguments == passed.split()
+
+
+def test_run_finds_a_shipped_config_unless_the_folder_has_its_own(monkeypatch):
+    calls = []
+    monkeypatch.setattr(os, "execve", lambda _, command, __: calls.append(command[5:]))
+    Path("config").mkdir()
+    Path("config/scenarios.yaml").touch()
+    run("run --configfile config/scenarios.yaml config/quick.yaml -- all")
+    run("run --configfile=config/quick.yaml all")
+    quick = str(ROOT / "config/quick.yaml")
+    assert calls == [
+        ["--configfile", "config/scenarios.yaml", quick, "--", "all"],
+        [f"--configfile={quick}", "all"],
+    ]
+    assert "no config file mine.yaml\n" in run("run --configfile mine.yaml").stderr
+    assert "put it before" in run("run --configfile config/quick.yaml scenarios").stderr
+    assert len(calls) == 2

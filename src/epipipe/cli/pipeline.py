@@ -52,13 +52,16 @@ def run(arguments: list[str]) -> None:
     epipipe run -n                say what would be done
     epipipe run --config seed=2   change a setting for this run
     epipipe run --profile slurm   on a cluster; or --profile cluster-generic
+
+    The configs that come with epipipe can be named in any folder, as in
+    --configfile config/quick.yaml.
     """
     if Path(OWN_CONFIG).exists() and any(map(_SETS_FOLDER.fullmatch, arguments)):
         click.echo(f"Note: {OWN_CONFIG} is looked for in --directory, and not here.", err=True)
     cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores=all"]
     snakefile = f"--snakefile={pipeline_folder() / 'Snakefile'}"
     python = plain_python()
-    command = [python, "-m", "snakemake", snakefile, *cores, *_with_profiles(arguments)]
+    command = [python, "-m", "snakemake", snakefile, *cores, *_with_shipped_files(arguments)]
     variables = cache_variables() | {
         "PYTHONSAFEPATH": "1",  # or a user's random.py or yaml.py in this folder is imported
         "PATH": os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")]),
@@ -66,12 +69,30 @@ def run(arguments: list[str]) -> None:
     os.execve(python, command, os.environ | variables)
 
 
-def _with_profiles(arguments: list[str]) -> Iterator[str]:
-    for before, argument in zip(["", *arguments], arguments, strict=False):
-        if argument.startswith("--profile="):
-            yield f"--profile={_profile(argument.removeprefix('--profile='))}"
+def _with_shipped_files(arguments: list[str]) -> Iterator[str]:
+    """An installed epipipe has a checkout's profiles and configs, and finds them by their names."""
+    finders = {"--profile": _profile, "--configfile": _config, "--configfiles": _config}
+    last = ""  # the flag that the next word belongs to
+    for argument in arguments:
+        flag, equals, value = argument.partition("=")
+        if flag in finders and equals:
+            yield f"{flag}={finders[flag](value)}"
+        elif last in finders and not argument.startswith("-"):
+            yield finders[last](argument)
         else:
-            yield _profile(argument) if before == "--profile" else argument
+            yield argument
+        if argument.startswith("-") or last == "--profile":  # --configfile takes several words
+            last = argument
+
+
+def _config(name: str) -> str:
+    """The user's file if there is one, and else the one that epipipe ships under that path."""
+    if os.path.exists(name):
+        return name
+    if os.path.isfile(shipped := pipeline_folder() / name) and Path(name).parent.name == "config":
+        return str(shipped)
+    hint = "" if Path(name).suffix else "; if it is a target, put it before --configfile"
+    raise click.ClickException(f"there is no config file {name}{hint}")
 
 
 def _profile(name: str) -> str:
