@@ -81,7 +81,8 @@ def _panels(figure: Figure, fit: pd.DataFrame, note: str) -> Iterator[tuple[Axes
     shown, count = _largest_series(fit), fit.series.nunique()
     columns = 1 if len(shown) <= 3 else 2 if len(shown) <= 6 else 3 if len(shown) <= 12 else 4
     rows = math.ceil(len(shown) / columns)
-    figure.set_size_inches(style.WIDE, 1 + rows * (3 if rows == 1 else 1.9 if columns < 3 else 1.4))
+    height = 2.1 if rows == 1 else 1.9 if columns < 3 else 1.4
+    figure.set_size_inches(style.WIDE, 1 + rows * height)
     notes = ["Median, and central 50 % and 95 % of the predicted reports.", note]
     notes += [f"The {len(shown)} largest of {count:,} series."] * (len(shown) < count)
     figure.suptitle(parts.town(" ".join(filter(None, notes)), 110), fontsize=8, color=style.GREY)

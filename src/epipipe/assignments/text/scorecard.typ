@@ -77,7 +77,7 @@ The references are of these kinds:
 #for (name, title) in facts.assignments {
   if facts.assignments.len() > 1 { heading(level: 2, outlined: false, title) }
   listing(
-    (1fr, 16%, 23%, 14%, 9%),
+    (1fr, 16%, 26%, 13%, 9%),
     class: "cards scorecard",
     ([Quantity], [Answer], [Reference], [Tolerance], [Result]),
     answers.keys().filter(key => chapter-of(key) == name).map(row),

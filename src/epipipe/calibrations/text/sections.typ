@@ -81,7 +81,7 @@
   #let has-what-ifs = rows.any(row => row.what_if != "")
   == Forecast
   #drawing("forecast", floats: false)[
-    The fit, and beyond the dotted line the forecast. The bands allow for doubt about the
+    The fit, and beyond the dotted line the forecast. The bands allow for the uncertainty of the
     parameters#if facts.method != "ode" [, for chance in the outbreak] and for noise in the reports, but
     not for a wrong model, or for changes that the schedule does not hold.
   ]

@@ -30,16 +30,16 @@ This report compares #(
 #let calibrated = of-declared.filter(declared.is-calibrated)
 #if calibrated.len() == cases.len() [
   Each number is the median of the runs, with the range of the middle 95~% of them in brackets. Each
-  run takes its parameters from a posterior, so that range allows for the doubt about those that were
+  run takes its parameters from a posterior, so that range allows for uncertainty about those that were
   fitted, but not for a wrong model.
 ] else if of-seiiar == () and not of-declared.any(declared.is-random) [
-  The numbers solve the differential equations, and so allow neither for chance nor for doubt about
+  The numbers solve the differential equations, and so allow neither for chance nor for uncertainty about
   the parameters.
 ] else [
   Each number is the median of the runs, with the range of the middle 95~% of them in brackets. That
-  range is chance in the outbreak alone: it does not allow for doubt about the
+  range is chance in the outbreak alone: it does not allow for uncertainty about the
   parameters#if cases.any(case => case.towns > 0) [ or the matrix].
-  #if calibrated != () [Only in #some(calibrated), whose runs take their parameters from a posterior, does it allow for the doubt about those that were fitted.]
+  #if calibrated != () [Only in #some(calibrated), whose runs take their parameters from a posterior, does it allow for the uncertainty about those that were fitted.]
   #if not of-declared.all(declared.is-random) [An ODE with given parameters has one solution, and so no range.]
 ]
 

@@ -22,7 +22,7 @@
   let parts = names.pos().map(name => _definition(source.split("\n"), name))
   let shown = if parts == () { source.trim(at: end) } else { parts.join("\n\n") }
   let file = path.split("/").last()
-  let look = (width: 100%, inset: 6pt, fill: luma(247), breakable: shown.split("\n").len() > 18)
+  let look = (width: 100%, inset: 6pt, fill: luma(247), breakable: shown.split("\n").len() > 30)
   styled("div", "code", block.with(..look), {
     styled("p", "file", block.with(sticky: true, below: 0.7em), small[#if parts != () [From ]#raw(file)])
     raw(shown, lang: file.split(".").last(), block: true)
