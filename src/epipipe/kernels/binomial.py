@@ -39,20 +39,14 @@ def probability_if_small(hazard: float) -> float:
     return x - x2 * ((1 / 2 - x * (1 / 6)) + x2 * tail)
 
 
-@inlined
+@helper
 def binomial(stream: Stream, n: int, probability: Probability) -> int:
     mean = n * probability.p
     if mean == 0.0:
         return 0
-    if mean >= 0.5:
-        return _binomial(stream, n, probability)
-    # P(0) = (1 − p)ⁿ ≥ 1 − np, which settles most small draws at once.
-    u = uniform(stream)
-    return 0 if u < 1.0 - mean else by_inversion(u, n, probability)
-
-
-@inlined
-def _binomial(stream: Stream, n: int, probability: Probability) -> int:
+    if mean < 0.5:  # P(0) = (1 − p)ⁿ ≥ 1 − np, which settles most small draws at once
+        u = uniform(stream)
+        return 0 if u < 1.0 - mean else by_inversion(u, n, probability)
     if n <= MOST_SINGLE_TRIALS:
         k = 0
         for _ in range(n):
@@ -72,7 +66,7 @@ def by_inversion(u: float, n: int, probability: Probability) -> int:
     """The first k at which P(0) + … + P(k) exceeds u."""
     odds = probability.p / (1.0 - probability.p)
     mass, k = math.exp(-n * probability.hazard), 0
-    while u >= mass and k < min(n, len(RECIPROCALS)):
+    while u >= mass and k < n and k < len(RECIPROCALS):
         u -= mass
         mass *= odds * (n + 1) * RECIPROCALS[np.uint64(k)] - odds
         k += 1

@@ -49,7 +49,7 @@ def advance(
     rates: Rates,
     census: Census,
     large: LargeCells,
-    small: SmallCells | None,
+    small: SmallCells,
     table: Table,
     clock: Clock,
     first: int,
@@ -70,7 +70,7 @@ def advance(
         _renew(census.hazards, large, arrows, rates, clock, shift, previous_shift)
         draw_large_cells(streams, large, arrows, census.hazards, shift)
         move_large_cells(large, arrows, census.moved)
-        if small is not None:  # without them, Numba does not compile this
+        if len(small.place):
             draw_small_cells(streams[0], small, arrows, rates, census.hazards, shift)
             move_small_cells(small, arrows, census.moved)
         if (step + 1) % clock.steps_a_row == 0:

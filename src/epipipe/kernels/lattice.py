@@ -16,7 +16,7 @@ from epipipe.kernels.binomial import binomial, from_hazard
 from epipipe.kernels.crowd import Crowd, Q, S, size
 from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.rates import aligned_zeros
-from epipipe.kernels.streams import Stream, random_bits, uniform
+from epipipe.kernels.streams import Stream, fill_with_bits, uniform
 
 MOVES_PER_DRAW = 8  # a slot's 16 random bits, at two a move
 GROUP = 8  # susceptibles that are looked at together
@@ -81,8 +81,7 @@ def place_at_random(stream: Stream, shape: Shape, crowd: Crowd) -> None:
 @inlined
 def draw_directions(stream: Stream, lattice: Lattice) -> None:
     """For the next MOVES_PER_DRAW moves. Unused bits are all alike, so they need not be swapped."""
-    for i in range(len(lattice.words)):  # `fill_with_bits` would run out of registers here
-        lattice.words[i] = random_bits(stream)
+    fill_with_bits(stream, lattice.words)
 
 
 @inlined

@@ -60,7 +60,7 @@ def draw_small_cells(
                 taking = left
             elif is_uniform:  # those who left a list are in random order
                 later = hazards[arrow + 1, 0] / hazards[arrow, 0]
-                taking = left - _binomial(stream, left, Probability(later, -math.log1p(-later)))
+                taking = left - binomial(stream, left, Probability(later, -math.log1p(-later)))
             else:
                 leavers = moving[count : count + left]
                 taking = _choose_exit(stream, leavers, cells.place, hazards[arrow:], shift)
@@ -77,7 +77,7 @@ def _leave_list(
     for place in range(len(hazard)):
         highest = max(highest, hazard[place])
     people, most = cells.lists[number, : cells.length[number]], from_hazard(highest)
-    staying = len(people) - _binomial(stream, len(people), most)
+    staying = len(people) - binomial(stream, len(people), most)
     _shuffle_the_last(stream, people, staying, cells.picks)
     picked, left = people[staying:], 0
     if len(hazard) == 1:
@@ -116,12 +116,6 @@ def _choose_exit(stream: Stream, people: Ints, places: Ints, hazards: Floats, sh
         people[i], people[np.uint64(taking)] = people[np.uint64(taking)], people[i]
         taking += takes
     return taking
-
-
-@helper
-def _binomial(stream: Stream, n: int, probability: Probability) -> int:
-    """Compiled once, where `binomial` is compiled into each caller."""
-    return binomial(stream, n, probability)
 
 
 @helper

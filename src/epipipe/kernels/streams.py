@@ -49,11 +49,16 @@ def random_bits(stream: Stream) -> np.uint64:
 
 @inlined
 def fill_with_bits(stream: Stream, out: Ints) -> None:
-    """As `random_bits` would, but with the state in registers."""
-    words = (stream.a, stream.b, stream.c, stream.counter)
+    """As `random_bits` would, but with the state in registers.
+
+    The counters are written out first. If it sees them rise, the compiler runs out of registers.
+    """
+    a, b, c, counter = stream.a, stream.b, stream.c, stream.counter
     for i in range(len(out)):
-        out[i], words = advance(words)
-    stream.a, stream.b, stream.c, stream.counter = words
+        out[i] = counter + np.uint64(i)
+    for i in range(len(out)):
+        out[i], (a, b, c, counter) = advance((a, b, c, out[i]))
+    stream.a, stream.b, stream.c, stream.counter = a, b, c, counter
 
 
 @inlined

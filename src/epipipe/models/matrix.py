@@ -91,7 +91,7 @@ def occupied_cells(matrix: Any) -> Occupied:
         cells = rows.tocoo()
         home, work, size = cells.row, cells.col, cells.data
     else:
-        home, work = np.nonzero(counts)
+        home, work = np.divmod(np.flatnonzero(counts != 0), len(counts))  # faster than nonzero
         size = counts[home, work]
     for bad in np.flatnonzero(~np.isfinite(size) | (size < 0) | (size != np.floor(size))):
         checks.whole_number(f"matrix[{home[bad]}, {work[bad]}]", size[bad].item())

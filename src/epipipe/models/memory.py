@@ -11,7 +11,7 @@ from epipipe.errors import InputError
 OWN_CGROUPS = Path("/proc/self/cgroup")
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 USABLE_SHARE = 0.8  # the rest is for Python and for everything else that runs
-ALWAYS_THERE = 10**6  # bytes; looking up the limits takes longer than a run that needs no more
+ALWAYS_THERE = 2 * 10**7  # bytes: far less than the imports take, and not worth looking up limits
 
 
 def usable_bytes() -> int:

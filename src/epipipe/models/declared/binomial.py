@@ -83,6 +83,6 @@ def take_steps(
     cells: RunCells, streams: Streams, stop: Stop, table: Table, clock: Clock, steps: range
 ) -> int:
     """Says which step was the first not to be taken."""
-    compiled, small = cells.layout.compiled, cells.small if len(cells.layout.small) else None
-    state = compiled.arrows, cells.rates, cells.census, cells.large, small
+    compiled = cells.layout.compiled
+    state = compiled.arrows, cells.rates, cells.census, cells.large, cells.small
     return advance(compiled.function, streams, stop, *state, table, clock, steps.start, steps.stop)
