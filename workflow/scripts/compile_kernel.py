@@ -17,9 +17,8 @@ with logged(snakemake):
             sweep_sir((1, 1, 0), 1, 1, days=1)
             for model in ("sir", "sis", "exponential"):
                 integrate((1, 1, 0), 1, 1, even_grid(1, 1), model=model, method="euler")
-        case "chain_binomial":  # with small cells, without them, and without a matrix
-            simulate_commuter([[1] * 3] * 3, exposed={0: 1}, days=1)
-            simulate_commuter([[10**6]], exposed={0: 1}, days=1)
+        case "chain_binomial":  # with a matrix and without
+            simulate_commuter([[1]], exposed={0: 1}, days=1)
             simulate_sir(1, 1, beta=1, tau=10, days=1)
         case "walk":
             simulate_walk(steps=0)
