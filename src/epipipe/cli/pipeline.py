@@ -87,9 +87,9 @@ def _with_shipped_files(arguments: list[str]) -> Iterator[str]:
 
 def _config(name: str) -> str:
     """The user's file if there is one, and else the one that epipipe ships under that path."""
-    if os.path.exists(name):
+    if Path(name).exists():
         return name
-    if os.path.isfile(shipped := pipeline_folder() / name) and Path(name).parent.name == "config":
+    if (shipped := pipeline_folder() / name).is_file() and Path(name).parent.name == "config":
         return str(shipped)
     hint = "" if Path(name).suffix else "; if it is a target, put it before --configfile"
     raise click.ClickException(f"there is no config file {name}{hint}")
