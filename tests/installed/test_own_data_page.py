@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from support import declaring_page
+from support import compiled_once, declaring_page
 from support.documents import pdf_pages
 from support.pipeline import ROOT
 
@@ -47,16 +47,18 @@ class User:
                 shutil.copy(ROOT / part, self.clone)
         subprocess.run([sys.executable, "-m", "venv", "--without-pip", self.venv], check=True)
         (self.packages,) = self.venv.glob("lib/*/site-packages")
-        (self.packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        borrowed = f"{sysconfig.get_path('purelib')}\n{ROOT / 'tests'}"
+        (self.packages / "borrowed.pth").write_text(borrowed)
         git = 'git -C "$CHECKOUT" -c user.name=test -c user.email=test@localhost'
         self.types(f"{git} init -q; {git} add .; {git} commit -qm test --no-gpg-sign")
 
     def types(self, commands, code=0):
         path = f"{self.venv / 'bin'}{os.pathsep}{os.environ['PATH']}"
+        own = {"CHECKOUT": str(self.clone), "PATH": path}
         done = subprocess.run(
             ["bash", "-ec", f'pip() {{ python -m pip "$@"; }}\n{commands}'],
             cwd=self.folder,
-            env=os.environ | OFFLINE | {"CHECKOUT": str(self.clone), "PATH": path},
+            env=os.environ | OFFLINE | compiled_once.VARIABLES | own,
             capture_output=True,
             text=True,
         )
@@ -106,6 +108,15 @@ def test_an_install_has_every_file_of_the_package_and_the_workflow(kind, users):
     for part in ("workflow", "config", "profiles"):
         expected |= {"pipeline" / Path(part, p): v for p, v in files_in(ROOT / part).items()}
     assert files_in(users[kind].packages / "epipipe") == expected
+
+
+def test_a_wheel_compiles_a_kernel_and_keeps_it_in_its_own_folder(users):
+    """The other tests spare it the large kernels."""
+    user = users["wheel"]
+    program = "import epipipe; print(epipipe.integrate_system(0, 16, 0, 0, 0.5, 1, 2, 1)[-1, 2])"
+    printed = user.types(f"unset {' '.join(compiled_once.VARIABLES)}; python -c '{program}'").stdout
+    assert float(printed) == 4
+    assert list(user.packages.glob("epipipe/kernels/__pycache__/**/*.nbc"))
 
 
 def test_an_install_plans_the_report_and_the_example_from_its_own_files_without_a_home(users):
