@@ -47,6 +47,15 @@ def test_the_environment_is_made_when_missing_or_stale_and_only_then(project):
     assert builds(project) == 2
 
 
+@pytest.mark.skipif(sys.version_info >= (3, 15), reason="such a Python keeps its own pip")
+def test_a_newer_pip_is_asked_for_first_and_need_not_be_had(project):
+    (project / "venv.py").write_text(
+        FAKE_VENV.replace("test ! -e offline", 'test "${6%=*}" != pip=')
+    )
+    assert run(project, "echo", "ran").stdout == "ran\n"
+    assert (project / "installs").read_text().split()[5].startswith("pip==")
+
+
 def test_a_failed_install_runs_nothing_and_is_tried_again(project):
     (project / "offline").touch()
     failed = run(project, "echo", "ran")
