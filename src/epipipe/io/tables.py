@@ -4,15 +4,17 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from epipipe.errors import InputError, damaged
 from epipipe.io.atomic import written_whole
 from epipipe.version import __version__
+
+if TYPE_CHECKING:  # a report reads only the metadata, and pandas is slow to import
+    import pandas as pd
 
 FORMAT_VERSION = 1
 METADATA_KEY = b"epipipe"
@@ -41,8 +43,10 @@ class TableWriter(ExitStack):
             "stand_in": any(source["stand_in"] for source in sources.values()),
         }
 
-    def append(self, name: str, piece: pd.DataFrame) -> None:
-        table = pa.Table.from_pandas(piece, preserve_index=False)
+    def append(self, name: str, piece: "pd.DataFrame") -> None:
+        self._write(name, pa.Table.from_pandas(piece, preserve_index=False))
+
+    def _write(self, name: str, table: pa.Table) -> None:
         if name not in self._writers:
             schema = table.schema.with_metadata({METADATA_KEY: json.dumps(self._metadata)})
             partial = self.enter_context(written_whole(Path(self._paths[name])))
@@ -53,7 +57,7 @@ class TableWriter(ExitStack):
     def finish_empty(self) -> None:
         """Gives a file without rows or columns to each table that got no piece."""
         for name in self._paths.keys() - self._writers.keys():
-            self.append(name, pd.DataFrame())
+            self._write(name, pa.table({}))
 
 
 class Tables:
@@ -64,12 +68,12 @@ class Tables:
         self._metadata = [read_metadata(path) for path in self._paths.values()]
         self.asked_for: set[str] = set()
 
-    def __getitem__(self, name: str) -> pd.DataFrame:
+    def __getitem__(self, name: str) -> "pd.DataFrame":
         self.asked_for.add(name)
         with _opened(self._paths[name]) as file:
             return file.read().to_pandas()
 
-    def pieces(self, name: str, columns: list[str] | None = None) -> Iterator[pd.DataFrame]:
+    def pieces(self, name: str, columns: list[str] | None = None) -> Iterator["pd.DataFrame"]:
         """A table in the pieces that it was written in, so that memory holds one at a time."""
         with _opened(self._paths[name]) as file:
             for piece in range(file.num_row_groups):
