@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from epipipe.arrays import Floats
+from epipipe.inference.minimum import nearest_minimum
 from epipipe.inference.noise import NEGATIVE_BINOMIAL, NOISES
 from epipipe.inference.observations import Observations
 from epipipe.inference.unknowns import Unknowns
@@ -101,14 +101,7 @@ class Problem:
         def at(*z: float) -> tuple[Floats, Floats]:
             return self._with_derivatives(self.residuals, fixed + directions @ z, directions)
 
-        found = least_squares(
-            lambda z: at(*z)[0] / self.unit,
-            np.clip(x[free], *bounds),
-            lambda z: at(*z)[1] / self.unit,
-            bounds,
-            ftol=1e-7,
-            xtol=1e-10,
-            gtol=1e-15,
-            max_nfev=200,
+        z, squares = nearest_minimum(
+            lambda z: at(*z)[0] / self.unit, lambda z: at(*z)[1] / self.unit, x[free], *bounds
         )
-        return Optimum(fixed + directions @ found.x, 2 * found.cost * self.unit**2)
+        return Optimum(fixed + directions @ z, squares * self.unit**2)
