@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from epipipe.models.parameters import COMPARTMENTS
 from epipipe.plotting import parts, style
-from epipipe.statistics.outbreaks import band
+from epipipe.statistics.bands import band
 from epipipe.statistics.outcomes import died_out
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from epipipe.io.spreadsheet import inert
-from epipipe.statistics.outbreaks import BAND
+from epipipe.statistics.bands import BAND
 
 MOST_CELLS = 20_000  # of each table
 CLOCKS = ("time", "step")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from epipipe.arrays import Floats
 from epipipe.models.declared.model import Model
 from epipipe.plotting import parts, style
-from epipipe.statistics.outbreaks import HIGH, LOW
+from epipipe.statistics.bands import HIGH, LOW
 
 MOST_PANELS = 36
 

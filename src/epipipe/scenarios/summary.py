@@ -9,7 +9,7 @@ import pandas as pd
 
 from epipipe.io.tables import Tables
 from epipipe.scenarios.outputs import MEASURES
-from epipipe.statistics.outbreaks import band
+from epipipe.statistics.bands import band
 from epipipe.statistics.outcomes import by_town, in_blocks, over_runs, overall
 
 Summary = tuple[dict[str, Any], dict[str, pd.DataFrame]]

@@ -7,8 +7,6 @@ import pandas as pd
 from epipipe.arrays import Ints
 from epipipe.statistics.estimates import Estimate, mean, median
 
-LOW, HIGH = BAND = (0.025, 0.975)  # the middle 95 % of the runs
-
 
 def peaks(runs: pd.DataFrame) -> pd.DataFrame:
     """For each run, the height of the peak of I + Ia and the first day on which it is reached."""
@@ -31,14 +29,3 @@ def peak_of_mean(counts: Ints) -> tuple[Estimate, int]:
     """For counts[run, time]: the highest mean of the runs, and the column that it is in."""
     top = int(counts.mean(axis=0).argmax())
     return mean(counts[:, top]), top
-
-
-def band(values: pd.Series, time: pd.Series) -> pd.DataFrame:
-    """For each time, the mean and the range that holds the middle 95 % of the runs."""
-    by_time = values.groupby(time)
-    columns = {
-        "mean": by_time.mean(),
-        "low": by_time.quantile(LOW),
-        "high": by_time.quantile(HIGH),
-    }
-    return pd.DataFrame(columns).reset_index()

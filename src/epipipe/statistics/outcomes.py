@@ -7,7 +7,7 @@ import pandas as pd
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.models.parameters import COMPARTMENTS
-from epipipe.statistics.outbreaks import HIGH, LOW
+from epipipe.statistics.bands import HIGH, LOW
 
 OUTCOMES = ("peak", "peak_day", "attack_rate", "arrival_day")
 QUANTILES = {"": 0.5, "_low": LOW, "_high": HIGH}  # under the endings of their columns

@@ -12,6 +12,7 @@ from epipipe.assignments.hppc.studies.case import Case
 from epipipe.models import reference_ode, theory
 from epipipe.models.ode import even_grid, integrate, sweep_sir
 from epipipe.models.sir_ode import locate_peak
+from epipipe.statistics.bands import HIGH, LOW
 from epipipe.statistics.estimates import (
     Bounded,
     bounded,
@@ -20,7 +21,6 @@ from epipipe.statistics.estimates import (
     median,
     to_table,
 )
-from epipipe.statistics.outbreaks import HIGH, LOW
 from epipipe.statistics.roots import ode_root
 from epipipe.statistics.verdicts import checked, measured, weakened
 from epipipe.studies.protocol import Job, Products

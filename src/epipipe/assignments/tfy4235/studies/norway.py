@@ -22,8 +22,9 @@ from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.matrix import reduce_travel
 from epipipe.models.parameters import COMPARTMENTS
+from epipipe.statistics.bands import band
 from epipipe.statistics.estimates import bounded
-from epipipe.statistics.outbreaks import band, peak_of_mean
+from epipipe.statistics.outbreaks import peak_of_mean
 from epipipe.statistics.outcomes import in_blocks, over_runs
 from epipipe.statistics.two_samples import same_mean
 from epipipe.statistics.verdicts import checked, measured, weakened
