@@ -19,14 +19,26 @@ def _source_file(module: str) -> Path:
 
 
 @cache
+def _is_module(name: str) -> bool:
+    return _source_file(name).is_file()
+
+
+@cache
+def _content(module: str) -> bytes:
+    """Its source, and the table that it ships, if any."""
+    files = _source_file(module), _source_file(module).with_suffix(".csv")
+    return b"".join(file.read_bytes() for file in files if file.exists())
+
+
+@cache
 def _direct_imports(file: Path) -> set[str]:
-    candidates = set()
-    for parent, names in _IMPORT.findall(file.read_bytes()):
-        candidates.add(parent.decode())
-        candidates.update(
-            f"{parent.decode()}.{name}" for name in re.findall(r"\w+", names.decode())
-        )
-    return {name for name in candidates if _source_file(name).is_file()}
+    found = set()
+    for source, names in _IMPORT.findall(file.read_bytes()):
+        if _is_module(parent := source.decode()):
+            found.add(parent)
+        else:  # a package
+            found.update(f"{parent}.{name}" for name in re.findall(r"\w+", names.decode()))
+    return set(filter(_is_module, found))
 
 
 def modules_used_by(*modules: str) -> list[str]:
@@ -45,9 +57,7 @@ def code_hash(*modules: str, script: Path | None = None) -> str:
     """A hash that changes when, and only when, code that the modules or the script rest on does."""
     digest = hashlib.sha256(script.read_bytes() if script else b"")
     for module in modules_used_by(*modules, *(_direct_imports(script) if script else ())):
-        digest.update(_source_file(module).read_bytes())
-        if (table := _source_file(module).with_suffix(".csv")).exists():  # one that it ships
-            digest.update(table.read_bytes())
+        digest.update(_content(module))
     return digest.hexdigest()[:16]
 
 
