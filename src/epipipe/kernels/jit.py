@@ -7,7 +7,7 @@ from threading import Lock
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.typing.templates import infer_global
+from numba.extending import register_jitable
 
 from epipipe.kernels.cache import cache_folder, taking_turns
 
@@ -19,35 +19,21 @@ OPTIONS = {
     "no_cfunc_wrapper": True,
 }
 _SETTING_THE_FOLDER = Lock()
-_HELPERS: list[Any] = []  # Numba itself refers to them only weakly
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that kernels call. It is cached as a part of each of them."""
-    return _compiled_for_kernels(function, forceinline=False)
+    """Compiled and cached as a part of each kernel that calls it. Python can still call it too."""
+    return cast(Function, register_jitable(forceinline=False, **OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper in an innermost loop, where the call itself would show in the run time."""
-    return _compiled_for_kernels(function, forceinline=True)
+    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
 
 
 def merged(function: Function) -> Function:
-    """Compiled as a part of its caller. Each level of helpers compiles all below it again."""
+    """Copied into its caller's code, since each level of helpers compiles all below it again."""
     return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
-
-
-def _compiled_for_kernels(function: Function, forceinline: bool) -> Function:
-    """To Python it stays a plain function, which saves compiling a way in for each helper."""
-    if not numba.config.DISABLE_JIT:
-        options = OPTIONS | {"no_cpython_wrapper": True, "forceinline": forceinline}
-        compiled = numba.njit(**options)(function)
-        find, unliteral = compiled.get_call_template, numba.types.unliteral
-        # Numba would compile it anew for each constant that it is given.
-        compiled.get_call_template = lambda types, named: find(tuple(map(unliteral, types)), named)
-        infer_global(function, numba.typeof(compiled))
-        _HELPERS.append(compiled)
-    return function
 
 
 def variant(*parts: Callable[..., Any]) -> Callable[[Function], Function]:
