@@ -118,7 +118,7 @@ def test_the_generic_profile_gives_the_same_tables(undisturbed, tmp_path):
     assert list(pd.read_parquet(folder / TABLE).run.unique()) == [0, 1, 2, 3]
     submitted = (tmp_path / "flags").read_text().splitlines()
     names = [flags.split("-N ")[1].split()[0] for flags in submitted]
-    expected = {"compile_kernel": 1, "simulate_norway": 2, "join_batches": 4, "summarise_norway": 1}
+    expected = {"compile_kernel": 2, "simulate_norway": 2, "join_batches": 4, "summarise_norway": 1}
     assert Counter(names) == expected
     assert all(re.search(r"walltime=00:(0[5-9]|1\d):00 .*-q short", flags) for flags in submitted)
-    assert "ncpus=4" in submitted[2]
+    assert "ncpus=4" in submitted[3]

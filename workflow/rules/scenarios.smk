@@ -48,8 +48,9 @@ def case_params(name):
 
 
 def compiled_kernel(wildcards):
-    is_binomial = CASES[wildcards.case].method == "binomial"
-    return expand(rules.compile_kernel.output, kernel=["chain_binomial"] * is_binomial)
+    case = checked_case(wildcards.case)
+    kernel = "chain_binomial" if case.checked.source else "binomial_lanes"
+    return expand(rules.compile_kernel.output, kernel=[kernel] * (case.method == "binomial"))
 
 
 def posterior_of_case(wildcards):

@@ -17,8 +17,9 @@ with logged(snakemake):
             sweep_sir((1, 1, 0), 1, 1, days=1)
             for model in ("sir", "sis", "exponential"):
                 integrate((1, 1, 0), 1, 1, even_grid(1, 1), model=model, method="euler")
-        case "chain_binomial":  # with a matrix and without
+        case "chain_binomial":
             simulate_commuter([[1]], exposed={0: 1}, days=1)
+        case "binomial_lanes":
             simulate_sir(1, 1, beta=1, tau=10, days=1)
         case "walk":
             simulate_walk(steps=0)

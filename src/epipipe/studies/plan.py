@@ -11,7 +11,7 @@ from epipipe.settings import Section
 from epipipe.studies.batches import batch_names
 
 # The kernels that many jobs use at once. workflow/scripts/compile_kernel.py compiles them first.
-KERNELS = ("ode", "chain_binomial", "walk")
+KERNELS = ("ode", "chain_binomial", "binomial_lanes", "walk")
 
 
 def kernels_of(*modules: str) -> list[str]:
