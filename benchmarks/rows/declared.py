@@ -19,7 +19,7 @@ from baselines.release import RELEASE, released_process, timed
 from baselines.sir import by_gillespie_loop
 from baselines.sir_peers import by_rebop
 from comparison import Agreement, Options, Row, Side, agree, take_turns
-from epipipe import SEIIaR, load_model, read_matrix, simulate
+from epipipe import SEIIaR, load_model, read_matrix, simulate, simulate_sir
 from epipipe.arrays import Ints
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.models.declared.arguments import set_up
@@ -125,6 +125,19 @@ def in_one_town(options: Options, process: Pool) -> Iterator[Row]:
         yield Row(work, RELEASE, ours.seconds, theirs.seconds, same, most=1)
 
 
+def single_run(options: Options, process: Pool) -> Row:
+    def digest(table: pd.DataFrame) -> Ints:
+        return sir.statistics(np.array([table[name] for name in "SIR"])[:, None])
+
+    start, rates = (sir.N - sir.FIRST_CASES, sir.FIRST_CASES), {"beta": sir.BETA, "tau": sir.TAU}
+    theirs = released(process, "epipipe.simulate_sir", digest, *start, **rates)
+    ours = Side(lambda seed: simulate_sir(*start, beta=sir.BETA, tau=sir.TAU, seed=seed), digest)
+    ours.repeats = theirs.repeats = 100
+    take_turns(options, ours, theirs)
+    same = agree(theirs.sample, ours.sample)
+    return Row("a single SIR run", RELEASE, ours.seconds, theirs.seconds, same, most=1)
+
+
 def gillespie(options: Options) -> Iterator[Row]:
     others = [("plain Numba", sir.side(by_gillespie_loop), 2)]
     if find_spec("rebop"):
@@ -151,5 +164,6 @@ def measure(options: Options) -> Iterator[Row]:
     with released_process() as process:
         yield from on_norway(options, process)
         yield from in_one_town(options, process)
+        yield single_run(options, process)
     yield from gillespie(options)
     yield from compiling()
