@@ -41,8 +41,8 @@ def phases_of(problem: Problem, setup: Setup, entries: Sequence[Entry], sets: Fl
         each.append(values)
     each = [values | setup.arrival_shares(values) for values in each]
     stacked = {name: _stacked([values[name] for values in each]) for name in each[0]}
-    if setup.method == "binomial":  # as in Setup.step_at
-        day = np.ceil(day * setup.steps_a_day * (1 - 1e-12) - 1e-9) / setup.steps_a_day
+    if setup.method == "binomial":
+        day = np.ceil(setup.in_steps(day)) / setup.steps_a_day
     return Phases(day, order - 1, stacked, ~np.isnan(day[:, -1]))
 
 

@@ -83,7 +83,11 @@ class Setup:
 
     def step_at(self, time: float) -> int:
         """The first step that does not begin before that time."""
-        return math.ceil(time * self.steps_a_day * (1 - 1e-12) - 1e-9)
+        return math.ceil(self.in_steps(time))
+
+    def in_steps(self, time: Any) -> Any:
+        """A little less, so that a rounding error cannot put a time after its own step."""
+        return time * self.steps_a_day * (1 - 1e-12) - 1e-9
 
     @property
     def reads_time(self) -> bool:
