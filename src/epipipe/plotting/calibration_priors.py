@@ -17,7 +17,7 @@ def plot_priors(densities: pd.DataFrame, note: str = "") -> Figure:
     names = every[:MOST_PANELS]
     columns = 2 if len(names) == 4 else min(len(names), 3 if len(names) <= 9 else 4)
     rows = math.ceil(len(names) / columns)
-    figure = Figure(figsize=(style.WIDE if columns > 1 else style.NARROW, 1.6 * rows + 0.7))
+    figure = Figure(figsize=(style.WIDE if columns > 1 else style.NARROW, 1.3 * rows + 0.7))
     for number, name in enumerate(names, start=1):
         axes = figure.add_subplot(rows, columns, number)
         bins = densities[densities.parameter == name]
