@@ -40,6 +40,7 @@ def built(tmp_path_factory):
 def test_ones_own_calibration_replaces_the_example_and_feeds_a_scenario(built):
     folder, output = built
     assert "Wrote reports/calibrations/my flu/report.pdf" in output
+    assert "stand-in" not in output  # no job reads the assignments' data
     assert [path.name for path in folder.glob("reports/calibrations/*")] == ["my flu"]
     summary = pd.read_csv(folder / "reports/calibrations/my flu/summary.csv", index_col="parameter")
     assert summary["median"].beta == pytest.approx(1.7349, abs=0.02)

@@ -15,7 +15,6 @@ CHAPTERS = {}
 
 def checked_calibration(name):
     """Reads its files while the jobs are planned, so that a fault shows before any of them."""
-    WANTED.add("calibrations")
     if not HAS_OWN_CALIBRATIONS:
         warn_once("The config has no calibrations, so this is the example. See `epipipe init`.")
     with stop_on_bad_input():

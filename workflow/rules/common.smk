@@ -50,7 +50,7 @@ def warn_once(message):
 
 
 WARNINGS = []
-WANTED = set()  # which of "assignments", "scenarios" and "calibrations" the planned jobs serve
+FILES_READ = set()  # the names of the assignments' data files that the planned jobs read
 OWN_CONFIG = Path("epipipe.yaml")  # as `epipipe init` writes it
 with stop_on_bad_input():
     check_config_files(OWN_CONFIG, workflow.configfiles)

@@ -4,7 +4,7 @@ DATA_OWNER = {table: one for one in ASSIGNMENTS.values() for table in one.data}
 
 
 def state_of_data_file(wildcards):
-    WANTED.add("assignments")
+    FILES_READ.add(DATA_FILES[wildcards.table].name)
     return DATA_FILES[wildcards.table].state(Path(CONFIG.data_dir))
 
 

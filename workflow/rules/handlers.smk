@@ -50,8 +50,8 @@ onstart:
     with stop_on_bad_input():
         require_plain_python()
     folder = Path(CONFIG.data_dir).absolute()
-    for file in [] if WANTED == {"calibrations"} else DATA_FILES.values():
-        if not file.find(folder):
+    for file in DATA_FILES.values():
+        if file.name in FILES_READ and not file.find(folder):
             logger.warning(
                 f"{folder} has no {file.name}, so {file.holds} is a stand-in made of synthetic "
                 "data. The target fetch_data downloads the real file."

@@ -19,12 +19,13 @@ CALIBRATED_RUNS = "epipipe.scenarios.calibrated_runs"
 
 def checked_case(name):
     """Reads its files while the jobs are planned, so that a fault shows before any of them."""
-    WANTED.add("scenarios")
     if not CONFIG.scenarios:
         warn_once("The config has no scenarios, so these are the example's. See `epipipe init`.")
     with stop_on_bad_input():
         for warning in CASES[name].warnings():
             warn_once(warning)
+    if (source := CASES[name].checked.source) and source.stand_in:
+        FILES_READ.add(source.name)
     return CASES[name]
 
 
