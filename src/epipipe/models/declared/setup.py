@@ -83,7 +83,7 @@ class Setup:
 
     def step_at(self, time: float) -> int:
         """The first step that does not begin before that time."""
-        return math.ceil(self.in_steps(time))
+        return math.ceil(float(self.in_steps(time)))
 
     def in_steps(self, time: Any) -> Any:
         """A little less, so that a rounding error cannot put a time after its own step."""
