@@ -85,10 +85,11 @@ class Agreement(NamedTuple):
 def agree(theirs: ArrayLike, ours: ArrayLike, allowance: float = 0) -> Agreement:
     """Whether two samples [run, statistic] have the same means.
 
-    If the distributions are the same, the larger sample gives the spread of both.
+    The variance is pooled, since a rare outbreak that dies out may be in only one of them.
     """
     a, b = np.asarray(theirs, float), np.asarray(ours, float)
-    error = max(a, b, key=len).std(axis=0, ddof=1) * np.sqrt(1 / len(a) + 1 / len(b))
+    variance = (len(a) * a.var(axis=0) + len(b) * b.var(axis=0)) / (len(a) + len(b) - 2)
+    error = np.sqrt(variance * (1 / len(a) + 1 / len(b)))
     bound = MOST_STANDARD_ERRORS * error + allowance * np.abs(b.mean(axis=0))
     for name, means in {"theirs": a.mean(axis=0), "ours": b.mean(axis=0), "within": bound}.items():
         print(f"  {name:7}", *(f"{mean:10.6g}" for mean in means))

@@ -32,6 +32,13 @@ def test_a_missed_target_and_a_disagreement_show_in_the_table():
     assert ["**no**" in line for line in lines] == [False, False, True, False]
 
 
+def test_one_outbreak_that_dies_out_in_the_smaller_sample_is_no_disagreement():
+    larger, smaller = (np.random.default_rng(n).normal(90_000, 170, (n, 1)) for n in (5000, 1000))
+    assert not agree(larger, smaller + 90).holds
+    smaller[0] = 0  # which moves the mean as far
+    assert agree(larger, smaller).holds
+
+
 @pytest.mark.parametrize(("tau", "is_same"), [(10, True), (10.1, False)])
 def test_the_plain_sir_loop_agrees_unless_its_model_differs(tau, is_same):
     theirs = by_reference_loop(99_990, 10, 0.25, tau, 180, 0.1, 300, 1)
