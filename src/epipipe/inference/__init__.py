@@ -1,1 +1,1 @@
-"""Fits the SIR equations to an observed outbreak."""
+"""From data to parameters: maximum likelihood for the SIR model, calibration and forecasts."""
