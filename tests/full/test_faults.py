@@ -1,7 +1,6 @@
 """The faults of docs/recovery.md. With -n 0 -s they print its figures."""
 
 import random
-import re
 import shutil
 import signal
 import subprocess
@@ -10,7 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from support.faults import Running, partials, until
+from support.faults import Running, finished_jobs, partials, until
 from support.full import CALIBRATIONS, FULL
 from support.pipeline import copy_of_the_project, invocation, snakemake
 from support.results import differences, made
@@ -19,17 +18,6 @@ pytestmark = pytest.mark.faults
 MOST_SECONDS_AFTER_A_JOB = 4
 SHARE_DONE_AT_THE_LAST_KILL = 0.75  # at most, or the run might end before it
 DISK_SIZES = ("16k", "1m", "10m", "40m", "80m")
-
-
-def finished_logs(folder):
-    """The log of each job that Snakemake has seen end, with the time it was last written."""
-    ended = set()
-    for log in folder.glob(".snakemake/log/*.log"):
-        text = log.read_text()
-        logs = {job: name for name, job in re.findall(r"log: (.*)\n +jobid: (\d+)", text)}
-        ended |= {logs.get(job) for job in re.findall(r"Finished jobid: (\d+)", text)}
-    paths = (folder / name for name in ended - {None})
-    return {path: path.stat().st_mtime_ns for path in paths if path.exists()}
 
 
 def assert_nothing_is_wrong_yet(folder, undisturbed):
@@ -46,20 +34,20 @@ def assert_it_ends_well(folder, undisturbed, arguments=FULL, **keywords):
 def assert_it_survives_kills(folder, undisturbed, arguments, kills, **keywords):
     """Returns the logs of the jobs that were done at the last kill, none of which may run again."""
     rng, done, cut_off = random.Random(1), {}, set()
-    most_jobs = int(SHARE_DONE_AT_THE_LAST_KILL * len(finished_logs(undisturbed)))
+    most_jobs = int(SHARE_DONE_AT_THE_LAST_KILL * len(finished_jobs(undisturbed, "log")))
     with ExitStack() as runs:
         for kill, jobs in enumerate(sorted(rng.sample(range(most_jobs), kills))):
             run = runs.enter_context(Running(folder, *arguments, **keywords))
-            run.wait_until(lambda jobs=jobs: len(finished_logs(folder)) >= jobs)
+            run.wait_until(lambda jobs=jobs: len(finished_jobs(folder, "log")) >= jobs)
             time.sleep(rng.uniform(0, MOST_SECONDS_AFTER_A_JOB))
             assert run.process.poll() is None, run.log.read_text()
             # Every other time the jobs live on, and meet the next run.
             run.process.kill() if kill % 2 else run.signal_all(signal.SIGKILL)
             run.process.wait()
-            done, cut_off = finished_logs(folder) | done, cut_off | set(partials(folder))
+            done, cut_off = finished_jobs(folder, "log") | done, cut_off | set(partials(folder))
             assert_nothing_is_wrong_yet(folder, undisturbed)
         assert_it_ends_well(folder, undisturbed, arguments, **keywords)
-    assert done.items() <= finished_logs(folder).items()
+    assert done.items() <= finished_jobs(folder, "log").items()
     print(f"\n{kills} kills: {len(cut_off)} files cut off, {len(done)} finished jobs kept")
     return done
 
@@ -94,10 +82,10 @@ def test_a_disk_that_is_full_again_and_again(undisturbed, tmp_path, mounted):
             code, output = snakemake(folder, *FULL)
             assert code != 0 and ("quota is full" in output or "No space left" in output), output
             assert_nothing_is_wrong_yet(folder, undisturbed)
-            done = finished_logs(folder) | done
+            done = finished_jobs(folder, "log") | done
         subprocess.run(["mount", "-o", "remount,size=1g", folder], check=True)
         assert_it_ends_well(folder, undisturbed)
-        kept = done.items() & finished_logs(folder).items()
+        kept = done.items() & finished_jobs(folder, "log").items()
     assert len(kept) >= len(done) - 2 * len(DISK_SIZES)  # Snakemake drops what it cannot note
     print(f"\nfull {len(DISK_SIZES)} times: {len(kept)} of {len(done)} finished jobs kept")
 

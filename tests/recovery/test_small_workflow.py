@@ -49,8 +49,8 @@ def recovered(tmp_path_factory):
     """A run in batches that was killed and started again, and the jobs that were done by then."""
     folder = prepared(tmp_path_factory.mktemp("killed") / "my å")
     with Running(folder, TARGET, "-j1") as run:
-        run.wait_until(lambda: finished_jobs(folder))  # the first of two batches
-    done = finished_jobs(folder)
+        run.wait_until(lambda: finished_jobs(folder, "benchmark"))  # the first of two batches
+    done = finished_jobs(folder, "benchmark")
     for leftover in ("normal.0-1.parquet", ".normal.3-3.parquet.7-abc.partial"):
         (folder / "results/batches/tfy4235/norway" / leftover).touch()
     assert list(folder.glob(".snakemake/locks/*"))
@@ -60,7 +60,7 @@ def recovered(tmp_path_factory):
 
 def test_after_a_kill_the_same_command_keeps_what_is_done_and_ends_well(undisturbed, recovered):
     folder, done = recovered
-    assert done.items() < finished_jobs(folder).items()
+    assert done.items() < finished_jobs(folder, "benchmark").items()
     assert differences(undisturbed, folder) == [] and not partials(folder)
 
 

@@ -61,13 +61,14 @@ def until(condition):
         time.sleep(0.05)
 
 
-def finished_jobs(folder):
-    """The benchmark of each job that Snakemake has seen end, with the time it was written."""
+def finished_jobs(folder, kind):
+    """The "log" or "benchmark" of each job that Snakemake has seen end, and when it was written."""
+    job_block = r"log: (?P<log>.*)\n +jobid: (?P<job>\d+)(\n +benchmark: (?P<benchmark>.*))?"
     ended = set()
     for log in folder.glob(".snakemake/log/*.log"):
         text = log.read_text()
-        benchmarks = dict(re.findall(r"jobid: (\d+)\n +benchmark: (.*)", text))
-        ended |= {benchmarks.get(job) for job in re.findall(r"Finished jobid: (\d+)", text)}
+        files = {found["job"]: found[kind] for found in re.finditer(job_block, text)}
+        ended |= {files.get(job) for job in re.findall(r"Finished jobid: (\d+)", text)}
     paths = (folder / name for name in ended - {None})
     return {path: path.stat().st_mtime_ns for path in paths if path.exists()}
 
