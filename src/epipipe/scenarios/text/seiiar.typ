@@ -47,11 +47,11 @@
   )))
   #if listed.len() < count [#which `summary.csv` has them all.]
 
-  #drawing(id + "_curves")[
+  #drawing(id + "_curves", floats: false)[
     The infectious among all people, and the towns reached so far: the mean of the runs, and their
     middle 95~%. #which
   ]
-  #drawing(id + "_outcomes")[
+  #drawing(id + "_outcomes", floats: false)[
     All towns together: the median and the middle 95~% of the runs. The peak is a share of the people.
     #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
   ]
