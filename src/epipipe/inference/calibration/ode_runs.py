@@ -19,7 +19,7 @@ from epipipe.models.threads import run_stoppably
 MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
 MOST_STEPS = 50_000  # besides ten for each that is forced; only a very stiff model needs as many
 FEWEST_SETS_A_THREAD = 4 * LANES
-# Sets × unknowns × stops. So little takes milliseconds, and a thread that hears Ctrl-C as long.
+# Sets × unknowns × stops. Work this small ends too soon to need a thread that Ctrl-C can stop.
 BRIEF = 50_000
 
 
