@@ -14,8 +14,8 @@ import pandas as pd
 from scipy import stats
 
 from epipipe.arrays import Ints
-from epipipe.inference.calibration.calibrate import sampler_for
 from epipipe.inference.calibration.problem import pose
+from epipipe.inference.calibration.rounds import sampler_for
 from epipipe.inference.sampling.effort import Effort
 from epipipe.inference.sampling.interface import Sample
 from planted_errors import PLANTED

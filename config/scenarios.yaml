@@ -18,7 +18,7 @@ scenarios:
     # tau_i: 7 # mean infectious period, in days
     # immune: 0 # fraction of every town that is immune at the start
     # travel: 1 # multiplies the commuter flows
-    # dt: 0.1 # the step in days; must divide half a day
+    # dt: null # a step in days, which must divide half a day, makes the model a chain-binomial
     # first_half: night # or day: whether each 24 hours begin at home or at work
     # schedule: [] # interventions on beta and r_s: [{ day: 30, beta: 0.3, towns: [Oslo] }]
     # grid: {} # a case for each combination, such as { travel: [1, 0.5], immune: [0, 0.2] }
@@ -26,6 +26,7 @@ scenarios:
     # Any of these keys runs a declared model, as docs/scenarios.md explains:
     # model: seiiar # or sir, sis, seir, the path of your own file, or its content
     # calibration: null # the name of a calibration, from which each run draws its parameters
+    # calibrated_schedule: null # keep or replace the calibration's changes, beside a schedule here
     # parameters: {} # values in place of the model's own, such as { beta: 0.4 }
     # groups: null # the people of each group, such as { young: 800, old: 200 }, or a file
     # contacts: null # a contact matrix or its file, or one for each setting: { school: school.csv }

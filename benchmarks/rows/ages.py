@@ -41,9 +41,9 @@ def measure(options: Options) -> Iterator[Row]:
     del norway["commuting_groups"]
     rates = {"beta": 1.0, "sigma": SIGMA, "gamma": GAMMA}
     ages = {name: norway[name] for name in ("groups", "contacts")}
-    rates["beta"] = R0 / basic_reproduction_number(
-        set_up(load_model("seir"), parameters=rates, **ages)
-    )
+    r0 = basic_reproduction_number(set_up(load_model("seir"), parameters=rates, **ages))
+    assert r0, "the groups are a population"
+    rates["beta"] = R0 / r0
 
     def by_us(seed: int) -> pd.DataFrame:
         return simulate("seir", days=DAYS, seed=seed, **norway | {"parameters": rates})

@@ -59,6 +59,7 @@ def released(
 
 
 def declared(digest: Callable[..., Any], model: str, **keywords: Any) -> Side:
+    keywords["dt"] = sir.DT  # the other side is a chain-binomial too
     simulate(model, **keywords)
     return Side(lambda seed: simulate(model, seed=seed, **keywords), digest)
 
@@ -80,6 +81,7 @@ def with_ages(data_dir: Path) -> dict[str, Any]:
         "contacts": contacts,
     }
     r0 = basic_reproduction_number(set_up(load_model("seiiar"), **ages))
+    assert r0, "the groups are a population"
     parameters = {"beta": SEIIaR.beta * seiiar_r0(SEIIaR(), 0) / r0}
     travel = {"matrix": matrix, "commuting_groups": list(contacts.index[WORKING_AGES])}
     return ages | travel | {"parameters": parameters, "initial": {"E": {0: norway.EXPOSED}}}
@@ -131,7 +133,8 @@ def single_run(options: Options, process: Pool) -> Row:
 
     start, rates = (sir.N - sir.FIRST_CASES, sir.FIRST_CASES), {"beta": sir.BETA, "tau": sir.TAU}
     theirs = released(process, "epipipe.simulate_sir", digest, *start, **rates)
-    ours = Side(lambda seed: simulate_sir(*start, beta=sir.BETA, tau=sir.TAU, seed=seed), digest)
+    stepped: dict[str, Any] = rates | {"dt": sir.DT}
+    ours = Side(lambda seed: simulate_sir(*start, seed=seed, **stepped), digest)
     ours.repeats = theirs.repeats = 100
     take_turns(options, ours, theirs)
     same = agree(theirs.sample, ours.sample)

@@ -11,8 +11,9 @@ import pytest
 from scipy import stats
 
 from epipipe import load_model
-from epipipe.inference.calibration.calibrate import calibrate, sampler_for
+from epipipe.inference.calibration.calibrate import calibrate
 from epipipe.inference.calibration.problem import pose
+from epipipe.inference.calibration.rounds import sampler_for
 from epipipe.inference.sampling import abc_fit
 from epipipe.inference.sampling.abc import ABC
 from epipipe.inference.sampling.abc_features import Features

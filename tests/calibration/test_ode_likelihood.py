@@ -100,7 +100,7 @@ def test_sets_side_by_side_have_their_own_starts_and_days_in_any_order():
     priors = {"beta": "Uniform(0.02, 0.08)", "seeds": "Uniform(1, 30)", "change": "Uniform(-1, 9)"}
     model, data = WITH_AGES | {"priors": priors}, {"time": TIMES[:8], "cases": CASES[:8]}
     schedule = [
-        {"day": "change", "beta": "beta / 3", "travel": 0.5},
+        {"day": "change", "beta": "initial(beta) / 3", "travel": 0.5},
         {"day": "8 - change", "move": "S -> R", "people": "100 * seeds"},
         {"day": 4, "beta": 0.1, "travel": 0},
     ]

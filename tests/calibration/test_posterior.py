@@ -211,10 +211,9 @@ def test_one_false_zero_among_many_values_is_warned_of():
         calibrate(SIR, data, **large, **QUICK)
 
 
-def test_a_value_does_not_fix_a_parameter_with_a_prior():
-    with pytest.warns(UserWarning, match="beta has a prior, so it is fitted"):
-        found = calibrate(SIR, generated(), parameters={"beta": 2, "gamma": 0.25}, **QUICK)
-    assert holds(found, {"beta": 0.6}) and len(found.warnings) == 1
+def test_a_value_fixes_a_parameter_with_a_prior():
+    found = calibrate(SIR, generated(), parameters={"rho": 0.5, "gamma": 0.25}, **QUICK)
+    assert holds(found, {"beta": 0.6}) and "rho" not in found.draws and not found.warnings
 
 
 def test_a_count_at_the_start_is_explained_even_though_the_sampler_fails():

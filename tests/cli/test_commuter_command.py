@@ -46,7 +46,8 @@ def test_the_table_is_that_of_simulate_commuter():
     params = SEIIaR(0.7, 0.8, 0.2, 0.5, 2, 5)
     expected = simulate_commuter(COUNTS, exposed={0: 25, 1: 4}, params=params, **settings)
     assert pd.read_parquet("a.parquet").equals(expected)
-    assert result.stderr == "Wrote 310 rows to a.parquet\n"  # and no progress bar
+    warning, written = result.stderr.splitlines()  # and no progress bar
+    assert "Leave out --dt" in warning and written == "Wrote 310 rows to a.parquet"
     peaks = (expected.I + expected.Ia).groupby([expected.run, expected.time]).sum().groupby("run")
     assert f"{peaks.max().median():,.0f} ({peaks.max().min():,} to" in result.stdout
     metadata = read_metadata(Path("a.parquet"))

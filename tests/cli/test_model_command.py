@@ -64,9 +64,9 @@ def test_the_diagram():
     assert run("m.yaml --plot a.png").exit_code == 0 and imread("a.png").std() > 0
 
 
-def test_errors_and_warnings_of_the_file():
+def test_errors_of_the_file():
     Path("m.yaml").write_text(MODEL.replace("beta *", "beta * S *"))
-    assert run("m.yaml").stderr.startswith("Warning: m.yaml, line 7")
+    assert run("m.yaml").stderr.startswith("Error: m.yaml, line 7")
     Path("m.yaml").write_text(MODEL.replace("at gamma", "at gama").replace("{I: 3}", "{E: 3}"))
     result = run("m.yaml --plot a.png")
     assert result.exit_code == 1 and result.stderr.startswith("Error: m.yaml has 2 errors:")

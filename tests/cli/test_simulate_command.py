@@ -118,8 +118,8 @@ def test_the_plot(flags, monkeypatch):
 
 
 def test_warnings_name_the_flag():
-    warnings = run("sir --groups a=70,b=30 --dt 1 --days 2").stderr.splitlines()
-    assert "With --dt 0.5" in warnings[0] and warnings[1].startswith("Warning: Nobody is in I")
+    assert "Leave out --dt" in run("sir --dt 1").stderr
+    assert run("sir --initial I=0").stderr.startswith("Warning: Nobody is in I")
 
 
 def test_a_row_that_is_left_out_of_the_groups_is_named():
@@ -158,7 +158,7 @@ def test_a_terminal_shows_the_progress():
         ("sir --contacts home.csv", 1, "--contacts needs --groups"),
         ("sir --contacts home.csv --contacts work.csv", 2, "its own setting"),
         ("sir --groups a=5,b=5 --contacts home.csv", 1, "home.csv has 3 rows and columns"),
-        ("sir --groups a=5 --commuting-groups a", 1, "--commuting-groups needs both"),
+        ("sir --groups a=50 --commuting-groups a", 1, "--commuting-groups needs both"),
         ("sir --groups ages.csv -o ages.csv", 2, "is the input, and would be lost"),
         ("sir --by age", 2, "give town, group, both, or none"),
         ("sir --observe -o a.csv", 1, "no observations"),

@@ -96,9 +96,8 @@ def test_a_mistake_is_named(arguments, said):
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
-        (GROUPS, "Nobody is in I at the start"),
-        (on_day_5(beta=0), "A change on day 5 does nothing in 3 days"),
-        ({"dt": 1}, "With dt=0.5 that is"),
+        (GROUPS | {"initial": {"I": 0}}, "Nobody is in I at the start"),
+        ({"dt": 1}, "Leave out dt"),
     ],
 )
 def test_a_likely_mistake_gets_a_warning(arguments, said):

@@ -73,7 +73,7 @@ def test_gillespies_method_renews_t_every_dt_wherever_the_rows_are(every):
 @METHODS
 def test_nobody_at_all_stays_nobody(method):
     with pytest.warns(UserWarning, match="no outbreak begins"):
-        table = simulate("sir", method=method, initial={"S": 0}, days=3)
+        table = simulate("sir", method=method, initial={"S": 0, "I": 0}, days=3)
     assert len(table) == 4 and not table.drop(columns="time").any(axis=None)
 
 

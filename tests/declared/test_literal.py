@@ -58,8 +58,9 @@ def by_persons(name, mistake=None):
 
 
 @cache
-def by_engine(name, cells):
+def by_engine(name, cells, method="binomial"):
     model, keywords = country(name)
+    keywords |= {"method": method}
     with pytest.MonkeyPatch.context() as patch:
         make_cells(patch, cells, keywords["dt"], largest_small_if_mixed=12)
         setup = set_up(load_model(model), **keywords)
@@ -77,6 +78,15 @@ def by_engine(name, cells):
 )
 def test_the_chain_binomial_has_the_distribution_of_the_persons(name, cells):
     assert same_distribution(by_engine(name, cells), by_persons(name))
+
+
+@pytest.mark.parametrize("name", ["ages", "arrivals, day first"])
+def test_tau_leaping_has_the_distribution_of_the_persons(name):
+    hazard, (model, keywords) = "dt * rates @ is_exit.T", country(name)
+    code = planted_in_module(literal, f"1 - np.exp(-{hazard})", hazard)
+    persons = with_totals(code.chain_binomial(model, runs=RUNS, **spelt_out(keywords)))
+    assert same_distribution(by_engine(name, "mixed", "tau_leap"), persons)
+    assert not same_distribution(by_engine(name, "mixed"), persons)
 
 
 @pytest.mark.parametrize("mistake", MISTAKES)

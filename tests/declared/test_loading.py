@@ -224,8 +224,8 @@ def test_what_is_no_model(source, said):
     assert said in refusal(source)
 
 
-def test_a_total_flow_gets_a_warning():
-    with pytest.warns(UserWarning, match=r"line 12: transitions.infection: .* per person in S"):
+def test_a_total_flow_is_refused():
+    with pytest.raises(ValueError, match=r"line 12: transitions.infection: .* per person in S"):
         load(TEXT.replace("force: beta *", "force: beta * S *"))
     assert load(TEXT.replace("force: beta *", "force: beta * (1 - S / N) *")) != load(TEXT)
 

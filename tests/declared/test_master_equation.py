@@ -121,6 +121,11 @@ def test_each_method_has_its_own_exact_distribution_and_not_the_others(case, met
     assert fits(case, method, theory) == (method == theory)
 
 
+@pytest.mark.parametrize("case", CASES)
+def test_tau_leaping_has_its_own_exact_distribution(case):
+    assert fits(case, "tau_leap", "tau_leap") and not fits(case, "binomial", "tau_leap")
+
+
 @pytest.mark.parametrize("mistake", MISTAKES)
 def test_the_comparison_notices_a_planted_error(mistake):
     case, method, right, wrong = MISTAKES[mistake]

@@ -44,6 +44,7 @@ def test_observations_are_independent_of_each_other_and_between_runs_and_rows():
 @pytest.mark.parametrize("method", ["binomial", "exact", "ode"])
 def test_a_transition_counts_since_the_previous_row_and_parameters_follow_the_schedule(method):
     how = {"groups": {"a": 500, "b": 300}, "parameters": {"rate": 0.1}, "days": 8, "every": 2}
+    how["initial"] = {"B": 0, "D": 0}
     schedule = [{"day": 4, "rho": [1, 2]}]
     table = observed("Normal(rho * onset + t, 0)", method=method, schedule=schedule, **how)
     rho = np.where(table.time <= 4, 0.3, np.where(table.group == "a", 1, 2))

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from epipipe import load_model
-from epipipe.models.declared.arguments import set_up
+from epipipe.models.declared.arguments import build
 
 SIR = load_model("sir")
 pairs = st.just(0) | st.integers(0, 5) | st.integers(0, 20_000)
@@ -25,7 +25,8 @@ shares = st.lists(st.just(0) | st.floats(0.01, 1), min_size=1, max_size=16).filt
 def test_towns_keep_their_shares_and_pairs_their_commuters(matrix, shares, levels, method):
     schedule = [{"day": day, "travel": level} for day, level in enumerate([1, *levels])]
     groups = {f"g{number}": share for number, share in enumerate(shares)}
-    setup = set_up(SIR, method=method, matrix=matrix, groups=groups, schedule=schedule)
+    how = {"matrix": matrix, "groups": groups, "schedule": schedule, "initial": {"I": 0}}
+    setup = build(SIR, method=method, **how)
     cells, rounding = setup.population.cells, 1e-6 + (method != "ode")
     residents = setup.population.residents
     assert cells.size.min() >= 0
@@ -37,4 +38,5 @@ def test_towns_keep_their_shares_and_pairs_their_commuters(matrix, shares, level
         found = np.zeros(matrix.shape)
         np.add.at(found, (cells.home, cells.work), cells.size * phase.commutes)
         np.fill_diagonal(found, 0)
-        assert np.abs(found - level * commuters).max() <= rounding / 2
+        assert abs(found.sum() - level * commuters.sum()) <= rounding / 2
+        assert np.abs(found - level * commuters).max() <= 3 * rounding

@@ -5,8 +5,9 @@ import pytest
 from scipy import sparse
 
 from epipipe import SEIIaR, simulate_commuter, simulate_sir, simulate_walk
-from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
+from epipipe.models.matrix import Matrix, occupied_cells
 from epipipe.models.towns import Towns
+from epipipe.models.travel import reduce_travel
 from support.conservation import commute_and_recount
 from support.distributions import as_array
 
@@ -49,10 +50,10 @@ def test_travel_is_the_same_as_a_matrix_with_fewer_commuters():
     assert simulate(travel=0).S.iloc[-1] == 100_000
 
 
-def test_a_factor_of_a_tenth_rounds_every_half_to_even():
+def test_the_exam_rounds_every_half_to_even():
     halves = np.arange(5, 2000, 10)
     matrix = np.vstack([[0, *halves], np.zeros((len(halves), len(halves) + 1), int)])
-    cells = scale_travel(occupied_cells(matrix), 0.1)
+    cells = occupied_cells(reduce_travel(matrix, 10))
     assert list(cells.size[1:]) == [round(half / 10) for half in halves[1:]]
     assert cells.size.sum() == halves.sum()
 

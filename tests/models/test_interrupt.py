@@ -32,7 +32,7 @@ ENDLESS = {
     ),
     "declared, binomial": lambda n: simulate("sis", days=9, dt=1e-9 if n else 0.1, runs=3),
     "declared, exact": lambda n: simulate(
-        "sis", method="exact", parameters={"size": n * 10**11 + 10}, days=999, runs=3
+        "sis", method="exact", parameters={"size": n * 10**7 + 10}, days=999, runs=3
     ),
     "walk": lambda n: simulate_walk(10**6, nx=2000, ny=2000, steps=n * 10**6),
 }

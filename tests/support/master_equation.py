@@ -49,6 +49,7 @@ class MasterEquation:
 
     def solve(self, method, days, dt):
         """The configurations' probabilities on each whole day. Rates hold for a step."""
+        self.is_leaping = method == "tau_leap"
         probabilities, days_found, previous = np.eye(1, len(self.people))[0], [], None
         for step in range(round(days / dt)):
             rates = self.equations.rates(self.people[:, None], step * dt, self.values, self.sizes)
@@ -78,7 +79,8 @@ class MasterEquation:
         for (group, state), count in np.ndenumerate(people):
             if (total := hazards[group, source == state].sum()) > 0:
                 shares = hazards[group, source == state] / total
-                chances = [math.exp(-total), *(1 - math.exp(-total)) * shares]
+                staying = max(1 - total, 0) if self.is_leaping else math.exp(-total)
+                chances = [staying, *(1 - staying) * shares]
                 draws += [
                     ([0 * self.jumps[0, 0], *self.jumps[group, source == state]], chances)
                 ] * count

@@ -51,7 +51,7 @@ def case_params(name):
 def compiled_kernel(wildcards):
     case = checked_case(wildcards.case)
     kernel = "chain_binomial" if case.checked.source else "binomial_lanes"
-    return expand(rules.compile_kernel.output, kernel=[kernel] * (case.method == "binomial"))
+    return expand(rules.compile_kernel.output, kernel=[kernel] * case.is_stepped)
 
 
 def posterior_of_case(wildcards):

@@ -8,6 +8,7 @@ import numpy as np
 from epipipe.calibrations.jobs import restored
 from epipipe.errors import InputError
 from epipipe.inference.calibration.engines import DataSimulator, FilterLikelihood, OdeLikelihood
+from epipipe.inference.calibration.step import with_first_step
 from epipipe.inference.sampling.effort import is_approximate
 from epipipe.workflow.job import logged
 
@@ -17,6 +18,7 @@ with logged(snakemake):
     problem = restored(snakemake.params.fit).problem
     values, runs = problem.given_set[None], np.arange(1)
     with suppress(InputError):  # the model's own values need not be any that the priors allow
+        problem = with_first_step(problem)
         if is_approximate(problem.method, problem.has_matrix):
             DataSimulator(problem, seed=0, threads=1)(values, runs)
         elif problem.method == "ode":

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables, read_metadata
-from epipipe.models.declared.loading import read_model
+from epipipe.models.declared.loading import load_model
 from epipipe.models.declared.model import Model
 from epipipe.plotting.flow_diagram import plot_flows
 from epipipe.plotting.saving import save_drawing
@@ -41,7 +41,7 @@ with logged(snakemake), house_style():
                 save_drawing(draw, draw(comparison), {part: data}, own, stand_in)
         sections[name] = (comparison_facts if kind is figures else output_facts)(comparison)
     for name in contents["models"].keys() & files.keys():
-        model, _ = read_model(contents["models"][name]["declaration"])
+        model = load_model(contents["models"][name]["declaration"])
         arrows = [(key, *one[:2], str(one.rate)) for key, one in model.transitions.items()]
         data = pd.DataFrame(arrows, columns=["transition", "from", "to", "rate"])
         save_drawing(flows, flows(model), {"transitions": data}, files[name], stand_in=False)

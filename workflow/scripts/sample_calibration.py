@@ -3,7 +3,7 @@
 from typing import Any
 
 from epipipe.calibrations.jobs import read_parts, restored
-from epipipe.inference.calibration.calibrate import explaining_failure, sampler_for
+from epipipe.inference.calibration.rounds import explaining_failure, sampler_for
 from epipipe.io.tables import TableWriter
 from epipipe.workflow.job import logged
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from epipipe.io.tables import TableWriter
 from epipipe.models.declared.running import run_in_pieces
+from epipipe.models.declared.step import step_warning, with_step
 from epipipe.models.ensemble import Ensemble
 from epipipe.scenarios.model_case import ModelCase, case_from
 from epipipe.scenarios.outputs import OutputRecorder
@@ -29,10 +30,13 @@ with logged(snakemake):
     else:
         case = case_from(values)
         prepared, runs = prepare(case, data_dir), runs_in(batch, case.runs_made)
+        prepared = prepared._replace(setup=with_step(prepared.setup))
         # All cases share their random streams, so two are the same until an intervention sets in.
         ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
         pieces = run_in_pieces(prepared.setup, ensemble, prepared.setup.runs_per_piece(threads))
     setup, population = prepared.setup, prepared.setup.population
+    values = values | {"taken": setup.method_and_step | {"warning": step_warning(setup, "dt")}}
+    print(setup.about_the_method(), values["taken"]["warning"] or "")
     recorder: OutcomeRecorder | OutputRecorder
     if isinstance(case, ModelCase):
         recorder = OutputRecorder(setup, prepared.outputs, case.infected_above)

@@ -7,7 +7,7 @@ import pandas as pd
 from epipipe.calibrations.inputs import posed, what_ifs
 from epipipe.calibrations.settings import Calibration
 from epipipe.errors import InputError
-from epipipe.inference.calibration.future import continued, what_if_entries
+from epipipe.inference.calibration.future import continued_over, what_if_entries
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.sampling.abc import BUDGET
 from epipipe.inference.sampling.effort import is_approximate
@@ -32,11 +32,11 @@ class Checked(NamedTuple):
 def check(calibration: Calibration, data_dir: str) -> Checked:
     problem, withheld, files = posed(calibration, data_dir)
     schedules = what_ifs(calibration, problem)
-    if calibration.forecast_days and withheld is None:
-        continued(problem, calibration.forecast_days)
+    if calibration.forecast_days or withheld is not None:
+        until = continued_over(problem, calibration.forecast_days, withheld).time.max()
     for name, schedule in schedules.items():
         try:
-            what_if_entries(problem, schedule)
+            what_if_entries(problem, schedule, until)
         except InputError as error:
             raise InputError(f"what_if.{name}: {error}") from None
     seconds, rows = seconds_a_run(problem.setup), len(problem.data.rows)

@@ -8,15 +8,33 @@ import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
+from epipipe.inference.calibration.calibrated_runs import evenly_spaced
 from epipipe.inference.calibration.commuter_runs import CommuterRuns
 from epipipe.inference.calibration.posterior import Posterior
 from epipipe.inference.calibration.problem import Problem
+from epipipe.inference.calibration.step import with_step_for
 from epipipe.inference.calibration.tally import Tally
 from epipipe.inference.sampling.effort import is_approximate
 from epipipe.models.declared.running import run_whole
 from epipipe.models.declared.schedule import travel_levels
 from epipipe.models.declared.setup import Setup
 from epipipe.models.ensemble import Ensemble
+
+
+def with_step_for_draws(posterior: Posterior, problem: Problem, days: int) -> Problem:
+    """If it has no dt, it starts from the calibration's step, which a replay needs."""
+    if (
+        not problem.keywords["dt"]
+        and not problem.step
+        and problem.method == posterior.problem.method
+    ):
+        problem = replace(problem, step=posterior.problem.step)
+    return with_step_for(problem, _own_columns(posterior, problem, posterior.values), days)
+
+
+def _own_columns(posterior: Posterior, problem: Problem, values: Floats) -> Floats:
+    names = posterior.problem.priors.names
+    return values[:, [names.index(name) for name in problem.priors.names]]
 
 
 def drawn_runs(
@@ -27,12 +45,17 @@ def drawn_runs(
     An approximate posterior consists of runs, and not only of their parameters. So each is made
     again with its own random stream, and stays that very run until the schedules differ.
     """
-    calibrated, names = posterior.runs, list(posterior.problem.priors.names)
+    problem = with_step_for_draws(posterior, problem, days)
+    is_replayed = posterior.approximate and is_approximate(problem.method, problem.has_matrix)
+    draws = posterior.values[evenly_spaced(len(posterior.draws), None)]
+    if is_replayed:
+        is_other_step = problem.step and posterior.problem.step not in (None, problem.step)
+        calibrated = posterior.runs_with(problem.step) if is_other_step else posterior.runs
+        draws = calibrated.values
     # Shuffled, since neighbouring draws are alike and come from the same chain.
-    order = np.random.default_rng(seed).permutation(len(calibrated.values))
-    drawn = order[np.array(runs) % len(order)]
-    values = calibrated.values[drawn][:, [names.index(name) for name in problem.priors.names]]
-    if posterior.approximate and is_approximate(problem.method, problem.has_matrix):
+    drawn = np.random.default_rng(seed).permutation(len(draws))[np.array(runs) % len(draws)]
+    values = _own_columns(posterior, problem, draws[drawn])
+    if is_replayed:
         setup = problem.setup_at(problem.given_set, days=days, by=by, every=1)
         counts = _made_again(posterior, problem, setup, values, calibrated.numbers[drawn])
         return _table(setup, runs, counts)

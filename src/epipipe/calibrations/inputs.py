@@ -30,7 +30,7 @@ class Posed(NamedTuple):
 
 
 def posed(calibration: Calibration, data_dir: str) -> Posed:
-    model, doubts = model_of(calibration)
+    model, doubts = model_of(calibration), []
     data, files = _data(calibration, list(model.observations), Path(data_dir))
     withheld = None
     if calibration.hold_out:
@@ -49,7 +49,7 @@ def posed(calibration: Calibration, data_dir: str) -> Posed:
     )
     problem.require_priors()
     if source:
-        doubts = [*doubts, *(f"{source.name}: {warning}" for warning in source.matrix.warnings)]
+        doubts = [f"{source.name}: {warning}" for warning in source.matrix.warnings]
         files |= source.metadata()
     return Posed(replace(problem, doubts=doubts), withheld, files | files_of(calibration))
 

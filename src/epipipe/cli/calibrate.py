@@ -13,7 +13,7 @@ from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
 from epipipe.cli.options import OF_THE_MATRIX, input_errors, reading_flags
 from epipipe.cli.output import PICTURE, check_outputs
-from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option
+from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, step_option
 from epipipe.inference.sampling.effort import Effort
 from epipipe.io.reading.options import (
     FOR_A_MATRIX,
@@ -64,7 +64,7 @@ SECONDS_A_LINE = 20
 @click.option("--regions", type=flags.FILE, help="A table with the columns region and town.")
 @flags.COMMUTING_GROUPS
 @flags.SCHEDULE
-@number_option("--dt", 0.1, checks.positive, "The step in days.")
+@step_option()
 @FIRST_HALF
 @click.option("--chains", type=click.IntRange(2), default=Effort.chains, help="Markov chains.")
 @click.option(
@@ -111,7 +111,7 @@ def calibrate(
     from epipipe.cli import posterior_summary as summary
     from epipipe.cli.calibration_inputs import posed, what_if_from
     from epipipe.inference.calibration.calibrate import sample
-    from epipipe.inference.calibration.future import continued
+    from epipipe.inference.calibration.future import continued_over
     from epipipe.inference.posterior_tables import posterior_tables
 
     with input_errors(click.UsageError):
@@ -120,18 +120,19 @@ def calibrate(
     inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
     check_outputs(inputs, *folder.paths())
     problem, withheld = posed(**arguments)
-    schedules = {path.stem: what_if_from(path, problem) for path in what_if}
-    if forecast and withheld is None:
-        with input_errors():
-            continued(problem, forecast)  # which refuses too few days, before the work is done
+    if forecast or withheld is not None:
+        with input_errors():  # too few days are refused before the work is done
+            until = continued_over(problem, forecast, withheld).time.max()
+    schedules = {path.stem: what_if_from(path, problem, until) for path in what_if}
     click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
-    flags.warn(one.replace(" dt=", " --dt ") for one in problem.warnings)
+    flags.warn(problem.warnings)
 
     with flags.errors_with_flags(), _shown_progress() as progress:
         posterior = sample(problem, effort, threads, progress)
     folder.write_posterior(posterior)
     click.echo("\n".join(summary.about_the_posterior(posterior)))
-    flags.warn(one for one in posterior.warnings if one not in problem.warnings)
+    later = (one for one in posterior.warnings if one not in problem.warnings)
+    flags.warn(one.replace("Leave out dt", "Leave out --dt") for one in later)
     if not posterior.converged:
         raise click.ClickException(
             "the calibration has not converged, so it gives no estimates and no forecast. Its "

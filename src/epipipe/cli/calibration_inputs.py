@@ -46,7 +46,7 @@ def posed(
         arguments |= flags.people_from_files(arguments["groups"], arguments["contacts"])
         arguments["matrix"] = flags.matrix_from(matrix, of_the_matrix)
         arguments["regions"] = read_regions(regions) if regions else None
-        changes, places = read_schedule(schedule, has_expressions=True) if schedule else ([], [])
+        changes, places = read_schedule(schedule, has_dates=True) if schedule else ([], [])
     arguments["commuting_groups"] = flags.items_of(arguments["commuting_groups"]) or None
     arguments["initial"] = flags.initial_from(arguments["initial"], arguments["groups"] or ())
     with flags.errors_with_flags(places):
@@ -55,10 +55,10 @@ def posed(
     return problem, withheld
 
 
-def what_if_from(path: Path, problem: Problem) -> list[dict[str, Any]]:
+def what_if_from(path: Path, problem: Problem, until: float) -> list[dict[str, Any]]:
     """Checked before the calibration, which may be long."""
     with input_errors():
-        changes, places = read_schedule(path, has_expressions=True)
+        changes, places = read_schedule(path, has_dates=True)
     with flags.errors_with_flags(places):
-        what_if_entries(problem, changes)
+        what_if_entries(problem, changes, until)
     return changes

@@ -20,6 +20,8 @@ from epipipe.cli.runs import (
     make_runs,
     number_option,
     runs_per_step,
+    settled,
+    step_option,
     with_progress,
 )
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
@@ -61,7 +63,7 @@ def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]
 @click.option("--plot", **PICTURE, help="Draw the outbreak to this PNG, PDF or SVG file.")
 @RUNS
 @click.option("--days", type=click.IntRange(1), default=180, help="Days to simulate.")
-@number_option("--dt", 0.1, _half_day_step, "The step in days; it must divide half a day.")
+@step_option(_half_day_step)
 @SEED
 @THREADS
 @number_option("--beta", SEIIaR.beta, checks.non_negative, "The transmission rate, per day.")
@@ -102,17 +104,18 @@ def commuter(
             click.echo(remark, err=True)
         setup = CommuterSetup(counts, params=params, **model)
         setup.declared.require_feasible(runs, threads)
-    if warning := setup.step_warning("--dt {}"):
-        click.echo(f"Warning: {warning}", err=True)
+        declared = settled(setup.declared)
+    settings |= declared.method_and_step
 
-    from epipipe.models.commuter import commute_in_pieces
+    from epipipe.models.declared.running import run_in_pieces
     from epipipe.models.ensemble import Ensemble
     from epipipe.statistics.outcomes import OutcomeRecorder
 
     click.echo(_start(setup))
+    click.echo(declared.about_the_method())
     recorder = OutcomeRecorder(setup.days, setup.cells.towns)
     a_piece = min(runs_per_step(runs, threads), setup.runs_per_piece(threads))
-    pieces = commute_in_pieces(setup, Ensemble(runs, seed, threads, study=""), a_piece)
+    pieces = run_in_pieces(declared, Ensemble(runs, seed, threads, study=""), a_piece)
     make_runs(with_progress(pieces, runs, recorder.add), output, counts, inputs, settings, seed)
     click.echo("\n".join(_summary(recorder.curves(), setup)))
     if plot:

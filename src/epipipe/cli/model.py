@@ -16,11 +16,17 @@ if TYPE_CHECKING:
 @click.command()
 @flags.MODEL
 @flags.SET
+@flags.INITIAL
 @flags.GROUPS
 @flags.CONTACTS
 @click.option("--plot", **PICTURE, help="Draw the flow diagram to this PNG, PDF or SVG file.")
 def model(
-    source: str, parameters: dict[str, Any], groups: Any, contacts: Any, plot: Path | None
+    source: str,
+    parameters: dict[str, Any],
+    initial: dict[str, str],
+    groups: Any,
+    contacts: Any,
+    plot: Path | None,
 ) -> None:
     """Check a model, and print its equations and R0.
 
@@ -29,6 +35,7 @@ def model(
     """
     from epipipe.cli.equations import equations
     from epipipe.models.declared.arguments import set_up
+    from epipipe.models.declared.infection import Infection
     from epipipe.models.declared.values import checked_values
 
     declared = flags.loaded(source)
@@ -50,17 +57,38 @@ def model(
         if lists and not groups and not contacts:
             click.echo(f"\nR0 needs --groups, since {lists[0]} has a value for each group.")
         else:
-            setup = set_up(declared, method="ode", parameters=parameters, **people)
+            # Groups may be given as shares, which have no room for the model's own infected.
+            start = dict.fromkeys(Infection(declared).infected if groups else (), 0)
+            start |= flags.initial_from(initial, people["groups"] or ())
+            setup = set_up(declared, method="ode", parameters=parameters, initial=start, **people)
             click.echo(f"\n{_about_r0(setup)}")
 
 
 def _about_r0(setup: "Setup") -> str:
-    from epipipe.models.declared.reproduction import basic_reproduction_number
+    from epipipe.models.declared.infection import Infection
+    from epipipe.models.declared.reproduction import basic_reproduction_number, free_of_infection
 
-    if not setup.model.infections:
+    model, infection = setup.model, Infection(setup.model)
+    if not model.infections:
         return "R0 needs a section such as `infected: [E, I]`, and a transition that leads there."
-    if math.isinf(r0 := basic_reproduction_number(setup)):
+    if (r0 := basic_reproduction_number(setup)) is None:
+        example = " ".join(f"--initial {name}=1000" for name in infection.susceptible)
+        return (
+            "R0 depends on the population, and the model has none. Add a section initial, or give "
+            f"the people as in {example or '--groups all=1000'}."
+        )
+    if math.isinf(r0):
         return "R0 is infinite, since some of the infected stay infectious for ever."
     groups = len(setup.population.group_names)
     mixing = "these contacts" if setup.contacts else "no contact matrix"
-    return f"R0 = {r0:.4g}" + (f", with {groups} groups and {mixing}" if groups > 1 else "")
+    lines = [f"R0 = {r0:.4g}" + (f", with {groups} groups and {mixing}" if groups > 1 else "")]
+    if unlisted := [name for name in infection.infected if name not in model.infected]:
+        lines.append(f"Those in {' and '.join(unlisted)} count as infected too.")
+    free = free_of_infection(setup).sum(axis=1)
+    kinds = {name: free[setup.states.first(name)] for name in infection.susceptible}
+    if sum(map(bool, kinds.values())) > 1:
+        shares = (f"{100 * people / free.sum():.3g} % in {name}" for name, people in kinds.items())
+        lines.append(f"It is for a population with {' and '.join(shares)}.")
+    if setup.reads_time:
+        lines.append("It is for the rates at t = 0.")
+    return "\n".join(lines)

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 # The checks name an argument as Python has it.
 _FLAGS = {r"^parameters:": "--set:", r"\bcommuting_groups\b": "--commuting-groups"}
 _FLAGS |= {r"^contacts needs groups": "--contacts needs --groups", r"^(initial|by)\b": r"--\1"}
+_FLAGS |= {r"^contacts (would|has the)": r"--contacts \1", r"\bthe method\b": "--method"}
+_FLAGS |= {r"\bgive a dt\b": "give --dt"}
 
 
 def items_of(texts: Iterable[str]) -> list[str]:
@@ -121,9 +123,10 @@ SCHEDULE = click.option("--schedule", type=FILE, help="A YAML list of changes, e
 def method_option(default: str) -> Callable[[Command], Command]:
     return click.option(
         "--method",
-        type=click.Choice(["binomial", "exact", "ode"]),
+        type=click.Choice(["binomial", "tau_leap", "exact", "ode"]),
         default=default,
-        help="A chain-binomial, Gillespie's method, or the differential equations.",
+        help="Steps with binomial draws, Gillespie's method, or the differential equations. "
+        "Without --dt, binomial is tau_leap.",
     )
 
 
@@ -139,12 +142,10 @@ def initial_from(given: Mapping[str, str], groups: Collection[str]) -> dict[str,
 
 
 def loaded(source: str) -> "Model":
-    from epipipe.models.declared.loading import read_model
+    from epipipe.models.declared.loading import load_model
 
     with input_errors():
-        model, doubts = read_model(source)
-    warn(doubts)
-    return model
+        return load_model(source)
 
 
 def warn(doubts: Iterable[str]) -> None:

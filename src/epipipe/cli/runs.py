@@ -12,10 +12,12 @@ from epipipe.cli.options import Command, input_errors
 from epipipe.cli.output import write_table
 from epipipe.io.published import sha256_of
 from epipipe.io.spreadsheet import inert
+from epipipe.models import checks
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from epipipe.models.declared.setup import Setup
     from epipipe.models.matrix import Matrix
 
 PROGRESS_STEPS = 50
@@ -34,16 +36,32 @@ FIRST_HALF = click.option(
 
 
 def number_option(
-    flag: str, default: float, check: Callable[..., Any], meaning: str
+    flag: str, default: float | None, check: Callable[..., Any], meaning: str
 ) -> Callable[[Command], Command]:
     """An option that passes one of the model's own checks."""
 
-    def checked(_context: click.Context, _option: click.Parameter, value: float) -> float:
-        with input_errors(click.UsageError):
-            check(flag, value)
+    def checked(_context: Any, _option: Any, value: float | None) -> float | None:
+        if value is not None:
+            with input_errors(click.UsageError):
+                check(flag, value)
         return value
 
-    return click.option(flag, default=float(default), callback=checked, help=meaning)
+    default = None if default is None else float(default)
+    return click.option(flag, type=float, default=default, callback=checked, help=meaning)
+
+
+def step_option(check: Callable[..., Any] = checks.positive) -> Callable[[Command], Command]:
+    meaning = "Run a chain-binomial with this step in days.  [default: continuous time]"
+    return number_option("--dt", None, check, meaning)
+
+
+def settled(setup: "Setup") -> "Setup":
+    """With its step chosen, or with a warning if the user's is coarse."""
+    from epipipe.models.declared.step import step_warning, with_step
+
+    if warning := step_warning(setup, "--dt"):
+        click.echo(f"Warning: {warning}", err=True)
+    return with_step(setup)
 
 
 def runs_per_step(runs: int, at_once: int) -> int:

@@ -16,6 +16,8 @@ from epipipe.cli.runs import (
     make_runs,
     number_option,
     runs_per_step,
+    settled,
+    step_option,
     with_progress,
 )
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
@@ -45,7 +47,7 @@ def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> 
 @flags.COMMUTING_GROUPS
 @flags.SCHEDULE
 @number_option("--days", 180, checks.non_negative, "Days to simulate.")
-@number_option("--dt", 0.1, checks.positive, "The step in days.")
+@step_option()
 @number_option("--every", 1, checks.positive, "Days between the rows.")
 @FIRST_HALF
 @click.option(
@@ -95,7 +97,9 @@ def simulate(
     with flags.errors_with_flags(places):
         setup = set_up(model, matrix=counts, schedule=changes, **from_files, **arguments)
         setup.require_feasible(min(runs, setup.runs_per_piece(threads)), threads)
-        flags.warn(setup.warnings("--dt {}"))
+        flags.warn(setup.warnings())
+        setup = settled(setup)
+        settings |= setup.method_and_step
 
         from epipipe.cli.run_summary import RunSummary
         from epipipe.models.ensemble import Ensemble
@@ -103,6 +107,8 @@ def simulate(
 
         summary = RunSummary(setup, runs, observe)
         click.echo(summary.start())
+        if setup.method != "ode":
+            click.echo(setup.about_the_method())
         ensemble = Ensemble(runs, seed, threads, study="")
         pieces = simulate_in_pieces(setup, ensemble, _runs_a_piece(setup, runs, threads), observe)
         make_runs(with_progress(pieces, runs, summary.add), output, counts, inputs, settings, seed)

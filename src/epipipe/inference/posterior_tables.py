@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from epipipe.inference.calibration.future import continued_over, what_if_entries
 from epipipe.inference.calibration.posterior import Posterior
 from epipipe.inference.forecasting.bands import bands
 from epipipe.inference.forecasting.densities import densities
@@ -35,25 +36,29 @@ def posterior_tables(
     threads: int = 1,
 ) -> PosteriorTables:
     """Of a posterior that has converged. The forecast covers `days`, and all withheld rows."""
-    data, runs = posterior.problem.data, posterior.runs
+    problem, data = posterior.problem, posterior.problem.data
     tables = PosteriorTables(
-        bands(runs.fitted(threads), data),
-        densities(posterior.draws, [*posterior.summary.parameter], posterior.problem.priors),
+        bands(posterior.runs.fitted(threads), data),
+        densities(posterior.draws, [*posterior.summary.parameter], problem.priors),
     )
-    if withheld is not None:
-        days = max(days, withheld.time.max() - data.end)
-    if not days:
+    if not days and withheld is None:
         return tables
-    plain = runs.predicted(days, threads=threads)
+    rows = continued_over(problem, days, withheld)
+    schedules = {
+        name: what_if_entries(problem, one, rows.time.max())
+        for name, one in (what_if or {}).items()
+    }
+    step = posterior.step_until(rows.time.max(), (), *schedules.values())
+    runs = posterior.runs if step == problem.step else posterior.runs_with(step, threads=threads)
+    plain = runs.predicted(rows, (), threads)
     forecasts = {"": plain if withheld is None else _with_values(plain, withheld)}
     if withheld is not None:
         scored = forecasts[""]
         if scored.rows.value.count() < len(withheld):  # they are not at the regular intervals
-            scored = runs.predicted(days, rows=withheld, threads=threads)
+            scored = runs.predicted(withheld, (), threads)
             forecasts[""] = _continued(scored, plain)
         tables = tables._replace(scores=score(scored, data))
-    for name, schedule in (what_if or {}).items():
-        forecasts[name] = runs.predicted(days, schedule, threads=threads)
+    forecasts |= {name: runs.predicted(rows, one, threads) for name, one in schedules.items()}
     forecast = pd.concat({name: bands(one, data) for name, one in forecasts.items()})
     return tables._replace(
         forecast=forecast.droplevel(1).reset_index(names="what_if"),

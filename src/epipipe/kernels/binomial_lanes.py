@@ -1,4 +1,4 @@
-"""The chain-binomial model for any declared model of one population, on lanes."""
+"""Binomial steps for any declared model of one population, on lanes."""
 
 from typing import Any
 
@@ -71,7 +71,8 @@ def binomial_steps(
             for arrow in range(first, after):
                 may_have_changed |= step == first_step or arrows.is_varying[arrow]
             if may_have_changed:
-                _find_probabilities(rates.values[first:after], 1 / steps_a_day, p[first:after])
+                exits = rates.values[first:after]
+                _find_probabilities(exits, 1 / steps_a_day, arrows.is_leaping, p[first:after])
         for arrow in range(len(lanes.moved)):
             source = arrows.source[arrow]
             if source == OUTSIDE:
@@ -88,7 +89,7 @@ def binomial_steps(
 
 
 @helper
-def _find_probabilities(rates: Floats, dt: float, p: Floats) -> None:
+def _find_probabilities(rates: Floats, dt: float, is_leaping: bool, p: Floats) -> None:
     """For the exits of a state, which together make one multinomial draw.
 
     The first gets the probability of leaving at all. Each later one gets that of taking it or a
@@ -101,6 +102,10 @@ def _find_probabilities(rates: Floats, dt: float, p: Floats) -> None:
         for place in range(len(hazard)):
             total = hazard[place] + dt * rates[later - 1, place]
             p[later, place], hazard[place] = share(hazard[place], total), total
+    if is_leaping:
+        for place in range(len(hazard)):
+            hazard[place] = min(hazard[place], 1.0)
+        return
     for place in range(len(hazard)):
         high += hazard[place] > SMALL_HAZARD
     for place in range(0 if high else len(hazard)):

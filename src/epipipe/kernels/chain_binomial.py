@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from epipipe.arrays import Floats
 from epipipe.kernels.jit import helper, kernel, merged
+from epipipe.kernels.lane_math import minus_log
 from epipipe.kernels.large_cells import (
     LargeCells,
     draw_large_cells,
@@ -22,6 +23,8 @@ from epipipe.kernels.streams import Streams
 from epipipe.kernels.table import Table, record
 
 NIGHT, DAY = range(2)  # the shifts; where nobody commutes there is only the first
+SMALL_PROBABILITY = 1e-3
+NEVER = 1e-30  # the probability of staying, where rΔt is 1 or more
 
 
 class Clock(NamedTuple):
@@ -129,4 +132,20 @@ def _renew(
             for place in range(len(hazard) if arrow + 1 < end and state < states else 0):
                 hazard[place] += hazards[arrow + 1, place]
         if may_have_changed and first < end and state < states:
+            if arrows.is_leaping:
+                _raise_for_leaping(hazards[first:end])
             renew_probabilities(large, hazards, shift, first, end)
+
+
+@helper
+def _raise_for_leaping(hazards: Floats) -> None:
+    """Of a state's exits, so that 1 − exp(−hazard) comes to rΔt. Their proportions stay."""
+    total = hazards[0]
+    for arrow in range(len(hazards) - 1, -1, -1):
+        own = hazards[arrow]
+        for place in range(len(own)):
+            p = total[place]
+            # Both are −ln(1 − p)/p. For a small p, rounding 1 − p would cost digits.
+            series = 1.0 + p * (1 / 2 + p * (1 / 3 + p * (1 / 4)))
+            exact = minus_log(max(1.0 - p, NEVER)) / p
+            own[place] *= series if p < SMALL_PROBABILITY else exact

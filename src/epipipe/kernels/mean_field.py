@@ -3,8 +3,12 @@
 from typing import Any
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.kernels.jit import kernel
-from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Rates, are_usable
+from epipipe.kernels.jit import helper, kernel
+from epipipe.kernels.rates import FASTEST, OUTSIDE, TIME, Arrows, Rates, are_usable
+
+# Stands in for an infinite rate, for those who are in its source already. As a power of 2, it
+# takes exactly all of them in a step of 1 / DRAINING.
+DRAINING = 2.0**40
 
 
 @kernel
@@ -39,10 +43,43 @@ def find_slopes(
         rate, total = rates.values[arrow], flow[arrow]
         for cell in range(len(place)):
             exposed = takes_arrivals[cell] if source == OUTSIDE else people[source, cell]
-            moving = exposed * rate[place[cell]]
+            own = rate[place[cell]]
+            moving = exposed * (own if own < FASTEST else DRAINING)
             if source != OUTSIDE:
                 change[source, cell] -= moving
             if target != OUTSIDE:
                 change[target, cell] += moving
             total[home[cell]] += moving
+    _pass_on(arrows, rates.values, place, home, people, change, flow)
     return True
+
+
+@helper
+def _pass_on(
+    arrows: Arrows,
+    rates: Floats,
+    place: Ints,
+    home: Ints,
+    people: Floats,
+    change: Floats,
+    flow: Floats,
+) -> None:
+    """Those who enter a state with an infinite rate of leaving go straight on."""
+    for _ in range(len(people)):  # the next state may have such a rate too
+        has_passed = False
+        for arrow in range(arrows.first_exit[-1]):
+            source, target, rate = arrows.source[arrow], arrows.target[arrow], rates[arrow]
+            infinite = 0
+            for one in range(len(rate)):
+                infinite += rate[one] >= FASTEST
+            if not infinite:
+                continue
+            for cell in range(len(place)):
+                entering = change[source, cell] + DRAINING * people[source, cell]
+                if rate[place[cell]] >= FASTEST and entering > 0.0:
+                    change[source, cell], has_passed = -DRAINING * people[source, cell], True
+                    flow[arrow, home[cell]] += entering
+                    if target != OUTSIDE:
+                        change[target, cell] += entering
+        if not has_passed:
+            return

@@ -40,6 +40,7 @@ class Found(NamedTuple):
     log_likelihood: Floats  # NaN if a rate cannot be used
     impossible_row: Ints  # the first that no particle could give, or NO_ROW
     path: Floats  # [set, time, column, unit] of one particle; without times if it is not wanted
+    by_row: Floats  # [set, row, 2] as `weigh` gives it; without rows if it is not wanted
 
 
 @cache
@@ -85,7 +86,8 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
                                 rates, arrows, lanes, stop, start, end, per_day, reads_time
                             )
                     _store(lanes, particles, counting, time, first)
-                impossible = weigh(arguments, particles, rows, inputs[number], time)
+                by_row = found.by_row[number]
+                impossible = weigh(arguments, particles, rows, inputs[number], time, by_row)
                 if impossible != NO_ROW or not is_usable:
                     total = -math.inf
                     break

@@ -52,8 +52,13 @@ def make_particles(
 
 
 @helper
-def weigh(function: Any, particles: Particles, rows: Rows, inputs: Floats, time: int) -> int:
-    """Find the log-weights, and return the first row that no particle can give, or else −1."""
+def weigh(
+    function: Any, particles: Particles, rows: Rows, inputs: Floats, time: int, by_row: Floats
+) -> int:
+    """Find the log-weights, and return the first row that no particle can give, or else −1.
+
+    by_row[row] gets a description of the weights so far, unless it has no rows.
+    """
     weights, arguments = particles.weights, particles.arguments
     weights[:] = 0.0
     for row in range(rows.first[time], rows.first[time + 1]):
@@ -65,7 +70,21 @@ def weigh(function: Any, particles: Particles, rows: Rows, inputs: Floats, time:
             possible += weights[i] > -math.inf
         if not possible:
             return row
+        if len(by_row):
+            _describe(weights, by_row[row])
     return -1
+
+
+@helper
+def _describe(log_weights: Floats, out: Floats) -> None:
+    """The logarithm of the mean weight, and Kish's effective sample size."""
+    highest, total, squares = -math.inf, 0.0, 0.0
+    for log_weight in log_weights:
+        highest = max(highest, log_weight)
+    for log_weight in log_weights:
+        weight = math.exp(log_weight - highest)
+        total, squares = total + weight, squares + weight * weight
+    out[0], out[1] = highest + math.log(total / len(log_weights)), total * total / squares
 
 
 @helper

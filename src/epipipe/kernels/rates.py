@@ -26,6 +26,7 @@ class Arrows(NamedTuple):
     first_exit: Ints  # [state]: its first arrow; one more entry has the first arrival
     is_varying: Bools  # whether the rate rests on the time or on the state
     is_living: Bools  # [state]
+    is_leaping: bool  # whether one leaves in a step with probability rΔt, or with 1 − exp(−rΔt)
 
 
 class Rates(NamedTuple):

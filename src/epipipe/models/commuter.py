@@ -1,13 +1,12 @@
 """The stochastic SEIIaR metapopulation model, whose towns are joined by commuters."""
 
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
 from epipipe.models.commuter_setup import CommuterSetup, Exposed, Schedule
-from epipipe.models.declared.running import run_in_pieces
+from epipipe.models.declared.running import run_in_pieces, run_whole, warn_of_the_step
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.parameters import Half, SEIIaR
 
@@ -18,7 +17,7 @@ def simulate_commuter(
     exposed: Exposed,
     params: SEIIaR = SEIIaR(),
     days: int = 180,
-    dt: float = 0.1,
+    dt: float | None = None,
     runs: int = 1,
     seed: int = 0,
     threads: int = 1,
@@ -38,8 +37,8 @@ def simulate_commuter(
             and `{(0, 1): 5}` is 5 who live in town 0 and work in town 1. A string is a name.
         params: the disease.
         days: how long to simulate.
-        dt: the step in days, which must divide half a day. One that shifts R0 by more than 3 %
-            gives a UserWarning.
+        dt: the step of the exam's chain-binomial in days, which must divide half a day. Without
+            it, the model is that in continuous time.
         runs, first_run: how many runs to make, and the number of the first.
         seed, study: with a run's number, these two alone decide its random stream.
         threads: how many runs to work on at once.
@@ -65,10 +64,8 @@ def simulate_commuter(
         first_half=first_half,
     )
     ensemble = Ensemble(runs, seed, threads, study, first_run)
-    if warning := setup.step_warning("dt={}"):
-        warnings.warn(warning, UserWarning, stacklevel=2)
-    (table,) = commute_in_pieces(setup, ensemble, ensemble.runs)
-    return table
+    warn_of_the_step(setup.declared, ensemble)
+    return run_whole(setup.declared, ensemble)
 
 
 def commute_in_pieces(

@@ -10,14 +10,16 @@ from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.models import checks
 from epipipe.models.declared.loading import built_in
+from epipipe.models.declared.mistakes import check_schedule
 from epipipe.models.declared.population import Cells, Population
 from epipipe.models.declared.schedule import Change, checked_entries
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.values import the_same_everywhere
-from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
+from epipipe.models.matrix import Matrix, occupied_cells
 from epipipe.models.parameters import Half, SEIIaR
-from epipipe.models.step import step_warning
+from epipipe.models.step import LONGEST_STEP, method_for
 from epipipe.models.towns import numbered
+from epipipe.models.travel import scale_travel
 
 Exposed = Mapping[Any, int]  # under a town, or a pair of home and work town
 Schedule = Sequence[Mapping[str, Any]]
@@ -35,7 +37,7 @@ class CommuterSetup:
         exposed: Exposed,
         params: SEIIaR,
         days: int,
-        dt: float,
+        dt: float | None,
         immune: float = 0.0,
         travel: float = 1.0,
         schedule: Schedule = (),
@@ -50,7 +52,7 @@ class CommuterSetup:
         if checks.non_negative("travel", travel) != 1:
             self.cells = scale_travel(self.cells, travel, self.names)
         self.days = checks.whole_number("days", days)
-        self.steps_per_day = checks.steps_per_day(dt, half_days=True)
+        steps_per_day = checks.steps_per_day(LONGEST_STEP if dt is None else dt, half_days=True)
         _, home, work, size = self.cells
         cells = Cells(home, work, np.zeros(len(size), np.int64), np.ones(len(size)), size)
         self._population = Population(cells, self.names)
@@ -60,27 +62,25 @@ class CommuterSetup:
         start[0], start[1], start[-1] = size - self.exposed - self.immune, self.exposed, self.immune
         self.declared = Setup(
             built_in("seiiar"),
-            "binomial",
+            method_for("binomial", dt),
             self._population,
             start,
             the_same_everywhere(asdict(params)),
             self.days,
-            1 / self.steps_per_day,
+            1 / steps_per_day,
             changes=[
                 self._change(one, number) for number, one in enumerate(checked_entries(schedule))
             ],
             first_half=first_half,
             by=["town"],
             has_transition_columns=False,
+            step="open" if dt is None else "given",
         )
+        check_schedule(self.declared, self.days)
 
     @property
     def rows_per_run(self) -> int:
         return (self.days + 1) * self.cells.towns
-
-    def step_warning(self, option: str) -> str | None:
-        spreads = any(phase.values["beta"].any() for phase in self.declared.phases)  # R0 = 0 stays
-        return step_warning(self.params.tau_i, 1 / self.steps_per_day, option) if spreads else None
 
     def runs_per_piece(self, threads: int) -> int:
         return self.declared.runs_per_piece(threads)

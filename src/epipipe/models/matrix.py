@@ -108,26 +108,3 @@ def _as_array(counts: Any) -> NDArray[Any]:
         return np.asarray(counts)
     except ValueError:
         raise InputError("matrix must be square; its rows differ in length") from None
-
-
-def scale_travel(cells: Occupied, factor: float, names: Sequence[str] = ()) -> Occupied:
-    """Multiply the commuters by `factor`, a half rounding to even. The others work at home."""
-    travels, everywhere = cells.home != cells.work, np.arange(cells.towns)
-    # The inner rounding keeps a half exact, which a product with 0.1 does not.
-    commuters = np.rint(np.round(cells.size[travels] * min(factor, checks.MOST_PEOPLE), 6))
-    at_home = cells.residents - np.bincount(cells.home[travels], commuters, cells.towns)
-    if at_home.min() < 0:
-        town = (names or numbered(cells.towns))[int(at_home.argmin())]
-        raise InputError(f"travel = {factor:g} makes more commuters than town {town} has residents")
-    home, work = (np.append(side[travels], everywhere) for side in (cells.home, cells.work))
-    size = np.append(commuters, at_home).astype(np.int64)
-    order = np.argsort(home * cells.towns + work, kind="stable")
-    order = order[size[order] > 0]
-    return Occupied(cells.towns, home[order], work[order], size[order])
-
-
-def reduce_travel(counts: Ints, divisor: float) -> Ints:
-    """`scale_travel` for a whole array."""
-    cells, reduced = scale_travel(occupied_cells(counts), 1 / divisor), np.zeros_like(counts)
-    reduced[cells.home, cells.work] = cells.size
-    return reduced

@@ -4,9 +4,10 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from epipipe.models.declared.running import run_whole
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.parameters import SEIIaR
-from epipipe.models.well_mixed import run_well_mixed
+from epipipe.models.well_mixed import well_mixed
 
 
 def simulate_seiiar(
@@ -23,6 +24,5 @@ def simulate_seiiar(
 ) -> pd.DataFrame:
     """Columns run, time, S, E, I, Ia, R, with a row for each run and day."""
     ensemble = Ensemble(runs, seed, threads, study)
-    return run_well_mixed(
-        "seiiar", [N - exposed, exposed, 0, 0, 0], asdict(params), days, dt, ensemble
-    )
+    setup = well_mixed("seiiar", [N - exposed, exposed, 0, 0, 0], asdict(params), days, dt)
+    return run_whole(setup, ensemble)

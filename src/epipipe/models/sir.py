@@ -1,16 +1,14 @@
 """The stochastic SIR model."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from epipipe.kernels.binomial import from_hazard
 from epipipe.kernels.extinction import Rates, run_until_decided
 from epipipe.models import checks
+from epipipe.models.declared.running import run_whole, warn_of_the_step
 from epipipe.models.ensemble import Ensemble
-from epipipe.models.step import step_warning
-from epipipe.models.well_mixed import run_well_mixed
+from epipipe.models.well_mixed import well_mixed
 
 
 def simulate_sir(
@@ -21,22 +19,22 @@ def simulate_sir(
     beta: float,
     tau: float,
     days: int = 180,
-    dt: float = 0.1,
+    dt: float | None = None,
     runs: int = 1,
     seed: int = 0,
     threads: int = 1,
     study: str = "",
     first_run: int = 0,
 ) -> pd.DataFrame:
-    """Simulate the stochastic SIR model as a chain-binomial.
+    """Simulate the stochastic SIR model.
 
     Args:
         S, I, R: the susceptible, infected and recovered at the start.
         beta: transmission rate, per day.
         tau: typical days of being infected.
         days: how long to simulate.
-        dt: the step in days, which must divide a day. One that shifts R0 by more than 3 % gives a
-            UserWarning.
+        dt: the step of the exam's chain-binomial in days, which must divide a day. Without it,
+            the model is that in continuous time.
         runs, first_run: how many runs to make, and the number of the first.
         seed, study: with a run's number, these two alone decide its random stream.
         threads: how many runs to work on at once.
@@ -47,11 +45,10 @@ def simulate_sir(
     start = [checks.whole_number(name, n) for name, n in zip("SIR", (S, I, R), strict=True)]
     checks.population("S + I + R", sum(start))
     rates = {"beta": checks.non_negative("beta", beta), "gamma": 1 / checks.positive("tau", tau)}
-    checks.steps_per_day(dt)
+    setup = well_mixed("sir", start, rates, days, dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
-    if beta and (warning := step_warning(tau, dt, "dt={}")):
-        warnings.warn(warning, UserWarning, stacklevel=2)
-    return run_well_mixed("sir", start, rates, days, dt, ensemble)
+    warn_of_the_step(setup, ensemble)
+    return run_whole(setup, ensemble)
 
 
 def simulate_outcomes(

@@ -1,7 +1,7 @@
 """The settings of a case whose runs draw their parameters from a calibration."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from epipipe.calibrations.settings import Calibration, Schedule
 from epipipe.models.declared.parsing import suggestion
@@ -15,6 +15,7 @@ class CalibratedCase(ModelCase):
 
     calibration: Text
     schedule: Schedule = ()
+    calibrated_schedule: Literal["keep", "replace"] | None = None  # beside a schedule of its own
 
     @property
     def runs_made(self) -> int:

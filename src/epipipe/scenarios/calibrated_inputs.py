@@ -1,15 +1,16 @@
 """Holds a case against the calibration from which it draws its parameters."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem
+from epipipe.inference.calibration.schedule import Entry
+from epipipe.models.declared.mistakes import check_set_up
 from epipipe.models.declared.model import Model
 from epipipe.models.matrix import Matrix
 from epipipe.scenarios.calibrated_case import CalibratedCase
 from epipipe.scenarios.inputs import keywords_of_case, outputs_of
-from epipipe.scenarios.prepared import STEP_OPTION, Prepared
+from epipipe.scenarios.prepared import Prepared
 from epipipe.setups.matrix import source_of
 from epipipe.setups.model import files_of, model_of
 
@@ -18,12 +19,16 @@ def prepare_calibrated(
     case: CalibratedCase, data_dir: str, calibrated: Problem
 ) -> tuple[Prepared, Problem]:
     """The former holds the model's own values, in the places that the runs' draws will take."""
-    source, (model, _) = source_of(case, data_dir), model_of(case)
+    source, model = source_of(case, data_dir), model_of(case)
+    _require_fitted_parameters(model, calibrated, case.calibration)
     problem = _problem(case, model, source.matrix if source else None, calibrated)
     setup = problem.setup_at(problem.given_set, days=case.days, by=case.reported_by, every=1)
+    check_set_up(setup, problem.keywords["initial"], problem.model.priors)
+    if problem.schedule != calibrated.schedule:
+        problem = _with_own_schedule(case, problem, calibrated)
+        setup = problem.setup_at(problem.given_set, days=case.days, by=case.reported_by, every=1)
     files = (source.metadata() if source else {}) | files_of(case)
-    doubts = (*_left_out(problem, calibrated), *setup.warnings(STEP_OPTION))
-    return Prepared(setup, source, files, doubts=doubts, outputs=outputs_of(case, model)), problem
+    return Prepared(setup, source, files, tuple(setup.warnings()), outputs_of(case, model)), problem
 
 
 def _problem(
@@ -55,12 +60,38 @@ def _problem(
     return problem
 
 
-def _left_out(problem: Problem, calibrated: Problem) -> Iterator[str]:
-    now, before = ({key for one in each.schedule for key in one} for each in (problem, calibrated))
-    if keys := sorted(before - now - {"day", "towns", "groups", "people"}):
-        yield (
-            "Its schedule replaces the calibration's, and leaves out the changes of "
-            f"{', '.join(keys)}. Repeat those that should still happen."
-        )
-    if names := [name for name in calibrated.model.priors if name not in problem.model.parameters]:
-        yield f"Its model lacks {', '.join(names)}, which the calibration fits."
+def _require_fitted_parameters(model: Model, calibrated: Problem, calibration: str) -> None:
+    """Those that shape the outbreak itself. One that was renamed would lose its draws."""
+    fitted = calibrated.model
+    trees = [*fitted.rates.values(), *map(fitted.written_out, fitted.initial.values())]
+    for name in fitted.priors:
+        if name not in model.parameters and any(name in tree.names for tree in trees):
+            raise InputError(
+                f"{calibration} fits {name}, which this scenario's model lacks, so its draws would "
+                f"be lost. Give the model a parameter named {name}."
+            )
+
+
+def _with_own_schedule(case: CalibratedCase, problem: Problem, calibrated: Problem) -> Problem:
+    """It replaces the calibration's if it plainly does so: it is empty, or varies each change."""
+    first, own = 0, problem.schedule
+    if case.calibrated_schedule == "keep":
+        schedule = [*calibrated.keywords["schedule"], *problem.keywords["schedule"]]
+        problem = replace(problem, keywords={**problem.keywords, "schedule": schedule})
+        first = len(calibrated.schedule)
+    elif own and not case.calibrated_schedule:
+        for number, entry in enumerate(calibrated.schedule):
+            if not any(_varies(one, entry) for one in own):
+                raise InputError(
+                    f"its schedule leaves out the change schedule[{number}] of {case.calibration}. "
+                    "Add `calibrated_schedule: keep` if its changes come on top of the "
+                    "calibration's, or `calibrated_schedule: replace` if they take their place."
+                )
+    problem.check_schedule(problem.schedule, first, case.days)
+    return problem
+
+
+def _varies(entry: Entry, original: Entry) -> bool:
+    """It is the same change on another day, or changes the same things on the same day."""
+    is_moved = {**entry, "day": None} == {**original, "day": None}
+    return is_moved or (entry["day"] == original["day"] and entry.keys() == original.keys())

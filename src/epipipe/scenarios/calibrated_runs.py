@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from epipipe.calibrations.draws import drawn_runs
+from epipipe.calibrations.draws import drawn_runs, with_step_for_draws
 from epipipe.errors import InputError
 from epipipe.inference.calibration.posterior import load_posterior
 from epipipe.scenarios.calibrated_case import CalibratedCase
@@ -25,6 +26,10 @@ def calibrated_runs(
             f"it. {' '.join(posterior.warnings)} The target calibrations writes its report."
         )
     prepared, problem = prepare_calibrated(case, data_dir, posterior.problem)
+    problem = with_step_for_draws(posterior, problem, case.days)
+    typical = np.median(posterior.draws[list(problem.priors.names)], axis=0)
+    setup = problem.setup_at(typical, days=case.days, by=case.reported_by, every=1)
+    prepared = prepared._replace(setup=setup)
     size = prepared.setup.runs_per_piece(threads=1)
     shares = (runs[first : first + size] for first in range(0, len(runs), size))
     table = case.days, case.reported_by

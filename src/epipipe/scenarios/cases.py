@@ -40,7 +40,7 @@ class Case(WithMatrix):
     travel: NonNegative = 1.0
     schedule: tuple[Change, ...] = ()
     days: AtLeastOne = 180
-    dt: Step = 0.1
+    dt: Step | None = None
     first_half: Half = "night"
     runs: AtLeastOne = 100
     infected_above: Count = 0

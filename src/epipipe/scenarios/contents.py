@@ -76,11 +76,10 @@ def report_contents(cases: Sequence[PlannedCase]) -> dict[str, Any]:
         }
         for figure, own in _by_model(cases).items()
     }
-    coarse_steps = _by_warning((one.scenario, [one.checked.step_warning]) for one in cases)
     doubts = _by_warning((one.scenario, one.checked.doubts) for one in cases)
     drawn_from = {one.calibration.name: one.calibration for one in cases if one.calibration}
     approximate = [name for name, one in drawn_from.items() if one.is_approximate]
-    warnings = {"coarse_steps": coarse_steps, "doubts": doubts, "approximate": approximate}
+    warnings = {"doubts": doubts, "approximate": approximate}
     data = {name: one.checked.problem.data for name, one in drawn_from.items()}
     starts = {name: one.moment(one.start) for name, one in data.items()}
     return {"models": models, "starts": starts, **warnings}
@@ -100,10 +99,10 @@ def _users(own: Sequence[PlannedCase], cases: Sequence[PlannedCase]) -> list[dic
     ]
 
 
-def _by_warning(warned: Iterable[tuple[str, Iterable[str | None]]]) -> dict[str, list[str]]:
+def _by_warning(warned: Iterable[tuple[str, Iterable[str]]]) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for scenario, warnings in warned:
-        for warning in filter(None, warnings):
+        for warning in warnings:
             if scenario not in found.setdefault(warning, []):
                 found[warning].append(scenario)
     return found

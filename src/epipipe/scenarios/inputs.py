@@ -11,7 +11,8 @@ from epipipe.models.declared.arguments import set_up
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.setup import Setup
-from epipipe.models.matrix import Matrix, occupied_cells, scale_travel
+from epipipe.models.matrix import Matrix, occupied_cells
+from epipipe.models.travel import scale_travel
 from epipipe.scenarios.cases import Case
 from epipipe.scenarios.model_case import ModelCase
 from epipipe.setups.matrix import typed_town

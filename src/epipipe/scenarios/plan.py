@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from epipipe.calibrations.plan import PlannedCalibration
 from epipipe.errors import InputError
 from epipipe.models.declared.model import Model
+from epipipe.models.step import STEPPED
 from epipipe.scenarios.calibrated_case import CalibratedCase
 from epipipe.scenarios.model_case import AnyCase, ModelCase
 from epipipe.scenarios.prepared import Prepared, prepare, required_bytes
@@ -31,7 +32,6 @@ class Checked(NamedTuple):
     model: Model
     mb: int
     seconds_a_run: float
-    step_warning: str | None
     doubts: tuple[str, ...]
 
 
@@ -67,20 +67,20 @@ class PlannedCase:
         return batch_names(self.case.runs_made, self.batch_size)
 
     @property
-    def method(self) -> str:
-        return self.case.method if isinstance(self.case, ModelCase) else "binomial"
+    def is_stepped(self) -> bool:
+        return not isinstance(self.case, ModelCase) or self.case.method in STEPPED
 
     @cached_property
     def checked(self) -> Checked:
         """Not before a job is wanted: a scenario's faulty file must not stop the assignments."""
         calibrated = self.calibration.checked.problem if self.calibration else None
         try:
-            setup, source, files, step_warning, doubts, _ = self._prepared(calibrated)
+            setup, source, files, doubts, _ = self._prepared(calibrated)
             mb = required_bytes(setup, self.case.runs_made, self.threads) // 10**6
         except InputError as error:
             label = f" ({self.label})" if self.point else ""
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
-        return Checked(source, files, setup.model, mb, seconds_a_run(setup), step_warning, doubts)
+        return Checked(source, files, setup.model, mb, seconds_a_run(setup), doubts)
 
     def _prepared(self, calibrated: Any) -> Prepared:
         if not isinstance(self.case, CalibratedCase):
@@ -90,14 +90,10 @@ class PlannedCase:
         return prepare_calibrated(self.case, self.data_dir, calibrated)[0]
 
     def warnings(self) -> Iterator[str]:
-        checked, days = self.checked, self.case.days
+        checked = self.checked
         if source := checked.source:
             yield from (f"{source.name}: {warning}" for warning in source.matrix.warnings)
-        for warning in filter(None, (checked.step_warning, *checked.doubts)):
-            yield f"{self.scenario}: {warning}"
-        if not isinstance(self.case, ModelCase):  # whose doubts have these
-            for day in [change.day for change in self.case.schedule if change.day >= days]:
-                yield f"{self.scenario}: a change on day {day} does nothing in {days} days."
+        yield from (f"{self.scenario}: {warning}" for warning in checked.doubts)
 
     @property
     def labels(self) -> tuple[dict[str, str], dict[str, float | str]]:

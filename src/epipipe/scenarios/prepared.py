@@ -10,7 +10,6 @@ from epipipe.scenarios.model_case import AnyCase
 from epipipe.setups.matrix import Source, source_of
 from epipipe.setups.model import files_of, model_of
 
-STEP_OPTION = "dt: {}"
 BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
 
 
@@ -18,7 +17,6 @@ class Prepared(NamedTuple):
     setup: Setup
     source: Source | None  # of the matrix
     files: dict[str, dict[str, Any]]  # all that were read, as a table's metadata lists them
-    step_warning: str | None = None
     doubts: tuple[str, ...] = ()  # all warnings about a declared model and its settings
     outputs: tuple[str, ...] = ()  # of a declared model
 
@@ -28,13 +26,11 @@ def prepare(case: AnyCase, data_dir: str) -> Prepared:
     files = source.metadata() if source else {}
     if isinstance(case, Case):
         assert source, "this kind of case requires a matrix"
-        commuter = setup_of(case, source.matrix)
-        return Prepared(commuter.declared, source, files, commuter.step_warning(STEP_OPTION))
-    model, doubts = model_of(case)
+        return Prepared(setup_of(case, source.matrix).declared, source, files)
+    model = model_of(case)
     setup = setup_of_model(case, model, source.matrix if source else None)
-    all_doubts = (*doubts, *setup.warnings(STEP_OPTION))
     files |= files_of(case)
-    return Prepared(setup, source, files, doubts=all_doubts, outputs=outputs_of(case, model))
+    return Prepared(setup, source, files, tuple(setup.warnings()), outputs_of(case, model))
 
 
 def required_bytes(setup: Setup, runs: int, threads: int) -> int:

@@ -21,7 +21,9 @@ def summarise_case(
     """The case's row of the summary, and its rows of the other tables."""
     summarise = _of_a_declared_model if "model" in settings else _of_seiiar
     row, parts = summarise(tables, settings)
-    return {**names, **row}, {name: _led_by(names, part) for name, part in parts.items()}
+    return {**names, **row, **settings.get("taken", {})}, {
+        name: _led_by(names, part) for name, part in parts.items()
+    }
 
 
 def _of_seiiar(tables: Tables, settings: Mapping[str, Any]) -> Summary:

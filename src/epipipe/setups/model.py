@@ -10,7 +10,7 @@ from epipipe.errors import InputError
 from epipipe.io.published import Sources, sha256_of
 from epipipe.io.reading.contacts import read_groups, with_files_read
 from epipipe.models.declared.builtin import BUILT_IN
-from epipipe.models.declared.loading import read_model
+from epipipe.models.declared.loading import load_model
 from epipipe.models.declared.model import Model
 from epipipe.models.matrix import Matrix
 from epipipe.setups.matrix import typed_town
@@ -22,11 +22,10 @@ def read_once(read: Callable[[Any], Any], path: str) -> Any:
     return read(path)
 
 
-def model_of(case: WithModel) -> tuple[Model, list[str]]:
-    """With the warnings about it."""
-    return (
-        read_once(read_model, case.model) if isinstance(case.model, str) else read_model(case.model)
-    )
+def model_of(case: WithModel) -> Model:
+    is_file = isinstance(case.model, str)
+    model: Model = read_once(load_model, case.model) if is_file else load_model(case.model)
+    return model
 
 
 def keywords_of(case: WithModel, matrix: Matrix | None) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.models.checks import divides
 from epipipe.models.parameters import Half
+from epipipe.models.step import STEPPED
 from epipipe.settings import Conflict, Fraction, NonNegative, Positive, Section, unknown_key
 
 
@@ -76,7 +77,7 @@ ModelSource = Annotated[Any, of_kind("a file, a built-in name or a model's secti
 Groups = Annotated[Any, of_kind("a file, or names with people, as in {young: 800}", str, dict)]
 Contacts = Annotated[Any, of_kind("a file or a table, or one for each setting", str, list, dict)]
 People = Annotated[Any, of_kind("people, or towns or groups with people", int, float, str, dict)]
-Method = Literal["binomial", "exact", "ode"]
+Method = Literal["binomial", "tau_leap", "exact", "ode"]
 
 
 class ModelChange(Section):
@@ -122,7 +123,7 @@ class WithModel(WithMatrix):
     contacts: Contacts | None = None
     commuting_groups: Names | None = None
     initial: dict[Town, People] = Field(default={})
-    dt: Positive = 0.1
+    dt: Positive | None = None
     first_half: Half = "night"
 
     @model_validator(mode="after")
@@ -131,7 +132,7 @@ class WithModel(WithMatrix):
             if getattr(self, key) and not self.matrix:
                 raise Conflict(key, getattr(self, key), "needs a matrix")
         period, name = (0.5, "half a day") if self.matrix else (1, "a day")
-        if self.method == "binomial" and not divides(self.dt, period):
+        if self.dt and self.method in STEPPED and not divides(self.dt, period):
             raise Conflict("dt", self.dt, f"should divide {name}, as 0.5, 0.25, 0.1 and 0.05 do")
         return self
 

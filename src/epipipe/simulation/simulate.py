@@ -8,9 +8,10 @@ import pandas as pd
 
 from epipipe.io.reading.contacts import with_files_read
 from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.loading import Source, read_model
-from epipipe.models.declared.running import run_in_pieces
+from epipipe.models.declared.loading import Source, load_model
+from epipipe.models.declared.running import run_in_pieces, warn_of_the_step
 from epipipe.models.declared.setup import Setup
+from epipipe.models.declared.step import with_step
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.parameters import Half
 from epipipe.simulation.observing import Observer
@@ -23,7 +24,7 @@ def simulate(
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
     days: float = 180,
-    dt: float = 0.1,
+    dt: float | None = None,
     every: float = 1,
     matrix: Any = None,
     groups: Mapping[str, float] | None = None,
@@ -42,13 +43,16 @@ def simulate(
 
     Args:
         model: what `load_model` returns, or what it takes.
-        method: "binomial" for a chain-binomial, "exact" for Gillespie's method, or "ode".
+        method: "binomial" for steps with binomial draws, "exact" for Gillespie's method, or "ode".
+            Without a dt, "binomial" is "tau_leap", with a step that is chosen to give the results
+            of the continuous-time model. The table's `attrs` say which method and dt were taken.
         parameters: values in place of the model's own. A list has one for each group.
         initial: people in each compartment. With a matrix or groups it has the form
             `{"E": {KEY: 10}}`, where KEY is a town, a group or `(town, group)`, and all others
             start in the first compartment.
         days, every: how long to simulate, and the time between the rows.
-        dt: the step of "binomial". For the other methods, how often a rate that holds t is renewed.
+        dt: makes "binomial" a chain-binomial with this step. For "exact" and "ode", it is how
+            often a rate that holds t is renewed.
         matrix: entry (i, j) counts those who live in town i and work in town j.
         groups: the people in each group, such as `{"young": 800, "old": 200}`. With a matrix,
             these give the shares of every town.
@@ -68,9 +72,8 @@ def simulate(
         Columns run, time, town and group where they apply, the residents in each compartment, the
         count of each transition since the previous row, and the observations if asked for.
     """
-    model, doubts = read_model(model)
     setup = set_up(
-        model,
+        load_model(model),
         method=method,
         parameters=parameters,
         initial=initial,
@@ -86,9 +89,9 @@ def simulate(
         by=by,
     )
     ensemble = Ensemble(runs, seed, threads, "", first_run)
-    setup.require_feasible(ensemble.runs, ensemble.threads)
-    for doubt in (*doubts, *setup.warnings("dt={}")):
-        warnings.warn(doubt, UserWarning, stacklevel=2)
+    warn_of_the_step(setup, ensemble)
+    for warning in setup.warnings():
+        warnings.warn(warning, UserWarning, stacklevel=2)
     (table,) = simulate_in_pieces(setup, ensemble, ensemble.runs, observe)
     return table
 
@@ -97,6 +100,7 @@ def simulate_in_pieces(
     setup: Setup, ensemble: Ensemble, most_runs: int, observe: bool = False
 ) -> Iterator[pd.DataFrame]:
     """The table of `simulate`, at most so many runs at a time."""
+    setup = with_step(setup)  # which decides when a change takes effect, for the observations too
     observer = Observer(setup, ensemble.seed) if observe else None
     for table in run_in_pieces(setup, ensemble, most_runs):
         yield observer.added_to(table) if observer else table

@@ -30,7 +30,7 @@ def study_facts(problem: Problem, tables: Tables) -> dict[str, Any]:
         "values": values,
         "people": int(problem.setup.population.residents.sum()),
         "dt": dt,
-        "step_bias": step_bias(values, dt),
+        "step_bias": step_bias(values, dt) if dt else 0,
         "lockdown": day_name(lockdown["day"]),
         "easing": day_name(easing["day"]),
         "dates": {"lockdown": str(lockdown["day"]), "easing": str(easing["day"])},

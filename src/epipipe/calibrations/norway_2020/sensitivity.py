@@ -39,7 +39,7 @@ def variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
 def fitted(problem: Problem, seed: int) -> pd.DataFrame:
     """Its estimates, and the highest log-likelihood of any draw. They are NaN unless converged."""
     effort = Effort(seed, effective_draws=EFFECTIVE_DRAWS)
-    posterior = sample(problem, effort, threads=1, progress=lambda doing, share: None)
+    posterior = sample(problem, effort, threads=1)
     values = posterior.draws[list(problem.priors.names)].to_numpy()
     best = OdeLikelihood(problem, threads=1)(values, np.arange(len(values)), particles=0).max()
     table = estimates(posterior).assign(log_likelihood=best).set_index("parameter")

@@ -9,6 +9,7 @@
   #let data = facts.data
   #let how = (
     ode: [as ordinary differential equations],
+    tau_leap: [by stochastic tau-leaping],
     binomial: [as a stochastic chain-binomial],
     exact: [by Gillespie’s stochastic method],
   ).at(facts.method)

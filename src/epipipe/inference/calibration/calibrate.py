@@ -8,20 +8,15 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from epipipe.errors import InputError
-from epipipe.inference.calibration.engines import DataSimulator, FilterLikelihood, OdeLikelihood
-from epipipe.inference.calibration.impossible import why_impossible
 from epipipe.inference.calibration.posterior import Posterior
 from epipipe.inference.calibration.problem import Problem, pose
-from epipipe.inference.sampling.abc import ABC
-from epipipe.inference.sampling.effort import ABC_ROUNDS, Effort, is_approximate
-from epipipe.inference.sampling.interface import NoFiniteLikelihood, Progress, Sampler
-from epipipe.inference.sampling.mcmc import MCMC
+from epipipe.inference.calibration.rounds import all_rounds, joined_rounds, silently
+from epipipe.inference.calibration.step import with_first_step, with_step_for
+from epipipe.inference.sampling.effort import Effort
+from epipipe.inference.sampling.interface import Progress, Sample
 from epipipe.models import checks
 from epipipe.models.declared.loading import Source
 from epipipe.models.parameters import Half
-
-PARTICLES_TO_EXPLAIN = 5000
 
 
 def calibrate(
@@ -31,7 +26,7 @@ def calibrate(
     method: str = "ode",
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
-    dt: float = 0.1,
+    dt: float | None = None,
     matrix: Any = None,
     groups: Mapping[str, float] | None = None,
     contacts: Any = None,
@@ -57,6 +52,8 @@ def calibrate(
             observation. Columns `town`, `region` or `group` say whom a row counts.
         method: "ode" is sampled by MCMC, and "binomial" and "exact" by particle MCMC. With a
             matrix, "binomial" takes approximate Bayesian computation.
+        parameters: values that are fixed, also where the model has a prior. A list in place of a
+            single value asks for a fit by group.
         schedule: as for `simulate`, but a day may be a date, and days, values and people may be
             expressions in the parameters, which are so fitted.
         start: the time or date of the initial state; by default 0, or one interval before the
@@ -112,65 +109,28 @@ def progress_bar(is_shown: bool) -> Iterator[Progress]:
         yield report
 
 
-def sampler_for(problem: Problem, effort: Effort, threads: int) -> Sampler:
-    problem.require_priors()
-    if is_approximate(problem.method, problem.has_matrix):
-        simulator = DataSimulator(problem, effort.seed, threads)
-        return ABC(problem.priors, simulator, problem.data.rows, effort)
-    if problem.method == "ode":
-        return MCMC(problem.priors, OdeLikelihood(problem, threads), effort)
-    return MCMC(problem.priors, FilterLikelihood(problem, effort.seed, threads), effort)
-
-
-def sample(problem: Problem, effort: Effort, threads: int, progress: Progress) -> Posterior:
-    """All rounds and parts, one after the other."""
-    sampler, tables = sampler_for(problem, effort, threads), list[pd.DataFrame]()
-    is_abc = is_approximate(problem.method, problem.has_matrix)
-    rounds, parts = (ABC_ROUNDS, 1) if is_abc else (1, effort.chains)
-    with explaining_failure(problem, effort):
-        for round_ in range(rounds):
-            earlier = list(tables)
-            for part in range(parts):
-                own = progress if is_abc else _of_one_chain(progress, part, parts)
-                tables.append(sampler.part(round_, part, parts, earlier, own))
-    progress("Checking the fit", 1)
-    return posterior_from(problem, effort, tables, threads, sampler)
-
-
-def _of_one_chain(progress: Progress, chain: int, chains: int) -> Progress:
-    def report(task: str, share: float) -> None:
-        progress(f"Chain {chain + 1} of {chains}, {task}", (chain + min(share, 1)) / chains)
-
-    return report
-
-
-@contextmanager
-def explaining_failure(problem: Problem, effort: Effort) -> Iterator[None]:
-    """For a sampler that finds no parameter set with which the data are possible."""
-    try:
-        yield
-    except NoFiniteLikelihood as failure:
-        pairs = zip(problem.priors.names, failure.values, strict=True)
-        values = ", ".join(f"{name} = {value:.4g}" for name, value in pairs)
-        try:
-            particles = effort.particles or PARTICLES_TO_EXPLAIN
-            cause = why_impossible(problem, failure.values, effort.seed, particles)
-        except InputError as error:
-            cause = str(error)
-        raise InputError(
-            f"the data are impossible with every parameter set that was drawn from the priors. "
-            f"For example, with {values}: {cause}"
-        ) from None
+def sample(
+    problem: Problem, effort: Effort, threads: int, progress: Progress = silently
+) -> Posterior:
+    problem = with_first_step(problem)
+    found = all_rounds(problem, effort, threads, progress)
+    return _checked(problem, effort, found, threads, progress)
 
 
 def posterior_from(
-    problem: Problem,
-    effort: Effort,
-    tables: Sequence[pd.DataFrame],
-    threads: int,
-    sampler: Sampler | None = None,
+    problem: Problem, effort: Effort, tables: Sequence[pd.DataFrame], threads: int
 ) -> Posterior:
     """From the parts of all rounds, in their order."""
-    with explaining_failure(problem, effort):
-        found = (sampler or sampler_for(problem, effort, threads)).finish(tables, problem.derived)
-    return Posterior.checked(problem, found, effort.seed, threads)
+    problem = with_first_step(problem)
+    return _checked(problem, effort, joined_rounds(problem, effort, tables, threads), threads)
+
+
+def _checked(
+    problem: Problem, effort: Effort, found: Sample, threads: int, progress: Progress = silently
+) -> Posterior:
+    """It starts again if the draws need a shorter step than the priors' medians did."""
+    progress("Checking the fit", 1)
+    finer = with_step_for(problem, found.draws[list(problem.priors.names)].to_numpy())
+    if finer.step != problem.step:
+        return sample(finer, effort, threads, progress)
+    return Posterior.checked(problem, found, effort, threads)

@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Floats
+from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.inference.calibration.engines import engine_for, pieces
-from epipipe.inference.calibration.future import continued, grid, what_if_entries
 from epipipe.inference.calibration.observed import Observed
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.schedule import Entry
@@ -17,10 +16,16 @@ from epipipe.inference.calibration.series import check_steps
 from epipipe.inference.forecasting.predicted import Predicted
 from epipipe.inference.sampling.interface import PARTICLES, RUN
 from epipipe.io.surveillance import WHOM
-from epipipe.models import checks, memory
+from epipipe.models import checks
 
 USUAL_RUNS = 1000
 NOISE = 1  # keeps the noise of these observations apart from that which ABC has matched
+
+
+def evenly_spaced(draws: int, runs: int | None) -> Ints:
+    """The position of each run's draw."""
+    runs = min(draws, USUAL_RUNS) if runs is None else runs
+    return (2 * np.arange(runs) + 1) * draws // (2 * runs)
 
 
 class CalibratedRuns:
@@ -34,9 +39,9 @@ class CalibratedRuns:
         runs: int | None = None,
         noise_seed: int | None = None,
     ) -> None:
-        runs = min(len(draws), USUAL_RUNS) if runs is None else runs
-        runs = checks.whole_number("runs", runs, least=1)
-        chosen = draws.iloc[(2 * np.arange(runs) + 1) * len(draws) // (2 * runs)]
+        chosen = draws[[*problem.priors.names, RUN, PARTICLES]].iloc[
+            evenly_spaced(len(draws), runs)
+        ]
         self._problem, self._seed, self._fitted = problem, seed, list[Predicted]()
         self._noise_seed = seed if noise_seed is None else checks.whole_number("seed", noise_seed)
         self.values = chosen[list(problem.priors.names)].to_numpy(float)
@@ -45,17 +50,10 @@ class CalibratedRuns:
     def fitted(self, threads: int = 1) -> Predicted:
         """For the rows of the data."""
         if not self._fitted:
-            self._fitted.append(self._predict(self._problem.data.rows, (), threads))
+            self._fitted.append(self.predicted(self._problem.data.rows, (), threads))
         return self._fitted[0]
 
-    def predicted(
-        self, days: float, schedule: Any = (), rows: pd.DataFrame | None = None, threads: int = 1
-    ) -> Predicted:
-        """Each series goes on at its own interval, unless later `rows` are given."""
-        rows = continued(self._problem, days) if rows is None else rows
-        return self._predict(rows, what_if_entries(self._problem, schedule), threads)
-
-    def _predict(self, rows: pd.DataFrame, what_if: Sequence[Entry], threads: int) -> Predicted:
+    def predicted(self, rows: pd.DataFrame, what_if: Sequence[Entry], threads: int) -> Predicted:
         observed, rows = self._observed(rows), rows.reset_index(drop=True)
         draws, means = np.zeros((2, len(self.values), len(rows)))
         for runs, _, arguments, drawn in self._made_again(observed, what_if, threads):
@@ -63,32 +61,32 @@ class CalibratedRuns:
             means[runs] = observed.means(arguments)[:, -len(rows) :]
         return Predicted(rows, draws, means)
 
-    def table(self, days: float, schedule: Any, every: Any, by: Any, threads: int) -> pd.DataFrame:
-        """As that of `simulate`, for the times after the data."""
+    def table(self, rows: pd.DataFrame, what_if: Sequence[Entry], threads: int) -> pd.DataFrame:
+        """As that of `simulate`, for the rows of `future.grid`."""
         problem, model = self._problem, self._problem.model
-        rows, names = grid(problem, days, every, by), list(model.observations)
+        names = list(model.observations)
         observed = self._observed(rows, [*model.compartments, *model.transitions])
         columns, places = [*observed.tally.columns, *names], len(rows) // len(names)
-        needed = 16 * len(self.values) * places * (len(columns) + 4)
-        memory.require(needed, "this forecast", "ask for fewer runs or days, or use by")
         out = np.zeros((len(columns), len(self.values), places))
         at, since, unit = (one[-places:] for one in (observed.at, observed.since, observed.unit))
-        what_if = what_if_entries(problem, schedule)
         for runs, counts, _, drawn in self._made_again(observed, what_if, threads):
             for column, name in enumerate(observed.tally.columns):
                 before = counts[:, since, column, unit] * (name in model.transitions)
                 out[column, runs] = np.maximum(counts[:, at, column, unit] - before, 0)
             out[-len(names) :, runs] = np.split(drawn[:, -len(rows) :], len(names), axis=1)
 
-        labels = rows.iloc[np.tile(np.arange(places), len(self.values))].reset_index(drop=True)
+        whom, each = [name for name in WHOM if (rows[name] != "").any()], np.arange(places)
+        labels = rows[["time", *whom]].iloc[np.tile(each, len(self.values))].reset_index(drop=True)
         table = {"run": np.arange(len(self.values)).repeat(places), "time": labels.time}
         if problem.data.start_date:
             table["date"] = problem.data.dates(labels.time)
-        table |= {name: labels[name] for name in WHOM if (rows[name] != "").any()}
+        table |= {name: labels[name] for name in whom}
         for name, values in zip(columns, out.reshape(len(out), -1), strict=True):
             is_whole = problem.method != "ode" if name not in names else (values % 1 == 0).all()
             table[name] = values.astype(np.int64) if is_whole else values
-        return pd.DataFrame(table)
+        found = pd.DataFrame(table, copy=False)
+        found.attrs = problem.setup.method_and_step
+        return found
 
     def _observed(self, rows: pd.DataFrame, columns: Sequence[str] = ()) -> Observed:
         data = self._problem.data
@@ -111,13 +109,15 @@ class CalibratedRuns:
                 counts, phases = engine.counts(
                     self.values[own], self.numbers[own], int(particles), threads
                 )
-                runs = np.flatnonzero(np.isin(same, alike[piece]))
-                position = np.searchsorted(alike[piece], same[runs])
-                arguments = observed.arguments(counts, phases)[:, position]
-                drawn = observed.draws(arguments, generator)
-                for run in runs[np.isnan(drawn).any(axis=1)]:
-                    raise self._fault(run)
-                yield runs, counts[position], arguments, drawn
+                arguments = observed.arguments(counts, phases)
+                using = np.flatnonzero(np.isin(same, alike[piece]))
+                for some in pieces(len(using), max(engine.sets_at_once, USUAL_RUNS)):
+                    runs = using[some]
+                    position = np.searchsorted(alike[piece], same[runs])
+                    drawn = observed.draws(arguments[:, position], generator)
+                    if (is_undefined := np.isnan(drawn).any(axis=1)).any():
+                        raise self._fault(runs[is_undefined][0])
+                    yield runs, counts[position], arguments[:, position], drawn
 
     def _fault(self, run: int) -> InputError:
         values = zip(self._problem.priors.names, self.values[run], strict=True)

@@ -9,7 +9,7 @@ from epipipe.arrays import Bools, Floats
 from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import phases_of
 from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, evaluated, filled_in
+from epipipe.inference.calibration.schedule import Entry, with_its_day
 from epipipe.kernels.rates import FASTEST
 from epipipe.models.declared.binomial_run import RunPhase
 from epipipe.models.declared.compiled import Compiled, Constants, is_usable_rate
@@ -24,15 +24,15 @@ class Schedules:
         self, problem: Problem, compiled: Compiled, entries: Sequence[Entry], sets: Floats
     ) -> None:
         self._setup = setup = compiled.setup
-        given, values = problem.values_of(problem.given_set), problem.values_of(sets)
+        given = problem.values_of(problem.given_set)
         self._changes = [
-            checked_change(filled_in(one, given), "schedule", setup.model, given, setup.population)
+            checked_change(
+                with_its_day(one, given), "schedule", setup.model, given, setup.population
+            )
             for one in entries
         ]
         changed = replace(setup, changes=self._changes)
         self._phases = phases = phases_of(problem, changed, entries, sets)
-        moving = (evaluated(one.get("people", 0), values).ravel() for one in entries)
-        self._moving = [np.broadcast_to(people, len(sets)) for people in moving]
 
         def value(tree: Tree) -> Floats:
             found = np.atleast_2d(evaluate(tree, phases.values))
@@ -65,7 +65,7 @@ class Schedules:
                     commutes = change.commuting(before, self._setup.population.cells)
                     self._commutes.setdefault(travels, commutes)
             if change and change.move:
-                move = change.move._replace(people=self._moving[position][one])
+                move = change.move._replace(people=self._phases.moving[one, phase])
             own = range(steps[phase], steps[phase + 1])
             if (own and not self._is_usable[one, phase]) or (move and not move.people >= 0):
                 raise InputError("a rate or a number of people is negative or no number")

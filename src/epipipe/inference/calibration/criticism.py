@@ -8,7 +8,6 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from epipipe.arrays import Floats
-from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.series import describe
 from epipipe.inference.forecasting.predicted import Predicted
 from epipipe.inference.sampling.priors import Priors
@@ -24,18 +23,6 @@ STILL_WIDE = 1 / 3  # of the prior's spread; a narrower pair is known well, howe
 # exponential and 1.32 if it is half-normal, and a flat one has 1.73.
 AGAINST_A_LIMIT = 1.4
 RARE = 0.004  # the share of generated data sets that may fit as badly, before it is a warning
-
-
-def about_given_values(problem: Problem) -> Iterator[str]:
-    """A value may be given to fix a parameter, which it does not do. A list splits it by group."""
-    for name, value in (problem.keywords["parameters"] or {}).items():
-        if name in problem.model.priors and np.size(value) == np.size(
-            problem.model.parameters[name]
-        ):
-            yield (
-                f"{name} has a prior, so it is fitted and the value given for it has no effect. "
-                "To fix it, remove its prior from the model."
-            )
 
 
 def about_parameters(priors: Priors, values: Floats) -> Iterator[str]:

@@ -49,31 +49,34 @@ class FilterRuns:
             np.array([name in problem.model.transitions for name in tally.columns], bool),
         )
         counting = timetables.counting
-        if setup.method == "binomial":  # exactly as the ends of the phases are
+        if setup.is_stepped:  # exactly as the ends of the phases are
             steps = np.rint(tally.times * setup.steps_a_day)
             counting = counting._replace(times=steps / setup.steps_a_day)
         arrows, clock = timetables.compiled.arrows, (setup.steps_a_day, setup.reads_time)
         self._model = Model(arrows, timetables.moves, counting, rows, *clock)
 
-    def estimates(self, sets: Floats, runs: Ints, particles: int, threads: int) -> Found:
-        return self._filter(sets, runs, particles, threads, with_path=False)[0]
+    def estimates(
+        self, sets: Floats, runs: Ints, particles: int, threads: int, by_row: bool = False
+    ) -> Found:
+        return self._filter(sets, runs, particles, threads, with_path=False, by_row=by_row)[0]
 
     def counts(
         self, sets: Floats, runs: Ints, particles: int, threads: int
     ) -> tuple[Floats, Phases]:
         """Of one particle of each filter, drawn by its weight, and of its ancestors."""
-        found, phases = self._filter(sets, runs, particles, threads, with_path=True)
+        found, phases = self._filter(sets, runs, particles, threads, with_path=True, by_row=False)
         is_transition = self._model.rows.is_transition[:, None]
         return np.where(is_transition, found.path.cumsum(axis=1), found.path), phases
 
     def _filter(
-        self, sets: Floats, runs: Ints, particles: int, threads: int, with_path: bool
+        self, sets: Floats, runs: Ints, particles: int, threads: int, with_path: bool, by_row: bool
     ) -> tuple[Found, Phases]:
         table, phases = self._timetables.of(sets)
         inputs, streams = self._inputs(phases), make_streams(self._seed, "filter", runs)
         _, times, columns, units = self._observed.tally.shape(len(sets))
         path = np.full((len(sets), times * with_path, columns, units), math.nan)
-        found = Found(np.zeros(len(sets)), np.zeros(len(sets), np.int64), path)
+        of_rows = np.full((len(sets), len(self._model.rows.value) * by_row, 2), math.nan)
+        found = Found(np.zeros(len(sets)), np.zeros(len(sets), np.int64), path, of_rows)
 
         blocks = math.ceil(particles / LANES)
         width = VECTOR * math.ceil(particles / blocks / VECTOR)

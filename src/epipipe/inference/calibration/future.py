@@ -10,9 +10,10 @@ import pandas as pd
 
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, evaluated
+from epipipe.inference.calibration.schedule import Entry
 from epipipe.io.surveillance import SERIES, WHOM, Surveillance
 from epipipe.models import checks
+from epipipe.models.declared.schedule_values import evaluated
 
 MOST_TIMES = 100_000
 
@@ -90,8 +91,8 @@ def _as_rows(rows: list[tuple[Any, ...]], days: float, interval: float) -> pd.Da
     return pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
 
 
-def what_if_entries(problem: Problem, schedule: Any) -> list[Entry]:
-    """A forecast goes on from the fitted past, and so cannot change that."""
+def what_if_entries(problem: Problem, schedule: Any, until: float) -> list[Entry]:
+    """A forecast goes on from the fitted past until that time, and can change nothing else."""
     entries = problem.timed(schedule)
     problem.setup_at(problem.given_set, schedule=entries)  # checks them, under their own numbers
     for position, entry in enumerate(entries):
@@ -105,4 +106,14 @@ def what_if_entries(problem: Problem, schedule: Any) -> list[Entry]:
                 f"the data go on until {data.moment(data.end)}. A forecast's days are counted as "
                 "those of the data are, and it can change only what comes after them."
             )
+    if entries:
+        whole, end = [*problem.schedule, *entries], until - problem.data.start
+        problem.check_schedule(whole, len(problem.schedule), end)
     return entries
+
+
+def continued_over(problem: Problem, days: float, withheld: pd.DataFrame | None) -> pd.DataFrame:
+    """For so many days, and at least as far as the withheld rows."""
+    if withheld is not None:
+        days = max(days, withheld.time.max() - problem.data.end)
+    return continued(problem, days)

@@ -3,24 +3,39 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.special import logsumexp
 
+from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.inference.calibration.engines import FilterLikelihood, OdeLikelihood
+from epipipe.inference.calibration.engines import engine_for, pieces
 from epipipe.inference.calibration.impossible import why_impossible
-from epipipe.inference.calibration.problem import pose
+from epipipe.inference.calibration.observed import Observed
+from epipipe.inference.calibration.problem import Problem, pose
+from epipipe.inference.calibration.series import describe
+from epipipe.inference.calibration.step import step_warnings, with_step_for
 from epipipe.inference.sampling.effort import is_approximate
-from epipipe.models import checks
+from epipipe.io.surveillance import WHOM
+from epipipe.models import checks, memory
 from epipipe.models.declared.loading import Source
 from epipipe.models.parameters import Half
 
+LARGEST_ERROR = 0.5  # a standard error that would be larger is not given
+MOST_VARIANCE_OF_ONE = 0.9  # from its weights; a time with one effective particle adds nearly 1
 
-class LogLikelihood(NamedTuple):
+
+@dataclass(frozen=True)
+class LogLikelihood:
     value: float
-    standard_error: float  # 0 for the ODE, and NaN if there are no replicates to compare
-    warnings: tuple[str, ...] = ()
+    standard_error: float  # 0 for the ODE, and NaN unless the replicates support one
+    warnings: tuple[str, ...]
+    observations: pd.DataFrame = field(repr=False, compare=False)
+    method: str
+    dt: float | None
 
 
 def log_likelihood(
@@ -32,7 +47,7 @@ def log_likelihood(
     replicates: int = 1,
     parameters: Mapping[str, Any] | None = None,
     initial: Mapping[str, Any] | None = None,
-    dt: float = 0.1,
+    dt: float | None = None,
     matrix: Any = None,
     groups: Mapping[str, float] | None = None,
     contacts: Any = None,
@@ -55,7 +70,8 @@ def log_likelihood(
             the standard error.
 
     Returns:
-        `.value` and `.standard_error`. A value of −∞ comes with a warning that names the first
+        `.value` and `.standard_error`, and in `.observations` the conditional log-likelihood and
+        the effective sample size at each. A value of −∞ comes with a warning that names the first
         observation which the model could not give.
     """
     problem = pose(
@@ -87,23 +103,98 @@ def log_likelihood(
             "has a likelihood; calibrate needs none, and takes the method binomial too"
         )
     if method == "ode":
-        value, error = OdeLikelihood(problem, 1)(problem.given_set[None], np.arange(1), 0)[0], 0.0
-    else:
-        sets = np.tile(problem.given_set, (replicates, 1))
-        estimates = FilterLikelihood(problem, seed, threads)(sets, np.arange(replicates), particles)
-        value, error = _log_of_mean(estimates)
-    doubts = list(problem.warnings)
-    if value == -math.inf:
-        doubts.append(why_impossible(problem, problem.given_set, seed, particles))
-    for doubt in doubts:
-        warnings.warn(doubt, UserWarning, stacklevel=2)
-    return LogLikelihood(float(value), float(error), tuple(doubts))
+        return _warned(_exact(problem), problem, seed, particles)
+    needed = 64 * replicates * len(problem.data.rows)
+    memory.require(needed, f"{replicates:,} replicates", "ask for fewer")
+    problem = with_step_for(problem, problem.given_set[None])
+    return _warned(
+        _filtered(problem, particles, replicates, seed, threads), problem, seed, particles
+    )
 
 
-def _log_of_mean(logs: Any) -> tuple[float, float]:
-    """The filter is unbiased for the likelihood, and not for its logarithm."""
-    if logs.max() == -math.inf:
-        return -math.inf, math.nan
-    ratios = np.exp(logs - logs.max())
-    error = ratios.std(ddof=1) / math.sqrt(len(logs)) if len(logs) > 1 else math.nan
-    return logs.max() + math.log(ratios.mean()), error / ratios.mean()
+def _warned(found: LogLikelihood, problem: Problem, seed: int, particles: int) -> LogLikelihood:
+    sentences = [*problem.warnings, *step_warnings(problem, problem.given_set), *found.warnings]
+    if found.value == -math.inf:
+        sentences.append(why_impossible(problem, problem.given_set, seed, particles))
+    for sentence in sentences:
+        warnings.warn(sentence, UserWarning, stacklevel=3)
+    return replace(found, warnings=tuple(sentences))
+
+
+def _exact(problem: Problem) -> LogLikelihood:
+    observed = Observed(problem, problem.data.rows)
+    counts = engine_for(observed, seed=0).counts(problem.given_set[None], np.arange(1), 0, 1)
+    each = observed.log_densities(observed.arguments(*counts))[:, 0]
+    table = _by_observation(problem, each, np.full(len(each), math.nan))
+    return LogLikelihood(float(each.cumsum()[-1]), 0.0, (), table, **problem.setup.method_and_step)
+
+
+def _filtered(
+    problem: Problem, particles: int, replicates: int, seed: int, threads: int
+) -> LogLikelihood:
+    from epipipe.inference.calibration.filter_runs import FilterRuns
+
+    rows, sets = problem.data.rows, np.tile(problem.given_set, (replicates, 1))
+    filters, runs = FilterRuns(Observed(problem, rows), seed), np.arange(replicates)
+    found = [
+        filters.estimates(sets[own], runs[own], particles, threads, by_row=True)
+        for own in pieces(replicates, filters.sets_at_once)
+    ]
+    by_row = np.concatenate([one.by_row for one in found])
+    by_row[np.isnan(np.concatenate([one.log_likelihood for one in found]))] = math.nan
+    # The rows of one time are weighed together, and the particles are then resampled.
+    of_its_time, ess = np.nan_to_num(by_row[..., 0], nan=-math.inf), np.nan_to_num(by_row[..., 1])
+    is_last = np.append(np.diff(rows.time) > 0, True)
+    before = np.roll(np.where(is_last, of_its_time, 0).cumsum(axis=1), 1, axis=1)
+    before[:, 0] = 0
+    so_far = before + of_its_time
+    # The filter is unbiased for the likelihood, and not for its logarithm.
+    pooled = logsumexp(so_far, axis=0) - math.log(replicates)
+    with np.errstate(invalid="ignore"):  # nothing can be said after an impossible row
+        table = _by_observation(problem, np.diff(pooled, prepend=0), np.median(ess, axis=0))
+    value, error, sentences = float(pooled[-1]), math.nan, list[str]()
+    if value > -math.inf:
+        is_alive = so_far[:, -1] > -math.inf
+        least_variance = float(np.mean((1 / ess[is_alive] - 1 / particles)[:, is_last].sum(axis=1)))
+        error, is_collapsed = _standard_error(so_far[:, -1], least_variance)
+        sentences = [_about_a_collapse(problem, table, particles, replicates)] * is_collapsed
+    return LogLikelihood(value, error, tuple(sentences), table, **problem.setup.method_and_step)
+
+
+def _standard_error(logs: Floats, least_variance: float) -> tuple[float, bool]:
+    """That of the logarithm of their mean, and whether they vary too much to have one.
+
+    The estimates are about log-normal. If their logarithms vary much, the mean rests on rare large
+    ones, and the spread of those at hand says nothing. A few may also agree by chance, so the
+    variance that the uneven weights cause is taken as a lower limit.
+    """
+    ratios, finite = np.exp(logs - logs.max()), logs[logs > -math.inf]
+    variance = max(least_variance, finite.var(ddof=1) if len(finite) > 1 else 0)
+    if len(logs) == 1:
+        return math.nan, variance > MOST_VARIANCE_OF_ONE
+    relative = ratios.var(ddof=1) / ratios.mean() ** 2
+    if max(variance, math.log1p(relative)) > math.log1p(len(logs) * LARGEST_ERROR**2):
+        return math.nan, True
+    return math.sqrt(max(relative, least_variance) / len(logs)), False
+
+
+def _by_observation(problem: Problem, conditional: Floats, ess: Floats) -> pd.DataFrame:
+    rows, data = problem.data.rows.reset_index(drop=True), problem.data
+    labels = ["observation", *(name for name in WHOM if (rows[name] != "").any())]
+    table = rows[["time", *labels, "value"]].assign(conditional_log_likelihood=conditional, ess=ess)
+    if data.start_date:
+        table.insert(1, "date", data.dates(rows.time))
+    return table
+
+
+def _about_a_collapse(
+    problem: Problem, table: pd.DataFrame, particles: int, replicates: int
+) -> str:
+    worst, filters = int(table.ess.argmin()), "filters vary" if replicates > 1 else "filter varies"
+    return (
+        f"The particle {filters} too much to give a standard error, and the log-likelihood may "
+        f"well be higher than this estimate. Of {particles:,} particles, "
+        f"{table.ess[worst]:,.1f} are effective at "
+        f"{describe(problem.data, problem.data.rows.iloc[worst])}. Use more particles or "
+        "replicates. If few stay effective, the model cannot follow the data with these parameters."
+    )

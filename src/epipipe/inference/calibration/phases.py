@@ -7,7 +7,8 @@ import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, evaluated
+from epipipe.inference.calibration.schedule import Entry, days_of
+from epipipe.models.declared.schedule_values import people_moving, readable
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.values import Values
 
@@ -18,32 +19,31 @@ class Phases(NamedTuple):
     start: Floats  # [set, phase]
     change: Ints  # [set, phase]: its position in the schedule; −1 for the first phase
     values: Values  # each is [set, phase, group, town], where any may have the length 1
+    moving: Floats  # [set, phase]: the people of the move with which it begins
     is_usable: Bools  # [set]
 
 
 def phases_of(problem: Problem, setup: Setup, entries: Sequence[Entry], sets: Floats) -> Phases:
-    """`setup` has these entries as its changes. Their expressions use the values at the start."""
+    """`setup` has these entries as its changes."""
     first = problem.values_of(sets)
-    day = np.zeros((len(sets), len(entries) + 1))
-    for position, entry in enumerate(entries, start=1):
-        day[:, position] = np.maximum(evaluated(entry["day"], first), 0).ravel()
+    day = np.column_stack([np.zeros(len(sets)), days_of(entries, first, len(sets))])
     order = np.argsort(day, axis=1, kind="stable")
-    day, each = np.take_along_axis(day, order, axis=1), [first]
-    for changes in (order - 1).T[1:]:
-        values = dict(each[-1])
+    day, each, moving = np.take_along_axis(day, order, axis=1), [first], np.zeros(day.shape)
+    for phase, changes in enumerate((order - 1).T[1:], start=1):
+        values, names = dict(each[-1]), readable(first, each[-1])
         for position in np.unique(changes):
-            change, applies = setup.changes[position], (changes == position)[:, None, None]
-            if change.towns is not None:
-                applies = applies & np.isin(range(setup.population.towns), change.towns)
-            for name in change.values:
-                new = evaluated(entries[position][name], first)
-                values[name] = np.where(applies, new, values[name])
+            change, applies = setup.changes[position], changes == position
+            for name, new in change.applied(each[-1], names, setup.population.towns).items():
+                values[name] = np.where(applies[:, None, None], new, values[name])
+            if change.move:
+                people = people_moving(change.move.people, names, f"schedule[{position}]")
+                moving[:, phase] = np.where(applies, people, moving[:, phase])
         each.append(values)
     each = [values | setup.arrival_shares(values) for values in each]
     stacked = {name: _stacked([values[name] for values in each]) for name in each[0]}
-    if setup.method == "binomial":
+    if setup.is_stepped:
         day = np.ceil(setup.in_steps(day)) / setup.steps_a_day
-    return Phases(day, order - 1, stacked, ~np.isnan(day[:, -1]))
+    return Phases(day, order - 1, stacked, moving, ~np.isnan(day[:, -1]))
 
 
 def _stacked(of_phases: list[Floats]) -> Floats:

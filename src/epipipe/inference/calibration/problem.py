@@ -1,5 +1,6 @@
 """A model, its data and its setting, checked against each other. Nothing is compiled here."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.inference.calibration.schedule import Entry, filled_in, timed_entries
+from epipipe.inference.calibration.schedule import Entry, days_of, timed_entries, with_its_day
 from epipipe.inference.calibration.series import check_rows, checked_regions
 from epipipe.inference.sampling.priors import Priors
 from epipipe.io.reading.contacts import with_files_read
@@ -17,15 +18,17 @@ from epipipe.io.reading.options import FOR_AN_OUTBREAK, reading_from, surveillan
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
 from epipipe.models import checks
-from epipipe.models.declared import trees
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.loading import Source, read_model
+from epipipe.models.declared import mistakes, trees
+from epipipe.models.declared.arguments import build
+from epipipe.models.declared.loading import Source, load_model
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.population import checked_groups
 from epipipe.models.declared.setup import Setup
-from epipipe.models.declared.values import Values, checked_values
+from epipipe.models.declared.values import Values, checked_values, is_list
+from epipipe.models.step import STEPPED, longest_step, method_for
 
+DRAWS_OF_THE_DAYS = 200  # from the priors, to see in which orders fitted changes can come
 RESERVED = ("chain", "draw")  # the columns of the draws
 OF_THE_OUTPUT = ("days", "every", "by", "observe", "runs", "first_run")  # of `simulate`
 
@@ -40,11 +43,20 @@ class Problem:
     model: Model
     data: Surveillance
     keywords: Mapping[str, Any]  # of `pose`, as they were given
-    doubts: Sequence[str] = ()  # about the model's source
+    doubts: Sequence[str] = ()  # about the files
+    step: float | None = None  # if the keywords have no dt, and step.py has chosen one
 
     @property
     def method(self) -> str:
-        return str(self.keywords["method"])
+        return method_for(self.keywords["method"], self.keywords["dt"])
+
+    @cached_property
+    def dt(self) -> float:
+        """Until a step is chosen, it is the longest that fits the data's times."""
+        if dt := self.keywords["dt"] or self.step:
+            return float(dt)
+        times = np.union1d(self.data.rows.time, self.data.rows.since) - self.data.start
+        return longest_step([*times, *[0.5] * self.has_matrix] if self.method in STEPPED else [])
 
     @property
     def has_matrix(self) -> bool:
@@ -139,10 +151,22 @@ class Problem:
         keywords["parameters"] = {
             name: one.ravel().tolist() if len(one) > 1 else one.item() for name, one in own.items()
         }
-        keywords["schedule"] = [filled_in(entry, own) for entry in entries]
+        keywords["schedule"] = [with_its_day(entry, own) for entry in entries]
+        keywords |= {"method": self.method, "dt": self.dt}
         if every is None:
-            every = keywords["dt"] if self.method == "binomial" else days or 1
-        return set_up(self._from_the_start, days=days, every=every, by=by, **keywords)
+            every = self.dt if self.method in STEPPED else days or 1
+        setup = build(self._from_the_start, days=days, every=every, by=by, **keywords)
+        if self.keywords["dt"]:
+            return setup
+        return replace(setup, step="chosen" if self.step else "open")
+
+    def check_schedule(self, entries: Sequence[Entry], first: int, end: float) -> None:
+        """Those from `first` on are the user's latest, for runs that last `end` days."""
+        sets = self.given_set[None]
+        if any(not entry["day"].names.isdisjoint(self.model.priors) for entry in entries):
+            sets = self.priors.draw(np.random.default_rng(0), DRAWS_OF_THE_DAYS)
+        days = days_of(entries, self.values_of(sets), len(sets))
+        mistakes.check_schedule(self.setup_at(self.given_set, schedule=entries), end, days, first)
 
     @cached_property
     def _from_the_start(self) -> Model:
@@ -157,7 +181,7 @@ class Problem:
 
     @cached_property
     def warnings(self) -> list[str]:
-        return [*self.doubts, *self.data.warnings, *self._gaps(), *self.setup.warnings("dt={}")]
+        return [*self.doubts, *self.data.warnings, *self._gaps(), *self.setup.warnings()]
 
     def _gaps(self) -> Iterator[str]:
         """They matter only where something is counted between two times."""
@@ -169,7 +193,8 @@ class Problem:
         if not self.model.priors:
             raise InputError(
                 "the model has no priors, so there is nothing to fit; add a section such as "
-                "`priors: {beta: LogNormal(log(0.5), 0.5)}`"
+                "`priors: {beta: LogNormal(log(0.5), 0.5)}`. A parameter that is given a value is "
+                "fixed, and its prior does not count."
             )
         for name in sorted({*self.model.priors, *self.model.define} & {*RESERVED}):
             raise InputError(f"{name} is the title of a column of the draws; choose another name")
@@ -187,7 +212,7 @@ def pose(
     method: str = "ode",
     parameters: Any = None,
     initial: Any = None,
-    dt: float = 0.1,
+    dt: float | None = None,
     matrix: Any = None,
     groups: Any = None,
     contacts: Any = None,
@@ -199,7 +224,7 @@ def pose(
     **reading: Any,
 ) -> Problem:
     """`calibrate` explains the arguments."""
-    model, doubts = read_model(model)
+    model = load_model(model)
     if not model.observations:
         raise InputError(
             "the model has no observations, which say how data arise from it; add a section such "
@@ -209,7 +234,7 @@ def pose(
         "method": method,
         "parameters": parameters,
         "initial": initial,
-        "dt": checks.positive("dt", dt),
+        "dt": None if dt is None else checks.positive("dt", dt),
         "matrix": matrix,
         "groups": groups,
         "contacts": with_files_read(contacts),
@@ -228,6 +253,20 @@ def pose(
         raise InputError(f"there is no keyword {name} here; {suggestion(name, known)}")
     options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
     data = read_surveillance(data, list(model.observations), start, options)
-    problem = Problem(model, data, keywords, doubts)
+    problem = Problem(_with_given_values_fixed(model, parameters), data, keywords)
     check_rows(data, problem.setup, problem.regions)
+    mistakes.check_set_up(problem.setup, initial, problem.model.priors)
+    problem.check_schedule(problem.schedule, 0, math.inf)  # a late change may serve a forecast
     return problem
+
+
+def _with_given_values_fixed(model: Model, parameters: Any) -> Model:
+    """A list asks for a fit by group instead, unless the model has as many values already."""
+    given = parameters if hasattr(parameters, "items") else {}  # anything else is refused later
+    fixed = {
+        name
+        for name, value in given.items()
+        if name in model.priors
+        and (not is_list(value) or len(value) == np.size(model.parameters[name]))
+    }
+    return replace(model, priors={k: one for k, one in model.priors.items() if k not in fixed})

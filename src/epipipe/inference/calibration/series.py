@@ -85,7 +85,7 @@ def check_rows(data: Surveillance, setup: Setup, regions: Regions) -> None:
 def check_steps(data: Surveillance, rows: pd.DataFrame, setup: Setup) -> None:
     times = np.union1d(rows.time, rows.since)
     steps = (times - data.start) * setup.steps_a_day
-    for time in times[(np.abs(steps - np.rint(steps)) > 1e-6) & (setup.method == "binomial")]:
+    for time in times[(np.abs(steps - np.rint(steps)) > 1e-6) & setup.is_stepped]:
         raise InputError(
             f"{data.moment(time)} is no whole number of steps after the start; choose a dt that "
             f"divides the times of the observations, in place of {setup.dt:g}"

@@ -10,7 +10,7 @@ from epipipe.arrays import Bools, Floats
 from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import Phases, phases_of
 from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, evaluated
+from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.tally import Tally
 from epipipe.kernels.rates import FASTEST
 from epipipe.kernels.timetable import NO_MOVE, Counting, Moves, Timetable
@@ -64,7 +64,7 @@ class Timetables:
         inputs = rows(len(self.compiled.inputs) + 1, self.compiled.inputs)
         constant = np.flatnonzero(~arrows.is_varying).tolist()
         rates = rows(len(arrows.source), {one: setup.states.arrows[one].rate for one in constant})
-        people, moving = self._people(sets), self._moving(sets, phases)
+        people, moving = self._people(sets), phases.moving
         is_usable = phases.is_usable & (moving >= 0).all(axis=1)
         is_usable &= is_usable_rate(rates, arrows.source[:, None]).all(axis=(1, 2, 3))
         is_usable &= ((people >= 0) & (people <= starts.MOST_PEOPLE)).all(axis=(1, 2))
@@ -92,12 +92,6 @@ class Timetables:
                         model, self._initial, values, setup.population
                     )
         return people
-
-    def _moving(self, sets: Floats, phases: Phases) -> Floats:
-        people, values = np.zeros(phases.start.shape), self.problem.values_of(sets)
-        for position, entry in enumerate(self._entries):
-            people[:, position] = evaluated(entry.get("people", 0), values).ravel()
-        return np.take_along_axis(people, phases.change, axis=1)
 
     def _commutes(self, phases: Phases) -> Bools:
         cells = self.setup.population.cells

@@ -1,28 +1,29 @@
 """A schedule of interventions, from a YAML file."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from epipipe.errors import InputError
 from epipipe.models.declared.entries import Entry, Faults, entry_of_file
+from epipipe.models.declared.parsing import parse
+from epipipe.models.declared.schedule_values import MOMENTS
 from epipipe.models.declared.scope import plain_number
 
 EXAMPLE = "`- {day: 30, beta: 0.2}`"
 TEXTS = ("towns", "groups", "move", "people")  # so that the town 0301 keeps its zero
 
 
-def read_schedule(
-    path: Path, has_expressions: bool = False
-) -> tuple[list[dict[str, Any]], list[str]]:
+def read_schedule(path: Path, has_dates: bool = False) -> tuple[list[dict[str, Any]], list[str]]:
     """The changes as `simulate` takes them, and for messages the place of each.
 
-    A calibration's schedule `has_expressions` and dates, which stay text.
+    Expressions stay text. So do the days, if it `has_dates` as a calibration's may.
     """
     root, faults = entry_of_file(path), Faults(str(path))
     changes, places = [], []
     with faults.at(root):
         for entry in _listed(root):
-            changes.append(_change(entry, faults, has_expressions))
+            changes.append(_change(entry, faults, has_dates))
             places.append(f"{path}, line {entry.line}")
     faults.raise_any()
     return changes, places
@@ -37,15 +38,22 @@ def _listed(root: Entry) -> list[Entry]:
     return root.elements()
 
 
-def _change(entry: Entry, faults: Faults, has_expressions: bool) -> dict[str, Any]:
+def _number_or_expression(text: str) -> float | str:
+    return text if parse(text, MOMENTS).names else plain_number(text)
+
+
+def _change(entry: Entry, faults: Faults, has_dates: bool) -> dict[str, Any]:
     change: dict[str, Any] = {}
     with faults.at(entry):
         for key, value in entry.pairs():
             with faults.at(value):
                 if key in change:
                     raise InputError("is given twice; begin each change with a dash")
-                is_text = key in TEXTS or (has_expressions and key != "travel")
-                read = str if is_text else plain_number
+                read: Callable[[str], Any] = _number_or_expression
+                if key in TEXTS or (has_dates and key == "day"):
+                    read = str
+                elif key in ("day", "travel"):
+                    read = plain_number
                 is_list = value.is_list and key != "move"
                 change[key] = (
                     [read(one.text()) for one in value.elements()]

@@ -7,6 +7,7 @@ import numpy as np
 from epipipe.errors import InputError
 from epipipe.models import checks
 from epipipe.models.declared import initial as starts
+from epipipe.models.declared import mistakes
 from epipipe.models.declared import population as people
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.population import Population, listed
@@ -14,17 +15,26 @@ from epipipe.models.declared.schedule import checked_change, checked_entries, tr
 from epipipe.models.declared.setup import HALVES, METHODS, Setup
 from epipipe.models.declared.values import checked_contacts, checked_values
 from epipipe.models.matrix import Matrix, occupied_cells
+from epipipe.models.step import STEPPED, longest_step, method_for
 from epipipe.models.towns import numbered
 
 
-def set_up(
+def set_up(model: Model, **arguments: Any) -> Setup:
+    """For a user's arguments, which are also refused if they can hardly be what was meant."""
+    setup = build(model, **arguments)
+    mistakes.check_set_up(setup, arguments.get("initial"))
+    mistakes.check_schedule(setup, setup.end)
+    return setup
+
+
+def build(
     model: Model,
     *,
     method: str = "binomial",
     parameters: Any = None,
     initial: Any = None,
     days: float = 180,
-    dt: float = 0.1,
+    dt: float | None = None,
     every: float = 1,
     matrix: Any = None,
     groups: Any = None,
@@ -35,13 +45,12 @@ def set_up(
     by: Any = None,
 ) -> Setup:
     """The contacts are arrays by now, and no files."""
-    checks.one_of("method", method, METHODS)
+    checks.one_of("method", method, list(METHODS))
     checks.one_of("first_half", first_half, HALVES)
-    days, dt, every = (
-        checks.non_negative("days", days),
-        checks.positive("dt", dt),
-        checks.positive("every", every),
-    )
+    days, every = checks.non_negative("days", days), checks.positive("every", every)
+    method, is_open = method_for(method, dt), dt is None
+    periods = [every, *[0.5] * (matrix is not None)] if method in STEPPED else []
+    dt = longest_step(periods) if dt is None else checks.positive("dt", dt)
     _check_times(method, days, dt, every, matrix is not None)
     sizes, entries = (
         people.checked_groups(groups),
@@ -80,6 +89,7 @@ def set_up(
         contacts,
         first_half,
         kept,
+        step="open" if is_open else "given",
     )
 
 
@@ -88,7 +98,7 @@ def _check_times(method: str, days: float, dt: float, every: float, has_matrix: 
         raise InputError("the method exact cannot take a matrix; use binomial or ode")
     if 0 < days < every * (1 - 1e-9) or days / every > checks.MOST_STEPS:
         raise InputError(f"every, {every:g}, does not fit days, {days:g}; change one of them")
-    if method == "binomial":
+    if method in STEPPED:
         if has_matrix:
             checks.steps_per_day(dt, half_days=True)
         if not checks.divides(dt, every):

@@ -40,6 +40,7 @@ class Compiled:
             np.searchsorted(source[source != OUTSIDE], np.arange(len(states) + 1)),
             np.array([not model.is_constant(arrow.rate) for arrow in states.arrows]),
             np.array([name not in model.dead for name in states.compartments]),
+            setup.method == "tau_leap",
         )
         self._source = RateSource(model, states, population.groups > 1, bool(setup.contacts))
         self.inputs = {row: tree for tree, row in self._source.inputs.items()}

@@ -7,9 +7,11 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
+from epipipe.models.declared.infection import Infection
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.population import Population, apportion
+from epipipe.models.declared.trees import Tree
 from epipipe.models.declared.values import Values, people_from
 
 MOST_PEOPLE = 1e12  # in one population, so that the counts stay exact
@@ -27,18 +29,29 @@ def checked_initial(model: Model, initial: Any) -> Mapping[str, Any]:
     return initial or {}
 
 
+def kept_of_the_section(
+    model: Model, initial: Mapping[str, Any], is_one_population: bool
+) -> dict[str, Tree]:
+    """The entries of the model's section `initial` that hold beside the argument.
+
+    Groups, a matrix or a number for the first compartment make a new population. If the argument
+    names any infected in that, they take the place of all of the section's.
+    """
+    first, replaced = model.compartments[0], set(initial)
+    if model.initial and (first in initial or not is_one_population):
+        infected = Infection(model).infected
+        replaced |= {first, *(() if replaced.isdisjoint(infected) else infected)}
+    return {name: tree for name, tree in model.initial.items() if name not in replaced}
+
+
 def amounts(
     model: Model, initial: Mapping[str, Any], is_one_population: bool
 ) -> list[tuple[tuple[str, Any], Any]]:
-    """((compartment, town or group), people).
-
-    In one population, `initial` replaces the model's own if it names the first compartment, and
-    else amends it.
-    """
-    if not is_one_population:
-        return [((name, key), one) for name in initial for key, one in _by_key(initial[name])]
-    whole = initial if model.compartments[0] in initial else {**model.initial, **initial}
-    return [((name, None), amount) for name, amount in whole.items()]
+    """((compartment, town or group), people)."""
+    whole = {**initial, **kept_of_the_section(model, initial, is_one_population)}
+    if is_one_population:
+        return [((name, None), amount) for name, amount in whole.items()]
+    return [((name, key), one) for name in whole for key, one in _by_key(whole[name])]
 
 
 def start_in_one_population(
@@ -61,7 +74,7 @@ def start_in_one_population(
 def start_in_cells(
     model: Model, initial: Mapping[str, Any], values: Values, population: Population
 ) -> Floats:
-    """Everyone starts in the first compartment, except those whom `initial` names."""
+    """Everyone starts in the first compartment, except those whom `amounts` lists."""
     cells, first = population.cells, model.compartments[0]
     if first in initial:
         raise InputError(
@@ -81,6 +94,11 @@ def start_in_cells(
         chosen = np.flatnonzero(is_there & ((cells.group == group) | (group is None)))
         room = people[0, chosen]
         count = round(count) if people.dtype.kind == "i" else count
+        if count > room.sum() * (1 + 1e-12) and name not in initial:
+            raise InputError(
+                f"initial needs a number for {name}, which may be 0. The model's section initial "
+                f"has {count:,.10g} people in {name}, but only {room.sum():,.10g} are left for it."
+            )
         if count > room.sum() * (1 + 1e-12):
             who = "live and work there" if town is not None else "are there"
             raise InputError(

@@ -1,6 +1,5 @@
 """Finds a model's source, and loads it."""
 
-import warnings
 from collections.abc import Mapping
 from functools import cache
 from os import PathLike
@@ -26,31 +25,22 @@ def load_model(source: Source) -> Model:
     Raises:
         ValueError: with every error of the source, each with its line.
     """
-    model, doubts = read_model(source)
-    for doubt in doubts:
-        warnings.warn(doubt, UserWarning, stacklevel=2)
-    return model
-
-
-def read_model(source: Source) -> tuple[Model, list[str]]:
-    """The model, and the warnings about it."""
     if isinstance(source, Model):
-        return source, []
+        return source
     if isinstance(source, Mapping):
         return _checked(Entry(source), "the model")
     if not isinstance(source, str | PathLike):
         raise InputError(f"model must be a path, a dict or a built-in name; got {source!r}")
     if isinstance(source, str) and source in BUILT_IN:
-        return built_in(source), []
+        return built_in(source)
     remedy = f" Give a model's file, or one of {', '.join(BUILT_IN)}."
     return _checked(entry_of_file(Path(source), remedy), str(source))
 
 
 @cache
 def built_in(name: str) -> Model:
-    return _checked(entry_of_text(BUILT_IN[name], name), name)[0]
+    return _checked(entry_of_text(BUILT_IN[name], name), name)
 
 
-def _checked(root: Entry, source: str) -> tuple[Model, list[str]]:
-    sections = Sections(root, Faults(source))
-    return sections.model(), sections.warnings
+def _checked(root: Entry, source: str) -> Model:
+    return Sections(root, Faults(source)).model()

@@ -23,6 +23,7 @@ PRIORS = {
     "Gamma": ("shape", "rate"),
     "Beta": ("a", "b"),
 }
+PER_PERSON = " per person"  # after a rate that could be taken for a total flow
 Value = float | tuple[float, ...]  # of a parameter: for everybody, or for each group
 
 
@@ -92,6 +93,7 @@ class Model:
         """Plain data that `load_model` turns into the same model."""
         arrows = {
             name: f"{source or ''} -> {target or ''} at {rate}".strip().replace("  ", " ")
+            + PER_PERSON * self.rates[name].has_factor(source or "")
             for name, (source, target, rate) in self.transitions.items()
         }
         sections: dict[str, Any] = {

@@ -9,7 +9,8 @@ from scipy.integrate import solve_ivp
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
-from epipipe.kernels.mean_field import find_slopes
+from epipipe.kernels.mean_field import DRAINING, find_slopes
+from epipipe.kernels.rates import FASTEST
 from epipipe.kernels.stop import Stop
 from epipipe.models.declared.compiled import Compiled
 from epipipe.models.declared.moves import make_move
@@ -84,10 +85,13 @@ class MeanField:
                 raise _no_solution(time)
             return self._slopes(float(time), y, phase, place)
 
+        dy, rates = self._slopes(start, y, phase, place), self._rates.values
+        if rates.max() >= FASTEST:  # an infinite rate empties its source at once
+            y = np.maximum(y + dy / DRAINING, 0)
         method = "LSODA" if len(y) <= MOST_UNKNOWNS_FOR_LSODA else "RK45"
         relative, absolute = ERRORS[method]
         # RK45 would begin each half day with several needlessly short steps.
-        first_step = min(times[-1] - start, 0.5 / max(1, self._rates.values.max()))
+        first_step = min(times[-1] - start, 0.5 / rates[rates < FASTEST].max(initial=1))
         usual = np.full(len(y), absolute * self._smallest)
         # Below the absolute tolerance a count is noise, which a second wave would magnify. Counts
         # that start from 0 cannot do without one, and neither can those that meet a sudden jump.

@@ -48,8 +48,9 @@ def suggestion(word: str, known: Iterable[str], otherwise: str = "") -> str:
     return otherwise or (f"there are {listed}" if known else "there are none")
 
 
-def parse(text: str) -> Tree:
-    reader = _Reader(text)
+def parse(text: str, functions: Sequence[str] = ()) -> Tree:
+    """`functions` are further ones of one argument, which the caller replaces."""
+    reader = _Reader(text, functions)
     tree = reader.tree(reader.root)
     check_length(str(tree))  # as `Model.declaration` writes it
     return tree
@@ -83,8 +84,9 @@ def within_limits(tree: Tree) -> Tree:
 
 
 class _Reader:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, functions: Sequence[str] = ()) -> None:
         check_length(text)
+        self._functions = [*FUNCTIONS, *functions]
         self._text = " ".join(text.split())
         self._words: dict[str, str] = {}
         try:
@@ -144,11 +146,11 @@ class _Reader:
                 kinds = [_COMPARISONS[type(sign)] for sign in signs]
                 return _joined("*", [Tree(one, sides[i : i + 2]) for i, one in enumerate(kinds)])
             case ast.Call(ast.Name(disguise), arguments, []):
-                return _call(self.word(disguise), trees(*arguments))
+                return _call(self.word(disguise), trees(*arguments), self._functions)
         raise self._refusal()
 
 
-def _call(function: str, arguments: tuple[Tree, ...]) -> Tree:
+def _call(function: str, arguments: tuple[Tree, ...], known: Sequence[str]) -> Tree:
     if function == "mixing":
         match arguments:
             case [met]:
@@ -156,9 +158,9 @@ def _call(function: str, arguments: tuple[Tree, ...]) -> Tree:
             case [met, Tree(kind="name", label=setting)]:
                 return Tree("mixing", (met,), setting)
         raise InputError("write mixing(X), or mixing(X, school) for the contacts of one setting")
-    if function not in FUNCTIONS:
+    if function not in known:
         hint = "log is the natural logarithm" if function == "ln" else ""
-        hint = hint or suggestion(function, [*FUNCTIONS, "mixing"])
+        hint = hint or suggestion(function, [*known, "mixing"])
         raise InputError(f"{function} is no function; {hint}")
     least, most = (2, math.inf) if function in ("min", "max") else (1, 1)
     if not least <= len(arguments) <= most:

@@ -13,6 +13,7 @@ from epipipe.models import checks
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.matrix import Occupied
 from epipipe.models.towns import Towns
+from epipipe.models.travel import scaled_flows
 
 MOST_GROUPS = 200
 
@@ -102,9 +103,14 @@ def cells_of_matrix(pairs: Occupied, levels: Sequence[float], is_whole: bool) ->
     """Each pair of towns is split at the levels of travel that will occur. Each town has a cell."""
     commutes, towns = pairs.home != pairs.work, np.arange(pairs.towns)
     levels = sorted({*levels, 1.0} - {0})
-    # The inner rounding keeps a half exact, as in `scale_travel`.
-    kept = np.multiply.outer(pairs.size[commutes], [0, *levels])
-    sizes = np.diff(np.rint(np.round(kept, 6)) if is_whole else kept).ravel()
+    flows = pairs.size[commutes]
+    kept = [
+        scaled_flows(pairs.home[commutes], flows, level)
+        if is_whole and level < 1
+        else flows * level
+        for level in levels
+    ]
+    sizes = np.diff(np.column_stack(kept), prepend=0).ravel()
     at_home = np.bincount(pairs.home[~commutes], pairs.size[~commutes], pairs.towns)
     home, work = (np.append(towns, one[commutes].repeat(len(levels))) for one in pairs[1:3])
     least_travel = np.append(np.zeros(pairs.towns), np.tile(levels, commutes.sum()))

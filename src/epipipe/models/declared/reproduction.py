@@ -7,23 +7,38 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.models.declared.explaining import Town, unusable_rate
+from epipipe.models.declared.infection import Infection
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.states import OUTSIDE
 
 FEW = 1e-12  # as a share of the population: so few infected that all flows are linear in them
-PEOPLE_IF_NONE = 1e6  # for a model that has no initial state
+AT_ONCE = 1e9  # stands in for the rate of leaving a stay of 0 days
+TRIAL_SIZES = (1e6, 1e4, 1e8)  # of the population, for a model that has no initial state
 
 
-def basic_reproduction_number(setup: Setup) -> float:
-    """At t = 0 in one town, in continuous time. It is infinite if the infected stay so for ever."""
-    model, states = setup.model, setup.states
+def basic_reproduction_number(setup: Setup) -> float | None:
+    """At t = 0 in one town, in continuous time. It is infinite if the infected stay so for ever.
+
+    It is None if it depends on the population, and there is none.
+    """
+    model, infection = setup.model, Infection(setup.model)
     if not model.infections:
         raise InputError(
             "R0 needs the section infected, such as `infected: [E, I]`, and a transition that "
             "leads into those compartments"
         )
-    free = _free_of_infection(setup)
-    infected = [state for name in model.infected for state in states.of[name]]
+    if (free := free_of_infection(setup)).any():
+        return _spectral_radius(setup, infection, free)
+    found = []
+    for power, size in enumerate(TRIAL_SIZES):  # and with other shares of the susceptible each time
+        for position, name in enumerate(_susceptible(setup, infection), start=1):
+            free[setup.states.first(name)] = size * position**power
+        found.append(_spectral_radius(setup, infection, free))
+    return found[0] if np.allclose(found, found[0], rtol=1e-5) else None
+
+
+def _spectral_radius(setup: Setup, infection: Infection, free: Floats) -> float:
+    infected = [state for name in infection.infected for state in setup.states.of[name]]
     few, without = FEW * free.sum(), _flows(setup, free, infected)
     columns = []
     for state in infected:
@@ -33,7 +48,7 @@ def basic_reproduction_number(setup: Setup) -> float:
             columns.append((_flows(setup, people, infected) - without).reshape(2, -1) / few)
     new, onward = np.transpose(columns, (1, 2, 0))
     # A vanishing rate of leaving keeps the matrix invertible, and shows who never leaves.
-    slow = 1e-13 * (np.abs(onward).max() or 1)
+    slow = 1e-13 * (np.abs(onward[np.abs(onward) < AT_ONCE / 2]).max(initial=0) or 1)
     radii = [_radius(new, leak * np.eye(len(onward)) - onward) for leak in (slow, 10 * slow)]
     return math.inf if radii[0] > 2 * radii[1] else radii[0]
 
@@ -42,22 +57,30 @@ def _radius(new: Floats, leaving: Floats) -> float:
     return float(np.abs(np.linalg.eigvals(new @ np.linalg.inv(leaving))).max())
 
 
-def _free_of_infection(setup: Setup) -> Floats:
-    """[state, group]: all the living are susceptible. Several kinds of those keep their shares."""
+def _susceptible(setup: Setup, infection: Infection) -> list[str]:
+    return infection.susceptible or list(setup.model.compartments[:1])
+
+
+def free_of_infection(setup: Setup) -> Floats:
+    """[state, group]: all the living are susceptible.
+
+    Several kinds of susceptible keep their people. Everybody else returns to the kinds from which
+    they can have come, in the same proportions, so that hosts and vectors stay apart.
+    """
     model, states, population = setup.model, setup.states, setup.population
-    group, groups = population.cells.group, population.groups
+    group, groups, infection = population.cells.group, population.groups, Infection(model)
     start = {
         name: np.bincount(group, row, groups)
         for name, row in zip(model.compartments, setup.start, strict=True)
     }
-    living = np.sum([start[name] for name in model.living], axis=0)
-    living = living if living.any() else np.full(groups, PEOPLE_IF_NONE)
-    sources = {model.transitions[name].source for name in model.infections}
-    susceptible = [name for name in model.compartments if name in sources] or model.compartments[:1]
-    shares = np.array([start[name] for name in susceptible])
-    shares[0, shares.sum(axis=0) == 0] = 1
+    kinds = _susceptible(setup, infection)
+    reached = {kind: infection.reached_from([kind], model.transitions, ()) for kind in kinds}
     free = np.zeros((len(states), groups))
-    free[[states.first(name) for name in susceptible]] = living * shares / shares.sum(axis=0)
+    for name in model.living:
+        origins = [name] if name in kinds else [one for one in kinds if name in reached[one]]
+        shares = np.array([start[one] for one in origins or kinds])
+        shares[0, shares.sum(axis=0) == 0] = 1
+        free[list(map(states.first, origins or kinds))] += start[name] * shares / shares.sum(axis=0)
     return free
 
 
@@ -69,6 +92,7 @@ def _flows(setup: Setup, people: Floats, infected: list[int]) -> Floats:
         if source not in infected and target not in infected:
             continue
         rate, exposed = town.value(tree), 1 if source == OUTSIDE else people[source]
+        rate = np.minimum(rate, AT_ONCE) if source in infected else rate
         for group in np.flatnonzero(~(np.isfinite(rate) & (rate >= 0)) & (exposed > 0)):
             raise unusable_rate(setup, values, number, int(group), 0, people, 0)
         flow = exposed * np.where(exposed > 0, rate, 0)

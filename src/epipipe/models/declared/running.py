@@ -1,5 +1,6 @@
 """Runs a Setup by its method, and makes the table."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,12 +10,14 @@ import pandas as pd
 from epipipe.models.declared.binomial import ChainBinomial
 from epipipe.models.declared.one_population import Gillespie, Stepped
 from epipipe.models.declared.setup import Setup
+from epipipe.models.declared.step import require_few_events, step_warning, with_step
 from epipipe.models.ensemble import Ensemble
 
 
 def run_in_pieces(setup: Setup, ensemble: Ensemble, most_runs: int) -> Iterator[pd.DataFrame]:
     """The table of `simulate` without observations, at most so many runs at a time."""
     setup.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
+    require_few_events(setup := with_step(setup))
     engine = _engine(setup)
     for part in ensemble.parts(most_runs):
         shape = len(setup.columns), part.runs, setup.rows, *setup.shape
@@ -32,6 +35,13 @@ def run_in_pieces(setup: Setup, ensemble: Ensemble, most_runs: int) -> Iterator[
 def run_whole(setup: Setup, ensemble: Ensemble) -> pd.DataFrame:
     (table,) = run_in_pieces(setup, ensemble, ensemble.runs)
     return table
+
+
+def warn_of_the_step(setup: Setup, ensemble: Ensemble) -> None:
+    """For the caller of a public function. Runs that cannot be made are refused first."""
+    setup.require_feasible(ensemble.runs, ensemble.threads)
+    if warning := step_warning(setup, "dt"):
+        warnings.warn(warning, UserWarning, stacklevel=3)
 
 
 def _engine(setup: Setup) -> Any:
@@ -57,4 +67,6 @@ def _table(setup: Setup, ensemble: Ensemble, out: Any) -> pd.DataFrame:
         codes = along(3, np.arange(setup.population.groups, dtype=np.int16))
         columns["group"] = pd.Categorical.from_codes(codes, setup.population.group_names)
     columns |= {name: one.reshape(-1) for name, one in zip(setup.columns, out, strict=True)}
-    return pd.DataFrame(columns, copy=False)
+    table = pd.DataFrame(columns, copy=False)
+    table.attrs = setup.method_and_step
+    return table

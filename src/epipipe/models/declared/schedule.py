@@ -13,7 +13,15 @@ from epipipe.models import checks
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.population import Cells, Population, listed
-from epipipe.models.declared.values import Values, checked_values, people_from
+from epipipe.models.declared.schedule_values import (
+    evaluated,
+    names_in,
+    parsed,
+    people_moving,
+    readable,
+)
+from epipipe.models.declared.trees import Tree
+from epipipe.models.declared.values import Values, checked_values
 
 KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are parameters
 
@@ -21,16 +29,30 @@ KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are 
 class Move(NamedTuple):
     source: str
     target: str
-    people: float
+    people: Any  # a number, or in a Change also a tree
     cells: Bools  # from which they are drawn
 
 
 class Change(NamedTuple):
     day: float
     towns: list[int] | None
-    values: Values
+    values: Mapping[str, Any]  # each as `evaluated` takes it
     travel: float | None = None
     move: Move | None = None
+
+    @property
+    def names(self) -> frozenset[str]:
+        """Those that its expressions read."""
+        parts = [*self.values.values(), self.move.people if self.move else 0]
+        return frozenset().union(*map(names_in, parts))
+
+    def applied(self, before: Values, names: Values, towns: int) -> Values:
+        """The parameters that it changes, as they are afterwards."""
+        new = {name: evaluated(value, names) for name, value in self.values.items()}
+        if self.towns is None:
+            return new
+        is_named = np.isin(range(towns), self.towns)
+        return {name: np.where(is_named, value, before[name]) for name, value in new.items()}
 
     def commuting(self, before: Bools, cells: Cells) -> Bools:
         """[cell]: who commutes after this change."""
@@ -89,13 +111,26 @@ def checked_change(
     towns = None
     if entry.get("towns") is not None:
         towns = [population.town(town, f"{where}.towns") for town in listed(entry["towns"])]
+    groups = len(population.group_names)
     return Change(
         checks.non_negative(f"{where}: day", entry["day"]),
         towns,
-        checked_values(model, new, len(population.group_names), where),
+        {name: _value(name, value, where, model, values, groups) for name, value in new.items()},
         entry.get("travel"),
         _move(entry, where, model, values, population, towns) if "move" in entry else None,
     )
+
+
+def _value(name: str, given: Any, where: str, model: Model, values: Values, groups: int) -> Any:
+    """An expression is checked with the values at the start, and stays an expression."""
+    value, names = parsed(given, model, f"{where}: {name}"), readable(values, values)
+    parts = [
+        evaluated(one, names).flat[0].item() if isinstance(one, Tree) else one
+        for one in (value if isinstance(value, list) else [value])
+    ]
+    plain = parts if isinstance(value, list) else parts[0]
+    numbers = checked_values(model, {name: plain}, groups, where)[name]
+    return value if names_in(value) else numbers
 
 
 def _move(
@@ -117,7 +152,10 @@ def _move(
     if "groups" in entry:
         groups = [population.group(group, where) for group in listed(entry["groups"])]
         cells &= np.isin(population.cells.group, groups)
-    people = people_from(entry["people"], model, values, f"{where}: people", None)
+    people = parsed(entry["people"], model, f"{where}: people")
+    is_tree = isinstance(people, Tree)
+    number = float(people_moving(people, readable(values, values), where)) if is_tree else people
+    checks.non_negative(f"{where}: people" + f", {people}," * is_tree, number)
     return Move(sides[0], sides[1], people, cells)
 
 
@@ -133,13 +171,15 @@ def phases(
     by_time = groupby(in_order, lambda change: taking_effect(change.day))
     together: dict[float, list[Change]] = {0.0: []}
     together |= {time: list(ones) for time, ones in by_time if time < end}
-    commutes = cells.home != cells.work
+    commutes, initial = cells.home != cells.work, values
     for (start, ones), until in zip(together.items(), [*list(together)[1:], end], strict=True):
+        moves = []
         for change in ones:
-            is_named = np.isin(range(population.towns), change.towns or []) | (change.towns is None)
-            values = values | {
-                name: new if change.towns is None else np.where(is_named, new, values[name])
-                for name, new in change.values.items()
-            }
+            names, where = readable(initial, values), f"the change on day {change.day:g}"
+            if change.move:
+                people = float(people_moving(change.move.people, names, where))
+                people = checks.non_negative(f"{where}: people", people)
+                moves.append(change.move._replace(people=people))
+            values = values | change.applied(values, names, population.towns)
             commutes = change.commuting(commutes, cells)
-        yield Phase(start, until, values, commutes, [one.move for one in ones if one.move])
+        yield Phase(start, until, values, commutes, moves)

@@ -13,6 +13,7 @@ from epipipe.models.declared.distributions import read_distribution, read_prior
 from epipipe.models.declared.entries import Entry, Faults
 from epipipe.models.declared.model import (
     OBSERVATIONS,
+    PER_PERSON,
     Distribution,
     Model,
     Transition,
@@ -39,7 +40,6 @@ class Sections:
     def __init__(self, root: Entry, faults: Faults) -> None:
         self._root, self._faults, self._scope = root, faults, Scope(faults)
         self._sections = self._by_name(root)
-        self.warnings: list[str] = []
         for name, entry in list(self._sections.items()):
             if name not in SECTIONS:
                 faults.add(entry, f"there is no such section; {suggestion(name, SECTIONS)}")
@@ -144,13 +144,17 @@ class Sections:
         )
         if source == target:
             self._faults.add(entry, "moves nobody; its two sides must differ")
-        rate = self._scope.checked(parse(arrow[3]), kinds.RATE, entry)
-        if source and rate.replacing(self._scope.definitions).has_factor(source):
-            warning = (
-                f"the rate has its own source, {source}, as a factor. Here a rate is per person in "
-                f"{source}, and not the total flow, so you probably want to leave that factor out."
+        text = arrow[3].removesuffix(PER_PERSON) if source else arrow[3]
+        rate = self._scope.checked(parse(text), kinds.RATE, entry)
+        whole = rate.replacing(self._scope.definitions)
+        if source and whole.has_factor(source) and not arrow[3].endswith(PER_PERSON):
+            per_person = (rate if rate.has_factor(source) else whole).divided_by(source)
+            self._faults.add(
+                entry,
+                f"this looks like the total flow, since it has the factor {source}, but a rate is "
+                f"per person in {source}. Write `at {per_person}`. If each person's rate really "
+                f"grows with {source}, write `at {rate}{PER_PERSON}`.",
             )
-            self.warnings.append(self._faults.located(entry, warning))
         return Transition(source, target, rate)
 
     def _initial(self, entry: Entry) -> Tree:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -12,16 +12,21 @@ from epipipe.arrays import Bools
 from epipipe.errors import InputError
 from epipipe.models import memory
 from epipipe.models.checks import divides
+from epipipe.models.declared.infection import Infection
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.population import Population
 from epipipe.models.declared.schedule import Change, Phase, phases
 from epipipe.models.declared.states import States, arrival_share
-from epipipe.models.declared.trees import evaluate
 from epipipe.models.declared.values import Contacts, Values
 from epipipe.models.parameters import Half
-from epipipe.models.step import step_warning
+from epipipe.models.step import STEPPED
 
-METHODS = ("binomial", "exact", "ode")
+METHODS = {
+    "binomial": "a chain-binomial",
+    "exact": "Gillespie's method",
+    "ode": "the ODE",
+    "tau_leap": "binomial tau-leaping",
+}
 HALVES = get_args(Half)
 VALUES_PER_PIECE = 8_000_000  # of the table
 MOST_STEPS_A_RUN = 10**11  # hours of work, even for a single town
@@ -49,6 +54,26 @@ class Setup:
     first_half: str = "night"
     by: Sequence[str] = ()
     has_transition_columns: bool = True
+    # While it is open, dt is the longest that fits the times, and step.py has yet to choose.
+    step: Literal["given", "open", "chosen"] = "given"
+
+    @property
+    def is_stepped(self) -> bool:
+        return self.method in STEPPED
+
+    @property
+    def uses_dt(self) -> bool:
+        return self.is_stepped or self.reads_time
+
+    @property
+    def method_and_step(self) -> dict[str, Any]:
+        """As the arguments that would make the same runs."""
+        return {"method": self.method, "dt": self.dt if self.uses_dt else None}
+
+    def about_the_method(self) -> str:
+        step = f", with dt = {self.dt:g}" * (self.uses_dt and self.method != "ode")
+        chosen = ", chosen to match the continuous-time model" * (self.step == "chosen")
+        return f"Method: {METHODS[self.method]} ({self.method}){step and step + chosen}."
 
     @cached_property
     def states(self) -> States:
@@ -112,18 +137,18 @@ class Setup:
         is_worth_it = self.has_commuters and is_small.sum() > FEWEST_SMALL_CELLS
         return np.asarray(is_small & is_worth_it)
 
-    def _taking_effect(self, day: float) -> float:
+    def taking_effect(self, day: float) -> float:
         """The rounding is that of the rows' times."""
-        is_stepped = self.method == "binomial" and day <= self.days
+        is_stepped = self.is_stepped and day <= self.days
         return self.step_at(day) / self.steps_a_day if is_stepped else float(np.round(day, 12))
 
     @property
     def end(self) -> float:
-        return self._taking_effect(min((self.rows - 1) * self.every, self.days))
+        return self.taking_effect(min((self.rows - 1) * self.every, self.days))
 
     @cached_property
     def phases(self) -> list[Phase]:
-        found = phases(self.changes, self.values, self.population, self.end, self._taking_effect)
+        found = phases(self.changes, self.values, self.population, self.end, self.taking_effect)
         return [one._replace(values=one.values | self.arrival_shares(one.values)) for one in found]
 
     def arrival_shares(self, values: Values) -> Values:
@@ -136,37 +161,18 @@ class Setup:
                 shares[arrival_share(name)] = sizes / sizes.sum() if is_shared else np.ones((1, 1))
         return shares
 
-    def warnings(self, option: str) -> Iterator[str]:
-        """`option` spells a step as this user would give it, such as "--dt {}"."""
+    def warnings(self) -> Iterator[str]:
         model = self.model
-        if warning := self.method == "binomial" and self._step_warning(option):
-            yield warning
-        is_infected = [name in model.infected for name in model.compartments]
+        infected = Infection(model).infected
         from_outside = any(
-            not model.rates[one].mixes and model.rates[one].names.isdisjoint(model.infected)
-            for one in model.infections
+            not model.rates[name].mixes and model.rates[name].names.isdisjoint(infected)
+            for name, (source, target, _) in model.transitions.items()
+            if target in infected and source not in infected
         )
+        is_infected = [name in infected for name in model.compartments]
         is_seeded = self.start[is_infected].any() or any(one.move for one in self.changes)
         if model.infected and not is_seeded and not from_outside:
-            yield f"Nobody is in {' or '.join(model.infected)} at the start, so no outbreak begins."
-        for day in sorted({one.day for one in self.changes}):
-            if self._taking_effect(day) >= self.end:
-                yield f"A change on day {day:g} does nothing in {self.end:g} days."
-
-    def _step_warning(self, option: str) -> str | None:
-        """For the shortest infectious period that is a constant."""
-        model, periods = self.model, []
-        infectious = {name for one in model.infections for name in model.rates[one].names}
-        for name in infectious.intersection(model.infected):
-            exits = [
-                model.rates[key] for key, one in model.transitions.items() if one.source == name
-            ]
-            if exits and all(map(model.is_constant, exits)):
-                fastest = float(np.max(sum(evaluate(rate, self.values) for rate in exits)))
-                if 0 < fastest < math.inf:
-                    periods.append((1 / fastest, model.stages.get(name, 1)))
-        tau, stages = min(periods, key=lambda one: one[0] / one[1], default=(None, 1))
-        return step_warning(tau, self.dt, option, stages) if tau else None
+            yield f"Nobody is in {' or '.join(infected)} at the start, so no outbreak begins."
 
     @property
     def values_per_run(self) -> int:
@@ -195,8 +201,7 @@ class Setup:
         remedy = remedy if self.population.town_names else "make fewer or shorter runs"
         if runs > 1:
             memory.require(self.bytes_for(runs, threads), f"{runs:,} runs of {size}", remedy)
-        is_stepped = self.method == "binomial" or self.reads_time
-        if is_stepped and (steps := self.days / self.dt) > MOST_STEPS_A_RUN:
+        if self.uses_dt and (steps := self.days / self.dt) > MOST_STEPS_A_RUN:
             raise InputError(
                 f"one run would have {steps:,.0f} steps; reduce the days, or lengthen dt"
             )

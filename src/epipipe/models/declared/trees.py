@@ -75,13 +75,45 @@ class Tree:
         return Tree(self.kind, tuple(one.replacing(trees) for one in self.branches), self.label)
 
     def has_factor(self, name: str) -> bool:
-        """Whether it is that name times something."""
-        found = [branch.has_factor(name) for branch in self.branches]
-        if self.kind in ("+", "-"):
+        """Whether it is that name, or a power of it, times something."""
+        found = [one.has_factor(name) or one == number(0) for one in self.branches]
+        if name not in self.names:
+            return False
+        if self.kind in ("+", "-", "max"):
             return all(found)
-        if self.kind in ("*", "/", "negative"):
-            return found[0] or (self.kind == "*" and found[1])
-        return self.kind == "name" and self.label == name
+        if self.kind in ("*", "min"):
+            return any(found)
+        if self.kind == "if":
+            return all(found[1:])
+        return self.kind == "name" or (self.kind in ("/", "**", "negative", "sqrt") and found[0])
+
+    def divided_by(self, factor: str) -> "Tree":
+        """The name is cancelled where it is a plain factor."""
+        if self == name(factor):
+            return number(1)
+        if self.kind in ("+", "-"):
+            return Tree(self.kind, tuple(one.divided_by(factor) for one in self.branches))
+        if self.kind in ("*", "/"):
+            left, right = self.branches
+            if self.kind == "*" and name(factor) in self.branches:
+                return right if left == name(factor) else left
+            if left.has_factor(factor):
+                return Tree(self.kind, (left.divided_by(factor), right))
+            if self.kind == "*" and right.has_factor(factor):
+                return Tree("*", (left, right.divided_by(factor)))
+        return Tree("/", (self, name(factor)))
+
+    def raising_names(self, is_rising: bool = True) -> frozenset[str]:
+        """The names with which its value rises, as far as the signs and the divisions tell."""
+        if self.kind == "name":
+            return frozenset([self.label] * is_rising)
+        turned = {"-": 1, "/": 1, "negative": 0}.get(self.kind)
+        return frozenset().union(
+            *(
+                branch.raising_names(is_rising != (position == turned))
+                for position, branch in enumerate(self.branches)
+            )
+        )
 
     def __str__(self) -> str:
         if not self.branches:

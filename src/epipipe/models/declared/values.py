@@ -19,6 +19,10 @@ Values = dict[str, Floats]  # each is [group, town], where either may have the l
 Contacts = dict[str | None, Floats]  # for each setting, and under None their sum
 
 
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or np.ndim(value) == 1
+
+
 def checked_values(model: Model, given: Any, groups: int, where: str) -> Values:
     """`groups` is 0 if there are none."""
     if not hasattr(given, "items"):
@@ -30,13 +34,14 @@ def checked_values(model: Model, given: Any, groups: int, where: str) -> Values:
         if name not in model.parameters:
             hint = suggestion(str(name), model.parameters)
             raise InputError(f"{where}: the model has no parameter {name}; {hint}")
-        is_list = isinstance(value, list | tuple) or np.ndim(value) == 1
-        if is_list and len(value) != groups:
+        if is_list(value) and len(value) != groups:
             raise InputError(
                 f"{where}: {name} has {len(value)} values, but there are {groups or 'no'} groups; "
                 f"give one value{', or one for each group' if groups else ', or give groups'}"
             )
-        numbers = [_number(one, f"{where}: {name}") for one in (value if is_list else [value])]
+        numbers = [
+            _number(one, f"{where}: {name}") for one in (value if is_list(value) else [value])
+        ]
         values[name] = np.array(numbers)[:, None]
     return values
 

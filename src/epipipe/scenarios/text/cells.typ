@@ -25,3 +25,10 @@
     else if "outputs" in comparison and facts.comparisons.values().any(one => "outputs" not in one) [Declared models side by side]
     else [Scenarios side by side])
 }
+
+#let how(case) = {
+  let name = (tau_leap: "by tau-leaping", binomial: "as a chain-binomial").at(case.method, default: none)
+  if name != none { name + " with steps of " + str(calc.round(case.dt, digits: 8)) + " days" } else {
+    (ode: "as an ODE", exact: "by Gillespie’s method").at(case.method)
+  }
+}

@@ -85,7 +85,6 @@
   #let has-ranges = cases.any(is-random)
   #let ranges = if has-ranges [: the median and the middle 95~% of the runs]
 
-  #let how(case) = (ode: "as an ODE", binomial: "as a chain-binomial", exact: "by Gillespie’s method").at(case.method)
   #let what(case) = (
     how(case)
       + (if is-random(case) { ", " + counted(case.runs, "time") + "," })

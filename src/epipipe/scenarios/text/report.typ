@@ -2,7 +2,7 @@
 
 #import "/report/text/lib.typ": *
 #import "/report/text/lib/page.typ": report
-#import "cells.typ": heading-of, some
+#import "cells.typ": heading-of, how, some
 #import "declared.typ"
 #import "seiiar.typ"
 #show: report.with(name: [Scenarios])
@@ -52,7 +52,8 @@ This report compares #(
 #if facts.approximate != () {
   panel("notice")[*Approximate posterior:* #facts.approximate.map(raw).join(", "). The calibration’s own report says how it was found.]
 }
-#warnings([Coarse step], facts.coarse_steps)[Other cases have a coarse step too.]
+#let coarse = cases.filter(case => case.at("warning", default: none) != none)
+#warnings([Coarse step], coarse.dedup(key: case => case.scenario).map(case => (case.warning, (case.scenario,))).to-dict())[Other cases have a coarse step too.]
 #warnings([Warning], facts.doubts)[The run printed more warnings.]
 #seiiar.notices(of-seiiar)
 #declared.notices(of-declared)
@@ -66,6 +67,12 @@ This report compares #(
 }
 
 == What was run
+
+#if of-seiiar != () [The cases of the SEIIaR model are run #of-seiiar.map(how).dedup().join(", ", last: " or ").]
+#if cases.any(case => case.method == "tau_leap") [
+  Unless the settings give a `dt`, the step of tau-leaping is chosen so that the peaks and the totals
+  of a large population are within 2~% of those in continuous time.
+]
 
 #for (file, source) in facts.sources [
   - #raw(file): #source.layout#if source.stand_in [, *a stand-in*]. #source.notes.join(" ") \

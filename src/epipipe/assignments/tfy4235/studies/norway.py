@@ -20,8 +20,8 @@ from epipipe.io.matrix_table import matrix_from_table
 from epipipe.models.commuter import commute_in_pieces
 from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.ensemble import Ensemble
-from epipipe.models.matrix import reduce_travel
 from epipipe.models.parameters import COMPARTMENTS
+from epipipe.models.travel import reduce_travel
 from epipipe.statistics.bands import band
 from epipipe.statistics.estimates import bounded
 from epipipe.statistics.outbreaks import peak_of_mean

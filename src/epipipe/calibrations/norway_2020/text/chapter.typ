@@ -49,8 +49,11 @@ Their number is fitted. A day’s reported admissions are Poisson around the sim
 quarantine, except as they change the reproduction number; caution before the lockdown; the seasons; and imports later in the spring.
 The intervals do not allow for uncertainty about the durations and shares above.
 
-A step is #exact(24 * study.dt) hours. It lengthens each stay by about half a step, so the simulated people infect
-#share(study.step_bias) more than the reproduction numbers here say. A warning about the step gives a higher figure, since it looks only at the shortest stay.
+#if study.dt != none [
+  A step is #exact(24 * study.dt) hours. It lengthens each stay by about half a step, so the simulated people infect
+  #share(study.step_bias) more than the reproduction numbers here say. The warning about the step gives a higher figure,
+  since that excess adds up over the generations.
+]
 
 === Beside FHI’s estimates
 

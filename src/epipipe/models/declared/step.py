@@ -1,0 +1,171 @@
+"""Chooses the time step, and judges one that the user gave.
+
+A run without noise is made with a step and with a shorter one. The error is in proportion to the
+step, so the two tell the continuous-time result (Richardson's extrapolation).
+"""
+
+import math
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.models.declared.expected import ExpectedRuns
+from epipipe.models.declared.infection import Infection
+from epipipe.models.declared.setup import Setup
+from epipipe.models.step import LONGEST_STEP, longest_step
+
+PROMISED_ERROR = 0.02
+AIM = 0.01  # for a step that is chosen, which leaves room for the error of the estimate
+DIVISORS = tuple(one * 10**power for power in range(9) for one in (1, 2, 4))  # of the longest step
+FINER, FINER_IF_TIMED = 2, 16  # two steps that are alike can miss a switch in time by as much
+# A stay of n steps has the right mean, and a variance that is too low by 1/n. That of the
+# infectious period decides how often a small outbreak dies out.
+STEPS_WHILE_INFECTIOUS = 25
+# A compartment on the last day is judged against at least this share of its peak. In a model that
+# oscillates or is chaotic no step gets it right, so it may cost only so many times the steps.
+SHARE_OF_THE_PEAK, MOST_COST_OF_THE_END = 0.25, 4
+MOST_STEPS, MOST_WORK = 10**7, 5e9  # of a run whose step is shortened; steps × cells × arrows
+MOST_EVENTS, STEPS_TO_COUNT_THEM = 1e10, 100_000  # of a run by Gillespie's method
+
+
+class Error(NamedTuple):
+    """The largest relative ones."""
+
+    of_results: float  # which are the peaks, and the totals of the transitions
+    result: str  # which has it
+    at_the_end: float  # of the compartments on the last day
+
+
+class StepCheck:
+    def __init__(self, setup: Setup) -> None:
+        setup.require_feasible(1, 1)
+        self._setup, self._runs = setup, ExpectedRuns(setup)
+        self._course = cache(self._runs.course)
+        self._is_judged = ~np.isin(self._runs.columns, list(self._runs.left_at_once))
+
+    def continuous(self, method: str, dt: float) -> Floats:
+        """counts[row, column, view], as this step and a shorter one tell them."""
+        setup = self._setup
+        steps = np.array([one.day for one in setup.changes if one.day < setup.end]) / dt
+        is_timed = setup.reads_time or not np.allclose(steps, np.rint(steps), rtol=0, atol=1e-6)
+        finer = FINER_IF_TIMED if is_timed else FINER
+        coarse, fine = (self._course(method, one).counts for one in (dt, dt / finer))
+        return fine + (fine - coarse) / (finer - 1)
+
+    def error(self, method: str, dt: float, right: Floats | None = None) -> Error:
+        found = self._course(method, dt).counts
+        right = self.continuous(method, dt) if right is None else right
+        is_compartment = np.arange(found.shape[1]) < len(self._setup.model.compartments)
+
+        def relative(own: Floats, true: Floats, least: Floats | float = 1) -> Floats:
+            """Less than one person counts as one."""
+            return (own - true) / np.maximum(np.maximum(true, least), 1) * self._is_judged[:, None]
+
+        peaks = relative(found.max(axis=0), right.max(axis=0))
+        totals = relative(found.sum(axis=0), right.sum(axis=0)) * ~is_compartment[:, None]
+        ends = relative(found[-1], right[-1], SHARE_OF_THE_PEAK * right.max(axis=0))
+        both = np.array([peaks, totals])
+        kind, column, view = np.unravel_index(np.abs(both).argmax(), both.shape)
+        result = f"the {('peak', 'total')[kind]} of {self._runs.columns[column]}"
+        result += " in one town or group" * bool(view)
+        return Error(float(both[kind, column, view]), result, np.abs(ends[is_compartment]).max())
+
+    def excess(self, dt: float, allowed: float) -> float:
+        """How many times too long this step is for tau-leaping."""
+        model, course = self._setup.model, self._course("tau_leap", dt)
+        totals = dict(zip(self._runs.columns, course.counts[..., 0].sum(axis=0), strict=True))
+        infectious = {*Infection(model).infectious} - self._runs.left_at_once
+        leaving = sum(
+            totals[name]
+            for name, (source, target, _) in model.transitions.items()
+            if source in infectious and target not in infectious
+        )
+        days = course.person_days[np.isin(model.compartments, list(infectious))].sum()
+        of_the_stay = STEPS_WHILE_INFECTIOUS * dt * leaving / days if days else 0
+        return max(
+            abs(self.error("tau_leap", dt).of_results) / allowed, of_the_stay * AIM / allowed
+        )
+
+    def step(self, minds_the_end: bool = True) -> float | None:
+        """The longest that will do for tau-leaping, or None if that would take too many."""
+        setup, least, enough = self._setup, 1.0, None
+        most_steps = min(MOST_STEPS, MOST_WORK / self._runs.size)
+        for divisor in DIVISORS:
+            if divisor < least:
+                continue
+            if divisor > 1 and setup.end / setup.dt * divisor > most_steps:
+                break
+            dt: float = setup.dt / divisor
+            if (excess := self.excess(dt, AIM)) > 1:
+                # Far from the right result, the error says little of how much shorter it must be.
+                least = divisor * min(0.8 * excess, 10)
+                continue
+            enough = enough or dt
+            is_costly = enough / dt > MOST_COST_OF_THE_END - 0.5
+            if not minds_the_end or is_costly or self.error("tau_leap", dt).at_the_end <= AIM:
+                return dt
+        return enough
+
+
+def with_step(setup: Setup, minds_the_end: bool = True) -> Setup:
+    """With a step that gives the continuous-time model's results, unless it has one already."""
+    if setup.step != "open":
+        return setup
+    if setup.method == "ode" or not setup.uses_dt or not setup.end:
+        return replace(setup, step="chosen")
+    # Gillespie's method holds only t fixed for a step, so that of tau-leaping is on the safe side.
+    check = StepCheck(
+        replace(setup, dt=longest_step([setup.every])) if setup.method == "exact" else setup
+    )
+    if (dt := check.step(minds_the_end)) is None:
+        exact = "exact or " * (not setup.population.town_names and not setup.reads_time)
+        raise InputError(
+            "no time step that is affordable gives the results of this model within "
+            f"{100 * PROMISED_ERROR:g} %. Look for a rate that is thousands of times the others. "
+            f"Simulate fewer days, use the method {exact}ode, or give a dt to accept its error."
+        )
+    return replace(setup, dt=dt, step="chosen")
+
+
+def is_short_enough(setup: Setup) -> bool:
+    """Whether a step that was chosen for other parameters keeps the promised error with these."""
+    return (
+        not setup.uses_dt or not setup.end or StepCheck(setup).excess(setup.dt, PROMISED_ERROR) <= 1
+    )
+
+
+def step_warning(setup: Setup, option: str) -> str | None:
+    """About a step that the user gave. `option` is their name for it, such as --dt."""
+    if setup.step != "given" or not setup.is_stepped or not setup.end:
+        return None
+    check = StepCheck(setup)
+    error = check.error(setup.method, setup.dt)
+    # The estimate from a long step is rough, so a large error is measured again.
+    if abs(error.of_results) > 0.9 * PROMISED_ERROR and (dt := check.step(minds_the_end=False)):
+        error = check.error(setup.method, setup.dt, check.continuous("tau_leap", dt))
+    if abs(error.of_results) <= PROMISED_ERROR:
+        return None
+    return (
+        f"A step of {setup.dt:g} is coarse for this model: in a large population, {error.result} "
+        f"is {100 * abs(error.of_results):.1f} % too {'high' if error.of_results > 0 else 'low'}. "
+        f"Leave out {option} to get the results of the continuous-time model."
+    )
+
+
+def require_few_events(setup: Setup) -> None:
+    """Gillespie's method makes every event, and so would never end where a model explodes."""
+    if setup.method != "exact" or not setup.end:
+        return
+    dt = max(LONGEST_STEP, setup.end / STEPS_TO_COUNT_THEM)
+    whole = replace(setup, every=setup.end)
+    events = ExpectedRuns(whole).course("tau_leap", setup.end / math.ceil(setup.end / dt)).events
+    if events > MOST_EVENTS:
+        raise InputError(
+            f"a run would have about {events:.0e} events or more, and the method exact takes up to "
+            f"{MOST_EVENTS:.0e}. Look for a compartment that grows without bound. Otherwise, "
+            "simulate fewer days or use the default method."
+        )
