@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
-from epipipe.io.atomic import text_written_whole, written_whole
+from epipipe.io.atomic import (
+    check_writable,
+    is_stream,
+    link_target,
+    text_written_whole,
+    written_whole,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +29,7 @@ def _file_ending_in(*suffixes: str, joined_by: str = ", ") -> dict[str, Any]:
             raise click.BadParameter(f"{path} should end in {joined_by.join(suffixes)}")
         return path
 
-    return {"type": click.Path(dir_okay=False, path_type=Path), "callback": check}
+    return {"type": click.Path(dir_okay=False, readable=False, path_type=Path), "callback": check}
 
 
 TABLE = _file_ending_in(".parquet", ".csv", joined_by=" or ")
@@ -44,8 +50,10 @@ def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
     for path in filter(None, outputs):
         if path.exists() and any(map(path.samefile, inputs)):
             raise click.UsageError(f"{path} is the input, and would be lost; choose another name")
-        folder = next((one for one in path.absolute().parents if one.exists()), path.parent)
-        if not folder.is_dir() or not os.access(folder, os.W_OK):
+        with writing(path):
+            check_writable(path)
+        folder = next(one for one in link_target(path).parents if one.exists())
+        if not is_stream(path) and not (folder.is_dir() and os.access(folder, os.W_OK)):
             raise click.ClickException(f"cannot write {path}: {folder} is no folder to write in")
 
 
