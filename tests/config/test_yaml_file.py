@@ -23,14 +23,15 @@ def test_a_fault_is_named_with_its_line(content, message, tmp_path):
         check_config_files(path, [])
 
 
-def test_of_a_given_file_only_the_scenarios_are_checked(tmp_path):
+def test_a_given_file_may_be_json_but_has_no_key_twice(tmp_path):
     path, own = tmp_path / "given", ROOT / "config/scenarios.yaml"
-    for content in ("seed: 5\nseed: 1\n", '{\n\t"seed": 1\n}', ""):
+    for content in ('{\n\t"seed": 1\n}', ""):
         path.write_text(content)
         check_config_files(own, [path])
-    path.write_text(TWICE)
-    with pytest.raises(ValueError, match="given, line 4"):
-        check_config_files(own, [path])
+    for content, line in ((TWICE, 4), ("seed: 5\nseed: 1\n", 2)):
+        path.write_text(content)
+        with pytest.raises(ValueError, match=f"given, line {line}"):
+            check_config_files(own, [path])
 
 
 def test_the_workflow_checks_its_files_and_the_schedule(tmp_path):

@@ -10,6 +10,7 @@ from pathlib import Path
 import click
 
 from epipipe.caches import cache_variables
+from epipipe.cli.options import input_errors
 from epipipe.cli.output import writing
 from epipipe.workflow.interpreter import plain_python
 
@@ -18,6 +19,7 @@ OWN_CONFIG = "epipipe.yaml"  # the Snakefile reads it
 _SETS_CORES = re.compile(
     r"-[a-z]*[cj]\d*|-[cj]all|--(cores|jobs|executor|(workflow-)?profile)(=.*)?"
 )
+_PROFILE_FLAGS = ("--profile", "--workflow-profile")
 _SETS_FOLDER = re.compile(r"-d|--directory(=.*)?")
 
 
@@ -60,8 +62,11 @@ def run(arguments: list[str]) -> None:
         click.echo(f"Note: {OWN_CONFIG} is looked for in --directory, and not here.", err=True)
     cores = [] if any(map(_SETS_CORES.fullmatch, arguments)) else ["--cores=all"]
     snakefile = f"--snakefile={pipeline_folder() / 'Snakefile'}"
+    arguments = list(_with_shipped_files(arguments))
+    with input_errors():
+        _check_yaml(arguments)
     python = plain_python()
-    command = [python, "-m", "snakemake", snakefile, *cores, *_with_shipped_files(arguments)]
+    command = [python, "-m", "snakemake", snakefile, *cores, *arguments]
     variables = cache_variables() | {
         "PYTHONSAFEPATH": "1",  # or a user's random.py or yaml.py in this folder is imported
         "PATH": os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")]),
@@ -69,20 +74,42 @@ def run(arguments: list[str]) -> None:
     os.execve(python, command, os.environ | variables)
 
 
+def _with_flags(arguments: list[str]) -> Iterator[tuple[str, str, str]]:
+    """For each argument, the flag that it belongs to, its text up to the value, and the value."""
+    last = ""
+    for argument in arguments:
+        if not argument.startswith("-"):
+            yield last, "", argument
+            last = "" if last in _PROFILE_FLAGS else last  # the others take several words
+        elif joined := re.fullmatch(r"(--[\w-]+)=(.*)|-[a-zA-Z]*?C=?(.+)", argument, re.DOTALL):
+            value, last = joined[2] or joined[3] or "", ""
+            yield joined[1] or "-C", argument.removesuffix(value), value
+        else:
+            last = "-C" if re.fullmatch(r"-[a-zA-Z]*C", argument) else argument
+            yield "", argument, ""
+
+
 def _with_shipped_files(arguments: list[str]) -> Iterator[str]:
     """An installed epipipe has a checkout's profiles and configs, and finds them by their names."""
     finders = {"--profile": _profile, "--configfile": _config, "--configfiles": _config}
-    last = ""  # the flag that the next word belongs to
-    for argument in arguments:
-        flag, equals, value = argument.partition("=")
-        if flag in finders and equals:
-            yield f"{flag}={finders[flag](value)}"
-        elif last in finders and not argument.startswith("-"):
-            yield finders[last](argument)
-        else:
-            yield argument
-        if argument.startswith("-") or last == "--profile":  # --configfile takes several words
-            last = argument
+    for flag, before, value in _with_flags(arguments):
+        yield before + (finders[flag](value) if flag in finders else value)
+
+
+def _check_yaml(arguments: list[str]) -> None:
+    """Snakemake expands the aliases in these before the Snakefile can look at them."""
+    from epipipe.workflow.yaml_file import check_given_file
+    from epipipe.yaml_aliases import check_aliases
+
+    for flag, _, value in _with_flags(arguments):
+        if flag in ("--config", "-C"):
+            key, _, text = value.partition("=")
+            check_aliases(text.strip("'\""), f"--config {key}")  # Snakemake strips the quotes too
+        elif flag.startswith("--configf"):
+            check_given_file(Path(value))
+        elif flag in _PROFILE_FLAGS:
+            for path in [Path(value), *Path(value).glob("*.yaml")]:
+                check_given_file(path)
 
 
 def _config(name: str) -> str:

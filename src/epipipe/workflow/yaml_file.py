@@ -1,38 +1,42 @@
 """Faults in a config file that Snakemake would not point to, or would pass over."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import yaml
 
 from epipipe.errors import InputError
-
-OWN_ENTRIES = ("scenarios", "calibrations")
+from epipipe.yaml_aliases import check_aliases
 
 
 def check_config_files(own: Path, given: Iterable[Path]) -> None:
-    """Snakemake has loaded the `given` ones, as JSON perhaps. Only OWN_ENTRIES are checked."""
+    """Snakemake has loaded the `given` ones already, and is yet to load the `own`."""
     if own.exists():
-        _check_keys(own, _parsed(own))
-    for path in map(Path, given):
         try:
-            root = _parsed(path) if path.is_file() else None
-        except InputError:
-            continue
-        if isinstance(root, yaml.MappingNode):
-            root.value = [pair for pair in root.value if pair[0].value in OWN_ENTRIES]
-            _check_keys(path, root)
+            _check(own)
+        except OSError as error:
+            raise InputError(f"cannot read {own}: {error.strerror}") from None
+        except (UnicodeError, yaml.reader.ReaderError):
+            raise InputError(f"{own} is not text in UTF-8; save it as that") from None
+        except yaml.MarkedYAMLError as error:
+            line = error.problem_mark.line + 1
+            raise InputError(f"{own}, line {line}: {error.problem}") from None
+    for path in given:
+        check_given_file(Path(path))
 
 
-def _parsed(path: Path) -> yaml.Node:
-    try:
-        return yaml.compose(path.read_text("utf-8"), yaml.SafeLoader)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    except (UnicodeError, yaml.reader.ReaderError):
-        raise InputError(f"{path} is not text in UTF-8; save it as that") from None
-    except yaml.MarkedYAMLError as error:
-        raise InputError(f"{path}, line {error.problem_mark.line + 1}: {error.problem}") from None
+def check_given_file(path: Path) -> None:
+    """What is no YAML may be JSON, and is left to Snakemake."""
+    with suppress(OSError, UnicodeError, yaml.YAMLError):
+        if path.is_file():
+            _check(path)
+
+
+def _check(path: Path) -> None:
+    text = path.read_text("utf-8")
+    check_aliases(text, str(path))
+    _check_keys(path, yaml.compose(text, yaml.SafeLoader))
 
 
 def _check_keys(path: Path, root: yaml.Node) -> None:

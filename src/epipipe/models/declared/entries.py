@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from epipipe.errors import InputError
+from epipipe.yaml_aliases import check_aliases
 
 LARGEST_FILE = 200_000  # bytes
 MOST_ENTRIES = 1000  # of a list or a mapping
@@ -118,6 +119,7 @@ def entry_of_text(text: str, source: str) -> Entry:
     text = re.sub("[\u00a0\u202f]", " ", re.sub("[\u200b\ufeff\x1a]", "", text))
     lines = re.split(r"\r{0,2}\n|\r", text)
     text = "\n".join(line.rstrip().expandtabs(4) for line in lines)
+    check_aliases(text, source)
     try:
         return Entry(yaml.compose(text, yaml.BaseLoader), line=1)
     except yaml.MarkedYAMLError as error:
@@ -133,8 +135,6 @@ def entry_of_text(text: str, source: str) -> Entry:
             f"{source}, line {line}: this holds a control character; save the file as plain text "
             "in UTF-8"
         ) from None
-    except RecursionError:
-        raise InputError(f"{source} is nested too deep; check its brackets") from None
     except (ValueError, OverflowError):  # such as "\UFFFFFFFF"
         raise InputError(f"{source} cannot be read as YAML; check its backslashes") from None
 
