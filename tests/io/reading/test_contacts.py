@@ -9,6 +9,7 @@ import pytest
 
 from epipipe.errors import InputError
 from epipipe.io.reading.contacts import read_contacts, read_groups, with_files_read
+from epipipe.models.declared.contact_table import contact_matrix
 from support.pipeline import REAL_DATA
 
 GROUPS = {"[0,20)": 1200.0, "[20,65)": 30500.0, "65+": 800.0}
@@ -39,11 +40,11 @@ def saved(tmp_path):
         gzip.compress(NAMED.encode(), mtime=0),
         "X1,X2,X3\n" + BARE,
         "0,20,65\n" + BARE,
-        "a,7.125,2,0.5\nb,1,6,0\nc,0.25,3,1.5\n",
+        "0-19,7.125,2,0.5\n20-64,1,6,0\n65-79,0.25,3,1.5\n",
         ",0,1,2\n0,7.125,2,0.5\n1,1,6,0\n2,0.25,3,1.5\n",
         ";65+;[0,20);[20,65)\n[20,65);0;1;6\n65+;1,5;0,25;3\n[0,20);0,5;7,125;2\n",
         "65+\t[20,65)\t[0,20)\n1.5\t3\t0.25\n0\t6\t1\n0.5\t2\t7.125\n",
-        ",c,b,a\na,0.5,2,7.125\nb,0,6,1\nc,1.5,3,0.25\n",
+        ",X65.,X20.64,X0.19\n<20,0.5,2,7.125\n20 – 64,0,6,1\n65 +,1.5,3,0.25\n",
     ],
 )
 def test_a_contact_matrix_in_many_forms(content, saved):
@@ -76,8 +77,10 @@ def test_workbooks_and_parquet(tmp_path):
         (NAMED.replace("65+", "Total"), "looks like a total"),
         (NAMED.replace("65+", "Små").replace("20", "ø").encode("cp850"), "save it as UTF-8"),
         ("1,2\n3,4\n", "has 2 rows and columns, but there are 3 groups"),
-        (",65+,b,c\n65+,1,1,1\nb,1,1,1\nc,1,1,1\n", "has 65+ in the place of [0,20)"),
-        (",a,b,c\nb,1,1,1\na,1,1,1\nd,1,1,1\n", "rows and columns differently"),
+        (",65+,b,c\n65+,1,1,1\nb,1,1,1\nc,1,1,2\n", "b, c, where the groups have [0,20), [20,65)"),
+        (",a,b,c\nb,2,1,1\na,1,2,1\nc,1,1,2\n", "Give both the same names"),
+        ("0-14,15-64,65+\n" + BARE, "has 0-14, 15-64, where the groups have"),
+        ("V2,V1,V3\n" + BARE, "Give both the same names"),
         ("", "is empty"),
     ],
 )
@@ -144,10 +147,47 @@ def test_groups_that_cannot_be_used(content, said, saved):
     assert said in str(raised.value)
 
 
-@pytest.mark.parametrize("first", ["People by age\n\n", "young,\n"])
-def test_a_row_that_is_left_out_of_the_groups_gets_a_warning(first, saved):
-    with pytest.warns(UserWarning, match="Left out as titles or footnotes: row 1"):
-        assert read_groups(saved(first + "adults,700\nold,200\n")) == {"adults": 700, "old": 200}
+@pytest.mark.parametrize(
+    "content", ["People by age\n\n{}", "People by age\nage,n\n{}Source: made up\n", "{}\nMade up\n"]
+)
+def test_titles_and_footnotes_are_no_groups(content, saved):
+    assert read_groups(saved(content.format("a,700\nb,200\n"))) == {"a": 700, "b": 200}
+
+
+@pytest.mark.parametrize(
+    "content", ["young,\n{}", "{}very old,\n", "{}\n80 and over,\n", "x,~5\n{}"]
+)
+def test_a_group_without_its_people_is_not_left_out(content, saved):
+    with pytest.raises(InputError, match=r"a group without its people|should be a number"):
+        read_groups(saved(content.format("a,700\nb,200\n")))
+
+
+@pytest.mark.parametrize(
+    ("groups", "labels"),
+    [
+        ("0-4|5-14|15+", "0–4|5—14|15 +"),
+        ("0-4|5-14|15+", "00_04|05_14|15_plus"),
+        ("0-4|5-14|15+", "[0,5)|[5,15)|[15,Inf)"),
+        ("0-4|5-14|15+", "Under 5|5 to 14 years|15 years and older"),
+        ("0-4|5-14|15+", "Y_LT5|Y5-14|Y_GE15"),
+        ("age 0-4|age 5-14|≥15", "0|5|15"),
+        ("child|young adult|old", "CHILD|Young_Adults| Old"),
+        ("F 0-4|F 5+|M 0-4", "f0–4|f5 +|m0–4"),
+    ],
+)
+def test_labels_that_are_spelt_differently_are_matched_by_name(groups, labels):
+    frame = pd.DataFrame(CONTACTS, labels.split("|"), labels.split("|")).iloc[[2, 0, 1], [1, 2, 0]]
+    assert contact_matrix(frame, None, groups.split("|")).tolist() == CONTACTS
+
+
+def test_numbered_rows_follow_the_order_of_the_named_columns():
+    frame = pd.DataFrame(np.flip(CONTACTS), columns=list(GROUPS)[::-1])
+    assert contact_matrix(frame, None, list(GROUPS)).tolist() == CONTACTS
+
+
+def test_other_names_will_do_if_the_order_cannot_matter(saved):
+    table = read_contacts(saved(",a,b\na,3,1\nb,1,3\n"))
+    assert table.in_order_of(["x", "y"]).tolist() == [[3, 1], [1, 3]]
 
 
 def test_text_is_read_without_the_heavy_libraries(tmp_path):

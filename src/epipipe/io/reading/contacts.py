@@ -1,7 +1,6 @@
 """Contact matrices and the sizes of groups, from files."""
 
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -16,10 +15,11 @@ from epipipe.io.reading import labels
 from epipipe.io.reading.cells import is_gap, is_number, number
 from epipipe.io.reading.formats import opened
 from epipipe.io.reading.grid import Grid
-from epipipe.io.reading.matrices.block import find_block, matrix_likeness
+from epipipe.io.reading.matrices.block import find_block, is_marked_as_note, matrix_likeness
 from epipipe.io.reading.matrices.population_file import is_residents_title
 from epipipe.io.reading.options import Reading
 from epipipe.models.declared.contact_table import ContactTable
+from epipipe.models.declared.group_labels import age_band
 from epipipe.models.declared.population import MOST_GROUPS
 
 _GROUP = re.compile(r"(age|alders?)?[ _.]?(groups?|gruppe|class|band)?|name", re.IGNORECASE)
@@ -36,7 +36,7 @@ def with_files_read(contacts: Any) -> Any:
 
 def read_contacts(path: str | PathLike[str]) -> ContactTable:
     """A square table. The names of the groups may stand on top, on the left, or in both places."""
-    with _table_in(path) as grid:
+    with _table_in(path) as (grid, _):
         height, width = grid.cells.shape
         first_row, first_column = grid.words(grid.cells[0]), grid.words(grid.cells[:, 0])
         if height == width > 1:
@@ -64,7 +64,7 @@ def read_contacts(path: str | PathLike[str]) -> ContactTable:
 
 def read_groups(path: str | PathLike[str]) -> dict[str, float]:
     """A row for each group, with its name and its people. Columns that never vary are ignored."""
-    with _table_in(path) as grid:
+    with _table_in(path) as (grid, whole):
         titles = grid.words(grid.cells[0])
         has_header = _has_header(grid)
         body = grid.part(slice(int(has_header), None))
@@ -73,8 +73,7 @@ def read_groups(path: str | PathLike[str]) -> dict[str, float]:
                 f"{grid.source} has {len(body.cells):,} rows; give one for each of 1 to "
                 f"{MOST_GROUPS} groups, and keep only one place and one year"
             )
-        for note in grid.notes:  # a group without its number looks like a title or a footnote
-            warnings.warn(f"{grid.source}: {note.partition(';')[0]}", UserWarning, stacklevel=2)
+        _check_rows_left_out(whole, grid, has_header)
         names, people = _group_columns(body, titles if has_header else [""] * len(titles))
         return dict(
             zip(_names(grid, body.cells[:, names]), _people(body.column(people)), strict=True)
@@ -82,13 +81,15 @@ def read_groups(path: str | PathLike[str]) -> dict[str, float]:
 
 
 @contextmanager
-def _table_in(path: str | PathLike[str]) -> Iterator[Grid]:
+def _table_in(path: str | PathLike[str]) -> Iterator[tuple[Grid, Grid]]:
+    """The table, and the whole file."""
+
     def is_header(titles: list[str]) -> bool:
         return len(titles) > 1 and any(map(is_residents_title, titles))
 
     try:
         with opened(Path(path).expanduser(), Reading(), matrix_likeness) as whole:
-            yield find_block(whole, is_header)
+            yield find_block(whole, is_header), whole
     except InputError as error:
         cause, _, remedy = str(error).rpartition("; ")
         for option, instead in _INSTEAD_OF.items():
@@ -115,7 +116,21 @@ def _has_header(grid: Grid) -> bool:
             f"{grid.place(0, len(titles) - 1)}: {titles[-1]} may be a year or the people of a "
             "group; begin the file with the titles group and population"
         )
-    return not any(one[:1].isdecimal() or is_gap(one) for one in titles)
+    return not any(re.match(r"\W*\d", one) or is_gap(one) for one in titles)
+
+
+def _check_rows_left_out(whole: Grid, table: Grid, has_header: bool) -> None:
+    """A group without its number looks like a title or a footnote, but is not set apart."""
+    first, last = table.row_numbers[[0, -1]]
+    for row, number_in_file in enumerate(whole.row_numbers):
+        text = next(filter(None, whole.words(whole.cells[row])))
+        if (0 if has_header else first) <= number_in_file <= last or is_marked_as_note(text):
+            continue
+        if number_in_file in (first - 1, last + 1) or (age_band(text) and not is_number(text)):
+            raise InputError(
+                f"{whole.source}, row {number_in_file}: {text[:40]!r} may be a group without its "
+                "people, or a title or a footnote; give its number, or delete the row"
+            )
 
 
 def _names(grid: Grid, cells: Any) -> tuple[str, ...]:

@@ -28,6 +28,10 @@ def matrix_likeness(rows: list[list[str]]) -> float:
     return score
 
 
+def is_marked_as_note(text: str) -> bool:
+    return text.startswith(("#", "*")) or bool(_FOOTNOTE.fullmatch(text))
+
+
 def find_block(grid: Grid, is_header: Callable[[list[str]], bool]) -> Grid:
     """A rectangle. What is left out is noted, and a row that does not fit is an error."""
     widths, first = _widths(grid), 0
