@@ -39,7 +39,7 @@ def remarks(matrix: "Matrix") -> list[str]:
 def _description(matrix: "Matrix") -> Iterator[str]:
     from epipipe.models.matrix import occupied_cells
 
-    cells = occupied_cells(matrix)
+    cells = occupied_cells(matrix.counts)
     residents, workers, people = cells.residents, cells.workers, cells.size.sum()
     yield f"layout     {matrix.layout}"
     yield f"towns      {cells.towns:,}"

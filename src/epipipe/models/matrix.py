@@ -22,6 +22,7 @@ class Matrix:
     layout: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    unfit_to_simulate: str = ""  # why, if it is
 
     @property
     def is_named(self) -> bool:
@@ -76,6 +77,8 @@ class Occupied(NamedTuple):
 
 def occupied_cells(matrix: Any) -> Occupied:
     """Check a Matrix, an array, nested lists or a SciPy sparse matrix, and list its cells."""
+    if isinstance(matrix, Matrix) and matrix.unfit_to_simulate:
+        raise InputError(matrix.unfit_to_simulate)
     counts: Any = matrix.counts if isinstance(matrix, Matrix) else matrix
     is_sparse = hasattr(counts, "tocoo")
     if not is_sparse:

@@ -98,7 +98,6 @@ def read(folder, content, **options):
     return np.asarray(matrix).tolist(), matrix.names
 
 
-@pytest.mark.filterwarnings("ignore:.*left out as totals")
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("saved", SAVED)
 def test_each_layout_saved_in_each_way(layout, saved, tmp_path):
@@ -191,20 +190,15 @@ def test_the_rows_that_are_left_out_are_named(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("content", "counts", "warning"),
+    ("content", "note"),
     [
-        ("from,to,count\nA,A,5\nA,B,1\nB,B,7\nA,B,2\n", [[5, 3], [0, 7]], "added up: 1.*A to B.*5"),
-        ("A,A,5\na,B,3\nB,B,7\n", [[5, 3], [0, 7]], "'A' and 'a' were taken for one"),
-        ("koti,työ,lkm\nA,A,5\nA,B,3\nB,B,7\n", [[5, 3], [0, 7]], 'their order; .* rows="work"'),
-        ("from,to,n\nA,A,5\nA,NA,3\nNA,NA,7\n", [[5, 3], [0, 7]], "'NA' was taken for a town"),
-        ("5,3,8\n0,7,7\n5,10,15\n", [[5, 3], [0, 7]], "last row and column .* totals"),
-        (",A,B,Σ\nA,5,3,8\nB,0,7,7\n", [[5, 3], [0, 7]], "last column .* totals"),
-        ("1,1,5\n1,2,3\n2,2,7\n", [[1, 1, 5], [1, 2, 3], [2, 2, 7]], 'a list, give layout="list"'),
+        ("A,A,5\na,B,3\nB,B,7\n", "'A' and 'a' were taken for one"),
+        (",A,B,Σ\nA,5,3,8\nB,0,7,7\n", "last column held the sums of the others"),
     ],
 )
-def test_what_changes_the_numbers_is_said(content, counts, warning, tmp_path):
-    with pytest.warns(UserWarning, match=warning):
-        assert read(tmp_path, content)[0] == counts
+def test_what_is_certain_is_noted(content, note, tmp_path):
+    matrix = read_matrix(written(tmp_path, content))
+    assert np.asarray(matrix).tolist() == [[5, 3], [0, 7]] and note in matrix.notes[0]
 
 
 def test_a_list_with_totals_for_each_town(tmp_path):

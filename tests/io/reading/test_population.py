@@ -134,15 +134,17 @@ def test_a_table_without_names_takes_those_of_the_population(read):
     assert read(flows(()), [PLAIN[0], *PLAIN[:0:-1]], match="order").names == NAMES
 
 
-def test_an_order_against_the_names_is_warned_of(read):
-    with pytest.warns(UserWarning, match="'Oslo' is in another row"):
+def test_an_order_against_the_names_is_refused(read):
+    with pytest.raises(ValueError, match=r"'Oslo' in another row .* leave out match="):
         read(flows(), PLAIN, match="order")
 
 
 def test_those_who_work_in_their_home_town_are_not_counted_twice(read):
     assert np.asarray(read(flows(counts=FLOWS + np.diag([9, 9, 9])), PLAIN)).tolist() == WHOLE
-    with pytest.warns(UserWarning, match="Only 3,950 people stay in town Oslo"):
-        read(flows(counts=FLOWS + np.diag([4000, 9, 9])), PLAIN)
+    too_many = flows(counts=FLOWS + np.diag([4000, 9, 9]))
+    with pytest.raises(ValueError, match=r"only 3,950 people stay in town Oslo.*population_counts"):
+        read(too_many, PLAIN)
+    assert np.asarray(read(too_many, PLAIN, population_counts="residents")).tolist() == WHOLE
 
 
 def test_without_commuters_everyone_stays(read):
@@ -153,13 +155,36 @@ def test_without_commuters_everyone_stays(read):
 def test_a_town_without_flows_is_kept(read):
     matrix = read(flows(), [PLAIN[0], ["Utsira", 200], *PLAIN[1:]])
     assert matrix.names == (*NAMES, "Utsira") and list(np.asarray(matrix)[3]) == [0, 0, 0, 200]
-    with pytest.warns(UserWarning, match="kept: 'Bergen'. They hold 64 % of the people"):
-        read(flows(), [*PLAIN, ["Bergen", 29000]])
 
 
-def test_the_sum_under_a_regions_name_is_left_out(read):
-    with pytest.warns(UserWarning, match="'Norge' holds the sum of the others"):
-        assert read(flows(), [*PLAIN, ["Norge", sum(RESIDENTS)]]).names == NAMES
+@pytest.mark.parametrize("row", [["Bergen", 29000], ["Norge", sum(RESIDENTS) + 9]])
+def test_a_large_row_without_flows_must_be_kept_or_dropped(row, read):
+    with pytest.raises(ValueError, match=rf'{row[0]}.*totals="drop".*totals="keep"'):
+        read(flows(), [*PLAIN, row])
+    assert read(flows(), [*PLAIN, row], totals="drop").names == NAMES
+    assert read(flows(), [*PLAIN, row], totals="keep").names == (*NAMES, row[0])
+
+
+def test_the_exact_sum_under_a_regions_name_is_left_out(read):
+    assert read(flows(), [*PLAIN, ["Norge", sum(RESIDENTS)]]).names == NAMES
+
+
+def test_dropping_a_total_keeps_a_small_town_without_flows(read):
+    population = [*PLAIN, ["Utsira", 200], ["Norge", sum(RESIDENTS) + 209]]
+    assert read(flows(), population, totals="drop").names == (*NAMES, "Utsira")
+
+
+def test_a_county_among_its_towns_is_refused(read):
+    towns = [["Bærum", 10200], ["County", 6000], ["Oslo", 4100], ["Tromsø", 1900]]
+    with pytest.raises(ValueError, match="'County' holds the sums of 'Oslo', 'Tromsø'"):
+        read(flows(), towns)
+    with pytest.raises(ValueError, match="'30' holds the sums of '3001', '3024'"):
+        read(flows(("3001", "30", "3024")), [["3001", 4100], ["30", 6000], ["3024", 1900]])
+
+
+def test_a_pseudo_place_is_refused_even_if_the_population_lists_it(read):
+    with pytest.raises(ValueError, match='at_home="Z9"'):
+        read(flows() + "Oslo,Z9,2000\n", [*PLAIN, ["Z9", 0]])
 
 
 def test_where_applies_to_both_files(read):

@@ -9,23 +9,26 @@ from typing import Any
 
 import numpy as np
 
+from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading.formats import opened
 from epipipe.io.reading.matrices.block import find_block, matrix_likeness
 from epipipe.io.reading.matrices.pair_list import is_header, is_list, read_list
 from epipipe.io.reading.matrices.population_file import population_table
 from epipipe.io.reading.matrices.pseudo_places import (
+    check_empty_workplaces,
+    check_names_of_places,
     with_people_at_home,
-    with_pseudo_places_checked,
 )
 from epipipe.io.reading.matrices.residents import with_residents
 from epipipe.io.reading.matrices.square import read_square
-from epipipe.io.reading.matrices.sum_town import without_sum_town
+from epipipe.io.reading.matrices.suggestions import UnclearColumnsError
+from epipipe.io.reading.matrices.sum_town import check_subtotals, without_sum_town
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.models import checks
 from epipipe.models.matrix import Matrix
 
-MOST_LOST_BY_ROUNDING = 0.01  # of all people, before it is worth a warning
+MOST_LOST_BY_ROUNDING = 0.01  # of the commuters, or of the others
 
 
 def read_matrix(
@@ -43,6 +46,7 @@ def read_matrix(
     rows: str | None = None,
     empty: str | None = None,
     totals: str | None = None,
+    repeats: str | None = None,
     decimal: str | None = None,
     separator: str | None = None,
     encoding: str | None = None,
@@ -65,15 +69,16 @@ def read_matrix(
         layout: "list", "bare", "names-top", "names-left" or "names-both".
         rows: "work" if the rows, or a list's first column of towns, are work towns, or "home".
         empty: "zero" if an empty cell means that.
-        totals: "keep" if what looks like totals is a town.
+        totals: "keep" if what looks like totals is a town, or "drop" to leave it out.
+        repeats: "add" to add up a list's rows that have the same pair of towns.
         decimal: "point" or "comma".
         separator: "tab", "semicolon", "comma" or "space".
         encoding, sheet: their names.
 
     Returns:
         An object with `counts`, an array for a square table and a SciPy sparse array for a list,
-        and `names`, which are "0", "1", … if the file has none. What changed the numbers, such as
-        adding up repeated pairs, is told in a UserWarning.
+        and `names`, which are "0", "1", … if the file has none. Its `notes` say how the file was
+        read. A table of commuters alone gives a UserWarning, as it cannot be simulated.
     """
     options = {name: value for name, value in locals().items() if name in FOR_A_MATRIX}
     matrix = matrix_from_file(Path(path), reading_from(options, MATRIX_ROLES, "keyword"))
@@ -83,21 +88,34 @@ def read_matrix(
 
 
 def matrix_from_file(path: Path, reading: Reading) -> Matrix:
+    try:
+        return _read(path, reading)
+    except UnclearColumnsError as error:
+        if not all(one.is_file() for one in (path, reading.population or path)):
+            raise  # a pipe cannot be read again
+        raise error.with_tried(lambda suggested: _read(path, suggested)) from None
+
+
+def _read(path: Path, reading: Reading) -> Matrix:
     source, residents = str(path), population_table(reading, optional=reading.where)
     # A title in `where` may belong to either file, or to both.
     in_population = [title for title in reading.where if residents and residents.titled(title)]
-    matrix = without_sum_town(_flows(path, in_population, reading), reading)
-    matrix = _in_whole_people(source, with_people_at_home(source, matrix, reading))
+    flows = without_sum_town(source, _flows(path, in_population, reading), reading)
+    check_subtotals(source, flows, reading)
+    matrix = _in_whole_people(source, with_people_at_home(source, flows, reading))
+    check_names_of_places(source, matrix, reading)
     if residents:
         matrix = with_residents(matrix, residents, reading)
-    else:
-        matrix = with_pseudo_places_checked(source, matrix, reading)
+    check_empty_workplaces(source, matrix, reading)
     checks.population(f"the sum of {source}", matrix.counts.sum(dtype=float))
-    if not residents and not matrix.counts.diagonal().any():
-        matrix = matrix.with_warning(
+    # `at_home` may have put a few at home.
+    are_few_at_home = 2 * matrix.counts.diagonal().sum() < matrix.counts.sum()
+    if not residents and not flows.counts.diagonal().any() and are_few_at_home:
+        lack = (
             "Nobody works in their home town, so the table counts only those who commute. A "
             f"simulation needs all the residents: give {reading.option('population', 'FILE')}."
         )
+        matrix = replace(matrix.with_warning(lack), unfit_to_simulate=f"{source}: {lack}")
     if len(empty := (matrix.counts.sum(axis=1) == 0).nonzero()[0]):
         first = matrix.names[empty[0]]
         matrix = matrix.with_note(f"Towns without residents: {len(empty):,}. The first is {first}.")
@@ -122,10 +140,21 @@ def _flows(path: Path, in_population: Collection[str], reading: Reading) -> Matr
 
 
 def _in_whole_people(source: str, matrix: Matrix) -> Matrix:
-    before, counts = matrix.counts.sum(), np.rint(matrix.counts)
+    before = matrix.counts.sum()
     checks.population(f"the sum of {source}", max(before, 1))  # 0 will do if a population follows
-    if abs(counts - matrix.counts).sum():
-        said = f"Rounding to whole people made {counts.sum():,.0f} of {before:,.1f}."
-        is_much = abs(counts.sum() - before) > MOST_LOST_BY_ROUNDING * before
-        matrix = matrix.with_warning(said) if is_much else matrix.with_note(said)
-    return replace(matrix, counts=counts.astype(np.int64))
+    if abs(np.rint(matrix.counts) - matrix.counts).sum():
+        home, work, people = matrix.cells()
+        for chosen in (home == work, home != work):
+            people[chosen] = _rounded(people[chosen])
+        matrix = matrix.with_cells(matrix.names, home, work, people).with_note(
+            f"Rounding to whole people made {people.sum():,.0f} of {before:,.1f}."
+        )
+    return replace(matrix, counts=matrix.counts.astype(np.int64))
+
+
+def _rounded(people: Floats) -> Floats:
+    """To the nearest. Where many small flows would so be lost, their running total is rounded."""
+    nearest = np.rint(people)
+    if abs(nearest.sum() - people.sum()) <= max(MOST_LOST_BY_ROUNDING * people.sum(), 0.5):
+        return nearest
+    return np.diff(np.rint(np.cumsum(people)), prepend=0)

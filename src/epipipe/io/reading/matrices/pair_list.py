@@ -1,7 +1,9 @@
 """A commuter matrix that is saved as a list of from, to and count."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,15 +11,23 @@ from numpy.typing import NDArray
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.io.reading import labels, repeats
+from epipipe.io.reading.cells import is_gap
 from epipipe.io.reading.grid import EMPTY, Grid
 from epipipe.io.reading.limits import check_towns
 from epipipe.io.reading.matrices.counts import are_off, check_gaps, read_counts
 from epipipe.io.reading.matrices.list_columns import check_same_kind, list_columns
-from epipipe.io.reading.options import Reading
+from epipipe.io.reading.matrices.orientation import check_direction, first_by_title
+from epipipe.io.reading.matrices.pseudo_places import is_at_home, perhaps_no_town
+from epipipe.io.reading.options import NO_PLACE, Reading
 from epipipe.io.reading.stubs import filled_down
 from epipipe.io.reading.table import Table, as_table, group_numbers, is_named_in, joined
+from epipipe.models.declared.group_labels import age_band
 from epipipe.models.matrix import Matrix
 from epipipe.models.towns import name_key, numbered
+
+_SEX = re.compile(r"(fe)?males?|(wo)?men|[mf]|menn|kvinner|männlich|weiblich", re.IGNORECASE)
+_AGE = re.compile(r"(age|alder|alter)", re.IGNORECASE)
+_CENSUS_CATEGORY = re.compile(r"place of work indicator", re.IGNORECASE)  # England and Wales
 
 
 def is_header(titles: list[str], reading: Reading) -> bool:
@@ -44,8 +54,11 @@ def is_list(grid: Grid, reading: Reading) -> bool:
     if top[0] == EMPTY or not labels.are_alike(grid, homes.cells, works.cells):
         return False
     if len(body.cells) == 3 and _would_make_a_list(body):
-        remedy = reading.option("layout", "list")
-        grid.warnings.append(f"The 3 rows were read as a square table; for a list, give {remedy}.")
+        remedy = reading.option("layout", "list", "names-top" if has_header else "bare")
+        raise InputError(
+            f"{grid.source}: the 3 rows may be a list of from, to and count, or a square table; "
+            f"give {remedy}"
+        )
     return len(body.cells) != 3
 
 
@@ -74,7 +87,10 @@ def read_list(grid: Grid, above: Grid, optional: Collection[str], reading: Readi
         check_gaps(part[rows, None], column.part(rows), reading)
     counts = np.nansum(parts, axis=0)[rows]
     names, home, work = _towns(homes.part(rows), works.part(rows))
-    check_same_kind(homes.part(rows), works.part(rows), reading)
+    check_same_kind(table, homes.part(rows), works.part(rows), reading)
+    for side, role in ((homes, "home"), (works, "work")):
+        _check_joined_names(side.part(rows), table.body.part(rows), columns[role], reading)
+    _check_spellings(grid.source, names, home, work, reading)
     used = [at for one in columns.values() for at in one]
     _check_repeats(
         replace(table, body=table.body.part(rows)), used, names, home, work, counts, reading
@@ -85,6 +101,9 @@ def read_list(grid: Grid, above: Grid, optional: Collection[str], reading: Readi
         homes.note_left_out([*homes.row_numbers[is_total]], "totals, which add up")
     matrix = coo_array((counts, (home, work)), (len(names),) * 2).tocsr()
     matrix.eliminate_zeros()
+    is_told = any(table.titles) or reading.rows or reading.column.keys() & {"home", "work"}
+    if not is_told and not first_by_title(above, reading):
+        check_direction(grid.source, matrix, reading)
     return Matrix(matrix, names, "a list of from, to and count")
 
 
@@ -158,13 +177,36 @@ def _towns(homes: Grid, works: Grid) -> tuple[tuple[str, ...], Ints, Ints]:
         names.append(max(spelt, key=len))  # the one with its leading zero
         merged += [" and ".join(map(repr, spelt))] * (len(set(spelt)) > 1)
     if merged:
-        homes.warnings.append(f"Names such as {merged[0]} were taken for one town.")
-    first_spelling: dict[str, str] = {}
-    for name in names:
-        if (other := first_spelling.setdefault(labels.without_marks(name), name)) != name:
-            homes.warnings.append(f"Names such as {other!r} and {name!r} were taken for two towns.")
-            break
+        homes.notes.append(f"Names such as {merged[0]} were taken for one town.")
     return tuple(names), town_of[homes.cells[:, 0]], town_of[works.cells[:, 0]]
+
+
+def _check_joined_names(side: Grid, body: Grid, columns: list[int], reading: Reading) -> None:
+    """A state without a county is no town, and nor is "NA NA"."""
+    if len(columns) == 1 or NO_PLACE in reading.at_home:
+        return
+    for at in columns:
+        is_missing = body.column(at).where(is_gap)
+        for cell in np.unique(side.cells[is_missing]):
+            if not is_at_home(name := labels.town_name(side.texts[cell]), reading):
+                place = body.column(at).first(is_missing & (side.cells == cell))
+                raise perhaps_no_town(f"{place} leaves the name {name!r} incomplete", name, reading)
+
+
+def _check_spellings(
+    source: str, names: tuple[str, ...], home: Ints, work: Ints, reading: Reading
+) -> None:
+    """Names that differ only in punctuation are two towns if each has people who stay in it."""
+    if reading.population or NO_PLACE in reading.at_home:  # that file must have them both
+        return
+    with_stayers, first_spelling = {*home[home == work].tolist()}, dict[str, int]()
+    for town, name in enumerate(names):
+        other = first_spelling.setdefault(labels.without_marks(name) or name, town)
+        if other != town and not {town, other} <= with_stayers:
+            raise InputError(
+                f"{source}: {names[other]!r} and {name!r} may be one town; spell them alike, or if "
+                f"both are real places, give {reading.option('at_home', NO_PLACE)}"
+            )
 
 
 def _check_repeats(
@@ -176,7 +218,7 @@ def _check_repeats(
     counts: Floats,
     reading: Reading,
 ) -> None:
-    """Repeated pairs are added up, unless they are of different times or include their totals."""
+    """Repeated pairs are added up if they count other people, and never over times or totals."""
     _, first, pairs = np.unique(home * len(names) + work, return_index=True, return_inverse=True)
     if len(first) == len(pairs):
         return
@@ -186,12 +228,27 @@ def _check_repeats(
     repeats.check_totals(table, [*telling, *table.filtered], pairs, counts, reading)
     if (row := repeats.first_true_repeat(table, pairs)) is None:
         return
-    warning = (
-        f"Repeated pairs were added up: {len(pairs) - len(first):,}. The first is "
-        f"{names[home[row]]} to {names[work[row]]}, in row {table.body.row_numbers[row]}."
-    )
-    if telling:
-        remedy = reading.pairs("where", {table.title(telling[0]): "VALUE"})
-        told = repeats.told_apart(table, telling, "pairs")
-        warning += f" The {told}; only if its values overlap, choose with {remedy}."
-    table.body.warnings.append(warning)
+    first_repeat = f"{names[home[row]]} to {names[work[row]]}, in row {table.body.row_numbers[row]}"
+    parts = tuple(at for at in telling if _has_separate_people(table, at))
+    by_parts = replace(table, filtered=(*table.filtered, *parts))
+    if reading.repeats or repeats.first_true_repeat(by_parts, pairs) is None:
+        added = f"Repeated pairs were added up: {len(pairs) - len(first):,}"
+        table.body.notes.append(f"{added}. The first is {first_repeat}.")
+    elif others := [at for at in telling if at not in parts]:
+        raise repeats.must_choose(table, others, "pairs", None, reading)
+    else:
+        raise InputError(
+            f"{table.body.source}: a pair of towns comes again, first {first_repeat}; delete the "
+            f"rows that are copies, or if they count other people, give {reading.option('repeats')}"
+        )
+
+
+def _has_separate_people(table: Table, at: int) -> bool:
+    """Whether nobody can be under two of this column's values, as with sexes or age groups."""
+    title, values = table.titles[at], table.values(at)
+    if _CENSUS_CATEGORY.match(title) or all(map(_SEX.fullmatch, values)):
+        return True
+    bands = [band for band in map(age_band, values) if band and band.last is not None]
+    if not _AGE.match(title) or len(bands) < len(values):
+        return False
+    return all((one.last or 0) <= older.first for one, older in pairwise(sorted(bands)))

@@ -1,7 +1,6 @@
 """Places in a commuter table that are no towns, such as "No fixed place of work"."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,13 +11,17 @@ from epipipe.io.reading.table import listed
 from epipipe.models.matrix import Matrix
 from epipipe.models.towns import spellings
 
-# Shares of all people, in a workplace where nobody lives.
-WORTH_A_WARNING, TOO_LARGE = 0.05, 1 / 3
-MOST_WARNINGS = 5
+LARGE_SHARE = 0.05  # of all people, in a workplace where nobody lives
+NEARLY_ALL = 0.9  # of the towns, from which it draws people
 _NO_TOWN = re.compile(
-    r"\b(no|not|none|unknown|unspecified|undefined|missing|other|various|varies|elsewhere|outside"
-    r"|abroad|overseas|offshore|home|remote|uoppgitt|ukjent|ingen|ikke|utlandet|okänd|uoplyst"
-    r"|uten|utan|uden|ohne|zonder|unbekannt|ausland|onbekend|buitenland)\b|^-\d$|^9{4,}$|^8{6,}$",
+    r"\b(unknown|unspecified|undefined|missing|elsewhere|abroad|uoppgitt|undisclosed|ukjent|utlandet|okänd"
+    r"|uoplyst|unbekannt|ausland|onbekend|buitenland|no fixed|not (stated|known|applicable))\b"
+    r"|^-\d$",
+    re.IGNORECASE,
+)
+_PERHAPS_NO_TOWN = re.compile(  # as there is a Home Island
+    r"\b(no|not|none|others?|rest of|blank|various|varies|outside|overseas|offshore|home"
+    r"|remote|ingen|ikke|uten|utan|uden|ohne|zonder)\b|^9{4,}$|^8{6,}$|^[xz]{3,}$",
     re.IGNORECASE,
 )
 
@@ -29,11 +32,18 @@ def is_at_home(name: str, reading: Reading) -> bool:
 
 
 def _is_called(name: str, label: str) -> bool:
-    return spellings(label)[0] in spellings(name)
+    """NA also names what is joined from several, such as "NA NA"."""
+    wanted, known = spellings(label)[0], spellings(name)
+    return wanted in known or {*known[0].split()} == {wanted}
 
 
 def sounds_like_no_town(name: str) -> bool:
-    return bool(_NO_TOWN.search(name))
+    return _is_missing(name) or bool(_NO_TOWN.search(name) or _PERHAPS_NO_TOWN.search(name))
+
+
+def _is_missing(name: str) -> bool:
+    """Such as NA, N.A. or NA_NA."""
+    return all(map(is_gap, re.split(r"[ _-]", name.replace(".", ""))))
 
 
 def with_people_at_home(source: str, matrix: Matrix, reading: Reading) -> Matrix:
@@ -56,7 +66,7 @@ def with_people_at_home(source: str, matrix: Matrix, reading: Reading) -> Matrix
     places = listed(name for name in matrix.names if is_at_home(name, reading))
     matrix = matrix.with_cells(names, number[home[kept]], number[work[kept]], people[kept])
     if not kept.all():
-        matrix = matrix.with_warning(
+        matrix = matrix.with_note(
             f"{people[~kept].sum():,.0f} people with no real town at all were left out."
         )
     return matrix.with_note(
@@ -64,28 +74,42 @@ def with_people_at_home(source: str, matrix: Matrix, reading: Reading) -> Matrix
     )
 
 
-def with_pseudo_places_checked(source: str, matrix: Matrix, reading: Reading) -> Matrix:
-    """As a town, such a place would let people from everywhere mix by day."""
+def check_names_of_places(source: str, matrix: Matrix, reading: Reading) -> None:
+    """As a town, a pseudo-place would let people from everywhere mix by day."""
     if NO_PLACE in reading.at_home:
-        return matrix
-    residents, workers = matrix.counts.sum(axis=1), matrix.counts.sum(axis=0)
+        return
+    has_both = (matrix.counts.sum(axis=1) > 0) & (matrix.counts.sum(axis=0) > 0)
+    for name, is_like_a_town in zip(matrix.names, has_both, strict=True):
+        if not sounds_like_no_town(name):
+            continue
+        if name.isdecimal() and str(int(name) - 1) in matrix.names:  # 9999 follows 9998
+            continue
+        is_the_word = _PERHAPS_NO_TOWN.fullmatch(name) and name != "NO"  # which is Norway
+        if _is_missing(name) or _NO_TOWN.search(name) or is_the_word or not is_like_a_town:
+            raise perhaps_no_town(f"{source}: {name!r} does not sound like a town", name, reading)
+
+
+def check_empty_workplaces(source: str, matrix: Matrix, reading: Reading) -> None:
+    """A place where nobody lives is suspect if it is large, or draws on nearly every town."""
     # Where only commuters are counted, a real town may have no row.
-    shares = workers / max(workers.sum(), 1) * matrix.counts.diagonal().any()
-    draws_all = (matrix.counts != 0).sum(axis=0) == max(2, np.count_nonzero(residents))
-    empty, doubts = np.flatnonzero((residents == 0) & (workers > 0)), []
-    for town in empty[np.argsort(-workers[empty], kind="stable")]:
-        name = matrix.names[town]
-        found = f"{workers[town]:,.0f} people work in {name!r}, where nobody lives"
-        remedy = f"give {reading.option('at_home', name)} to keep them in their own towns"
-        is_huge = shares[town] > TOO_LARGE and draws_all[town] and not reading.totals
-        if sounds_like_no_town(name) or is_huge:
-            keep = reading.option("at_home", NO_PLACE)
-            raise InputError(f"{source}: {found}; if it is no real place, {remedy}, or else {keep}")
-        # One pseudo-place suggests that there are more.
-        if (shares[town] >= WORTH_A_WARNING or reading.at_home) and not reading.totals:
-            doubts.append(f"{found}. If it is no real place, {remedy}.")
-    for name in matrix.names:
-        if is_gap(name) or _NO_TOWN.fullmatch(name):
-            remedy = reading.option("at_home", name)
-            doubts.append(f"{name!r} was taken for a town. If it means none, give {remedy}.")
-    return replace(matrix, warnings=(*matrix.warnings, *doubts[:MOST_WARNINGS]))
+    if (
+        NO_PLACE in reading.at_home
+        or reading.totals == "keep"
+        or not matrix.counts.diagonal().any()
+    ):
+        return
+    residents, workers = matrix.counts.sum(axis=1), matrix.counts.sum(axis=0)
+    draws_all = (matrix.counts != 0).sum(axis=0) >= max(3, NEARLY_ALL * np.count_nonzero(residents))
+    is_suspect = (residents == 0) & (draws_all | (workers >= LARGE_SHARE * workers.sum()))
+    if is_suspect.any():
+        name = matrix.names[town := int((workers * is_suspect).argmax())]
+        found = f"{source}: {workers[town]:,.0f} people work in {name!r}, where nobody lives"
+        raise perhaps_no_town(found, name, reading)
+
+
+def perhaps_no_town(found: str, name: str, reading: Reading) -> InputError:
+    label = name.capitalize() if name == NO_PLACE else name
+    return InputError(
+        f"{found}; if it is no real place, give {reading.option('at_home', label)} to keep its "
+        f"people in their own towns, or else {reading.option('at_home', NO_PLACE)}"
+    )

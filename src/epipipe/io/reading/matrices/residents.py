@@ -1,5 +1,7 @@
 """Completes a table of commuters with the residents who stay at home."""
 
+import re
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading import labels, repeats
 from epipipe.io.reading.limits import check_towns
 from epipipe.io.reading.matrices.population_file import read_residents, residents_columns
+from epipipe.io.reading.matrices.sum_town import subtotal, totals_or_town
 from epipipe.io.reading.matrices.town_matching import Match, match_towns
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, joined, listed
@@ -16,6 +19,8 @@ from epipipe.models import checks
 from epipipe.models.matrix import Matrix
 
 SLACK = 0.002  # of a total, which may be of a slightly different date
+MOST_WITHOUT_FLOWS = 1 / 3  # of all people
+LEAST_SUBTOTAL = 1000  # people; smaller sums are often equal by chance
 
 
 def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
@@ -25,6 +30,7 @@ def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
     columns = residents_columns(table, match.columns, reading)
     people = _people_by_name(table, match, columns, reading)
     unlisted = _towns_without_flows(table, match, people, reading)
+    _check_subtotals(source, match, people, unlisted, reading)
     names = matrix.names if matrix.is_named else [match.names[at] for at in match.name_of_town]
     names = [*names, *(match.names[at] for at in unlisted)]
     check_towns(source, len(names))
@@ -46,11 +52,18 @@ def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
             + f". If the file leaves commuters out, give {remedy}"
             * int(people.sum() > leaving.sum() / 10)
         )
-    for town in np.flatnonzero(matrix.counts.diagonal() > staying[: len(matrix.names)])[:1]:
-        table.body.warnings.append(
-            f"Only {staying[town]:,.0f} people stay in town {names[town]}, which is fewer than the "
-            f"{matrix.counts.diagonal()[town]:,} who work there by the commuter table."
+    if len(short := np.flatnonzero(matrix.counts.diagonal() > staying[: len(matrix.names)])):
+        town = short[0]
+        found = (
+            f"only {staying[town]:,.0f} people stay in town {names[town]}, which is fewer than the "
+            f"{matrix.counts.diagonal()[town]:,} who live and work there by the commuter table"
         )
+        if not reading.population_counts:
+            raise InputError(
+                f"{source}: {found}; if this file is right, say whom it counts with "
+                f"{reading.option('population_counts')}"
+            )
+        table.body.notes.append(f"By this file, {found}.")
     what = reading.population_counts or "residents"
     by = (
         repr(table.joined_titles(match.columns)) if match.columns and not reading.match else "order"
@@ -100,37 +113,78 @@ def _towns_without_flows(table: Table, match: Match, people: Floats, reading: Re
     unlisted = np.setdiff1d(range(len(people)), match.name_of_town)
     if not len(unlisted):
         return unlisted
-    largest, with_flows = unlisted[people[unlisted].argmax()], people[match.name_of_town].sum()
+    source, with_flows = table.body.source, people[match.name_of_town].sum()
+    largest = unlisted[people[unlisted].argmax()]
     name, rest = match.names[largest], people.sum() - people[largest]
-    remedy = _choosing_the_towns(table, match, reading)
-    if reading.totals != "keep" and len(match.name_of_town) > 1:
-        keep = f"If they are towns, give {reading.option('totals')}"
-        if len(unlisted) > 1 and (
-            _is_multiple(people[unlisted].sum(), with_flows)
-            or _is_multiple(rest, people[largest], least=2)
-        ):
-            raise InputError(
-                f"{table.body.source}: the rows without flows, such as {name!r}, add up to the "
-                f"others and so look like totals; {remedy}. {keep}"
-            )
-        if abs(rest - people[largest]) <= SLACK * rest:
-            table.body.warnings.append(
-                f"{name!r} holds the sum of the others: left out as a total. If it is a town, "
-                f"give {reading.option('totals')}."
-            )
-            unlisted = unlisted[unlisted != largest]
+    may_be_totals = reading.totals != "keep" and len(match.name_of_town) > 1
+    are_totals = len(unlisted) > 1 and (
+        _is_multiple(people[unlisted].sum(), with_flows)
+        or _is_multiple(rest, people[largest], least=2)
+    )
+    if may_be_totals and are_totals:
+        found = f"the rows without flows, such as {name!r}, add up and so look like totals"
+        return _dropped_on_request(table, match, unlisted, found, reading)
+    if may_be_totals and abs(rest - people[largest]) <= SLACK * rest:
+        is_sure = rest == people[largest] and len(people) > 3
+        if not is_sure and not reading.totals:
+            raise totals_or_town(f"{source}: {name!r} holds about the sum of the others", reading)
+        table.body.notes.append(f"{name!r} holds the sum of the others: left out as a total.")
+        unlisted = unlisted[unlisted != largest]
     if len(unlisted):
-        kept = f"Towns without flows were kept: {listed(match.names[at] for at in unlisted[:5])}"
-        kept += f", … ({len(unlisted):,} in all)." if len(unlisted) > 5 else "."
-        if people[unlisted].sum() >= with_flows / 2:
-            share = people[unlisted].sum() / (people[unlisted].sum() + with_flows)
-            table.body.warnings.append(
-                f"{kept} They hold {100 * share:.0f} % of the people. If they are totals, or "
-                f"lie outside the region, {remedy}."
+        names = _some_of([match.names[at] for at in unlisted])
+        share = people[unlisted].sum() / (people[unlisted].sum() + with_flows or 1)
+        if reading.totals != "keep" and share >= MOST_WITHOUT_FLOWS:
+            found = (
+                f"the rows without flows, {names}, hold {100 * share:.0f} % of the people, and may "
+                "be totals or lie outside the region"
             )
-        else:
-            table.body.notes.append(kept)
+            return _dropped_on_request(table, match, unlisted, found, reading)
+        table.body.notes.append(f"Towns without flows were kept: {names}.")
     return unlisted
+
+
+def _dropped_on_request(
+    table: Table, match: Match, unlisted: Ints, found: str, reading: Reading
+) -> Ints:
+    if reading.totals != "drop":
+        raise InputError(
+            f"{table.body.source}: {found}; {_choosing_the_towns(table, match, reading)}. If they "
+            f"are towns of the region, give {reading.option('totals', 'keep')}"
+        )
+    names = _some_of([match.names[at] for at in unlisted])
+    table.body.notes.append(f"Left out, as they have no flows: {names}.")
+    return unlisted[:0]
+
+
+def _some_of(names: list[str]) -> str:
+    return listed(names[:5]) + f", … ({len(names):,} in all)" * (len(names) > 5)
+
+
+def _check_subtotals(
+    source: str, match: Match, people: Floats, unlisted: Ints, reading: Reading
+) -> None:
+    """A county's code begins those of its towns. If it has no flows, they may just be beside it."""
+    if reading.totals == "keep":
+        return
+    kept = sorted([*match.name_of_town, *unlisted])
+    codes = {at: found[0] for at in kept if (found := re.search(r"\d+", match.names[at]))}
+    by_beginning = defaultdict(list)
+    for at, code in codes.items():
+        for length in range(2, len(code)):
+            by_beginning[code[:length]].append(at)
+    parts = [
+        (at, [one for one in by_beginning.get(beginning, []) if one != at])
+        for at, code in codes.items()
+        if people[at] >= LEAST_SUBTOTAL
+        for beginning in {code, code.rstrip("0"), code[:2] * (not code[2:].strip("0"))}
+    ]
+    before = np.append(0, np.cumsum(people))  # each row
+    for at in unlisted[people[unlisted] >= LEAST_SUBTOTAL]:
+        first, end = np.searchsorted(before, [before[at] - people[at], before[at + 1] + people[at]])
+        parts += [(at, [*range(first, at)]), (at, [*range(at + 1, min(end, len(people)))])]
+    for whole, towns in parts:
+        if np.count_nonzero(people[towns]) > 1 and people[towns].sum() == people[whole]:
+            raise subtotal(source, match.names[whole], [match.names[at] for at in towns], reading)
 
 
 def _is_multiple(whole: float, part: float, least: int = 1) -> bool:
@@ -144,4 +198,4 @@ def _choosing_the_towns(table: Table, match: Match, reading: Reading) -> str:
     for at, cells in enumerate(table.body.cells.T):
         if len(own := np.unique(cells[has_flows])) == 1 and (cells != own[0]).any():
             return f"give {reading.pairs('where', {table.title(at): table.body.texts[own[0]]})}"
-    return "delete them"
+    return f"give {reading.option('totals', 'drop')} to leave them all out"

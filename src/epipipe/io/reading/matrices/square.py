@@ -10,9 +10,10 @@ from epipipe.errors import InputError
 from epipipe.io.reading import labels
 from epipipe.io.reading.grid import ENOUGH_ROWS, Grid
 from epipipe.io.reading.matrices.counts import are_off, check_gaps, read_counts
-from epipipe.io.reading.matrices.orientation import rows_are_work
+from epipipe.io.reading.matrices.orientation import check_direction, role_of_rows
 from epipipe.io.reading.matrices.pseudo_places import is_at_home, sounds_like_no_town
 from epipipe.io.reading.matrices.sides import named_sides
+from epipipe.io.reading.matrices.sum_town import sums_are_beyond_chance, totals_or_town
 from epipipe.io.reading.options import Reading
 from epipipe.models.matrix import Matrix
 from epipipe.models.towns import name_key, numbered
@@ -42,17 +43,19 @@ def read_square(grid: Grid, above: Grid, reading: Reading) -> Matrix:
     left, top = left.part(rows), top.part(columns=columns)
     labels.check_names(left)
     labels.check_names(top)
-    is_transposed = rows_are_work(grid, above, on_top and side == "left", reading)
+    role = role_of_rows(grid, above, on_top and side == "left", reading)
     if on_top and side:
         counts, left, top = _with_both_lines_of_pseudo_places(counts, left, top, reading)
     order = _column_order(left, top, reading)
     if counts.shape[0] != counts.shape[1]:
         raise _not_square(body, reading)
     counts = np.nan_to_num(counts)[:, order]
+    if not role:
+        check_direction(grid.source, counts, reading)
     names = _best_names(_names(left), np.array(_names(top))[order].tolist() if on_top else [])
     places = " and ".join(["on top"] * on_top + [f"on the {side}"] * bool(side))
     layout = f"a square table with names {places}" if places else "a square table without names"
-    return Matrix(counts.T if is_transposed else counts, names or numbered(len(counts)), layout)
+    return Matrix(counts.T if role == "work" else counts, names or numbered(len(counts)), layout)
 
 
 def _with_both_lines_of_pseudo_places(
@@ -116,10 +119,15 @@ def _without_totals(
     if both or (excess, True) in ((1, last_row), (-1, last_column)):
         rows, columns = slice(-1) if excess >= 0 else rows, slice(-1) if excess <= 0 else columns
         what = {0: "row and column", 1: "row", -1: "column"}[excess]
-        body.warnings.append(
-            f"The last {what} held the sums of the others: left out as totals. If that is a town, "
-            f"give {reading.option('totals')}."
-        )
+        found = f"last {what} held the sums of the others"
+        # With one of them alone, no town could have it.
+        if (
+            both
+            and not reading.totals
+            and not sums_are_beyond_chance(np.nan_to_num(counts[rows, columns]))
+        ):
+            raise totals_or_town(f"{body.source}: the {found}", reading)
+        body.notes.append(f"The {found}: left out as totals.")
     elif (rows, columns) != (whole, whole):
         body.notes.append("The totals add up, and were left out.")
     return rows, columns

@@ -17,6 +17,7 @@ from epipipe.io.reading.matrices.population_file import (
     is_town_title,
 )
 from epipipe.io.reading.matrices.pseudo_places import sounds_like_no_town
+from epipipe.io.reading.matrices.suggestions import Suggestion, UnclearColumnsError
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, joined, listed
 from epipipe.models.matrix import Matrix
@@ -90,9 +91,11 @@ def _by_order(matrix: Matrix, table: Table, columns: list[int], reading: Reading
         )
     if columns and matrix.is_named:
         found = _by_name(matrix, table, columns).name_of_town
-        for town in np.flatnonzero((found >= 0) & (found != np.arange(rows)))[:1]:
-            table.body.warnings.append(
-                f"{matrix.names[town]!r} is in another row than the one that its order gave it."
+        if len(misplaced := np.flatnonzero((found >= 0) & (found != np.arange(rows)))):
+            raise InputError(
+                f"{table.body.source} has {matrix.names[misplaced[0]]!r} in another row than its "
+                f"order would give it; leave out {reading.option('match')} and spell the names "
+                "alike in both files, or put the rows in the same order"
             )
     names = _names(table, columns) if columns and not matrix.is_named else list(matrix.names)
     return Match(columns, names, np.arange(rows), np.arange(rows))
@@ -145,13 +148,12 @@ def _check_agreement(table: Table, matches: list[Match], reading: Reading) -> No
     best, *others = (one for one in matches if len(one.names) == len(matches[0].names))
     for other in others:
         if (other.name_of_town != best.name_of_town).any():
-            choices = (
-                reading.pairs("column", {"town": table.joined_titles(x.columns)})
-                for x in (best, other)
-            )
-            raise InputError(
-                f"{table.body.source} has two columns that could name the towns; give "
-                f"{' or '.join(choices)}"
+            raise UnclearColumnsError(
+                f"{table.body.source} has two columns that could name the towns",
+                ["town"],
+                reading,
+                [Suggestion({"town": table.joined_titles(one.columns)}) for one in (best, other)],
+                shown=2,
             )
 
 
@@ -168,8 +170,7 @@ def _checked(matrix: Matrix, table: Table, match: Match, reading: Reading) -> Ma
             message += f"; if it is no real place, give {reading.option('at_home', town)}"
         raise InputError(message)
     is_shared = np.bincount(np.maximum(found, 0))[np.maximum(found, 0)] > 1
-    for at in [*np.flatnonzero(found == SEVERAL), *np.flatnonzero(is_shared)]:
-        raise InputError(
-            f"{source}: the name {matrix.names[at]!r} fits several towns; use codes in both files"
-        )
+    if len(unclear := [*np.flatnonzero(found == SEVERAL), *np.flatnonzero(is_shared)]):
+        name = matrix.names[unclear[0]]
+        raise InputError(f"{source}: the name {name!r} fits several towns; use codes in both files")
     return match
