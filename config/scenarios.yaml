@@ -30,6 +30,7 @@ scenarios:
     # parameters: {} # values in place of the model's own, such as { beta: 0.4 }
     # groups: null # the people of each group, such as { young: 800, old: 200 }, or a file
     # contacts: null # a contact matrix or its file, or one for each setting: { school: school.csv }
+    # contact_rows: null # contacts if that matrix is transposed, or participants if it only looks so
     # commuting_groups: null # the groups that the commuters belong to; by default all
     # initial: {} # people in any compartment, such as { R: 5000, I: { Bergen: 2 } }
     # method: binomial # or ode, or exact if there is no matrix

@@ -65,8 +65,10 @@ def test_the_summary_says_when_runs_die_out_or_are_cut_short():
 
 def test_names_are_kept_in_parquet_and_are_no_formulas_in_csv():
     for name in ("a.parquet", "a.csv"):
-        result = run(f"commuter list.csv --exposed ås=25 --days 9 -o {name} --plot a.png")
-        assert "Warning: Repeated pairs were added up" in result.stderr
+        result = run(
+            f"commuter list.csv --repeats add --exposed ås=25 --days 9 -o {name} --plot a.png"
+        )
+        assert "Note: Repeated pairs were added up" in result.stderr
     parquet, csv = pd.read_parquet("a.parquet"), pd.read_csv("a.csv")
     assert list(parquet.pop("name")) == ["Ås", FORMULA] * 10
     assert list(csv.pop("name")) == ["Ås", "'=1+$2$;'@A1"] * 10
@@ -95,7 +97,7 @@ def test_a_terminal_shows_the_progress():
         ("bare.csv --exposed 0=5 -o ./bare.csv", 2, "is the input"),
         ("bare.csv --exposed 0=5 --plot list.csv/a.png", 1, "cannot write"),
         ("bare.csv --exposed Oslo=5", 1, "the matrix names no towns"),
-        ("list.csv --exposed Ås=9001", 1, "only 9,000 people live in town Ås"),
+        ("list.csv --repeats add --exposed Ås=9001", 1, "only 9,000 people live in town Ås"),
         ("bare.csv --exposed 0=5 --runs 99999999999 -o a.csv", 1, "reduce the runs"),
         ("unclear.csv --exposed 0=5", 1, "--decimal point or --decimal comma"),
     ],
@@ -107,13 +109,13 @@ def test_bad_input_is_named_and_changes_no_file(words, code, message):
 
 
 def test_matrix_says_what_was_read():
-    lines = run("matrix list.csv").stdout.splitlines()
+    lines = run("matrix list.csv --repeats add").stdout.splitlines()
     assert lines[1:4] == ["towns      2", "people     110,000", "commuters  1,200 (1.1 %)"]
-    assert lines[-1].startswith("Warning: Repeated pairs were added up: 1.")
+    assert lines[-1].startswith("Note: Repeated pairs were added up: 1.")
     assert "people     12,000" in run("matrix unclear.csv --decimal point").stdout
     assert (
         lines[6].split()[1:3]
-        == run("matrix list.csv --rows work").stdout.split("\n")[6].split()[2:0:-1]
+        == run("matrix list.csv --repeats add --rows work").stdout.split("\n")[6].split()[2:0:-1]
     )
 
 

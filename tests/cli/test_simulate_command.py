@@ -125,7 +125,7 @@ def test_warnings_name_the_flag():
 def test_a_row_that_is_left_out_of_the_groups_is_named():
     Path("ages.csv").write_text("young,\nadults,700\nold,200\n")
     result = run("sir --groups ages.csv --initial I=1 --days 1")
-    assert result.stderr == "Warning: ages.csv: Left out as titles or footnotes: row 1.\n"
+    assert result.exit_code == 1 and "row 1: 'young' may be a group without" in result.stderr
 
 
 def test_a_terminal_shows_the_progress():

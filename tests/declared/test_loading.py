@@ -263,7 +263,7 @@ def test_limits_of_a_file():
     assert "over 200,000 bytes" in refusal(TEXT + "#" * 200_000)
     assert "nested too deep" in refusal("- " * 5000 + "x")
     laughs = "".join(f"  a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40))
-    assert "a single value" in refusal("parameters:\n  a0: &a0 [*a0]\n" + laughs)
+    assert "the aliases up to" in refusal("parameters:\n  a0: &a0 [1]\n" + laughs)
 
 
 def loads_or_is_refused(read, source):

@@ -119,7 +119,7 @@ def test_a_fault_is_named_before_any_job(scenario, message):
 def with_files(tmp_path):
     (tmp_path / "model.yaml").write_text(yaml.safe_dump(DECAY))
     (tmp_path / "groups.csv").write_text("group,people\nyoung,60\nold,40\n")
-    (tmp_path / "home.csv").write_text("1,2\n3,4\n")
+    (tmp_path / "home.csv").write_text("1,2\n2,4\n")
     base = {"method": "ode", "days": 2, "groups": AGES["groups"]}
     scenarios = {
         "model": base | {"model": "model.yaml"},
@@ -157,5 +157,5 @@ def test_an_edited_file_reruns_its_own_case(with_files):
     assert rerun() == {"model"}
     (with_files / "model.yaml").write_text(yaml.safe_dump(DECAY))
     (with_files / "groups.csv").write_text("group,people\nyoung,60\nold,41\n")
-    (with_files / "home.csv").write_text("1,2\n3,5\n")
+    (with_files / "home.csv").write_text("1,2\n2,5\n")
     assert rerun() == {"groups", "contacts"}

@@ -60,6 +60,7 @@ SECONDS_A_LINE = 20
 @flags.INITIAL
 @flags.GROUPS
 @flags.CONTACTS
+@flags.CONTACT_ROWS
 @flags.MATRIX
 @click.option("--regions", type=flags.FILE, help="A table with the columns region and town.")
 @flags.COMMUTING_GROUPS

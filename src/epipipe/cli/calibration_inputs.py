@@ -43,7 +43,9 @@ def posed(
             click.echo(note, err=True)
         if hold_out:
             data, withheld = holding_out.hold_out(data, hold_out)
-        arguments |= flags.people_from_files(arguments["groups"], arguments["contacts"])
+        arguments |= flags.people_from_files(
+            arguments["groups"], arguments["contacts"], arguments.pop("contact_rows")
+        )
         arguments["matrix"] = flags.matrix_from(matrix, of_the_matrix)
         arguments["regions"] = read_regions(regions) if regions else None
         changes, places = read_schedule(schedule, has_dates=True) if schedule else ([], [])

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @flags.INITIAL
 @flags.GROUPS
 @flags.CONTACTS
+@flags.CONTACT_ROWS
 @click.option("--plot", **PICTURE, help="Draw the flow diagram to this PNG, PDF or SVG file.")
 def model(
     source: str,
@@ -26,6 +27,7 @@ def model(
     initial: dict[str, str],
     groups: Any,
     contacts: Any,
+    contact_rows: Any,
     plot: Path | None,
 ) -> None:
     """Check a model, and print its equations and R0.
@@ -45,7 +47,7 @@ def model(
         if isinstance(value, tuple) and name not in parameters
     ]
     with flags.errors_with_flags():
-        people = flags.people_from_files(groups, contacts)
+        people = flags.people_from_files(groups, contacts, contact_rows)
         check_outputs(flags.files_among(source, groups, contacts), plot)
         given = checked_values(declared, parameters, len(people["groups"] or ()), "parameters")
         values = {**declared.parameters, **{name: one.ravel() for name, one in given.items()}}

@@ -1,7 +1,6 @@
 """The flags that give a declared model its parameters, its people and their contacts."""
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
@@ -75,6 +74,12 @@ def _contacts(_context: Any, _option: Any, texts: Sequence[str]) -> Path | dict[
     return files or None
 
 
+def _contact_rows(_context: Any, _option: Any, texts: Sequence[str]) -> str | dict[str, str] | None:
+    if len(texts) == 1 and "=" not in texts[0]:
+        return texts[0]
+    return _pairs(texts, "school=contacts") or None
+
+
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 MODEL = click.argument("source", metavar="MODEL")
 SET = click.option(
@@ -99,6 +104,14 @@ CONTACTS = click.option(
     callback=_contacts,
     help="The contacts that a person of each row's group has with each column's group. "
     "May be repeated, with a setting for each file.",
+)
+CONTACT_ROWS = click.option(
+    "--contact-rows",
+    metavar="[SETTING=]participants|contacts",
+    multiple=True,
+    callback=_contact_rows,
+    help="Whom the rows of a contact matrix stand for. With contacts, the matrix is transposed. "
+    "Needed only if a message asks for it.",
 )
 INITIAL = click.option(
     "--initial",
@@ -167,14 +180,13 @@ def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
     return counts
 
 
-def people_from_files(groups: Any, contacts: Any) -> dict[str, Any]:
-    """These two arguments of `set_up`."""
-    from epipipe.io.reading.contacts import read_groups, with_files_read
+def people_from_files(groups: Any, contacts: Any, contact_rows: Any) -> dict[str, Any]:
+    """The arguments `groups` and `contacts` of `set_up`."""
+    from epipipe.io.reading.contact_rows import oriented_contacts
+    from epipipe.io.reading.contacts import read_groups
 
-    with warnings.catch_warnings(record=True, action="always") as doubts:
-        sizes = read_groups(groups) if isinstance(groups, Path) else groups
-    warn(str(doubt.message) for doubt in doubts)
-    return {"groups": sizes, "contacts": with_files_read(contacts)}
+    sizes = read_groups(groups) if isinstance(groups, Path) else groups
+    return {"groups": sizes, "contacts": oriented_contacts(contacts, sizes, contact_rows, "flag")}
 
 
 def files_among(source: str, *given: Any) -> list[Path]:

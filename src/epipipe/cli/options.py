@@ -53,7 +53,8 @@ FLAGS: dict[str, dict[str, Any]] = {
     "layout": {"help": "A from, to, count list, or a square table and where its names are."},
     "rows": {"help": "The town that a row, or a list's first column of towns, stands for."},
     "empty": {"help": "What an empty cell means."},
-    "totals": {"help": "Take what looks like totals for a town."},
+    "totals": {"help": "Keep what looks like totals as a town, or drop it."},
+    "repeats": {"help": "Add up the rows of a list that have the same pair of towns."},
 }
 
 

@@ -43,6 +43,7 @@ def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> 
 @flags.INITIAL
 @flags.GROUPS
 @flags.CONTACTS
+@flags.CONTACT_ROWS
 @flags.MATRIX
 @flags.COMMUTING_GROUPS
 @flags.SCHEDULE
@@ -86,13 +87,15 @@ def simulate(
 
     model, people = flags.loaded(source), (arguments.pop("groups"), arguments.pop("contacts"))
     with input_errors():
-        counts, from_files = flags.matrix_from(matrix, reading), flags.people_from_files(*people)
+        counts = flags.matrix_from(matrix, reading)
+        from_files = flags.people_from_files(*people, arguments["contact_rows"])
         changes, places = read_schedule(schedule) if schedule else ([], [])
     inputs = flags.files_among(source, *people, matrix, reading.population, schedule)
     check_outputs(inputs, output, plot)
     arguments["commuting_groups"] = flags.items_of(arguments["commuting_groups"]) or None
     settings = arguments | {"model": model.declaration(), "groups": from_files["groups"]}
     settings |= {"schedule": changes, "observe": observe, "runs": runs}
+    del arguments["contact_rows"]
     arguments["initial"] = flags.initial_from(arguments["initial"], from_files["groups"] or ())
     with flags.errors_with_flags(places):
         setup = set_up(model, matrix=counts, schedule=changes, **from_files, **arguments)

@@ -33,5 +33,7 @@ def with_the_set_up(raw: Mapping[str, Any], calibrations: Mapping[str, Calibrati
     keys = {*WithModel.model_fields, "schedule"} - {"parameters"}
     if "matrix" in raw:
         keys -= {*WithMatrix.model_fields}
+    if "contacts" in raw or (isinstance(grid, dict) and "contacts" in grid):
+        keys -= {"contact_rows"}
     set_up = calibrations[name].model_dump(include=keys)
     return set_up | dict(raw)

@@ -8,6 +8,7 @@ from typing import Any
 
 from epipipe.errors import InputError
 from epipipe.io.published import Sources, sha256_of
+from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.io.reading.contacts import read_groups, with_files_read
 from epipipe.models.declared.builtin import BUILT_IN
 from epipipe.models.declared.loading import load_model
@@ -37,7 +38,7 @@ def keywords_of(case: WithModel, matrix: Matrix | None) -> dict[str, Any]:
         "initial": {name: keyed_by_text(people, matrix) for name, people in case.initial.items()},
         "matrix": matrix,
         "groups": groups,
-        "contacts": _contacts(case.contacts),
+        "contacts": oriented_contacts(_contacts(case.contacts), groups, case.contact_rows, "key"),
         **case.model_dump(include={"method", "parameters", "dt", "commuting_groups", "first_half"}),
     }
 

@@ -76,6 +76,9 @@ Names = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
 ModelSource = Annotated[Any, of_kind("a file, a built-in name or a model's sections", str, dict)]
 Groups = Annotated[Any, of_kind("a file, or names with people, as in {young: 800}", str, dict)]
 Contacts = Annotated[Any, of_kind("a file or a table, or one for each setting", str, list, dict)]
+ContactRows = Annotated[
+    Any, of_kind("participants or contacts, or one for each setting", str, dict)
+]
 People = Annotated[Any, of_kind("people, or towns or groups with people", int, float, str, dict)]
 Method = Literal["binomial", "tau_leap", "exact", "ode"]
 
@@ -121,6 +124,7 @@ class WithModel(WithMatrix):
     parameters: dict[str, Any] = Field(default={})
     groups: Groups | None = None
     contacts: Contacts | None = None
+    contact_rows: ContactRows | None = None
     commuting_groups: Names | None = None
     initial: dict[Town, People] = Field(default={})
     dt: Positive | None = None

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.io.reading.contacts import with_files_read
+from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.models.declared.arguments import set_up
 from epipipe.models.declared.loading import Source, load_model
 from epipipe.models.declared.running import run_in_pieces, warn_of_the_step
@@ -29,6 +29,7 @@ def simulate(
     matrix: Any = None,
     groups: Mapping[str, float] | None = None,
     contacts: Any = None,
+    contact_rows: str | Mapping[str, str] | None = None,
     commuting_groups: Sequence[str] | None = None,
     schedule: Sequence[Mapping[str, Any]] = (),
     first_half: Half = "night",
@@ -58,6 +59,8 @@ def simulate(
             these give the shares of every town.
         contacts: entry (a, b) is the contacts that a person of group a has with group b. An array
             or a file, or a dict with one for each setting.
+        contact_rows: "contacts" if the matrix is transposed, or "participants" if it is not, or a
+            dict of those by setting. It is needed only for a matrix that looks transposed.
         commuting_groups: the groups that the commuters belong to; by default all.
         schedule: entries with a `day`, perhaps `towns`, and new values of parameters, or `travel`,
             or a `move` such as "S -> V" with `people`.
@@ -82,7 +85,7 @@ def simulate(
         every=every,
         matrix=matrix,
         groups=groups,
-        contacts=with_files_read(contacts),
+        contacts=oriented_contacts(contacts, groups, contact_rows, "keyword"),
         commuting_groups=commuting_groups,
         schedule=schedule,
         first_half=first_half,

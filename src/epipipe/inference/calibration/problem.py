@@ -13,7 +13,7 @@ from epipipe.errors import InputError
 from epipipe.inference.calibration.schedule import Entry, days_of, timed_entries, with_its_day
 from epipipe.inference.calibration.series import check_rows, checked_regions
 from epipipe.inference.sampling.priors import Priors
-from epipipe.io.reading.contacts import with_files_read
+from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.io.reading.options import FOR_AN_OUTBREAK, reading_from, surveillance_roles
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
@@ -216,6 +216,7 @@ def pose(
     matrix: Any = None,
     groups: Any = None,
     contacts: Any = None,
+    contact_rows: Any = None,
     commuting_groups: Any = None,
     schedule: Any = (),
     first_half: str = "night",
@@ -237,7 +238,7 @@ def pose(
         "dt": None if dt is None else checks.positive("dt", dt),
         "matrix": matrix,
         "groups": groups,
-        "contacts": with_files_read(contacts),
+        "contacts": oriented_contacts(contacts, groups, contact_rows, "keyword"),
         "commuting_groups": commuting_groups,
         "schedule": schedule,
         "first_half": first_half,

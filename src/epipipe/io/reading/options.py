@@ -24,7 +24,8 @@ CHOICES = {
     "layout": ("list", "bare", "names-top", "names-left", "names-both"),
     "rows": ("home", "work"),
     "empty": ("zero",),
-    "totals": ("keep",),
+    "totals": ("keep", "drop"),
+    "repeats": ("add",),
     "population_counts": ("residents", "non-commuters"),
     "match": ("order",),
 }
@@ -32,7 +33,7 @@ FOR_ANY_TABLE = ("column", "where", "encoding", "separator", "sheet", "decimal")
 FOR_A_POPULATION = ("population", "population_counts", "population_sheet", "match")
 FOR_A_MATRIX = (
     *FOR_A_POPULATION,
-    *("round", "at_home", "layout", "rows", "empty", "totals"),
+    *("round", "at_home", "layout", "rows", "empty", "totals", "repeats"),
     *FOR_ANY_TABLE,
 )
 FOR_BOTH = (*FOR_ANY_TABLE, "empty")  # a matrix and an outbreak
@@ -68,6 +69,7 @@ class Reading:
     rows: str | None = None
     empty: str | None = None
     totals: str | None = None
+    repeats: str | None = None
     round: bool = False
     at_home: tuple[str, ...] = ()
     population: Path | None = None

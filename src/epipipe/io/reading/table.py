@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import is_gap
 from epipipe.io.reading.grid import EMPTY, Grid
 from epipipe.io.reading.labels import town_name, without_marks
 from epipipe.io.reading.options import EVERY_VALUE, Reading
@@ -171,11 +170,7 @@ def joined(body: Grid, *sides: Sequence[int]) -> list[Grid]:
         cells = body.cells[:, side[0]]
         if len(side) > 1:
             for at in side:
-                (part := body.column(at)).check_calculated()
-                if (is_missing := part.where(is_gap)).any():
-                    body.warnings.append(
-                        f"{part.first(is_missing)} leaves a town's name incomplete."
-                    )
+                body.column(at).check_calculated()
             _, rows, group = np.unique(
                 group_numbers(body.cells[:, side]), return_index=True, return_inverse=True
             )

@@ -8,7 +8,7 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.models import checks
-from epipipe.models.declared.contact_table import ContactTable
+from epipipe.models.declared.contact_table import contact_matrix
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import parse, suggestion
 from epipipe.models.declared.population import Population
@@ -82,7 +82,8 @@ def checked_contacts(contacts: Any, model: Model, population: Population) -> Con
     if not population.group_names:
         raise InputError("contacts needs groups, which say how many people each row stands for")
     named = contacts if isinstance(contacts, Mapping) else {None: contacts}
-    matrices = {name: _matrix(one, name, population) for name, one in named.items()}
+    groups = population.group_names
+    matrices = {name: contact_matrix(one, name, groups) for name, one in named.items()}
     used = {
         node.label
         for rate in model.rates.values()
@@ -95,24 +96,3 @@ def checked_contacts(contacts: Any, model: Model, population: Population) -> Con
             hint = "give a matrix for each setting, under its name"
         raise InputError(f"the model mixes in the setting {setting}, which contacts lacks; {hint}")
     return matrices | {None: np.sum(list(matrices.values()), axis=0)} if matrices else {}
-
-
-def _matrix(contacts: Any, setting: Any, population: Population) -> Floats:
-    where, names = "contacts" + (f"[{setting!r}]" if setting else ""), list(population.group_names)
-    if isinstance(contacts, ContactTable):
-        return contacts.in_order_of(names)
-    try:
-        matrix = np.array(contacts, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{where} must be a table of numbers, with rows of one length") from None
-    if hasattr(contacts, "columns") and matrix.shape[0] == matrix.shape[1]:  # a DataFrame
-        sides = ([str(one) for one in side] for side in (contacts.index, contacts.columns))
-        matrix = ContactTable(where, matrix, *sides).in_order_of(names)
-    if matrix.shape != (len(names),) * 2:
-        raise InputError(
-            f"{where} must have a row and a column for each of the {len(names)} groups; got the "
-            f"shape {matrix.shape}"
-        )
-    for row, column in np.argwhere(~np.isfinite(matrix) | (matrix < 0)):
-        checks.non_negative(f"{where}[{row}, {column}]", float(matrix[row, column]))
-    return matrix
