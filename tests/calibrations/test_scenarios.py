@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 
 from epipipe import calibrate, load_posterior, read_matrix, simulate
 from epipipe.errors import InputError
@@ -161,9 +162,25 @@ def test_the_report_says_where_the_parameters_come_from(towns):
     assert list(outputs.people[:4]) == [np.sum(COUNTS), *np.sum(COUNTS, axis=1)]
 
 
-def test_a_schedule_that_drops_the_calibrations_changes_is_warned_of(towns):
-    _, (case,) = plan(TOWNS, {"s": {"schedule": [{"day": 3, "beta": 0.1}]}})
-    assert "leaves out the changes of travel" in " ".join(case.warnings())
+def test_a_further_change_must_say_whether_the_calibrations_still_happen(towns):
+    def infected(value, **more):
+        scenario = {"runs": 3, "days": DAYS, "schedule": [{"day": 12, "beta": value}]}
+        return curves(TOWNS, scenario | more).I.unstack()
+
+    with pytest.raises(InputError, match=r"leaves out the change .* `calibrated_schedule: keep`"):
+        infected("0.6 * beta")
+    with pytest.raises(InputError, match=r"schedule\[0\] uses beta, .* current\(beta\)"):
+        infected("0.6 * beta", calibrated_schedule="keep")
+    usual = curves(TOWNS, {"runs": 3, "days": DAYS}).I.unstack()
+    kept = infected("0.6 * current(beta)", calibrated_schedule="keep")
+    assert kept.loc[:, :12].equals(usual.loc[:, :12]) and (kept[DAYS] < usual[DAYS]).all()
+    assert (infected("0.6 * beta", calibrated_schedule="replace")[DAYS] > usual[DAYS]).all()
+
+
+def test_a_model_that_has_renamed_a_fitted_parameter_is_refused(school):
+    text = yaml.safe_dump({key: one for key, one in SCHOOL["model"].items() if key != "priors"})
+    with pytest.raises(InputError, match="a fits gamma, which this scenario's model lacks"):
+        curves(SCHOOL, {"model": yaml.safe_load(text.replace("gamma", "healing"))})
 
 
 def test_an_unconverged_calibration_stops_its_scenarios(tmp_path, monkeypatch):

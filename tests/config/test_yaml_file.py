@@ -41,4 +41,4 @@ def test_the_workflow_checks_its_files_and_the_schedule(tmp_path):
     late = "{matrix: norway, exposed: {Oslo: 1}, schedule: [{day: 180, beta: 0}]}"
     (tmp_path / "epipipe.yaml").write_text(f"scenarios: {{late: {late}}}")
     code, output = snakemake(tmp_path, "-n", "scenarios")
-    assert code == 0 and "late: a change on day 180 does nothing in 180 days" in output
+    assert code != 0 and "scenarios.late: schedule[0] can have no effect" in output

@@ -72,8 +72,9 @@ def test_the_first_to_be_infected_are_those_met_in_the_second_half(first_half, l
     assert table.S.iloc[-2:].tolist() == left
 
 
-def test_a_longer_simulation_extends_a_shorter_one():
-    short, long = (simulate_commuter(TWO_TOWNS, exposed={0: 25}, days=days) for days in (60, 90))
+def test_a_longer_simulation_with_the_same_step_extends_a_shorter_one():
+    how = {"exposed": {0: 25}, "dt": 0.1}
+    short, long = (simulate_commuter(TWO_TOWNS, days=days, **how) for days in (60, 90))
     assert short.equals(long[long.time <= 60])
 
 

@@ -22,8 +22,8 @@ def test_a_change_sets_in_with_its_day_and_not_before():
     assert S[19] > S[20] == S[40]
 
 
-def test_a_change_on_day_0_is_a_parameter_and_one_after_the_end_is_nothing():
-    changed = simulate(schedule=[{"day": 0, "beta": 0.4, "r_s": 0.7}, {"day": 99, "beta": 9}])
+def test_a_change_on_day_0_is_a_parameter():
+    changed = simulate(schedule=[{"day": 0, "beta": 0.4, "r_s": 0.7}])
     assert changed.equals(simulate(params=SEIIaR(beta=0.4, r_s=0.7)))
 
 

@@ -124,7 +124,7 @@ def with_files(tmp_path):
     scenarios = {
         "model": base | {"model": "model.yaml"},
         "groups": base | {"model": DECAY, "groups": "groups.csv"},
-        "contacts": base | {"model": DECAY, "contacts": {"home": "home.csv"}},
+        "contacts": base | SIR | {"contacts": {"home": "home.csv"}},
     }
     (tmp_path / "epipipe.yaml").write_text(yaml.safe_dump({"scenarios": scenarios}))
     return tmp_path

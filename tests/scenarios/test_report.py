@@ -16,10 +16,11 @@ ODD = "=$a$ #b <i>*c*"
 COUNTS = [[900, 100, 0], [20, 2000, 0], [0, 0, 0]]
 BASE = {"matrix": "towns.csv", "exposed": {ODD: 9}, "runs": 9, "days": 60}
 SCHEDULE = [{"day": 20, "beta": 0.1, "towns": ["Ås"]}]
+COARSE = {"days": 9, "dt": 0.5}
 SCENARIOS = {
     "measures": BASE | {"schedule": SCHEDULE, "immune": 0.1, "travel": 0.5},
     "nobody": BASE | {"exposed": {0: 0}, "runs": 1, "days": 1, "dt": 0.5},
-    "far away": BASE | {"matrix": "norway", "exposed": {"Bergen": 9}, "runs": 2, "days": 9},
+    "far away": BASE | {"matrix": "norway", "exposed": {"Bergen": 9}, "runs": 2} | COARSE,
     "grid": BASE | {"grid": {"exposed": [{ODD: 1}, {"Ås": 1}, {1: 2}], "r_s": [0, 1, 2]}},
 }
 
@@ -55,7 +56,8 @@ def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):
         assert "is a stand-in for Norway’s in far away." in text
         assert "Not over by the last day: measures" in text
         assert "Small and large outbreaks: grid" in text
-        assert "Coarse step: nobody. A step of 0.5 is coarse" in text and "With dt: 0.25" in text
+        assert "Coarse step: far away. A step of 0.5 is coarse" in text and "Leave out dt" in text
+        assert "by tau-leaping with steps of" in text and "chain-binomial with steps of 0.5" in text
         assert ODD in text and "These are 8 of the 9 cases" in text
 
 

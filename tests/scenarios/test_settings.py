@@ -60,11 +60,6 @@ def test_a_grid_may_choose_rows():
     assert [one.checked.source.matrix.counts.sum() for one in cases] == [35_700, 32_500]
 
 
-def test_a_coarse_step_is_warned_of():
-    (fine, coarse) = planned(grid={"dt": [0.25, 0.5]})
-    assert not list(fine.warnings()) and "With dt: 0.25" in next(coarse.warnings())
-
-
 def test_a_new_value_moves_no_case_to_another_folder():
     before = planned(grid={"travel": [1, 0.5], "immune": [0]})
     after = planned(grid={"immune": [0], "travel": [0.1, 0.5, 1]})

@@ -28,9 +28,8 @@ def write_files(folder):
     pd.concat([towns, nation]).to_csv(folder / POPULATIONS.name, index=False)
 
     schedule = [{"day": 24, "period": 1}, {"day": 63, "period": 2}]
-    run = simulate(
-        STUDY["model"], parameters=TRUTH | PEOPLE, schedule=schedule, days=150, observe=True
-    ).iloc[4:]
+    how = {"parameters": TRUTH | PEOPLE, "schedule": schedule, "days": 150, "dt": 0.1}
+    run = simulate(STUDY["model"], observe=True, **how).iloc[4:]
     dates = pd.Timestamp(STUDY["start"]) + pd.to_timedelta(run.time, unit="D")
     admitted = _rows("nation", [""], dates, n_hospital_main_cause=run.admissions)
     admitted.to_csv(folder / ADMISSIONS.name, index=False)
