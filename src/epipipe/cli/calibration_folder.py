@@ -1,14 +1,18 @@
-"""The files that `epipipe calibrate` writes."""
+"""The files that `epipipe calibrate` writes. It replaces or deletes none but its own."""
 
-from collections.abc import Callable
+import os
+import stat
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import click
 
-from epipipe.cli.output import save_plot, writing
-from epipipe.io.atomic import text_written_whole
+from epipipe.cli.output import writing
+from epipipe.io.atomic import written_whole
+from epipipe.io.checksums import Checksums
 from epipipe.io.spreadsheet import append_csv
 
 if TYPE_CHECKING:
@@ -18,26 +22,43 @@ if TYPE_CHECKING:
     from epipipe.inference.calibration.posterior import Posterior
     from epipipe.inference.posterior_tables import PosteriorTables
 
+CHECKSUMS = ".epipipe-checksums.json"
 POSTERIOR = "posterior.parquet"
-ALWAYS = (POSTERIOR, "summary.csv", "draws.csv")
+OF_THE_FIT = (POSTERIOR, "summary.csv", "draws.csv", "fit.csv", "fit.png", "priors.png")
+OF_A_FORECAST = ("forecast.csv", "hubverse.csv", "forecast.png")
+SCORES = ("scores.csv",)
 TABLES = ("fit", "forecast", "hubverse", "scores")
-ANSWERS = (*(f"{name}.csv" for name in TABLES), "fit.png", "priors.png", "forecast.png")
 
 
-class Folder(NamedTuple):
-    path: Path
-    plot: Path | None  # a further copy of the main plot
+class Folder:
+    """`plot` is a further copy of the main plot. The user has named it, so it may be replaced."""
 
-    def paths(self) -> list[Path | None]:
-        return [self.plot, *(self.path / name for name in (*ALWAYS, *ANSWERS))]
+    def __init__(self, path: Path, plot: Path | None, *, forecasts: bool, scores: bool) -> None:
+        self.path, self.plot = path, plot
+        names = OF_THE_FIT + OF_A_FORECAST * (forecasts or scores) + SCORES * scores
+        self._wanted = [path / name for name in names]
+        self._modes: dict[Path, int] = {}  # of the deleted files, for those that take their place
+
+    def paths(self) -> list[Path]:
+        """All that the command may write or delete."""
+        return [*self._wanted, *filter(None, [self.plot]), *self._earlier_files()]
+
+    def check_for_users_files(self) -> None:
+        """Before the work, which may be long, is done."""
+        in_the_way = list(filter(self._is_users, self._wanted))
+        if self.path / POSTERIOR in in_the_way:  # its forecast must not stay beside the new one
+            paths = [self.path / name for name in (*OF_THE_FIT, *OF_A_FORECAST, *SCORES)]
+            in_the_way = list(filter(self._is_users, paths))
+        if in_the_way:
+            raise self._refusal(in_the_way)
 
     def write_posterior(self, posterior: "Posterior") -> None:
-        """An earlier calibration's answers must not pass for those of this one."""
-        with writing(self.path / POSTERIOR):
-            had_another = (self.path / POSTERIOR).exists()
-            posterior.save(self.path / POSTERIOR)
-            for name in ANSWERS if had_another else ():
-                (self.path / name).unlink(missing_ok=True)
+        """An earlier calibration's answers go first, as they must not pass for this one's."""
+        with self._new_file(self.path / POSTERIOR) as file:
+            posterior.save(file)
+            answers = [path for path in self._earlier_files() if path != self.path / POSTERIOR]
+            self._modes = {path: stat.S_IMODE(path.stat().st_mode) for path in answers}
+            self._checksums().remove(answers)
         self._write("summary", posterior.summary)
         self._write("draws", posterior.draws)
 
@@ -56,11 +77,49 @@ class Folder(NamedTuple):
         if tables.forecast is not None:
             plots["forecast"] = partial(plot_forecast, tables.fit, tables.forecast, note)
         for name, draw in plots.items():
-            save_plot(self.path / f"{name}.png", draw)
+            self._draw(self.path / f"{name}.png", draw)
         if self.plot:
-            save_plot(self.plot, plots.get("forecast", plots["fit"]))
+            self._draw(self.plot, plots.get("forecast", plots["fit"]))
         click.echo(f"Wrote the posterior, its tables and its plots to {self.path}", err=True)
 
     def _write(self, name: str, table: "pd.DataFrame") -> None:
-        with writing(path := self.path / f"{name}.csv"), text_written_whole(path) as file:
-            append_csv(table, file)
+        with self._new_file(self.path / f"{name}.csv") as new, new.open("w", encoding="utf-8") as f:
+            append_csv(table, f)
+
+    def _draw(self, path: Path, draw: Callable[[], "Figure"]) -> None:
+        from epipipe.plotting.style import house_style
+
+        with house_style(), self._new_file(path) as file:
+            draw().savefig(file, format=path.suffix[1:].lower())
+
+    @contextmanager
+    def _new_file(self, path: Path) -> Iterator[Path]:
+        """It is listed before it appears, so that the run after an interrupted one knows it."""
+        if path != self.plot and self._is_users(path):  # it has come during the work
+            raise self._refusal([path])
+        with writing(path), written_whole(path) as file:
+            if path in self._modes:
+                file.touch()
+                file.chmod(self._modes[path])
+            yield file
+            checksums = self._checksums()
+            checksums.add(path, file)
+            checksums.save()
+
+    def _checksums(self) -> Checksums:
+        return Checksums(self.path / CHECKSUMS, self.path)
+
+    def _earlier_files(self) -> list[Path]:
+        checksums = self._checksums()
+        return list(filter(checksums.owns, [*checksums.files(), *filter(None, [self.plot])]))
+
+    def _is_users(self, path: Path) -> bool:
+        return os.path.lexists(path) and not self._checksums().owns(path)
+
+    def _refusal(self, paths: list[Path]) -> click.ClickException:
+        them = "it" if len(paths) == 1 else "them"
+        return click.ClickException(
+            f"{', '.join(map(str, paths))} would be lost. Either epipipe has no record of writing "
+            f"{them}, or you have edited {them} since. Move {them} away, or give another folder "
+            "with --output."
+        )
