@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from epipipe.io.local_paths import without_folders
 from epipipe.io.tables import Tables
 from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 
@@ -14,6 +15,7 @@ def calibration_facts(
     contents: Mapping[str, Any], status: Mapping[str, Any], tables: Tables
 ) -> dict[str, Any]:
     """`contents` comes from the plan, and `status` from the posterior."""
+    contents, status, sources = without_folders([contents, status, tables.sources], tables.sources)
     scores, ends = tables["scores"], tables["forecast"]
     if len(ends):
         ends = ends.sort_values("time", kind="stable").groupby(["series", "what_if"]).tail(1)
@@ -23,7 +25,7 @@ def calibration_facts(
         **status,
         "scores": _of_the_first_series(scores),
         "ends": _of_the_first_series(ends.drop(columns="date", errors="ignore")),
-        "sources": tables.sources,
+        "sources": sources,
         "stand_in": tables.stand_in,
         "versions": versions(),
         "yaml": as_yaml({"calibrations": {contents["name"]: contents["config"]}}),

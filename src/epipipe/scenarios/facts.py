@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.io.local_paths import without_folders
 from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 from epipipe.scenarios import figures, output_figures
 from epipipe.scenarios.drawing import chosen
@@ -46,6 +47,9 @@ def scenario_facts(
     contents: Mapping[str, Any],
 ) -> dict[str, Any]:
     """`metadata` is the summary's, and so tells what the runs really used."""
+    comparisons, metadata, contents = without_folders(
+        [comparisons, metadata, contents], metadata["sources"]
+    )
     config = {"seed": metadata["seed"], "scenarios": metadata["parameters"]}
     return {
         "config": config,

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from epipipe.calibrations.plan import PlannedCalibration
 from epipipe.errors import InputError
+from epipipe.io.local_paths import texts_in, without_folders
 from epipipe.models.declared.model import Model
 from epipipe.scenarios.calibrated_case import CalibratedCase
 from epipipe.scenarios.model_case import AnyCase, ModelCase
@@ -130,7 +131,8 @@ def _shown(point: Mapping[str, Any], scenario: AnyScenario) -> dict[str, float |
 
 def _brief(key: str, value: Any, values: Sequence[Any]) -> float | str:
     """A number if all are, a short text if all have one, and else the place in the list."""
-    texts = [_flat(one) for one in values]
+    files = texts_in(values) if key.split(".")[0] in (*FILE_KEYS, "read") else ()
+    texts = [_flat(one) for one in without_folders(values, files)]
     if not key.endswith("towns") and all(map(_is_numeric, values)):  # such as a value by group
         texts = [str(one) for one in values]
     try:

@@ -15,7 +15,7 @@ numbers, if the model has any.
 
 #if inputs != () [
   #heading(level: 2, outlined: false)[Inputs]
-  The data files were looked for in #raw(config.data_dir).
+  The data files were looked for in #if "data_dir" in config { raw(config.data_dir) } else [the folder given as `data_dir`].
   #list(..inputs.map(one => [#raw(one.name). #kinds.at(one.kind) \ #small[SHA-256 #raw(one.sha256)]]))
 
   #if "tfy4235" in config [
@@ -31,6 +31,6 @@ numbers, if the model has any.
 #versions.pairs().map(((name, version)) => [#name~#version]).join(", ").
 
 #heading(level: 2, outlined: false)[Configuration]
-Saved as a file and given to `--configfile`, this repeats the run.
+Saved as a file and given to `--configfile`, this repeats the run#if inputs != () and "data_dir" not in config [, once you add the `data_dir` of your machine].
 
 #raw(settings, block: true)
