@@ -61,6 +61,11 @@ def code_hash(*modules: str, script: Path | None = None) -> str:
     return digest.hexdigest()[:16]
 
 
+def value_hash(value: object) -> str:
+    """Of nested lists and dicts of plain values, in their order."""
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]
+
+
 def text_files(*folders: str) -> list[Path]:
     """Below these folders of the package, the reports' Typst sources and the code they list."""
     paths = (path for one in folders for path in (PACKAGE / one).rglob("*") if path.is_file())

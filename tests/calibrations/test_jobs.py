@@ -2,6 +2,7 @@
 
 from contextlib import chdir
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -33,7 +34,7 @@ def text_of(folder):
 def school(tmp_path_factory):
     with chdir(tmp_path_factory.mktemp("school")):
         pd.DataFrame({"date": DATES, "Boys": IN_BED}).to_csv("school.csv", index=False)
-        one = plan(SETTINGS)
+        one = plan(SETTINGS | {"data": str(Path("school.csv").absolute())})
         return load_posterior(sample(one)), report(one)
 
 
@@ -66,6 +67,7 @@ def test_the_report_states_the_method_and_the_estimates(school):
     assert "10 values of in_bed, from 1978-01-22 to 1978-01-31" in text and ODD in text
     assert "Metropolis" in text and f"beta {round(posterior.summary['median'][0], 2):g} " in text
     assert "approximate" not in text and "not converged" not in text
+    assert text.count(".../school.csv") == 2 and str(folder.parents[3]) not in text
     figures = {path.stem for path in folder.glob("figures/*.png")}
     assert figures == {"fit", "priors", "forecast", "chains"}
 
@@ -83,7 +85,12 @@ def test_an_unconverged_calibration_leaves_diagnostics_and_no_answer(tmp_path, m
     text = text_of(folder)
     assert "has not converged" in text and "larger budget" in text and "Median" not in text
     with pytest.raises(InputError, match=r"a has not converged.*budget.*a/report\.pdf"):
-        run_script("check_calibrations", input={"statuses": [result(one, "status.json")]})
+        run_script(
+            "check_calibrations",
+            input={"statuses": [result(one, "status.json")]},
+            reports=[],
+            checksums="reports/checksums/check.json",
+        )
 
 
 def test_chains_of_other_settings_are_not_gathered(tmp_path, monkeypatch):

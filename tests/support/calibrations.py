@@ -4,7 +4,8 @@ from pathlib import Path
 
 import yaml
 
-from epipipe.calibrations.plan import AS_CSV, TABLES, PlannedCalibration
+from epipipe.calibrations.plan import AS_CSV, FIGURES, TABLES, PlannedCalibration
+from epipipe.io.figure_files import files_in
 from epipipe.setups import matrix, model
 from support.pipeline import ROOT, run_script, valid_config
 
@@ -47,7 +48,9 @@ def gather(one):
     output = {"posterior": result(one, "posterior.parquet"), "status": result(one, "status.json")}
     output["summary"] = reported(one, "summary.csv")
     parts = one.parts_before(one.rounds + 1)
-    run_script("gather_posterior", input=parts, output=output, fit=one.fit())
+    run_script(
+        "gather_posterior", input={"parts": parts}, output=output, fit=one.fit(), later_jobs=[]
+    )
     return Path(output["posterior"]).absolute()
 
 
@@ -65,7 +68,8 @@ def report(one):
     run_script(
         "report_calibration",
         input=tables | {"status": result(one, "status.json")},
-        output=documents | {"figures": reported(one, "figures")},
+        output=documents,
+        optional_outputs=files_in(reported(one, "figures"), FIGURES),
         contents=one.contents(),
         chapter=[],
     )

@@ -3,4 +3,4 @@ tfy4235:
   two_towns:
     names: ["<b>#$x_", "$\\a^$ {run} @x"]
   ten_towns:
-    names: ["=1+1", "*Bærum*", "</style>", "a, \"b\"", "#panic()", "`0301`", "// --", "&amp;", "[", 10]
+    names: ["=1+1", "*Bærum*", "</style></script>", "a, \"b\"", "#panic()", "`0301`", "// --", "&amp;", "[", 10]

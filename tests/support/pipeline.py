@@ -89,6 +89,7 @@ def run_study(name, config, folder):
     with chdir(folder):
         for table in data:
             how = {"module": study.assignment.data_module, "data_dir": config.data_dir}
+            how["content"] = DATA_FILES[Path(table).stem].state(Path(config.data_dir))
             run_script("prepare_data", output=[table], seed=config.seed, **how)
         params |= {"seed": config.seed, "stages": ["simulate", "summarise"]}
         run_script("run_studies", input=data, output=[*own, study.answers], **params)

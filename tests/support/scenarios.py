@@ -25,6 +25,7 @@ def simulate(scenarios, batch_size, seed=4):
 def simulate_cases(cases, seed=4):
     for one in cases:
         params = {"settings": one.case.model_dump(mode="json"), "data_dir": "nowhere", "seed": seed}
+        params["content"] = [file["sha256"] for file in one.checked.files.values()]
         job = {"case": params}
         if one.calibration:
             params["module"] = "epipipe.scenarios.calibrated_runs"
@@ -43,7 +44,7 @@ def simulate_cases(cases, seed=4):
 def join(case):
     for table in tables_of(case).values():
         batches = [batch_table(table).format(batch=batch) for batch in case.batches]
-        run_script("join_batches", input=batches, output=[table])
+        run_script("join_batches", input={"batches": batches}, output=[table])
 
 
 def summaries(cases):

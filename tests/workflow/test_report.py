@@ -16,7 +16,7 @@ from PIL import Image
 import epipipe
 from epipipe.io.tables import read_metadata
 from support.documents import Page, content_of, pdf_pages
-from support.pipeline import BUILT_WITH, QUICK, copy_of_the_project, snakemake, valid_config
+from support.pipeline import BUILT_WITH, QUICK, ROOT, copy_of_the_project, snakemake, valid_config
 from support.planting import replaced_once
 from support.studies import ALL_FIGURES, ASSIGNMENTS
 
@@ -200,3 +200,15 @@ def test_snakemakes_report_has_captions_and_categories(built, tmp_path):
     for name in DRAWINGS:
         assert f'"figure": "{name}"' in text
     assert "with one arrow from the first" in text and "It rests on synthetic data" in text
+    results = re.search(r'<script id="results">\s*var results =(.*?)</script>', text, re.S)[1]
+    assert len(json.loads(results.strip().removesuffix(";"))) == len(DRAWINGS) + 2
+    assert str(built.parent) not in text and str(ROOT) not in text
+
+
+def test_a_report_does_not_say_where_an_absolute_data_dir_is(built, tmp_path):
+    folder, where = shutil.copytree(built, tmp_path / "run"), f"data_dir={tmp_path / 'secret'}"
+    only = ("reports/hppc.pdf", "--allowed-rules", "write_hppc_report")
+    code, output = snakemake(folder, *only, *BUILT_WITH, "--config", where)
+    text = " ".join(" ".join(pdf_pages(folder / "reports/hppc.pdf")).split())
+    assert code == 0 and "in the folder given as data_dir" in text, output
+    assert "secret" not in text

@@ -188,7 +188,7 @@ def test_deleted_files_of_any_kind_rerun_their_own_jobs(built, tmp_path):
 def test_a_changed_seed_is_given_as_the_reason_and_touch_accepts_the_results(built, tmp_path):
     folder, seed = shutil.copytree(built, tmp_path / "copy"), ("--config", "seed=2")
     plan = snakemake(folder, "-n", *BUILT_WITH, *seed)[1]
-    assert "Params have changed" in plan and "Forced" not in plan
+    assert "settings-files-or-code-changed" in plan and "Forced" not in plan
     code, output = snakemake(folder, "--touch", *BUILT_WITH, *seed)
     assert code == 0 and "Wrote" not in output
     assert planned(folder, *seed) == set()
@@ -202,12 +202,16 @@ def test_a_changed_script_is_changed_code_to_snakemake(built, tmp_path):
     assert jobs == {f"draw_{topic.name}" for topic in TOPICS}
 
 
-def test_results_without_snakemakes_records_are_kept_with_a_warning(built, tmp_path):
+def test_results_without_snakemakes_records_are_rerun_only_where_something_changed(built, tmp_path):
     folder = shutil.copytree(built, tmp_path / "copy", ignore=shutil.ignore_patterns(".snakemake"))
-    assert planned(folder) == set()
-    code, output = snakemake(folder, *BUILT_WITH)
-    assert code == 0 and "Nothing to be done" in output and "without their .snakemake" in output
-    assert "without their .snakemake" not in snakemake(built, "-n", *BUILT_WITH)[1]
+    (folder / "resources").mkdir(exist_ok=True)
+    (data := folder / "resources/Unknown_SIR_data.csv").touch()
+    changes = "tfy4235={two_towns: {exposed: 30}}", "practical6={sis: {rho: 1.8}}"
+    jobs = planned(folder, "--config", *changes)
+    assert jobs - GATHER == {"prepare_data", *rules_of("two_towns", "sis", "unknown_fit")}
+    assert "write_practical6_notebook" in jobs and "write_mod510_notebook" not in jobs
+    data.unlink()
+    assert "Nothing to be done" in snakemake(folder, *BUILT_WITH)[1]
 
 
 def test_a_benchmark_measures_the_job_itself(built):

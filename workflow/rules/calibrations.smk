@@ -2,6 +2,7 @@
 # posterior, the forecast and the report. A change to one of these reruns nothing before it.
 
 from epipipe.calibrations import plan as calibration_plan
+from epipipe.io.figure_files import files_in
 from epipipe.workflow.resources import cost_of_forecast, cost_of_part
 
 CALIBRATIONS = {
@@ -9,7 +10,8 @@ CALIBRATIONS = {
     for name, one in CONFIG.calibrations.items()
 }
 # What a built-in study adds to the report of the calibration with its name: the path of its `text`
-# in the package, a JSON file with its `facts`, and the folder of its `figures`.
+# in the package, a JSON file with its `facts`, the files that its `figures` may have, and a function
+# for their `basis`.
 CHAPTERS = {}
 
 
@@ -25,6 +27,40 @@ def checked_calibration(name):
 
 def fit_params(wildcards):
     return checked_calibration(wildcards.calibration).fit()
+
+
+def fit_basis(name, *scripts):
+    """All that the draws rest on, with these scripts after them. The data's folder may move."""
+    fit = checked_calibration(name).fit() | {"data_dir": None}
+    return fit, [code_of(script) for script in ("sample_calibration.py", *scripts)]
+
+
+def posterior_basis(name, *scripts):
+    return fit_basis(name, "gather_posterior.py", *scripts)
+
+
+def forecast_basis(name):
+    return posterior_basis(name, "forecast_calibration.py"), CALIBRATIONS[name].ahead()
+
+
+def calibration_report_basis(wildcards):
+    name, code = wildcards.calibration, code_of("report_calibration.py")
+    contents = checked_calibration(name).contents()
+    chapter = CHAPTERS[name]["basis"](wildcards) if name in CHAPTERS else None
+    return forecast_basis(name), contents, chapter, code, text_hash("report", "calibrations")
+
+
+def checksums_of_reports(name):
+    return [checksums_of(f"calibration.{name}.{job}") for job in ("study", "report")]
+
+
+def checksums_after_posterior(name):
+    return [checksums_of(f"calibration.{name}.forecast"), *checksums_of_reports(name)]
+
+
+def figures_of_calibration(wildcards):
+    folder = PREFIX_OF_MODULE / f"reports/calibrations/{wildcards.calibration}/figures"
+    return files_in(str(folder), calibration_plan.FIGURES)
 
 
 def earlier_parts(wildcards):
@@ -62,13 +98,18 @@ rule compile_calibration:
         "../scripts/compile_calibration.py"
 
 
+PART = "results/calibrations/{calibration}/parts/{round}.{part}-of-{parts}.parquet"
+watch = Watch(lambda wildcards: fit_basis(wildcards.calibration), [PART])
+
+
 rule sample_calibration:
     """One chain, or one batch of the simulations in a round of ABC."""
     input:
+        **watch.input,
         compiled=compiled_calibration,
         earlier=earlier_parts,
     output:
-        "results/calibrations/{calibration}/parts/{round}.{part}-of-{parts}.parquet",
+        PART,
     log:
         "logs/calibrations/{calibration}/{round}.{part}-of-{parts}.log",
     benchmark:
@@ -78,18 +119,23 @@ rule sample_calibration:
     resources:
         **resources(lambda wildcards: cost_of_part(checked_calibration(wildcards.calibration))),
     params:
+        **watch.params,
         fit=fit_params,
-        code=code_of("sample_calibration.py"),
     script:
         "../scripts/sample_calibration.py"
+
+
+POSTERIOR = "results/calibrations/{calibration}/posterior.parquet"
+watch = Watch(lambda wildcards: posterior_basis(wildcards.calibration), [POSTERIOR])
 
 
 rule gather_posterior:
     """The draws of all chains or rounds, with their summary and diagnostics."""
     input:
-        earlier_parts,
+        **watch.input,
+        parts=earlier_parts,
     output:
-        posterior="results/calibrations/{calibration}/posterior.parquet",
+        posterior=POSTERIOR,
         status="results/calibrations/{calibration}/status.json",
         summary="reports/calibrations/{calibration}/summary.csv",
     log:
@@ -100,21 +146,30 @@ rule gather_posterior:
     resources:
         **resources(lambda wildcards: cost_of_forecast(checked_calibration(wildcards.calibration))),
     params:
+        **watch.params,
         fit=fit_params,
-        code=code_of("gather_posterior.py"),
+        later_jobs=lambda wildcards: checksums_after_posterior(wildcards.calibration),
     script:
         "../scripts/gather_posterior.py"
+
+
+FORECAST_TABLES = {
+    name: f"results/calibrations/{{calibration}}/{name}.parquet" for name in calibration_plan.TABLES
+}
+watch = Watch(
+    lambda wildcards: forecast_basis(wildcards.calibration),
+    FORECAST_TABLES.values(),
+    job="calibration.{calibration}.forecast",
+)
 
 
 rule forecast_calibration:
     """What the calibrated model predicts for the data, for those held out, and beyond them."""
     input:
+        **watch.input,
         posterior=rules.gather_posterior.output.posterior,
     output:
-        **{
-            name: f"results/calibrations/{{calibration}}/{name}.parquet"
-            for name in calibration_plan.TABLES
-        },
+        **FORECAST_TABLES,
         **{
             f"{name}_csv": f"reports/calibrations/{{calibration}}/{name}.csv"
             for name in calibration_plan.AS_CSV
@@ -127,23 +182,24 @@ rule forecast_calibration:
     resources:
         **resources(lambda wildcards: cost_of_forecast(checked_calibration(wildcards.calibration))),
     params:
+        **watch.params,
         fit=fit_params,
         ahead=lambda wildcards: CALIBRATIONS[wildcards.calibration].ahead(),
-        code=code_of("forecast_calibration.py"),
     script:
         "../scripts/forecast_calibration.py"
+
+
+watch = Watch(calibration_report_basis, job="calibration.{calibration}.report")
 
 
 rule report_calibration:
     """The figures of a calibration, and its report."""
     input:
+        **watch.input,
         **{name: rules.forecast_calibration.output[name] for name in calibration_plan.TABLES},
         status=rules.gather_posterior.output.status,
         study_facts=chapter_files("facts"),
-        study_figures=chapter_files("figures"),
     output:
-        # Which figures there are depends on whether it has converged.
-        figures=directory("reports/calibrations/{calibration}/figures"),
         pdf="reports/calibrations/{calibration}/report.pdf",
         html="reports/calibrations/{calibration}/report.html",
     log:
@@ -153,17 +209,24 @@ rule report_calibration:
     resources:
         **resources(Cost()),
     params:
+        **watch.params,
+        # Which figures there are depends on whether it has converged. Their folder is no output,
+        # since Snakemake would delete whatever else the user has put into it.
+        optional_outputs=figures_of_calibration,
         contents=lambda wildcards: checked_calibration(wildcards.calibration).contents(),
         chapter=chapter_files("text"),
-        code=code_of("report_calibration.py"),
-        text=text_hash("report", "calibrations"),
+        study_figures=chapter_files("figures"),
     script:
         "../scripts/report_calibration.py"
+
+
+watch = Watch(lambda _: list(CALIBRATIONS), job="check_calibrations")
 
 
 rule check_calibrations:
     """Once all is on disk, fail if a calibration has not converged."""
     input:
+        **watch.input,
         statuses=expand(rules.gather_posterior.output.status, calibration=CALIBRATIONS),
         reports=expand(rules.report_calibration.output, calibration=CALIBRATIONS),
         tables=expand(rules.forecast_calibration.output, calibration=CALIBRATIONS),
@@ -175,6 +238,9 @@ rule check_calibrations:
     localrule: True
     resources:
         **resources(Cost()),
+    params:
+        **watch.params,
+        reports=lambda _: [path for name in CALIBRATIONS for path in checksums_of_reports(name)],
     script:
         "../scripts/check_calibrations.py"
 
@@ -182,6 +248,7 @@ rule check_calibrations:
 rule calibrations:
     """The calibrations of the config, or else the example."""
     input:
-        rules.check_calibrations.input,
+        rules.check_calibrations.input.reports,
+        rules.check_calibrations.input.tables,
         rules.check_calibrations.output,
         expand(rules.gather_posterior.output, calibration=CALIBRATIONS),

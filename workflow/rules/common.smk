@@ -49,6 +49,20 @@ def warn_once(message):
         logger.warning(message)
 
 
+def refuse_late_settings():
+    """The rules were made from the settings as they stood then. Other keys are the user's own."""
+    pairs = [(config, CONFIG_AS_READ)]
+    if len(workflow.configfiles) > CONFIG_FILES_READ:  # into the config that a module was given
+        pairs.append((GIVEN_CONFIG, GIVEN_CONFIG_AS_READ))
+    for now, then in pairs:
+        if late := [key for key in type(CONFIG).model_fields if now.get(key) != then.get(key)]:
+            raise InputError(
+                f"the config's {', '.join(late)} changed after epipipe had read its settings, and "
+                "that would be ignored. In your Snakefile, put `configfile:` and any other change "
+                "of the config before `include:` or `use rule`."
+            )
+
+
 WARNINGS = []
 FILES_READ = set()  # the names of the assignments' data files that the planned jobs read
 OWN_CONFIG = Path("epipipe.yaml")  # as `epipipe init` writes it
@@ -63,7 +77,7 @@ if OWN_CONFIG.exists():
 DEFAULTS = shipped_config("config.yaml")
 settings = deepcopy(DEFAULTS)
 update_config(settings, config)
-config = settings
+GIVEN_CONFIG, config = config, settings
 HAS_OWN_CALIBRATIONS = config.get("calibrations") not in (None, {})
 if not HAS_OWN_CALIBRATIONS:  # before the check, since a scenario may draw from the example
     config |= shipped_config("calibrations.yaml")
@@ -71,3 +85,5 @@ if not HAS_OWN_CALIBRATIONS:  # before the check, since a scenario may draw from
 # The rules use only CONFIG: in the raw `config`, numbers may still be strings.
 with stop_on_bad_input():
     CONFIG = validate(config)
+CONFIG_AS_READ, GIVEN_CONFIG_AS_READ = deepcopy(config), deepcopy(GIVEN_CONFIG)
+CONFIG_FILES_READ = len(workflow.configfiles)

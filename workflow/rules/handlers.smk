@@ -10,11 +10,6 @@ from epipipe.workflow.locks import clear_locks_of_dead_runs, register_run
 if workflow.is_main_process:
     clear_locks_of_dead_runs()
     RUN = register_run()
-    if any(Path("results").rglob("*.parquet")) and not any(Path(".snakemake").glob("metadata/*")):
-        logger.warning(
-            "These results came without their .snakemake folder, so changed settings will not "
-            "be noticed. --forceall makes them again; docs/recovery.md has other ways."
-        )
 
 
 def written_at(path):

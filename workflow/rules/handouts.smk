@@ -7,8 +7,18 @@ def settings_of(assignment):
 
 def config_of(assignment):
     """The part of the config that its results rest on."""
-    where = {"data_dir": CONFIG.data_dir} if assignment.data else {}
-    return {"seed": CONFIG.seed, **where, assignment.name: settings_of(assignment)}
+    shared = printed_config(["seed", "data_dir"] if assignment.data else ["seed"])
+    return shared | {assignment.name: settings_of(assignment)}
+
+
+def notebook_settings(assignment):
+    return {"seed": CONFIG.seed} | getattr(CONFIG, assignment.name).model_dump(mode="json")
+
+
+def notebook_basis(assignment, wildcards):
+    code = code_of("write_notebook.py", *([assignment.data_module] if assignment.data else []))
+    text = text_hash(f"assignments/{assignment.name}/solution")
+    return notebook_settings(assignment), list(map(data_basis, assignment.data)), code, text
 
 
 def copy_for_the_notebook(file):
@@ -22,11 +32,15 @@ for name, assignment in ASSIGNMENTS.items():
     pdf, notebook = f"reports/{name}.pdf", f"reports/notebooks/{name}.ipynb"
     copies = [copy_for_the_notebook(file) for file in assignment.data.values()]
     HANDOUTS[name] = [f"reports/answers/{name}.json", pdf, notebook, *copies]
+    about, printed = [assignment.about()], config_of(assignment)
+    folders = ["report", "assignments/text", f"assignments/{name}"]
+    watch = Watch(partial(report_basis, about, printed, folders), job=f"write_{name}_report")
 
     rule:
         name:
             f"write_{name}_report"
         input:
+            **watch.input,
             figures=[study.drawn() for study in studies_of(name)],
             answers=f"reports/answers/{name}.json",
             data=expand(rules.prepare_data.output, table=assignment.data),
@@ -37,18 +51,20 @@ for name, assignment in ASSIGNMENTS.items():
         resources:
             **resources(Cost()),
         params:
-            assignments=[assignment.about()],
-            config=config_of(assignment),
-            code=code_of("write_report.py"),
-            text=text_hash("report", "assignments/text", f"assignments/{name}"),
+            **watch.params,
+            assignments=about,
+            config=printed,
         script:
             "../scripts/write_report.py"
+
+    watch = Watch(partial(notebook_basis, assignment), job=f"write_{name}_notebook")
 
     rule:
         name:
             f"write_{name}_notebook"
         input:
-            expand(rules.prepare_data.output, table=assignment.data),
+            **watch.input,
+            data=expand(rules.prepare_data.output, table=assignment.data),
         output:
             notebook=notebook,
             data=copies,
@@ -58,11 +74,10 @@ for name, assignment in ASSIGNMENTS.items():
         resources:
             **resources(Cost()),
         params:
+            **watch.params,
             assignment=name,
             module=assignment.data_module,
-            settings={"seed": CONFIG.seed} | getattr(CONFIG, name).model_dump(mode="json"),
-            code=code_of("write_notebook.py", *([assignment.data_module] if copies else [])),
-            text=text_hash(f"assignments/{name}/solution"),
+            settings=notebook_settings(assignment),
         script:
             "../scripts/write_notebook.py"
 

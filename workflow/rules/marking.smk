@@ -16,12 +16,28 @@ def inputs_of_marking(wildcards):
     ]
 
 
+def marking_basis(name):
+    one = ASSIGNMENTS[name]
+    code = code_of("simulate_marking.py", one.marking_module)
+    return one.marking_instructions(CONFIG), CONFIG.seed, list(map(data_basis, one.data)), code
+
+
+def guide_basis(wildcards):
+    code, text = code_of("write_marking_guide.py"), text_hash("report", "assignments/text")
+    return list(map(marking_basis, ASSIGNMENTS)), code, text
+
+
+MARKING_TABLE = "results/marking/{assignment}.parquet"
+watch = Watch(lambda wildcards: marking_basis(wildcards.assignment), [MARKING_TABLE])
+
+
 rule simulate_marking:
     """The results of an assignment's correct and mistaken solutions."""
     input:
-        inputs_of_marking,
+        **watch.input,
+        data=inputs_of_marking,
     output:
-        "results/marking/{assignment}.parquet",
+        MARKING_TABLE,
     log:
         "logs/simulate_{assignment}_marking.log",
     benchmark:
@@ -31,18 +47,22 @@ rule simulate_marking:
     resources:
         **resources(lambda wildcards: cost_of_marking(marked(wildcards), CONFIG, DEFAULTS)),
     params:
+        **watch.params,
         assignment="{assignment}",
         told=lambda wildcards: marked(wildcards).marking_instructions(CONFIG),
         seed=CONFIG.seed,
-        code=lambda wildcards: code_of("simulate_marking.py", marked(wildcards).marking_module),
     script:
         "../scripts/simulate_marking.py"
+
+
+watch = Watch(guide_basis, job="write_marking_guide")
 
 
 rule write_marking_guide:
     """For each answer, the range of the correct solutions and what each typical mistake gives."""
     input:
-        expand(rules.simulate_marking.output, assignment=ASSIGNMENTS),
+        **watch.input,
+        tables=expand(rules.simulate_marking.output, assignment=ASSIGNMENTS),
     output:
         documents=["reports/marking.pdf", "reports/marking.html"],
         table="reports/marking.csv",
@@ -51,9 +71,8 @@ rule write_marking_guide:
     resources:
         **resources(Cost()),
     params:
+        **watch.params,
         titles={name: assignment.title for name, assignment in ASSIGNMENTS.items()},
-        code=code_of("write_marking_guide.py"),
-        text=text_hash("report", "assignments/text"),
     script:
         "../scripts/write_marking_guide.py"
 
@@ -61,5 +80,5 @@ rule write_marking_guide:
 rule marking:
     """The marking guide."""
     input:
-        rules.write_marking_guide.input,
+        rules.write_marking_guide.input.tables,
         rules.write_marking_guide.output,

@@ -12,12 +12,35 @@ def norway_fit(wildcards):
     return checked_calibration(norway_plan.NAME).fit()
 
 
+def variants_basis(wildcards):
+    return fit_basis(norway_plan.NAME, "vary_norway_2020.py")
+
+
+def replay_basis(wildcards):
+    names = norway_plan.NAME, norway_plan.APRIL
+    posteriors = [posterior_basis(name, "replay_norway_2020.py") for name in names]
+    return posteriors, COUNTY_CASES.state(Path(CONFIG.data_dir))
+
+
+def study_basis(wildcards):
+    forecasts = [forecast_basis(name) for name in (norway_plan.NAME, norway_plan.APRIL)]
+    own = variants_basis(wildcards), replay_basis(wildcards), code_of("draw_norway_2020.py")
+    return forecasts, own
+
+
 if norway_plan.is_the_study(CONFIG.calibrations):
+    SENSITIVITY = f"{NORWAY_RESULTS}/study/sensitivity.parquet"
+    REPLAYED = {name: f"{NORWAY_RESULTS}/study/{name}.parquet" for name in norway_plan.TABLES}
+    STUDY_FOLDER = PREFIX_OF_MODULE / f"reports/calibrations/{norway_plan.NAME}/study"
+    STUDY_FIGURES = files_in(str(STUDY_FOLDER), norway_plan.FIGURES)
+    watch = Watch(variants_basis, [SENSITIVITY])
 
     rule vary_norway_2020:
         """The model as an ODE without towns, fitted on other assumptions."""
+        input:
+            **watch.input,
         output:
-            sensitivity=f"{NORWAY_RESULTS}/study/sensitivity.parquet",
+            sensitivity=SENSITIVITY,
         log:
             "logs/calibrations/norway_2020/vary.log",
         benchmark:
@@ -25,18 +48,21 @@ if norway_plan.is_the_study(CONFIG.calibrations):
         resources:
             **resources(Cost(seconds=90)),
         params:
+            **watch.params,
             fit=norway_fit,
-            code=code_of("vary_norway_2020.py"),
         script:
             "../scripts/vary_norway_2020.py"
+
+    watch = Watch(replay_basis, REPLAYED.values())
 
     rule replay_norway_2020:
         """The calibrated runs by town and county, and with the lockdown a week sooner or later."""
         input:
+            **watch.input,
             posterior=f"{NORWAY_RESULTS}/posterior.parquet",
             april=f"{APRIL_RESULTS}/posterior.parquet",
         output:
-            **{name: f"{NORWAY_RESULTS}/study/{name}.parquet" for name in norway_plan.TABLES},
+            **REPLAYED,
         log:
             "logs/calibrations/norway_2020/replay.log",
         benchmark:
@@ -45,15 +71,18 @@ if norway_plan.is_the_study(CONFIG.calibrations):
         resources:
             **resources(Cost(seconds=60)),
         params:
+            **watch.params,
             fit=norway_fit,
             cases=lambda _: COUNTY_CASES.state(Path(CONFIG.data_dir)),
-            code=code_of("replay_norway_2020.py"),
         script:
             "../scripts/replay_norway_2020.py"
+
+    watch = Watch(study_basis, job=f"calibration.{norway_plan.NAME}.study")
 
     rule draw_norway_2020:
         """The figures and the numbers of the study's chapter."""
         input:
+            **watch.input,
             **rules.vary_norway_2020.output,
             **rules.replay_norway_2020.output,
             fit=f"{NORWAY_RESULTS}/fit.parquet",
@@ -61,8 +90,6 @@ if norway_plan.is_the_study(CONFIG.calibrations):
             april_forecast=f"{APRIL_RESULTS}/forecast.parquet",
             april_scores=f"{APRIL_RESULTS}/scores.parquet",
         output:
-            # Which figures there are depends on whether the calibrations have converged.
-            figures=directory("reports/calibrations/norway_2020/study"),
             facts=f"{NORWAY_RESULTS}/study/facts.json",
         log:
             "logs/calibrations/norway_2020/draw.log",
@@ -71,13 +98,16 @@ if norway_plan.is_the_study(CONFIG.calibrations):
         resources:
             **resources(Cost()),
         params:
+            **watch.params,
+            # Which figures there are depends on whether the calibrations have converged.
+            optional_outputs=lambda _: STUDY_FIGURES,
             fit=norway_fit,
-            code=code_of("draw_norway_2020.py"),
         script:
             "../scripts/draw_norway_2020.py"
 
     CHAPTERS[norway_plan.NAME] = {
         "text": "calibrations/norway_2020/text/chapter.typ",
         "facts": rules.draw_norway_2020.output.facts,
-        "figures": rules.draw_norway_2020.output.figures,
+        "figures": STUDY_FIGURES,
+        "basis": study_basis,
     }

@@ -34,9 +34,28 @@ use rule gather_answers as gather_assignment_answers with:
         assignment="|".join(ASSIGNMENTS),
 
 
+def printed_config(keys):
+    """A report is meant to be shared, so it does not say where the user's folders are."""
+    keys = set(keys) - ({"data_dir"} if Path(CONFIG.data_dir).is_absolute() else set())
+    return CONFIG.model_dump(mode="json", include=keys)
+
+
+def report_basis(about, printed, text_folders, wildcards):
+    topics = [topic for topic in TOPICS if topic.studies[0].assignment.name in printed]
+    drawings = [drawing_basis(topic, wildcards) for topic in topics]
+    return about, printed, drawings, code_of("write_report.py"), text_hash(*text_folders)
+
+
+ABOUT = [one.about() for one in ASSIGNMENTS.values()]
+# Neither the batches nor a mirror's address, which may hold a password, change a result.
+PRINTED = printed_config(["seed", "data_dir", *ASSIGNMENTS])
+watch = Watch(partial(report_basis, ABOUT, PRINTED, ["report", "assignments"]), job="write_report")
+
+
 rule write_report:
     """Every task answered, as PDF and as one HTML file."""
     input:
+        **watch.input,
         figures=[study.drawn() for study in STUDIES],
         answers="reports/answers.json",
         data=expand(rules.prepare_data.output, table=DATA_FILES),
@@ -50,13 +69,9 @@ rule write_report:
     resources:
         **resources(Cost()),
     params:
-        assignments=[one.about() for one in ASSIGNMENTS.values()],
-        # Neither the batches nor a mirror's address, which may hold a password, change a result.
-        config=CONFIG.model_dump(
-            mode="json", exclude={"batch_size", "data_url", "calibrations", "scenarios"}
-        ),
-        code=code_of("write_report.py"),
-        text=text_hash("report", "assignments"),
+        **watch.params,
+        assignments=ABOUT,
+        config=Escaped(PRINTED),
     script:
         "../scripts/write_report.py"
 

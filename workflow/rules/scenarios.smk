@@ -37,15 +37,42 @@ def cost_to_summarise(wildcards):
 
 
 def case_params(name):
-    """All that the runs of a case rest on."""
     one = checked_case(name)
     settings = one.case.model_dump(mode="json")
     content = [file["sha256"] for file in one.checked.files.values()]
-    shared = {"data_dir": CONFIG.data_dir, "seed": CONFIG.seed, "code": SCENARIO_CODE}
+    shared = {"data_dir": CONFIG.data_dir, "seed": CONFIG.seed}
     if one.calibration:
-        shared["code"] = code_of("simulate_scenario.py", CALIBRATED_RUNS)
-        shared |= {"module": CALIBRATED_RUNS, "fit": one.calibration.fit()}
+        shared["module"] = CALIBRATED_RUNS
     return {"settings": settings, "content": content, **shared}
+
+
+@cache
+def case_basis(name):
+    """A hash of all that the runs of a case rest on. The data's folder may move."""
+    basis = [case_params(name) | {"data_dir": None}, SCENARIO_CODE]
+    if calibration := CASES[name].calibration:
+        basis += [posterior_basis(calibration.name), code_hash(CALIBRATED_RUNS)]
+    return value_hash(basis)
+
+
+def scenarios_as_given(wildcards):
+    return {
+        name: one.model_dump(mode="json", exclude_defaults=True) for name, one in SCENARIOS.items()
+    }
+
+
+def summary_basis(wildcards):
+    cases = [(one.labels, case_basis(name)) for name, one in CASES.items()]
+    return cases, scenarios_as_given(wildcards), code_of("summarise_scenarios.py")
+
+
+def contents_of_report(wildcards):
+    return scenario_contents.report_contents(list(map(checked_case, CASES)))
+
+
+def scenario_report_basis(wildcards):
+    code, text = code_of("report_scenarios.py"), text_hash("report", "scenarios")
+    return summary_basis(wildcards), COMPARISONS, contents_of_report(wildcards), code, text
 
 
 def compiled_kernel(wildcards):
@@ -60,10 +87,14 @@ def posterior_of_case(wildcards):
     return expand(rules.gather_posterior.output.posterior, calibration=names)
 
 
+watch = Watch(lambda wildcards: case_basis(wildcards.case), CASE_TABLES.values())
+
+
 rule simulate_scenario:
     """One case of a scenario."""
     input:
         compiled_kernel,
+        **watch.input,
         posterior=posterior_of_case,
     output:
         **CASE_TABLES,
@@ -77,12 +108,20 @@ rule simulate_scenario:
     resources:
         **resources(lambda wildcards: cost_of_case(checked_case(wildcards.case))),
     params:
+        **watch.params,
         case=lambda wildcards: case_params(wildcards.case),
     script:
         "../scripts/simulate_scenario.py"
 
 
+watch = Watch(watch.basis, map(batch_table, CASE_TABLES.values()))
+
+
 use rule simulate_scenario as simulate_scenario_batch with:
+    input:
+        compiled_kernel,
+        **watch.input,
+        posterior=posterior_of_case,
     output:
         **{name: temp(batch_table(path)) for name, path in CASE_TABLES.items()},
     log:
@@ -93,9 +132,14 @@ use rule simulate_scenario as simulate_scenario_batch with:
         case=one_of(name for name, one in CASES.items() if one.batches),
 
 
+SUMMARY_TABLES = {name: path for name, path in SUMMARIES.items() if path.endswith(".parquet")}
+watch = Watch(summary_basis, SUMMARY_TABLES.values(), job="summarise_scenarios")
+
+
 rule summarise_scenarios:
     """The medians and ranges of all cases."""
     input:
+        **watch.input,
         **{name: expand(path, case=CASES) for name, path in CASE_TABLES.items()},
     output:
         **SUMMARIES,
@@ -106,21 +150,22 @@ rule summarise_scenarios:
     resources:
         **resources(cost_to_summarise),
     params:
+        **watch.params,
         cases=lambda _: [one.labels for one in CASES.values()],
-        scenarios=lambda _: {
-            name: one.model_dump(mode="json", exclude_defaults=True)
-            for name, one in SCENARIOS.items()
-        },
+        scenarios=scenarios_as_given,
         seed=CONFIG.seed,
-        code=code_of("summarise_scenarios.py"),
     script:
         "../scripts/summarise_scenarios.py"
+
+
+watch = Watch(scenario_report_basis, job="report_scenarios")
 
 
 rule report_scenarios:
     """The figures that compare the scenarios, and their report."""
     input:
-        **{name: path for name, path in SUMMARIES.items() if path.endswith(".parquet")},
+        **watch.input,
+        **SUMMARY_TABLES,
     output:
         figures=scenario_contents.figure_files(COMPARISONS, list(CASES.values())),
         pdf="reports/scenarios/report.pdf",
@@ -132,10 +177,9 @@ rule report_scenarios:
     resources:
         **resources(Cost()),
     params:
+        **watch.params,
         comparisons=COMPARISONS,
-        contents=lambda _: scenario_contents.report_contents(list(map(checked_case, CASES))),
-        code=code_of("report_scenarios.py"),
-        text=text_hash("report", "scenarios"),
+        contents=contents_of_report,
     script:
         "../scripts/report_scenarios.py"
 
@@ -143,6 +187,6 @@ rule report_scenarios:
 rule scenarios:
     """The scenarios of the config, or else the example's."""
     input:
-        rules.summarise_scenarios.input,
+        expand(list(CASE_TABLES.values()), case=CASES),
         rules.summarise_scenarios.output,
         rules.report_scenarios.output,

@@ -1,8 +1,11 @@
 # The assignments' simulations and figures, as src/epipipe/assignments/*/plan.py lists them.
 # Starting Python takes longer than most studies do, so the studies of a topic share their jobs.
 
+from functools import partial
+
 from epipipe.studies.plan import KERNELS
 from epipipe.workflow.resources import cost_of_topic
+from epipipe.workflow.shown_params import Escaped
 
 
 rule compile_kernel:
@@ -24,23 +27,33 @@ rule compile_kernel:
 
 def for_snakemakes_report(study):
     """A study's figure files, with the pictures marked for `snakemake --report`."""
-    folder = Path(rules.prepare_data.output[0]).absolute().parents[2]  # with a module's prefix
     for name, (picture, *others, description) in study.drawings().items():
-        caption, category = str(folder / description), study.assignment.title
+        caption, category = str(PREFIX_OF_MODULE.absolute() / description), study.assignment.title
         yield report(picture, caption=caption, category=category, labels={"figure": name})
         yield from (*others, description)
 
 
 def topic_params(topic):
-    """All that the runs of a topic rest on."""
     code = code_of("run_studies.py", *topic.modules("studies"))
     return {"studies": topic.instructions(CONFIG), "seed": CONFIG.seed, "code": code}
+
+
+def topic_basis(topic, wildcards=None):
+    """All that the runs of a topic rest on."""
+    return topic_params(topic), [data_basis(Path(table).stem) for table in topic.data]
+
+
+def drawing_basis(topic, wildcards):
+    code = code_of("draw_figures.py", *topic.modules("figures"))
+    return topic_basis(topic), topic.instructions(CONFIG, drawing=True), code
 
 
 for topic in TOPICS:
     batches = topic.batches(CONFIG)
     shares = [temp(batch_table(table)) for table in topic.simulated]
     job_name = f"simulate_{topic.name}" + (".{batch}" if batches else "")
+    summaries = [path for path in topic.summarised if path.endswith(".parquet")]
+    watch = Watch(partial(topic_basis, topic), shares if batches else topic.simulated + summaries)
 
     rule:
         name:
@@ -48,6 +61,7 @@ for topic in TOPICS:
         input:
             expand(rules.compile_kernel.output, kernel=topic.kernels),
             topic.data,
+            **watch.input,
         output:
             shares if batches else topic.simulated + topic.summarised,
         log:
@@ -59,12 +73,14 @@ for topic in TOPICS:
         resources:
             **resources(cost_of_topic(topic, CONFIG, DEFAULTS, of_a_batch=True)),
         params:
+            **watch.params,
             **topic_params(topic),
             stages=["simulate"] if batches else ["simulate", "summarise"],
         script:
             "../scripts/run_studies.py"
 
     if batches:  # which batches.smk joins
+        watch = Watch(partial(topic_basis, topic), summaries)
 
         rule:
             name:
@@ -72,6 +88,7 @@ for topic in TOPICS:
             input:
                 topic.simulated,
                 topic.data,
+                **watch.input,
             output:
                 topic.summarised,
             log:
@@ -81,10 +98,13 @@ for topic in TOPICS:
             resources:
                 **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
             params:
+                **watch.params,
                 **topic_params(topic),
                 stages=["summarise"],
             script:
                 "../scripts/run_studies.py"
+
+    watch = Watch(partial(drawing_basis, topic), job=f"draw_{topic.name}")
 
     rule:
         name:
@@ -92,6 +112,7 @@ for topic in TOPICS:
         input:
             topic.simulated + topic.summarised,
             topic.data,
+            **watch.input,
         output:
             [file for study in topic.studies for file in for_snakemakes_report(study)],
         log:
@@ -99,8 +120,8 @@ for topic in TOPICS:
         resources:
             **resources(cost_of_topic(topic, CONFIG, DEFAULTS)),
         params:
-            studies=topic.instructions(CONFIG, drawing=True),
-            code=code_of("draw_figures.py", *topic.modules("figures")),
+            **watch.params,
+            studies=Escaped(topic.instructions(CONFIG, drawing=True)),
         script:
             "../scripts/draw_figures.py"
 

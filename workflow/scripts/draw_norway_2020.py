@@ -8,6 +8,7 @@ from epipipe.calibrations.jobs import restored
 from epipipe.calibrations.norway_2020.facts import study_facts
 from epipipe.calibrations.norway_2020.figures import drawings
 from epipipe.io.atomic import text_written_whole
+from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style
@@ -16,14 +17,11 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake), house_style():
-    tables, folder = Tables(dict(snakemake.input.items())), Path(snakemake.output.figures)
-    folder.mkdir(parents=True, exist_ok=True)
-    facts = {}
+    tables, facts = Tables(dict(snakemake.input.items())), {}
+    files = by_figure(snakemake.params.optional_outputs)
     if not tables["estimates"].empty:  # it has converged
         facts = study_facts(restored(snakemake.params.fit).problem, tables)
         for draw, data in drawings(tables):
-            kinds = ("png", "pdf", "csv", "rst")
-            files = {kind: folder / f"{draw.__name__}.{kind}" for kind in kinds}
-            save_drawing(draw, draw(facts, **data), data, files, stand_in=False)
+            save_drawing(draw, draw(facts, **data), data, files[draw.__name__], stand_in=False)
     with text_written_whole(Path(snakemake.output.facts)) as file:
         json.dump(facts, file)

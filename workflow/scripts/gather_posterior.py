@@ -9,13 +9,16 @@ from epipipe.inference.calibration.calibrate import posterior_from
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.spreadsheet import append_csv
 from epipipe.workflow.job import logged
+from epipipe.workflow.stale import remove_files_of_job
 
 snakemake: Any
 
 with logged(snakemake):
     fit, output = restored(snakemake.params.fit), snakemake.output
-    parts = read_parts(snakemake.input, fit)
+    parts = read_parts(snakemake.input.parts, fit)
     posterior = posterior_from(fit.problem, fit.effort, parts, snakemake.threads)
+    for checksums in snakemake.params.later_jobs:  # an old forecast must not pass for this one's
+        remove_files_of_job(Path(checksums))
     posterior.save(output.posterior)
     with text_written_whole(Path(output.summary)) as file:
         append_csv(posterior.summary, file)

@@ -11,7 +11,7 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake):
-    batches, output = [Path(path) for path in snakemake.input], Path(snakemake.output[0])
+    batches, output = [Path(path) for path in snakemake.input.batches], Path(snakemake.output[0])
     made, *others = map(read_metadata, batches)
     if any(other != made for other in others):
         raise InputError(

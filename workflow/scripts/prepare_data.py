@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
 from epipipe.workflow.job import logged
 
@@ -14,6 +15,9 @@ snakemake: Any
 with logged(snakemake):
     data_dir, seed = snakemake.params.data_dir, snakemake.params.seed
     columns, sources = import_module(snakemake.params.module).load(Path(data_dir), seed)
+    # Synthetic data have a hash of their own, but stand for a file that is absent.
+    read = {name: {"sha256": "absent"} if one["stand_in"] else one for name, one in sources.items()}
+    require_unedited(read, [snakemake.params.content])
     outputs, parameters = {"data": snakemake.output[0]}, {"data_dir": data_dir}
     with TableWriter(outputs, parameters=parameters, seed=seed, sources=sources) as writer:
         writer.append("data", pd.DataFrame(columns))

@@ -8,6 +8,7 @@ from epipipe.calibrations.norway_2020.runs import estimates, study_tables
 from epipipe.datasets.fhi import CASES
 from epipipe.datasets.norway_2020 import county_cases
 from epipipe.inference.calibration.posterior import load_posterior
+from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
 from epipipe.workflow.job import logged
 
@@ -15,8 +16,11 @@ snakemake: Any
 
 with logged(snakemake):
     params, inputs = snakemake.params, snakemake.input
-    metadata, cases = restored(params.fit).metadata, county_cases(Path(params.fit["data_dir"]))
-    metadata["sources"] |= CASES.source(params.cases, stand_in=False)
+    data_dir = Path(params.fit["data_dir"])
+    metadata, cases = restored(params.fit).metadata, county_cases(data_dir)
+    source = CASES.source(CASES.state(data_dir), stand_in=False)
+    require_unedited(source, [params.cases])
+    metadata["sources"] |= source
     posterior, april = load_posterior(inputs.posterior), load_posterior(inputs.april)
     with TableWriter(dict(snakemake.output.items()), **metadata) as writer:
         if posterior.converged:

@@ -16,17 +16,16 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake), house_style():
-    inputs, output, chapter = snakemake.input, snakemake.output, snakemake.params.chapter
+    inputs, output, params = snakemake.input, snakemake.output, snakemake.params
     tables = Tables({name: path for name, path in inputs.items() if isinstance(path, str)})
     status = json.loads(Path(inputs.status).read_text("utf-8"))
-    facts, files = calibration_facts(snakemake.params.contents, status, tables), {}
+    facts, files = calibration_facts(params.contents, status, tables), {}
+    possible = by_figure(params.optional_outputs)
     for name, draw, data, note in drawings(tables, status):
-        kinds = ("png", "pdf", "csv", "rst")
-        files[name] = {kind: Path(output.figures, f"{name}.{kind}") for kind in kinds}
+        files[name] = possible[name]
         save_drawing(draw, draw(**data, note=note), data, files[name], tables.stand_in)
-    Path(output.figures).mkdir(parents=True, exist_ok=True)
-    if chapter and status["converged"]:
+    if params.chapter and status["converged"]:
         study = json.loads(Path(inputs.study_facts).read_text("utf-8"))
-        facts |= {"chapter": chapter, "study": study}
-        files |= by_figure(map(str, Path(inputs.study_figures).glob("[!.]*")))
+        facts |= {"chapter": params.chapter, "study": study}
+        files |= by_figure(path for path in params.study_figures if Path(path).exists())
     write_documents("calibrations/text/report.typ", facts, files, [output.pdf, output.html])

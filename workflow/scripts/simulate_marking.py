@@ -14,7 +14,7 @@ snakemake: Any
 
 with logged(snakemake):
     params, told = snakemake.params, snakemake.params.told
-    tables = Tables({Path(path).stem: path for path in snakemake.input})
+    tables = Tables({Path(path).stem: path for path in snakemake.input.data})
     job = Job(f"{params.assignment}/marking", params.seed, snakemake.threads, tables)
     settings = restore_settings(told["section"], told["settings"])
     table = marking_table(import_module(told["module"]).attempts(settings, job))

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
 from epipipe.models.declared.running import run_in_pieces
 from epipipe.models.ensemble import Ensemble
@@ -32,6 +33,7 @@ with logged(snakemake):
         # All cases share their random streams, so two are the same until an intervention sets in.
         ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
         pieces = run_in_pieces(prepared.setup, ensemble, prepared.setup.runs_per_piece(threads))
+    require_unedited(prepared.files, params["content"])
     setup, population = prepared.setup, prepared.setup.population
     recorder: OutcomeRecorder | OutputRecorder
     if isinstance(case, ModelCase):

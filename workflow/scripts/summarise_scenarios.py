@@ -8,8 +8,10 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from epipipe.io.atomic import text_written_whole
+from epipipe.io.local_paths import without_folders
 from epipipe.io.spreadsheet import append_csv
 from epipipe.io.tables import Tables, TableWriter, read_metadata
+from epipipe.scenarios.plan import TABLES
 from epipipe.scenarios.summary import summarise_case
 from epipipe.workflow.job import logged
 
@@ -18,7 +20,7 @@ snakemake: Any
 with logged(snakemake):
     params, inputs, outputs = snakemake.params, snakemake.input, dict(snakemake.output.items())
     cases = [
-        Tables({name: paths[number] for name, paths in inputs.items()})
+        Tables({name: inputs[name][number] for name in TABLES})
         for number in range(len(params.cases))
     ]
     sources = {name: source for tables in cases for name, source in tables.sources.items()}
@@ -47,5 +49,6 @@ with logged(snakemake):
         # A column for each key of a grid, empty for the scenarios that do not vary it.
         grids = pd.DataFrame([point for _, point in params.cases], index=range(len(rows)))
         texts = {key: "str" for key in grids if not is_numeric_dtype(grids[key])}
-        summary = pd.DataFrame(rows).join(grids.astype(texts).rename(columns="grid.{}".format))
+        summary = pd.DataFrame(without_folders(rows, sources))
+        summary = summary.join(grids.astype(texts).rename(columns="grid.{}".format))
         append("summary", summary)

@@ -15,7 +15,7 @@ from epipipe.workflow.job import logged
 snakemake: Any
 
 with logged(snakemake):
-    paths = {Path(path).stem: Path(path) for path in snakemake.input}
+    paths = {Path(path).stem: Path(path) for path in snakemake.input.tables}
     metadata = {name: read_metadata(path) for name, path in paths.items()}
     tables = {name: Tables(paths)[name] for name in paths}
     facts = guide_facts(snakemake.params.titles, tables, metadata)

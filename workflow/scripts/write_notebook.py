@@ -15,7 +15,7 @@ snakemake: Any
 with logged(snakemake):
     params, files = snakemake.params, {}
     settings = dict(params.settings)
-    for table, copy in zip(snakemake.input, snakemake.output.data, strict=True):
+    for table, copy in zip(snakemake.input.data, snakemake.output.data, strict=True):
         files[copy] = import_module(params.module).as_handed_out(Tables({table: table})[table])
         settings["data_file"] = Path(copy).name
     script = PACKAGE / "assignments" / params.assignment / "solution/notebook.py"

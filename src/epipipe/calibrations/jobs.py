@@ -13,6 +13,7 @@ from epipipe.errors import InputError
 from epipipe.inference.calibration.posterior import Posterior
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.sampling.effort import Effort
+from epipipe.io.published import require_unedited
 from epipipe.io.tables import Tables, read_metadata
 
 DRAWS_SHOWN = 1600  # of all chains together
@@ -31,16 +32,13 @@ def restored(fit: Mapping[str, Any], ahead: Mapping[str, Any] | None = None) -> 
     values = {**fit["settings"], **(ahead or {})}
     settings = Calibration.model_validate(values)
     problem, withheld, files = posed(settings, fit["data_dir"])
-    if [file["sha256"] for file in files.values()] != fit["content"]:
-        raise InputError(
-            f"{' or '.join(files)} was edited during the run; run the same command again"
-        )
+    require_unedited(files, fit["content"])
     metadata = {"parameters": values, "seed": values["seed"], "sources": files}
     return Fit(settings, problem, withheld, settings.effort(values["seed"]), metadata)
 
 
 def read_parts(paths: Iterable[str], fit: Fit) -> list[pd.DataFrame]:
-    """Their settings are checked, since Snakemake goes by their age if it has lost its records."""
+    """Their settings are checked, since `--touch` accepts the parts of any settings."""
     parts, own = [], json.loads(json.dumps(fit.metadata))
     for path in map(Path, paths):
         if (made := read_metadata(path)) | own != made:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 TABLES = ("fit", "densities", "forecast", "hubverse", "scores", "chains")
 AS_CSV = ("fit", "forecast", "hubverse", "scores")
+FIGURES = ("fit", "priors", "forecast", "chains")
 MOST_THREADS = 8  # for all the jobs of a round together
 
 

@@ -1,8 +1,11 @@
 """A data file that cannot be shipped, and where a public copy of it is."""
 
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from epipipe.errors import InputError
 
 REMEDY = "Mend the file or move it away; the target fetch_data then gets the published one."
 Sources = dict[str, dict[str, Any]]  # what a table rests on, as its metadata has it
@@ -11,6 +14,14 @@ Sources = dict[str, dict[str, Any]]  # what a table rests on, as its metadata ha
 def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def require_unedited(sources: Sources, planned: Sequence[str]) -> None:
+    """`planned` are the hashes that the files had when the jobs were planned."""
+    if [source["sha256"] for source in sources.values()] != list(planned):
+        edited = [name for name, source in sources.items() if source["sha256"] not in planned]
+        names = " or ".join(edited or sources)
+        raise InputError(f"{names} was edited during the run; run the same command again")
 
 
 class Published(NamedTuple):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:  # a report reads only the metadata, and pandas is slow to imp
 
 FORMAT_VERSION = 1
 METADATA_KEY = b"epipipe"
+# In a job of the pipeline, a hash of its settings, files and code, which all its tables carry.
+FINGERPRINT: ContextVar[str | None] = ContextVar("fingerprint", default=None)
 
 
 class TableWriter(ExitStack):
@@ -42,6 +45,8 @@ class TableWriter(ExitStack):
             "sources": sources,
             "stand_in": any(source["stand_in"] for source in sources.values()),
         }
+        if fingerprint := FINGERPRINT.get():
+            self._metadata["fingerprint"] = fingerprint
 
     def append(self, name: str, piece: "pd.DataFrame") -> None:
         self._write(name, pa.Table.from_pandas(piece, preserve_index=False))

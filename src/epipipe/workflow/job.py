@@ -13,6 +13,9 @@ from typing import Any
 
 from epipipe.errors import InputError
 from epipipe.io.atomic import remove_partials
+from epipipe.io.tables import FINGERPRINT
+from epipipe.workflow.locks import run_of_this_job
+from epipipe.workflow.stale import checksums_at
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Numba and Matplotlib make many, and most of them live on
 NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
@@ -22,7 +25,9 @@ NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 def logged(snakemake: Any) -> Iterator[None]:
     """Sends what the job prints to its log, which after a failure ends with the cause."""
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    outputs = [Path(path) for path in snakemake.output]
+    params = snakemake.params
+    optional = [Path(path) for path in params.get("optional_outputs", ())]
+    outputs = [*map(Path, snakemake.output), *optional]
     remove_partials(outputs)  # of an attempt that was killed
     _end_on_signals(outputs)
     try:
@@ -31,7 +36,11 @@ def logged(snakemake: Any) -> Iterator[None]:
             redirect_stdout(log),
             redirect_stderr(log),
             _stating_the_cause(),
+            _with_fingerprint(params.get("fingerprint")),
+            _listing_its_files(params.get("checksums"), outputs),
         ):
+            for path in optional:  # as Snakemake does with the others
+                path.unlink(missing_ok=True)
             yield
     except OSError as error:
         if error.errno not in NO_SPACE:
@@ -41,6 +50,35 @@ def logged(snakemake: Any) -> Iterator[None]:
             "Make room and run the same command again; finished work is kept."
         )
     gc.freeze()  # or Python takes a third of a second to collect the imports as it exits
+
+
+@contextmanager
+def _with_fingerprint(fingerprint: str | None) -> Iterator[None]:
+    """On a cluster each job reads the config anew, and may find another than its run did."""
+    planned = run_of_this_job().planned
+    if fingerprint and planned.exists() and fingerprint not in planned.read_text().split():
+        raise InputError(
+            "the config, a file that it names or epipipe's code was edited during the run; run "
+            "the same command again"
+        )
+    token = FINGERPRINT.set(fingerprint)
+    yield
+    FINGERPRINT.reset(token)
+
+
+@contextmanager
+def _listing_its_files(path: str | None, outputs: Sequence[Path]) -> Iterator[None]:
+    """First deletes what the job wrote last time, since it may not write all of that again."""
+    if not path:
+        yield
+        return
+    checksums = checksums_at(path)
+    checksums.remove(checksums.files())
+    yield
+    checksums.fingerprint = FINGERPRINT.get()
+    for file in filter(Path.is_file, outputs):
+        checksums.add(file, file)
+    checksums.save()
 
 
 @contextmanager

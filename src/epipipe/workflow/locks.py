@@ -27,6 +27,19 @@ class Run(NamedTuple):
     def locked(self) -> Path:
         return self.started.with_suffix(".locked")
 
+    @property
+    def planned(self) -> Path:
+        """The fingerprints of its jobs, one on each line."""
+        return self.started.with_suffix(".planned")
+
+    def note_a_planned_job(self, fingerprint: str) -> None:
+        try:
+            if self.planned.exists():
+                with self.planned.open("a") as file:
+                    print(fingerprint, file=file)
+        except OSError:
+            self.planned.unlink()  # a part of the list would stop the jobs that it lacks
+
     def note_that_it_has_its_locks(self) -> None:
         with suppress(OSError):
             self.locked.touch()
@@ -56,8 +69,8 @@ class Run(NamedTuple):
                     process.kill()
 
     def forget(self) -> None:
-        self.locked.unlink(missing_ok=True)
-        self.started.unlink(missing_ok=True)
+        for file in (self.planned, self.locked, self.started):
+            file.unlink(missing_ok=True)
 
 
 def register_run() -> Run:
@@ -69,7 +82,12 @@ def register_run() -> Run:
         RUNS.mkdir(parents=True, exist_ok=True)
         run.started.touch()
         atexit.register(run.forget)
+        run.planned.touch()
     return run
+
+
+def run_of_this_job() -> Run:
+    return Run(RUNS / f"{os.environ.get(MARK)}.started")
 
 
 def clear_locks_of_dead_runs() -> None:

@@ -109,6 +109,6 @@ def test_results_written_in_pieces_and_joined(folder, pieces, seed):
             writer.append(name, table)
         writer.finish_empty()
     joined = folder / "joined.parquet"
-    run_script("join_batches", input=list(parts.values()), output=[joined])
+    run_script("join_batches", input={"batches": list(parts.values())}, output=[joined])
     assert Tables({"all": joined})["all"].equals(pd.concat(tables, ignore_index=True))
     assert [read_metadata(joined)[key] for key in ("seed", "parameters")] == [seed, {"å": [1e-4]}]
