@@ -65,7 +65,7 @@ def test_killed_calibrations_keep_their_chains_and_rounds(calibrated, outbreak):
 
 
 def test_a_kill_between_the_figures_of_a_calibration(calibrated, tmp_path):
-    """Their folder is the job's output, and exists long before it is complete."""
+    """They are no outputs to Snakemake, so only the job's checksums show that they are missing."""
     folder = shutil.copytree(calibrated, tmp_path / "copy")
     shutil.rmtree(figures := folder / "reports/calibrations/abc/figures")
     with Running(folder, *CALIBRATIONS) as run:
