@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
 from epipipe.models.declared.running import run_in_pieces
 from epipipe.models.declared.step import step_warning, with_step
@@ -34,6 +35,7 @@ with logged(snakemake):
         # All cases share their random streams, so two are the same until an intervention sets in.
         ensemble = Ensemble(len(runs), seed, threads, study="", first_run=runs.start)
         pieces = run_in_pieces(prepared.setup, ensemble, prepared.setup.runs_per_piece(threads))
+    require_unedited(prepared.files, params["content"])
     setup, population = prepared.setup, prepared.setup.population
     values = values | {"taken": setup.method_and_step | {"warning": step_warning(setup, "dt")}}
     print(setup.about_the_method(), values["taken"]["warning"] or "")
