@@ -110,14 +110,11 @@ def test_the_python_example_and_withheld_rows_at_other_times():
 
 
 def test_an_unconverged_result_is_no_answer():
-    Path("calibration").mkdir()
-    for name in ("posterior.parquet", "forecast.png", "hubverse.csv", "notes.txt"):
-        Path("calibration", name).write_text("of an earlier run")
     result = run(FLU + "--forecast 28 --budget 1000")
     assert result.exit_code == 1 and "has not converged" in result.stderr
     assert "budget" in result.stderr and "r_hat" in result.stdout and "median" not in result.stdout
     left = sorted(path.name for path in Path("calibration").iterdir())
-    assert left == ["draws.csv", "notes.txt", "posterior.parquet", "summary.csv"]
+    assert left == [".epipipe-checksums.json", "draws.csv", "posterior.parquet", "summary.csv"]
     assert pd.read_csv("calibration/summary.csv")[["median", "low", "high"]].isna().all(axis=None)
 
 

@@ -36,7 +36,7 @@ SECONDS_A_LINE = 20
     "-o",
     type=click.Path(file_okay=False, path_type=Path),
     default="calibration",
-    help="The folder for the tables and the plots. They replace those of an earlier calibration.",
+    help="The folder for the tables and the plots. It replaces only its own files.",
 )
 @click.option("--plot", **PICTURE, help="Draw the forecast, or else the fit, to this file too.")
 @number_option("--forecast", 0, checks.non_negative, "Days to forecast after the last data.")
@@ -117,9 +117,10 @@ def calibrate(
 
     with input_errors(click.UsageError):
         effort = Effort(**{name: arguments.pop(name) for name in EFFORT})
-    folder = Folder(output, plot)
+    folder = Folder(output, plot, forecasts=bool(forecast), scores=bool(arguments["hold_out"]))
     inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
     check_outputs(inputs, *folder.paths())
+    folder.check_for_users_files()
     problem, withheld = posed(**arguments)
     if forecast or withheld is not None:
         with input_errors():  # too few days are refused before the work is done

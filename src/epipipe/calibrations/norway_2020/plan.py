@@ -6,6 +6,7 @@ from epipipe.calibrations.settings import Calibration
 
 NAME, APRIL = "norway_2020", "norway_2020_april"
 TABLES = ("estimates", "prevalence", "counties", "timing", "timing_totals", "april_estimates")
+FIGURES = ("spring", "reproduction_numbers", "april", "lockdown_timing", "county_check")
 # The names in the model by which the study reads and explains it.
 NEEDED = {
     "compartments": {"S", "E", "P", "I", "A"},
