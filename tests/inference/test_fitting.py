@@ -155,18 +155,20 @@ def test_months_without_cases_before_the_outbreak_do_no_harm(names):
     assert fit.beta.value == approx(0.4, rel=0.05) and fit.infected < 1e-20
 
 
-def test_years_without_cases_before_the_outbreak_are_warned_about():
+def test_years_without_cases_before_the_outbreak_are_refused():
     quiet = pd.DataFrame({"time": [-2500], "I": 0})
-    with pytest.warns(UserWarning) as caught:
-        fit_sir(pd.concat([quiet, noisy(exact(), "poisson")[["time", "I"]]]), population=5000)
-    assert any("too long before the outbreak" in str(one.message) for one in caught)
+    with pytest.raises(ValueError, match=r"too long before the outbreak.* since"):
+        fit_sir(
+            pd.concat([quiet, noisy(exact(), "poisson")[["time", "I"]]]),
+            population=5000,
+            since=-2500,
+        )
 
 
-def test_data_that_begin_in_mid_outbreak_are_warned_about_and_an_earlier_start_mends_it():
+def test_data_that_begin_in_mid_outbreak_are_refused_and_an_earlier_start_mends_it():
     data = noisy(exact())[["time", "I"]][11:]
-    with pytest.warns(UserWarning) as caught:
-        assert fit_sir(data, population=5000).beta.high < 0.4
-    assert any("well under way" in str(one.message) for one in caught)
+    with pytest.raises(ValueError, match=r"well under way.* with recovered"):
+        fit_sir(data, population=5000)
     fit = fit_sir(data, population=5000, start=-10)
     assert fit.beta.low < 0.4 < fit.beta.high
 
@@ -207,10 +209,9 @@ def test_a_slip_of_the_pen_is_pointed_out():
         fit_sir(data[1:], noise="relative", start="2020-02-29")
 
 
-def test_per_cents_with_a_population_in_people_are_warned_about():
-    with pytest.warns(UserWarning) as caught:
+def test_per_cents_with_a_population_in_people_are_refused():
+    with pytest.raises(ValueError, match="give 1 or 100 as population"):
         fit_sir(noisy(exact())[["time", "I"]] * [1, 100 / 5000], population=5000)
-    assert any("population must be 1 or 100" in str(one.message) for one in caught)
 
 
 def test_zeros_that_relative_noise_cannot_use_are_counted():

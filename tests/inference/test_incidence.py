@@ -118,8 +118,8 @@ def test_with_all_else_given_only_beta_is_fitted():
 @pytest.mark.parametrize("share", [0.05, 0.5])
 def test_under_reporting_is_noticed_and_the_advice_mends_it(share):
     data = {"time": DAYS, "new cases": drawn(share * new_cases())}
-    fit, said = warned(data, population=N)
-    assert fit.r0.high < 1.5 and "give their share with reported" in said
+    with pytest.raises(ValueError, match="are counted with reported"):
+        fit_sir(data, population=N)
     for fit in (fit_sir(data, population=N, reported=share), fit_sir(data, gamma=0.2)):
         assert fit.r0.value == approx(2.5, rel=0.15)
     assert fit.population == approx(share * N, rel=0.05)
@@ -134,19 +134,40 @@ def test_a_share_of_the_prevalence_may_be_reported():
     assert (fit.r0.value, fit.infected) == approx((2.5, 5), rel=1e-3)
 
 
-def test_rows_that_do_not_cover_the_gap_before_them_are_warned_of():
+def test_under_reporting_does_not_pass_for_noise_in_a_short_series():
+    data = {"time": DAYS[6::7], "new cases": drawn(0.3 * new_cases(DAYS[6::7]))}
+    with pytest.raises(ValueError, match="the shape of the outbreak contradicts"):
+        fit_sir(data, population=N, gamma=0.2)
+    assert "contradicts" in warned(data, population=N, gamma=0.2, reported=1)[1]
+
+
+def test_weekends_that_were_never_counted_need_the_option():
     weekdays = pd.DataFrame({"time": DAYS, "new cases": drawn(new_cases())})[DAYS % 7 < 5]
-    assert "such as that at time 7, have too few cases" in warned(weekdays, population=N)[1]
+    with pytest.raises(ValueError, match=r'no rows between 4 and 7.* gaps="missing"'):
+        fit_sir(weekdays, population=N)
+    r0 = fit_sir(weekdays, population=N, gamma=0.2, gaps="missing").r0
+    assert r0.value == approx(2.5, rel=0.01)
 
 
-@pytest.mark.parametrize("reports", [DAYS % 7 < 5, DAYS % 7 == 3], ids=["weekdays", "weekly"])
-@pytest.mark.parametrize(("between", "advice"), [(0, "those"), (np.nan, "the empty")])
-def test_cases_that_are_reported_later_are_warned_of(reports, between, advice):
+@pytest.mark.parametrize(
+    ("reports", "between"),
+    [(DAYS % 7 < 5, 0), (DAYS % 7 < 5, np.nan), (DAYS % 7 == 0, np.nan)],
+    ids=["0 at weekends", "blank at weekends", "blank on six days"],
+)
+def test_cases_that_are_reported_later_need_the_option(reports, between):
     cases = np.full(len(DAYS), float(between))
     cases[reports] = drawn(new_cases(DAYS[reports]))
-    table = pd.DataFrame({"time": DAYS, "new cases": cases})
-    assert f"delete {advice} rows" in warned(table, gamma=0.2)[1]
-    assert fit_sir(table[reports], gamma=0.2).r0.value == approx(2.5, rel=0.02)
+    table = {"time": DAYS, "new cases": cases}
+    with pytest.raises(ValueError, match='gaps="reported-later"'):
+        fit_sir(table, gamma=0.2)
+    assert fit_sir(table, gamma=0.2, gaps="reported-later").r0.value == approx(2.5, rel=0.02)
+
+
+def test_a_rate_in_the_title_needs_its_own_population():
+    data = {"time": DAYS, "new cases per 100,000": drawn(2 * new_cases())}
+    with pytest.raises(ValueError, match="among 100000 people, so give that as population"):
+        fit_sir(data, observed="incidence", population=N)
+    assert fit_sir(data, observed="incidence", population=1e5).r0.value == approx(2.5, rel=0.02)
 
 
 def test_rates_per_100_000_have_poisson_noise_on_another_scale():

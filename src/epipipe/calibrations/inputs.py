@@ -1,6 +1,5 @@
 """Reads the files of a calibration, and poses its problem."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from os.path import expanduser
 from pathlib import Path
@@ -11,12 +10,13 @@ import pandas as pd
 from epipipe.calibrations.settings import Calibration, dated_schedule
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem, pose
+from epipipe.inference.calibration.series import read_data
 from epipipe.inference.forecasting.holding_out import hold_out
 from epipipe.io.published import Sources
 from epipipe.io.reading.options import reading_from, surveillance_roles
 from epipipe.io.reading.regions import read_regions
-from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
+from epipipe.models.declared.model import Model
 from epipipe.models.matrix import Matrix
 from epipipe.setups.built_in import DATA
 from epipipe.setups.matrix import source_of, typed_town
@@ -31,7 +31,7 @@ class Posed(NamedTuple):
 
 def posed(calibration: Calibration, data_dir: str) -> Posed:
     model, doubts = model_of(calibration)
-    data, files = _data(calibration, list(model.observations), Path(data_dir))
+    data, files = _data(calibration, model, Path(data_dir))
     withheld = None
     if calibration.hold_out:
         data, withheld = hold_out(data, calibration.hold_out)
@@ -75,16 +75,14 @@ def _regions(regions: Any, matrix: Matrix | None) -> Any:
     }
 
 
-def _data(
-    calibration: Calibration, observations: Sequence[str], data_dir: Path
-) -> tuple[Surveillance, Sources]:
-    roles, given = surveillance_roles(observations), calibration.data
+def _data(calibration: Calibration, model: Model, data_dir: Path) -> tuple[Surveillance, Sources]:
+    roles, given = surveillance_roles(list(model.observations)), calibration.data
     reading = replace(reading_from(calibration.read_data, roles, "key"), section="read_data")
     if not isinstance(given, str):
-        return read_surveillance(given, observations, calibration.start, reading), {}
+        return read_data(model, given, calibration.start, reading), {}
     built_in, path = DATA.get(given), expanduser(given)  # noqa: PTH111 (Path's may raise)
     table = built_in.load(data_dir) if built_in else path
-    data = read_surveillance(table, observations, calibration.start, reading)
+    data = read_data(model, table, calibration.start, reading)
     if built_in:
         return data, built_in.metadata(data_dir)
     return data, {given: listed(path, "the data") | {"notes": list(data.notes)}}

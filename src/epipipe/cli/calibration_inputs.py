@@ -10,6 +10,7 @@ from epipipe.cli import model_options as flags
 from epipipe.cli.options import OF_THE_MATRIX, input_errors, taken_reading
 from epipipe.inference.calibration.future import what_if_entries
 from epipipe.inference.calibration.problem import Problem, pose
+from epipipe.inference.calibration.series import read_data
 from epipipe.inference.forecasting import holding_out
 from epipipe.io.reading.options import (
     FOR_A_MATRIX,
@@ -19,7 +20,6 @@ from epipipe.io.reading.options import (
 )
 from epipipe.io.reading.regions import read_regions
 from epipipe.io.reading.schedule import read_schedule
-from epipipe.io.reading.surveillance import read_surveillance
 
 
 def posed(
@@ -38,7 +38,7 @@ def posed(
     reading = taken_reading(arguments, FOR_AN_OUTBREAK, surveillance_roles(observations))
     of_the_matrix = taken_reading(arguments, FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
     with input_errors():
-        data, withheld = read_surveillance(file, observations, start, reading), None
+        data, withheld = read_data(model, file, start, reading), None
         for note in data.notes:
             click.echo(note, err=True)
         if hold_out:

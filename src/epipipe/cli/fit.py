@@ -71,11 +71,11 @@ def fit(
 
     FILE is text, a workbook or Parquet. It has a column of times or dates, and a column of cases
     or at least one named S, I or R. Say with --observed whether the cases are new, cumulative or
-    current. Values may be missing.
+    current. Values may be missing. With --line-list, it has a row for each case.
     """
     from epipipe.inference.fit import fit_outbreak
     from epipipe.inference.unknowns import Given
-    from epipipe.io.reading.outbreaks.file import read_outbreak
+    from epipipe.io.reading.outbreaks.compartments import read_outbreak
 
     with input_errors():
         outbreak = read_outbreak(file, reading)

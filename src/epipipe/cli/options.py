@@ -32,6 +32,14 @@ FLAGS: dict[str, dict[str, Any]] = {
         "help": "What is counted: those infected at the time, the new cases since the previous "
         "row, or all cases so far.  [default: by the title; a bare I is prevalence]"
     },
+    "line_list": {"is_flag": True, "help": "Each row is one case. Count the rows by their date."},
+    "gaps": {
+        "help": "What became of the new cases at times without a report: there were none, they "
+        "were never counted, or the next count includes them."
+    },
+    "time_unit": {"help": "The unit of the rates and durations, if the times are numbers."},
+    "weeks": {"help": "The calendar of numbered weeks. MMWR's is that of the United States."},
+    "dated": {"help": "Which day of its week or month a row's date is."},
     "since": {"metavar": "TIME", "help": "Leave out the rows before this time or date."},
     "until": {"metavar": "TIME", "help": "Leave out the rows after it."},
     "column": {

@@ -64,7 +64,8 @@ def candidates(data: Observations, unknowns: Unknowns, noise: str) -> list[Candi
         raise InputError(reason)
     are_case_counts = data.is_incidence and not objection(NEGATIVE_BINOMIAL, values)
     if noise == NEGATIVE_BINOMIAL or (noise == "auto" and are_case_counts):
-        return [_negative_binomial(data, unknowns, may_be_poisson=noise == "auto")]
+        first = Problem(data, unknowns, NEGATIVE_BINOMIAL, FIRST_SIZE)
+        return [with_likeliest_size(Candidate(first, first.optima()), noise == "auto")]
     kinds = [kind for kind in NOISES if noise in (kind, "auto") and kind != NEGATIVE_BINOMIAL]
     # Rates of new cases, such as those per 100,000, have Poisson noise on another scale.
     as_counts = np.rint(values) if data.is_incidence and values.min() >= 0 else values
@@ -82,10 +83,11 @@ def _solved(problem: Problem) -> Candidate:
     return Candidate(problem, optima, log_likelihood(problem.noise, problem.observed, residuals))
 
 
-def _negative_binomial(data: Observations, unknowns: Unknowns, may_be_poisson: bool) -> Candidate:
+def with_likeliest_size(first: Candidate, may_be_poisson: bool) -> Candidate:
     """The curve and the size are fitted in turns. Poisson noise is the limit of an endless size."""
-    problem = Problem(data, unknowns, NEGATIVE_BINOMIAL, FIRST_SIZE)
-    optima, largest = problem.optima(), AS_POISSON * float(problem.observed.max())
+    problem, optima, _ = first
+    data, unknowns = problem.data, problem.unknowns
+    largest = AS_POISSON * float(problem.observed.max())
     for _ in range(MOST_ROUNDS):
         x, before = optima[0].x, problem.size
         slopes = problem.derivatives(x, np.eye(len(x)), of=problem.expected)

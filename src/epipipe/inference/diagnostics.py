@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
+from epipipe.errors import InputError
 from epipipe.inference.candidates import Dispersion
 from epipipe.inference.problem import Problem
 from epipipe.inference.result import Interval
@@ -18,7 +19,8 @@ NAMES = {"beta": "beta", "gamma": "gamma", "r0": "R0"}
 # The top of an interval over its bottom: from here a value is imprecise, and from here withheld.
 LOOSE, UNDETERMINED = 2, 10
 AUTOCORRELATION_SCORE, OUTLIER_SCORE = 3, 3.5  # standard deviations
-EARLY_SHARE_OF_PEAK, EARLY_SHARE_OF_N = 0.2, 0.02  # below both, I has left few recovered behind
+FEW_RECOVERED = 0.02  # as a share of N, by which leaving them out would lower R0
+INDEX_CASES = 10  # so many may have begun an outbreak, and left no recovered behind
 
 
 def about_intervals(
@@ -33,7 +35,10 @@ def about_intervals(
     verdicts = [f"cannot determine {_listed(missing)}"] if missing else []
     verdicts += [f"fix {_listed(loose)} no better than to a factor of {LOOSE}"] if loose else []
     if verdicts and outbreak.observed != "prevalence" and not given.gamma:
-        reading, unit = outbreak.reading, f" in {outbreak.time_unit}s" * bool(outbreak.time_unit)
+        reading, unit = (
+            outbreak.clock.reading,
+            f" in {outbreak.clock.unit}s" * bool(outbreak.clock.unit),
+        )
         also = f", or {reading.name('population')} if the outbreak has passed its peak"
         yield (
             f"These data {', and '.join(verdicts)}. New cases show the growth rate, beta − gamma, "
@@ -56,10 +61,21 @@ def about_the_kind_of_noise(kinds: list[str]) -> Iterator[str]:
         )
 
 
-def about_units(observed: Floats, given: Given) -> Iterator[str]:
-    could_be_shares = (observed % 1).any() and observed.max() <= 100
-    if could_be_shares and (given.population or 0) > max(100, 20 * observed.max()):
-        yield "If these values are fractions or per cents, the population must be 1 or 100."
+def check_units(outbreak: Outbreak, given: Given) -> None:
+    N, reading = given.population, outbreak.clock.reading
+    if N and outbreak.per and outbreak.per != N:
+        raise InputError(
+            f"the column's title says that its values count among {outbreak.per:.10g} people, so "
+            f"give that as {reading.name('population')}, in place of {N:.10g}"
+        )
+    values = outbreak.counts[~np.isnan(outbreak.counts)]
+    could_be_shares = (values % 1).any() and values.max() <= 100 and not outbreak.per
+    if could_be_shares and (N or 0) > max(100, 20 * values.max()) and not given.reported:
+        raise InputError(
+            f"these values may be fractions or per cents; then give 1 or 100 as "
+            f"{reading.name('population')}. If they count people, give the share that they count "
+            f"with {reading.name('reported')}, which is 1 if they count all"
+        )
 
 
 def about_residuals(
@@ -93,23 +109,26 @@ def about_an_outlier(
         )
 
 
-def about_a_late_start(curve: pd.DataFrame, reading: Reading) -> Iterator[str]:
-    """For a fit that had to take R for 0 at the start."""
+def check_nobody_recovered(
+    curve: pd.DataFrame, r0: float, problem: Problem, reading: Reading
+) -> None:
+    """For a fit that had to take R for 0. While an outbreak grows, R is I / (R0 − 1)."""
     S, I = curve.S.iloc[0], curve.I.iloc[0]
-    if min(EARLY_SHARE_OF_PEAK * curve.I.max(), EARLY_SHARE_OF_N * (S + I)) < I:
-        yield (
-            "The outbreak is well under way at the start, but nobody is taken to have recovered "
-            f"by then. If some had, the rates are wrong: give {reading.name('recovered')}, or an "
-            f"earlier {reading.name('start')}."
+    are_index_cases = problem.are_whole and I <= INDEX_CASES
+    if FEW_RECOVERED * (S + I) * (r0 - 1) < I and not are_index_cases:
+        raise InputError(
+            "the outbreak is well under way at the start, so the rates depend on how many had "
+            f"recovered by then. Give that number with {reading.name('recovered')}, which may be "
+            f"0, or give an earlier {reading.name('start')}"
         )
 
 
-def about_an_early_start(unknowns: Unknowns, x: Floats, reading: Reading) -> Iterator[str]:
+def check_start_is_near(unknowns: Unknowns, x: Floats, reading: Reading) -> None:
     above_least = dict(zip(unknowns.names, x - unknowns.lower, strict=True))
     if above_least.get("infected", math.inf) < 1:
-        yield (
-            "The start lies too long before the outbreak for the model to bridge, and the rates "
-            f"are wrong. Leave out the early rows with {reading.name('since')}."
+        raise InputError(
+            "the start lies too long before the outbreak for the model to bridge; leave out the "
+            f"early rows with {reading.name('since')}, or give a later {reading.name('start')}"
         )
 
 

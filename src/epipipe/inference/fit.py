@@ -2,9 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
-from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from epipipe.inference.result import Fit, Interval
 from epipipe.inference.unknowns import Given, Unknowns
 from epipipe.io.outbreak import Outbreak
 from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, reading_from
-from epipipe.io.reading.outbreaks.file import from_table, read_outbreak
+from epipipe.io.reading.outbreaks.compartments import read_outbreak
 from epipipe.models import checks
 
 CURVE_POINTS = 401
@@ -49,6 +48,11 @@ def fit_sir(
     separator: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    line_list: bool = False,
+    gaps: str | None = None,
+    time_unit: str | None = None,
+    weeks: str | None = None,
+    dated: str | None = None,
 ) -> Fit:
     """Fit the SIR equations to new or cumulative cases, or to any of S, I and R.
 
@@ -71,14 +75,19 @@ def fit_sir(
         empty: "zero" if an empty cell means that, and not a missing value.
         dates: "day-first", "month-first" or "year-first", where the dates leave that open.
         decimal, separator, encoding, sheet: as for `read_matrix`.
+        line_list: whether each row is one case, so that the rows are counted by date.
+        gaps: what became of the new cases at times without a report: "zero", "missing" or
+            "reported-later".
+        time_unit: that of the rates, such as "day" for a table of numbered weeks.
+        weeks: "iso" or "mmwr", the calendar of numbered weeks.
+        dated: "first-day" or "last-day", which day of its interval a row's date is.
 
     Returns:
         `beta`, `gamma` and `r0`, each with `value`, `low` and `high` (95 %), and more. A value that
         the data cannot determine is NaN. Each of the fit's `warnings` is also a UserWarning.
     """
     options = {name: value for name, value in locals().items() if name in FOR_AN_OUTBREAK}
-    read = read_outbreak if isinstance(data, str | PathLike) else from_table
-    outbreak = read(data, reading_from(options, OUTBREAK_ROLES, "keyword"))
+    outbreak = read_outbreak(data, reading_from(options, OUTBREAK_ROLES, "keyword"))
     given = Given(population, infected, recovered, gamma, reported)
     fit = fit_outbreak(outbreak, given, start, noise)
     for warning in fit.warnings:
@@ -88,7 +97,8 @@ def fit_sir(
 
 def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fit:
     checks.one_of("noise", noise, ["auto", *NOISES])
-    given = _checked(given)
+    given, clock, reading = _checked(given), outbreak.clock, outbreak.clock.reading
+    diagnostics.check_units(outbreak, given)
     data = observations_of(outbreak, start, given.reported or 1.0, noise)
     data, known = _with_what_is_known(data, given, noise)
     time, first_day, unknowns = data.time, float(data.time[0]), Unknowns(known, data)
@@ -97,26 +107,24 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     rates, dispersion = _rates(plausible), plausible[0].dispersion
 
     # With dates, the tables count the days from the start.
-    shift = 0 if outbreak.day_zero is None else first_day
+    shift = 0 if clock.day_zero is None else first_day
     curve = problem.solution(best.x[:, None], np.linspace(time[0], time[-1], CURVE_POINTS)).table()
     curve, residuals = curve.assign(time=curve.time - shift), _residual_table(problem, best, shift)
     state = _start(plausible[0], curve, rates)
 
+    if not all(math.isnan(one.value) for one in rates.values()):
+        diagnostics.check_start_is_near(unknowns, best.x, reading)
+    if given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
+        diagnostics.check_nobody_recovered(curve, rates["r0"].value, problem, reading)
     found = [
         *outbreak.warnings,
         *data.warnings,
         *diagnostics.about_intervals(rates, known, outbreak),
-        *_about_the_reports(plausible[0], outbreak),
+        *(incidence_diagnostics.about_reporting(plausible[0], reading) if outbreak.cases else ()),
         *diagnostics.about_the_kind_of_noise([one.problem.noise for one in plausible]),
         *diagnostics.about_residuals(problem, dispersion, residuals),
-        *diagnostics.about_an_outlier(
-            dispersion, residuals, lambda day: outbreak.when(day + shift)
-        ),
-        *diagnostics.about_units(problem.observed, known),
-        *diagnostics.about_an_early_start(unknowns, best.x, outbreak.reading),
+        *diagnostics.about_an_outlier(dispersion, residuals, lambda day: clock.when(day + shift)),
     ]
-    if given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
-        found += diagnostics.about_a_late_start(curve, outbreak.reading)
     return Fit(
         beta=rates["beta"],
         gamma=rates["gamma"],
@@ -125,7 +133,7 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         infected=state["infected"],
         recovered=state["recovered"],
         inferred=tuple(unknowns.names[len(unknowns.rates) :]),
-        start=outbreak.moment_of(first_day),
+        start=clock.written(first_day) if clock.day_zero else first_day,
         noise=problem.noise,
         noise_level=problem.size if problem.noise == NEGATIVE_BINOMIAL else dispersion.level,
         warnings=tuple(found),
@@ -133,18 +141,9 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
         residuals=residuals,
         observed=outbreak.observed,
         reported=data.reported,
-        time_unit=outbreak.time_unit,
-        read_as=outbreak.read_as,
+        time_unit=clock.unit,
+        read_as=" ".join([outbreak.read_as, *data.notes]),
     )
-
-
-def _about_the_reports(best: Candidate, outbreak: Outbreak) -> Iterator[str]:
-    if outbreak.observed != "prevalence":
-        yield from incidence_diagnostics.about_zeros(best.problem.data, outbreak.when)
-        yield from incidence_diagnostics.about_reporting(best, outbreak.reading)
-    if outbreak.observed == "incidence":  # a running total covers its gaps by itself
-        yield from incidence_diagnostics.about_missing_rows(best, outbreak.when)
-        yield from incidence_diagnostics.about_empty_rows(best, outbreak.when)
 
 
 def _with_what_is_known(data: Observations, given: Given, noise: str) -> tuple[Observations, Given]:

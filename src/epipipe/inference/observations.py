@@ -7,7 +7,8 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.inference.noise import objection
-from epipipe.io.outbreak import Outbreak
+from epipipe.io.outbreak import Clock, Outbreak, Series
+from epipipe.io.reading.intervals import new_cases
 
 
 class Observations(NamedTuple):
@@ -16,6 +17,7 @@ class Observations(NamedTuple):
     is_incidence: bool  # then the row of I holds the cases since the previous time
     reported: float  # the share of the infections that the counts include
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def expected(self, states: Floats) -> Floats:
         """What would be observed without noise, for states[compartment, time, case]."""
@@ -35,15 +37,15 @@ class Observations(NamedTuple):
 
 
 def observations_of(outbreak: Outbreak, start: Any, reported: float, noise: str) -> Observations:
-    first = None if start is None else outbreak.day_of(start)
+    first = None if start is None else outbreak.clock.time_of(start)
     if outbreak.observed != "incidence":  # where a negative count is a correction
         for place, count in outbreak.negative:
             if reason := objection(noise, np.array([count])):
                 raise InputError(f"{place}: {reason}")
-    if outbreak.observed == "prevalence":
+    if outbreak.cases is None:
         found = Observations(outbreak.time, outbreak.counts, False, reported)
     else:
-        found = _new_cases(outbreak, first, reported, noise)
+        found = _new_cases(outbreak.cases, first, reported, noise, outbreak.clock)
     first = float(found.time[0]) if first is None else first
     if first > found.time[0]:
         raise InputError("start must not be later than the first row of the data")
@@ -58,54 +60,18 @@ def observations_of(outbreak: Outbreak, start: Any, reported: float, noise: str)
     return found._replace(time=time, counts=counts)
 
 
-def usual_interval(time: Floats) -> float:
-    """The median, or the shorter of the two in the middle."""
-    return float(np.quantile(np.diff(time), 0.5, method="lower"))
-
-
 def _new_cases(
-    outbreak: Outbreak, start: float | None, reported: float, noise: str
+    series: Series, start: float | None, reported: float, noise: str, clock: Clock
 ) -> Observations:
-    time, counts = outbreak.time, outbreak.counts[1]
-    if outbreak.observed == "cumulative":
-        time, counts = time[~np.isnan(counts)], counts[~np.isnan(counts)]
-    if len(time) < 2:
+    if len(series.ends) < 2 or np.count_nonzero(~np.isnan(series.values)) < 1:
         raise InputError("there is nothing to fit: new cases take at least two rows")
-    if outbreak.observed == "cumulative":
-        cases, may_be_negative = np.diff(counts), False
-    elif start is not None and start >= time[0]:
+    if series.kind == "incidence" and start is not None and start >= series.ends[0]:
         raise InputError(
             "start must be earlier than the first row, whose cases arose before it; to leave out "
-            f"rows, give {outbreak.reading.name('since')}"
+            f"rows, give {clock.reading.name('since')}"
         )
-    else:
-        beginning = max(time[0] - usual_interval(time), -np.inf if start is None else start)
-        time, cases = np.append(beginning, time), counts.copy()
-        may_be_negative = noise == "absolute" or (noise == "auto" and bool((cases % 1 > 0).any()))
-
-    warnings = []
-    if len(falls := np.flatnonzero(cases < 0)) and not may_be_negative:
-        when, by = outbreak.when(time[falls[0] + 1]), -cases[falls[0]]
-        in_doubt = {row for fall in falls.tolist() for row in _rows_in_doubt(cases, fall)}
-        cases[list(in_doubt)] = np.nan
-        others = f" It falls {len(falls)} times in all." * (len(falls) > 1)
-        warnings.append(
-            f"The total of cases falls by {by:.10g} {when}.{others} That was taken for a downward "
-            f"correction, and the new cases of {len(in_doubt)} rows around it were left out."
-        )
-    table = np.full((3, len(time)), np.nan)
-    table[1, 1:] = cases
-    return Observations(time, table, True, reported, tuple(warnings))
-
-
-def _rows_in_doubt(cases: Floats, fall: int) -> list[int]:
-    """The total was too high before the fall, or is too low after it.
-
-    So both neighbours are in doubt, and so is all up to a jump that makes good most of the fall.
-    """
-    rows = [fall]
-    for side in (np.arange(fall + 1, len(cases)), np.arange(fall)[::-1]):
-        made_good = np.flatnonzero(np.nancumsum(cases[side]) >= -cases[fall])
-        is_jump = len(made_good) and cases[side[made_good[0]]] > -cases[fall] / 2
-        rows += side[: made_good[0] + 1 if is_jump else 1].tolist()
-    return rows
+    may_be_negative = noise == "absolute" or (noise == "auto" and (series.values % 1 > 0).any())
+    found = new_cases(series, start, start is not None, bool(may_be_negative), clock)
+    table = np.full((3, len(found.edges)), np.nan)
+    table[1, 1:] = found.counts
+    return Observations(found.edges, table, True, reported, (*found.warnings,), (*found.notes,))

@@ -1,7 +1,6 @@
 """Reported counts of one or more series, as a calibration takes them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -22,8 +21,6 @@ class Surveillance:
     start_date: date | None = None  # if the data have dates; t is then the days since this one
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    # By observation, warnings that matter only if it counts a transition.
-    gaps: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def end(self) -> float:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from epipipe.io.reading.options import OUTBREAK_ROLES, reading_from
-from epipipe.io.reading.outbreaks.file import from_table, read_outbreak
+from epipipe.io.reading.outbreaks.compartments import read_outbreak
 from support.saved import as_text, as_xlsx, written
 
 DATES = pd.date_range("2020-12-30", periods=4)
@@ -43,24 +43,10 @@ def test_brackets_between_spaces_belong_to_their_title(read):
     assert read("t (days) I (new cases)\n1 3\n2 8\n").observed == "incidence"
 
 
-@pytest.mark.parametrize(
-    ("title", "options", "kind", "warning"),
-    [
-        ("Infected (daily)", {}, "incidence", 'give observed="prevalence"'),
-        ("Total infected", {}, "cumulative", 'give observed="prevalence"'),
-        ("I (per 100k)", {}, "prevalence", "a moving sum or a rate"),
-        ("I (ward 3)", {}, "prevalence", "brackets in 'I (ward 3)' were ignored"),
-        ("new cases", {"observed": "cumulative"}, "cumulative", 'suggests observed="incidence"'),
-    ],
-)
-def test_a_doubtful_title_is_warned_of(title, options, kind, warning, read):
-    outbreak = read({"date": ISO, title: COUNTS}, **options)
-    assert outbreak.observed == kind and warning in outbreak.warnings[0]
-
-
-def test_a_running_total_in_a_bare_i_is_warned_of(read):
-    total = [1, 3, 9, 25, 50, 75, 90, 96, 99, 100, 100, 100]
-    assert 'give observed="cumulative"' in read({"t": range(12), "I": total}).warnings[0]
+def test_an_option_overrides_a_title_with_a_warning(read):
+    outbreak = read({"date": ISO, "new cases": COUNTS}, observed="cumulative")
+    assert outbreak.observed == "cumulative"
+    assert 'suggests observed="incidence"' in outbreak.warnings[0]
 
 
 OWID = {"date": ISO, "total_cases": np.cumsum(COUNTS), "new_cases": COUNTS, "new_cases_smoothed": 1}
@@ -130,13 +116,13 @@ SAME = {
 def test_each_form_gives_the_same_series(form, read):
     outbreak = read(SAME[form][0], **SAME[form][1])
     assert (list(outbreak.time), list(outbreak.counts[1])) == ([0, 1, 2, 3], COUNTS)
-    assert (outbreak.day_zero, outbreak.warnings) == (DATES[0], ())
+    assert (outbreak.clock.day_zero, outbreak.warnings) == (DATES[0], ())
 
 
 def test_a_dataframe_takes_the_same_options():
     reading = reading_from({"where": {"region": "*"}} | NEW, OUTBREAK_ROLES, "keyword")
     frame = pd.DataFrame(REGIONS).set_index(["region", "date"])
-    assert list(from_table(frame, reading).counts[1]) == COUNTS
+    assert list(read_outbreak(frame, reading).counts[1]) == COUNTS
 
 
 def test_a_region_without_a_row_leaves_the_sum_of_totals_unknown(read):
@@ -167,7 +153,7 @@ def test_a_regions_total_is_0_before_its_first_row(read):
 )
 def test_mmwr_weeks_begin_on_sunday_and_have_week_53_in_other_years(table, first, read):
     outbreak = read(table | {"I": 5})
-    assert (list(outbreak.time), outbreak.moment_of(0)) == ([0, 7, 14], first)
+    assert (list(outbreak.time), outbreak.clock.written(0)) == ([0, 7, 14], first)
 
 
 @pytest.mark.parametrize(
@@ -180,7 +166,7 @@ def test_mmwr_weeks_begin_on_sunday_and_have_week_53_in_other_years(table, first
 )
 def test_new_cases_are_counted_at_the_end_of_their_period(times, last, read):
     outbreak = read(times | {"new cases": 5})
-    assert outbreak.moment_of(outbreak.time[-1]) == last
+    assert outbreak.clock.written(outbreak.time[-1]) == last
 
 
 @pytest.mark.parametrize(
@@ -189,15 +175,18 @@ def test_new_cases_are_counted_at_the_end_of_their_period(times, last, read):
         {"week": ["2020-W52", "2020-W53", "2021-W01", "2021-W02"]},
         {"tid": ["2020U52", "2020U53", "2021U01", "2021U02"]},
         {"year_week": ["2020-52", "2020-53", "2021-01", "2021-02"]},
-        {"Epi week": [202052, 202053, 202101, 202102]},
+        {"ISO week": [202052, 202053, 202101, 202102]},
         {"week": [52, 53, 1, 2], "year": [2020, 2020, 2021, 2021]},
     ],
     ids=lambda weeks: "+".join(weeks),
 )
 def test_iso_weeks_over_a_new_year(weeks, read):
     current, new = read(weeks | {"I": COUNTS}), read(weeks | {"new cases": COUNTS})
-    assert list(current.time) == list(new.time) == [0, 7, 14, 21]
-    assert (current.moment_of(0), new.moment_of(0)) == ("2020-12-21", "2020-12-27")
+    assert list(current.time) == list(new.time - 6) == [0, 7, 14, 21]
+    assert (current.clock.written(0), new.clock.written(new.time[0])) == (
+        "2020-12-21",
+        "2020-12-27",
+    )
 
 
 TOTALS = {"date": ISO, "Confirmed": COUNTS, "Recovered": [0, 1, 4, 9], "Deaths": [0, 0, 1, 2]}
@@ -227,26 +216,14 @@ def test_named_cases_are_fitted_alone(read):
 
 def test_the_series_of_observers_are_repeated_measurements(read):
     outbreak = read({"t": [0, 1, 2] * 2, "observer": [*"aaabbb"], "I": [10, 20, 40, 11, 19, 41]})
-    assert len(outbreak.time) == 6 and "column 'observer'" in outbreak.warnings[0]
+    assert len(outbreak.time) == 6 and "column 'observer'" in outbreak.notes[-1]
 
 
-WARNED = [
-    (TOTALS | {"Recovered": 0}, 'alone, give column={"cases": "Confirmed"}'),
-    (
-        {"date": ISO, "Confirmed": COUNTS, "Recovered": 1, "deaths_covid": 1},
-        "Recovered+deaths_covid",
-    ),
-    ({"date": ISO, "Infected": COUNTS, "Recovered": 1, "Deaths": 1}, 'observed="cumulative"'),
-    ({"t": range(5), "I": [1, 5, 9, 4, 1], "cured": [0, 9, 8, 2, 1]}, "'cured' falls"),
-    ("New infections in Alvik\nt,I\n1,5\n2,7\n", "not a prevalence"),
-    ({"year": 2019, "week": [*range(42, 53), 1], "I": 5}, "on 2018-12-31 lies far from"),
-]
-
-
-@pytest.mark.parametrize(("table", "warning"), WARNED, ids=range(len(WARNED)))
-def test_what_may_be_misread_is_warned_of(table, warning, read):
-    (told,) = read(table).warnings
-    assert warning in told
+@pytest.mark.parametrize("daily", ["cured", "deaths"])
+def test_r_is_not_fitted_if_a_part_of_it_is_no_running_total(daily, read):
+    table = {"t": range(5), "I": [1, 5, 9, 4, 1], "cured": range(5), "deaths": 0}
+    outbreak = read(table | {daily: [0, 9, 8, 2, 1]})
+    assert np.isnan(outbreak.counts[2]).all() and f"{daily!r} falls" in outbreak.warnings[0]
 
 
 ASKS = "may be new, cumulative or current cases"
@@ -256,9 +233,22 @@ REFUSED = [
     ({"date": ISO, "Cases (New York)": COUNTS}, {}, ASKS),
     ({"date": ISO, "New York": COUNTS, "Ohio": 1}, {"column": {"cases": "New York"}}, ASKS),
     ({"date": ISO, "total_positive": COUNTS}, {"column": {"I": "total_positive"}}, ASKS),
-    ({"t": range(6), "Infected (total)": WAVE}, {}, "falls too far or too often to be cumulative"),
-    (WIDE, {"where": {"Country": "X"}}, f"has no title, {ASKS}"),
-    (WIDE, {"where": {"Country": "Y"}}, "column 'Province' .* tells repeated series apart"),
+    ({"date": ISO, "Infected (daily)": COUNTS}, {}, ASKS),
+    ({"date": ISO, "Total infected": COUNTS}, {}, ASKS),
+    ({"Dates": ISO, "I": COUNTS}, {}, ASKS),
+    ({"date": ISO, "Infected": COUNTS, "Recovered": 1, "Deaths": 1}, {}, "rises without falling"),
+    ({"t": range(12), "I": [1, 3, 9, 25, 50, 75, 90, 96, 99, 100, 100, 100]}, {}, ASKS),
+    ("New infections in Alvik\nt,I\n1,5\n2,7\n", {}, "stands above the table"),
+    ({"date": ISO, "I (ward 3)": COUNTS}, {}, "not clear what the brackets"),
+    (TOTALS | {"Recovered": 0}, {}, 'alone, give column={"cases": "Confirmed"}'),
+    ({"date": ISO, "Confirmed": COUNTS, "Recovered": 1, "deaths_x": 1}, {}, "Recovered.deaths_x"),
+    ({"year": 2019, "week": [*range(42, 53), 1], "I": 5}, {}, "on 2018-12-31 lies far from"),
+    ({"t": [0, 1] * 2, "lab": [*"aabb"], "I": 9}, {}, "'lab' .* tells repeated times apart"),
+    ({"t": range(3), "in": ["A b", "A-b", "A b"], "I": 9}, {"where": {"in": "A b"}}, "spelt"),
+    ({"t": range(4), "in": ["A", "", "A", "A"], "I": 9}, {"where": {"in": "A"}}, "cell above"),
+    ({"t": range(6), "total cases": WAVE}, {}, "falls too far or too often to be cumulative"),
+    (WIDE, {"where": {"Country": "X"}}, f"the series .* {ASKS}"),
+    (WIDE, {"where": {"Country": "Y"}} | NEW, "column 'Province' .* tells repeated times apart"),
     (REGIONS, NEW, "column 'region' .* tells repeated times apart"),
     ({"t": [1, 2, 2], "new cases": 1}, {}, "row 4: this time comes twice"),
     ({"t": range(6), "cases": np.cumsum(WAVE), "recovered": WAVE}, {}, "'recovered' falls"),

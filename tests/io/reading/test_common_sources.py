@@ -114,6 +114,9 @@ FILES = {
             "deceduti": TOTALS.deaths,
         }
     ).to_csv(index=False),
+    "line_list.csv": pd.DataFrame({"date_of_onset": NEW.date.repeat(NEW.cases)})
+    .assign(date_of_report="2032-01-01")
+    .to_csv(index=False),
     "totals.csv": TOTALS.to_csv(index=False),
 }
 

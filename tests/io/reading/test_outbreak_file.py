@@ -6,7 +6,7 @@ import pytest
 
 from epipipe import fit_sir
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.file import read_outbreak
+from epipipe.io.reading.outbreaks.compartments import read_outbreak
 from support.saved import as_xlsx, written
 
 CLEAN = "time,S,I\n0,1200,1.5\n2,,3\n14,1100,20\n"
@@ -74,7 +74,7 @@ def test_a_file_as_people_save_it(text, encoding, tmp_path):
 )
 def test_dates(form, tmp_path):
     outbreak = read("Date,I,note\n" + "".join(f'"{day:{form}}",5,x\n' for day in DAYS), tmp_path)
-    assert (list(outbreak.time), outbreak.day_zero) == ([0, 26, 28], DAYS[0])
+    assert (list(outbreak.time), outbreak.clock.day_zero) == ([0, 26, 28], DAYS[0])
     assert outbreak.notes == ("Columns not used: 'note'",)
 
 
@@ -97,7 +97,7 @@ def test_the_rows_that_are_left_out_are_named(tmp_path):
 )
 def test_dates_and_numbers_that_have_a_type(content, tmp_path):
     outbreak = read(content, tmp_path)
-    assert (list(outbreak.time), outbreak.day_zero) == ([0, 26, 28], DAYS[0])
+    assert (list(outbreak.time), outbreak.clock.day_zero) == ([0, 26, 28], DAYS[0])
     assert list(outbreak.counts[1]) == [1.234] * 3
 
 
@@ -117,7 +117,7 @@ def test_options_settle_what_is_ambiguous(options, last, tmp_path):
 def test_the_year_may_come_first(form, tmp_path):
     content = "date,I\n" + "".join(f"{day:{form}},5\n" for day in DAYS)
     outbreak = read(content, tmp_path, dates="year-first")
-    assert (list(outbreak.time), outbreak.day_zero) == ([0, 26, 28], DAYS[0])
+    assert (list(outbreak.time), outbreak.clock.day_zero) == ([0, 26, 28], DAYS[0])
 
 
 def test_times_that_only_resemble_dates_are_numbers(tmp_path):
@@ -134,7 +134,8 @@ def test_a_kind_of_date_goes_before_the_numbers_of_the_rows(title, tmp_path):
 
 def test_several_towns_in_one_file_are_not_pooled_silently(tmp_path):
     rows = pd.DataFrame({"t": np.repeat(range(4), 2), "I": range(1, 9), "id": range(8)})
-    assert read(rows.to_csv(index=False), tmp_path).warnings == ()
+    with pytest.raises(ValueError, match=r"comes twice; .* a column titled replicate"):
+        read(rows.to_csv(index=False), tmp_path)
     path = written(tmp_path, rows.assign(town=list("AB") * 4).to_csv(index=False))
     with pytest.raises(ValueError, match=r"'town' .* tells repeated times apart; .* where="):
         fit_sir(path, population=1000)
@@ -158,6 +159,8 @@ def test_a_negative_count_is_refused_with_its_place(tmp_path):
         ("time,I\n0,1,5\n", "row 2, column 3: the header has 2 columns, and this row 3"),
         ("time,S,I\n0,1\n", "row 2, column 3: the header has 3 columns, and this row 2"),
         ("time;I\n0;12\n1;1.234\n", "row 3, column 2: .* decimals or for thousands"),
+        ("time,I\n0,315\n1,1.489\n", "row 3, column 2: .* decimals or for thousands"),
+        (as_xlsx([["time", "I"], [0, "1.489"]]), "row 2, column 2: .* or for thousands"),
         ('time,I\n0,"1,234"\n', 'or for thousands; .* decimal="comma"'),
         ("date,I\n01/02/2020,1\n01/03/2020,2\n", "row 2, column 1: .* first; give dates="),
         ("date,I\n23-01-20,1\n23-01-21,2\n", 'row 2, column 1: .* dates="year-first"'),
@@ -167,6 +170,7 @@ def test_a_negative_count_is_refused_with_its_place(tmp_path):
         ("date;I\n01.30;1\n01.31;2\n02.01;3\n", "row 2, column 1: .* without its year"),
         ("date,I\n2020-02-01,1\n2020-02-30,2\n", "row 3, column 1: '2020-02-30' is not a date"),
     ],
+    ids=lambda value: str(value)[:30],
 )
 def test_what_cannot_be_read_for_certain_is_refused(text, cause, tmp_path):
     with pytest.raises(ValueError, match=f"saved.csv.*{cause}"):

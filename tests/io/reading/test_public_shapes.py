@@ -5,7 +5,7 @@ import pytest
 
 from epipipe import read_matrix
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.file import read_outbreak
+from epipipe.io.reading.outbreaks.compartments import read_outbreak
 from support.inputs import FIELD, INPUTS, fitted, needs_field_data, refusal, run, summary
 
 STATES = "--column home=home_state+home_county --column work=work_state+work_county"
@@ -36,7 +36,9 @@ REFUSALS = {
     "matrix hidden_sheet.xlsx --empty zero": "row 2, column 2: this formula has not been",
     "fit formulas_without_values.xlsx -N 763": "row 5, column 2: this formula has not been",
     "fit incidence_cases.csv": "new, cumulative or current cases; give --observed incidence",
-    "fit wide_series.csv": "--where Region=VALUE",
+    "fit incidence_dates_I.csv": "--observed incidence",
+    "fit wide_series.csv --where Region=Alvik": "--observed prevalence",
+    "fit wide_series.csv --observed prevalence": "--where Region=VALUE",
 }
 
 
@@ -85,14 +87,13 @@ def test_cases_give_the_true_r0(arguments, observed):
     assert observed in run(f"fit {arguments} -N 5000").stdout.splitlines()[0]
 
 
-def test_epiestims_layout_is_prevalence_with_a_warning():
-    fit = fitted("incidence_dates_I.csv -N 5000")
-    assert fit["observed"] == "prevalence" and "--observed incidence" in fit["warnings"][0]
-
-
 @pytest.mark.parametrize(
     "arguments",
-    ["day_before_date.csv", "r_write_table.txt", "wide_series.csv --where Region=Alvik"],
+    [
+        "day_before_date.csv",
+        "r_write_table.txt",
+        "wide_series.csv --where Region=Alvik --observed prevalence",
+    ],
 )
 def test_other_forms_of_the_control(arguments):
     control, fit = fitted("control_prevalence.csv -N 5000"), fitted(f"{arguments} -N 5000")
@@ -142,6 +143,7 @@ def test_public_outbreaks():
     assert (len(italy.time), italy.observed) == (73, "prevalence")
     assert list(italy.counts[1:].sum(axis=0)[[0, -1]]) == [229, 214_457]  # totale_casi
     zika = read_outbreak(FIELD / "outbreaks_zika_girardot_2015.csv", Reading(observed="incidence"))
-    assert (len(zika.time), zika.moment_of(zika.time[-1])) == (93, "2016-01-22")
-    fit = fitted("outbreaks_zika_girardot_2015.csv --observed incidence -N 102225", FIELD)
-    assert any("give their share with --reported" in one for one in fit["warnings"])
+    assert (len(zika.time), zika.clock.written(zika.time[-1])) == (93, "2016-01-22")
+    command = "fit outbreaks_zika_girardot_2015.csv --observed incidence -N 102225"
+    assert "--gaps zero" in refusal(command, FIELD)
+    assert "are counted with --reported" in refusal(f"{command} --gaps zero", FIELD)

@@ -33,9 +33,9 @@ def file(tmp_path):
 
 
 def test_numbers_start_at_zero_and_are_sorted():
-    data = read({"time": [2, 1, 3], "cases": [5, -0.5, 7]})
-    assert counts(data) == [(0, 1, -0.5), (1, 2, 5), (2, 3, 7)]
-    assert (data.start, data.start_date, data.warnings, data.gaps) == (0, None, (), {})
+    data = read({"time": [2, 1, 3], "cases": [5, 0.5, 7]})
+    assert counts(data) == [(0, 1, 0.5), (1, 2, 5), (2, 3, 7)]
+    assert (data.start, data.start_date, data.warnings) == (0, None, ())
     assert read_surveillance(data, ["cases"]) is data
 
 
@@ -51,7 +51,7 @@ def test_numbers_start_at_zero_and_are_sorted():
 )
 def test_dates_start_one_interval_before_the_first(title, times, start, days):
     data = read({title: times, "cases": [1] * len(times)})
-    assert (data.start, data.start_date, [*data.rows.time], data.gaps) == (0, start, days, {})
+    assert (data.start, data.start_date, [*data.rows.time]) == (0, start, days)
 
 
 def test_a_file_with_titles_a_footer_and_its_own_names(file):
@@ -64,25 +64,16 @@ def test_a_file_with_titles_a_footer_and_its_own_names(file):
         assert counts(data, observation=observation) == [(0, 7, 1200), (7, 14, 3)]
 
 
-def test_a_blank_loses_its_interval_and_an_absent_row_does_not():
-    blank = read({"time": [1, 2, 3, 4, 5, 6], "cases": [1, 2, _, 4, 5, 6]})
-    absent = read({"time": [1, 2, 4, 5, 6], "cases": [1, 2, 4, 5, 6]})
-    assert (counts(blank)[2], blank.gaps) == ((3, 4, 4), {})
-    assert counts(absent)[2] == (2, 4, 4)
-    assert "between time 2 and time 4" in absent.gaps["cases"] and "blank" in absent.gaps["cases"]
-    assert read({"time": [1, 2, 4, 7, 11], "cases": [1] * 5}).gaps == {}  # never regular
+def test_a_blank_loses_its_interval_and_an_uneven_series_has_no_gaps():
+    assert counts(read({"time": range(1, 7), "cases": [1, 2, _, 4, 5, 3]}))[2] == (3, 4, 4)
+    assert counts(read({"time": [1, 2, 4, 7, 11], "cases": [1] * 5}))[-1] == (7, 11, 1)
 
 
 def test_weekly_deaths_beside_daily_cases_cover_their_weeks():
     deaths = [{7: 1, 14: 2, 28: 4, 35: 5}.get(day) for day in range(1, 36)]
     data = read({"time": range(1, 36), "cases": [1] * 35, "deaths": deaths}, ["cases", "deaths"])
     assert counts(data, observation="deaths") == [(0, 7, 1), (7, 14, 2), (21, 28, 4), (28, 35, 5)]
-    assert (data.rows.time.is_monotonic_increasing, data.gaps) == (True, {})
-
-
-def test_regular_blanks_in_a_series_by_itself_are_warned_of():
-    data = read({"time": range(1, 7), "cases": [_, 2, _, 4, _, 6]})
-    assert counts(data)[1] == (2, 4, 4) and "cover the blank rows" in data.gaps["cases"]
+    assert data.rows.time.is_monotonic_increasing
 
 
 def test_a_dict_may_hold_series_with_their_own_dates():
@@ -111,26 +102,13 @@ def test_two_tables_may_stand_one_below_the_other():
     assert len(data.rows) == 16
 
 
-def test_the_first_count_and_the_start():
-    late = {"time": [20, 21, 22], "cases": [1, 2, 3]}
-    assert counts(read(late))[0] == (0, 20, 1)
-    assert "blank cell at time 19" in read(late).gaps["cases"]
-    marked = read({"time": [19, 20, 21], "cases": [_, 1, 2]})
-    assert (counts(marked)[0], marked.gaps) == ((19, 20, 1), {})
-    at_the_start = read(late, start=20)
-    assert (at_the_start.start, counts(at_the_start)[0]) == (20, (20, 20, 1))
-    assert "covers no time" in at_the_start.gaps["cases"]
+def test_a_blank_row_tells_what_the_first_count_covers():
+    assert counts(read({"time": [19, 20, 21], "cases": [_, 1, 2]}))[0] == (19, 20, 1)
 
 
 def test_rows_before_the_period_tell_what_its_first_count_covers():
-    data = read({"time": range(1, 9), "cases": range(1, 9)}, since=5, until=6)
-    assert (counts(data), data.gaps) == ([(4, 5, 5), (5, 6, 6)], {})
-
-
-def test_cumulative_counts():
-    table = {"time": range(1, 13), "cases": [1, 5, _, 30, 60, 80, 90, 94, 95, 95, 96, 96]}
-    assert counts(read(table, observed="cumulative"))[:3] == [(0, 1, 1), (1, 2, 4), (2, 4, 25)]
-    assert 'observed="cumulative"' in read(table).gaps["cases"]
+    data = read({"time": range(1, 9), "cases": [1, 2, 3, 4, 5, 6, 5, 4]}, since=5, until=6)
+    assert counts(data) == [(4, 5, 5), (5, 6, 6)]
 
 
 def test_whom_a_row_counts(file):
@@ -166,12 +144,12 @@ def test_an_observation_without_data_gets_a_warning():
         ("time,cases\n-1,2\n", {}, "at time -1, before the start at time 0"),
         ("date,cases\n2020-03-01,2\n", {"start": "2020-03-02"}, "on 2020-03-01, before the start"),
         ("time,cases\n1,2\n", {"start": "2020-03-02"}, "start must be a number"),
-        ("date,cases\n43891,2\n", {}, "spreadsheet's number for a date"),
         ("time,town,cases\n1,Oslo,2\n1,OSLO,3\n", {}, "row 3: this time comes twice"),
         ("time,cases\n1,2\n1.0,3\n", {}, "row 3: this time comes twice"),
         ("time,sex,cases\n1,f,2\n1,m,3\n2,f,1\n2,m,1\n", {}, "'sex' .* tells repeated times apart"),
         ("time,sex,cases\n1,f,2\n1,all,3\n", {"where": {"sex": "*"}}, "counted twice"),
-        ("place,1/22/20,1/23/20,1/24/20\nx,1,2,3\n", {}, "dates across the columns"),
+        ("date,cases\n2020-03-01,2\n", {"time_unit": "week"}, "rates are per day"),
+        ("time,cases\n1,2\n", {"observed": "cumulative"}, "take two totals"),
     ],
 )
 def test_errors(file, text, options, message):

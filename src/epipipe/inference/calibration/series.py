@@ -8,13 +8,32 @@ import pandas as pd
 
 from epipipe.arrays import Bools, Ints
 from epipipe.errors import InputError
+from epipipe.io.reading.options import Reading
+from epipipe.io.reading.outbreaks.count_columns import Modelled
+from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import SERIES, WHOM, Surveillance, series_name
+from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.population import Population, listed
 from epipipe.models.declared.setup import Setup
 
 Regions = Mapping[str, list[int]]
 COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
+
+
+def read_data(model: Model, data: Any, start: Any, reading: Reading) -> Surveillance:
+    modelled = {name: _modelled(model, name) for name in model.observations}
+    return read_surveillance(data, list(modelled), start, reading, modelled)
+
+
+def _modelled(model: Model, name: str) -> Modelled:
+    """People accumulate in R, or in I and R together, and N − S accumulates too."""
+    observation = model.observations[name]
+    names = {x for one in observation.arguments.values() for x in model.written_out(one).names}
+    if not names.isdisjoint(model.transitions):
+        return Modelled("incidence", may_be_negative=observation.family == "Normal")
+    moves = {(one.source in names, one.target in names) for one in model.transitions.values()}
+    return Modelled("prevalence" if {(True, False), (False, True)} <= moves else None)
 
 
 def checked_regions(regions: Any, population: Population) -> dict[str, list[int]]:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
 
 from epipipe.errors import InputError
@@ -107,8 +107,7 @@ def _forms(order: str | None) -> list[str]:
 def _date(text: str, form: str) -> datetime | None:
     with suppress(ValueError, OverflowError):
         if form == "iso":
-            date = datetime.fromisoformat(text)
-            return date.astimezone(UTC).replace(tzinfo=None) if date.tzinfo else date
+            return datetime.fromisoformat(text).replace(tzinfo=None)  # the day where it was counted
         day = _with_short_month(_CLOCK.sub("", text))
         return datetime.strptime(day, form) + _time_of_day(text)
     return None

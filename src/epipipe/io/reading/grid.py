@@ -37,6 +37,7 @@ class Grid:
     has_header: bool = False  # for certain, as Parquet has
     column_names: Sequence[str] = ()  # for messages, where columns have no numbers
     first_column: int = 1  # in the file
+    places: NDArray[np.object_] | None = None  # of the cells in the file, if they were rearranged
     # Both are shared by the parts of a grid. A warning is a note that changes the numbers.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -51,6 +52,20 @@ class Grid:
             row_numbers=self.row_numbers[rows],
             lengths=self.lengths[rows] - skipped,
             first_column=self.first_column + skipped,
+            places=None if self.places is None else self.places[rows, columns],
+        )
+
+    def rearranged(
+        self, cells: Ints, more_texts: Sequence[str], rows: Ints, places: list[list[str]]
+    ) -> "Grid":
+        """With other cells, whose rows come from these of its own."""
+        return replace(
+            self,
+            texts=[*self.texts, *more_texts],
+            cells=cells,
+            row_numbers=self.row_numbers[rows],
+            lengths=np.full(len(cells), cells.shape[1]),
+            places=np.array(places, object),
         )
 
     def column(self, at: int) -> "Grid":
@@ -76,6 +91,8 @@ class Grid:
         return np.flatnonzero(is_used).tolist()
 
     def place(self, row: int, column: int) -> str:
+        if self.places is not None:
+            return str(self.places[row, column])
         number = self.first_column + column
         name = self.column_names[number - 1] if self.column_names else f"column {number}"
         return f"{self.source}, row {self.row_numbers[row]}, {name}"

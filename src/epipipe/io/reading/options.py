@@ -21,6 +21,10 @@ CHOICES = {
     "decimal": tuple(DECIMAL_MARKS),
     "dates": ("day-first", "month-first", "year-first"),
     "observed": ("prevalence", "incidence", "cumulative"),
+    "gaps": ("zero", "missing", "reported-later"),
+    "weeks": ("iso", "mmwr"),
+    "dated": ("first-day", "last-day"),
+    "time_unit": ("hour", "day", "week", "fortnight", "month", "quarter", "year"),
     "layout": ("list", "bare", "names-top", "names-left", "names-both"),
     "rows": ("home", "work"),
     "empty": ("zero",),
@@ -36,7 +40,10 @@ FOR_A_MATRIX = (
     *FOR_ANY_TABLE,
 )
 FOR_BOTH = (*FOR_ANY_TABLE, "empty")  # a matrix and an outbreak
-FOR_AN_OUTBREAK = ("observed", "since", "until", *FOR_ANY_TABLE, "dates", "empty")
+FOR_AN_OUTBREAK = (
+    *("observed", "line_list", "gaps", "since", "until", "time_unit", "weeks", "dated"),
+    *(*FOR_ANY_TABLE, "dates", "empty"),
+)
 MATRIX_ROLES = ("home", "work", "count", "town", "residents")
 OUTBREAK_ROLES = ("time", "S", "I", "R", "cases")
 EVERY_VALUE = "*"  # in `where`
@@ -62,6 +69,11 @@ class Reading:
     where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # values by title
     dates: str | None = None
     observed: str | None = None
+    line_list: bool = False
+    gaps: str | None = None
+    time_unit: str | None = None
+    weeks: str | None = None
+    dated: str | None = None
     since: str | None = None
     until: str | None = None
     layout: str | None = None
@@ -145,9 +157,9 @@ def reading_from(
             if not isinstance(value, str | PathLike):
                 raise InputError(f"population must be the path of a file; got {value!r}")
             checked[name] = Path(value).expanduser()
-        elif name == "round":
+        elif name in ("round", "line_list"):
             if not isinstance(value, bool):
-                raise InputError(f"round must be true or false; got {value!r}")
+                raise InputError(f"{name} must be true or false; got {value!r}")
             checked[name] = value
         else:
             checked[name] = (

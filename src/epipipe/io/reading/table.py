@@ -1,5 +1,6 @@
 """A table with a title for each column, from which the options `column` and `where` choose."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -7,9 +8,9 @@ from difflib import get_close_matches
 import numpy as np
 from numpy.typing import NDArray
 
-from epipipe.arrays import Ints
+from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import is_gap
+from epipipe.io.reading.cells import Cells, is_gap, read_numbers
 from epipipe.io.reading.grid import EMPTY, Grid
 from epipipe.io.reading.labels import town_name, without_marks
 from epipipe.io.reading.options import EVERY_VALUE, Reading
@@ -42,6 +43,27 @@ class Table:
         """The different texts of a column, in the order in which they come."""
         cells, first = np.unique(self.body.cells[:, at], return_index=True)
         return self.body.words(cells[np.argsort(first)])
+
+    def cells(self, columns: Iterable[int]) -> Cells:
+        """One column after the other."""
+        found: dict[str, str] = {}
+        for at in columns:
+            self.body.column(at).check_calculated()
+            texts = self.body.words(self.body.cells[:, at])
+            found |= {self.body.place(row, at): text for row, text in enumerate(texts)}
+        return found
+
+    def numbers(self, columns: Sequence[int], reading: Reading) -> Floats:
+        """[column, row]. They are read together, as one may show another's decimal mark.
+
+        Between commas, tabs or spaces, 1.489 is a decimal fraction, unless it stands beside 315.
+        """
+        body = self.body
+        is_whole = body.where(re.compile(r"[1-9]\d*").fullmatch)[:, columns].any(axis=0)
+        is_mixed = (is_whole & body.where(lambda text: "." in text)[:, columns].any(axis=0)).any()
+        mark = None if body.separator in (None, "semicolon") or is_mixed else "."
+        numbers = read_numbers(self.cells(columns), mark, reading)
+        return np.reshape(numbers, (len(columns), len(body.cells)))
 
     def titled(self, text: str) -> list[int]:
         """The columns with this title, in any letter case, or with this prefix and number."""
@@ -86,7 +108,9 @@ class Table:
                 raise InputError(f"{reading.name('column')} gives {self.title(at)!r} two roles")
         return named
 
-    def chosen_rows(self, reading: Reading, optional: Collection[str] = ()) -> "Table":
+    def chosen_rows(
+        self, reading: Reading, optional: Collection[str] = (), may_be_blank: bool = False
+    ) -> "Table":
         """By the option `where`. Its `optional` titles may be those of another file."""
         table = self
         for title, wanted in reading.where.items():
@@ -96,7 +120,9 @@ class Table:
                 raise self._no_column(title)
             table.body.column(at).check_calculated()
             is_chosen = np.any([table._has_value(at, value) for value in wanted], axis=0)
-            table._warn_of_near_misses(at, is_chosen, wanted)
+            table._check_spellings(at, is_chosen, wanted, reading)
+            if not may_be_blank:
+                table._check_blank_labels(at, is_chosen, reading)
             table = replace(table, body=table.body.part(is_chosen), filtered=(*table.filtered, at))
         if reading.where and table.filtered:
             rows = f"{len(table.body.cells):,} of the {len(self.body.cells):,} rows"
@@ -114,20 +140,30 @@ class Table:
             )
         return has_it
 
-    def _warn_of_near_misses(
-        self, at: int, is_chosen: NDArray[np.bool_], wanted: Sequence[str]
+    def _check_spellings(
+        self, at: int, is_chosen: NDArray[np.bool_], wanted: Sequence[str], reading: Reading
     ) -> None:
-        others, words = self.body.column(at).part(~is_chosen), {*map(without_marks, wanted)} - {""}
-        if (is_near := others.where(lambda text: without_marks(text) in words)).any():
-            self.body.warnings.append(
-                f"{others.first(is_near)} was left out, as it is spelt differently."
+        def letters(text: str) -> str:  # A+ is not A-
+            return without_marks(text) + "".join(sign for sign in "+<>" if sign in text)
+
+        others, words = self.body.column(at).part(~is_chosen), {*map(letters, wanted)} - {""}
+        if (is_near := others.where(lambda text: letters(text) in words)).any():
+            spelling = others.texts[others.cells[is_near][0]]
+            raise InputError(
+                f"{others.first(is_near)} would be left out, as it is spelt differently. Correct "
+                f"it, or choose it too with {reading.pairs('where', {self.title(at): spelling})}"
             )
-        is_left_out = (self.body.cells[:, at] == EMPTY) & ~is_chosen
-        if (follows := is_chosen[:-1] & is_left_out[1:]).any():
-            row = self.body.row_numbers[follows.argmax() + 1]
-            self.body.warnings.append(
-                f"Rows with an empty {self.title(at)!r}, such as row {row}, were left out. If an "
-                "empty cell there means the same as the one above, fill it in."
+
+    def _check_blank_labels(self, at: int, is_chosen: NDArray[np.bool_], reading: Reading) -> None:
+        """Blank cells are a label of their own, unless they look like a slip or like ditto."""
+        is_blank = (self.body.cells[:, at] == EMPTY) & ~is_chosen
+        follows = is_chosen[:-1] & is_blank[1:]
+        is_doubtful = follows.sum() == is_chosen.sum() or 2 * is_blank.sum() <= is_chosen.sum()
+        if follows.any() and is_doubtful and not is_blank[0]:
+            raise InputError(
+                f"{self.body.place(int(follows.argmax()) + 1, at)} is empty, which may mean the "
+                f"same as the cell above. Fill in such cells, or choose their rows too with "
+                f"{reading.pairs('where', {self.title(at): ''})}"
             )
 
     def _no_column(self, text: str) -> InputError:

@@ -1,36 +1,40 @@
-"""Which of an outbreak's columns are fitted, and whether they hold prevalence or incidence."""
+"""Which columns are fitted, and whether they hold prevalence, new cases or running totals."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from epipipe.errors import InputError
-from epipipe.io.reading.labels import is_time_title, is_word
+from epipipe.io.reading.labels import is_time_title, is_word, words_in
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.titles import Meaning, is_exact, meaning
-from epipipe.io.reading.table import listed
+from epipipe.io.reading.outbreaks.titles import Meaning, is_exact, is_title_of, meaning, people_in
+from epipipe.io.reading.table import Table, listed
 
 ROLES = ("S", "I", "R", "cases")
-_SMOOTHED = re.compile(r"average|avg|smooth|rolling|moving|\d.?days?|per.?(\d|mill)", re.IGNORECASE)
+_AVERAGE = re.compile(r"average|avg|smooth|rolling|moving|(?<![a-z])ma.?\d|\d.?dma", re.IGNORECASE)
+_OVER_DAYS = re.compile(r"(\d+).?(days?|tage?)", re.IGNORECASE)
+_COUNTS = {"prevalence": "a prevalence", "incidence": "new cases", "cumulative": "a running total"}
 _DEATHS = re.compile(r"death|dead|died|deceased", re.IGNORECASE)
 
 
-class Choice(NamedTuple):
-    """Cumulative cases that come with R give the prevalence."""
+class Counted(NamedTuple):
+    columns: list[int]  # to be added up
+    kind: str | None = None  # None for a compartment such as S or R, which is taken as it is
+    is_stated: bool = False  # by an option or a title
 
-    columns: dict[str, list[int]]  # to be added up, for S, I and R; I may hold cases
-    observed: str  # what the columns of I hold
-    warnings: list[str]
+
+class Modelled(NamedTuple):
+    """What a model's observation is of."""
+
+    kind: str | None = "incidence"  # of a transition, "prevalence", or None if it only accumulates
+    may_be_negative: bool = False
 
 
 def choose_counts(
-    source: str,
-    titles: Sequence[str],
-    named: Mapping[str, list[int]],
-    taken: Collection[int],
-    reading: Reading,
-) -> Choice:
-    """`taken` are the columns that are in other use."""
+    table: Table, named: Mapping[str, list[int]], taken: Collection[int], reading: Reading
+) -> dict[str, Counted]:
+    """S, I and R for the SIR model. I may hold cases, and cumulative ones may come with R."""
+    source, titles = table.body.source, table.titles
     if {"I", "cases"} <= set(named):
         raise InputError(f"give {reading.name('column')} for I or for cases, not for both")
     taken = {*taken, *(at for one in named.values() for at in one)}
@@ -48,35 +52,127 @@ def choose_counts(
             raise InputError(
                 f"{source}: R counts all who have recovered so far, and {titles[at]!r} does not"
             )
-    observed = (
-        _kind(source, [titles[at] for at in main], named, columns, reading)
-        if main
-        else "prevalence"
-    )
-    if observed == "incidence" or (observed == "cumulative" and "R" not in columns):
+    kind = _kind(table, main, named, columns, reading) if main else "prevalence"
+    if kind == "incidence" or (kind == "cumulative" and "R" not in columns):
         if both := [role for role in "SR" if role in named]:
             raise InputError(
-                f"{both[0]} cannot be fitted together with {observed} counts; leave it out"
+                f"{both[0]} cannot be fitted together with {kind} counts; leave it out"
             )
         columns = {}
-    columns |= {"I": main} if main else {}
-    used = [titles[at] for one in columns.values() for at in one if at in free]
-    warnings = [
-        *_about_brackets(used),
-        *_about_deaths(titles, free, columns.get("R", []), reading),
-        *_about_the_kind([titles[at] for at in main], titles, observed, reading),
-    ]
-    return Choice(columns, observed, warnings)
+    _check_guesses(table, free, columns | {"cases" if kind != "prevalence" else "I": main}, reading)
+    chosen = {role: Counted(own) for role, own in columns.items()}
+    is_stated = bool(reading.observed) or any(meaning(titles[at]).kind for at in main)
+    return chosen | ({"I": Counted(main, kind, is_stated)} if main else {})
 
 
-def ask_for_the_kind(source: str, what: str, reading: Reading) -> InputError:
+def choose_observed(
+    table: Table,
+    named: Mapping[str, list[int]],
+    taken: Collection[int],
+    modelled: Mapping[str, Modelled],
+    reading: Reading,
+) -> dict[str, Counted]:
+    """A model's observations, each from the column with its name, such as cases or new_cases."""
+    source, found = table.body.source, dict(named)
+    for name in [name for name in modelled if name not in named]:
+        used = {at for one in found.values() for at in one}
+        alike = [
+            at
+            for at, title in enumerate(table.titles)
+            if at not in {*taken, *used} and title not in modelled and is_title_of(name, title)
+        ]
+        wanted = reading.observed or modelled[name].kind or "cumulative"
+        alike = [at for at in alike if wanted in meaning(table.titles[at]).kinds] or alike
+        if (at := table.find(name)) is not None and at not in used:
+            found[name] = [at]
+        elif len(alike) > 1:
+            raise _several(source, table.titles, name, alike, reading)
+        elif alike:
+            found[name] = alike
+    if not found:
+        raise InputError(
+            f"{source} needs a column named after an observation of the model "
+            f"({', '.join(modelled)}), or else "
+            f"{reading.pairs('column', {next(iter(modelled)): 'TITLE'})}; it has "
+            f"{table.list_titles()}{about_line_lists(reading)}"
+        )
+    given = "incidence" if reading.line_list else reading.observed
+    # Among several series, the option is for those that it suits.
+    suited = [name for name in found if _suits(given, modelled[name].kind)] or [*found]
+    return {
+        name: _observed(table, name, found[name], modelled[name].kind, said, len(found), reading)
+        for name in modelled
+        if name in found
+        for said in [given if name in suited else None]
+    }
+
+
+def _suits(kind: str | None, modelled: str | None) -> bool:
+    suited = {"incidence": ("incidence", "cumulative"), "prevalence": ("prevalence",)}
+    return kind in suited.get(modelled or "", ("prevalence", "cumulative"))
+
+
+def _observed(
+    table: Table,
+    name: str,
+    columns: list[int],
+    modelled: str | None,
+    given: str | None,
+    series: int,
+    reading: Reading,
+) -> Counted:
+    """By the option, by the title, or else as the model has it."""
+    what = f"{table.body.source}: the column {table.joined_titles(columns)!r}"
+    titles = [meaning(table.titles[at]) for at in columns]
+    # Words such as daily and total are sure only of cases: those in bed are counted daily too.
+    said = {
+        kind for one in titles for kind in one.kinds if one.quantity == "cases" or not one.is_hint
+    }
+    kind = min(said) if len(said) == 1 and (series > 1 or not given) else given
+    if not kind and said:
+        raise ask_for_the_kind(what, reading)
+    if kind and not _suits(kind, modelled):
+        has = "counts a transition" if modelled == "incidence" else "is of a compartment"
+        needs = "compartment" if kind == "prevalence" else "transition"
+        remedy = reading.option("observed", modelled or "prevalence")
+        raise InputError(
+            f"{what} holds {_COUNTS[kind]}, but the model's observation {name} {has}. Observe a "
+            f"{needs} in its place, or give {remedy} to compare them as they are"
+        )
+    return Counted(columns, modelled and (kind or modelled), bool(kind))
+
+
+def check_titles(table: Table, counted: Counted, interval: float | None, reading: Reading) -> None:
+    for title in (table.titles[at] for at in counted.columns):
+        days, found = _OVER_DAYS.search(title), meaning(title)
+        overlaps = days and counted.kind == "incidence" and int(days[1]) > (interval or 1)
+        if overlaps or _AVERAGE.search(title):
+            raise InputError(
+                f"{table.body.source}: {title!r} is a moving average or a moving sum, which would "
+                "shift the fit and make its intervals too narrow. Choose the plain counts with "
+                f"{reading.name('column')}, or change the title if these are plain counts"
+            )
+        is_sure = not found.is_hint and found.kind not in (None, "unclear")
+        if is_sure and counted.kind and found.kind != counted.kind and reading.observed:
+            remedy = reading.option("observed", str(found.kind))
+            table.body.warnings.append(f"The title {title!r} suggests {remedy}.")
+
+
+def ask_for_the_kind(what: str, reading: Reading) -> InputError:
     new, cumulative, current = (
         reading.option("observed", x) for x in ("incidence", "cumulative", "prevalence")
     )
     return InputError(
-        f"{source}: {what} may be new, cumulative or current cases; give {new} for the new cases "
+        f"{what} may be new, cumulative or current cases; give {new} for the new cases "
         f"since the previous row, {cumulative} for all cases so far, or {current} for those who "
-        "are infected at that time"
+        "are infected at that time. Titles such as new_cases and cumulative_deaths say that too"
+    )
+
+
+def about_line_lists(reading: Reading) -> str:
+    """The end of a message."""
+    return f". If each row is one case, give {reading.switch('line_list')}" * (
+        not reading.line_list
     )
 
 
@@ -147,77 +243,60 @@ def _infected_or_cases(
     if others and is_current:
         return []
     rest = [at for at in free if is_word(titles[at]) and not is_time_title(titles[at])]
-    if len(rest) == 1 and free[rest[0]].quantity is None:
+    is_of_a_case = rest and {"id", "age"} & {*words_in(titles[rest[0]])}
+    if len(rest) == 1 and free[rest[0]].quantity is None and not is_of_a_case:
         return rest
     raise InputError(
         f"{source}: it is not clear which column holds the counts; give "
         f"{reading.pairs('column', {'cases': 'TITLE'})} and {reading.name('observed')}. It has "
-        f"{listed(titles)}"
+        f"{listed(titles)}{about_line_lists(reading)}"
     )
 
 
 def _kind(
-    source: str,
-    titles: list[str],
-    named: Collection[str],
-    others: Collection[str],
-    reading: Reading,
+    table: Table, main: list[int], named: Collection[str], others: Collection[str], reading: Reading
 ) -> str:
-    """By the option, or else by the title. A bare I is prevalence."""
-    if reading.observed:
-        return reading.observed
-    kinds = set()
+    """By the option, or else by the title. A bare I is prevalence, but not in EpiEstim's layout."""
+    if reading.observed or reading.line_list:
+        return reading.observed or "incidence"
+    kinds, titles = set(), [table.titles[at] for at in main]
     for one in map(meaning, titles):
         is_infected = "I" in named or (one.quantity == "I" and "cases" not in named)
-        is_in_doubt = "I" in named and one.is_hint
+        is_in_doubt = one.is_hint and ("I" in named or one.quantity == "I")
         if one.kind:
             kinds.add("unclear" if is_in_doubt or one.quantity is None else one.kind)
         else:
             is_with_R = "R" in others and (one.quantity == "cases" or "cases" in named)
             kinds.add("prevalence" if is_infected else "cumulative" if is_with_R else "unclear")
-    if len(kinds) > 1 or "unclear" in kinds:
-        raise ask_for_the_kind(source, f"the column {'+'.join(titles)!r}", reading)
+    is_epiestim = titles in (["I"], ["i"]) and table.titled("dates") and not others
+    if len(kinds) > 1 or "unclear" in kinds or is_epiestim:
+        what = "the column" if table.body.places is None else "the series"
+        raise ask_for_the_kind(f"{table.body.source}: {what} {'+'.join(titles)!r}", reading)
     return kinds.pop()
 
 
-def _about_deaths(
-    titles: Sequence[str], free: dict[int, Meaning], R: list[int], reading: Reading
-) -> Iterator[str]:
-    """Under a title that was not understood, they would stay among the infected."""
-    if len(R) == 1 and R[0] in free and free[R[0]].quantity == "recovered":
-        for at in [
-            at for at in free if _DEATHS.search(titles[at]) and free[at].kind != "incidence"
-        ][:1]:
-            remedy = reading.pairs("column", {"R": f"{titles[R[0]]}+{titles[at]}"})
-            yield f"R leaves out {titles[at]!r}. If that is the total of deaths, give {remedy}."
-
-
-def _about_brackets(titles: list[str]) -> Iterator[str]:
-    for title in titles:
-        if (found := meaning(title)).quantity and found.unknown and not _SMOOTHED.search(title):
-            yield f"The brackets in {title!r} were ignored. Check that the column counts people."
-
-
-def _about_the_kind(
-    main: list[str], titles: Sequence[str], observed: str, reading: Reading
-) -> Iterator[str]:
-    for title, found in zip(main, map(meaning, main), strict=True):
-        if _SMOOTHED.search(title):
-            yield (
-                f"{title!r} seems to be a moving average, a moving sum or a rate. Those can shift "
-                "the fit and make its intervals too narrow, so prefer the plain counts."
-            )
-        if reading.observed and not found.is_hint and found.kind not in (None, "unclear", observed):
-            yield f"The title {title!r} suggests {reading.option('observed', str(found.kind))}."
-        if not reading.observed and found.kind and found.is_hint and found.quantity == "I":
-            remedy = reading.option("observed", "prevalence")
-            yield (
-                f"{title!r} was read as {observed} counts. If it counts those who are infected at "
-                f"each time, give {remedy}."
-            )
-    if main == ["I"] and "dates" in titles and not reading.observed:
-        yield (
-            "The columns 'dates' and 'I' usually mean new cases, as in EpiEstim, but I was read as "
-            f"those who are infected at the time. For new cases give "
-            f"{reading.option('observed', 'incidence')}."
+def _check_guesses(
+    table: Table, free: dict[int, Meaning], columns: dict[str, list[int]], reading: Reading
+) -> None:
+    """For the columns that were chosen by their titles."""
+    source, titles, R = table.body.source, table.titles, columns.get("R", [])
+    unclear = [
+        (role, titles[at])
+        for role, own in columns.items()
+        for at in own
+        if at in free and free[at].quantity and free[at].unknown and not people_in(titles[at])
+    ]
+    if unclear and not reading.observed:
+        raise InputError(
+            f"{source}: it is not clear what the brackets in {unclear[0][1]!r} say. If the column "
+            f"counts people, give {reading.pairs('column', dict(unclear[:1]))}"
+        )
+    # Under a title that was not understood, the dead would stay among the infected.
+    dead = [at for at in free if _DEATHS.search(titles[at]) and free[at].kind != "incidence"]
+    if dead and len(R) == 1 and R[0] in free and free[R[0]].quantity == "recovered":
+        recovered, deaths = titles[R[0]], titles[dead[0]]
+        raise InputError(
+            f"{source}: R must include the dead. Give "
+            f"{reading.pairs('column', {'R': f'{recovered}+{deaths}'})} if {deaths!r} is their "
+            f"running total, or else {reading.pairs('column', {'R': recovered})}"
         )

@@ -1,7 +1,7 @@
 """Finds the table of an outbreak in a file, a DataFrame or a dict of columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -11,21 +11,24 @@ from typing import Any
 import numpy as np
 
 from epipipe.errors import InputError
-from epipipe.io.outbreak import Outbreak
 from epipipe.io.reading.cells import is_number
 from epipipe.io.reading.formats import opened
 from epipipe.io.reading.frames import frame_rows
 from epipipe.io.reading.grid import EMPTY, Grid, gather
 from epipipe.io.reading.labels import is_total
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.layouts import are_across, from_columns, from_rows
-from epipipe.io.reading.outbreaks.time_columns import is_about_time, is_moment, time_word
+from epipipe.io.reading.outbreaks.count_columns import about_line_lists
+from epipipe.io.reading.outbreaks.time_columns import (
+    are_across,
+    is_about_time,
+    is_moment,
+    time_word,
+)
 from epipipe.io.reading.outbreaks.titles import meaning
-from epipipe.io.reading.stubs import filled_down, with_row_names
+from epipipe.io.reading.stubs import with_row_names
 from epipipe.io.reading.table import Table, as_table, is_named_in
 from epipipe.io.reading.text import SAMPLE_ROWS
 
-_OTHER_KIND = re.compile(r"^new$|\bnew (cases|infections)|incidence|cumulative", re.IGNORECASE)
 _WRONGLY_SPLIT = re.compile(r"\w[,;\t]\w|[,;]$")
 
 
@@ -42,6 +45,9 @@ def opened_table(
     with opened(Path(path), reading, likeness) as grid:
         sample = [grid.words(row) for row in grid.cells[: 1 if grid.has_header else SAMPLE_ROWS]]
         first = max(range(len(sample)), key=lambda row: _as_header(sample[row], reading))
+        if reading.line_list:  # whose rows have words such as confirmed and recovered too
+            rows = [row for row in range(first) if any(map(is_about_time, sample[row]))]
+            first = next((row for row in rows if _as_header(sample[row], reading)[0]), first)
         grid.note_left_out([*grid.row_numbers[:first]], "titles")
         above = grid.part(slice(first))
         margin = int(grid.cells[first:].any(axis=0).argmax())
@@ -49,27 +55,29 @@ def opened_table(
         yield _as_table(grid), above
 
 
-def read_outbreak(path: str | PathLike[str], reading: Reading = Reading()) -> Outbreak:
-    with opened_table(path, reading) as (table, above):
-        outbreak = _outbreak(table, reading)
-    is_by_default = outbreak.observed == "prevalence" and not reading.observed
-    if is_by_default and (says_otherwise := above.where(_OTHER_KIND.search)).any():
-        doubt = (
-            f"{above.first(says_otherwise)} suggests that the counts are not a prevalence. Say "
-            f"what they are with {reading.name('observed')}."
-        )
-        return outbreak._replace(warnings=(*outbreak.warnings, doubt))
-    return outbreak
+@contextmanager
+def table_of(data: Any, names: Sequence[str], reading: Reading) -> Iterator[tuple[Table, Grid]]:
+    """As `opened_table`, for any data. The `names` of counts help to find a file's header."""
+    if isinstance(data, str | PathLike):
+        titles = {name: name for name in names if not meaning(name).quantity} | dict(reading.column)
+        with opened_table(data, replace(reading, column=titles), not reading.line_list) as found:
+            _check_has_data(found[0], reading)
+            yield found
+    else:
+        table = _given_table(data)
+        _check_has_data(table, reading)
+        yield table, table.body.part(slice(0))
 
 
-def from_table(data: Any, reading: Reading = Reading()) -> Outbreak:
-    return _outbreak(given_table(data), reading)
-
-
-def given_table(data: Any) -> Table:
+def _given_table(data: Any) -> Table:
     """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
     import pandas as pd  # here, so that the Snakefile does without it
 
+    columns = list(data.values()) if isinstance(data, Mapping) else []
+    dated = pd.DatetimeIndex | pd.PeriodIndex
+    if columns and all(isinstance(getattr(one, "index", None), dated) for one in columns):
+        data = pd.concat([_by_last_days(one).to_frame(name) for name, one in data.items()])
+    data = _by_last_days(data)
     if hasattr(data, "to_frame"):  # a Series
         data = data.to_frame()
     if not hasattr(data, "items"):
@@ -89,24 +97,22 @@ def given_table(data: Any) -> Table:
     return as_table(grid, has_header=True)
 
 
-def check_has_data(table: Table) -> None:
-    if len(table.titles) < 2 and not any(map(_WRONGLY_SPLIT.search, table.titles)):
+def _by_last_days(data: Any) -> Any:
+    """For an index of pandas' periods."""
+    if not hasattr(getattr(data, "index", None), "to_timestamp"):
+        return data
+    return data.set_axis(data.index.to_timestamp(how="end").normalize().rename("date_end"))
+
+
+def _check_has_data(table: Table, reading: Reading) -> None:
+    is_one_column = len(table.titles) < 2 and not any(map(_WRONGLY_SPLIT.search, table.titles))
+    if is_one_column and not reading.line_list:
         raise InputError(
             f"{table.body.source} needs a column named time or date, and one of counts; it has "
-            f"{table.list_titles()}"
+            f"{table.list_titles()}{about_line_lists(reading)}"
         )
     if not len(table.body.cells):
         raise InputError(f"{table.body.source} has no rows of data")
-
-
-def _outbreak(table: Table, reading: Reading) -> Outbreak:
-    check_has_data(table)
-    if reading.where:
-        table = replace(table, body=filled_down(table.body)).chosen_rows(reading)
-    is_wide = are_across(table.titles) and "time" not in reading.column
-    outbreak = (from_rows if is_wide else from_columns)(table, reading)
-    warnings = (*table.body.warnings, *outbreak.warnings)
-    return outbreak._replace(notes=tuple(table.body.notes), warnings=warnings)
 
 
 def _as_header(cells: list[str], reading: Reading) -> tuple[int, float, int]:

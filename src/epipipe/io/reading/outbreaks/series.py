@@ -1,219 +1,174 @@
-"""Makes an outbreak of the chosen columns: reads their numbers, and adds them up."""
+"""The reader of series, for both a fit and a calibration. docs/files.md has its rules."""
 
-from collections.abc import Iterator, Sequence
-from datetime import datetime
-from typing import NamedTuple
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.errors import InputError
-from epipipe.io.outbreak import DAY, Outbreak
-from epipipe.io.reading.cells import Cells, is_gap, is_number, read_numbers
-from epipipe.io.reading.dates import check_not_dates, is_date, read_dates
+from epipipe.io.outbreak import Clock, Series
+from epipipe.io.reading import intervals
+from epipipe.io.reading.cells import is_gap, is_number
+from epipipe.io.reading.grid import Grid
+from epipipe.io.reading.labels import is_total, town_name
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks import shape
-from epipipe.io.reading.outbreaks.count_columns import Choice, ask_for_the_kind
-from epipipe.io.reading.outbreaks.time_columns import Times
-from epipipe.io.reading.outbreaks.titles import is_exact, meaning
+from epipipe.io.reading.outbreaks import layouts, parts, shape
+from epipipe.io.reading.outbreaks.count_columns import Counted, ask_for_the_kind, check_titles
+from epipipe.io.reading.outbreaks.file import table_of
+from epipipe.io.reading.outbreaks.time_columns import time_word
+from epipipe.io.reading.outbreaks.timeline import Timeline, read_timeline
+from epipipe.io.reading.table import Table, joined, listed
+from epipipe.models.towns import name_key
 
-MEANINGS = {
-    "prevalence": "prevalence, the number who are infected at each time",
-    "incidence": "incidence, the new cases since the previous row",
-    "cumulative": "cumulative cases, and fitted through its differences",
+_KIND_IN_A_HEADING = {
+    "incidence": re.compile(r"^new$|\bnew (cases|infections)|incidence", re.IGNORECASE),
+    "cumulative": re.compile(r"[ck]umulat|running total", re.IGNORECASE),
 }
-Parts = dict[str, list[tuple[str, Floats]]]  # for S, I and R, the titles and values to add up
 
 
-class Column(NamedTuple):
-    title: str
-    cells: Cells
+class Request(NamedTuple):
+    """What a command looks for in a table."""
+
+    names: Sequence[str]  # of the counts, as the option `column` knows them
+    only: str | None  # the name that a series without a title gets, if there is no doubt
+    # From the columns that `column` names, and those that are in other use.
+    choose: Callable[[Table, Mapping[str, list[int]], Collection[int]], dict[str, Counted]]
+    whom: Sequence[str] = ()  # the titles of columns that say whom a row counts
+    is_for_a_model: bool = False  # whose durations and dates must agree with the table's times
 
 
-class Series(NamedTuple):
-    """The numbers of the chosen columns, row by row as in the file."""
-
-    time: Floats
-    day_zero: datetime | None
-    values: dict[int, Floats]  # by column
+class Reports(NamedTuple):
+    series: list[Series]  # within the period, for each name and each part of the population
+    clock: Clock
     negative: tuple[tuple[str, float], ...]  # the places and values of such counts
-    is_a_sum: bool = False  # of several rows for each time
+    notes: list[str]
+    warnings: list[str]
 
 
-def read_series(
-    times: Times, columns: dict[int, Column], decimal_mark: str | None, reading: Reading
-) -> Series:
-    place, first = next(iter(times.cells.items()))
-    is_dated = is_date(first, reading.dates)
-    if not is_dated:
-        check_not_dates(times.cells, reading)
-        if not is_number(first):
-            raise InputError(
-                f"{place}: {first[:40]!r} is not a number, nor a date such as 2020-02-05; "
-                "if it is a week or a month with its year, title the column week or month"
-            )
-    numeric = [*(one.cells for one in columns.values()), *([] if is_dated else [times.cells])]
-    cells = {place: text for one in numeric for place, text in one.items()}
-    rows = np.reshape(read_numbers(cells, decimal_mark, reading), (len(numeric), -1))
-    values = dict(zip(columns, rows, strict=False))
+def read_series(data: Any, request: Request, reading: Reading) -> Reports:
+    """From a file, a DataFrame or a dict of columns."""
+    with table_of(data, request.names, reading) as (table, headings):
+        table, when, named, whom = layouts.arrange(
+            table, request.names, request.only, request.whom, reading
+        )
+        of_whom = [at for one in whom.values() for at in one]
+        empty = [at for at in range(len(table.titles)) if all(map(is_gap, table.values(at)))]
+        counted = request.choose(table, named, [*when, *of_whom, *table.filtered, *empty])
+        _check_headings(headings, counted.values(), reading)
+        of_counts = [at for one in counted.values() for at in one.columns]
+        used = [*when, *of_whom, *of_counts]
+        _note_the_columns(table, when, used)
+
+        timeline = read_timeline(table, when, of_counts, request.is_for_a_model, reading)
+        values, negative = _numbers(table, when, of_counts, timeline, reading)
+        labels, place = _whom(table, whom)
+        rows = parts.Rows(table, used, of_whom, place, timeline.row_times)
+        series = []
+        for name, own in counted.items():
+            check_titles(table, own, intervals.usual_interval(timeline.ends), reading)
+            counts = np.array([values[at] for at in own.columns])
+            titles = tuple(map(table.title, own.columns))
+            others = {*range(len(table.titles))} - {*when, *of_whom, *table.filtered, *own.columns}
+            found = Series(name, titles, own.kind, own.is_stated, not _has_numbers(table, others))
+            for number, at, sums in parts.added_up(rows, counts, own.kind, timeline, reading):
+                series += _in_period(found._replace(whom=labels[number]), at, sums, timeline)
+    body = table.body
+    body.warnings.extend(_about_lost_sums(series, timeline.clock))
+    notes, warnings = ([*dict.fromkeys(one)] for one in (body.notes, body.warnings))
+    return Reports(series, timeline.clock, negative, notes, warnings)
+
+
+def _check_headings(headings: Grid, counted: Collection[Counted], reading: Reading) -> None:
+    """A line above the table may say what a bare title such as I or cases does not."""
+    main = [one for one in counted if one.kind]
+    if len(main) != 1 or main[0].is_stated:
+        return
+    said = {kind: headings.where(words.search) for kind, words in _KIND_IN_A_HEADING.items()}
+    for kind, is_there in said.items():
+        if kind != main[0].kind and is_there.any():
+            problem = f"{headings.first(is_there)} stands above the table, so its counts"
+            raise ask_for_the_kind(problem, reading)
+
+
+def _note_the_columns(table: Table, when: list[int], used: list[int]) -> None:
+    titles, notes = [table.titles[at] for at in when], table.body.notes
+    if len(titles) > 1:
+        notes.append(f"The columns {listed(titles)} were read as the time.")
+    elif time_word(titles[0]) not in ("date", "time", "day"):
+        named = repr(titles[0]) if titles[0] else "without a title"
+        notes.append(f"The column {named} was read as the time.")
+    if unused := [
+        one for at, one in enumerate(table.titles) if one and at not in [*used, *table.filtered]
+    ]:
+        notes.append(f"Columns not used: {listed(unused)}")
+
+
+def _numbers(
+    table: Table, when: list[int], columns: list[int], timeline: Timeline, reading: Reading
+) -> tuple[dict[int, Floats], tuple[tuple[str, float], ...]]:
+    """By column, and the negative ones in the period."""
+    numeric = [*columns, *(when if timeline.clock.day_zero is None else [])]
+    rows = table.numbers(numeric, reading)
     if reading.empty:
-        for at, column in columns.items():
-            values[at][[*map(is_gap, column.cells.values())]] = 0
+        rows = np.nan_to_num(rows)
+    is_negative = (rows < 0) & timeline.is_in_period[timeline.row_times]
     negative = tuple(
-        (place, count)
-        for at, column in columns.items()
-        for place, count in zip(column.cells, values[at], strict=True)
-        if count < 0
+        (table.body.place(row, columns[at]), rows[at, row])
+        for at, row in np.argwhere(is_negative[: len(columns)])
     )
-    if not is_dated:
-        return Series(rows[-1], None, values, negative)
-    day_zero = min(dates := read_dates(times.cells, reading))
-    time = np.array([(date - day_zero) / DAY for date in dates])
-    return Series(time, day_zero, values, negative)
+    return dict(zip(columns, rows, strict=False)), negative
 
 
-def added_up_by_time(series: Series, parts: Ints, is_absent_zero: bool) -> Series:
-    """`parts` numbers the region, say, of each row.
-
-    A region counts 0 before its first row. If it lacks a later one, the sum is unknown, unless
-    `is_absent_zero`.
-    """
-    time, group, rows = np.unique(series.time, return_inverse=True, return_counts=True)
-    first_times = np.full(parts.max() + 1, np.inf)
-    np.minimum.at(first_times, parts, series.time)
-    have_begun = np.searchsorted(np.sort(first_times), time, side="right")
-    unknown = np.where((rows == have_begun) | is_absent_zero, 0, np.nan)
-    sums = {
-        at: unknown + np.bincount(group, values).astype(float)
-        for at, values in series.values.items()
-    }
-    return series._replace(time=time, values=sums, is_a_sum=True)
+def _has_numbers(table: Table, columns: Collection[int]) -> bool:
+    return any(sum(map(is_number, table.values(at)[:9])) for at in columns)
 
 
-def as_outbreak(
-    source: str,
-    series: Series,
-    times: Times,
-    columns: dict[int, Column],
-    choice: Choice,
-    reading: Reading,
-) -> Outbreak:
-    unit = "day" if series.day_zero else times.unit
-    outbreak = Outbreak(
-        series.time, np.empty(0), series.day_zero, choice.observed, unit, reading=reading
-    )
-    rows = rows_in_period(source, outbreak)
-    values = {at: one[rows] for at, one in series.values.items()}
-    by_role = {
-        role: [(columns[at].title, values[at]) for at in own]
-        for role, own in choice.columns.items()
-    }
-    with_R = _are_totals_with_R(by_role, choice.observed, reading)
-    warnings = [*choice.warnings, *_check_R(source, by_role, with_R, reading)]
-    counts = np.full((3, len(rows)), np.nan)
-    for role, parts in by_role.items():
-        counts["SIR".index(role)] = np.sum([one for _, one in parts], axis=0)
-    titles = {role: [title for title, _ in parts] for role, parts in by_role.items()}
-    outbreak = outbreak._replace(time=series.time[rows], counts=counts)
-    warnings += [
-        *_about_lost_sums(outbreak, by_role, series.is_a_sum),
-        *shape.about_a_stray_time(outbreak),
+def _whom(table: Table, columns: Mapping[str, list[int]]) -> tuple[list[dict[str, str]], Ints]:
+    """The parts of the population that the table counts, and the number of each row's part."""
+    whom: dict[str, list[str]] = {}
+    for role, own in columns.items():
+        (column,) = joined(table.body, own)
+        column.check_calculated()
+        if (is_worded := column.where(lambda x: x and (is_gap(x) or is_total(x)))).any():
+            table.body.notes.append(f"{column.first(is_worded)} was taken to mean everyone.")
+        texts = column.words(column.cells[:, 0])
+        spelt: dict[str, str] = {}  # Oslo and OSLO are one series
+        names = {
+            text: spelt.setdefault(name_key(town_name(text)), town_name(text))
+            for text in dict.fromkeys(texts)
+            if not (is_gap(text) or is_total(text))
+        }
+        whom[role] = [names.get(text, "") for text in texts]
+    if "town" in whom and "region" in whom:  # which then only says where the town lies
+        pairs = zip(whom["town"], whom["region"], strict=True)
+        whom["region"] = ["" if town else region for town, region in pairs]
+    numbers: dict[tuple[str, ...], int] = {}
+    rows = zip(*whom.values(), strict=True) if whom else [()] * len(table.body.cells)
+    place = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
+    return [dict(zip(whom, row, strict=True)) for row in numbers], place
+
+
+def _in_period(series: Series, at: Ints, counts: Floats, timeline: Timeline) -> list[Series]:
+    """`at` has the positions on the timeline. Rows outside the period still say what it is like."""
+    is_in = timeline.is_in_period[at]
+    if not is_in.any():
+        return []
+    first = int(is_in.argmax())
+    return [
+        series._replace(
+            time=timeline.times[at[is_in]],
+            ends=timeline.ends[at[is_in]],
+            columns=counts[:, is_in],
+            beginning=timeline.ends[at[first - 1]] if first else timeline.beginnings[at[0]],
+            often_falls=shape.often_falls(counts.sum(axis=0)),
+        )
     ]
 
-    if choice.observed != "cumulative" and not with_R:
-        warnings += shape.about_a_running_total(outbreak, len(by_role.get("R", [])) > 1, reading)
-    elif not shape.could_be_a_running_total(counts[1]):
-        problem = "falls too far or too often to be cumulative, unless a value is mistyped. It"
-        raise ask_for_the_kind(source, f"{'+'.join(titles['I'])!r} {problem}", reading)
-    if with_R:
-        alone = reading.pairs("column", {"cases": "+".join(titles["I"])})
-        remedy = f"{alone} and {reading.option('observed', 'cumulative')}"
-        warnings += shape.about_recoveries(
-            outbreak.time, counts[1], [x for _, x in by_role["R"]], remedy
-        )
-        outbreak = _with_prevalence_from_totals(source, outbreak)
-    elif choice.observed != "prevalence" and series.day_zero:
-        outbreak = outbreak._replace(day_zero=series.day_zero + times.days_to_end * DAY)
-    has_negative = any((one < 0).any() for one in values.values())  # within the period
-    return outbreak._replace(
-        read_as=_read_as(titles, choice.observed, with_R),
-        negative=series.negative if has_negative else (),
-        warnings=tuple(warnings),
-    )
 
-
-def rows_in_period(source: str, outbreak: Outbreak) -> Ints:
-    """In the order of time. A date without a clock includes its whole day."""
-    reading, time = outbreak.reading, outbreak.time
-    since = -np.inf if reading.since is None else outbreak.day_of(reading.since, "since")
-    until = np.inf if reading.until is None else outbreak.day_of(reading.until, "until")
-    is_whole_day = outbreak.day_zero and ":" not in (reading.until or "")
-    is_in = (since <= time) & (time < until + 1 if is_whole_day else time <= until)
-    if not is_in.any():
-        first, last = (outbreak.moment_of(float(one)) for one in (time.min(), time.max()))
-        raise InputError(f"{source} has no row in that period; its times go from {first} to {last}")
-    order = np.argsort(time, kind="stable")
-    return order[is_in[order]]
-
-
-def _are_totals_with_R(by_role: Parts, observed: str, reading: Reading) -> bool:
-    """Then I is what R leaves of the cases, even if the user asked for prevalence."""
-    if "R" not in by_role or "I" not in by_role or observed == "cumulative":
-        return "R" in by_role and "I" in by_role
-    title, values = by_role["I"][0]
-    are_cases = meaning(title).quantity == "cases" and meaning(title).kind in (None, "cumulative")
-    return are_cases and shape.never_falls(values) and "I" not in reading.column
-
-
-def _check_R(source: str, by_role: Parts, with_R: bool, reading: Reading) -> Iterator[str]:
-    """Removes from `by_role` what was taken for a part of R by its title, but counts by the day."""
-    for title, values in list(by_role.get("R", [])):
-        is_alone = len(by_role["R"]) == 1 and (is_exact(title) or "R" in reading.column)
-        if shape.could_be_a_running_total(values) or (is_alone and not with_R):
-            continue
-        if with_R or "R" in reading.column or list(by_role) == ["R"]:
-            raise InputError(
-                f"{source}: {title!r} falls, so it is no running total, as R must be; choose the "
-                f"columns to fit with {reading.name('column')}, or the period with "
-                f"{reading.name('until')}"
-            )
-        by_role["R"] = [part for part in by_role["R"] if part[0] != title]
-        if meaning(title).quantity == "recovered":  # the dead alone are not R
-            del by_role["R"]
-        yield f"{title!r} falls, so it is no running total, and was left out of R."
-        if "R" not in by_role:
+def _about_lost_sums(series: list[Series], clock: Clock) -> Iterator[str]:
+    for one in series:
+        is_missing = np.isnan(one.columns)
+        if (is_lost := np.asarray(is_missing.any(axis=0) & ~is_missing.all(axis=0))).any():
+            yield parts.about_lost_sums(one.time, is_lost, clock)
             return
-
-
-def _about_lost_sums(outbreak: Outbreak, by_role: Parts, is_a_sum: bool) -> Iterator[str]:
-    for role, parts in by_role.items():
-        is_missing = np.isnan([values for _, values in parts])
-        if (is_lost := is_missing.any(axis=0) & (is_a_sum | ~is_missing.all(axis=0))).any():
-            yield (
-                f"At {is_lost.sum()} of the {is_lost.size} times, the first "
-                f"{outbreak.when(outbreak.time[is_lost][0])}, a part of the sum for {role} is "
-                "missing, so the sum was left out. If a missing value means 0, give "
-                f"{outbreak.reading.option('empty')}."
-            )
-
-
-def _with_prevalence_from_totals(source: str, outbreak: Outbreak) -> Outbreak:
-    S, cases, R = outbreak.counts
-    for row in np.flatnonzero(cases < R)[:1]:
-        raise InputError(
-            f"{source}: {outbreak.when(outbreak.time[row])}, {R[row]:,.0f} have recovered or died, "
-            f"out of only {cases[row]:,.0f} cases; all must be running totals"
-        )
-    return outbreak._replace(counts=np.array([S, cases - R, R]), observed="prevalence")
-
-
-def _read_as(titles: dict[str, list[str]], observed: str, with_R: bool) -> str:
-    def added(own: Sequence[str]) -> str:
-        return " + ".join(map(repr, dict.fromkeys(own)))
-
-    others = [f"{role} is {added(titles[role])}" for role in "SR" if role in titles]
-    if with_R:
-        removed = "".join(f" − {title!r}" for title in titles["R"])
-        return f"The prevalence I is {added(titles['I'])}{removed}, and {', and '.join(others)}."
-    main = [f"{added(titles['I'])} was read as {MEANINGS[observed]}."] if "I" in titles else []
-    return " ".join(main + [f"{', and '.join(others)}."] * bool(others))

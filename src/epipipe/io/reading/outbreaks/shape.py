@@ -1,16 +1,14 @@
 """What the shape of a series says about its kind. A running total, for one, hardly ever falls."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from epipipe.arrays import Floats
-from epipipe.io.outbreak import Outbreak
-from epipipe.io.reading.options import Reading
+from epipipe.io.outbreak import Clock, Series
+from epipipe.io.reading.outbreaks.count_columns import ask_for_the_kind
 
 # A running total ends near its highest value, and falls only now and then, by a correction.
 LEAST_END, MOST_FALLS = 0.8, 1 / 3
-FAR_APART = 20  # times the usual interval between rows
+LONG_RISE = 14  # rows, in which noise would have made new cases fall
 
 
 def could_be_a_running_total(values: Floats) -> bool:
@@ -22,11 +20,16 @@ def could_be_a_running_total(values: Floats) -> bool:
     return bool(ends_high and falls <= max(1, MOST_FALLS * len(values)))
 
 
+def often_falls(values: Floats) -> bool:
+    steps = np.diff(values[~np.isnan(values)])
+    return bool(np.count_nonzero(steps < 0) > len(steps) / 10)
+
+
 def never_falls(values: Floats) -> bool:
     """But for a few small corrections."""
     if len(values := values[~np.isnan(values)]) < 3:
         return False
-    return bool(values[-1] >= 0.98 * values.max() and np.mean(np.diff(values) < 0) <= 0.1)
+    return bool(values[-1] >= 0.98 * values.max() and not often_falls(values))
 
 
 def levels_off(time: Floats, values: Floats) -> bool:
@@ -38,34 +41,24 @@ def levels_off(time: Floats, values: Floats) -> bool:
     return bool(slopes[-len(slopes) // 5 :].mean() < 0.25 * np.quantile(slopes, 0.9))
 
 
-def about_a_running_total(outbreak: Outbreak, has_deaths: bool, reading: Reading) -> Iterator[str]:
-    """For counts that were not read as one. Beside deaths, "infected" often means all so far."""
-    _, I, R = outbreak.counts
-    if levels_off(outbreak.time, I) or (has_deaths and never_falls(I) and not (I < R).any()):
-        yield (
-            "The counts rise without falling, as cumulative cases do. If that is what they are, "
-            f"give {reading.option('observed', 'cumulative')}."
+def check_kind(series: Series, clock: Clock, is_suspect: bool = False) -> list[str]:
+    """Refuses a kind that the shape speaks against, or only warns if the user has named it."""
+    reading, values, what = clock.reading, series.values, f"{clock.source}: {series.label}"
+    if series.kind == "cumulative" and not could_be_a_running_total(values):
+        problem = "falls too far or too often to be cumulative, unless a value is mistyped. It"
+        raise ask_for_the_kind(f"{what} {problem}", reading)
+    if series.kind in (None, "cumulative") or series.often_falls or not never_falls(values):
+        return []
+    steps = np.diff(values[~np.isnan(values)])
+    rises, slows = int((steps > 0).sum()), bool(steps[-1] < steps.max() / 2)
+    # New cases may well grow for a while, but a bare title does not show that they are new ones.
+    if series.kind == "incidence" and not series.is_stated:
+        is_suspect = rises > (3 if slows else LONG_RISE) and bool(np.mean(steps < 0) < 0.05)
+    if not (is_suspect or levels_off(series.time, values)):
+        return []
+    if not reading.observed and not reading.line_list:
+        raise ask_for_the_kind(
+            f"{what} rises without falling, as a running total does. It", reading
         )
-
-
-def about_recoveries(
-    time: Floats, cases: Floats, parts: list[Floats], remedy: str
-) -> Iterator[str]:
-    """For running totals of the cases, and of those who recovered or died."""
-    removed = sum(np.nanmax(part, initial=0) for part in parts)
-    are_too_few = levels_off(time, cases) and removed < np.nanmax(cases) / 2
-    if are_too_few or not np.nanmax(parts[0], initial=0):
-        yield (
-            "So few have recovered that recoveries seem not to be counted, which makes gamma too "
-            f"low and R0 too high. To fit the cases alone, give {remedy}."
-        )
-
-
-def about_a_stray_time(outbreak: Outbreak) -> Iterator[str]:
-    """Week 1 under the old calendar year, say, lies a year before its place."""
-    if len(time := np.unique(outbreak.time)) < 10:
-        return
-    gaps = np.diff(time)
-    for end in (0, -1):
-        if gaps[end] > FAR_APART * np.median(gaps):
-            yield f"The row {outbreak.when(time[end])} lies far from the others. Check its time."
+    remedy = reading.option("observed", "cumulative")
+    return [f"{series.label} rises without falling. If it is a running total, give {remedy}."]

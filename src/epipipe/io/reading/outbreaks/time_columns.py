@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,7 +25,19 @@ TITLES = {
 }
 _YEAR_AND_NUMBER = re.compile(r"((?:19|20)\d\d)[-_/ ]?([WU]?)(\d\d?)", re.IGNORECASE)
 _MONTH_AND_YEAR = re.compile(r"(\w+)[-/ .]+(\d{4})")
-_WEEK = re.compile(r"week(?!day|ly)|woche\b|vecka|\buke", re.IGNORECASE)
+DAYS_IN = {"hour": 1 / 24, "day": 1, "week": 7, "fortnight": 14}
+DAYS_IN |= {"month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
+_OTHER_UNITS = {
+    "fortnight": r"(bi|two|(?<!\d)2).?week|fortnight",
+    "quarter": r"quarter|kvartal",
+    "hour": r"(?<![a-z])(hours?|hrs?)(?![a-z])|\(h\)",
+    "week": r"week(?!day|ly)|woche\b|vecka|\buke",
+}
+_SEVERAL = re.compile(r"(half|semi|bi|tri|two|three|four|(?<!\d)[2-9]|\b[1-9]\d).?(day|week|month)")
+_DATED = {
+    "last-day": re.compile(r"end(s|ed|ing)?|enddate|weekending|to|til|slutt|ende|bis"),
+    "first-day": re.compile(r"\w*(start|begin|commenc)\w*|from|fra|von|wc|first"),
+}
 _BOOKKEEPING = re.compile(r"updat|publi|modif|extract|load", re.IGNORECASE)
 _KIND_OF_DATE = re.compile(r"(?<![a-z])(date|DATE)(?![a-z])|Date(?![a-z])")  # report_date, dateRep
 _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
@@ -33,8 +45,11 @@ _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
 
 class Times(NamedTuple):
     cells: Cells  # each a number or a date
-    unit: str | None = None  # of the numbers
-    days_to_end: int = 0  # of a week that goes by its first day, for its new cases run to the last
+    unit: str | None = None  # of the numbers, or the period for which a date stands
+    dated: str | None = None  # by which day of its interval a row goes, if the title says
+    is_numbered: bool = False  # whether the dates were made of numbered weeks or months
+    may_be_dates: bool = False  # by the title, though the cells are numbers
+    notes: tuple[str, ...] = ()
 
 
 def time_word(title: str) -> str | None:
@@ -50,6 +65,11 @@ def is_about_time(title: str) -> bool:
 def is_moment(text: str) -> bool:
     """A date, or a week such as 2020-W05."""
     return is_date(text) or bool((week := _YEAR_AND_NUMBER.fullmatch(text)) and week[2])
+
+
+def are_across(titles: Sequence[str]) -> bool:
+    """Whether the dates are the titles of the columns."""
+    return len({*filter(is_moment, titles)}) >= 3 and not any(map(time_word, titles[1:]))
 
 
 def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[int]:
@@ -104,25 +124,47 @@ def _holds_moments(table: Table, at: int) -> bool:
     return is_moment(text) and (not text.isdecimal() or is_about_time(title) or not title)
 
 
-def read_times(titles: list[str], columns: list[Cells], reading: Reading) -> Times:
+def read_times(
+    titles: list[str], columns: list[Cells], needs_dates: bool, reading: Reading
+) -> Times:
+    """`needs_dates` says that the very days matter, and not only the time between them."""
     for place, text in (cell for column in columns for cell in column.items()):
         if is_gap(text):
             raise InputError(f"{place}: the time is missing")
     if len(columns) > 1:
-        return _from_parts(titles, columns, reading)
+        return _from_parts(titles, columns, needs_dates, reading)
     (cells,), (title,) = columns, titles
-    words = [time_word(title), *map(time_word, words_in(title)), "week" * bool(_WEEK.search(title))]
-    unit = next((word for word in words if word and word not in ("date", "time")), None)
-    first = next(iter(cells.values()))
-    if (week := _YEAR_AND_NUMBER.fullmatch(first)) and (week[2] or "week" in words):
+    unit, first = _unit(title), next(iter(cells.values()))
+    if (week := _YEAR_AND_NUMBER.fullmatch(first)) and (week[2] or unit == "week"):
         weeks = {at: _year_and_number(text) for at, text in cells.items()}
-        return Times(first_days(weeks, "mmwr" in title.lower()), days_to_end=6)
+        # ISO 8601 writes 2020-W06, and ECDC and FHI write 2020-06 under year_week and yrwk.
+        is_iso = bool(week[2]) or ("-" in first and title.lower() in ("year_week", "yrwk"))
+        return _from_weeks(weeks, title, is_iso, needs_dates, reading)
     if unit == "month" and (week or _MONTH_AND_YEAR.fullmatch(first)):
-        return Times({at: _day(at, *_year_and_number(text), None) for at, text in cells.items()})
+        days = {at: _day(at, *_year_and_number(text), None) for at, text in cells.items()}
+        return Times(days, "month", "last-day", True)
     if time_word(title) != "time":
         _check_not_restarting(cells, unit, reading)
-    is_start = "week" in words and re.search("start|begin|commenc", title, re.IGNORECASE)
-    return Times(cells, unit, days_to_end=6 if is_start else 0)
+    words = words_in(re.sub(r"(week|month).of$", r"\1 from", title, flags=re.IGNORECASE))
+    dated = next((day for day, x in _DATED.items() if any(map(x.fullmatch, words))), None)
+    may_be_dates = "date" in map(time_word, words) or bool(dated) or unit in ("week", "month")
+    return Times(cells, unit, dated, may_be_dates=may_be_dates)
+
+
+def _unit(title: str) -> str | None:
+    other = [unit for unit, x in _OTHER_UNITS.items() if re.search(x, title, re.IGNORECASE)]
+    if "fortnight" in other or _SEVERAL.search(title.lower()):
+        return "fortnight" if "fortnight" in other else None
+    words = [time_word(title), *map(time_word, words_in(title)), *other]
+    words = ["week"] if "week" in words and "year" in words else words
+    return next((word for word in words if word and word not in ("date", "time")), None)
+
+
+def _from_weeks(
+    weeks: dict[str, tuple[str, str]], title: str, is_iso: bool, needs_dates: bool, reading: Reading
+) -> Times:
+    days, note = first_days(weeks, title, is_iso, needs_dates, reading)
+    return Times(days, "week", "first-day", True, notes=(note,))
 
 
 def _year_and_number(text: str) -> tuple[str, str]:
@@ -131,7 +173,9 @@ def _year_and_number(text: str) -> tuple[str, str]:
     return (found[2], found[1]) if (found := _MONTH_AND_YEAR.fullmatch(text)) else (text, "")
 
 
-def _from_parts(titles: list[str], columns: list[Cells], reading: Reading) -> Times:
+def _from_parts(
+    titles: list[str], columns: list[Cells], needs_dates: bool, reading: Reading
+) -> Times:
     """Titles that say what the parts are go before their order."""
     words = [time_word(title) for title in titles]
     if len(words) == 3 and not {"year", "month"} <= set(words):
@@ -142,9 +186,10 @@ def _from_parts(titles: list[str], columns: list[Cells], reading: Reading) -> Ti
     parts = dict(zip(columns[0], (dict(zip(words, row, strict=True)) for row in rows), strict=True))
     if len(words) == 2 and set(words) == {"year", "week"}:
         weeks = {at: (one["year"], one["week"]) for at, one in parts.items()}
-        return Times(first_days(weeks, "mmwr" in "".join(titles).lower()), days_to_end=6)
+        return _from_weeks(weeks, " ".join(titles), False, needs_dates, reading)
     if set(words) in ({"year", "month"}, {"year", "month", "day"}):
-        return Times({at: _day(at, x["year"], x["month"], x.get("day")) for at, x in parts.items()})
+        days = {at: _day(at, x["year"], x["month"], x.get("day")) for at, x in parts.items()}
+        return Times(days) if "day" in words else Times(days, "month", "last-day", True)
     raise InputError(
         f"{reading.name('column')} can join a year, a month and a day into the time, or two "
         f"columns that are titled year and week, or year and month; got {'+'.join(titles)!r}"

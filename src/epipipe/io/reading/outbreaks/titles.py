@@ -23,6 +23,10 @@ HINTS = {"incidence": r"daily|weekly|monthly", "cumulative": r"totals?|totalt|to
 _FILLERS = re.compile(r"number|num|no|n|of|counts?|people|persons|individuals|reported|antall?")
 _UNITS = re.compile(r"fraction|share|proportion|per|cent|percent(age)?|thousands?|millions?|in|t")
 _EXACT = re.compile(r"[sir]|susceptibles?|infected|infectious|recovered|removed")
+_PER = re.compile(
+    r"(?:per|pr|/)[ _.]?(?=\d\d|1[ ,.]?[0km]|thousand|million)([\d ,.]*)(k|thousand|m)?",
+    re.IGNORECASE,
+)
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 
 
@@ -31,6 +35,7 @@ class Meaning(NamedTuple):
     kind: str | None  # "prevalence", "incidence", "cumulative" or "unclear", if a word says so
     is_hint: bool = False  # rather than a word that has no other sense
     unknown: str = ""  # words in the brackets
+    kinds: frozenset[str] = frozenset()  # that its words name, whatever else it says
 
 
 def meaning(title: str) -> Meaning:
@@ -47,9 +52,29 @@ def meaning(title: str) -> Meaning:
     kind = None if not kinds else "unclear" if len(kinds) > 1 or unknown else min(kinds)
     is_plain = all(map(_is_known, words_in(outside))) and not re.search(r"\d", outside)
     quantity = min(quantities) if is_plain and len(quantities) == 1 else None
-    return Meaning(
-        quantity, kind, not sure, " ".join(x for x in unknown if not _UNITS.fullmatch(x))
-    )
+    rest = " ".join(word for word in unknown if not _UNITS.fullmatch(word))
+    return Meaning(quantity, kind, not sure, rest, frozenset(kinds))
+
+
+def is_title_of(name: str, title: str) -> bool:
+    """Whether it is that name with words for a kind, as new_deaths is for deaths."""
+
+    def core(text: str) -> list[str]:
+        words = [x for x in words_in(text) if not _found(KINDS, [x]) and not _found(HINTS, [x])]
+        return [x for x in words if not _FILLERS.fullmatch(x)] + re.findall(r"\d+", text)
+
+    is_same_kind = not meaning(name).kinds or meaning(name).kinds == meaning(title).kinds
+    return bool(core(name)) and core(name) == core(title) and is_same_kind
+
+
+def people_in(title: str) -> float | None:
+    """Among how many people its values count, if it says that they are rates or shares."""
+    if found := _PER.search(title):
+        factor = {"k": 1e3, "t": 1e3, "m": 1e6}.get((found[2] or " ")[0].lower(), 1)
+        return float(re.sub(r"\D", "", found[1]) or 1) * factor
+    if re.search(r"%|per.?cent", title, re.IGNORECASE):
+        return 100.0
+    return 1.0 if {"fraction", "share", "proportion"} & {*words_in(title)} else None
 
 
 def is_exact(title: str) -> bool:

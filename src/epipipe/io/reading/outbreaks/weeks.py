@@ -1,28 +1,54 @@
 """Numbered weeks as dates, by the ISO calendar or by the MMWR calendar of the United States."""
 
+import re
 from collections.abc import Mapping
 from datetime import date, timedelta
 
 from epipipe.errors import InputError
 from epipipe.io.reading.cells import Cells
+from epipipe.io.reading.options import Reading
 
-MONDAY, SUNDAY = 0, 6  # on which an ISO week and an MMWR week begin
+FIRST_WEEKDAY = {"iso": 0, "mmwr": 6}  # Monday and Sunday
+_IN_A_TITLE = {"mmwr": r"mmwr|cdc", "iso": r"iso|uke|uge|vecka|woche|kw"}
 
 
-def first_days(weeks: Mapping[str, tuple[str, str]], is_mmwr: bool) -> Cells:
-    """Of the year and the week at each place.
+def first_days(
+    weeks: Mapping[str, tuple[str, str]],
+    title: str,
+    is_iso: bool,
+    is_needed: bool,
+    reading: Reading,
+) -> tuple[Cells, str]:
+    """Of the year and the week at each place, and a note that names the calendar.
 
-    The calendars put week 53 in different years. Unless the title says which one is meant, it is
-    the one that has all these weeks and leaves no gap, or else the ISO calendar.
+    The calendars put week 53 in different years, so the weeks themselves may show which it is.
     """
-    calendars = [SUNDAY] if is_mmwr else [MONDAY, SUNDAY]
-    readings = [{at: _first_day(*one, day) for at, one in weeks.items()} for day in calendars]
-    complete = [{at: x for at, x in one.items() if x} for one in readings if all(one.values())]
+    named = [name for name, x in _IN_A_TITLE.items() if re.search(x, title, re.IGNORECASE)]
+    calendars = [reading.weeks] if reading.weeks else named[:1] or [*FIRST_WEEKDAY]
+    readings = {
+        name: {at: _first_day(*one, FIRST_WEEKDAY[name]) for at, one in weeks.items()}
+        for name in calendars
+    }
+    complete = {
+        name: {at: day for at, day in days.items() if day}
+        for name, days in readings.items()
+        if all(days.values())
+    }
     if not complete:
-        place = next(at for at, day in readings[0].items() if not day)
+        place = next(at for at, day in readings[calendars[0]].items() if not day)
         raise InputError(f"{place}: {' '.join(weeks[place]).strip()!r} is no year and week")
-    best = min(complete, key=lambda days: max(days.values()) - min(days.values()))
-    return {place: day.isoformat() for place, day in best.items()}
+    spans = {name: max(days.values()) - min(days.values()) for name, days in complete.items()}
+    name, *others = [name for name in spans if spans[name] == min(spans.values())]
+    place = min(weeks, key=complete[name].__getitem__)
+    week = "week {1} of {0}".format(*weeks[place])
+    if others and ("epi" in title.lower() or (is_needed and not is_iso)):
+        raise InputError(
+            f"{place}: {week} begins on {complete['iso'][place]} by the ISO calendar, and on "
+            f"{complete['mmwr'][place]} by the MMWR calendar of the United States; give "
+            f"{reading.option('weeks')}"
+        )
+    note = f"Weeks follow the {name.upper()} calendar, so {week} begins on {complete[name][place]}."
+    return {place: day.isoformat() for place, day in complete[name].items()}, note
 
 
 def _first_day(year: str, week: str, weekday: int) -> date | None:
