@@ -12,6 +12,7 @@ import warnings
 import pandas as pd
 
 from epipipe import fit_sir
+from epipipe.errors import InputError
 from generated_outbreaks import generate
 
 RATES = ["beta", "gamma", "r0"]
@@ -33,7 +34,11 @@ def trial(
     """Which intervals hold the truth, and what else the fit says."""
     data, given, truth = generate(number, noise, share_of_outbreak, observed)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        fit = fit_sir(data, noise=noise if told else "auto", **given)
+        try:
+            fit = fit_sir(data, noise=noise if told else "auto", **given)
+        except InputError:  # it asks whether some had recovered, or whether these are per cents
+            answers = {"recovered": 0, "reported": 1} | given
+            fit = fit_sir(data, noise=noise if told else "auto", **answers)
     holds = {
         name: float(getattr(fit, name).low <= truth[name] <= getattr(fit, name).high)
         for name in RATES

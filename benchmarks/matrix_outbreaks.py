@@ -75,4 +75,5 @@ def generate(number: int, matrix: Any, level: str) -> Outbreak:
     mean, size = REPORTED * data.pop("onset"), truth["size"]
     data["cases"] = np.random.default_rng([number, 1]).negative_binomial(size, size / (size + mean))
     keywords = setting | {"schedule": schedule("beta_after"), "regions": named}
+    keywords |= {"observed": "incidence", "gaps": "zero"}  # whatever shape chance gives the data
     return Outbreak(data, keywords, truth, int(later))

@@ -29,7 +29,7 @@ def sampled(model: TinyModel, cases: Ints, seed: int) -> Sample:
     """As by `calibrate`, whose check of the fit would here take much of the time."""
     keywords = dict(model.keywords)
     effort = Effort(seed, chains=2, effective_draws=100, particles=keywords.pop("particles", None))
-    problem = pose(model.declaration(), as_data(cases), **keywords)
+    problem = pose(model.declaration(), as_data(cases), observed="incidence", **keywords)
     sampler = sampler_for(problem, effort, threads=1)
     tables = [sampler.part(0, chain, 2, [], lambda *_: None) for chain in range(2)]
     return sampler.finish(tables, problem.derived)

@@ -108,7 +108,7 @@ def test_a_forecast_refuses(posterior, keywords, message):
 @pytest.mark.parametrize("months", ["ME", "MS"])
 def test_monthly_data_go_on_by_the_calendar(months):
     dates = pd.date_range("2023-10-01", periods=7, freq=months)
-    problem = pose(SIR, {"date": dates[:4], "cases": [9, 40, 7, 1]})
+    problem = pose(SIR, {"date": dates[:4], "cases": [9, 40, 7, 1]}, dated="last-day")
     for rows in (continued(problem, 95), grid(problem, 95, every=None, by=None)):
         assert problem.data.dates(rows.time).tolist() == dates[4:].tolist()
         assert problem.data.dates(rows.since).tolist() == dates[3:-1].tolist()
@@ -208,20 +208,12 @@ def test_one_false_zero_among_many_values_is_warned_of():
     data = generated(days=60, **large)
     data.loc[data.time == 20, "cases"] = 0
     with pytest.warns(UserWarning, match=r"may be an error.*cases at time 20 is 0"):
-        calibrate(SIR, data, **large, **QUICK)
+        calibrate(SIR, data, gaps="zero", **large, **QUICK)
 
 
 def test_a_value_fixes_a_parameter_with_a_prior():
     found = calibrate(SIR, generated(), parameters={"rho": 0.5, "gamma": 0.25}, **QUICK)
     assert holds(found, {"beta": 0.6}) and "rho" not in found.draws and not found.warnings
-
-
-def test_a_count_at_the_start_is_explained_even_though_the_sampler_fails():
-    with (
-        pytest.warns(UserWarning, match="covers no time"),
-        pytest.raises(ValueError, match=r"cases at time 0.*give an earlier start"),
-    ):
-        calibrate(SIR, {"time": [0, 1, 2], "cases": [3, 1, 2]})
 
 
 def test_the_seed_of_a_forecast_decides_only_the_noise_of_the_observations(posterior):

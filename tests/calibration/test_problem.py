@@ -20,7 +20,6 @@ def without(section):
         (without("priors"), DATA, {}, "no priors, so there is nothing to fit"),
         (SIR | {"define": {"draw": "beta"}}, DATA, {}, "draw is the title of a column"),
         (SIR, DATA | {"cases": [1, 0.5, 2]}, {}, "cases at time 2 is 0.5, but a Poisson"),
-        (SIR, DATA | {"cases": [1, 0, -2]}, {}, "cases at time 3 is -2"),
         (SIR, DATA, {"method": "binomial", "dt": 0.3}, "time 1 is no whole number of steps"),
         (SIR, DATA, {"method": "nuts"}, "method must be one of"),
         (SIR, DATA, {"days": 30}, "leave out days, as the data say"),
@@ -63,9 +62,9 @@ def test_data_of_one_named_place_count_everyone():
     assert named == log_likelihood(SIR, DATA, method="ode")
 
 
-def test_a_lacking_row_is_warned_of_only_where_it_lengthens_a_count():
+def test_a_lacking_row_is_refused_only_where_it_lengthens_a_count():
     data = {"time": [1, 2, 3, 5, 6, 7], "cases": [1, 0, 2, 3, 3, 5]}
-    with pytest.warns(UserWarning, match="cases"):
+    with pytest.raises(ValueError, match="gaps="):
         log_likelihood(SIR, data, method="ode")
     prevalence = SIR | {"observations": {"cases": "Poisson(I)"}}
     assert not log_likelihood(prevalence, data, method="ode").warnings

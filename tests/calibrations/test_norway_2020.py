@@ -175,6 +175,8 @@ def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path)
     tables = Tables({path.stem: path for path in folder.iterdir()})
     estimates = tables["estimates"].set_index("parameter")
     for name, true in TRUTH.items():
+        # The fitted model's long step makes each person infect more than its R says.
+        true /= 1 + step_bias(VALUES, 0.5) * name.startswith("R_")
         assert estimates.low[name] < true < estimates.high[name]
     assert estimates.high["R_after"] < 1
     assert ode.low[1] < TRUTH["R_after"] < ode.high[1] < 1

@@ -103,7 +103,7 @@ def test_the_python_example_and_withheld_rows_at_other_times():
     (example,), names = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL), {}
     exec(example, names)
     assert (len(names["weekly"]), len(names["quantiles"])) == (4, 4 * 23)
-    data = read_surveillance({"time": [91, 94, 101], "cases": [0, 200, 300]}, ["cases"])
+    data = read_surveillance({"time": [91, 94, 101], "cases": [0, 200, 300]}, ["cases"], 88)
     tables = posterior_tables(names["posterior"], 21, withheld=hold_out(data, 10)[1])
     assert tables.forecast.time.tolist() == [94, 101, 105, 112]
     assert tables.scores.counts.tolist() == [2, 2]

@@ -52,7 +52,8 @@ def test_the_least_limit_on_the_own_cgroup_or_above_it_counts(
 
 def test_ulimit_counts(monkeypatch):
     resource = pytest.importorskip("resource")
-    monkeypatch.setattr(resource, "getrlimit", {resource.RLIMIT_AS: (1000, 2000)}.get)
+    monkeypatch.setattr(resource, "getrlimit", {resource.RLIMIT_AS: (1500, 2000)}.get)
+    monkeypatch.setattr(psutil.Process, "memory_info", lambda _: SimpleNamespace(vms=500))
     assert memory.usable_bytes() == 800
 
 

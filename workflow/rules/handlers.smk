@@ -1,5 +1,6 @@
 # What a run does first, and what it says last, so that it does not scroll out of sight.
 
+import csv
 import json
 
 from epipipe.io.answers import read_answers
@@ -31,7 +32,16 @@ STATUSES = {name: f"results/calibrations/{name}/status.json" for name in CALIBRA
 for name in CALIBRATIONS:
     REPORTS[f"logs/calibrations/{name}/report.log"] = f"reports/calibrations/{name}/report"
 VERDICT = "logs/check_calibrations.log"
-WATCHED = [*REPORTS, *OWN_REPORTS.values(), *ANSWERS, *STATUSES.values(), VERDICT, "logs/check.log"]
+SUMMARY = SUMMARIES["summary_csv"]
+WATCHED = [
+    SUMMARY,
+    *REPORTS,
+    *OWN_REPORTS.values(),
+    *ANSWERS,
+    *STATUSES.values(),
+    VERDICT,
+    "logs/check.log",
+]
 EARLIER = {path: written_at(path) for path in WATCHED}
 
 
@@ -66,8 +76,19 @@ def warnings_of_new_posteriors():
             yield from (f"{name}: {warning}" for warning in status["warnings"])
 
 
+def warnings_of_new_scenarios():
+    """About a coarse step, which only the jobs can judge."""
+    if is_new(SUMMARY):
+        with open(SUMMARY, encoding="utf-8", newline="") as file:
+            rows = [row for row in csv.DictReader(file) if row.get("warning")]
+        yield from {
+            row["scenario"]: f"{row['scenario']}: {row['warning']}" for row in rows
+        }.values()
+
+
 def tell_of_warnings_and_reports():
-    for message in dict.fromkeys([*WARNINGS, *warnings_of_new_posteriors()]):
+    later = *warnings_of_new_posteriors(), *warnings_of_new_scenarios()
+    for message in dict.fromkeys([*WARNINGS, *later]):
         logger.warning(f"Warning: {message}")
     for log_file in filter(is_new, REPORTS):
         announce(f"Wrote {REPORTS[log_file]}.pdf and {REPORTS[log_file]}.html")

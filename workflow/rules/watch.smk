@@ -1,11 +1,12 @@
 # Reruns a job whose results were made from something else, whatever Snakemake has on record.
 
+import re
+import sys
 from functools import cache
-
-from snakemake.settings.types import RerunTrigger
 
 from epipipe.cluster.quoting import check_for_submission
 from epipipe.fingerprint import value_hash
+from epipipe.workflow.command_line import is_touching, may_submit_jobs
 from epipipe.workflow.locks import run_of_this_job
 from epipipe.workflow.stale import CHANGED, is_stale, renew_changed
 
@@ -42,19 +43,19 @@ class Watch:
             run_of_this_job().note_a_planned_job(fingerprint)
             paths = [PREFIX_OF_MODULE / table.format(**wildcards) for table in self.tables]
             paths += [Path(self.checksums(wildcards))] if self.job else []
-            is_asked = RerunTrigger.PARAMS in workflow.rerun_triggers
             with stop_on_bad_input():
-                if is_asked and is_stale(paths, fingerprint, touching=workflow.touch):
+                if is_stale(paths, fingerprint, touching=is_touching(sys.argv[1:])):
                     return local(str(CHANGED))
         return ancient(local(str(CHANGED)))
 
 
 @cache
 def begin_planning():
-    """By now Snakemake has read the user's whole Snakefile, and has chosen its executor."""
+    """By now Snakemake has read the user's whole Snakefile."""
     with stop_on_bad_input():
         refuse_late_settings()
-        if workflow.non_local_exec:
-            files = map(Path, [workflow.main_snakefile, *workflow.configfiles])
-            check_for_submission(Path.cwd(), files, workflow.config_settings.config_args or ())
+        if may_submit_jobs(sys.argv[1:]):
+            files = map(Path, [workflow.basedir, *workflow.configfiles])
+            settings = [word for word in sys.argv[1:] if re.match(r"\w+=", word)]
+            check_for_submission(Path.cwd(), files, settings)
     renew_changed()

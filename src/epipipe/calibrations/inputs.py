@@ -79,10 +79,10 @@ def _data(calibration: Calibration, model: Model, data_dir: Path) -> tuple[Surve
     roles, given = surveillance_roles(list(model.observations)), calibration.data
     reading = replace(reading_from(calibration.read_data, roles, "key"), section="read_data")
     if not isinstance(given, str):
-        return read_data(model, given, calibration.start, reading), {}
+        return read_data(model, given, calibration.start, reading, calibration.dt), {}
     built_in, path = DATA.get(given), expanduser(given)  # noqa: PTH111 (Path's may raise)
     table = built_in.load(data_dir) if built_in else path
-    data = read_data(model, table, calibration.start, reading)
+    data = read_data(model, table, calibration.start, reading, calibration.dt)
     if built_in:
         return data, built_in.metadata(data_dir)
     return data, {given: listed(path, "the data") | {"notes": list(data.notes)}}

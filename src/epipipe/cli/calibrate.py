@@ -86,7 +86,7 @@ SECONDS_A_LINE = 20
 @click.option(
     "--observed",
     type=click.Choice(["incidence", "prevalence", "cumulative"], case_sensitive=False),
-    help="Cumulative counts are fitted through their differences, and the others as they are.",
+    help="What the data count.  [default: by the title, or else what the model observes]",
 )
 @reading_flags(FOR_THE_DATA, surveillance_roles(["or an observation's name"]))
 @reading_flags(FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)

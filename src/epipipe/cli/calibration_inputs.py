@@ -38,7 +38,7 @@ def posed(
     reading = taken_reading(arguments, FOR_AN_OUTBREAK, surveillance_roles(observations))
     of_the_matrix = taken_reading(arguments, FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
     with input_errors():
-        data, withheld = read_data(model, file, start, reading), None
+        data, withheld = read_data(model, file, start, reading, arguments["dt"]), None
         for note in data.notes:
             click.echo(note, err=True)
         if hold_out:

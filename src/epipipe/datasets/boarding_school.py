@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from epipipe.io.outbreak import Outbreak
+from epipipe.io.outbreak import Clock, Outbreak
 
 BOYS = 763
 FELL_ILL = 512  # in the whole outbreak, by the same source
@@ -19,4 +19,4 @@ def boarding_school() -> Outbreak:
     """Those in bed are taken for the infected."""
     counts = np.full((3, len(IN_BED)), np.nan)
     counts[1] = IN_BED
-    return Outbreak(np.arange(float(len(IN_BED))), counts, FIRST_COUNT)
+    return Outbreak(np.arange(float(len(IN_BED))), counts, Clock(FIRST_COUNT))

@@ -21,7 +21,7 @@ def usable_bytes() -> int:
         import resource
 
         if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
-            limits.append(allowed)
+            limits.append(max(allowed - psutil.Process().memory_info().vms, 0))  # libraries count
     for path in _cgroup_limit_files():
         with suppress(OSError, ValueError):  # no such file, or "max"
             limits.append(int(path.read_text()))

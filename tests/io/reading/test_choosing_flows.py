@@ -179,6 +179,7 @@ REFUSED = [
     (split_by("x", {"2020Q1": 1, "2020Q2": 1}), {}, 'where={"x": "VALUE"}$'),
     (split_by("kjønn", {0: 5, 1: 2, 2: 3}), {}, "column 'kjønn' has '0' beside its parts"),
     (split_by("year", {2020: 1}), {"where": {"year": 2021}}, "no row has '2021' .* it has '2020'"),
+    (split_by("sex", {"Men": 1}) + "B,A,Men.,4\n", {"where": {"sex": "Men"}}, "'Men.' would be"),
     (LIST, {"where": {"year": 2021}}, "no column 'year'; it has 'from', 'to', 'count'"),
     (LIST, {"column": {"count": "cont"}}, "no column 'cont'; did you mean 'count'"),
     (LIST, {"at_home": "Abroad"}, "has no place 'Abroad'"),

@@ -6,7 +6,7 @@ from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.inference.calibration.engines import engine_for
 from epipipe.inference.calibration.observed import Observed
-from epipipe.inference.calibration.problem import Problem, observed_names
+from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.series import describe
 from epipipe.models.declared.running import run_whole
 from epipipe.models.ensemble import Ensemble
@@ -46,10 +46,7 @@ def _row(problem: Problem, row: int) -> str:
 
 
 def _remedy(problem: Problem, row: int) -> str:
-    name, time = problem.data.rows[["observation", "time"]].iloc[row]
-    counts_events = not observed_names(problem.model, name).isdisjoint(problem.model.transitions)
-    if counts_events and time == problem.data.start:
-        return "Nothing has happened yet at the start, so give an earlier start."
+    name = problem.data.rows.observation.iloc[row]
     return (
         "Check that value, the initial state and its time, and the observation "
         f"{problem.model.observations[name]}. A mean of 0 gives only 0; a small constant added to "

@@ -1,7 +1,7 @@
 """A model, its data and its setting, checked against each other. Nothing is compiled here."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,11 +11,10 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.inference.calibration.schedule import Entry, days_of, timed_entries, with_its_day
-from epipipe.inference.calibration.series import check_rows, checked_regions
+from epipipe.inference.calibration.series import check_rows, checked_regions, read_data
 from epipipe.inference.sampling.priors import Priors
 from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.io.reading.options import FOR_AN_OUTBREAK, reading_from, surveillance_roles
-from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import Surveillance
 from epipipe.models import checks
 from epipipe.models.declared import mistakes, trees
@@ -181,13 +180,7 @@ class Problem:
 
     @cached_property
     def warnings(self) -> list[str]:
-        return [*self.doubts, *self.data.warnings, *self._gaps(), *self.setup.warnings()]
-
-    def _gaps(self) -> Iterator[str]:
-        """They matter only where something is counted between two times."""
-        for name, sentence in self.data.gaps.items():
-            if not observed_names(self.model, name).isdisjoint(self.model.transitions):
-                yield sentence
+        return [*self.doubts, *self.data.warnings, *self.setup.warnings()]
 
     def require_priors(self) -> None:
         if not self.model.priors:
@@ -253,7 +246,7 @@ def pose(
         known = [*keywords, "start", "particles", "seed", "threads", *FOR_AN_OUTBREAK]
         raise InputError(f"there is no keyword {name} here; {suggestion(name, known)}")
     options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
-    data = read_surveillance(data, list(model.observations), start, options)
+    data = read_data(model, data, start, options, keywords["dt"])
     problem = Problem(_with_given_values_fixed(model, parameters), data, keywords)
     check_rows(data, problem.setup, problem.regions)
     mistakes.check_set_up(problem.setup, initial, problem.model.priors)

@@ -1,6 +1,7 @@
 """Whom the rows of the data count, and whether the model can give such rows at all."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreaks.count_columns import Modelled
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.io.surveillance import SERIES, WHOM, Surveillance, series_name
+from epipipe.models.checks import divides
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
 from epipipe.models.declared.population import Population, listed
@@ -21,7 +23,12 @@ Regions = Mapping[str, list[int]]
 COUNTS = ("Poisson", "NegativeBinomial", "Binomial")
 
 
-def read_data(model: Model, data: Any, start: Any, reading: Reading) -> Surveillance:
+def read_data(
+    model: Model, data: Any, start: Any, reading: Reading, dt: float | None
+) -> Surveillance:
+    reading = replace(
+        reading, steps_in_sevenths=dt is not None and divides(dt, 1 / 7) and not divides(dt, 0.1)
+    )
     modelled = {name: _modelled(model, name) for name in model.observations}
     return read_surveillance(data, list(modelled), start, reading, modelled)
 

@@ -73,6 +73,7 @@ class Reading:
     line_list: bool = False
     gaps: str | None = None
     time_unit: str | None = None
+    steps_in_sevenths: bool = False  # a dt such as 1/7 shows that the model's unit is the week
     weeks: str | None = None
     dated: str | None = None
     since: str | None = None

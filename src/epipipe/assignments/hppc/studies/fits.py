@@ -16,7 +16,7 @@ from epipipe.inference.result import Fit
 from epipipe.inference.unknowns import Given
 from epipipe.io.answers import Answer
 from epipipe.io.outbreak import DAY
-from epipipe.io.reading.outbreaks.file import from_table
+from epipipe.io.reading.outbreaks.compartments import read_outbreak
 from epipipe.models import theory
 from epipipe.models.reference_ode import scipy_sir
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
@@ -31,7 +31,7 @@ WRONG_GUESS = np.array([1.2, 0.9])  # so that the second fit has to find its own
 
 def simulate_unknown_fit(hppc: Hppc, job: Job) -> Products:
     """Task 4: the rates behind Unknown_SIR_data.csv."""
-    outbreak = from_table(job.tables["unknown_outbreak"])
+    outbreak = read_outbreak(job.tables["unknown_outbreak"])
     given = Given(hppc.fit.population, hppc.fit.infected, hppc.fit.recovered)
     yield from fit_to_tables(fit_outbreak(outbreak, given, None, hppc.fit.noise)).items()
 

@@ -41,6 +41,13 @@ def levels_off(time: Floats, values: Floats) -> bool:
     return bool(slopes[-len(slopes) // 5 :].mean() < 0.25 * np.quantile(slopes, 0.9))
 
 
+def _rises_as_a_total(steps: Floats) -> bool:
+    """New cases may grow for long too, but then smoothly, or their noise would make them fall."""
+    rises, is_rough = np.count_nonzero(steps > 0), np.mean(np.diff(steps) < 0) > 1 / 4
+    has_stopped = rises > 3 and steps[-1] < steps.max() / 4
+    return bool(np.mean(steps < 0) < 0.05 and (has_stopped or (rises > LONG_RISE and is_rough)))
+
+
 def check_kind(series: Series, clock: Clock, is_suspect: bool = False) -> list[str]:
     """Refuses a kind that the shape speaks against, or only warns if the user has named it."""
     reading, values, what = clock.reading, series.values, f"{clock.source}: {series.label}"
@@ -50,10 +57,8 @@ def check_kind(series: Series, clock: Clock, is_suspect: bool = False) -> list[s
     if series.kind in (None, "cumulative") or series.often_falls or not never_falls(values):
         return []
     steps = np.diff(values[~np.isnan(values)])
-    rises, slows = int((steps > 0).sum()), bool(steps[-1] < steps.max() / 2)
-    # New cases may well grow for a while, but a bare title does not show that they are new ones.
     if series.kind == "incidence" and not series.is_stated:
-        is_suspect = rises > (3 if slows else LONG_RISE) and bool(np.mean(steps < 0) < 0.05)
+        is_suspect = _rises_as_a_total(steps)
     if not (is_suspect or levels_off(series.time, values)):
         return []
     if not reading.observed and not reading.line_list:

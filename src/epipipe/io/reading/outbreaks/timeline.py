@@ -96,7 +96,8 @@ def _in_the_models_unit(clock: Clock, title: str, is_needed: bool, notes: list[s
         raise InputError(
             f"{clock.source} has dates, so rates are per day; leave out {reading.name('time_unit')}"
         )
-    if is_needed and not wanted and unit not in (None, "day"):
+    is_shown = unit == "week" and reading.steps_in_sevenths
+    if is_needed and not wanted and not is_shown and unit not in (None, "day"):
         raise InputError(
             f"{clock.source}: the column {title!r} counts {unit}s. Give "
             f"{reading.option('time_unit', 'day')} if the model's rates and durations are in "
