@@ -8,7 +8,7 @@ from epipipe.assignments.hppc.studies import baseline, convergence
 from epipipe.assignments.hppc.studies import case as hppc_case
 from epipipe.inference import problem
 from epipipe.models import commuter_setup, sir_ode, walk
-from epipipe.models.matrix import scale_travel
+from epipipe.models.travel import scale_travel
 from support.pipeline import QUICK, run_study, valid_config
 
 

@@ -106,17 +106,18 @@ def test_the_studies_follow_the_order_of_day_and_night(first_half, tmp_path):
         (norway["normal"], country, 50, "tfy4235/norway/normal"),
     ]:
         how = {"days": 15, "seed": config.seed, "study": study, "first_half": first_half}
-        assert table[table.run == 0].equals(simulate_commuter(matrix, exposed={0: exposed}, **how))
+        expected = simulate_commuter(matrix, exposed={0: exposed}, dt=config.tfy4235.dt, **how)
+        assert table[table.run == 0].equals(expected)
 
 
 def test_periods_that_are_too_short_fail_the_checks(tmp_path, monkeypatch):
-    from_hazard, run_well_mixed = sir.from_hazard, seiiar.run_well_mixed
+    from_hazard, well_mixed = sir.from_hazard, seiiar.well_mixed
 
     def too_fast(name, start, p, *rest):
-        return run_well_mixed(name, start, p | {k: p[k] / 1.2 for k in ("tau_e", "tau_i")}, *rest)
+        return well_mixed(name, start, p | {k: p[k] / 1.2 for k in ("tau_e", "tau_i")}, *rest)
 
     monkeypatch.setattr(sir, "from_hazard", lambda hazard: from_hazard(1.2 * hazard))
-    monkeypatch.setattr(seiiar, "run_well_mixed", too_fast)
+    monkeypatch.setattr(seiiar, "well_mixed", too_fast)
     for study, key in {"extinction": "extinction_1", "isolation": "isolation_threshold_rs"}.items():
         assert run_study(study, valid_config(QUICK), tmp_path).answers[key].ok is False
 

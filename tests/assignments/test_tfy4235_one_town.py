@@ -111,12 +111,12 @@ def test_a_mistake_in_the_ode(mistake, keys, tmp_path, monkeypatch):
 
 
 def plant_in_the_parameters(monkeypatch, model, mistake):
-    right = model.run_well_mixed
+    right = model.well_mixed
 
     def wrong(name, start, parameters, *rest):
         return right(name, start, parameters | mistake(parameters), *rest)
 
-    monkeypatch.setattr(model, "run_well_mixed", wrong)
+    monkeypatch.setattr(model, "well_mixed", wrong)
 
 
 def test_beta_10_per_cent_off_in_the_stochastic_sir_model(tmp_path, monkeypatch):

@@ -8,7 +8,7 @@ from contextlib import chdir
 import pandas as pd
 
 from epipipe.assignments.plan import ASSIGNMENTS
-from support.pipeline import run_script
+from support.pipeline import prepare_data, run_script
 
 # Any import of epipipe fails after this, and no window opens.
 ALONE = "import sys, matplotlib; sys.modules['epipipe'] = None; matplotlib.use('agg')"
@@ -17,10 +17,8 @@ NO_WINDOW = "import matplotlib.pyplot; matplotlib.pyplot.show = lambda: matplotl
 
 def _prepare_data(assignment, config):
     tables = [f"results/data/{table}.parquet" for table in assignment.data]
-    for table in tables:
-        how = {"module": assignment.data_module, "data_dir": config.data_dir}
-        run_script("prepare_data", output=[table], seed=config.seed, **how)
-    return tables
+    prepare_data(assignment, tables, config)
+    return {"data": tables}
 
 
 def write_notebook(name, config, folder):

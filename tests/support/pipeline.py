@@ -79,6 +79,13 @@ def run_script(script, *, input=(), output=(), wildcards=(), **params):
         runpy.run_path(ROOT / f"workflow/scripts/{script}.py", {"snakemake": job})
 
 
+def prepare_data(assignment, tables, config):
+    for table in tables:
+        how = {"module": assignment.data_module, "data_dir": config.data_dir}
+        how["content"] = DATA_FILES[Path(table).stem].state(Path(config.data_dir))
+        run_script("prepare_data", output=[table], seed=config.seed, **how)
+
+
 def run_study(name, config, folder):
     """Both stages of a study. Returns what its figures would be given."""
     topic = TOPIC_OF[name]
@@ -87,10 +94,7 @@ def run_study(name, config, folder):
     params = {"studies": {key: topic.instructions(config)[key]}}
     data, own = study.tables(*study.data), study.tables(*study.simulated, *study.summarised)
     with chdir(folder):
-        for table in data:
-            how = {"module": study.assignment.data_module, "data_dir": config.data_dir}
-            how["content"] = DATA_FILES[Path(table).stem].state(Path(config.data_dir))
-            run_script("prepare_data", output=[table], seed=config.seed, **how)
+        prepare_data(study.assignment, data, config)
         params |= {"seed": config.seed, "stages": ["simulate", "summarise"]}
         run_script("run_studies", input=data, output=[*own, study.answers], **params)
     tables = Tables({Path(path).stem: folder / path for path in data + own})
