@@ -40,8 +40,8 @@ def test_the_step_fits_the_times_of_the_data():
 def fast():
     """Its prior's median grows far more slowly than its data."""
     model = SIR | {"priors": {"beta": "LogNormal(log(0.3), 1)"}}
-    how = {"parameters": {"size": 10**9, "first": 1000, "rho": 0.01}}
-    data = reports(model, 5, method="ode", parameters=how["parameters"] | {"beta": 1.25})
+    how = {"parameters": {"size": 10**12, "first": 10**6, "rho": 1e-4}}
+    data = reports(model, 3, method="ode", parameters=how["parameters"] | {"beta": 1.25})
     first = with_first_step(pose(model, data, method="binomial", **how)).step
     return first, calibrate(model, data, method="binomial", effective_draws=100, chains=2, **how)
 
@@ -58,10 +58,10 @@ def test_a_forecast_that_needs_a_shorter_step_gets_it(fast, tmp_path):
     posterior.save(tmp_path / "fast.parquet")
     stored = load_posterior(tmp_path / "fast.parquet")
     assert stored.forecast(1, runs=20).equals(posterior.forecast(1, runs=20))
-    table = stored.forecast(1, [{"day": 5, "beta": 6}], runs=20)
+    table = stored.forecast(1, [{"day": 3, "beta": 6}], runs=20)
     assert table.attrs["dt"] < posterior.problem.step
     growth = (
-        table.I.median() / posterior.forecast(1, [{"day": 5, "beta": 0.25}], runs=20).I.median()
+        table.I.median() / posterior.forecast(1, [{"day": 3, "beta": 0.25}], runs=20).I.median()
     )
     assert growth == pytest.approx(math.exp(5.75), rel=0.06)
 

@@ -116,8 +116,8 @@ def test_sets_side_by_side_have_their_own_starts_and_days_in_any_order():
             schedule[2],
         ]
         keywords = AGES | TOWNS | {"parameters": {"beta": [young, old], "seeds": seeds}}
-        table = simulate(model, method="ode", days=8, by=[], **keywords | {"schedule": own})
-        assert together[position] == poisson(CASES[:8], 0.5 * table.onset[1:])
+        table = simulate(model, method="ode", days=10, by=[], **keywords | {"schedule": own})
+        assert together[position] == poisson(CASES[:8], 0.5 * table.onset[1:9])
         alone = OdeLikelihood(problem, threads=1)(sets[[position]], np.arange(1), 0)
         assert alone == together[position]
 

@@ -165,11 +165,12 @@ def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path)
         {"all": folder / "sensitivity.parquet"}, parameters={}, seed=1, sources={}
     ) as out:
         out.append("all", pd.concat(ode.assign(variant=name) for name in variants))
+    config = "--configfile", CONFIG, "small.json"
+    accepted = str(folder.relative_to(tmp_path) / "sensitivity.parquet")  # or it would be stale
+    assert snakemake(tmp_path, accepted, "--touch", *config)[0] == 0
     rules = ["forecast_calibration", "replay_norway_2020", "draw_norway_2020", "report_calibration"]
     report = f"reports/calibrations/{NAME}/report.html"
-    code, output = snakemake(
-        tmp_path, report, "--allowed-rules", *rules, "--configfile", CONFIG, "small.json"
-    )
+    code, output = snakemake(tmp_path, report, "--allowed-rules", *rules, *config)
     assert code == 0, output
 
     tables = Tables({path.stem: path for path in folder.iterdir()})

@@ -129,12 +129,14 @@ def test_the_polynomials_are_exact_but_for_rounding():
     np.testing.assert_allclose(w, special.ndtri(u), rtol=2e-15)
 
 
-def test_competing_exits_share_those_who_leave():
+@pytest.mark.parametrize("is_leaping", [False, True])
+def test_competing_exits_share_those_who_leave(is_leaping):
     rates = np.outer([1, 0, 2, 5], np.r_[0, np.geomspace(1e-12, 1e3, 99), 1e30])
-    _find_probabilities(rates, 0.1, p := np.empty_like(rates))
+    _find_probabilities(rates, 0.1, is_leaping, p := np.empty_like(rates))
     by_exit = -np.diff(p.cumprod(axis=0), axis=0, append=0)
-    exact = np.outer([1, 0, 2, 5], -np.expm1(-0.1 * rates.sum(axis=0)) / 8)
-    np.testing.assert_allclose(by_exit, exact, rtol=1e-14)
+    hazard = 0.1 * rates.sum(axis=0)
+    leaving = np.minimum(hazard, 1) if is_leaping else -np.expm1(-hazard)
+    np.testing.assert_allclose(by_exit, np.outer([1, 0, 2, 5], leaving / 8), rtol=1e-14)
 
 
 def test_a_lane_draws_what_its_stream_would_and_only_when_it_is_used():

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epipipe import calibrate, log_likelihood, simulate
+from epipipe import calibrate, load_posterior, log_likelihood, simulate
 from epipipe.errors import InputError
-from epipipe.inference.calibration import storage
 from epipipe.inference.calibration.problem import pose
-from epipipe.inference.sampling.interface import Sample
 from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.io.reading.contacts import read_groups
 from epipipe.setups.model import keywords_of
@@ -140,10 +138,8 @@ def test_what_a_config_has_settled_is_not_asked_again():
 
 def test_a_stored_posterior_keeps_its_matrix_whatever_it_looks_like(tmp_path):
     people = {"groups": GROUPS, "contacts": RIGHT.T, "initial": {"I": 9}}
-    problem = pose(MODEL, DATA, **people, contact_rows="participants")
-    sample = Sample(pd.DataFrame({"beta": [0.02]}), pd.DataFrame({"x": [1]}), [], "", [])
-    storage.save(tmp_path / "posterior.parquet", problem, sample, 0)
-    loaded = storage.load(tmp_path / "posterior.parquet")[0]
+    calibrate(MODEL, DATA, **people, contact_rows="participants").save(tmp_path / "fit.parquet")
+    loaded = load_posterior(tmp_path / "fit.parquet").problem
     assert np.array_equal(loaded.setup.contacts[None], RIGHT.T)
 
 
