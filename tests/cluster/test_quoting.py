@@ -6,6 +6,7 @@ import pytest
 
 from epipipe.cluster.quoting import check_for_submission
 from epipipe.errors import InputError
+from epipipe.workflow.command_line import is_touching, may_submit_jobs
 from support.pipeline import ROOT, snakemake
 from support.scheduler import local_pbs
 
@@ -32,3 +33,20 @@ def test_nothing_is_submitted_from_such_a_folder(tmp_path):
     code, output = snakemake(folder, "practical6", *profile, variables=local_pbs(tmp_path))
     assert code != 0 and "has the character '$'" in output and "Traceback" not in output
     assert not (tmp_path / "flags").exists() and not (folder / "ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("line", "submits", "touches"),
+    [
+        ("scenarios -j 2 --config seed=1 -n", False, False),
+        ("-e slurm --touch", True, True),
+        ("--executor=slurm -Ft", True, True),
+        ("--workflow-profile p --timestamp", True, False),
+        ("--profile=p -T 2", True, False),
+    ],
+)
+def test_the_command_line_shows_a_cluster_and_touching(line, submits, touches, monkeypatch):
+    monkeypatch.delenv("SNAKEMAKE_PROFILE", raising=False)
+    assert (may_submit_jobs(line.split()), is_touching(line.split())) == (submits, touches)
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "cluster")
+    assert may_submit_jobs(line.split())

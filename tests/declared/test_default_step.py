@@ -165,3 +165,16 @@ def test_a_sample_of_the_commuters_shows_the_error_of_all(monkeypatch):
     assert of_a_sample == pytest.approx(
         StepCheck(setup).error("binomial", 0.25).of_results, rel=0.1
     )
+
+
+def test_a_check_is_repeated_only_for_another_setup(monkeypatch):
+    def step(seed, people):
+        how = sir(1.7, 0.21, days=60, matrix=TOWNS, initial={"I": {0: people}})[1]
+        return simulate("sir", seed=seed, **how).attrs["dt"]
+
+    checked, check = [], StepCheck.step
+    monkeypatch.setattr(StepCheck, "step", lambda *one: checked.append(one) or check(*one))
+    step(0, 10)  # which fills what the model itself remembers
+    first, before = step(1, 10), len(checked)
+    assert (step(2, 10), len(checked)) == (first, before)
+    assert step(2, 10**7) > first

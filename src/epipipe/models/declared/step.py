@@ -4,10 +4,14 @@ A run without noise is made with a step and with a shorter one. The error is in 
 step, so the two tell the continuous-time result (Richardson's extrapolation).
 """
 
+import hashlib
 import math
-from dataclasses import replace
+import pickle
+from collections.abc import Callable
+from dataclasses import fields, replace
 from functools import cache
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -30,6 +34,10 @@ STEPS_WHILE_INFECTIOUS = 25
 SHARE_OF_THE_PEAK, MOST_COST_OF_THE_END = 0.25, 4
 MOST_STEPS, MOST_WORK = 10**7, 5e9  # of a run whose step is shortened; steps × cells × arrows
 MOST_EVENTS, STEPS_TO_COUNT_THEM = 1e10, 100_000  # of a run by Gillespie's method
+MOST_REMEMBERED = 1000  # results of checks
+
+Result = TypeVar("Result")
+_remembered: dict[bytes, Any] = {}
 
 
 class Error(NamedTuple):
@@ -111,17 +119,25 @@ class StepCheck:
         return enough
 
 
+def _checked_once(check: Callable[..., Result], setup: Setup, *arguments: object) -> Result:
+    """A check can cost as much as a run, and a loop over seeds asks for the same one each time."""
+    digest, contents = hashlib.sha256(), [getattr(setup, one.name) for one in fields(setup)]
+    pickle.dump((check, contents, arguments), SimpleNamespace(write=digest.update), protocol=5)
+    if (key := digest.digest()) in _remembered:
+        return cast(Result, _remembered[key])
+    if len(_remembered) >= MOST_REMEMBERED:
+        _remembered.clear()
+    _remembered[key] = found = check(setup, *arguments)
+    return found
+
+
 def with_step(setup: Setup, minds_the_end: bool = True) -> Setup:
     """With a step that gives the continuous-time model's results, unless it has one already."""
     if setup.step != "open":
         return setup
     if setup.method == "ode" or not setup.uses_dt or not setup.end:
         return replace(setup, step="chosen")
-    # Gillespie's method holds only t fixed for a step, so that of tau-leaping is on the safe side.
-    check = StepCheck(
-        replace(setup, dt=longest_step([setup.every])) if setup.method == "exact" else setup
-    )
-    if (dt := check.step(minds_the_end)) is None:
+    if (dt := _checked_once(_chosen_step, setup, minds_the_end)) is None:
         exact = "exact or " * (not setup.population.town_names and not setup.reads_time)
         raise InputError(
             "no time step that is affordable gives the results of this model within "
@@ -129,6 +145,13 @@ def with_step(setup: Setup, minds_the_end: bool = True) -> Setup:
             f"Simulate fewer days, use the method {exact}ode, or give a dt to accept its error."
         )
     return replace(setup, dt=dt, step="chosen")
+
+
+def _chosen_step(setup: Setup, minds_the_end: bool) -> float | None:
+    # Gillespie's method holds only t fixed for a step, so that of tau-leaping is on the safe side.
+    if setup.method == "exact":
+        setup = replace(setup, dt=longest_step([setup.every]))
+    return StepCheck(setup).step(minds_the_end)
 
 
 def is_short_enough(setup: Setup) -> bool:
@@ -142,11 +165,7 @@ def step_warning(setup: Setup, option: str) -> str | None:
     """About a step that the user gave. `option` is their name for it, such as --dt."""
     if setup.step != "given" or not setup.is_stepped or not setup.end:
         return None
-    check = StepCheck(setup)
-    error = check.error(setup.method, setup.dt)
-    # The estimate from a long step is rough, so a large error is measured again.
-    if abs(error.of_results) > 0.9 * PROMISED_ERROR and (dt := check.step(minds_the_end=False)):
-        error = check.error(setup.method, setup.dt, check.continuous("tau_leap", dt))
+    error = _checked_once(_error_of_the_given_step, setup)
     if abs(error.of_results) <= PROMISED_ERROR:
         return None
     return (
@@ -154,6 +173,15 @@ def step_warning(setup: Setup, option: str) -> str | None:
         f"is {100 * abs(error.of_results):.1f} % too {'high' if error.of_results > 0 else 'low'}. "
         f"Leave out {option} to get the results of the continuous-time model."
     )
+
+
+def _error_of_the_given_step(setup: Setup) -> Error:
+    check = StepCheck(setup)
+    error = check.error(setup.method, setup.dt)
+    # The estimate from a long step is rough, so a large error is measured again.
+    if abs(error.of_results) > 0.9 * PROMISED_ERROR and (dt := check.step(minds_the_end=False)):
+        return check.error(setup.method, setup.dt, check.continuous("tau_leap", dt))
+    return error
 
 
 def require_few_events(setup: Setup) -> None:
