@@ -105,6 +105,15 @@ def test_a_what_if_that_can_have_no_effect_is_refused(locked_down, change):
         locked_down.forecast(20, [change])
 
 
+def test_reporting_cannot_change_within_a_row_of_the_data_or_the_forecast(locked_down):
+    weekly = {"date": pd.date_range("2031-01-12", periods=3, freq="7D"), "cases": [3, 9, 4]}
+    pose(SIR, weekly, schedule=[{"day": "2031-01-19", "rho": 0}, {"day": 9, "beta": 0}])
+    with pytest.raises(ValueError, match="Move the change to 2031-01-12 or 2031-01-19"):
+        pose(SIR, weekly, schedule=[{"day": "2031-01-17", "rho": 0}])
+    with pytest.raises(ValueError, match="Move the change to time 20 or time 23"):
+        locked_down.forecast(6, [{"day": 22, "rho": 0}], every=3)
+
+
 def test_a_fitted_day_counts_as_earlier_only_if_it_can_be():
     def posed(prior):
         schedule = [{"day": "change", "beta": "beta / 2"}, {"day": 15, "beta": 1}]

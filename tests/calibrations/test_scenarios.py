@@ -203,3 +203,9 @@ def test_an_unconverged_calibration_stops_its_scenarios(tmp_path, monkeypatch):
 def test_a_fault_is_named(scenario, message):
     with pytest.raises(InputError, match=re.escape(message)):
         _ = plan(SCHOOL, {"s": scenario})[1][0].checked
+
+
+def test_the_same_change_after_the_data_may_be_a_second_one(towns):
+    again = {"days": 60, "schedule": [LOCKDOWN | {"day": 45}]}
+    with pytest.raises(InputError, match="`calibrated_schedule: keep`"):
+        plan(TOWNS, {"again": again})

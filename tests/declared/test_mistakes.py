@@ -3,15 +3,18 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 import yaml
 
-from epipipe import load_model, simulate, simulate_commuter
+from epipipe import load_model, log_likelihood, simulate, simulate_commuter
 from epipipe.models.matrix import occupied_cells
 from epipipe.models.travel import scale_travel, scaled_flows
 from support.inputs import INPUTS, run
+from support.outbreak_models import SIR as REPORTED
 
 SIR = {"infection": "S -> I at 0.25 * mixing(I)", "recovery": "I -> R at 0.1"}
+LATENT = "S -> L at 0.25 * mixing(I)"
 GROUPS = {"a": 50_000, "b": 50_000}
 
 
@@ -91,6 +94,42 @@ R0_OF = {
         ),
         2.0,
     ),
+    "the vectors are not listed": (
+        model(
+            *("S I R U L V", "I", {"S": 1000, "U": 4000}),
+            bite="S -> I at 1e-4 * V",
+            recovery="I -> R at 0.1",
+            uptake="U -> L at 1e-4 * I",
+            ripening="L -> V at 0.1",
+            birth="-> U at 0.1 * V",
+            death="V -> at 0.1",
+        ),
+        2.0,
+    ),
+    "the water is not listed, and holds no people": (
+        model(
+            *("S I R W", "I", {"S": 8000, "W": 10**6}),
+            drinking="S -> I at 1e-4 * W",
+            recovery="I -> R at 0.2",
+            shedding="-> W at 0.5 * I",
+            decay="W -> at 0.5",
+        ),
+        2.0,
+    ),
+    "the latent fall ill by themselves and by reinfection": (
+        model("S L I R", "I", **SIR | {"infection": LATENT, "o": "L -> I at 0.05 + 0.3 * I / N"}),
+        2.5,
+    ),
+    "the cautious are reached by imports too": (
+        model(
+            *("S C I R", "I", {"S": 1000}),
+            infection="S -> I at 0.25 * mixing(I) + 1e-6",
+            recovery="I -> R at 0.1",
+            caution="S -> C at mixing(I)",
+            rarer="C -> I at 0.1 * mixing(I) + 1e-6",
+        ),
+        2.5,
+    ),
 }
 
 
@@ -98,6 +137,13 @@ R0_OF = {
 def test_r0_does_not_rest_on_the_list_of_the_infected(case, tmp_path):
     (tmp_path / "m.yaml").write_text(yaml.safe_dump(R0_OF[case][0]))
     assert printed_r0("m.yaml", tmp_path) == R0_OF[case][1]
+
+
+@pytest.mark.parametrize("power", [0.97, 1.03])
+def test_r0_is_not_made_up_where_infections_go_with_a_power(power, tmp_path):
+    declared = model("S I R", "I", {"S": 1e4}, **SIR | {"infection": f"S -> I at I ** {power} / N"})
+    (tmp_path / "m.yaml").write_text(yaml.safe_dump(declared))
+    assert "R0 is not defined" in run("model m.yaml", tmp_path).stdout
 
 
 def test_r0_asks_for_a_population_if_it_depends_on_one(tmp_path):
@@ -112,6 +158,7 @@ def test_r0_asks_for_a_population_if_it_depends_on_one(tmp_path):
     [
         ("0.3 * S * I / N", "0.3 * I / N"),
         ("S * 0.3 * mixing(I) + 0.1 * S", "0.3 * mixing(I) + 0.1"),
+        ("0.3 * S * I / N + 2", "0.3 * I / N + 2 / S"),
         ("force * S", "force"),
         ("new", "0.3 * mixing(I)"),
         ("0.3 * S if t < 30 else 0", "(0.3 * S if t < 30 else 0) / S"),
@@ -175,6 +222,49 @@ def test_shares_are_not_rounded_to_people():
     with pytest.raises(ValueError, match=r"initial I is 0\.1, but .* the method ode"):
         simulate("sir", initial={"S": 99.9, "I": "1 / 10"}, method="exact")
     assert simulate(INPUTS / "fractions.yaml", method="ode").S[0] == 0.6
+
+
+def test_shares_are_not_taken_for_people_in_a_population():
+    shares = model("S I R", "I", {"S": 0.99, "I": 0.01}, **SIR)
+    with pytest.raises(ValueError, match=r"needs a number for I, .* 0\.01 of its 1 people"):
+        simulate(shares, method="ode", groups=GROUPS)
+    with pytest.raises(ValueError, match=r"moves 0\.5 people, .* in place of a share"):
+        simulate("sir", schedule=[{"day": 5, "move": "S -> R", "people": 0.5}])
+
+
+def test_labelled_values_are_not_taken_by_position():
+    def gamma(**values):
+        return simulate("sir", groups=GROUPS, days=0, parameters={"gamma": pd.Series(values)})
+
+    assert len(gamma(a=0.1, b=0.5)) == 2
+    with pytest.raises(ValueError, match=r"gamma is labelled b, a; .* which is a, b"):
+        gamma(b=0.5, a=0.1)
+
+
+@pytest.mark.parametrize("window", ["10.75 <= t < 10.76", "0.75 < t - floor(t) < 0.7505"])
+def test_the_ode_steps_over_no_short_exposure(window):
+    """Either lasts for a hundredth of a day in all."""
+    meal = model("S I", "I", {"S": 1000, "I": 1}, meal=f"S -> I at 20 if {window} else 0")
+    right = 1000 * -np.expm1(-0.2)
+    assert simulate(meal, method="ode", days=20).meal.sum() == pytest.approx(right, rel=1e-4)
+    meal["observations"] = {"cases": "Normal(meal, 1)"}
+    found = log_likelihood(meal, {"time": [20], "cases": [right]}, method="ode").value
+    assert found == pytest.approx(-np.log(2 * np.pi) / 2, abs=0.01)
+
+
+def test_the_ode_gets_past_a_switch_in_a_large_population():
+    late = model("S V", "", {"S": 5e6}, vaccination="S -> V at 0.01 if t >= 30 else 0")
+    assert simulate(late, method="ode", days=40).S[40] == pytest.approx(5e6 * np.exp(-0.1))
+
+
+def test_reporting_cannot_change_within_a_row():
+    def weekly(day):
+        change = [{"day": day, "rho": 0}]
+        return simulate(REPORTED, every=7, days=21, observe=True, schedule=change).cases
+
+    assert (weekly(14) > 0).tolist() == [False, True, True, False]
+    with pytest.raises(ValueError, match=r"changes rho within .* to day 7 or day 14"):
+        weekly(13)
 
 
 def test_contacts_that_no_rate_uses_are_refused():

@@ -33,10 +33,10 @@ def check(calibration: Calibration, data_dir: str) -> Checked:
     problem, withheld, files = posed(calibration, data_dir)
     schedules = what_ifs(calibration, problem)
     if calibration.forecast_days or withheld is not None:
-        until = continued_over(problem, calibration.forecast_days, withheld).time.max()
+        future = continued_over(problem, calibration.forecast_days, withheld)
     for name, schedule in schedules.items():
         try:
-            what_if_entries(problem, schedule, until)
+            what_if_entries(problem, schedule, future)
         except InputError as error:
             raise InputError(f"what_if.{name}: {error}") from None
     seconds, rows = seconds_a_run(problem.setup), len(problem.data.rows)

@@ -124,8 +124,8 @@ def calibrate(
     problem, withheld = posed(**arguments)
     if forecast or withheld is not None:
         with input_errors():  # too few days are refused before the work is done
-            until = continued_over(problem, forecast, withheld).time.max()
-    schedules = {path.stem: what_if_from(path, problem, until) for path in what_if}
+            rows = continued_over(problem, forecast, withheld)
+    schedules = {path.stem: what_if_from(path, problem, rows) for path in what_if}
     click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
     flags.warn(problem.warnings)
 

@@ -57,10 +57,10 @@ def posed(
     return problem, withheld
 
 
-def what_if_from(path: Path, problem: Problem, until: float) -> list[dict[str, Any]]:
+def what_if_from(path: Path, problem: Problem, rows: pd.DataFrame) -> list[dict[str, Any]]:
     """Checked before the calibration, which may be long."""
     with input_errors():
         changes, places = read_schedule(path, has_dates=True)
     with flags.errors_with_flags(places):
-        what_if_entries(problem, changes, until)
+        what_if_entries(problem, changes, rows)
     return changes

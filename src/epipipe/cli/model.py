@@ -49,7 +49,7 @@ def model(
     with flags.errors_with_flags():
         people = flags.people_from_files(groups, contacts, contact_rows)
         check_outputs(flags.files_among(source, groups, contacts), plot)
-        given = checked_values(declared, parameters, len(people["groups"] or ()), "parameters")
+        given = checked_values(declared, parameters, list(people["groups"] or ()), "parameters")
         values = {**declared.parameters, **{name: one.ravel() for name, one in given.items()}}
         click.echo(equations(declared, values))
         if plot:
@@ -79,6 +79,8 @@ def _about_r0(setup: "Setup") -> str:
             "R0 depends on the population, and the model has none. Add a section initial, or give "
             f"the people as in {example or '--groups all=1000'}."
         )
+    if math.isnan(r0):
+        return "R0 is not defined, since the first infections are not proportional to the infected."
     if math.isinf(r0):
         return "R0 is infinite, since some of the infected stay infectious for ever."
     groups = len(setup.population.group_names)

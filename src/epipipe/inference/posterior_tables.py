@@ -44,10 +44,7 @@ def posterior_tables(
     if not days and withheld is None:
         return tables
     rows = continued_over(problem, days, withheld)
-    schedules = {
-        name: what_if_entries(problem, one, rows.time.max())
-        for name, one in (what_if or {}).items()
-    }
+    schedules = {name: what_if_entries(problem, one, rows) for name, one in (what_if or {}).items()}
     step = posterior.step_until(rows.time.max(), (), *schedules.values())
     runs = posterior.runs if step == problem.step else posterior.runs_with(step, threads=threads)
     plain = runs.predicted(rows, (), threads)

@@ -1,10 +1,11 @@
 """Holds a case against the calibration from which it draws its parameters."""
 
 from dataclasses import replace
+from functools import partial
 
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry
+from epipipe.inference.calibration.schedule import Entry, days_of
 from epipipe.models.declared.mistakes import check_set_up
 from epipipe.models.declared.model import Model
 from epipipe.models.matrix import Matrix
@@ -80,8 +81,10 @@ def _with_own_schedule(case: CalibratedCase, problem: Problem, calibrated: Probl
         problem = replace(problem, keywords={**problem.keywords, "schedule": schedule})
         first = len(calibrated.schedule)
     elif own and not case.calibrated_schedule:
+        # One that comes after the data may as well be a second lockdown as a later first one.
+        is_early = days_of(own, problem.values_of(problem.given_set), 1)[0] < calibrated.days
         for number, entry in enumerate(calibrated.schedule):
-            if not any(_varies(one, entry) for one in own):
+            if not any(map(partial(_varies, entry), own, is_early)):
                 raise InputError(
                     f"its schedule leaves out the change schedule[{number}] of {case.calibration}. "
                     "Add `calibrated_schedule: keep` if its changes come on top of the "
@@ -91,7 +94,7 @@ def _with_own_schedule(case: CalibratedCase, problem: Problem, calibrated: Probl
     return problem
 
 
-def _varies(entry: Entry, original: Entry) -> bool:
+def _varies(original: Entry, entry: Entry, may_be_moved: bool) -> bool:
     """It is the same change on another day, or changes the same things on the same day."""
-    is_moved = {**entry, "day": None} == {**original, "day": None}
+    is_moved = may_be_moved and {**entry, "day": None} == {**original, "day": None}
     return is_moved or (entry["day"] == original["day"] and entry.keys() == original.keys())

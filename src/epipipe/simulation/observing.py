@@ -8,6 +8,7 @@ import pandas as pd
 
 from epipipe.arrays import Bools, Floats
 from epipipe.errors import InputError
+from epipipe.models.declared.mistakes import check_reporting
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.trees import evaluate
 
@@ -54,6 +55,11 @@ class Observer:
         model = setup.model
         if not model.observations:
             raise InputError("the model has no observations to draw; add that section to it")
+        intervals = pd.DataFrame({"since": setup.times[:-1], "time": setup.times[1:]})
+        rows = intervals.merge(pd.Series(list(model.observations), name="observation"), "cross")
+        for position, one in enumerate(setup.changes):
+            where = f"schedule[{position}]"
+            check_reporting(model, where, one.values, one.day, rows, "day {:g}".format)
         self._setup, self._seed = setup, seed
         self._trees = {
             name: {key: model.written_out(tree) for key, tree in one.arguments.items()}

@@ -24,7 +24,7 @@ def continued(problem: Problem, days: float) -> pd.DataFrame:
     for labels, own in data.rows.groupby(SERIES, sort=False):
         spans = _spans(data, own, own.time.max(), data.end + days)
         rows += [(*labels, time, since) for since, time in spans if time > data.end + 1e-9]
-    return _as_rows(rows, days, _interval(_finest(data)))
+    return _as_rows(problem, rows, days, _interval(_finest(data)))
 
 
 def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.DataFrame:
@@ -46,7 +46,8 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
             product(towns, [""], setup.population.group_names if "group" in setup.by else [""])
         )
     each = product(problem.model.observations, spans, whom)
-    return _as_rows([(name, *who, time, since) for name, (since, time), who in each], days, every)
+    rows = [(name, *who, time, since) for name, (since, time), who in each]
+    return _as_rows(problem, rows, days, every)
 
 
 def _finest(data: Surveillance) -> pd.DataFrame:
@@ -82,17 +83,21 @@ def _times(last: float, interval: float, until: float) -> Any:
     return np.round(last + interval * np.arange(count + 1), 9)
 
 
-def _as_rows(rows: list[tuple[Any, ...]], days: float, interval: float) -> pd.DataFrame:
+def _as_rows(
+    problem: Problem, rows: list[tuple[Any, ...]], days: float, interval: float
+) -> pd.DataFrame:
     if not rows:
         raise InputError(
             f"a forecast of {days:g} days holds no observation, as those are {interval:g} days "
             "apart; ask for more days"
         )
-    return pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
+    table = pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
+    problem.check_reporting(problem.schedule, table)
+    return table
 
 
-def what_if_entries(problem: Problem, schedule: Any, until: float) -> list[Entry]:
-    """A forecast goes on from the fitted past until that time, and can change nothing else."""
+def what_if_entries(problem: Problem, schedule: Any, rows: pd.DataFrame) -> list[Entry]:
+    """A forecast goes on from the fitted past through these rows, and can change nothing else."""
     entries = problem.timed(schedule)
     problem.setup_at(problem.given_set, schedule=entries)  # checks them, under their own numbers
     for position, entry in enumerate(entries):
@@ -107,8 +112,9 @@ def what_if_entries(problem: Problem, schedule: Any, until: float) -> list[Entry
                 "those of the data are, and it can change only what comes after them."
             )
     if entries:
-        whole, end = [*problem.schedule, *entries], until - problem.data.start
+        whole, end = [*problem.schedule, *entries], rows.time.max() - problem.data.start
         problem.check_schedule(whole, len(problem.schedule), end)
+        problem.check_reporting(entries, rows)
     return entries
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from epipipe.inference.calibration.timetables import Timetables
 from epipipe.kernels.dormand_prince import LANES
 from epipipe.kernels.ode_sets import Stops, make_space, solve_sets
 from epipipe.kernels.stop import Stop, make_stop
+from epipipe.models.declared.switches import switching_times
 from epipipe.models.threads import run_stoppably
 
 MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
@@ -36,6 +38,9 @@ class OdeRuns:
         setup, self.sets_at_once = self._timetables.setup, self._timetables.sets_at_once
         counted = self._tally.times
         times = np.union1d(counted, np.arange(0, counted[-1] * setup.has_commuters, 0.5))
+        whole = replace(setup, days=counted[-1], every=counted[-1] or 1)  # with any forecast
+        switches = switching_times(whole, problem.model.priors)
+        times = np.union1d(times, switches[switches < counted[-1]])
         row = np.where(np.isin(times, counted), np.searchsorted(counted, times), -1)
         is_day = (np.ceil(2 * times) % 2 == 0) == (setup.first_half == "night")
         # The solver could step over a short pulse in a rate that holds t.

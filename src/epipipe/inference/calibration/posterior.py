@@ -171,7 +171,7 @@ class Posterior:
             )
         rows = continued(problem, days) if hubverse else grid(problem, days, every, by)
         self._require_memory(runs or USUAL_RUNS, len(rows), hubverse)
-        what_if = what_if_entries(problem, schedule, rows.time.max())
+        what_if = what_if_entries(problem, schedule, rows)
         chosen = self.runs_with(self.step_until(rows.time.max(), what_if), runs, seed, threads)
         if not hubverse:
             return chosen.table(rows, what_if, threads)

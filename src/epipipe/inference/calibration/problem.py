@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
@@ -83,7 +84,7 @@ class Problem:
 
     @cached_property
     def _given(self) -> Values:
-        given, groups = self.keywords["parameters"], len(self._groups)
+        given, groups = self.keywords["parameters"], self._groups
         values = checked_values(self.model, {} if given is None else given, groups, "parameters")
         own = {name: one for name, one in self.model.parameters.items() if name not in values}
         return values | checked_values(self.model, own, groups, "the model")
@@ -166,6 +167,14 @@ class Problem:
             sets = self.priors.draw(np.random.default_rng(0), DRAWS_OF_THE_DAYS)
         days = days_of(entries, self.values_of(sets), len(sets))
         mistakes.check_schedule(self.setup_at(self.given_set, schedule=entries), end, days, first)
+
+    def check_reporting(self, entries: Sequence[Entry], rows: pd.DataFrame) -> None:
+        """A fitted day stands for the interval in which it falls."""
+        days = days_of(entries, self.values_of(self.given_set), 1)[0] + self.data.start
+        for position, entry in enumerate(entries):
+            if entry["day"].names.isdisjoint(self.model.priors):
+                where, day = f"schedule[{position}]", days[position]
+                mistakes.check_reporting(self.model, where, entry, day, rows, self.data.moment)
 
     @cached_property
     def _from_the_start(self) -> Model:
@@ -251,6 +260,7 @@ def pose(
     check_rows(data, problem.setup, problem.regions)
     mistakes.check_set_up(problem.setup, initial, problem.model.priors)
     problem.check_schedule(problem.schedule, 0, math.inf)  # a late change may serve a forecast
+    problem.check_reporting(problem.schedule, data.rows)
     return problem
 
 

@@ -57,9 +57,9 @@ def build(
         checked_entries(() if schedule is None else schedule),
     )
     given = {} if parameters is None else parameters
-    values = checked_values(model, given, len(sizes), "parameters")
+    values = checked_values(model, given, list(sizes), "parameters")
     own = {name: value for name, value in model.parameters.items() if name not in values}
-    values |= checked_values(model, own, len(sizes), "the model")
+    values |= checked_values(model, own, list(sizes), "the model")
 
     initial, is_whole = starts.checked_initial(model, initial), method != "ode"
     if matrix is None and not sizes:

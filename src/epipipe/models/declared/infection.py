@@ -2,7 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
+from epipipe.arrays import Floats
 from epipipe.models.declared.model import Model
+from epipipe.models.declared.trees import Tree, evaluate
 
 
 class Infection:
@@ -21,20 +23,18 @@ class Infection:
             name: model.rates[name].raising_names().intersection(model.compartments) - {one.source}
             for name, one in arrows.items()
         }
-        self.transmissions = [name for name in arrows if self._is_transmission(name)]
+        self._spontaneous = [name for name, own in self._causes.items() if not own]
+        self.transmissions = self._transmissions({*model.infected, *self._reactivating()})
         self._others = [name for name in arrows if name not in self.transmissions]
         self.susceptible = self._susceptible()
-        after = self.reached_from(
-            [arrows[name].target for name in self.transmissions] + list(model.infected),
-            arrows,
-            self.susceptible,
-        )
-        causes = {
-            cause
-            for name, one in arrows.items()
-            if name in self.transmissions or (one.source is None and one.target in model.infected)
-            for cause in self._causes[name]
-        }
+        starts = [*(arrows[name].target for name in self.transmissions), *model.infected]
+        causes = set().union(*map(self._causes.__getitem__, self.transmissions))
+        for name, (source, target, _) in arrows.items():
+            reached = self.reached_from([target], self._others, self.susceptible)
+            if source is None and self._causes[name] and reached & {*causes, *model.infected}:
+                starts.append(target)  # a reservoir that people shed into, or infected births
+                causes |= self._causes[name]
+        after = self.reached_from(starts, arrows, self.susceptible)
         self.infectious = [name for name in model.compartments if name in causes & after]
         self.infected = [
             name
@@ -54,15 +54,58 @@ class Infection:
                 waiting += [one.target for one in arrows if one.source == name]
         return reached
 
-    def _is_transmission(self, transition: str) -> bool:
-        """Other people raise its rate, and it leads by itself to them or to the listed infected."""
-        model, causes = self._model, self._causes[transition]
-        source, target, _ = model.transitions[transition]
-        if not causes or source is None or source in model.infected:
-            return False
-        spontaneous = [name for name, own in self._causes.items() if not own]
-        reached = self.reached_from([target], spontaneous, [source])
-        return not reached.isdisjoint(causes.union(model.infected))
+    def _transmissions(self, infected: set[str]) -> list[str]:
+        """Those who raise the rate of one carry the infection too, as a vector does."""
+        arrows, carriers = self._model.transitions, infected
+        while True:
+            found = [
+                name
+                for name, one in arrows.items()
+                if one.source not in (None, *infected) and self._infects(name, carriers)
+            ]
+            if (more := carriers.union(*map(self._causes.__getitem__, found))) == carriers:
+                return found
+            carriers = more
+
+    def _infects(self, transition: str, carriers: Collection[str]) -> bool:
+        """Other people raise its rate, and it leads by itself to them or to the carriers."""
+        causes = self._causes[transition]
+        source, target, _ = self._model.transitions[transition]
+        reached = self.reached_from([target], self._spontaneous, [source])
+        return bool(causes) and not reached.isdisjoint(causes.union(carriers))
+
+    def _reactivating(self) -> set[str]:
+        """The latent who fall ill both by themselves and by reinfection, as in tuberculosis.
+
+        A rate that has such a constant part for the first compartment too stands for imports.
+        """
+        arrows, first = self._model.transitions, self._model.compartments[0]
+        caused = [name for name, own in self._causes.items() if own]
+        twofold = [name for name in caused if self._happens_without_its_causes(name)]
+        imported = {arrows[name].target for name in twofold if arrows[name].source == first}
+        once_infected = self.reached_from(
+            [arrows[name].target for name in caused if arrows[name].source == first],
+            self._spontaneous,
+            self.reached_from([first], self._spontaneous, ()),
+        )
+        found = set()
+        for name in twofold:
+            source, target, _ = arrows[name]
+            is_latent = source in once_infected and target not in imported
+            if source and is_latent and self._infects(name, self._model.infected):
+                found.add(source)
+                self._spontaneous.append(name)
+        return found
+
+    def _happens_without_its_causes(self, transition: str) -> bool:
+        rate = self._model.rates[transition]
+        values = {name: 1 / (position + 2) for position, name in enumerate(sorted(rate.names))}
+        values |= dict.fromkeys(self._causes[transition], 0)
+
+        def met(mixing: Tree) -> Floats:
+            return evaluate(mixing.branches[0], values, met)
+
+        return bool(evaluate(rate, values, met) > 0)
 
     def _susceptible(self) -> list[str]:
         arrows = self._model.transitions

@@ -3,10 +3,11 @@
 A stored posterior is not held against these checks, so that it keeps the meaning it was made with.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
@@ -20,6 +21,7 @@ from epipipe.models.declared.trees import Tree, evaluate
 
 ROUNDING = 1e-9  # people; what a difference of two equal products may leave
 SAME_SIZE = 1e-3  # the share by which two totals may differ, and still count the same people
+OF_THE_NOISE = ("size", "sd", "sdlog")  # arguments of an observation that leave its centre alone
 
 
 def check_set_up(
@@ -69,7 +71,7 @@ def _is_one_population(setup: Setup) -> bool:
 
 
 def _check_section_fits(setup: Setup, initial: Mapping[str, Any]) -> None:
-    """The section's people who are not infected, such as the immune, belong to its population."""
+    """The section's immune belong to its own population, and so do its shares of a total of 1."""
     model, is_one = setup.model, _is_one_population(setup)
     if not model.initial or (is_one and model.compartments[0] not in initial):
         return
@@ -79,7 +81,8 @@ def _check_section_fits(setup: Setup, initial: Mapping[str, Any]) -> None:
         return
     infected = Infection(model).infected
     for name in kept_of_the_section(model, initial, is_one):
-        if name not in infected and section[name] > 0:
+        is_share = abs(total - 1) <= SAME_SIZE
+        if (name not in infected or is_share) and section[name] > 0:
             raise InputError(
                 f"initial needs a number for {name}, which may be 0. The model's section initial "
                 f"has {section[name]:,.10g} of its {total:,.10g} people in {name}, but this "
@@ -118,11 +121,40 @@ def check_schedule(setup: Setup, end: float, days: Floats | None = None, first: 
                 f"and the last result {end:g} days after it. Move it, delete it, or ask for more "
                 "days."
             )
+        people = change.move.people if change.move else 0
+        if setup.method != "ode" and not names_in(people) and 0 < evaluated(people, {}).item() < 1:
+            raise InputError(
+                f"{where} moves {people} people, but a stochastic method counts whole people. Give "
+                "a number of people in place of a share."
+            )
         if name := _changed_earlier(setup, position, days):
             raise InputError(
                 f"{where} uses {name}, which the schedule has changed by then. Write "
                 f"current({name}) for its value just before this change, or initial({name}) for "
                 "its value before any change."
+            )
+
+
+def check_reporting(
+    model: Model,
+    where: str,
+    changed: Collection[str],
+    day: float,
+    rows: pd.DataFrame,
+    moment: Callable[[float], str],
+) -> None:
+    """A row of `rows` counts from `since` to `time`, with a single value of each parameter."""
+    split = rows[(rows.since < day - ROUNDING) & (rows.time > day + ROUNDING)]
+    for row in split.drop_duplicates("observation").to_dict("records"):
+        arguments = model.observations[row["observation"]].arguments
+        of_the_mean = (tree for key, tree in arguments.items() if key not in OF_THE_NOISE)
+        used = {name for tree in of_the_mean for name in model.written_out(tree).names}
+        names = sorted(used & {*changed} & {*model.parameters})
+        if names and not used.isdisjoint(model.transitions):
+            raise InputError(
+                f"{where} changes {names[0]} within an interval over which {row['observation']} "
+                f"is counted with a single value of it. Move the change to {moment(row['since'])} "
+                f"or {moment(row['time'])}, or count the reports with a transition of their own."
             )
 
 

@@ -93,7 +93,7 @@ class Model:
         """Plain data that `load_model` turns into the same model."""
         arrows = {
             name: f"{source or ''} -> {target or ''} at {rate}".strip().replace("  ", " ")
-            + PER_PERSON * self.rates[name].has_factor(source or "")
+            + PER_PERSON * self.rates[name].has_term_with_factor(source or "")
             for name, (source, target, rate) in self.transitions.items()
         }
         sections: dict[str, Any] = {

@@ -16,6 +16,7 @@ from epipipe.models.declared.compiled import Compiled
 from epipipe.models.declared.moves import make_move
 from epipipe.models.declared.schedule import Phase
 from epipipe.models.declared.setup import Setup
+from epipipe.models.declared.switches import switching_times
 from epipipe.models.threads import run_stoppably
 
 # LSODA copes with very fast rates, but needs a matrix with a row for each unknown.
@@ -24,6 +25,7 @@ MOST_UNKNOWNS_FOR_LSODA = 400
 ERRORS = {"LSODA": (1e-9, 1e-12), "RK45": (1e-6, 1e-7)}
 DEEPEST_TROUGH = 1e-100  # people; an outbreak that has shrunk this far can still grow back rightly
 OVERSHOOT = 1e-3  # by which share a solver's trial may miss a state at which a rate is exactly 0
+DECIMALS = 9  # of the time of a jump, so that no two are too close for a step between them
 PATIENCE = 10_000  # evaluations, in which the solver must get on by half a day, or by 50 times dt
 
 
@@ -37,6 +39,7 @@ class MeanField:
         self._smallest = setup.start[setup.start > 0].min(initial=1)
         # The solver could step over a short pulse in a rate that holds t.
         self._longest_step = setup.dt if setup.reads_time else math.inf
+        self._switches = np.round(switching_times(setup), DECIMALS)
         self._evaluations, self._last_seen_at = 0, 0.0
 
     def _places(self, town: Ints) -> Ints:
@@ -57,7 +60,7 @@ class MeanField:
                 make_move(move, self._split(y)[0], setup.states, None)
             compiled.enter(self._rates, constants)
             at_work = self._places(np.where(phase.commutes, cells.work, cells.home))
-            for start, end in pairwise(self._shift_changes(phase)):
+            for start, end in pairwise(self._jumps(phase)):
                 is_day = math.floor(start + end) % 2 == (setup.first_half == "night")
                 rows = np.flatnonzero((times > start) & (times <= end))
                 place, wanted = at_work if is_day else self._home, np.union1d(times[rows], end)
@@ -68,10 +71,12 @@ class MeanField:
                     totals = moved.copy()
                 y = found[-1].copy()
 
-    def _shift_changes(self, phase: Phase) -> Floats:
+    def _jumps(self, phase: Phase) -> Floats:
         """With the ends of the phase. No step of the solver must straddle a jump in the rates."""
         end = 2 * phase.end if self.setup.has_commuters else 0
-        return np.union1d(np.arange(math.ceil(2 * phase.start), end) / 2, [phase.start, phase.end])
+        times = np.union1d(np.arange(math.ceil(2 * phase.start), end) / 2, [phase.start, phase.end])
+        own = self._switches[(self._switches > phase.start) & (self._switches < phase.end)]
+        return np.union1d(times, own)
 
     def _split(self, y: Floats) -> tuple[Floats, Floats]:
         start, flows = self.compiled.start, self._rates.values
@@ -80,12 +85,17 @@ class MeanField:
     def _integrate(
         self, y: Floats, phase: Phase, place: Ints, start: float, times: Floats, stop: Stop
     ) -> Floats:
+        def inside(time: float) -> float:
+            """At either end, a rate may already have the value that it has beyond a jump."""
+            margin = min(10.0**-DECIMALS, (times[-1] - start) / 2) * bool(len(self._switches))
+            return float(min(max(time, start + margin), times[-1] - margin))
+
         def slopes(time: float, y: Floats) -> Floats:
             if stop[0] or self._is_stuck(time):
                 raise _no_solution(time)
-            return self._slopes(float(time), y, phase, place)
+            return self._slopes(inside(time), y, phase, place)
 
-        dy, rates = self._slopes(start, y, phase, place), self._rates.values
+        dy, rates = self._slopes(inside(start), y, phase, place), self._rates.values
         if rates.max() >= FASTEST:  # an infinite rate empties its source at once
             y = np.maximum(y + dy / DRAINING, 0)
         method = "LSODA" if len(y) <= MOST_UNKNOWNS_FOR_LSODA else "RK45"

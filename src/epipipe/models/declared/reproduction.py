@@ -19,7 +19,8 @@ TRIAL_SIZES = (1e6, 1e4, 1e8)  # of the population, for a model that has no init
 def basic_reproduction_number(setup: Setup) -> float | None:
     """At t = 0 in one town, in continuous time. It is infinite if the infected stay so for ever.
 
-    It is None if it depends on the population, and there is none.
+    It is None if it depends on the population, and there is none. It is NaN if the first
+    infections are not in proportion to the infected, as with a power of I.
     """
     model, infection = setup.model, Infection(setup.model)
     if not model.infections:
@@ -34,13 +35,18 @@ def basic_reproduction_number(setup: Setup) -> float | None:
         for position, name in enumerate(_susceptible(setup, infection), start=1):
             free[setup.states.first(name)] = size * position**power
         found.append(_spectral_radius(setup, infection, free))
-    return found[0] if np.allclose(found, found[0], rtol=1e-5) else None
+    return found[0] if np.allclose(found, found[0], rtol=1e-5, equal_nan=True) else None
 
 
 def _spectral_radius(setup: Setup, infection: Infection, free: Floats) -> float:
+    few = FEW * free.sum()
+    one, other = (_radius_with(setup, infection, free, people) for people in (few, 4 * few))
+    return one if math.isclose(one, other, rel_tol=0.01, abs_tol=1e-4) else math.nan
+
+
+def _radius_with(setup: Setup, infection: Infection, free: Floats, few: float) -> float:
     infected = [state for name in infection.infected for state in setup.states.of[name]]
-    few, without = FEW * free.sum(), _flows(setup, free, infected)
-    columns = []
+    without, columns = _flows(setup, free, infected), []
     for state in infected:
         for group in range(free.shape[1]):
             people = free.copy()
@@ -78,6 +84,8 @@ def free_of_infection(setup: Setup) -> Floats:
     free = np.zeros((len(states), groups))
     for name in model.living:
         origins = [name] if name in kinds else [one for one in kinds if name in reached[one]]
+        if not origins and name in infection.infected:
+            continue  # a reservoir, such as bacteria in the water
         shares = np.array([start[one] for one in origins or kinds])
         shares[0, shares.sum(axis=0) == 0] = 1
         free[list(map(states.first, origins or kinds))] += start[name] * shares / shares.sum(axis=0)

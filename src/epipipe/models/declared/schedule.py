@@ -93,6 +93,8 @@ def checked_change(
 ) -> Change:
     for key in [key for key in entry if key not in (*KEYS, *model.parameters)]:
         hint = suggestion(str(key), [*KEYS, *model.parameters])
+        if key in model.define:
+            hint = f"it is defined as {model.define[key]}, so change a parameter in that"
         raise InputError(f"{where}: {key} is no parameter and no key of a schedule; {hint}")
     for key in sorted(entry.keys() & model.parameters.keys() & {*KEYS} - {"day"}):
         raise InputError(
@@ -111,7 +113,7 @@ def checked_change(
     towns = None
     if entry.get("towns") is not None:
         towns = [population.town(town, f"{where}.towns") for town in listed(entry["towns"])]
-    groups = len(population.group_names)
+    groups = population.group_names
     return Change(
         checks.non_negative(f"{where}: day", entry["day"]),
         towns,
@@ -121,7 +123,9 @@ def checked_change(
     )
 
 
-def _value(name: str, given: Any, where: str, model: Model, values: Values, groups: int) -> Any:
+def _value(
+    name: str, given: Any, where: str, model: Model, values: Values, groups: Sequence[str]
+) -> Any:
     """An expression is checked with the values at the start, and stays an expression."""
     value, names = parsed(given, model, f"{where}: {name}"), readable(values, values)
     parts = [

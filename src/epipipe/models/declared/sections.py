@@ -147,8 +147,8 @@ class Sections:
         text = arrow[3].removesuffix(PER_PERSON) if source else arrow[3]
         rate = self._scope.checked(parse(text), kinds.RATE, entry)
         whole = rate.replacing(self._scope.definitions)
-        if source and whole.has_factor(source) and not arrow[3].endswith(PER_PERSON):
-            per_person = (rate if rate.has_factor(source) else whole).divided_by(source)
+        if source and whole.has_term_with_factor(source) and not arrow[3].endswith(PER_PERSON):
+            per_person = (rate if rate.has_term_with_factor(source) else whole).divided_by(source)
             self._faults.add(
                 entry,
                 f"this looks like the total flow, since it has the factor {source}, but a rate is "

@@ -87,6 +87,10 @@ class Tree:
             return all(found[1:])
         return self.kind == "name" or (self.kind in ("/", "**", "negative", "sqrt") and found[0])
 
+    def has_term_with_factor(self, name: str) -> bool:
+        terms = {"+": self.branches, "-": self.branches[:1]}.get(self.kind, ())
+        return self.has_factor(name) or any(one.has_term_with_factor(name) for one in terms)
+
     def divided_by(self, factor: str) -> "Tree":
         """The name is cancelled where it is a plain factor."""
         if self == name(factor):

@@ -1,6 +1,6 @@
 """The numbers that a model is run with: its parameters, and the contact matrices."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,8 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple) or np.ndim(value) == 1
 
 
-def checked_values(model: Model, given: Any, groups: int, where: str) -> Values:
-    """`groups` is 0 if there are none."""
+def checked_values(model: Model, given: Any, group_names: Sequence[str], where: str) -> Values:
+    groups = len(group_names)
     if not hasattr(given, "items"):
         raise InputError(
             f'{where} must map names to values, such as {{"beta": 0.3}}; got {given!r}'
@@ -38,6 +38,12 @@ def checked_values(model: Model, given: Any, groups: int, where: str) -> Values:
             raise InputError(
                 f"{where}: {name} has {len(value)} values, but there are {groups or 'no'} groups; "
                 f"give one value{', or one for each group' if groups else ', or give groups'}"
+            )
+        labels = list(map(str, value.keys())) if is_list(value) and hasattr(value, "keys") else []
+        if labels and labels not in (list(group_names), list(map(str, range(groups)))):
+            raise InputError(
+                f"{where}: {name} is labelled {', '.join(labels)}; give its values in the order "
+                f"of the groups, which is {', '.join(group_names)}"
             )
         numbers = [
             _number(one, f"{where}: {name}") for one in (value if is_list(value) else [value])
