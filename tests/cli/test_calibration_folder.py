@@ -96,10 +96,11 @@ def test_no_old_answer_stays_beside_an_unconverged_posterior(plot):
     assert not plot.exists()
 
 
-def test_an_earlier_plot_outside_the_folder_stays():
-    calibrate(1, plot=Path("first.png"))
+@pytest.mark.parametrize("first", [Path("first.png"), OUT / "first.png"])
+def test_an_earlier_plot_that_the_user_named_stays(first):
+    calibrate(1, plot=first)
     calibrate(2, plot=Path("second.png"))
-    assert Path("first.png").read_text().endswith("1\n")
+    assert first.read_text().endswith("1\n")
 
 
 @pytest.mark.parametrize("renames", range(18))  # each of the nine files, and the list before it

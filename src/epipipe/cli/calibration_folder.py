@@ -27,6 +27,7 @@ POSTERIOR = "posterior.parquet"
 OF_THE_FIT = (POSTERIOR, "summary.csv", "draws.csv", "fit.csv", "fit.png", "priors.png")
 OF_A_FORECAST = ("forecast.csv", "hubverse.csv", "forecast.png")
 SCORES = ("scores.csv",)
+NAMES = OF_THE_FIT + OF_A_FORECAST + SCORES
 TABLES = ("fit", "forecast", "hubverse", "scores")
 
 
@@ -47,8 +48,7 @@ class Folder:
         """Before the work, which may be long, is done."""
         in_the_way = list(filter(self._is_users, self._wanted))
         if self.path / POSTERIOR in in_the_way:  # its forecast must not stay beside the new one
-            paths = [self.path / name for name in (*OF_THE_FIT, *OF_A_FORECAST, *SCORES)]
-            in_the_way = list(filter(self._is_users, paths))
+            in_the_way = list(filter(self._is_users, (self.path / name for name in NAMES)))
         if in_the_way:
             raise self._refusal(in_the_way)
 
@@ -110,8 +110,9 @@ class Folder:
         return Checksums(self.path / CHECKSUMS, self.path)
 
     def _earlier_files(self) -> list[Path]:
-        checksums = self._checksums()
-        return list(filter(checksums.owns, [*checksums.files(), *filter(None, [self.plot])]))
+        """A plot that the user named in an earlier run is theirs to keep."""
+        paths = [*(self.path / name for name in NAMES), *filter(None, [self.plot])]
+        return list(filter(self._checksums().owns, paths))
 
     def _is_users(self, path: Path) -> bool:
         return os.path.lexists(path) and not self._checksums().owns(path)

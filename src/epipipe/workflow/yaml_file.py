@@ -17,8 +17,8 @@ def check_config_files(own: Path, given: Iterable[Path]) -> None:
             _check(own)
         except OSError as error:
             raise InputError(f"cannot read {own}: {error.strerror}") from None
-        except (UnicodeError, yaml.reader.ReaderError):
-            raise InputError(f"{own} is not text in UTF-8; save it as that") from None
+        except yaml.reader.ReaderError:
+            raise _not_utf8(own) from None
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1
             raise InputError(f"{own}, line {line}: {error.problem}") from None
@@ -28,15 +28,22 @@ def check_config_files(own: Path, given: Iterable[Path]) -> None:
 
 def check_given_file(path: Path) -> None:
     """What is no YAML may be JSON, and is left to Snakemake."""
-    with suppress(OSError, UnicodeError, yaml.YAMLError):
+    with suppress(OSError, yaml.YAMLError):
         if path.is_file():
             _check(path)
 
 
 def _check(path: Path) -> None:
-    text = path.read_text("utf-8")
+    try:
+        text = path.read_text("utf-8")
+    except UnicodeError:
+        raise _not_utf8(path) from None
     check_aliases(text, str(path))
     _check_keys(path, yaml.compose(text, yaml.SafeLoader))
+
+
+def _not_utf8(path: Path) -> InputError:
+    return InputError(f"{path} is not text in UTF-8; save it as that")
 
 
 def _check_keys(path: Path, root: yaml.Node) -> None:

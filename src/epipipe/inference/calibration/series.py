@@ -37,10 +37,12 @@ def _modelled(model: Model, name: str) -> Modelled:
     """People accumulate in R, or in I and R together, and N − S accumulates too."""
     observation = model.observations[name]
     names = {x for one in observation.arguments.values() for x in model.written_out(one).names}
+    is_count = observation.family in COUNTS
     if not names.isdisjoint(model.transitions):
-        return Modelled("incidence", may_be_negative=observation.family == "Normal")
+        return Modelled("incidence", observation.family == "Normal", is_count)
     moves = {(one.source in names, one.target in names) for one in model.transitions.values()}
-    return Modelled("prevalence" if {(True, False), (False, True)} <= moves else None)
+    kind = "prevalence" if {(True, False), (False, True)} <= moves else None
+    return Modelled(kind, is_count=is_count)
 
 
 def checked_regions(regions: Any, population: Population) -> dict[str, list[int]]:

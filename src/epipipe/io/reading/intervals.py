@@ -270,7 +270,7 @@ def _without_false_zeros(found: NewCases, gaps: str | None, label: str, clock: C
     is_weekly = is_daily and len(reports) > 2 and not (np.diff(reports) % 7).any()
     if not gaps and not is_weekly:
         first = clock.when(edges[1:][is_false][0])
-        raise _ask_about_gaps(f"{label} is 0 between rows with many cases, first {first}", clock)
+        raise _ask_about_gaps(f"{label} is 0 next to rows with many cases, first {first}", clock)
     if gaps == "missing":
         return found._replace(counts=np.where(is_false, np.nan, counts))
     found.notes.append(f"Where {label} has no new cases, they were taken to be in its next report.")
@@ -286,15 +286,19 @@ def _without_false_zeros(found: NewCases, gaps: str | None, label: str, clock: C
 
 
 def _false_zeros(found: NewCases) -> Bools:
-    """Those between rows with many cases, and those of a weekday that never has any."""
+    """Those between or after rows with many cases, and those of a weekday that never has any."""
     counts, weekday = found.counts, np.rint(found.edges[1:]).astype(int) % 7
     rows = np.flatnonzero(counts > 0)
     following = np.searchsorted(rows, np.arange(len(counts)))
     padded = np.concatenate([[0], counts[rows], [0]])
     beside = np.where(counts == 0, np.minimum(padded[following], padded[following + 1]), 0)
     is_false = beside >= MANY_CASES
-    if is_false.sum() == 1 and beside.max() < 3 * MANY_CASES:
+    expected = np.sqrt(padded[following] * padded[following + 1])
+    if is_false.sum() == 1 and expected[is_false].max() < 3 * MANY_CASES:
         is_false[:] = False
+    # A sheet that is made for the whole season has zeros in the rows that are still to come.
+    if len(rows) > 1 and padded[-2] * min(1, padded[-2] / padded[-3]) >= 3 * MANY_CASES:
+        is_false |= (counts == 0) & (following == len(rows))
     is_idle = (counts == 0) & ~np.isin(weekday, weekday[rows])
     is_daily = usual_interval(found.edges) == 1
     if is_daily and len(rows) > 2 and (beside[is_idle] >= 3).sum() > 2:

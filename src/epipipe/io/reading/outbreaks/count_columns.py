@@ -12,7 +12,9 @@ from epipipe.io.reading.table import Table, listed
 
 ROLES = ("S", "I", "R", "cases")
 _AVERAGE = re.compile(r"average|avg|smooth|rolling|moving|(?<![a-z])ma.?\d|\d.?dma", re.IGNORECASE)
-_OVER_DAYS = re.compile(r"(\d+).?(days?|tage?)", re.IGNORECASE)
+_OVER_DAYS = re.compile(r"(\d+).?(days?|tage?|d\b)", re.IGNORECASE)
+_OVER_A_WEEK = re.compile(r"weekly|(per|past|last).week", re.IGNORECASE)
+_DAILY = re.compile(r"daily|per.day", re.IGNORECASE)
 _COUNTS = {"prevalence": "a prevalence", "incidence": "new cases", "cumulative": "a running total"}
 _DEATHS = re.compile(r"death|dead|died|deceased", re.IGNORECASE)
 
@@ -28,6 +30,7 @@ class Modelled(NamedTuple):
 
     kind: str | None = "incidence"  # of a transition, "prevalence", or None if it only accumulates
     may_be_negative: bool = False
+    is_count: bool = True  # by its distribution
 
 
 def choose_counts(
@@ -83,7 +86,10 @@ def choose_observed(
         ]
         wanted = reading.observed or modelled[name].kind or "cumulative"
         alike = [at for at in alike if wanted in meaning(table.titles[at]).kinds] or alike
-        if (at := table.find(name)) is not None and at not in used:
+        # Beside new_cases, a bare title such as cases stands for the running total.
+        kinds = [one.kind for at in alike if not (one := meaning(table.titles[at])).is_hint]
+        is_outdone = wanted in kinds and not meaning(name).kinds
+        if (at := table.find(name)) is not None and at not in used and not is_outdone:
             found[name] = [at]
         elif len(alike) > 1:
             raise _several(source, table.titles, name, alike, reading)
@@ -96,6 +102,14 @@ def choose_observed(
             f"{reading.pairs('column', {next(iter(modelled)): 'TITLE'})}; it has "
             f"{table.list_titles()}{about_line_lists(reading)}"
         )
+    for name, columns in found.items():
+        title = table.joined_titles(columns)
+        if modelled[name].is_count and title != name and people_in(title):
+            raise InputError(
+                f"{source}: {title!r} is a rate or a share, but the model's observation {name} "
+                f"counts people. Choose the counts with {reading.name('column')}, or observe that "
+                "rate with a Normal or LogNormal distribution"
+            )
     given = "incidence" if reading.line_list else reading.observed
     # Among several series, the option is for those that it suits.
     suited = [name for name in found if _suits(given, modelled[name].kind)] or [*found]
@@ -124,6 +138,8 @@ def _observed(
     """By the option, by the title, or else as the model has it."""
     what = f"{table.body.source}: the column {table.joined_titles(columns)!r}"
     titles = [meaning(table.titles[at]) for at in columns]
+    chosen = (meaning(value) for values in reading.where.values() for value in values)
+    titles += [one for one in chosen if one.quantity]  # as by metric=cumulative_cases
     # Words such as daily and total are sure only of cases: those in bed are counted daily too.
     said = {
         kind for one in titles for kind in one.kinds if one.quantity == "cases" or not one.is_hint
@@ -142,10 +158,21 @@ def _observed(
     return Counted(columns, modelled and (kind or modelled), bool(kind))
 
 
-def check_titles(table: Table, counted: Counted, interval: float | None, reading: Reading) -> None:
+def check_titles(
+    table: Table, counted: Counted, interval: float, has_unit: bool, reading: Reading
+) -> None:
+    """`interval` is the usual one between two reports: in days, if the times have a unit."""
     for title in (table.titles[at] for at in counted.columns):
         days, found = _OVER_DAYS.search(title), meaning(title)
-        overlaps = days and counted.kind == "incidence" and int(days[1]) > (interval or 1)
+        span = int(days[1]) if days else 7 if has_unit and _OVER_A_WEEK.search(title) else 0
+        overlaps = counted.kind == "incidence" and span > interval
+        is_daily = counted.kind == "incidence" and _DAILY.search(title)
+        if is_daily and interval == 7 and reading.gaps != "reported-later":
+            raise InputError(
+                f"{table.body.source}: {title!r} is reported only once a week. Give "
+                f"{reading.option('gaps', 'reported-later')} if it counts the whole week, or else "
+                "choose a column that does"
+            )
         if overlaps or _AVERAGE.search(title):
             raise InputError(
                 f"{table.body.source}: {title!r} is a moving average or a moving sum, which would "

@@ -20,7 +20,11 @@ from epipipe.io.reading.table import Table
 
 UNTITLED = "counts"  # the title of the column that holds a series which had none
 _CASE_ID = re.compile(r"((case|patient|record)[ _.]?)?id", re.IGNORECASE)
-_NUMBER_OF_CASES = re.compile(r"n|counts?|(new[ _.]?)?cases", re.IGNORECASE)
+_NUMBER_OF_CASES = re.compile(
+    r"n|(cases?.?)?counts?|(new.?|(n|no|num|number).?( ?of.)?)?cases"
+    r"|freq(uency)?|antall?|anzahl(fall)?",
+    re.IGNORECASE,
+)
 
 
 class Arranged(NamedTuple):

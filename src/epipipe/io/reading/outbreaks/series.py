@@ -16,8 +16,12 @@ from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreaks import layouts, parts, shape
 from epipipe.io.reading.outbreaks.count_columns import Counted, ask_for_the_kind, check_titles
 from epipipe.io.reading.outbreaks.file import table_of
-from epipipe.io.reading.outbreaks.time_columns import time_word
-from epipipe.io.reading.outbreaks.timeline import Timeline, read_timeline
+from epipipe.io.reading.outbreaks.time_columns import DAYS_IN, time_word
+from epipipe.io.reading.outbreaks.timeline import (
+    Timeline,
+    check_weeks_end_on_their_dates,
+    read_timeline,
+)
 from epipipe.io.reading.table import Table, joined, listed
 from epipipe.models.towns import name_key
 
@@ -49,6 +53,7 @@ class Reports(NamedTuple):
 def read_series(data: Any, request: Request, reading: Reading) -> Reports:
     """From a file, a DataFrame or a dict of columns."""
     with table_of(data, request.names, reading) as (table, headings):
+        context = " | ".join([*table.titles, *headings.words(headings.cells.ravel())])
         table, when, named, whom = layouts.arrange(
             table, request.names, request.only, request.whom, reading
         )
@@ -61,13 +66,17 @@ def read_series(data: Any, request: Request, reading: Reading) -> Reports:
         _note_the_columns(table, when, used)
 
         timeline = read_timeline(table, when, of_counts, request.is_for_a_model, reading)
+        is_bare_date = [time_word(table.titles[at]) for at in when] == ["date"]
+        if request.is_for_a_model and is_bare_date and not reading.line_list:
+            check_weeks_end_on_their_dates(timeline, context)
         values, negative = _numbers(table, when, of_counts, timeline, reading)
         labels, place = _whom(table, whom)
         rows = parts.Rows(table, used, of_whom, place, timeline.row_times)
         series = []
         for name, own in counted.items():
-            check_titles(table, own, intervals.usual_interval(timeline.ends), reading)
             counts = np.array([values[at] for at in own.columns])
+            interval = _days_between_reports(timeline, counts)
+            check_titles(table, own, interval, bool(timeline.clock.unit), reading)
             titles = tuple(map(table.title, own.columns))
             others = {*range(len(table.titles))} - {*when, *of_whom, *table.filtered, *own.columns}
             found = Series(name, titles, own.kind, own.is_stated, not _has_numbers(table, others))
@@ -89,6 +98,13 @@ def _check_headings(headings: Grid, counted: Collection[Counted], reading: Readi
         if kind != main[0].kind and is_there.any():
             problem = f"{headings.first(is_there)} stands above the table, so its counts"
             raise ask_for_the_kind(problem, reading)
+
+
+def _days_between_reports(timeline: Timeline, counts: Floats) -> float:
+    """A weekly count may stand in daily rows, with 0 or nothing on the other days."""
+    reports = timeline.ends[timeline.row_times[(counts > 0).any(axis=0)]]
+    interval = intervals.usual_interval(reports) or intervals.usual_interval(timeline.ends)
+    return (interval or 1) * DAYS_IN[timeline.clock.unit or "day"]
 
 
 def _note_the_columns(table: Table, when: list[int], used: list[int]) -> None:

@@ -8,7 +8,7 @@ from epipipe.io.reading.outbreaks.count_columns import ask_for_the_kind
 
 # A running total ends near its highest value, and falls only now and then, by a correction.
 LEAST_END, MOST_FALLS = 0.8, 1 / 3
-LONG_RISE = 14  # rows, in which noise would have made new cases fall
+LONG_RISE = 14  # rows, in which noise would nearly always make new cases fall
 
 
 def could_be_a_running_total(values: Floats) -> bool:
@@ -42,10 +42,10 @@ def levels_off(time: Floats, values: Floats) -> bool:
 
 
 def _rises_as_a_total(steps: Floats) -> bool:
-    """New cases may grow for long too, but then smoothly, or their noise would make them fall."""
-    rises, is_rough = np.count_nonzero(steps > 0), np.mean(np.diff(steps) < 0) > 1 / 4
+    """New cases that grow fast look the same, so only the user can tell."""
+    rises = np.count_nonzero(steps > 0)
     has_stopped = rises > 3 and steps[-1] < steps.max() / 4
-    return bool(np.mean(steps < 0) < 0.05 and (has_stopped or (rises > LONG_RISE and is_rough)))
+    return bool(np.mean(steps < 0) < 0.05 and (has_stopped or rises > LONG_RISE))
 
 
 def check_kind(series: Series, clock: Clock, is_suspect: bool = False) -> list[str]:

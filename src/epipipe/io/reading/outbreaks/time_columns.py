@@ -145,7 +145,7 @@ def read_times(
         return Times(days, "month", "last-day", True)
     if time_word(title) != "time":
         _check_not_restarting(cells, unit, reading)
-    words = words_in(re.sub(r"(week|month).of$", r"\1 from", title, flags=re.IGNORECASE))
+    words = words_in(re.sub(r"(week|month).of$|^w/[bc]$", "from", title, flags=re.IGNORECASE))
     dated = next((day for day, x in _DATED.items() if any(map(x.fullmatch, words))), None)
     may_be_dates = "date" in map(time_word, words) or bool(dated) or unit in ("week", "month")
     return Times(cells, unit, dated, may_be_dates=may_be_dates)

@@ -1,5 +1,6 @@
 """The times of a table as numbers, with the day on which each row's interval ends."""
 
+import re
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from epipipe.io.reading.table import Table
 SERIAL_DATES = (20_000, 80_000)  # a spreadsheet's numbers for days in 1954 and 2119
 SERIAL_ZERO = datetime(1899, 12, 30)
 FAR_APART = 20  # times the usual interval between rows
+_WEEK = re.compile(r"week(?!ly|day)", re.IGNORECASE)
+_WEEK_BEGINNING = re.compile(r"weeks? (start|beginn|commenc)ing", re.IGNORECASE)
 
 
 class Timeline(NamedTuple):
@@ -153,9 +156,9 @@ def _check_no_stray_time(times: Floats, clock: Clock) -> None:
     """Week 1 under the old calendar year, say, lies a year before its place."""
     if len(times) < 10:
         return
-    steps = np.diff(times)
-    for end, option in ((0, "since"), (-1, "until")):
-        is_far = steps[end] > max(FAR_APART * np.median(steps), np.ptp(times) / 3)
+    steps, few = np.diff(times), len(times) // 10
+    for outermost, end, option in ((steps[:few], 0, "since"), (steps[-few:], -1, "until")):
+        is_far = outermost.max() > max(FAR_APART * np.median(steps), np.ptp(times) / 3)
         if is_far and getattr(clock.reading, option) is None:
             raise InputError(
                 f"{clock.source}: the row {clock.when(times[end])} lies far from the others. "
@@ -173,9 +176,23 @@ def _go_by_their_first_day(times: Floats, found: Times, clock: Clock, is_needed:
         return True
     is_weekly = found.unit == "week" and (intervals.usual_interval(times) or 7) >= 7
     if is_needed and (are_firsts or is_weekly):
-        first, last = (reading.option("dated", x) for x in ("first-day", "last-day"))
-        raise InputError(
-            f"{clock.source}: {clock.written(times[0])} may be the first or the last day that its "
-            f"row counts; give {first} or {last}"
-        )
+        raise _ask_for_the_day(times[0], clock)
     return False
+
+
+def check_weeks_end_on_their_dates(timeline: Timeline, context: str) -> None:
+    """For dates under a bare title. `context` has all titles, and the lines above them."""
+    clock, times = timeline.clock, timeline.times
+    if not clock.day_zero or clock.reading.dated or intervals.usual_interval(times) != 7:
+        return
+    is_monday = (clock.day_zero + times[0] * DAY).weekday() == 0
+    if _WEEK_BEGINNING.search(context) or (is_monday and _WEEK.search(context)):
+        raise _ask_for_the_day(times[0], clock)
+
+
+def _ask_for_the_day(time: float, clock: Clock) -> InputError:
+    first, last = (clock.reading.option("dated", x) for x in ("first-day", "last-day"))
+    return InputError(
+        f"{clock.source}: {clock.written(time)} may be the first or the last day that its row "
+        f"counts; give {first} or {last}"
+    )

@@ -40,7 +40,8 @@ class Meaning(NamedTuple):
 
 def meaning(title: str) -> Meaning:
     title = re.sub(r"per[ _](day|week|month)|/(day|week)", " daily ", title, flags=re.IGNORECASE)
-    title = re.sub(r"to[ _]date|so[ _]far", " cumulative ", title, flags=re.IGNORECASE)
+    title = re.sub(r"to[ _]date|so[ _]far|ytd", " cumulative ", title, flags=re.IGNORECASE)
+    title = re.sub(r"(cum|total|new)(?=case|confirm|death)", r"\1 ", title, flags=re.IGNORECASE)
     outside, words = _BRACKETS.sub(" ", title), words_in(title)
     sure, hinted = _found(KINDS, words), _found(HINTS, words)
     kinds, quantities = sure or hinted, _found(QUANTITIES, words_in(outside))
