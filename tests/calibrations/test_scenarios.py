@@ -206,6 +206,6 @@ def test_a_fault_is_named(scenario, message):
 
 
 def test_the_same_change_after_the_data_may_be_a_second_one(towns):
-    again = {"days": 60, "schedule": [LOCKDOWN | {"day": 45}]}
+    again = {"runs": 1, "days": 60, "schedule": [LOCKDOWN | {"day": 45}]}
     with pytest.raises(InputError, match="`calibrated_schedule: keep`"):
-        plan(TOWNS, {"again": again})
+        curves(TOWNS, again)

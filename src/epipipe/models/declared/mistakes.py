@@ -4,10 +4,9 @@ A stored posterior is not held against these checks, so that it keeps the meanin
 """
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
@@ -18,6 +17,9 @@ from epipipe.models.declared.schedule import Change
 from epipipe.models.declared.schedule_values import evaluated, names_in, parsed
 from epipipe.models.declared.setup import Setup
 from epipipe.models.declared.trees import Tree, evaluate
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ROUNDING = 1e-9  # people; what a difference of two equal products may leave
 SAME_SIZE = 1e-3  # the share by which two totals may differ, and still count the same people
@@ -140,7 +142,7 @@ def check_reporting(
     where: str,
     changed: Collection[str],
     day: float,
-    rows: pd.DataFrame,
+    rows: "pd.DataFrame",
     moment: Callable[[float], str],
 ) -> None:
     """A row of `rows` counts from `since` to `time`, with a single value of each parameter."""
