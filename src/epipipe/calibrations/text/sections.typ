@@ -18,7 +18,7 @@
   from #data.first to #data.last.
   #if data.withheld > 0 [The #counted(data.withheld, "value") after that #if data.withheld == 1 [is] else [are] held out.]
 
-  #method(facts.description)
+  #parbreak() *Sampling.* #facts.description #parbreak()
 
   #if not facts.converged {
     panel("fail")[

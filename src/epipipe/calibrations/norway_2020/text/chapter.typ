@@ -51,8 +51,8 @@ The intervals do not allow for uncertainty about the durations and shares above.
 
 #if study.dt != none [
   A step is #exact(24 * study.dt) hours. It lengthens each stay by about half a step, so the simulated people infect
-  #share(study.step_bias) more than the reproduction numbers here say. The warning about the step gives a higher figure,
-  since that excess adds up over the generations.
+  #share(study.step_bias) more than the reproduction numbers here say. It also lengthens the generations, which
+  slows the early growth. The warning about the step gives the joint effect of both.
 ]
 
 === Beside FHI’s estimates
