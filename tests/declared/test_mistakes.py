@@ -139,6 +139,12 @@ def test_r0_does_not_rest_on_the_list_of_the_infected(case, tmp_path):
     assert printed_r0("m.yaml", tmp_path) == R0_OF[case][1]
 
 
+def test_births_do_not_make_the_susceptible_a_reservoir(tmp_path):
+    arrows = {"infection": "S -> I at 0.01", "birth": "-> S at 0.1 * (S + I)", "end": "I -> at 1"}
+    (tmp_path / "m.yaml").write_text(yaml.safe_dump(model("S I", "I", {"S": 99}, **arrows)))
+    assert run("model m.yaml", tmp_path).stdout.endswith("R0 = 0\n")
+
+
 @pytest.mark.parametrize("power", [0.97, 1.03])
 def test_r0_is_not_made_up_where_infections_go_with_a_power(power, tmp_path):
     declared = model("S I R", "I", {"S": 1e4}, **SIR | {"infection": f"S -> I at I ** {power} / N"})

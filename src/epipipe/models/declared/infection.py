@@ -31,7 +31,11 @@ class Infection:
         causes = set().union(*map(self._causes.__getitem__, self.transmissions))
         for name, (source, target, _) in arrows.items():
             reached = self.reached_from([target], self._others, self.susceptible)
-            if source is None and self._causes[name] and reached & {*causes, *model.infected}:
+            if (
+                source is None
+                and self._causes[name]
+                and (reached & causes or target in model.infected)
+            ):
                 starts.append(target)  # a reservoir that people shed into, or infected births
                 causes |= self._causes[name]
         after = self.reached_from(starts, arrows, self.susceptible)
