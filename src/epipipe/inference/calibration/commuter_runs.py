@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -25,7 +25,7 @@ from epipipe.kernels.streams import make_streams
 from epipipe.kernels.table import Table
 from epipipe.models.declared.binomial import make_clock
 from epipipe.models.declared.binomial_run import Layouts, Run
-from epipipe.models.declared.initial import amounts, checked_initial, start_in_cells
+from epipipe.models.declared.initial import checked_initial, placements, start_in_cells
 from epipipe.models.declared.parsing import parse
 from epipipe.models.declared.schedule import travel_levels
 from epipipe.models.declared.setup import Setup
@@ -43,11 +43,11 @@ class _Finer(NamedTuple):
 class CommuterRuns:
     def __init__(self, problem: Problem, seed: int) -> None:
         self._problem, self._seed, self._layouts = problem, seed, Layouts(problem.setup)
-        self._initial: dict[str, dict[Any, Any]] = {}  # with its expressions parsed
         given = checked_initial(problem.model, problem.keywords["initial"])
-        for (name, key), people in amounts(problem.model, given, is_one_population=False):
-            parsed = parse(people) if isinstance(people, str) else people
-            self._initial.setdefault(name, {})[key] = parsed
+        self._placed = [  # with its expressions parsed
+            one._replace(amount=parse(one.amount)) if isinstance(one.amount, str) else one
+            for one in placements(problem.model, given, problem.setup.population)
+        ]
         self._finer: dict[frozenset[float], _Finer] = {}
 
     def counts(
@@ -96,7 +96,7 @@ class CommuterRuns:
     def _start(self, values: Floats) -> dict[int, Ints]:
         """people[state][cell], for the states that hold anybody."""
         setup, own = self._problem.setup, self._problem.values_of(values)
-        people = start_in_cells(setup.model, self._initial, own, setup.population)
+        people = start_in_cells(setup.model, self._placed, own, setup.population)
         firsts = map(setup.states.first, setup.model.compartments)
         return {state: one for state, one in zip(firsts, people, strict=True) if one.any()}
 

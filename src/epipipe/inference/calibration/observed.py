@@ -8,7 +8,7 @@ import pandas as pd
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import Phases
-from epipipe.inference.calibration.problem import Problem, observed_names
+from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.series import describe, units_of
 from epipipe.inference.calibration.tally import Tally
 from epipipe.kernels.densities import FAMILIES, log_densities
@@ -30,7 +30,7 @@ class Observed:
             for one in map(model.observations.get, names)
             if one
         ]
-        self._used = [observed_names(model, name) for name in names]
+        self._used = [model.observed_names(name) for name in names]
         needed = set(columns).union(*self._used)
         needed |= set(model.living) if "N" in needed else set()
         self.value, self._time = rows.value.to_numpy(float, copy=True), rows.time.to_numpy(float)

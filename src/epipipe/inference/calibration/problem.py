@@ -202,11 +202,6 @@ class Problem:
             raise InputError(f"{name} is the title of a column of the draws; choose another name")
 
 
-def observed_names(model: Model, observation: str) -> frozenset[str]:
-    arguments = model.observations[observation].arguments.values()
-    return frozenset().union(*(model.written_out(tree).names for tree in arguments))
-
-
 def pose(
     model: Source,
     data: Any,

@@ -36,7 +36,7 @@ def read_data(
 def _modelled(model: Model, name: str) -> Modelled:
     """People accumulate in R, or in I and R together, and N − S accumulates too."""
     observation = model.observations[name]
-    names = {x for one in observation.arguments.values() for x in model.written_out(one).names}
+    names = model.observed_names(name)
     is_count = observation.family in COUNTS
     if not names.isdisjoint(model.transitions):
         return Modelled("incidence", observation.family == "Normal", is_count)

@@ -85,11 +85,12 @@ class Timetables:
                 people[:, setup.states.first(name)] = found
         elif fitted:
             first_stages, people[:] = [one[0] for one in setup.states.of.values()], 0
+            placed = starts.placements(model, self._initial, setup.population)
             for own, values in zip(people, map(self.problem.values_of, sets), strict=True):
                 own[0] = math.nan
                 with suppress(InputError):
                     own[first_stages] = starts.start_in_cells(
-                        model, self._initial, values, setup.population
+                        model, placed, values, setup.population
                     )
         return people
 

@@ -45,7 +45,10 @@ def read_surveillance(
     tables = [_rows(one, begins, start is not None, modelled[one.name], reports) for one in found]
     rows = pd.concat(tables).dropna().sort_values(["time", *SERIES], ignore_index=True)
     if rows.empty:
-        raise InputError(f"{clock.source} leaves nothing to fit, as new cases take two totals")
+        raise InputError(
+            f"{clock.source} leaves nothing to fit. New cases are found by subtracting one running "
+            "total from the next, so they take two totals"
+        )
     reports.warnings.extend(
         f"{clock.source} has no values of the observation {name}, so it is not fitted. If a "
         f"column holds them, give {reading.pairs('column', {name: 'TITLE'})}."

@@ -67,7 +67,8 @@ def build(
         population = Population(people.one_town([start.sum()], is_whole))
     else:
         population = _population(matrix, sizes, commuting_groups, travel_levels(entries), is_whole)
-        start = starts.start_in_cells(model, initial, values, population)
+        placed = starts.placements(model, initial, population)
+        start = starts.start_in_cells(model, placed, values, population)
     if commuting_groups is not None and (matrix is None or not sizes):
         raise InputError("commuting_groups needs both a matrix and groups")
     changes = [

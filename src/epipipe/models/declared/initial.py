@@ -1,7 +1,7 @@
 """The state at the start, as people[compartment, cell]."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,17 @@ from epipipe.models.declared.trees import Tree
 from epipipe.models.declared.values import Values, people_from
 
 MOST_PEOPLE = 1e12  # in one population, so that the counts stay exact
+
+
+class Placement(NamedTuple):
+    """People who start in a compartment. Without a town or a group, they are spread over all."""
+
+    town: int | None
+    group: int | None
+    compartment: str
+    key: Any  # the town or group as the user wrote it
+    amount: Any
+    is_given: bool  # by the argument, and not by the model's section
 
 
 def checked_initial(model: Model, initial: Any) -> Mapping[str, Any]:
@@ -71,30 +82,37 @@ def start_in_one_population(
     return np.rint(people) if is_whole else people
 
 
-def start_in_cells(
-    model: Model, initial: Mapping[str, Any], values: Values, population: Population
-) -> Floats:
-    """Everyone starts in the first compartment, except those whom `amounts` lists."""
-    cells, first = population.cells, model.compartments[0]
-    if first in initial:
+def placements(model: Model, initial: Mapping[str, Any], population: Population) -> list[Placement]:
+    """They are the same for all parameter sets, so a calibration finds them once."""
+    if (first := model.compartments[0]) in initial:
         raise InputError(
             f"with a matrix or groups, all others start in {first}; leave it out of initial"
         )
-    people = np.zeros((len(model.compartments), len(cells.size)), cells.size.dtype)
-    people[0] = cells.size
-    seeds = [
-        (*_town_and_group(key, population, f"initial {name}"), name, key, amount)
+    found = [
+        Placement(
+            *_town_and_group(key, population, f"initial {name}"), name, key, amount, name in initial
+        )
         for (name, key), amount in amounts(model, initial, is_one_population=False)
     ]
     # Those who are placed most exactly come first, while there is still room for them.
-    for town, group, name, key, amount in sorted(seeds, key=lambda one: one[:2].count(None)):
+    return sorted(found, key=lambda one: one[:2].count(None))
+
+
+def start_in_cells(
+    model: Model, placed: Sequence[Placement], values: Values, population: Population
+) -> Floats:
+    """Everyone else starts in the first compartment."""
+    cells, first = population.cells, model.compartments[0]
+    people = np.zeros((len(model.compartments), len(cells.size)), cells.size.dtype)
+    people[0] = cells.size
+    for town, group, name, key, amount, is_given in placed:
         where = f"initial {name}" + ("" if key is None else f" of {key!r}")
         count = people_from(amount, model, values, where, group)
         is_there = (cells.home == town) & (cells.work == town) | (town is None)
         chosen = np.flatnonzero(is_there & ((cells.group == group) | (group is None)))
         room = people[0, chosen]
         count = round(count) if people.dtype.kind == "i" else count
-        if count > room.sum() * (1 + 1e-12) and name not in initial:
+        if count > room.sum() * (1 + 1e-12) and not is_given:
             raise InputError(
                 f"initial needs a number for {name}, which may be 0. The model's section initial "
                 f"has {count:,.10g} people in {name}, but only {room.sum():,.10g} are left for it."

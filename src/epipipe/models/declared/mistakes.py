@@ -38,8 +38,7 @@ def check_set_up(
 
 
 def _check_contacts_are_used(setup: Setup) -> None:
-    nodes = (node for rate in setup.model.rates.values() for node in rate.nodes())
-    used = {node.label for node in nodes if node.kind == "mixing"}
+    used = setup.model.contact_settings
     if setup.contacts and not used:
         raise InputError(
             "contacts would have no effect, since no rate uses mixing. Write mixing(I) in place "
@@ -81,9 +80,8 @@ def _check_section_fits(setup: Setup, initial: Mapping[str, Any]) -> None:
     total, people = sum(section.values()), setup.start.sum()
     if abs(total - people) <= SAME_SIZE * people:
         return
-    infected = Infection(model).infected
+    infected, is_share = Infection(model).infected, abs(total - 1) <= SAME_SIZE
     for name in kept_of_the_section(model, initial, is_one):
-        is_share = abs(total - 1) <= SAME_SIZE
         if (name not in infected or is_share) and section[name] > 0:
             raise InputError(
                 f"initial needs a number for {name}, which may be 0. The model's section initial "
@@ -146,25 +144,27 @@ def check_reporting(
     moment: Callable[[float], str],
 ) -> None:
     """A row of `rows` counts from `since` to `time`, with a single value of each parameter."""
-    split = rows[(rows.since < day - ROUNDING) & (rows.time > day + ROUNDING)]
-    for row in split.drop_duplicates("observation").to_dict("records"):
-        arguments = model.observations[row["observation"]].arguments
-        of_the_mean = (tree for key, tree in arguments.items() if key not in OF_THE_NOISE)
-        used = {name for tree in of_the_mean for name in model.written_out(tree).names}
+    for observation in model.observations:
+        used = model.observed_names(observation, without=OF_THE_NOISE)
         names = sorted(used & {*changed} & {*model.parameters})
-        if names and not used.isdisjoint(model.transitions):
+        if not names or used.isdisjoint(model.transitions):
+            continue
+        own = rows[rows.observation == observation]
+        split = own[(own.since < day - ROUNDING) & (own.time > day + ROUNDING)]
+        if len(split):
+            since, until = moment(split.since.iloc[0]), moment(split.time.iloc[0])
             raise InputError(
-                f"{where} changes {names[0]} within an interval over which {row['observation']} "
-                f"is counted with a single value of it. Move the change to {moment(row['since'])} "
-                f"or {moment(row['time'])}, or count the reports with a transition of their own."
+                f"{where} changes {names[0]} within an interval over which {observation} is "
+                f"counted with a single value of it. Move the change to {since} or {until}, or "
+                "count the reports with a transition of their own."
             )
 
 
 def _names_read(model: Model) -> set[str]:
     """By a run, once it has its initial state."""
-    observed = (tree for one in model.observations.values() for tree in one.arguments.values())
-    trees = [*model.rates.values(), *map(model.written_out, observed)]
-    return {f"current({name})" for tree in trees for name in tree.names}
+    read = [rate.names for rate in model.rates.values()]
+    read += map(model.observed_names, model.observations)
+    return {f"current({name})" for names in read for name in names}
 
 
 def _why_idle(setup: Setup, change: Change, read: Collection[str]) -> str | None:

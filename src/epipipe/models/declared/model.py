@@ -1,6 +1,6 @@
 """A compartment model, as `load_model` gives it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -71,6 +71,18 @@ class Model:
     def rates(self) -> dict[str, Tree]:
         """Of each transition, written out."""
         return {name: self.written_out(one.rate) for name, one in self.transitions.items()}
+
+    @property
+    def contact_settings(self) -> set[str | None]:
+        """In which its rates mix people. None stands for all settings together."""
+        nodes = (node for rate in self.rates.values() for node in rate.nodes())
+        return {node.label for node in nodes if node.kind == "mixing"}
+
+    def observed_names(self, observation: str, without: Collection[str] = ()) -> frozenset[str]:
+        """Those that its arguments read, apart from the arguments `without`."""
+        arguments = self.observations[observation].arguments
+        trees = (self.written_out(tree) for key, tree in arguments.items() if key not in without)
+        return frozenset().union(*(tree.names for tree in trees))
 
     def is_constant(self, tree: Tree) -> bool:
         """Whether a tree that is written out rests on the parameters alone."""

@@ -12,9 +12,8 @@ from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.models.declared import trees
 from epipipe.models.declared.model import Model
-from epipipe.models.declared.parsing import parse, suggestion
 from epipipe.models.declared.trees import Tree
-from epipipe.models.declared.values import Values
+from epipipe.models.declared.values import Values, in_the_parameters
 
 MOMENTS = ("current", "initial")
 
@@ -25,14 +24,7 @@ def parsed(value: Any, model: Model, where: str, moments: tuple[str, ...] = MOME
         return [parsed(one, model, where, moments) for one in value]
     if not isinstance(value, str):
         return value
-    try:
-        tree = model.written_out(parse(value, moments))
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    if unknown := sorted(tree.names - {"pi", *model.parameters}) + ["mixing"] * tree.mixes:
-        hint = suggestion(unknown[0], model.parameters)
-        raise InputError(f"{where}: {unknown[0]} is no parameter; {hint}")
-    return _with_moments(tree, "")
+    return _with_moments(in_the_parameters(value, model, where, moments), "")
 
 
 def _with_moments(tree: Tree, moment: str) -> Tree:

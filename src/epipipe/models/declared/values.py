@@ -65,16 +65,25 @@ def _number(value: Any, where: str) -> float:
         raise InputError(f"{where}: {error}") from None
 
 
+def in_the_parameters(
+    expression: str | Tree, model: Model, where: str, functions: Sequence[str] = ()
+) -> Tree:
+    """Parsed and written out. It is refused if it reads anything but parameters."""
+    try:
+        tree = parse(expression, functions) if isinstance(expression, str) else expression
+        tree = model.written_out(tree)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if unknown := sorted(tree.names - {"pi", *model.parameters}) + ["mixing"] * tree.mixes:
+        hint = suggestion(unknown[0], model.parameters)
+        raise InputError(f"{where}: {unknown[0]} is no parameter; {hint}")
+    return tree
+
+
 def people_from(amount: Any, model: Model, values: Values, where: str, group: int | None) -> float:
     """A number, or an expression in the parameters. Only a single group has its own of those."""
     if isinstance(amount, str | Tree):
-        try:
-            tree = model.written_out(parse(amount) if isinstance(amount, str) else amount)
-        except InputError as error:
-            raise InputError(f"{where}: {error}") from None
-        for name in sorted(tree.names - {"pi", *model.parameters}) + ["mixing"] * tree.mixes:
-            hint = suggestion(name, model.parameters)
-            raise InputError(f"{where}: {name} is no parameter; {hint}")
+        tree = in_the_parameters(amount, model, where)
         found = evaluate(tree, values).ravel()
         if len(found) > 1 and group is None:
             raise InputError(f"{where}: {tree} differs between the groups; name one of them")
@@ -90,13 +99,7 @@ def checked_contacts(contacts: Any, model: Model, population: Population) -> Con
     named = contacts if isinstance(contacts, Mapping) else {None: contacts}
     groups = population.group_names
     matrices = {name: contact_matrix(one, name, groups) for name, one in named.items()}
-    used = {
-        node.label
-        for rate in model.rates.values()
-        for node in rate.nodes()
-        if node.kind == "mixing"
-    }
-    for setting in sorted(used - {None, *matrices}):
+    for setting in sorted(map(str, model.contact_settings - {None, *matrices})):
         hint = suggestion(setting, map(str, filter(None, matrices)))
         if None in matrices:
             hint = "give a matrix for each setting, under its name"

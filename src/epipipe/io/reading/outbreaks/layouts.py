@@ -145,9 +145,10 @@ def _checked_line_list(
                 f"{body.source}: the column {title!r} suggests that a row is not one case. To add "
                 f"up its numbers by date, give {reading.pairs('column', {name: title})}"
             )
+        if not _CASE_ID.fullmatch(title):
+            continue
         ids, counts = np.unique(body.cells[:, at], return_counts=True)
-        twice = [text for text in body.words(ids[counts > 1]) if not is_gap(text)]
-        if _CASE_ID.fullmatch(title) and twice:
+        if twice := [text for text in body.words(ids[counts > 1]) if not is_gap(text)]:
             raise InputError(
                 f"{body.source}: the case {twice[0]!r} has several rows; delete all but one, or "
                 f"choose among them with {reading.name('where')}"
