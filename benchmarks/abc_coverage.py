@@ -19,11 +19,11 @@ from tqdm import trange
 
 from epipipe import load_model
 from epipipe.datasets.norway import load_norway
-from epipipe.inference.calibration.calibrate import calibrate
-from epipipe.inference.calibration.problem import pose
+from epipipe.inference.calibrate import calibrate
 from epipipe.inference.calibration.rounds import sampler_for
-from epipipe.inference.sampling.effort import ABC_ROUNDS, Effort
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.methods import ABC_ROUNDS, Effort
+from epipipe.inference.priors import Priors
+from epipipe.inference.problem import pose
 from matrix_outbreaks import AHEAD, LEVELS, MODEL, SMALL_MATRIX, Outbreak, generate
 
 CLAIMS = (0.5, 0.95)

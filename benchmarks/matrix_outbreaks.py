@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe import load_model, simulate
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.priors import Priors
 
 LOCKDOWN, DAYS, AHEAD = 24, 56, 14
 REPORTED = 0.3

@@ -6,9 +6,8 @@ from unittest.mock import patch
 
 import numpy as np
 
-from epipipe.inference.sampling.metropolis import Metropolis
-from epipipe.inference.sampling.mixture import Mixture
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.metropolis import Metropolis, Mixture
+from epipipe.inference.priors import Priors
 
 
 def missing_jacobian() -> Any:

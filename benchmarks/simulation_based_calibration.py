@@ -14,10 +14,10 @@ import pandas as pd
 from scipy import stats
 
 from epipipe.arrays import Ints
-from epipipe.inference.calibration.problem import pose
 from epipipe.inference.calibration.rounds import sampler_for
-from epipipe.inference.sampling.effort import Effort
-from epipipe.inference.sampling.interface import Sample
+from epipipe.inference.methods import Effort
+from epipipe.inference.problem import pose
+from epipipe.inference.sampler import Sample
 from planted_errors import PLANTED
 from tiny_models import BACKGROUND, PRIORS, TINY_MODELS, TinyModel, as_data
 

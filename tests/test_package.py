@@ -61,7 +61,7 @@ def test_code_hashes_see_every_import():
 
 
 def test_a_folder_imports_only_from_those_before_it():
-    for module in MODULES.keys() - {"epipipe.settings"}:  # its bounds are the models'
+    for module in MODULES.keys() - {"epipipe.pipeline.settings"}:  # its bounds are the models'
         assert max(map(layer, modules_used_by(module))) == layer(module), module
 
 
@@ -87,7 +87,7 @@ def test_some_parts_reach_neither_a_kernel_nor_a_study(part):
 def test_what_the_snakefile_and_the_commands_help_import_is_light():
     rule_files = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     in_rules = re.findall(r"^from (epipipe\S+)", rule_files, re.MULTILINE)
-    modules = ", ".join([*in_rules, "epipipe.cli.main", "epipipe.cluster.commands"])
+    modules = ", ".join([*in_rules, "epipipe.cli.main", "epipipe.pipeline.cluster"])
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"numba", "matplotlib", "pandas", "scipy"}.isdisjoint(loaded)

@@ -9,8 +9,8 @@ import pandas as pd
 from comparison import Options, Row, Side, agree, take_turns, timed_by
 from epipipe import load_model, simulate
 from epipipe.arrays import Floats
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.reproduction import basic_reproduction_number
+from epipipe.engines.arguments import set_up
+from epipipe.system.reproduction import basic_reproduction_number
 from rows.declared import AGES, CONTACTS, POPULATION, with_ages
 from rows.norway import DAYS, TOWNS
 

@@ -20,7 +20,7 @@ from calibration_cases import (
 from comparison import Agreement, Options, Row, Side, agree, take_turns, timed_by
 from epipipe import calibrate, log_likelihood
 from epipipe.arrays import Floats
-from epipipe.inference.sampling.diagnostics import effective_sizes
+from epipipe.inference.mcmc import effective_sizes
 
 PARTICLES, FILTERS, EFFECTIVE_DRAWS = 5000, 10, 2000
 # What solves the ODE for NumPyro, and our target against it.

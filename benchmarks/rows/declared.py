@@ -21,10 +21,10 @@ from baselines.sir_peers import by_rebop
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import SEIIaR, load_model, read_matrix, simulate, simulate_sir
 from epipipe.arrays import Ints
+from epipipe.classic.theory import seiiar_r0
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.reproduction import basic_reproduction_number
-from epipipe.models.theory import seiiar_r0
+from epipipe.engines.arguments import set_up
+from epipipe.system.reproduction import basic_reproduction_number
 from rows import norway, sir
 
 POPULATION, CONTACTS = "data_covid19_msis_by_location_latest.csv", "contacts/norway_all.csv"
@@ -116,7 +116,7 @@ def on_norway(options: Options, process: Pool) -> Iterator[Row]:
 
 def in_one_town(options: Options, process: Pool) -> Iterator[Row]:
     of_sir = partial(released, process, "epipipe.simulate_sir", outbreak, runs=sir.RUNS)
-    of_seiiar = partial(released, process, "epipipe.models.seiiar.simulate_seiiar", outbreak)
+    of_seiiar = partial(released, process, "epipipe.classic.stochastic.simulate_seiiar", outbreak)
     for model, theirs in {
         "sir": of_sir(sir.N - sir.FIRST_CASES, sir.FIRST_CASES, beta=sir.BETA, tau=sir.TAU),
         "seiiar": of_seiiar(sir.N, 25, params={}, days=sir.DAYS, dt=sir.DT, runs=sir.RUNS),

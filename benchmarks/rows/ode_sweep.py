@@ -14,10 +14,8 @@ from scipy.integrate import odeint, solve_ivp
 
 from comparison import Agreement, Options, Row, Side, take_turns, timed_by
 from epipipe.arrays import Floats
-from epipipe.kernels.equations import sir
-from epipipe.kernels.ode import integrator
-from epipipe.kernels.steppers import rk4
-from epipipe.models.ode import sweep_sir
+from epipipe.classic.ode import sweep_sir
+from epipipe.kernels.fixed_steps import integrator, rk4, sir
 
 N, START, DAYS, ACCURACY = 1000, (999, 1, 0), 300, 1e-6
 BETAS, GAMMAS = np.linspace(0.1, 0.5, 100), np.linspace(0.05, 0.2, 100)

@@ -11,7 +11,7 @@ from baselines.sir_peers import by_epydemix, by_rebop
 from comparison import Options, Row, Side, agree, take_turns
 from epipipe import simulate_sir
 from epipipe.arrays import Ints
-from epipipe.models.sir import simulate_outcomes
+from epipipe.classic.stochastic import simulate_outcomes
 
 N, FIRST_CASES, BETA, TAU, DAYS, DT, RUNS = 100_000, 10, 0.25, 10, 180, 0.1, 1000
 STARTS, TAKEOFF, RUNS_A_START = range(1, 11), 23, 100_000  # as in the default config

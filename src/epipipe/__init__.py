@@ -9,19 +9,18 @@ from typing import TYPE_CHECKING, Any
 from epipipe.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from epipipe.inference.calibration.calibrate import calibrate
-    from epipipe.inference.calibration.likelihood import log_likelihood
-    from epipipe.inference.calibration.posterior import Posterior, load_posterior
-    from epipipe.inference.fit import fit_sir
+    from epipipe.classic.fit import fit_sir
+    from epipipe.classic.ode import integrate_system
+    from epipipe.classic.parameters import SEIIaR
+    from epipipe.classic.stochastic import simulate_commuter, simulate_sir
+    from epipipe.classic.walk import simulate_walk
+    from epipipe.engines.simulate import simulate
+    from epipipe.inference.calibrate import calibrate
+    from epipipe.inference.likelihood import log_likelihood
+    from epipipe.inference.posterior import Posterior, load_posterior
     from epipipe.io.reading.matrices.file import read_matrix
-    from epipipe.models.commuter import simulate_commuter
-    from epipipe.models.declared.loading import load_model
-    from epipipe.models.parameters import SEIIaR
-    from epipipe.models.sir import simulate_sir
-    from epipipe.models.sir_ode import integrate_system
-    from epipipe.models.walk import simulate_walk
+    from epipipe.model.loading import load_model
     from epipipe.plotting.fit import plot_fit
-    from epipipe.simulation.simulate import simulate
 
 __all__ = [
     "Posterior",
@@ -42,20 +41,20 @@ __all__ = [
 
 # Loaded on first use, so that the Snakefile and the drawing jobs never import Numba.
 _MODULES = {
-    "Posterior": "epipipe.inference.calibration.posterior",
-    "SEIIaR": "epipipe.models.parameters",
-    "calibrate": "epipipe.inference.calibration.calibrate",
-    "fit_sir": "epipipe.inference.fit",
-    "integrate_system": "epipipe.models.sir_ode",
-    "load_model": "epipipe.models.declared.loading",
-    "load_posterior": "epipipe.inference.calibration.posterior",
-    "log_likelihood": "epipipe.inference.calibration.likelihood",
+    "Posterior": "epipipe.inference.posterior",
+    "SEIIaR": "epipipe.classic.parameters",
+    "calibrate": "epipipe.inference.calibrate",
+    "fit_sir": "epipipe.classic.fit",
+    "integrate_system": "epipipe.classic.ode",
+    "load_model": "epipipe.model.loading",
+    "load_posterior": "epipipe.inference.posterior",
+    "log_likelihood": "epipipe.inference.likelihood",
     "plot_fit": "epipipe.plotting.fit",
     "read_matrix": "epipipe.io.reading.matrices.file",
-    "simulate": "epipipe.simulation.simulate",
-    "simulate_commuter": "epipipe.models.commuter",
-    "simulate_sir": "epipipe.models.sir",
-    "simulate_walk": "epipipe.models.walk",
+    "simulate": "epipipe.engines.simulate",
+    "simulate_commuter": "epipipe.classic.stochastic",
+    "simulate_sir": "epipipe.classic.stochastic",
+    "simulate_walk": "epipipe.classic.walk",
 }
 
 

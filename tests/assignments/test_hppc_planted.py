@@ -3,10 +3,11 @@
 import pytest
 
 from epipipe.assignments.hppc.studies import baseline, case, convergence, questions
-from epipipe.inference import problem
-from epipipe.kernels import equations, steppers
-from epipipe.kernels import ode as ode_kernel
-from epipipe.models import ode
+from epipipe.classic import least_squares as problem
+from epipipe.classic import ode
+from epipipe.kernels import fixed_steps as equations
+from epipipe.kernels import fixed_steps as ode_kernel
+from epipipe.kernels import fixed_steps as steppers
 from support.pipeline import QUICK, REAL_DATA, needs_real_data, run_study, valid_config
 from support.planting import planted
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import odeint
 
 from epipipe.assignments.mod510.ship import REPORTED
-from epipipe.models import theory
+from epipipe.classic import theory
 from support.pipeline import QUICK, answers_of, run_study, valid_config
 
 

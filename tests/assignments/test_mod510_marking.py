@@ -9,8 +9,8 @@ from epipipe.assignments.mod510.solution.simulator import Rules
 from epipipe.assignments.mod510.student_answers import Cohort
 from epipipe.assignments.mod510.studies.ode_fit import fitted_beta
 from epipipe.assignments.mod510.studies.walkers import beta_terms
-from epipipe.models.walk_parameters import Walk
-from epipipe.studies import marking
+from epipipe.classic.parameters import Walk
+from epipipe.pipeline import study_jobs as marking
 from support.far_settings import FAR
 from support.handouts import run_marking
 from support.pipeline import valid_config

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from epipipe.assignments.mod510.studies import extensions, walkers
-from epipipe.models import walk
-from epipipe.studies.protocol import Job
+from epipipe.classic import walk
+from epipipe.pipeline.study_jobs import Job
 from support.pipeline import run_study, valid_config
 
 

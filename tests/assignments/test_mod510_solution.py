@@ -8,7 +8,7 @@ import pytest
 
 from epipipe.assignments.mod510 import reference
 from epipipe.assignments.mod510.solution.simulator import STATES, Rules, WalkSimulator
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
 from support.far_settings import FAR
 from support.handouts import run_notebook, write_notebook
 from support.pipeline import valid_config

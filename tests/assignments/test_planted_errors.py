@@ -6,9 +6,11 @@ import pytest
 
 from epipipe.assignments.hppc.studies import baseline, convergence
 from epipipe.assignments.hppc.studies import case as hppc_case
-from epipipe.inference import problem
-from epipipe.models import commuter_setup, sir_ode, walk
-from epipipe.models.travel import scale_travel
+from epipipe.classic import least_squares as problem
+from epipipe.classic import ode as sir_ode
+from epipipe.classic import stochastic as commuter_setup
+from epipipe.classic import walk
+from epipipe.system.matrix import scale_travel
 from support.pipeline import QUICK, run_study, valid_config
 
 

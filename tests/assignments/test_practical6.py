@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from epipipe.models import euler_steps
+from epipipe.classic import ode as euler_steps
 from support.pipeline import answers_of, run_study, valid_config
 
 

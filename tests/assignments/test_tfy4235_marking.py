@@ -13,8 +13,7 @@ from epipipe.assignments.tfy4235.attempts.norway import NO_DIAGONAL, ROUNDED_DOW
 from epipipe.assignments.tfy4235.solution import commuter
 from epipipe.assignments.tfy4235.solution.seiiar import Disease
 from epipipe.io.tables import Tables
-from epipipe.studies.marking import marking_table
-from epipipe.studies.protocol import Job
+from epipipe.pipeline.study_jobs import Job, marking_table
 from support.distributions import same_distribution
 from support.far_settings import FAR
 from support.handouts import run_marking

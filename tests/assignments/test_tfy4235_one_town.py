@@ -6,8 +6,11 @@ from dataclasses import asdict, replace
 import pytest
 
 from epipipe import SEIIaR
-from epipipe.models import seiiar, sir, sir_ode, theory
-from epipipe.models.step import mean_duration
+from epipipe.classic import ode as sir_ode
+from epipipe.classic import stochastic as seiiar
+from epipipe.classic import stochastic as sir
+from epipipe.classic import theory
+from epipipe.system.spec import mean_duration
 from support.pipeline import QUICK, answers_of, run_study, valid_config
 
 approx = pytest.approx

@@ -7,8 +7,8 @@ import pytest
 
 from epipipe.assignments.tfy4235.attempts.commuting import with_crossed_sums
 from epipipe.assignments.tfy4235.studies import commuters, norway, reference_runs
-from epipipe.models import commuter_setup
-from epipipe.models.matrix import occupied_cells
+from epipipe.classic import stochastic as commuter_setup
+from epipipe.system.matrix import occupied_cells
 from support.pipeline import run_study, valid_config
 
 # Norway has the synthetic matrix and two reference runs a case, as the default has.

@@ -11,8 +11,8 @@ from epipipe.assignments.tfy4235.solution.commuter import work_from_home
 from epipipe.assignments.tfy4235.solution.deterministic import final_size, solve_sir
 from epipipe.assignments.tfy4235.solution.seiiar import Disease, simulate_seiiar
 from epipipe.assignments.tfy4235.solution.stochastic import extinction_probability
+from epipipe.classic import reference_ode, theory
 from epipipe.fingerprint import PACKAGE
-from epipipe.models import reference_ode, theory
 from support.far_settings import FAR
 from support.handouts import run_notebook, write_notebook
 from support.pipeline import QUICK, REAL_DATA, needs_real_data, valid_config

@@ -12,11 +12,10 @@ from epipipe.assignments.mod510.studies.walkers import (
     make_up_of_terms,
     representative_betas,
 )
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_walkers
-from epipipe.models.walk_parameters import Walk
-from epipipe.statistics.estimates import pooled_median, ratio_of_sums
-from epipipe.statistics.roots import first_reaching
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_walkers
+from epipipe.engines.ensemble import Ensemble
+from epipipe.statistics.estimates import first_reaching, pooled_median, ratio_of_sums
 
 
 def test_eq_4_by_hand_and_where_it_is_not_defined():

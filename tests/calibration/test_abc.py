@@ -11,15 +11,15 @@ import pytest
 from scipy import stats
 
 from epipipe import load_model
-from epipipe.inference.calibration.calibrate import calibrate
-from epipipe.inference.calibration.problem import pose
+from epipipe.inference import abc as abc_fit
+from epipipe.inference.abc import ABC
+from epipipe.inference.abc_summaries import Features
+from epipipe.inference.calibrate import calibrate
 from epipipe.inference.calibration.rounds import sampler_for
-from epipipe.inference.sampling import abc_fit
-from epipipe.inference.sampling.abc import ABC
-from epipipe.inference.sampling.abc_features import Features
-from epipipe.inference.sampling.effort import ABC_ROUNDS, Effort
-from epipipe.inference.sampling.interface import RUN, NoFiniteLikelihood, Simulated
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.methods import ABC_ROUNDS, Effort
+from epipipe.inference.priors import Priors
+from epipipe.inference.problem import pose
+from epipipe.inference.sampler import RUN, NoFiniteLikelihood, Simulated
 from matrix_outbreaks import LEVELS, MODEL, SMALL_MATRIX, generate
 
 # Poisson counts with the mean a on 10 days, and b on 10 more. The gamma priors are conjugate.
@@ -194,7 +194,7 @@ def test_the_draws_are_the_same_for_any_parts_and_threads():
 def test_the_summaries_are_the_same_on_any_threads_of_blas():
     script = """if True:
         import hashlib, numpy as np
-        from epipipe.inference.sampling.abc_summaries import nearest
+        from epipipe.inference.abc_summaries import nearest
         x = np.random.default_rng(0).normal(size=(800, 160))
         offsets = nearest(x[1:], x[1:, :5] ** 3, x[0], 400).offsets
         print(hashlib.sha256(offsets.tobytes()).hexdigest())

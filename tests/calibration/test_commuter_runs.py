@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from epipipe import simulate
+from epipipe.engines import commuters as binomial_run
+from epipipe.engines.arguments import set_up
+from epipipe.engines.cells import Splitting
 from epipipe.inference.calibration.commuter_runs import CommuterRuns
-from epipipe.inference.calibration.problem import pose
 from epipipe.inference.calibration.tally import Tally
-from epipipe.models.declared import binomial_run
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.splitting import Splitting
+from epipipe.inference.problem import pose
 
 MODEL = {
     "compartments": ["S", "E", "I", "R", "V"],

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from epipipe import calibrate, load_posterior, log_likelihood, simulate
-from epipipe.inference.calibration.problem import pose
 from epipipe.inference.calibration.step import with_first_step
+from epipipe.inference.problem import pose
 from support.outbreak_models import AGES, SIR, WITH_AGES
 
 LOCKDOWN = [{"day": "change", "beta": "after"}]

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from epipipe.inference.sampling.effort import Effort
-from epipipe.inference.sampling.interface import PARTICLES, RUN, NoFiniteLikelihood
-from epipipe.inference.sampling.mcmc import MCMC
-from epipipe.inference.sampling.mixture import Mixture
+from epipipe.inference.mcmc import MCMC
+from epipipe.inference.methods import Effort
+from epipipe.inference.metropolis import Mixture
+from epipipe.inference.sampler import PARTICLES, RUN, NoFiniteLikelihood
 from support.samplers import Written, priors_of, sampled
 
 WIDE = priors_of(x="Normal(0, 10)", y="Normal(0, 10)")

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from epipipe import log_likelihood, simulate
 from epipipe.inference.calibration.engines import OdeLikelihood
-from epipipe.inference.calibration.problem import pose
+from epipipe.inference.problem import pose
 from support.outbreak_models import AGES, SIR, WITH_AGES
 
 TIMES = np.arange(1, 22)

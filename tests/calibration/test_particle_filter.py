@@ -12,7 +12,7 @@ from scipy import linalg, stats
 from epipipe import log_likelihood, simulate
 from epipipe.inference.calibration.engines import engine_for
 from epipipe.inference.calibration.observed import Observed
-from epipipe.inference.calibration.problem import pose
+from epipipe.inference.problem import pose
 from support.outbreak_models import AGES, SIR, WITH_AGES
 
 PEOPLE, GAMMA, DT = 7, 0.4, 0.5

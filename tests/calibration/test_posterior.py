@@ -8,12 +8,12 @@ import pandas as pd
 import pytest
 
 from epipipe import calibrate, load_model, load_posterior, simulate
-from epipipe.inference.calibration.criticism import about_parameters
-from epipipe.inference.calibration.future import continued, grid
-from epipipe.inference.calibration.problem import pose
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.criticism import about_parameters
+from epipipe.inference.forecast import continued, grid
+from epipipe.inference.priors import Priors
+from epipipe.inference.problem import pose
 from epipipe.io.tables import TableWriter
-from epipipe.models.matrix import Matrix
+from epipipe.system.matrix import Matrix
 from support.outbreak_models import AGES, SIR, WITH_AGES
 
 QUICK = {"effective_draws": 400}

@@ -10,18 +10,18 @@ import pytest
 import yaml
 
 from epipipe import load_model, simulate
-from epipipe.calibrations.inputs import posed
-from epipipe.calibrations.jobs import status_of
-from epipipe.calibrations.norway_2020 import runs, sensitivity
-from epipipe.calibrations.norway_2020.facts import step_bias, variant_labels
-from epipipe.calibrations.norway_2020.plan import APRIL, NAME, is_the_study
 from epipipe.datasets.fhi import ADMISSIONS, FHI_FILES, POPULATIONS
 from epipipe.datasets.norway_2020 import FILES, admissions, county_cases, whole_population
+from epipipe.engines.arguments import set_up
 from epipipe.errors import InputError
-from epipipe.inference.calibration.calibrate import sample
+from epipipe.inference.calibrate import sample
 from epipipe.io.tables import Tables, TableWriter
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.reproduction import basic_reproduction_number
+from epipipe.pipeline.calibrations.jobs import posed, status_of
+from epipipe.pipeline.norway_2020 import runs
+from epipipe.pipeline.norway_2020 import runs as sensitivity
+from epipipe.pipeline.norway_2020.facts import step_bias, variant_labels
+from epipipe.pipeline.norway_2020.plan import APRIL, NAME, is_the_study
+from epipipe.system.reproduction import basic_reproduction_number
 from support.fhi import CODES, CONFIG, PEOPLE, RESIDENTS, STUDY, TRUTH, write_files
 from support.pipeline import REAL_DATA, needs_real_data, snakemake, valid_config
 

@@ -12,7 +12,7 @@ import yaml
 
 from epipipe import calibrate, load_posterior, read_matrix, simulate
 from epipipe.errors import InputError
-from epipipe.scenarios.plan import plan_cases
+from epipipe.pipeline.scenarios.plan import plan_cases
 from support import calibrations, scenarios
 from support.calibrations import SCHOOL, SEED
 from support.documents import pdf_pages

@@ -8,7 +8,7 @@ import yaml
 
 from epipipe.errors import InputError
 from epipipe.fingerprint import modules_used_by
-from epipipe.workflow.resources import cost_of_part
+from epipipe.pipeline.resources import cost_of_part
 from support.calibrations import SCHOOL, plan
 from support.pipeline import ROOT, valid_config
 

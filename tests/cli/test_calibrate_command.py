@@ -15,10 +15,10 @@ from epipipe import load_posterior, read_matrix
 from epipipe.cli import calibrate as command
 from epipipe.cli.main import epipipe
 from epipipe.errors import InputError
-from epipipe.inference.calibration import calibrate as calibrating
-from epipipe.inference.calibration.problem import pose
-from epipipe.inference.forecasting.holding_out import hold_out
+from epipipe.inference import calibrate as calibrating
 from epipipe.inference.posterior_tables import posterior_tables
+from epipipe.inference.predictions import hold_out
+from epipipe.inference.problem import pose
 from epipipe.io.reading.surveillance import read_surveillance
 from support.pipeline import ROOT
 

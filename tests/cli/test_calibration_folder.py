@@ -27,7 +27,7 @@ def folder(tmp_path, monkeypatch):
 
     for name in ("calibration.plot_fit_bands", "calibration.plot_forecast"):
         monkeypatch.setattr(f"epipipe.plotting.{name}", plot)
-    monkeypatch.setattr("epipipe.plotting.calibration_priors.plot_priors", plot)
+    monkeypatch.setattr("epipipe.plotting.calibration.plot_priors", plot)
 
 
 def calibrate(number, *, converges=True, forecasts=True, plot=None, path=OUT, meanwhile=list):

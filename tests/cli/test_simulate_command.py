@@ -10,10 +10,10 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 
 from epipipe import load_model, read_matrix, simulate
-from epipipe.cli import run_summary
+from epipipe.cli import summaries as run_summary
 from epipipe.cli.main import epipipe
 from epipipe.io.tables import read_metadata
-from epipipe.models.declared import setup
+from epipipe.system import system as setup
 
 FILES = {
     "m.yaml": """

@@ -30,7 +30,7 @@ def test_without_flags_it_prints_one_run_of_the_si_model():
     ("name", "read"), [("a.CSV", pd.read_csv), ("new/a.parquet", pd.read_parquet)]
 )
 def test_every_flag_reaches_the_model_and_the_file(name, read, tmp_path, monkeypatch):
-    monkeypatch.setattr("epipipe.models.walk.ROWS_PER_PIECE", 100)
+    monkeypatch.setattr("epipipe.classic.walk.ROWS_PER_PIECE", 100)
     flags = [f"--{key.replace('_', '-')}={value}" for key, value in EVERYTHING.items()]
     result = walk(*flags, "--seed=3", "--threads=2", "-o", tmp_path / name)
     assert (result.exit_code, result.stdout) == (0, "") and "217 rows" in result.stderr

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from epipipe.cluster import commands
+from epipipe.pipeline import cluster as commands
 from support.scheduler import install
 
 # As Grid Engine 8.1.9 printed them, less some columns and lines.

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from epipipe.cluster.quoting import check_for_submission
 from epipipe.errors import InputError
-from epipipe.workflow.command_line import is_touching, may_submit_jobs
+from epipipe.pipeline.cluster import check_for_submission
+from epipipe.pipeline.stale import is_touching, may_submit_jobs
 from support.pipeline import ROOT, snakemake
 from support.scheduler import local_pbs
 

@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 import yaml
 
-from epipipe.workflow.schema import config_schema
+from epipipe.config import config_schema
 from support.pipeline import ROOT
 
 SCHEMA = json.loads((ROOT / "config/config.schema.json").read_text())

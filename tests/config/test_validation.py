@@ -3,9 +3,9 @@ import yaml
 
 from epipipe import SEIIaR
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.config import validate
 from epipipe.errors import InputError
-from epipipe.settings import restore_settings
-from epipipe.workflow.config import validate
+from epipipe.pipeline.settings import restore_settings
 from support.pipeline import QUICK, raw_config, valid_config
 
 

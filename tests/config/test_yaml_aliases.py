@@ -6,10 +6,10 @@ import shlex
 import pytest
 
 from epipipe import load_model
+from epipipe.config import check_config_files
 from epipipe.errors import InputError
 from epipipe.io.reading.regions import read_regions
 from epipipe.io.reading.schedule import read_schedule
-from epipipe.workflow.yaml_file import check_config_files
 from support.inputs import INPUTS, refusal
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from epipipe.workflow.yaml_file import check_config_files
+from epipipe.config import check_config_files
 from support.pipeline import ROOT, snakemake
 
 TWICE = "scenarios:\n  a: {runs: 1}\n  b: {runs: 2}\n  a: {runs: 3}\n"

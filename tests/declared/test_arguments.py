@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epipipe import load_model, simulate
+from epipipe.engines.arguments import set_up
 from epipipe.errors import InputError
-from epipipe.models.declared.arguments import set_up
 
 MODEL = {
     "compartments": ["S", "I", "R"],

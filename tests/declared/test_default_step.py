@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, load_model, simulate, simulate_commuter, simulate_sir
-from epipipe.models.declared import expected
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.step import StepCheck
+from epipipe.engines import step as expected
+from epipipe.engines.arguments import set_up
+from epipipe.engines.step import StepCheck
 from support.inputs import INPUTS, run
 
 RUNS = 200

@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 
 from epipipe import load_model, simulate
 from epipipe.errors import InputError
-from epipipe.models.declared.parsing import parse
-from epipipe.models.declared.source import RateSource
-from epipipe.models.declared.states import States
-from epipipe.models.declared.trees import evaluate
+from epipipe.model.expressions import evaluate, parse
+from epipipe.model.model import States
+from epipipe.model.source import RateSource
 
 
 @pytest.mark.parametrize(

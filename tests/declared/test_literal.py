@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from epipipe import load_model, simulate
-from epipipe.models.declared import ode
-from epipipe.models.declared.arguments import set_up
+from epipipe.engines import ode
+from epipipe.engines.arguments import set_up
 from support import literal
 from support.cells import CELLS, make_cells
 from support.conservation import recounting

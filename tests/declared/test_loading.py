@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from epipipe import load_model
 from epipipe.errors import InputError
-from epipipe.models.declared.builtin import BUILT_IN
+from epipipe.model.loading import BUILT_IN
 
 TEXT = """\
 compartments: [S, E, I, R, D]

@@ -8,8 +8,7 @@ import pytest
 import yaml
 
 from epipipe import load_model, log_likelihood, simulate, simulate_commuter
-from epipipe.models.matrix import occupied_cells
-from epipipe.models.travel import scale_travel, scaled_flows
+from epipipe.system.matrix import occupied_cells, scale_travel, scaled_flows
 from support.inputs import INPUTS, run
 from support.outbreak_models import SIR as REPORTED
 

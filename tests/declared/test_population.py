@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from epipipe import load_model
-from epipipe.models.declared.arguments import build
+from epipipe.engines.arguments import build
 
 SIR = load_model("sir")
 pairs = st.just(0) | st.integers(0, 5) | st.integers(0, 20_000)

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from epipipe import load_model, simulate
+from epipipe.engines import compiled
+from epipipe.engines.arguments import set_up
 from epipipe.errors import InputError
-from epipipe.models.declared import compiled
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.explaining import Town
-from epipipe.models.declared.trees import ARITHMETIC, COMPARISONS, FUNCTIONS
+from epipipe.model.expressions import ARITHMETIC, COMPARISONS, FUNCTIONS
+from epipipe.system.reproduction import Town
 from support.cells import CELLS, make_cells
 from support.countries import AGES, CONTACTS
 

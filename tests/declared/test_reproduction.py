@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from epipipe import load_model, simulate
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.declared.reproduction import basic_reproduction_number
+from epipipe.engines.arguments import set_up
+from epipipe.system.reproduction import basic_reproduction_number
 from support.countries import CONTACTS
 
 GROUPS = {"child": 200, "adult": 500, "old": 300}

@@ -10,9 +10,9 @@ import pytest
 from llvmlite.binding import get_host_cpu_features
 
 from epipipe import load_model, simulate
-from epipipe.models.declared.arguments import set_up
-from epipipe.models.ensemble import Ensemble
-from epipipe.simulation.simulate import simulate_in_pieces
+from epipipe.engines.arguments import set_up
+from epipipe.engines.ensemble import Ensemble
+from epipipe.engines.simulate import simulate_in_pieces
 from support.cells import make_cells
 from support.countries import CONTACTS, WITH_ARRIVALS, as_counts, country
 

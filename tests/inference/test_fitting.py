@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit, minimize
 from scipy.stats import poisson, t
 
 from epipipe import fit_sir, integrate_system, plot_fit
-from epipipe.inference import candidates
+from epipipe.classic import profile as candidates
 from fit_coverage import RATES, trial
 
 approx = pytest.approx

@@ -7,16 +7,20 @@ from scipy import stats
 
 from epipipe import load_model
 from epipipe.errors import InputError
-from epipipe.inference.forecasting.bands import bands
-from epipipe.inference.forecasting.densities import densities
-from epipipe.inference.forecasting.holding_out import hold_out
-from epipipe.inference.forecasting.hubverse import LEVELS, hubverse_table
-from epipipe.inference.forecasting.predicted import Predicted
-from epipipe.inference.forecasting.scores import baseline, score, weighted_interval_score
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.posterior_tables import densities
+from epipipe.inference.predictions import (
+    LEVELS,
+    Predicted,
+    bands,
+    baseline,
+    hold_out,
+    hubverse_table,
+    score,
+    weighted_interval_score,
+)
+from epipipe.inference.priors import Priors
 from epipipe.io.reading.surveillance import read_surveillance
-from epipipe.plotting.calibration import MOST_PANELS, plot_fit_bands, plot_forecast
-from epipipe.plotting.calibration_priors import plot_priors
+from epipipe.plotting.calibration import MOST_PANELS, plot_fit_bands, plot_forecast, plot_priors
 
 WEEKS = pd.date_range("2020-03-07", periods=5, freq="7D")
 

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.stats import nbinom
 
 from epipipe import fit_sir, plot_fit
-from epipipe.inference import candidates
+from epipipe.classic import profile as candidates
 from fit_coverage import trial
 
 approx = pytest.approx

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.inference.minimum import nearest_minimum
+from epipipe.classic.least_squares import nearest_minimum
 
 
 @pytest.mark.parametrize(

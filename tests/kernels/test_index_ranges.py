@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.kernels.index_ranges import assign_indices, find_cells, make_blocks, make_ranges
+from epipipe.kernels.small_cells import assign_indices, find_cells, make_blocks, make_ranges
 
 
 @pytest.mark.parametrize("largest", [1, 3, 200])

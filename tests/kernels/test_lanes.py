@@ -9,9 +9,8 @@ from epipipe.kernels import quantiles
 from epipipe.kernels.binomial_lanes import MANY, _find_probabilities
 from epipipe.kernels.jit import OPTIONS
 from epipipe.kernels.lane_math import exp_of_minus, minus_log, normal_quantile, tail_depth
-from epipipe.kernels.lane_streams import next_fraction, two_fractions
 from epipipe.kernels.quantiles import SMALL_VARIANCE, binomial_quantiles, expansion
-from epipipe.kernels.streams import make_streams, uniform
+from epipipe.kernels.streams import make_streams, next_fraction, two_fractions, uniform
 from support.planting import planted_in_module
 
 SHARES = np.r_[1e-5, 1e-3, np.arange(1, 20) / 20, 0.999]  # below, SciPy is the less accurate

@@ -5,14 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epipipe.kernels.binomial import (
-    SMALL_HAZARD,
-    Probability,
-    binomial,
-    from_hazard,
-    from_probability,
-)
-from epipipe.kernels.binomials import (
+from epipipe.kernels.large_cells import (
     MOST_HAZARD,
     TERMS,
     Draws,
@@ -20,9 +13,17 @@ from epipipe.kernels.binomials import (
     binomials,
     exp_of_minus,
 )
-from epipipe.kernels.exponential import TAIL_START, exponential
-from epipipe.kernels.poisson import poisson
 from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
+from epipipe.kernels.variates import (
+    SMALL_HAZARD,
+    TAIL_START,
+    Probability,
+    binomial,
+    exponential,
+    from_hazard,
+    from_probability,
+    poisson,
+)
 from support.distributions import follows
 
 DRAWS = 1_000_000

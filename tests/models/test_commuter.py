@@ -3,8 +3,7 @@ import pytest
 from scipy import sparse
 
 from epipipe import SEIIaR, read_matrix, simulate_commuter
-from epipipe.models.matrix import Matrix
-from epipipe.models.travel import reduce_travel
+from epipipe.system.matrix import Matrix, reduce_travel
 from support.conservation import commute_and_recount
 from support.distributions import as_array
 from support.pipeline import REAL_DATA, needs_real_data

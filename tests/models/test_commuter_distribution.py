@@ -9,7 +9,7 @@ import pytest
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.assignments.tfy4235.solution import commuter, seiiar
-from epipipe.models.seiiar import simulate_seiiar
+from epipipe.classic.stochastic import simulate_seiiar
 from support.cells import CELLS, make_cells
 from support.distributions import as_array, same_distribution
 from support.planting import planted

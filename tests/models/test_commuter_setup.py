@@ -5,9 +5,7 @@ import pytest
 from scipy import sparse
 
 from epipipe import SEIIaR, simulate_commuter, simulate_sir, simulate_walk
-from epipipe.models.matrix import Matrix, occupied_cells
-from epipipe.models.towns import Towns
-from epipipe.models.travel import reduce_travel
+from epipipe.system.matrix import Matrix, Towns, occupied_cells, reduce_travel
 from support.conservation import commute_and_recount
 from support.distributions import as_array
 
@@ -117,7 +115,7 @@ def test_20000_towns_and_400_million_people():
 
 
 def test_a_system_that_refuses_memory_for_the_lists_is_explained(monkeypatch):
-    module = "epipipe.models.declared.binomial_cells"
+    module = "epipipe.engines.cells"
     monkeypatch.setattr(f"{module}.make_ranges", lambda _: np.empty(2**50))
     with pytest.raises(ValueError, match="no memory for a run's lists"):
         simulate_commuter([[9]], exposed={0: 1})

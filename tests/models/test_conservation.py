@@ -6,19 +6,14 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, integrate_system, simulate_sir
-from epipipe.kernels import (
-    binomial_lanes,
-    chain_binomial,
-    crowd,
-    equations,
-    extinction,
-    ode,
-    skip_sampling,
-    walk,
-)
-from epipipe.kernels.binomial import from_hazard
+from epipipe.classic.stochastic import simulate_seiiar
+from epipipe.kernels import binomial_lanes, chain_binomial, extinction, walk
+from epipipe.kernels import fixed_steps as equations
+from epipipe.kernels import fixed_steps as ode
+from epipipe.kernels import lattice as crowd
+from epipipe.kernels import small_cells as skip_sampling
 from epipipe.kernels.streams import make_streams
-from epipipe.models.seiiar import simulate_seiiar
+from epipipe.kernels.variates import from_hazard
 from support.conservation import (
     assert_sir_flows,
     by_run,
@@ -155,14 +150,10 @@ def interpreted(monkeypatch):
         for name, one in list(vars(module).items()):
             if getattr(one, "targetoptions", {}).get("inline") == "always":  # a merged helper
                 monkeypatch.setattr(module, name, one.py_func)
-    monkeypatch.setattr(
-        "epipipe.models.declared.one_population.run_steps", as_python(binomial_lanes.run_steps)
-    )
+    monkeypatch.setattr("epipipe.engines.lanes.run_steps", as_python(binomial_lanes.run_steps))
     monkeypatch.setattr(walk, "_run", as_python(walk._run))
-    monkeypatch.setattr(
-        "epipipe.models.declared.binomial.advance", as_python(chain_binomial.advance)
-    )
-    monkeypatch.setattr("epipipe.models.ode.integrator", lambda *a: as_python(ode.integrator(*a)))
+    monkeypatch.setattr("epipipe.engines.commuters.advance", as_python(chain_binomial.advance))
+    monkeypatch.setattr("epipipe.classic.ode.integrator", lambda *a: as_python(ode.integrator(*a)))
 
 
 @pytest.mark.parametrize("check", CHECKS)

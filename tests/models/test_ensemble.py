@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from epipipe import simulate_commuter, simulate_sir, simulate_walk
-from epipipe.models import ensemble
+from epipipe.engines import ensemble
 
 MODELS = {
     "sir": partial(simulate_sir, 5000, 20, beta=0.4, tau=5, days=40),

@@ -14,9 +14,8 @@ from epipipe import (
     simulate_sir,
     simulate_walk,
 )
-from epipipe.models.seiiar import simulate_seiiar
-from epipipe.models.sir import simulate_outcomes
-from epipipe.models.threads import run_stoppably
+from epipipe.classic.stochastic import simulate_outcomes, simulate_seiiar
+from epipipe.engines.ensemble import run_stoppably
 
 PEOPLE, PATIENCE = 10**9, 10
 # With n = 0 each is only compiled. The commuters are the shortest, at about a minute.

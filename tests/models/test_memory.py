@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from epipipe.models import memory
+from epipipe import memory
 
 MACHINE = 10**9
 V1_UNLIMITED = 9223372036854771712

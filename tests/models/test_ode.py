@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from epipipe.models import theory
-from epipipe.models.halving import at_step_and_half
-from epipipe.models.ode import even_grid, grid_through, integrate, sweep_sir
+from epipipe.classic import theory
+from epipipe.classic.ode import at_step_and_half, even_grid, grid_through, integrate, sweep_sir
 from support import reference
 
 METHODS = {"euler": 1, "rk4": 4}

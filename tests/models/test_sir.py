@@ -3,7 +3,7 @@ import pytest
 
 from epipipe import simulate_sir
 from epipipe.assignments.tfy4235.solution import stochastic
-from epipipe.models.sir import simulate_outcomes
+from epipipe.classic.stochastic import simulate_outcomes
 from support.conservation import assert_sir_flows
 from support.distributions import as_array, same_distribution
 

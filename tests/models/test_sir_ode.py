@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from epipipe import integrate_system
-from epipipe.models import theory
-from epipipe.models.sir_ode import peak_infected, solve_sir
+from epipipe.classic import theory
+from epipipe.classic.ode import peak_infected, solve_sir
 from support import reference
 
 USUAL = {"S": 999, "I": 1, "R": 0, "beta": 0.2, "gamma": 0.1, "dt": 0.1}

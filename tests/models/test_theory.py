@@ -1,7 +1,7 @@
 import pytest
 
 from epipipe import SEIIaR
-from epipipe.models import theory
+from epipipe.classic import theory
 
 
 @pytest.mark.parametrize(

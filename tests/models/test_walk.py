@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from epipipe import simulate_walk
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_in_pieces, trace_walkers
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_in_pieces, trace_walkers
+from epipipe.engines.ensemble import Ensemble
 from support.conservation import walk_and_recount
 
 COMPARTMENTS = ["S", "I", "R", "E", "Ia", "Q", "V", "D"]
@@ -51,7 +51,7 @@ def test_a_feature_that_is_off_changes_no_result(idle):
 
 
 def test_pieces_make_up_the_same_table(monkeypatch):
-    monkeypatch.setattr("epipipe.models.walk.ROWS_PER_PIECE", 100)
+    monkeypatch.setattr("epipipe.classic.walk.ROWS_PER_PIECE", 100)
     pieces = list(count_in_pieces(Walk(steps=30), Ensemble(8, 5, 2, "study", first_run=3)))
     whole = simulate_walk(steps=30, runs=8, seed=5, study="study", first_run=3)
     assert len(pieces) == 3 and pd.concat(pieces, ignore_index=True).equals(whole)

@@ -9,7 +9,7 @@ import pytest
 from epipipe import simulate_walk
 from epipipe.assignments.mod510 import reference
 from epipipe.assignments.mod510.solution import simulator
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
 from support.distributions import as_array, same_distribution, same_mean_and_spread
 from support.planting import replaced_once
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from epipipe import simulate_walk
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import trace_walkers
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import trace_walkers
+from epipipe.engines.ensemble import Ensemble
 from support.distributions import SIGNIFICANCE, follows
 
 RUNS = 20_000

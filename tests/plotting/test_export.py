@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pandas as pd
 
-from epipipe.plotting.export import MOST_CELLS, as_csv
+from epipipe.plotting.saving import MOST_CELLS, as_csv
 
 
 def exported(**tables):

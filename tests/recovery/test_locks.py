@@ -8,11 +8,11 @@ import time
 
 import pytest
 
-from epipipe.workflow.locks import LOCKS, RUNS, clear_locks_of_dead_runs
+from epipipe.pipeline.locks import LOCKS, RUNS, clear_locks_of_dead_runs
 
 OWNER = """
 import socket, sys
-from epipipe.workflow.locks import LOCKS, register_run
+from epipipe.pipeline.locks import LOCKS, register_run
 socket.gethostname = lambda: sys.argv[1]
 run = register_run()
 LOCKS.mkdir(exist_ok=True)

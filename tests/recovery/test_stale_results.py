@@ -10,10 +10,11 @@ import pytest
 
 from epipipe.errors import InputError
 from epipipe.io.tables import TableWriter
-from epipipe.setups import matrix, model
-from epipipe.workflow import job
-from epipipe.workflow.locks import MARK, register_run
-from epipipe.workflow.stale import is_stale, renew_changed
+from epipipe.pipeline import inputs as matrix
+from epipipe.pipeline import inputs as model
+from epipipe.pipeline import jobs as job
+from epipipe.pipeline.locks import MARK, register_run
+from epipipe.pipeline.stale import is_stale, renew_changed
 from support import scenarios
 from support.pipeline import ROOT, run_script, snakemake
 

@@ -9,8 +9,10 @@ import pyarrow.parquet as pq
 import pytest
 
 from epipipe import calibrate, load_posterior
-from epipipe.inference.calibration import commuter_runs, conditioning, filter_runs, storage
-from epipipe.inference.calibration.posterior import Posterior
+from epipipe.inference import filter as filter_runs
+from epipipe.inference import storage
+from epipipe.inference.calibration import commuter_runs, conditioning
+from epipipe.inference.posterior import Posterior
 from epipipe.kernels.streams import make_streams
 
 HERE = Path(__file__).parent

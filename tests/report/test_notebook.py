@@ -21,7 +21,7 @@ from epipipe.assignments.x.solution.rates import (
 )
 
 # %%
-from epipipe.assignments.x.solution.model import run
+from epipipe.cli.pipeline import run
 
 # %%
 result = run(BETA)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from epipipe.errors import InputError
-from epipipe.statistics import outcomes
-from epipipe.studies.batches import batch_names, runs_in
+from epipipe.pipeline.studies import batch_names, runs_in
+from epipipe.statistics import ensembles as outcomes
 from support import scenarios
 from support.results import differences
 
@@ -68,7 +68,7 @@ def test_the_summary_holds_no_more_rows_for_more_runs(tmp_path, monkeypatch):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 10 * TOWNS)
-    monkeypatch.setattr("epipipe.scenarios.summary.by_town", by_town)
+    monkeypatch.setattr("epipipe.pipeline.scenarios.summary.by_town", by_town)
     for runs in (10, 60):
         summarise(simulate(runs, 10))
     assert held == [10 * TOWNS] * (1 + 6)

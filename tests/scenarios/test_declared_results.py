@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 from epipipe import simulate
-from epipipe.models.declared import setup
-from epipipe.statistics import outcomes
+from epipipe.statistics import ensembles as outcomes
+from epipipe.system import system as setup
 from support import scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages

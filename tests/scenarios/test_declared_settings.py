@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import yaml
 
-from epipipe.scenarios.cases import Case
-from epipipe.scenarios.contents import comparisons, figure_files, summary_files
-from epipipe.scenarios.prepared import prepare
-from epipipe.workflow.config import validate_scenarios
+from epipipe.config import validate_scenarios
+from epipipe.pipeline.scenarios.plan import comparisons, figure_files, summary_files
+from epipipe.pipeline.scenarios.prepared import prepare
+from epipipe.pipeline.scenarios.settings import Case
 from support.pipeline import ROOT, snakemake, valid_config
 from support.scenarios import plan
 
@@ -133,8 +133,8 @@ def with_files(tmp_path):
 def test_planning_does_without_numba(with_files):
     code = """
 import sys, yaml
-from epipipe.scenarios.plan import plan_cases
-from epipipe.workflow.config import validate_scenarios
+from epipipe.pipeline.scenarios.plan import plan_cases
+from epipipe.config import validate_scenarios
 scenarios = validate_scenarios(yaml.safe_load(open("epipipe.yaml"))["scenarios"])
 print(*(file for one in plan_cases(scenarios, "", 9) for file in one.checked.files), *sys.modules)
 """

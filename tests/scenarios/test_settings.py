@@ -1,10 +1,9 @@
 import pytest
 import yaml
 
+from epipipe.config import validate_scenarios
 from epipipe.datasets.municipalities import municipalities
-from epipipe.scenarios.contents import comparisons
-from epipipe.scenarios.plan import plan_cases
-from epipipe.workflow.config import validate_scenarios
+from epipipe.pipeline.scenarios.plan import comparisons, plan_cases
 from support.inputs import INPUTS
 from support.pipeline import ROOT, valid_config
 

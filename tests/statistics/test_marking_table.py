@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from epipipe.studies.marking import Attempt, Result, marking_table, students
+from epipipe.pipeline.study_jobs import Attempt, Result, marking_table, students
 
 
 def attempt(description, values, is_correct):

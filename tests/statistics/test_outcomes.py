@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from epipipe import simulate_commuter
-from epipipe.statistics.outcomes import OutcomeRecorder, by_town, overall
+from epipipe.statistics.ensembles import OutcomeRecorder, by_town, overall
 
 MATRIX = [[900, 100, 1, 0], [20, 2000, 0, 0], [0, 0, 300, 0], [0, 0, 0, 0]]
 RUNS, DAYS, LIMIT = 80, 100, 3

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from epipipe.statistics.estimates import mean, median
-from epipipe.statistics.two_samples import same_estimate, same_mean, same_median
-from epipipe.statistics.verdicts import measured
+from epipipe.statistics.verdicts import measured, same_estimate, same_mean, same_median
 
 TRIALS = 1000
 DISTRIBUTIONS = {

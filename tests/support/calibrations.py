@@ -4,9 +4,10 @@ from pathlib import Path
 
 import yaml
 
-from epipipe.calibrations.plan import AS_CSV, FIGURES, TABLES, PlannedCalibration
 from epipipe.io.figure_files import files_in
-from epipipe.setups import matrix, model
+from epipipe.pipeline import inputs as matrix
+from epipipe.pipeline import inputs as model
+from epipipe.pipeline.calibrations.plan import AS_CSV, FIGURES, TABLES, PlannedCalibration
 from support.pipeline import ROOT, run_script, valid_config
 
 SEED = 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from epipipe.models.declared import setup
+from epipipe.system import system as setup
 
 CELLS = ("all small", "all large", "mixed")
 

@@ -11,10 +11,10 @@ from unittest.mock import patch
 import numpy as np
 
 from epipipe import simulate_commuter, simulate_walk
+from epipipe.engines import commuters as binomial
 from epipipe.kernels import walk
 from epipipe.kernels.chain_binomial import DAY, NIGHT
 from epipipe.kernels.small_cells import NO_LIST
-from epipipe.models.declared import binomial
 
 
 def by_run(table, names):

@@ -16,12 +16,12 @@ from snakemake.iocontainers import Namedlist
 from snakemake.utils import update_config
 
 from epipipe.assignments.plan import DATA_FILES, TOPICS
+from epipipe.config import validate
 from epipipe.datasets.fhi import FHI_FILES
 from epipipe.io.answers import read_answers
 from epipipe.io.tables import Tables
-from epipipe.plotting.protocol import Results
-from epipipe.workflow.config import validate
-from epipipe.workflow.interpreter import plain_python
+from epipipe.pipeline.interpreter import plain_python
+from epipipe.plotting.saving import Results
 from support.forking import run_module
 
 TOPIC_OF = {study.name: topic for topic in TOPICS for study in topic.studies}
@@ -75,7 +75,7 @@ def run_script(script, *, input=(), output=(), wildcards=(), **params):
         Namedlist(fromdict=files) if isinstance(files, dict) else Namedlist(files)
         for files in (input, output)
     )
-    with patch("epipipe.workflow.job.logged", nullcontext):
+    with patch("epipipe.pipeline.jobs.logged", nullcontext):
         runpy.run_path(ROOT / f"workflow/scripts/{script}.py", {"snakemake": job})
 
 

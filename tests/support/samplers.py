@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from epipipe import load_model
-from epipipe.inference.sampling.effort import Effort
-from epipipe.inference.sampling.mcmc import MCMC
-from epipipe.inference.sampling.priors import Priors
+from epipipe.inference.mcmc import MCMC
+from epipipe.inference.methods import Effort
+from epipipe.inference.priors import Priors
 
 
 def priors_of(**texts):

@@ -1,10 +1,17 @@
 """The scenarios' scripts in this process and the current folder, as their rules would run them."""
 
-from epipipe.scenarios.contents import comparisons, figure_files, report_contents, summary_files
-from epipipe.scenarios.plan import TABLES, plan_cases
-from epipipe.setups import matrix, model
-from epipipe.studies.batches import batch_table
-from epipipe.workflow.config import validate_scenarios
+from epipipe.config import validate_scenarios
+from epipipe.pipeline import inputs as matrix
+from epipipe.pipeline import inputs as model
+from epipipe.pipeline.scenarios.plan import (
+    TABLES,
+    comparisons,
+    figure_files,
+    plan_cases,
+    report_contents,
+    summary_files,
+)
+from epipipe.pipeline.studies import batch_table
 from support.pipeline import run_script
 
 
@@ -28,7 +35,7 @@ def simulate_cases(cases, seed=4):
         params["content"] = [file["sha256"] for file in one.checked.files.values()]
         job = {"case": params}
         if one.calibration:
-            params["module"] = "epipipe.scenarios.calibrated_runs"
+            params["module"] = "epipipe.pipeline.scenarios.calibrated"
             posterior = f"results/calibrations/{one.calibration.name}/posterior.parquet"
             job["input"] = {"posterior": [posterior]}
         for batch in one.batches:

@@ -173,7 +173,7 @@ def test_check_passes(built):
 def test_an_error_in_a_model_turns_the_scorecard_red(built, tmp_path):
     folder, root = shutil.copytree(built, tmp_path / "run"), tmp_path / "project"
     copy_of_the_project(root)
-    model = root / "src/epipipe/models/euler_steps.py"
+    model = root / "src/epipipe/classic/ode.py"
     model.write_text(
         replaced_once(model.read_text(), "start, rho, alpha,", "start, rho, 1.01 * alpha,")
     )

@@ -1,8 +1,8 @@
 import pytest
 
-from epipipe.scenarios.plan import plan_cases
-from epipipe.workflow.config import validate_scenarios
-from epipipe.workflow.resources import Cost, cost_of_case, cost_of_topic, resources
+from epipipe.config import validate_scenarios
+from epipipe.pipeline.resources import Cost, cost_of_case, cost_of_topic, resources
+from epipipe.pipeline.scenarios.plan import plan_cases
 from support.pipeline import TOPIC_OF, raw_config, valid_config
 
 

@@ -1,9 +1,9 @@
 # The user's calibrations: a job for each chain or batch of simulations, and then one each for the
 # posterior, the forecast and the report. A change to one of these reruns nothing before it.
 
-from epipipe.calibrations import plan as calibration_plan
+from epipipe.pipeline.calibrations import plan as calibration_plan
 from epipipe.io.figure_files import files_in
-from epipipe.workflow.resources import cost_of_forecast, cost_of_part
+from epipipe.pipeline.resources import cost_of_forecast, cost_of_part
 
 CALIBRATIONS = {
     name: calibration_plan.PlannedCalibration(name, one, CONFIG.data_dir, CONFIG.seed)
@@ -47,7 +47,7 @@ def calibration_report_basis(wildcards):
     name, code = wildcards.calibration, code_of("report_calibration.py")
     contents = checked_calibration(name).contents()
     chapter = CHAPTERS[name]["basis"](wildcards) if name in CHAPTERS else None
-    return forecast_basis(name), contents, chapter, code, text_hash("report", "calibrations")
+    return forecast_basis(name), contents, chapter, code, text_hash("report", "pipeline/calibrations", "pipeline/norway_2020")
 
 
 def checksums_of_reports(name):

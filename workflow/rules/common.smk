@@ -12,10 +12,10 @@ from snakemake.utils import update_config
 from epipipe.assignments.plan import ASSIGNMENTS, DATA_FILES, STUDIES, TOPICS
 from epipipe.errors import InputError
 from epipipe.fingerprint import code_hash, text_hash
-from epipipe.studies.batches import batch_table
-from epipipe.workflow.config import validate
-from epipipe.workflow.resources import Cost, resources
-from epipipe.workflow.yaml_file import check_config_files
+from epipipe.pipeline.studies import batch_table
+from epipipe.config import validate
+from epipipe.pipeline.resources import Cost, resources
+from epipipe.config import check_config_files
 
 
 @contextmanager

@@ -5,8 +5,8 @@ import json
 
 from epipipe.io.answers import read_answers
 from epipipe.report.scorecard import scorecard
-from epipipe.workflow.interpreter import require_plain_python
-from epipipe.workflow.locks import clear_locks_of_dead_runs, register_run
+from epipipe.pipeline.interpreter import require_plain_python
+from epipipe.pipeline.locks import clear_locks_of_dead_runs, register_run
 
 if workflow.is_main_process:
     clear_locks_of_dead_runs()

@@ -1,7 +1,7 @@
 # The marking guide, which is not part of the default target.
 
-from epipipe.studies.plan import kernels_of
-from epipipe.workflow.resources import cost_of_marking
+from epipipe.pipeline.studies import kernels_of
+from epipipe.pipeline.resources import cost_of_marking
 
 
 def marked(wildcards):

@@ -1,7 +1,7 @@
 # Norway's spring of 2020. Its two calibrations are ordinary ones; these rules add a chapter to the
 # report of the first.
 
-from epipipe.calibrations.norway_2020 import plan as norway_plan
+from epipipe.pipeline.norway_2020 import plan as norway_plan
 from epipipe.datasets.fhi import CASES as COUNTY_CASES
 
 NORWAY_RESULTS = f"results/calibrations/{norway_plan.NAME}"
@@ -106,7 +106,7 @@ if norway_plan.is_the_study(CONFIG.calibrations):
             "../scripts/draw_norway_2020.py"
 
     CHAPTERS[norway_plan.NAME] = {
-        "text": "calibrations/norway_2020/text/chapter.typ",
+        "text": "pipeline/norway_2020/text/chapter.typ",
         "facts": rules.draw_norway_2020.output.facts,
         "figures": STUDY_FIGURES,
         "basis": study_basis,

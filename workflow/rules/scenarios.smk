@@ -1,9 +1,9 @@
 # The user's scenarios: a job for each case or batch of its runs, then one summary and one report.
 
-from epipipe.scenarios import contents as scenario_contents
-from epipipe.scenarios import plan as scenario_plan
-from epipipe.workflow.config import validate_scenarios
-from epipipe.workflow.resources import cost_of_case
+from epipipe.pipeline.scenarios import plan as scenario_contents
+from epipipe.pipeline.scenarios import plan as scenario_plan
+from epipipe.config import validate_scenarios
+from epipipe.pipeline.resources import cost_of_case
 
 SCENARIOS = CONFIG.scenarios or validate_scenarios(shipped_config("scenarios.yaml")["scenarios"])
 CASES = {
@@ -14,7 +14,7 @@ CASE_TABLES = {name: f"results/scenarios/{{case}}/{name}.parquet" for name in sc
 COMPARISONS = scenario_contents.comparisons(SCENARIOS)
 SUMMARIES = scenario_contents.summary_files(list(CASES.values()))
 SCENARIO_CODE = code_of("simulate_scenario.py")
-CALIBRATED_RUNS = "epipipe.scenarios.calibrated_runs"
+CALIBRATED_RUNS = "epipipe.pipeline.scenarios.calibrated"
 
 
 def checked_case(name):
@@ -71,7 +71,7 @@ def contents_of_report(wildcards):
 
 
 def scenario_report_basis(wildcards):
-    code, text = code_of("report_scenarios.py"), text_hash("report", "scenarios")
+    code, text = code_of("report_scenarios.py"), text_hash("report", "pipeline/scenarios")
     return summary_basis(wildcards), COMPARISONS, contents_of_report(wildcards), code, text
 
 

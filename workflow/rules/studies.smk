@@ -3,9 +3,9 @@
 
 from functools import partial
 
-from epipipe.studies.plan import KERNELS
-from epipipe.workflow.resources import cost_of_topic
-from epipipe.workflow.shown_params import Escaped
+from epipipe.pipeline.studies import KERNELS
+from epipipe.pipeline.resources import cost_of_topic
+from epipipe.pipeline.jobs import Escaped
 
 
 rule compile_kernel:

@@ -4,11 +4,11 @@ import re
 import sys
 from functools import cache
 
-from epipipe.cluster.quoting import check_for_submission
+from epipipe.pipeline.cluster import check_for_submission
 from epipipe.fingerprint import value_hash
-from epipipe.workflow.command_line import is_touching, may_submit_jobs
-from epipipe.workflow.locks import run_of_this_job
-from epipipe.workflow.stale import CHANGED, is_stale, renew_changed
+from epipipe.pipeline.stale import is_touching, may_submit_jobs
+from epipipe.pipeline.locks import run_of_this_job
+from epipipe.pipeline.stale import CHANGED, is_stale, renew_changed
 
 
 def checksums_of(job):

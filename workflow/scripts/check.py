@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.io.answers import read_answers
+from epipipe.pipeline.jobs import logged
 from epipipe.report.scorecard import failures, scorecard
-from epipipe.workflow.job import logged
 
 snakemake: Any
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.errors import InputError
-from epipipe.workflow.job import logged
-from epipipe.workflow.stale import remove_files_of_job
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.stale import remove_files_of_job
 
 snakemake: Any
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from epipipe.calibrations.jobs import restored
 from epipipe.errors import InputError
 from epipipe.inference.calibration.engines import DataSimulator, FilterLikelihood, OdeLikelihood
 from epipipe.inference.calibration.step import with_first_step
-from epipipe.inference.sampling.effort import is_approximate
-from epipipe.workflow.job import logged
+from epipipe.inference.methods import is_approximate
+from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 

@@ -2,17 +2,16 @@
 
 from typing import Any
 
-from epipipe.models.commuter import simulate_commuter
-from epipipe.models.ode import even_grid, integrate, sweep_sir
-from epipipe.models.sir import simulate_sir
-from epipipe.models.walk import simulate_walk
-from epipipe.workflow.job import logged
+from epipipe.classic.ode import even_grid, integrate, sweep_sir
+from epipipe.classic.stochastic import simulate_commuter, simulate_sir
+from epipipe.classic.walk import simulate_walk
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 
 with logged(snakemake):
     match snakemake.wildcards.kernel:
-        case "ode":
+        case "fixed_steps":
             integrate((1, 1, 0), 1, 1, even_grid(1, 1))
             sweep_sir((1, 1, 0), 1, 1, days=1)
             for model in ("sir", "sis", "exponential"):

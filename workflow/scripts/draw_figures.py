@@ -11,12 +11,11 @@ from typing import Any
 from epipipe.io.answers import read_answers
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables
-from epipipe.plotting.protocol import Results
-from epipipe.plotting.saving import save_drawing
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.settings import restore_settings
+from epipipe.pipeline.study_jobs import files_of_study
+from epipipe.plotting.saving import Results, save_drawing
 from epipipe.plotting.style import house_style
-from epipipe.settings import restore_settings
-from epipipe.studies.protocol import files_of_study
-from epipipe.workflow.job import logged
 
 snakemake: Any
 

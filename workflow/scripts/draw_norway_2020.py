@@ -4,15 +4,15 @@ import json
 from pathlib import Path
 from typing import Any
 
-from epipipe.calibrations.jobs import restored
-from epipipe.calibrations.norway_2020.facts import study_facts
-from epipipe.calibrations.norway_2020.figures import drawings
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables
+from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.norway_2020.facts import study_facts
+from epipipe.pipeline.norway_2020.figures import drawings
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style
-from epipipe.workflow.job import logged
 
 snakemake: Any
 

@@ -5,14 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.calibrations.inputs import what_ifs
-from epipipe.calibrations.jobs import restored, thinned_chains
-from epipipe.inference.calibration.posterior import load_posterior
+from epipipe.inference.posterior import load_posterior
 from epipipe.inference.posterior_tables import posterior_tables
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.spreadsheet import append_csv
 from epipipe.io.tables import TableWriter
-from epipipe.workflow.job import logged
+from epipipe.pipeline.calibrations.jobs import restored, thinned_chains, what_ifs
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 

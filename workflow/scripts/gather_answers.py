@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.io.answers import read_answers, write_answers
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 

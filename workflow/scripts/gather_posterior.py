@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from epipipe.calibrations.jobs import read_parts, restored, status_of
-from epipipe.inference.calibration.calibrate import posterior_from
+from epipipe.inference.calibrate import posterior_from
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.spreadsheet import append_csv
-from epipipe.workflow.job import logged
-from epipipe.workflow.stale import remove_files_of_job
+from epipipe.pipeline.calibrations.jobs import read_parts, restored, status_of
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.stale import remove_files_of_job
 
 snakemake: Any
 

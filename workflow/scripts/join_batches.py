@@ -6,7 +6,7 @@ from typing import Any
 
 from epipipe.errors import InputError
 from epipipe.io.tables import Tables, TableWriter, read_metadata
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from epipipe.calibrations.jobs import restored
-from epipipe.calibrations.norway_2020.runs import estimates, study_tables
 from epipipe.datasets.fhi import CASES
 from epipipe.datasets.norway_2020 import county_cases
-from epipipe.inference.calibration.posterior import load_posterior
+from epipipe.inference.posterior import load_posterior
 from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
-from epipipe.workflow.job import logged
+from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.norway_2020.runs import estimates, study_tables
 
 snakemake: Any
 

@@ -4,14 +4,13 @@ import json
 from pathlib import Path
 from typing import Any
 
-from epipipe.calibrations.facts import calibration_facts
-from epipipe.calibrations.figures import drawings
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables
+from epipipe.pipeline.calibrations.figures import calibration_facts, drawings
+from epipipe.pipeline.jobs import logged
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style
 from epipipe.report.typeset import write_documents
-from epipipe.workflow.job import logged
 
 snakemake: Any
 
@@ -28,4 +27,6 @@ with logged(snakemake), house_style():
         study = json.loads(Path(inputs.study_facts).read_text("utf-8"))
         facts |= {"chapter": params.chapter, "study": study}
         files |= by_figure(path for path in params.study_figures if Path(path).exists())
-    write_documents("calibrations/text/report.typ", facts, files, [output.pdf, output.html])
+    write_documents(
+        "pipeline/calibrations/text/report.typ", facts, files, [output.pdf, output.html]
+    )

@@ -8,15 +8,15 @@ from matplotlib.figure import Figure
 
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables, read_metadata
-from epipipe.models.declared.loading import load_model
-from epipipe.models.declared.model import Model
+from epipipe.model.loading import load_model
+from epipipe.model.model import Model
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.scenarios import figures, output_figures
+from epipipe.pipeline.scenarios.facts import comparison_facts, output_facts, scenario_facts
 from epipipe.plotting.flow_diagram import plot_flows
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style
 from epipipe.report.typeset import write_documents
-from epipipe.scenarios import figures, output_figures
-from epipipe.scenarios.facts import comparison_facts, output_facts, scenario_facts
-from epipipe.workflow.job import logged
 
 snakemake: Any
 
@@ -46,4 +46,4 @@ with logged(snakemake), house_style():
         data = pd.DataFrame(arrows, columns=["transition", "from", "to", "rate"])
         save_drawing(flows, flows(model), {"transitions": data}, files[name], stand_in=False)
     facts = scenario_facts(sections, metadata, contents)
-    write_documents("scenarios/text/report.typ", facts, files, [output.pdf, output.html])
+    write_documents("pipeline/scenarios/text/report.typ", facts, files, [output.pdf, output.html])

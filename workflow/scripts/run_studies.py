@@ -7,9 +7,9 @@ from typing import Any
 
 from epipipe.io.answers import Answer, write_answers
 from epipipe.io.tables import Tables, TableWriter
-from epipipe.settings import restore_settings
-from epipipe.studies.protocol import Job, files_of_study
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.settings import restore_settings
+from epipipe.pipeline.study_jobs import Job, files_of_study
 
 snakemake: Any
 

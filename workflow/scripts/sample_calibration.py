@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from epipipe.calibrations.jobs import read_parts, restored
 from epipipe.inference.calibration.rounds import explaining_failure, sampler_for
 from epipipe.io.tables import TableWriter
-from epipipe.workflow.job import logged
+from epipipe.pipeline.calibrations.jobs import read_parts, restored
+from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 shown: set[str] = set()

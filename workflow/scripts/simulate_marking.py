@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.io.tables import Tables, TableWriter
-from epipipe.settings import restore_settings
-from epipipe.studies.marking import marking_table
-from epipipe.studies.protocol import Job
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.settings import restore_settings
+from epipipe.pipeline.study_jobs import Job, marking_table
 
 snakemake: Any
 

@@ -5,17 +5,17 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.engines.ensemble import Ensemble
+from epipipe.engines.running import run_in_pieces
+from epipipe.engines.step import step_warning, with_step
 from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
-from epipipe.models.declared.running import run_in_pieces
-from epipipe.models.declared.step import step_warning, with_step
-from epipipe.models.ensemble import Ensemble
-from epipipe.scenarios.model_case import ModelCase, case_from
-from epipipe.scenarios.outputs import OutputRecorder
-from epipipe.scenarios.prepared import prepare
-from epipipe.statistics.outcomes import OutcomeRecorder
-from epipipe.studies.batches import runs_in
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.scenarios.prepared import prepare
+from epipipe.pipeline.scenarios.recorder import OutputRecorder
+from epipipe.pipeline.scenarios.settings import ModelCase, case_from
+from epipipe.pipeline.studies import runs_in
+from epipipe.statistics.ensembles import OutcomeRecorder
 
 snakemake: Any
 

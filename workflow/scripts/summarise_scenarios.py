@@ -11,9 +11,9 @@ from epipipe.io.atomic import text_written_whole
 from epipipe.io.local_paths import without_folders
 from epipipe.io.spreadsheet import append_csv
 from epipipe.io.tables import Tables, TableWriter, read_metadata
-from epipipe.scenarios.plan import TABLES
-from epipipe.scenarios.summary import summarise_case
-from epipipe.workflow.job import logged
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.scenarios.plan import TABLES
+from epipipe.pipeline.scenarios.summary import summarise_case
 
 snakemake: Any
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from epipipe.calibrations.jobs import restored
-from epipipe.calibrations.norway_2020.sensitivity import fitted, variants
 from epipipe.io.tables import TableWriter
-from epipipe.workflow.job import logged
+from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.jobs import logged
+from epipipe.pipeline.norway_2020.runs import fitted, variants
 
 snakemake: Any
 

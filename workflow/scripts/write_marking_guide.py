@@ -9,8 +9,8 @@ from epipipe.assignments.marking_guide import guide_facts
 from epipipe.io.atomic import written_whole
 from epipipe.io.spreadsheet import inert
 from epipipe.io.tables import Tables, read_metadata
+from epipipe.pipeline.jobs import logged
 from epipipe.report.typeset import write_documents
-from epipipe.workflow.job import logged
 
 snakemake: Any
 

@@ -7,8 +7,8 @@ from typing import Any
 from epipipe.fingerprint import PACKAGE
 from epipipe.io.atomic import written_whole
 from epipipe.io.tables import Tables
+from epipipe.pipeline.jobs import logged
 from epipipe.report.notebook import as_notebook
-from epipipe.workflow.job import logged
 
 snakemake: Any
 

@@ -7,8 +7,8 @@ from epipipe.assignments.facts import facts
 from epipipe.io.answers import read_answers
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables
+from epipipe.pipeline.jobs import logged
 from epipipe.report.typeset import write_documents
-from epipipe.workflow.job import logged
 
 snakemake: Any
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.pipeline.study_jobs import COVERAGE, STUDENTS
 from epipipe.report.typeset import as_yaml, versions
-from epipipe.studies.marking import COVERAGE, STUDENTS
 
 
 def guide_facts(

@@ -9,19 +9,18 @@ from typing import Any
 
 import click
 
+from epipipe import checks
 from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
-from epipipe.cli.options import OF_THE_MATRIX, input_errors, reading_flags
-from epipipe.cli.output import PICTURE, check_outputs
+from epipipe.cli.options import OF_THE_MATRIX, PICTURE, check_outputs, input_errors, reading_flags
 from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, step_option
-from epipipe.inference.sampling.effort import Effort
+from epipipe.inference.methods import Effort
 from epipipe.io.reading.options import (
     FOR_A_MATRIX,
     FOR_AN_OUTBREAK,
     MATRIX_ROLES,
     surveillance_roles,
 )
-from epipipe.models import checks
 
 EFFORT = ("seed", "chains", "effective_draws", "budget", "particles")
 FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
@@ -109,10 +108,10 @@ def calibrate(
         raise click.UsageError("--what-if changes a forecast, so it needs --forecast DAYS")
     if len({path.stem for path in what_if}) < len(what_if):
         raise click.UsageError("each --what-if goes by its file's name, so the names must differ")
-    from epipipe.cli import posterior_summary as summary
+    from epipipe.cli import summaries as summary
     from epipipe.cli.calibration_inputs import posed, what_if_from
-    from epipipe.inference.calibration.calibrate import sample
-    from epipipe.inference.calibration.future import continued_over
+    from epipipe.inference.calibrate import sample
+    from epipipe.inference.forecast import continued_over
     from epipipe.inference.posterior_tables import posterior_tables
 
     with input_errors(click.UsageError):
@@ -150,7 +149,7 @@ def calibrate(
 @contextmanager
 def _shown_progress() -> Iterator[Callable[[str, float], None]]:
     """A bar in a terminal, and in a log a line now and then."""
-    from epipipe.inference.calibration.calibrate import progress_bar
+    from epipipe.inference.calibrate import progress_bar
 
     last_line = time.monotonic()
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from epipipe.cli.output import writing
+from epipipe.cli.options import writing
 from epipipe.io.atomic import written_whole
 from epipipe.io.checksums import Checksums
 from epipipe.io.spreadsheet import append_csv
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
-    from epipipe.inference.calibration.posterior import Posterior
+    from epipipe.inference.posterior import Posterior
     from epipipe.inference.posterior_tables import PosteriorTables
 
 CHECKSUMS = ".epipipe-checksums.json"
@@ -63,8 +63,12 @@ class Folder:
         self._write("draws", posterior.draws)
 
     def write_tables(self, tables: "PosteriorTables", is_approximate: bool) -> None:
-        from epipipe.plotting.calibration import APPROXIMATE, plot_fit_bands, plot_forecast
-        from epipipe.plotting.calibration_priors import plot_priors
+        from epipipe.plotting.calibration import (
+            APPROXIMATE,
+            plot_fit_bands,
+            plot_forecast,
+            plot_priors,
+        )
 
         for name in TABLES:
             if (table := getattr(tables, name)) is not None:

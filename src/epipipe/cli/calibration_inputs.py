@@ -8,10 +8,9 @@ import pandas as pd
 
 from epipipe.cli import model_options as flags
 from epipipe.cli.options import OF_THE_MATRIX, input_errors, taken_reading
-from epipipe.inference.calibration.future import what_if_entries
-from epipipe.inference.calibration.problem import Problem, pose
-from epipipe.inference.calibration.series import read_data
-from epipipe.inference.forecasting import holding_out
+from epipipe.inference import predictions as holding_out
+from epipipe.inference.forecast import what_if_entries
+from epipipe.inference.problem import Problem, pose, read_data
 from epipipe.io.reading.options import (
     FOR_A_MATRIX,
     FOR_AN_OUTBREAK,

@@ -9,9 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from epipipe import checks
+from epipipe.classic.parameters import SEIIaR
 from epipipe.cli.matrix import remarks
-from epipipe.cli.options import input_errors, reading_options
-from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot
+from epipipe.cli.options import (
+    PICTURE,
+    TABLE,
+    check_outputs,
+    input_errors,
+    reading_options,
+    save_plot,
+)
 from epipipe.cli.runs import (
     FIRST_HALF,
     RUNS,
@@ -25,13 +33,11 @@ from epipipe.cli.runs import (
     with_progress,
 )
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
-from epipipe.models import checks
-from epipipe.models.parameters import SEIIaR
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epipipe.models.commuter_setup import CommuterSetup
+    from epipipe.classic.stochastic import CommuterSetup
 
 
 def _half_day_step(_flag: str, dt: float) -> None:
@@ -91,8 +97,8 @@ def commuter(
     The model is the stochastic SEIIaR. MATRIX is a file that `epipipe matrix` can read. The table
     has a row for each run, day and town, with its residents in S, E, I, Ia and R.
     """
+    from epipipe.classic.stochastic import CommuterSetup
     from epipipe.io.reading.matrices.file import matrix_from_file
-    from epipipe.models.commuter_setup import CommuterSetup
 
     inputs = [matrix, *filter(None, [reading.population])]
     check_outputs(inputs, output, plot)
@@ -107,9 +113,9 @@ def commuter(
         declared = settled(setup.declared)
     settings |= declared.method_and_step
 
-    from epipipe.models.declared.running import run_in_pieces
-    from epipipe.models.ensemble import Ensemble
-    from epipipe.statistics.outcomes import OutcomeRecorder
+    from epipipe.engines.ensemble import Ensemble
+    from epipipe.engines.running import run_in_pieces
+    from epipipe.statistics.ensembles import OutcomeRecorder
 
     click.echo(_start(setup))
     click.echo(declared.about_the_method())
@@ -119,7 +125,7 @@ def commuter(
     make_runs(with_progress(pieces, runs, recorder.add), output, counts, inputs, settings, seed)
     click.echo("\n".join(_summary(recorder.curves(), setup)))
     if plot:
-        from epipipe.plotting.commuter import plot_commuter
+        from epipipe.plotting.simulation import plot_commuter
 
         save_plot(plot, lambda: plot_commuter(recorder.curves(), recorder.means(), counts.names))
 
@@ -134,7 +140,7 @@ def _start(setup: "CommuterSetup") -> str:
 
 
 def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
-    from epipipe.statistics.outcomes import QUANTILES, died_out, overall
+    from epipipe.statistics.ensembles import QUANTILES, died_out, overall
 
     found, runs = overall([curves]), curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"

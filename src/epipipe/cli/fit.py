@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from epipipe.cli.options import input_errors, reading_options
-from epipipe.cli.output import PICTURE, save_plot
+from epipipe.cli.options import PICTURE, input_errors, reading_options, save_plot
 from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, Reading
 
 if TYPE_CHECKING:
-    from epipipe.inference.result import Fit
+    from epipipe.classic.fit_result import Fit
 
 POSITIVE = click.FloatRange(0, min_open=True)
 
@@ -73,8 +72,8 @@ def fit(
     or at least one named S, I or R. Say with --observed whether the cases are new, cumulative or
     current. Values may be missing. With --line-list, it has a row for each case.
     """
-    from epipipe.inference.fit import fit_outbreak
-    from epipipe.inference.unknowns import Given
+    from epipipe.classic.fit import fit_outbreak
+    from epipipe.classic.least_squares import Given
     from epipipe.io.reading.outbreaks.compartments import read_outbreak
 
     with input_errors():

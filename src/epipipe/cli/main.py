@@ -9,16 +9,15 @@ import sys
 import click
 
 from epipipe.cli.calibrate import calibrate
+from epipipe.cli.classic import euler, sis, walk
 from epipipe.cli.commuter import commuter
-from epipipe.cli.euler import euler, sis
 from epipipe.cli.fit import fit
 from epipipe.cli.matrix import matrix
 from epipipe.cli.model import model
 from epipipe.cli.pipeline import init, run
 from epipipe.cli.simulate import simulate
-from epipipe.cli.walk import walk
+from epipipe.pipeline.jobs import OBJECTS_BETWEEN_COLLECTIONS
 from epipipe.version import __version__
-from epipipe.workflow.job import OBJECTS_BETWEEN_COLLECTIONS
 
 
 @click.group(

@@ -10,7 +10,7 @@ from epipipe.cli.options import input_errors, reading_options
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 
 if TYPE_CHECKING:
-    from epipipe.models.matrix import Matrix
+    from epipipe.system.matrix import Matrix
 
 LARGEST_SHOWN = 5
 
@@ -37,7 +37,7 @@ def remarks(matrix: "Matrix") -> list[str]:
 
 
 def _description(matrix: "Matrix") -> Iterator[str]:
-    from epipipe.models.matrix import occupied_cells
+    from epipipe.system.matrix import occupied_cells
 
     cells = occupied_cells(matrix.counts)
     residents, workers, people = cells.residents, cells.workers, cells.size.sum()

@@ -15,8 +15,8 @@ from epipipe.errors import InputError
 from epipipe.io.reading.options import FOR_A_MATRIX, Reading
 
 if TYPE_CHECKING:
-    from epipipe.models.declared.model import Model
-    from epipipe.models.matrix import Matrix
+    from epipipe.model.model import Model
+    from epipipe.system.matrix import Matrix
 
 # The checks name an argument as Python has it.
 _FLAGS = {r"^parameters:": "--set:", r"\bcommuting_groups\b": "--commuting-groups"}
@@ -155,7 +155,7 @@ def initial_from(given: Mapping[str, str], groups: Collection[str]) -> dict[str,
 
 
 def loaded(source: str) -> "Model":
-    from epipipe.models.declared.loading import load_model
+    from epipipe.model.loading import load_model
 
     with input_errors():
         return load_model(source)
@@ -190,7 +190,7 @@ def people_from_files(groups: Any, contacts: Any, contact_rows: Any) -> dict[str
 
 
 def files_among(source: str, *given: Any) -> list[Path]:
-    from epipipe.models.declared.builtin import BUILT_IN
+    from epipipe.model.loading import BUILT_IN
 
     values = (
         one for value in given for one in (value.values() if isinstance(value, dict) else [value])

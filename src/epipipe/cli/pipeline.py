@@ -10,9 +10,8 @@ from pathlib import Path
 import click
 
 from epipipe.caches import cache_variables
-from epipipe.cli.options import input_errors
-from epipipe.cli.output import writing
-from epipipe.workflow.interpreter import plain_python
+from epipipe.cli.options import input_errors, writing
+from epipipe.pipeline.interpreter import plain_python
 
 OWN_CONFIG = "epipipe.yaml"  # the Snakefile reads it
 # Snakemake refuses to start without a number of cores, which these flags give or may give.
@@ -26,7 +25,8 @@ _SETS_FOLDER = re.compile(r"-d|--directory(=.*)?")
 def pipeline_folder() -> Path:
     """With the Snakefile and its folders: in the package, or above it in a checkout."""
     package = Path(__file__).parents[1]
-    return package / "pipeline" if (package / "pipeline").is_dir() else package.parents[1]
+    installed = package / "pipeline"
+    return installed if (installed / "Snakefile").exists() else package.parents[1]
 
 
 class _Verbatim(click.Command):
@@ -98,7 +98,7 @@ def _with_shipped_files(arguments: list[str]) -> Iterator[str]:
 
 def _check_yaml(arguments: list[str]) -> None:
     """Snakemake expands the aliases in these before the Snakefile can look at them."""
-    from epipipe.workflow.yaml_file import check_given_file
+    from epipipe.config import check_given_file
     from epipipe.yaml_aliases import check_aliases
 
     for flag, _, value in _with_flags(arguments):

@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from epipipe.cli.options import Command, input_errors
-from epipipe.cli.output import write_table
+from epipipe import checks
+from epipipe.cli.options import Command, input_errors, write_table
 from epipipe.io.published import sha256_of
 from epipipe.io.spreadsheet import inert
-from epipipe.models import checks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epipipe.models.declared.setup import Setup
-    from epipipe.models.matrix import Matrix
+    from epipipe.system.matrix import Matrix
+    from epipipe.system.system import Setup
 
 PROGRESS_STEPS = 50
 
@@ -57,7 +56,7 @@ def step_option(check: Callable[..., Any] = checks.positive) -> Callable[[Comman
 
 def settled(setup: "Setup") -> "Setup":
     """With its step chosen, or with a warning if the user's is coarse."""
-    from epipipe.models.declared.step import step_warning, with_step
+    from epipipe.engines.step import step_warning, with_step
 
     if warning := step_warning(setup, "--dt"):
         click.echo(f"Warning: {warning}", err=True)

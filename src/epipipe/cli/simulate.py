@@ -5,9 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from epipipe import checks
 from epipipe.cli import model_options as flags
-from epipipe.cli.options import input_errors, reading_options
-from epipipe.cli.output import PICTURE, TABLE, check_outputs, save_plot
+from epipipe.cli.options import (
+    PICTURE,
+    TABLE,
+    check_outputs,
+    input_errors,
+    reading_options,
+    save_plot,
+)
 from epipipe.cli.runs import (
     FIRST_HALF,
     RUNS,
@@ -21,10 +28,9 @@ from epipipe.cli.runs import (
     with_progress,
 )
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
-from epipipe.models import checks
 
 if TYPE_CHECKING:
-    from epipipe.models.declared.setup import Setup
+    from epipipe.system.system import Setup
 
 
 def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> list[str] | None:
@@ -82,8 +88,8 @@ def simulate(
     time, town and group, with the people in each compartment and the count of each transition.
     The options from --population on are for reading --matrix.
     """
+    from epipipe.engines.arguments import set_up
     from epipipe.io.reading.schedule import read_schedule
-    from epipipe.models.declared.arguments import set_up
 
     model, people = flags.loaded(source), (arguments.pop("groups"), arguments.pop("contacts"))
     with input_errors():
@@ -104,9 +110,9 @@ def simulate(
         setup = settled(setup)
         settings |= setup.method_and_step
 
-        from epipipe.cli.run_summary import RunSummary
-        from epipipe.models.ensemble import Ensemble
-        from epipipe.simulation.simulate import simulate_in_pieces
+        from epipipe.cli.summaries import RunSummary
+        from epipipe.engines.ensemble import Ensemble
+        from epipipe.engines.simulate import simulate_in_pieces
 
         summary = RunSummary(setup, runs, observe)
         click.echo(summary.start())

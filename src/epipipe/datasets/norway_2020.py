@@ -10,7 +10,7 @@ from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
 from epipipe.io.published import REMEDY, Published
-from epipipe.models.matrix import Matrix
+from epipipe.system.matrix import Matrix
 
 FILES = (NORWAY_MATRIX, *FHI_FILES)
 LAST_DAY = "2020-06-30"

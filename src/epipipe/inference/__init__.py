@@ -1,1 +1,1 @@
-"""From data to parameters: maximum likelihood for the SIR model, calibration and forecasts."""
+"""From a declared model and its data to a likelihood, a posterior and forecasts."""

@@ -3,16 +3,14 @@
 from typing import Any
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import SMALL_HAZARD, probability_if_small
-from epipipe.kernels.jit import helper, kernel, merged
+from epipipe.kernels.generated import share
+from epipipe.kernels.jit import Stop, helper, is_set, kernel, merged
 from epipipe.kernels.lane_math import exp_of_minus
-from epipipe.kernels.lane_streams import next_fraction
 from epipipe.kernels.lanes import CLOCK, SPARE_ROWS, Lanes, fill
-from epipipe.kernels.mixing import share
 from epipipe.kernels.quantiles import binomial_quantiles
-from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, find_rates
-from epipipe.kernels.stop import Stop, is_set
-from epipipe.kernels.table import Table, record
+from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Table, find_rates, record
+from epipipe.kernels.streams import next_fraction
+from epipipe.kernels.variates import SMALL_HAZARD, probability_if_small
 
 UNIFORM, TRIALS, SPACE = 1, 2, 3  # rows of lanes.work
 # With so many trials, a binomial distribution differs from Poisson's by less than rounding.

@@ -8,7 +8,7 @@ the same distribution; docs/models.md has the argument.
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Floats
-from epipipe.kernels.jit import helper, kernel, merged
+from epipipe.kernels.jit import Stop, helper, is_set, kernel, merged
 from epipipe.kernels.lane_math import minus_log
 from epipipe.kernels.large_cells import (
     LargeCells,
@@ -16,11 +16,9 @@ from epipipe.kernels.large_cells import (
     move_large_cells,
     renew_probabilities,
 )
-from epipipe.kernels.rates import TIME, Arrows, Rates, find_rates
+from epipipe.kernels.rates import TIME, Arrows, Rates, Table, find_rates, record
 from epipipe.kernels.small_cells import SmallCells, draw_small_cells, move_small_cells
-from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Streams
-from epipipe.kernels.table import Table, record
 
 NIGHT, DAY = range(2)  # the shifts; where nobody commutes there is only the first
 SMALL_PROBABILITY = 1e-3

@@ -6,11 +6,9 @@ Most of its steps have no event, and are leapt over. The general engine has no r
 from typing import NamedTuple
 
 from epipipe.arrays import Ints
-from epipipe.kernels.binomial import Probability, binomial, from_hazard
-from epipipe.kernels.exponential import exponential
-from epipipe.kernels.jit import inlined, kernel
-from epipipe.kernels.stop import Stop, is_set
+from epipipe.kernels.jit import Stop, inlined, is_set, kernel
 from epipipe.kernels.streams import Stream, Streams, uniform
+from epipipe.kernels.variates import Probability, binomial, exponential, from_hazard
 
 MOST_EVENTS_ONE_BY_ONE = 4.0  # expected in a step; for more, two binomial draws are faster
 LONGEST_LEAP = 1e6  # steps; a longer one could overflow

@@ -15,9 +15,45 @@ from typing import Any
 import numba
 from numba.types import float64, void
 
-from epipipe.kernels import mixing
-from epipipe.kernels.cache import cache_folder, taking_turns
-from epipipe.kernels.jit import OPTIONS, caching_in
+from epipipe.arrays import Floats
+from epipipe.kernels.jit import OPTIONS, cache_folder, caching_in, helper, inlined, taking_turns
+
+# What the generated code of a model's rates calls. A row has the places of one group together.
+
+
+@inlined
+def share(part: float, whole: float) -> float:
+    """Where nobody is present, nobody is met."""
+    return part / whole if whole > 0 else 0.0
+
+
+@helper
+def add_groups(row: Floats, groups: int) -> None:
+    """Give every group of a town the sum over all its groups."""
+    towns = len(row) // groups
+    for first in range(towns, len(row), towns):
+        own = row[first:]
+        for town in range(towns):
+            row[town] += own[town]
+    for first in range(towns, len(row), towns):
+        own = row[first:]
+        for town in range(towns):
+            own[town] = row[town]
+
+
+@helper
+def meet(contacts: Floats, shares: Floats, out: Floats) -> None:
+    """In each town, out[a] is the sum over b of contacts[a, b] × shares[b]."""
+    towns = len(shares) // len(contacts)
+    for a in range(len(contacts)):
+        total = out[a * towns :]
+        for town in range(towns):
+            total[town] = 0.0
+        for b in range(len(contacts)):
+            met, weight = shares[b * towns :], contacts[a, b]
+            for town in range(towns):
+                total[town] += weight * met[town]
+
 
 _ROWS = float64[:, ::1]
 _SIGNATURE = void(_ROWS, _ROWS, float64[:, :, ::1], _ROWS, _ROWS)
@@ -31,7 +67,7 @@ def compile_rates(source: str) -> Any:
     file = _saved(source, name)
     # Numba looks the module up by its name when it loads the function from its cache.
     module = sys.modules[name] = ModuleType(name)
-    vars(module).update(share=mixing.share, add_groups=mixing.add_groups, meet=mixing.meet)
+    vars(module).update(share=share, add_groups=add_groups, meet=meet)
     exec(compile(source, file or name, "exec"), vars(module))
     if numba.config.DISABLE_JIT:
         return module.rates

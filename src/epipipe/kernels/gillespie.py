@@ -7,13 +7,11 @@ import math
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.jit import helper, inlined, kernel
+from epipipe.kernels.jit import Stop, helper, inlined, is_set, kernel
 from epipipe.kernels.lane_math import minus_log
-from epipipe.kernels.lane_streams import two_fractions
 from epipipe.kernels.lanes import CLOCK, Lanes
-from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, find_rates
-from epipipe.kernels.stop import Stop, is_set
-from epipipe.kernels.table import Table, record
+from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Table, find_rates, record
+from epipipe.kernels.streams import two_fractions
 
 # Rows of lanes.work. LIMIT is the time of the next pause. The ladder has a rung for each arrow and
 # group, with the sum of the flows up to its own, and stands on zeros. PICK is a point on it.

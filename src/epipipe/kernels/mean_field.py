@@ -1,10 +1,14 @@
-"""The right-hand side of a declared model's ordinary differential equations."""
+"""A declared model without noise: the slopes of its ODE, and the means of its binomial steps."""
 
-from typing import Any
+import math
+from typing import Any, NamedTuple
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.kernels.jit import helper, kernel
-from epipipe.kernels.rates import FASTEST, OUTSIDE, TIME, Arrows, Rates, are_usable
+from epipipe.kernels.jit import Stop, helper, is_set, kernel
+from epipipe.kernels.lanes import fill
+from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, TIME, Arrows, Rates, are_usable
+
+# The right-hand side of a declared model's ordinary differential equations.
 
 # Stands in for an infinite rate, for those who are in its source already. As a power of 2, it
 # takes exactly all of them in a step of 1 / DRAINING.
@@ -83,3 +87,96 @@ def _pass_on(
                         change[target, cell] += entering
         if not has_passed:
             return
+
+
+# Binomial steps with every draw replaced by its mean, as in a very large population. This shows
+# what error the length of a step causes, without any noise.
+
+NOBODY = 1e-100  # people; the processor is slow with numbers that are close to underflow
+
+
+class Expected(NamedTuple):
+    people: Floats  # [state, cell], with a last row for the outside
+    moved: Floats  # [arrow, cell]: since the last row
+    moving: Floats  # [arrow, cell]: in this step
+    place: Ints  # [shift, cell]
+    takes_arrivals: Bools
+    part: Ints  # [cell]: the part of the population in which it is counted
+    counts: Floats  # [row, state and then arrow, part]
+    person_steps: Floats  # [state]: its people, summed over all steps
+    p: Floats  # [arrow, place]: space for the probability of taking it
+
+
+@kernel
+def take_expected_steps(
+    function: Any,
+    stop: Stop,
+    arrows: Arrows,
+    rates: Rates,
+    run: Expected,
+    steps: tuple[int, int, int, int],
+    steps_a_day: float,
+) -> None:
+    """`steps` has the first, the one after the last, and those of a row and of a shift."""
+    first, end, steps_a_row, steps_a_shift = steps
+    people, moving, states = run.people, run.moving, len(arrows.is_living)
+    for step in range(first, end):
+        if is_set(stop):
+            return
+        place = run.place[step // steps_a_shift % len(run.place)]
+        for state in range(states):
+            present, own, total = rates.present[state], people[state], 0.0
+            fill(present, 0.0)
+            for cell in range(len(place)):
+                present[place[cell]] += own[cell]
+                total += own[cell]
+            run.person_steps[state] += total
+        fill(rates.inputs[TIME], step / steps_a_day)
+        function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+        _find_probabilities(arrows, rates.values, 1 / steps_a_day, step == first, run.p)
+        for arrow in range(len(moving)):
+            source, p, own = arrows.source[arrow], run.p[arrow], moving[arrow]
+            exposed = people[source]
+            for cell in range(len(place)):
+                count = run.takes_arrivals[cell] if source == OUTSIDE else exposed[cell]
+                own[cell] = count * p[place[cell]] if count > NOBODY else 0.0
+        for arrow in range(len(moving)):
+            left, entered = people[arrows.source[arrow]], people[arrows.target[arrow]]
+            own, moved = moving[arrow], run.moved[arrow]
+            for cell in range(len(place)):
+                left[cell] = max(left[cell] - own[cell], 0.0)
+                entered[cell] += own[cell]
+                moved[cell] += own[cell]
+        if (step + 1) % steps_a_row == 0:
+            counts = run.counts[(step + 1) // steps_a_row]
+            for entry in range(len(counts)):
+                own = people[entry] if entry < states else run.moved[entry - states]
+                for cell in range(len(place)):
+                    counts[entry, run.part[cell]] += own[cell]
+            for arrow in range(len(moving)):
+                fill(run.moved[arrow], 0.0)
+
+
+@helper
+def _find_probabilities(arrows: Arrows, rates: Floats, dt: float, is_new: bool, p: Floats) -> None:
+    """A rate that cannot be used counts as 0. It is for the real runs to complain of it."""
+    states = len(arrows.is_living)
+    for state in range(states + 1):  # and last the arrivals, which do not compete
+        first = arrows.first_exit[state]
+        end = arrows.first_exit[state + 1] if state < states else len(p)
+        may_have_changed = is_new
+        for arrow in range(first, end):
+            may_have_changed |= arrows.is_varying[arrow]
+        if not may_have_changed or first == end:
+            continue
+        highest = FASTEST if state < states else MOST_ARRIVALS
+        for place in range(p.shape[1]):
+            total = 0.0
+            for arrow in range(first, end):
+                rate = rates[arrow, place]
+                p[arrow, place] = dt * min(rate, highest) if rate > 0.0 else 0.0
+                total += p[arrow, place]
+            if state < states and total > (1.0 if arrows.is_leaping else 0.0):
+                leaving = 1.0 if arrows.is_leaping else -math.expm1(-total)
+                for arrow in range(first, end):
+                    p[arrow, place] *= leaving / total

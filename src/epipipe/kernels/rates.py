@@ -82,3 +82,55 @@ def _mend(arrows: Arrows, rates: Rates, arrow: int) -> bool:
             return False
         values[place] = min(rate, FASTEST) if is_usable else 0.0
     return True
+
+
+# Where the stochastic engines write their rows.
+
+
+class Table(NamedTuple):
+    values: Ints  # [column, position], to which the places and stages are added
+    column: Ints  # [state, and then arrow]: its column, or −1 for none
+    position: Ints  # [place]: at time 0
+    positions_a_row: int
+
+
+@helper
+def record(table: Table, people: Floats, moved: Floats, row: int, first: int, step: int) -> None:
+    """For the places from `first` on, in steps of `step`."""
+    states = len(table.column) - len(moved)
+    for entry in range(len(table.column)):
+        if table.column[entry] >= 0:
+            counts = people[entry] if entry < states else moved[entry - states]
+            out = table.values[table.column[entry], row * table.positions_a_row :]
+            for place in range(first, len(counts), step):
+                out[np.uint64(table.position[place])] += int(counts[place])
+
+
+# What each of many parameter sets does to a model, from the start and through its schedule.
+
+NO_MOVE = -1
+
+
+class Timetable(NamedTuple):
+    people: Floats  # [set, state, cell]: at the start
+    ends: Floats  # [set, phase]; the last phase never ends
+    inputs: Floats  # [set, phase, input, place]: as in Rates
+    rates: Floats  # [set, phase, arrow, place]: those that are constant
+    commutes: Bools  # [set, phase, cell]
+    move: Ints  # [set, phase]: the one that is made as it begins, or NO_MOVE
+    moving: Floats  # [set, phase]: how many people it takes
+    is_usable: Bools  # [set]
+
+    def of_sets(self, sets: slice) -> "Timetable":
+        return Timetable._make(array[sets] for array in self)
+
+
+class Moves(NamedTuple):
+    is_source: Bools  # [move, state, cell]
+    target: Ints  # [move]
+
+
+class Counting(NamedTuple):
+    times: Floats
+    column: Ints  # [state, and then arrow]: its column, or −1 for none
+    members: Ints  # [pair, 2]: each unit with each of its cells

@@ -11,13 +11,142 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import Probability, binomial, from_hazard
-from epipipe.kernels.index_ranges import assign_indices
-from epipipe.kernels.jit import helper, merged
+from epipipe.arrays import Floats, Ints, Records
+from epipipe.kernels.jit import helper, inlined, merged
 from epipipe.kernels.rates import Arrows, Rates
-from epipipe.kernels.skip_sampling import Susceptibles, sample_susceptibles
 from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits, uniform
+from epipipe.kernels.variates import Probability, binomial, exponential, from_hazard
+
+# Finds any susceptible in a place in constant time, with memory for cells and none for people. Each
+# place has a range of indices by night, and another by day. In a range, each cell that is then
+# present has one block, and its susceptibles fill that from the front. The indices of those who
+# have left stay unused until all are assigned again.
+
+# Records, so that what is needed together comes from memory together.
+BLOCK = np.dtype([("first_index", np.uint32), ("cell", np.uint32)])
+
+
+class Blocks(NamedTuple):
+    first_block: Ints  # of each range (nights, then days), and the number of blocks last
+    cell: Ints  # of each block
+
+
+class IndexRanges(NamedTuple):
+    first_block: Ints
+    first_index: Ints  # of each range, and the number of indices last
+    blocks: Records  # one more has the number of indices
+    guide: Ints  # by an index's upper bits: its block, or one shortly before it
+    bits_dropped: Ints  # one number: the lower bits
+
+
+def make_blocks(place: Ints, places: int) -> Blocks:
+    """From place[shift, cell]."""
+    in_range = [np.bincount(one, minlength=places) for one in place]
+    # With 16 bits or fewer, this is a radix sort.
+    order = np.argsort(place.astype(np.min_scalar_type(places)), kind="stable")
+    return Blocks(np.append(0, np.cumsum(in_range)), order.ravel().astype(np.uint32))
+
+
+def make_ranges(order: Blocks) -> IndexRanges:
+    """With no indices assigned yet."""
+    blocks = np.zeros(len(order.cell) + 1, BLOCK)
+    blocks["cell"][:-1] = order.cell
+    first_index, bits_dropped = np.empty_like(order.first_block), np.zeros(1, np.int64)
+    guide = np.empty(len(blocks) + 2, np.uint32)
+    return IndexRanges(order.first_block, first_index, blocks, guide, bits_dropped)
+
+
+@helper
+def assign_indices(ranges: IndexRanges, block_size: Ints) -> None:
+    """`block_size` has an entry for each cell."""
+    first_block, first_index, blocks, guide, bits_dropped = ranges
+    indices = bits = passed = 0
+    for block in range(len(blocks) - 1):
+        indices += block_size[blocks[block]["cell"]]
+        blocks[block + 1]["first_index"] = indices
+    for one in range(len(first_index)):
+        first_index[one] = blocks[first_block[one]]["first_index"]
+
+    while indices >> bits > len(guide) - 2:
+        bits += 1
+    bits_dropped[0], guide[:] = bits, 0
+    # An index's block is the number of those that end at or before it.
+    for block in range(1, len(blocks)):
+        guide[(blocks[block]["first_index"] + (1 << bits) - 1) >> bits] += 1
+    for entry in range(len(guide)):
+        passed += guide[entry]
+        guide[entry] = passed
+
+
+@inlined
+def find_cells(ranges: IndexRanges, index: Ints, cell: Ints) -> None:
+    """Put each index's cell in `cell`, and change the index to its offset in that cell's block."""
+    blocks, bits_dropped, near = ranges.blocks, ranges.bits_dropped[0], cell
+    for i in range(len(index)):
+        near[i] = ranges.guide[np.uint64(index[i] >> bits_dropped)]
+    for i in range(len(index)):  # one step without a branch, which is enough for most
+        near[i] += index[i] >= blocks[near[i] + 1]["first_index"]
+    for i in range(len(index)):
+        block = np.int64(near[i])
+        while index[i] >= blocks[block + 1]["first_index"]:
+            block += 1
+        index[i], cell[i] = index[i] - blocks[block]["first_index"], blocks[block]["cell"]
+
+
+# Who leaves the first state of the small cells, by geometric skip sampling. That state holds the
+# susceptibles. Each index in a place's range is sampled with probability 1 − exp(−hazard), so the
+# skips between samples are geometric. A sample is rejected if its person has left already.
+
+CANDIDATES_AT_ONCE = (
+    1024  # samples are handled many at a time, in short loops whose waits for memory overlap
+)
+
+
+class Susceptibles(NamedTuple):
+    people: Ints  # [cell]
+    block_size: Ints  # `people` itself, or the cells' sizes if people can return to this state
+    ranges: IndexRanges
+    samples: Ints  # [index or cell, sample]: drawn, and not yet handled
+    rejected: Ints  # one number: since the indices were last assigned
+
+
+@helper
+def sample_susceptibles(
+    stream: Stream, susceptibles: Susceptibles, hazard: Floats, shift: int, leaving: Ints
+) -> int:
+    """Put the cell of each who leaves in `leaving`, and say how many do.
+
+    It goes through each range from the back, so that no departure affects a later sample.
+    """
+    first_index = susceptibles.ranges.first_index[shift * len(hazard) :]
+    sampled, count, left = susceptibles.samples[0], 0, 0
+    gap = exponential(stream)  # the hazard still to pass, summed over people, until the next sample
+    for place in range(len(hazard)):
+        first, ahead = first_index[place], first_index[place + 1] - first_index[place]
+        per_person = hazard[place]
+        while gap < per_person * ahead:
+            ahead = max(ahead - 1 - int(gap / per_person), 0)
+            sampled[np.uint64(count)] = first + ahead
+            count, gap = count + 1, exponential(stream)
+            if count == CANDIDATES_AT_ONCE:
+                count, left = 0, left + _take_out(susceptibles, count, leaving[left:])
+        gap -= per_person * ahead
+    return left + _take_out(susceptibles, count, leaving[left:])
+
+
+@helper
+def _take_out(susceptibles: Susceptibles, samples: int, leaving: Ints) -> int:
+    offset, cell, left = susceptibles.samples[0, :samples], susceptibles.samples[1], 0
+    find_cells(susceptibles.ranges, offset, cell)
+    for i in range(samples):
+        # The processor cannot guess whether a sample counts, so arithmetic is faster than an `if`.
+        is_there = offset[i] < susceptibles.people[cell[i]]
+        susceptibles.people[cell[i]] -= is_there
+        leaving[np.uint64(left)] = cell[i]
+        left += is_there
+    susceptibles.rejected[0] += samples - left
+    return left
+
 
 BATCH = 512  # people are picked many at a time, so that the waits for memory overlap
 NO_LIST = -1

@@ -8,15 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.binomial import Probability, binomial
-from epipipe.kernels.crowd import COMPARTMENTS, Crowd, D, E, I, Ia, Q, R, S, V, size, transfer
-from epipipe.kernels.exponential import exponential
-from epipipe.kernels.jit import helper, inlined, kernel
+from epipipe.kernels.jit import Stop, helper, inlined, is_set, kernel
 from epipipe.kernels.lattice import (
+    COMPARTMENTS,
     GROUP,
     MOVES_PER_DRAW,
+    Crowd,
+    D,
+    E,
+    I,
+    Ia,
     Lattice,
+    Q,
+    R,
+    S,
     Shape,
+    V,
     aligned,
     draw_directions,
     find_infections,
@@ -24,9 +31,11 @@ from epipipe.kernels.lattice import (
     move_all,
     move_some,
     place_at_random,
+    size,
+    transfer,
 )
-from epipipe.kernels.stop import Stop, is_set
 from epipipe.kernels.streams import Stream, Streams, uniform
+from epipipe.kernels.variates import Probability, binomial, exponential
 
 YOUNG, OLD = range(2)
 CASES, OLD_CASES, OLD_DEATHS, QUARANTINED = range(4)

@@ -6,8 +6,8 @@ import textwrap
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from epipipe.classic.fit_result import Fit
 from epipipe.errors import InputError
-from epipipe.inference.result import Fit
 from epipipe.plotting import parts, style
 
 RESIDUALS = {

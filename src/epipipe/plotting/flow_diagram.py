@@ -12,7 +12,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 
-from epipipe.models.declared.model import Model
+from epipipe.model.model import Model
 from epipipe.plotting import style
 from epipipe.plotting.layers import Node, arrange
 

@@ -1,16 +1,20 @@
-"""The plot of `epipipe simulate`."""
+"""The plots of `epipipe simulate` and `epipipe commuter`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epipipe.arrays import Floats
-from epipipe.models.declared.model import Model
+from epipipe.classic.parameters import COMPARTMENTS
+from epipipe.model.model import Model
 from epipipe.plotting import parts, style
-from epipipe.statistics.bands import HIGH, LOW
+from epipipe.statistics.ensembles import HIGH, LOW, band, died_out
+
+# The plot of `epipipe simulate`.
 
 MOST_PANELS = 36
 
@@ -56,3 +60,36 @@ def _draw(axes: Axes, times: Floats, curves: Floats, colour: str) -> None:
     axes.plot(times, median, color=colour, linewidth=1.3)
     axes.set_ylim(low.min(initial=0), None if high.any() else 1)
     parts.count_people(axes)
+
+
+# The plot of `epipipe commuter`.
+
+
+def plot_commuter(curves: pd.DataFrame, means: pd.DataFrame, names: Sequence[str]) -> Figure:
+    """All towns together, and the largest one by one. The tables are an `OutcomeRecorder`'s."""
+    figure, (left, right) = parts.panel_pairs(height=3.1, sharex=True)
+    for name in COMPARTMENTS:
+        rows = band(curves[name], curves.time)
+        left.plot(rows.time, rows["mean"], color=style.COLOUR[name], label=style.SYMBOL[name])
+        parts.draw_band(left, rows, style.COLOUR[name], "")
+    runs = curves.run.nunique()
+    of_runs = f": mean and middle 95 % of {runs:,} runs" if runs > 1 else ""
+    left.set(title=f"All towns{of_runs}", ylabel=style.PEOPLE)
+    parts.count_people(left)
+
+    residents = means[means.time == 0].set_index("town")[list(COMPARTMENTS)].sum(axis=1)
+    largest = residents[residents > 0].nlargest(len(style.CASES))
+    for (town, people), colour in zip(largest.items(), style.CASES, strict=False):
+        rows, label = means[means.town == town], parts.town(names[town][:36], 18)
+        right.plot(rows.time, (rows.I + rows.Ia) / people, color=colour, label=f" {label}")
+    which = "Each town" if len(largest) == len(names) else f"The {len(largest)} largest towns"
+    right.set(title=which + (": mean" if runs > 1 else ""), ylabel="Infectious residents, $I+I_a$")
+    parts.as_per_cent(right.yaxis)
+    for axes, columns in ((left, 3), (right, 2)):
+        axes.set(xlabel=style.TIME, xlim=(0, curves.time.max()), ylim=(0, None))
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncols=columns)
+    if early := died_out(curves):
+        figure.suptitle(
+            f"The outbreak died out early in {early:,} of the runs, which the means include"
+        )
+    return figure

@@ -9,7 +9,7 @@ import pytest
 
 from epipipe.errors import InputError
 from epipipe.io.reading.contacts import read_contacts, read_groups, with_files_read
-from epipipe.models.declared.contact_table import contact_matrix
+from epipipe.system.contacts import contact_matrix
 from support.pipeline import REAL_DATA
 
 GROUPS = {"[0,20)": 1200.0, "[20,65)": 30500.0, "65+": 800.0}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from epipipe.inference.result import Fit, Interval
+from epipipe.classic.fit_result import Fit, Interval
 from epipipe.io.tables import Tables
 
 NOT_KEPT = ("observed", "reported", "time_unit", "read_as")  # the assignment fits only prevalence

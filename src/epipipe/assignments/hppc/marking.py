@@ -15,8 +15,7 @@ from epipipe.assignments.hppc.solution.fit import euler_model, fit_rates
 from epipipe.assignments.hppc.solution.sir import Integrator
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.assignments.hppc.studies.limits import SUBCRITICAL_R0, limit_cases
-from epipipe.studies.marking import Attempt, Result
-from epipipe.studies.protocol import Job
+from epipipe.pipeline.study_jobs import Attempt, Job, Result
 
 CONVERGED_DT = 1e-3  # stands for any shorter step, and for a method of higher order
 NOISES = ("relative", "absolute", "poisson")

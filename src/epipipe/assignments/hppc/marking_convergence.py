@@ -11,8 +11,8 @@ from epipipe.assignments.hppc import programs
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.assignments.hppc.studies.convergence import turning_step
-from epipipe.models.halving import at_step_and_half
-from epipipe.studies.marking import Attempt, Result
+from epipipe.classic.ode import at_step_and_half
+from epipipe.pipeline.study_jobs import Attempt, Result
 
 Results = dict[str, Result]
 

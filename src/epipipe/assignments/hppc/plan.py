@@ -5,7 +5,7 @@ from functools import partial
 from epipipe.assignments.hppc.data import UNKNOWN_OUTBREAK
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.datasets import boarding_school
-from epipipe.studies.plan import Assignment, Study, Topic
+from epipipe.pipeline.studies import Assignment, Study, Topic
 
 ASSIGNMENT = Assignment(
     "hppc",

@@ -8,7 +8,7 @@ import pandas as pd
 from epipipe.arrays import Floats
 from epipipe.assignments.hppc.solution.fit import fit_rates
 from epipipe.assignments.hppc.solution.sir import halving_difference, integrate_system
-from epipipe.models.reference_ode import scipy_sir
+from epipipe.classic.reference_ode import scipy_sir
 
 Problem = tuple[float, float, float, float, float]  # S, I, R, β, γ
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epipipe.settings import (
+from epipipe.pipeline.settings import (
     AtLeastOne,
     Conflict,
     Count,

@@ -20,9 +20,8 @@ from epipipe.assignments.mod510.programs import (
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.mod510.studies.extensions import DESCRIPTIONS, scenario_walks
 from epipipe.assignments.mod510.studies.walkers import beta_terms, infectious_period, on_the_lattice
-from epipipe.models.walk_parameters import Walk
-from epipipe.studies.marking import Attempt, Result
-from epipipe.studies.protocol import Job
+from epipipe.classic.parameters import Walk
+from epipipe.pipeline.study_jobs import Attempt, Job, Result
 
 Results = dict[str, Result]
 

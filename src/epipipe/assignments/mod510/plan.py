@@ -4,7 +4,7 @@ from functools import partial
 
 from epipipe.assignments.mod510 import ship
 from epipipe.assignments.mod510.settings import Mod510
-from epipipe.studies.plan import Assignment, Study, Topic
+from epipipe.pipeline.studies import Assignment, Study, Topic
 
 ON_THE_SHIP = {
     "aboard": ship.ABOARD,

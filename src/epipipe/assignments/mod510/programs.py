@@ -12,11 +12,10 @@ from epipipe.assignments.mod510.reference import reference_counts
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.mod510.solution.simulator import WalkSimulator
 from epipipe.assignments.mod510.student_answers import Cohort
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_in_pieces
-from epipipe.models.walk_parameters import Walk
-from epipipe.studies.marking import Result
-from epipipe.studies.protocol import Job
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_in_pieces
+from epipipe.engines.ensemble import Ensemble
+from epipipe.pipeline.study_jobs import Job, Result
 
 # The short solution is some 15 times slower than the library, so a mistake that needs it gets only
 # this share of `marking.runs`. Correct programs get them all, since they set the ranges.

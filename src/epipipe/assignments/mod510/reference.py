@@ -5,7 +5,7 @@ import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.assignments.mod510.solution.simulator import Rules, WalkSimulator
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
 
 BATCH = 150_000  # walkers or sites of the runs that go side by side; more would not fit the cache
 

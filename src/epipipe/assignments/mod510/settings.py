@@ -8,8 +8,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from epipipe.assignments.mod510.ship import ABOARD
-from epipipe.models.walk_parameters import MOST_SITES, MOST_STEPS, MOST_WALKERS
-from epipipe.settings import (
+from epipipe.classic.parameters import MOST_SITES, MOST_STEPS, MOST_WALKERS
+from epipipe.pipeline.settings import (
     AtLeastOne,
     Conflict,
     Count,

@@ -5,9 +5,9 @@ from numpy.typing import ArrayLike
 
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.mod510.studies.ode_fit import fitted_beta
-from epipipe.models.ode import FINE_STEP, grid_through, integrate
-from epipipe.models.walk_parameters import Walk
-from epipipe.studies.marking import students
+from epipipe.classic.ode import FINE_STEP, grid_through, integrate
+from epipipe.classic.parameters import Walk
+from epipipe.pipeline.study_jobs import students
 
 PERCENTILES = np.linspace(0, 100, 2001)  # among which a student's median is sought
 BETA_FACTORS = np.geomspace(0.5, 2, 1001)  # likewise for the best β, around that of all the runs

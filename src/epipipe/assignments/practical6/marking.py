@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from epipipe.assignments.practical6.readings import half_time
 from epipipe.assignments.practical6.settings import Exponential, Practical6, Sis
 from epipipe.assignments.practical6.solution import euler, sir, sir_part1
-from epipipe.studies.marking import Attempt, Result
-from epipipe.studies.protocol import Job
+from epipipe.pipeline.study_jobs import Attempt, Job, Result
 
 CORRECT = "The practical's own steps"
 NO_FACTOR = "The factor 1 − I is missing"

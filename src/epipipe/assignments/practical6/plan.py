@@ -3,7 +3,7 @@
 from functools import partial
 
 from epipipe.assignments.practical6.settings import Practical6
-from epipipe.studies.plan import Assignment, Study, Topic
+from epipipe.pipeline.studies import Assignment, Study, Topic
 
 ASSIGNMENT = Assignment("practical6", "Practical 6", Practical6)
 study = partial(Study, ASSIGNMENT)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epipipe.assignments.practical6.settings import Sis
-from epipipe.models import theory
+from epipipe.classic import theory
 
 
 def half_time(sis: Sis, alpha: float, curve: ArrayLike) -> float:

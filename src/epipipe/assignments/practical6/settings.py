@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from epipipe.models.checks import divides
-from epipipe.settings import (
+from epipipe.checks import divides
+from epipipe.pipeline.settings import (
     Conflict,
     Fraction,
     NonNegative,

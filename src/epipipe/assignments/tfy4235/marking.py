@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from epipipe.assignments.tfy4235.attempts import deterministic, norway, seiiar, stochastic, towns
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.studies.marking import Attempt
-from epipipe.studies.protocol import Job
+from epipipe.pipeline.study_jobs import Attempt, Job
 
 
 def attempts(exam: Exam, job: Job) -> Iterator[Attempt]:

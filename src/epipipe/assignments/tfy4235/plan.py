@@ -5,7 +5,7 @@ from functools import partial
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.datasets import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX
-from epipipe.studies.plan import Assignment, Study, Topic
+from epipipe.pipeline.studies import Assignment, Study, Topic
 
 ASSIGNMENT = Assignment(
     "tfy4235", "TFY4235 exam", Exam, {"norway_matrix": NORWAY_MATRIX}, [municipalities.TABLE]

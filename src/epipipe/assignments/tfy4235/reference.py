@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from epipipe.arrays import Ints
 from epipipe.assignments.tfy4235.solution import commuter
 from epipipe.assignments.tfy4235.solution.seiiar import Disease
-from epipipe.models.parameters import COMPARTMENTS, Half, SEIIaR
+from epipipe.classic.parameters import COMPARTMENTS, Half, SEIIaR
 
 
 def reference_commuter(

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from epipipe.models.checks import MOST_PEOPLE
-from epipipe.models.parameters import Half, SEIIaR
-from epipipe.settings import (
+from epipipe.checks import MOST_PEOPLE
+from epipipe.classic.parameters import Half, SEIIaR
+from epipipe.pipeline.settings import (
     AtLeastOne,
     Conflict,
     Count,

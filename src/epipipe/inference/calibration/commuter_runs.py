@@ -15,22 +15,20 @@ import numpy as np
 from scipy import sparse
 
 from epipipe.arrays import Floats, Ints
+from epipipe.engines.cells import Splitting
+from epipipe.engines.commuters import Layouts, Run, make_clock
+from epipipe.engines.ensemble import run_stoppably
 from epipipe.errors import InputError
 from epipipe.inference.calibration.commuter_schedules import Schedules
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.tally import Tally
-from epipipe.kernels.stop import Stop
+from epipipe.inference.problem import Entry, Problem
+from epipipe.kernels.jit import Stop
+from epipipe.kernels.rates import Table
 from epipipe.kernels.streams import make_streams
-from epipipe.kernels.table import Table
-from epipipe.models.declared.binomial import make_clock
-from epipipe.models.declared.binomial_run import Layouts, Run
-from epipipe.models.declared.initial import checked_initial, placements, start_in_cells
-from epipipe.models.declared.parsing import parse
-from epipipe.models.declared.schedule import travel_levels
-from epipipe.models.declared.setup import Setup
-from epipipe.models.declared.splitting import Splitting
-from epipipe.models.threads import run_stoppably
+from epipipe.model.expressions import parse
+from epipipe.system.initial import checked_initial, placements, start_in_cells
+from epipipe.system.schedule import travel_levels
+from epipipe.system.system import Setup
 
 
 class _Finer(NamedTuple):

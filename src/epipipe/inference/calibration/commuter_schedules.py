@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from epipipe.arrays import Bools, Floats
+from epipipe.engines.commuters import RunPhase
+from epipipe.engines.compiled import Compiled, Constants, is_usable_rate
 from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import phases_of
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, with_its_day
+from epipipe.inference.problem import Entry, Problem, with_its_day
 from epipipe.kernels.rates import FASTEST
-from epipipe.models.declared.binomial_run import RunPhase
-from epipipe.models.declared.compiled import Compiled, Constants, is_usable_rate
-from epipipe.models.declared.schedule import checked_change
-from epipipe.models.declared.trees import Tree, evaluate
+from epipipe.model.expressions import Tree, evaluate
+from epipipe.system.schedule import checked_change
 
 
 class Schedules:

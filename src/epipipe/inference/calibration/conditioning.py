@@ -11,14 +11,14 @@ import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.inference.calibration.calibrated_runs import CalibratedRuns
+from epipipe.inference.abc import BUDGET
 from epipipe.inference.calibration.engines import FilterLikelihood
-from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.rounds import all_rounds
-from epipipe.inference.sampling.abc import BUDGET
-from epipipe.inference.sampling.effort import Effort
-from epipipe.inference.sampling.interface import PARTICLES, RUN
-from epipipe.inference.sampling.target import MOST_PARTICLES
+from epipipe.inference.methods import Effort
+from epipipe.inference.metropolis import MOST_PARTICLES
+from epipipe.inference.problem import Problem
+from epipipe.inference.replay import CalibratedRuns
+from epipipe.inference.sampler import PARTICLES, RUN
 
 CHECKED_RUNS = 100
 FEWEST_PARTICLES = 512  # the bias of a path that is drawn from a new filter falls with their number

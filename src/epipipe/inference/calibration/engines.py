@@ -8,10 +8,9 @@ import numpy as np
 from epipipe.arrays import Floats, Ints
 from epipipe.inference.calibration.observed import Observed
 from epipipe.inference.calibration.phases import Phases, phases_of
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry
-from epipipe.inference.sampling.effort import is_approximate
-from epipipe.inference.sampling.interface import Simulated
+from epipipe.inference.methods import is_approximate
+from epipipe.inference.problem import Entry, Problem
+from epipipe.inference.sampler import Simulated
 
 VALUES_AT_ONCE = 4_000_000
 
@@ -33,7 +32,7 @@ def engine_for(observed: Observed, seed: int, what_if: Sequence[Entry] = ()) -> 
         return OdeRuns(observed, what_if)
     if is_approximate(observed.problem.method, observed.problem.has_matrix):
         return _WithCommuters(observed, seed, what_if)
-    from epipipe.inference.calibration.filter_runs import FilterRuns
+    from epipipe.inference.filter import FilterRuns
 
     return FilterRuns(observed, seed, what_if)
 
@@ -78,7 +77,7 @@ class FilterLikelihood:
     is_estimated = True
 
     def __init__(self, problem: Problem, seed: int, threads: int) -> None:
-        from epipipe.inference.calibration.filter_runs import FilterRuns
+        from epipipe.inference.filter import FilterRuns
 
         self._filters = FilterRuns(Observed(problem, problem.data.rows), seed)
         self._threads = threads

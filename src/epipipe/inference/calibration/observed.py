@@ -8,13 +8,12 @@ import pandas as pd
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import Phases
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.series import describe, units_of
 from epipipe.inference.calibration.tally import Tally
+from epipipe.inference.problem import Problem, describe, units_of
 from epipipe.kernels.densities import FAMILIES, log_densities
-from epipipe.models.declared.model import OBSERVATIONS
-from epipipe.models.declared.trees import evaluate
-from epipipe.simulation.observing import DRAW, bounds_of
+from epipipe.model.expressions import evaluate
+from epipipe.model.model import OBSERVATIONS
+from epipipe.system.observation import DRAW, bounds_of
 
 
 class Observed:

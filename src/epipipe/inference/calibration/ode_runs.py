@@ -7,16 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
+from epipipe.engines.ensemble import run_stoppably
+from epipipe.engines.ode import switching_times
 from epipipe.errors import InputError
 from epipipe.inference.calibration.observed import Observed
 from epipipe.inference.calibration.phases import Phases
-from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.timetables import Timetables
-from epipipe.kernels.dormand_prince import LANES
-from epipipe.kernels.ode_sets import Stops, make_space, solve_sets
-from epipipe.kernels.stop import Stop, make_stop
-from epipipe.models.declared.switches import switching_times
-from epipipe.models.threads import run_stoppably
+from epipipe.inference.problem import Entry
+from epipipe.kernels.dormand_prince import LANES, Stops, make_space, solve_sets
+from epipipe.kernels.jit import Stop, make_stop
 
 MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
 MOST_STEPS = 50_000  # besides ten for each that is forced; only a very stiff model needs as many

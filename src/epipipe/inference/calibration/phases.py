@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry, days_of
-from epipipe.models.declared.schedule_values import people_moving, readable
-from epipipe.models.declared.setup import Setup
-from epipipe.models.declared.values import Values
+from epipipe.inference.problem import Entry, Problem, days_of
+from epipipe.system.schedule import people_moving, readable
+from epipipe.system.system import Setup
+from epipipe.system.values import Values
 
 
 class Phases(NamedTuple):

@@ -6,14 +6,14 @@ from contextlib import contextmanager
 import pandas as pd
 
 from epipipe.errors import InputError
+from epipipe.inference.abc import ABC
 from epipipe.inference.calibration.engines import DataSimulator, FilterLikelihood, OdeLikelihood
-from epipipe.inference.calibration.impossible import why_impossible
-from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.step import with_first_step
-from epipipe.inference.sampling.abc import ABC
-from epipipe.inference.sampling.effort import ABC_ROUNDS, Effort, is_approximate
-from epipipe.inference.sampling.interface import NoFiniteLikelihood, Progress, Sample, Sampler
-from epipipe.inference.sampling.mcmc import MCMC
+from epipipe.inference.likelihood import why_impossible
+from epipipe.inference.mcmc import MCMC
+from epipipe.inference.methods import ABC_ROUNDS, Effort, is_approximate
+from epipipe.inference.problem import Problem
+from epipipe.inference.sampler import NoFiniteLikelihood, Progress, Sample, Sampler
 
 PARTICLES_TO_EXPLAIN = 5000
 

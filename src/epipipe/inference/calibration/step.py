@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from epipipe.arrays import Floats
+from epipipe.checks import divides
+from epipipe.engines import step
+from epipipe.engines.compiled import Compiled
 from epipipe.errors import InputError
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry
-from epipipe.models.checks import divides
-from epipipe.models.declared import step
-from epipipe.models.declared.compiled import Compiled
-from epipipe.models.declared.setup import Setup
+from epipipe.inference.problem import Entry, Problem
+from epipipe.system.system import Setup
 
 CHECKED_DRAWS = 5  # of a posterior
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.models.declared.setup import Setup
+from epipipe.system.system import Setup
 
 
 class Tally(NamedTuple):

@@ -7,17 +7,14 @@ from contextlib import suppress
 import numpy as np
 
 from epipipe.arrays import Bools, Floats
+from epipipe.engines.compiled import Compiled, is_usable_rate
 from epipipe.errors import InputError
 from epipipe.inference.calibration.phases import Phases, phases_of
-from epipipe.inference.calibration.problem import Problem
-from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.tally import Tally
-from epipipe.kernels.rates import FASTEST
-from epipipe.kernels.timetable import NO_MOVE, Counting, Moves, Timetable
-from epipipe.models.declared import initial as starts
-from epipipe.models.declared.compiled import Compiled, is_usable_rate
-from epipipe.models.declared.parsing import parse
-from epipipe.models.declared.trees import Tree, evaluate
+from epipipe.inference.problem import Entry, Problem
+from epipipe.kernels.rates import FASTEST, NO_MOVE, Counting, Moves, Timetable
+from epipipe.model.expressions import Tree, evaluate, parse
+from epipipe.system import initial as starts
 
 VALUES_AT_ONCE = 2_000_000
 

@@ -17,8 +17,8 @@ from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading.contacts import with_files_read
 from epipipe.io.reading.options import GivenAs
-from epipipe.models.declared.contact_table import ContactTable, contact_matrix, source_of
-from epipipe.models.declared.population import checked_groups
+from epipipe.system.contacts import ContactTable, contact_matrix, source_of
+from epipipe.system.population import checked_groups
 
 AS_IT_STANDS, TRANSPOSED = CONTACT_ROWS = ("participants", "contacts")
 ROUGHLY_RECIPROCAL = 0.2  # the largest imbalance that a survey is expected to have

@@ -18,9 +18,8 @@ from epipipe.io.reading.grid import Grid
 from epipipe.io.reading.matrices.block import find_block, is_marked_as_note, matrix_likeness
 from epipipe.io.reading.matrices.population_file import is_residents_title
 from epipipe.io.reading.options import Reading
-from epipipe.models.declared.contact_table import ContactTable
-from epipipe.models.declared.group_labels import age_band
-from epipipe.models.declared.population import MOST_GROUPS
+from epipipe.system.contacts import ContactTable, age_band
+from epipipe.system.population import MOST_GROUPS
 
 _GROUP = re.compile(r"(age|alders?)?[ _.]?(groups?|gruppe|class|band)?|name", re.IGNORECASE)
 # The readers would name these options, which only a commuter matrix or an outbreak has.

@@ -9,7 +9,7 @@ from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.io.reading.cells import is_gap, is_number
 from epipipe.io.reading.grid import EMPTY, ENOUGH_ROWS, Grid
-from epipipe.models.towns import name_key, numbered
+from epipipe.system.matrix import name_key, numbered
 
 # In English, the Scandinavian languages, German and Dutch.
 ROLES = {

@@ -1,7 +1,7 @@
 """How large a file may be. docs/own-data.md lists these limits."""
 
+from epipipe import memory
 from epipipe.errors import InputError
-from epipipe.models import memory
 
 MOST_BYTES = 1_000_000_000
 MOST_CELLS = 120_000_000  # a list of 40 million rows, or a square table of over 10,000 towns

@@ -6,7 +6,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.labels import check_names, town_name
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreaks.file import opened_table
-from epipipe.models.declared.entries import Faults, entry_of_file
+from epipipe.model.entries import Faults, entry_of_file
 
 TITLES = ("region", "town")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.errors import InputError
-from epipipe.models.declared.entries import Entry, Faults, entry_of_file
-from epipipe.models.declared.parsing import parse
-from epipipe.models.declared.schedule_values import MOMENTS
-from epipipe.models.declared.scope import plain_number
+from epipipe.model.entries import Entry, Faults, entry_of_file
+from epipipe.model.expressions import parse
+from epipipe.model.loading import plain_number
+from epipipe.system.schedule import MOMENTS
 
 EXAMPLE = "`- {day: 30, beta: 0.2}`"
 TEXTS = ("towns", "groups", "move", "people")  # so that the town 0301 keeps its zero

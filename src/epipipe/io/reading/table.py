@@ -14,7 +14,7 @@ from epipipe.io.reading.cells import Cells, read_numbers
 from epipipe.io.reading.grid import EMPTY, Grid
 from epipipe.io.reading.labels import town_name, without_marks
 from epipipe.io.reading.options import EVERY_VALUE, Reading
-from epipipe.models.towns import name_key
+from epipipe.system.matrix import name_key
 
 MOST_LISTED = 20  # titles or values in a message
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 
 def sir_baseline(hppc: Hppc, results: Results) -> Figure:

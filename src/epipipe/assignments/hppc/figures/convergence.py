@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Data, Results
+from epipipe.plotting.saving import Data, Results
 
 PRECISIONS: dict[str, dict[str, Any]] = {
     "float64": {"color": style.SIMULATED, "linewidth": 1.0},

@@ -7,7 +7,7 @@ from epipipe.assignments.hppc.settings import Hppc
 from epipipe.datasets.boarding_school import FELL_ILL
 from epipipe.plotting import parts, style
 from epipipe.plotting.fit import draw_fit, room_for_warnings
-from epipipe.plotting.protocol import Data, Results
+from epipipe.plotting.saving import Data, Results
 
 
 def sir_fit(hppc: Hppc, results: Results) -> Figure:

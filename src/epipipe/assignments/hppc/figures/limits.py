@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.io.answers import Answer
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 # The last two panels compare methods, so they use none of the compartments' colours.
 METHODS = {"euler": ("Euler", style.SIMULATED), "rk4": ("Runge–Kutta", style.CONTRAST)}

@@ -6,7 +6,7 @@ from matplotlib.patches import Patch
 
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 SAMPLES_DRAWN = 1000
 CONSTANT = {"linewidth": 0.9, "linestyle": (0, (4, 2))}

@@ -9,12 +9,11 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.reference import reference_euler
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
-from epipipe.models import reference_ode
-from epipipe.models.ode import even_grid, grid_through, integrate
-from epipipe.models.sir_ode import locate_peak
+from epipipe.classic import reference_ode
+from epipipe.classic.ode import even_grid, grid_through, integrate, locate_peak
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import bounded, by_step_halving
 from epipipe.statistics.verdicts import checked, weakened
-from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC 2"
 QUANTITIES = {

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from epipipe.assignments.hppc.settings import Outbreak
+from epipipe.classic import theory
+from epipipe.classic.ode import LONGEST_WAIT, Method, even_grid, integrate, locate_peak, stable
 from epipipe.io.answers import Answer
-from epipipe.kernels.equations import State
-from epipipe.models import theory
-from epipipe.models.ode import Method, even_grid, integrate
-from epipipe.models.sir_ode import LONGEST_WAIT, locate_peak, stable
+from epipipe.kernels.fixed_steps import State
 from epipipe.statistics.estimates import Estimate, by_step_halving
 from epipipe.statistics.verdicts import weakened
 

@@ -10,13 +10,12 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.reference import reference_difference
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
+from epipipe.classic.ode import Method, at_step_and_half
+from epipipe.classic.reference_ode import ERROR, euler_error_per_step
 from epipipe.io.answers import Answer
-from epipipe.models.halving import at_step_and_half
-from epipipe.models.ode import Method
-from epipipe.models.reference_ode import ERROR, euler_error_per_step
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Bounded, Estimate, bounded
 from epipipe.statistics.verdicts import checked, judged, measured, weakened
-from epipipe.studies.protocol import Job, Products
 
 ORDER_TOLERANCE = 0.05
 TASK = "HPPC 3"

@@ -10,18 +10,18 @@ from epipipe.assignments.hppc.data import RATES
 from epipipe.assignments.hppc.fit_tables import fit_from_tables, fit_to_tables
 from epipipe.assignments.hppc.reference import reference_fit
 from epipipe.assignments.hppc.settings import Hppc
+from epipipe.classic import theory
+from epipipe.classic.fit import fit_outbreak
+from epipipe.classic.fit_result import Fit
+from epipipe.classic.least_squares import Given
+from epipipe.classic.reference_ode import scipy_sir
 from epipipe.datasets.boarding_school import BOYS, FELL_ILL, FIRST_COUNT, boarding_school
-from epipipe.inference.fit import fit_outbreak
-from epipipe.inference.result import Fit
-from epipipe.inference.unknowns import Given
 from epipipe.io.answers import Answer
 from epipipe.io.outbreak import DAY
 from epipipe.io.reading.outbreaks.compartments import read_outbreak
-from epipipe.models import theory
-from epipipe.models.reference_ode import scipy_sir
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
 from epipipe.statistics.verdicts import judged, measured, weakened
-from epipipe.studies.protocol import Job, Products
 
 QUANTITIES = {"beta": ("β", "1/day"), "gamma": ("γ", "1/day"), "r0": ("R0 = β/γ", "")}
 OPTIMISERS_AGREE = 0.05  # of the interval's width

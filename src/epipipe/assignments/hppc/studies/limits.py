@@ -8,11 +8,11 @@ import pandas as pd
 from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
+from epipipe.classic import theory
 from epipipe.io.answers import Answer
-from epipipe.models import theory
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Estimate, bounded, by_step_halving
 from epipipe.statistics.verdicts import Weakness, checked, weakened
-from epipipe.studies.protocol import Job, Products
 
 SUBCRITICAL_R0 = 0.5
 SOLVABLE = {"no_transmission": "β = 0", "no_recovery": "γ = 0"}  # I(t) has a closed form

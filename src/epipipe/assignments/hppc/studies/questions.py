@@ -9,21 +9,20 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.reference import reference_euler
 from epipipe.assignments.hppc.settings import Hppc, Uncertainty
 from epipipe.assignments.hppc.studies.case import Case
-from epipipe.models import reference_ode, theory
-from epipipe.models.ode import even_grid, integrate, sweep_sir
-from epipipe.models.sir_ode import locate_peak
-from epipipe.statistics.bands import HIGH, LOW
+from epipipe.classic import reference_ode, theory
+from epipipe.classic.ode import even_grid, integrate, locate_peak, sweep_sir
+from epipipe.pipeline.study_jobs import Job, Products
+from epipipe.statistics.ensembles import HIGH, LOW
 from epipipe.statistics.estimates import (
     Bounded,
     bounded,
     by_step_halving,
     from_table,
     median,
+    ode_root,
     to_table,
 )
-from epipipe.statistics.roots import ode_root
 from epipipe.statistics.verdicts import checked, measured, weakened
-from epipipe.studies.protocol import Job, Products
 
 TASK = "HPPC report"
 QUANTILES = {"low": LOW, "lower": 0.25, "median": 0.5, "upper": 0.75, "high": HIGH}

@@ -9,7 +9,7 @@ from epipipe.assignments.mod510.figures.bands import draw_spread, spread_key
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.mod510.ship import ABOARD, FIRST_REPORT, POSITIVE_IN_THE_END
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 PANELS = {
     "total": "Positive tests so far",

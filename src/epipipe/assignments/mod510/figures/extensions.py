@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from epipipe.assignments.mod510.figures.bands import draw_spread, spread_key
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 SCENARIO: dict[str, Any] = {"color": style.COLOUR["I"], "label": "Prevalence in the scenario"}
 BASELINE: dict[str, Any] = {"color": style.GREY, "ls": "--", "label": "Prevalence in the baseline"}

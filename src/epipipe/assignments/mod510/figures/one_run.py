@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from epipipe.assignments.mod510.settings import Lattice, Mod510
 from epipipe.plotting import parts, style
 from epipipe.plotting.animation import Animation
-from epipipe.plotting.protocol import Data, Results
+from epipipe.plotting.saving import Data, Results
 
 MARKER, WORDS = {"S": "o", "I": "s"}, {"S": "Susceptible", "I": "Infected"}
 

@@ -12,7 +12,7 @@ from epipipe.assignments.mod510.figures.bands import (
 )
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 FEWEST_RUNS = 0.1  # the share of runs that a step's mean term must rest on to be drawn
 

@@ -10,7 +10,7 @@ from epipipe.assignments.mod510.figures.bands import (
 )
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 METHODS = {"fit": "least squares", "mean": "mean of Eq. 4", "median": "median of Eq. 4"}
 

@@ -6,11 +6,9 @@ import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.io.answers import Answer
-from epipipe.statistics.estimates import Estimate
-from epipipe.statistics.outbreaks import peak_of_mean
-from epipipe.statistics.roots import first_reaching
-from epipipe.statistics.two_samples import same_estimate, same_mean
-from epipipe.statistics.verdicts import measured, weakened
+from epipipe.statistics.ensembles import peak_of_mean
+from epipipe.statistics.estimates import Estimate, first_reaching
+from epipipe.statistics.verdicts import measured, same_estimate, same_mean, weakened
 
 SATURATED = 0.99  # of the population
 

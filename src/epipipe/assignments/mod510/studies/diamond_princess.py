@@ -18,14 +18,12 @@ from epipipe.assignments.mod510.studies.walkers import (
     read_runs,
     spreads,
 )
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_in_pieces
-from epipipe.models.walk_parameters import Walk
-from epipipe.statistics.estimates import Estimate, from_table, mean, to_table
-from epipipe.statistics.roots import first_reaching
-from epipipe.statistics.two_samples import same_mean
-from epipipe.statistics.verdicts import measured
-from epipipe.studies.protocol import Job, Products
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_in_pieces
+from epipipe.engines.ensemble import Ensemble
+from epipipe.pipeline.study_jobs import Job, Products
+from epipipe.statistics.estimates import Estimate, first_reaching, from_table, mean, to_table
+from epipipe.statistics.verdicts import measured, same_mean
 
 TASK = "MOD510 3, bonus"
 

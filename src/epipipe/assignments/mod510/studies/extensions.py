@@ -17,15 +17,15 @@ from epipipe.assignments.mod510.studies.walkers import (
     spreads,
     thinned,
 )
+from epipipe.classic import theory
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_in_pieces
+from epipipe.engines.ensemble import Ensemble
 from epipipe.io.answers import Answer
-from epipipe.models import theory
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_in_pieces
-from epipipe.models.walk_parameters import Walk
+from epipipe.pipeline.study_jobs import Job, Products
+from epipipe.statistics.ensembles import peak_of_mean
 from epipipe.statistics.estimates import mean, proportion
-from epipipe.statistics.outbreaks import peak_of_mean
 from epipipe.statistics.verdicts import checked, measured
-from epipipe.studies.protocol import Job, Products
 
 TASK = "MOD510 3"
 ROWS_OF_WAVES = 300  # a run; they take many more steps than the others

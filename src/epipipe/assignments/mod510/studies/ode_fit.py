@@ -5,9 +5,9 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 from epipipe.arrays import Floats, Ints
-from epipipe.models import theory
-from epipipe.models.ode import FINE_STEP, grid_through, integrate
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic import theory
+from epipipe.classic.ode import FINE_STEP, grid_through, integrate
+from epipipe.classic.parameters import Walk
 from epipipe.statistics.estimates import Estimate, mean
 
 FASTEST = 10.0  # a βΔt at which the ODE's outbreak is over within a step or two

@@ -6,11 +6,11 @@ import pandas as pd
 
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.mod510.studies.walkers import on_the_lattice
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import trace_walkers
+from epipipe.classic.walk import trace_walkers
+from epipipe.engines.ensemble import Ensemble
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import bounded
 from epipipe.statistics.verdicts import measured
-from epipipe.studies.protocol import Job, Products
 
 SNAPSHOTS = 4
 LAST_SNAPSHOT = 0.7  # the share of the run's cases that it shows; after that the lattice fills up

@@ -13,8 +13,8 @@ import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.mod510.studies.walkers import by_run
+from epipipe.classic.parameters import Walk
 from epipipe.io.answers import Answer
-from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import ratio_of_sums
 from epipipe.statistics.verdicts import checked, measured
 

@@ -21,15 +21,14 @@ from epipipe.assignments.mod510.studies.walkers import (
     spreads,
 )
 from epipipe.assignments.mod510.studies.well_mixed import well_mixed_prevalence
+from epipipe.classic import theory
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_in_pieces
+from epipipe.engines.ensemble import Ensemble
 from epipipe.io.answers import Answer
-from epipipe.models import theory
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_in_pieces
-from epipipe.models.walk_parameters import Walk
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Estimate, mean
-from epipipe.statistics.two_samples import same_estimate
-from epipipe.statistics.verdicts import checked, measured
-from epipipe.studies.protocol import Job, Products
+from epipipe.statistics.verdicts import checked, measured, same_estimate
 
 BETA_TASK = "MOD510 2.1"
 TASKS = {"one": "MOD510 1.2", "ten": "MOD510 1.3", "pausing": BETA_TASK}

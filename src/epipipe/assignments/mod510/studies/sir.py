@@ -15,10 +15,9 @@ from epipipe.assignments.mod510.studies.walkers import (
     representative_betas,
     spreads,
 )
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Estimate
-from epipipe.statistics.two_samples import same_estimate
-from epipipe.statistics.verdicts import checked, measured
-from epipipe.studies.protocol import Job, Products
+from epipipe.statistics.verdicts import checked, measured, same_estimate
 
 TASK = "MOD510 2.4"
 METHODS = {

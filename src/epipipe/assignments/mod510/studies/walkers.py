@@ -9,11 +9,11 @@ import pandas as pd
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.mod510.reference import reference_walk
 from epipipe.assignments.mod510.settings import Mod510
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.walk import count_in_pieces
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
+from epipipe.classic.walk import count_in_pieces
+from epipipe.engines.ensemble import Ensemble
+from epipipe.pipeline.study_jobs import Job
 from epipipe.statistics.estimates import Estimate, pooled_median, ratio_of_sums
-from epipipe.studies.protocol import Job
 
 REFERENCE_WORK = 10_000  # moves of the reference implementation for each run of the ensemble
 FEWEST_REFERENCE_RUNS = 4

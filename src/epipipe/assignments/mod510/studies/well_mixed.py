@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import gammaln, xlogy
 
 from epipipe.arrays import Floats, Ints
-from epipipe.models.walk_parameters import Walk
+from epipipe.classic.parameters import Walk
 
 MOST_FOR_A_MATRIX = 1500  # walkers; a larger crowd is simulated
 RUNS = 10_000

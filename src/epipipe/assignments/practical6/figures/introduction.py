@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from epipipe.assignments.practical6.settings import Practical6, Sis
 from epipipe.io.answers import Answer
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 TIME = "Time, $t$"
 

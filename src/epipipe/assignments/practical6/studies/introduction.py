@@ -10,12 +10,12 @@ from epipipe.arrays import Floats
 from epipipe.assignments.practical6.readings import half_time
 from epipipe.assignments.practical6.settings import Practical6, Sis
 from epipipe.assignments.practical6.solution import sir, sir_part1
+from epipipe.classic import theory
+from epipipe.classic.ode import exponential_steps, joined, sis_steps
 from epipipe.io.answers import Answer
-from epipipe.models import theory
-from epipipe.models.euler_steps import exponential_steps, joined, sis_steps
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Bounded, Estimate, bounded, from_table, to_table
 from epipipe.statistics.verdicts import checked, weakened
-from epipipe.studies.protocol import Job, Products
 
 TASK = "Practical 6, SIS"
 SETTLING_STEPS = 200_000

@@ -15,13 +15,12 @@ from epipipe.assignments.tfy4235.solution.seiiar import (
     force_of_infection,
     seiiar_step,
 )
-from epipipe.models.commuter import commute_in_pieces
-from epipipe.models.commuter_setup import CommuterSetup
-from epipipe.models.declared.loading import load_model
-from epipipe.models.declared.setup import Setup
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.parameters import Half
-from epipipe.studies.protocol import Job
+from epipipe.classic.parameters import Half
+from epipipe.classic.stochastic import CommuterSetup, commute_in_pieces
+from epipipe.engines.ensemble import Ensemble
+from epipipe.model.loading import load_model
+from epipipe.pipeline.study_jobs import Job
+from epipipe.system.system import Setup
 
 TRANSPOSED = "The matrix is transposed"
 CROSSED = "The daytime and night-time populations N are swapped"

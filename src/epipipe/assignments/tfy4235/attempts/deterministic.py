@@ -10,9 +10,8 @@ from scipy.optimize import brentq, fixed_point
 from epipipe.assignments.tfy4235.attempts.programs import HIGH_BETA, Program, growth_rate
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.solution.deterministic import final_size
-from epipipe.models.ode import Method, Solution, even_grid, integrate
-from epipipe.models.sir_ode import LONGEST_WAIT
-from epipipe.studies.marking import Attempt, Result
+from epipipe.classic.ode import LONGEST_WAIT, Method, Solution, even_grid, integrate
+from epipipe.pipeline.study_jobs import Attempt, Result
 
 METHODS: dict[Method, str] = {"rk4": "Runge–Kutta", "euler": "Euler"}
 VISIBLE = 0.01  # the least I/N that shows in a linear plot

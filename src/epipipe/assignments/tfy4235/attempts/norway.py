@@ -28,8 +28,7 @@ from epipipe.assignments.tfy4235.solution.commuter import work_from_home
 from epipipe.assignments.tfy4235.studies.norway_runs import half_reached_day
 from epipipe.datasets.municipalities import municipalities
 from epipipe.io.matrix_table import matrix_from_table
-from epipipe.studies.marking import Attempt, Result, students
-from epipipe.studies.protocol import Job
+from epipipe.pipeline.study_jobs import Attempt, Job, Result, students
 
 MISTAKES = HIGH_BETA, NO_R_A, SWAPPED, TRANSPOSED, CROSSED, BY_WORKPLACE
 NO_DIAGONAL = "Those who stop commuting are not added to the diagonal"

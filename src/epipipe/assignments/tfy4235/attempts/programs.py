@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.models.parameters import Half, SEIIaR
-from epipipe.studies.marking import STUDENTS, Attempt, Result
-from epipipe.studies.protocol import EnsembleKeywords, Job
+from epipipe.classic.parameters import Half, SEIIaR
+from epipipe.pipeline.study_jobs import STUDENTS, Attempt, EnsembleKeywords, Job, Result
 
 # The mistakes that several tasks share, in the words of the guide.
 HIGH_BETA = "β is 10 % too high"

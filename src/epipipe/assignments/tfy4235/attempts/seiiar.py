@@ -19,10 +19,9 @@ from epipipe.assignments.tfy4235.attempts.programs import (
     programs,
 )
 from epipipe.assignments.tfy4235.settings import Exam, SeiiarOutbreak
-from epipipe.models.parameters import COMPARTMENTS, SEIIaR
-from epipipe.models.seiiar import simulate_seiiar
-from epipipe.studies.marking import STUDENTS, Attempt, Result
-from epipipe.studies.protocol import Job
+from epipipe.classic.parameters import COMPARTMENTS, SEIIaR
+from epipipe.classic.stochastic import simulate_seiiar
+from epipipe.pipeline.study_jobs import STUDENTS, Attempt, Job, Result
 
 MISTAKES = HIGH_BETA, NO_DT, NO_R_A, HARMLESS_IA, SWAPPED
 TOO_SOON = 5, 20  # days between which E, I and Ia are still settling into their proportions

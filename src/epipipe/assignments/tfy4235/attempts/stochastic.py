@@ -17,10 +17,9 @@ from epipipe.assignments.tfy4235.attempts.programs import (
     programs,
 )
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.models import theory
-from epipipe.models.sir import simulate_outcomes, simulate_sir
-from epipipe.studies.marking import STUDENTS, Attempt, Result, students
-from epipipe.studies.protocol import Job
+from epipipe.classic import theory
+from epipipe.classic.stochastic import simulate_outcomes, simulate_sir
+from epipipe.pipeline.study_jobs import STUDENTS, Attempt, Job, Result, students
 
 POOLED_STUDENTS = 20  # the extinction runs of so many give the probability that all draw from
 

@@ -22,8 +22,7 @@ from epipipe.assignments.tfy4235.attempts.programs import (
     peak_days,
 )
 from epipipe.assignments.tfy4235.settings import Exam, Towns
-from epipipe.studies.marking import Attempt, Result
-from epipipe.studies.protocol import Job
+from epipipe.pipeline.study_jobs import Attempt, Job, Result
 
 MISTAKES = HIGH_BETA, NO_R_A, SWAPPED, TRANSPOSED, CROSSED, BY_WORKPLACE, REDRAWN
 

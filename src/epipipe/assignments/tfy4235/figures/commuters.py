@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from epipipe.assignments.tfy4235.settings import Exam, Towns
+from epipipe.classic.parameters import COMPARTMENTS
 from epipipe.io.matrix_table import matrix_to_table
-from epipipe.models.parameters import COMPARTMENTS
 from epipipe.plotting import parts, style
-from epipipe.plotting.network import draw_network
-from epipipe.plotting.protocol import Data, Results
+from epipipe.plotting.saving import Data, Results
+from epipipe.plotting.towns import draw_network
 
 MOST_ROWS = 5
 ROOT_TICKS = [0, 1, 5, 10, 25, 50, 100]  # per cent

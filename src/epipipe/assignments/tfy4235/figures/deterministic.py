@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from epipipe.assignments.tfy4235.figures.sir_panels import FRACTION, draw_eq_2, draw_outbreak, rates
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 SOLVED = "Numerical solution"
 

@@ -17,8 +17,8 @@ from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.datasets.municipalities import municipalities
 from epipipe.io.matrix_table import matrix_from_table
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Data, Results
-from epipipe.plotting.tiles import east_and_north, tiles
+from epipipe.plotting.saving import Data, Results
+from epipipe.plotting.towns import east_and_north, tiles
 
 # With the offset of each name from its point, in typographic points.
 LANDMARKS = {

@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.models.parameters import COMPARTMENTS
+from epipipe.classic.parameters import COMPARTMENTS
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 
 def seiiar(exam: Exam, results: Results) -> Figure:

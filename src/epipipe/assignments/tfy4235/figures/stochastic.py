@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from epipipe.assignments.tfy4235.figures.sir_panels import draw_eq_2, rates
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.plotting import parts, style
-from epipipe.plotting.protocol import Results
+from epipipe.plotting.saving import Results
 
 
 def stochastic_sir(exam: Exam, results: Results) -> Figure:

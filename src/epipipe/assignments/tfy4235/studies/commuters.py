@@ -9,13 +9,11 @@ from epipipe.arrays import Ints
 from epipipe.assignments.tfy4235.settings import CommuterChecks, Exam, Towns
 from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
 from epipipe.assignments.tfy4235.studies.town_answers import order_shift, town_answers, town_peaks
-from epipipe.models.commuter import simulate_commuter
-from epipipe.models.seiiar import simulate_seiiar
-from epipipe.statistics.bands import band
+from epipipe.classic.stochastic import simulate_commuter, simulate_seiiar
+from epipipe.pipeline.study_jobs import Job, Products
+from epipipe.statistics.ensembles import band, peaks
 from epipipe.statistics.estimates import bounded, difference_of_means
-from epipipe.statistics.outbreaks import peaks
 from epipipe.statistics.verdicts import checked, weakened
-from epipipe.studies.protocol import Job, Products
 
 MIXED_TOWNS = 10
 ONE_POPULATION = "one_population"

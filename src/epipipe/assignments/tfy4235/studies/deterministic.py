@@ -8,21 +8,21 @@ import pandas as pd
 from epipipe.arrays import Floats
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.solution.deterministic import final_size
+from epipipe.classic import reference_ode, theory
+from epipipe.classic.ode import locate_peak, peak_infected, solve_sir
 from epipipe.io.answers import Answer
-from epipipe.models import reference_ode, theory
-from epipipe.models.sir_ode import locate_peak, peak_infected, solve_sir
+from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import (
     Bounded,
     Estimate,
     bounded,
     by_step_halving,
     from_table,
+    ode_root,
     to_table,
 )
 from epipipe.statistics.growth import exponential_curve
-from epipipe.statistics.roots import ode_root
 from epipipe.statistics.verdicts import checked, weakened
-from epipipe.studies.protocol import Job, Products
 
 ROOT_ERROR = 2e-7  # of `final_size` at its worst, near R0 = 1, where the root is double
 

@@ -14,21 +14,17 @@ from epipipe.assignments.tfy4235.studies.head_start import correlation
 from epipipe.assignments.tfy4235.studies.norway_checks import delay, outbreak_answers
 from epipipe.assignments.tfy4235.studies.norway_runs import COLUMNS, Runs, read_runs
 from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
+from epipipe.classic.parameters import COMPARTMENTS
+from epipipe.classic.stochastic import CommuterSetup, commute_in_pieces
 from epipipe.datasets.municipalities import municipalities
+from epipipe.engines.ensemble import Ensemble
 from epipipe.io.answers import Answer
 from epipipe.io.matrix_table import matrix_from_table
-from epipipe.models.commuter import commute_in_pieces
-from epipipe.models.commuter_setup import CommuterSetup
-from epipipe.models.ensemble import Ensemble
-from epipipe.models.parameters import COMPARTMENTS
-from epipipe.models.travel import reduce_travel
-from epipipe.statistics.bands import band
+from epipipe.pipeline.study_jobs import Job, Products
+from epipipe.statistics.ensembles import band, in_blocks, over_runs, peak_of_mean
 from epipipe.statistics.estimates import bounded
-from epipipe.statistics.outbreaks import peak_of_mean
-from epipipe.statistics.outcomes import in_blocks, over_runs
-from epipipe.statistics.two_samples import same_mean
-from epipipe.statistics.verdicts import checked, measured, weakened
-from epipipe.studies.protocol import Job, Products
+from epipipe.statistics.verdicts import checked, measured, same_mean, weakened
+from epipipe.system.matrix import reduce_travel
 
 RUNS_PER_PIECE = 1000  # of the table `counts`
 RUNS_PER_PLAIN_RUN = 50  # the reference implementation is about that much slower

@@ -17,8 +17,7 @@ from epipipe.assignments.tfy4235.studies.head_start import correlation
 from epipipe.assignments.tfy4235.studies.norway_runs import TAKE_OFF, Runs
 from epipipe.io.answers import Answer
 from epipipe.statistics.estimates import difference_of_means, mean
-from epipipe.statistics.two_samples import same_mean
-from epipipe.statistics.verdicts import judged, measured
+from epipipe.statistics.verdicts import judged, measured, same_mean
 
 RISING_SIDE = 0.75  # of the highest count, where the curve is still steep
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.assignments.tfy4235.studies.head_start import passing_day
-from epipipe.statistics.outcomes import arrival_days
+from epipipe.statistics.ensembles import arrival_days
 
 TAKE_OFF = 1e-3  # a run takes off when this share of the country has been infected
 COLUMNS = ["S", "I", "Ia"]

@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.io.answers import Answer
-from epipipe.statistics.outbreaks import median_peak_day, peak_days
-from epipipe.statistics.two_samples import same_median
-from epipipe.statistics.verdicts import measured
+from epipipe.statistics.ensembles import median_peak_day, peak_days
+from epipipe.statistics.verdicts import measured, same_median
 
 RUNS = 200  # enough to bound the median of as few as five of ours
 

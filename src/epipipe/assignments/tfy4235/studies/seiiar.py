@@ -8,16 +8,20 @@ import pandas as pd
 
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.studies.reference_runs import peak_day, reference_runs
-from epipipe.models import theory
-from epipipe.models.seiiar import simulate_seiiar
-from epipipe.models.sir_ode import solve_sir
-from epipipe.statistics.estimates import Estimate, median, proportion, with_standard_error
+from epipipe.classic import theory
+from epipipe.classic.ode import solve_sir
+from epipipe.classic.stochastic import simulate_seiiar
+from epipipe.pipeline.study_jobs import Job, Products
+from epipipe.statistics.ensembles import peaks
+from epipipe.statistics.estimates import (
+    Estimate,
+    median,
+    noisy_root,
+    proportion,
+    with_standard_error,
+)
 from epipipe.statistics.growth import ensemble_growth
-from epipipe.statistics.outbreaks import peaks
-from epipipe.statistics.roots import noisy_root
-from epipipe.statistics.two_samples import same_median
-from epipipe.statistics.verdicts import checked, measured, weakened
-from epipipe.studies.protocol import Job, Products
+from epipipe.statistics.verdicts import checked, measured, same_median, weakened
 
 NEARLY_ALL = 0.99  # an attack rate above this hardly responds to the parameters
 

@@ -11,10 +11,9 @@ from epipipe.assignments.tfy4235.settings import Exam, Towns
 from epipipe.assignments.tfy4235.studies.head_start import correlation, passing_day
 from epipipe.assignments.tfy4235.studies.reference_runs import peak_day
 from epipipe.io.answers import Answer
+from epipipe.statistics.ensembles import peaks
 from epipipe.statistics.estimates import difference_of_means, median
-from epipipe.statistics.outbreaks import peaks
-from epipipe.statistics.two_samples import same_median
-from epipipe.statistics.verdicts import measured, weakened
+from epipipe.statistics.verdicts import measured, same_median, weakened
 
 ARRIVAL_ABOVE = 10  # infected residents, as the exam counts them for Norway
 EARLY_GROWTH = 10  # a run's head start is read off when the first cases have grown by this factor

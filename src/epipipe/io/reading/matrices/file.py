@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from epipipe import checks
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading.formats import opened
@@ -25,8 +26,7 @@ from epipipe.io.reading.matrices.square import read_square
 from epipipe.io.reading.matrices.suggestions import UnclearColumnsError
 from epipipe.io.reading.matrices.sum_town import check_subtotals, without_sum_town
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
-from epipipe.models import checks
-from epipipe.models.matrix import Matrix
+from epipipe.system.matrix import Matrix
 
 MOST_LOST_BY_ROUNDING = 0.01  # of the commuters, or of the others
 

@@ -18,7 +18,7 @@ from epipipe.io.reading.matrices.orientation import first_by_title
 from epipipe.io.reading.matrices.suggestions import MOST_TRIED, Suggestion, UnclearColumnsError
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, distinct, listed
-from epipipe.models.towns import name_key
+from epipipe.system.matrix import name_key
 
 Columns = dict[str, list[int]]  # by role
 SIDES = ("home", "work")

@@ -21,9 +21,8 @@ from epipipe.io.reading.matrices.pseudo_places import is_at_home, perhaps_no_tow
 from epipipe.io.reading.options import NO_PLACE, Reading
 from epipipe.io.reading.stubs import filled_down
 from epipipe.io.reading.table import Table, as_table, group_numbers, is_named_in, joined
-from epipipe.models.declared.group_labels import age_band
-from epipipe.models.matrix import Matrix
-from epipipe.models.towns import name_key, numbered
+from epipipe.system.contacts import age_band
+from epipipe.system.matrix import Matrix, name_key, numbered
 
 _SEX = re.compile(r"(fe)?males?|(wo)?men|[mf]|menn|kvinner|männlich|weiblich", re.IGNORECASE)
 _AGE = re.compile(r"(age|alder|alter)", re.IGNORECASE)

@@ -8,8 +8,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.cells import is_gap
 from epipipe.io.reading.options import NO_PLACE, Reading
 from epipipe.io.reading.table import listed
-from epipipe.models.matrix import Matrix
-from epipipe.models.towns import spellings
+from epipipe.system.matrix import Matrix, spellings
 
 LARGE_SHARE = 0.05  # of all people, in a workplace where nobody lives
 NEARLY_ALL = 0.9  # of the towns, from which it draws people

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from epipipe import checks
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.io.reading import labels, repeats
@@ -15,8 +16,7 @@ from epipipe.io.reading.matrices.sum_town import subtotal, totals_or_town
 from epipipe.io.reading.matrices.town_matching import Match, match_towns
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, joined, listed
-from epipipe.models import checks
-from epipipe.models.matrix import Matrix
+from epipipe.system.matrix import Matrix
 
 SLACK = 0.002  # of a total, which may be of a slightly different date
 MOST_WITHOUT_FLOWS = 1 / 3  # of all people

@@ -15,8 +15,7 @@ from epipipe.io.reading.matrices.pseudo_places import is_at_home, sounds_like_no
 from epipipe.io.reading.matrices.sides import named_sides
 from epipipe.io.reading.matrices.sum_town import sums_are_beyond_chance, totals_or_town
 from epipipe.io.reading.options import Reading
-from epipipe.models.matrix import Matrix
-from epipipe.models.towns import name_key, numbered
+from epipipe.system.matrix import Matrix, name_key, numbered
 
 COLUMNS = {  # of the names and of the counts, for each side that the names may be on
     None: (slice(0), slice(None)),

@@ -9,8 +9,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.matrices.pseudo_places import is_at_home, sounds_like_no_town
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import listed
-from epipipe.models.matrix import Matrix
-from epipipe.models.towns import numbered
+from epipipe.system.matrix import Matrix, numbered
 
 SLACK = 0.05  # of all people: published totals include counts that were rounded or withheld
 SUBTOTAL_SLACK = 0.01  # less, since many sets of towns are tried

@@ -20,8 +20,7 @@ from epipipe.io.reading.matrices.pseudo_places import sounds_like_no_town
 from epipipe.io.reading.matrices.suggestions import Suggestion, UnclearColumnsError
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, joined, listed
-from epipipe.models.matrix import Matrix
-from epipipe.models.towns import name_key, spellings
+from epipipe.system.matrix import Matrix, name_key, spellings
 
 MISSING, SEVERAL = -1, -2
 _PREFIX = re.compile(r"[A-Za-z]+[-_.]?(?=\d)")  # as in municip0301 and K-0301

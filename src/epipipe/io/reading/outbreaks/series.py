@@ -23,7 +23,7 @@ from epipipe.io.reading.outbreaks.timeline import (
     read_timeline,
 )
 from epipipe.io.reading.table import Table, joined, listed
-from epipipe.models.towns import name_key
+from epipipe.system.matrix import name_key
 
 _KIND_IN_A_HEADING = {
     "incidence": re.compile(r"^new$|\bnew (cases|infections)|incidence", re.IGNORECASE),

@@ -1,0 +1,1 @@
+"""What the assignments need besides: fixed steps, walkers, theory and the SIR model's fit."""

@@ -1,0 +1,201 @@
+"""What `epipipe simulate` and `epipipe calibrate` print."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from epipipe import memory
+from epipipe.arrays import Floats
+from epipipe.io.surveillance import SERIES, Surveillance
+from epipipe.statistics.ensembles import QUANTILES
+from epipipe.system.system import Setup
+
+# What `epipipe simulate` says about its runs, for all towns and groups together.
+
+MOST_KEPT = 10_000_000  # values of the curves, for the plot
+BYTES_PER_OUTCOMES = 64  # of one column in one run, and their copy
+
+
+class RunSummary:
+    """Takes the table in pieces of whole runs, and keeps far less."""
+
+    def __init__(self, setup: Setup, runs: int, observe: bool) -> None:
+        self._setup, self._model = setup, setup.model
+        self._columns = [*setup.columns, *(setup.model.observations if observe else ())]
+        self._curves: list[Floats] = []
+        self._outcomes: list[Floats] = []
+        self._room = MOST_KEPT
+        needed = BYTES_PER_OUTCOMES * len(self._columns) * runs
+        memory.require(needed, f"the summary of {runs:,} runs", "reduce the runs")
+
+    def start(self) -> str:
+        population = self._setup.population
+        cells = population.cells
+        counts = {"Towns": len(population.town_names), "Groups": len(population.group_names)}
+        counts |= {
+            "People": cells.size.sum(),
+            "Commuters": cells.size[cells.home != cells.work].sum(),
+        }
+        shown = (name for name, count in counts.items() if count or name == "People")
+        return " ".join(f"{name}: {_count(counts[name])}." for name in shown)
+
+    def add(self, piece: pd.DataFrame) -> None:
+        shape = (-1, self._setup.rows, np.prod(self._setup.shape))
+        curves = np.array(
+            [piece[one].to_numpy().reshape(shape).sum(axis=2) for one in self._columns]
+        )
+        peak_time = self._setup.times[curves.argmax(axis=2)]
+        outcomes = [curves.max(axis=2), peak_time, curves[..., -1], curves[..., 1:].sum(axis=2)]
+        self._outcomes.append(np.array(outcomes))
+        if self._room > 0:
+            self._curves.append(curves)
+            self._room -= curves.size
+
+    def curves(self) -> dict[str, Floats]:
+        """[run, row] of each column. Of very many runs, only the first are kept."""
+        runs = 1 if self._setup.method == "ode" else None
+        return dict(zip(self._columns, np.concatenate(self._curves, axis=1)[:, :runs], strict=True))
+
+    def lines(self) -> Iterator[str]:
+        model, is_ode = self._model, self._setup.method == "ode"
+        outcomes = np.concatenate(self._outcomes, axis=2)[..., : 1 if is_ode else None]
+        peak, day, end, total = (dict(zip(self._columns, one, strict=True)) for one in outcomes)
+        runs = outcomes.shape[2]
+        of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
+        yield f"Up to day {self._setup.times[-1]:,g}, {'by the ODE' if is_ode else of_runs}:"
+        rows = [[one, peak[one], day[one], end[one]] for one in model.compartments]
+        yield from _table(["compartment", "peak", "on day", "at the end"], rows)
+        yield from _table(
+            ["transition", "in all"], [[one, total[one]] for one in model.transitions]
+        )
+        if observed := self._columns[len(self._setup.columns) :]:
+            rows = [[one, peak[one], day[one], total[one]] for one in observed]
+            yield from _table(["observation", "peak", "on day", "in all"], rows)
+        if not model.infections:
+            return
+        left, most = (np.sum([of[one] for one in model.infected], axis=0) for of in (end, peak))
+        cases = np.sum([total[one] for one in model.infections], axis=0)
+        if early := np.count_nonzero((left == 0) & (cases < cases.max() / 10)):
+            yield f"The outbreak died out early in {early:,} of the runs, which count too."
+        if np.median(left) > np.median(most) / 20:
+            yield "Many are still infected at the end. Raise --days to see what follows."
+
+
+def _table(titles: list[str], rows: Sequence[Sequence[str | Floats]]) -> Iterator[str]:
+    texts = [
+        titles,
+        *([one if isinstance(one, str) else _range(one) for one in row] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    for name, *cells in texts:
+        yield "  ".join(["", name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+
+
+def _range(values: Floats) -> str:
+    """Of the runs' values."""
+    found = np.quantile(values, list(QUANTILES.values()), method="inverted_cdf")
+    median, low, high = map(_count, found)
+    return median if low == high else f"{median} ({low} to {high})"
+
+
+def _count(value: float) -> str:
+    """The ODE gives fractions of people, of which up to three digits are shown."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
+
+
+# What `epipipe calibrate` prints.
+
+if TYPE_CHECKING:
+    from epipipe.inference.posterior import Posterior
+    from epipipe.inference.posterior_tables import PosteriorTables
+
+ESTIMATES = ["median", "low", "high"]
+MOST_ROWS = 12  # of the forecast and the scores; the files have them all
+
+
+def about_the_data(data: Surveillance, withheld: pd.DataFrame | None) -> Iterator[str]:
+    rows, names = data.rows, data.rows.observation.unique()
+    series = rows.groupby(SERIES).ngroups
+    yield (
+        f"Data: {len(rows):,} values of {', '.join(names)}"
+        + f" in {series:,} series" * (series > len(names))
+        + f", from {data.moment(rows.time.min())} to {data.moment(data.end)}."
+        + f" The model starts at {data.moment(data.start)}."
+    )
+    if withheld is not None:
+        yield f"Withheld: {len(withheld):,} later values, up to {data.moment(withheld.time.max())}."
+
+
+def about_the_posterior(posterior: "Posterior") -> Iterator[str]:
+    yield posterior.description  # which says so if it is approximate
+    summary = posterior.summary
+    diagnostics = [name for name in summary if name not in ("parameter", *ESTIMATES)]
+    lines = [["parameter", *["median", "95 % interval"] * posterior.converged, *diagnostics]]
+    for row in summary.to_dict("records"):
+        estimates = _estimate(*(row[name] for name in ESTIMATES)) if posterior.converged else []
+        lines.append([row["parameter"], *estimates, *(_diagnostic(row[x]) for x in diagnostics)])
+    yield from _aligned(lines)
+
+
+def about_the_forecast(tables: "PosteriorTables", data: Surveillance) -> Iterator[str]:
+    if tables.forecast is not None:
+        yield "At the end of the forecast:"
+        last = tables.forecast.sort_values("time").groupby(["what_if", "series"]).tail(1)
+        lines = [
+            [
+                row.series + f", if {row.what_if}" * bool(row.what_if),
+                data.moment(row.time),
+                *_estimate(row.median, row.low_95, row.high_95),
+            ]
+            for row in last.sort_index().itertuples()
+        ]
+        yield from _first(["series", "at", "median", "95 % interval"], lines, "forecast.csv")
+    if tables.scores is not None:
+        yield "Scores on the withheld data, where a lower weighted interval score (WIS) is better:"
+        lines = [
+            [
+                row.series,
+                row.forecast,
+                *(_per_cent(share) for share in (row.coverage_50, row.coverage_95)),
+                *(_number(score) for score in (row.wis, row.relative_wis)),
+            ]
+            for row in tables.scores.itertuples()
+        ]
+        titles = ["series", "forecast", "in 50 %", "in 95 %", "WIS", "relative WIS"]
+        yield from _first(titles, lines, "scores.csv")
+
+
+def _first(titles: list[str], lines: list[list[str]], file: str) -> Iterator[str]:
+    yield from _aligned([titles, *lines[:MOST_ROWS]])
+    if len(lines) > MOST_ROWS:
+        yield f"  and {len(lines) - MOST_ROWS:,} more, in {file}"
+
+
+def _aligned(lines: Sequence[Sequence[str]]) -> Iterator[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
+    for name, *cells in lines:
+        yield "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
+
+
+def _estimate(median: float, low: float, high: float) -> list[str]:
+    """With three digits, or as many more as tell the ends of a narrow interval apart."""
+    narrowness = abs(median) / (high - low) if high > low else 0
+    digits = min(2 + math.ceil(math.log10(narrowness)), 9) if 10 < narrowness < math.inf else 3
+    return [_number(median, digits), f"{_number(low, digits)} to {_number(high, digits)}"]
+
+
+def _number(value: float, digits: int = 3) -> str:
+    if math.isnan(value):
+        return "-"
+    return f"{value:,.0f}" if 10**digits - 1 <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+def _diagnostic(value: float) -> str:
+    return f"{value:.3f}" if abs(value) < 10 else "-" if math.isnan(value) else f"{value:,.0f}"
+
+
+def _per_cent(share: float) -> str:
+    return "-" if math.isnan(share) else f"{100 * share:.0f} %"

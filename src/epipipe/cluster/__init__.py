@@ -1,1 +1,0 @@
-"""The commands behind the profile cluster-generic."""

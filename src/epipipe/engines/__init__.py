@@ -1,0 +1,1 @@
+"""Three ways to run a system: on lanes, with commuters, and as an ODE."""

@@ -1,0 +1,327 @@
+"""Chooses the time step, and judges one that the user gave.
+
+A run without noise is made with a step and with a shorter one. The error is in proportion to the
+step, so the two tell the continuous-time result (Richardson's extrapolation).
+"""
+
+import hashlib
+import math
+import pickle
+from collections.abc import Callable
+from dataclasses import fields, replace
+from functools import cache
+from types import SimpleNamespace
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numpy as np
+
+from epipipe import memory
+from epipipe.arrays import Floats, Ints
+from epipipe.engines.compiled import Compiled, make_move
+from epipipe.engines.ensemble import run_stoppably
+from epipipe.errors import InputError
+from epipipe.kernels.jit import Stop
+from epipipe.kernels.mean_field import Expected, take_expected_steps
+from epipipe.kernels.rates import FASTEST
+from epipipe.model.infection import Infection
+from epipipe.system.matrix import spread_evenly
+from epipipe.system.population import Population
+from epipipe.system.spec import LONGEST_STEP, longest_step
+from epipipe.system.system import Setup
+
+# What a Setup comes to in a very large population, for any method of stepping and any step.
+
+MOST_COMMUTER_CELLS = 1000  # more are represented by a sample, with at least two from each town
+LARGE_SHARE = 0.05  # of all people; a town or a group with so many is looked at by itself too
+
+
+class Course(NamedTuple):
+    counts: Floats  # [row, column, view], where view 0 is everybody
+    person_days: Floats  # [compartment]
+    events: float
+
+
+class ExpectedRuns:
+    """The columns are the compartments and then the transitions."""
+
+    def __init__(self, setup: Setup) -> None:
+        # The ODE's phases begin on the very days of the changes, and so serve every step.
+        self.setup = replace(setup, method="ode")
+        self._compiled, states, model = Compiled(self.setup), setup.states, setup.model
+        self._kept, self._start = _sample_of_cells(setup.population, self._compiled.start)
+        self.size = len(self._kept) * len(states.arrows)
+        self._part, self._views = _parts(setup.population, self._kept)
+        self.columns = [*model.compartments, *model.transitions]
+        entries = [*states.compartments, *(arrow.transition for arrow in states.arrows)]
+        self._columns = np.array([[one == name for one in entries] for name in self.columns], float)
+        self._shape = setup.rows, len(entries), len(self._views)
+        needed = 64 * setup.rows * len(entries) * max(self._views.shape)
+        memory.require(needed, "checking the step", "reduce the days")
+
+    @property
+    def left_at_once(self) -> set[str]:
+        """The compartments with an infinite rate of leaving."""
+        states = self.setup.states
+        return {
+            states.compartments[states.arrows[arrow].source]
+            for constants in self._compiled.constants
+            for arrow, rate in constants.rates.items()
+            if rate.max() >= FASTEST
+        }
+
+    def course(self, method: str, dt: float) -> Course:
+        compiled, kept, clock = self._compiled, self._kept, replace(self.setup, dt=dt)
+        cells, rates = clock.population.cells.chosen(kept), compiled.make_rates(1)
+        arrows = compiled.arrows._replace(is_leaping=method == "tau_leap")
+        states = len(self._start)
+        run = Expected(
+            np.vstack([self._start, np.zeros(len(kept))]),
+            np.zeros((len(arrows.source), len(kept))),
+            np.zeros((len(arrows.source), len(kept))),
+            np.zeros((2, len(kept)), np.uint32),
+            clock.takes_arrivals[kept],
+            self._part,
+            np.zeros(self._shape),
+            np.zeros(states),
+            np.zeros_like(rates.values),
+        )
+        run.counts[0, :states] = [
+            np.bincount(self._part, one, self._shape[2]) for one in self._start
+        ]
+        lengths = clock.step_at(clock.every), max(1, round(clock.steps_a_day / 2))
+
+        def go_through_phases(_: int, stop: Stop) -> None:
+            for phase, constants in zip(self.setup.phases, compiled.constants, strict=True):
+                for move in phase.moves:
+                    make_move(move._replace(cells=move.cells[kept]), run.people, clock.states, None)
+                towns = [cells.home, np.where(phase.commutes[kept], cells.work, cells.home)]
+                for shift, town in enumerate(towns[:: -1 if clock.first_half == "day" else 1]):
+                    run.place[shift] = compiled.places(cells.group, town, 1)
+                compiled.enter(rates, constants)
+                steps = clock.step_at(phase.start), clock.step_at(phase.end), *lengths
+                take_expected_steps(
+                    compiled.function, stop, arrows, rates, run, steps, clock.steps_a_day
+                )
+
+        run_stoppably(go_through_phases, [0], threads=1)
+        of_states = self._columns[: len(clock.model.compartments), :states]
+        return Course(
+            self._columns @ run.counts @ self._views,
+            dt * of_states @ run.person_steps,
+            float(run.counts[:, states:].sum()),
+        )
+
+
+def _sample_of_cells(population: Population, start: Ints) -> tuple[Ints, Floats]:
+    """Those that are kept, and their people[state, cell].
+
+    The commuters of a town, group and level of travel are shared among a few of their work towns,
+    which are picked in proportion to the flows. That hardly changes the error of a step.
+    """
+    cells = population.cells
+    is_away = (cells.home != cells.work) & (cells.size > 0)
+    if is_away.sum() <= MOST_COMMUTER_CELLS:
+        return np.arange(len(is_away)), start.astype(float)
+    away = np.flatnonzero(is_away)
+    levels, level = np.unique(cells.least_travel[away], return_inverse=True)
+    keys = (cells.home[away] * population.groups + cells.group[away]) * len(levels) + level
+    order = np.argsort(keys, kind="stable")
+    away, (_, firsts) = away[order], np.unique(keys[order], return_index=True)
+    picks, size = max(2, MOST_COMMUTER_CELLS // len(firsts)), cells.size[away]
+    totals = np.add.reduceat(size, firsts)
+    shares = (np.arange(picks) + spread_evenly(len(firsts))[:, None]) / picks
+    marks = (np.cumsum(totals) - totals)[:, None] + totals[:, None] * shares
+    picked = away[np.searchsorted(np.cumsum(size), marks.ravel())]
+    people = np.add.reduceat(start[:, away], firsts, axis=1).repeat(picks, axis=1) / picks
+    staying = np.flatnonzero(cells.home == cells.work)
+    return np.append(staying, picked), np.hstack([start[:, staying], people])
+
+
+def _parts(population: Population, kept: Ints) -> tuple[Ints, Floats]:
+    """The part of each kept cell, and views[part, view]: everybody, each large town and group."""
+    cells, residents = population.cells.chosen(kept), population.residents
+    ranks = []
+    for sizes, own in ((residents.sum(axis=0), cells.home), (residents.sum(axis=1), cells.group)):
+        is_large = (sizes >= LARGE_SHARE * residents.sum()) & (len(sizes) > 1)
+        ranks.append((np.cumsum(is_large) * is_large)[own])  # 0 for all the small ones
+    towns, groups = (int(one.max()) + 1 for one in ranks)
+    town, group = np.divmod(np.arange(towns * groups)[:, None], groups)
+    views = [town >= 0, town == np.arange(1, towns), group == np.arange(1, groups)]
+    return (ranks[0] * groups + ranks[1]).astype(np.uint32), np.hstack(views).astype(float)
+
+
+PROMISED_ERROR = 0.02
+AIM = 0.01  # for a step that is chosen, which leaves room for the error of the estimate
+DIVISORS = tuple(one * 10**power for power in range(9) for one in (1, 2, 4))  # of the longest step
+FINER, FINER_IF_TIMED = 2, 16  # two steps that are alike can miss a switch in time by as much
+# A stay of n steps has the right mean, and a variance that is too low by 1/n. That of the
+# infectious period decides how often a small outbreak dies out.
+STEPS_WHILE_INFECTIOUS = 25
+# A compartment on the last day is judged against at least this share of its peak. In a model that
+# oscillates or is chaotic no step gets it right, so it may cost only so many times the steps.
+SHARE_OF_THE_PEAK, MOST_COST_OF_THE_END = 0.25, 4
+MOST_STEPS, MOST_WORK = 10**7, 5e9  # of a run whose step is shortened; steps × cells × arrows
+MOST_EVENTS, STEPS_TO_COUNT_THEM = 1e10, 100_000  # of a run by Gillespie's method
+MOST_REMEMBERED = 1000  # results of checks
+
+Result = TypeVar("Result")
+_remembered: dict[bytes, Any] = {}
+
+
+class Error(NamedTuple):
+    """The largest relative ones."""
+
+    of_results: float  # which are the peaks, and the totals of the transitions
+    result: str  # which has it
+    at_the_end: float  # of the compartments on the last day
+
+
+class StepCheck:
+    def __init__(self, setup: Setup) -> None:
+        setup.require_feasible(1, 1)
+        self._setup, self._runs = setup, ExpectedRuns(setup)
+        self._course = cache(self._runs.course)
+        self._is_judged = ~np.isin(self._runs.columns, list(self._runs.left_at_once))
+
+    def continuous(self, method: str, dt: float) -> Floats:
+        """counts[row, column, view], as this step and a shorter one tell them."""
+        setup = self._setup
+        steps = np.array([one.day for one in setup.changes if one.day < setup.end]) / dt
+        is_timed = setup.reads_time or not np.allclose(steps, np.rint(steps), rtol=0, atol=1e-6)
+        finer = FINER_IF_TIMED if is_timed else FINER
+        coarse, fine = (self._course(method, one).counts for one in (dt, dt / finer))
+        return fine + (fine - coarse) / (finer - 1)
+
+    def error(self, method: str, dt: float, right: Floats | None = None) -> Error:
+        found = self._course(method, dt).counts
+        right = self.continuous(method, dt) if right is None else right
+        is_compartment = np.arange(found.shape[1]) < len(self._setup.model.compartments)
+
+        def relative(own: Floats, true: Floats, least: Floats | float = 1) -> Floats:
+            """Less than one person counts as one."""
+            return (own - true) / np.maximum(np.maximum(true, least), 1) * self._is_judged[:, None]
+
+        peaks = relative(found.max(axis=0), right.max(axis=0))
+        totals = relative(found.sum(axis=0), right.sum(axis=0)) * ~is_compartment[:, None]
+        ends = relative(found[-1], right[-1], SHARE_OF_THE_PEAK * right.max(axis=0))
+        both = np.array([peaks, totals])
+        kind, column, view = np.unravel_index(np.abs(both).argmax(), both.shape)
+        result = f"the {('peak', 'total')[kind]} of {self._runs.columns[column]}"
+        result += " in one town or group" * bool(view)
+        return Error(float(both[kind, column, view]), result, np.abs(ends[is_compartment]).max())
+
+    def excess(self, dt: float, allowed: float) -> float:
+        """How many times too long this step is for tau-leaping."""
+        model, course = self._setup.model, self._course("tau_leap", dt)
+        totals = dict(zip(self._runs.columns, course.counts[..., 0].sum(axis=0), strict=True))
+        infectious = {*Infection(model).infectious} - self._runs.left_at_once
+        leaving = sum(
+            totals[name]
+            for name, (source, target, _) in model.transitions.items()
+            if source in infectious and target not in infectious
+        )
+        days = course.person_days[np.isin(model.compartments, list(infectious))].sum()
+        of_the_stay = STEPS_WHILE_INFECTIOUS * dt * leaving / days if days else 0
+        return max(
+            abs(self.error("tau_leap", dt).of_results) / allowed, of_the_stay * AIM / allowed
+        )
+
+    def step(self, minds_the_end: bool = True) -> float | None:
+        """The longest that will do for tau-leaping, or None if that would take too many."""
+        setup, least, enough = self._setup, 1.0, None
+        most_steps = min(MOST_STEPS, MOST_WORK / self._runs.size)
+        for divisor in DIVISORS:
+            if divisor < least:
+                continue
+            if divisor > 1 and setup.end / setup.dt * divisor > most_steps:
+                break
+            dt: float = setup.dt / divisor
+            if (excess := self.excess(dt, AIM)) > 1:
+                # Far from the right result, the error says little of how much shorter it must be.
+                least = divisor * min(0.8 * excess, 10)
+                continue
+            enough = enough or dt
+            is_costly = enough / dt > MOST_COST_OF_THE_END - 0.5
+            if not minds_the_end or is_costly or self.error("tau_leap", dt).at_the_end <= AIM:
+                return dt
+        return enough
+
+
+def _checked_once(check: Callable[..., Result], setup: Setup, *arguments: object) -> Result:
+    """A check can cost as much as a run, and a loop over seeds asks for the same one each time."""
+    digest, contents = hashlib.sha256(), [getattr(setup, one.name) for one in fields(setup)]
+    pickle.dump((check, contents, arguments), SimpleNamespace(write=digest.update), protocol=5)
+    if (key := digest.digest()) in _remembered:
+        return cast(Result, _remembered[key])
+    if len(_remembered) >= MOST_REMEMBERED:
+        _remembered.clear()
+    _remembered[key] = found = check(setup, *arguments)
+    return found
+
+
+def with_step(setup: Setup, minds_the_end: bool = True) -> Setup:
+    """With a step that gives the continuous-time model's results, unless it has one already."""
+    if setup.step != "open":
+        return setup
+    if setup.method == "ode" or not setup.uses_dt or not setup.end:
+        return replace(setup, step="chosen")
+    if (dt := _checked_once(_chosen_step, setup, minds_the_end)) is None:
+        exact = "exact or " * (not setup.population.town_names and not setup.reads_time)
+        raise InputError(
+            "no time step that is affordable gives the results of this model within "
+            f"{100 * PROMISED_ERROR:g} %. Look for a rate that is thousands of times the others. "
+            f"Simulate fewer days, use the method {exact}ode, or give a dt to accept its error."
+        )
+    return replace(setup, dt=dt, step="chosen")
+
+
+def _chosen_step(setup: Setup, minds_the_end: bool) -> float | None:
+    # Gillespie's method holds only t fixed for a step, so that of tau-leaping is on the safe side.
+    if setup.method == "exact":
+        setup = replace(setup, dt=longest_step([setup.every]))
+    return StepCheck(setup).step(minds_the_end)
+
+
+def is_short_enough(setup: Setup) -> bool:
+    """Whether a step that was chosen for other parameters keeps the promised error with these."""
+    return (
+        not setup.uses_dt or not setup.end or StepCheck(setup).excess(setup.dt, PROMISED_ERROR) <= 1
+    )
+
+
+def step_warning(setup: Setup, option: str) -> str | None:
+    """About a step that the user gave. `option` is their name for it, such as --dt."""
+    if setup.step != "given" or not setup.is_stepped or not setup.end:
+        return None
+    error = _checked_once(_error_of_the_given_step, setup)
+    if abs(error.of_results) <= PROMISED_ERROR:
+        return None
+    return (
+        f"A step of {setup.dt:g} is coarse for this model: in a large population, {error.result} "
+        f"is {100 * abs(error.of_results):.1f} % too {'high' if error.of_results > 0 else 'low'}. "
+        f"Leave out {option} to get the results of the continuous-time model."
+    )
+
+
+def _error_of_the_given_step(setup: Setup) -> Error:
+    check = StepCheck(setup)
+    error = check.error(setup.method, setup.dt)
+    # The estimate from a long step is rough, so a large error is measured again.
+    if abs(error.of_results) > 0.9 * PROMISED_ERROR and (dt := check.step(minds_the_end=False)):
+        return check.error(setup.method, setup.dt, check.continuous("tau_leap", dt))
+    return error
+
+
+def require_few_events(setup: Setup) -> None:
+    """Gillespie's method makes every event, and so would never end where a model explodes."""
+    if setup.method != "exact" or not setup.end:
+        return
+    dt = max(LONGEST_STEP, setup.end / STEPS_TO_COUNT_THEM)
+    whole = replace(setup, every=setup.end)
+    events = ExpectedRuns(whole).course("tau_leap", setup.end / math.ceil(setup.end / dt)).events
+    if events > MOST_EVENTS:
+        raise InputError(
+            f"a run would have about {events:.0e} events or more, and the method exact takes up to "
+            f"{MOST_EVENTS:.0e}. Look for a compartment that grows without bound. Otherwise, "
+            "simulate fewer days or use the default method."
+        )

@@ -1,0 +1,124 @@
+"""The rows that a forecast predicts, and the changes that it may assume."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epipipe import checks
+from epipipe.errors import InputError
+from epipipe.inference.problem import Entry, Problem
+from epipipe.io.surveillance import SERIES, WHOM, Surveillance
+from epipipe.system.schedule import evaluated
+
+MOST_TIMES = 100_000
+
+
+def continued(problem: Problem, days: float) -> pd.DataFrame:
+    """Each series at its own interval, from the end of the data until so many days later."""
+    days, data, rows = checks.positive("days", days), problem.data, []
+    for labels, own in data.rows.groupby(SERIES, sort=False):
+        spans = _spans(data, own, own.time.max(), data.end + days)
+        rows += [(*labels, time, since) for since, time in spans if time > data.end + 1e-9]
+    return _as_rows(problem, rows, days, _interval(_finest(data)))
+
+
+def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.DataFrame:
+    """Every observation in turn, each for the same times, and at each for the same people."""
+    data, days = problem.data, checks.positive("days", days)
+    if every is None:
+        every, spans = (
+            _interval(_finest(data)),
+            _spans(data, _finest(data), data.end, data.end + days),
+        )
+    else:
+        spans = pairwise(_times(data.end, checks.positive("every", every), data.end + days))
+    if by is None:
+        whom = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
+    else:
+        setup = problem.setup_at(problem.given_set, by=by)
+        towns = setup.population.town_names if "town" in setup.by else [""]
+        whom = list(
+            product(towns, [""], setup.population.group_names if "group" in setup.by else [""])
+        )
+    each = product(problem.model.observations, spans, whom)
+    rows = [(name, *who, time, since) for name, (since, time), who in each]
+    return _as_rows(problem, rows, days, every)
+
+
+def _finest(data: Surveillance) -> pd.DataFrame:
+    return min((own for _, own in data.rows.groupby(SERIES)), key=_interval)
+
+
+def _spans(
+    data: Surveillance, series: pd.DataFrame, last: float, until: float
+) -> Iterable[tuple[float, float]]:
+    """Like those of the series, from the time `last` on. Months differ in their length."""
+    times = _times(last, _interval(series), until)
+    if data.start_date and 28 <= _interval(series) <= 31 and len(series) > 2:
+        dates, (first, end) = data.dates(series.time), data.dates(pd.Series([last, until]))
+        if dates.dt.is_month_end.all() or dates.dt.day.nunique() == 1:
+            month = (
+                pd.offsets.MonthEnd() if dates.dt.is_month_end.all() else pd.DateOffset(months=1)
+            )
+            later = pd.date_range(first + month, end, freq=month)
+            times = np.append(last, last + (later - first).days)
+    return pairwise(times)
+
+
+def _interval(rows: pd.DataFrame) -> float:
+    """The usual one. The first may be longer, as it is counted from the start."""
+    lengths = (rows.time - rows.since).round(9)
+    lengths = lengths.iloc[1:] if len(lengths) > 1 else lengths
+    return float(lengths.mode().min()) or 1.0
+
+
+def _times(last: float, interval: float, until: float) -> Any:
+    if (count := math.floor((until - last) / interval + 1e-6)) > MOST_TIMES:
+        raise InputError(f"the forecast would have {count:,} times; ask for fewer days")
+    return np.round(last + interval * np.arange(count + 1), 9)
+
+
+def _as_rows(
+    problem: Problem, rows: list[tuple[Any, ...]], days: float, interval: float
+) -> pd.DataFrame:
+    if not rows:
+        raise InputError(
+            f"a forecast of {days:g} days holds no observation, as those are {interval:g} days "
+            "apart; ask for more days"
+        )
+    table = pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
+    problem.check_reporting(problem.schedule, table)
+    return table
+
+
+def what_if_entries(problem: Problem, schedule: Any, rows: pd.DataFrame) -> list[Entry]:
+    """A forecast goes on from the fitted past through these rows, and can change nothing else."""
+    entries = problem.timed(schedule)
+    problem.setup_at(problem.given_set, schedule=entries)  # checks them, under their own numbers
+    for position, entry in enumerate(entries):
+        if not entry["day"].names.isdisjoint(problem.model.priors):
+            raise InputError(f"schedule[{position}]: in a forecast, a day cannot be a fitted one")
+        day = evaluated(entry["day"], problem.values_of(problem.given_set)).item()
+        if day < problem.days - 1e-9:
+            data = problem.data
+            raise InputError(
+                f"schedule[{position}] changes something at {data.moment(day + data.start)}, but "
+                f"the data go on until {data.moment(data.end)}. A forecast's days are counted as "
+                "those of the data are, and it can change only what comes after them."
+            )
+    if entries:
+        whole, end = [*problem.schedule, *entries], rows.time.max() - problem.data.start
+        problem.check_schedule(whole, len(problem.schedule), end)
+        problem.check_reporting(entries, rows)
+    return entries
+
+
+def continued_over(problem: Problem, days: float, withheld: pd.DataFrame | None) -> pd.DataFrame:
+    """For so many days, and at least as far as the withheld rows."""
+    if withheld is not None:
+        days = max(days, withheld.time.max() - problem.data.end)
+    return continued(problem, days)

@@ -1,1 +1,0 @@
-"""Predicted observations: their quantiles, their files and their scores."""

@@ -1,0 +1,168 @@
+"""Predicted observations: their intervals, their hubverse table, and their scores."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.io.reading.intervals import ALIKE, usual_interval
+from epipipe.io.surveillance import SERIES, Surveillance, series_name
+
+# What a calibrated model predicts for some observations.
+
+
+class Predicted(NamedTuple):
+    rows: pd.DataFrame  # as those of a Surveillance; the value is NaN where none is known
+    draws: Floats  # [run, row]: with the noise of observing
+    means: Floats  # [run, row]: without it
+
+
+# The median and the central intervals of what a calibrated model predicts.
+
+LIMITS = {"median": 0.5, "low_50": 0.25, "high_50": 0.75, "low_95": 0.025, "high_95": 0.975}
+
+
+def quantiles(draws: Floats, levels: Sequence[float]) -> Floats:
+    """[level, row] of draws[run, row]. Each is one of the draws, so counts stay whole."""
+    of_the_known = np.nanquantile if np.isnan(draws).any() else np.quantile
+    return np.asarray(of_the_known(draws, levels, axis=0, method="inverted_cdf"), dtype=float)
+
+
+def bands(predicted: Predicted, data: Surveillance) -> pd.DataFrame:
+    """The rows, each with the name of its series, its date if the data have dates, and LIMITS.
+
+    LIMITS are those of what would be reported. With `mean_` before them they are those of its mean.
+    """
+    table = predicted.rows[[*SERIES, "time", "since", "value"]].reset_index(drop=True)
+    table.insert(0, "series", [series_name(*one) for one in table[SERIES].to_numpy()])
+    if data.start_date is not None:
+        table.insert(len(SERIES) + 1, "date", data.dates(table.time))
+    for prefix, draws in (("", predicted.draws), ("mean_", predicted.means)):
+        table[[prefix + name for name in LIMITS]] = quantiles(draws, [*LIMITS.values()]).T
+    return table
+
+
+# A forecast in the hubverse's quantile format, with the columns and the levels of FluSight.
+
+LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
+EVERYONE = "all"
+
+
+def hubverse_table(predicted: Predicted, data: Surveillance, origin: float) -> pd.DataFrame:
+    """`origin` is the time of the last data. A horizon counts the series' own intervals from it.
+
+    If the data have no dates, their times stand in the columns of dates.
+    """
+    rows = predicted.rows.reset_index(drop=True)
+    intervals = rows.assign(length=rows.time - rows.since).groupby(SERIES).length
+    ahead = (rows.time - origin) / intervals.transform("median")
+
+    def as_dates(times: pd.Series) -> pd.Series:
+        return times if data.start_date is None else data.dates(times).dt.strftime("%Y-%m-%d")
+
+    tasks = pd.DataFrame(
+        {
+            "reference_date": as_dates(pd.Series(origin, index=rows.index)),
+            "target": rows.observation,
+            "horizon": np.ceil(ahead - ALIKE).clip(lower=1).astype(int),
+            "target_end_date": as_dates(rows.time),
+            "location": rows.town.where(rows.town != "", rows.region).replace("", EVERYONE),
+        }
+    )
+    if (rows.group != "").any():
+        tasks["group"] = rows.group.replace("", EVERYONE)
+    return (
+        tasks.loc[tasks.index.repeat(len(LEVELS))]
+        .reset_index(drop=True)
+        .assign(
+            output_type="quantile",
+            output_type_id=np.tile(LEVELS, len(rows)),
+            value=quantiles(predicted.draws, LEVELS).T.ravel(),
+        )
+    )
+
+
+# Withholds the last data from a calibration, so that its forecast can be scored.
+
+
+def hold_out(data: Surveillance, days: float) -> tuple[Surveillance, pd.DataFrame]:
+    """The earlier data, and the rows of the last `days`, which are in the model's unit of time."""
+    earlier = data.until(data.end - days)
+    if earlier.rows.empty:
+        raise InputError(
+            f"holding out {days:g} leaves nothing to calibrate on; the data go from "
+            f"{data.moment(data.rows.time.min())} to {data.moment(data.end)}"
+        )
+    later = data.rows.iloc[len(earlier.rows) :].reset_index(drop=True)
+    return replace(earlier, rows=earlier.rows.reset_index(drop=True)), later
+
+
+# Scores a forecast on withheld data, beside the naive baseline of the forecast hubs.
+
+WALKS = 2000  # of the baseline, and as many mirror images
+COLUMNS = ["series", *SERIES, "forecast", "counts", "coverage_50", "coverage_95", "wis"]
+
+
+def weighted_interval_score(limits: Floats, observed: Floats) -> Floats:
+    """Of limits[level, row] at LEVELS, which are a median and 11 central intervals.
+
+    Bracher, Ray, Gneiting and Reich (2021), PLoS Comput Biol 17(2): e1008618.
+    """
+    intervals = len(LEVELS) // 2
+    alpha = 2 * np.array(LEVELS[:intervals])[:, None]
+    low, median, high = limits[:intervals], limits[intervals], limits[:intervals:-1]
+    outside = np.maximum(low - observed, 0) + np.maximum(observed - high, 0)
+    interval_scores = high - low + 2 / alpha * outside
+    total = np.abs(observed - median) / 2 + (alpha / 2 * interval_scores).sum(axis=0)
+    return np.asarray(total / (intervals + 0.5))
+
+
+def baseline(past: pd.DataFrame, times: Floats) -> Floats:
+    """The limits[level, time] of a random walk from the last value of one series.
+
+    Its steps are the series' past changes, with either sign, so its median stays at that value.
+    """
+    if past.empty:
+        return np.full((len(LEVELS), len(times)), np.nan)
+    time, value = past.time.to_numpy(), past.value.to_numpy()
+    interval = usual_interval(time) or times.min() - time[-1]
+    changes = np.diff(value)[np.isclose(np.diff(time), interval, rtol=ALIKE)]
+    changes = np.concatenate([changes, -changes]) if len(changes) else np.zeros(1)
+    ahead = np.maximum(np.rint((times - time[-1]) / interval).astype(int), 1)
+    steps = np.random.default_rng(0).choice(changes, (ahead.max(), WALKS))
+    walks = steps.cumsum(axis=0)[ahead - 1].T
+    limits = value[-1] + quantiles(np.vstack([walks, -walks]), LEVELS)
+    return np.asarray(limits if value.min() < 0 else np.maximum(limits, 0))
+
+
+def score(predicted: Predicted, history: Surveillance) -> pd.DataFrame:
+    """Two rows for each series with known values: `forecast` is model or baseline.
+
+    They hold the share of the counts within each interval, the mean weighted interval score, and
+    as relative_wis that score over the baseline's. Lower scores are better.
+    """
+    rows, scores = predicted.rows.reset_index(drop=True), []
+    earlier = dict(iter(history.rows.groupby(SERIES)))
+    for series, own in rows[rows.value.notna()].groupby(SERIES, sort=False):
+        observed = own.value.to_numpy()
+        forecasts = {
+            "model": quantiles(predicted.draws[:, own.index], LEVELS),
+            "baseline": baseline(earlier.get(series, own[:0]), own.time.to_numpy()),
+        }
+        for name, limits in forecasts.items():
+            coverage = [_coverage(limits, observed, low) for low in (0.25, 0.025)]
+            wis = weighted_interval_score(limits, observed).mean()
+            scores.append([series_name(*series), *series, name, len(own), *coverage, wis])
+    table = pd.DataFrame(scores, columns=COLUMNS)
+    of_baseline = table.wis[table.forecast == "baseline"].repeat(2).set_axis(table.index)
+    return table.assign(relative_wis=table.wis / of_baseline.where(of_baseline > 0))
+
+
+def _coverage(limits: Floats, observed: Floats, lower_level: float) -> float:
+    at = LEVELS.index(lower_level)
+    is_inside = (limits[at] <= observed) & (observed <= limits[-1 - at])
+    return np.nan if np.isnan(limits).any() else float(is_inside.mean())

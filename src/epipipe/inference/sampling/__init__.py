@@ -1,1 +1,0 @@
-"""Samplers of a posterior. They know priors and likelihoods, and no epidemic model."""

@@ -1,0 +1,1 @@
+"""The language in which users declare a compartment model."""

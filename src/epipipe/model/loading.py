@@ -1,0 +1,425 @@
+"""Reads a model, and checks its names and its sections."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import fields
+from difflib import get_close_matches
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from epipipe.errors import InputError
+from epipipe.model.entries import Entry, Faults, entry_of_file, entry_of_text
+from epipipe.model.expressions import (
+    KEYWORDS,
+    Tree,
+    check_length,
+    evaluate,
+    parse,
+    parse_call,
+    suggestion,
+    within_limits,
+)
+from epipipe.model.model import (
+    OBSERVATIONS,
+    PER_PERSON,
+    PRIORS,
+    Distribution,
+    Model,
+    Transition,
+    Value,
+)
+
+# The names of a model, and which of them an expression may use where.
+
+LONGEST_NAME = 40
+GIVEN = {"t": "the time", "N": "the number of the living", "pi": "the number π"}
+COLUMNS = ("run", "time", "town", "group")  # of the results
+
+# The kinds of name that each kind of expression may hold. GIVEN has kinds of its own.
+CONSTANT = frozenset({"pi", "parameter"})
+RATE = CONSTANT | {"t", "N", "compartment", "mixing"}
+OBSERVED = (RATE - {"mixing"}) | {"transition"}
+
+
+class Scope:
+    def __init__(self, faults: Faults) -> None:
+        self._faults = faults
+        self.kinds = {name: name for name in GIVEN}
+        self.definitions: dict[str, Tree] = {}  # written out
+        self.is_complete = True  # unless a section of names cannot be read
+
+    def declare(self, name: str, kind: str, entry: Entry) -> None:
+        is_column = name in COLUMNS and kind not in ("parameter", "definition")
+        if name in GIVEN:
+            hint = "call the population's size `size`" if name == "N" else "choose another name"
+            self._faults.add(entry, f"{name} always means {GIVEN[name]}; {hint}")
+        elif name in self.kinds:
+            other = _with_article(self.kinds[name])
+            self._faults.add(entry, f"{name} is already the name of {other}; rename one")
+        elif name in KEYWORDS or is_column:
+            self._faults.add(entry, f"{name} has a meaning of its own here; choose another name")
+        elif not re.fullmatch(r"[^\W\d]\w*", name) or len(name) > LONGEST_NAME:
+            self._faults.add(
+                entry, f"{name[: 2 * LONGEST_NAME]!r} cannot be a name; {_remedy(name)}"
+            )
+        self.kinds.setdefault(name, kind)
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name, its_kind in self.kinds.items() if its_kind == kind]
+
+    def known(self, name: str, kind: str, entry: Entry) -> str:
+        if self.kinds.get(name) != kind and (self.is_complete or name in self.kinds):
+            self._faults.add(entry, f"{name} is no {kind}; {suggestion(name, self.of_kind(kind))}")
+        return name
+
+    def checked(self, tree: Tree, allowed: Collection[str], entry: Entry) -> Tree:
+        """Notes each name that is unknown or out of place. Returns the tree as it was."""
+        for name in sorted(tree.names - self.kinds.keys()) if self.is_complete else ():
+            usable = [one for one, kind in self.kinds.items() if kind in (*allowed, "definition")]
+            hint = suggestion(name, usable, "declare it under parameters or define")
+            hint = "the time is t" if name.lower() in ("time", "day") else hint
+            self._faults.add(entry, f"{name} is not declared; {hint}")
+        whole = within_limits(tree.replacing(self.definitions))
+        for name in sorted(whole.names & self.kinds.keys()):
+            if (kind := self.kinds[name]) not in (*allowed, "definition"):
+                what = GIVEN.get(name, _with_article(kind))
+                self._faults.add(entry, f"{name}, {what}, cannot be used here; {_rule(allowed)}")
+        if whole.mixes and "mixing" not in allowed:
+            self._faults.add(entry, f"mixing cannot be used here; {_rule(allowed)}")
+        if any(node.kind == "mixing" and node.branches[0].mixes for node in whole.nodes()):
+            self._faults.add(entry, "mixing cannot stand inside mixing; write the two side by side")
+        for setting in sorted({node.label or "" for node in tree.nodes() if node.kind == "mixing"}):
+            if self.kinds.get(setting) == "compartment":
+                self._faults.add(
+                    entry,
+                    f"after its comma, mixing takes a contact setting, but {setting} is a "
+                    f"compartment; write a sum, as in mixing(X + {setting})",
+                )
+        return tree
+
+
+def _with_article(kind: str) -> str:
+    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
+
+
+def _remedy(name: str) -> str:
+    """For what is no name. Most often YAML has split a line in the wrong places."""
+    if ":" in name or "=" in name:
+        return "write `name: value`, with a space after the colon"
+    if name.isdecimal():
+        return "write decimals with a point, and thousands without a comma"
+    rule = f"use up to {LONGEST_NAME} letters, digits and _, beginning with a letter"
+    return rule + ", and put commas between names" * (" " in name)
+
+
+def _rule(allowed: Collection[str]) -> str:
+    kinds = [f"{kind}s" for kind in ("parameter", "compartment", "transition") if kind in allowed]
+    return f"use {', '.join(['numbers', *kinds[:-1]])} and {kinds[-1]}"
+
+
+def plain_number(source: Tree | str) -> float:
+    """Of an expression without names, such as 1 / 7."""
+    tree = parse(source) if isinstance(source, str) else source
+    if tree.mixes or tree.names - {"pi"}:
+        raise InputError(f"{tree} is no number; give one here, and put expressions under define")
+    if not np.isfinite(value := evaluate(tree, {})):
+        raise InputError(f"{tree} gives {value}; give a finite number")
+    return float(value)
+
+
+# Reads the distribution of an observation or of a prior.
+
+
+def read_distribution(
+    entry: Entry, families: Mapping[str, tuple[str, ...]], *optional: str
+) -> Distribution:
+    family, by_position, by_keyword = parse_call(entry.text())
+    if family not in families:
+        raise InputError(f"{family} is no distribution here; use one of {', '.join(families)}")
+    needed = families[family]
+    arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
+    is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
+    if not is_complete or len(arguments) < len(by_position) + len(by_keyword):
+        raise InputError(f"write it as {family}({', '.join(f'{name}=...' for name in needed)})")
+    check_length(str(distribution := Distribution(family, arguments)))
+    return distribution
+
+
+def read_prior(entry: Entry) -> Distribution:
+    prior = read_distribution(entry, PRIORS, "low", "high")
+    values = {name: plain_number(tree) for name, tree in prior.arguments.items()}
+    for name in sorted(values.keys() - {"mean", "meanlog", "low", "high"}):
+        if values[name] <= 0:
+            raise InputError(f"{name} must be above 0; got {values[name]:g}")
+    if {"low", "high"} <= values.keys() and values["low"] >= values["high"]:
+        raise InputError("low must be below high")
+    return prior
+
+
+# Checks the sections of a model's source, and makes the Model.
+
+MOST_STATES = 200  # compartments, each counted with its stages
+MOST_TRANSITIONS = 200
+MOST_PARTS = 20_000  # of all rates together, written out for each stage
+MOST_EXITS_WITH_STAGES = 50  # their sum is one expression, which must not be too deep
+
+SECTIONS = [one.name for one in fields(Model)]
+EXAMPLES = {"compartments": "[S, I, R]", "transitions": "{recovery: I -> R at gamma}"}
+NAMING = {"parameters": "parameter", "define": "definition"}
+NAMING |= {"transitions": "transition", "observations": "observation"}
+_ARROW = re.compile(r"(\S{0,99}?) ?(?:->|→) ?(?:(\S+) )??at\b(.*)")
+T = TypeVar("T")
+
+
+class Sections:
+    def __init__(self, root: Entry, faults: Faults) -> None:
+        self._root, self._faults, self._scope = root, faults, Scope(faults)
+        self._sections = self._by_name(root)
+        for name, entry in list(self._sections.items()):
+            if name not in SECTIONS:
+                faults.add(entry, f"there is no such section; {suggestion(name, SECTIONS)}")
+                # Read as what was meant, it causes no errors elsewhere, and shows its own.
+                for meant in get_close_matches(name[:100].lower(), SECTIONS, n=1):
+                    self._sections.setdefault(meant, entry)
+        if not self._sections and not root.is_empty:
+            faults.raise_any()  # it is no model at all
+        self._entries = {
+            name: self._by_name(self._section(name))
+            for name in (*NAMING, "stages", "initial", "priors")
+        }
+
+    def model(self) -> Model:
+        compartments = self._names("compartments", self._scope.declare)
+        for section, kind in NAMING.items():
+            for name, entry in self._entries[section].items():
+                self._scope.declare(name, kind, entry)
+        for name, found in (
+            ("compartments", compartments),
+            ("transitions", self._entries["transitions"]),
+        ):
+            if not found and not self._faults.has_any_at(self._section(name)):
+                message = f"a model needs at least one, as in `{name}: {EXAMPLES[name]}`"
+                self._faults.add(self._section(name), message)
+        self._scope.is_complete = bool(compartments) and not any(
+            self._faults.has_any_at(self._section(one)) and not self._entries[one] for one in NAMING
+        )
+        model = Model(
+            compartments=compartments,
+            dead=self._names("dead", self._scope.known),
+            infected=self._names("infected", self._scope.known),
+            parameters=self._each("parameters", _value),
+            define=self._definitions(),
+            transitions=self._each("transitions", self._transition),
+            stages=self._each("stages", _stages, "compartment"),
+            initial=self._each("initial", self._initial, "compartment"),
+            observations=self._each("observations", self._observation),
+            priors=self._each("priors", read_prior, "parameter"),
+        )
+        self._check_size(model)
+        self._faults.raise_any()
+        return model
+
+    def _section(self, name: str) -> Entry:
+        return self._sections.get(name, Entry(None, name, self._root.line))
+
+    def _by_name(self, section: Entry) -> dict[str, Entry]:
+        entries: dict[str, Entry] = {}
+        with self._faults.at(section):
+            for name, entry in section.pairs():
+                if (first := entries.setdefault(name, entry)) is not entry:
+                    self._faults.add(
+                        entry, f"is given in line {first.line} too; rename or delete one"
+                    )
+        return entries
+
+    def _names(self, section: str, check: Callable[[str, str, Entry], object]) -> tuple[str, ...]:
+        names = []
+        with self._faults.at(self._section(section)):
+            for entry in self._section(section).elements():
+                with self._faults.at(entry):
+                    check(entry.text(), "compartment", entry)
+                    names.append(entry.text())
+        return tuple(dict.fromkeys(names))
+
+    def _each(self, section: str, read: Callable[[Entry], T], kind: str = "") -> dict[str, T]:
+        """Leaves out the entries that cannot be read. `kind` is what their keys must name."""
+        found = {}
+        for name, entry in self._entries[section].items():
+            with self._faults.at(entry):
+                found[self._scope.known(name, kind, entry) if kind else name] = read(entry)
+        return found
+
+    def _definitions(self) -> dict[str, Tree]:
+        trees, entries = (
+            self._each("define", lambda one: parse(one.text())),
+            self._entries["define"],
+        )
+        uses = {name: sorted(tree.names & trees.keys()) for name, tree in trees.items()}
+        while True:
+            try:
+                order = list(TopologicalSorter(uses).static_order())
+                break
+            except CycleError as error:
+                circle = error.args[1][::-1]
+                message = f"is defined by itself ({' uses '.join(circle)}); break that circle"
+                self._faults.add(entries[circle[0]], message)
+                uses[circle[0]] = []
+        for name in order:
+            with self._faults.at(entries[name]):
+                self._scope.checked(trees[name], RATE | OBSERVED, entries[name])
+                self._scope.definitions[name] = trees[name].replacing(self._scope.definitions)
+        return {name: trees[name] for name in order}
+
+    def _transition(self, entry: Entry) -> Transition:
+        if not (arrow := _ARROW.fullmatch(entry.text())) or not arrow[3].strip():
+            raise InputError("should have the form `S -> I at rate`, where one side may be empty")
+        source, target = (
+            self._scope.known(name, "compartment", entry) if name else None
+            for name in (arrow[1], arrow[2])
+        )
+        if source == target:
+            self._faults.add(entry, "moves nobody; its two sides must differ")
+        text = arrow[3].removesuffix(PER_PERSON) if source else arrow[3]
+        rate = self._scope.checked(parse(text), RATE, entry)
+        whole = rate.replacing(self._scope.definitions)
+        if source and whole.has_term_with_factor(source) and not arrow[3].endswith(PER_PERSON):
+            per_person = (rate if rate.has_term_with_factor(source) else whole).divided_by(source)
+            self._faults.add(
+                entry,
+                f"this looks like the total flow, since it has the factor {source}, but a rate is "
+                f"per person in {source}. Write `at {per_person}`. If each person's rate really "
+                f"grows with {source}, write `at {rate}{PER_PERSON}`.",
+            )
+        return Transition(source, target, rate)
+
+    def _initial(self, entry: Entry) -> Tree:
+        return self._scope.checked(parse(entry.text()), CONSTANT, entry)
+
+    def _observation(self, entry: Entry) -> Distribution:
+        distribution = read_distribution(entry, OBSERVATIONS)
+        for tree in distribution.arguments.values():
+            self._scope.checked(tree, OBSERVED, entry)
+        return distribution
+
+    def _check_size(self, model: Model) -> None:
+        if sum(model.stages.get(name, 1) for name in model.compartments) > MOST_STATES:
+            message = f"a model may have {MOST_STATES} compartments, counting each stage"
+            self._faults.add(self._section("compartments"), message)
+            return
+        for name, entry in self._entries["stages"].items():
+            exits = sum(one.source == name for one in model.transitions.values())
+            if exits > MOST_EXITS_WITH_STAGES:
+                message = f"a compartment with stages may have {MOST_EXITS_WITH_STAGES} exits"
+                self._faults.add(entry, message)
+        parts = sum(
+            rate.replacing(self._scope.definitions).size * model.stages.get(source or "", 1)
+            for source, _, rate in model.transitions.values()
+        )
+        if len(model.transitions) > MOST_TRANSITIONS or parts > MOST_PARTS:
+            message = f"a model may have {MOST_TRANSITIONS}, with {MOST_PARTS:,} parts in all rates"
+            self._faults.add(self._section("transitions"), f"{message}, counting each stage")
+
+
+def _value(entry: Entry) -> Value:
+    if not entry.is_list:
+        return plain_number(entry.text())
+    if not (values := tuple(plain_number(one.text()) for one in entry.elements())):
+        raise InputError("the list is empty; give a value for each group")
+    return values
+
+
+def _stages(entry: Entry) -> int:
+    if (stages := plain_number(entry.text())) < 1 or not stages.is_integer():
+        raise InputError(f"should be a whole number of stages, at least 1; got {stages:g}")
+    return int(stages)
+
+
+# The models that epipipe ships, each as the text of its file.
+
+SIR = """
+compartments: [S, I, R]
+infected: [I]
+parameters: {beta: 0.25, gamma: 0.1, size: 100000}
+transitions:
+  infection: S -> I at beta * mixing(I)
+  recovery: I -> R at gamma
+initial: {S: size - 10, I: 10}
+"""
+
+SIS = """
+compartments: [S, I]
+infected: [I]
+parameters: {beta: 0.25, gamma: 0.1, size: 100000}
+transitions:
+  infection: S -> I at beta * mixing(I)
+  recovery: I -> S at gamma
+initial: {S: size - 10, I: 10}
+"""
+
+SEIR = """
+compartments: [S, E, I, R]
+infected: [E, I]
+parameters: {beta: 0.25, sigma: 1 / 3, gamma: 0.1, size: 100000}
+transitions:
+  infection: S -> E at beta * mixing(I)
+  onset: E -> I at sigma
+  recovery: I -> R at gamma
+initial: {S: size - 10, I: 10}
+"""
+
+# Eqs. 7 and Table 1 of the TFY4235 exam.
+SEIIAR = """
+compartments: [S, E, I, Ia, R]
+infected: [E, I, Ia]
+parameters: {beta: 0.55, r_s: 1, r_a: 0.1, f_s: 0.6, tau_e: 3, tau_i: 7, size: 100000}
+transitions:
+  infection: S -> E at beta * mixing(r_s * I + r_a * Ia)
+  onset: E -> I at f_s / tau_e
+  asymptomatic_onset: E -> Ia at (1 - f_s) / tau_e
+  recovery: I -> R at 1 / tau_i
+  asymptomatic_recovery: Ia -> R at 1 / tau_i
+initial: {S: size - 25, E: 25}
+"""
+
+BUILT_IN = {"sir": SIR, "sis": SIS, "seir": SEIR, "seiiar": SEIIAR}
+
+
+# Finds a model's source, and loads it.
+
+Source = Model | str | PathLike[str] | Mapping[str, Any]
+
+
+def load_model(source: Source) -> Model:
+    """Read and check a compartment model. docs/declaring.md describes its sections.
+
+    Args:
+        source: the path of a YAML file, a dict with the same content, or the name of a built-in
+            model: sir, sis, seir or seiiar.
+
+    Raises:
+        ValueError: with every error of the source, each with its line.
+    """
+    if isinstance(source, Model):
+        return source
+    if isinstance(source, Mapping):
+        return _checked(Entry(source), "the model")
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"model must be a path, a dict or a built-in name; got {source!r}")
+    if isinstance(source, str) and source in BUILT_IN:
+        return built_in(source)
+    remedy = f" Give a model's file, or one of {', '.join(BUILT_IN)}."
+    return _checked(entry_of_file(Path(source), remedy), str(source))
+
+
+@cache
+def built_in(name: str) -> Model:
+    return _checked(entry_of_text(BUILT_IN[name], name), name)
+
+
+def _checked(root: Entry, source: str) -> Model:
+    return Sections(root, Faults(source)).model()

@@ -1,0 +1,131 @@
+"""Writes the source of the observations' arguments for the particle filter, as source.py does."""
+
+from collections.abc import Iterable, Sequence
+
+from epipipe.model.expressions import ARITHMETIC, COMPARISONS, FUNCTIONS, Tree
+from epipipe.model.model import Model, States
+
+# Writes the Python source of a model's rates, for Numba. It is put together from fixed words, row
+# numbers and the repr of floats. No name or other text of the user's gets into it. What rests on
+# the parameters alone is left out and comes in as an input, so their values never change the
+# source.
+
+HEAD = """import numpy as np
+
+
+def rates(people, inputs, contacts, work, out):
+    places, groups = people.shape[1], contacts.shape[1]
+"""
+LOOP = "for i in range(places):"
+MOST_TERMS_IN_PLACE = 5  # a longer sum gets a row of `work`, so that it is compiled once
+
+
+def operation(tree: Tree, parts: Sequence[str]) -> str:
+    """The code of a tree, from that of its branches."""
+    if tree.kind == "negative":
+        return f"(-{parts[0]})"
+    if tree.kind == "if":
+        return f"({parts[1]} if {parts[0]} != 0 else {parts[2]})"
+    if tree.kind in COMPARISONS:
+        return f"(1.0 * ({parts[0]} {tree.kind} {parts[1]}))"
+    if tree.kind in ARITHMETIC:
+        return f"({parts[0]} {tree.kind} {parts[1]})"
+    return f"np.{FUNCTIONS[tree.kind].__name__}({', '.join(parts)})"
+
+
+class RateSource:
+    """`inputs` fill the rows of that array after the time, and `settings` those of `contacts`."""
+
+    def __init__(self, model: Model, states: States, has_groups: bool, has_contacts: bool) -> None:
+        self._model, self._states = model, states
+        self._has_groups, self._has_contacts = has_groups, has_contacts
+        self._lines: list[str] = []
+        self._rows: dict[tuple[str, str], int] = {}
+        self.inputs: dict[Tree, int] = {}
+        self.settings: dict[str | None, int] = {}
+        rates = [
+            f"    out[{number}, i] = {self._code(arrow.rate, of_a_contact=False)}"
+            for number, arrow in enumerate(states.arrows)
+            if not model.is_constant(arrow.rate)
+        ]
+        lines = [*self._lines, *([LOOP, *rates] if rates else [])]
+        self.text = HEAD + "".join(f"    {line}\n" for line in lines)
+        self.work_rows = len(self._rows)
+
+    def _code(self, tree: Tree, of_a_contact: bool) -> str:
+        """Inside mixing, a name means the group that is met, and elsewhere the whole town."""
+        if tree.kind == "number":
+            return f"({float(tree.label)!r})"
+        if self._model.is_constant(tree):
+            return f"inputs[{self.inputs.setdefault(tree, len(self.inputs) + 1)}, i]"
+        if tree.kind == "name":
+            return self._name(tree.label, of_a_contact)
+        if tree.kind == "mixing":
+            return self._mixing(tree)
+        return operation(tree, [self._code(branch, of_a_contact) for branch in tree.branches])
+
+    def _name(self, name: str, of_a_contact: bool) -> str:
+        if name == "t":
+            return "inputs[0, i]"
+        if of_a_contact and name in self._model.dead:
+            return "0.0"
+        own = self._people(self._model.living if name == "N" else [name])
+        return own if of_a_contact else self._in_town(own)
+
+    def _people(self, compartments: Iterable[str]) -> str:
+        terms = [f"people[{state}, i]" for one in compartments for state in self._states.of[one]]
+        total = f"({' + '.join(terms) or '0.0'})"
+        return total if len(terms) <= MOST_TERMS_IN_PLACE else f"work[{self._row(total)}, i]"
+
+    def _in_town(self, code: str) -> str:
+        if not self._has_groups:
+            return code
+        return f"work[{self._row(code, 'add_groups(work[{}], groups)')}, i]"
+
+    def _mixing(self, tree: Tree) -> str:
+        met = self._code(tree.branches[0], of_a_contact=True)
+        living = self._people(self._model.living)
+        if not self._has_contacts:
+            return f"share({self._in_town(met)}, {self._in_town(living)})"
+        setting = self.settings.setdefault(tree.label, len(self.settings))
+        shares = self._row(f"share({met}, {living})")
+        return f"work[{self._row('', f'meet(contacts[{setting}], work[{shares}], work[{{}}])')}, i]"
+
+    def _row(self, code: str, call: str = "") -> int:
+        """The row of `work` that is filled with `code`, and then passed to `call`."""
+        if (code, call) not in self._rows:
+            row = self._rows[code, call] = len(self._rows)
+            self._lines += [LOOP, f"    work[{row}, i] = {code}"] if code else []
+            self._lines += [call.format(row)] if call else []
+        return self._rows[code, call]
+
+
+class ArgumentSource:
+    """The function fills out[argument, particle] from people[column, particle], for one row.
+
+    inputs[0] has the number of the row's observation, and then its `inputs`, which rest only on
+    the parameters and the time.
+    """
+
+    def __init__(
+        self, model: Model, trees: Sequence[Sequence[Tree]], columns: Sequence[str]
+    ) -> None:
+        self._model, self._columns = model, list(columns)
+        self.inputs: list[dict[Tree, int]] = []  # of each observation
+        lines = []
+        for number, arguments in enumerate(trees):
+            self.inputs.append({})
+            lines += [f"if inputs[0, 0] == {number}:", f"    {LOOP}"]
+            lines += [
+                f"        out[{at}, i] = {self._code(one)}" for at, one in enumerate(arguments)
+            ]
+        self.text = HEAD + "".join(f"    {line}\n" for line in lines)
+
+    def _code(self, tree: Tree) -> str:
+        if tree.names.isdisjoint(["N", *self._columns]):
+            return f"inputs[0, {self.inputs[-1].setdefault(tree, len(self.inputs[-1]) + 1)}]"
+        if tree.kind == "name":
+            names = self._model.living if tree.label == "N" else [tree.label]
+            terms = [f"people[{self._columns.index(name)}, i]" for name in names]
+            return f"({' + '.join(terms) or '0.0'})"
+        return operation(tree, [self._code(branch) for branch in tree.branches])

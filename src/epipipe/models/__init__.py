@@ -1,1 +1,0 @@
-"""The models as Python calls them: arguments checked, ensembles run, tables returned."""

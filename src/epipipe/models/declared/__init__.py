@@ -1,1 +1,0 @@
-"""Models that users declare: how they are read, set up and simulated."""

@@ -1,0 +1,152 @@
+"""The keys that describe a model and the population that it runs in."""
+
+import re
+from collections.abc import Collection, Sequence
+from os.path import expanduser
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    model_validator,
+)
+
+from epipipe.checks import divides
+from epipipe.classic.parameters import Half
+from epipipe.errors import InputError
+from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
+from epipipe.pipeline.settings import (
+    Conflict,
+    Fraction,
+    NonNegative,
+    Positive,
+    Section,
+    unknown_key,
+)
+from epipipe.system.spec import STEPPED
+
+
+def _town(value: Any) -> int | str:
+    if type(value) not in (int, str):
+        raise ValueError("should be a town; put a name that YAML reads as something else in quotes")
+    town: int | str = value
+    return town
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, int | str) else value
+
+
+def reading_options(known: Sequence[str]) -> AfterValidator:
+    def check(read: dict[str, Any]) -> dict[str, Any]:
+        for key, value in read.items():
+            if key not in known:
+                raise Conflict(key, value, unknown_key(key, known))
+            if value not in CHOICES.get(key, [value]):
+                raise Conflict(key, value, f"should be one of {', '.join(CHOICES[key])}")
+        return read
+
+    return AfterValidator(check)
+
+
+def of_kind(wanted: str, *kinds: Any) -> PlainValidator:
+    """One plain message, where a union would give one for each of its kinds."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, bool) or not isinstance(value, kinds) or value in ("", [], {}):
+            raise ValueError(f"should be {wanted}")
+        return value
+
+    return PlainValidator(check)
+
+
+def check_folder_names(names: Collection[str], what: str) -> None:
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if not re.fullmatch(r"\w([\w -]{0,38}\w)?", name):
+            reason = (
+                "should be named by up to 40 letters, digits, spaces, - and _, as its folder is"
+            )
+            raise Conflict(name, "…", reason)
+        if folded.count(name.casefold()) > 1:
+            raise Conflict(name, "…", f"differs from another {what}'s name in letter case alone")
+
+
+Town = Annotated[Any, PlainValidator(_town)]
+Text = Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)]
+Path = Annotated[Text, AfterValidator(expanduser)]
+Towns = Annotated[tuple[Town, ...], BeforeValidator(_listed), Field(min_length=1)]
+Names = Annotated[tuple[Text, ...], BeforeValidator(_listed)]
+ModelSource = Annotated[Any, of_kind("a file, a built-in name or a model's sections", str, dict)]
+Groups = Annotated[Any, of_kind("a file, or names with people, as in {young: 800}", str, dict)]
+Contacts = Annotated[Any, of_kind("a file or a table, or one for each setting", str, list, dict)]
+ContactRows = Annotated[
+    Any, of_kind("participants or contacts, or one for each setting", str, dict)
+]
+People = Annotated[Any, of_kind("people, or towns or groups with people", int, float, str, dict)]
+Method = Literal["binomial", "tau_leap", "exact", "ode"]
+
+
+class ModelChange(Section):
+    """Any other key is a parameter of the model."""
+
+    model_config = ConfigDict(extra="allow")
+
+    day: NonNegative
+    towns: Towns | None = None
+    travel: Fraction | None = None
+    move: Text | None = None
+    people: Any = None
+    groups: Names | None = None
+
+
+class WithMatrix(Section):
+    matrix: Path | None = None
+    population: Text | None = None
+    read: Annotated[dict[str, Any], reading_options(FOR_A_MATRIX)] = Field(default={})
+
+    @property
+    def reading(self) -> Reading:
+        return reading_from({"population": self.population} | self.read, MATRIX_ROLES, "key")
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        if self.population and "population" in self.read:
+            raise Conflict("population", self.population, "is given under read too; delete one")
+        try:
+            _ = self.reading
+        except InputError as error:
+            raise Conflict("read", self.read, str(error)) from None
+        return self
+
+
+class WithModel(WithMatrix):
+    """Whatever rests on the model is checked with it, when the jobs are planned."""
+
+    model: ModelSource
+    method: Method = "binomial"
+    parameters: dict[str, Any] = Field(default={})
+    groups: Groups | None = None
+    contacts: Contacts | None = None
+    contact_rows: ContactRows | None = None
+    commuting_groups: Names | None = None
+    initial: dict[Town, People] = Field(default={})
+    dt: Positive | None = None
+    first_half: Half = "night"
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        for key in ("population", "read"):
+            if getattr(self, key) and not self.matrix:
+                raise Conflict(key, getattr(self, key), "needs a matrix")
+        period, name = (0.5, "half a day") if self.matrix else (1, "a day")
+        if self.dt and self.method in STEPPED and not divides(self.dt, period):
+            raise Conflict("dt", self.dt, f"should divide {name}, as 0.5, 0.25, 0.1 and 0.05 do")
+        return self
+
+    @property
+    def model_name(self) -> str:
+        return self.model if isinstance(self.model, str) else "declared in the config"

@@ -1,0 +1,157 @@
+"""The study's figures."""
+
+from collections.abc import Callable, Iterator, Mapping
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.dates import DateFormatter, MonthLocator
+from matplotlib.figure import Figure
+
+from epipipe.datasets.municipalities import municipalities
+from epipipe.io.tables import Tables
+from epipipe.plotting import parts, style
+from epipipe.plotting.calibration import FORECAST, draw_bands, draw_counts
+from epipipe.plotting.towns import east_and_north, tiles
+
+Facts = Mapping[str, Any]
+TILE_KM = 27
+PREVALENCE_STEPS = (0, 10, 30, 100, 300, 1000)  # per 100,000
+ADMISSIONS = "Admissions per day"
+
+
+def drawings(tables: Tables) -> Iterator[tuple[Callable[..., Figure], dict[str, pd.DataFrame]]]:
+    """Each function with the tables that it takes after the facts, unless one of them is empty."""
+    for draw, needs in (
+        (spring, ["fit", "prevalence"]),
+        (reproduction_numbers, ["estimates", "sensitivity"]),
+        (april, ["april_fit", "april_forecast"]),
+        (lockdown_timing, ["timing", "fit"]),
+        (county_check, ["counties"]),
+    ):
+        own = {name: tables[name] for name in needs}
+        if not any(table.empty for table in own.values()):
+            yield draw, own
+
+
+def spring(facts: Facts, fit: pd.DataFrame, prevalence: pd.DataFrame) -> Figure:
+    """Norway's daily admissions with the model's bands, and maps of the prevalence in one run."""
+    figure = Figure(figsize=(style.WIDE, 5.3))
+    above, below = figure.subfigures(2, squeeze=False, height_ratios=(1, 1.05)).flat
+    axes = above.subplots()
+    draw_bands(axes, fit, style.SIMULATED, "Model: median, 50 % and 95 %")
+    draw_counts(axes, fit, "Reported")
+    _over_the_spring(axes, "Hospital admissions with COVID-19 in Norway, 2020")
+    for name in ("lockdown", "easing"):
+        _mark(axes, facts["dates"][name], name.capitalize())
+    axes.legend(loc="upper right")
+
+    places, maps = municipalities(), below.subplots(1, prevalence.date.nunique())
+    points = east_and_north(places.latitude, places.longitude, places.names.index("Oslo"))
+    reds = ListedColormap(colormaps["YlOrRd"](np.linspace(0.2, 1, len(PREVALENCE_STEPS))))
+    colours = reds.with_extremes(bad=style.PALE)
+    norm = BoundaryNorm(PREVALENCE_STEPS, colours.N, extend="max")
+    outlines = list(tiles(points, TILE_KM))
+    for panel, (day, own) in zip(maps, prevalence.groupby("date"), strict=True):
+        rates = np.ma.masked_equal(1e5 * own.infected / own.residents, 0)
+        drawn = PolyCollection(outlines, array=rates, cmap=colours, norm=norm, linewidths=0)
+        panel.add_collection(drawn)
+        panel.set(aspect=1, xlim=(-400, 790), ylim=(-250, 1350))
+        panel.set_axis_off()
+        when = date.fromisoformat(str(day))
+        text = f"{when.day} {when:%B}\n{own.infected.sum():,.0f} infected"
+        panel.set_title(text, fontsize=8)
+    label = "Infected per 100,000 in one simulated run (grey: none). Positions © Kartverket"
+    bar = below.colorbar(drawn, ax=maps, location="bottom", shrink=0.5, aspect=35, format="{x:,g}")
+    bar.set_label(label, fontsize=8)
+    return figure
+
+
+def reproduction_numbers(
+    facts: Facts, estimates: pd.DataFrame, sensitivity: pd.DataFrame
+) -> Figure:
+    """The reproduction numbers with 95 % intervals: FHI's, ours, and ours on other assumptions."""
+    figure, panels = parts.panel_pairs(height=2.1, sharey=True)
+    variants = facts["variants"].values()
+    rows = [facts["published"], facts["estimates"], *variants]
+    colours = [style.INK, style.SIMULATED, *[style.GREY] * len(variants)]
+    for axes, when in zip(panels, ("before", "after"), strict=True):
+        found = pd.DataFrame([row[f"R_{when}"] for row in rows])
+        found = found[["median", "low", "high"]].astype(float)
+        axes.axvspan(found.low[0], found.high[0], color=style.INK, alpha=0.08, linewidth=0)
+        axes.hlines(found.index, found.low, found.high, colors=colours, linewidth=1.3)
+        axes.scatter(found["median"], found.index, s=16, c=colours, zorder=3)
+        axes.set(title=f"{when.capitalize()} the lockdown", xlabel="Reproduction number")
+    labels = ["FHI", "This study", *(one["label"] for one in variants)]
+    panels[0].set_yticks(range(len(rows)), labels)
+    panels[0].set_ylim(len(rows) - 0.5, -0.5)
+    parts.letter_panels(panels)
+    return figure
+
+
+def april(facts: Facts, april_fit: pd.DataFrame, april_forecast: pd.DataFrame) -> Figure:
+    """The forecast from the data up to the dotted line, and the admissions that followed."""
+    figure = Figure(figsize=(style.WIDE, 3))
+    axes, plain = figure.subplots(), april_forecast[april_forecast.what_if == ""]
+    draw_bands(axes, april_fit, style.SIMULATED, "Fit")
+    draw_bands(axes, plain, FORECAST, "Forecast")
+    last = np.full(len(plain), april_fit.value.iloc[-1])
+    axes.plot(plain.date, last, label="Median of the baseline", **style.THEORY)
+    draw_counts(axes, april_fit, "Data")
+    draw_counts(axes, plain, "Withheld data", is_open=True)
+    axes.axvline(april_fit.date.max(), **style.GUIDE)
+    _over_the_spring(axes, "Median, and central 50 % and 95 %")
+    parts.legend_below(figure)
+    return figure
+
+
+def lockdown_timing(facts: Facts, timing: pd.DataFrame, fit: pd.DataFrame) -> Figure:
+    """Simulated daily admissions with the lockdown a week sooner, as it was, and a week later."""
+    figure = Figure(figsize=(style.WIDE, 3))
+    axes = figure.subplots()
+    looks = {
+        "A week sooner": style.CASES[2],
+        "As it was": style.SIMULATED,
+        "A week later": style.CASES[1],
+    }
+    for (_, own), (label, colour) in zip(timing.groupby("shift"), looks.items(), strict=True):
+        draw_bands(axes, own, colour, label)
+    draw_counts(axes, fit, "Reported")
+    _over_the_spring(axes, "An illustration: median, and central 50 % and 95 % of the runs")
+    parts.legend_below(figure)
+    return figure
+
+
+def county_check(facts: Facts, counties: pd.DataFrame) -> Figure:
+    """Each county's reported cases and simulated infections per person, relative to Norway's."""
+    figure = Figure(figsize=(style.NARROW + 1, 3))
+    shares = counties.set_index("county").drop(columns=["code", "cases"])
+    axes, rates = figure.subplots(), shares.div(shares.people, axis=0).sort_values("reported")
+    axes.axvline(1, **style.GUIDE)
+    axes.hlines(rates.index, rates.low_95, rates.high_95, color=style.SIMULATED, linewidth=1.3)
+    label = "Infections in the model: median and 95 %"
+    axes.plot(rates["median"], rates.index, color=style.SIMULATED, label=label, **style.POINTS)
+    axes.plot(rates.reported, rates.index, "D", color=FORECAST, ms=4, label="Reported cases")
+    axes.set(xlabel="Per person, relative to the whole country", xlim=(0, None))
+    parts.legend_below(figure)
+    return figure
+
+
+def _over_the_spring(axes: Axes, title: str) -> None:
+    axes.set(title=title, ylabel=ADMISSIONS, ylim=(0, None))
+    axes.margins(x=0.01)
+    axes.xaxis.set_major_locator(MonthLocator())  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_formatter(DateFormatter("1 %B"))  # type: ignore[no-untyped-call]
+    parts.count_people(axes)
+
+
+def _mark(axes: Axes, day: str, label: str) -> None:
+    when: Any = pd.Timestamp(day)
+    axes.axvline(when, **style.GUIDE)
+    place = axes.get_xaxis_transform()
+    axes.text(when, 0.98, f"{label} ", transform=place, ha="right", va="top", fontsize=8)

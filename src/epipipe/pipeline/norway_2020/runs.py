@@ -1,0 +1,160 @@
+"""What the calibrated runs say of Norway's spring of 2020, and how that rests on assumptions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epipipe.arrays import Floats
+from epipipe.datasets.municipalities import municipalities
+from epipipe.inference.calibrate import sample
+from epipipe.inference.calibration.commuter_runs import CommuterRuns
+from epipipe.inference.calibration.engines import OdeLikelihood
+from epipipe.inference.calibration.tally import Tally
+from epipipe.inference.draws import drawn_runs
+from epipipe.inference.methods import Effort
+from epipipe.inference.posterior import Posterior
+from epipipe.inference.predictions import LIMITS, quantiles
+from epipipe.inference.problem import Problem
+
+# What the calibrated runs say of the towns, of the counties, and of a lockdown on another day.
+
+MAP_DATES = ("2020-03-01", "2020-03-12", "2020-04-01", "2020-05-01", "2020-06-30")
+SHIFTS = (-7, 0, 7)  # of the lockdown, in days
+MOST_RUNS = 200  # for each shift
+
+
+def study_tables(
+    posterior: Posterior, cases: pd.DataFrame, threads: int = 1
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """`cases` are those that the counties reported."""
+    yield "estimates", estimates(posterior)
+    residents = posterior.problem.setup.population.residents[0]
+    susceptible, infected = _by_town(posterior, threads)
+    ever_infected = residents - susceptible[:, -1]
+    typical = np.argsort(ever_infected.sum(axis=1))[len(ever_infected) // 2]
+    yield "prevalence", _prevalence(infected[typical], residents)
+    yield "counties", counties(ever_infected, residents, cases)
+    yield from timing(posterior)
+
+
+def estimates(posterior: Posterior) -> pd.DataFrame:
+    draws = posterior.draws[list(posterior.problem.priors.names)]
+    draws = draws.assign(reduction=1 - draws.R_after / draws.R_before)
+    found = draws.quantile([0.5, 0.025, 0.975]).set_axis(["median", "low", "high"]).T
+    return found.reset_index(names="parameter")
+
+
+def with_later_lockdown(schedule: Sequence[Mapping[str, Any]], days: int) -> list[Any]:
+    lockdown, *others = schedule
+    return [{**lockdown, "day": lockdown["day"] + timedelta(days)}, *others]
+
+
+def _by_town(posterior: Posterior, threads: int) -> tuple[Floats, Floats]:
+    """The susceptible and the infected residents, as [run, map date, town]."""
+    problem, runs = posterior.problem, posterior.runs
+    days = (pd.to_datetime(MAP_DATES) - pd.Timestamp(str(problem.data.start_date))).days
+    each_town = np.eye(problem.setup.population.towns, dtype=bool)[:, None]
+    tally = Tally(days.to_numpy(float).clip(0), ["S", "E", "P", "I", "A"], each_town)
+    _, distinct, same = np.unique(runs.numbers, return_index=True, return_inverse=True)
+    engine = CommuterRuns(problem, posterior.seed)
+    counts = engine.counts(runs.values[distinct], runs.numbers[distinct], tally, threads)
+    return counts[same, :, 0], counts[:, :, 1:].sum(axis=2)[same]
+
+
+def _prevalence(infected: Floats, residents: Floats) -> pd.DataFrame:
+    rows = pd.MultiIndex.from_product([MAP_DATES, municipalities().labels], names=["date", "town"])
+    columns = {"infected": infected.ravel(), "residents": np.tile(residents, len(MAP_DATES))}
+    return pd.DataFrame(columns, rows).reset_index()
+
+
+def counties(ever_infected: Floats, residents: Floats, cases: pd.DataFrame) -> pd.DataFrame:
+    """Each county's share of the people, of the reported cases, and of ever_infected[run, town].
+
+    Shares need no probability of being tested, as long as that is the same in all counties.
+    """
+    table = cases.groupby(["code", "county"], as_index=False).cases.sum()
+    is_in = np.array([code[:2] for code in municipalities().codes])[:, None] == list(table.code)
+    infections = ever_infected @ is_in
+    shares = infections / infections.sum(axis=1, keepdims=True)
+    table = table.assign(
+        people=residents @ is_in / residents.sum(), reported=table.cases / table.cases.sum()
+    )
+    return table.join(_limits(shares))
+
+
+def timing(posterior: Posterior) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The same runs with the lockdown on other days. Each stays as it was until the two differ."""
+    problem, runs = posterior.problem, range(min(MOST_RUNS, len(posterior.runs.values)))
+    daily = {}
+    for shift in SHIFTS:
+        schedule = with_later_lockdown(problem.keywords["schedule"], shift)
+        shifted = replace(problem, keywords={**problem.keywords, "schedule": schedule})
+        table = drawn_runs(posterior, shifted, runs, posterior.seed, round(problem.days), by=())
+        daily[shift] = table.pivot(index="run", columns="time", values="admission").to_numpy(float)
+    dates = problem.data.dates(pd.Series(range(daily[0].shape[1])))
+    curves = [_limits(own).assign(shift=shift, date=dates) for shift, own in daily.items()]
+    yield "timing", pd.concat(curves, ignore_index=True)
+
+    totals = []
+    for shift, own in daily.items():
+        ratio = own.sum(axis=1) / daily[0].sum(axis=1)
+        outcomes = {"admissions": own.sum(axis=1), "peak": own.max(axis=1), "ratio": ratio}
+        limits = _limits(np.column_stack(list(outcomes.values())))
+        totals.append(limits.assign(shift=shift, outcome=list(outcomes), runs=len(runs)))
+    yield "timing_totals", pd.concat(totals, ignore_index=True)
+
+
+def _limits(draws: Floats) -> pd.DataFrame:
+    return pd.DataFrame(quantiles(draws, list(LIMITS.values())).T, columns=list(LIMITS))
+
+
+# How the estimates rest on the assumptions: the model as an ODE, with one of them changed.
+
+LATER = 3  # days, which takes the lockdown from 12 March to FHI's 15 March
+SHORTER_DELAY = 7.77  # days from onset to admission, which FHI uses from August 2020
+EFFECTIVE_DRAWS = 400
+
+
+def variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
+    """All are one well-mixed population."""
+    schedule = [
+        {key: value for key, value in change.items() if key != "travel"}
+        for change in problem.keywords["schedule"]
+    ]
+    plain = _changed(problem, method="ode", matrix=None, schedule=schedule)
+    later = _changed(plain, schedule=with_later_lockdown(schedule, LATER))
+    peak = plain.values_of(plain.given_set)["import_peak"].item()
+    yield "ode", plain
+    yield "later_change", later
+    yield "fixed_imports", _without_prior(plain, "imports")
+    yield "like_fhi", _without_prior(later, "imports")
+    yield "later_imports", _with_values(plain, import_peak=peak + LATER)
+    yield "shorter_delay", _with_values(plain, onset_to_admission=SHORTER_DELAY)
+    yield "no_easing", _without_prior(_changed(plain, schedule=schedule[:1]), "R_reopened")
+
+
+def fitted(problem: Problem, seed: int) -> pd.DataFrame:
+    """Its estimates, and the highest log-likelihood of any draw. They are NaN unless converged."""
+    effort = Effort(seed, effective_draws=EFFECTIVE_DRAWS)
+    posterior = sample(problem, effort, threads=1)
+    values = posterior.draws[list(problem.priors.names)].to_numpy()
+    best = OdeLikelihood(problem, threads=1)(values, np.arange(len(values)), particles=0).max()
+    table = estimates(posterior).assign(log_likelihood=best).set_index("parameter")
+    return (table if posterior.converged else table * np.nan).reset_index()
+
+
+def _changed(problem: Problem, **keywords: Any) -> Problem:
+    return replace(problem, keywords={**problem.keywords, **keywords})
+
+
+def _with_values(problem: Problem, **values: float) -> Problem:
+    return _changed(problem, parameters={**(problem.keywords["parameters"] or {}), **values})
+
+
+def _without_prior(problem: Problem, name: str) -> Problem:
+    priors = {key: prior for key, prior in problem.model.priors.items() if key != name}
+    return replace(problem, model=replace(problem.model, priors=priors))

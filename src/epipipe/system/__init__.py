@@ -1,0 +1,1 @@
+"""A model with its people, its parameters and its schedule: what is to be run."""

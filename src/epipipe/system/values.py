@@ -1,0 +1,106 @@
+"""The numbers that a model is run with: its parameters, and the contact matrices."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from epipipe import checks
+from epipipe.arrays import Floats
+from epipipe.errors import InputError
+from epipipe.model.expressions import Tree, evaluate, parse, suggestion
+from epipipe.model.loading import plain_number
+from epipipe.model.model import Model
+from epipipe.system.contacts import contact_matrix
+from epipipe.system.population import Population
+
+Values = dict[str, Floats]  # each is [group, town], where either may have the length 1
+Contacts = dict[str | None, Floats]  # for each setting, and under None their sum
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or np.ndim(value) == 1
+
+
+def checked_values(model: Model, given: Any, group_names: Sequence[str], where: str) -> Values:
+    groups = len(group_names)
+    if not hasattr(given, "items"):
+        raise InputError(
+            f'{where} must map names to values, such as {{"beta": 0.3}}; got {given!r}'
+        )
+    values = {}
+    for name, value in given.items():
+        if name not in model.parameters:
+            hint = suggestion(str(name), model.parameters)
+            raise InputError(f"{where}: the model has no parameter {name}; {hint}")
+        if is_list(value) and len(value) != groups:
+            raise InputError(
+                f"{where}: {name} has {len(value)} values, but there are {groups or 'no'} groups; "
+                f"give one value{', or one for each group' if groups else ', or give groups'}"
+            )
+        labels = list(map(str, value.keys())) if is_list(value) and hasattr(value, "keys") else []
+        if labels and labels not in (list(group_names), list(map(str, range(groups)))):
+            raise InputError(
+                f"{where}: {name} is labelled {', '.join(labels)}; give its values in the order "
+                f"of the groups, which is {', '.join(group_names)}"
+            )
+        numbers = [
+            _number(one, f"{where}: {name}") for one in (value if is_list(value) else [value])
+        ]
+        values[name] = np.array(numbers)[:, None]
+    return values
+
+
+def the_same_everywhere(parameters: Mapping[str, float]) -> Values:
+    return {name: np.full((1, 1), value, float) for name, value in parameters.items()}
+
+
+def _number(value: Any, where: str) -> float:
+    if not isinstance(value, str):
+        return checks.finite(where, value)
+    try:
+        return plain_number(value)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def in_the_parameters(
+    expression: str | Tree, model: Model, where: str, functions: Sequence[str] = ()
+) -> Tree:
+    """Parsed and written out. It is refused if it reads anything but parameters."""
+    try:
+        tree = parse(expression, functions) if isinstance(expression, str) else expression
+        tree = model.written_out(tree)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if unknown := sorted(tree.names - {"pi", *model.parameters}) + ["mixing"] * tree.mixes:
+        hint = suggestion(unknown[0], model.parameters)
+        raise InputError(f"{where}: {unknown[0]} is no parameter; {hint}")
+    return tree
+
+
+def people_from(amount: Any, model: Model, values: Values, where: str, group: int | None) -> float:
+    """A number, or an expression in the parameters. Only a single group has its own of those."""
+    if isinstance(amount, str | Tree):
+        tree = in_the_parameters(amount, model, where)
+        found = evaluate(tree, values).ravel()
+        if len(found) > 1 and group is None:
+            raise InputError(f"{where}: {tree} differs between the groups; name one of them")
+        where, amount = f"{where}, {tree},", float(found[group or 0 if len(found) > 1 else 0])
+    return checks.non_negative(where, amount)
+
+
+def checked_contacts(contacts: Any, model: Model, population: Population) -> Contacts:
+    if contacts is None:
+        return {}
+    if not population.group_names:
+        raise InputError("contacts needs groups, which say how many people each row stands for")
+    named = contacts if isinstance(contacts, Mapping) else {None: contacts}
+    groups = population.group_names
+    matrices = {name: contact_matrix(one, name, groups) for name, one in named.items()}
+    for setting in sorted(map(str, model.contact_settings - {None, *matrices})):
+        hint = suggestion(setting, map(str, filter(None, matrices)))
+        if None in matrices:
+            hint = "give a matrix for each setting, under its name"
+        raise InputError(f"the model mixes in the setting {setting}, which contacts lacks; {hint}")
+    return matrices | {None: np.sum(list(matrices.values()), axis=0)} if matrices else {}

@@ -1,1 +1,0 @@
-"""What the Snakefile and its scripts need: the whole config, resources, logs and locks."""
