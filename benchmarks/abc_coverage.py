@@ -20,10 +20,10 @@ from tqdm import trange
 from epipipe import load_model
 from epipipe.datasets.norway import load_norway
 from epipipe.inference.calibrate import calibrate
-from epipipe.inference.calibration.rounds import sampler_for
-from epipipe.inference.methods import ABC_ROUNDS, Effort
+from epipipe.inference.methods import ABC_ROUNDS, Control
 from epipipe.inference.priors import Priors
-from epipipe.inference.problem import pose
+from epipipe.inference.problem import problem_from
+from epipipe.inference.samplers import sampler_for
 from matrix_outbreaks import AHEAD, LEVELS, MODEL, SMALL_MATRIX, Outbreak, generate
 
 CLAIMS = (0.5, 0.95)
@@ -31,22 +31,25 @@ FORECAST = f"onsets in the next {AHEAD} days"
 TABLES: dict[str, pd.DataFrame] = {}
 
 
-def calibrated(outbreak: Outbreak, effort: Effort, threads: int) -> tuple[dict[str, Any], bool]:
+def calibrated(outbreak: Outbreak, control: Control, threads: int) -> tuple[dict[str, Any], bool]:
     """The draws of each parameter, with those of the forecast if it has converged."""
     data, keywords, truth, _ = outbreak
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        posterior = calibrate(MODEL, data, threads=threads, **keywords | asdict(effort))
+        posterior = calibrate(MODEL, data, threads=threads, **keywords | asdict(control))
     draws = {name: posterior.draws[name] for name in truth}
     if posterior.converged:
         draws[FORECAST] = posterior.forecast(AHEAD, by=[]).groupby("run").onset.sum()
     return draws, posterior.converged
 
 
-def from_table(outbreak: Outbreak, effort: Effort, threads: int) -> tuple[dict[str, Any], bool]:
+def from_table(outbreak: Outbreak, control: Control, threads: int) -> tuple[dict[str, Any], bool]:
     """The first round does not depend on the data's values. It gets the whole budget here."""
-    problem, kind = pose(MODEL, outbreak.data, **outbreak.keywords), str(outbreak.data.columns)
+    problem, kind = (
+        problem_from({"model": MODEL, "data": outbreak.data} | outbreak.keywords, {}),
+        str(outbreak.data.columns),
+    )
     sampler = sampler_for(
-        problem, replace(effort, budget=ABC_ROUNDS * (effort.budget or 0)), threads
+        problem, replace(control, budget=ABC_ROUNDS * (control.budget or 0)), threads
     )
     if kind not in TABLES:
         TABLES[kind] = sampler.part(0, 0, 1, [], lambda task, share: None)
@@ -57,9 +60,9 @@ def from_table(outbreak: Outbreak, effort: Effort, threads: int) -> tuple[dict[s
 def trial(number: int, matrix: Any, options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     level, priors = LEVELS[number % len(LEVELS)], Priors(load_model(MODEL).priors)
     outbreak = generate(number, matrix, level)
-    effort = Effort(number, effective_draws=options.effective_draws, budget=options.budget)
+    control = Control(number, effective_draws=options.effective_draws, budget=options.budget)
     draws, converged = (from_table if options.table else calibrated)(
-        outbreak, effort, options.threads
+        outbreak, control, options.threads
     )
     widths = dict(zip(priors.names, np.ptp(priors.quantile([[0.025], [0.975]]), 0), strict=True))
     for name, values in draws.items():

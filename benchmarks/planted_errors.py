@@ -12,10 +12,10 @@ from epipipe.inference.priors import Priors
 
 def missing_jacobian() -> Any:
     def log_density(priors: Priors, z: Any) -> Any:
-        columns = zip(priors.names, priors.from_free(z).T, strict=True)
+        columns = zip(priors.names, priors.from_unconstrained(z).T, strict=True)
         return sum(np.log(priors.density(name, x) + 1e-300) for name, x in columns)
 
-    return patch.object(Priors, "log_density_of_free", log_density)
+    return patch.object(Priors, "log_density_of_unconstrained", log_density)
 
 
 def missing_proposal_density() -> Any:
@@ -33,7 +33,7 @@ def renewed_estimate() -> Any:
     step = Metropolis.step
 
     def wrong_step(self: Metropolis, walkers: Any, power: float = 1.0) -> Any:
-        return step(self, self._target.evaluate(walkers.free, walkers.log_prior), power)
+        return step(self, self._target.evaluate(walkers.unconstrained, walkers.log_prior), power)
 
     return patch.object(Metropolis, "step", wrong_step)
 

@@ -14,10 +14,9 @@ import pandas as pd
 from scipy import stats
 
 from epipipe.arrays import Ints
-from epipipe.inference.calibration.rounds import sampler_for
-from epipipe.inference.methods import Effort
-from epipipe.inference.problem import pose
-from epipipe.inference.sampler import Sample
+from epipipe.inference.methods import Control, Sample
+from epipipe.inference.problem import problem_from
+from epipipe.inference.samplers import sampler_for
 from planted_errors import PLANTED
 from tiny_models import BACKGROUND, PRIORS, TINY_MODELS, TinyModel, as_data
 
@@ -28,9 +27,13 @@ DRAWS = 40  # so few of each posterior that they are nearly independent
 def sampled(model: TinyModel, cases: Ints, seed: int) -> Sample:
     """As by `calibrate`, whose check of the fit would here take much of the time."""
     keywords = dict(model.keywords)
-    effort = Effort(seed, chains=2, effective_draws=100, particles=keywords.pop("particles", None))
-    problem = pose(model.declaration(), as_data(cases), observed="incidence", **keywords)
-    sampler = sampler_for(problem, effort, threads=1)
+    control = Control(
+        seed, chains=2, effective_draws=100, particles=keywords.pop("particles", None)
+    )
+    problem = problem_from(
+        {"model": model, "data": as_data(cases)} | keywords, {"observed": "incidence"}
+    )
+    sampler = sampler_for(problem, control, threads=1)
     tables = [sampler.part(0, chain, 2, [], lambda *_: None) for chain in range(2)]
     return sampler.finish(tables, problem.derived)
 

@@ -18,19 +18,10 @@ MODULES = {
     for path in SOURCE.glob("epipipe/**/*.py")
     if path.stem != "__init__"
 }
-LIBRARY = [
-    "kernels",
-    "models",
-    "io",
-    "simulation",
-    "datasets",
-    "statistics",
-    "inference",
-    "plotting",
-    "report",
+LAYERS = [
+    *("kernels", "model", "system", "io", "engines", "datasets", "statistics", "inference"),
+    *("classic", "plotting", "report", "pipeline", "assignments", "config", "cli"),
 ]
-USES = ["studies", "setups", "calibrations", "scenarios", "assignments"]
-LAYERS = [*LIBRARY, *USES, "workflow", "cluster", "cli"]
 
 
 def layer(module):
@@ -61,12 +52,14 @@ def test_code_hashes_see_every_import():
 
 
 def test_a_folder_imports_only_from_those_before_it():
-    for module in MODULES.keys() - {"epipipe.pipeline.settings"}:  # its bounds are the models'
+    for module in MODULES:
         assert max(map(layer, modules_used_by(module))) == layer(module), module
 
 
 def test_every_folder_is_a_layer():
-    assert {path.parent.name for path in SOURCE.glob("epipipe/*/__init__.py")} == set(LAYERS)
+    assert {path.parent.name for path in SOURCE.glob("epipipe/*/__init__.py")} == {*LAYERS} - {
+        "config"
+    }
 
 
 @pytest.mark.parametrize("assignment", ASSIGNMENTS)

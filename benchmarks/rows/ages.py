@@ -9,8 +9,9 @@ import pandas as pd
 from comparison import Options, Row, Side, agree, take_turns, timed_by
 from epipipe import load_model, simulate
 from epipipe.arrays import Floats
-from epipipe.engines.arguments import set_up
 from epipipe.system.reproduction import basic_reproduction_number
+from epipipe.system.spec import Spec
+from epipipe.system.system import build
 from rows.declared import AGES, CONTACTS, POPULATION, with_ages
 from rows.norway import DAYS, TOWNS
 
@@ -41,7 +42,7 @@ def measure(options: Options) -> Iterator[Row]:
     del norway["commuting_groups"]
     rates = {"beta": 1.0, "sigma": SIGMA, "gamma": GAMMA}
     ages = {name: norway[name] for name in ("groups", "contacts")}
-    r0 = basic_reproduction_number(set_up(load_model("seir"), parameters=rates, **ages))
+    r0 = basic_reproduction_number(build(Spec(load_model("seir"), parameters=rates, **ages)))
     assert r0, "the groups are a population"
     rates["beta"] = R0 / r0
 

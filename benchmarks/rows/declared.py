@@ -1,13 +1,11 @@
-"""Declared models: against the hand-written kernels that they replace, and against other code."""
+"""Declared models: with ages, by Gillespie's method, and the time to compile them."""
 
 import multiprocessing
 import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from functools import partial
 from importlib.util import find_spec
-from multiprocessing.pool import Pool
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,16 +13,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from baselines.release import RELEASE, released_process, timed
 from baselines.sir import by_gillespie_loop
 from baselines.sir_peers import by_rebop
 from comparison import Agreement, Options, Row, Side, agree, take_turns
-from epipipe import SEIIaR, load_model, read_matrix, simulate, simulate_sir
+from epipipe import SEIIaR, load_model, read_matrix, simulate
 from epipipe.arrays import Ints
 from epipipe.classic.theory import seiiar_r0
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
-from epipipe.engines.arguments import set_up
 from epipipe.system.reproduction import basic_reproduction_number
+from epipipe.system.spec import Spec
+from epipipe.system.system import build
 from rows import norway, sir
 
 POPULATION, CONTACTS = "data_covid19_msis_by_location_latest.csv", "contacts/norway_all.csv"
@@ -36,26 +34,6 @@ model["transitions"]["waning"] = f"R -> S at {sys.argv[1]} * (t > 30)"
 start = time.perf_counter()
 epipipe.simulate(model, matrix=[[9] * 3] * 3, initial={"I": {0: 1}}, days=1)
 print(time.perf_counter() - start)"""
-
-
-class ReleasedSide(Side):
-    """Its work times itself, so that the table's way between the processes does not count."""
-
-    def run(self, first_seed: int) -> None:
-        seconds, table = self.work(first_seed + len(self.times))
-        self.times.append(seconds)
-        self.results.append(self.digest(table))
-
-
-def released(
-    process: Pool, function: str, digest: Callable[..., Any], *arguments: Any, **keywords: Any
-) -> Side:
-    def work(seed: int) -> Any:
-        call = *function.rsplit(".", 1), arguments, keywords | {"seed": seed}
-        return process.apply(timed, call)
-
-    work(0)  # compiling is not timed
-    return ReleasedSide(work, digest)
 
 
 def declared(digest: Callable[..., Any], model: str, **keywords: Any) -> Side:
@@ -80,7 +58,7 @@ def with_ages(data_dir: Path) -> dict[str, Any]:
         "groups": dict(zip(contacts.index, sizes, strict=True)),
         "contacts": contacts,
     }
-    r0 = basic_reproduction_number(set_up(load_model("seiiar"), **ages))
+    r0 = basic_reproduction_number(build(Spec(load_model("seiiar"), **ages)))
     assert r0, "the groups are a population"
     parameters = {"beta": SEIIaR.beta * seiiar_r0(SEIIaR(), 0) / r0}
     travel = {"matrix": matrix, "commuting_groups": list(contacts.index[WORKING_AGES])}
@@ -92,53 +70,19 @@ def megabytes_with_ages(data_dir: Path) -> float:
     return norway.peak_megabytes()
 
 
-def on_norway(options: Options, process: Pool) -> Iterator[Row]:
-    counts, exposed = load_norway(options.data_dir).counts, {0: norway.EXPOSED}
-    digest = norway.statistics_of_table
-    theirs = released(process, "epipipe.simulate_commuter", digest, counts, exposed=exposed)
-    ours = declared(digest, "seiiar", matrix=counts, initial={"E": exposed})
-    take_turns(options, *[ours, theirs] * 5)
-    same = agree(theirs.sample, ours.sample)
-    yield Row("one declared Norway run", RELEASE, ours.seconds, theirs.seconds, same, most=1.25)
-
+def on_norway(options: Options) -> Iterator[Row]:
     if not all((options.data_dir / name).exists() for name in (POPULATION, CONTACTS, AGES)):
         print(f"Norway with ages is left out; it needs {POPULATION}, {CONTACTS} and {AGES}")
         return
     ages = declared(lambda _: [], "seiiar", **with_ages(options.data_dir))
-    theirs.times.clear()
+    counts = load_norway(options.data_dir).counts
+    theirs = declared(lambda _: [], "seiiar", matrix=counts, initial={"E": {0: norway.EXPOSED}})
     take_turns(options, ages, theirs, theirs, theirs)
-    work, against = "Norway with 16 ages and everybody", f"{RELEASE} without"
+    work, against = "Norway with 16 ages and everybody", "the exam's matrix without ages"
     yield Row(work, against, ages.seconds, theirs.seconds, NOT_COMPARED, most=10)
     with multiprocessing.get_context("spawn").Pool(1) as fresh_process:
         megabytes = fresh_process.apply(megabytes_with_ages, [options.data_dir])
     yield Row("its peak memory", "the limit", megabytes, 1000, NOT_COMPARED, most=1, unit="MB")
-
-
-def in_one_town(options: Options, process: Pool) -> Iterator[Row]:
-    of_sir = partial(released, process, "epipipe.simulate_sir", outbreak, runs=sir.RUNS)
-    of_seiiar = partial(released, process, "epipipe.classic.stochastic.simulate_seiiar", outbreak)
-    for model, theirs in {
-        "sir": of_sir(sir.N - sir.FIRST_CASES, sir.FIRST_CASES, beta=sir.BETA, tau=sir.TAU),
-        "seiiar": of_seiiar(sir.N, 25, params={}, days=sir.DAYS, dt=sir.DT, runs=sir.RUNS),
-    }.items():
-        ours = declared(outbreak, model, runs=sir.RUNS)
-        take_turns(options, *[ours, theirs] * 3)
-        work, same = f"{sir.RUNS:,} declared {model} runs", agree(theirs.sample, ours.sample)
-        yield Row(work, RELEASE, ours.seconds, theirs.seconds, same, most=1)
-
-
-def single_run(options: Options, process: Pool) -> Row:
-    def digest(table: pd.DataFrame) -> Ints:
-        return sir.statistics(np.array([table[name] for name in "SIR"])[:, None])
-
-    start, rates = (sir.N - sir.FIRST_CASES, sir.FIRST_CASES), {"beta": sir.BETA, "tau": sir.TAU}
-    theirs = released(process, "epipipe.simulate_sir", digest, *start, **rates)
-    stepped: dict[str, Any] = rates | {"dt": sir.DT}
-    ours = Side(lambda seed: simulate_sir(*start, seed=seed, **stepped), digest)
-    ours.repeats = theirs.repeats = 100
-    take_turns(options, ours, theirs)
-    same = agree(theirs.sample, ours.sample)
-    return Row("a single SIR run", RELEASE, ours.seconds, theirs.seconds, same, most=1)
 
 
 def gillespie(options: Options) -> Iterator[Row]:
@@ -164,9 +108,6 @@ def compiling() -> Iterator[Row]:
 
 
 def measure(options: Options) -> Iterator[Row]:
-    with released_process() as process:
-        yield from on_norway(options, process)
-        yield from in_one_town(options, process)
-        yield single_run(options, process)
+    yield from on_norway(options)
     yield from gillespie(options)
     yield from compiling()

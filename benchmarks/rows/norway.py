@@ -94,7 +94,7 @@ def draw(streams: Streams, count: int, buffer: Floats) -> None:
 def time_the_random_numbers(counts: Ints) -> None:
     """As many as a run takes from its generator, which counts them."""
     streams, buffer = make_streams(0, "", range(1)), np.empty(1000)
-    with patch("epipipe.engines.ensemble.make_streams", return_value=streams):
+    with patch("epipipe.engines.engine.make_streams", return_value=streams):
         simulate(counts, 0)
     count = int(streams["counter"][0])
     draw(streams, count, buffer)

@@ -9,6 +9,7 @@ from typing import Any
 from epipipe.errors import InputError
 
 MOST_PEOPLE = 2_000_000_000  # the commuter kernel counts in 32 bits
+MOST_ARRIVALS = 1e12  # per unit of time, so that the counts stay exact
 MOST_STEPS = 10**15  # a float still counts them one by one
 
 

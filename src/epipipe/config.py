@@ -18,7 +18,7 @@ from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 from epipipe.pipeline.calibrations.settings import Calibrations
-from epipipe.pipeline.scenarios.settings import AnyScenario, Scenarios
+from epipipe.pipeline.scenarios.settings import Scenario, Scenarios
 from epipipe.pipeline.settings import AtLeastOne, Conflict, Count, Section, unknown_key
 from epipipe.yaml_aliases import check_aliases
 
@@ -133,7 +133,7 @@ def validate(raw: Mapping[str, Any]) -> Config:
     return config
 
 
-def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, AnyScenario]:
+def validate_scenarios(raw: Mapping[str, Any]) -> dict[str, Scenario]:
     return TypeAdapter(Scenarios).validate_python(raw)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 # The package imports itself in this one form, as tests/test_package.py makes sure.
-_IMPORT = re.compile(rb"^\s*from (epipipe\.[\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+_IMPORT = re.compile(rb"^\s*from (epipipe[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache

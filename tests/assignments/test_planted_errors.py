@@ -8,9 +8,7 @@ from epipipe.assignments.hppc.studies import baseline, convergence
 from epipipe.assignments.hppc.studies import case as hppc_case
 from epipipe.classic import least_squares as problem
 from epipipe.classic import ode as sir_ode
-from epipipe.classic import stochastic as commuter_setup
-from epipipe.classic import walk
-from epipipe.system.matrix import scale_travel
+from epipipe.classic import stochastic, walk
 from support.pipeline import QUICK, run_study, valid_config
 
 
@@ -43,8 +41,8 @@ def test_an_ode_whose_beta_is_off_by_one_per_cent(
 
 
 def test_half_of_the_commuters_missing(tmp_path, monkeypatch):
-    right = commuter_setup.occupied_cells
-    monkeypatch.setattr(commuter_setup, "occupied_cells", lambda m: scale_travel(right(m), 0.5))
+    right = stochastic.checked_system
+    monkeypatch.setattr(stochastic, "checked_system", lambda spec: right(replace(spec, travel=0.5)))
     found = failures("two_towns", tmp_path, {"tfy4235": {"two_towns": {"runs": 200}}})
     assert "two_towns_peak_day_2" in found
 

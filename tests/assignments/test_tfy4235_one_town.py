@@ -10,7 +10,7 @@ from epipipe.classic import ode as sir_ode
 from epipipe.classic import stochastic as seiiar
 from epipipe.classic import stochastic as sir
 from epipipe.classic import theory
-from epipipe.system.spec import mean_duration
+from epipipe.classic.theory import mean_duration
 from support.pipeline import QUICK, answers_of, run_study, valid_config
 
 approx = pytest.approx

@@ -7,8 +7,8 @@ import pytest
 
 from epipipe.assignments.tfy4235.attempts.commuting import with_crossed_sums
 from epipipe.assignments.tfy4235.studies import commuters, norway, reference_runs
-from epipipe.classic import stochastic as commuter_setup
-from epipipe.system.matrix import occupied_cells
+from epipipe.classic import stochastic
+from epipipe.system.system import build
 from support.pipeline import run_study, valid_config
 
 # Norway has the synthetic matrix and two reference runs a case, as the default has.
@@ -17,32 +17,21 @@ FEWER_RUNS = {"tfy4235": {"two_towns": {"runs": 200}, "norway": {"runs": NORWAY_
 STUDIES = ("two_towns", "commuter_checks", "ten_towns", "norway")
 
 
-def in_the_setup(mistake):
-    """`mistake` takes a CommuterSetup, and returns a wrong version of what it declares."""
-    right = commuter_setup.CommuterSetup.__init__
-
-    def wrong(self, *arguments, **keywords):
-        right(self, *arguments, **keywords)
-        self.declared = mistake(self)
-
-    return commuter_setup.CommuterSetup, "__init__", wrong
+def in_the_system(mistake):
+    """`mistake` takes the commuters' System, and returns a wrong version of it."""
+    right = stochastic.checked_system
+    return stochastic, "checked_system", lambda spec: mistake(right(spec))
 
 
 def with_beta_times(factor):
-    def mistake(setup):
-        values = setup.declared.values
-        return replace(setup.declared, values=values | {"beta": factor * values["beta"]})
-
-    return in_the_setup(mistake)
+    return in_the_system(lambda one: one.at(one.values | {"beta": factor * one.values["beta"]}))
 
 
 MISTAKES = {
-    "matrix transposed": (
-        commuter_setup,
-        "occupied_cells",
-        lambda m: occupied_cells(np.array(m).T),
+    "matrix transposed": in_the_system(
+        lambda one: build(replace(one.spec, matrix=np.array(one.spec.matrix).T))
     ),
-    "sums crossed": in_the_setup(with_crossed_sums),
+    "sums crossed": in_the_system(with_crossed_sums),
     "beta too high": with_beta_times(1.1),
     "beta too low": with_beta_times(0.9),
     "home office off": (norway, "reduce_travel", lambda matrix, _: matrix),

@@ -15,12 +15,11 @@ from epipipe.inference import abc as abc_fit
 from epipipe.inference.abc import ABC
 from epipipe.inference.abc_summaries import Features
 from epipipe.inference.calibrate import calibrate
-from epipipe.inference.calibration.rounds import sampler_for
-from epipipe.inference.methods import ABC_ROUNDS, Effort
+from epipipe.inference.methods import ABC_ROUNDS, RUN, Control, NoFiniteLikelihood, Simulated
 from epipipe.inference.priors import Priors
-from epipipe.inference.problem import pose
-from epipipe.inference.sampler import RUN, NoFiniteLikelihood, Simulated
+from epipipe.inference.samplers import sampler_for
 from matrix_outbreaks import LEVELS, MODEL, SMALL_MATRIX, generate
+from support.systems import problem_of
 
 # Poisson counts with the mean a on 10 days, and b on 10 more. The gamma priors are conjugate.
 COUNTS = np.array([9, 6, 8, 11, 7, 5, 9, 8, 10, 7, 2, 1, 0, 3, 2, 1, 2, 4, 0, 1])
@@ -58,9 +57,9 @@ def sample(sampler, parts=1, stored=lambda table: table):
     return sampler.finish(tables, lambda values: {"first": values[:, 0]}), tables
 
 
-def toy(counts=COUNTS, simulator=poisson_counts, **effort):
+def toy(counts=COUNTS, simulator=poisson_counts, **control):
     priors = Priors(load_model(TOY).priors)
-    return sample(ABC(priors, simulator, rows_of(counts), Effort(**{"budget": 4000} | effort)))
+    return sample(ABC(priors, simulator, rows_of(counts), Control(**{"budget": 4000} | control)))
 
 
 def distance_from_exact(found):
@@ -135,7 +134,7 @@ def test_a_branching_process_that_dies_out_at_once_or_whose_last_state_is_observ
         return Simulated(np.array(sizes[1:]).T, np.log1p(sizes[-1])[:, None])
 
     priors = Priors(load_model(TOY | {"priors": {"a": "Gamma(6, 4)"}}).priors)
-    found, _ = sample(ABC(priors, branching, rows_of(counts), Effort(budget=6000)))
+    found, _ = sample(ABC(priors, branching, rows_of(counts), Control(budget=6000)))
     exact = stats.gamma(6 + sum(counts), scale=1 / (4 + 1 + sum(counts[:-1])))
     assert not found.faults
     assert abs(found.draws.a.mean() - exact.mean()) < 0.5 * exact.std()
@@ -152,8 +151,8 @@ def test_data_that_the_model_cannot_give_are_matched_in_their_level_with_a_warni
 
 def test_data_far_out_in_the_prior_are_reached_and_it_is_a_fault_to_stop_on_the_way():
     rows = rows_of(np.append(COUNTS[:10] + 4, COUNTS[10:]))
-    effort = Effort(budget=4000, effective_draws=100)
-    sampler = ABC(Priors(load_model(TOY).priors), poisson_counts, rows, effort)
+    control = Control(budget=4000, effective_draws=100)
+    sampler = ABC(Priors(load_model(TOY).priors), poisson_counts, rows, control)
     found, tables = sample(sampler)
     assert not found.faults and abs(found.draws.a.mean() - (30 + 120) / (6 + 10)) < 0.4
     assert "not settled" in sampler.finish(tables[:2], lambda _: {}).faults[0]
@@ -184,9 +183,9 @@ def test_the_draws_are_the_same_for_any_parts_and_threads():
         return pd.read_parquet(io.BytesIO(table.to_parquet()))
 
     data, keywords, *_ = generate(0, SMALL_MATRIX, "region")
-    problem, effort = pose(MODEL, data, **keywords), Effort(budget=240, effective_draws=50)
-    whole, _ = sample(sampler_for(problem, effort, 1))
-    shared_out, _ = sample(sampler_for(problem, effort, 3), 2, through_parquet)
+    problem, control = problem_of(MODEL, data, **keywords), Control(budget=240, effective_draws=50)
+    whole, _ = sample(sampler_for(problem, control, 1))
+    shared_out, _ = sample(sampler_for(problem, control, 3), 2, through_parquet)
     pd.testing.assert_frame_equal(whole.draws, shared_out.draws, check_exact=True)
     pd.testing.assert_frame_equal(whole.diagnostics, shared_out.diagnostics, check_exact=True)
 

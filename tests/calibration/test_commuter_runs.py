@@ -1,4 +1,4 @@
-"""The runs of a calibration with a matrix: against `simulate`, and that they can be made again."""
+"""The runs of a calibration with a matrix: against `simulate`, and that they can be replayed."""
 
 from functools import cache
 
@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from epipipe import simulate
-from epipipe.engines import commuters as binomial_run
-from epipipe.engines.arguments import set_up
+from epipipe.engines import commuters
 from epipipe.engines.cells import Splitting
-from epipipe.inference.calibration.commuter_runs import CommuterRuns
-from epipipe.inference.calibration.tally import Tally
-from epipipe.inference.problem import pose
+from epipipe.engines.compiled import Compiled
+from epipipe.engines.simulate import engine_for
+from epipipe.system.population import Strata
+from epipipe.system.system import Recording
+from support.systems import problem_of, system_of
 
 MODEL = {
     "compartments": ["S", "E", "I", "R", "V"],
@@ -37,8 +38,8 @@ SETTING = {
     "dt": 0.5,
 }
 COLUMNS = ["S", "E", "I", "V", "infection", "birth"]
-UNITS = np.zeros((5, 2, 3), bool)  # each town, the young, and everyone
-UNITS[[0, 1, 2], :, [0, 1, 2]] = UNITS[3, 0] = UNITS[4] = True
+STRATA = np.zeros((5, 2, 3), bool)  # each town, the young, and everyone
+STRATA[[0, 1, 2], :, [0, 1, 2]] = STRATA[3, 0] = STRATA[4] = True
 WHAT_IFS = {
     "a parameter": [{"day": "change + 4", "beta": "beta / 3"}],
     "a known level of travel": [{"day": 18.5, "travel": 1}],
@@ -59,26 +60,32 @@ def schedule(change="change", doses="doses"):
 @cache
 def problem():
     data = {"time": [18], "cases": [5]}
-    return pose(MODEL, data, method="binomial", schedule=schedule(), **SETTING)
+    return problem_of(MODEL, data, method="binomial", schedule=schedule(), **SETTING)
 
 
 @pytest.fixture(params=["usual cells", "all followed", "followed until day 10"])
-def runs(request, monkeypatch):
+def cells(request, monkeypatch):
     """So small a matrix would never have all its people followed."""
     if request.param != "usual cells":
-        monkeypatch.setattr(binomial_run, "FEWEST_DRAWS_SAVED", 0)
-        monkeypatch.setattr(binomial_run, "EVENTS_FOR_A_DRAW", 1e9 * ("all" in request.param))
-    made = CommuterRuns(problem(), seed=1)
-    assert (made._layouts.first is made._layouts.usual) == (request.param == "usual cells")
-    return made
+        monkeypatch.setattr(commuters, "FEWEST_DRAWS_SAVED", 0)
+        monkeypatch.setattr(commuters, "EVENTS_FOR_A_DRAW", 1e9 * ("all" in request.param))
+    layouts = commuters.Layouts(Compiled(problem().system), expects_small_outbreaks=True)
+    assert (layouts.first is layouts.usual) == (request.param == "usual cells")
 
 
-def count(runs, times, numbers=range(3), what_if=(), threads=1, values=VALUES):
-    tally, values = (
-        Tally(np.array(times, float), COLUMNS, UNITS),
-        values * np.ones((len(numbers), 1)),
-    )
-    return runs.counts(values, np.array(numbers), tally, threads, problem().timed(what_if))
+def run(times, numbers=range(3), what_if=(), threads=1, values=VALUES, seed=1):
+    system, sets = problem().system.with_changes(what_if), values * np.ones((len(numbers), 1))
+    recording = Recording(np.array(times, float), COLUMNS, Strata.of_masks(STRATA))
+    timeline = system.timeline(problem().values_of(sets), len(sets))
+    engine = engine_for(system, recording, seed, "calibration", is_calibrating=True)
+    return engine.run(timeline, np.array(numbers), threads)
+
+
+def count(*arguments, **keywords):
+    """[run, time, column, stratum], with the transitions counted from the start."""
+    counts = run(*arguments, **keywords).values
+    counts[-2:] = counts[-2:].cumsum(axis=2)
+    return counts.transpose(1, 2, 0, 3)
 
 
 @cache
@@ -92,7 +99,7 @@ def simulated(travel):
     )
     counts = table[COLUMNS].to_numpy(copy=True).reshape(150, 8, 3, 2, -1)
     counts[..., -2:] = counts[..., -2:].cumsum(axis=1)
-    return np.einsum("rtwgc,ugw->rtcu", counts[:, [0, 4, 7]], UNITS)
+    return np.einsum("rtwgc,ugw->rtcu", counts[:, [0, 4, 7]], STRATA)
 
 
 def largest_z(ours, theirs):
@@ -100,47 +107,47 @@ def largest_z(ours, theirs):
     return (np.abs(ours.mean(axis=0) - theirs.mean(axis=0)) / (error + 1e-9)).max()
 
 
-def test_the_runs_are_those_of_simulate_and_not_those_with_other_travel(runs):
-    ours = count(runs, [0, 16, 28], range(100), WHAT_IFS["a new level of travel"])
+def test_the_runs_are_those_of_simulate_and_not_those_with_other_travel(cells):
+    ours = count([0, 16, 28], range(100), WHAT_IFS["a new level of travel"])
     assert largest_z(ours, simulated(0.05)) < 4
     assert largest_z(ours, simulated(1)) > 6
 
 
-def test_a_run_rests_on_its_number_and_not_on_what_else_is_asked(runs):
-    whole = count(runs, np.arange(0, 30.5, 0.5))
+def test_a_run_rests_on_its_number_and_not_on_what_else_is_asked(cells):
+    whole = count(np.arange(0, 30.5, 0.5))
     assert not np.array_equal(whole[0], whole[1])
-    assert np.array_equal(count(runs, [7, 21], [2, 0], threads=2), whole[[2, 0]][:, [14, 42]])
-    assert np.array_equal(count(runs, [0]), whole[:, :1])
-    assert not np.array_equal(count(CommuterRuns(problem(), seed=2), [30]), whole[:, -1:])
+    assert np.array_equal(count([7, 21], [2, 0], threads=2), whole[[2, 0]][:, [14, 42]])
+    assert np.array_equal(count([0]), whole[:, :1])
+    assert not np.array_equal(count([30], seed=2), whole[:, -1:])
 
 
 @pytest.mark.parametrize("name", WHAT_IFS)
-def test_a_what_if_leaves_the_past_as_it_was(runs, name):
+def test_a_what_if_leaves_the_past_as_it_was(cells, name):
     times = [3, 18, 18.5, 21, 30]
-    plain, changed = count(runs, times), count(runs, times, what_if=WHAT_IFS[name])
+    plain, changed = count(times), count(times, what_if=WHAT_IFS[name])
     assert np.array_equal(changed[:, :3], plain[:, :3])
     assert (changed[:, -1] != plain[:, -1]).any(axis=(1, 2)).all()
-    assert np.array_equal(count(runs, [21], what_if=WHAT_IFS[name]), changed[:, 3:4])
-    assert np.array_equal(count(runs, [18], what_if=WHAT_IFS[name]), plain[:, 1:2])
+    assert np.array_equal(count([21], what_if=WHAT_IFS[name]), changed[:, 3:4])
+    assert np.array_equal(count([18], what_if=WHAT_IFS[name]), plain[:, 1:2])
 
 
-def test_a_set_that_cannot_be_run_is_nan_and_harms_no_other(runs):
+def test_a_set_that_cannot_be_run_fails_and_harms_no_other(cells):
     values = np.tile(VALUES, (4, 1))
     values[0, 0], values[1, 1], values[2, 3] = -1, 10**6, -5
-    found = count(runs, [20], range(4), values=values)
-    assert np.isnan(found[:3]).all()
-    assert np.array_equal(found[3:], count(CommuterRuns(problem(), seed=1), [20], [3]))
+    found = run([20], range(4), values=values)
+    assert sorted(found.failures) == [0, 1, 2]
+    assert np.array_equal(found.values[:, 3:], run([20], [3]).values)
 
 
 def test_a_mistake_in_a_what_if_is_named():
     with pytest.raises(ValueError, match="travel must be"):
-        count(CommuterRuns(problem(), seed=1), [20], what_if=[{"day": 19, "travel": 2}])
+        count([20], what_if=[{"day": 19, "travel": 2}])
 
 
 def test_cells_are_split_without_regard_to_the_state():
     def population(*levels):
         entries = [{"day": 1, "travel": one} for one in levels]
-        return set_up(problem().model, schedule=entries, **SETTING).population
+        return system_of(problem().model, schedule=entries, **SETTING).population
 
     coarse, fine = population(0.4), population(0.4, 0.05, 0.2, 0.7)
     split, rng = Splitting(coarse, fine), np.random.default_rng(0)

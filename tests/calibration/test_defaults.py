@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 from epipipe import calibrate, load_posterior, log_likelihood, simulate
-from epipipe.inference.calibration.step import with_first_step
-from epipipe.inference.problem import pose
+from epipipe.inference.step import with_first_step
 from support.outbreak_models import AGES, SIR, WITH_AGES
+from support.systems import problem_of
 
 LOCKDOWN = [{"day": "change", "beta": "after"}]
 LOCKED = SIR | {"parameters": SIR["parameters"] | {"after": 0.1, "size": 10**5, "first": 50}}
@@ -42,7 +42,7 @@ def fast():
     model = SIR | {"priors": {"beta": "LogNormal(log(0.3), 1)"}}
     how = {"parameters": {"size": 10**12, "first": 10**6, "rho": 1e-4}}
     data = reports(model, 3, method="ode", parameters=how["parameters"] | {"beta": 1.25})
-    first = with_first_step(pose(model, data, method="binomial", **how)).step
+    first = with_first_step(problem_of(model, data, method="binomial", **how)).step
     return first, calibrate(model, data, method="binomial", effective_draws=100, chains=2, **how)
 
 
@@ -68,9 +68,9 @@ def test_a_forecast_that_needs_a_shorter_step_gets_it(fast, tmp_path):
 
 def test_a_given_value_fixes_a_parameter_and_a_new_list_asks_for_a_fit_by_group():
     data = {"time": [1, 2], "cases": [1, 2]}
-    problem = pose(SIR, data, parameters={"rho": 0.9})
-    assert (problem.priors.names, problem.setup.values["rho"].item()) == (("beta",), 0.9)
-    split = pose(SIR, data, parameters={"beta": [1, 1]}, groups=AGES["groups"])
+    problem = problem_of(SIR, data, parameters={"rho": 0.9})
+    assert (problem.priors.names, problem.system.values["rho"].item()) == (("beta",), 0.9)
+    split = problem_of(SIR, data, parameters={"beta": [1, 1]}, groups=AGES["groups"])
     assert split.priors.names == ("beta[young]", "beta[old]", "rho")
     with pytest.raises(ValueError, match="given a value is fixed"):
         calibrate(WITH_AGES, data, parameters={"beta": [0.1, 0.2]}, **AGES)
@@ -107,22 +107,22 @@ def test_a_what_if_that_can_have_no_effect_is_refused(locked_down, change):
 
 def test_reporting_cannot_change_within_a_row_of_the_data_or_the_forecast(locked_down):
     weekly = {"date": pd.date_range("2031-01-12", periods=3, freq="7D"), "cases": [3, 9, 4]}
-    pose(SIR, weekly, schedule=[{"day": "2031-01-19", "rho": 0}, {"day": 9, "beta": 0}])
+    problem_of(SIR, weekly, schedule=[{"day": "2031-01-19", "rho": 0}, {"day": 9, "beta": 0}])
     with pytest.raises(ValueError, match="Move the change to 2031-01-12 or 2031-01-19"):
-        pose(SIR, weekly, schedule=[{"day": "2031-01-17", "rho": 0}])
+        problem_of(SIR, weekly, schedule=[{"day": "2031-01-17", "rho": 0}])
     with pytest.raises(ValueError, match="Move the change to time 20 or time 23"):
         locked_down.forecast(6, [{"day": 22, "rho": 0}], every=3)
 
 
 def test_a_fitted_day_counts_as_earlier_only_if_it_can_be():
-    def posed(prior):
+    def with_prior(prior):
         schedule = [{"day": "change", "beta": "beta / 2"}, {"day": 15, "beta": 1}]
         data = {"time": [1, 2], "cases": [1, 2]}
-        return pose(SIR | {"priors": {"change": prior}}, data, schedule=schedule)
+        return problem_of(SIR | {"priors": {"change": prior}}, data, schedule=schedule)
 
-    assert len(posed("Uniform(5, 12)").schedule) == 2
+    assert len(with_prior("Uniform(5, 12)").spec.schedule) == 2
     with pytest.raises(ValueError, match=r"current\(beta\)"):
-        posed("Uniform(5, 20)")
+        with_prior("Uniform(5, 20)")
 
 
 @pytest.mark.parametrize("hubverse", [False, True])

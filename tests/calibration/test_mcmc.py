@@ -8,9 +8,8 @@ import pytest
 from scipy import stats
 
 from epipipe.inference.mcmc import MCMC
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import PARTICLES, RUN, Control, NoFiniteLikelihood
 from epipipe.inference.metropolis import Mixture
-from epipipe.inference.sampler import PARTICLES, RUN, NoFiniteLikelihood
 from support.samplers import Written, priors_of, sampled
 
 WIDE = priors_of(x="Normal(0, 10)", y="Normal(0, 10)")
@@ -92,7 +91,7 @@ def test_two_separate_modes_get_their_weights():
 
 def test_chains_in_different_modes_are_a_fault():
     samplers = [
-        MCMC(WIDE, Written(lambda values, centre=centre: bell(values, centre)), Effort(**QUICK))
+        MCMC(WIDE, Written(lambda values, centre=centre: bell(values, centre)), Control(**QUICK))
         for centre in (-3, 3)
     ]
     tables = [one.part(0, chain, 2, [], lambda *_: None) for chain, one in enumerate(samplers)]

@@ -7,9 +7,9 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from epipipe import log_likelihood, simulate
-from epipipe.inference.calibration.engines import OdeLikelihood
-from epipipe.inference.problem import pose
+from epipipe.inference.runs import ProblemLikelihood
 from support.outbreak_models import AGES, SIR, WITH_AGES
+from support.systems import problem_of
 
 TIMES = np.arange(1, 22)
 CASES = np.array([1, 0, 2, 3, 2, 6, 5, 9, 12, 16, 20, 25, 31, 28, 33, 30, 27, 24, 18, 16, 11])
@@ -104,10 +104,10 @@ def test_sets_side_by_side_have_their_own_starts_and_days_in_any_order():
         {"day": "8 - change", "move": "S -> R", "people": "100 * seeds"},
         {"day": 4, "beta": 0.1, "travel": 0},
     ]
-    problem = pose(model, data, **AGES | TOWNS | {"schedule": schedule})
+    problem = problem_of(model, data, **AGES | TOWNS | {"schedule": schedule})
     assert list(problem.priors.names) == ["beta[young]", "beta[old]", "seeds", "change"]
     sets = problem.priors.draw(np.random.default_rng(1), 300)
-    together = OdeLikelihood(problem, threads=2)(sets, np.arange(300), 0)
+    together = ProblemLikelihood(problem, seed=0, threads=2)(sets, np.arange(300), 0)
     for position in [sets[:, 3].argmin(), sets[:, 3].argmax(), 299]:
         young, old, seeds, change = sets[position]
         own = [
@@ -118,7 +118,7 @@ def test_sets_side_by_side_have_their_own_starts_and_days_in_any_order():
         keywords = AGES | TOWNS | {"parameters": {"beta": [young, old], "seeds": seeds}}
         table = simulate(model, method="ode", days=10, by=[], **keywords | {"schedule": own})
         assert together[position] == poisson(CASES[:8], 0.5 * table.onset[1:9])
-        alone = OdeLikelihood(problem, threads=1)(sets[[position]], np.arange(1), 0)
+        alone = ProblemLikelihood(problem, seed=0, threads=1)(sets[[position]], np.arange(1), 0)
         assert alone == together[position]
 
 
@@ -132,8 +132,8 @@ def test_a_second_wave_grows_rightly_from_a_deep_trough():
 
 def test_a_set_that_cannot_be_run_spoils_no_other():
     priors = dict.fromkeys(["beta", "gamma", "first"], "Normal(0, 1)")
-    problem = pose(SIR | {"priors": priors}, {"time": TIMES, "cases": CASES})
+    problem = problem_of(SIR | {"priors": priors}, {"time": TIMES, "cases": CASES})
     sets = np.array([[-1, 0.25, 5], [0.6, -1, 5], [0.6, 0.25, -1], [0.6, 0.25, 5]] * 20, float)
-    found = OdeLikelihood(problem, threads=1)(sets, np.arange(80), 0).reshape(20, 4)
+    found = ProblemLikelihood(problem, seed=0, threads=1)(sets, np.arange(80), 0).reshape(20, 4)
     assert (found[:, :3] == -np.inf).all()
     assert (found[:, 3] == ode({"time": TIMES, "cases": CASES})).all()

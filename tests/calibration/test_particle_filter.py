@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,10 +11,10 @@ import pytest
 from scipy import linalg, stats
 
 from epipipe import log_likelihood, simulate
-from epipipe.inference.calibration.engines import engine_for
-from epipipe.inference.calibration.observed import Observed
-from epipipe.inference.problem import pose
+from epipipe.inference.filter import ParticleFilter
+from epipipe.inference.runs import ProblemRuns
 from support.outbreak_models import AGES, SIR, WITH_AGES
+from support.systems import problem_of
 
 PEOPLE, GAMMA, DT = 7, 0.4, 0.5
 STATES = [(s, i) for s in range(PEOPLE + 1) for i in range(PEOPLE + 1 - s)]
@@ -78,15 +79,35 @@ def test_the_likelihood_is_unbiased_even_with_few_particles(method, particles, r
 
 
 def test_a_path_ends_in_the_filtered_state_and_fits_its_own_past():
-    problem = pose(TINY, DATA, method="binomial", **KEYWORDS)
-    observed = Observed(problem, problem.data.rows, ["recovery"])
+    problem = problem_of(TINY, DATA, method="binomial", **KEYWORDS)
+    runs = ProblemRuns(problem, seed=1, columns=["recovery"])
     sets = np.tile(problem.given_set, (3000, 1))
-    counts, _ = engine_for(observed, seed=1).counts(sets, np.arange(3000), 200, threads=1)
-    column = dict(zip(observed.tally.columns, counts[..., 0].transpose(2, 0, 1), strict=True))
+    counts, _ = runs.observe(sets, np.arange(3000), 200, threads=1)
+    column = dict(zip(runs.observer.recording.columns, counts.values[..., 0], strict=True))
+    column |= {name: column[name].cumsum(axis=1) for name in ("infection", "recovery")}
     assert (column["I"] == 1 + column["infection"] - column["recovery"]).all()
     assert (column["infection"][:, 2] >= 2).all()  # as two were reported by then
     last = column["I"][:, -1]
     assert last.mean() == pytest.approx(forward("binomial")[1], abs=3.5 * stats.sem(last))
+
+
+def test_particles_hand_down_parameters_of_their_own():
+    """Half of them report all cases and hardly recover. The likelihood is the halves' mean."""
+    problem, kinds = (
+        problem_of(TINY, DATA, method="binomial", **KEYWORDS),
+        [[GAMMA, 0.05], [0.7, 1]],
+    )
+    system, runs = replace(problem.system, latent=("gamma", "rho")), ProblemRuns(problem, seed=0)
+    filters = ParticleFilter(system, runs.observer, runs.values, seed=3)
+    latent = np.tile(kinds, (400, 1, 1))
+    found = filters.estimates(system.timeline(sets=400), np.arange(400), 200, 1, latent=latent)
+    each = []
+    for gamma, rho in np.transpose(kinds):
+        how = KEYWORDS | {"parameters": KEYWORDS["parameters"] | {"gamma": gamma, "rho": rho}}
+        each.append(math.exp(log_likelihood(TINY, DATA, particles=200_000, **how).value))
+    estimates = np.exp(found.log_likelihood)
+    error = 4 * stats.sem(estimates) + 0.01 * np.mean(each)
+    assert abs(estimates.mean() - np.mean(each)) < error < abs(each[0] - np.mean(each)) / 2
 
 
 def test_groups_stages_and_a_move_agree_with_weighting_whole_runs():
@@ -113,11 +134,12 @@ def test_a_move_draws_from_the_groups_without_replacement():
     move = [{"day": 0, "move": "S -> D", "people": 6}]
     keywords = AGES | {"groups": {"young": 9, "old": 5}, "initial": {"E": {"young": 1}}}
     data = {"time": [0.1], "group": ["old"], "cases": [0]}
-    problem = pose(WITH_AGES, data, method="binomial", schedule=move, **keywords)
-    observed = Observed(problem, problem.data.rows, ["D"])
+    problem = problem_of(WITH_AGES, data, method="binomial", schedule=move, **keywords)
     sets = np.tile(problem.given_set, (4000, 1))
-    counts, _ = engine_for(observed, seed=2).counts(sets, np.arange(4000), 1, threads=1)
-    seen = np.bincount(counts[:, -1, 0, 0].astype(int), minlength=6)
+    counts, _ = ProblemRuns(problem, seed=2, columns=["D"]).observe(
+        sets, np.arange(4000), 1, threads=1
+    )
+    seen = np.bincount(counts.values[0, :, -1, 0].astype(int), minlength=6)
     assert stats.chisquare(seen, 4000 * stats.hypergeom.pmf(range(6), 13, 5, 6)).pvalue > 0.001
     with_replacement = stats.binom.pmf(range(6), 5, 6 / 13)
     assert stats.chisquare(seen, 4000 * with_replacement).pvalue < 1e-6

@@ -11,10 +11,10 @@ from epipipe import calibrate, load_model, load_posterior, simulate
 from epipipe.inference.criticism import about_parameters
 from epipipe.inference.forecast import continued, grid
 from epipipe.inference.priors import Priors
-from epipipe.inference.problem import pose
 from epipipe.io.tables import TableWriter
 from epipipe.system.matrix import Matrix
 from support.outbreak_models import AGES, SIR, WITH_AGES
+from support.systems import problem_of
 
 QUICK = {"effective_draws": 400}
 
@@ -108,7 +108,7 @@ def test_a_forecast_refuses(posterior, keywords, message):
 @pytest.mark.parametrize("months", ["ME", "MS"])
 def test_monthly_data_go_on_by_the_calendar(months):
     dates = pd.date_range("2023-10-01", periods=7, freq=months)
-    problem = pose(SIR, {"date": dates[:4], "cases": [9, 40, 7, 1]}, dated="last-day")
+    problem = problem_of(SIR, {"date": dates[:4], "cases": [9, 40, 7, 1]}, dated="last-day")
     for rows in (continued(problem, 95), grid(problem, 95, every=None, by=None)):
         assert problem.data.dates(rows.time).tolist() == dates[4:].tolist()
         assert problem.data.dates(rows.since).tolist() == dates[3:-1].tolist()

@@ -25,7 +25,7 @@ CASES = {
 }
 
 
-def mass_on_free_scale(priors, z):
+def mass_on_unconstrained_scale(priors, z):
     return integrate.trapezoid(np.exp(priors.log_density_of_free(z[:, None])), z)
 
 
@@ -40,18 +40,18 @@ def test_a_prior_is_scipys_distribution_between_its_bounds(text):
     assert priors.cdf(x) == pytest.approx(shares)
     assert priors.density("x", x) == pytest.approx(whole.pdf(x) / mass)
     assert not priors.density("x", [low - 1, high + 1]).any()
-    assert priors.from_free(priors.to_free(x)) == pytest.approx(x)
-    z = np.linspace(-60, priors.to_free(x)[2, 0], 20_000)
-    assert mass_on_free_scale(priors, z) == pytest.approx(0.5, abs=1e-4)
+    assert priors.from_unconstrained(priors.to_unconstrained(x)) == pytest.approx(x)
+    z = np.linspace(-60, priors.to_unconstrained(x)[2, 0], 20_000)
+    assert mass_on_unconstrained_scale(priors, z) == pytest.approx(0.5, abs=1e-4)
 
 
 @pytest.mark.parametrize("text", ["Gamma(0.001, 0.001)", "Beta(0.01, 0.01)"])
 def test_a_vague_prior_keeps_the_mass_that_rounds_to_its_bound(text):
     priors, z = priors_of(x=text), np.arange(-15_000, 3000, 0.25)
-    assert mass_on_free_scale(priors, z) == pytest.approx(1, abs=1e-4)
+    assert mass_on_unconstrained_scale(priors, z) == pytest.approx(1, abs=1e-4)
     draws = priors.draw(np.random.default_rng(0), 100)
     assert (draws > 0).all()
-    assert np.isfinite(priors.log_density_of_free(priors.to_free(draws))).all()
+    assert np.isfinite(priors.log_density_of_free(priors.to_unconstrained(draws))).all()
 
 
 def test_the_draws_of_several_priors_are_independent():

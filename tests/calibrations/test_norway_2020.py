@@ -9,14 +9,13 @@ import pandas as pd
 import pytest
 import yaml
 
-from epipipe import load_model, simulate
+from epipipe import simulate
 from epipipe.datasets.fhi import ADMISSIONS, FHI_FILES, POPULATIONS
 from epipipe.datasets.norway_2020 import FILES, admissions, county_cases, whole_population
-from epipipe.engines.arguments import set_up
 from epipipe.errors import InputError
 from epipipe.inference.calibrate import sample
 from epipipe.io.tables import Tables, TableWriter
-from epipipe.pipeline.calibrations.jobs import posed, status_of
+from epipipe.pipeline.calibrations.jobs import problem_of, status_of
 from epipipe.pipeline.norway_2020 import runs
 from epipipe.pipeline.norway_2020 import runs as sensitivity
 from epipipe.pipeline.norway_2020.facts import step_bias, variant_labels
@@ -24,6 +23,7 @@ from epipipe.pipeline.norway_2020.plan import APRIL, NAME, is_the_study
 from epipipe.system.reproduction import basic_reproduction_number
 from support.fhi import CODES, CONFIG, PEOPLE, RESIDENTS, STUDY, TRUTH, write_files
 from support.pipeline import REAL_DATA, needs_real_data, snakemake, valid_config
+from support.systems import system_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:A step of")
 MODEL, VALUES = STUDY["model"], STUDY["model"]["parameters"]
@@ -41,8 +41,8 @@ def data_dir(tmp_path_factory):
 
 @pytest.mark.parametrize(("period", "name"), list(enumerate(["R_before", "R_after", "R_reopened"])))
 def test_each_r_is_the_reproduction_number_of_its_period(period, name):
-    setup = set_up(load_model(MODEL), parameters=TRUTH | {"period": period})
-    assert basic_reproduction_number(setup) == pytest.approx(TRUTH[name])
+    system = system_of(MODEL, parameters=TRUTH | {"period": period})
+    assert basic_reproduction_number(system) == pytest.approx(TRUTH[name])
 
 
 def test_the_imports_the_share_admitted_and_the_delay_are_what_their_names_say():
@@ -109,17 +109,17 @@ def test_a_copy_with_other_data_or_another_schedule_is_an_ordinary_calibration()
 
 
 def test_the_april_calibration_sees_nothing_of_april(data_dir):
-    problem, withheld, _ = posed(calibrations()[APRIL], data_dir)
+    problem, _ = problem_of(calibrations()[APRIL], data_dir)
     assert problem.data.moment(problem.data.end) == "2020-03-31"
-    assert len(withheld) == 28 and len(problem.schedule) == 1
+    assert len(problem.withheld) == 28 and len(problem.spec.schedule) == 1
 
 
 def test_each_variant_changes_what_its_label_says(data_dir):
-    problem = posed(calibrations()[NAME], data_dir).problem
+    problem = problem_of(calibrations()[NAME], data_dir)[0]
 
     def traits(one):
         values = {name: value.item() for name, value in one.values_of(one.given_set).items()}
-        return {*values.items(), *one.priors.names, *(phase.start for phase in one.setup.phases)}
+        return {*values.items(), *one.priors.names, *one.system.timeline().start[0]}
 
     changes = {name: traits(one) ^ traits(problem) for name, one in sensitivity.variants(problem)}
     assert list(changes) == list(variant_labels(problem))
@@ -151,15 +151,18 @@ def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path)
         json.dumps({"data_dir": str(data_dir), "calibrations": small})
     )
     for name, settings in calibrations(**small).items():
-        folder, problem = tmp_path / "results/calibrations" / name, posed(settings, data_dir)[0]
-        posterior = sample(problem, settings.effort(1), 1, lambda *_: None)
+        folder, problem = (
+            tmp_path / "results/calibrations" / name,
+            problem_of(settings, data_dir)[0],
+        )
+        posterior = sample(problem, settings.control(1), 1, lambda *_: None)
         assert posterior.converged, posterior.warnings
         folder.mkdir(parents=True)
         posterior.save(folder / "posterior.parquet")
         (folder / "status.json").write_text(json.dumps(status_of(posterior)))
 
     folder = tmp_path / "results/calibrations" / NAME / "study"
-    variants = dict(sensitivity.variants(posed(calibrations(**small)[NAME], data_dir).problem))
+    variants = dict(sensitivity.variants(problem_of(calibrations(**small)[NAME], data_dir)[0]))
     ode = sensitivity.fitted(variants["fixed_imports"], seed=1)
     with TableWriter(
         {"all": folder / "sensitivity.parquet"}, parameters={}, seed=1, sources={}

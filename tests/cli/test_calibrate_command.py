@@ -17,10 +17,10 @@ from epipipe.cli.main import epipipe
 from epipipe.errors import InputError
 from epipipe.inference import calibrate as calibrating
 from epipipe.inference.posterior_tables import posterior_tables
-from epipipe.inference.predictions import hold_out
-from epipipe.inference.problem import pose
+from epipipe.inference.problem import split_off_the_end
 from epipipe.io.reading.surveillance import read_surveillance
 from support.pipeline import ROOT
+from support.systems import problem_of
 
 PAGE = (ROOT / "docs/calibrating.md").read_text("utf-8")
 FILES = dict(re.findall(r"`([\w.]+)`:\n\n```yaml\n(.*?)```", PAGE, re.DOTALL))
@@ -104,7 +104,7 @@ def test_the_python_example_and_withheld_rows_at_other_times():
     exec(example, names)
     assert (len(names["weekly"]), len(names["quantiles"])) == (4, 4 * 23)
     data = read_surveillance({"time": [91, 94, 101], "cases": [0, 200, 300]}, ["cases"], 88)
-    tables = posterior_tables(names["posterior"], 21, withheld=hold_out(data, 10)[1])
+    tables = posterior_tables(names["posterior"], 21, withheld=split_off_the_end(data, 10)[1])
     assert tables.forecast.time.tolist() == [94, 101, 105, 112]
     assert tables.scores.counts.tolist() == [2, 2]
 
@@ -118,11 +118,11 @@ def test_an_unconverged_result_is_no_answer():
     assert pd.read_csv("calibration/summary.csv")[["median", "low", "high"]].isna().all(axis=None)
 
 
-def test_the_flags_pose_the_problem_that_python_does(monkeypatch):
-    posed = []
+def test_the_flags_make_the_problem_that_python_does(monkeypatch):
+    given = []
 
-    def sample(problem, effort, threads, progress):
-        posed.extend([problem, effort, threads])
+    def sample(problem, control, threads, progress):
+        given.extend([problem, control, threads])
         raise InputError("far enough")
 
     monkeypatch.setattr(calibrating, "sample", sample)
@@ -133,9 +133,9 @@ def test_the_flags_pose_the_problem_that_python_does(monkeypatch):
         "--chains 3 --effective-draws 60 --budget 700 --particles 9 --seed 5 --threads 2"
     )
     assert "far enough" in result.stderr
-    problem, effort, threads = posed
-    assert (*vars(effort).values(), threads) == (5, 3, 60, 700, 9, 2)
-    expected = pose(
+    problem, control, threads = given
+    assert (*vars(control).values(), threads) == (5, 3, 60, 700, 9, 2)
+    expected = problem_of(
         "flu.yaml",
         "by_region.csv",
         column={"cases": "n", "region": "county"},
@@ -150,8 +150,9 @@ def test_the_flags_pose_the_problem_that_python_does(monkeypatch):
         first_half="day",
     )
     assert problem.data.rows.equals(expected.data.rows)
-    assert repr(problem.schedule) == repr(expected.schedule)
-    assert repr({**problem.keywords, "schedule": 0}) == repr({**expected.keywords, "schedule": 0})
+    assert repr(problem.system.changes) == repr(expected.system.changes)
+    assert repr(problem.spec.as_dict()) == repr(expected.spec.as_dict())
+    assert problem.regions == expected.regions
 
 
 @pytest.mark.parametrize(

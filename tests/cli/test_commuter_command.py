@@ -97,7 +97,7 @@ def test_a_terminal_shows_the_progress():
         ("bare.csv --exposed 0=5 -o ./bare.csv", 2, "is the input"),
         ("bare.csv --exposed 0=5 --plot list.csv/a.png", 1, "cannot write"),
         ("bare.csv --exposed Oslo=5", 1, "the matrix names no towns"),
-        ("list.csv --repeats add --exposed Ås=9001", 1, "only 9,000 people live in town Ås"),
+        ("list.csv --repeats add --exposed Ås=9001", 1, "only 9,000 people in S live in town Ås"),
         ("bare.csv --exposed 0=5 --runs 99999999999 -o a.csv", 1, "reduce the runs"),
         ("unclear.csv --exposed 0=5", 1, "--decimal point or --decimal comma"),
     ],

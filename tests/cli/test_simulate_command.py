@@ -13,7 +13,7 @@ from epipipe import load_model, read_matrix, simulate
 from epipipe.cli import summaries as run_summary
 from epipipe.cli.main import epipipe
 from epipipe.io.tables import read_metadata
-from epipipe.system import system as setup
+from epipipe.system import system
 
 FILES = {
     "m.yaml": """
@@ -65,7 +65,7 @@ def test_with_every_flag_the_table_is_that_of_simulate(monkeypatch):
         **{"days": 12, "dt": 0.25, "every": 2, "first_half": "day", "observe": True},
         **{"runs": 5, "seed": 3},
     )
-    monkeypatch.setattr(setup, "VALUES_PER_PIECE", 1)
+    monkeypatch.setattr(system, "VALUES_PER_PIECE", 1)
     flags = """m.yaml --set gamma=[0.1,0.2,1/8] --set beta=0.4 --matrix towns.csv --round
         --groups ages.csv --contacts home=home.csv --contacts work=work.csv --schedule plan.yaml
         --commuting-groups [20,65),=65+ --initial I:Oslo:[0,20)=5 --initial I:=65+=3 --initial R=100

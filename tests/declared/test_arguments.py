@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epipipe import load_model, simulate
-from epipipe.engines.arguments import set_up
+from epipipe import simulate
 from epipipe.errors import InputError
+from support.systems import system_of
 
 MODEL = {
     "compartments": ["S", "I", "R"],
@@ -107,8 +107,8 @@ def test_a_likely_mistake_gets_a_warning(arguments, said):
 
 def test_a_data_frame_of_contacts_is_matched_by_name():
     frame = pd.DataFrame([[3, 4], [1, 2]], index=["old", "young"], columns=["young", "old"])
-    setup = set_up(load_model(MODEL), contacts={"school": frame}, **GROUPS)
-    assert setup.contacts["school"].tolist() == [[1, 2], [3, 4]]
+    system = system_of(MODEL, contacts={"school": frame}, **GROUPS)
+    assert system.contacts["school"].tolist() == [[1, 2], [3, 4]]
 
 
 WORDS = ["S", "I", "beta", "young", "old", "day", "towns", "travel", "move", "people", "groups"]
@@ -133,8 +133,8 @@ PLACES += [
 @given(st.sampled_from([{}, GROUPS, TOWNS, GROUPS | TOWNS]), st.sampled_from(PLACES), ANYTHING)
 def test_no_argument_gives_a_traceback(people, place, value):
     try:
-        setup = set_up(load_model(MODEL), **people | place(value))
-        setup.require_feasible(1, 1)
+        system = system_of(MODEL, **people | place(value))
+        system.require_feasible(1, 1)
     except InputError:
         return
-    assert setup.start.min() >= 0 and setup.phases[0].start == 0
+    assert system.start.min() >= 0 and system.timeline().phases()[0].start == 0

@@ -8,9 +8,9 @@ import pytest
 
 from epipipe import SEIIaR, load_model, simulate, simulate_commuter, simulate_sir
 from epipipe.engines import step as expected
-from epipipe.engines.arguments import set_up
 from epipipe.engines.step import StepCheck
 from support.inputs import INPUTS, run
+from support.systems import system_of
 
 RUNS = 200
 LARGE = {"S": 10**9, "I": 10**5}
@@ -145,25 +145,25 @@ def test_the_warning_states_the_error_of_the_runs():
 @pytest.mark.parametrize("method", ["tau_leap", "binomial"])
 def test_the_expected_run_is_that_of_the_equations(method):
     parameters, dt = {"beta": 0.9, "gamma": 0.3}, 0.25
-    setup = set_up(load_model("sir"), parameters=parameters, days=20)
+    system = system_of("sir", parameters=parameters, days=20)
     leaving = (lambda hazard: hazard) if method == "tau_leap" else lambda x: 1 - np.exp(-x)
     S, I, infected = 99_990, 10, []
     for _ in range(80):
         new, recovered = S * leaving(0.9 * I / 1e5 * dt), I * leaving(0.3 * dt)
         S, I = S - new, I + new - recovered
         infected.append(I)
-    counts = expected.ExpectedRuns(setup).course(method, dt).counts
+    counts = expected.ExpectedRuns(system).course(method, dt).counts
     assert counts[1:, 1, 0] == pytest.approx(infected[3::4], rel=1e-10)
 
 
 def test_a_sample_of_the_commuters_shows_the_error_of_all(monkeypatch):
     rng = np.random.default_rng(0)
     matrix = rng.integers(0, 300, (60, 60)) + np.diag(rng.integers(10**4, 10**5, 60))
-    setup = set_up(load_model("seir"), matrix=matrix, initial={"I": {0: 50}}, days=100, dt=0.25)
-    of_a_sample = StepCheck(setup).error("binomial", 0.25).of_results
+    system = system_of("seir", matrix=matrix, initial={"I": {0: 50}}, days=100, dt=0.25)
+    of_a_sample = StepCheck(system).error("binomial", 0.25).of_results
     monkeypatch.setattr(expected, "MOST_COMMUTER_CELLS", matrix.size)
     assert of_a_sample == pytest.approx(
-        StepCheck(setup).error("binomial", 0.25).of_results, rel=0.1
+        StepCheck(system).error("binomial", 0.25).of_results, rel=0.1
     )
 
 

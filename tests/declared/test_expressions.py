@@ -125,7 +125,7 @@ def test_names_change_neither_the_generated_source_nor_the_runs(names):
         model = named(*names)
         people = {"groups": {"a": 300, "b": 200}, "contacts": {names[-1]: [[1, 0.5], [0.5, 1]]}}
         runs = simulate(model, initial={names[1]: 20}, days=10, **people)
-        source = RateSource(model, States(model), True, True).text
+        source = RateSource(model, True, True).text
         return source, runs.drop(columns="group").to_numpy()
 
     source, runs = source_and_runs(*names.split())

@@ -6,15 +6,15 @@ from itertools import product
 import numpy as np
 import pytest
 
-from epipipe import load_model, simulate
-from epipipe.engines import ode
-from epipipe.engines.arguments import set_up
+from epipipe import simulate
+from epipipe.engines import lsoda, ode
 from support import literal
 from support.cells import CELLS, make_cells
 from support.conservation import recounting
 from support.countries import COUNTRIES, as_counts, country
 from support.distributions import same_distribution
 from support.planting import planted_in_module
+from support.systems import system_of
 
 RUNS = 1500
 MISTAKES = {  # the country that shows it, the right text and the wrong one
@@ -63,8 +63,8 @@ def by_engine(name, cells, method="binomial"):
     keywords |= {"method": method}
     with pytest.MonkeyPatch.context() as patch:
         make_cells(patch, cells, keywords["dt"], largest_small_if_mixed=12)
-        setup = set_up(load_model(model), **keywords)
-        is_small = setup.is_small[setup.population.cells.size > 0]
+        system = system_of(model, **keywords)
+        is_small = system.is_small[system.population.cells.size > 0]
         assert (is_small.any(), is_small.all()) == (cells != "all large", cells == "all small")
         with recounting():
             simulate(model, runs=20, **keywords)
@@ -101,12 +101,17 @@ def by_shares(name):
     return literal.ode(model, **spelt_out(keywords))
 
 
+@pytest.mark.parametrize("solver", ["Dormand and Prince", "LSODA"])
 @pytest.mark.parametrize(
-    ("most_for_lsoda", "error"), [(np.inf, 1e-7), (0, 1e-5)], ids=["LSODA", "RK45"]
+    ("most_unknowns", "error"), [(np.inf, 1e-7), (0, 1e-5)], ids=["small", "large"]
 )
 @pytest.mark.parametrize("name", COUNTRIES)
-def test_the_ode_solves_the_same_equations(name, most_for_lsoda, error, monkeypatch):
-    monkeypatch.setattr(ode, "MOST_UNKNOWNS_FOR_LSODA", most_for_lsoda)
+def test_the_ode_solves_the_same_equations(name, most_unknowns, error, solver, monkeypatch):
+    monkeypatch.setattr(lsoda, "MOST_UNKNOWNS_FOR_A_MATRIX", most_unknowns)
+    if solver == "LSODA":
+        monkeypatch.setattr(ode, "MOST_STEPS_TO_SIMULATE", 0)
+    else:
+        monkeypatch.delattr(ode, "Lsoda")
     model, keywords = country(name)
     ours = as_counts(simulate(model, method="ode", **keywords))
     assert ours == pytest.approx(by_shares(name), rel=error, abs=error)

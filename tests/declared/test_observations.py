@@ -66,5 +66,5 @@ def test_nothing_is_observed_of_nothing(observation):
 
 
 def test_an_impossible_argument_is_named_with_its_time():
-    with pytest.raises(InputError, match=r"observation y, p = rho \* t is 1.2 at t = 4"):
+    with pytest.raises(InputError, match=r"observation y at t = 4, p = rho \* t is 1.2"):
         observed("Binomial(A, rho * t)", days=9, runs=2)

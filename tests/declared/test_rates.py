@@ -6,14 +6,14 @@ import numba
 import numpy as np
 import pytest
 
-from epipipe import load_model, simulate
+from epipipe import simulate
 from epipipe.engines import compiled
-from epipipe.engines.arguments import set_up
 from epipipe.errors import InputError
 from epipipe.model.expressions import ARITHMETIC, COMPARISONS, FUNCTIONS
 from epipipe.system.reproduction import Town
 from support.cells import CELLS, make_cells
 from support.countries import AGES, CONTACTS
+from support.systems import system_of
 
 METHODS = pytest.mark.parametrize("method", ["binomial", "exact", "ode"])
 LEAVES = ("A", "B", "D", "N", "t", "p", "q", "pi", "0", "2", "0.5", "1e-3")
@@ -56,17 +56,17 @@ def test_the_generated_code_gives_what_numpy_does(setting):
         # Adding t keeps a rate from being a constant, which would not be compiled.
         "transitions": {f"r{n}": f"Z -> A at {text} + 0 * t" for n, text in enumerate(texts)},
     }
-    setup = set_up(load_model(model), matrix=4 * np.eye(towns), **SETTINGS[setting])
-    code, groups = compiled.Compiled(setup), setup.population.groups
+    system = system_of(model, matrix=4 * np.eye(towns), **SETTINGS[setting])
+    code, groups = compiled.Compiled(system), system.population.groups
     rates = code.make_rates(1)
-    code.enter(rates, code.constants[0])
+    code.enter(rates, system.timeline().phases()[0], latent=[])
     people = rng.integers(1, 4, (7, groups, towns)) * (rng.random((7, groups, towns)) < 0.4)
     people[..., 0] = 0
     rates.present[:-1], rates.inputs[0] = people.reshape(7, -1), 1.5
     call(code.function, rates)
     for town in range(towns):
-        there = Town(setup, setup.values, town, people[..., town], 1.5)
-        for text, arrow, found in zip(texts, setup.states.arrows, rates.values, strict=True):
+        there = Town(system, system.values, town, people[..., town], 1.5)
+        for text, arrow, found in zip(texts, system.states.arrows, rates.values, strict=True):
             expected = there.value(arrow.rate)
             assert found[town::towns] == pytest.approx(expected, 1e-11, nan_ok=True), text
 

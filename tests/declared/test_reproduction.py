@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from epipipe import load_model, simulate
-from epipipe.engines.arguments import set_up
+from epipipe import simulate
 from epipipe.system.reproduction import basic_reproduction_number
 from support.countries import CONTACTS
+from support.systems import system_of
 
 GROUPS = {"child": 200, "adult": 500, "old": 300}
 
@@ -19,7 +19,7 @@ def model(compartments, infected, more=None, **transitions):
 
 
 def r0(source, **keywords):
-    return basic_reproduction_number(set_up(load_model(source), **keywords))
+    return basic_reproduction_number(system_of(source, **keywords))
 
 
 INFECTION = "S -> I at 0.6 * mixing(I)"

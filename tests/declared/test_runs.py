@@ -10,11 +10,11 @@ import pytest
 from llvmlite.binding import get_host_cpu_features
 
 from epipipe import load_model, simulate
-from epipipe.engines.arguments import set_up
 from epipipe.engines.ensemble import Ensemble
-from epipipe.engines.simulate import simulate_in_pieces
+from epipipe.engines.simulate import run_in_pieces
 from support.cells import make_cells
 from support.countries import CONTACTS, WITH_ARRIVALS, as_counts, country
+from support.systems import system_of
 
 MODEL = WITH_ARRIVALS | {"observations": {"cases": "NegativeBinomial(0.5 * onset, 4)"}}
 IN_ONE_TOWN = {
@@ -53,8 +53,8 @@ def test_a_run_depends_on_neither_threads_nor_the_other_runs(keywords):
     whole = runs(0, RUNS)
     assert runs(0, RUNS, threads=3).equals(whole)
     assert pd.concat([runs(0, 1), runs(1, 130), runs(131, 3, 2)], ignore_index=True).equals(whole)
-    setup = set_up(load_model(MODEL), **keywords)
-    pieces = simulate_in_pieces(setup, Ensemble(RUNS, 5, 2, ""), 29, observe=True)
+    system = system_of(MODEL, **keywords)
+    pieces = run_in_pieces(system, Ensemble(RUNS, 5, 2, ""), 29, observe=True)
     assert pd.concat(pieces, ignore_index=True).equals(whole)
 
 
@@ -63,6 +63,7 @@ def test_avx2_and_avx512_give_the_same_tables(tmp_path):
     keywords = IN_ONE_TOWN | {"groups": {"child": 30, "adult": 6000, "old": 600}, "runs": 45}
     code = f"""import epipipe, numba
 from numpy import array
+from support.systems import system_of
 assert numba.config.CPU_NAME == "haswell"
 for method in ("binomial", "exact"):
     epipipe.simulate({MODEL}, method=method, **{keywords}).to_pickle(method)"""

@@ -13,12 +13,12 @@ from epipipe.inference.predictions import (
     Predicted,
     bands,
     baseline,
-    hold_out,
     hubverse_table,
     score,
     weighted_interval_score,
 )
 from epipipe.inference.priors import Priors
+from epipipe.inference.problem import split_off_the_end
 from epipipe.io.reading.surveillance import read_surveillance
 from epipipe.plotting.calibration import MOST_PANELS, plot_fit_bands, plot_forecast, plot_priors
 
@@ -45,7 +45,7 @@ def test_bands():
 
 
 def test_hubverse():
-    earlier, later = hold_out(weekly([1, 2, 3, 4, 5]), 14)
+    earlier, later = split_off_the_end(weekly([1, 2, 3, 4, 5]), 14)
     table = hubverse_table(even(later), earlier, earlier.end)
     lines = table.to_csv(index=False).splitlines()
     assert lines[0] == (
@@ -95,7 +95,7 @@ def test_the_baseline_walks_from_the_last_value():
 
 
 def test_scores_beside_the_baseline():
-    earlier, later = hold_out(weekly([9, 9, 9, 500, 900], deaths=[None] * 4 + [1]), 14)
+    earlier, later = split_off_the_end(weekly([9, 9, 9, 500, 900], deaths=[None] * 4 + [1]), 14)
     scores = score(even(later), earlier).set_index(["series", "forecast"])
     model, naive = scores.loc["cases", "model"], scores.loc["cases", "baseline"]
     assert (model.counts, model.coverage_50, model.coverage_95) == (2, 0.5, 1)
@@ -108,7 +108,7 @@ def test_scores_beside_the_baseline():
 
 def test_something_must_be_left_to_calibrate_on():
     with pytest.raises(InputError, match=r"leaves nothing .* from 2020-03-07 to 2020-04-04"):
-        hold_out(weekly([1] * 5), 35)
+        split_off_the_end(weekly([1] * 5), 35)
 
 
 def test_densities_and_their_plot():
@@ -125,7 +125,7 @@ def test_densities_and_their_plot():
 
 
 def test_the_forecast_plot_shows_what_ifs_and_withheld_data():
-    earlier, later = hold_out(weekly([1, 2, 3, 4, 5]), 14)
+    earlier, later = split_off_the_end(weekly([1, 2, 3, 4, 5]), 14)
     future = bands(even(later), earlier)
     forecast = pd.concat([future.assign(what_if=""), future.assign(what_if="closure", median=7)])
     (axes,) = plot_forecast(bands(even(earlier.rows), earlier), forecast).axes

@@ -9,9 +9,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from epipipe import calibrate, load_posterior
-from epipipe.inference import filter as filter_runs
-from epipipe.inference import storage
-from epipipe.inference.calibration import commuter_runs, conditioning
+from epipipe.engines import engine
+from epipipe.inference import filter as particle_filter
+from epipipe.inference import replay, storage
 from epipipe.inference.posterior import Posterior
 from epipipe.kernels.streams import make_streams
 
@@ -33,7 +33,7 @@ def change_streams(monkeypatch):
         return make_streams(seed, f"{study} in a later version", runs)
 
     def change():
-        for module in (filter_runs, commuter_runs):
+        for module in (particle_filter, engine):
             monkeypatch.setattr(module, "make_streams", changed)
 
     return change
@@ -67,19 +67,18 @@ def test_the_comparison_notices_a_replay_with_other_streams(change_streams, monk
 @pytest.mark.parametrize("kind", ["particles", "abc"])
 def test_a_new_file_is_replayed_only_while_its_runs_are_the_same(kind, change_streams, tmp_path):
     old = load_posterior(HERE / f"posterior-1-{kind}.parquet").problem
-    how = {**old.keywords, "parameters": None, "dt": 0.25 if kind == "abc" else None}
+    how = {name: getattr(old.spec, name) for name in ("method", "initial", "matrix", "groups")}
+    how |= {"contacts": old.spec.contacts, "dt": 0.25 if kind == "abc" else None}
     how["schedule"] = [{"day": 8, "beta": "after"}, {"day": 12, "beta": "0.9 * initial(beta)"}]
-    effort = {"budget": 3200} if kind == "abc" else {"chains": 2}
+    control = {"budget": 3200} if kind == "abc" else {"chains": 2}
     with pytest.warns(UserWarning, match="say little about rho|is coarse"):
-        posterior = calibrate(old.model, old.data, effective_draws=100, **effort, **how)
+        posterior = calibrate(old.model, old.data, effective_draws=100, **control, **how)
     posterior.save(tmp_path / "new.parquet")
     assert load_posterior(tmp_path / "new.parquet").forecast(7).equals(posterior.forecast(7))
     right = quartiles(posterior, None)
     change_streams()
     stored = storage.load(tmp_path / "new.parquet")
-    assert not conditioning.replay_matches(
-        stored.problem, stored.sample.draws, 0, stored.checksums, 1
-    )
+    assert not replay.replay_matches(stored.problem, stored.sample.draws, 0, stored.checksums, 1)
     assert quartiles(Posterior.loaded(stored), None) == pytest.approx(right, rel=0.1)
 
 

@@ -62,13 +62,13 @@ def test_batches_that_were_made_with_different_settings_are_not_joined(tmp_path,
 def test_the_summary_holds_no_more_rows_for_more_runs(tmp_path, monkeypatch):
     held = []
 
-    def by_town(block):
-        held.append(len(block))
-        return outcomes.by_town(block)
+    def over_runs(arrays):
+        held.append(arrays["peak"].size)
+        return outcomes.over_runs(arrays)
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 10 * TOWNS)
-    monkeypatch.setattr("epipipe.pipeline.scenarios.summary.by_town", by_town)
+    monkeypatch.setattr("epipipe.pipeline.scenarios.summary.over_runs", over_runs)
     for runs in (10, 60):
         summarise(simulate(runs, 10))
     assert held == [10 * TOWNS] * (1 + 6)

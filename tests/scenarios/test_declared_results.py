@@ -11,7 +11,7 @@ import yaml
 
 from epipipe import simulate
 from epipipe.statistics import ensembles as outcomes
-from epipipe.system import system as setup
+from epipipe.system import system
 from support import scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
@@ -164,7 +164,7 @@ def test_batches_and_pieces_change_no_value(scenario, tmp_path, tmp_path_factory
     with chdir(whole := tmp_path_factory.mktemp("whole")):
         run(9)
     monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 1)
-    monkeypatch.setattr(setup, "VALUES_PER_PIECE", 1)
+    monkeypatch.setattr(system, "VALUES_PER_PIECE", 1)
     with chdir(tmp_path):
         run(4)
         shutil.rmtree("results/batches")  # as Snakemake does

@@ -11,7 +11,6 @@ import yaml
 from epipipe.config import validate_scenarios
 from epipipe.pipeline.scenarios.plan import comparisons, figure_files, summary_files
 from epipipe.pipeline.scenarios.prepared import prepare
-from epipipe.pipeline.scenarios.settings import Case
 from support.pipeline import ROOT, snakemake, valid_config
 from support.scenarios import plan
 
@@ -29,16 +28,16 @@ def prepared(**scenario):
     "keys", [AGES, {"outputs": "I"}, {"parameters": {"r_a": 0}}, {"grid": {"parameters.r_a": [0]}}]
 )
 def test_a_new_key_without_a_model_means_seiiar_and_keeps_its_keys(keys):
-    setup = prepared(**TOWNS, **keys, beta=0.3, immune=0.25).setup
-    people = setup.population.cells.size.sum()
-    assert setup.model.compartments == ("S", "E", "I", "Ia", "R")
-    assert setup.values["beta"].item() == 0.3
-    assert list(setup.start.sum(axis=1)) == [people * 0.75 - 5, 5, 0, 0, people * 0.25]
+    system = prepared(**TOWNS, **keys, beta=0.3, immune=0.25).system
+    people = system.population.cells.size.sum()
+    assert system.model.compartments == ("S", "E", "I", "Ia", "R")
+    assert system.values["beta"].item() == 0.3
+    assert list(system.start.sum(axis=1)) == [people * 0.75 - 5, 5, 0, 0, people * 0.25]
 
 
 def test_a_released_scenario_has_the_files_that_it_had():
     cases = plan(raw := {"a": TOWNS})
-    assert type(cases[0].case) is Case
+    assert cases[0].case.is_shorthand
     assert [Path(path).name for path in summary_files(cases).values()] == [
         *("summary.parquet", "towns.parquet", "curves.parquet", "summary.csv", "towns.csv")
     ]
@@ -48,11 +47,11 @@ def test_a_released_scenario_has_the_files_that_it_had():
 
 
 def test_exposed_seeds_the_first_infected_compartment_and_travel_scales_the_commuters():
-    def commuters(setup):
-        cells = setup.population.cells
+    def commuters(system):
+        cells = system.population.cells
         return cells.size[cells.home != cells.work].sum()
 
-    full, half = (prepared(**TOWNS, **SIR, travel=travel).setup for travel in (1, 0.5))
+    full, half = (prepared(**TOWNS, **SIR, travel=travel).system for travel in (1, 0.5))
     assert list(half.start.sum(axis=1)[1:]) == [5, 0]
     assert commuters(half) == commuters(full) / 2 > 0
     assert np.array_equal(half.population.residents, full.population.residents)

@@ -4,10 +4,12 @@ import csv
 from contextlib import chdir
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from epipipe import simulate_commuter
+from support import scenarios
 from support.browser import measure, needs_browser
 from support.documents import Page, pdf_pages
 from support.scenarios import report
@@ -42,6 +44,16 @@ def test_a_case_has_the_runs_of_simulate_commuter(folder):
     towns = pd.read_parquet(folder / "results/towns.parquet").query("scenario == 'measures'")
     assert list(towns.name) == [ODD, "Ås", "Tom"]
     assert list(towns.peak) == list(peaks.median()) and list(towns.peak_high) == list(peaks.max())
+
+
+@pytest.mark.parametrize("immune", [0, 0.37])
+def test_naming_the_model_changes_no_run(immune, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("towns.csv", 1 + 2 * np.tri(9) + 40 * np.eye(9), "%d", ",")
+    short = BASE | {"exposed": {3: 9}, "immune": immune, "schedule": [{"day": 9, "r_s": "r_s / 2"}]}
+    cases = scenarios.simulate({"short": short, "named": short | {"model": "seiiar"}}, 100)
+    short, named = (pd.read_parquet(scenarios.tables_of(one)["means"]) for one in cases)
+    assert short.R.iloc[-1] > short.R.iloc[8] and short.equals(named[list(short)])
 
 
 def test_the_report_states_the_summarys_numbers_and_its_caveats(folder):

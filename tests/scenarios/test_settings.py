@@ -27,7 +27,9 @@ def test_the_example_compares_isolation_home_office_and_both():
 def test_a_grid_makes_every_combination():
     grid = {"schedule[0].day": [10, "20"], "exposed.Oslo": [1, 2], "beta": ["1e-1"]}
     cases = planned(schedule=CHANGE, grid=grid)
-    found = [(one.case.schedule[0].day, one.case.exposed["Oslo"], one.case.beta) for one in cases]
+    found = [
+        (float(one.case.schedule[0].day), one.case.exposed["Oslo"], one.case.beta) for one in cases
+    ]
     assert found == [(10, 1, 0.1), (10, 2, 0.1), (20, 1, 0.1), (20, 2, 0.1)]
     assert cases[2].label == "schedule[0].day = 20, exposed.Oslo = 1, beta = 0.1"
 
@@ -72,13 +74,15 @@ def test_a_new_value_moves_no_case_to_another_folder():
     [
         ({"imune": 0.1}, "a.imune = 0.1: unknown key; did you mean immune"),
         ({"immune": 30}, "a.immune = 30: should be less than or equal to 1"),
-        ({"exposed": 50}, "a.exposed = 50: should be names with values"),
-        ({"exposed": {False: 5}}, "a.exposed = False: should be a town; .* in quotes"),
+        ({"exposed": None}, "a.exposed = …: is missing; only a scenario with a model"),
+        ({"schedule": [{"day": 3, "move": "S -> R", "people": 9}]}, "a.schedule .* add `model: s"),
+        ({"schedule": [{"day": 3, "r_s": -1}]}, r"a: schedule\[0\]: r_s must be"),
+        ({"exposed": {False: 5}}, "a: exposed: YAML reads a name as False; put it in quotes"),
         ({"schedule": CHANGE[0]}, "a.schedule = .*: should be a list"),
-        ({"schedule": [{"day": 3}]}, r"a.schedule\[0\] = .*: should set beta or r_s"),
-        ({"schedule": [{"day": 3, "rs": 1}]}, r"a.schedule\[0\].rs = 1: .* did you mean r_s"),
+        ({"schedule": [{"day": 3}]}, r"a: schedule\[0\] must have a day, and a parameter"),
+        ({"schedule": [{"day": 3, "rs": 1}]}, r"a: schedule\[0\]: rs .* did you mean r_s"),
         (yaml.safe_load("schedule: [{day: 3, beta: 0,2}]"), "a.schedule.* decimals with a point"),
-        (yaml.safe_load("exposed: {Oslo:5}"), "a.exposed.Oslo:5 needs a space after the colon"),
+        (yaml.safe_load("exposed: {Oslo:5}"), "a: exposed: Oslo:5 needs a space after the colon"),
         ({"read": {"decimal": ","}}, "a.read.decimal = ,: should be one of point, comma"),
         ({"read": {"at-home": "x"}}, "a.read.at-home = x: unknown key; did you mean at_home"),
         ({"read": {"column": {"from": "x"}}}, "a.read = .*: column has no role 'from'"),

@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from epipipe import simulate_commuter
-from epipipe.statistics.ensembles import OutcomeRecorder, by_town, overall
+from epipipe import SEIIaR, simulate_commuter
+from epipipe.classic.stochastic import commuter_system
+from epipipe.pipeline.scenarios.summary import outcomes_over_runs
+from epipipe.statistics.recorder import Recorder, overall
 
 MATRIX = [[900, 100, 1, 0], [20, 2000, 0, 0], [0, 0, 300, 0], [0, 0, 0, 0]]
 RUNS, DAYS, LIMIT = 80, 100, 3
@@ -17,7 +21,9 @@ def runs():
 
 @pytest.fixture(scope="module")
 def recorder(runs):
-    recorder = OutcomeRecorder(DAYS, len(MATRIX), LIMIT)
+    recorder = Recorder(
+        commuter_system(MATRIX, exposed={}, params=SEIIaR(), days=DAYS), infected_above=LIMIT
+    )
     recorder.add(runs[runs.run < 7])
     recorder.add(runs[runs.run >= 7])
     return recorder
@@ -55,7 +61,7 @@ def test_the_sums_and_the_means(runs, recorder):
 def test_all_towns_together(runs, recorder):
     together = runs.groupby(["run", "time"], as_index=False).sum()
     each = pd.DataFrame([by_reference(rows) for _, rows in together.groupby("run")])
-    found = overall([recorder.curves()])
+    found = pd.Series(overall([recorder.curves()], ["E", "I", "Ia"]))
     for name in ("peak", "peak_day", "attack_rate"):
         ranked = sorted(each[name])
         assert list(found[[f"{name}_low", name, f"{name}_high"]]) == [
@@ -64,7 +70,11 @@ def test_all_towns_together(runs, recorder):
 
 
 def test_runs_that_never_arrive_count_as_late(recorder):
-    towns, outcomes = by_town(recorder.outcomes()), recorder.outcomes()
+    outcomes = recorder.outcomes()
+    stored = SimpleNamespace(
+        pieces=lambda _, columns=None: iter([outcomes[columns or [*outcomes]]])
+    )
+    towns = outcomes_over_runs(stored, RUNS).drop(columns="town")
     arrived = sorted(outcomes.query("town == 0").arrival_day.dropna())
     assert 40 <= len(arrived) < 78 and towns.reached[0] == len(arrived) / RUNS
     assert towns.arrival_day[0] == arrived[39] > np.median(arrived)

@@ -11,7 +11,7 @@ from unittest.mock import patch
 import numpy as np
 
 from epipipe import simulate_commuter, simulate_walk
-from epipipe.engines import commuters as binomial
+from epipipe.engines.commuters import WithCommuters
 from epipipe.kernels import walk
 from epipipe.kernels.chain_binomial import DAY, NIGHT
 from epipipe.kernels.small_cells import NO_LIST
@@ -56,10 +56,10 @@ def final_states(engine):
 @contextmanager
 def recounting():
     """Holds the last row of each chain-binomial run against its cells and its lists of people."""
-    run = binomial.ChainBinomial._side_by_side
+    release = WithCommuters._release
 
-    def run_and_recount(engine, runs, streams, first, stop, out):
-        run(engine, runs, streams, first, stop, out)
+    def recount_and_release(engine, state):
+        runs = state.people.cells
         found, is_kept = _recount(runs)
         census = runs.census.at_last_row[:, :-1]
         assert np.array_equal(found[NIGHT, is_kept], census[NIGHT, is_kept]), (
@@ -68,15 +68,16 @@ def recounting():
         assert np.array_equal(found[DAY:, is_kept], census[DAY:, is_kept]), (
             "the recount of workers differs"
         )
-        setup = engine.setup
-        residents = found[NIGHT].reshape(len(is_kept), -1, runs.lanes, setup.population.towns)
-        for column, states in enumerate(setup.states.of.values()):
+        system = engine.system
+        residents = found[NIGHT].reshape(len(is_kept), -1, runs.lanes, system.population.towns)
+        for column, states in enumerate(system.states.of.values()):
             if is_kept[states].all():
-                in_table = out[column, first : first + runs.lanes, -1]  # [run, town, group]
-                counted = residents[states].sum(axis=0).transpose(1, 2, 0)
+                in_table = state.counts[column, state.offset : state.offset + runs.lanes, -1]
+                counted = residents[states].sum(axis=0).transpose(1, 2, 0).reshape(runs.lanes, -1)
                 assert np.array_equal(in_table, counted), "the recount differs from the table"
+        release(engine, state)
 
-    with patch.object(binomial.ChainBinomial, "_side_by_side", run_and_recount):
+    with patch.object(WithCommuters, "_release", recount_and_release):
         yield
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from epipipe import load_model
 from epipipe.inference.mcmc import MCMC
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import Control
 from epipipe.inference.priors import Priors
 
 
@@ -27,8 +27,8 @@ class Written:
         )
 
 
-def sampled(priors, likelihood, derive=lambda values: {}, progress=lambda *_: None, **effort):
-    effort = Effort(**effort)
-    sampler = MCMC(priors, likelihood, effort)
-    tables = [sampler.part(0, one, effort.chains, [], progress) for one in range(effort.chains)]
+def sampled(priors, likelihood, derive=lambda values: {}, progress=lambda *_: None, **control):
+    control = Control(**control)
+    sampler = MCMC(priors, likelihood, control)
+    tables = [sampler.part(0, one, control.chains, [], progress) for one in range(control.chains)]
     return sampler.finish(tables, derive)

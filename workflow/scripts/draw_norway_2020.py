@@ -7,7 +7,7 @@ from typing import Any
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.figure_files import by_figure
 from epipipe.io.tables import Tables
-from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.calibrations.jobs import load_job
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.norway_2020.facts import study_facts
 from epipipe.pipeline.norway_2020.figures import drawings
@@ -20,7 +20,7 @@ with logged(snakemake), house_style():
     tables, facts = Tables(dict(snakemake.input.items())), {}
     files = by_figure(snakemake.params.optional_outputs)
     if not tables["estimates"].empty:  # it has converged
-        facts = study_facts(restored(snakemake.params.fit).problem, tables)
+        facts = study_facts(load_job(snakemake.params.fit).problem, tables)
         for draw, data in drawings(tables):
             save_drawing(draw, draw(facts, **data), data, files[draw.__name__], stand_in=False)
     with text_written_whole(Path(snakemake.output.facts)) as file:

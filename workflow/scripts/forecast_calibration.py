@@ -10,18 +10,20 @@ from epipipe.inference.posterior_tables import posterior_tables
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.spreadsheet import append_csv
 from epipipe.io.tables import TableWriter
-from epipipe.pipeline.calibrations.jobs import restored, thinned_chains, what_ifs
+from epipipe.pipeline.calibrations.jobs import load_job, thinned_chains, what_ifs
 from epipipe.pipeline.jobs import logged
 
 snakemake: Any
 
 with logged(snakemake):
     params, outputs = snakemake.params, dict(snakemake.output.items())
-    fit, posterior = restored(params.fit, params.ahead), load_posterior(snakemake.input.posterior)
+    fit, posterior = load_job(params.fit, params.ahead), load_posterior(snakemake.input.posterior)
     tables = {} if posterior.approximate else {"chains": thinned_chains(posterior)}
     if posterior.converged:
         days, schedules = fit.settings.forecast_days, what_ifs(fit.settings, fit.problem)
-        found = posterior_tables(posterior, days, schedules, fit.withheld, snakemake.threads)
+        found = posterior_tables(
+            posterior, days, schedules, fit.problem.withheld, snakemake.threads
+        )
         tables |= {name: table for name, table in found._asdict().items() if table is not None}
     as_csv = {name: outputs.pop(name) for name in list(outputs) if name.endswith("_csv")}
     with TableWriter(outputs, **fit.metadata) as writer:

@@ -7,16 +7,16 @@ from typing import Any
 from epipipe.inference.calibrate import posterior_from
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.spreadsheet import append_csv
-from epipipe.pipeline.calibrations.jobs import read_parts, restored, status_of
+from epipipe.pipeline.calibrations.jobs import load_job, read_parts, status_of
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.stale import remove_files_of_job
 
 snakemake: Any
 
 with logged(snakemake):
-    fit, output = restored(snakemake.params.fit), snakemake.output
+    fit, output = load_job(snakemake.params.fit), snakemake.output
     parts = read_parts(snakemake.input.parts, fit)
-    posterior = posterior_from(fit.problem, fit.effort, parts, snakemake.threads)
+    posterior = posterior_from(fit.problem, fit.control, parts, snakemake.threads)
     for checksums in snakemake.params.later_jobs:  # an old forecast must not pass for this one's
         remove_files_of_job(Path(checksums))
     posterior.save(output.posterior)

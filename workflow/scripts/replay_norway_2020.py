@@ -8,7 +8,7 @@ from epipipe.datasets.norway_2020 import county_cases
 from epipipe.inference.posterior import load_posterior
 from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
-from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.calibrations.jobs import load_job
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.norway_2020.runs import estimates, study_tables
 
@@ -17,7 +17,7 @@ snakemake: Any
 with logged(snakemake):
     params, inputs = snakemake.params, snakemake.input
     data_dir = Path(params.fit["data_dir"])
-    metadata, cases = restored(params.fit).metadata, county_cases(data_dir)
+    metadata, cases = load_job(params.fit).metadata, county_cases(data_dir)
     source = CASES.source(CASES.state(data_dir), stand_in=False)
     require_unedited(source, [params.cases])
     metadata["sources"] |= source

@@ -11,8 +11,8 @@ from epipipe.io.tables import Tables, read_metadata
 from epipipe.model.loading import load_model
 from epipipe.model.model import Model
 from epipipe.pipeline.jobs import logged
-from epipipe.pipeline.scenarios import figures, output_figures
-from epipipe.pipeline.scenarios.facts import comparison_facts, output_facts, scenario_facts
+from epipipe.pipeline.scenarios import figures
+from epipipe.pipeline.scenarios.facts import comparison_facts, scenario_facts
 from epipipe.plotting.flow_diagram import plot_flows
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style
@@ -29,17 +29,16 @@ def flows(model: Model) -> Figure:
 with logged(snakemake), house_style():
     tables, output = Tables(dict(snakemake.input.items())), snakemake.output
     metadata, files = read_metadata(Path(snakemake.input.summary)), by_figure(output.figures)
-    sections, contents, summary = {}, snakemake.params.contents, tables["summary"]
-    declared = set(summary.scenario[summary.model.notna()]) if "model" in summary else set()
+    sections, contents = {}, snakemake.params.contents
     for name, members in snakemake.params.comparisons.items():
-        kind: Any = output_figures if members[0] in declared else figures
-        comparison = kind.compare(tables, members, metadata["parameters"])
+        comparison = figures.compare(tables, members, metadata["parameters"])
         stand_in = bool(comparison.summary.stand_in.any())
         for part in ("curves", "outcomes", "groups", "towns"):
             if own := files.get(f"{name}_{part}"):
-                draw, data = getattr(kind, part), getattr(comparison, part).reset_index(drop=True)
+                draw, data = getattr(figures, part), getattr(comparison, part)
                 save_drawing(draw, draw(comparison), {part: data}, own, stand_in)
-        sections[name] = (comparison_facts if kind is figures else output_facts)(comparison)
+        sections[name] = comparison_facts(comparison)
+
     for name in contents["models"].keys() & files.keys():
         model = load_model(contents["models"][name]["declaration"])
         arrows = [(key, *one[:2], str(one.rate)) for key, one in model.transitions.items()]

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from epipipe.inference.calibration.rounds import explaining_failure, sampler_for
+from epipipe.inference.samplers import explaining_failure, sampler_for
 from epipipe.io.tables import TableWriter
-from epipipe.pipeline.calibrations.jobs import read_parts, restored
+from epipipe.pipeline.calibrations.jobs import load_job, read_parts
 from epipipe.pipeline.jobs import logged
 
 snakemake: Any
@@ -19,10 +19,10 @@ def progress(doing: str, share: float) -> None:
 
 
 with logged(snakemake):
-    fit, wildcards = restored(snakemake.params.fit), snakemake.wildcards
+    fit, wildcards = load_job(snakemake.params.fit), snakemake.wildcards
     place = int(wildcards["round"]) - 1, int(wildcards["part"]) - 1, int(wildcards["parts"])
-    sampler = sampler_for(fit.problem, fit.effort, snakemake.threads)
-    with explaining_failure(fit.problem, fit.effort):
+    sampler = sampler_for(fit.problem, fit.control, snakemake.threads)
+    with explaining_failure(fit.problem, fit.control):
         table = sampler.part(*place, read_parts(snakemake.input.earlier, fit), progress)
     with TableWriter({"part": snakemake.output[0]}, **fit.metadata) as writer:
         writer.append("part", table)

@@ -3,15 +3,15 @@
 from typing import Any
 
 from epipipe.io.tables import TableWriter
-from epipipe.pipeline.calibrations.jobs import restored
+from epipipe.pipeline.calibrations.jobs import load_job
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.norway_2020.runs import fitted, variants
 
 snakemake: Any
 
 with logged(snakemake):
-    fit = restored(snakemake.params.fit)
+    fit = load_job(snakemake.params.fit)
     with TableWriter(dict(snakemake.output.items()), **fit.metadata) as writer:
         for name, problem in variants(fit.problem):
-            writer.append("sensitivity", fitted(problem, fit.effort.seed).assign(variant=name))
+            writer.append("sensitivity", fitted(problem, fit.control.seed).assign(variant=name))
             print(f"Fitted {name}")

@@ -1,9 +1,9 @@
 """The parameters of the assignments' SEIIaR model and of their lattice model."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 from epipipe import checks
 from epipipe.errors import InputError
@@ -11,7 +11,6 @@ from epipipe.errors import InputError
 # The parameters of the SEIIaR model.
 
 COMPARTMENTS = ("S", "E", "I", "Ia", "R")
-Half = Literal["night", "day"]  # of 24 hours, which commuters spend at home or at work
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,16 @@ class SEIIaR:
         checks.fraction("f_s", self.f_s)
         checks.positive("tau_e", self.tau_e)
         checks.positive("tau_i", self.tau_i)
+
+
+def check_seiiar_schedule(schedule: Sequence[Mapping[str, Any]]) -> None:
+    """The numbers that it gives the disease's parameters must be possible ones."""
+    for position, change in enumerate(schedule):
+        numbers = {key: one for key, one in change.items() if isinstance(one, int | float)}
+        try:
+            SEIIaR(**{key: numbers[key] for key in numbers.keys() & asdict(SEIIaR())})
+        except InputError as error:
+            raise InputError(f"schedule[{position}]: {error}") from None
 
 
 # The parameters of the lattice model. The flags of `epipipe walk` are made from them.

@@ -1,167 +1,40 @@
 """The exam's stochastic models: SIR, SEIIaR, and SEIIaR in towns that commuters join."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epipipe import checks
-from epipipe.arrays import Ints
-from epipipe.classic.parameters import Half, SEIIaR
+from epipipe.classic.parameters import SEIIaR, check_seiiar_schedule
 from epipipe.engines.ensemble import Ensemble
-from epipipe.engines.running import run_in_pieces, run_whole, warn_of_the_step
+from epipipe.engines.simulate import run_whole, warn_of_the_step
 from epipipe.errors import InputError
 from epipipe.kernels.extinction import Rates, run_until_decided
 from epipipe.kernels.variates import from_hazard
 from epipipe.model.loading import built_in
-from epipipe.system.matrix import Matrix, numbered, occupied_cells, scale_travel
-from epipipe.system.mistakes import check_schedule
-from epipipe.system.population import Cells, Population, one_town
-from epipipe.system.schedule import Change, checked_entries
-from epipipe.system.spec import LONGEST_STEP, method_for
-from epipipe.system.system import Setup
-from epipipe.system.values import the_same_everywhere
-
-# Sets up a built-in model in one population, for the functions with arguments of their own.
+from epipipe.system.mistakes import checked_system
+from epipipe.system.spec import Half, Spec
+from epipipe.system.system import System, build
 
 
 def well_mixed(
     name: str,
-    start: Sequence[int],
+    start: Mapping[str, int],
     parameters: Mapping[str, float],
     days: int,
     dt: float | None,
-) -> Setup:
-    """Its table has the columns run, time and the compartments."""
-    return Setup(
-        built_in(name),
-        method_for("binomial", dt),
-        Population(one_town([sum(start)], is_whole=True)),
-        np.reshape(start, (-1, 1)),
-        the_same_everywhere(parameters),
-        checks.whole_number("days", days),
-        1 / checks.steps_per_day(LONGEST_STEP if dt is None else dt),
-        has_transition_columns=False,
-        step="open" if dt is None else "given",
+) -> System:
+    """A built-in model in one population. Its table has run, time and the compartments."""
+    if dt is not None:
+        checks.steps_per_day(dt)
+    days = checks.whole_number("days", days)
+    spec = Spec(
+        built_in(name), parameters=parameters, initial=start, dt=dt, days=days, transitions=()
     )
-
-
-# Checks the commuter model's arguments, and sets up the built-in SEIIaR model with them.
-
-Exposed = Mapping[Any, int]  # under a town, or a pair of home and work town
-Schedule = Sequence[Mapping[str, Any]]
-
-CHANGEABLE = ("beta", "r_s")
-
-
-class CommuterSetup:
-    """`simulate_commuter` explains the arguments."""
-
-    def __init__(
-        self,
-        matrix: Any,
-        *,
-        exposed: Exposed,
-        params: SEIIaR,
-        days: int,
-        dt: float | None,
-        immune: float = 0.0,
-        travel: float = 1.0,
-        schedule: Schedule = (),
-        first_half: Half = "night",
-    ) -> None:
-        if not isinstance(params, SEIIaR):
-            raise InputError(f"params must be an SEIIaR, such as SEIIaR(beta=0.4); got {params!r}")
-        if not isinstance(first_half, str) or first_half not in get_args(Half):
-            raise InputError(f'first_half must be "night" or "day"; got {first_half!r}')
-        self.params, self.cells = params, occupied_cells(matrix)
-        self.names = matrix.names if isinstance(matrix, Matrix) else numbered(self.cells.towns)
-        if checks.non_negative("travel", travel) != 1:
-            self.cells = scale_travel(self.cells, travel, self.names)
-        self.days = checks.whole_number("days", days)
-        steps_per_day = checks.steps_per_day(LONGEST_STEP if dt is None else dt, half_days=True)
-        _, home, work, size = self.cells
-        cells = Cells(home, work, np.zeros(len(size), np.int64), np.ones(len(size)), size)
-        self._population = Population(cells, self.names)
-        self.exposed = self._exposed_by_cell(exposed)
-        self.immune = self._immune_by_cell(checks.fraction("immune", immune))
-        start = np.zeros((5, len(size)), np.int64)
-        start[0], start[1], start[-1] = size - self.exposed - self.immune, self.exposed, self.immune
-        self.declared = Setup(
-            built_in("seiiar"),
-            method_for("binomial", dt),
-            self._population,
-            start,
-            the_same_everywhere(asdict(params)),
-            self.days,
-            1 / steps_per_day,
-            changes=[
-                self._change(one, number) for number, one in enumerate(checked_entries(schedule))
-            ],
-            first_half=first_half,
-            by=["town"],
-            has_transition_columns=False,
-            step="open" if dt is None else "given",
-        )
-        check_schedule(self.declared, self.days)
-
-    @property
-    def rows_per_run(self) -> int:
-        return (self.days + 1) * self.cells.towns
-
-    def runs_per_piece(self, threads: int) -> int:
-        return self.declared.runs_per_piece(threads)
-
-    def _exposed_by_cell(self, exposed: Exposed) -> Ints:
-        if not isinstance(exposed, Mapping):
-            raise InputError(
-                f"exposed must map towns to people, such as {{0: 50}}; got {exposed!r}"
-            )
-        cells, by_cell = self.cells, np.zeros_like(self.cells.size)
-        position = cells.home * cells.towns + cells.work
-        for key, value in exposed.items():
-            pair = key if isinstance(key, tuple) and len(key) == 2 else (key, key)
-            home, work = (self._population.town(town, "exposed") for town in pair)
-            cell = slice(*np.searchsorted(position, home * cells.towns + work + np.arange(2)))
-            people = checks.whole_number(f"exposed[{key!r}]", value) + int(by_cell[cell].sum())
-            if people > cells.size[cell].sum():
-                raise InputError(
-                    f"exposed[{key!r}] comes to {people:,}, but only {cells.size[cell].sum():,} "
-                    f"people live in town {self.names[home]} and work in town {self.names[work]}"
-                )
-            by_cell[cell] = people
-        return by_cell
-
-    def _immune_by_cell(self, share: float) -> Ints:
-        """Running totals are rounded, or no cell of one person would ever be immune at 40 %."""
-        home, size = self.cells.home, self.cells.size
-        if share == 0:
-            return np.zeros_like(size)
-        before = np.cumsum(size) - size
-        before -= before[np.searchsorted(home, home)]  # counted within the home town
-        immune = np.rint(share * (before + size)) - np.rint(share * before)
-        fitting: Ints = np.minimum(immune.astype(np.int64), size - self.exposed)
-        return fitting
-
-    def _change(self, change: Mapping[str, Any], number: int) -> Change:
-        where, keys = f"schedule[{number}]", {"day", "towns", *CHANGEABLE}
-        day = checks.whole_number(f"{where}: day", change.get("day"))
-        if set(change) - keys or not set(change) & set(CHANGEABLE):
-            raise InputError(
-                f"{where} must have day and beta or r_s, and may have towns; got {change!r}"
-            )
-        towns = None
-        if (named := change.get("towns")) is not None:
-            listed = [named] if np.ndim(named) == 0 else named
-            towns = [self._population.town(town, f"{where}.towns") for town in listed]
-        names = [name for name in CHANGEABLE if name in change]
-        values = {name: checks.non_negative(f"{where}: {name}", change[name]) for name in names}
-        return Change(day, towns, the_same_everywhere(values))
-
-
-# The stochastic SIR model.
+    return build(spec)
 
 
 def simulate_sir(
@@ -195,13 +68,13 @@ def simulate_sir(
     Returns:
         Columns run, time, S, I, R, with a row for each run and each day from 0 to `days`.
     """
-    start = [checks.whole_number(name, n) for name, n in zip("SIR", (S, I, R), strict=True)]
-    checks.population("S + I + R", sum(start))
+    start = {name: checks.whole_number(name, n) for name, n in zip("SIR", (S, I, R), strict=True)}
+    checks.population("S + I + R", sum(start.values()))
     rates = {"beta": checks.non_negative("beta", beta), "gamma": 1 / checks.positive("tau", tau)}
-    setup = well_mixed("sir", start, rates, days, dt)
+    system = well_mixed("sir", start, rates, days, dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
-    warn_of_the_step(setup, ensemble)
-    return run_whole(setup, ensemble)
+    warn_of_the_step(system, ensemble)
+    return run_whole(system, ensemble)
 
 
 def simulate_outcomes(
@@ -225,9 +98,6 @@ def simulate_outcomes(
     return ensemble.table(out, ["I", "steps"])
 
 
-# The stochastic SEIIaR model in one well-mixed population.
-
-
 def simulate_seiiar(
     N: int,
     exposed: int,
@@ -242,17 +112,14 @@ def simulate_seiiar(
 ) -> pd.DataFrame:
     """Columns run, time, S, E, I, Ia, R, with a row for each run and day."""
     ensemble = Ensemble(runs, seed, threads, study)
-    setup = well_mixed("seiiar", [N - exposed, exposed, 0, 0, 0], asdict(params), days, dt)
-    return run_whole(setup, ensemble)
-
-
-# The stochastic SEIIaR metapopulation model, whose towns are joined by commuters.
+    system = well_mixed("seiiar", {"S": N - exposed, "E": exposed}, asdict(params), days, dt)
+    return run_whole(system, ensemble)
 
 
 def simulate_commuter(
     matrix: Any,
     *,
-    exposed: Exposed,
+    exposed: Mapping[Any, int],
     params: SEIIaR = SEIIaR(),
     days: int = 180,
     dt: float | None = None,
@@ -263,7 +130,7 @@ def simulate_commuter(
     first_run: int = 0,
     immune: float = 0.0,
     travel: float = 1.0,
-    schedule: Schedule = (),
+    schedule: Sequence[Mapping[str, Any]] = (),
     first_half: Half = "night",
 ) -> pd.DataFrame:
     """Simulate SEIIaR in towns whose people mix at home by night and at work by day.
@@ -290,24 +157,24 @@ def simulate_commuter(
         Columns run, time, town, S, E, I, Ia, R: the residents of each town, counted from 0, for
         each run and each day from 0 to `days`.
     """
-    setup = CommuterSetup(
-        matrix,
-        exposed=exposed,
-        params=params,
-        days=days,
-        dt=dt,
-        immune=immune,
-        travel=travel,
-        schedule=schedule,
-        first_half=first_half,
-    )
+    options = {"immune": immune, "travel": travel, "schedule": schedule, "first_half": first_half}
+    system = commuter_system(matrix, exposed=exposed, params=params, days=days, dt=dt, **options)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
-    warn_of_the_step(setup.declared, ensemble)
-    return run_whole(setup.declared, ensemble)
+    warn_of_the_step(system, ensemble)
+    return run_whole(system, ensemble)
 
 
-def commute_in_pieces(
-    setup: CommuterSetup, ensemble: Ensemble, most_runs: int
-) -> Iterator[pd.DataFrame]:
-    """The table of `simulate_commuter`, at most so many runs at a time."""
-    return run_in_pieces(setup.declared, ensemble, most_runs)
+def commuter_system(
+    matrix: Any, *, exposed: Any, params: SEIIaR, days: int, **options: Any
+) -> System:
+    """`simulate_commuter` explains the arguments."""
+    if not isinstance(params, SEIIaR):
+        raise InputError(f"params must be an SEIIaR, such as SEIIaR(beta=0.4); got {params!r}")
+    if not isinstance(exposed, Mapping):
+        raise InputError(f"exposed must map towns to people, such as {{0: 50}}; got {exposed!r}")
+    if matrix is None:
+        raise InputError("matrix must be a square table of counts; got None")
+    options |= {"days": checks.whole_number("days", days), "parameters": asdict(params)}
+    spec = Spec(built_in("seiiar"), matrix=matrix, exposed=exposed, transitions=(), **options)
+    check_seiiar_schedule(spec.schedule)
+    return checked_system(spec)

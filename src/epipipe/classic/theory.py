@@ -8,7 +8,11 @@ from scipy.special import lambertw
 
 from epipipe.arrays import Floats, Ints
 from epipipe.classic.parameters import SEIIaR
-from epipipe.system.spec import mean_duration
+
+
+def mean_duration(tau: float, dt: float) -> float:
+    """Days spent in a state that is left with probability 1 − exp(−Δt/τ) a step: near τ + Δt/2."""
+    return dt / -math.expm1(-dt / tau) if dt else tau
 
 
 def final_susceptible(r0: float, infected: float = 0.0) -> float:

@@ -5,16 +5,23 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from epipipe import checks
 from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
-from epipipe.cli.options import OF_THE_MATRIX, PICTURE, check_outputs, input_errors, reading_flags
+from epipipe.cli.options import (
+    OF_THE_MATRIX,
+    PICTURE,
+    check_outputs,
+    input_errors,
+    reading_flags,
+    taken_reading,
+)
 from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, step_option
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import SAMPLERS, Control
 from epipipe.io.reading.options import (
     FOR_A_MATRIX,
     FOR_AN_OUTBREAK,
@@ -22,7 +29,10 @@ from epipipe.io.reading.options import (
     surveillance_roles,
 )
 
-EFFORT = ("seed", "chains", "effective_draws", "budget", "particles")
+if TYPE_CHECKING:
+    from epipipe.inference.problem import Problem
+
+CONTROL = ("seed", "chains", "effective_draws", "budget", "particles")
 FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
 SECONDS_A_LINE = 20
 
@@ -66,7 +76,12 @@ SECONDS_A_LINE = 20
 @flags.SCHEDULE
 @step_option()
 @FIRST_HALF
-@click.option("--chains", type=click.IntRange(2), default=Effort.chains, help="Markov chains.")
+@click.option(
+    "--sampler",
+    type=click.Choice(list(SAMPLERS)),
+    help="MCMC, particle MCMC or approximate Bayesian computation.  [default: by the method]",
+)
+@click.option("--chains", type=click.IntRange(2), default=Control.chains, help="Markov chains.")
 @click.option(
     "--effective-draws",
     type=click.IntRange(50),
@@ -109,31 +124,34 @@ def calibrate(
     if len({path.stem for path in what_if}) < len(what_if):
         raise click.UsageError("each --what-if goes by its file's name, so the names must differ")
     from epipipe.cli import summaries as summary
-    from epipipe.cli.calibration_inputs import posed, what_if_from
     from epipipe.inference.calibrate import sample
-    from epipipe.inference.forecast import continued_over
+    from epipipe.inference.forecast import check_what_if, continued_over
     from epipipe.inference.posterior_tables import posterior_tables
+    from epipipe.io.reading.schedule import read_schedule
 
     with input_errors(click.UsageError):
-        effort = Effort(**{name: arguments.pop(name) for name in EFFORT})
+        control = Control(**{name: arguments.pop(name) for name in CONTROL})
     folder = Folder(output, plot, forecasts=bool(forecast), scores=bool(arguments["hold_out"]))
     inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
     check_outputs(inputs, *folder.paths())
     folder.check_for_users_files()
-    problem, withheld = posed(**arguments)
-    if forecast or withheld is not None:
-        with input_errors():  # too few days are refused before the work is done
+    problem, schedules = _problem(**arguments), {}
+    if (withheld := problem.withheld) is not None or forecast:
+        with input_errors():  # too few days and faulty what-ifs are refused before the work is done
             rows = continued_over(problem, forecast, withheld)
-    schedules = {path.stem: what_if_from(path, problem, rows) for path in what_if}
+            read = {path.stem: read_schedule(path) for path in what_if}
+        for name, (schedule, places) in read.items():
+            with flags.errors_with_flags(places):
+                check_what_if(problem, schedule, rows)
+            schedules[name] = schedule
     click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
     flags.warn(problem.warnings)
 
     with flags.errors_with_flags(), _shown_progress() as progress:
-        posterior = sample(problem, effort, threads, progress)
+        posterior = sample(problem, control, threads, progress)
     folder.write_posterior(posterior)
     click.echo("\n".join(summary.about_the_posterior(posterior)))
-    later = (one for one in posterior.warnings if one not in problem.warnings)
-    flags.warn(one.replace("Leave out dt", "Leave out --dt") for one in later)
+    flags.warn(one for one in posterior.warnings if one not in problem.warnings)
     if not posterior.converged:
         raise click.ClickException(
             "the calibration has not converged, so it gives no estimates and no forecast. Its "
@@ -144,6 +162,26 @@ def calibrate(
     for line in summary.about_the_forecast(tables, problem.data):
         click.echo(line)
     folder.write_tables(tables, posterior.approximate)
+
+
+def _problem(file: Path, matrix: Path | None, regions: Path | None, **arguments: Any) -> "Problem":
+    from epipipe.inference.problem import build_problem
+    from epipipe.io.reading.regions import read_regions
+
+    roles = surveillance_roles(list(flags.loaded(arguments["source"]).observations))
+    reading = taken_reading(arguments, FOR_AN_OUTBREAK, roles)
+    of_the_matrix = taken_reading(arguments, FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
+    others = {name: arguments.pop(name) for name in ("start", "sampler", "hold_out")}
+    spec, places = flags.spec_from_flags(
+        matrix=flags.matrix_from(matrix, of_the_matrix), **arguments
+    )
+    with flags.errors_with_flags(places):
+        towns = read_regions(regions) if regions else None
+        problem = build_problem(spec, file, reading, regions=towns, **others)
+        problem.require_priors()
+    for note in problem.data.notes:
+        click.echo(note, err=True)
+    return problem
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import click
 
 from epipipe import checks
 from epipipe.classic.parameters import SEIIaR
-from epipipe.cli.matrix import remarks
+from epipipe.cli.model_options import matrix_from
 from epipipe.cli.options import (
     PICTURE,
     TABLE,
@@ -37,7 +37,7 @@ from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 if TYPE_CHECKING:
     import pandas as pd
 
-    from epipipe.classic.stochastic import CommuterSetup
+    from epipipe.system.system import System
 
 
 def _half_day_step(_flag: str, dt: float) -> None:
@@ -97,54 +97,59 @@ def commuter(
     The model is the stochastic SEIIaR. MATRIX is a file that `epipipe matrix` can read. The table
     has a row for each run, day and town, with its residents in S, E, I, Ia and R.
     """
-    from epipipe.classic.stochastic import CommuterSetup
-    from epipipe.io.reading.matrices.file import matrix_from_file
+    from epipipe.classic.stochastic import commuter_system
+    from epipipe.engines.ensemble import Ensemble
+    from epipipe.engines.simulate import run_in_pieces
+    from epipipe.statistics.recorder import Recorder
 
     inputs = [matrix, *filter(None, [reading.population])]
     check_outputs(inputs, output, plot)
     settings = model | {"runs": runs}
     params = SEIIaR(**{name: model.pop(name) for name in asdict(SEIIaR())})
+    counts = matrix_from(matrix, reading)
     with input_errors():
-        counts = matrix_from_file(matrix, reading)
-        for remark in remarks(counts):
-            click.echo(remark, err=True)
-        setup = CommuterSetup(counts, params=params, **model)
-        setup.declared.require_feasible(runs, threads)
-        declared = settled(setup.declared)
-    settings |= declared.method_and_step
+        system = commuter_system(counts, params=params, **model)
+        system.require_feasible(runs, threads)
+        system = settled(system)
+    settings |= system.method_and_step
 
-    from epipipe.engines.ensemble import Ensemble
-    from epipipe.engines.running import run_in_pieces
-    from epipipe.statistics.ensembles import OutcomeRecorder
-
-    click.echo(_start(setup))
-    click.echo(declared.about_the_method())
-    recorder = OutcomeRecorder(setup.days, setup.cells.towns)
-    a_piece = min(runs_per_step(runs, threads), setup.runs_per_piece(threads))
-    pieces = run_in_pieces(declared, Ensemble(runs, seed, threads, study=""), a_piece)
+    click.echo(_start(system))
+    click.echo(system.about_the_method())
+    recorder = Recorder(system)
+    a_piece = min(runs_per_step(runs, threads), system.runs_per_piece(threads))
+    pieces = run_in_pieces(system, Ensemble(runs, seed, threads, study=""), a_piece)
     make_runs(with_progress(pieces, runs, recorder.add), output, counts, inputs, settings, seed)
-    click.echo("\n".join(_summary(recorder.curves(), setup)))
+    click.echo("\n".join(_summary(recorder.curves(), system)))
     if plot:
         from epipipe.plotting.simulation import plot_commuter
 
-        save_plot(plot, lambda: plot_commuter(recorder.curves(), recorder.means(), counts.names))
+        save_plot(
+            plot,
+            lambda: plot_commuter(
+                recorder.curves(), recorder.means(), system.population.town_names
+            ),
+        )
 
 
-def _start(setup: "CommuterSetup") -> str:
-    cells, (seeded,) = setup.cells, setup.exposed.nonzero()
-    towns = [f"{setup.exposed[cell]:,} in town {setup.names[cells.home[cell]]}" for cell in seeded]
+def _start(system: "System") -> str:
+    cells, names, exposed = system.population.cells, system.population.town_names, system.start[1]
+    towns = [
+        f"{exposed[cell]:,} in town {names[cells.home[cell]]}" for cell in exposed.nonzero()[0]
+    ]
+    commuters = cells.size[system.population.commuters()].sum()
     return (
-        f"Towns: {cells.towns:,}. People: {cells.size.sum():,}. Commuters: {cells.commuters:,}.\n"
+        f"Towns: {len(names):,}. People: {cells.size.sum():,}. Commuters: {commuters:,}.\n"
         f"Exposed: {', '.join(towns) or 'nobody'}."
     )
 
 
-def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
-    from epipipe.statistics.ensembles import QUANTILES, died_out, overall
+def _summary(curves: "pd.DataFrame", system: "System") -> Iterator[str]:
+    from epipipe.statistics.ensembles import QUANTILES, died_out
+    from epipipe.statistics.recorder import overall
 
-    found, runs = overall([curves]), curves.run.nunique()
+    found, runs = overall([curves], system.model.infected), curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
-    yield f"Up to day {setup.days:,}, {of_runs}:"
+    yield f"Up to day {system.days:,.0f}, {of_runs}:"
     for name, (title, form) in {
         "peak": ("peak of I + Ia", "{:,.0f}"),
         "peak_day": ("day of the peak", "{:,.0f}"),
@@ -154,10 +159,10 @@ def _summary(curves: "pd.DataFrame", setup: "CommuterSetup") -> Iterator[str]:
     }.items():
         value, low, high = (
             "never" if math.isnan(one) else form.format(one).replace("%", " %")
-            for one in found[[name + ending for ending in QUANTILES]]
+            for one in (found[name + ending] for ending in QUANTILES)
         )
         yield f"  {title:<17}{value}" + (f" ({low} to {high})" if runs > 1 else "")
     if early := died_out(curves):
         yield f"The outbreak died out early in {early:,} of the runs, which count like the others."
-    if found.infected_at_end > found.peak / 20:
+    if found["infected_at_end"] > found["peak"] / 20:
         yield "It is not over: the attack rate will grow and the peak may come later. Raise --days."

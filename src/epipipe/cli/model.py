@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,11 @@ import numpy as np
 from epipipe.cli import model_options as flags
 from epipipe.cli.options import PICTURE, check_outputs, save_plot
 from epipipe.model.expressions import Tree, joined, name, number
+from epipipe.model.infection import infection_of
 from epipipe.model.model import Model
+from epipipe.system.mistakes import checked_system
+from epipipe.system.reproduction import basic_reproduction_number, free_of_infection
+from epipipe.system.values import checked_values
 
 # A model as the differential equations that `epipipe model` prints.
 
@@ -92,7 +97,7 @@ def _numbers(value: Any) -> str:
 
 
 if TYPE_CHECKING:
-    from epipipe.system.system import Setup
+    from epipipe.system.system import System
 
 
 @click.command()
@@ -118,20 +123,19 @@ def model(
     next-generation matrix at t = 0, with all the living susceptible.
     """
 
-    from epipipe.engines.arguments import set_up
-    from epipipe.model.infection import Infection
-    from epipipe.system.values import checked_values
-
-    declared = flags.loaded(source)
+    people = {"groups": groups, "contacts": contacts, "contact_rows": contact_rows}
+    spec, _ = flags.spec_from_flags(
+        source, method="ode", parameters=parameters, initial=initial, **people
+    )
+    declared = spec.model
     lists = [
         name
         for name, value in declared.parameters.items()
         if isinstance(value, tuple) and name not in parameters
     ]
     with flags.errors_with_flags():
-        people = flags.people_from_files(groups, contacts, contact_rows)
         check_outputs(flags.files_among(source, groups, contacts), plot)
-        given = checked_values(declared, parameters, list(people["groups"] or ()), "parameters")
+        given = checked_values(declared, parameters, list(spec.groups or ()), "parameters")
         values = {**declared.parameters, **{name: one.ravel() for name, one in given.items()}}
         click.echo(equations(declared, values))
         if plot:
@@ -142,20 +146,18 @@ def model(
             click.echo(f"\nR0 needs --groups, since {lists[0]} has a value for each group.")
         else:
             # Groups may be given as shares, which have no room for the model's own infected.
-            start = dict.fromkeys(Infection(declared).infected if groups else (), 0)
-            start |= flags.initial_from(initial, people["groups"] or ())
-            setup = set_up(declared, method="ode", parameters=parameters, initial=start, **people)
-            click.echo(f"\n{_about_r0(setup)}")
+            start = dict.fromkeys(infection_of(declared).infected if groups else (), 0)
+            click.echo(
+                f"\n{_about_r0(checked_system(replace(spec, initial=start | spec.initial)))}"
+            )
 
 
-def _about_r0(setup: "Setup") -> str:
-    from epipipe.model.infection import Infection
-    from epipipe.system.reproduction import basic_reproduction_number, free_of_infection
+def _about_r0(system: "System") -> str:
 
-    model, infection = setup.model, Infection(setup.model)
+    model, infection = system.model, infection_of(system.model)
     if not model.infections:
         return "R0 needs a section such as `infected: [E, I]`, and a transition that leads there."
-    if (r0 := basic_reproduction_number(setup)) is None:
+    if (r0 := basic_reproduction_number(system)) is None:
         example = " ".join(f"--initial {name}=1000" for name in infection.susceptible)
         return (
             "R0 depends on the population, and the model has none. Add a section initial, or give "
@@ -165,16 +167,16 @@ def _about_r0(setup: "Setup") -> str:
         return "R0 is not defined, since the first infections are not proportional to the infected."
     if math.isinf(r0):
         return "R0 is infinite, since some of the infected stay infectious for ever."
-    groups = len(setup.population.group_names)
-    mixing = "these contacts" if setup.contacts else "no contact matrix"
+    groups = len(system.population.group_names)
+    mixing = "these contacts" if system.contacts else "no contact matrix"
     lines = [f"R0 = {r0:.4g}" + (f", with {groups} groups and {mixing}" if groups > 1 else "")]
     if unlisted := [name for name in infection.infected if name not in model.infected]:
         lines.append(f"Those in {' and '.join(unlisted)} count as infected too.")
-    free = free_of_infection(setup).sum(axis=1)
-    kinds = {name: free[setup.states.first(name)] for name in infection.susceptible}
+    free = free_of_infection(system).sum(axis=1)
+    kinds = {name: free[system.states.first(name)] for name in infection.susceptible}
     if sum(map(bool, kinds.values())) > 1:
         shares = (f"{100 * people / free.sum():.3g} % in {name}" for name, people in kinds.items())
         lines.append(f"It is for a population with {' and '.join(shares)}.")
-    if setup.reads_time:
+    if system.model.reads_time:
         lines.append("It is for the rates at t = 0.")
     return "\n".join(lines)

@@ -13,10 +13,12 @@ from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors
 from epipipe.errors import InputError
 from epipipe.io.reading.options import FOR_A_MATRIX, Reading
+from epipipe.system.spec import METHODS
 
 if TYPE_CHECKING:
     from epipipe.model.model import Model
     from epipipe.system.matrix import Matrix
+    from epipipe.system.spec import Spec
 
 # The checks name an argument as Python has it.
 _FLAGS = {r"^parameters:": "--set:", r"\bcommuting_groups\b": "--commuting-groups"}
@@ -136,7 +138,7 @@ SCHEDULE = click.option("--schedule", type=FILE, help="A YAML list of changes, e
 def method_option(default: str) -> Callable[[Command], Command]:
     return click.option(
         "--method",
-        type=click.Choice(["binomial", "tau_leap", "exact", "ode"]),
+        type=click.Choice(list(METHODS)),
         default=default,
         help="Steps with binomial draws, Gillespie's method, or the differential equations. "
         "Without --dt, binomial is tau_leap.",
@@ -161,9 +163,9 @@ def loaded(source: str) -> "Model":
         return load_model(source)
 
 
-def warn(doubts: Iterable[str]) -> None:
-    for doubt in doubts:
-        click.echo(f"Warning: {doubt}", err=True)
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {warning.replace('Leave out dt', 'Leave out --dt')}", err=True)
 
 
 def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
@@ -174,19 +176,29 @@ def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
         return None
     from epipipe.io.reading.matrices.file import matrix_from_file
 
-    counts = matrix_from_file(path, reading)
+    with input_errors():
+        counts = matrix_from_file(path, reading)
     for remark in remarks(counts):
         click.echo(remark, err=True)
     return counts
 
 
-def people_from_files(groups: Any, contacts: Any, contact_rows: Any) -> dict[str, Any]:
-    """The arguments `groups` and `contacts` of `set_up`."""
-    from epipipe.io.reading.contact_rows import oriented_contacts
+def spec_from_flags(
+    source: str, schedule: Path | None = None, **arguments: Any
+) -> tuple["Spec", list[str]]:
+    """With the place of each of the schedule's entries in its file, for `errors_with_flags`."""
+    from epipipe.io.arguments import spec_from
     from epipipe.io.reading.contacts import read_groups
+    from epipipe.io.reading.schedule import read_schedule
 
-    sizes = read_groups(groups) if isinstance(groups, Path) else groups
-    return {"groups": sizes, "contacts": oriented_contacts(contacts, sizes, contact_rows, "flag")}
+    with input_errors():
+        arguments["model"], groups = loaded(source), arguments["groups"]
+        arguments["groups"] = groups = read_groups(groups) if isinstance(groups, Path) else groups
+        arguments["schedule"], places = read_schedule(schedule) if schedule else ([], [])
+    arguments["commuting_groups"] = items_of(arguments.get("commuting_groups", ())) or None
+    arguments["initial"] = initial_from(arguments["initial"], groups or ())
+    with errors_with_flags(places):
+        return spec_from(arguments, "flag"), places
 
 
 def files_among(source: str, *given: Any) -> list[Path]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from epipipe import checks
+from epipipe.cli.model_options import warn
 from epipipe.cli.options import Command, input_errors, write_table
 from epipipe.io.published import sha256_of
 from epipipe.io.spreadsheet import inert
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from epipipe.system.matrix import Matrix
-    from epipipe.system.system import Setup
+    from epipipe.system.system import System
 
 PROGRESS_STEPS = 50
 
@@ -54,13 +55,12 @@ def step_option(check: Callable[..., Any] = checks.positive) -> Callable[[Comman
     return number_option("--dt", None, check, meaning)
 
 
-def settled(setup: "Setup") -> "Setup":
+def settled(system: "System") -> "System":
     """With its step chosen, or with a warning if the user's is coarse."""
     from epipipe.engines.step import step_warning, with_step
 
-    if warning := step_warning(setup, "--dt"):
-        click.echo(f"Warning: {warning}", err=True)
-    return with_step(setup)
+    warn(filter(None, [step_warning(system)]))
+    return with_step(system)
 
 
 def runs_per_step(runs: int, at_once: int) -> int:

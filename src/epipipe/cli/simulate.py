@@ -11,7 +11,6 @@ from epipipe.cli.options import (
     PICTURE,
     TABLE,
     check_outputs,
-    input_errors,
     reading_options,
     save_plot,
 )
@@ -30,7 +29,7 @@ from epipipe.cli.runs import (
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 
 if TYPE_CHECKING:
-    from epipipe.system.system import Setup
+    from epipipe.system.system import System
 
 
 def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> list[str] | None:
@@ -88,50 +87,49 @@ def simulate(
     time, town and group, with the people in each compartment and the count of each transition.
     The options from --population on are for reading --matrix.
     """
-    from epipipe.engines.arguments import set_up
-    from epipipe.io.reading.schedule import read_schedule
+    from epipipe.system.mistakes import checked_system
 
-    model, people = flags.loaded(source), (arguments.pop("groups"), arguments.pop("contacts"))
-    with input_errors():
-        counts = flags.matrix_from(matrix, reading)
-        from_files = flags.people_from_files(*people, arguments["contact_rows"])
-        changes, places = read_schedule(schedule) if schedule else ([], [])
-    inputs = flags.files_among(source, *people, matrix, reading.population, schedule)
-    check_outputs(inputs, output, plot)
-    arguments["commuting_groups"] = flags.items_of(arguments["commuting_groups"]) or None
-    settings = arguments | {"model": model.declaration(), "groups": from_files["groups"]}
-    settings |= {"schedule": changes, "observe": observe, "runs": runs}
-    del arguments["contact_rows"]
-    arguments["initial"] = flags.initial_from(arguments["initial"], from_files["groups"] or ())
+    files = arguments["groups"], arguments["contacts"], matrix, reading.population, schedule
+    counts = flags.matrix_from(matrix, reading)
+    spec, places = flags.spec_from_flags(source, schedule, matrix=counts, **arguments)
+    check_outputs(inputs := flags.files_among(source, *files), output, plot)
+    settings = {name: one for name, one in arguments.items() if name != "contacts"}
+    settings |= {
+        "model": spec.model.declaration(),
+        "groups": spec.groups,
+        "schedule": spec.schedule,
+    }
+    settings |= {"commuting_groups": spec.commuting_groups, "observe": observe, "runs": runs}
+
     with flags.errors_with_flags(places):
-        setup = set_up(model, matrix=counts, schedule=changes, **from_files, **arguments)
-        setup.require_feasible(min(runs, setup.runs_per_piece(threads)), threads)
-        flags.warn(setup.warnings())
-        setup = settled(setup)
-        settings |= setup.method_and_step
+        system = checked_system(spec)
+        system.require_feasible(min(runs, system.runs_per_piece(threads)), threads)
+        flags.warn(system.warnings())
+        system = settled(system)
+        settings |= system.method_and_step
 
         from epipipe.cli.summaries import RunSummary
         from epipipe.engines.ensemble import Ensemble
-        from epipipe.engines.simulate import simulate_in_pieces
+        from epipipe.engines.simulate import run_in_pieces
 
-        summary = RunSummary(setup, runs, observe)
+        summary = RunSummary(system, runs, observe)
         click.echo(summary.start())
-        if setup.method != "ode":
-            click.echo(setup.about_the_method())
+        if system.method != "ode":
+            click.echo(system.about_the_method())
         ensemble = Ensemble(runs, seed, threads, study="")
-        pieces = simulate_in_pieces(setup, ensemble, _runs_a_piece(setup, runs, threads), observe)
+        pieces = run_in_pieces(system, ensemble, _runs_a_piece(system, runs, threads), observe)
         make_runs(with_progress(pieces, runs, summary.add), output, counts, inputs, settings, seed)
     click.echo("\n".join(summary.lines()))
     if plot:
         from epipipe.plotting.simulation import plot_simulation
 
-        save_plot(plot, lambda: plot_simulation(model, setup.times, summary.curves(), runs))
+        save_plot(plot, lambda: plot_simulation(spec.model, system.times, summary.curves(), runs))
 
 
-def _runs_a_piece(setup: "Setup", runs: int, threads: int) -> int:
+def _runs_a_piece(system: "System", runs: int, threads: int) -> int:
     """The progress bar must not keep runs from being made side by side, or an ODE solved once."""
     from epipipe.kernels.lanes import LANES
 
-    lanes = 1 if setup.is_small.any() else LANES
-    at_once = runs if setup.method == "ode" else threads * lanes
-    return min(runs_per_step(runs, at_once), setup.runs_per_piece(threads))
+    lanes = 1 if system.is_small.any() else LANES
+    at_once = runs if system.method == "ode" else threads * lanes
+    return min(runs_per_step(runs, at_once), system.runs_per_piece(threads))

@@ -11,7 +11,7 @@ from epipipe import memory
 from epipipe.arrays import Floats
 from epipipe.io.surveillance import SERIES, Surveillance
 from epipipe.statistics.ensembles import QUANTILES
-from epipipe.system.system import Setup
+from epipipe.system.system import System
 
 # What `epipipe simulate` says about its runs, for all towns and groups together.
 
@@ -22,9 +22,9 @@ BYTES_PER_OUTCOMES = 64  # of one column in one run, and their copy
 class RunSummary:
     """Takes the table in pieces of whole runs, and keeps far less."""
 
-    def __init__(self, setup: Setup, runs: int, observe: bool) -> None:
-        self._setup, self._model = setup, setup.model
-        self._columns = [*setup.columns, *(setup.model.observations if observe else ())]
+    def __init__(self, system: System, runs: int, observe: bool) -> None:
+        self._setup, self._model = system, system.model
+        self._columns = [*system.columns, *(system.model.observations if observe else ())]
         self._curves: list[Floats] = []
         self._outcomes: list[Floats] = []
         self._room = MOST_KEPT

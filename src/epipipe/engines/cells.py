@@ -3,6 +3,8 @@
 They rest on the population and the model's states, and serve any values of the parameters.
 """
 
+from collections import defaultdict
+from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,13 +25,10 @@ from epipipe.kernels.small_cells import (
     make_blocks,
     make_ranges,
 )
-from epipipe.system.population import Population
-
-# The arrays in which the chain-binomial engine keeps its people, and the ways in and out of them.
-# They rest on the population and the model's states, and serve any values of the parameters.
+from epipipe.system.population import Population, Travel
 
 
-class Travel(NamedTuple):
+class Whereabouts(NamedTuple):
     """Where the cells are, for as long as travel stays the same."""
 
     town: Ints  # [shift, cell]
@@ -41,24 +40,26 @@ class Layout:
     """Which cells are small and which are large. All threads share this."""
 
     def __init__(self, compiled: Compiled, is_small: Bools, lists_everybody: bool) -> None:
-        self.compiled, self.population = compiled, compiled.setup.population
-        is_idle = (self.population.cells.size == 0) & ~compiled.setup.takes_arrivals
+        self.compiled, self.population = compiled, compiled.system.population
+        is_idle = (self.population.cells.size == 0) & ~compiled.system.takes_arrivals
         self.small = np.flatnonzero(is_small & ~is_idle)
         self.large = np.flatnonzero(~is_small & ~is_idle)
-        self._travels: dict[bytes, Travel] = {}
+        self.unused: dict[int, SimpleQueue[RunCells]] = defaultdict(SimpleQueue)  # by lanes
+        self._travels: dict[bytes, Whereabouts] = {}
         # A state that nobody leaves needs no list, unless its people are counted again later.
         is_listed = (np.diff(compiled.arrows.first_exit) > 0) | lists_everybody
         is_listed[0] = False
         self.list_of = np.append(np.where(is_listed, np.cumsum(is_listed) - 1, NO_LIST), NO_LIST)
 
-    def travel(self, commutes: Bools) -> Travel:
+    def travel(self, changes: tuple[Travel, ...]) -> Whereabouts:
         """The same object for the same commuters."""
+        commutes = self.population.commuters(changes)
         if (key := commutes.tobytes()) not in self._travels:
             cells, towns = self.population.cells, self.population.towns
             town = np.array([cells.home, np.where(commutes, cells.work, cells.home)])
             place = cells.group[self.small] * towns + town[:, self.small]
             blocks = make_blocks(place, self.population.groups * towns)
-            travel = Travel(town, np.ascontiguousarray(place.T, np.uint32), blocks)
+            travel = Whereabouts(town, np.ascontiguousarray(place.T, np.uint32), blocks)
             self._travels.setdefault(key, travel)
         return self._travels[key]
 
@@ -67,23 +68,23 @@ class RunCells:
     """The state of some runs that are made side by side. It can be used again for further runs."""
 
     def __init__(self, layout: Layout, lanes: int) -> None:
-        self.layout, self.lanes, setup = layout, lanes, layout.compiled.setup
-        self.rates, shifts = layout.compiled.make_rates(lanes), 1 + setup.has_commuters
-        (arrows, places), states = self.rates.values.shape, len(setup.states)
+        self.layout, self.lanes, system = layout, lanes, layout.compiled.system
+        self.rates, shifts = layout.compiled.make_rates(lanes), 1 + system.has_commuters
+        (arrows, places), states = self.rates.values.shape, len(system.states)
         shapes = (shifts, states + 1), (shifts, arrows), (arrows,)
         self.census = Census(*(np.zeros((*shape, places)) for shape in shapes))
-        takes_arrivals = np.tile(setup.takes_arrivals[layout.large], lanes)
+        takes_arrivals = np.tile(system.takes_arrivals[layout.large], lanes)
         self.large = make_large_cells(shifts, states, arrows, takes_arrivals)
         self._ranges: dict[int, IndexRanges] = {}
         try:
-            self.small = self._make_small_cells(layout.travel(setup.phases[0].commutes))
+            self.small = self._make_small_cells(layout.travel(()))
         except MemoryError:  # only some systems count room that is set aside and mostly left unused
             raise InputError(
                 "the system gives no memory for a run's lists of the ill; reduce the threads or "
                 "people"
             ) from None
 
-    def _make_small_cells(self, travel: Travel) -> SmallCells:
+    def _make_small_cells(self, travel: Whereabouts) -> SmallCells:
         layout, arrows = self.layout, self.layout.compiled.arrows
         size = layout.population.cells.size[layout.small].astype(np.uint32)
         count = np.zeros_like(size)
@@ -107,7 +108,7 @@ class RunCells:
             np.empty(small_cells.BATCH, np.uint64),
         )
 
-    def _ranges_of(self, travel: Travel) -> IndexRanges:
+    def _ranges_of(self, travel: Whereabouts) -> IndexRanges:
         if id(travel) not in self._ranges:
             self._ranges[id(travel)] = make_ranges(travel.blocks)
         return self._ranges[id(travel)]
@@ -119,7 +120,11 @@ class RunCells:
 
     def people(self) -> Ints:
         """[state, lane, cell]."""
-        layout, (states, cells) = self.layout, self.layout.compiled.start.shape
+        layout, states, cells = (
+            self.layout,
+            len(self.large.people) - 1,
+            len(self.layout.population.cells.size),
+        )
         people = np.zeros((states, self.lanes, cells), np.int64)
         people[..., layout.large] = self.large.people[:-1].reshape(states, self.lanes, -1)
         people[0, 0, layout.small] = self.small.susceptibles.people
@@ -127,7 +132,7 @@ class RunCells:
             people[state, 0, layout.small] = np.bincount(members, minlength=len(layout.small))
         return people
 
-    def place(self, people: dict[int, Any], travel: Travel) -> None:
+    def place(self, people: dict[int, Any], travel: Whereabouts) -> None:
         """Put people[state][lane, cell] in the cells. States that are left out are empty."""
         layout, small = self.layout, self.small
         self.large.people[:], small.length[:], small.susceptibles.people[:], unlisted = 0, 0, 0, {}
@@ -145,7 +150,7 @@ class RunCells:
                 small.lists[number, : len(members)], small.length[number] = members, len(members)
         self._take_census(travel, 0, unlisted)
 
-    def commute(self, travel: Travel) -> None:
+    def commute(self, travel: Whereabouts) -> None:
         """Change the travel and nothing else. Everybody must be listed."""
         has_exits = np.diff(self.layout.compiled.arrows.first_exit) > 0
         for state, members in self.members().items():
@@ -153,7 +158,7 @@ class RunCells:
                 members.sort()  # as `place` would leave them
         self._take_census(travel, DAY, {})
 
-    def _take_census(self, travel: Travel, first_shift: int, unlisted: dict[int, Any]) -> None:
+    def _take_census(self, travel: Whereabouts, first_shift: int, unlisted: dict[int, Any]) -> None:
         """Count the people in their places, from that shift on."""
         layout, census, compiled = self.layout, self.census, self.layout.compiled
         susceptibles = self.small.susceptibles._replace(ranges=self._ranges_of(travel))

@@ -1,103 +1,80 @@
-"""The moves of a schedule, which take people from one compartment to another at a stroke."""
+"""A System and its Timeline in the arrays that the kernels take."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from epipipe import checks
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.errors import InputError
 from epipipe.kernels.generated import compile_rates
 from epipipe.kernels.rates import (
     FASTEST,
-    MOST_ARRIVALS,
-    OUTSIDE,
+    FIRST_LATENT,
+    NO_MOVE,
     Arrows,
+    Counting,
     Rates,
-    Table,
+    Timetable,
     aligned_zeros,
 )
 from epipipe.kernels.streams import Stream
-from epipipe.model.expressions import Tree, evaluate
-from epipipe.model.model import States
-from epipipe.model.source import RateSource
+from epipipe.model.model import OUTSIDE, States
 from epipipe.system.reproduction import unusable_rate
-from epipipe.system.schedule import Move, Phase
-from epipipe.system.system import Setup
+from epipipe.system.schedule import Move
+from epipipe.system.system import Recording, System
+from epipipe.system.timeline import Phase, Timeline, is_usable_rate
 
-# A Setup in the arrays that the engines take. These are shared by all runs, and never changed.
-
-
-class Constants(NamedTuple):
-    """Of a phase, by their rows. Each is [group, town], where either may have the length 1."""
-
-    inputs: dict[int, Floats]
-    rates: dict[int, Floats]
-
-
-def is_usable_rate(rate: Floats, source: int | Ints) -> Bools:
-    """For constant rates. Only those of arrivals have an upper limit."""
-    return np.asarray((rate >= 0) & (rate <= np.where(source == OUTSIDE, MOST_ARRIVALS, math.inf)))
+VALUES_AT_ONCE = 2_000_000
+MOST_TO_DRAW_FROM = 10**9  # NumPy's limit
 
 
 class Compiled:
-    def __init__(self, setup: Setup) -> None:
-        model, states, population = setup.model, setup.states, setup.population
-        self.setup, self._shape = setup, (population.groups, population.towns)
+    """All runs share these arrays, and never change them."""
+
+    def __init__(self, system: System) -> None:
+        model, states, population = system.model, system.states, system.population
+        self.system, self._source = system, system.source
+        self._shape = population.groups, population.towns
         source = np.array([arrow.source for arrow in states.arrows])
         self.arrows = Arrows(
             source,
             np.array([arrow.target for arrow in states.arrows]),
             np.searchsorted(source[source != OUTSIDE], np.arange(len(states) + 1)),
-            np.array([not model.is_constant(arrow.rate) for arrow in states.arrows]),
+            np.array([one not in self._source.constant_rates for one in range(len(source))]),
             np.array([name not in model.dead for name in states.compartments]),
-            setup.method == "tau_leap",
+            system.method == "tau_leap",
         )
-        self._source = RateSource(model, states, population.groups > 1, bool(setup.contacts))
-        self.inputs = {row: tree for tree, row in self._source.inputs.items()}
-        self.constants = [self._constants(phase) for phase in setup.phases]
         self.function = compile_rates(self._source.text)
-        settings = [setup.contacts[name] for name in self._source.settings]
+        settings = [system.contacts[name] for name in self._source.settings]
         self._contacts = np.reshape(settings, (-1, population.groups, population.groups))
-        self.start = setup.start.astype(population.cells.size.dtype, copy=False)  # [state, cell]
-        if model.stages:
-            self.start = np.zeros((len(states), self.start.shape[1]), self.start.dtype)
-            self.start[[one[0] for one in states.of.values()]] = setup.start
-
-    def _constants(self, phase: Phase) -> Constants:
-        def value(tree: Tree) -> Floats:
-            return np.atleast_2d(evaluate(tree, phase.values))
-
-        rates = {}
-        for number, arrow in enumerate(self.setup.states.arrows):
-            if not self.arrows.is_varying[number]:
-                rate = value(arrow.rate)
-                for group, town in np.argwhere(~is_usable_rate(rate, arrow.source)):
-                    raise unusable_rate(
-                        self.setup, phase.values, number, group, town, None, phase.start
-                    )
-                rates[number] = np.minimum(rate, FASTEST)
-        return Constants({row: value(tree) for row, tree in self.inputs.items()}, rates)
 
     def make_rates(self, lanes: int) -> Rates:
         """Space for so many runs side by side."""
-        rows = [len(self.start) + 1, len(self.inputs) + 1]
-        rows += [self._source.work_rows, len(self.arrows.source)]
+        states = len(self.system.states)
+        rows = states + 1, len(self._source.inputs) + 1, self._source.work_rows
         present, inputs, work, values = (
-            aligned_zeros(n, lanes * math.prod(self._shape)) for n in rows
+            aligned_zeros(count, lanes * math.prod(self._shape))
+            for count in (*rows, len(self.arrows.source))
         )
-        is_uniform = np.zeros(len(self.start), bool)
+        is_uniform = np.zeros(states, bool)
         return Rates(present, inputs, self._contacts, work, values, is_uniform, np.full(2, -1))
 
-    def enter(self, rates: Rates, constants: Constants) -> None:
+    def enter(self, rates: Rates, phase: Phase, latent: Floats) -> None:
+        """Give the rates the values of a phase, and each lane its latent[name, lane]."""
         groups, towns = self._shape
-        for rows, values in ((rates.inputs, constants.inputs), (rates.values, constants.rates)):
-            for row, value in values.items():
-                rows[row].reshape(groups, -1, towns)[:] = value[:, None]
+        for row, value in phase.inputs.items():
+            rates.inputs[row].reshape(groups, -1, towns)[:] = value[:, None]
+        for row, value in enumerate(latent, start=FIRST_LATENT):
+            rates.inputs[row].reshape(groups, -1, towns)[:] = value[:, None]
+        for row, value in phase.rates.items():
+            rates.values[row].reshape(groups, -1, towns)[:] = np.minimum(value, FASTEST)[:, None]
         rates.is_uniform[:] = True
         for arrow, source in enumerate(self.arrows.source):
-            rate = constants.rates.get(arrow)
-            if source != OUTSIDE and (rate is None or (rate.size > 1 and np.ptp(rate) > 0)):
+            rate = phase.rates.get(arrow)
+            if source != OUTSIDE and (rate is None or (rate != rate.flat[0]).any()):
                 rates.is_uniform[source] = False
 
     def places(self, group: Ints, town: Ints, lanes: int) -> Ints:
@@ -105,36 +82,84 @@ class Compiled:
         places: Ints = (group * lanes + np.arange(lanes)[:, None]) * self._shape[1] + town
         return places
 
+    def columns(self, recording: Recording) -> Ints:
+        """[state, and then arrow]: its column, or −1 for none."""
+        states = self.system.states
+        column: dict[str | None, int] = {name: at for at, name in enumerate(recording.columns)}
+        names = [*states.compartments, *(arrow.transition for arrow in states.arrows)]
+        return np.array([column.get(name, -1) for name in names])
+
+    def counting(self, recording: Recording) -> Counting:
+        cells, strata = self.system.population.cells, recording.strata
+        members = strata.members(strata.part[cells.group, cells.home])
+        return Counting(recording.times, self.columns(recording), members)
+
+    def timetable(self, timeline: Timeline) -> Timetable:
+        states, population, shape = self.system.states, self.system.population, timeline.start.shape
+
+        def rows(count: int, values: Mapping[int, Floats]) -> Floats:
+            out = np.zeros((*shape, count, *self._shape))
+            for row, value in values.items():
+                out[:, :, row] = value
+            return out.reshape(*shape, count, -1)
+
+        commutes = np.zeros((*shape, len(population.cells.size)), bool)
+        if self.system.has_commuters:
+            _, firsts, order = np.unique(timeline.change, True, True, axis=0)
+            each = [
+                [population.commuters(one.travel) for one in timeline.phases(at)] for at in firsts
+            ]
+            commutes = np.array(each)[order]
+        is_source = np.zeros((len(timeline.changes), len(states), commutes.shape[2]), bool)
+        target = np.full(len(timeline.changes) + 1, NO_MOVE)  # the last is the first phase's
+        for position, (*_, move) in enumerate(timeline.changes):
+            if move:
+                is_source[position, list(states.of[move.source])] = move.is_from(population.cells)
+                target[position] = states.first(move.target)
+        return Timetable(
+            timeline.end,
+            rows(len(self._source.inputs) + 1, timeline.inputs),
+            np.minimum(rows(len(states.arrows), timeline.rates), FASTEST),
+            commutes,
+            np.where(target[timeline.change] == NO_MOVE, NO_MOVE, timeline.change),
+            timeline.moving,
+            is_source,
+            target,
+        )
+
+    def sets_in_a_timetable(self, recording: Recording) -> int:
+        """So many fit in a modest memory, with their counts."""
+        system, cells = self.system, len(self.system.population.cells.size)
+        rows = len(self._source.inputs) + len(system.states.arrows) + len(system.states)
+        return max(1, VALUES_AT_ONCE // ((len(system.changes) + 1) * rows * cells + recording.size))
+
     def fault(self, rates: Rates, phase: Phase, time: float) -> InputError:
         """For the rate that a kernel has found unusable."""
         (arrow, place), (groups, towns) = rates.fault, self._shape
         group, town = divmod(place, rates.present.shape[1] // groups)
-        people = rates.present[:-1].reshape(len(self.start), groups, -1)[..., town]
-        return unusable_rate(self.setup, phase.values, arrow, group, town % towns, people, time)
-
-    def table(self, out: Any, first_run: int, lanes: int) -> Table:
-        """For these runs of out[column, run, row, town, group]."""
-        states, columns, (towns, groups) = self.setup.states, self.setup.columns, self.setup.shape
-        names = [*states.compartments, *(arrow.transition for arrow in states.arrows)]
-        column = np.array([columns.index(name) if name in columns else -1 for name in names])
-        group, lane, town = np.ogrid[: self._shape[0], :lanes, : self._shape[1]]
-        position = (first_run + lane) * out[0, 0].size + town % towns * groups + group % groups
-        return Table(out.reshape(len(out), -1), column, position.ravel(), towns * groups)
-
-    def write_start(self, out: Any) -> None:
-        cells, (towns, groups) = self.setup.population.cells, self.setup.shape
-        position = cells.home % towns * groups + cells.group % groups
-        for column, people in enumerate(self.setup.start):
-            if people.any():
-                out[column, :, 0] = np.bincount(position, people, towns * groups).reshape(towns, -1)
+        people = rates.present[:-1].reshape(len(self.system.states), groups, -1)[..., town]
+        return unusable_rate(self.system, phase.values, arrow, group, town % towns, people, time)
 
 
-MOST_TO_DRAW_FROM = 10**9  # NumPy's limit
+def require_usable(system: System, timeline: Timeline, number: int = 0) -> None:
+    """Says what is wrong with a set's days, moves or constant rates, if anything is."""
+    if timeline.is_usable[number]:
+        return
+    for phase in timeline.phases(number):
+        checks.finite("the day of a change", phase.start)
+        if phase.move:
+            where = f"the change on day {phase.start:g}: people"
+            checks.non_negative(where, float(phase.move.people))
+        for arrow, rate in phase.rates.items() if phase.start < phase.end else ():
+            is_usable = is_usable_rate(rate, system.states.arrows[arrow].source)
+            if not is_usable.all():
+                group, town = divmod(int(is_usable.argmin()), rate.shape[1])
+                raise unusable_rate(system, phase.values, arrow, group, town, None, phase.start)
 
 
-def make_move(move: Move, people: Any, states: States, stream: Stream | None) -> None:
-    """In people[state, cell]. All are equally likely to go. Without a stream, shares go."""
-    source = np.ix_(np.array(states.of[move.source]), move.cells)
+def make_move(move: Move, people: Any, cells: Bools, states: States, stream: Stream | None) -> None:
+    """In people[state, cell], from these cells and at random. Without a stream, shares go."""
+    source = np.ix_(np.array(states.of[move.source]), cells)
     there = people[source]
     if move.people >= there.sum():
         going = there
@@ -150,4 +175,4 @@ def make_move(move: Move, people: Any, states: States, stream: Stream | None) ->
         going = generator.multivariate_hypergeometric(there.ravel(), round(move.people))
         going = going.reshape(there.shape)
     people[source] -= going
-    people[states.first(move.target), move.cells] += going.sum(axis=0)
+    people[states.first(move.target), cells] += going.sum(axis=0)

@@ -66,25 +66,15 @@ class Ensemble:
         self.numbers = range(first_run, first_run + self.runs)
         self.seed = checks.whole_number("seed", seed)
         self.threads = checks.whole_number("threads", threads, least=1)
-        self._study = study
+        self.study = study
 
-    def run(
-        self,
-        kernel: Callable[..., None],
-        *arguments: Any,
-        steps_per_run: int,
-        side_by_side: int = 1,
-    ) -> None:
-        """Call kernel(streams, position of the first, stop, *arguments) until all are made.
-
-        A kernel that makes several runs side by side is given no more than that at a time.
-        """
-        batch = side_by_side if side_by_side > 1 else STEPS_PER_CALL // (steps_per_run + 1)
-        batch = max(1, min(batch, -(-self.runs // self.threads)))
+    def run(self, kernel: Callable[..., None], *arguments: Any, steps_per_run: int) -> None:
+        """Call kernel(streams, position of the first, stop, *arguments) until all are made."""
+        batch = max(1, min(STEPS_PER_CALL // (steps_per_run + 1), -(-self.runs // self.threads)))
 
         def run_batch(first: int, stop: Stop) -> None:
             numbers = self.numbers[first : first + batch]
-            kernel(make_streams(self.seed, self._study, numbers), first, stop, *arguments)
+            kernel(make_streams(self.seed, self.study, numbers), first, stop, *arguments)
 
         run_stoppably(run_batch, range(0, self.runs, batch), self.threads)
 
@@ -92,7 +82,7 @@ class Ensemble:
         """The same runs, at most so many at a time."""
         for first in range(0, self.runs, most_runs):
             numbers = self.numbers[first : first + most_runs]
-            yield Ensemble(len(numbers), self.seed, self.threads, self._study, numbers.start)
+            yield Ensemble(len(numbers), self.seed, self.threads, self.study, numbers.start)
 
     def allocate(self, columns: int, rows: int) -> Ints:
         """Zeros for out[column, run, row], if its table can fit in memory."""

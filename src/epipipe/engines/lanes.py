@@ -1,83 +1,97 @@
-"""Runs a declared model of one population on lanes. The kernels take one phase at a time."""
+"""The engines for one population, which make many runs side by side, each on its own lane."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
 
 from epipipe import memory
-from epipipe.arrays import Ints
-from epipipe.engines.compiled import Compiled, make_move
+from epipipe.arrays import Floats, Ints
+from epipipe.engines.compiled import make_move
+from epipipe.engines.engine import PhaseByPhase, State
 from epipipe.kernels.binomial_lanes import run_steps
 from epipipe.kernels.gillespie import Pauses, run_events
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.lanes import CLOCK, LANES, Lanes, make_lanes
 from epipipe.kernels.rates import Table
-from epipipe.kernels.streams import Streams
-from epipipe.system.schedule import Phase
-from epipipe.system.system import Setup
+from epipipe.system.system import Recording, System
+from epipipe.system.timeline import Phase
 
 WORDS = ("a", "b", "c", "counter")
 MOST_PLACES = 4096  # with many groups, fewer runs are made side by side
 
 
-class OnLanes(ABC):
-    def __init__(self, setup: Setup) -> None:
-        self.setup, self.compiled = setup, Compiled(setup)
-        self.lanes = min(LANES, 8 * (MOST_PLACES // 8 // setup.population.groups))
+class OnLanes(PhaseByPhase):
+    def __init__(self, system: System, recording: Recording, seed: int, study: str) -> None:
+        super().__init__(system, recording, seed, study)
+        self.width = min(LANES, 8 * (MOST_PLACES // 8 // system.population.groups))
 
-    def run(self, streams: Streams, first: int, stop: Stop, out: Ints) -> None:
-        """Fill out[column, run, row, town, group], for a run a stream from `first` on."""
-        setup, compiled, width = self.setup, self.compiled, len(streams)
-        rates, table = compiled.make_rates(width), compiled.table(out, first, width)
-        lanes = make_lanes(rates, width)
-        people = rates.present[:-1].reshape(len(setup.states), -1, width)  # [state, group, lane]
-        people[:] = compiled.start[..., None]
-        for number, phase in enumerate(setup.phases):
-            for lane, stream in enumerate(streams if phase.moves else ()):
+    def _place(self, people: Ints, lanes: int) -> Lanes:
+        placed = make_lanes(self.compiled.make_rates(lanes), lanes)
+        self._people(placed)[self.system.states.firsts] = people[..., None]
+        return placed
+
+    def _people(self, lanes: Lanes) -> Floats:
+        """[state, group, lane]."""
+        return lanes.rates.present[:-1].reshape(len(self.system.states), -1, lanes.words.shape[1])
+
+    def _change(self, state: State, phase: Phase) -> None:
+        if move := phase.move:
+            people, cells = self._people(state.people), move.is_from(self.system.population.cells)
+            for lane, stream in enumerate(state.streams):
                 counts = people[..., lane].astype(np.int64)
-                for move in phase.moves:
-                    make_move(move, counts, setup.states, stream)
+                make_move(move, counts, cells, self.system.states, stream)
                 people[..., lane] = counts
-            compiled.enter(rates, compiled.constants[number])
-            lanes.words[:] = [streams[word] for word in WORDS]
-            self._run_phase(number, lanes, stop, table)
-            for word, values in zip(WORDS, lanes.words, strict=True):
-                streams[word] = values
-            if rates.fault[0] >= 0:
-                raise compiled.fault(rates, phase, lanes.work[CLOCK, rates.fault[1] % width])
+
+    def _run_phase(self, state: State, phase: Phase, start: float, end: float, stop: Stop) -> None:
+        lanes, streams, rates = state.people, state.streams, state.people.rates
+        self.compiled.enter(rates, phase, state.latent)
+        lanes.words[:] = [streams[word] for word in WORDS]
+        self._call_kernel(lanes, stop, self._table(state), start, end)
+        for word, values in zip(WORDS, lanes.words, strict=True):
+            streams[word] = values
+        if rates.fault[0] >= 0:
+            raise self.compiled.fault(
+                rates, phase, lanes.work[CLOCK, rates.fault[1] % len(streams)]
+            )
 
     @abstractmethod
-    def _run_phase(self, number: int, lanes: Lanes, stop: Stop, table: Table) -> None: ...
+    def _call_kernel(
+        self, lanes: Lanes, stop: Stop, table: Table, start: float, end: float
+    ) -> None: ...
 
 
-class Stepped(OnLanes):
-    """The chain-binomial method."""
+class BinomialSteps(OnLanes):
+    """A chain-binomial, or tau-leaping."""
 
-    def _run_phase(self, number: int, lanes: Lanes, stop: Stop, table: Table) -> None:
-        setup, compiled, phase = self.setup, self.compiled, self.setup.phases[number]
-        steps = setup.step_at(phase.start), setup.step_at(phase.end), setup.step_at(setup.every)
-        clock = steps, setup.steps_a_day, setup.reads_time
+    def _call_kernel(
+        self, lanes: Lanes, stop: Stop, table: Table, start: float, end: float
+    ) -> None:
+        system, compiled = self.system, self.compiled
+        steps = int(system.step_at(start)), int(system.step_at(end)), self.steps_a_row
+        clock = steps, system.steps_a_day, system.model.reads_time
         run_steps(compiled.function, compiled.arrows, lanes, stop, table, *clock)
 
 
 class Gillespie(OnLanes):
-    def __init__(self, setup: Setup) -> None:
-        super().__init__(setup)
-        if setup.reads_time:
-            steps = setup.step_at(setup.days)
+    def __init__(self, system: System, recording: Recording, seed: int, study: str) -> None:
+        super().__init__(system, recording, seed, study)
+        if system.model.reads_time:
+            steps = int(system.step_at(recording.times[-1]))
             memory.require(40 * steps, f"renewing the rates {steps:,} times", "lengthen dt")
-        self._pauses = [self._pauses_of(phase) for phase in setup.phases]
 
-    def _pauses_of(self, phase: Phase) -> Pauses:
-        setup, times = self.setup, np.minimum(self.setup.times, self.setup.end)
-        steps = setup.step_at(phase.start), setup.step_at(phase.end) if setup.reads_time else 0
-        rows = np.flatnonzero((times > phase.start) & (times <= phase.end))
-        inner = np.clip(np.arange(*steps) / setup.steps_a_day, phase.start, phase.end)
-        time = np.unique([phase.start, *inner, *times[rows], phase.end])
+    def _call_kernel(
+        self, lanes: Lanes, stop: Stop, table: Table, start: float, end: float
+    ) -> None:
+        compiled, at = self.compiled, np.zeros(lanes.words.shape[1], np.int64)
+        pauses = self._pauses(start, end)
+        run_events(compiled.function, compiled.arrows, lanes, stop, table, pauses, at)
+
+    def _pauses(self, start: float, end: float) -> Pauses:
+        system, times = self.system, self.row_times
+        steps = system.step_at(start), system.step_at(end) if system.model.reads_time else 0
+        rows = np.flatnonzero((times > start) & (times <= end))
+        inner = np.clip(np.arange(*steps) / system.steps_a_day, start, end)
+        time = np.unique([start, *inner, *times[rows], end])
         row = np.full(len(time), -1)
         row[np.searchsorted(time, times[rows])] = rows
-        return Pauses(time, row, np.floor(time * setup.steps_a_day + 1e-9) / setup.steps_a_day)
-
-    def _run_phase(self, number: int, lanes: Lanes, stop: Stop, table: Table) -> None:
-        compiled, at = self.compiled, np.zeros(lanes.words.shape[1], np.int64)
-        run_events(compiled.function, compiled.arrows, lanes, stop, table, self._pauses[number], at)
+        return Pauses(time, row, np.floor(time * system.steps_a_day + 1e-9) / system.steps_a_day)

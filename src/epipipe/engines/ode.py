@@ -1,212 +1,187 @@
-"""Solves a declared model's ordinary differential equations with SciPy."""
+"""The engine for the ODE. A compiled solver takes many parameter sets side by side."""
 
 import math
-from collections.abc import Collection
-from contextlib import suppress
-from itertools import pairwise
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
-from scipy.integrate import solve_ivp
 
 from epipipe.arrays import Floats, Ints
-from epipipe.engines.compiled import Compiled, make_move
+from epipipe.engines.compiled import Compiled
+from epipipe.engines.engine import State, initial_latent
 from epipipe.engines.ensemble import run_stoppably
+from epipipe.engines.lsoda import (
+    DEEPEST_TROUGH,
+    Lsoda,
+    allowed_errors,
+    is_small_ode,
+    longest_ode_step,
+    switching_times,
+)
 from epipipe.errors import InputError
-from epipipe.kernels.jit import Stop
-from epipipe.kernels.mean_field import DRAINING, find_slopes
-from epipipe.kernels.rates import FASTEST
-from epipipe.model.expressions import COMPARISONS, Tree, evaluate
-from epipipe.system.schedule import Phase
-from epipipe.system.system import Setup
-from epipipe.system.values import Values
+from epipipe.kernels.dormand_prince import Solutions, Stops, Tolerance, make_space, solve_sets
+from epipipe.kernels.jit import Stop, make_stop
+from epipipe.kernels.rates import FASTEST, FIRST_LATENT, Timetable
+from epipipe.kernels.streams import STATE
+from epipipe.model.model import OUTSIDE
+from epipipe.system.observation import Counts
+from epipipe.system.system import Recording, System
+from epipipe.system.timeline import Phase, Timeline
 
-# The times at which a rate that reads t jumps. An ODE solver must not step over them.
-
-JUMPING = (*COMPARISONS, "floor", "round")
-HALVINGS = 60  # of a step, which leave two neighbouring floats
-
-
-def switching_times(setup: Setup, fitted: Collection[str] = ()) -> Floats:
-    """Each end of a window is found by itself, so the window may be far shorter than a step."""
-    known = {"t", "pi", *setup.model.parameters} - {*fitted}
-    nodes = {node for rate in setup.model.rates.values() for node in rate.nodes()}
-    found = [
-        _jumps(node, phase.values, phase.start, phase.end, setup.dt)
-        for node in nodes
-        if node.kind in JUMPING and "t" in node.names and node.names <= known and not node.mixes
-        for phase in setup.phases
-    ]
-    return np.unique(np.concatenate([[], *found]))
+LANES = 32
+MOST_UNKNOWNS = 5_000  # with more, a posterior would take days
+FEWEST_SETS_A_THREAD = 4 * LANES
+# Sets × unknowns × stops. Work this small ends too soon to need a thread that Ctrl-C can stop.
+BRIEF = 50_000
+# Besides ten for each that is forced. Only a stiff ODE needs more, and a simulation gives that to
+# LSODA, which would be far too slow for the thousands of sets that a calibration tries.
+MOST_STEPS_TO_SIMULATE, MOST_STEPS_TO_CALIBRATE = 10_000, 50_000
+STABLE_STEP = 3  # times the shortest mean stay; the solver can take no longer ones
+TO_CALIBRATE = Tolerance(1e-6, 1e-9, 1e-30, lowest_rate=-1e-4, highest_rate=math.inf)
+UNSOLVED = InputError(
+    "the ODE needs too many steps to be calibrated; look for a rate that is thousands of times "
+    "the others, and lower it or remove its compartment"
+)
 
 
-def _jumps(tree: Tree, values: Values, start: float, end: float, dt: float) -> Floats:
-    """The first in each step, by bisection."""
+class Ode:
+    """Its people are y[run, row], as the kernel has them, and whether each run has a solution."""
 
-    def differs(times: Floats, others: Floats) -> Floats:
-        one, other = (evaluate(tree, values | {"t": t[:, None, None]}) for t in (times, others))
-        return np.asarray((one != other).any(axis=(1, 2)))
-
-    grid = np.append(np.arange(start, end, dt), end)
-    has_one = np.flatnonzero(differs(grid[:-1], grid[1:]))
-    before, after = grid[has_one], grid[has_one + 1]
-    for _ in range(HALVINGS):
-        middle = (before + after) / 2
-        is_past = differs(before, middle)
-        before, after = np.where(is_past, before, middle), np.where(is_past, middle, after)
-    return after
-
-
-# LSODA copes with very fast rates, but needs a matrix with a row for each unknown.
-MOST_UNKNOWNS_FOR_LSODA = 400
-# The errors that a step may make: relative, and in people or in the smallest initial count below 1.
-ERRORS = {"LSODA": (1e-9, 1e-12), "RK45": (1e-6, 1e-7)}
-DEEPEST_TROUGH = 1e-100  # people; an outbreak that has shrunk this far can still grow back rightly
-OVERSHOOT = 1e-3  # by which share a solver's trial may miss a state at which a rate is exactly 0
-DECIMALS = 9  # of the time of a jump, so that no two are too close for a step between them
-PATIENCE = 10_000  # evaluations, in which the solver must get on by half a day, or by 50 times dt
-
-
-class MeanField:
-    """The unknowns are people[state, cell], and the running totals of the arrows in each home."""
-
-    def __init__(self, setup: Setup) -> None:
-        self.setup, self.compiled = setup, Compiled(setup)
-        self._rates, cells = self.compiled.make_rates(1), setup.population.cells
-        self._home = self._places(cells.home)
-        self._smallest = setup.start[setup.start > 0].min(initial=1)
-        # The solver could step over a short pulse in a rate that holds t.
-        self._longest_step = setup.dt if setup.reads_time else math.inf
-        self._switches = np.round(switching_times(setup), DECIMALS)
-        self._evaluations, self._last_seen_at = 0, 0.0
-
-    def _places(self, town: Ints) -> Ints:
-        places = self.compiled.places(self.setup.population.cells.group, town, 1)
-        return places.ravel().astype(np.uint32)
-
-    def solve(self, out: Floats) -> None:
-        """Fill out[column, 0, row, town, group]."""
-        self._evaluations, self._last_seen_at = 0, 0.0
-        run_stoppably(self._solve, [out], threads=1)
-
-    def _solve(self, out: Floats, stop: Stop) -> None:
-        setup, compiled, cells = self.setup, self.compiled, self.setup.population.cells
-        totals, times = np.zeros_like(self._rates.values), np.minimum(setup.times, setup.end)
-        y = np.append(compiled.start, totals)
-        for phase, constants in zip(setup.phases, compiled.constants, strict=True):
-            for move in phase.moves:
-                make_move(move, self._split(y)[0], setup.states, None)
-            compiled.enter(self._rates, constants)
-            at_work = self._places(np.where(phase.commutes, cells.work, cells.home))
-            for start, end in pairwise(self._jumps(phase)):
-                is_day = math.floor(start + end) % 2 == (setup.first_half == "night")
-                rows = np.flatnonzero((times > start) & (times <= end))
-                place, wanted = at_work if is_day else self._home, np.union1d(times[rows], end)
-                found = self._integrate(y, phase, place, start, wanted, stop)
-                for row, at_row in zip(rows.tolist(), found, strict=False):
-                    people, moved = self._split(at_row)
-                    self._record(out, row, people, moved - totals)
-                    totals = moved.copy()
-                y = found[-1].copy()
-
-    def _jumps(self, phase: Phase) -> Floats:
-        """With the ends of the phase. No step of the solver must straddle a jump in the rates."""
-        end = 2 * phase.end if self.setup.has_commuters else 0
-        times = np.union1d(np.arange(math.ceil(2 * phase.start), end) / 2, [phase.start, phase.end])
-        own = self._switches[(self._switches > phase.start) & (self._switches < phase.end)]
-        return np.union1d(times, own)
-
-    def _split(self, y: Floats) -> tuple[Floats, Floats]:
-        start, flows = self.compiled.start, self._rates.values
-        return y[: start.size].reshape(start.shape), y[start.size :].reshape(flows.shape)
-
-    def _integrate(
-        self, y: Floats, phase: Phase, place: Ints, start: float, times: Floats, stop: Stop
-    ) -> Floats:
-        def inside(time: float) -> float:
-            """At either end, a rate may already have the value that it has beyond a jump."""
-            margin = min(10.0**-DECIMALS, (times[-1] - start) / 2) * bool(len(self._switches))
-            return float(min(max(time, start + margin), times[-1] - margin))
-
-        def slopes(time: float, y: Floats) -> Floats:
-            if stop[0] or self._is_stuck(time):
-                raise _no_solution(time)
-            return self._slopes(inside(time), y, phase, place)
-
-        dy, rates = self._slopes(inside(start), y, phase, place), self._rates.values
-        if rates.max() >= FASTEST:  # an infinite rate empties its source at once
-            y = np.maximum(y + dy / DRAINING, 0)
-        method = "LSODA" if len(y) <= MOST_UNKNOWNS_FOR_LSODA else "RK45"
-        relative, absolute = ERRORS[method]
-        # RK45 would begin each half day with several needlessly short steps.
-        first_step = min(times[-1] - start, 0.5 / rates[rates < FASTEST].max(initial=1))
-        usual = np.full(len(y), absolute * self._smallest)
-        # Below the absolute tolerance a count is noise, which a second wave would magnify. Counts
-        # that start from 0 cannot do without one, and neither can those that meet a sudden jump.
-        fine = usual.copy()
-        self._split(fine)[0][self._split(y)[0] > 0] = DEEPEST_TROUGH
-
-        def solve(tolerance: Floats) -> Floats:
-            self._evaluations, self._last_seen_at = 0, start
-            solution = solve_ivp(
-                slopes,
-                (start, times[-1]),
-                y,
-                method,
-                times,
-                rtol=relative,
-                atol=tolerance,
-                max_step=self._longest_step,
-                first_step=first_step if method == "RK45" else None,
+    def __init__(self, system: System, recording: Recording, is_calibrating: bool) -> None:
+        cells = system.population.cells
+        unknowns = len(cells.size) * len(system.states)
+        if is_calibrating and system.population.town_names and unknowns > MOST_UNKNOWNS:
+            raise InputError(
+                f"with {len(cells.size):,} kinds of resident and commuter, this ODE is too large "
+                "to be solved for thousands of parameter sets; use the method binomial"
             )
-            if not solution.success or not np.isfinite(solution.y).all():
-                raise _no_solution(solution.t[-1] if len(solution.t) else start)
-            return np.asarray(solution.y.T)
+        self.system, self.recording, self._is_calibrating = system, recording, is_calibrating
+        self._compiled = Compiled(system)
+        self.sets_at_once = self._compiled.sets_in_a_timetable(recording)
+        self._counting = self._compiled.counting(recording)
+        self._home, self._work = (cells.group * system.population.towns + one for one in cells[:2])
+        self._arrays_of: tuple[Timeline, Timetable, Floats] | None = None
+        if is_calibrating:
+            self._tolerance = TO_CALIBRATE
+            self._shared_stops = self._stops(system.timeline().phases(), system.model.priors)
+        else:
+            # The solver adds up the squares of the errors, and in a large system takes their mean.
+            scale = 1 if is_small_ode(system) else math.sqrt(unknowns)
+            relative, absolute = (scale * one for one in allowed_errors(system))
+            trough = DEEPEST_TROUGH if is_small_ode(system) else absolute
+            self._tolerance = Tolerance(relative, absolute, trough, 0.0, highest_rate=1e8)
 
-        if method == "LSODA":
-            with suppress(InputError):
-                return solve(fine)
-        return solve(usual)
+    def _stops(self, phases: Sequence[Phase], fitted: Collection[str] = ()) -> Stops:
+        system, counted = self.system, self.recording.times
+        half_days = np.arange(0, counted[-1] * system.has_commuters, 0.5)
+        switches = switching_times(system, phases, counted[-1], fitted)
+        times = np.unique(np.concatenate([counted, half_days, switches[switches < counted[-1]]]))
+        row = np.where(np.isin(times, counted), np.searchsorted(counted, times), -1)
+        is_day = (np.ceil(2 * times) % 2 == 0) == (system.spec.first_half == "night")
+        longest_step = longest_ode_step(system)
+        forced = len(times) + len(system.changes) + int(times[-1] / longest_step)
+        most = MOST_STEPS_TO_CALIBRATE if self._is_calibrating else MOST_STEPS_TO_SIMULATE
+        return Stops(0.0, times, row, is_day, longest_step, most + 10 * forced)
 
-    def _is_stuck(self, time: float) -> bool:
-        self._evaluations += 1
-        if self._evaluations % PATIENCE:
-            return False
-        progress, self._last_seen_at = time - self._last_seen_at, time
-        return progress < min(0.5, 50 * self._longest_step)
+    def _arrays(self, timeline: Timeline) -> tuple[Timetable, Floats]:
+        """Its timetable, and the people[set, state, cell]. All its states share them."""
+        if (known := self._arrays_of) is None or known[0] is not timeline:
+            known = (
+                timeline,
+                self._compiled.timetable(timeline),
+                self.system.people_of_sets(timeline),
+            )
+            self._arrays_of = known
+        return known[1:]
 
-    def _slopes(self, time: float, y: Floats, phase: Phase, place: Ints) -> Floats:
-        compiled, people = self.compiled, self._split(y)[0]
+    def init(self, timeline: Timeline, runs: Ints, first: int = 0, counts: Any = None) -> State:
+        """Runs without noise need no streams, and each has a set of its own."""
+        sets = slice(first, first + len(runs))
+        people = self._arrays(timeline)[1][sets].reshape(len(runs), -1)
+        y = np.zeros(
+            (len(runs), people.shape[1] + len(self.system.states.arrows) * len(self._home))
+        )
+        y[:, : people.shape[1]] = people
+        is_usable = timeline.is_usable[sets] & ~np.isnan(people).any(axis=1)
+        counts = self._zeros(timeline.sets) if counts is None else counts
+        latent = initial_latent(self.system, timeline, first, len(runs))
+        return State(timeline, first, (y, is_usable), latent, np.zeros(0, STATE), counts, first)
 
-        def attempt(people: Floats, forgives_negative: bool = False) -> Floats | None:
-            dy = np.zeros_like(y)
-            how = compiled.function, compiled.arrows, self._rates, time, forgives_negative
-            cells = place, self._home, self.setup.takes_arrivals, people
-            return dy if find_slopes(*how, *cells, *self._split(dy)) else None
+    def advance(self, state: State, time: float, stop: Stop) -> None:
+        compiled, table, (y, is_usable) = (
+            self._compiled,
+            self._arrays(state.timeline)[0],
+            state.people,
+        )
+        stops = self._shared_stops if self._is_calibrating else self._stops(state.phases)
+        if time <= state.time and stops.times[-1]:
+            return
+        if state.time or time < stops.times[-1]:
+            stops = _between(stops, state.time, time)
+        for row, values in enumerate(state.latent, start=FIRST_LATENT):
+            table.inputs[state.first : state.first + len(y), :, row] = values[:, None, None]
+        width = LANES if self._is_calibrating else 1
+        cells = self._home, self._work, self.system.takes_arrivals
+        space = make_space(compiled.make_rates(width), width, *cells)
+        found = Solutions(state.first, y, is_usable, state.counts)
+        how = self._tolerance, table, stops, self._counting
+        solve_sets(compiled.function, stop, compiled.arrows, space, *how, found)
+        state.time = time
 
-        dy = attempt(people)
-        if dy is None:
-            # All states together, and then each alone, since a rate may rest on their shares.
-            nudges = np.vstack([np.ones(len(people)), np.eye(len(people))])[..., None] * OVERSHOOT
-            nearby = (attempt(people * (1 + sign * one)) for one in nudges for sign in (-1, 1))
-            dy = attempt(people, forgives_negative=any(one is not None for one in nearby))
-        if dy is None:
-            raise compiled.fault(self._rates, phase, time)
-        return dy
+    def run(self, timeline: Timeline, runs: Ints, threads: int) -> Counts:
+        counts, failures = self._zeros(sets := timeline.sets), dict[int, InputError]()
+        each = max(FEWEST_SETS_A_THREAD, -(-sets // threads)) if self._is_calibrating else 1
 
-    def _record(self, out: Floats, row: int, people: Floats, moved: Floats) -> None:
-        table = self.compiled.table(out, 0, 1)
-        positions = [table.position[self._home]] * len(people) + [table.position] * len(moved)
-        for column, position, counts in zip(
-            table.column, positions, [*people, *moved], strict=True
-        ):
-            if column >= 0:
-                found = np.bincount(position, np.maximum(counts, 0), table.positions_a_row)
-                out[column, 0, row] += found.reshape(self.setup.shape)
+        def solve(first: int, stop: Stop) -> None:
+            state = self.init(timeline, runs[first : min(first + each, sets)], first, counts)
+            is_usable = state.people[1]
+            if not self._is_calibrating:
+                is_usable &= not self._is_stiff(state.phases)
+            self.advance(state, self.recording.times[-1], stop)
+            failures.update(dict.fromkeys((first + np.flatnonzero(~is_usable)).tolist(), UNSOLVED))
+            if first in failures and not self._is_calibrating:
+                try:
+                    counts[:, first] = self._by_lsoda(timeline, first, stop)
+                    del failures[first]
+                except InputError as error:
+                    failures[first] = error
+
+        unknowns = len(self.system.states) * len(self._home)
+        is_brief = self._is_calibrating and sets * unknowns * len(self._shared_stops.times) <= BRIEF
+        if is_brief and sets <= each:
+            solve(0, make_stop())
+        else:
+            run_stoppably(solve, range(0, sets, each), threads)
+        return Counts(counts if sets == len(runs) else counts.repeat(len(runs), axis=1), failures)
+
+    def _is_stiff(self, phases: Sequence[Phase]) -> bool:
+        """As far as the constant rates tell. The solver finds out about the others."""
+        arrows, end, steps = self._compiled.arrows, self.recording.times[-1], 0.0
+        for phase in phases:
+            rates = (one.max() for at, one in phase.rates.items() if arrows.source[at] != OUTSIDE)
+            if (days := min(phase.end, end) - phase.start) > 0:
+                steps += days * min(max(rates, default=0), FASTEST) / STABLE_STEP
+        return steps > MOST_STEPS_TO_SIMULATE
+
+    def _by_lsoda(self, timeline: Timeline, number: int, stop: Stop) -> Floats:
+        engine = Lsoda(self.system, self.recording)
+        state = engine.init(timeline, np.arange(1), number)
+        engine.advance(state, self.recording.times[-1], stop)
+        return np.asarray(engine.recorded(state)[:, 0])
+
+    def _zeros(self, sets: int) -> Floats:
+        times, columns, strata = self.recording
+        return np.zeros((len(columns), sets, len(times), strata.size))
 
 
-def _no_solution(time: float) -> InputError:
-    return InputError(
-        f"the ODE cannot be solved beyond t = {time:.4g}. Look for a rate that is extremely high, "
-        "grows without bound, or jumps back and forth at a threshold. Make such a jump gradual, or "
-        "use the method binomial."
+def _between(stops: Stops, start: float, end: float) -> Stops:
+    """Those after the start, or from time 0 on. The last is moved back to the end."""
+    own = slice(
+        np.searchsorted(stops.times, start, "right") * bool(start),
+        np.searchsorted(stops.times, end) + 1,
+    )
+    times, row = stops.times[own], stops.row[own]
+    row = np.where(times > end, -1, row)
+    return stops._replace(
+        start=float(start), times=np.minimum(times, end), row=row, is_day=stops.is_day[own]
     )

@@ -1,20 +1,25 @@
-"""Simulates a declared model."""
+"""`simulate`: from a Spec, through the engine of its method, to a table."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from epipipe.classic.parameters import Half
-from epipipe.engines.arguments import set_up
+from epipipe.arrays import Ints
+from epipipe.engines.commuters import WithCommuters
+from epipipe.engines.engine import Engine
 from epipipe.engines.ensemble import Ensemble
-from epipipe.engines.running import run_in_pieces, warn_of_the_step
-from epipipe.engines.step import with_step
-from epipipe.io.reading.contact_rows import oriented_contacts
-from epipipe.model.loading import Source, load_model
-from epipipe.system.observation import Observer
-from epipipe.system.system import Setup
+from epipipe.engines.lanes import BinomialSteps, Gillespie
+from epipipe.engines.ode import Ode
+from epipipe.engines.step import require_few_events, step_warning, with_step
+from epipipe.io.arguments import spec_from
+from epipipe.model.loading import Source
+from epipipe.system.mistakes import checked_system
+from epipipe.system.observation import Counts, observer_of_table
+from epipipe.system.spec import Half
+from epipipe.system.system import Recording, System
 
 
 def simulate(
@@ -75,35 +80,82 @@ def simulate(
         Columns run, time, town and group where they apply, the residents in each compartment, the
         count of each transition since the previous row, and the observations if asked for.
     """
-    setup = set_up(
-        load_model(model),
-        method=method,
-        parameters=parameters,
-        initial=initial,
-        days=days,
-        dt=dt,
-        every=every,
-        matrix=matrix,
-        groups=groups,
-        contacts=oriented_contacts(contacts, groups, contact_rows, "keyword"),
-        commuting_groups=commuting_groups,
-        schedule=schedule,
-        first_half=first_half,
-        by=by,
-    )
+    system = checked_system(spec_from(locals()))
     ensemble = Ensemble(runs, seed, threads, "", first_run)
-    warn_of_the_step(setup, ensemble)
-    for warning in setup.warnings():
+    warn_of_the_step(system, ensemble)
+    for warning in system.warnings():
         warnings.warn(warning, UserWarning, stacklevel=2)
-    (table,) = simulate_in_pieces(setup, ensemble, ensemble.runs, observe)
+    return run_whole(system, ensemble, observe)
+
+
+def warn_of_the_step(system: System, ensemble: Ensemble) -> None:
+    """For the caller of a public function. Runs that cannot be made are refused first."""
+    system.require_feasible(ensemble.runs, ensemble.threads)
+    if warning := step_warning(system):
+        warnings.warn(warning, UserWarning, stacklevel=3)
+
+
+def engine_for(
+    system: System, recording: Recording, seed: int, study: str, is_calibrating: bool = False
+) -> Engine:
+    """A calibration tries thousands of parameter sets, most of which are far from the best."""
+    if system.method == "ode":
+        return Ode(system, recording, is_calibrating)
+    if system.population.town_names:
+        return WithCommuters(system, recording, seed, study, is_calibrating)
+    return (Gillespie if system.method == "exact" else BinomialSteps)(
+        system, recording, seed, study
+    )
+
+
+def run_in_pieces(
+    system: System, ensemble: Ensemble, most_runs: int, observe: bool = False
+) -> Iterator[pd.DataFrame]:
+    """The table of `simulate`, at most so many runs at a time."""
+    system.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
+    require_few_events(system := with_step(system))
+    observer = observer_of_table(system) if observe else None
+    timeline = system.timeline()
+    engine = engine_for(system, system.recording, ensemble.seed, ensemble.study)
+    for part in ensemble.parts(most_runs):
+        runs = np.arange(part.numbers.start, part.numbers.stop)
+        counts = engine.run(timeline, runs, ensemble.threads)
+        if counts.failures:
+            raise counts.failures[0]
+        table = table_of(system, runs, counts)
+        if observer:
+            observer.require_bounds(arguments := observer.arguments(counts, timeline))
+            # Streams of their own, so that observing changes no run.
+            generators = [np.random.default_rng([ensemble.seed, run]) for run in part.numbers]
+            drawn = observer.draws(arguments, generators)
+            for (name, one), rows in zip(
+                system.model.observations.items(), observer.rows_of, strict=True
+            ):
+                kind = np.int64 if one.family.support.is_whole else float
+                table[name] = drawn[:, rows].ravel().astype(kind)
+        yield table
+
+
+def run_whole(system: System, ensemble: Ensemble, observe: bool = False) -> pd.DataFrame:
+    (table,) = run_in_pieces(system, ensemble, ensemble.runs, observe)
     return table
 
 
-def simulate_in_pieces(
-    setup: Setup, ensemble: Ensemble, most_runs: int, observe: bool = False
-) -> Iterator[pd.DataFrame]:
-    """The table of `simulate`, at most so many runs at a time."""
-    setup = with_step(setup)  # which decides when a change takes effect, for the observations too
-    observer = Observer(setup, ensemble.seed) if observe else None
-    for table in run_in_pieces(setup, ensemble, most_runs):
-        yield observer.added_to(table) if observer else table
+def table_of(system: System, runs: Ints, counts: Counts) -> pd.DataFrame:
+    """From the counts of the system's own recording."""
+    shape = len(runs), system.rows, *system.shape
+
+    def along(axis: int, values: Any) -> Any:
+        own = [-1 if one == axis else 1 for one in range(len(shape))]
+        return np.broadcast_to(np.reshape(values, own), shape).flatten()
+
+    columns = {"run": along(0, runs), "time": along(1, system.times)}
+    if "town" in system.by:
+        columns["town"] = along(2, np.arange(system.population.towns))
+    if "group" in system.by:
+        codes = along(3, np.arange(system.population.groups, dtype=np.int16))
+        columns["group"] = pd.Categorical.from_codes(codes, system.population.group_names)
+    columns |= {name: one.ravel() for name, one in zip(system.columns, counts.values, strict=True)}
+    table = pd.DataFrame(columns, copy=False)
+    table.attrs = system.method_and_step
+    return table

@@ -8,8 +8,8 @@ import hashlib
 import math
 import pickle
 from collections.abc import Callable
-from dataclasses import fields, replace
-from functools import cache
+from dataclasses import replace
+from functools import cache, cached_property, lru_cache, partial
 from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -17,19 +17,20 @@ import numpy as np
 
 from epipipe import memory
 from epipipe.arrays import Floats, Ints
-from epipipe.engines.compiled import Compiled, make_move
+from epipipe.engines.compiled import make_move, require_usable
+from epipipe.engines.engine import PhaseByPhase, State
 from epipipe.engines.ensemble import run_stoppably
 from epipipe.errors import InputError
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.mean_field import Expected, take_expected_steps
 from epipipe.kernels.rates import FASTEST
-from epipipe.model.infection import Infection
+from epipipe.model.infection import infection_of
+from epipipe.model.model import Model
 from epipipe.system.matrix import spread_evenly
 from epipipe.system.population import Population
 from epipipe.system.spec import LONGEST_STEP, longest_step
-from epipipe.system.system import Setup
-
-# What a Setup comes to in a very large population, for any method of stepping and any step.
+from epipipe.system.system import System
+from epipipe.system.timeline import Phase, days_of
 
 MOST_COMMUTER_CELLS = 1000  # more are represented by a sample, with at least two from each town
 LARGE_SHARE = 0.05  # of all people; a town or a group with so many is looked at by itself too
@@ -41,79 +42,98 @@ class Course(NamedTuple):
     events: float
 
 
+class CellSample(NamedTuple):
+    cells: Ints  # those that are kept
+    start: Floats  # [compartment, kept cell]
+    part: Ints  # [kept cell]
+    views: Floats  # [part, view]: everybody, each large town and each large group
+
+
+class ExpectedSteps(PhaseByPhase):
+    """Binomial steps with every draw replaced by its mean, in a sample of the cells."""
+
+    def __init__(self, system: System, sample: CellSample) -> None:
+        super().__init__(system, system.recording)
+        self._sample, self._cells = sample, system.population.cells.chosen(sample.cells)
+        self._rates = self.compiled.make_rates(1)
+
+    def _place(self, people: Ints, lanes: int) -> Expected:
+        states, (kept, start, part, views) = self.system.states, self._sample
+        shape = len(states.arrows), len(kept)
+        run = Expected(
+            np.zeros((len(states) + 1, len(kept))),
+            np.zeros(shape),
+            np.zeros(shape),
+            np.zeros((2, len(kept)), np.uint32),
+            self.system.takes_arrivals[kept],
+            part,
+            np.zeros((self.system.rows, len(states) + len(states.arrows), len(views))),
+            np.zeros(len(states)),
+            np.zeros_like(self._rates.values),
+        )
+        run.people[states.firsts] = start
+        run.counts[0, states.firsts] = [np.bincount(part, one, len(views)) for one in start]
+        return run
+
+    def _change(self, state: State, phase: Phase) -> None:
+        run, cells, system = state.people, self._cells, self.system
+        if phase.move:
+            make_move(phase.move, run.people, phase.move.is_from(cells), system.states, None)
+        commutes = system.population.commuters(phase.travel)[self._sample.cells]
+        towns = [cells.home, np.where(commutes, cells.work, cells.home)]
+        for shift, town in enumerate(towns[:: -1 if system.spec.first_half == "day" else 1]):
+            run.place[shift] = self.compiled.places(cells.group, town, 1)
+
+    def _run_phase(self, state: State, phase: Phase, start: float, end: float, stop: Stop) -> None:
+        compiled, per_day = self.compiled, self.system.steps_a_day
+        compiled.enter(self._rates, phase, state.latent)
+        first, last = int(self.system.step_at(start)), int(self.system.step_at(end))
+        steps = first, last, self.steps_a_row, max(1, round(per_day / 2))
+        arrays = compiled.arrows, self._rates, state.people
+        take_expected_steps(compiled.function, stop, *arrays, steps, per_day)
+
+
 class ExpectedRuns:
     """The columns are the compartments and then the transitions."""
 
-    def __init__(self, setup: Setup) -> None:
-        # The ODE's phases begin on the very days of the changes, and so serve every step.
-        self.setup = replace(setup, method="ode")
-        self._compiled, states, model = Compiled(self.setup), setup.states, setup.model
-        self._kept, self._start = _sample_of_cells(setup.population, self._compiled.start)
-        self.size = len(self._kept) * len(states.arrows)
-        self._part, self._views = _parts(setup.population, self._kept)
+    def __init__(self, system: System) -> None:
+        states, model = system.states, system.model
+        self._system, self._timeline = replace(system, by=()), system.timeline()
+        require_usable(system, self._timeline)
+        kept, start = _sample_of_cells(system.population, system.start)
+        self._sample = CellSample(kept, start, *_parts(system.population, kept))
+        self.size = len(kept) * len(states.arrows)
         self.columns = [*model.compartments, *model.transitions]
         entries = [*states.compartments, *(arrow.transition for arrow in states.arrows)]
         self._columns = np.array([[one == name for one in entries] for name in self.columns], float)
-        self._shape = setup.rows, len(entries), len(self._views)
-        needed = 64 * setup.rows * len(entries) * max(self._views.shape)
+        needed = 64 * system.rows * len(entries) * max(self._sample.views.shape)
         memory.require(needed, "checking the step", "reduce the days")
 
-    @property
+    @cached_property
     def left_at_once(self) -> set[str]:
         """The compartments with an infinite rate of leaving."""
-        states = self.setup.states
+        states = self._system.states
         return {
             states.compartments[states.arrows[arrow].source]
-            for constants in self._compiled.constants
-            for arrow, rate in constants.rates.items()
+            for arrow, rate in self._timeline.rates.items()
             if rate.max() >= FASTEST
         }
 
     def course(self, method: str, dt: float) -> Course:
-        compiled, kept, clock = self._compiled, self._kept, replace(self.setup, dt=dt)
-        cells, rates = clock.population.cells.chosen(kept), compiled.make_rates(1)
-        arrows = compiled.arrows._replace(is_leaping=method == "tau_leap")
-        states = len(self._start)
-        run = Expected(
-            np.vstack([self._start, np.zeros(len(kept))]),
-            np.zeros((len(arrows.source), len(kept))),
-            np.zeros((len(arrows.source), len(kept))),
-            np.zeros((2, len(kept)), np.uint32),
-            clock.takes_arrivals[kept],
-            self._part,
-            np.zeros(self._shape),
-            np.zeros(states),
-            np.zeros_like(rates.values),
-        )
-        run.counts[0, :states] = [
-            np.bincount(self._part, one, self._shape[2]) for one in self._start
-        ]
-        lengths = clock.step_at(clock.every), max(1, round(clock.steps_a_day / 2))
-
-        def go_through_phases(_: int, stop: Stop) -> None:
-            for phase, constants in zip(self.setup.phases, compiled.constants, strict=True):
-                for move in phase.moves:
-                    make_move(move._replace(cells=move.cells[kept]), run.people, clock.states, None)
-                towns = [cells.home, np.where(phase.commutes[kept], cells.work, cells.home)]
-                for shift, town in enumerate(towns[:: -1 if clock.first_half == "day" else 1]):
-                    run.place[shift] = compiled.places(cells.group, town, 1)
-                compiled.enter(rates, constants)
-                steps = clock.step_at(phase.start), clock.step_at(phase.end), *lengths
-                take_expected_steps(
-                    compiled.function, stop, arrows, rates, run, steps, clock.steps_a_day
-                )
-
-        run_stoppably(go_through_phases, [0], threads=1)
-        of_states = self._columns[: len(clock.model.compartments), :states]
+        system = replace(self._system, method=method, dt=dt)
+        engine, states = ExpectedSteps(system, self._sample), len(system.states)
+        state = engine.init(system.timeline(), np.arange(1))
+        run_stoppably(partial(engine.advance, state), [system.end], threads=1)
+        run, of_states = state.people, self._columns[: len(system.model.compartments), :states]
         return Course(
-            self._columns @ run.counts @ self._views,
+            self._columns @ run.counts @ self._sample.views,
             dt * of_states @ run.person_steps,
             float(run.counts[:, states:].sum()),
         )
 
 
 def _sample_of_cells(population: Population, start: Ints) -> tuple[Ints, Floats]:
-    """Those that are kept, and their people[state, cell].
+    """Those that are kept, and their people[compartment, cell].
 
     The commuters of a town, group and level of travel are shared among a few of their work towns,
     which are picked in proportion to the flows. That hardly changes the error of a step.
@@ -177,17 +197,20 @@ class Error(NamedTuple):
 
 
 class StepCheck:
-    def __init__(self, setup: Setup) -> None:
-        setup.require_feasible(1, 1)
-        self._setup, self._runs = setup, ExpectedRuns(setup)
+    def __init__(self, system: System) -> None:
+        system.require_feasible(1, 1)
+        self._system, self._runs = system, ExpectedRuns(system)
         self._course = cache(self._runs.course)
         self._is_judged = ~np.isin(self._runs.columns, list(self._runs.left_at_once))
 
     def continuous(self, method: str, dt: float) -> Floats:
         """counts[row, column, view], as this step and a shorter one tell them."""
-        setup = self._setup
-        steps = np.array([one.day for one in setup.changes if one.day < setup.end]) / dt
-        is_timed = setup.reads_time or not np.allclose(steps, np.rint(steps), rtol=0, atol=1e-6)
+        system = self._system
+        days = days_of(system.changes, system.values)
+        steps = days[days < system.end] / dt
+        is_timed = system.model.reads_time or not np.allclose(
+            steps, np.rint(steps), rtol=0, atol=1e-6
+        )
         finer = FINER_IF_TIMED if is_timed else FINER
         coarse, fine = (self._course(method, one).counts for one in (dt, dt / finer))
         return fine + (fine - coarse) / (finer - 1)
@@ -195,7 +218,7 @@ class StepCheck:
     def error(self, method: str, dt: float, right: Floats | None = None) -> Error:
         found = self._course(method, dt).counts
         right = self.continuous(method, dt) if right is None else right
-        is_compartment = np.arange(found.shape[1]) < len(self._setup.model.compartments)
+        is_compartment = np.arange(found.shape[1]) < len(self._system.model.compartments)
 
         def relative(own: Floats, true: Floats, least: Floats | float = 1) -> Floats:
             """Less than one person counts as one."""
@@ -212,9 +235,9 @@ class StepCheck:
 
     def excess(self, dt: float, allowed: float) -> float:
         """How many times too long this step is for tau-leaping."""
-        model, course = self._setup.model, self._course("tau_leap", dt)
+        model, course = self._system.model, self._course("tau_leap", dt)
         totals = dict(zip(self._runs.columns, course.counts[..., 0].sum(axis=0), strict=True))
-        infectious = {*Infection(model).infectious} - self._runs.left_at_once
+        infectious = {*infection_of(model).infectious} - self._runs.left_at_once
         leaving = sum(
             totals[name]
             for name, (source, target, _) in model.transitions.items()
@@ -228,14 +251,14 @@ class StepCheck:
 
     def step(self, minds_the_end: bool = True) -> float | None:
         """The longest that will do for tau-leaping, or None if that would take too many."""
-        setup, least, enough = self._setup, 1.0, None
+        system, least, enough = self._system, 1.0, None
         most_steps = min(MOST_STEPS, MOST_WORK / self._runs.size)
         for divisor in DIVISORS:
             if divisor < least:
                 continue
-            if divisor > 1 and setup.end / setup.dt * divisor > most_steps:
+            if divisor > 1 and system.end / system.dt * divisor > most_steps:
                 break
-            dt: float = setup.dt / divisor
+            dt: float = system.dt / divisor
             if (excess := self.excess(dt, AIM)) > 1:
                 # Far from the right result, the error says little of how much shorter it must be.
                 least = divisor * min(0.8 * excess, 10)
@@ -247,78 +270,93 @@ class StepCheck:
         return enough
 
 
-def _checked_once(check: Callable[..., Result], setup: Setup, *arguments: object) -> Result:
+def _checked_once(check: Callable[..., Result], system: System, *arguments: object) -> Result:
     """A check can cost as much as a run, and a loop over seeds asks for the same one each time."""
-    digest, contents = hashlib.sha256(), [getattr(setup, one.name) for one in fields(setup)]
+    digest, population = hashlib.sha256(), system.population
+    contents: list[Any] = [
+        _as_text(system.model),
+        population.cells,
+        population.towns,
+        population.groups,
+    ]
+    contents += [system.start, system.values, system.contacts, system.changes, system.method]
+    contents += [system.days, system.every, system.dt, system.spec.first_half]
     pickle.dump((check, contents, arguments), SimpleNamespace(write=digest.update), protocol=5)
     if (key := digest.digest()) in _remembered:
         return cast(Result, _remembered[key])
     if len(_remembered) >= MOST_REMEMBERED:
         _remembered.clear()
-    _remembered[key] = found = check(setup, *arguments)
+    _remembered[key] = found = check(system, *arguments)
     return found
 
 
-def with_step(setup: Setup, minds_the_end: bool = True) -> Setup:
+@lru_cache
+def _as_text(model: Model) -> str:
+    return repr(model.declaration())
+
+
+def with_step(system: System, minds_the_end: bool = True) -> System:
     """With a step that gives the continuous-time model's results, unless it has one already."""
-    if setup.step != "open":
-        return setup
-    if setup.method == "ode" or not setup.uses_dt or not setup.end:
-        return replace(setup, step="chosen")
-    if (dt := _checked_once(_chosen_step, setup, minds_the_end)) is None:
-        exact = "exact or " * (not setup.population.town_names and not setup.reads_time)
+    if system.step != "open":
+        return system
+    if system.method == "ode" or not system.uses_dt or not system.end:
+        return replace(system, step="chosen")
+    if (dt := _checked_once(_chosen_step, system, minds_the_end)) is None:
+        exact = "exact or " * (not system.population.town_names and not system.model.reads_time)
         raise InputError(
             "no time step that is affordable gives the results of this model within "
             f"{100 * PROMISED_ERROR:g} %. Look for a rate that is thousands of times the others. "
             f"Simulate fewer days, use the method {exact}ode, or give a dt to accept its error."
         )
-    return replace(setup, dt=dt, step="chosen")
+    return replace(system, dt=dt, step="chosen")
 
 
-def _chosen_step(setup: Setup, minds_the_end: bool) -> float | None:
+def _chosen_step(system: System, minds_the_end: bool) -> float | None:
     # Gillespie's method holds only t fixed for a step, so that of tau-leaping is on the safe side.
-    if setup.method == "exact":
-        setup = replace(setup, dt=longest_step([setup.every]))
-    return StepCheck(setup).step(minds_the_end)
+    if system.method == "exact":
+        system = replace(system, dt=longest_step([system.every]))
+    return StepCheck(system).step(minds_the_end)
 
 
-def is_short_enough(setup: Setup) -> bool:
+def is_short_enough(system: System) -> bool:
     """Whether a step that was chosen for other parameters keeps the promised error with these."""
     return (
-        not setup.uses_dt or not setup.end or StepCheck(setup).excess(setup.dt, PROMISED_ERROR) <= 1
+        not system.uses_dt
+        or not system.end
+        or StepCheck(system).excess(system.dt, PROMISED_ERROR) <= 1
     )
 
 
-def step_warning(setup: Setup, option: str) -> str | None:
-    """About a step that the user gave. `option` is their name for it, such as --dt."""
-    if setup.step != "given" or not setup.is_stepped or not setup.end:
+def step_warning(system: System) -> str | None:
+    """About a step that the user gave."""
+    if system.step != "given" or not system.is_stepped or not system.end:
         return None
-    error = _checked_once(_error_of_the_given_step, setup)
+    error = _checked_once(_error_of_the_given_step, system)
     if abs(error.of_results) <= PROMISED_ERROR:
         return None
     return (
-        f"A step of {setup.dt:g} is coarse for this model: in a large population, {error.result} "
+        f"A step of {system.dt:g} is coarse for this model: in a large population, {error.result} "
         f"is {100 * abs(error.of_results):.1f} % too {'high' if error.of_results > 0 else 'low'}. "
-        f"Leave out {option} to get the results of the continuous-time model."
+        "Leave out dt to get the results of the continuous-time model."
     )
 
 
-def _error_of_the_given_step(setup: Setup) -> Error:
-    check = StepCheck(setup)
-    error = check.error(setup.method, setup.dt)
+def _error_of_the_given_step(system: System) -> Error:
+    check = StepCheck(system)
+    error = check.error(system.method, system.dt)
     # The estimate from a long step is rough, so a large error is measured again.
     if abs(error.of_results) > 0.9 * PROMISED_ERROR and (dt := check.step(minds_the_end=False)):
-        return check.error(setup.method, setup.dt, check.continuous("tau_leap", dt))
+        return check.error(system.method, system.dt, check.continuous("tau_leap", dt))
     return error
 
 
-def require_few_events(setup: Setup) -> None:
+def require_few_events(system: System) -> None:
     """Gillespie's method makes every event, and so would never end where a model explodes."""
-    if setup.method != "exact" or not setup.end:
+    if system.method != "exact" or not system.end:
         return
-    dt = max(LONGEST_STEP, setup.end / STEPS_TO_COUNT_THEM)
-    whole = replace(setup, every=setup.end)
-    events = ExpectedRuns(whole).course("tau_leap", setup.end / math.ceil(setup.end / dt)).events
+    dt = max(LONGEST_STEP, system.end / STEPS_TO_COUNT_THEM)
+    whole = replace(system, every=system.end)
+    events = ExpectedRuns(whole).course("tau_leap", system.end / math.ceil(system.end / dt)).events
     if events > MOST_EVENTS:
         raise InputError(
             f"a run would have about {events:.0e} events or more, and the method exact takes up to "

@@ -15,17 +15,19 @@ from scipy import linalg, special
 
 from epipipe.arrays import Floats, Ints
 from epipipe.inference.abc_summaries import Features, Neighbours, nearest
-from epipipe.inference.methods import ABC_ROUNDS, Effort
-from epipipe.inference.priors import Priors
-from epipipe.inference.sampler import (
+from epipipe.inference.methods import (
+    ABC_BUDGET,
+    ABC_ROUNDS,
     PARTICLES,
     RUN,
+    Control,
     Derive,
     NoFiniteLikelihood,
     Progress,
     Sample,
     Simulator,
 )
+from epipipe.inference.priors import Priors
 
 # Weights the nearest runs: by their distance, and so as to undo what the tolerance adds.
 
@@ -45,7 +47,7 @@ class Weighted(NamedTuple):
 
     @property
     def effective_size(self) -> float:
-        """Kish's."""
+        """Kish's effective sample size."""
         return float(1 / (self.weights**2).sum())
 
     def moments(self) -> tuple[Floats, Floats]:
@@ -59,7 +61,7 @@ class Weighted(NamedTuple):
 
 
 def log_kernel(distances: Floats, count: int) -> Floats:
-    """Epanechnikov's, for squared distances, at the tolerance that takes in so many runs."""
+    """The Epanechnikov kernel, for squared distances, at the tolerance that admits so many runs."""
     # Counts can be matched exactly, and the tolerance must then stay above 0.
     tolerance = np.sort(distances)[min(count, len(distances)) - 1] * (1 + 1e-6) + 1e-12
     with np.errstate(divide="ignore"):
@@ -133,7 +135,7 @@ class Proposal(NamedTuple):
     """A normal distribution."""
 
     mean: Floats
-    root: Floats  # Cholesky's, of the covariance
+    root: Floats  # the Cholesky factor of the covariance
 
     @classmethod
     def prior(cls, parameters: int) -> "Proposal":
@@ -172,9 +174,11 @@ def log_importance(scores: Floats, proposals: Sequence[tuple[Proposal, int]]) ->
 def proposal_around(sharp: Weighted, near: Weighted) -> Proposal:
     """Covers the adjusted posterior, and reaches back to the runs that it was found from."""
     (mean, covariance), (unadjusted, wide) = sharp.moments(), near.moments()
-    doubt = len(mean) / sharp.effective_size  # the fewer the runs, the less is known of its shape
-    covariance += doubt * wide + np.outer(mean - unadjusted, mean - unadjusted) / 4
-    variances, axes = np.linalg.eigh(covariance + doubt**2 * np.diag(np.diag(wide)))
+    uncertainty = (
+        len(mean) / sharp.effective_size
+    )  # the fewer the runs, the less is known of its shape
+    covariance += uncertainty * wide + np.outer(mean - unadjusted, mean - unadjusted) / 4
+    variances, axes = np.linalg.eigh(covariance + uncertainty**2 * np.diag(np.diag(wide)))
     variances = np.maximum(variances, 1e-12)
     # Only what the data have narrowed is widened again.
     towards_prior = 1 / (1 + (TEMPERING - 1) * np.minimum(variances, 1))
@@ -221,7 +225,7 @@ class Fit:
         if total >= FEWEST_RUNS:
             count = max(total / 3, min(6 * wanted, total * 0.6), FEWEST_NEIGHBOURS)
             near = nearest(runs.features, points, observed, int(count))
-        self.numbers, self.strangeness = runs.numbers[near.runs], near.strangeness
+        self.numbers, self.leverage = runs.numbers[near.runs], near.leverage
         points, self._distances = points[near.runs], near.distances
         self._log_importance = log_importance(points[:, : self._parameters], proposals)
 
@@ -284,23 +288,23 @@ def diagnostics(
     return pd.DataFrame(found).rename_axis("parameter")
 
 
-BUDGET, EFFECTIVE_DRAWS = 20_000, 300
+EFFECTIVE_DRAWS = 300
 SETS_AT_ONCE = 64
 HIGHEST_SCORE = 8.0  # beyond it, the prior's distribution function rounds to 1
 ENOUGH = {"narrowing": 1.15, "widening": 1.1, "shift": 0.25}  # further rounds would gain little
-MOST_WIDENING, MOST_SHIFT, MOST_STRANGENESS = 2.0, 0.75, 2.0
+MOST_WIDENING, MOST_SHIFT, MOST_LEVERAGE = 2.0, 0.75, 2.0
 PROPOSAL, ROUND = ".proposal", ".round"
 
 
 class ABC:
     def __init__(
-        self, priors: Priors, simulator: Simulator, rows: pd.DataFrame, effort: Effort
+        self, priors: Priors, simulator: Simulator, rows: pd.DataFrame, control: Control
     ) -> None:
-        self._priors, self._simulator, self._seed = priors, simulator, effort.seed
+        self._priors, self._simulator, self._seed = priors, simulator, control.seed
         self._features = Features(rows)
         self._observed = self._features(rows.value.to_numpy(float)[None])[0].astype(np.float32)
-        self._sets = (effort.budget or BUDGET) // ABC_ROUNDS
-        self._wanted = effort.effective_draws or EFFECTIVE_DRAWS
+        self._sets = (control.budget or ABC_BUDGET) // ABC_ROUNDS
+        self._wanted = control.effective_draws or EFFECTIVE_DRAWS
 
     def part(
         self, round: int, part: int, parts: int, earlier: Sequence[pd.DataFrame], progress: Progress
@@ -384,7 +388,7 @@ class ABC:
             f"{table[ROUND].nunique()} rounds. The posterior is approximate: it rests on summaries "
             "of the data, and on a regression that corrects for the tolerance."
         )
-        warnings = [_UNLIKE_ANY_RUN] if fit.strangeness > MOST_STRANGENESS else []
+        warnings = [_UNLIKE_ANY_RUN] if fit.leverage > MOST_LEVERAGE else []
         return Sample(draws, found, list(self._faults(fit, found)), description, warnings)
 
     def _faults(self, fit: Fit, found: pd.DataFrame) -> Iterator[str]:

@@ -109,11 +109,11 @@ class Neighbours(NamedTuple):
 
     runs: Ints  # positions among all that were given
     offsets: Floats  # [run, summary]: from the observed, in residual standard deviations
-    strangeness: float  # the observed features' leverage, over the highest of any of these runs
+    leverage: float  # the observed features' leverage, over the highest of any of these runs
 
     @property
     def distances(self) -> Floats:
-        """Mahalanobis's, squared."""
+        """The squared Mahalanobis distances."""
         return np.asarray((self.offsets**2).sum(axis=1))
 
 

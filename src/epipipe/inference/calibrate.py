@@ -1,4 +1,4 @@
-"""Fits a declared model to data, by the sampler that suits its method."""
+"""Fits a declared model to data, by MCMC, by particle MCMC or by ABC."""
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,14 +9,13 @@ import pandas as pd
 from tqdm import tqdm
 
 from epipipe import checks
-from epipipe.classic.parameters import Half
-from epipipe.inference.calibration.rounds import all_rounds, joined_rounds, silently
-from epipipe.inference.calibration.step import with_first_step, with_step_for
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import Control, Progress, Sample
 from epipipe.inference.posterior import Posterior
-from epipipe.inference.problem import Problem, pose
-from epipipe.inference.sampler import Progress, Sample
+from epipipe.inference.problem import Problem, problem_from
+from epipipe.inference.samplers import all_rounds, joined_rounds, silently
+from epipipe.inference.step import with_first_step, with_step_for
 from epipipe.model.loading import Source
+from epipipe.system.spec import Half
 
 
 def calibrate(
@@ -36,6 +35,7 @@ def calibrate(
     first_half: Half = "night",
     start: Any = None,
     regions: Mapping[str, Sequence[Any]] | None = None,
+    sampler: str | None = None,
     chains: int = 4,
     effective_draws: int | None = None,
     budget: int | None = None,
@@ -51,8 +51,9 @@ def calibrate(
         model: one with observations and priors. `simulate` explains the keywords that it shares.
         data: a file, a DataFrame or a dict, with `time` or `date` and a column named after each
             observation. Columns `town`, `region` or `group` say whom a row counts.
-        method: "ode" is sampled by MCMC, and "binomial" and "exact" by particle MCMC. With a
-            matrix, "binomial" takes approximate Bayesian computation.
+        sampler: "mcmc", "pmcmc" for particle MCMC, or "abc" for approximate Bayesian computation.
+            By default it is the first for the method "ode", the second for a stochastic method,
+            and the third for a stochastic method with a matrix.
         parameters: values that are fixed, also where the model has a prior. A list in place of a
             single value asks for a fit by group.
         schedule: as for `simulate`, but a day may be a date, and days, values and people may be
@@ -68,34 +69,17 @@ def calibrate(
         progress: whether to show a progress bar.
         reading: the options of `fit_sir` for reading a file, such as `column` and `where`.
     """
-    problem = pose(
-        model,
-        data,
-        method=method,
-        parameters=parameters,
-        initial=initial,
-        dt=dt,
-        matrix=matrix,
-        groups=groups,
-        contacts=contacts,
-        contact_rows=contact_rows,
-        commuting_groups=commuting_groups,
-        schedule=schedule,
-        first_half=first_half,
-        start=start,
-        regions=regions,
-        **reading,
-    )
-    effort = Effort(seed, chains, effective_draws, budget, particles)
+    problem = problem_from(locals(), reading)
+    control = Control(seed, chains, effective_draws, budget, particles)
     threads = checks.whole_number("threads", threads, least=1)
     problem.require_priors()
-    for doubt in problem.warnings:  # before the work, which may be long or fail
-        warnings.warn(doubt, UserWarning, stacklevel=2)
+    for warning in problem.warnings:  # before the work, which may be long or fail
+        warnings.warn(warning, UserWarning, stacklevel=2)
     with progress_bar(progress) as report:
-        posterior = sample(problem, effort, threads, report)
-    for doubt in posterior.warnings:
-        if doubt not in problem.warnings:
-            warnings.warn(doubt, UserWarning, stacklevel=2)
+        posterior = sample(problem, control, threads, report)
+    for warning in posterior.warnings:
+        if warning not in problem.warnings:
+            warnings.warn(warning, UserWarning, stacklevel=2)
     return posterior
 
 
@@ -112,27 +96,27 @@ def progress_bar(is_shown: bool) -> Iterator[Progress]:
 
 
 def sample(
-    problem: Problem, effort: Effort, threads: int, progress: Progress = silently
+    problem: Problem, control: Control, threads: int, progress: Progress = silently
 ) -> Posterior:
     problem = with_first_step(problem)
-    found = all_rounds(problem, effort, threads, progress)
-    return _checked(problem, effort, found, threads, progress)
+    found = all_rounds(problem, control, threads, progress)
+    return _checked(problem, control, found, threads, progress)
 
 
 def posterior_from(
-    problem: Problem, effort: Effort, tables: Sequence[pd.DataFrame], threads: int
+    problem: Problem, control: Control, tables: Sequence[pd.DataFrame], threads: int
 ) -> Posterior:
     """From the parts of all rounds, in their order."""
     problem = with_first_step(problem)
-    return _checked(problem, effort, joined_rounds(problem, effort, tables, threads), threads)
+    return _checked(problem, control, joined_rounds(problem, control, tables, threads), threads)
 
 
 def _checked(
-    problem: Problem, effort: Effort, found: Sample, threads: int, progress: Progress = silently
+    problem: Problem, control: Control, found: Sample, threads: int, progress: Progress = silently
 ) -> Posterior:
     """It starts again if the draws need a shorter step than the priors' medians did."""
     progress("Checking the fit", 1)
     finer = with_step_for(problem, found.draws[list(problem.priors.names)].to_numpy())
     if finer.step != problem.step:
-        return sample(finer, effort, threads, progress)
-    return Posterior.checked(problem, found, effort, threads)
+        return sample(finer, control, threads, progress)
+    return Posterior.checked(problem, found, control, threads)

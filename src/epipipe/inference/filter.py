@@ -1,116 +1,131 @@
-"""Runs a particle filter for each of many parameter sets."""
+"""Runs a bootstrap particle filter for each of many parameter sets."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from epipipe import memory
 from epipipe.arrays import Floats, Ints
+from epipipe.engines.compiled import Compiled
+from epipipe.engines.engine import initial_latent
 from epipipe.engines.ensemble import run_stoppably
-from epipipe.inference.calibration.observed import Observed
-from epipipe.inference.calibration.phases import Phases
-from epipipe.inference.calibration.timetables import Timetables
-from epipipe.inference.problem import Entry
+from epipipe.errors import InputError
 from epipipe.kernels.generated import compile_rates
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.lanes import LANES, make_lanes
-from epipipe.kernels.particle_filter import Found, Model, Rows, filter_for, make_particles
+from epipipe.kernels.particle_filter import (
+    DataRows,
+    Estimates,
+    Filtered,
+    Start,
+    filter_for,
+    make_particles,
+)
 from epipipe.kernels.streams import make_streams
 from epipipe.model.expressions import evaluate
 from epipipe.model.source import ArgumentSource
+from epipipe.system.observation import Counts, Observer
+from epipipe.system.system import System
+from epipipe.system.timeline import Timeline
 
 VECTOR = 8  # a block of lanes is a whole number of the widest vectors
 TASKS_A_THREAD = 4  # filters differ much in their cost
 
 
-class FilterRuns:
-    """The first rows of `observed` are the problem's data. Any others are only counted."""
+class ParticleFilter:
+    """`values` were observed in the observer's first rows. Any later rows are only counted."""
 
-    def __init__(self, observed: Observed, seed: int, what_if: Sequence[Entry] = ()) -> None:
-        problem, tally = observed.problem, observed.tally
-        self._observed, self._seed = observed, seed
-        self._timetables = timetables = Timetables(problem, tally, what_if)
-        self.sets_at_once, setup = timetables.sets_at_once, timetables.setup
-        self._source = ArgumentSource(problem.model, observed.trees, tally.columns)
+    def __init__(self, system: System, observer: Observer, values: Floats, seed: int) -> None:
+        self._system, self._observer, self._seed = system, observer, seed
+        self._compiled, recording = Compiled(system), observer.recording
+        self.sets_at_once = self._compiled.sets_in_a_timetable(recording)
+        columns = [*recording.columns, *system.latent]
+        self._source = ArgumentSource(system.model, observer.trees, columns)
         self._arguments = compile_rates(self._source.text)
-        self._run = filter_for(is_exact=setup.method == "exact")
-
-        known = slice(len(problem.data.rows))
-        at, since = observed.at[known], observed.since[known]
+        self._run = filter_for(is_exact=system.method == "exact")
+        known = slice(len(values))
+        at, since = observer.at[known], observer.since[known]
         self._depth = int((at - since).max()) + 2  # how many times a row looks back
-        rows = Rows(
-            np.searchsorted(at, np.arange(len(tally.times) + 1)),
+        rows = DataRows(
+            np.searchsorted(at, np.arange(len(recording.times) + 1)),
             since,
-            observed.unit[known],
-            observed.family[known],
-            observed.value[known],
-            np.array([name in problem.model.transitions for name in tally.columns], bool),
+            observer.stratum[known],
+            observer.family[known],
+            values,
+            np.array([name in system.model.transitions for name in recording.columns], bool),
         )
-        counting = timetables.counting
-        if setup.is_stepped:  # exactly as the ends of the phases are
-            steps = np.rint(tally.times * setup.steps_a_day)
-            counting = counting._replace(times=steps / setup.steps_a_day)
-        arrows, clock = timetables.compiled.arrows, (setup.steps_a_day, setup.reads_time)
-        self._model = Model(arrows, timetables.moves, counting, rows, *clock)
+        counting = self._compiled.counting(recording)
+        if system.is_stepped:  # exactly as the ends of the phases are
+            steps = np.rint(recording.times * system.steps_a_day)
+            counting = counting._replace(times=steps / system.steps_a_day)
+        clock = system.steps_a_day, system.model.reads_time
+        self._model = Filtered(self._compiled.arrows, counting, rows, *clock)
 
     def estimates(
-        self, sets: Floats, runs: Ints, particles: int, threads: int, by_row: bool = False
-    ) -> Found:
-        return self._filter(sets, runs, particles, threads, with_path=False, by_row=by_row)[0]
-
-    def counts(
-        self, sets: Floats, runs: Ints, particles: int, threads: int
-    ) -> tuple[Floats, Phases]:
-        """Of one particle of each filter, drawn by its weight, and of its ancestors."""
-        found, phases = self._filter(sets, runs, particles, threads, with_path=True, by_row=False)
-        is_transition = self._model.rows.is_transition[:, None]
-        return np.where(is_transition, found.path.cumsum(axis=1), found.path), phases
-
-    def _filter(
-        self, sets: Floats, runs: Ints, particles: int, threads: int, with_path: bool, by_row: bool
-    ) -> tuple[Found, Phases]:
-        table, phases = self._timetables.of(sets)
-        inputs, streams = self._inputs(phases), make_streams(self._seed, "filter", runs)
-        _, times, columns, units = self._observed.tally.shape(len(sets))
-        path = np.full((len(sets), times * with_path, columns, units), math.nan)
-        of_rows = np.full((len(sets), len(self._model.rows.value) * by_row, 2), math.nan)
-        found = Found(np.zeros(len(sets)), np.zeros(len(sets), np.int64), path, of_rows)
-
+        self,
+        timeline: Timeline,
+        runs: Ints,
+        particles: int,
+        threads: int,
+        *,
+        by_row: bool = False,
+        with_path: bool = False,
+        latent: Floats | None = None,
+    ) -> Estimates:
+        """With latent[set, name, particle], the particles start with values of their own."""
+        system, compiled, sets = self._system, self._compiled, timeline.sets
+        (times, columns, strata), people = self._observer.recording, system.people_of_sets(timeline)
+        shape = len(columns), strata.size
+        if latent is None:
+            latent = initial_latent(system, timeline, 0, sets).T[..., None]
+        is_usable = timeline.is_usable & ~np.isnan(people).any(axis=(1, 2))
+        start = Start(0, is_usable, people, latent[..., :particles].copy())
+        table, inputs = compiled.timetable(timeline), self._inputs(timeline)
+        streams = make_streams(self._seed, "filter", runs)
+        path = np.full((sets, len(times) * with_path, *shape), math.nan)
+        of_rows = np.full((sets, len(self._model.rows.value) * by_row, 2), math.nan)
+        found = Estimates(np.zeros(sets), np.zeros(sets, np.int64), path, of_rows)
         blocks = math.ceil(particles / LANES)
         width = VECTOR * math.ceil(particles / blocks / VECTOR)
-        compiled, kept = self._timetables.compiled, times + 1 if with_path else self._depth
-        states, groups = compiled.start.shape
-        needed = 8 * particles * (2 * states * groups + kept * (columns * units + 1))
-        memory.require(needed * min(threads, len(sets)), f"{particles:,} particles", "use fewer")
-        each = math.ceil(len(sets) / (1 if threads == 1 else TASKS_A_THREAD * threads))
+        kept, (states, groups) = len(times) + 1 if with_path else self._depth, people.shape[1:]
+        needed = 8 * particles * (2 * states * groups + kept * (math.prod(shape) + 1))
+        memory.require(needed * min(threads, sets), f"{particles:,} particles", "use fewer")
+        each = math.ceil(sets / (1 if threads == 1 else TASKS_A_THREAD * threads))
+        sizes = particles, blocks * width, states, groups, len(system.latent), (kept, *shape)
 
         def run(first: int, stop: Stop) -> None:
-            own = slice(first, first + each)
             self._run(
                 compiled.function,
                 self._arguments,
                 stop,
-                streams[own],
+                streams[first : first + each],
                 self._model,
                 make_lanes(compiled.make_rates(width), width),
-                make_particles(particles, blocks * width, states, groups, (kept, columns, units)),
-                table.of_sets(own),
-                inputs[own],
-                Found._make(array[own] for array in found),
+                make_particles(*sizes),
+                table,
+                start._replace(first=first),
+                inputs,
+                found,
                 np.zeros((2, states * groups), np.int64),
             )
 
-        run_stoppably(run, range(0, len(sets), each), threads)
-        return found, phases
+        run_stoppably(run, range(0, sets, each), threads)
+        return found
 
-    def _inputs(self, phases: Phases) -> Floats:
+    def paths(self, timeline: Timeline, runs: Ints, particles: int, threads: int) -> Counts:
+        """Of one particle of each filter, drawn by its weight, and of its ancestors."""
+        found = self.estimates(timeline, runs, particles, threads, with_path=True)
+        lost = np.flatnonzero(~np.isfinite(found.log_likelihood)).tolist()
+        failures = dict.fromkeys(lost, InputError("no particle can follow the data"))
+        return Counts(np.moveaxis(found.path, 2, 0), failures)
+
+    def _inputs(self, timeline: Timeline) -> Floats:
         """[set, row, input]."""
-        observed, widest = self._observed, max(map(len, self._source.inputs))
-        inputs = np.zeros((len(phases.start), len(observed.rows), widest + 1))
-        inputs[..., 0] = observed.observation
-        for number, rows in observed.of_each_observation():
-            constants = observed.constants(phases, number, rows)
-            for tree, position in self._source.inputs[number].items():
+        observer, widest = self._observer, max(map(len, self._source.inputs))
+        inputs = np.zeros((timeline.sets, len(observer.at), widest + 1))
+        inputs[..., 0] = observer.observation
+        for observation, rows in enumerate(observer.rows_of):
+            constants = observer.constants(timeline, observation)
+            for tree, position in self._source.inputs[observation].items():
                 inputs[:, rows, position] = evaluate(tree, constants)
         return inputs

@@ -10,9 +10,10 @@ import pandas as pd
 
 from epipipe import checks
 from epipipe.errors import InputError
-from epipipe.inference.problem import Entry, Problem
+from epipipe.inference.problem import Problem
 from epipipe.io.surveillance import SERIES, WHOM, Surveillance
-from epipipe.system.schedule import evaluated
+from epipipe.model.expressions import evaluate
+from epipipe.system.mistakes import check_reporting
 
 MOST_TIMES = 100_000
 
@@ -37,15 +38,15 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
     else:
         spans = pairwise(_times(data.end, checks.positive("every", every), data.end + days))
     if by is None:
-        whom = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
+        strata = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
     else:
-        setup = problem.setup_at(problem.given_set, by=by)
-        towns = setup.population.town_names if "town" in setup.by else [""]
-        whom = list(
-            product(towns, [""], setup.population.group_names if "group" in setup.by else [""])
+        system = problem.system.until(problem.days, problem.system.every, by)
+        towns = system.population.town_names if "town" in system.by else [""]
+        strata = list(
+            product(towns, [""], system.population.group_names if "group" in system.by else [""])
         )
-    each = product(problem.model.observations, spans, whom)
-    rows = [(name, *who, time, since) for name, (since, time), who in each]
+    each = product(problem.model.observations, spans, strata)
+    rows = [(name, *stratum, time, since) for name, (since, time), stratum in each]
     return _as_rows(problem, rows, days, every)
 
 
@@ -91,30 +92,29 @@ def _as_rows(
             "apart; ask for more days"
         )
     table = pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
-    problem.check_reporting(problem.schedule, table)
+    check_reporting(problem.system, table, problem.data.moment, 0, problem.model.priors)
     return table
 
 
-def what_if_entries(problem: Problem, schedule: Any, rows: pd.DataFrame) -> list[Entry]:
+def check_what_if(problem: Problem, schedule: Any, rows: pd.DataFrame) -> None:
     """A forecast goes on from the fitted past through these rows, and can change nothing else."""
-    entries = problem.timed(schedule)
-    problem.setup_at(problem.given_set, schedule=entries)  # checks them, under their own numbers
-    for position, entry in enumerate(entries):
-        if not entry["day"].names.isdisjoint(problem.model.priors):
+    system, first, data = (
+        problem.system.with_changes(schedule),
+        len(problem.spec.schedule),
+        problem.data,
+    )
+    for position, change in enumerate(system.changes[first:]):
+        if not change.day.names.isdisjoint(problem.model.priors):
             raise InputError(f"schedule[{position}]: in a forecast, a day cannot be a fitted one")
-        day = evaluated(entry["day"], problem.values_of(problem.given_set)).item()
-        if day < problem.days - 1e-9:
-            data = problem.data
+        if (day := evaluate(change.day, system.values).item()) < problem.days - 1e-9:
             raise InputError(
                 f"schedule[{position}] changes something at {data.moment(day + data.start)}, but "
                 f"the data go on until {data.moment(data.end)}. A forecast's days are counted as "
                 "those of the data are, and it can change only what comes after them."
             )
-    if entries:
-        whole, end = [*problem.schedule, *entries], rows.time.max() - problem.data.start
-        problem.check_schedule(whole, len(problem.schedule), end)
-        problem.check_reporting(entries, rows)
-    return entries
+    if system.changes[first:]:
+        problem.check_schedule(system, first, rows.time.max() - data.start)
+        check_reporting(system, rows, data.moment, first)
 
 
 def continued_over(problem: Problem, days: float, withheld: pd.DataFrame | None) -> pd.DataFrame:

@@ -12,79 +12,17 @@ from scipy.special import logsumexp
 
 from epipipe import checks, memory
 from epipipe.arrays import Floats
-from epipipe.classic.parameters import Half
 from epipipe.engines.ensemble import Ensemble
-from epipipe.engines.running import run_whole
+from epipipe.engines.simulate import run_whole
 from epipipe.errors import InputError
-from epipipe.inference.calibration.engines import engine_for, pieces
-from epipipe.inference.calibration.observed import Observed
-from epipipe.inference.calibration.step import step_warnings, with_step_for
-from epipipe.inference.methods import is_approximate
-from epipipe.inference.problem import Problem, describe, pose
+from epipipe.inference.problem import Problem, describe, problem_from
+from epipipe.inference.runs import ProblemRuns, pieces
+from epipipe.inference.step import step_warnings, with_step_for
 from epipipe.io.surveillance import WHOM
 from epipipe.model.loading import Source
-
-# Says why a parameter set has the likelihood 0.
+from epipipe.system.spec import Half
 
 RUNS_TO_FIND_A_FAULT = 200
-
-
-def why_impossible(problem: Problem, values: Floats, seed: int, particles: int) -> str:
-    """Names the first observation that cannot be given. A model that cannot be run is an error."""
-    observed, sets, runs = Observed(problem, problem.data.rows), values[None], np.zeros(1, np.int64)
-    if problem.method != "ode" and not problem.has_matrix:
-        from epipipe.inference.filter import FilterRuns
-
-        found = FilterRuns(observed, seed).estimates(sets, runs, particles, threads=1)
-        if np.isnan(found.log_likelihood[0]):
-            raise _fault(problem, values, seed)
-        if found.impossible_row[0] < 0:
-            return "Few particles can give the data."
-        return (
-            f"None of {particles:,} particles could give {_row(problem, found.impossible_row[0])}. "
-            f"{_remedy(problem, found.impossible_row[0])} More particles may also help."
-        )
-    counts, phases = engine_for(observed, seed).counts(sets, runs, particles, threads=1)
-    if np.isnan(counts).any():
-        raise _fault(problem, values, seed)
-    arguments = observed.arguments(counts, phases)
-    row = int(observed.log_densities(arguments)[:, 0].argmin())
-    return (
-        f"The model cannot give {_row(problem, row)}, for which it has "
-        f"{observed.distribution(arguments[:, 0], row)}. {_remedy(problem, row)}"
-    )
-
-
-def _row(problem: Problem, row: int) -> str:
-    own = problem.data.rows.iloc[row]
-    return f"{describe(problem.data, own)}, which is {own['value']:g}"
-
-
-def _remedy(problem: Problem, row: int) -> str:
-    name = problem.data.rows.observation.iloc[row]
-    return (
-        "Check that value, the initial state and its time, and the observation "
-        f"{problem.model.observations[name]}. A mean of 0 gives only 0; a small constant added to "
-        "it allows for stray cases."
-    )
-
-
-def _fault(problem: Problem, values: Floats, seed: int) -> InputError:
-    """A plain simulation explains an unusable rate or initial state."""
-    runs = 1 if problem.method == "ode" or problem.has_matrix else RUNS_TO_FIND_A_FAULT
-    every = problem.days or problem.setup.every
-    try:
-        run_whole(problem.setup_at(values, by=[], every=every), Ensemble(runs, seed, 1, ""))
-    except InputError as error:
-        return error
-    if problem.method == "ode":
-        return InputError(
-            "the ODE needs too many steps to be calibrated; look for a rate that is thousands of "
-            "times the others, and lower it or remove its compartment"
-        )
-    return InputError("a rate becomes negative or undefined in a few runs; bound it with max")
-
-
 LARGEST_ERROR = 0.5  # a standard error that would be larger is not given
 MOST_VARIANCE_OF_ONE = 0.9  # from its weights; a time with one effective particle adds nearly 1
 
@@ -136,31 +74,14 @@ def log_likelihood(
         the effective sample size at each. A value of −∞ comes with a warning that names the first
         observation which the model could not give.
     """
-    problem = pose(
-        model,
-        data,
-        method=method,
-        parameters=parameters,
-        initial=initial,
-        dt=dt,
-        matrix=matrix,
-        groups=groups,
-        contacts=contacts,
-        contact_rows=contact_rows,
-        commuting_groups=commuting_groups,
-        schedule=schedule,
-        first_half=first_half,
-        start=start,
-        regions=regions,
-        **reading,
-    )
+    problem = problem_from(locals(), reading)
     particles = checks.whole_number("particles", particles, least=1, most=10**9)
     replicates = checks.whole_number("replicates", replicates, least=1, most=10**6)
     seed, threads = (
         checks.whole_number("seed", seed),
         checks.whole_number("threads", threads, least=1),
     )
-    if is_approximate(method, problem.has_matrix):
+    if problem.sampler.is_approximate:
         raise InputError(
             "a particle filter collapses among many towns, so with a matrix only the method ode "
             "has a likelihood; calibrate needs none, and takes the method binomial too"
@@ -185,23 +106,21 @@ def _warned(found: LogLikelihood, problem: Problem, seed: int, particles: int) -
 
 
 def _exact(problem: Problem) -> LogLikelihood:
-    observed = Observed(problem, problem.data.rows)
-    counts = engine_for(observed, seed=0).counts(problem.given_set[None], np.arange(1), 0, 1)
-    each = observed.log_densities(observed.arguments(*counts))[:, 0]
+    made = ProblemRuns(problem, seed=0)
+    _, arguments = made.observe(problem.given_set[None], np.arange(1), 0, 1)
+    each = made.observer.log_densities(made.values, arguments)[:, 0]
     table = _by_observation(problem, each, np.full(len(each), math.nan))
-    return LogLikelihood(float(each.cumsum()[-1]), 0.0, (), table, **problem.setup.method_and_step)
+    return LogLikelihood(float(each.cumsum()[-1]), 0.0, (), table, **problem.system.method_and_step)
 
 
 def _filtered(
     problem: Problem, particles: int, replicates: int, seed: int, threads: int
 ) -> LogLikelihood:
-    from epipipe.inference.filter import FilterRuns
-
     rows, sets = problem.data.rows, np.tile(problem.given_set, (replicates, 1))
-    filters, runs = FilterRuns(Observed(problem, rows), seed), np.arange(replicates)
+    made, runs = ProblemRuns(problem, seed), np.arange(replicates)
     found = [
-        filters.estimates(sets[own], runs[own], particles, threads, by_row=True)
-        for own in pieces(replicates, filters.sets_at_once)
+        made.filter.estimates(made.timeline(sets[own]), runs[own], particles, threads, by_row=True)
+        for own in pieces(replicates, made.sets_at_once)
     ]
     by_row = np.concatenate([one.by_row for one in found])
     by_row[np.isnan(np.concatenate([one.log_likelihood for one in found]))] = math.nan
@@ -221,7 +140,7 @@ def _filtered(
         least_variance = float(np.mean((1 / ess[is_alive] - 1 / particles)[:, is_last].sum(axis=1)))
         error, is_collapsed = _standard_error(so_far[:, -1], least_variance)
         sentences = [_about_a_collapse(problem, table, particles, replicates)] * is_collapsed
-    return LogLikelihood(value, error, tuple(sentences), table, **problem.setup.method_and_step)
+    return LogLikelihood(value, error, tuple(sentences), table, **problem.system.method_and_step)
 
 
 def _standard_error(logs: Floats, least_variance: float) -> tuple[float, bool]:
@@ -261,3 +180,51 @@ def _about_a_collapse(
         f"{describe(problem.data, problem.data.rows.iloc[worst])}. Use more particles or "
         "replicates. If few stay effective, the model cannot follow the data with these parameters."
     )
+
+
+def why_impossible(problem: Problem, values: Floats, seed: int, particles: int) -> str:
+    """Names the first observation that cannot be given. A model that cannot be run is an error."""
+    made, runs = ProblemRuns(problem, seed), np.zeros(1, np.int64)
+    if problem.sampler.uses_filter:
+        found = made.filter.estimates(made.timeline(values[None]), runs, particles, threads=1)
+        if np.isnan(found.log_likelihood[0]):
+            _simulate(problem, values, seed, RUNS_TO_FIND_A_FAULT)
+            raise InputError(
+                "a rate becomes negative or undefined in a few runs; bound it with max"
+            )
+        if found.impossible_row[0] < 0:
+            return "Few particles can give the data."
+        return (
+            f"None of {particles:,} particles could give {_row(problem, found.impossible_row[0])}. "
+            f"{_remedy(problem, found.impossible_row[0])} More particles may also help."
+        )
+    counts, arguments = made.observe(values[None], runs, particles, threads=1)
+    if counts.failures:
+        _simulate(problem, values, seed, runs=1)
+        raise counts.failures[0]
+    row = int(made.observer.log_densities(made.values, arguments)[:, 0].argmin())
+    return (
+        f"The model cannot give {_row(problem, row)}, for which it has "
+        f"{made.observer.distribution(arguments[:, 0], row)}. {_remedy(problem, row)}"
+    )
+
+
+def _row(problem: Problem, row: int) -> str:
+    own = problem.data.rows.iloc[row]
+    return f"{describe(problem.data, own)}, which is {own['value']:g}"
+
+
+def _remedy(problem: Problem, row: int) -> str:
+    name = problem.data.rows.observation.iloc[row]
+    return (
+        "Check that value, the initial state and its time, and the observation "
+        f"{problem.model.observations[name]}. A mean of 0 gives only 0; a small constant added to "
+        "it allows for stray cases."
+    )
+
+
+def _simulate(problem: Problem, values: Floats, seed: int, runs: int) -> None:
+    """A simulation raises an error that explains an unusable rate or initial state."""
+    system = problem.system.at(problem.values_of(values))
+    system = system.until(problem.days, problem.days or system.every, by=[])
+    run_whole(system, Ensemble(runs, seed, 1, ""))

@@ -11,7 +11,16 @@ from arviz_stats.base import array_stats
 from scipy import optimize, special
 
 from epipipe.arrays import Floats, Ints
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import (
+    PARTICLES,
+    RUN,
+    Control,
+    Derive,
+    Likelihood,
+    NoFiniteLikelihood,
+    Progress,
+    Sample,
+)
 from epipipe.inference.metropolis import (
     FEWEST_PARTICLES,
     MOST_PARTICLES,
@@ -22,15 +31,6 @@ from epipipe.inference.metropolis import (
     joined,
 )
 from epipipe.inference.priors import Priors
-from epipipe.inference.sampler import (
-    PARTICLES,
-    RUN,
-    Derive,
-    Likelihood,
-    NoFiniteLikelihood,
-    Progress,
-    Sample,
-)
 
 # Rank-normalised split R-hat and effective sample sizes (Vehtari et al. 2021), by ArviZ.
 
@@ -82,7 +82,7 @@ class WarmUp:
     def __init__(self, target: Target, size: int, rng: np.random.Generator) -> None:
         self._target, self._size, self._rng = target, min(size, target.left), rng
         self.walkers = self._from_prior()
-        self.metropolis = Metropolis(target, self.walkers.free.var(axis=0), rng)
+        self.metropolis = Metropolis(target, self.walkers.unconstrained.var(axis=0), rng)
         self.noise = 0.0  # the variance of the log-likelihood's estimate, when last measured
         self._draws = self.walkers  # from the posterior, in the end
 
@@ -113,8 +113,8 @@ class WarmUp:
 
     def _from_prior(self) -> Walkers:
         priors = self._target.priors
-        free = priors.to_free(priors.draw(self._rng, self._size))
-        return self._target.evaluate(free, priors.log_density_of_free(free))
+        unconstrained = priors.to_unconstrained(priors.draw(self._rng, self._size))
+        return self._target.evaluate(unconstrained, priors.log_density_of_free(unconstrained))
 
     def _find_possible_values(self) -> None:
         """Draws from the prior until a quarter of a population can give the data."""
@@ -133,8 +133,8 @@ class WarmUp:
             found = joined([found, more.at(np.isfinite(more.log_likelihood))])
             self.walkers = found if len(found.run) else more
         if not len(found.run):
-            central = self.walkers.free[np.argmax(self.walkers.log_prior)]
-            raise NoFiniteLikelihood(target.priors.from_free(central))
+            central = self.walkers.unconstrained[np.argmax(self.walkers.log_prior)]
+            raise NoFiniteLikelihood(target.priors.from_unconstrained(central))
         self.walkers = found
 
     def _move(self, power: float, until: float, report: Callable[[float], None]) -> Walkers:
@@ -157,7 +157,7 @@ class WarmUp:
         Unlike the sample variance, that stays finite if some estimates are 0.
         """
         now = self.walkers
-        again = self._target.evaluate(now.free, now.log_prior)
+        again = self._target.evaluate(now.unconstrained, now.log_prior)
         accepted = np.exp(np.minimum(power * (again.log_likelihood - now.log_likelihood), 0))
         self.noise = float(2 * special.ndtri(max(accepted.mean(), 1e-3) / 2) ** 2)
         is_at_most = self._target.chooses_particles and self._target.particles == MOST_PARTICLES
@@ -180,7 +180,7 @@ class WarmUp:
         if target.particles == before:
             return False
         if target.left >= self._size:
-            again = target.evaluate(self.walkers.free, self.walkers.log_prior)
+            again = target.evaluate(self.walkers.unconstrained, self.walkers.log_prior)
             if (possible := np.isfinite(again.log_likelihood)).any():
                 self.walkers = again.at(_resampled(1.0 * possible, self._size, self._rng))
                 return True
@@ -297,7 +297,7 @@ class Chain:
         return draws.at(np.arange(len(draws.run)).reshape(-1, self._walkers).T.ravel())
 
     def _effective_size(self, draws: Walkers) -> float:
-        columns = draws.free.T[:, None]
+        columns = draws.unconstrained.T[:, None]
         return min(min(effective_sizes(one)) if can_be_diagnosed(one) else 1 for one in columns)
 
     def _report(self, doing: str, share: float) -> None:
@@ -317,19 +317,19 @@ WALKERS, TRIED, NOISE, ENDING = ".walkers", ".tried", ".noise", ".ending"
 class MCMC:
     """A Sampler with one round, whose parts are the chains."""
 
-    def __init__(self, priors: Priors, likelihood: Likelihood, effort: Effort) -> None:
-        self._priors, self._likelihood, self._effort = priors, likelihood, effort
+    def __init__(self, priors: Priors, likelihood: Likelihood, control: Control) -> None:
+        self._priors, self._likelihood, self._control = priors, likelihood, control
         by_default = ESTIMATED_DRAWS if likelihood.is_estimated else EXACT_DRAWS
-        self._wanted = effort.effective_draws or by_default
-        self._share = max(ceil(self._wanted / effort.chains), FEWEST_IN_A_CHAIN)
+        self._wanted = control.effective_draws or by_default
+        self._share = max(ceil(self._wanted / control.chains), FEWEST_IN_A_CHAIN)
 
     def part(
         self, round: int, part: int, parts: int, earlier: Sequence[pd.DataFrame], progress: Progress
     ) -> pd.DataFrame:
-        rng = np.random.default_rng(np.random.SeedSequence(self._effort.seed, spawn_key=[part]))
-        target = Target(self._priors, self._likelihood, self._effort, part)
+        rng = np.random.default_rng(np.random.SeedSequence(self._control.seed, spawn_key=[part]))
+        target = Target(self._priors, self._likelihood, self._control, part)
         series = Chain(target, self._share, rng, progress).run()
-        values = self._priors.from_free(series.draws.free)
+        values = self._priors.from_unconstrained(series.draws.unconstrained)
         columns = dict(zip(self._priors.names, values.T, strict=True))
         columns |= {RUN: series.draws.run, PARTICLES: target.particles, TRIED: target.tried}
         columns |= {WALKERS: series.walkers, NOISE: series.noise, ENDING: series.ending.value}
@@ -394,7 +394,7 @@ class MCMC:
     def _noise_fault(self, chains: pd.DataFrame) -> str:
         worst = chains.loc[chains[NOISE].idxmax()]
         advice = "Give more particles, or leave their number open."
-        if self._effort.particles is None:
+        if self._control.particles is None:
             advice = "The model may fit badly, or its observations may allow too little noise."
         return (
             f"With {worst[PARTICLES]:,} particles the estimate of the log-likelihood has a "

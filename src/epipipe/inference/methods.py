@@ -1,14 +1,29 @@
-"""How much work a calibration is to do. The Snakefile reads this, so it needs no SciPy."""
+"""The samplers by name: what each is given, what it returns, and how its work is divided.
 
+The Snakefile reads this, so it needs neither pandas nor SciPy. samplers.py makes them.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from epipipe import checks
+from epipipe.arrays import Floats, Ints
+from epipipe.errors import InputError
 
-ABC_ROUNDS = 8
+if TYPE_CHECKING:
+    import pandas as pd
+
+ABC_ROUNDS, ABC_BUDGET = 8, 20_000
+# Without a budget from the user, each chain may try so many parameter sets, and filter so many
+# particles if it chooses their number.
+EXACT_SETS, ESTIMATED_SETS, ALL_PARTICLES = 1_000_000, 200_000, 200_000_000
+SHARE_USED = 0.2  # of those, since a chain ends once it has enough draws
+USUAL_PARTICLES = 1000
 
 
 @dataclass(frozen=True)
-class Effort:
+class Control:
     """None leaves the choice to the sampler."""
 
     seed: int = 0
@@ -25,6 +40,117 @@ class Effort:
                 checks.whole_number(name, getattr(self, name), least=least)
 
 
-def is_approximate(method: str, has_matrix: bool) -> bool:
-    """A particle filter would collapse among many towns, so ABC takes its place there."""
-    return has_matrix and method != "ode"
+class Method(NamedTuple):
+    name: str
+    takes: Callable[[str, bool], bool]  # a method of simulating, and whether there is a matrix
+    needs: str  # the same in words
+    runs: Callable[[Control], float]  # of the model, roughly
+    rounds: int = 1
+    has_chains: bool = True  # as the parts of a round; otherwise those are batches of any size
+    uses_filter: bool = False  # to give a draw its run
+    is_approximate: bool = False  # a draw is then one run, and holds only together with it
+
+
+def _filtered_runs(control: Control) -> float:
+    if control.budget:
+        return control.budget * (control.particles or USUAL_PARTICLES)
+    return SHARE_USED * control.chains * ALL_PARTICLES
+
+
+# The first that takes a problem is its default.
+SAMPLERS = {
+    one.name: one
+    for one in (
+        Method(
+            "mcmc",
+            lambda method, _: method == "ode",
+            "the method ode, whose likelihood is exact",
+            lambda control: control.budget or SHARE_USED * control.chains * EXACT_SETS,
+        ),
+        Method(
+            "pmcmc",
+            lambda method, has_matrix: method != "ode" and not has_matrix,
+            "a stochastic method and no matrix, since a particle filter collapses among many towns",
+            _filtered_runs,
+            uses_filter=True,
+        ),
+        Method(
+            "abc",
+            lambda method, has_matrix: method != "exact" or has_matrix,
+            "another method than exact, whose runs cannot be replayed beyond the data",
+            lambda control: control.budget or ABC_BUDGET,
+            rounds=ABC_ROUNDS,
+            has_chains=False,
+            is_approximate=True,
+        ),
+    )
+}
+
+
+def sampler_named(name: str | None, method: str, has_matrix: bool) -> Method:
+    if name is None:
+        return next(one for one in SAMPLERS.values() if one.takes(method, has_matrix))
+    checks.one_of("sampler", name, list(SAMPLERS))
+    if not SAMPLERS[name].takes(method, has_matrix):
+        raise InputError(f"the sampler {name} needs {SAMPLERS[name].needs}")
+    return SAMPLERS[name]
+
+
+# Columns beside the parameters, which cannot have such names. With them a draw's run is replayed.
+RUN, PARTICLES = ".run", ".particles"
+
+Progress = Callable[[str, float], None]  # is told what is being done, and the share that is done
+Derive = Callable[[Floats], dict[str, Floats]]  # the constant definitions of values[set, parameter]
+
+
+class Likelihood(Protocol):
+    is_estimated: bool  # by a particle filter, without bias; otherwise it is exact
+
+    def __call__(self, values: Floats, runs: Ints, particles: int) -> Floats:
+        """Its logarithm for values[set, parameter]. A run's number decides its random stream."""
+
+
+class NoFiniteLikelihood(InputError):
+    """No draw from the priors could give the data. `values[parameter]` is one that was tried."""
+
+    def __init__(self, values: Floats) -> None:
+        super().__init__(values)
+        self.values = values
+
+    def __str__(self) -> str:
+        return "no parameter values that were drawn from the priors can give these data"
+
+
+class Simulated(NamedTuple):
+    data: Floats  # [set, row]; NaN where the model cannot be run with that set
+    state: Floats  # [set, measure]: a few measures of the run's last state, on a log scale
+
+
+Simulator = Callable[[Floats, Ints], Simulated]  # takes values[set, parameter] and run numbers
+
+
+class Sample(NamedTuple):
+    draws: "pd.DataFrame"  # chain, draw, the parameters, the definitions, RUN and PARTICLES
+    diagnostics: (
+        "pd.DataFrame"  # by parameter or definition: r_hat, ess_bulk, ess_tail, or the like
+    )
+    faults: Sequence[str]  # sentences that say why it has not converged, and what to do
+    description: str  # the method and the work done, in a sentence or two
+    warnings: Sequence[str] = ()  # sentences on what is doubtful, even if it has converged
+
+
+class Sampler(Protocol):
+    """The work comes in rounds. The parts of one round do not depend on each other."""
+
+    def part(
+        self,
+        round: int,
+        part: int,
+        parts: int,
+        earlier: Sequence["pd.DataFrame"],
+        progress: Progress,
+    ) -> "pd.DataFrame":
+        """`earlier` has the parts of all earlier rounds. The table can be stored as Parquet."""
+
+    def finish(self, tables: Sequence["pd.DataFrame"], derive: Derive) -> Sample:
+        """From the parts of all rounds, in their order."""

@@ -10,16 +10,12 @@ import numpy as np
 from scipy import special
 
 from epipipe.arrays import Bools, Floats, Ints
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import ALL_PARTICLES, ESTIMATED_SETS, EXACT_SETS, Control, Likelihood
 from epipipe.inference.priors import Priors
-from epipipe.inference.sampler import Likelihood
 
 # The posterior as one chain sees it: each evaluation has a run number and uses up budget.
 
 FEWEST_PARTICLES, MOST_PARTICLES = 64, 16_384
-# Without a budget from the user, each chain may try so many parameter sets, and filter so many
-# particles if it chooses their number.
-EXACT_SETS, ESTIMATED_SETS, ALL_PARTICLES = 1_000_000, 200_000, 200_000_000
 
 
 class BudgetEnded(Exception):
@@ -29,7 +25,7 @@ class BudgetEnded(Exception):
 class Walkers(NamedTuple):
     """States of Markov chains. Each keeps the estimate with which it was accepted, and its run."""
 
-    free: Floats  # [walker, parameter]
+    unconstrained: Floats  # [walker, parameter]
     log_prior: Floats
     log_likelihood: Floats
     run: Ints
@@ -47,35 +43,42 @@ def joined(groups: list[Walkers]) -> Walkers:
 
 
 class Target:
-    def __init__(self, priors: Priors, likelihood: Likelihood, effort: Effort, chain: int) -> None:
-        self.priors, self._likelihood, self._effort, self._chain = priors, likelihood, effort, chain
+    def __init__(
+        self, priors: Priors, likelihood: Likelihood, control: Control, chain: int
+    ) -> None:
+        self.priors, self._likelihood, self._control, self._chain = (
+            priors,
+            likelihood,
+            control,
+            chain,
+        )
         self.is_estimated = likelihood.is_estimated
-        self.chooses_particles = self.is_estimated and effort.particles is None
-        self.particles = (effort.particles or FEWEST_PARTICLES) if self.is_estimated else 0
+        self.chooses_particles = self.is_estimated and control.particles is None
+        self.particles = (control.particles or FEWEST_PARTICLES) if self.is_estimated else 0
         self.tried = self._filtered = 0
         by_default = ESTIMATED_SETS if self.is_estimated else EXACT_SETS
-        self._budget = max(effort.budget // effort.chains, 1) if effort.budget else by_default
+        self._budget = max(control.budget // control.chains, 1) if control.budget else by_default
 
     @property
     def left(self) -> int:
         """The parameter sets that may still be tried."""
         sets = self._budget - self.tried
-        if self._effort.budget or not self.chooses_particles:
+        if self._control.budget or not self.chooses_particles:
             return sets
         return min(sets, (ALL_PARTICLES - self._filtered) // self.particles)
 
-    def evaluate(self, free: Floats, log_prior: Floats) -> Walkers:
+    def evaluate(self, unconstrained: Floats, log_prior: Floats) -> Walkers:
         """The likelihood is worked out only where the prior is above 0."""
-        if len(free) > self.left:
+        if len(unconstrained) > self.left:
             raise BudgetEnded
-        runs = (self.tried + np.arange(len(free))) * self._effort.chains + self._chain
-        self.tried += len(free)
-        self._filtered += len(free) * self.particles
-        found = np.full(len(free), -np.inf)
+        runs = (self.tried + np.arange(len(unconstrained))) * self._control.chains + self._chain
+        self.tried += len(unconstrained)
+        self._filtered += len(unconstrained) * self.particles
+        found = np.full(len(unconstrained), -np.inf)
         if (wanted := np.isfinite(log_prior)).any():
-            values = self.priors.from_free(free[wanted])
+            values = self.priors.from_unconstrained(unconstrained[wanted])
             found[wanted] = self._likelihood(values, runs[wanted], self.particles)
-        return Walkers(free, log_prior, np.where(np.isfinite(found), found, -np.inf), runs)
+        return Walkers(unconstrained, log_prior, np.where(np.isfinite(found), found, -np.inf), runs)
 
 
 # A mixture of Student's t distributions, which is fitted to draws and then makes proposals.
@@ -99,7 +102,7 @@ class Mixture:
         self._cumulative_weights = np.cumsum(weights / weights.sum())[:, None]
 
     def _distances(self, points: Floats) -> Floats:
-        """Mahalanobis's, squared: [component, point]."""
+        """The squared Mahalanobis distances: [component, point]."""
         white = (points - self._means[:, None]) @ self._whitening
         return np.asarray(np.einsum("kpd,kpd->kp", white, white))
 
@@ -177,27 +180,27 @@ def fit_mixture(
 
 # Proposals on whichever scales make the posterior most nearly normal. Data often fix only a product
 # or a sum of parameters. That ridge is straight for their logarithms or their plain values, but the
-# free scale bends it near each bound, and chains miss its end.
+# unconstrained scale bends it near each bound, and chains miss its end.
 
-FREE, LOGARITHM, PLAIN = range(3)
+UNCONSTRAINED, LOGARITHM, PLAIN = range(3)
 LEAST_GAIN = 0.15  # in the mean log density of a fitted normal distribution
 
 
-def _on_each_scale(priors: Priors, free: Floats) -> tuple[Floats, Floats]:
-    """The points and their log slopes against the free ones: [scale, point, parameter]."""
-    values, slopes = priors.from_free(free), priors.log_slopes(free)
+def _on_each_scale(priors: Priors, unconstrained: Floats) -> tuple[Floats, Floats]:
+    """The points and their log slopes against the unconstrained ones: [scale, point, parameter]."""
+    values, slopes = priors.from_unconstrained(unconstrained), priors.log_slopes(unconstrained)
     logs = np.log(np.where(priors.lows >= 0, values, 1))
-    points = np.array([free, np.where(priors.lows >= 0, logs, values), values])
-    return points, np.array([np.zeros_like(free), slopes - logs, slopes])
+    points = np.array([unconstrained, np.where(priors.lows >= 0, logs, values), values])
+    return points, np.array([np.zeros_like(unconstrained), slopes - logs, slopes])
 
 
-def best_scales(priors: Priors, free: Floats, counts: Floats) -> Ints:
-    """One for each parameter. They stay free unless others are clearly better."""
-    size, dimension = free.shape
-    each, stay_free = np.arange(dimension), np.full(dimension, FREE)
+def best_scales(priors: Priors, unconstrained: Floats, counts: Floats) -> Ints:
+    """One for each parameter. They stay unconstrained unless others are clearly better."""
+    size, dimension = unconstrained.shape
+    each, unchanged = np.arange(dimension), np.full(dimension, UNCONSTRAINED)
     if size < 10 * dimension:
-        return stay_free
-    points, slopes = _on_each_scale(priors, free)
+        return unchanged
+    points, slopes = _on_each_scale(priors, unconstrained)
     mean_slopes = counts @ slopes / counts.sum()
 
     def misfit(scales: Ints) -> float:
@@ -208,54 +211,66 @@ def best_scales(priors: Priors, free: Floats, counts: Floats) -> Ints:
 
     with np.errstate(all="ignore"):  # plain values may be too large to be squared
         covariance = np.cov(np.hstack(list(points)).T, aweights=counts)
-        best = min((np.full(dimension, one) for one in (FREE, LOGARITHM, PLAIN)), key=misfit)
+        best = min(
+            (np.full(dimension, one) for one in (UNCONSTRAINED, LOGARITHM, PLAIN)), key=misfit
+        )
         for column in each:
-            changes = (np.where(each == column, one, best) for one in (FREE, LOGARITHM, PLAIN))
+            changes = (
+                np.where(each == column, one, best) for one in (UNCONSTRAINED, LOGARITHM, PLAIN)
+            )
             best = min(changes, key=misfit)
-        return best if misfit(best) < misfit(stay_free) - LEAST_GAIN else stay_free
+        return best if misfit(best) < misfit(unchanged) - LEAST_GAIN else unchanged
 
 
 class Rescaled:
-    """A mixture on the given scales, which takes and proposes free points."""
+    """A mixture on the given scales, which takes and proposes unconstrained points."""
 
     def __init__(
         self,
         priors: Priors,
         scales: Ints,
-        free: Floats,
+        unconstrained: Floats,
         counts: Floats,
         rounds: int,
         rng: np.random.Generator,
     ) -> None:
         self._priors, self._scales = priors, scales
         self._is_log = (scales == LOGARITHM) & (priors.lows >= 0)
-        points, _ = self._rescaled(free)
+        points, _ = self._rescaled(unconstrained)
         covariance = covariance_of(points, counts, earlier=np.zeros(1))
         self._mixture = fit_mixture(points, counts, covariance, rounds, rng)
 
-    def _rescaled(self, free: Floats) -> tuple[Floats, Floats]:
+    def _rescaled(self, unconstrained: Floats) -> tuple[Floats, Floats]:
         """With the logarithm of the Jacobian."""
-        points, slopes = _on_each_scale(self._priors, free)
+        points, slopes = _on_each_scale(self._priors, unconstrained)
         return np.choose(self._scales, points), np.choose(self._scales, slopes).sum(axis=1)
 
     def propose(
-        self, free: Floats, correlations: Floats, rng: np.random.Generator
+        self, unconstrained: Floats, correlations: Floats, rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         """As `Mixture.propose`. The ratio is 0 for a proposal beyond the priors' bounds."""
-        priors, is_free = self._priors, self._scales == FREE
-        points, log_jacobian = self._rescaled(free)
+        priors, is_unconstrained = self._priors, self._scales == UNCONSTRAINED
+        points, log_jacobian = self._rescaled(unconstrained)
         points, log_ratio = self._mixture.propose(points, correlations, rng)
         with np.errstate(over="ignore"):
             values = np.where(self._is_log, np.exp(points), points)
-        is_inside = (is_free | ((priors.lows < values) & (values < priors.highs))).all(axis=1)
-        new = np.where(is_inside[:, None], np.where(is_free, points, priors.to_free(values)), free)
+        is_inside = (is_unconstrained | ((priors.lows < values) & (values < priors.highs))).all(
+            axis=1
+        )
+        new = np.where(
+            is_inside[:, None],
+            np.where(is_unconstrained, points, priors.to_unconstrained(values)),
+            unconstrained,
+        )
         return new, np.where(is_inside, log_ratio + log_jacobian - self._rescaled(new)[1], -np.inf)
 
 
 # Of a proposal with the walker's state: from an independent draw to a short step.
 CORRELATIONS = np.array([0, 0.6, 0.9, 0.98, 0.998])
 LEAST_SHARES = np.array([0.2, 0.06, 0.06, 0.02, 0.01])
-RESCALED_SHARE = 0.8  # the other steps stay on the free scale, which serves best close to a bound
+RESCALED_SHARE = (
+    0.8  # the other steps stay on the unconstrained scale, which serves best close to a bound
+)
 STEEP_FALL = 20.0  # of the log prior, beyond which a proposal may be refused without being run
 
 
@@ -272,7 +287,7 @@ class Metropolis:
 
     def fit(self, draws: Walkers, rounds: int) -> None:
         _, first, repeats = np.unique(draws.run, return_index=True, return_counts=True)
-        points, counts = draws.free[first], repeats.astype(float)
+        points, counts = draws.unconstrained[first], repeats.astype(float)
         self._covariance = covariance_of(points, counts, self._covariance)
         self._mixture = fit_mixture(points, counts, self._covariance, rounds, self._rng)
         priors, self._rescaled = self._target.priors, None
@@ -293,13 +308,15 @@ class Metropolis:
         first, second = np.log1p(-chances[1:])
         is_rescaled = self._rng.random() < RESCALED_SHARE
         proposal = self._rescaled if self._rescaled and is_rescaled else self._mixture
-        free, log_hastings = proposal.propose(walkers.free, CORRELATIONS[kinds], self._rng)
-        log_prior = self._target.priors.log_density_of_free(free)
+        unconstrained, log_hastings = proposal.propose(
+            walkers.unconstrained, CORRELATIONS[kinds], self._rng
+        )
+        log_prior = self._target.priors.log_density_of_free(unconstrained)
         # Delayed acceptance (Christen and Fox 2005) spares the model absurd values, which are slow.
         rise = np.maximum(log_prior - walkers.log_prior, -1e300)
         gentle = np.clip(rise, -STEEP_FALL, STEEP_FALL)
         is_worth_running = (first <= rise - gentle) & (log_hastings > -np.inf)
-        new = self._target.evaluate(free, np.where(is_worth_running, log_prior, -np.inf))
+        new = self._target.evaluate(unconstrained, np.where(is_worth_running, log_prior, -np.inf))
         log_ratio = power * (new.log_likelihood - walkers.log_likelihood) + gentle + log_hastings
         accepted = second < log_ratio
         self._proposed += np.bincount(kinds, minlength=len(CORRELATIONS))

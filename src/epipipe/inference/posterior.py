@@ -13,15 +13,13 @@ import pandas as pd
 from epipipe import checks, memory
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.inference import criticism, storage
-from epipipe.inference.calibration import conditioning
-from epipipe.inference.calibration.step import step_warnings, with_step_for
-from epipipe.inference.forecast import continued, grid, what_if_entries
-from epipipe.inference.methods import Effort, is_approximate
+from epipipe.inference import criticism, replay, storage
+from epipipe.inference.forecast import check_what_if, continued, grid
+from epipipe.inference.methods import PARTICLES, RUN, Control, Sample
 from epipipe.inference.predictions import hubverse_table
-from epipipe.inference.problem import Entry, Problem
+from epipipe.inference.problem import Problem
 from epipipe.inference.replay import USUAL_RUNS, CalibratedRuns, evenly_spaced
-from epipipe.inference.sampler import PARTICLES, RUN, Sample
+from epipipe.inference.step import step_warnings, with_step_for
 
 
 class Posterior:
@@ -38,11 +36,16 @@ class Posterior:
         description: the method, and the work that it took.
     """
 
-    def __init__(self, problem: Problem, sample: Sample, effort: Effort) -> None:
-        self.problem, self._sample, self._effort, self.seed = problem, sample, effort, effort.seed
+    def __init__(self, problem: Problem, sample: Sample, control: Control) -> None:
+        self.problem, self._sample, self._control, self.seed = (
+            problem,
+            sample,
+            control,
+            control.seed,
+        )
         self.draws = sample.draws.drop(columns=[RUN, PARTICLES])
         self.converged, self.description = not sample.faults, sample.description
-        self.approximate = is_approximate(problem.method, problem.has_matrix)
+        self.approximate = problem.sampler.is_approximate
         self._is_loaded = False
         self._checksums: Floats | None = None
         self._replay_matches: bool | None = True  # None until it has been tried
@@ -50,7 +53,7 @@ class Posterior:
 
     @classmethod
     def loaded(cls, stored: storage.Stored) -> "Posterior":
-        posterior = cls(stored.problem, stored.sample, stored.effort)
+        posterior = cls(stored.problem, stored.sample, stored.control)
         posterior._is_loaded, posterior._checksums = True, stored.checksums
         posterior._replay_matches = None
         return posterior
@@ -65,17 +68,19 @@ class Posterior:
         return np.asarray(self.draws[list(self.problem.priors.names)], float)
 
     @classmethod
-    def checked(cls, problem: Problem, sample: Sample, effort: Effort, threads: int) -> "Posterior":
+    def checked(
+        cls, problem: Problem, sample: Sample, control: Control, threads: int
+    ) -> "Posterior":
         """With the warnings that come from holding it against the priors and the data."""
-        if problem.method != "ode":
-            description = f"{sample.description} {problem.setup.about_the_method()}"
+        if problem.spec.method != "ode":
+            description = f"{sample.description} {problem.system.about_the_method()}"
             sample = sample._replace(description=description)
-        posterior, doubts = cls(problem, sample, effort), [*sample.warnings, *problem.warnings]
-        doubts += step_warnings(problem, np.median(posterior.values, axis=0))
+        posterior, warnings = cls(problem, sample, control), [*sample.warnings, *problem.warnings]
+        warnings += step_warnings(problem, np.median(posterior.values, axis=0))
         if posterior.converged:
-            doubts += criticism.about_the_fit(posterior.runs.fitted(threads), problem.data)
-            doubts += criticism.about_parameters(problem.priors, posterior.values)
-        posterior._sample = sample._replace(warnings=doubts)
+            warnings += criticism.about_the_fit(posterior.runs.fitted(threads), problem.data)
+            warnings += criticism.about_parameters(problem.priors, posterior.values)
+        posterior._sample = sample._replace(warnings=warnings)
         return posterior
 
     @cached_property
@@ -91,7 +96,7 @@ class Posterior:
     def runs(self) -> CalibratedRuns:
         return self.runs_with(self.problem.step)
 
-    def step_until(self, time: float, *what_ifs: Sequence[Entry]) -> float | None:
+    def step_until(self, time: float, *what_ifs: Any) -> float | None:
         """The calibration's own, unless a forecast needs a shorter one."""
         self._require_convergence()
         problem = self.problem
@@ -109,22 +114,22 @@ class Posterior:
         """Runs that agree with the data. `seed` is that of their observations."""
         self._require_convergence()
         problem, draws = replace(self.problem, step=step), self._sample.draws
-        if problem.method == "ode" or (step == self.problem.step and self._can_replay(threads)):
+        if problem.spec.method == "ode" or (
+            step == self.problem.step and self._can_replay(threads)
+        ):
             return CalibratedRuns(problem, draws, self.seed, count, seed)
-        if not self.approximate:
+        if problem.sampler.uses_filter:
             needed = draws.iloc[np.unique(evenly_spaced(len(draws), count))]
-            draws = conditioning.filtered_again(problem, needed, self.seed, threads)
+            draws = replay.filtered_again(problem, needed, self.seed, threads)
             return CalibratedRuns(problem, draws, self.seed, count, seed)
         if step not in self._simulated_again:
-            self._simulated_again[step] = conditioning.simulated_again(
-                problem, self._effort, threads
-            )
+            self._simulated_again[step] = replay.simulated_again(problem, self._control, threads)
         return CalibratedRuns(problem, self._simulated_again[step], self.seed, count, seed)
 
     def _can_replay(self, threads: int) -> bool:
         if self._replay_matches is None:
             stored = self.problem, self._sample.draws, self.seed, self._checksums
-            self._replay_matches = conditioning.replay_matches(*stored, threads)
+            self._replay_matches = replay.replay_matches(*stored, threads)
         return self._replay_matches
 
     def _require_convergence(self) -> None:
@@ -171,11 +176,11 @@ class Posterior:
             )
         rows = continued(problem, days) if hubverse else grid(problem, days, every, by)
         self._require_memory(runs or USUAL_RUNS, len(rows), hubverse)
-        what_if = what_if_entries(problem, schedule, rows)
-        chosen = self.runs_with(self.step_until(rows.time.max(), what_if), runs, seed, threads)
+        check_what_if(problem, schedule, rows)
+        chosen = self.runs_with(self.step_until(rows.time.max(), schedule), runs, seed, threads)
         if not hubverse:
-            return chosen.table(rows, what_if, threads)
-        predicted = chosen.predicted(rows, what_if, threads)
+            return chosen.table(rows, schedule, threads)
+        predicted = chosen.predicted(rows, schedule, threads)
         return hubverse_table(predicted, problem.data, problem.data.end)
 
     def _require_memory(self, runs: int, rows: int, hubverse: bool) -> None:
@@ -201,10 +206,10 @@ class Posterior:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the draws as one Parquet file, with the model and the data in its metadata."""
         checksums, draws = self._checksums, self._sample.draws
-        if not self._is_loaded and self.converged and self.problem.method != "ode":
-            checksums = conditioning.checksums(self.problem, draws, self.seed)
+        if not self._is_loaded and self.converged and self.problem.spec.method != "ode":
+            checksums = replay.checksums(self.problem, draws, self.seed)
         storage.save(
-            Path(path), storage.Stored(self.problem, self._sample, self._effort, checksums)
+            Path(path), storage.Stored(self.problem, self._sample, self._control, checksums)
         )
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from epipipe.inference.forecast import continued_over, what_if_entries
+from epipipe.inference.forecast import check_what_if, continued_over
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.predictions import Predicted, bands, hubverse_table, score
 from epipipe.inference.priors import Priors
@@ -70,7 +70,9 @@ def posterior_tables(
     if not days and withheld is None:
         return tables
     rows = continued_over(problem, days, withheld)
-    schedules = {name: what_if_entries(problem, one, rows) for name, one in (what_if or {}).items()}
+    schedules = what_if or {}
+    for schedule in schedules.values():
+        check_what_if(problem, schedule, rows)
     step = posterior.step_until(rows.time.max(), (), *schedules.values())
     runs = posterior.runs if step == problem.step else posterior.runs_with(step, threads=threads)
     plain = runs.predicted(rows, (), threads)

@@ -1,14 +1,12 @@
 """Predicted observations: their intervals, their hubverse table, and their scores."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
-from epipipe.errors import InputError
 from epipipe.io.reading.intervals import ALIKE, usual_interval
 from epipipe.io.surveillance import SERIES, Surveillance, series_name
 
@@ -84,21 +82,6 @@ def hubverse_table(predicted: Predicted, data: Surveillance, origin: float) -> p
             value=quantiles(predicted.draws, LEVELS).T.ravel(),
         )
     )
-
-
-# Withholds the last data from a calibration, so that its forecast can be scored.
-
-
-def hold_out(data: Surveillance, days: float) -> tuple[Surveillance, pd.DataFrame]:
-    """The earlier data, and the rows of the last `days`, which are in the model's unit of time."""
-    earlier = data.until(data.end - days)
-    if earlier.rows.empty:
-        raise InputError(
-            f"holding out {days:g} leaves nothing to calibrate on; the data go from "
-            f"{data.moment(data.rows.time.min())} to {data.moment(data.end)}"
-        )
-    later = data.rows.iloc[len(earlier.rows) :].reset_index(drop=True)
-    return replace(earlier, rows=earlier.rows.reset_index(drop=True)), later
 
 
 # Scores a forecast on withheld data, beside the naive baseline of the forecast hubs.

@@ -1,7 +1,7 @@
-"""Independent priors, and the free scale on which samplers move.
+"""Independent priors, and the unconstrained scale on which samplers move.
 
-A parameter with one bound is free as a logarithm, and one with two as a probit. A logit would have
-longer tails, in which chains stick.
+A parameter with one bound is unconstrained as a logarithm, and one with two as a probit. A logit
+would have longer tails, in which chains stick.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,9 +12,8 @@ from scipy import special
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.model.distributions import FAMILIES
+from epipipe.model.distributions import DeclaredDistribution
 from epipipe.model.expressions import evaluate
-from epipipe.model.model import PRIORS, Distribution
 
 TINY = float(np.finfo(float).tiny)
 
@@ -22,9 +21,10 @@ TINY = float(np.finfo(float).tiny)
 class _Prior:
     """One family, truncated to its bounds."""
 
-    def __init__(self, name: str, distribution: Distribution) -> None:
+    def __init__(self, name: str, distribution: DeclaredDistribution) -> None:
         given = {key: float(evaluate(tree, {})) for key, tree in distribution.arguments.items()}
-        family = FAMILIES[distribution.family](*(given[key] for key in PRIORS[distribution.family]))
+        assert distribution.family.prior, "only such a family can be a prior"
+        family = distribution.family.prior(*(given[key] for key in distribution.family.arguments))
         self._log_density = family.log_density
         self.low = max(family.low, given.get("low", -np.inf))
         self.high = min(family.high, given.get("high", np.inf))
@@ -55,7 +55,7 @@ class _Prior:
         log_density = self._log_density(inside, np.log(inside), np.log1p(-inside))
         return np.where((x < self.low) | (x > self.high), 0, np.exp(log_density - self._log_mass))
 
-    def to_free(self, x: Floats) -> Floats:
+    def to_unconstrained(self, x: Floats) -> Floats:
         if self.low == -np.inf and self.high == np.inf:
             return x
         x = self._kept_inside(x)
@@ -67,7 +67,7 @@ class _Prior:
         nearest = special.ndtri(np.minimum(above, below) / (self.high - self.low))
         return np.asarray(np.copysign(nearest, above - below))
 
-    def from_free(self, z: Floats) -> Floats:
+    def from_unconstrained(self, z: Floats) -> Floats:
         if self.high == np.inf:
             return self._kept_inside(z if self.low == -np.inf else self.low + np.exp(z))
         if self.low == -np.inf:
@@ -82,7 +82,7 @@ class _Prior:
         return np.asarray(np.log((self.high - self.low) / np.sqrt(2 * np.pi)) - z**2 / 2)
 
     def log_density_of_free(self, z: Floats) -> Floats:
-        x = self.from_free(z)
+        x = self.from_unconstrained(z)
         above, below = z, -z  # the logarithms of the distances to the bounds
         if np.isfinite(log_width := np.log(self.high - self.low)):
             above, below = log_width + special.log_ndtr(z), log_width + special.log_ndtr(-z)
@@ -98,7 +98,7 @@ class _Prior:
 class Priors:
     """The last axis of each array runs over `names`."""
 
-    def __init__(self, distributions: Mapping[str, Distribution]) -> None:
+    def __init__(self, distributions: Mapping[str, DeclaredDistribution]) -> None:
         self.names = tuple(distributions)
         with np.errstate(all="ignore"):
             self._each = [_Prior(name, one) for name, one in distributions.items()]
@@ -108,18 +108,18 @@ class Priors:
     def draw(self, rng: np.random.Generator, n: int) -> Floats:
         return self.quantile(rng.random((n, len(self.names))))
 
-    def from_free(self, z: ArrayLike) -> Floats:
-        return self._by_column(_Prior.from_free, z)
+    def from_unconstrained(self, z: ArrayLike) -> Floats:
+        return self._by_column(_Prior.from_unconstrained, z)
 
-    def to_free(self, values: ArrayLike) -> Floats:
-        return self._by_column(_Prior.to_free, values)
+    def to_unconstrained(self, values: ArrayLike) -> Floats:
+        return self._by_column(_Prior.to_unconstrained, values)
 
     def log_slopes(self, z: ArrayLike) -> Floats:
-        """The logarithms of the derivatives of `from_free`."""
+        """The logarithms of the derivatives of `from_unconstrained`."""
         return self._by_column(_Prior.log_slope, z)
 
     def log_density_of_free(self, z: ArrayLike) -> Floats:
-        """Of all parameters together, with the Jacobian of `from_free`."""
+        """Of all parameters together, with the Jacobian of `from_unconstrained`."""
         return np.asarray(self._by_column(_Prior.log_density_of_free, z).sum(axis=-1))
 
     def cdf(self, values: ArrayLike) -> Floats:

@@ -1,6 +1,11 @@
-"""The runs behind a posterior's draws, which are replayed from the numbers of their streams."""
+"""The runs behind a posterior's draws, which are replayed so that they can go on in time.
+
+A draw holds only the number of a random stream. That stands for its run for as long as the engines
+draw as they did, and with the same step. Otherwise the runs are conditioned on the data again.
+"""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,17 +14,20 @@ import pandas as pd
 from epipipe import checks
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
-from epipipe.inference.calibration.engines import engine_for, pieces
-from epipipe.inference.calibration.observed import Observed
+from epipipe.inference.methods import ABC_BUDGET, PARTICLES, RUN, Control
+from epipipe.inference.metropolis import MOST_PARTICLES
 from epipipe.inference.predictions import Predicted
-from epipipe.inference.problem import Entry, Problem, check_steps
-from epipipe.inference.sampler import PARTICLES, RUN
+from epipipe.inference.problem import Problem
+from epipipe.inference.runs import ProblemLikelihood, ProblemRuns, pieces
+from epipipe.inference.samplers import all_rounds
 from epipipe.io.surveillance import WHOM
-
-# The runs behind a posterior's draws. Made again from their numbers, they can go on in time.
+from epipipe.system.observation import Counts
 
 USUAL_RUNS = 1000
 NOISE = 1  # keeps the noise of these observations apart from that which ABC has matched
+CHECKED_RUNS = 100
+FEWEST_PARTICLES = 512  # the bias of a path that is drawn from a new filter falls with their number
+BUDGETS = (1, 2, 4)  # times the calibration's, since other random numbers may need more runs
 
 
 def evenly_spaced(draws: int, runs: int | None) -> Ints:
@@ -50,79 +58,124 @@ class CalibratedRuns:
     def fitted(self, threads: int = 1) -> Predicted:
         """For the rows of the data."""
         if not self._fitted:
-            self._fitted.append(self.predicted(self._problem.data.rows, (), threads))
+            self._fitted.append(self.predicted(None, (), threads))
         return self._fitted[0]
 
-    def predicted(self, rows: pd.DataFrame, what_if: Sequence[Entry], threads: int) -> Predicted:
-        observed, rows = self._observed(rows), rows.reset_index(drop=True)
+    def predicted(self, rows: pd.DataFrame | None, what_if: Any, threads: int) -> Predicted:
+        """For these rows, or else for those of the data."""
+        made = self._made(rows, what_if)
+        rows = (self._problem.data.rows if rows is None else rows).reset_index(drop=True)
         draws, means = np.zeros((2, len(self.values), len(rows)))
-        for runs, _, arguments, drawn in self._made_again(observed, what_if, threads):
+        for runs, _, arguments, drawn in self._replayed(made, threads):
             draws[runs] = drawn[:, -len(rows) :]
-            means[runs] = observed.means(arguments)[:, -len(rows) :]
+            means[runs] = made.observer.means(arguments)[:, -len(rows) :]
         return Predicted(rows, draws, means)
 
-    def table(self, rows: pd.DataFrame, what_if: Sequence[Entry], threads: int) -> pd.DataFrame:
-        """As that of `simulate`, for the rows of `future.grid`."""
+    def table(self, rows: pd.DataFrame, what_if: Any, threads: int) -> pd.DataFrame:
+        """As that of `simulate`, for the rows of `forecast.grid`."""
         problem, model = self._problem, self._problem.model
-        names = list(model.observations)
-        observed = self._observed(rows, [*model.compartments, *model.transitions])
-        columns, places = [*observed.tally.columns, *names], len(rows) // len(names)
-        out = np.zeros((len(columns), len(self.values), places))
-        at, since, unit = (one[-places:] for one in (observed.at, observed.since, observed.unit))
-        for runs, counts, _, drawn in self._made_again(observed, what_if, threads):
-            for column, name in enumerate(observed.tally.columns):
-                before = counts[:, since, column, unit] * (name in model.transitions)
-                out[column, runs] = np.maximum(counts[:, at, column, unit] - before, 0)
+        counted, names = [*model.compartments, *model.transitions], list(model.observations)
+        made, places = self._made(rows, what_if, counted), len(rows) // len(names)
+        out = np.zeros((len(counted) + len(names), len(self.values), places))
+        for runs, counts, _, drawn in self._replayed(made, threads):
+            for column, name in enumerate(counted):
+                out[column, runs] = made.observer.counted(counts, name, slice(-places, None))
             out[-len(names) :, runs] = np.split(drawn[:, -len(rows) :], len(names), axis=1)
-
-        whom, each = [name for name in WHOM if (rows[name] != "").any()], np.arange(places)
-        labels = rows[["time", *whom]].iloc[np.tile(each, len(self.values))].reset_index(drop=True)
+        strata, each = [name for name in WHOM if (rows[name] != "").any()], np.arange(places)
+        labels = (
+            rows[["time", *strata]].iloc[np.tile(each, len(self.values))].reset_index(drop=True)
+        )
         table = {"run": np.arange(len(self.values)).repeat(places), "time": labels.time}
         if problem.data.start_date:
             table["date"] = problem.data.dates(labels.time)
-        table |= {name: labels[name] for name in whom}
-        for name, values in zip(columns, out.reshape(len(out), -1), strict=True):
-            is_whole = problem.method != "ode" if name not in names else (values % 1 == 0).all()
+        table |= {name: labels[name] for name in strata}
+        for name, values in zip([*counted, *names], out.reshape(len(out), -1), strict=True):
+            is_whole = (values % 1 == 0).all() if name in names else problem.spec.method != "ode"
             table[name] = values.astype(np.int64) if is_whole else values
         found = pd.DataFrame(table, copy=False)
-        found.attrs = problem.setup.method_and_step
+        found.attrs = problem.system.method_and_step
         return found
 
-    def _observed(self, rows: pd.DataFrame, columns: Sequence[str] = ()) -> Observed:
-        data = self._problem.data
-        check_steps(data, rows, self._problem.setup)
-        whole = rows if rows is data.rows else pd.concat([data.rows, rows], ignore_index=True)
-        return Observed(self._problem, whole, columns)
+    def _made(
+        self, rows: pd.DataFrame | None, what_if: Any, columns: Sequence[str] = ()
+    ) -> ProblemRuns:
+        if rows is not None:
+            self._problem.check_steps(rows)
+        return ProblemRuns(self._problem, self._seed, rows, what_if, columns)
 
-    def _made_again(
-        self, observed: Observed, what_if: Sequence[Entry], threads: int
-    ) -> Iterator[tuple[Any, Floats, Floats, Floats]]:
+    def _replayed(
+        self, made: ProblemRuns, threads: int
+    ) -> Iterator[tuple[Ints, Counts, Floats, Floats]]:
         """Some runs at a time: their positions, their counts, and the arguments and draws."""
-        engine = engine_for(observed, self._seed, what_if)
         threads = checks.whole_number("threads", threads, least=1)
         generator = np.random.default_rng([self._noise_seed, 0, NOISE])
         _, distinct, same = np.unique(self.numbers, return_index=True, return_inverse=True)
         for particles in np.unique(self._particles):
             alike = np.flatnonzero(self._particles[distinct] == particles)
-            for piece in pieces(len(alike), engine.sets_at_once):
+            for piece in pieces(len(alike), made.sets_at_once):
                 own = distinct[alike[piece]]
-                counts, phases = engine.counts(
-                    self.values[own], self.numbers[own], int(particles), threads
-                )
-                arguments = observed.arguments(counts, phases)
+                how = self.numbers[own], int(particles), threads
+                counts, arguments = made.observe(self.values[own], *how)
                 using = np.flatnonzero(np.isin(same, alike[piece]))
-                for some in pieces(len(using), max(engine.sets_at_once, USUAL_RUNS)):
+                for some in pieces(len(using), max(made.sets_at_once, USUAL_RUNS)):
                     runs = using[some]
-                    position = np.searchsorted(alike[piece], same[runs])
-                    drawn = observed.draws(arguments[:, position], generator)
+                    at = np.searchsorted(alike[piece], same[runs])
+                    drawn = made.observer.draws(arguments[:, at], [generator])
                     if (is_undefined := np.isnan(drawn).any(axis=1)).any():
-                        raise self._fault(runs[is_undefined][0])
-                    yield runs, counts[position], arguments[:, position], drawn
+                        raise InputError(
+                            f"with {self._problem.named(self.values[runs[is_undefined][0]])}, a "
+                            "rate or an observation becomes negative or undefined; check the "
+                            "schedule, and how the model behaves after the data"
+                        )
+                    yield runs, Counts(counts.values[:, at], {}), arguments[:, at], drawn
 
-    def _fault(self, run: int) -> InputError:
-        values = zip(self._problem.priors.names, self.values[run], strict=True)
-        return InputError(
-            f"with {', '.join(f'{name} = {value:.4g}' for name, value in values)}, a rate or an "
-            "observation becomes negative or undefined; check the schedule, and how the model "
-            "behaves after the data"
-        )
+
+def checksums(problem: Problem, draws: pd.DataFrame, seed: int, threads: int = 1) -> Floats:
+    """For some draws, a weighted sum of what their runs expect for the rows of the data."""
+    runs = CalibratedRuns(problem, draws, seed, min(CHECKED_RUNS, len(draws)))
+    means = runs.fitted(threads).means
+    return np.asarray(means @ np.sqrt(np.arange(means.shape[1]) + 2))
+
+
+def replay_matches(
+    problem: Problem, draws: pd.DataFrame, seed: int, stored: Floats | None, threads: int
+) -> bool:
+    if stored is None:
+        return False
+    try:
+        return bool(np.allclose(checksums(problem, draws, seed, threads), stored, 1e-9, 0))
+    except InputError:  # a filter has lost the data, which it did not when the draw was accepted
+        return False
+
+
+def filtered_again(problem: Problem, draws: pd.DataFrame, seed: int, threads: int) -> pd.DataFrame:
+    """The same parameters, each with a new particle filter that follows the data to their end."""
+    likelihood, values = (
+        ProblemLikelihood(problem, seed, threads),
+        draws[list(problem.priors.names)],
+    )
+    runs, particles = np.arange(len(draws)), np.zeros(len(draws), np.int64)
+    count = max(2 * int(draws[PARTICLES].max()), FEWEST_PARTICLES)
+    most = max(count, 16 * MOST_PARTICLES)
+    while (is_lost := particles == 0).any():
+        if count > most:
+            raise InputError(
+                "the particle filter cannot follow the data with some of the posterior's draws, so "
+                "nothing can be predicted from them. Calibrate again."
+            )
+        found = likelihood(values.to_numpy()[is_lost], runs[is_lost], count)
+        particles[is_lost], count = np.where(found > -np.inf, count, 0), 4 * count
+    return draws.assign(**{RUN: runs, PARTICLES: particles})
+
+
+def simulated_again(problem: Problem, control: Control, threads: int) -> pd.DataFrame:
+    """New draws, since ABC accepts a run only together with its parameters."""
+    for factor in BUDGETS:
+        budget = factor * (control.budget or ABC_BUDGET)
+        found = all_rounds(problem, replace(control, budget=budget), threads)
+        if not found.faults:
+            return found.draws
+    raise InputError(
+        "the runs of this posterior had to be conditioned on its data again, which has not "
+        f"converged. {' '.join(found.faults)}"
+    )

@@ -16,14 +16,12 @@ import pyarrow.parquet as pq
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.inference.methods import ABC_ROUNDS, Effort
-from epipipe.inference.problem import Problem, check_rows
-from epipipe.inference.sampler import PARTICLES, RUN, Sample
+from epipipe.inference.methods import ABC_ROUNDS, PARTICLES, RUN, Control, Sample
+from epipipe.inference.problem import Problem
 from epipipe.io.surveillance import Surveillance
 from epipipe.io.tables import METADATA_KEY, TableWriter
-from epipipe.model.loading import load_model
 from epipipe.model.model import PER_PERSON
-from epipipe.system.matrix import Matrix, occupied_cells
+from epipipe.system.spec import Spec
 
 FORMAT = 2
 
@@ -31,31 +29,27 @@ FORMAT = 2
 class Stored(NamedTuple):
     problem: Problem
     sample: Sample
-    effort: Effort
-    checksums: Floats | None  # of the draws' runs; see conditioning.py
+    control: Control
+    checksums: Floats | None  # of the draws' runs; see replay.py
 
 
 def save(path: Path, posterior: Stored) -> None:
-    problem, sample, effort, checksums = posterior
-    keywords, data = dict(problem.keywords), problem.data
-    contacts = problem.setup.contacts
-    named = {name: one for name, one in contacts.items() if name is not None}
-    keywords["contacts"] = named or contacts.get(None)
-    if problem.has_matrix:
-        names = problem.setup.population.town_names
-        keywords["matrix"] = [names, *occupied_cells(keywords["matrix"])[1:]]
+    problem, sample, control, checksums = posterior
+    data, spec = problem.data, problem.spec.as_dict()
+    model = spec.pop("model")
     stored = _as_json(
         {
             "format": FORMAT,
-            "model": problem.model.declaration(),
-            "keywords": keywords,
+            "model": model,
+            "keywords": spec | {"regions": problem.given_regions},
+            "sampler": problem.given_sampler,
             "step": problem.step,
             "data": {
                 "rows": data.rows.to_dict("list"),
                 "start": data.start,
                 "date": data.start_date,
             },
-            "effort": asdict(effort),
+            "effort": asdict(control),
             "checksums": checksums,
             "diagnostics": sample.diagnostics.to_dict("tight"),
             "faults": sample.faults,
@@ -64,7 +58,7 @@ def save(path: Path, posterior: Stored) -> None:
         }
     )
     parameters = {"posterior": stored, "sha256": _digest(stored)}
-    with TableWriter({"draws": path}, parameters=parameters, seed=effort.seed, sources={}) as out:
+    with TableWriter({"draws": path}, parameters=parameters, seed=control.seed, sources={}) as out:
         out.append("draws", sample.draws)
 
 
@@ -106,22 +100,16 @@ def load(path: Path) -> Stored:
 
 def _opened(stored: Mapping[str, Any], draws: pd.DataFrame) -> Stored:
     keywords, data, checksums = stored["keywords"], stored["data"], stored["checksums"]
-    if keywords["matrix"]:
-        from scipy.sparse import csr_array
-
-        names, home, work, people = keywords["matrix"]
-        keywords["matrix"] = Matrix(
-            csr_array((people, (home, work)), (len(names),) * 2), tuple(names)
-        )
+    regions, spec = keywords.pop("regions"), Spec.from_dict(keywords | {"model": stored["model"]})
     surveillance = Surveillance(pd.DataFrame(data["rows"]), data["start"], data["date"])
-    problem = Problem(load_model(stored["model"]), surveillance, keywords, step=stored["step"])
+    problem = Problem(spec, surveillance, regions, stored.get("sampler"), stored["step"])
     diagnostics = pd.DataFrame.from_dict(stored["diagnostics"], "tight")
     sample = Sample(draws, diagnostics, stored["faults"], stored["description"], stored["warnings"])
     # Damage is to show now, and not in the middle of a forecast.
-    check_rows(surveillance, problem.setup, problem.regions)
+    problem.check_data()
     if draws.empty or not {*problem.priors.names, *diagnostics.index, RUN, PARTICLES} <= {*draws}:
         raise KeyError("draws")
-    return Stored(problem, sample, Effort(**stored["effort"]), checksums and np.array(checksums))
+    return Stored(problem, sample, Control(**stored["effort"]), checksums and np.array(checksums))
 
 
 def _from_1(stored: dict[str, Any], draws: pd.DataFrame, seed: int) -> dict[str, Any]:
@@ -134,11 +122,11 @@ def _from_1(stored: dict[str, Any], draws: pd.DataFrame, seed: int) -> dict[str,
     is_divided = keywords["matrix"] or keywords["groups"]
     if is_divided or model["compartments"][0] in (keywords["initial"] or ()):
         model.pop("initial", None)  # it was not used
-    effort = {"seed": seed}
+    control = {"seed": seed}
     if work := re.search(r"with ([\d,]+) simulations in (\d+) rounds", stored["description"]):
         budget = int(work[1].replace(",", "")) // int(work[2]) * ABC_ROUNDS
-        effort |= {"budget": max(budget, 100), "effective_draws": len(draws) // 2}
-    return stored | {"step": None, "effort": effort, "checksums": None}
+        control |= {"budget": max(budget, 100), "effective_draws": len(draws) // 2}
+    return stored | {"step": None, "effort": control, "checksums": None}
 
 
 def _no_posterior(path: Path) -> InputError:

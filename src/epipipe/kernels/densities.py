@@ -10,6 +10,7 @@ from epipipe.kernels.lane_math import minus_log
 
 FAMILIES = ("Poisson", "NegativeBinomial", "Binomial", "Normal", "LogNormal")
 POISSON, NEGATIVE_BINOMIAL, BINOMIAL, NORMAL, LOG_NORMAL = range(5)
+MOST_ARGUMENTS = 2
 LARGEST_SIZE = 1e10  # beyond it, rounding would change a density more than the size does
 LARGEST_MEAN = 1e100
 TINY = 1e-300

@@ -4,9 +4,10 @@ import math
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Bools, Floats, Ints
+from epipipe.checks import MOST_ARRIVALS
 from epipipe.kernels.jit import Stop, helper, is_set, kernel
 from epipipe.kernels.lanes import fill
-from epipipe.kernels.rates import FASTEST, MOST_ARRIVALS, OUTSIDE, TIME, Arrows, Rates, are_usable
+from epipipe.kernels.rates import FASTEST, OUTSIDE, TIME, Arrows, Rates, are_usable
 
 # The right-hand side of a declared model's ordinary differential equations.
 

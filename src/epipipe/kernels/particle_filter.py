@@ -16,19 +16,19 @@ from epipipe.kernels.densities import add_log_density
 from epipipe.kernels.gillespie import gillespie_events
 from epipipe.kernels.jit import Stop, helper, variant
 from epipipe.kernels.lanes import Lanes
-from epipipe.kernels.rates import NO_MOVE, Arrows, Counting, Moves, Timetable
+from epipipe.kernels.rates import FIRST_LATENT, NO_MOVE, Arrows, Counting, Timetable
 from epipipe.kernels.streams import Stream, Streams, random_bits, uniform
 from epipipe.kernels.variates import draw_people
 
 # The particles of a filter: their ancestry, their counts, their weights and their resampling.
 
 
-class Rows(NamedTuple):
+class DataRows(NamedTuple):
     """The data, sorted by time."""
 
     first: Ints  # [time]: its first row; one more entry has their number
     since: Ints  # [row]: the time after which its transitions are counted
-    unit: Ints
+    stratum: Ints
     family: Ints
     value: Floats
     is_transition: Bools  # [column]
@@ -38,26 +38,28 @@ class Particles(NamedTuple):
     """`counts` and `parents` hold the latest times, each at its number modulo their length."""
 
     people: Floats  # [time modulo 2, state, group, particle]
-    counts: Floats  # [time, column, unit, particle]; a transition's is since the previous time
+    latent: Floats  # [time modulo 2, name, particle]: values that it hands down as it does people
+    counts: Floats  # [time, column, stratum, particle]; a transition's is since the previous time
     parents: Ints  # [time, particle]: from which particle of the previous time it went on
     weights: Floats  # [particle]
     ancestors: Ints  # space for those at some earlier time
-    seen: Floats  # [column, particle]: what one row counts
+    seen: Floats  # [column, and then latent name, particle]: what one row counts
     arguments: Floats  # [argument, particle]: of that row's distribution
     unused: Floats  # the generated function takes contacts, as that of the rates does
 
 
 def make_particles(
-    number: int, room: int, states: int, groups: int, counts: tuple[int, int, int]
+    number: int, room: int, states: int, groups: int, latent: int, counts: tuple[int, int, int]
 ) -> Particles:
     """`room` is the number, rounded up to whole blocks of lanes."""
     return Particles(
         np.zeros((2, states, groups, room)),
+        np.zeros((2, latent, room)),
         np.zeros((*counts, room)),
         np.zeros((counts[0], room), np.uint32),
         np.zeros(number),
         np.zeros(number, np.uint32),
-        np.zeros((counts[1], number)),
+        np.zeros((counts[1] + latent, number)),
         np.zeros((2, number)),
         np.zeros((0, 0, 0)),
     )
@@ -65,7 +67,7 @@ def make_particles(
 
 @helper
 def weigh(
-    function: Any, particles: Particles, rows: Rows, inputs: Floats, time: int, by_row: Floats
+    function: Any, particles: Particles, rows: DataRows, inputs: Floats, time: int, by_row: Floats
 ) -> int:
     """Find the log-weights, and return the first row that no particle can give, or else −1.
 
@@ -100,11 +102,15 @@ def _describe(log_weights: Floats, out: Floats) -> None:
 
 
 @helper
-def _count_row(particles: Particles, rows: Rows, row: int, time: int) -> None:
+def _count_row(particles: Particles, rows: DataRows, row: int, time: int) -> None:
     """A series that is coarser than others adds up the transitions of a particle's ancestors."""
-    counts, ancestors, unit = particles.counts, particles.ancestors, rows.unit[row]
-    for column in range(len(particles.seen)):
-        seen, own = particles.seen[column], counts[time % len(counts), column, unit]
+    counts, ancestors, stratum = particles.counts, particles.ancestors, rows.stratum[row]
+    columns = len(rows.is_transition)
+    for name, own in enumerate(particles.latent[time % 2]):
+        for i in range(len(ancestors)):
+            particles.seen[columns + name, i] = own[i]
+    for column in range(columns):
+        seen, own = particles.seen[column], counts[time % len(counts), column, stratum]
         is_empty = rows.is_transition[column] and rows.since[row] == time
         for i in range(len(seen)):
             seen[i] = 0.0 if is_empty else own[i]
@@ -112,8 +118,8 @@ def _count_row(particles: Particles, rows: Rows, row: int, time: int) -> None:
         parents = particles.parents[later % len(counts)]
         for i in range(len(ancestors)):
             ancestors[i] = parents[i if later == time else ancestors[i]]
-        for column in range(len(particles.seen)):
-            seen, own = particles.seen[column], counts[(later - 1) % len(counts), column, unit]
+        for column in range(columns):
+            seen, own = particles.seen[column], counts[(later - 1) % len(counts), column, stratum]
             for i in range(len(seen) if rows.is_transition[column] else 0):
                 seen[i] += own[ancestors[i]]
 
@@ -160,33 +166,39 @@ def _resample(stream: Stream, running_total: Floats, parents: Ints) -> None:
 
 @helper
 def trace_back(particles: Particles, path: Floats) -> None:
-    """Copy to path[time, column, unit] the counts of the last chosen particle and its ancestors."""
+    """Copy to path[time, column, stratum] the counts of the last particle and its ancestors."""
     last = particles.parents[len(path), 0]
     for time in range(len(path) - 1, -1, -1):
         for column in range(path.shape[1]):
-            for unit in range(path.shape[2]):
-                path[time, column, unit] = particles.counts[time, column, unit, last]
+            for stratum in range(path.shape[2]):
+                path[time, column, stratum] = particles.counts[time, column, stratum, last]
         last = particles.parents[time, last]
 
 
 NO_ROW = -1
 
 
-class Model(NamedTuple):
+class Filtered(NamedTuple):
     arrows: Arrows
-    moves: Moves
     counting: Counting
-    rows: Rows
+    rows: DataRows
     steps_a_day: float
     reads_time: bool
 
 
-class Found(NamedTuple):
+class Start(NamedTuple):
+    first: int  # the set of the first stream
+    is_usable: Bools  # [set]
+    people: Floats  # [set, state, group]
+    latent: Floats  # [set, name, particle]; if there are fewer than particles, they take turns
+
+
+class Estimates(NamedTuple):
     """For each set."""
 
     log_likelihood: Floats  # NaN if a rate cannot be used
     impossible_row: Ints  # the first that no particle could give, or NO_ROW
-    path: Floats  # [set, time, column, unit] of one particle; without times if it is not wanted
+    path: Floats  # [set, time, column, stratum] of one particle; without times if unwanted
     by_row: Floats  # [set, row, 2] as `weigh` gives it; without rows if it is not wanted
 
 
@@ -200,37 +212,42 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
         arguments: Any,
         stop: Stop,
         streams: Streams,
-        model: Model,
+        model: Filtered,
         lanes: Lanes,
         particles: Particles,
         table: Timetable,
+        start: Start,
         inputs: Floats,
-        found: Found,
+        found: Estimates,
         space: Ints,
     ) -> None:
-        """A filter for each set and stream. `arguments` takes inputs[set, row, input]."""
-        arrows, moves, counting, rows, per_day, reads_time = model
-        for number in range(len(streams)):
-            stream, living, total = streams[number], len(particles.weights), 0.0
-            is_usable, impossible = table.is_usable[number], NO_ROW
-            _begin(stream, lanes, particles, table.people[number])
+        """A filter for each stream, from the set `start.first` on.
+
+        `arguments` takes inputs[set, row, input].
+        """
+        arrows, counting, rows, per_day, reads_time = model
+        shared = FIRST_LATENT + start.latent.shape[1]
+        for number in range(start.first, start.first + len(streams)):
+            stream, living, total = streams[number - start.first], len(particles.weights), 0.0
+            is_usable, impossible = start.is_usable[number], NO_ROW
+            _begin(stream, lanes, particles, start.people[number], start.latent[number])
             for time in range(len(counting.times) if is_usable else 0):
                 between = counting.times[time - 1] if time else 0.0, counting.times[time]
                 for first in range(0, living, lanes.words.shape[1]):
                     _load(lanes, particles, time, first)
                     for phase in range(table.ends.shape[1]):
-                        start, end = _enter(
-                            stream, lanes, moves, table, number, phase, between, space
+                        begin, end = _enter(
+                            stream, lanes, table, number, phase, between, shared, space
                         )
-                        if not is_usable or start >= end:
+                        if not is_usable or begin >= end:
                             continue
                         if is_exact:
                             is_usable = gillespie_events(
-                                rates, arrows, lanes, stop, start, end, per_day, reads_time
+                                rates, arrows, lanes, stop, begin, end, per_day, reads_time
                             )
                         else:
                             is_usable = binomial_steps(
-                                rates, arrows, lanes, stop, start, end, per_day, reads_time
+                                rates, arrows, lanes, stop, begin, end, per_day, reads_time
                             )
                     _store(lanes, particles, counting, time, first)
                 by_row = found.by_row[number]
@@ -251,17 +268,24 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
 
 
 @helper
-def _begin(stream: Stream, lanes: Lanes, particles: Particles, people: Floats) -> None:
-    """All particles descend from the first, which has the initial state."""
+def _begin(
+    stream: Stream, lanes: Lanes, particles: Particles, people: Floats, latent: Floats
+) -> None:
+    """Each particle descends from one that has the initial state."""
     for lane in range(lanes.words.shape[1]):
         for word in range(3):
             lanes.words[word, lane] = random_bits(stream)
         lanes.words[3, lane] = 0
-    for state in range(people.shape[0]):
-        for group in range(people.shape[1]):
-            particles.people[1, state, group, 0] = people[state, group]
     for i in range(particles.parents.size):
         particles.parents.flat[i] = 0
+    for i in range(len(particles.weights)):
+        particles.parents[0, i] = i % latent.shape[1]
+    for i in range(latent.shape[1]):
+        for state in range(people.shape[0]):
+            for group in range(people.shape[1]):
+                particles.people[1, state, group, i] = people[state, group]
+        for name in range(len(latent)):
+            particles.latent[1, name, i] = latent[name, i]
 
 
 @helper
@@ -273,6 +297,9 @@ def _load(lanes: Lanes, particles: Particles, time: int, first: int) -> None:
             own, people = lanes.rates.present[state, group * width :], before[state, group]
             for lane in range(width):
                 own[lane] = people[parents[lane]]
+    for name, values in enumerate(particles.latent[(time + 1) % 2]):
+        for place in range(lanes.moved.shape[1]):
+            lanes.rates.inputs[FIRST_LATENT + name, place] = values[parents[place % width]]
     for position in range(lanes.moved.size):
         lanes.moved.flat[position] = 0.0
 
@@ -285,17 +312,20 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
             own, people = lanes.rates.present[state, group * width :], after[state, group, first:]
             for lane in range(width):
                 people[lane] = own[lane]
+    for name, values in enumerate(particles.latent[time % 2]):
+        for lane in range(width):
+            values[first + lane] = lanes.rates.inputs[FIRST_LATENT + name, lane]
     counts, states = particles.counts[time % len(particles.counts)], len(after)
     for column in range(counts.shape[0]):
-        for unit in range(counts.shape[1]):
-            total = counts[column, unit, first:]
+        for stratum in range(counts.shape[1]):
+            total = counts[column, stratum, first:]
             for lane in range(width):
                 total[lane] = 0.0
     for entry in range(len(counting.column)):
         row = lanes.rates.present[entry] if entry < states else lanes.moved[entry - states]
         for pair in range(len(counting.members) if counting.column[entry] >= 0 else 0):
-            unit, group = counting.members[pair, 0], counting.members[pair, 1]
-            total, own = counts[counting.column[entry], unit, first:], row[group * width :]
+            stratum, group = counting.members[pair, 0], counting.members[pair, 1]
+            total, own = counts[counting.column[entry], stratum, first:], row[group * width :]
             for lane in range(width):
                 total[lane] += own[lane]
 
@@ -304,20 +334,23 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
 def _enter(
     stream: Stream,
     lanes: Lanes,
-    moves: Moves,
     table: Timetable,
     number: int,
     phase: int,
     between: tuple[float, float],
+    shared: int,
     space: Ints,
 ) -> tuple[float, float]:
-    """The part of a phase that lies between two times. If it has one, its changes are made."""
+    """The part of a phase that lies between two times. If it has one, its changes are made.
+
+    The inputs from the row `shared` on are the same for all particles.
+    """
     begin, move = table.ends[number, phase - 1] if phase else 0.0, table.move[number, phase]
     if move != NO_MOVE and between[0] <= begin < between[1]:
-        _move(stream, lanes, moves, move, table.moving[number, phase], space)
+        _move(stream, lanes, table, move, table.moving[number, phase], space)
     start, end = max(begin, between[0]), min(table.ends[number, phase], between[1])
     if start < end:
-        _fill(lanes.rates.inputs, table.inputs[number, phase])
+        _fill(lanes.rates.inputs[shared:], table.inputs[number, phase, shared:])
         _fill(lanes.rates.values, table.rates[number, phase])
     return start, end
 
@@ -335,9 +368,9 @@ def _fill(rows: Floats, values: Floats) -> None:
 
 @helper
 def _move(
-    stream: Stream, lanes: Lanes, moves: Moves, move: int, people: float, space: Ints
+    stream: Stream, lanes: Lanes, table: Timetable, move: int, people: float, space: Ints
 ) -> None:
-    is_source, width, present = moves.is_source[move], lanes.words.shape[1], lanes.rates.present
+    is_source, width, present = table.is_source[move], lanes.words.shape[1], lanes.rates.present
     there, going, groups = space[0], space[1], is_source.shape[1]
     for lane in range(width):
         for i in range(len(there)):
@@ -345,4 +378,4 @@ def _move(
         draw_people(stream, there, np.rint(people), going)
         for i in range(len(there)):
             present[i // groups, i % groups * width + lane] -= going[i]
-            present[moves.target[move], i % groups * width + lane] += going[i]
+            present[table.target[move], i % groups * width + lane] += going[i]

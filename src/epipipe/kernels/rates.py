@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
+from epipipe.checks import MOST_ARRIVALS
 from epipipe.kernels.jit import helper, inlined
 
 # As a source or a target. Arrays of people have a last row for it, whose content means nothing.
 OUTSIDE = -1
 FASTEST = 1e100  # a higher rate is taken for this one, so that sums of rates stay finite
-MOST_ARRIVALS = 1e12  # per unit of time, so that the counts stay exact
-TIME = 0  # the row of the inputs that holds t
+TIME, FIRST_LATENT = 0, 1  # the rows of the inputs that hold t, and the first latent value
 
 
 class Arrows(NamedTuple):
@@ -106,26 +106,18 @@ def record(table: Table, people: Floats, moved: Floats, row: int, first: int, st
                 out[np.uint64(table.position[place])] += int(counts[place])
 
 
-# What each of many parameter sets does to a model, from the start and through its schedule.
-
 NO_MOVE = -1
 
 
 class Timetable(NamedTuple):
-    people: Floats  # [set, state, cell]: at the start
+    """A Timeline as plain arrays, for the kernels that take many sets through it by themselves."""
+
     ends: Floats  # [set, phase]; the last phase never ends
     inputs: Floats  # [set, phase, input, place]: as in Rates
     rates: Floats  # [set, phase, arrow, place]: those that are constant
     commutes: Bools  # [set, phase, cell]
     move: Ints  # [set, phase]: the one that is made as it begins, or NO_MOVE
     moving: Floats  # [set, phase]: how many people it takes
-    is_usable: Bools  # [set]
-
-    def of_sets(self, sets: slice) -> "Timetable":
-        return Timetable._make(array[sets] for array in self)
-
-
-class Moves(NamedTuple):
     is_source: Bools  # [move, state, cell]
     target: Ints  # [move]
 
@@ -133,4 +125,4 @@ class Moves(NamedTuple):
 class Counting(NamedTuple):
     times: Floats
     column: Ints  # [state, and then arrow]: its column, or −1 for none
-    members: Ints  # [pair, 2]: each unit with each of its cells
+    members: Ints  # [pair, 2]: each stratum with each of its cells

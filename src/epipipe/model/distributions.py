@@ -1,17 +1,50 @@
-"""The families of priors, without bounds. SciPy's own distributions cost too much for each call."""
+"""One record for each distribution that an observation or a prior may have.
 
-from collections.abc import Callable
-from typing import NamedTuple
+An observation's density is compiled, and stands under the same name in kernels/densities.py.
+SciPy is imported only for a prior, so that the Snakefile can check a model without it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
-from epipipe.arrays import Floats
+from epipipe.arrays import Bools, Floats
+from epipipe.errors import InputError
+from epipipe.model.expressions import Tree, check_length, parse_call, plain_number
+
+LARGEST = 1e15  # NumPy's samplers refuse a mean that is much larger
 
 Function = Callable[[Floats], Floats]
 
 
-class Family(NamedTuple):
+class Bounds(NamedTuple):
+    """Of an argument, or of the values that a distribution gives."""
+
+    low: float
+    high: float
+    in_words: str
+    is_whole: bool = False
+
+    def hold(self, values: Any) -> Bools:
+        is_inside = (values >= self.low) & (values <= self.high)
+        return np.asarray(is_inside & (values % 1 == 0) if self.is_whole else is_inside)
+
+
+AT_LEAST_0 = Bounds(0, LARGEST, "from 0 to 10¹⁵")
+ABOVE_0 = Bounds(float(np.finfo(float).tiny), LARGEST, "above 0, and at most 10¹⁵")
+PROBABILITY = Bounds(0, 1, "from 0 to 1")
+FINITE = Bounds(-LARGEST, LARGEST, "a finite number")
+LOGARITHM = Bounds(-np.inf, LARGEST, "a number")  # that of 0 gives the observation 0
+
+NUMBERS = Bounds(-np.inf, np.inf, "numbers")
+POSITIVE_NUMBERS = Bounds(ABOVE_0.low, np.inf, "numbers above 0")
+COUNTS = Bounds(0, np.inf, "whole numbers, at least 0", is_whole=True)
+
+
+class Continuous(NamedTuple):
+    """A prior before it is truncated. SciPy's own distributions cost too much for each call."""
+
     low: float
     high: float
     # Takes x, log(x) and log(1 − x): the logarithms stay exact where x is rounded to 0 or to 1.
@@ -22,9 +55,20 @@ class Family(NamedTuple):
     inverse_survival: Function
 
 
-def uniform(low: float, high: float) -> Family:
+class Distribution(NamedTuple):
+    """One with `draw` may be an observation, and one with `prior` may be a prior."""
+
+    arguments: Mapping[str, Bounds]  # in their order
+    support: Bounds = NUMBERS
+    draw: Callable[..., Any] | None = None  # takes a NumPy generator, and then the arguments
+    mean: Callable[..., Any] = lambda mean, *_: mean
+    spread: Sequence[str] = ()  # the arguments that leave its centre alone
+    prior: Callable[..., Continuous] | None = None
+
+
+def _uniform(low: float, high: float) -> Continuous:
     width = high - low
-    return Family(
+    return Continuous(
         low,
         high,
         lambda x, *_: np.full_like(x, -np.log(width)),
@@ -35,9 +79,11 @@ def uniform(low: float, high: float) -> Family:
     )
 
 
-def normal(mean: float, sd: float) -> Family:
+def _normal(mean: float, sd: float) -> Continuous:
+    from scipy import special
+
     constant = np.log(sd * np.sqrt(2 * np.pi))
-    return Family(
+    return Continuous(
         -np.inf,
         np.inf,
         lambda x, *_: -0.5 * ((x - mean) / sd) ** 2 - constant,
@@ -48,9 +94,9 @@ def normal(mean: float, sd: float) -> Family:
     )
 
 
-def log_normal(meanlog: float, sdlog: float) -> Family:
-    of_log = normal(meanlog, sdlog)
-    return Family(
+def _log_normal(meanlog: float, sdlog: float) -> Continuous:
+    of_log = _normal(meanlog, sdlog)
+    return Continuous(
         0.0,
         np.inf,
         lambda x, log_x, _: of_log.log_density(log_x, x, x) - log_x,
@@ -61,8 +107,8 @@ def log_normal(meanlog: float, sdlog: float) -> Family:
     )
 
 
-def exponential(rate: float) -> Family:
-    return Family(
+def _exponential(rate: float) -> Continuous:
+    return Continuous(
         0.0,
         np.inf,
         lambda x, *_: np.log(rate) - rate * x,
@@ -73,9 +119,11 @@ def exponential(rate: float) -> Family:
     )
 
 
-def gamma(shape: float, rate: float) -> Family:
+def _gamma(shape: float, rate: float) -> Continuous:
+    from scipy import special
+
     constant = shape * np.log(rate) - special.gammaln(shape)
-    return Family(
+    return Continuous(
         0.0,
         np.inf,
         lambda x, log_x, _: (shape - 1) * log_x - rate * x + constant,
@@ -86,9 +134,11 @@ def gamma(shape: float, rate: float) -> Family:
     )
 
 
-def beta(a: float, b: float) -> Family:
+def _beta(a: float, b: float) -> Continuous:
+    from scipy import special
+
     constant = special.betaln(a, b)
-    return Family(
+    return Continuous(
         0.0,
         1.0,
         lambda _, log_x, log_rest: (a - 1) * log_x + (b - 1) * log_rest - constant,
@@ -99,11 +149,76 @@ def beta(a: float, b: float) -> Family:
     )
 
 
-FAMILIES: dict[str, Callable[..., Family]] = {
-    "Uniform": uniform,
-    "Normal": normal,
-    "LogNormal": log_normal,
-    "Exponential": exponential,
-    "Gamma": gamma,
-    "Beta": beta,
+DISTRIBUTIONS = {
+    "Poisson": Distribution({"mean": AT_LEAST_0}, COUNTS, lambda rng, mean: rng.poisson(mean)),
+    "NegativeBinomial": Distribution(
+        {"mean": AT_LEAST_0, "size": ABOVE_0},
+        COUNTS,
+        lambda rng, mean, size: rng.poisson(np.minimum(rng.gamma(size, mean / size), LARGEST)),
+        spread=["size"],
+    ),
+    "Binomial": Distribution(
+        {"n": AT_LEAST_0, "p": PROBABILITY},
+        COUNTS,
+        lambda rng, n, p: rng.binomial(np.rint(n).astype(np.int64), p),
+        mean=lambda n, p: np.rint(n) * p,
+    ),
+    "Uniform": Distribution({"low": FINITE, "high": FINITE}, prior=_uniform),
+    "Normal": Distribution(
+        {"mean": FINITE, "sd": AT_LEAST_0},
+        draw=lambda rng, mean, sd: rng.normal(mean, sd),
+        spread=["sd"],
+        prior=_normal,
+    ),
+    "LogNormal": Distribution(
+        {"meanlog": LOGARITHM, "sdlog": AT_LEAST_0},
+        POSITIVE_NUMBERS,
+        lambda rng, meanlog, sdlog: rng.lognormal(meanlog, sdlog),
+        mean=lambda meanlog, sdlog: np.exp(meanlog + sdlog**2 / 2),
+        spread=["sdlog"],
+        prior=_log_normal,
+    ),
+    "Exponential": Distribution({"rate": ABOVE_0}, prior=_exponential),
+    "Gamma": Distribution({"shape": ABOVE_0, "rate": ABOVE_0}, prior=_gamma),
+    "Beta": Distribution({"a": ABOVE_0, "b": ABOVE_0}, prior=_beta),
 }
+OBSERVATIONS = [name for name, one in DISTRIBUTIONS.items() if one.draw]
+PRIORS = [name for name, one in DISTRIBUTIONS.items() if one.prior]
+
+
+class DeclaredDistribution(NamedTuple):
+    """As a model declares it, with an expression for each argument."""
+
+    name: str
+    arguments: Mapping[str, Tree]
+
+    @property
+    def family(self) -> Distribution:
+        return DISTRIBUTIONS[self.name]
+
+    def __str__(self) -> str:
+        return f"{self.name}({', '.join(f'{k}={tree}' for k, tree in self.arguments.items())})"
+
+
+def read_distribution(text: str, names: Sequence[str], *optional: str) -> DeclaredDistribution:
+    name, by_position, by_keyword = parse_call(text)
+    if name not in names:
+        raise InputError(f"{name} is no distribution here; use one of {', '.join(names)}")
+    needed = DISTRIBUTIONS[name].arguments
+    arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
+    is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
+    if not is_complete or len(arguments) < len(by_position) + len(by_keyword):
+        raise InputError(f"write it as {name}({', '.join(f'{one}=...' for one in needed)})")
+    check_length(str(distribution := DeclaredDistribution(name, arguments)))
+    return distribution
+
+
+def read_prior(text: str) -> DeclaredDistribution:
+    prior = read_distribution(text, PRIORS, "low", "high")
+    values = {name: plain_number(tree) for name, tree in prior.arguments.items()}
+    for name, bounds in sorted(prior.family.arguments.items()):
+        if values[name] <= 0 <= bounds.low:
+            raise InputError(f"{name} must be above 0; got {values[name]:g}")
+    if {"low", "high"} <= values.keys() and values["low"] >= values["high"]:
+        raise InputError("low must be below high")
+    return prior

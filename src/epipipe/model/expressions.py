@@ -338,3 +338,13 @@ def _call(function: str, arguments: tuple[Tree, ...], known: Sequence[str]) -> T
 def _joined(kind: str, trees: Sequence[Tree]) -> Tree:
     """Checked as it grows, since a very deep tree could not even be measured."""
     return reduce(lambda left, right: within_limits(Tree(kind, (left, right))), trees)
+
+
+def plain_number(source: Tree | str) -> float:
+    """Of an expression without names, such as 1 / 7."""
+    tree = parse(source) if isinstance(source, str) else source
+    if tree.mixes or tree.names - {"pi"}:
+        raise InputError(f"{tree} is no number; give one here, and put expressions under define")
+    if not np.isfinite(value := evaluate(tree, {})):
+        raise InputError(f"{tree} gives {value}; give a finite number")
+    return float(value)

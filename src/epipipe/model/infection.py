@@ -1,6 +1,7 @@
 """What a model's transitions say of its infection: who can catch it, and who carries it."""
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from epipipe.arrays import Floats
 from epipipe.model.expressions import Tree, evaluate
@@ -131,3 +132,8 @@ class Infection:
     def _becomes_infectious(self, compartment: str) -> bool:
         reached = self.reached_from([compartment], self._others, self.susceptible)
         return not reached.isdisjoint(self.infectious)
+
+
+@lru_cache
+def infection_of(model: Model) -> Infection:
+    return Infection(model)

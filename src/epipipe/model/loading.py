@@ -10,29 +10,23 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from epipipe.errors import InputError
+from epipipe.model.distributions import (
+    OBSERVATIONS,
+    DeclaredDistribution,
+    read_distribution,
+    read_prior,
+)
 from epipipe.model.entries import Entry, Faults, entry_of_file, entry_of_text
 from epipipe.model.expressions import (
     KEYWORDS,
     Tree,
-    check_length,
-    evaluate,
     parse,
-    parse_call,
+    plain_number,
     suggestion,
     within_limits,
 )
-from epipipe.model.model import (
-    OBSERVATIONS,
-    PER_PERSON,
-    PRIORS,
-    Distribution,
-    Model,
-    Transition,
-    Value,
-)
+from epipipe.model.model import PER_PERSON, Model, Transition, Value
 
 # The names of a model, and which of them an expression may use where.
 
@@ -122,45 +116,6 @@ def _rule(allowed: Collection[str]) -> str:
     return f"use {', '.join(['numbers', *kinds[:-1]])} and {kinds[-1]}"
 
 
-def plain_number(source: Tree | str) -> float:
-    """Of an expression without names, such as 1 / 7."""
-    tree = parse(source) if isinstance(source, str) else source
-    if tree.mixes or tree.names - {"pi"}:
-        raise InputError(f"{tree} is no number; give one here, and put expressions under define")
-    if not np.isfinite(value := evaluate(tree, {})):
-        raise InputError(f"{tree} gives {value}; give a finite number")
-    return float(value)
-
-
-# Reads the distribution of an observation or of a prior.
-
-
-def read_distribution(
-    entry: Entry, families: Mapping[str, tuple[str, ...]], *optional: str
-) -> Distribution:
-    family, by_position, by_keyword = parse_call(entry.text())
-    if family not in families:
-        raise InputError(f"{family} is no distribution here; use one of {', '.join(families)}")
-    needed = families[family]
-    arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
-    is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
-    if not is_complete or len(arguments) < len(by_position) + len(by_keyword):
-        raise InputError(f"write it as {family}({', '.join(f'{name}=...' for name in needed)})")
-    check_length(str(distribution := Distribution(family, arguments)))
-    return distribution
-
-
-def read_prior(entry: Entry) -> Distribution:
-    prior = read_distribution(entry, PRIORS, "low", "high")
-    values = {name: plain_number(tree) for name, tree in prior.arguments.items()}
-    for name in sorted(values.keys() - {"mean", "meanlog", "low", "high"}):
-        if values[name] <= 0:
-            raise InputError(f"{name} must be above 0; got {values[name]:g}")
-    if {"low", "high"} <= values.keys() and values["low"] >= values["high"]:
-        raise InputError("low must be below high")
-    return prior
-
-
 # Checks the sections of a model's source, and makes the Model.
 
 MOST_STATES = 200  # compartments, each counted with its stages
@@ -218,7 +173,7 @@ class Sections:
             stages=self._each("stages", _stages, "compartment"),
             initial=self._each("initial", self._initial, "compartment"),
             observations=self._each("observations", self._observation),
-            priors=self._each("priors", read_prior, "parameter"),
+            priors=self._each("priors", lambda one: read_prior(one.text()), "parameter"),
         )
         self._check_size(model)
         self._faults.raise_any()
@@ -300,8 +255,8 @@ class Sections:
     def _initial(self, entry: Entry) -> Tree:
         return self._scope.checked(parse(entry.text()), CONSTANT, entry)
 
-    def _observation(self, entry: Entry) -> Distribution:
-        distribution = read_distribution(entry, OBSERVATIONS)
+    def _observation(self, entry: Entry) -> DeclaredDistribution:
+        distribution = read_distribution(entry.text(), OBSERVATIONS)
         for tree in distribution.arguments.values():
             self._scope.checked(tree, OBSERVED, entry)
         return distribution

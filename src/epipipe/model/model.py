@@ -1,31 +1,16 @@
 """A model with its stages written out: states, and arrows between them."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+from epipipe.model.distributions import DeclaredDistribution
 from epipipe.model.expressions import Tree, joined, number
 
 # A compartment model, as `load_model` gives it.
 
-# The arguments of each distribution, in their order.
-OBSERVATIONS = {
-    "Poisson": ("mean",),
-    "NegativeBinomial": ("mean", "size"),
-    "Binomial": ("n", "p"),
-    "Normal": ("mean", "sd"),
-    "LogNormal": ("meanlog", "sdlog"),
-}
-PRIORS = {
-    "Uniform": ("low", "high"),
-    "Normal": ("mean", "sd"),
-    "LogNormal": ("meanlog", "sdlog"),
-    "Exponential": ("rate",),
-    "Gamma": ("shape", "rate"),
-    "Beta": ("a", "b"),
-}
 PER_PERSON = " per person"  # after a rate that could be taken for a total flow
 Value = float | tuple[float, ...]  # of a parameter: for everybody, or for each group
 
@@ -34,14 +19,6 @@ class Transition(NamedTuple):
     source: str | None
     target: str | None
     rate: Tree  # for each person in the source; without a source, of arrivals
-
-
-class Distribution(NamedTuple):
-    family: str
-    arguments: Mapping[str, Tree]
-
-    def __str__(self) -> str:
-        return f"{self.family}({', '.join(f'{k}={tree}' for k, tree in self.arguments.items())})"
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,8 +33,8 @@ class Model:
     define: Mapping[str, Tree] = field(default_factory=dict)  # each after those that it uses
     stages: Mapping[str, int] = field(default_factory=dict)
     initial: Mapping[str, Tree] = field(default_factory=dict)
-    observations: Mapping[str, Distribution] = field(default_factory=dict)
-    priors: Mapping[str, Distribution] = field(default_factory=dict)
+    observations: Mapping[str, DeclaredDistribution] = field(default_factory=dict)
+    priors: Mapping[str, DeclaredDistribution] = field(default_factory=dict)
 
     @cached_property
     def _written_out(self) -> dict[str, Tree]:
@@ -81,11 +58,23 @@ class Model:
         nodes = (node for rate in self.rates.values() for node in rate.nodes())
         return {node.label for node in nodes if node.kind == "mixing"}
 
-    def observed_names(self, observation: str, without: Collection[str] = ()) -> frozenset[str]:
-        """Those that its arguments read, apart from the arguments `without`."""
-        arguments = self.observations[observation].arguments
-        trees = (self.written_out(tree) for key, tree in arguments.items() if key not in without)
+    def observed_names(self, observation: str, with_spread: bool = True) -> frozenset[str]:
+        """Those that its arguments read, or only those that its centre rests on."""
+        declared = self.observations[observation]
+        trees = (
+            self.written_out(tree)
+            for key, tree in declared.arguments.items()
+            if with_spread or key not in declared.family.spread
+        )
         return frozenset().union(*(tree.names for tree in trees))
+
+    @cached_property
+    def states(self) -> "States":
+        return States(self)
+
+    @cached_property
+    def reads_time(self) -> bool:
+        return any("t" in rate.names for rate in self.rates.values())
 
     def is_constant(self, tree: Tree) -> bool:
         """Whether a tree that is written out rests on the parameters alone."""
@@ -123,6 +112,10 @@ class Model:
             sections[section] = {name: str(one) for name, one in getattr(self, section).items()}
         return {name: section for name, section in sections.items() if section}
 
+    def __hash__(self) -> int:
+        """What is worked out from a model is cached, and rests on the order of its transitions."""
+        return hash((self.compartments, *self.transitions))
+
     def __repr__(self) -> str:
         return f"<Model of {', '.join(self.compartments)}: {', '.join(self.transitions)}>"
 
@@ -145,6 +138,7 @@ class States:
         ends = zip(model.compartments, stages, accumulate(stages), strict=True)
         self.of = {one: range(end - count, end) for one, count, end in ends}
         self.compartments = [one for one, states in self.of.items() for _ in states]
+        self.firsts = [states[0] for states in self.of.values()]  # of each compartment
         self.arrows: list[Arrow] = []
         for source, states in [*self.of.items(), (None, range(OUTSIDE, 0))]:
             exits = {

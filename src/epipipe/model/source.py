@@ -1,14 +1,15 @@
-"""Writes the source of the observations' arguments for the particle filter, as source.py does."""
+"""Writes the Python source of a model's rates and of its observations' arguments, for Numba.
+
+It is put together from fixed words, row numbers and the repr of floats. No name or other text of
+the user's gets into it. What rests on the parameters alone is left out and comes in as an input,
+so their values never change the source.
+"""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from epipipe.model.expressions import ARITHMETIC, COMPARISONS, FUNCTIONS, Tree
-from epipipe.model.model import Model, States
-
-# Writes the Python source of a model's rates, for Numba. It is put together from fixed words, row
-# numbers and the repr of floats. No name or other text of the user's gets into it. What rests on
-# the parameters alone is left out and comes in as an input, so their values never change the
-# source.
+from epipipe.model.model import Model
 
 HEAD = """import numpy as np
 
@@ -34,29 +35,39 @@ def operation(tree: Tree, parts: Sequence[str]) -> str:
 
 
 class RateSource:
-    """`inputs` fill the rows of that array after the time, and `settings` those of `contacts`."""
+    """`inputs` fill the rows of that array after the time, and `settings` those of `contacts`.
 
-    def __init__(self, model: Model, states: States, has_groups: bool, has_contacts: bool) -> None:
-        self._model, self._states = model, states
+    The `latent` parameters may differ between runs. They have the first of those rows.
+    """
+
+    def __init__(
+        self, model: Model, has_groups: bool, has_contacts: bool, latent: Sequence[str] = ()
+    ) -> None:
+        self.model, self._states, self._latent = model, model.states, latent
         self._has_groups, self._has_contacts = has_groups, has_contacts
         self._lines: list[str] = []
         self._rows: dict[tuple[str, str], int] = {}
-        self.inputs: dict[Tree, int] = {}
+        self.inputs = {Tree("name", label=one): row for row, one in enumerate(latent, start=1)}
         self.settings: dict[str | None, int] = {}
+        arrows = dict(enumerate(arrow.rate for arrow in model.states.arrows))
+        self.constant_rates = {at: rate for at, rate in arrows.items() if self._is_constant(rate)}
         rates = [
-            f"    out[{number}, i] = {self._code(arrow.rate, of_a_contact=False)}"
-            for number, arrow in enumerate(states.arrows)
-            if not model.is_constant(arrow.rate)
+            f"    out[{number}, i] = {self._code(rate, of_a_contact=False)}"
+            for number, rate in arrows.items()
+            if number not in self.constant_rates
         ]
         lines = [*self._lines, *([LOOP, *rates] if rates else [])]
         self.text = HEAD + "".join(f"    {line}\n" for line in lines)
         self.work_rows = len(self._rows)
 
+    def _is_constant(self, tree: Tree) -> bool:
+        return self.model.is_constant(tree) and tree.names.isdisjoint(self._latent)
+
     def _code(self, tree: Tree, of_a_contact: bool) -> str:
         """Inside mixing, a name means the group that is met, and elsewhere the whole town."""
         if tree.kind == "number":
             return f"({float(tree.label)!r})"
-        if self._model.is_constant(tree):
+        if self._is_constant(tree) or tree in self.inputs:
             return f"inputs[{self.inputs.setdefault(tree, len(self.inputs) + 1)}, i]"
         if tree.kind == "name":
             return self._name(tree.label, of_a_contact)
@@ -67,9 +78,9 @@ class RateSource:
     def _name(self, name: str, of_a_contact: bool) -> str:
         if name == "t":
             return "inputs[0, i]"
-        if of_a_contact and name in self._model.dead:
+        if of_a_contact and name in self.model.dead:
             return "0.0"
-        own = self._people(self._model.living if name == "N" else [name])
+        own = self._people(self.model.living if name == "N" else [name])
         return own if of_a_contact else self._in_town(own)
 
     def _people(self, compartments: Iterable[str]) -> str:
@@ -84,7 +95,7 @@ class RateSource:
 
     def _mixing(self, tree: Tree) -> str:
         met = self._code(tree.branches[0], of_a_contact=True)
-        living = self._people(self._model.living)
+        living = self._people(self.model.living)
         if not self._has_contacts:
             return f"share({self._in_town(met)}, {self._in_town(living)})"
         setting = self.settings.setdefault(tree.label, len(self.settings))
@@ -98,6 +109,9 @@ class RateSource:
             self._lines += [LOOP, f"    work[{row}, i] = {code}"] if code else []
             self._lines += [call.format(row)] if call else []
         return self._rows[code, call]
+
+
+rate_source = lru_cache(RateSource)
 
 
 class ArgumentSource:

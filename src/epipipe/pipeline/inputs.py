@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from functools import cache
 from os.path import expanduser
 from pathlib import Path
@@ -12,8 +13,8 @@ from epipipe.datasets.fhi import ADMISSIONS, POPULATIONS
 from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
+from epipipe.io.arguments import spec_from
 from epipipe.io.published import Published, Sources, sha256_of
-from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.io.reading.contacts import read_groups, with_files_read
 from epipipe.io.reading.matrices.file import matrix_from_file
 from epipipe.io.reading.matrices.population_file import population_table
@@ -21,9 +22,11 @@ from epipipe.io.reading.matrices.residents import with_residents
 from epipipe.io.reading.options import Reading
 from epipipe.model.loading import BUILT_IN, load_model
 from epipipe.model.model import Model
-from epipipe.pipeline.model_settings import ModelChange, WithMatrix, WithModel
+from epipipe.pipeline.model_settings import ScheduleEntry, WithModel
 from epipipe.system.matrix import Matrix
-from epipipe.system.system import Setup
+from epipipe.system.schedule import DATE
+from epipipe.system.spec import Spec
+from epipipe.system.system import System
 
 # Names that the settings may give in place of a file of data or of a matrix.
 
@@ -69,7 +72,7 @@ MATRICES = {"norway_2020": BuiltIn(_norways_population, [NORWAY_MATRIX, POPULATI
 NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
 
 
-class Source(NamedTuple):
+class MatrixSource(NamedTuple):
     matrix: Matrix
     name: str
     sha256: str
@@ -83,33 +86,33 @@ class Source(NamedTuple):
         return {self.name: own} | (self.others or {})
 
 
-_SOURCES: dict[tuple[str, str, str], Source] = {}  # the cases of a grid mostly share one
+_SOURCES: dict[tuple[str, str, str], MatrixSource] = {}  # the cases of a grid mostly share one
 
 
-def source_of(case: WithMatrix, data_dir: str) -> Source | None:
-    if not case.matrix:
+def source_of(settings: WithModel, data_dir: str) -> MatrixSource | None:
+    if not settings.matrix:
         return None
-    key = (case.matrix, repr(case.reading), data_dir)
+    key = (settings.matrix, repr(settings.reading), data_dir)
     if key not in _SOURCES:
-        _SOURCES[key] = _read_matrix(case.matrix, case.reading, data_dir)
+        _SOURCES[key] = _read_matrix(settings.matrix, settings.reading, data_dir)
     return _SOURCES[key]
 
 
-def _read_matrix(path: str, reading: Reading, data_dir: str) -> Source:
+def _read_matrix(path: str, reading: Reading, data_dir: str) -> MatrixSource:
     if built_in := MATRICES.get(path):
         if reading.population:
             raise InputError(f"the matrix {path} has its population already; delete population")
         matrix, files = built_in.load(Path(data_dir)), built_in.metadata(Path(data_dir))
         name = built_in.files[0].name
-        return Source(matrix, name, files.pop(name)["sha256"], others=files)
+        return MatrixSource(matrix, name, files.pop(name)["sha256"], others=files)
     if path == NORWAY:
         norway = load_norway(Path(data_dir))
         matrix = Matrix(norway.counts, municipalities().labels, "Norway's municipalities")
         if residents := population_table(reading, optional=()):
             matrix = with_residents(matrix, residents, reading)
-        source = Source(matrix, NORWAY_MATRIX.name, norway.sha256, norway.stand_in)
+        source = MatrixSource(matrix, NORWAY_MATRIX.name, norway.sha256, norway.stand_in)
     else:
-        source = Source(matrix_from_file(Path(path), reading), path, sha256_of(Path(path)))
+        source = MatrixSource(matrix_from_file(Path(path), reading), path, sha256_of(Path(path)))
     if reading.population:
         file = {"sha256": sha256_of(reading.population), "stand_in": False}
         read = {"layout": "the population of each town", "notes": []}
@@ -134,48 +137,55 @@ def read_once(read: Callable[[Any], Any], path: str) -> Any:
     return read(path)
 
 
-def model_of(case: WithModel) -> Model:
-    is_file = isinstance(case.model, str)
-    model: Model = read_once(load_model, case.model) if is_file else load_model(case.model)
+def model_of(settings: WithModel) -> Model:
+    source = settings.model_source
+    model: Model = read_once(load_model, source) if isinstance(source, str) else load_model(source)
     return model
 
 
-def keywords_of(case: WithModel, matrix: Matrix | None) -> dict[str, Any]:
-    """Those that `simulate` and `calibrate` share, but for the schedule."""
-    groups = _read(read_groups, case.groups)
+def spec_of(settings: WithModel, matrix: Matrix | None, **others: Any) -> Spec:
+    """`others` are the fields that only a scenario has."""
+    groups = _read(read_groups, settings.groups)
     if isinstance(groups, Mapping):
         groups = {as_text(name, "groups"): people for name, people in groups.items()}
-    return {
-        "initial": {name: keyed_by_text(people, matrix) for name, people in case.initial.items()},
+    plain = {"method", "parameters", "dt", "commuting_groups", "contact_rows", "first_half"}
+    arguments = settings.model_dump(include=plain) | {
+        "model": model_of(settings),
+        "initial": {name: keyed_by_text(one, matrix) for name, one in settings.initial.items()},
         "matrix": matrix,
         "groups": groups,
-        "contacts": oriented_contacts(_contacts(case.contacts), groups, case.contact_rows, "key"),
-        **case.model_dump(include={"method", "parameters", "dt", "commuting_groups", "first_half"}),
+        "contacts": _contacts(settings.contacts),
+        "schedule": schedule_of(settings.schedule, matrix),
     }
+    return spec_from(arguments | others, "key")
 
 
-def schedule_of(changes: Iterable[ModelChange], matrix: Matrix | None) -> list[dict[str, Any]]:
+def schedule_of(changes: Iterable[ScheduleEntry], matrix: Matrix | None) -> list[dict[str, Any]]:
     schedule = [change.model_dump(exclude_none=True) for change in changes]
     for change in schedule:
+        if isinstance(change["day"], str) and DATE.fullmatch(change["day"]):
+            change["day"] = date.fromisoformat(change["day"])
         if "towns" in change and matrix:
             change["towns"] = [typed_town(town, matrix) for town in change["towns"]]
     return schedule
 
 
-def files_of(case: WithModel) -> Sources:
+def files_of(settings: WithModel) -> Sources:
     """They must have been read."""
-    return {path: listed(path, what) for path, what in _paths(case) if isinstance(path, str)}
+    return {path: listed(path, what) for path, what in _paths(settings) if isinstance(path, str)}
 
 
 def listed(path: str, what: str) -> dict[str, Any]:
     return {"sha256": read_once(_sha256, path), "stand_in": False, "layout": what, "notes": []}
 
 
-def _paths(case: WithModel) -> Iterator[tuple[Any, str]]:
-    if case.model_name not in BUILT_IN:
-        yield case.model, "a model"
-    yield case.groups, "the people in each group"
-    by_setting = case.contacts.values() if isinstance(case.contacts, dict) else [case.contacts]
+def _paths(settings: WithModel) -> Iterator[tuple[Any, str]]:
+    if settings.model_name not in BUILT_IN:
+        yield settings.model, "a model"
+    yield settings.groups, "the people in each group"
+    by_setting = (
+        settings.contacts.values() if isinstance(settings.contacts, dict) else [settings.contacts]
+    )
     yield from ((one, "a contact matrix") for one in by_setting)
 
 
@@ -195,16 +205,18 @@ def _contacts(contacts: Any) -> Any:
     return _read(with_files_read, contacts)
 
 
-def keyed_by_text(people: Any, matrix: Matrix | None) -> Any:
+def keyed_by_text(people: Any, matrix: Matrix | None, where: str = "initial") -> Any:
     """As the job gets it, whose settings have been through JSON."""
     if not isinstance(people, dict):
         return people
     keyed = {}
     for key, value in people.items():
-        text = as_text(key, "initial")
-        keyed[typed_town(key, matrix) if matrix else text] = keyed_by_text(value, None)
+        text = as_text(key, where)
+        if value is None and ":" in text:
+            raise InputError(f"{where}: {text} needs a space after the colon")
+        keyed[typed_town(key, matrix) if matrix else text] = keyed_by_text(value, None, where)
     if len(keyed) < len(people):
-        raise InputError("initial has a town or a group twice, with quotes and without")
+        raise InputError(f"{where} has a town or a group twice, with quotes and without")
     return keyed
 
 
@@ -222,12 +234,12 @@ NORWAY_STATES = 5
 ODE_SECONDS = 1e-6  # for one state of one cell for a day
 
 
-def seconds_a_run(setup: Setup) -> float:
-    population, states = setup.population, len(setup.states)
-    if setup.method == "ode":
-        return ODE_SECONDS * states * len(population.cells.size) * setup.days
-    goes_by_people = setup.method == "exact" or population.town_names
+def seconds_a_run(system: System) -> float:
+    population, states = system.population, len(system.states)
+    if system.method == "ode":
+        return ODE_SECONDS * states * len(population.cells.size) * system.days
+    goes_by_people = system.method == "exact" or population.town_names
     people = population.cells.size.sum() if goes_by_people else 0
-    steps = (setup.days + 1) * setup.steps_a_day * population.towns * population.groups
+    steps = (system.days + 1) * system.steps_a_day * population.towns * population.groups
     work = max(people / NORWAY_PEOPLE, steps / NORWAY_TOWN_STEPS)
     return float(work) * NORWAY_SECONDS * states / NORWAY_STATES

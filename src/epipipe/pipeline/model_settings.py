@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from datetime import date, datetime
 from os.path import expanduser
 from typing import Annotated, Any, Literal, Self
 
@@ -15,18 +16,17 @@ from pydantic import (
 )
 
 from epipipe.checks import divides
-from epipipe.classic.parameters import Half
 from epipipe.errors import InputError
 from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.pipeline.settings import (
     Conflict,
     Fraction,
-    NonNegative,
     Positive,
     Section,
     unknown_key,
 )
-from epipipe.system.spec import STEPPED
+from epipipe.system.schedule import DATE
+from epipipe.system.spec import STEPPED, Half
 
 
 def _town(value: Any) -> int | str:
@@ -34,6 +34,19 @@ def _town(value: Any) -> int | str:
         raise ValueError("should be a town; put a name that YAML reads as something else in quotes")
     town: int | str = value
     return town
+
+
+def _moment(value: Any) -> float | str:
+    """A date becomes text, which is how it reaches a job."""
+    if isinstance(value, datetime):
+        raise ValueError("should be a date without a time of day")
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, bool) or not isinstance(value, int | float | str) or value == "":
+        raise ValueError("should be a number, or a date such as 2020-03-12")
+    if isinstance(value, str) and DATE.fullmatch(value):
+        return date(*map(int, value.split("-"))).isoformat()
+    return value
 
 
 def _listed(value: Any) -> Any:
@@ -87,15 +100,16 @@ ContactRows = Annotated[
     Any, of_kind("participants or contacts, or one for each setting", str, dict)
 ]
 People = Annotated[Any, of_kind("people, or towns or groups with people", int, float, str, dict)]
-Method = Literal["binomial", "tau_leap", "exact", "ode"]
+Moment = Annotated[Any, PlainValidator(_moment)]
+MethodName = Literal["binomial", "tau_leap", "exact", "ode"]
 
 
-class ModelChange(Section):
-    """Any other key is a parameter of the model."""
+class ScheduleEntry(Section):
+    """Any other key is a parameter of the model. system/schedule.py checks what they mean."""
 
     model_config = ConfigDict(extra="allow")
 
-    day: NonNegative
+    day: Moment
     towns: Towns | None = None
     travel: Fraction | None = None
     move: Text | None = None
@@ -103,10 +117,26 @@ class ModelChange(Section):
     groups: Names | None = None
 
 
-class WithMatrix(Section):
+Schedule = tuple[ScheduleEntry, ...]
+
+
+class WithModel(Section):
+    """Whatever rests on the model is checked with it, when the jobs are planned."""
+
+    model: ModelSource
+    method: MethodName = "binomial"
+    parameters: dict[str, Any] = Field(default={})
     matrix: Path | None = None
     population: Text | None = None
     read: Annotated[dict[str, Any], reading_options(FOR_A_MATRIX)] = Field(default={})
+    groups: Groups | None = None
+    contacts: Contacts | None = None
+    contact_rows: ContactRows | None = None
+    commuting_groups: Names | None = None
+    initial: dict[Town, People] = Field(default={})
+    dt: Positive | None = None
+    first_half: Half = "night"
+    schedule: Schedule = ()
 
     @property
     def reading(self) -> Reading:
@@ -122,21 +152,6 @@ class WithMatrix(Section):
             raise Conflict("read", self.read, str(error)) from None
         return self
 
-
-class WithModel(WithMatrix):
-    """Whatever rests on the model is checked with it, when the jobs are planned."""
-
-    model: ModelSource
-    method: Method = "binomial"
-    parameters: dict[str, Any] = Field(default={})
-    groups: Groups | None = None
-    contacts: Contacts | None = None
-    contact_rows: ContactRows | None = None
-    commuting_groups: Names | None = None
-    initial: dict[Town, People] = Field(default={})
-    dt: Positive | None = None
-    first_half: Half = "night"
-
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         for key in ("population", "read"):
@@ -148,5 +163,9 @@ class WithModel(WithMatrix):
         return self
 
     @property
+    def model_source(self) -> Any:
+        return self.model
+
+    @property
     def model_name(self) -> str:
-        return self.model if isinstance(self.model, str) else "declared in the config"
+        return self.model_source if isinstance(self.model_source, str) else "declared in the config"

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from epipipe.config import Config
 from epipipe.pipeline.calibrations.plan import PlannedCalibration
 from epipipe.pipeline.scenarios.plan import PlannedCase
 from epipipe.pipeline.studies import Assignment, Topic, runs_a_job
@@ -42,7 +41,7 @@ def resources(cost: Cost | Callable[[Any], Cost]) -> dict[str, Callable[..., int
 
 
 def cost_of_topic(
-    topic: Topic, config: Config, defaults: Mapping[str, Any], *, of_a_batch: bool = False
+    topic: Topic, config: Any, defaults: Mapping[str, Any], *, of_a_batch: bool = False
 ) -> Cost:
     """The default cost, grown with the settings of the topic's most enlarged study."""
     most_time = most_memory = 1.0
@@ -58,7 +57,7 @@ def cost_of_topic(
     return Cost(Cost().seconds * most_time, IMPORTS_MB + WORKING_MB * most_memory)
 
 
-def cost_of_marking(assignment: Assignment, config: Config, defaults: Mapping[str, Any]) -> Cost:
+def cost_of_marking(assignment: Assignment, config: Any, defaults: Mapping[str, Any]) -> Cost:
     values = getattr(config, assignment.name).model_dump(mode="json")
     time, memory = _growth(values, defaults[assignment.name])
     return Cost(MARKING_SECONDS * time, IMPORTS_MB + MARKING_MB * memory)

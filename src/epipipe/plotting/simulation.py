@@ -66,7 +66,7 @@ def _draw(axes: Axes, times: Floats, curves: Floats, colour: str) -> None:
 
 
 def plot_commuter(curves: pd.DataFrame, means: pd.DataFrame, names: Sequence[str]) -> Figure:
-    """All towns together, and the largest one by one. The tables are an `OutcomeRecorder`'s."""
+    """All towns together, and the largest one by one. The tables are a `Recorder`'s."""
     figure, (left, right) = parts.panel_pairs(height=3.1, sharex=True)
     for name in COMPARTMENTS:
         rows = band(curves[name], curves.time)

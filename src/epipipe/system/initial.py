@@ -1,130 +1,198 @@
 """The state at the start, as people[compartment, cell]."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from epipipe import checks
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.model.expressions import Tree, suggestion
-from epipipe.model.infection import Infection
-from epipipe.model.model import Model
-from epipipe.system.population import Population, apportion
-from epipipe.system.values import Values, people_from
+from epipipe.model.expressions import Tree, evaluate, suggestion
+from epipipe.model.infection import infection_of
+from epipipe.system.population import Cells, Population, apportion, one_town
+from epipipe.system.schedule import evaluated, names_in
+from epipipe.system.spec import Spec
+from epipipe.system.timeline import Timeline
+from epipipe.system.values import Values, in_the_parameters
 
-MOST_PEOPLE = 1e12  # in one population, so that the counts stay exact
+MOST_IN_ONE_POPULATION = 1e12  # so that the counts stay exact
 
 
 class Placement(NamedTuple):
     """People who start in a compartment. Without a town or a group, they are spread over all."""
 
-    town: int | None
-    group: int | None
     compartment: str
-    key: Any  # the town or group as the user wrote it
-    amount: Any
-    is_given: bool  # by the argument, and not by the model's section
+    amount: Tree | float
+    where: str  # for messages
+    is_given: bool  # by the user, and not by the model's section
+    home: int | None = None
+    work: int | None = None
+    group: int | None = None
+
+    def people(self, values: Values) -> float:
+        """Only a single group has its own value of a parameter."""
+        if not isinstance(self.amount, Tree):
+            return self.amount
+        found = evaluate(self.amount, values).ravel()
+        if len(found) > 1 and self.group is None:
+            raise InputError(
+                f"{self.where}: {self.amount} differs between the groups; name one of them"
+            )
+        people = float(found[self.group or 0 if len(found) > 1 else 0])
+        return checks.non_negative(f"{self.where}, {self.amount},", people)
 
 
-def checked_initial(model: Model, initial: Any) -> Mapping[str, Any]:
-    if initial is not None and not isinstance(initial, Mapping):
+class Initial:
+    """For any values of the parameters. Without a population, its numbers make one."""
+
+    def __init__(self, spec: Spec, population: Population | None) -> None:
+        model, given = spec.model, _given(spec)
+        self._spec, self._population, self._is_whole = spec, population, spec.method != "ode"
+        first, replaced = model.compartments[0], set(given)
+        if population and first in given:
+            raise InputError(
+                f"with a matrix or groups, all others start in {first}; leave it out of initial"
+            )
+        # Groups, a matrix or a number for the first compartment make a new population. If any
+        # infected are given for that, they take the place of all that the model's section has.
+        self.is_new_population = bool(population) or first in given
+        if model.initial and self.is_new_population:
+            infected = infection_of(model).infected
+            replaced |= {first, *(() if replaced.isdisjoint(infected) else infected)}
+        kept = {name: tree for name, tree in model.initial.items() if name not in replaced}
+        placements = [
+            self._placement(name, key, amount, name in given)
+            for name, amounts in (given | kept).items()
+            for key, amount in _by_key(amounts)
+        ]
+        # Those who are placed most exactly come first, while there is still room for them.
+        self.placements = sorted(placements, key=lambda one: (one.home, one.group).count(None))
+        self.names = frozenset().union(*(names_in(one.amount) for one in placements))
+
+    def _placement(self, name: str, key: Any, amount: Any, is_given: bool) -> Placement:
+        spec, population = self._spec, self._population
+        is_exposed = spec.exposed is not None and name == spec.model.infected[0]
+        title = "exposed" if is_exposed else f"initial {name}"
+        where = title if key is None else f"{title} of {key!r}"
+        if key is not None and not population:
+            raise InputError(f"{title} names towns or groups, but there are none; give a number")
+        if isinstance(amount, str | Tree):
+            amount = in_the_parameters(amount, spec.model, where)
+        elif is_exposed and self._is_whole:
+            amount = checks.whole_number(where, amount)
+        else:
+            amount = checks.non_negative(where, amount)
+        if key is None or not population:
+            return Placement(name, amount, where, is_given)
+        if is_exposed and isinstance(key, tuple) and len(key) == 2 and not population.group_names:
+            home, work = (population.town(town, title) for town in key)
+            return Placement(name, amount, where, is_given, home, work)
+        town, group = _town_and_group(key, population, title)
+        return Placement(name, amount, where, is_given, town, town, group)
+
+    def people(self, values: Values) -> Any:
+        """[compartment, cell], for one parameter set."""
+        if self._population:
+            return self._with_immune(self._in_cells(values, self._population))
+        compartments = self._spec.model.compartments
+        people = np.zeros((len(compartments), 1))
+        for one in self.placements:
+            people[compartments.index(one.compartment)] = one.people(values)
+        if people.sum() > MOST_IN_ONE_POPULATION:
+            raise InputError(f"initial holds {people.sum():.3g} people, and the limit is 10¹²")
+        return self._with_immune(np.rint(people).astype(np.int64) if self._is_whole else people)
+
+    def people_of_sets(self, timeline: Timeline) -> Floats:
+        """[set, compartment, cell], which is NaN for a set whose people cannot be placed."""
+        compartments, population = self._spec.model.compartments, self._population
+        shape = timeline.sets, len(compartments), len(population.cells.size) if population else 1
+        if population or self._spec.immune:
+            people = np.full(shape, np.nan)
+            for number in range(timeline.sets):
+                with suppress(InputError):
+                    people[number] = self.people(timeline.initial_values(number))
+            return people
+        people = np.zeros(shape)  # as `people` does, but for all sets at once
+        for name, amount, *_ in self.placements:
+            people[:, compartments.index(name)] = evaluated(amount, timeline.initial)[..., 0, :]
+        people = np.rint(people) if self._is_whole else people
+        return np.where((people >= 0) & (people <= MOST_IN_ONE_POPULATION), people, np.nan)
+
+    def _in_cells(self, values: Values, population: Population) -> Any:
+        """Everyone else starts in the first compartment."""
+        compartments, cells = self._spec.model.compartments, population.cells
+        people = np.zeros((len(compartments), len(cells.size)), cells.size.dtype)
+        people[0] = cells.size
+        for one in self.placements:
+            count = round(one.people(values)) if self._is_whole else one.people(values)
+            is_there = np.ones(len(cells.size), bool)
+            if one.home is not None:
+                is_there = (cells.home == one.home) & (cells.work == one.work)
+            if one.group is not None:
+                is_there &= cells.group == one.group
+            room = people[0, chosen := np.flatnonzero(is_there)]
+            if count > room.sum() * (1 + 1e-12):
+                raise _no_room(one, count, room.sum(), compartments[0], population.town_names)
+            if count:
+                taken = np.minimum(apportion(count, room), room)
+                people[0, chosen] -= taken
+                people[compartments.index(one.compartment), chosen] += taken
+        return people
+
+    def _with_immune(self, people: Any) -> Any:
+        """Running totals are rounded within each town, or the smallest cells would have none."""
+        if not (share := self._spec.immune):
+            return people
+        cells = self._population.cells if self._population else one_town([0], self._is_whole)
+        order = np.lexsort((cells.group, cells.home))
+        home, size = cells.home[order], people.sum(axis=0)[order]
+        wanted = share * size
+        if self._is_whole:
+            before = np.cumsum(size) - size
+            before -= before[np.searchsorted(home, home)]
+            wanted = np.rint(share * (before + size)) - np.rint(share * before)
+        immune = np.minimum(wanted, people[0, order]).astype(people.dtype)
+        people[0, order] -= immune
+        people[-1, order] += immune
+        return people
+
+
+def _given(spec: Spec) -> dict[str, Any]:
+    model, initial = spec.model, {} if spec.initial is None else spec.initial
+    if not isinstance(initial, Mapping):
         example = f'{{"{model.compartments[-1]}": 10}}'
         raise InputError(
             f"initial must map compartments to people, such as {example}; got {initial!r}"
         )
-    for name in [name for name in initial or () if name not in model.compartments]:
-        hint = suggestion(str(name), model.compartments)
-        raise InputError(f"initial: the model has no compartment {name}; {hint}")
-    return initial or {}
+    if unknown := [name for name in initial if name not in model.compartments]:
+        hint = suggestion(str(unknown[0]), model.compartments)
+        raise InputError(f"initial: the model has no compartment {unknown[0]}; {hint}")
+    if spec.exposed is None:
+        return dict(initial)
+    if not model.infected:
+        raise InputError("exposed needs a model that lists its infected; use initial instead")
+    if model.infected[0] in initial:
+        raise InputError(f"exposed and initial both give {model.infected[0]}; delete one")
+    return {**initial, model.infected[0]: spec.exposed}
 
 
-def kept_of_the_section(
-    model: Model, initial: Mapping[str, Any], is_one_population: bool
-) -> dict[str, Tree]:
-    """The entries of the model's section `initial` that hold beside the argument.
-
-    Groups, a matrix or a number for the first compartment make a new population. If the argument
-    names any infected in that, they take the place of all of the section's.
-    """
-    first, replaced = model.compartments[0], set(initial)
-    if model.initial and (first in initial or not is_one_population):
-        infected = Infection(model).infected
-        replaced |= {first, *(() if replaced.isdisjoint(infected) else infected)}
-    return {name: tree for name, tree in model.initial.items() if name not in replaced}
-
-
-def amounts(
-    model: Model, initial: Mapping[str, Any], is_one_population: bool
-) -> list[tuple[tuple[str, Any], Any]]:
-    """((compartment, town or group), people)."""
-    whole = {**initial, **kept_of_the_section(model, initial, is_one_population)}
-    if is_one_population:
-        return [((name, None), amount) for name, amount in whole.items()]
-    return [((name, key), one) for name in whole for key, one in _by_key(whole[name])]
-
-
-def start_in_one_population(
-    model: Model, initial: Mapping[str, Any], values: Values, is_whole: bool
-) -> Floats:
-    people = np.zeros((len(model.compartments), 1))
-    for (name, _), amount in amounts(model, initial, is_one_population=True):
-        if isinstance(amount, Mapping):
-            raise InputError(
-                f"initial {name} names towns or groups, but there are none; give a number"
-            )
-        people[model.compartments.index(name)] = people_from(
-            amount, model, values, f"initial {name}", None
+def _no_room(
+    placement: Placement, count: float, room: float, first: str, towns: Sequence[str]
+) -> InputError:
+    name, _, where, is_given, home, work, _ = placement
+    if not is_given:
+        return InputError(
+            f"initial needs a number for {name}, which may be 0. The model's section initial has "
+            f"{count:,.10g} people in {name}, but only {room:,.10g} are left for it."
         )
-    if people.sum() > MOST_PEOPLE:
-        raise InputError(f"initial holds {people.sum():.3g} people, and the limit is 10¹²")
-    return np.rint(people) if is_whole else people
-
-
-def placements(model: Model, initial: Mapping[str, Any], population: Population) -> list[Placement]:
-    """They are the same for all parameter sets, so a calibration finds them once."""
-    if (first := model.compartments[0]) in initial:
-        raise InputError(
-            f"with a matrix or groups, all others start in {first}; leave it out of initial"
+    who = "are there"
+    if home is not None and work is not None:
+        who = f"live in town {towns[home]} and work " + (
+            "there" if home == work else f"in town {towns[work]}"
         )
-    found = [
-        Placement(
-            *_town_and_group(key, population, f"initial {name}"), name, key, amount, name in initial
-        )
-        for (name, key), amount in amounts(model, initial, is_one_population=False)
-    ]
-    # Those who are placed most exactly come first, while there is still room for them.
-    return sorted(found, key=lambda one: one[:2].count(None))
-
-
-def start_in_cells(
-    model: Model, placed: Sequence[Placement], values: Values, population: Population
-) -> Floats:
-    """Everyone else starts in the first compartment."""
-    cells, first = population.cells, model.compartments[0]
-    people = np.zeros((len(model.compartments), len(cells.size)), cells.size.dtype)
-    people[0] = cells.size
-    for town, group, name, key, amount, is_given in placed:
-        where = f"initial {name}" + ("" if key is None else f" of {key!r}")
-        count = people_from(amount, model, values, where, group)
-        is_there = (cells.home == town) & (cells.work == town) | (town is None)
-        chosen = np.flatnonzero(is_there & ((cells.group == group) | (group is None)))
-        room = people[0, chosen]
-        count = round(count) if people.dtype.kind == "i" else count
-        if count > room.sum() * (1 + 1e-12) and not is_given:
-            raise InputError(
-                f"initial needs a number for {name}, which may be 0. The model's section initial "
-                f"has {count:,.10g} people in {name}, but only {room.sum():,.10g} are left for it."
-            )
-        if count > room.sum() * (1 + 1e-12):
-            who = "live and work there" if town is not None else "are there"
-            raise InputError(
-                f"{where} is {count:,.10g}, but only {room.sum():,.10g} people in {first} {who}"
-            )
-        taken = np.minimum(apportion(count, room), room)
-        people[0, chosen] -= taken
-        people[model.compartments.index(name), chosen] += taken
-    return people
+    return InputError(f"{where} is {count:,.10g}, but only {room:,.10g} people in {first} {who}")
 
 
 def _by_key(given: Any) -> Iterator[tuple[Any, Any]]:
@@ -137,8 +205,6 @@ def _by_key(given: Any) -> Iterator[tuple[Any, Any]]:
 
 
 def _town_and_group(key: Any, population: Population, where: str) -> tuple[int | None, int | None]:
-    if key is None:
-        return None, None
     if isinstance(key, tuple) and len(key) == 2:
         return population.town(key[0], where), population.group(key[1], where)
     if not population.town_names:

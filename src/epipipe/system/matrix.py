@@ -170,6 +170,10 @@ def occupied_cells(matrix: Any) -> Occupied:
     return Occupied(counts.shape[0], *(array.astype(np.int64) for array in (home, work, size)))
 
 
+def town_names(matrix: Any, towns: int) -> tuple[str, ...]:
+    return matrix.names if isinstance(matrix, Matrix) else numbered(towns)
+
+
 def _as_array(counts: Any) -> NDArray[Any]:
     if isinstance(counts, str) or hasattr(counts, "__fspath__"):
         raise InputError(

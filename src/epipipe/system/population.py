@@ -1,6 +1,6 @@
 """The people of a simulation, divided into cells by home town, work town and group."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -27,11 +27,19 @@ class Cells(NamedTuple):
         return Cells(*(column[which] for column in self))
 
 
-@dataclass(frozen=True)
+class Travel(NamedTuple):
+    """The share of the commuters who go on commuting from or to some towns, or else everywhere."""
+
+    share: float
+    towns: tuple[int, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
 class Population:
     cells: Cells
     town_names: Sequence[str] = ()  # none without a matrix
     group_names: Sequence[str] = ()  # none without groups
+    levels: frozenset[float] = frozenset({0, 1})  # the shares of travel that its cells allow
 
     @property
     def towns(self) -> int:
@@ -49,6 +57,22 @@ class Population:
         return people.reshape(self.groups, self.towns)
 
     @cached_property
+    def _commuters(self) -> dict[tuple[Travel, ...], Bools]:
+        return {(): self.cells.home != self.cells.work}
+
+    def commuters(self, changes: tuple[Travel, ...] = ()) -> Bools:
+        """[cell]: who commutes after these changes of travel."""
+        known, cells, done = self._commuters, self.cells, len(changes)
+        while changes[:done] not in known:
+            done -= 1
+        for count in range(done, len(changes)):
+            share, towns = changes[count]
+            is_touched = towns is None or np.isin([cells.home, cells.work], towns).any(axis=0)
+            goes_on = known[()] & (cells.least_travel <= share)
+            known[changes[: count + 1]] = np.where(is_touched, goes_on, known[changes[:count]])
+        return known[changes]
+
+    @cached_property
     def _towns(self) -> Towns:
         return Towns(self.town_names)
 
@@ -64,6 +88,33 @@ class Population:
 
     def group(self, group: Any, where: str) -> int:
         return find_group(group, self.group_names, where)
+
+
+class Strata(NamedTuple):
+    """The sets of residents that are counted together, made of parts that do not overlap."""
+
+    part: Ints  # [group, town]
+    parts_of: Bools | None = None  # [stratum, part]; None if each part is a stratum
+
+    @classmethod
+    def of_masks(cls, masks: Bools) -> "Strata":
+        """From masks[stratum, group, town]."""
+        parts_of, part = np.unique(masks.reshape(len(masks), -1), return_inverse=True, axis=1)
+        return cls(part.reshape(masks.shape[1:]), parts_of)
+
+    @property
+    def parts(self) -> int:
+        return int(self.part.max()) + 1
+
+    @property
+    def size(self) -> int:
+        return self.parts if self.parts_of is None else len(self.parts_of)
+
+    def members(self, parts: Ints) -> Ints:
+        """[pair, 2]: each stratum with the position of each of these parts that belongs to it."""
+        if self.parts_of is None:
+            return np.column_stack([parts, np.arange(len(parts))])
+        return np.argwhere(self.parts_of[:, parts]).copy()
 
 
 def find_group(group: Any, names: Sequence[str], where: str) -> int:
@@ -97,10 +148,10 @@ def one_town(sizes: Sequence[float], is_whole: bool) -> Cells:
     return Cells(town, town, np.arange(len(size)), np.zeros(len(size)), size)
 
 
-def cells_of_matrix(pairs: Occupied, levels: Sequence[float], is_whole: bool) -> Cells:
-    """Each pair of towns is split at the levels of travel that will occur. Each town has a cell."""
+def cells_of_matrix(pairs: Occupied, shares: Collection[float], is_whole: bool) -> Cells:
+    """Each pair of towns is split at the shares of travel that will occur. Each town has a cell."""
     commutes, towns = pairs.home != pairs.work, np.arange(pairs.towns)
-    levels = sorted({*levels, 1.0} - {0})
+    levels = sorted({*shares, 1.0} - {0})
     flows = pairs.size[commutes]
     kept = [
         scaled_flows(pairs.home[commutes], flows, level)
@@ -125,7 +176,8 @@ def with_groups(whole: Population, groups: Mapping[str, float], commuting: Bools
     away = cells.chosen(cells.home != cells.work)  # sorted by home
     commuters = np.bincount(away.home, away.size, whole.towns).astype(residents.dtype)
     able = by_group[commuting].sum(axis=0)
-    for town in np.flatnonzero(commuters > able * (1 + 1e-12)).tolist():
+    if (has_too_few := commuters > able * (1 + 1e-12)).any():
+        town = int(has_too_few.argmax())
         raise InputError(
             f"town {whole.town_names[town]} has {commuters[town]:,.0f} commuters, but only "
             f"{able[town]:,.0f} of its {residents[town]:,.0f} residents are in commuting_groups. "

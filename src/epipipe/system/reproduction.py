@@ -8,9 +8,9 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, evaluate
-from epipipe.model.infection import Infection
+from epipipe.model.infection import Infection, infection_of
 from epipipe.model.model import OUTSIDE
-from epipipe.system.system import Setup
+from epipipe.system.system import System
 from epipipe.system.values import Values
 
 # A model's rates in one town, by NumPy: for R0, and to say why a rate cannot be used.
@@ -20,11 +20,11 @@ class Town:
     """With people[state, group] present at this time."""
 
     def __init__(
-        self, setup: Setup, values: Values, town: int, people: Floats, time: float
+        self, system: System, values: Values, town: int, people: Floats, time: float
     ) -> None:
-        model, self._contacts = setup.model, setup.contacts
+        model, self._contacts = system.model, system.contacts
         own = {name: value[:, min(town, value.shape[1] - 1)] for name, value in values.items()}
-        counts = {name: people[states].sum(axis=0) for name, states in setup.states.of.items()}
+        counts = {name: people[states].sum(axis=0) for name, states in system.states.of.items()}
         counts["N"] = sum((counts[name] for name in model.living), np.zeros(people.shape[1]))
         self._met = own | counts | dict.fromkeys(model.dead, 0) | {"t": time}
         self._names = own | {name: count.sum() for name, count in counts.items()} | {"t": time}
@@ -46,7 +46,7 @@ class Town:
 
 
 def unusable_rate(
-    setup: Setup,
+    system: System,
     values: Values,
     arrow: int,
     group: int,
@@ -55,9 +55,9 @@ def unusable_rate(
     time: float,
 ) -> InputError:
     """For an arrow whose rate is negative, undefined or too high. A constant one has no people."""
-    model, states, population = setup.model, setup.states, setup.population
+    model, states, population = system.model, system.states, system.population
     there = Town(
-        setup,
+        system,
         values,
         town,
         np.zeros((len(states), population.groups)) if people is None else people,
@@ -96,42 +96,45 @@ AT_ONCE = 1e9  # stands in for the rate of leaving a stay of 0 days
 TRIAL_SIZES = (1e6, 1e4, 1e8)  # of the population, for a model that has no initial state
 
 
-def basic_reproduction_number(setup: Setup) -> float | None:
+def basic_reproduction_number(system: System) -> float | None:
     """At t = 0 in one town, in continuous time. It is infinite if the infected stay so for ever.
 
     It is None if it depends on the population, and there is none. It is NaN if the first
     infections are not in proportion to the infected, as with a power of I.
     """
-    model, infection = setup.model, Infection(setup.model)
+    model, infection = system.model, infection_of(system.model)
     if not model.infections:
         raise InputError(
             "R0 needs the section infected, such as `infected: [E, I]`, and a transition that "
             "leads into those compartments"
         )
-    if (free := free_of_infection(setup)).any():
-        return _spectral_radius(setup, infection, free)
+    if (free := free_of_infection(system)).any():
+        return _spectral_radius(system, infection, free)
     found = []
     for power, size in enumerate(TRIAL_SIZES):  # and with other shares of the susceptible each time
-        for position, name in enumerate(_susceptible(setup, infection), start=1):
-            free[setup.states.first(name)] = size * position**power
-        found.append(_spectral_radius(setup, infection, free))
+        for position, name in enumerate(_susceptible(system, infection), start=1):
+            free[system.states.first(name)] = size * position**power
+        found.append(_spectral_radius(system, infection, free))
     return found[0] if np.allclose(found, found[0], rtol=1e-5, equal_nan=True) else None
 
 
-def _spectral_radius(setup: Setup, infection: Infection, free: Floats) -> float:
+def _spectral_radius(system: System, infection: Infection, free: Floats) -> float:
     few = FEW * free.sum()
-    one, other = (_radius_with(setup, infection, free, people) for people in (few, 4 * few))
+    one, other = (_radius_with(system, infection, free, people) for people in (few, 4 * few))
     return one if math.isclose(one, other, rel_tol=0.01, abs_tol=1e-4) else math.nan
 
 
-def _radius_with(setup: Setup, infection: Infection, free: Floats, few: float) -> float:
-    infected = [state for name in infection.infected for state in setup.states.of[name]]
-    without, columns = _flows(setup, free, infected), []
+def _radius_with(system: System, infection: Infection, free: Floats, few: float) -> float:
+    infected = [state for name in infection.infected for state in system.states.of[name]]
+    values = next(one for one in system.timeline().phases() if one.end > 0).values
+    without, columns = _flows(system, values, free, infected), []
     for state in infected:
         for group in range(free.shape[1]):
             people = free.copy()
             people[state, group] = few
-            columns.append((_flows(setup, people, infected) - without).reshape(2, -1) / few)
+            columns.append(
+                (_flows(system, values, people, infected) - without).reshape(2, -1) / few
+            )
     new, onward = np.transpose(columns, (1, 2, 0))
     # A vanishing rate of leaving keeps the matrix invertible, and shows who never leaves.
     slow = 1e-13 * (np.abs(onward[np.abs(onward) < AT_ONCE / 2]).max(initial=0) or 1)
@@ -143,23 +146,23 @@ def _radius(new: Floats, leaving: Floats) -> float:
     return float(np.abs(np.linalg.eigvals(new @ np.linalg.inv(leaving))).max())
 
 
-def _susceptible(setup: Setup, infection: Infection) -> list[str]:
-    return infection.susceptible or list(setup.model.compartments[:1])
+def _susceptible(system: System, infection: Infection) -> list[str]:
+    return infection.susceptible or list(system.model.compartments[:1])
 
 
-def free_of_infection(setup: Setup) -> Floats:
+def free_of_infection(system: System) -> Floats:
     """[state, group]: all the living are susceptible.
 
     Several kinds of susceptible keep their people. Everybody else returns to the kinds from which
     they can have come, in the same proportions, so that hosts and vectors stay apart.
     """
-    model, states, population = setup.model, setup.states, setup.population
-    group, groups, infection = population.cells.group, population.groups, Infection(model)
+    model, states, population = system.model, system.states, system.population
+    group, groups, infection = population.cells.group, population.groups, infection_of(model)
     start = {
         name: np.bincount(group, row, groups)
-        for name, row in zip(model.compartments, setup.start, strict=True)
+        for name, row in zip(model.compartments, system.start, strict=True)
     }
-    kinds = _susceptible(setup, infection)
+    kinds = _susceptible(system, infection)
     reached = {kind: infection.reached_from([kind], model.transitions, ()) for kind in kinds}
     free = np.zeros((len(states), groups))
     for name in model.living:
@@ -172,17 +175,19 @@ def free_of_infection(setup: Setup) -> Floats:
     return free
 
 
-def _flows(setup: Setup, people: Floats, infected: list[int]) -> Floats:
+def _flows(system: System, values: Values, people: Floats, infected: list[int]) -> Floats:
     """[new infections or all other changes, infected state, group]."""
-    values = setup.phases[0].values
-    town, flows = Town(setup, values, 0, people, 0), np.zeros((2, len(people) + 1, people.shape[1]))
-    for number, (source, target, tree, _) in enumerate(setup.states.arrows):
+    town, flows = (
+        Town(system, values, 0, people, 0),
+        np.zeros((2, len(people) + 1, people.shape[1])),
+    )
+    for number, (source, target, tree, _) in enumerate(system.states.arrows):
         if source not in infected and target not in infected:
             continue
         rate, exposed = town.value(tree), 1 if source == OUTSIDE else people[source]
         rate = np.minimum(rate, AT_ONCE) if source in infected else rate
-        for group in np.flatnonzero(~(np.isfinite(rate) & (rate >= 0)) & (exposed > 0)):
-            raise unusable_rate(setup, values, number, int(group), 0, people, 0)
+        if (is_unusable := ~(np.isfinite(rate) & (rate >= 0)) & (exposed > 0)).any():
+            raise unusable_rate(system, values, number, int(is_unusable.argmax()), 0, people, 0)
         flow = exposed * np.where(exposed > 0, rate, 0)
         flows[int(source in infected), target] += flow
         flows[1, source] -= flow

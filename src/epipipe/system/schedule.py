@@ -1,8 +1,13 @@
-"""A schedule of interventions, and the phases into which it cuts a run."""
+"""The entries of a schedule, checked. timeline.py works out what they come to.
+
+A day, a value or the people of a move may be an expression in the parameters. `current(x)` is the
+value of x just before the change, and `initial(x)` or a plain x is that before any change. In a
+tree, each of the three is a name of its own.
+"""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import groupby
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,17 +15,157 @@ import numpy as np
 from epipipe import checks
 from epipipe.arrays import Bools, Floats
 from epipipe.errors import InputError
-from epipipe.model import expressions as trees
-from epipipe.model.expressions import Tree, suggestion
+from epipipe.model.expressions import Tree, evaluate, joined, number, suggestion
 from epipipe.model.model import Model
-from epipipe.system.population import Cells, Population, listed
+from epipipe.system.population import Cells, Population, Travel, listed
+from epipipe.system.spec import Spec
 from epipipe.system.values import Values, checked_values, in_the_parameters
 
-# The values in a schedule, which may be expressions in the parameters. `current(x)` is the value of
-# x just before the change, and `initial(x)` that before any change. A plain name is the latter too.
-# In a tree, each of the three is a name of its own.
-
+KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are parameters
 MOMENTS = ("current", "initial")
+DATE = re.compile(r"\d{4}-\d\d?-\d\d?")  # which would also be a subtraction
+
+
+class Move(NamedTuple):
+    """Takes people from one compartment to another at a stroke."""
+
+    source: str
+    target: str
+    people: Any  # a number, or in a Change also a tree
+    towns: tuple[int, ...] | None
+    groups: tuple[int, ...] | None
+
+    def is_from(self, cells: Cells) -> Bools:
+        """[cell]: whether its people may be drawn."""
+        in_towns = np.isin(cells.home, self.towns or []) | (self.towns is None)
+        return np.asarray(in_towns & (self.groups is None or np.isin(cells.group, self.groups)))
+
+
+class Change(NamedTuple):
+    day: Tree  # counted from the initial state
+    towns: tuple[int, ...] | None
+    values: Mapping[str, Any]  # each as `evaluated` takes it
+    travel: Travel | None
+    move: Move | None
+
+    @property
+    def names(self) -> frozenset[str]:
+        """Those that its values and its move read."""
+        parts = [*self.values.values(), self.move.people if self.move else 0]
+        return frozenset().union(*map(names_in, parts))
+
+
+def travel_levels(entries: Sequence[Mapping[str, Any]]) -> frozenset[float]:
+    """The shares of the commuters that a schedule asks for, which decide the population's cells."""
+    levels = {0.0, 1.0}
+    for position, entry in enumerate(entries):
+        if isinstance(share := entry.get("travel", 1), str):
+            raise InputError(f"schedule[{position}]: travel must be a number, and cannot be fitted")
+        levels.add(checks.fraction(f"schedule[{position}]: travel", share))
+    return frozenset(levels)
+
+
+def checked_changes(spec: Spec, values: Values, population: Population) -> list[Change]:
+    """An expression is checked with the values at the start, and stays an expression."""
+    changes, names = [], readable(values, values) if spec.schedule else {}
+    for position, entry in enumerate(spec.schedule):
+        where, model = f"schedule[{position}]", spec.model
+        _check_keys(entry, where, model, population)
+        towns = None
+        if entry.get("towns") is not None:
+            towns = tuple(population.town(one, f"{where}.towns") for one in listed(entry["towns"]))
+        day = _day(entry["day"], f"{where}: day", spec, values)
+        new = {
+            name: _value(name, value, where, model, names, population.group_names)
+            for name, value in entry.items()
+            if name not in KEYS
+        }
+        travel = Travel(entry["travel"], towns) if "travel" in entry else None
+        move = _move(entry, where, model, names, population, towns) if "move" in entry else None
+        changes.append(Change(day, towns, new, travel, move))
+    return changes
+
+
+def _check_keys(entry: Mapping[str, Any], where: str, model: Model, population: Population) -> None:
+    if unknown := [key for key in entry if key not in (*KEYS, *model.parameters)]:
+        hint = suggestion(str(key := unknown[0]), [*KEYS, *model.parameters])
+        if key in model.define:
+            hint = f"it is defined as {model.define[key]}, so change a parameter in that"
+        raise InputError(f"{where}: {key} is no parameter and no key of a schedule; {hint}")
+    if both := entry.keys() & model.parameters.keys() & {*KEYS} - {"day"}:
+        raise InputError(
+            f"{where}: {min(both)} is a key of a schedule and a parameter; rename the latter"
+        )
+    if "day" not in entry or not entry.keys() - {"day", "towns", "people", "groups"}:
+        raise InputError(f"{where} must have a day, and a parameter, travel or move; got {entry!r}")
+    if "travel" in entry and not population.town_names:
+        raise InputError(f"{where} changes travel, but there is no matrix")
+    if ("move" in entry) != ("people" in entry) or ("groups" in entry and "move" not in entry):
+        raise InputError(
+            f"{where}: move needs people, and only a move takes people or groups. For a parameter "
+            "that differs between groups, give a list."
+        )
+
+
+def _day(day: Any, where: str, spec: Spec, values: Values) -> Tree:
+    origin = spec.origin
+    if isinstance(day, date | np.datetime64) or (isinstance(day, str) and DATE.fullmatch(day)):
+        if not origin or not origin.start_date:
+            lacking = "the data have no dates" if origin else "a simulation has no dates"
+            raise InputError(f"{where} is the date {day}, but {lacking}; give a time")
+        import pandas as pd  # here, so that the Snakefile does without it
+
+        try:
+            return number(
+                (pd.Timestamp(day) - pd.Timestamp(origin.start_date)) / pd.Timedelta("1D")
+            )
+        except ValueError:
+            raise InputError(f"{where}: {day} is no date of the form 2020-03-12") from None
+    check = checks.finite if origin else checks.non_negative  # data may have any times
+    if isinstance(day, str):
+        tree: Tree = parsed(day, spec.model, where, moments=())
+        check(f"{where}, {tree},", float(one_number(tree, values, where)))
+    else:
+        tree = number(check(where, day))
+    return joined("-", tree, number(origin.time)) if origin and origin.time else tree
+
+
+def _value(
+    name: str, given: Any, where: str, model: Model, names: Values, groups: Sequence[str]
+) -> Any:
+    value = parsed(given, model, f"{where}: {name}")
+    parts = [
+        evaluated(one, names).flat[0].item() if isinstance(one, Tree) else one
+        for one in (value if isinstance(value, list) else [value])
+    ]
+    plain = parts if isinstance(value, list) else parts[0]
+    numbers = checked_values(model, {name: plain}, groups, where)[name]
+    return value if names_in(value) else numbers
+
+
+def _move(
+    entry: Mapping[str, Any],
+    where: str,
+    model: Model,
+    names: Values,
+    population: Population,
+    towns: tuple[int, ...] | None,
+) -> Move:
+    sides = [side.strip() for side in re.split("->|→", str(entry["move"]))]
+    if len(sides) != 2 or not all(sides) or sides[0] == sides[1]:
+        raise InputError(f"{where}: move must have the form S -> V; got {entry['move']!r}")
+    if unknown := [side for side in sides if side not in model.compartments]:
+        hint = suggestion(unknown[0], model.compartments)
+        raise InputError(f"{where}: {unknown[0]} is no compartment; {hint}")
+    groups = None
+    if "groups" in entry:
+        groups = tuple(population.group(group, where) for group in listed(entry["groups"]))
+    people = parsed(entry["people"], model, where := f"{where}: people")
+    if isinstance(people, Tree):
+        checks.non_negative(f"{where}, {people},", float(one_number(people, names, where)))
+    else:
+        checks.non_negative(where, people)
+    return Move(sides[0], sides[1], people, towns, groups)
 
 
 def parsed(value: Any, model: Model, where: str, moments: tuple[str, ...] = MOMENTS) -> Any:
@@ -36,7 +181,7 @@ def _with_moments(tree: Tree, moment: str) -> Tree:
     if tree.kind in MOMENTS:
         return _with_moments(tree.branches[0], tree.kind)
     if tree.kind == "name" and moment and tree.label != "pi":
-        return trees.name(f"{moment}({tree.label})")
+        return Tree("name", label=f"{moment}({tree.label})")
     return Tree(tree.kind, tuple(_with_moments(one, moment) for one in tree.branches), tree.label)
 
 
@@ -54,182 +199,14 @@ def readable(initial: Values, current: Values) -> Values:
 def evaluated(value: Any, values: Values) -> Floats:
     """[…, group, town], where any of them may have the length 1."""
     if not isinstance(value, list):
-        return np.atleast_2d(trees.evaluate(value, values) if isinstance(value, Tree) else value)
+        return np.atleast_2d(evaluate(value, values) if isinstance(value, Tree) else value)
     each = np.broadcast_arrays(*(evaluated(one, values) for one in value))
     own = [one[..., min(group, one.shape[-2] - 1), :] for group, one in enumerate(each)]
     return np.stack(own, axis=-2)
 
 
-def people_moving(people: Any, values: Values, where: str) -> Floats:
-    """One number for each parameter set."""
-    if (found := evaluated(people, values)).shape[-2:] != (1, 1):
-        raise InputError(
-            f"{where}: people, {people}, differs between the groups or towns; give one number"
-        )
+def one_number(value: Any, values: Values, where: str) -> Floats:
+    """For each parameter set."""
+    if (found := evaluated(value, values)).shape[-2:] != (1, 1):
+        raise InputError(f"{where}, {value}, differs between the groups or towns; give one number")
     return found[..., 0, 0]
-
-
-KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are parameters
-
-
-class Move(NamedTuple):
-    source: str
-    target: str
-    people: Any  # a number, or in a Change also a tree
-    cells: Bools  # from which they are drawn
-
-
-class Change(NamedTuple):
-    day: float
-    towns: list[int] | None
-    values: Mapping[str, Any]  # each as `evaluated` takes it
-    travel: float | None = None
-    move: Move | None = None
-
-    @property
-    def names(self) -> frozenset[str]:
-        """Those that its expressions read."""
-        parts = [*self.values.values(), self.move.people if self.move else 0]
-        return frozenset().union(*map(names_in, parts))
-
-    def applied(self, before: Values, names: Values, towns: int) -> Values:
-        """The parameters that it changes, as they are afterwards."""
-        new = {name: evaluated(value, names) for name, value in self.values.items()}
-        if self.towns is None:
-            return new
-        is_named = np.isin(range(towns), self.towns)
-        return {name: np.where(is_named, value, before[name]) for name, value in new.items()}
-
-    def commuting(self, before: Bools, cells: Cells) -> Bools:
-        """[cell]: who commutes after this change."""
-        if self.travel is None:
-            return before
-        is_touched = np.isin([cells.home, cells.work], self.towns or []).any(axis=0)
-        return np.where(
-            is_touched | (self.towns is None), cells.least_travel <= self.travel, before
-        )
-
-
-class Phase(NamedTuple):
-    """A time in which nothing is changed. Its moves are made at its start."""
-
-    start: float
-    end: float
-    values: Values
-    commutes: Bools  # [cell]; the same array for as long as travel stays the same
-    moves: Sequence[Move]
-
-
-def checked_entries(schedule: Any) -> Sequence[Mapping[str, Any]]:
-    if not isinstance(schedule, Sequence) or not all(isinstance(one, Mapping) for one in schedule):
-        example = '[{"day": 30, "beta": 0.3}]'
-        raise InputError(f"schedule must be a list such as {example}; got {schedule!r}")
-    return schedule
-
-
-def travel_levels(entries: Sequence[Mapping[str, Any]]) -> list[float]:
-    numbered = ((number, one) for number, one in enumerate(entries) if "travel" in one)
-    return [
-        checks.fraction(f"schedule[{number}]: travel", one["travel"]) for number, one in numbered
-    ]
-
-
-def checked_change(
-    entry: Mapping[str, Any], where: str, model: Model, values: Values, population: Population
-) -> Change:
-    for key in [key for key in entry if key not in (*KEYS, *model.parameters)]:
-        hint = suggestion(str(key), [*KEYS, *model.parameters])
-        if key in model.define:
-            hint = f"it is defined as {model.define[key]}, so change a parameter in that"
-        raise InputError(f"{where}: {key} is no parameter and no key of a schedule; {hint}")
-    for key in sorted(entry.keys() & model.parameters.keys() & {*KEYS} - {"day"}):
-        raise InputError(
-            f"{where}: {key} is a key of a schedule and a parameter; rename the latter"
-        )
-    new = {key: value for key, value in entry.items() if key not in KEYS}
-    if "day" not in entry or not (new or "travel" in entry or "move" in entry):
-        raise InputError(f"{where} must have a day, and a parameter, travel or move; got {entry!r}")
-    if "travel" in entry and not population.town_names:
-        raise InputError(f"{where} changes travel, but there is no matrix")
-    if ("move" in entry) != ("people" in entry) or ("groups" in entry and "move" not in entry):
-        raise InputError(
-            f"{where}: move needs people, and only a move takes people or groups. For a parameter "
-            "that differs between groups, give a list."
-        )
-    towns = None
-    if entry.get("towns") is not None:
-        towns = [population.town(town, f"{where}.towns") for town in listed(entry["towns"])]
-    groups = population.group_names
-    return Change(
-        checks.non_negative(f"{where}: day", entry["day"]),
-        towns,
-        {name: _value(name, value, where, model, values, groups) for name, value in new.items()},
-        entry.get("travel"),
-        _move(entry, where, model, values, population, towns) if "move" in entry else None,
-    )
-
-
-def _value(
-    name: str, given: Any, where: str, model: Model, values: Values, groups: Sequence[str]
-) -> Any:
-    """An expression is checked with the values at the start, and stays an expression."""
-    value, names = parsed(given, model, f"{where}: {name}"), readable(values, values)
-    parts = [
-        evaluated(one, names).flat[0].item() if isinstance(one, Tree) else one
-        for one in (value if isinstance(value, list) else [value])
-    ]
-    plain = parts if isinstance(value, list) else parts[0]
-    numbers = checked_values(model, {name: plain}, groups, where)[name]
-    return value if names_in(value) else numbers
-
-
-def _move(
-    entry: Mapping[str, Any],
-    where: str,
-    model: Model,
-    values: Values,
-    population: Population,
-    towns: list[int] | None,
-) -> Move:
-    sides = [side.strip() for side in re.split("->|→", str(entry["move"]))]
-    if len(sides) != 2 or not all(sides) or sides[0] == sides[1]:
-        raise InputError(f"{where}: move must have the form S -> V; got {entry['move']!r}")
-    for side in [side for side in sides if side not in model.compartments]:
-        raise InputError(
-            f"{where}: {side} is no compartment; {suggestion(side, model.compartments)}"
-        )
-    cells = np.isin(population.cells.home, towns or []) | (towns is None)
-    if "groups" in entry:
-        groups = [population.group(group, where) for group in listed(entry["groups"])]
-        cells &= np.isin(population.cells.group, groups)
-    people = parsed(entry["people"], model, f"{where}: people")
-    is_tree = isinstance(people, Tree)
-    number = float(people_moving(people, readable(values, values), where)) if is_tree else people
-    checks.non_negative(f"{where}: people" + f", {people}," * is_tree, number)
-    return Move(sides[0], sides[1], people, cells)
-
-
-def phases(
-    changes: Sequence[Change],
-    values: Values,
-    population: Population,
-    end: float,
-    taking_effect: Callable[[float], float],
-) -> Iterator[Phase]:
-    """The changes of one day apply in the order of the list."""
-    cells, in_order = population.cells, sorted(changes, key=lambda change: change.day)
-    by_time = groupby(in_order, lambda change: taking_effect(change.day))
-    together: dict[float, list[Change]] = {0.0: []}
-    together |= {time: list(ones) for time, ones in by_time if time < end}
-    commutes, initial = cells.home != cells.work, values
-    for (start, ones), until in zip(together.items(), [*list(together)[1:], end], strict=True):
-        moves = []
-        for change in ones:
-            names, where = readable(initial, values), f"the change on day {change.day:g}"
-            if change.move:
-                people = float(people_moving(change.move.people, names, where))
-                people = checks.non_negative(f"{where}: people", people)
-                moves.append(change.move._replace(people=people))
-            values = values | change.applied(values, names, population.towns)
-            commutes = change.commuting(commutes, cells)
-        yield Phase(start, until, values, commutes, moves)

@@ -1,18 +1,127 @@
-"""What follows from a time step without running a model."""
+"""What to run. Python's functions, the commands and the config do no more than make a Spec."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from datetime import date
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from epipipe import checks
+from epipipe.errors import InputError
+from epipipe.model.loading import load_model
+from epipipe.model.model import Model
+from epipipe.system.matrix import Matrix, occupied_cells, town_names
+from epipipe.system.population import checked_groups
+from epipipe.system.values import checked_contacts
+
+METHODS = {
+    "binomial": "a chain-binomial",
+    "exact": "Gillespie's method",
+    "ode": "the ODE",
+    "tau_leap": "binomial tau-leaping",
+}
 STEPPED = ("tau_leap", "binomial")  # the methods with binomial draws
 LONGEST_STEP = 0.1
 MOST_STEPS_A_DAY = 1440  # that are tried in the search for one that fits all times
 
+Half = Literal["night", "day"]  # of 24 hours, which commuters spend at home or at work
 
-def method_for(method: str, dt: float | None) -> str:
-    """A chain-binomial is defined by its step. Without one, the model is in continuous time."""
-    return "tau_leap" if method == "binomial" and dt is None else method
+
+class Origin(NamedTuple):
+    """Where a calibration's data put the initial state. A run counts its days from there."""
+
+    time: float
+    start_date: date | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    """`simulate` and `simulate_commuter` explain the fields that they have as arguments.
+
+    Each field is checked by itself here, and `build` holds them against each other.
+    """
+
+    model: Model
+    method: str = "binomial"
+    parameters: Any = None
+    initial: Any = None
+    dt: float | None = None
+    matrix: Any = None
+    groups: Any = None
+    contacts: Any = None  # as numbers, and no longer as files
+    commuting_groups: Any = None
+    schedule: Sequence[Mapping[str, Any]] = ()
+    first_half: Half = "night"
+    exposed: Any = None  # who starts in the first of the model's infected compartments
+    immune: float = 0.0  # the share of each town that starts in the last compartment
+    travel: float = 1.0
+    # What the table holds.
+    days: float = 180
+    every: float = 1
+    by: Any = None
+    transitions: Sequence[str] | None = None  # None counts them all
+    origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        checks.one_of("method", self.method, list(METHODS))
+        checks.one_of("first_half", self.first_half, get_args(Half))
+        checked = {
+            "days": checks.non_negative("days", self.days),
+            "every": checks.positive("every", self.every),
+            "dt": None if self.dt is None else checks.positive("dt", self.dt),
+            "immune": checks.fraction("immune", self.immune),
+            "travel": checks.non_negative("travel", self.travel),
+            "groups": checked_groups(self.groups) or None,
+            "schedule": checked_schedule(self.schedule),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def engine_method(self) -> str:
+        """A chain-binomial is defined by its step. Without one, the model is in continuous time."""
+        return "tau_leap" if self.method == "binomial" and self.dt is None else self.method
+
+    def first_step(self, times: Iterable[float]) -> float:
+        """The given one, or else the longest that fits these times and the commuters' half days."""
+        if self.dt:
+            return self.dt
+        half_days = [] if self.matrix is None else [0.5]
+        return longest_step([*times, *half_days]) if self.method in STEPPED else LONGEST_STEP
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain data, from which `from_dict` makes the same Spec but for its table and origin."""
+        plain = {one.name: getattr(self, one.name) for one in fields(self)}
+        for name in ("days", "every", "by", "transitions", "origin"):
+            del plain[name]
+        contacts = checked_contacts(self.contacts, self.model, list(self.groups or ()))
+        named = {name: one for name, one in contacts.items() if name is not None}
+        plain |= {"model": self.model.declaration(), "contacts": named or contacts.get(None)}
+        if self.matrix is not None:
+            pairs = occupied_cells(self.matrix)
+            plain["matrix"] = [town_names(self.matrix, pairs.towns), *pairs[1:]]
+        return plain
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any]) -> "Spec":
+        matrix = None
+        if plain["matrix"]:
+            from scipy.sparse import csr_array  # here, so that the Snakefile does without SciPy
+
+            names, home, work, people = plain["matrix"]
+            matrix = Matrix(csr_array((people, (home, work)), (len(names),) * 2), tuple(names))
+        return cls(**{**plain, "model": load_model(plain["model"]), "matrix": matrix})
+
+
+def checked_schedule(schedule: Any) -> Sequence[Mapping[str, Any]]:
+    if schedule is None:
+        return ()
+    if not isinstance(schedule, Sequence) or not all(isinstance(one, Mapping) for one in schedule):
+        example = '[{"day": 30, "beta": 0.3}]'
+        raise InputError(f"schedule must be a list such as {example}; got {schedule!r}")
+    return schedule
 
 
 def longest_step(times: Sequence[float]) -> float:
@@ -29,8 +138,3 @@ def longest_step(times: Sequence[float]) -> float:
     shortest = float(np.diff(wanted, prepend=0).min())
     own = shortest / math.ceil(min(shortest / LONGEST_STEP, 1e15))
     return 1 / whole if whole and not fits(1 / own) else own
-
-
-def mean_duration(tau: float, dt: float) -> float:
-    """Days spent in a state that is left with probability 1 − exp(−Δt/τ) a step: near τ + Δt/2."""
-    return dt / -math.expm1(-dt / tau) if dt else tau

@@ -1,34 +1,41 @@
-"""All that a simulation of a declared model rests on, checked. This needs no kernel."""
+"""A Spec that has been built: its people in cells, its values and its changes, all checked.
+
+This needs no kernel, so the Snakefile builds a scenario before any job starts.
+"""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from epipipe import memory
-from epipipe.arrays import Bools
+from epipipe import checks, memory
+from epipipe.arrays import Bools, Floats
 from epipipe.checks import divides
-from epipipe.classic.parameters import Half
 from epipipe.errors import InputError
-from epipipe.model.infection import Infection
-from epipipe.model.model import Model, States, arrival_share
-from epipipe.system.population import Population
-from epipipe.system.schedule import Change, Phase, phases
-from epipipe.system.spec import STEPPED
-from epipipe.system.values import Contacts, Values
+from epipipe.model.expressions import Tree, joined, number
+from epipipe.model.infection import infection_of
+from epipipe.model.loading import built_in
+from epipipe.model.model import Model, States
+from epipipe.model.source import RateSource, rate_source
+from epipipe.system.initial import MOST_IN_ONE_POPULATION, Initial
+from epipipe.system.matrix import occupied_cells, scale_travel, town_names
+from epipipe.system.population import (
+    Population,
+    Strata,
+    cells_of_matrix,
+    find_group,
+    listed,
+    one_town,
+    with_groups,
+)
+from epipipe.system.schedule import Change, checked_changes, travel_levels
+from epipipe.system.spec import METHODS, STEPPED, Spec
+from epipipe.system.timeline import Timeline
+from epipipe.system.values import Contacts, Values, checked_contacts, parameter_values
 
-# All that a simulation of a declared model rests on, checked. This needs no kernel.
-
-METHODS = {
-    "binomial": "a chain-binomial",
-    "exact": "Gillespie's method",
-    "ode": "the ODE",
-    "tau_leap": "binomial tau-leaping",
-}
-HALVES = get_args(Half)
 VALUES_PER_PIECE = 8_000_000  # of the table
 MOST_STEPS_A_RUN = 10**11  # hours of work, even for a single town
 # Binomial draws cost by the step, following people costs by the person. They break even for a cell
@@ -38,25 +45,102 @@ LARGE_CELL_PER_DAILY_STEP = 200
 FEWEST_SMALL_CELLS = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Setup:
-    """`simulate` explains the fields that share their names with its arguments."""
+class Recording(NamedTuple):
+    """What an engine counts, as counts[column, run, time, stratum]."""
 
-    model: Model
+    times: Floats  # since the initial state, increasing
+    columns: Sequence[str]  # compartments, and transitions, which count since the previous time
+    strata: Strata
+
+    @property
+    def size(self) -> int:
+        """Of one run's counts."""
+        return len(self.columns) * len(self.times) * self.strata.size
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    spec: Spec  # from which it was built; the fields below are those that hold
+    model: Model  # in which t is the data's time, if the Spec has an origin
     method: str
     population: Population
+    initial: Initial
     start: Any  # [compartment, cell]
     values: Values
+    changes: Sequence[Change]
+    contacts: Contacts
     days: float
+    every: float
+    by: Sequence[str]
     dt: float
-    every: float = 1
-    changes: Sequence[Change] = ()
-    contacts: Contacts = field(default_factory=dict)
-    first_half: str = "night"
-    by: Sequence[str] = ()
-    has_transition_columns: bool = True
     # While it is open, dt is the longest that fits the times, and step.py has yet to choose.
-    step: Literal["given", "open", "chosen"] = "given"
+    step: Literal["given", "open", "chosen"]
+    latent: tuple[str, ...] = ()  # parameters of which each run or particle carries its own value
+
+    def timeline(self, values: Values | None = None, sets: int = 1) -> Timeline:
+        """For its own values, or for so many sets of them, each as [set, group, town]."""
+        values = self.values if values is None else values
+        return Timeline(
+            self.source, self.population, self.changes, values, sets, self.taking_effect
+        )
+
+    def people(self, timeline: Timeline, number: int) -> Any:
+        """[compartment, cell] at the start, for one of the timeline's sets."""
+        if self._starts_as_usual(timeline):
+            return self.start
+        return self.initial.people(timeline.initial_values(number))
+
+    def people_of_sets(self, timeline: Timeline) -> Floats:
+        """[set, state, cell], with NaN for a set whose people cannot be placed."""
+        people = np.zeros((timeline.sets, len(self.states), self.start.shape[1]))
+        is_usual = self._starts_as_usual(timeline)
+        people[:, self.states.firsts] = (
+            self.start if is_usual else self.initial.people_of_sets(timeline)
+        )
+        return people
+
+    def _starts_as_usual(self, timeline: Timeline) -> bool:
+        return all(
+            timeline.initial[name] is self.values[name] for name in self.initial.names - {"pi"}
+        )
+
+    def at(self, values: Values) -> "System":
+        """With another parameter set."""
+        return replace(self, values=values, start=self.initial.people(values))
+
+    def until(self, days: float, every: float, by: Any) -> "System":
+        """With another table."""
+        _check_times(self.spec, days, self.dt, every)
+        return replace(self, days=days, every=every, by=_told_apart(by, self.population))
+
+    def with_changes(self, schedule: Any) -> "System":
+        """With further ones. The cells stay, so that the runs stay the same until those set in."""
+        spec = replace(self.spec, schedule=schedule)
+        travel_levels(spec.schedule)
+        further = checked_changes(spec, self.values, self.population)
+        return replace(self, changes=[*self.changes, *further]) if further else self
+
+    def with_cells_for(self, levels: Collection[float]) -> "System":
+        """With the commuters divided at these shares of travel."""
+        if levels == self.population.levels or not self.population.town_names:
+            return self
+        population = _towns(self.spec, frozenset(levels))
+        initial = Initial(self.spec, population)
+        start = initial.people(self.values)
+        return replace(self, population=population, initial=initial, start=start)
+
+    def with_all_cells(self) -> "System":
+        """Those that its changes of travel need."""
+        shares = {one.travel.share for one in self.changes if one.travel}
+        return self.with_cells_for(self.population.levels | shares)
+
+    @property
+    def source(self) -> RateSource:
+        return rate_source(self.model, self.population.groups > 1, bool(self.contacts), self.latent)
+
+    @property
+    def states(self) -> States:
+        return self.model.states
 
     @property
     def is_stepped(self) -> bool:
@@ -64,7 +148,7 @@ class Setup:
 
     @property
     def uses_dt(self) -> bool:
-        return self.is_stepped or self.reads_time
+        return self.is_stepped or self.model.reads_time
 
     @property
     def method_and_step(self) -> dict[str, Any]:
@@ -76,14 +160,18 @@ class Setup:
         chosen = ", chosen to match the continuous-time model" * (self.step == "chosen")
         return f"Method: {METHODS[self.method]} ({self.method}){step and step + chosen}."
 
-    @cached_property
-    def states(self) -> States:
-        return States(self.model)
-
     @property
     def columns(self) -> list[str]:
-        transitions = self.model.transitions if self.has_transition_columns else ()
-        return [*self.model.compartments, *transitions]
+        counted = self.model.transitions if self.spec.transitions is None else self.spec.transitions
+        return [*self.model.compartments, *counted]
+
+    @property
+    def recording(self) -> Recording:
+        """Of its table, whose strata run by town and then by group."""
+        (towns, groups), population = self.shape, self.population
+        group, town = np.arange(population.groups)[:, None], np.arange(population.towns)
+        strata = Strata(town % towns * groups + group % groups)
+        return Recording(np.minimum(self.times, self.end), self.columns, strata)
 
     @property
     def rows(self) -> int:
@@ -107,21 +195,22 @@ class Setup:
         """Dividing by this gives day 30 exactly, where 300 × 0.1 would not."""
         return float(round(1 / self.dt)) if divides(self.dt, 1) else 1 / self.dt
 
-    def step_at(self, time: float) -> int:
-        """The first step that does not begin before that time."""
-        return math.ceil(float(self.in_steps(time)))
+    def taking_effect(self, day: Any) -> Any:
+        """With steps, at the first from that day on. The rounding is that of the rows' times."""
+        day = np.minimum(day, 1e100)
+        return self.step_at(day) / self.steps_a_day if self.is_stepped else np.round(day, 12)
 
-    def in_steps(self, time: Any) -> Any:
-        """A little less, so that a rounding error cannot put a time after its own step."""
-        return time * self.steps_a_day * (1 - 1e-12) - 1e-9
+    def step_at(self, time: Any) -> Any:
+        """The first that does not begin before that time, even if that has a rounding error."""
+        return np.ceil(time * self.steps_a_day * (1 - 1e-12) - 1e-9) + 0.0  # and never −0
 
-    @property
-    def reads_time(self) -> bool:
-        return any("t" in rate.names for rate in self.model.rates.values())
+    @cached_property
+    def end(self) -> float:
+        return float(self.taking_effect(min((self.rows - 1) * self.every, self.days)))
 
     @cached_property
     def has_commuters(self) -> bool:
-        return bool((self.population.cells.home != self.population.cells.work).any())
+        return bool(self.population.commuters().any())
 
     @cached_property
     def takes_arrivals(self) -> Bools:
@@ -138,33 +227,9 @@ class Setup:
         is_worth_it = self.has_commuters and is_small.sum() > FEWEST_SMALL_CELLS
         return np.asarray(is_small & is_worth_it)
 
-    def taking_effect(self, day: float) -> float:
-        """The rounding is that of the rows' times."""
-        is_stepped = self.is_stepped and day <= self.days
-        return self.step_at(day) / self.steps_a_day if is_stepped else float(np.round(day, 12))
-
-    @property
-    def end(self) -> float:
-        return self.taking_effect(min((self.rows - 1) * self.every, self.days))
-
-    @cached_property
-    def phases(self) -> list[Phase]:
-        found = phases(self.changes, self.values, self.population, self.end, self.taking_effect)
-        return [one._replace(values=one.values | self.arrival_shares(one.values)) for one in found]
-
-    def arrival_shares(self, values: Values) -> Values:
-        """Arrivals are shared among the groups by size, unless their rate is each group's own."""
-        sizes, shares = self.population.residents.sum(axis=1, keepdims=True), {}
-        for name, rate in self.model.rates.items():
-            if self.model.transitions[name].source is None:
-                is_own = any(values[one].shape[-2] > 1 for one in rate.names & values.keys())
-                is_shared = len(sizes) > 1 and not is_own
-                shares[arrival_share(name)] = sizes / sizes.sum() if is_shared else np.ones((1, 1))
-        return shares
-
     def warnings(self) -> Iterator[str]:
         model = self.model
-        infected = Infection(model).infected
+        infected = infection_of(model).infected
         from_outside = any(
             not model.rates[name].mixes and model.rates[name].names.isdisjoint(infected)
             for name, (source, target, _) in model.transitions.items()
@@ -206,3 +271,92 @@ class Setup:
             raise InputError(
                 f"one run would have {steps:,.0f} steps; reduce the days, or lengthen dt"
             )
+
+
+def build(spec: Spec) -> System:
+    model, groups, levels = spec.model, list(spec.groups or ()), travel_levels(spec.schedule)
+    dt, is_whole = spec.first_step([spec.every]), spec.method != "ode"
+    _check_times(spec, spec.days, dt, spec.every)
+    values = parameter_values(model, spec.parameters, groups)
+    if spec.commuting_groups is not None and (spec.matrix is None or not groups):
+        raise InputError("commuting_groups needs both a matrix and groups")
+    population = _towns(spec, levels) if spec.matrix is not None else _groups(spec)
+    start = (initial := Initial(spec, population)).people(values)
+    population = population or Population(one_town([start.sum()], is_whole))
+    return System(
+        spec,
+        _counting_from(spec.origin.time, model) if spec.origin and spec.origin.time else model,
+        spec.engine_method,
+        population,
+        initial,
+        start,
+        values,
+        checked_changes(spec, values, population),
+        checked_contacts(spec.contacts, model, groups),
+        spec.days,
+        spec.every,
+        _told_apart(spec.by, population),
+        dt,
+        "open" if spec.dt is None else "given",
+    )
+
+
+def _check_times(spec: Spec, days: float, dt: float, every: float) -> None:
+    method, has_matrix = spec.method, spec.matrix is not None
+    if method == "exact" and has_matrix:
+        raise InputError("the method exact cannot take a matrix; use binomial or ode")
+    if 0 < days < every * (1 - 1e-9) or days / every > checks.MOST_STEPS:
+        raise InputError(f"every, {every:g}, does not fit days, {days:g}; change one of them")
+    if method in STEPPED:
+        if has_matrix:
+            checks.steps_per_day(dt, half_days=True)
+        if not checks.divides(dt, every):
+            raise InputError(
+                f"dt must divide every, the time between rows, which is {every:g}; got {dt!r}"
+            )
+
+
+def _groups(spec: Spec) -> Population | None:
+    if not spec.groups:
+        return None
+    sizes, is_whole = list(spec.groups.values()), spec.method != "ode"
+    if sum(sizes) > MOST_IN_ONE_POPULATION or (is_whole and max(sizes) < 1):
+        raise InputError("without a matrix, groups counts people, from 1 to 10¹² in all")
+    return Population(one_town(sizes, is_whole), (), tuple(spec.groups))
+
+
+def _towns(spec: Spec, levels: frozenset[float]) -> Population:
+    pairs = occupied_cells(spec.matrix)
+    names = town_names(spec.matrix, pairs.towns)
+    if spec.travel != 1:
+        pairs = scale_travel(pairs, spec.travel, names)
+    cells = cells_of_matrix(pairs, levels, is_whole=spec.method != "ode")
+    if spec.groups:
+        travels = np.full(len(spec.groups), spec.commuting_groups is None)
+        for group in [] if spec.commuting_groups is None else listed(spec.commuting_groups):
+            travels[find_group(group, list(spec.groups), "commuting_groups")] = True
+        return with_groups(Population(cells, names, (), levels), spec.groups, travels)
+    if spec.exposed is not None and spec.model == built_in("seiiar"):
+        # The order of the cells decides a run's draws, and the exam's answers have the matrix's.
+        order = np.argsort(cells.home * pairs.towns + cells.work, kind="stable")
+        cells = cells.chosen(order[cells.size[order] > 0])
+    return Population(cells, names, (), levels)
+
+
+def _counting_from(start: float, model: Model) -> Model:
+    """The engines count time from the initial state, so that of the start is added to t."""
+    time = {"t": joined("+", Tree("name", label="t"), number(start))}
+    transitions = {
+        name: one._replace(rate=model.rates[name].replacing(time))
+        for name, one in model.transitions.items()
+    }
+    return replace(model, transitions=transitions)
+
+
+def _told_apart(by: Any, population: Population) -> tuple[str, ...]:
+    there = {"town": population.town_names, "group": population.group_names}
+    for name in [] if by is None else listed(by):
+        checks.one_of("each entry of by", name, list(there))
+        if not there[name]:
+            raise InputError(f"by names {name}, but there are no {name}s")
+    return tuple(name for name in there if there[name] and (by is None or name in listed(by)))

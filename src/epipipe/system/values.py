@@ -8,18 +8,23 @@ import numpy as np
 from epipipe import checks
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.model.expressions import Tree, evaluate, parse, suggestion
-from epipipe.model.loading import plain_number
+from epipipe.model.expressions import Tree, parse, plain_number, suggestion
 from epipipe.model.model import Model
 from epipipe.system.contacts import contact_matrix
-from epipipe.system.population import Population
 
 Values = dict[str, Floats]  # each is [group, town], where either may have the length 1
 Contacts = dict[str | None, Floats]  # for each setting, and under None their sum
 
 
 def is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple) or np.ndim(value) == 1
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
+
+
+def parameter_values(model: Model, given: Any, groups: Sequence[str]) -> Values:
+    """Of all parameters. The given ones take the place of the model's own."""
+    values = checked_values(model, {} if given is None else given, groups, "parameters")
+    own = {name: value for name, value in model.parameters.items() if name not in values}
+    return values | checked_values(model, own, groups, "the model")
 
 
 def checked_values(model: Model, given: Any, group_names: Sequence[str], where: str) -> Values:
@@ -51,10 +56,6 @@ def checked_values(model: Model, given: Any, group_names: Sequence[str], where: 
     return values
 
 
-def the_same_everywhere(parameters: Mapping[str, float]) -> Values:
-    return {name: np.full((1, 1), value, float) for name, value in parameters.items()}
-
-
 def _number(value: Any, where: str) -> float:
     if not isinstance(value, str):
         return checks.finite(where, value)
@@ -79,24 +80,12 @@ def in_the_parameters(
     return tree
 
 
-def people_from(amount: Any, model: Model, values: Values, where: str, group: int | None) -> float:
-    """A number, or an expression in the parameters. Only a single group has its own of those."""
-    if isinstance(amount, str | Tree):
-        tree = in_the_parameters(amount, model, where)
-        found = evaluate(tree, values).ravel()
-        if len(found) > 1 and group is None:
-            raise InputError(f"{where}: {tree} differs between the groups; name one of them")
-        where, amount = f"{where}, {tree},", float(found[group or 0 if len(found) > 1 else 0])
-    return checks.non_negative(where, amount)
-
-
-def checked_contacts(contacts: Any, model: Model, population: Population) -> Contacts:
+def checked_contacts(contacts: Any, model: Model, groups: Sequence[str]) -> Contacts:
     if contacts is None:
         return {}
-    if not population.group_names:
+    if not groups:
         raise InputError("contacts needs groups, which say how many people each row stands for")
     named = contacts if isinstance(contacts, Mapping) else {None: contacts}
-    groups = population.group_names
     matrices = {name: contact_matrix(one, name, groups) for name, one in named.items()}
     for setting in sorted(map(str, model.contact_settings - {None, *matrices})):
         hint = suggestion(setting, map(str, filter(None, matrices)))

@@ -8,13 +8,12 @@ import pytest
 
 from epipipe import calibrate, load_posterior, log_likelihood, simulate
 from epipipe.errors import InputError
-from epipipe.inference.problem import pose
 from epipipe.io.reading.contact_rows import oriented_contacts
 from epipipe.io.reading.contacts import read_groups
-from epipipe.pipeline.inputs import keywords_of
 from epipipe.pipeline.model_settings import WithModel
 from support.inputs import INPUTS, refusal, run
 from support.pipeline import REAL_DATA
+from support.systems import problem_of
 
 GROUPS = {"young": 200_000, "adult": 600_000, "old": 100_000}
 RIGHT = np.array([[12, 6, 0.5], [2, 8, 0.5], [1, 3, 2]])
@@ -132,15 +131,15 @@ def test_what_a_config_has_settled_is_not_asked_again():
     with pytest.raises(InputError, match='give contact_rows: "contacts"'):
         keywords_of(WithModel(**case), None)
     for rows, matrix in (("contacts", RIGHT), ("participants", RIGHT.T)):
-        problem = pose(MODEL, DATA, **keywords_of(WithModel(**case, contact_rows=rows), None))
-        assert np.array_equal(problem.setup.contacts[None], matrix)
+        problem = problem_of(MODEL, DATA, **keywords_of(WithModel(**case, contact_rows=rows), None))
+        assert np.array_equal(problem.system.contacts[None], matrix)
 
 
 def test_a_stored_posterior_keeps_its_matrix_whatever_it_looks_like(tmp_path):
     people = {"groups": GROUPS, "contacts": RIGHT.T, "initial": {"I": 9}}
     calibrate(MODEL, DATA, **people, contact_rows="participants").save(tmp_path / "fit.parquet")
     loaded = load_posterior(tmp_path / "fit.parquet").problem
-    assert np.array_equal(loaded.setup.contacts[None], RIGHT.T)
+    assert np.array_equal(loaded.system.contacts[None], RIGHT.T)
 
 
 @pytest.mark.skipif(not NORWAY.is_dir(), reason="it cannot be committed")

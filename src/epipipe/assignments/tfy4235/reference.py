@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from epipipe.arrays import Ints
 from epipipe.assignments.tfy4235.solution import commuter
 from epipipe.assignments.tfy4235.solution.seiiar import Disease
-from epipipe.classic.parameters import COMPARTMENTS, Half, SEIIaR
+from epipipe.classic.parameters import COMPARTMENTS, SEIIaR
+from epipipe.system.spec import Half
 
 
 def reference_commuter(

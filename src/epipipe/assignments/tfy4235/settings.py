@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from epipipe.checks import MOST_PEOPLE
-from epipipe.classic.parameters import Half, SEIIaR
+from epipipe.classic.parameters import SEIIaR
 from epipipe.pipeline.settings import (
     AtLeastOne,
     Conflict,
@@ -22,6 +22,7 @@ from epipipe.pipeline.settings import (
     Step,
     SweepPoints,
 )
+from epipipe.system.spec import Half
 
 MOST_PANELS = 20  # these studies draw a panel a town
 LONGEST_NAME = 30

@@ -6,24 +6,23 @@ from typing import Any
 
 from epipipe.errors import InputError
 from epipipe.model.entries import Entry, Faults, entry_of_file
-from epipipe.model.expressions import parse
-from epipipe.model.loading import plain_number
-from epipipe.system.schedule import MOMENTS
+from epipipe.model.expressions import parse, plain_number
+from epipipe.system.schedule import DATE, MOMENTS
 
 EXAMPLE = "`- {day: 30, beta: 0.2}`"
 TEXTS = ("towns", "groups", "move", "people")  # so that the town 0301 keeps its zero
 
 
-def read_schedule(path: Path, has_dates: bool = False) -> tuple[list[dict[str, Any]], list[str]]:
+def read_schedule(path: Path) -> tuple[list[dict[str, Any]], list[str]]:
     """The changes as `simulate` takes them, and for messages the place of each.
 
-    Expressions stay text. So do the days, if it `has_dates` as a calibration's may.
+    Expressions and dates stay text.
     """
     root, faults = entry_of_file(path), Faults(str(path))
     changes, places = [], []
     with faults.at(root):
         for entry in _listed(root):
-            changes.append(_change(entry, faults, has_dates))
+            changes.append(_change(entry, faults))
             places.append(f"{path}, line {entry.line}")
     faults.raise_any()
     return changes, places
@@ -39,10 +38,10 @@ def _listed(root: Entry) -> list[Entry]:
 
 
 def _number_or_expression(text: str) -> float | str:
-    return text if parse(text, MOMENTS).names else plain_number(text)
+    return text if DATE.fullmatch(text) or parse(text, MOMENTS).names else plain_number(text)
 
 
-def _change(entry: Entry, faults: Faults, has_dates: bool) -> dict[str, Any]:
+def _change(entry: Entry, faults: Faults) -> dict[str, Any]:
     change: dict[str, Any] = {}
     with faults.at(entry):
         for key, value in entry.pairs():
@@ -50,9 +49,9 @@ def _change(entry: Entry, faults: Faults, has_dates: bool) -> dict[str, Any]:
                 if key in change:
                     raise InputError("is given twice; begin each change with a dash")
                 read: Callable[[str], Any] = _number_or_expression
-                if key in TEXTS or (has_dates and key == "day"):
+                if key in TEXTS:
                     read = str
-                elif key in ("day", "travel"):
+                elif key == "travel":
                     read = plain_number
                 is_list = value.is_list and key != "move"
                 change[key] = (

@@ -10,70 +10,56 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from epipipe.errors import InputError
-from epipipe.inference.abc import BUDGET
-from epipipe.inference.forecast import continued_over, what_if_entries
-from epipipe.inference.methods import Effort, is_approximate
-from epipipe.inference.metropolis import ALL_PARTICLES, EXACT_SETS
+from epipipe.inference.forecast import check_what_if, continued_over
+from epipipe.inference.methods import Control
 from epipipe.inference.posterior import Posterior
-from epipipe.inference.predictions import hold_out
-from epipipe.inference.problem import Problem, pose, read_data
+from epipipe.inference.problem import Problem, build_problem
 from epipipe.io.published import Sources, require_unedited
 from epipipe.io.reading.options import reading_from, surveillance_roles
 from epipipe.io.reading.regions import read_regions
-from epipipe.io.surveillance import Surveillance
 from epipipe.io.tables import Tables, read_metadata
-from epipipe.model.model import Model
-from epipipe.pipeline.calibrations.settings import Calibration, dated_schedule
+from epipipe.pipeline.calibrations.settings import Calibration
 from epipipe.pipeline.inputs import (
     DATA,
     as_text,
     files_of,
-    keywords_of,
     listed,
-    model_of,
+    schedule_of,
     seconds_a_run,
     source_of,
+    spec_of,
     typed_town,
 )
 from epipipe.system.matrix import Matrix
 
-# Reads the files of a calibration, and poses its problem.
 
-
-class Posed(NamedTuple):
-    problem: Problem  # without the data that are held out
-    withheld: pd.DataFrame | None  # their rows
-    files: Sources
-
-
-def posed(calibration: Calibration, data_dir: str) -> Posed:
-    model, doubts = model_of(calibration), []
-    data, files = _data(calibration, model, Path(data_dir))
-    withheld = None
-    if calibration.hold_out:
-        data, withheld = hold_out(data, calibration.hold_out)
-    source = source_of(calibration, data_dir)
-    matrix = source.matrix if source else None
-    regions = _regions(calibration.regions, matrix)
+def problem_of(calibration: Calibration, data_dir: str) -> tuple[Problem, Sources]:
+    """With the files that it was read from."""
+    source, given = source_of(calibration, data_dir), calibration.data
+    spec = spec_of(calibration, source.matrix if source else None)
+    roles = surveillance_roles(list(spec.model.observations))
+    reading = replace(reading_from(calibration.read_data, roles, "key"), section="read_data")
+    data, built_in = given, DATA.get(given) if isinstance(given, str) else None
+    if isinstance(given, str):
+        data = built_in.load(Path(data_dir)) if built_in else expanduser(given)  # noqa: PTH111
+    others = calibration.model_dump(include={"start", "sampler", "hold_out"})
+    regions = _regions(calibration.regions, spec.matrix)
+    problem = build_problem(spec, data, reading, regions=regions, **others)
+    problem.require_priors()
+    files = built_in.metadata(Path(data_dir)) if built_in else {}
+    if isinstance(given, str) and not built_in:
+        files[given] = listed(data, "the data") | {"notes": list(problem.data.notes)}
     if isinstance(calibration.regions, str):
         files[calibration.regions] = listed(calibration.regions, "the towns of each region")
-    problem = pose(
-        model,
-        data,
-        schedule=dated_schedule(calibration.schedule, matrix),
-        regions=regions,
-        **keywords_of(calibration, matrix),
-    )
-    problem.require_priors()
     if source:
-        doubts = [f"{source.name}: {warning}" for warning in source.matrix.warnings]
-        files |= source.metadata()
-    return Posed(replace(problem, doubts=doubts), withheld, files | files_of(calibration))
+        warnings = [f"{source.name}: {warning}" for warning in source.matrix.warnings]
+        problem, files = replace(problem, file_warnings=warnings), files | source.metadata()
+    return problem, files | files_of(calibration)
 
 
 def what_ifs(calibration: Calibration, problem: Problem) -> dict[str, list[dict[str, Any]]]:
-    matrix = problem.keywords["matrix"]
-    return {name: dated_schedule(one, matrix) for name, one in calibration.what_if.items()}
+    matrix = problem.spec.matrix
+    return {name: schedule_of(one, matrix) for name, one in calibration.what_if.items()}
 
 
 def _regions(regions: Any, matrix: Matrix | None) -> Any:
@@ -92,29 +78,11 @@ def _regions(regions: Any, matrix: Matrix | None) -> Any:
     }
 
 
-def _data(calibration: Calibration, model: Model, data_dir: Path) -> tuple[Surveillance, Sources]:
-    roles, given = surveillance_roles(list(model.observations)), calibration.data
-    reading = replace(reading_from(calibration.read_data, roles, "key"), section="read_data")
-    if not isinstance(given, str):
-        return read_data(model, given, calibration.start, reading, calibration.dt), {}
-    built_in, path = DATA.get(given), expanduser(given)  # noqa: PTH111 (Path's may raise)
-    table = built_in.load(data_dir) if built_in else path
-    data = read_data(model, table, calibration.start, reading, calibration.dt)
-    if built_in:
-        return data, built_in.metadata(data_dir)
-    return data, {given: listed(path, "the data") | {"notes": list(data.notes)}}
-
-
-# Holds a calibration against its files before any job starts, and works out what it will cost.
-
-USUAL_PARTICLES = 1000
-SHARE_USED = 0.2  # of the default budget of a chain, which ends once it has enough draws
 PREDICTED_RUNS = 1000  # at most, for the fit and for each forecast
 
 
 class Checked(NamedTuple):
     problem: Problem
-    withheld: pd.DataFrame | None
     files: Sources
     seconds_to_sample: float  # of processor time, for all chains or rounds together
     seconds_to_predict: float
@@ -122,59 +90,52 @@ class Checked(NamedTuple):
 
 
 def check(calibration: Calibration, data_dir: str) -> Checked:
-    problem, withheld, files = posed(calibration, data_dir)
-    schedules = what_ifs(calibration, problem)
+    """Before any job starts. It also works out what the calibration will cost."""
+    problem, files = problem_of(calibration, data_dir)
+    schedules, withheld = what_ifs(calibration, problem), problem.withheld
     if calibration.forecast_days or withheld is not None:
         future = continued_over(problem, calibration.forecast_days, withheld)
     for name, schedule in schedules.items():
         try:
-            what_if_entries(problem, schedule, future)
+            check_what_if(problem, schedule, future)
         except InputError as error:
             raise InputError(f"what_if.{name}: {error}") from None
-    seconds, rows = seconds_a_run(problem.setup), len(problem.data.rows)
+    seconds, rows = seconds_a_run(problem.system), len(problem.data.rows)
     rows += 0 if withheld is None else len(withheld)
     predictions = PREDICTED_RUNS * (2 + len(schedules))
-    mb = (problem.setup.bytes_for(1, 1) + 5 * 8 * predictions * rows) // 10**6
+    mb = (problem.system.bytes_for(1, 1) + 5 * 8 * predictions * rows) // 10**6
     return Checked(
-        problem, withheld, files, seconds * _runs(calibration), seconds * predictions, mb
+        problem,
+        files,
+        seconds * problem.sampler.runs(calibration.control(0)),
+        seconds * predictions,
+        mb,
     )
-
-
-def _runs(calibration: Calibration) -> float:
-    budget, chains = calibration.budget, calibration.chains
-    if is_approximate(calibration.method, calibration.matrix is not None):
-        return budget or BUDGET
-    if calibration.method == "ode":
-        return budget or SHARE_USED * chains * EXACT_SETS
-    if budget:
-        return budget * (calibration.particles or USUAL_PARTICLES)
-    return SHARE_USED * chains * ALL_PARTICLES
 
 
 DRAWS_SHOWN = 1600  # of all chains together
 
 
-class Fit(NamedTuple):
+class CalibrationJob(NamedTuple):
     settings: Calibration
     problem: Problem
-    withheld: pd.DataFrame | None
-    effort: Effort
+    control: Control
     metadata: dict[str, Any]  # the keywords of a TableWriter
 
 
-def restored(fit: Mapping[str, Any], ahead: Mapping[str, Any] | None = None) -> Fit:
+def load_job(fit: Mapping[str, Any], ahead: Mapping[str, Any] | None = None) -> CalibrationJob:
     """From what the plan's methods of these names give."""
     values = {**fit["settings"], **(ahead or {})}
     settings = Calibration.model_validate(values)
-    problem, withheld, files = posed(settings, fit["data_dir"])
+    problem, files = problem_of(settings, fit["data_dir"])
     require_unedited(files, fit["content"])
     metadata = {"parameters": values, "seed": values["seed"], "sources": files}
-    return Fit(settings, problem, withheld, settings.effort(values["seed"]), metadata)
+    return CalibrationJob(settings, problem, settings.control(values["seed"]), metadata)
 
 
-def read_parts(paths: Iterable[str], fit: Fit) -> list[pd.DataFrame]:
+def read_parts(paths: Iterable[str], job: CalibrationJob) -> list[pd.DataFrame]:
     """Their settings are checked, since `--touch` accepts the parts of any settings."""
-    parts, own = [], json.loads(json.dumps(fit.metadata))
+    parts, own = [], json.loads(json.dumps(job.metadata))
     for path in map(Path, paths):
         if (made := read_metadata(path)) | own != made:
             raise InputError(

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from epipipe.errors import InputError
-from epipipe.inference.methods import ABC_ROUNDS, is_approximate
 from epipipe.pipeline.calibrations.settings import AFTER_THE_FIT, Calibration
 
 if TYPE_CHECKING:
@@ -25,22 +24,18 @@ class PlannedCalibration:
     seed: int  # of the config
 
     @property
-    def is_approximate(self) -> bool:
-        return is_approximate(self.settings.method, self.settings.matrix is not None)
-
-    @property
     def rounds(self) -> int:
-        return ABC_ROUNDS if self.is_approximate else 1
+        return self.settings.sampling.rounds
 
     @property
     def parts(self) -> int:
-        """The jobs of a round, which are batches of simulations or else the chains."""
-        return self.settings.batches if self.is_approximate else self.settings.chains
+        """The jobs of a round, which are the chains or else batches of simulations."""
+        return self.settings.chains if self.settings.sampling.has_chains else self.settings.batches
 
     @property
     def threads(self) -> int:
         """A chain is mostly one step after another."""
-        return max(1, MOST_THREADS // self.parts) if self.is_approximate else 1
+        return 1 if self.settings.sampling.has_chains else max(1, MOST_THREADS // self.parts)
 
     def parts_before(self, round: int) -> list[str]:
         """The tables of all earlier rounds, in their order."""
@@ -62,7 +57,7 @@ class PlannedCalibration:
 
     def fit(self) -> dict[str, Any]:
         """All that the draws rest on."""
-        seed = self.settings.effort(self.seed).seed
+        seed = self.settings.control(self.seed).seed
         settings = self.settings.model_dump(mode="json", exclude={*AFTER_THE_FIT, "batches"})
         content = [file["sha256"] for file in self.checked.files.values()]
         return {
@@ -77,16 +72,16 @@ class PlannedCalibration:
 
     def contents(self) -> dict[str, Any]:
         """What the report says of the set-up."""
-        problem, withheld = self.checked.problem, self.checked.withheld
+        problem, withheld = self.checked.problem, self.checked.problem.withheld
         config = self.settings.model_dump(mode="json", exclude_defaults=True, exclude={"batches"})
         config = {key: one for key, one in config.items() if not _is_listed(key, one)}
         rows, data = problem.data.rows, problem.data
         return {
             "name": self.name,
-            "config": config | {"seed": self.settings.effort(self.seed).seed},
+            "config": config | {"seed": self.settings.control(self.seed).seed},
             "model": problem.model.declaration(),
-            "method": problem.method,
-            "towns": len(problem.setup.population.town_names),
+            "method": problem.system.method,
+            "towns": len(problem.system.population.town_names),
             "data": {
                 "observations": list(rows.observation.unique()),
                 "series": len(rows.drop(columns=["time", "since", "value"]).drop_duplicates()),

@@ -1,18 +1,16 @@
 """The user's calibrations. Like scenarios, these have defaults."""
 
-import re
-from collections.abc import Iterable
-from datetime import date, datetime
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from epipipe.inference.methods import Effort
+from epipipe.errors import InputError
+from epipipe.inference.methods import SAMPLERS, Control, Method, sampler_named
 from epipipe.io.reading.options import FOR_AN_OUTBREAK
-from epipipe.pipeline.inputs import schedule_of
 from epipipe.pipeline.model_settings import (
-    Method,
-    ModelChange,
+    MethodName,
+    Moment,
+    Schedule,
     Text,
     WithModel,
     check_folder_names,
@@ -20,25 +18,10 @@ from epipipe.pipeline.model_settings import (
     reading_options,
 )
 from epipipe.pipeline.settings import AtLeastOne, Conflict, Count, NonNegative, Whole
-from epipipe.system.matrix import Matrix
 
 MOST_JOBS = 1000  # of one round
 MOST_WHAT_IFS = 6  # with the fit and the plain forecast, as many as there are colours
 AFTER_THE_FIT = ("forecast_days", "what_if")  # these keys change no draw
-_DATE = re.compile(r"\d{4}-\d\d?-\d\d?")
-
-
-def _moment(value: Any) -> float | str:
-    """A date becomes text, which is how it reaches a job."""
-    if isinstance(value, datetime):
-        raise ValueError("should be a date without a time of day")
-    if isinstance(value, date):
-        return value.isoformat()
-    if isinstance(value, bool) or not isinstance(value, int | float | str) or value == "":
-        raise ValueError("should be a number, or a date such as 2020-03-12")
-    if isinstance(value, str) and _DATE.fullmatch(value):
-        return date(*map(int, value.split("-"))).isoformat()
-    return value
 
 
 def _named_as_folders(what: str) -> AfterValidator:
@@ -49,7 +32,6 @@ def _named_as_folders(what: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-Moment = Annotated[Any, PlainValidator(_moment)]
 Data = Annotated[
     Any, of_kind("a file, or columns such as {time: [1, 2], cases: [3, 8]}", str, dict)
 ]
@@ -57,31 +39,18 @@ Data = Annotated[
 Regions = Annotated[Any, of_kind("a file, or names with towns, as in {north: [Bodø]}", str, dict)]
 
 
-class DatedChange(ModelChange):
-    """The day may be a date or an expression. Any other key is a parameter of the model."""
-
-    day: Moment
-
-    @property
-    def is_dated(self) -> bool:
-        return isinstance(_as_date(self.day), date)
-
-
-Schedule = tuple[DatedChange, ...]
-
-
 class Calibration(WithModel):
     """A declared model, and the data to which its parameters with a prior are fitted."""
 
-    method: Method = "ode"
+    method: MethodName = "ode"
     data: Data
     read_data: Annotated[dict[str, Any], reading_options(FOR_AN_OUTBREAK)] = Field(default={})
     start: Moment | None = None
     regions: Regions | None = None
-    schedule: Schedule = ()
     hold_out: NonNegative = 0.0
+    sampler: Annotated[str, Field(json_schema_extra={"enum": [*SAMPLERS]})] | None = None
     seed: Count | None = None
-    chains: Annotated[Whole, Field(ge=2, le=MOST_JOBS)] = Effort.chains
+    chains: Annotated[Whole, Field(ge=2, le=MOST_JOBS)] = Control.chains
     effective_draws: Annotated[Whole, Field(ge=50)] | None = None
     budget: Annotated[Whole, Field(ge=100)] | None = None
     particles: AtLeastOne | None = None
@@ -97,9 +66,21 @@ class Calibration(WithModel):
             raise Conflict("what_if", list(self.what_if), "changes a forecast; give forecast_days")
         return self
 
-    def effort(self, usual_seed: int) -> Effort:
+    @model_validator(mode="after")
+    def _has_a_sampler(self) -> Self:
+        try:
+            _ = self.sampling
+        except InputError as error:
+            raise Conflict("sampler", self.sampler, str(error)) from None
+        return self
+
+    @property
+    def sampling(self) -> Method:
+        return sampler_named(self.sampler, self.method, self.matrix is not None)
+
+    def control(self, usual_seed: int) -> Control:
         seed = usual_seed if self.seed is None else self.seed
-        return Effort(seed, self.chains, self.effective_draws, self.budget, self.particles)
+        return Control(seed, self.chains, self.effective_draws, self.budget, self.particles)
 
 
 Calibrations = Annotated[
@@ -107,12 +88,3 @@ Calibrations = Annotated[
     BeforeValidator(lambda raw: {} if raw is None else raw),
     _named_as_folders("calibration"),
 ]
-
-
-def dated_schedule(changes: Iterable[ModelChange], matrix: Matrix | None) -> list[dict[str, Any]]:
-    """As `calibrate` takes it."""
-    return [change | {"day": _as_date(change["day"])} for change in schedule_of(changes, matrix)]
-
-
-def _as_date(day: Any) -> Any:
-    return date.fromisoformat(day) if isinstance(day, str) and _DATE.fullmatch(day) else day

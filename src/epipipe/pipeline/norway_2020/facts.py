@@ -22,13 +22,13 @@ PUBLISHED = {
 
 
 def study_facts(problem: Problem, tables: Tables) -> dict[str, Any]:
-    values = {name: one.item() for name, one in problem.values_of(problem.given_set).items()}
-    (lockdown, easing), dt = problem.keywords["schedule"], problem.keywords["dt"]
+    values = {name: one.item() for name, one in problem.system.values.items()}
+    (lockdown, easing), dt = problem.spec.schedule, problem.spec.dt
     fit, forecast = tables["fit"], tables["april_forecast"]
     labels, sensitivity = variant_labels(problem), tables["sensitivity"].groupby("variant")
     return {
         "values": values,
-        "people": int(problem.setup.population.residents.sum()),
+        "people": int(problem.system.population.residents.sum()),
         "dt": dt,
         "step_bias": step_bias(values, dt) if dt else 0,
         "lockdown": day_name(lockdown["day"]),
@@ -68,8 +68,8 @@ def step_bias(values: Mapping[str, float], dt: float) -> float:
 
 
 def variant_labels(problem: Problem) -> dict[str, str]:
-    later = day_name(problem.keywords["schedule"][0]["day"] + pd.Timedelta(days=LATER))
-    imports = problem.values_of(problem.given_set)["imports"].item()
+    later = day_name(problem.spec.schedule[0]["day"] + pd.Timedelta(days=LATER))
+    imports = problem.system.values["imports"].item()
     return {
         "ode": "No towns, as an ODE",
         "later_change": f"R changes on {later}",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from epipipe.pipeline.calibrations.settings import Calibration
+from epipipe.system.schedule import DATE
 
 NAME, APRIL = "norway_2020", "norway_2020_april"
 TABLES = ("estimates", "prevalence", "counties", "timing", "timing_totals", "april_estimates")
@@ -27,7 +28,7 @@ def is_the_study(calibrations: Mapping[str, Calibration]) -> bool:
     return (
         (own.data, own.matrix, own.method) == (NAME, NAME, "binomial")
         and not (own.groups or own.hold_out or own.read_data)
-        and [change.is_dated for change in own.schedule] == [True, True]
+        and [bool(DATE.fullmatch(str(change.day))) for change in own.schedule] == [True, True]
         and own.schedule[0].travel is not None
         and isinstance(own.model, dict)
         and all(names <= set(own.model.get(section) or ()) for section, names in NEEDED.items())

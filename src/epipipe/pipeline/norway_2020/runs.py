@@ -10,15 +10,16 @@ import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.datasets.municipalities import municipalities
+from epipipe.engines.simulate import engine_for
 from epipipe.inference.calibrate import sample
-from epipipe.inference.calibration.commuter_runs import CommuterRuns
-from epipipe.inference.calibration.engines import OdeLikelihood
-from epipipe.inference.calibration.tally import Tally
 from epipipe.inference.draws import drawn_runs
-from epipipe.inference.methods import Effort
+from epipipe.inference.methods import Control
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.predictions import LIMITS, quantiles
 from epipipe.inference.problem import Problem
+from epipipe.inference.runs import STUDY, ProblemLikelihood
+from epipipe.system.population import Strata
+from epipipe.system.system import Recording
 
 # What the calibrated runs say of the towns, of the counties, and of a lockdown on another day.
 
@@ -32,7 +33,7 @@ def study_tables(
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """`cases` are those that the counties reported."""
     yield "estimates", estimates(posterior)
-    residents = posterior.problem.setup.population.residents[0]
+    residents = posterior.problem.system.population.residents[0]
     susceptible, infected = _by_town(posterior, threads)
     ever_infected = residents - susceptible[:, -1]
     typical = np.argsort(ever_infected.sum(axis=1))[len(ever_infected) // 2]
@@ -57,12 +58,13 @@ def _by_town(posterior: Posterior, threads: int) -> tuple[Floats, Floats]:
     """The susceptible and the infected residents, as [run, map date, town]."""
     problem, runs = posterior.problem, posterior.runs
     days = (pd.to_datetime(MAP_DATES) - pd.Timestamp(str(problem.data.start_date))).days
-    each_town = np.eye(problem.setup.population.towns, dtype=bool)[:, None]
-    tally = Tally(days.to_numpy(float).clip(0), ["S", "E", "P", "I", "A"], each_town)
+    each_town = Strata(np.arange(problem.system.population.towns)[None])
+    recording = Recording(days.to_numpy(float).clip(0), ["S", "E", "P", "I", "A"], each_town)
     _, distinct, same = np.unique(runs.numbers, return_index=True, return_inverse=True)
-    engine = CommuterRuns(problem, posterior.seed)
-    counts = engine.counts(runs.values[distinct], runs.numbers[distinct], tally, threads)
-    return counts[same, :, 0], counts[:, :, 1:].sum(axis=2)[same]
+    engine = engine_for(problem.system, recording, posterior.seed, STUDY, is_calibrating=True)
+    timeline = problem.system.timeline(problem.values_of(runs.values[distinct]), len(distinct))
+    counts = engine.run(timeline, runs.numbers[distinct], threads).values
+    return counts[0, same].astype(float), counts[1:].sum(axis=0, dtype=float)[same]
 
 
 def _prevalence(infected: Floats, residents: Floats) -> pd.DataFrame:
@@ -91,8 +93,8 @@ def timing(posterior: Posterior) -> Iterator[tuple[str, pd.DataFrame]]:
     problem, runs = posterior.problem, range(min(MOST_RUNS, len(posterior.runs.values)))
     daily = {}
     for shift in SHIFTS:
-        schedule = with_later_lockdown(problem.keywords["schedule"], shift)
-        shifted = replace(problem, keywords={**problem.keywords, "schedule": schedule})
+        schedule = with_later_lockdown(problem.spec.schedule, shift)
+        shifted = problem.changed(schedule=schedule)
         table = drawn_runs(posterior, shifted, runs, posterior.seed, round(problem.days), by=())
         daily[shift] = table.pivot(index="run", columns="time", values="admission").to_numpy(float)
     dates = problem.data.dates(pd.Series(range(daily[0].shape[1])))
@@ -123,10 +125,11 @@ def variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
     """All are one well-mixed population."""
     schedule = [
         {key: value for key, value in change.items() if key != "travel"}
-        for change in problem.keywords["schedule"]
+        for change in problem.spec.schedule
     ]
-    plain = _changed(problem, method="ode", matrix=None, schedule=schedule)
-    later = _changed(plain, schedule=with_later_lockdown(schedule, LATER))
+    plain = problem.changed(method="ode", matrix=None, schedule=schedule)
+    plain = replace(plain, given_sampler=None)
+    later = plain.changed(schedule=with_later_lockdown(schedule, LATER))
     peak = plain.values_of(plain.given_set)["import_peak"].item()
     yield "ode", plain
     yield "later_change", later
@@ -134,27 +137,25 @@ def variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
     yield "like_fhi", _without_prior(later, "imports")
     yield "later_imports", _with_values(plain, import_peak=peak + LATER)
     yield "shorter_delay", _with_values(plain, onset_to_admission=SHORTER_DELAY)
-    yield "no_easing", _without_prior(_changed(plain, schedule=schedule[:1]), "R_reopened")
+    yield "no_easing", _without_prior(plain.changed(schedule=schedule[:1]), "R_reopened")
 
 
 def fitted(problem: Problem, seed: int) -> pd.DataFrame:
     """Its estimates, and the highest log-likelihood of any draw. They are NaN unless converged."""
-    effort = Effort(seed, effective_draws=EFFECTIVE_DRAWS)
-    posterior = sample(problem, effort, threads=1)
+    control = Control(seed, effective_draws=EFFECTIVE_DRAWS)
+    posterior = sample(problem, control, threads=1)
     values = posterior.draws[list(problem.priors.names)].to_numpy()
-    best = OdeLikelihood(problem, threads=1)(values, np.arange(len(values)), particles=0).max()
+    best = ProblemLikelihood(problem, seed, threads=1)(
+        values, np.arange(len(values)), particles=0
+    ).max()
     table = estimates(posterior).assign(log_likelihood=best).set_index("parameter")
     return (table if posterior.converged else table * np.nan).reset_index()
 
 
-def _changed(problem: Problem, **keywords: Any) -> Problem:
-    return replace(problem, keywords={**problem.keywords, **keywords})
-
-
 def _with_values(problem: Problem, **values: float) -> Problem:
-    return _changed(problem, parameters={**(problem.keywords["parameters"] or {}), **values})
+    return problem.changed(parameters={**(problem.spec.parameters or {}), **values})
 
 
 def _without_prior(problem: Problem, name: str) -> Problem:
     priors = {key: prior for key, prior in problem.model.priors.items() if key != name}
-    return replace(problem, model=replace(problem.model, priors=priors))
+    return problem.changed(model=replace(problem.model, priors=priors))

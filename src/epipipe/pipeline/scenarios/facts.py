@@ -7,36 +7,31 @@ from typing import Any
 import pandas as pd
 
 from epipipe.io.local_paths import without_folders
-from epipipe.pipeline.scenarios import figures, output_figures
-from epipipe.pipeline.scenarios.drawing import chosen
+from epipipe.pipeline.scenarios.figures import (
+    MOST_OUTPUTS,
+    MOST_OUTPUTS_OF_A_GRID,
+    Comparison,
+    chosen,
+)
 from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 
 MOST_ROWS = 60  # of a table of cases; summary.csv has them all
 
 
-def comparison_facts(comparison: figures.Comparison) -> dict[str, Any]:
-    summary = comparison.summary
-    return {
-        "axes": list(comparison.axes),
-        "cases": _records(summary),
-        "listed": _records(summary if len(summary) <= MOST_ROWS else chosen(summary)),
-        "chosen": _records(chosen(summary)),
-        "towns": _records(comparison.towns),
-    }
-
-
-def output_facts(comparison: output_figures.Comparison) -> dict[str, Any]:
+def comparison_facts(comparison: Comparison) -> dict[str, Any]:
     summary, outcomes = comparison.summary, comparison.outcomes
     cases, days = chosen(summary)[["scenario", "case"]], summary[["scenario", "case", "days"]]
     listed = outcomes if len(outcomes) <= 2 * MOST_ROWS else outcomes.merge(cases)
     tables = {"outcomes": listed, "groups": comparison.groups, "towns": comparison.towns}
     return {
+        "is_shorthand": comparison.is_shorthand,
         "axes": list(comparison.axes),
         "cases": _records(summary),
+        "listed": _records(summary if len(summary) <= MOST_ROWS else chosen(summary)),
         "chosen": _records(cases),
         "outputs": list(outcomes.output.unique()),
-        "most_drawn": output_figures.MOST_OUTPUTS,
-        "most_drawn_of_a_grid": output_figures.MOST_OUTPUTS_OF_A_GRID,
+        "most_drawn": MOST_OUTPUTS,
+        "most_drawn_of_a_grid": MOST_OUTPUTS_OF_A_GRID,
         **{name: _records(table.merge(days)) for name, table in tables.items()},
     }
 

@@ -1,149 +1,291 @@
-"""The figures that compare scenarios of SEIIaR, or the cases of a grid."""
+"""The figures that compare scenarios, or the cases of a grid."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from pandas.api.types import is_numeric_dtype
 
 from epipipe.io.tables import Tables
-from epipipe.pipeline.scenarios.drawing import GridPlot, band_of, chosen, legend_of_cases, of_case
+from epipipe.pipeline.scenarios.settings import evenly_chosen
 from epipipe.plotting import parts, style
+from epipipe.statistics.ensembles import QUANTILES
+from epipipe.statistics.recorder import PREVALENCE, TOWNS_REACHED
 
+MOST_OUTPUTS = 12  # in a figure; outputs.csv has them all
+MOST_OUTPUTS_OF_A_GRID = 8
 MOST_TOWNS = 10
+MOST_TICKS = 20
 TITLES = {
-    "peak": "Peak of $I+I_a$",
-    "peak_day": "Day of the peak",
-    "attack_rate": "Attack rate",
-    "arrival_day": "Day of arrival",
+    "peak": "peak",
+    "peak_day": "day of the peak",
+    "total": "total",
+    "attack_rate": "attack rate",
+    "arrival_day": "day of arrival",
 }
 
 
 class Comparison(NamedTuple):
-    """Rows of the scenarios' tables. `towns` is of the largest towns and the chosen cases."""
+    """Rows of the scenarios' tables. All but the first two are of the chosen cases."""
 
     summary: pd.DataFrame
+    outcomes: pd.DataFrame  # of everybody
     curves: pd.DataFrame
-    towns: pd.DataFrame
+    groups: pd.DataFrame
+    towns: pd.DataFrame  # the largest
     axes: Sequence[str]  # the grid's keys, if this is one
 
     @property
-    def outcomes(self) -> pd.DataFrame:
-        return self.summary
+    def is_shorthand(self) -> bool:
+        return "total" not in self.outcomes
 
 
 def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]) -> Comparison:
     summary = (rows := tables["summary"])[rows.scenario.isin(members)]
-    cases = chosen(summary)[["scenario", "case", "days"]]
-    wanted = set(zip(cases.scenario, cases.case, strict=True))
-
-    def of_chosen(name: str) -> list[pd.DataFrame]:
-        pieces = tables.pieces(name)  # one for each case
-        return [one for one in pieces if (one.scenario[0], one.case[0]) in wanted]
-
-    towns = [one[one.residents > 0].nlargest(MOST_TOWNS, "residents") for one in of_chosen("towns")]
+    wanted = set(chosen(summary)[["scenario", "case"]].itertuples(index=False))
+    outputs, bands = tables.pieces("outputs"), tables.pieces("output_curves")  # one for each case
+    if "model" not in summary or summary.model.isna().all():
+        outputs, bands = (
+            _as_outputs(tables, summary),
+            map(_as_output_curves, tables.pieces("curves")),
+        )
+    everybody, groups, towns = [], [], []
+    for one in outputs:
+        if one.scenario[0] in members:
+            everybody.append(one[one.group.isna() & one.town.isna()])
+        if (one.scenario[0], one.case[0]) in wanted:
+            groups.append(one[one.group.notna()])
+            own = one[one.town.notna() & (one.people > 0)]
+            largest = own.drop_duplicates("town").nlargest(MOST_TOWNS, "people").town
+            towns.append(largest.to_frame().merge(own)[own.columns])
+    curves = [one for one in bands if (one.scenario[0], one.case[0]) in wanted]
+    outcomes, by_day, by_group, by_town = (
+        pd.concat(one, ignore_index=True) for one in (everybody, curves, groups, towns)
+    )
     axes = list(scenarios[members[0]].get("grid", {}))
-    return Comparison(summary, pd.concat(of_chosen("curves")), pd.concat(towns).merge(cases), axes)
+    return Comparison(summary, outcomes, by_day, by_group, by_town, axes)
+
+
+def _as_outputs(tables: Tables, summary: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The shorthand's rows for everybody and for each town, as those of one output."""
+    for towns in tables.pieces("towns"):
+        if len(everybody := of_case(summary, towns.iloc[0])):
+            towns = towns.rename(columns={"residents": "people"})
+            rows = pd.concat([everybody.filter(towns.columns), towns], ignore_index=True)
+            yield rows.assign(output=PREVALENCE, group=None)
+
+
+def _as_output_curves(curves: pd.DataFrame) -> pd.DataFrame:
+    keys, limits = curves[["scenario", "case", "time"]], ("mean", "low", "high")
+    each = [
+        keys.assign(output=name, kind=name, **{one: curves[f"{name}_{one}"] for one in limits})
+        for name in (PREVALENCE, TOWNS_REACHED)
+    ]
+    return pd.concat(each, ignore_index=True)
 
 
 def curves(comparison: Comparison) -> Figure:
-    """The share of people who are infectious, and the towns reached, day by day for each case."""
-    figure, (left, right) = parts.panel_pairs(height=2.5, sharex=True)
-    cases = chosen(comparison.summary)
-    band = band_of(cases)
-    for case, colour in zip(cases.itertuples(), style.CASES, strict=False):
-        rows = of_case(comparison.curves, case)
-        for axes, name, unit in ((left, "infected", case.people), (right, "towns_reached", 1)):
-            mean, low, high = (rows[f"{name}_{part}"] / unit for part in ("mean", "low", "high"))
-            axes.plot(rows.time, mean, color=colour)
-            axes.fill_between(rows.time, low, high, color=colour, **band)
-    left.set(xlabel=style.TIME, ylabel="Infectious, $I+I_a$", xlim=(0, cases.days.max()))
-    right.set(xlabel=style.TIME, ylabel="Towns reached", ylim=(0, 1.03 * cases.towns.max()))
-    left.set_ylim(bottom=0)
-    parts.as_per_cent(left.yaxis)
-    right.yaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10], integer=True))
-    legend_of_cases(figure, cases, comparison.curves)
+    """Each output day by day, for each case."""
+    cases, table = chosen(comparison.summary), comparison.curves
+    table = table[(table.time > 0) | (table.kind != "transition")]  # a count needs a day behind it
+    outputs = table.output.unique()[:MOST_OUTPUTS]
+    figure, panels = _panels(len(outputs), columns=3, height=1.75)
+    for output, axes in zip(outputs, panels, strict=True):
+        own = table[table.output == output]
+        is_share = comparison.is_shorthand and output == PREVALENCE
+        for case, colour in zip(cases.itertuples(), style.CASES, strict=False):
+            rows = of_case(own, case)
+            mean, low, high = (
+                rows[one] / (case.people if is_share else 1) for one in ("mean", "low", "high")
+            )
+            axes.plot(rows.time, mean, color=colour, linewidth=1.3)
+            axes.fill_between(rows.time, low, high, color=colour, **band_of(cases))
+        title = _title(output, "per day" if (own.kind == "transition").all() else "people")
+        if comparison.is_shorthand:
+            title = "Infectious, $I+I_a$" if is_share else "Towns reached"
+        axes.set(title=title, xlabel=style.TIME, xlim=(0, cases.days.max()))
+        _count_upwards(axes, is_share, is_whole=comparison.is_shorthand and not is_share)
+    legend_of_cases(figure, cases, table)
     return figure
 
 
 def outcomes(comparison: Comparison) -> Figure:
-    """The peak, its day and the attack rate in all towns together, for each case."""
-    summary = _with_peak_as_share(comparison.summary, "people")
-    if comparison.axes:
-        return _outcomes_of_a_grid(summary, [f"grid.{key}" for key in comparison.axes])
-    figure = Figure(figsize=(style.WIDE, 0.9 + 0.33 * len(summary)))
-    grid = figure.subplots(1, 3, sharey=True)
-    for axes, name in zip(grid, TITLES, strict=False):
-        for row, colour in zip(range(len(summary)), style.CASES, strict=False):
-            _draw_across(axes, summary.iloc[[row]], name, [row], colour)
-        _finish_across(axes, name)
-    _name_rows(grid[0], list(summary.scenario))
-    return figure
-
-
-def towns(comparison: Comparison) -> Figure:
-    """The peak, its day, the attack rate and the day of arrival in the largest towns, by case."""
-    cases, table = chosen(comparison.summary), _with_peak_as_share(comparison.towns, "residents")
-    places = table.sort_values("residents", ascending=False, kind="stable")[["town", "name"]]
-    places = places.drop_duplicates().head(MOST_TOWNS).reset_index(drop=True)
-    figure = Figure(figsize=(style.WIDE, 1.1 + len(places) * (0.22 + 0.05 * len(cases))))
-    grid = figure.subplots(1, len(TITLES), sharey=True)
-    for axes, name in zip(grid, TITLES, strict=True):
-        for at, case in enumerate(cases.itertuples()):
-            rows = places.merge(of_case(table, case), how="left")
-            heights = places.index + 0.8 * ((at + 0.5) / len(cases) - 0.5)
-            _draw_across(axes, rows, name, heights, style.CASES[at])
-        for row in places.index[::2]:
-            axes.axhspan(row - 0.5, row + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
-        _finish_across(axes, name)
-    _name_rows(grid[0], list(places.name))
-    legend_of_cases(figure, cases, comparison.curves)
-    return figure
-
-
-def _outcomes_of_a_grid(summary: pd.DataFrame, keys: Sequence[str]) -> Figure:
-    figure, plot = Figure(figsize=(style.WIDE, 2.7)), GridPlot(summary, keys)
-    for axes, name in zip(figure.subplots(1, 3), TITLES, strict=False):
-        plot.draw(axes, summary, name)
+    """The peak, its day and the total or attack rate of each output, for each case."""
+    plot = GridPlot(comparison.summary, [f"grid.{key}" for key in comparison.axes] or ["scenario"])
+    outputs = comparison.outcomes.output.unique()[:MOST_OUTPUTS_OF_A_GRID]
+    measures = [name for name in TITLES if name in comparison.outcomes][:3]
+    figure = Figure(figsize=(style.WIDE, 1.1 + max(1.15 * len(outputs), 1.7)))
+    grid = figure.subplots(len(outputs), len(measures), sharex=True, squeeze=False)
+    cases = comparison.summary[["scenario", "case"]]
+    for output, row in zip(outputs, grid, strict=True):
+        own = comparison.outcomes[comparison.outcomes.output == output]
+        values = cases.merge(own, how="left").set_index(cases.index)
+        for axes, measure in zip(row, measures, strict=True):
+            per_person = comparison.is_shorthand and measure == "peak"
+            plot.draw(axes, _divided(values, measure, values.people if per_person else 1), measure)
+            _finish(axes, comparison, output, measure, TITLES[measure])
+    for axes in grid[-1]:
         plot.label(axes)
-        axes.set_title(TITLES[name])
-        axes.set_ylim(bottom=0)
-        _format(axes.yaxis, name)
     plot.legend(figure)
     return figure
 
 
-def _with_peak_as_share(table: pd.DataFrame, people: str) -> pd.DataFrame:
-    columns = ("peak", "peak_low", "peak_high")
-    return table.assign(**{name: table[name] / table[people] for name in columns})
+def groups(comparison: Comparison) -> Figure:
+    """The total of each output in each group, per 1,000 of its people, by case."""
+    table = comparison.groups
+    return _by_part(comparison, table, "group", table.group.unique())
 
 
-def _draw_across(axes: Axes, rows: pd.DataFrame, name: str, heights: Any, colour: str) -> None:
-    """An interval that has no upper end within the days simulated runs to the last, dotted."""
-    low, high = rows[f"{name}_low"], rows[f"{name}_high"]
-    axes.hlines(heights, low, high, color=colour, linewidth=1.1)
-    if name.endswith("day"):
-        open_end = rows.days.where(high.isna())
-        axes.hlines(heights, low, open_end, color=colour, linewidth=1.1, linestyle=":")
-    axes.plot(rows[name], heights, color=colour, clip_on=False, **style.POINTS)
+def towns(comparison: Comparison) -> Figure:
+    """The outcomes in the largest towns, in proportion to their residents, by case."""
+    table = comparison.towns
+    names = table.sort_values("people", ascending=False, kind="stable").name.unique()
+    return _by_part(comparison, table, "name", names[:MOST_TOWNS])
 
 
-def _finish_across(axes: Axes, name: str) -> None:
-    axes.set_title(TITLES[name])
-    axes.set_xlim(0, 1.08 * axes.get_xlim()[1] if name != "attack_rate" else None)
-    axes.tick_params("y", length=0)
-    _format(axes.xaxis, name)
+def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) -> Figure:
+    cases, places = chosen(comparison.summary), pd.DataFrame({key: names})
+    measures = [one for one in TITLES if one in table] if comparison.is_shorthand else ["total"]
+    shown = list(product(table.output.unique()[:MOST_OUTPUTS], measures))
+    texts = [parts.town(name if len(name) <= 18 else name[:17] + "…", 18) for name in names]
+    are_upright, every = sum(map(len, texts)) > 36, -(-len(names) // MOST_TICKS)
+    figure, panels = _panels(len(shown), 2, 1.4 + 0.055 * max(map(len, texts)) * are_upright)
+    for (output, measure), axes in zip(shown, panels, strict=True):
+        for at, (case, colour) in enumerate(zip(cases.itertuples(), style.CASES, strict=False)):
+            rows = places.merge(of_case(table[table.output == output], case), how="left")
+            people = rows.people.where(rows.people > 0)
+            rows = _divided(rows, measure, {"peak": people, "total": people / 1000}.get(measure, 1))
+            y, low, high = (rows[measure + ending] for ending in QUANTILES)
+            x = places.index + 0.6 * ((at + 0.5) / len(cases) - 0.5)
+            axes.vlines(x, low, high, color=colour, linewidth=1.1)
+            if measure.endswith("day"):  # a range without an end runs to the last day, dotted
+                open_end = np.where(high.isna(), case.days, np.nan)
+                axes.vlines(x, low, open_end, color=colour, linewidth=1.1, linestyle=":")
+            axes.plot(x, y, color=colour, clip_on=False, **style.POINTS)
+        for at in places.index[::2]:
+            axes.axvspan(at - 0.5, at + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
+        axes.set_xticks(places.index[::every], texts[::every], rotation=90 * are_upright)
+        axes.set_xlim(-0.5, len(names) - 0.5)
+        axes.tick_params("x", length=0, labelsize=7)
+        title = "total per 1,000 people" if measure == "total" else TITLES[measure]
+        _finish(axes, comparison, output, measure, title)
+    legend_of_cases(figure, cases, table)
+    return figure
 
 
-def _format(axis: Axis, name: str) -> None:
-    axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=name.endswith("day")))
-    if not name.endswith("day"):
-        parts.as_per_cent(axis)
+def _divided(table: pd.DataFrame, measure: str, divisor: Any) -> pd.DataFrame:
+    return table.assign(**{measure + end: table[measure + end] / divisor for end in QUANTILES})
 
 
-def _name_rows(axes: Axes, names: Sequence[str]) -> None:
-    axes.set_yticks(range(len(names)), [parts.town(name[:44], 24) for name in names])
-    axes.set_ylim(len(names) - 0.5, -0.5)
+def _panels(count: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
+    """In rows that are as full as they can be."""
+    rows = -(-count // columns)
+    columns = -(-count // rows)
+    width = style.WIDE if columns > 1 else style.NARROW
+    figure = Figure(figsize=(width, 0.5 + rows * height + 0.4 * (rows == 1)))
+    return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
+
+
+def _title(output: str, what: str) -> str:
+    return parts.town(f"{output}: {what}", 24 if len(what) < 16 else 40)
+
+
+def _finish(axes: Axes, comparison: Comparison, output: str, measure: str, title: str) -> None:
+    """The shorthand has a single output, and gives people as shares."""
+    is_day, own = measure.endswith("day"), title.capitalize() + " of $I+I_a$" * (measure == "peak")
+    axes.set_title(own if comparison.is_shorthand else _title(output, title))
+    _count_upwards(axes, is_share=comparison.is_shorthand and not is_day, is_whole=is_day)
+
+
+def _count_upwards(axes: Axes, is_share: bool, is_whole: bool) -> None:
+    top = axes.dataLim.y1
+    axes.set_ylim(0, 1.08 * top if np.isfinite(top) and top > 0 else 1)
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_whole))
+    if is_share:
+        parts.as_per_cent(axes.yaxis)
+    else:
+        parts.count_people(axes)
+
+
+def chosen(summary: pd.DataFrame) -> pd.DataFrame:
+    return summary.iloc[evenly_chosen(len(summary))]
+
+
+def of_case(table: pd.DataFrame, case: Any) -> pd.DataFrame:
+    return table[(table.scenario == case.scenario) & (table.case == case.case)]
+
+
+def band_of(cases: pd.DataFrame) -> dict[str, Any]:
+    """The more bands overlap, the paler each is."""
+    return style.BAND | {"alpha": min(style.BAND["alpha"], 0.7 / len(cases))}
+
+
+def legend_of_cases(figure: Figure, cases: pd.DataFrame, drawn: pd.DataFrame) -> None:
+    """Of the cases that have rows in `drawn`. Each keeps its colour."""
+    keys = [
+        (str(case.case or case.scenario), colour)
+        for case, colour in zip(cases.itertuples(), style.CASES, strict=False)
+        if len(of_case(drawn, case))
+    ]
+    _legend(figure, *zip(*keys, strict=True))
+
+
+class GridPlot:
+    """Along the key with the most values, with a line for each combination of the others."""
+
+    def __init__(self, summary: pd.DataFrame, keys: Sequence[str]) -> None:
+        self._along = along = max(keys, key=lambda key: summary[key].nunique())
+        self._others = [key for key in keys if key != along]
+        self._lines = [one for _, one in summary.groupby(self._others or ["scenario"], sort=False)]
+        count = len(self._lines)
+        shades = colormaps[style.SEQUENTIAL](np.linspace(0, 0.9, count))
+        self._colours = style.CASES if count <= len(style.CASES) else list(shades)
+        self._is_numeric = is_numeric_dtype(summary[along])
+        codes, self._values = summary[along].factorize()
+        self._place = summary[along] if self._is_numeric else pd.Series(codes, summary.index)
+        # Each line is moved a little, so that no range hides another.
+        gap = np.diff(np.unique(self._place)).min() if len(self._values) > 1 else 0
+        self._shifts = 0.25 * gap * ((np.arange(count) + 0.5) / count - 0.5)
+
+    def draw(self, axes: Axes, table: pd.DataFrame, name: str) -> None:
+        """`table` has the summary's index, and the median and range of `name`."""
+        look = style.STEPS if self._is_numeric else style.POINTS
+        for rows, colour, shift in zip(self._lines, self._colours, self._shifts, strict=False):
+            x = self._place[rows.index].sort_values()
+            y, low, high = (table.loc[x.index, name + ending] for ending in QUANTILES)
+            axes.plot(x + shift, y, color=colour, **look)
+            axes.vlines(x + shift, low, high, color=colour, linewidth=0.9)
+
+    def label(self, axes: Axes) -> None:
+        axes.set_xlabel(parts.town(self._along.removeprefix("grid."), 28))
+        if not self._is_numeric:
+            texts = [parts.town(text[-28:], 28) for text in self._values]
+            axes.set_xticks(range(len(texts)), texts, rotation=40, rotation_mode="xtick")
+            axes.set_xlim(-0.5, len(texts) - 0.5)
+
+    def legend(self, figure: Figure) -> None:
+        if self._others:
+            named = evenly_chosen(len(self._lines))
+            labels = [_label_by_keys(self._lines[at].iloc[0], self._others) for at in named]
+            _legend(figure, labels, [self._colours[at] for at in named])
+
+
+def _label_by_keys(row: pd.Series, keys: Sequence[str]) -> str:
+    values = [row[key] if isinstance(row[key], str) else f"{row[key]:.10g}" for key in keys]
+    pairs = zip(keys, values, strict=True)
+    return ", ".join(f"{key.removeprefix('grid.')} = {value}" for key, value in pairs)
+
+
+def _legend(figure: Figure, labels: Sequence[str], colours: Sequence[Any]) -> None:
+    """The figure grows by the room that it takes."""
+    texts = [parts.town(label, 100) for label in labels]
+    columns = min(len(texts), 4, max(1, 100 // (max(map(len, texts)) + 8)))
+    keys = [parts.key(text, color=colour) for text, colour in zip(texts, colours, strict=False)]
+    parts.legend_below(figure, keys, columns)
+    figure.set_figheight(figure.get_figheight() + 0.17 * ((len(texts) - 1) // columns))

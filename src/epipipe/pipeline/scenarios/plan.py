@@ -12,10 +12,9 @@ from epipipe.errors import InputError
 from epipipe.io.local_paths import texts_in, without_folders
 from epipipe.model.model import Model
 from epipipe.pipeline.calibrations.plan import PlannedCalibration
-from epipipe.pipeline.inputs import Source, seconds_a_run
-from epipipe.pipeline.scenarios.choosing import MOST_COMPARED, evenly_spaced
+from epipipe.pipeline.inputs import MatrixSource, seconds_a_run
 from epipipe.pipeline.scenarios.prepared import Prepared, prepare, required_bytes
-from epipipe.pipeline.scenarios.settings import AnyCase, AnyScenario, CalibratedCase, ModelCase
+from epipipe.pipeline.scenarios.settings import MOST_COMPARED, Case, Scenario, evenly_chosen
 from epipipe.pipeline.studies import batch_names
 from epipipe.system.spec import STEPPED
 
@@ -29,12 +28,12 @@ FILE_KEYS = ("matrix", "population", "model", "groups", "contacts")
 class Checked(NamedTuple):
     """What is kept of a prepared case. Its cells would be too large to keep for a whole grid."""
 
-    source: Source | None
+    source: MatrixSource | None
     files: dict[str, dict[str, Any]]
     model: Model
     mb: int
     seconds_a_run: float
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class PlannedCase:
     scenario: str
     point: Mapping[str, Any]  # of the grid
     shown: Mapping[str, float | str]  # the same, for a table or a legend
-    case: AnyCase
+    case: Case
     data_dir: str
     threads: int
     batch_size: int
@@ -70,22 +69,24 @@ class PlannedCase:
 
     @property
     def is_stepped(self) -> bool:
-        return not isinstance(self.case, ModelCase) or self.case.method in STEPPED
+        return self.case.method in STEPPED
 
     @cached_property
     def checked(self) -> Checked:
         """Not before a job is wanted: a scenario's faulty file must not stop the assignments."""
         calibrated = self.calibration.checked.problem if self.calibration else None
         try:
-            setup, source, files, doubts, _ = self._prepared(calibrated)
-            mb = required_bytes(setup, self.case.runs_made, self.threads) // 10**6
+            system, source, files, _ = self._prepared(calibrated)
+            mb = required_bytes(system, self.case.runs_made, self.threads) // 10**6
         except InputError as error:
             label = f" ({self.label})" if self.point else ""
             raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
-        return Checked(source, files, setup.model, mb, seconds_a_run(setup), doubts)
+        return Checked(
+            source, files, system.model, mb, seconds_a_run(system), (*system.warnings(),)
+        )
 
     def _prepared(self, calibrated: Any) -> Prepared:
-        if not isinstance(self.case, CalibratedCase):
+        if not calibrated:
             return prepare(self.case, self.data_dir)
         from epipipe.pipeline.scenarios.calibrated import prepare_calibrated  # with pandas
 
@@ -95,7 +96,7 @@ class PlannedCase:
         checked = self.checked
         if source := checked.source:
             yield from (f"{source.name}: {warning}" for warning in source.matrix.warnings)
-        yield from (f"{self.scenario}: {warning}" for warning in checked.doubts)
+        yield from (f"{self.scenario}: {warning}" for warning in checked.warnings)
 
     @property
     def labels(self) -> tuple[dict[str, str], dict[str, float | str]]:
@@ -104,7 +105,7 @@ class PlannedCase:
 
 
 def plan_cases(
-    scenarios: Mapping[str, AnyScenario],
+    scenarios: Mapping[str, Scenario],
     data_dir: str,
     batch_size: int,
     calibrations: Mapping[str, PlannedCalibration] | None = None,
@@ -112,8 +113,8 @@ def plan_cases(
     threads = max(1, MOST_THREADS // sum(one.size for one in scenarios.values()))
     planned = []
     for name, scenario in scenarios.items():
-        calibration = (calibrations or {}).get(getattr(scenario, "calibration", ""))
-        # A run with parameters of its own is set up by itself, which threads do not speed up.
+        calibration = (calibrations or {}).get(scenario.calibration or "")
+        # Runs with parameters of their own are made one by one, mostly in Python.
         job = data_dir, 1 if calibration else threads, batch_size, calibration
         planned += [
             PlannedCase(name, point, _shown(point, scenario), case, *job)
@@ -122,7 +123,7 @@ def plan_cases(
     return planned
 
 
-def _shown(point: Mapping[str, Any], scenario: AnyScenario) -> dict[str, float | str]:
+def _shown(point: Mapping[str, Any], scenario: Scenario) -> dict[str, float | str]:
     return {key: _brief(key, value, scenario.grid[key]) for key, value in point.items()}
 
 
@@ -161,24 +162,24 @@ MOST_DIAGRAMS = 12
 
 
 def summary_files(cases: Sequence[PlannedCase]) -> dict[str, str]:
-    """Each kind of case has tables of its own, beside the summary of all."""
+    """The shorthand has the exam's tables, and the other cases those of their outputs."""
     tables, as_csv = ["summary"], ["summary"]
-    if not all(isinstance(one.case, ModelCase) for one in cases):
+    if any(one.case.is_shorthand for one in cases):
         tables, as_csv = [*tables, "towns", "curves"], [*as_csv, "towns"]
-    if any(isinstance(one.case, ModelCase) for one in cases):
+    if not all(one.case.is_shorthand for one in cases):
         tables, as_csv = [*tables, "outputs", "output_curves"], [*as_csv, "outputs"]
     files = {name: f"results/scenarios/{name}.parquet" for name in tables}
     return files | {f"{name}_csv": f"reports/scenarios/{name}.csv" for name in as_csv}
 
 
-def comparisons(scenarios: Mapping[str, AnyScenario]) -> dict[str, list[str]]:
-    """Which scenarios share figures: those of a kind without a grid do. A grid has its own."""
+def comparisons(scenarios: Mapping[str, Scenario]) -> dict[str, list[str]]:
+    """Scenarios with the same tables share their figures, but a grid has its own."""
     groups = {}
-    for title, is_declared in (("compared", False), ("declared", True)):
+    for title, is_shorthand in (("compared", True), ("declared", False)):
         plain = [
             name
             for name, one in scenarios.items()
-            if not one.grid and isinstance(one, ModelCase) == is_declared
+            if not one.grid and one.is_shorthand == is_shorthand
         ]
         for part, first in enumerate(range(0, len(plain), MOST_COMPARED), start=1):
             groups[f"{title}_{part}" if first else title] = plain[first : first + MOST_COMPARED]
@@ -197,19 +198,17 @@ def figure_files(comparisons: Mapping[str, list[str]], cases: Sequence[PlannedCa
 
 
 def _figures(cases: Sequence[PlannedCase]) -> list[str]:
-    declared = [one.case for one in cases if isinstance(one.case, ModelCase)]
-    if not declared:
-        return ["curves", "outcomes", "towns"]
-    drawn = [declared[at] for at in evenly_spaced(len(declared))]
+    drawn = [cases[at].case for at in evenly_chosen(len(cases))]
     parts = {f"{name}s" for case in drawn for name in case.reported_by}
-    return ["curves", *(["outcomes"] if cases[0].point else []), *sorted(parts)]
+    has_outcomes = cases[0].point or cases[0].case.is_shorthand
+    return ["curves", *(["outcomes"] if has_outcomes else []), *sorted(parts)]
 
 
 def _by_model(cases: Iterable[PlannedCase]) -> dict[str, list[PlannedCase]]:
     """Under the name of each model's diagram."""
     found: dict[str, list[PlannedCase]] = {}
     for one in cases:
-        if isinstance(one.case, ModelCase):
+        if not one.case.is_shorthand:
             found.setdefault(one.case.model_dump_json(include={"model"}), []).append(one)
     return {f"model_{number}": own for number, own in enumerate(found.values(), start=1)}
 
@@ -224,10 +223,10 @@ def report_contents(cases: Sequence[PlannedCase]) -> dict[str, Any]:
         }
         for figure, own in _by_model(cases).items()
     }
-    doubts = _by_warning((one.scenario, one.checked.doubts) for one in cases)
+    warned = _by_warning((one.scenario, one.checked.warnings) for one in cases)
     drawn_from = {one.calibration.name: one.calibration for one in cases if one.calibration}
-    approximate = [name for name, one in drawn_from.items() if one.is_approximate]
-    warnings = {"doubts": doubts, "approximate": approximate}
+    approximate = [name for name, one in drawn_from.items() if one.settings.sampling.is_approximate]
+    warnings = {"warnings": warned, "approximate": approximate}
     data = {name: one.checked.problem.data for name, one in drawn_from.items()}
     starts = {name: one.moment(one.start) for name, one in data.items()}
     return {"models": models, "starts": starts, **warnings}

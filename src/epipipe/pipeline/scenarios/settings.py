@@ -6,31 +6,27 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import fields
 from itertools import product
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
     ValidationError,
     ValidationInfo,
-    WrapValidator,
+    model_serializer,
     model_validator,
 )
 
-from epipipe.classic.parameters import Half, SEIIaR
+from epipipe.classic.parameters import SEIIaR
 from epipipe.model.expressions import suggestion
-from epipipe.pipeline.calibrations.settings import Calibration, Schedule
+from epipipe.pipeline.calibrations.settings import Calibration
 from epipipe.pipeline.model_settings import (
-    ModelChange,
     ModelSource,
     Names,
-    Path,
     People,
     Text,
-    Town,
-    Towns,
-    WithMatrix,
     WithModel,
     check_folder_names,
 )
@@ -41,82 +37,41 @@ from epipipe.pipeline.settings import (
     Fraction,
     NonNegative,
     Positive,
-    Section,
-    Step,
     unknown_key,
 )
 
-# The settings of one case, which is a point of a scenario's grid: all that a job needs.
-
-SEIIAR_KEYS = tuple(one.name for one in fields(SEIIaR))
-
-
-class Change(Section):
-    day: Count
-    beta: NonNegative | None = None
-    r_s: NonNegative | None = None
-    towns: Towns | None = None
-
-    @model_validator(mode="after")
-    def _changes_something(self) -> Self:
-        if self.beta is None and self.r_s is None:
-            raise ValueError("should set beta or r_s")
-        return self
-
-
-class Case(WithMatrix):
-    """SEIIaR on a commuter matrix."""
-
-    matrix: Path
-    exposed: Annotated[dict[Town, Count], Field(min_length=1)]
-    beta: NonNegative = SEIIaR.beta
-    r_s: NonNegative = SEIIaR.r_s
-    r_a: NonNegative = SEIIaR.r_a
-    f_s: Fraction = SEIIaR.f_s
-    tau_e: Positive = float(SEIIaR.tau_e)
-    tau_i: Positive = float(SEIIaR.tau_i)
-    immune: Fraction = 0.0
-    travel: NonNegative = 1.0
-    schedule: tuple[Change, ...] = ()
-    days: AtLeastOne = 180
-    dt: Step | None = None
-    first_half: Half = "night"
-    runs: AtLeastOne = 100
-    infected_above: Count = 0
-
-    @property
-    def params(self) -> SEIIaR:
-        return SEIIaR(**self.model_dump(include={*SEIIAR_KEYS}))
-
-    @property
-    def runs_made(self) -> int:
-        return self.runs
-
-
-# The settings of a case that runs a declared model.
-
 DEFAULT_MODEL = "seiiar"
+SEIIAR_KEYS = tuple(one.name for one in fields(SEIIaR))
+# A scenario without any of these is the shorthand for the exam's model, and gets the exam's tables.
+MODEL_KEYS = (
+    *("model", "method", "parameters", "initial", "groups", "contacts", "contact_rows"),
+    *("commuting_groups", "outputs", "by", "calibration", "calibrated_schedule"),
+)
+MOST_CASES = 1000  # of all scenarios together
+MOST_COMPARED = 8  # in a figure: as many as there are colours in plotting/style.py
+NEEDED_BY_OTHERS = ("matrix", "population", "exposed", "method")
 
 
-Axes = Annotated[
+Breakdown = Annotated[
     tuple[Literal["town", "group"], ...],
     BeforeValidator(lambda raw: [raw] if isinstance(raw, str) else raw),
 ]
 
 
-class ModelCase(WithModel):
-    """A declared model, with or without a commuter matrix."""
+class Case(WithModel):
+    """A point of a scenario's grid: all that a job needs."""
 
-    model: ModelSource = DEFAULT_MODEL
+    model: ModelSource = None
+    calibration: Text | None = None  # from which its runs draw their parameters
+    calibrated_schedule: Literal["keep", "replace"] | None = None  # beside a schedule of its own
     exposed: People | None = None
     travel: NonNegative = 1.0
-    schedule: tuple[ModelChange, ...] = ()
     outputs: Annotated[Names, Field(min_length=1)] | None = None
-    by: Axes | None = None
+    by: Breakdown | None = None
     days: AtLeastOne = 180
     runs: AtLeastOne = 100
     infected_above: Count = 0
-    # Only for the built-in SEIIaR, so that a scenario of it can be given groups or outputs.
+    # Only for the built-in SEIIaR.
     beta: NonNegative | None = None
     r_s: NonNegative | None = None
     r_a: NonNegative | None = None
@@ -128,7 +83,7 @@ class ModelCase(WithModel):
     @model_validator(mode="after")
     def _has_only_its_models_keys(self) -> Self:
         for key, value in self._given(*SEIIAR_KEYS, "immune").items():
-            if self.model != DEFAULT_MODEL:
+            if self.model_source != DEFAULT_MODEL:
                 instead = f"parameters: {{{key}: {value:g}}}, or parameters.{key} in a grid"
                 instead = "initial, as in initial: {R: 5000}" if key == "immune" else instead
                 raise Conflict(key, value, f"is a key of the built-in seiiar only; use {instead}")
@@ -142,6 +97,35 @@ class ModelCase(WithModel):
             raise Conflict("travel", self.travel, "needs a matrix")
         return self
 
+    @model_validator(mode="after")
+    def _has_what_its_keys_need(self) -> Self:
+        if self.calibrated_schedule and not self.calibration:
+            raise Conflict("calibrated_schedule", self.calibrated_schedule, "needs a calibration")
+        if not self.is_shorthand:
+            return self
+        for key in ("matrix", "exposed"):
+            if getattr(self, key) is None:
+                raise Conflict(key, "…", "is missing; only a scenario with a model does without")
+        if any(change.move for change in self.schedule):
+            reason = "has a move, which an attack rate does not allow for; add `model: seiiar`"
+            raise Conflict("schedule", "…", reason)
+        return self
+
+    @model_serializer(mode="wrap")
+    def _as_it_was_given(self, dump: Any) -> Any:
+        values = dump(self)
+        return {
+            key: values[key] for key in values if not self.is_shorthand or key not in MODEL_KEYS
+        }
+
+    @property
+    def is_shorthand(self) -> bool:
+        return self.model is None
+
+    @property
+    def model_source(self) -> Any:
+        return self.model or DEFAULT_MODEL
+
     def _given(self, *keys: str) -> dict[str, Any]:
         return self.model_dump(include={*keys}, exclude_none=True)
 
@@ -151,7 +135,7 @@ class ModelCase(WithModel):
 
     @property
     def runs_made(self) -> int:
-        return 1 if self.method == "ode" else self.runs
+        return 1 if self.method == "ode" and not self.calibration else self.runs
 
     @property
     def reported_by(self) -> tuple[str, ...]:
@@ -161,75 +145,27 @@ class ModelCase(WithModel):
         return ("group",) if self.groups else ("town",) if self.matrix else ()
 
 
-AnyCase = Case | ModelCase
-MODEL_KEYS = ModelCase.model_fields.keys() - Case.model_fields.keys()
+class Scenario(Case):
+    """Its grid makes a case of every combination of its values."""
 
-
-def case_from(settings: Mapping[str, Any]) -> AnyCase:
-    """From what `model_dump` made of it."""
-    return (ModelCase if "model" in settings else Case).model_validate(settings)
-
-
-# The settings of a case whose runs draw their parameters from a calibration.
-
-
-class CalibratedCase(ModelCase):
-    """It starts from a calibration's set-up. A value under `parameters` replaces the draws."""
-
-    calibration: Text
-    schedule: Schedule = ()
-    calibrated_schedule: Literal["keep", "replace"] | None = None  # beside a schedule of its own
-
-    @property
-    def runs_made(self) -> int:
-        return self.runs
-
-
-def with_the_set_up(raw: Mapping[str, Any], calibrations: Mapping[str, Calibration]) -> Any:
-    """A scenario as the user wrote it, with its calibration's value for each key that it lacks."""
-    if isinstance(grid := raw.get("grid"), dict) and "calibration" in grid:
-        reason = "cannot be varied; write a scenario for each calibration"
-        raise Conflict("grid.calibration", grid["calibration"], reason)
-    if (name := str(raw["calibration"])) not in calibrations:
-        hint = suggestion(name, list(calibrations)) if calibrations else "the config has none"
-        raise Conflict("calibration", name, f"is no calibration; {hint}")
-    keys = {*WithModel.model_fields, "schedule"} - {"parameters"}
-    if "matrix" in raw:
-        keys -= {*WithMatrix.model_fields}
-    if "contacts" in raw or (isinstance(grid, dict) and "contacts" in grid):
-        keys -= {"contact_rows"}
-    set_up = calibrations[name].model_dump(include=keys)
-    return set_up | dict(raw)
-
-
-# A scenario's grid, which makes a case of every combination of its values.
-
-MOST_CASES = 1000  # of all scenarios together
-NEEDED_BY_OTHERS = ("matrix", "population", "exposed", "method")
-
-
-class Grid(Section):
-    """Joined with a kind of case, this makes a scenario."""
-
-    case_type: ClassVar[type[Section]]
     grid: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default={})
 
     @property
     def size(self) -> int:
         return math.prod(map(len, self.grid.values()))
 
-    def cases(self) -> list[tuple[dict[str, Any], Any]]:
+    def cases(self) -> list[tuple[dict[str, Any], Case]]:
         """Every combination of the grid's values, and the case that it makes."""
         points = (dict(zip(self.grid, one, strict=True)) for one in product(*self.grid.values()))
         return [(point, self._at(point)) for point in points]
 
-    def _at(self, point: Mapping[str, Any]) -> Any:
+    def _at(self, point: Mapping[str, Any]) -> Case:
         settings = self.model_dump(exclude={"grid"})
         settings["schedule"] = list(settings["schedule"])
         for key in sorted(point, key=len):  # a whole schedule before a part of it
             _put(settings, key, deepcopy(point[key]))
         try:
-            return self.case_type.model_validate(settings)
+            return Case.model_validate(settings)
         except ValidationError as invalid:
             problem = invalid.errors()[0]
             cause = problem.get("ctx", {}).get("error")
@@ -266,6 +202,11 @@ class Grid(Section):
         return self
 
 
+def evenly_chosen(count: int) -> list[int]:
+    """Among so many cases, the positions of those that a figure shows."""
+    return [round(at) for at in np.linspace(0, count - 1, min(count, MOST_COMPARED)).tolist()]
+
+
 def steps_of(key: str) -> list[str]:
     """Of a key such as exposed.St. Olaf, read.where.year, schedule.0.day or schedule[0].day."""
     key = re.sub(r"^schedule\[(\d+)\]", r"schedule.\1", key)
@@ -275,7 +216,7 @@ def steps_of(key: str) -> list[str]:
 def _put(settings: Any, key: str, value: Any) -> None:
     *way, last = steps_of(key)
     # These hold a model's own names, which are checked with the model.
-    may_add = "model" in settings and key.startswith(("parameters", "schedule", "initial"))
+    may_add = key.startswith(("parameters", "schedule", "initial"))
     for step in way:
         settings = settings[_known(settings, step, key, value)]
     is_new = may_add and way and isinstance(settings, dict) and last not in map(str, settings)
@@ -291,34 +232,37 @@ def _known(settings: Any, step: str, key: str, value: Any) -> Any:
     return by_text[step]
 
 
-class Scenario(Grid, Case):
-    case_type = Case
+def _with_its_calibration(raw: Mapping[str, Any], calibrations: Mapping[str, Calibration]) -> Any:
+    """A scenario as the user wrote it, with its calibration's value for each key that it lacks."""
+    if isinstance(grid := raw.get("grid"), dict) and "calibration" in grid:
+        reason = "cannot be varied; write a scenario for each calibration"
+        raise Conflict("grid.calibration", grid["calibration"], reason)
+    if (name := str(raw["calibration"])) not in calibrations:
+        hint = suggestion(name, list(calibrations)) if calibrations else "the config has none"
+        raise Conflict("calibration", name, f"is no calibration; {hint}")
+    keys = {*WithModel.model_fields} - {"parameters"}
+    if "matrix" in raw:
+        keys -= {"matrix", "population", "read"}
+    if "contacts" in raw or (isinstance(grid, dict) and "contacts" in grid):
+        keys -= {"contact_rows"}
+    set_up = calibrations[name].model_dump(include=keys)
+    return set_up | dict(raw)
 
 
-class ModelScenario(Grid, ModelCase):
-    case_type = ModelCase
-
-
-class CalibratedScenario(Grid, CalibratedCase):
-    case_type = CalibratedCase
-
-
-AnyScenario = Scenario | ModelScenario | CalibratedScenario
-
-
-def _of_its_kind(raw: Any, _any_kind: Any, config: ValidationInfo) -> AnyScenario:
-    """The keys decide, so that a fault is reported once and not for each kind."""
-    keys = set(raw) if isinstance(raw, dict) else set()
-    if "grid" in keys and isinstance(raw["grid"], dict):
+def _completed(raw: Any, config: ValidationInfo) -> Any:
+    if not isinstance(raw, dict):
+        return raw
+    keys = set(raw)
+    if isinstance(raw.get("grid"), dict):
         keys |= {steps_of(str(key))[0] for key in raw["grid"]}
     if "calibration" in keys:
         if (calibrations := (config.data or {}).get("calibrations")) is None:
             raise ValueError("can be checked once the calibrations are valid")
-        return CalibratedScenario.model_validate(with_the_set_up(raw, calibrations))
-    return (ModelScenario if keys & MODEL_KEYS else Scenario).model_validate(raw)
+        return _with_its_calibration(raw, calibrations)
+    return raw if keys.isdisjoint(MODEL_KEYS) else {"model": DEFAULT_MODEL} | raw
 
 
-def _fit_together(scenarios: dict[str, AnyScenario]) -> dict[str, AnyScenario]:
+def _fit_together(scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
     check_folder_names(scenarios, "scenario")
     if (cases := sum(one.size for one in scenarios.values())) > MOST_CASES:
         raise ValueError(
@@ -328,7 +272,7 @@ def _fit_together(scenarios: dict[str, AnyScenario]) -> dict[str, AnyScenario]:
 
 
 Scenarios = Annotated[
-    dict[Text, Annotated[AnyScenario, WrapValidator(_of_its_kind)]],
+    dict[Text, Annotated[Scenario, BeforeValidator(_completed)]],
     BeforeValidator(lambda raw: {} if raw is None else raw),
     AfterValidator(_fit_together),
 ]

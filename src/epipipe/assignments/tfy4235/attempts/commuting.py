@@ -15,12 +15,14 @@ from epipipe.assignments.tfy4235.solution.seiiar import (
     force_of_infection,
     seiiar_step,
 )
-from epipipe.classic.parameters import Half
-from epipipe.classic.stochastic import CommuterSetup, commute_in_pieces
+from epipipe.classic.stochastic import commuter_system
 from epipipe.engines.ensemble import Ensemble
+from epipipe.engines.simulate import run_in_pieces
 from epipipe.model.loading import load_model
 from epipipe.pipeline.study_jobs import Job
-from epipipe.system.system import Setup
+from epipipe.system.matrix import occupied_cells
+from epipipe.system.spec import Half
+from epipipe.system.system import System
 
 TRANSPOSED = "The matrix is transposed"
 CROSSED = "The daytime and night-time populations N are swapped"
@@ -31,13 +33,13 @@ OTHER_HALF: dict[Half, Half] = {"day": "night", "night": "day"}
 Exposed = dict[tuple[int, int], int]  # people by (home, work)
 
 
-def with_crossed_sums(setup: CommuterSetup) -> Setup:
+def with_crossed_sums(right: System) -> System:
     """Dividing by the other half's N multiplies the force of infection by the ratio of the two."""
-    right, declaration = setup.declared, setup.declared.model.declaration()
+    declaration, cells = right.model.declaration(), occupied_cells(right.spec.matrix)
     declaration["parameters"]["ratio"] = 1
     declaration["transitions"]["infection"] += " * (ratio if t - floor(t) < 0.5 else 1 / ratio)"
-    first, second = np.maximum([[setup.cells.residents], [setup.cells.workers]], 1)
-    ratio = first / second if right.first_half == "night" else second / first
+    first, second = np.maximum([[cells.residents], [cells.workers]], 1)
+    ratio = first / second if right.spec.first_half == "night" else second / first
     return replace(right, model=load_model(declaration), values=right.values | {"ratio": ratio})
 
 
@@ -70,7 +72,7 @@ def commute(
         # Calling the workplace home, and the day night, changes only where people are counted.
         matrix, first_half = matrix.T, OTHER_HALF[first_half]
         exposed = {(work, home): people for (home, work), people in exposed.items()}
-    setup = CommuterSetup(
+    system = commuter_system(
         matrix,
         exposed=exposed,
         params=program.disease(exam.seiiar.params),
@@ -79,9 +81,9 @@ def commute(
         first_half=first_half,
     )
     if program.has(CROSSED):
-        setup.declared = with_crossed_sums(setup)
+        system = with_crossed_sums(system)
     ensemble = Ensemble(runs, **program.streams(job, case))
-    for table in commute_in_pieces(setup, ensemble, setup.runs_per_piece(job.threads)):
+    for table in run_in_pieces(system, ensemble, system.runs_per_piece(job.threads)):
         yield np.array([table.I, table.Ia, table.R]).reshape(3, -1, exam.days + 1, len(matrix))
 
 

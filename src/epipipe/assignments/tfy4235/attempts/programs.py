@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.classic.parameters import Half, SEIIaR
+from epipipe.classic.parameters import SEIIaR
 from epipipe.pipeline.study_jobs import STUDENTS, Attempt, EnsembleKeywords, Job, Result
+from epipipe.system.spec import Half
 
 # The mistakes that several tasks share, in the words of the guide.
 HIGH_BETA = "β is 10 % too high"

@@ -15,9 +15,10 @@ from epipipe.assignments.tfy4235.studies.norway_checks import delay, outbreak_an
 from epipipe.assignments.tfy4235.studies.norway_runs import COLUMNS, Runs, read_runs
 from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
 from epipipe.classic.parameters import COMPARTMENTS
-from epipipe.classic.stochastic import CommuterSetup, commute_in_pieces
+from epipipe.classic.stochastic import commuter_system
 from epipipe.datasets.municipalities import municipalities
 from epipipe.engines.ensemble import Ensemble
+from epipipe.engines.simulate import run_in_pieces
 from epipipe.io.answers import Answer
 from epipipe.io.matrix_table import matrix_from_table
 from epipipe.pipeline.study_jobs import Job, Products
@@ -44,11 +45,11 @@ def _divisor(exam: Exam, case: str) -> float:
 def simulate_norway(exam: Exam, job: Job) -> Products:
     study, share, matrices = exam.norway, job.share_of(exam.norway.runs), _matrices(exam, job)
     for case, matrix in matrices.items():
-        setup = CommuterSetup(
+        system = commuter_system(
             matrix, exposed={study.exposed_town: study.exposed}, **exam.commuter_keywords
         )
         ensemble = Ensemble(len(share), first_run=share.start, **job.ensemble(case))
-        for runs in commute_in_pieces(setup, ensemble, setup.runs_per_piece(job.threads)):
+        for runs in run_in_pieces(system, ensemble, system.runs_per_piece(job.threads)):
             yield case, runs
         # The reference cuts the travel by itself, so that a mistake there shows too.
         its_own = work_from_home(matrices["normal"], _divisor(exam, case))

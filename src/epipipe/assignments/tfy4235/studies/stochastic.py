@@ -12,13 +12,13 @@ from epipipe.assignments.tfy4235.studies.reference_runs import peak_day
 from epipipe.classic import theory
 from epipipe.classic.ode import Solution, solve_sir
 from epipipe.classic.stochastic import simulate_outcomes, simulate_sir
+from epipipe.classic.theory import mean_duration
 from epipipe.io.answers import Answer
 from epipipe.pipeline.study_jobs import EnsembleKeywords, Job, Products
 from epipipe.statistics.ensembles import peaks
 from epipipe.statistics.estimates import median, proportion, with_standard_error
 from epipipe.statistics.growth import ensemble_growth, exponential_curve
 from epipipe.statistics.verdicts import checked, measured, same_median, weakened
-from epipipe.system.spec import mean_duration
 
 PEAK_DT = 1e-3  # the ODE's peak is read off a grid this fine
 REFERENCE_RUNS = 500

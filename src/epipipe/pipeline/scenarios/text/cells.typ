@@ -22,7 +22,7 @@
   let (axes, cases) = comparison
   heading(level: 2, if axes != () [#cases.first().scenario: a grid over #axes.join(", ", last: " and ")]
     else if cases.len() == 1 { cases.first().scenario }
-    else if "outputs" in comparison and facts.comparisons.values().any(one => "outputs" not in one) [Declared models side by side]
+    else if not comparison.is_shorthand and facts.comparisons.values().any(one => one.is_shorthand) [Declared models side by side]
     else [Scenarios side by side])
 }
 

@@ -9,7 +9,7 @@
 
 #let comparisons = facts.comparisons
 #let cases-of(is-declared) = {
-  comparisons.values().filter(one => ("outputs" in one) == is-declared).map(one => one.cases).sum(default: ())
+  comparisons.values().filter(one => one.is_shorthand != is-declared).map(one => one.cases).sum(default: ())
 }
 #let (of-seiiar, of-declared) = (false, true).map(cases-of)
 #let cases = of-seiiar + of-declared
@@ -54,7 +54,7 @@ This report compares #(
 }
 #let coarse = cases.filter(case => case.at("warning", default: none) != none)
 #warnings([Coarse step], coarse.dedup(key: case => case.scenario).map(case => (case.warning, (case.scenario,))).to-dict())[Other cases have a coarse step too.]
-#warnings([Warning], facts.doubts)[The run printed more warnings.]
+#warnings([Warning], facts.warnings)[The run printed more warnings.]
 #seiiar.notices(of-seiiar)
 #declared.notices(of-declared)
 
@@ -63,7 +63,7 @@ This report compares #(
 
 #for (id, comparison) in comparisons {
   heading-of(comparison)
-  (if "outputs" in comparison { declared } else { seiiar }).section(id, comparison)
+  (if comparison.is_shorthand { seiiar } else { declared }).section(id, comparison)
 }
 
 == What was run

@@ -1,1 +1,0 @@
-"""A declared model and its data: the likelihood, and the posterior."""

@@ -1,0 +1,18 @@
+"""Makes a Spec of a function's or a command's arguments, some of which may name files."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from epipipe.io.reading.contact_rows import oriented_contacts
+from epipipe.model.loading import load_model
+from epipipe.system.spec import Spec
+
+
+def spec_from(arguments: Mapping[str, Any], style: Any = "keyword") -> Spec:
+    """It takes those that are its fields. `style` says how a message names an option."""
+    given = {one.name: arguments[one.name] for one in fields(Spec) if one.name in arguments}
+    given["model"] = load_model(given["model"])
+    contacts, groups = given.get("contacts"), given.get("groups")
+    given["contacts"] = oriented_contacts(contacts, groups, arguments.get("contact_rows"), style)
+    return Spec(**given)
