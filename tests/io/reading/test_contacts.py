@@ -75,7 +75,7 @@ def test_workbooks_and_parquet(tmp_path):
         ("from,to,n\na,a,1\na,b,2\nb,a,3\nb,b,4\n", "a contact matrix is square"),
         (NAMED.replace("65+", "[0,20)".join('""')), "has the group '[0,20)' twice"),
         (NAMED.replace("65+", "Total"), "looks like a total"),
-        (NAMED.replace("65+", "Små").replace("20", "ø").encode("cp850"), "save it as UTF-8"),
+        (NAMED.encode("utf-16-le"), "save it as UTF-8"),
         ("1,2\n3,4\n", "has 2 rows and columns, but there are 3 groups"),
         (",65+,b,c\n65+,1,1,1\nb,1,1,1\nc,1,1,2\n", "b, c, where the groups have [0,20), [20,65)"),
         (",a,b,c\nb,2,1,1\na,1,2,1\nc,1,1,2\n", "Give both the same names"),

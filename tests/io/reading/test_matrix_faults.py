@@ -53,7 +53,7 @@ FAULTS = [
     ("from,to,count 2020,count 2021\nA,A,1,2\n", "not clear which .* count; give column="),
     ("0,0\n0,0\n", "must be from 1 to"),
     ("1e30\n", "must be from 1 to 2,000,000,000 people"),
-    (as_xlsx([["", "A"], ["A", 1.234]], 4, 2), "row 5, column 3: '1.2340' is not a count"),
+    (as_xlsx([["", "A"], ["A", 1.234]], 4, 2), "row 5, column 3: '1.234' is not a count"),
     (as_xlsx([[1, 2], [True, 4]]), "row 2, column 1: 'True' is not a count"),
     (pd.DataFrame({"A": [1, 2], "B": [3, -4]}).to_parquet(), "row 2, column 2: '-4'"),
     (as_xlsx(TWO)[:900], "damaged, or is no workbook"),
@@ -61,8 +61,8 @@ FAULTS = [
     (b"\xd0\xcf\x11\xe0\xa1\xb1", "damaged, or is no workbook, or has a password"),
     (gzip.compress(b"1,2\n3,4\n", mtime=0)[:-9], "damaged, or is no gzip file"),
     (lzma.compress(b"1"), "not by gzip; unpack it"),
-    (bytes(range(256)), "not text, a workbook or Parquet"),
-    ("Tromsø,1,2\n".encode() + "Bærum,3,4\n".encode("cp1252"), "row 1: this is not UTF-8"),
+    (bytes(range(256)), "not a workbook or Parquet, nor text"),
+    ("Bodø,Bodø,1\n".encode() + "Ås,Bodø,3\nÅs,Ås,4\n".encode("cp1252"), "may be one town"),
 ]
 AMBIGUOUS = [  # with the option that settles it, and what is then read
     ("5,000;3,000\n1,000;7,000\n", {"decimal": "comma"}, [[5, 3], [1, 7]]),
@@ -80,7 +80,7 @@ AMBIGUOUS = [  # with the option that settles it, and what is then read
     ("1103,4601,3\n", {"layout": "list"}, [[0, 3], [0, 0]]),
     ("work\\home,A,B\nA,5,0\nB,3,7\n", {"rows": "work"}, TWO),
     ("Tromsø,5,3\nBærum,0,7\n".encode("mac-roman"), {"encoding": "mac-roman"}, TWO),
-    ("Tromsø,5,3\nBærum,0,7\n".encode("cp850"), {"encoding": "cp850"}, TWO),
+    ("Tromsø,5,3\nBærum,0,7\n".encode("utf-16-le"), {"encoding": "utf-16-le"}, TWO),
     (as_xlsx([[1, 2], [3, 4]], Later=TWO), {"sheet": "Later"}, TWO),
 ]
 
@@ -99,6 +99,19 @@ def test_the_message_names_the_option_that_settles_it(case, tmp_path):
     with pytest.raises(ValueError, match=f'saved.csv.*{name}="{value}"'):
         read_matrix(path)
     assert np.asarray(read_matrix(path, **option)).tolist() == counts
+
+
+def test_names_that_were_read_as_windows_1252_are_shown(tmp_path):
+    path = written(tmp_path, "Tromsø,5,3\nBærum,0,7\n".encode("cp850"))
+    assert re.search("'Troms›' .* give encoding=", read_matrix(path).notes[0])
+    assert read_matrix(path, encoding="cp850").names == ("Tromsø", "Bærum")
+
+
+@pytest.mark.parametrize("name", ["Σ", "≥65", "µ", "北京"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_sign_in_a_short_table_does_not_change_its_encoding(name, encoding, tmp_path):
+    content = f"A,5,3\n{name},0,7\n".encode(encoding)
+    assert read_matrix(written(tmp_path, content)).names == ("A", name)
 
 
 def test_options_overrule_what_a_file_looks_like(tmp_path):

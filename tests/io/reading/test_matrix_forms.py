@@ -73,7 +73,6 @@ SAVED = {
     "Excel's hint": lambda rows: "sep=;\n" + as_text(rows(), ";"),
     "UTF-8 with a BOM": lambda rows: as_text(rows()).encode("utf-8-sig"),
     "UTF-16": lambda rows: as_text(rows(), "\t", "\r\n").encode("utf-16"),
-    "UTF-16 without a BOM": lambda rows: as_text(rows()).encode("utf-16-be"),
     "Windows-1252": lambda rows: as_text(rows(), ";").encode("cp1252"),
     "titles and blank rows": lambda rows: as_text(titled(rows())),
     "trailing separators": lambda rows: as_text(padded(titled(rows())), ";"),

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
 
@@ -29,6 +29,8 @@ def is_number(text: str) -> bool:
 
 def number(text: str, decimal_mark: str) -> float | None:
     """The other mark, a space or an apostrophe may stand between the thousands."""
+    if isinstance(text, Typed):
+        return text.value if isinstance(text.value, float) else None
     if not text.isdecimal():
         text, other = text.replace("−", "-"), "," if decimal_mark == "." else "."
         if "e" in text.lower():  # with an exponent, no mark is for thousands
@@ -41,19 +43,26 @@ def number(text: str, decimal_mark: str) -> float | None:
     return value if math.isfinite(value := float(text)) else None
 
 
-def as_text(value: object) -> str:
-    """Of a value that has a type, in a form that can be read in one way only."""
+class Typed(str):
+    """A number or a date from a workbook, Parquet or a DataFrame.
+
+    Its text serves as a label and in messages. It is never parsed, so it cannot be ambiguous.
+    """
+
+    value: float | datetime
+
+
+def as_cell(value: object) -> str:
     if isinstance(value, date):
-        return value.isoformat().removesuffix("T00:00:00")
-    if isinstance(value, bytes):  # Parquet's strings, from programs that do not mark them as text
-        return value.decode(errors="backslashreplace").strip()
-    if isinstance(value, Decimal):
-        value = int(value) if value.is_finite() and value == int(value) else float(value)
-    if isinstance(value, bool) or not isinstance(value, Real):
+        cell = Typed(value.isoformat().removesuffix("T00:00:00"))
+        cell.value = datetime(*value.timetuple()[:6])  # the day and hour where it was counted
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool) and math.isfinite(value):
+        is_whole = isinstance(value, Integral) or (abs(float(value)) < 1e15 and value % 1 == 0)
+        cell = Typed(math.floor(value) if is_whole else float(value))
+        cell.value = float(value)
+    else:
         return "" if value is None else str(value).strip()
-    if isinstance(value, Integral) or (float(value).is_integer() and abs(float(value)) < 1e15):
-        return str(math.floor(value))
-    return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(float(value)))
+    return cell
 
 
 def read_numbers(cells: Cells, usual_decimal_mark: str | None, reading: Reading) -> list[float]:

@@ -2,45 +2,46 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
+from typing import Any
+
+from dateutil.parser import parse, parserinfo
 
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import PLAIN_NUMBER, Cells
+from epipipe.io.reading.cells import PLAIN_NUMBER, Cells, Typed
 from epipipe.io.reading.options import Reading
 
-_IN_EITHER_ORDER = {
-    order: [mark.join([*start, year]) for mark in "/-" for year in ("%Y", "%y")]
-    for order, start in {"day-first": ("%d", "%m"), "month-first": ("%m", "%d")}.items()
-}
-_IN_ONE_ORDER = [
-    *("iso", "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d.%m.%Y", "%d.%m.%y"),
-    *("%d %b %Y", "%d %b %y", "%b %d %Y", "%b %d %y", "%Y %b %d"),
-]
-_YEAR_FIRST = ["%y-%m-%d", "%y/%m/%d", "%y.%m.%d", "%y%m%d"]  # only when asked for
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day-first", "month-first", "year-first"
+_IN_DIGITS = re.compile(r"(?<![\d:])(\d+)([-/.])(\d\d?)\2(\d+)")
 _DAY, _MONTH = r"(0?[1-9]|[12]\d|3[01])", "(0[1-9]|1[0-2])"
 _WITHOUT_YEAR = re.compile(rf"{_DAY}\.{_MONTH}|{_MONTH}\.(?=\d\d){_DAY}")
 _SIX_DIGITS = re.compile(rf"(?=\d{{6}}$)(\d\d{_MONTH}{_DAY}|{_DAY}{_MONTH}\d\d|20\d\d[0-5]\d)")
-_CLOCK = re.compile(r"[, T]+(\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)?$", re.IGNORECASE)
-_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_FOREIGN_MONTHS = {
-    "mai": "may",
-    "maj": "may",
-    "okt": "oct",
-    "des": "dec",
-    "dez": "dec",
-    "mär": "mar",
-}
+_FOREIGN = {"mai": "may", "maj": "may", "okt": "oct", "des": "dec", "dez": "dec", "mär": "mar"}
+
+
+class _Calendar(parserinfo):  # type: ignore[misc]  # dateutil has no types
+    def month(self, name: str) -> Any:
+        """Three letters tell it in the Scandinavian languages and German too."""
+        return super().month(_FOREIGN.get(name[:3].lower(), name[:3]))
+
+    def weekday(self, name: str) -> Any:
+        return super().weekday(name[:3])
+
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        """As POSIX has it. dateutil's own rule depends on the present year."""
+        return year if year > 99 else year + (1900 if year > 68 else 2000)
+
+
+CALENDAR = _Calendar()
 
 
 def is_date(text: str, order: str | None = None) -> bool:
-    """Eight digits are a date too, if they can be one."""
-    digits, forms = r"(1[6-9]|20)\d{6}", _forms(None)
-    if order == "year-first":  # and then six are too
-        digits, forms = r"(1[6-9]|20)?\d{6}", forms + _YEAR_FIRST
+    """Eight digits are a date too, if they can be one, and six if the year comes first."""
+    digits = r"(1[6-9]|20)?\d{6}" if order == YEAR_FIRST else r"(1[6-9]|20)\d{6}"
     if PLAIN_NUMBER.fullmatch(text) and not re.fullmatch(digits, text):
         return False
-    return bool(re.search(r"\d", text)) and any(_date(text, form) for form in forms)
+    return any(_date(text, one) for one in (DAY_FIRST, MONTH_FIRST, order) if one)
 
 
 def check_not_dates(cells: Cells, reading: Reading) -> None:
@@ -49,9 +50,8 @@ def check_not_dates(cells: Cells, reading: Reading) -> None:
     if len(texts) > 2 and all(map(_SIX_DIGITS.fullmatch, texts)):
         raise InputError(
             f"{place}: {first!r} looks like a short date, a week or a month; write dates such as "
-            "2020-02-05, or title the column week or month, or count the time from 0"
-            + f", or give {reading.option('dates', 'year-first')}"
-            * (not reading.dates)
+            "2020-02-05, or title the column week or month, or count the time from 0, or give "
+            f"{reading.option('dates', YEAR_FIRST)}"
         )
     if len(texts) > 2 and all(map(_WITHOUT_YEAR.fullmatch, texts)) and not reading.decimal:
         is_padded = any(text.startswith("0") for text in texts)
@@ -63,23 +63,29 @@ def check_not_dates(cells: Cells, reading: Reading) -> None:
 
 
 def read_dates(cells: Cells, reading: Reading) -> list[datetime]:
+    """All must have one style, as a spreadsheet may have converted some and swapped their parts."""
     first_place, first = next(iter(cells.items()))
-    forms = [form for form in _forms(reading.dates) if _date(first, form)]
-    if not forms:
-        raise InputError(f"{first_place}: {first[:40]!r} is not a date such as 2020-02-05")
+    style = _style(first)
+    orders = [DAY_FIRST] if style == "." else [DAY_FIRST, MONTH_FIRST]
+    orders = [reading.dates] if reading.dates else orders
     for place, text in cells.items():
-        if not (forms := [form for form in forms if _date(text, form)]):
-            raise InputError(f"{place}: {text[:40]!r} is not a date in the style of {first!r}")
-    dates: list[datetime] = []
-    for place, text in cells.items():
-        date, *others = {date for form in forms if (date := _date(text, form))}
-        if others:
+        orders = [order for order in orders if _date(text, order) and _style(text) == style]
+        if not orders:
+            wanted = "such as 2020-02-05" if place == first_place else f"in the style of {first!r}"
+            raise InputError(f"{place}: {text[:40]!r} is not a date {wanted}")
+    dates, other, year_first = (
+        [date for text in cells.values() if (date := _date(text, order))]
+        for order in (orders[0], orders[-1], YEAR_FIRST)
+    )
+    for (place, text), date, swapped in zip(cells.items(), dates, other, strict=True):
+        if date != swapped:
             raise InputError(
                 f"{place}: {text!r} may have the day or the month first; give "
                 f"{reading.option('dates')}"
             )
-        dates.append(date)
-    if not reading.dates and _are_closer_year_first(cells, dates):
+    # Read the wrong way round, each day of an outbreak makes a year.
+    may_be_year_first = not reading.dates and len(year_first) == len(dates)
+    if may_be_year_first and 2 * (max(year_first) - min(year_first)) < max(dates) - min(dates):
         raise InputError(
             f"{first_place}: {first!r} may have the year first or last; give "
             f"{reading.option('dates')}"
@@ -87,52 +93,31 @@ def read_dates(cells: Cells, reading: Reading) -> list[datetime]:
     return dates
 
 
-def _are_closer_year_first(cells: Cells, dates: list[datetime]) -> bool:
-    """Read the wrong way round, each day of an outbreak makes a year."""
-    for form in _YEAR_FIRST:
-        others = [date for text in cells.values() if (date := _date(text, form))]
-        if len(others) == len(dates) and 2 * (max(others) - min(others)) < max(dates) - min(dates):
-            return True
-    return False
+def _style(text: str) -> str | None:
+    """The mark between the digits, or None for a date that can be read in one way only."""
+    digits = _IN_DIGITS.search(text)
+    return digits[2] if digits and len(digits[1]) < 4 else None
 
 
-def _forms(order: str | None) -> list[str]:
-    if order == "year-first":
-        return [form for form in _IN_ONE_ORDER if not form.startswith("%d.")] + _YEAR_FIRST
-    allowed = (forms for name, forms in _IN_EITHER_ORDER.items() if order in (None, name))
-    return _IN_ONE_ORDER + [form for forms in allowed for form in forms]
-
-
-@lru_cache(maxsize=2**14)  # a table of many towns repeats each date
-def _date(text: str, form: str) -> datetime | None:
-    with suppress(ValueError, OverflowError):
-        if form == "iso":
-            return datetime.fromisoformat(text).replace(tzinfo=None)  # the day where it was counted
-        day = _with_short_month(_CLOCK.sub("", text))
-        return datetime.strptime(day, form) + _time_of_day(text)
-    return None
-
-
-def _with_short_month(day: str) -> str:
-    """Makes "22 jan 1978" of "Sunday, 22nd January 1978" and of "22-Jan-1978"."""
-    day = re.sub(r"(?<=\d)(st|nd|rd|th)\b| of\b", "", _WEEKDAY.sub("", day.lower()))
-    if not (month := re.search(r"([^\W\d]{3})[^\W\d]*", day)):
-        return day
-    day = day.replace(month[0], f" {_FOREIGN_MONTHS.get(month[1], month[1])} ")
-    return " ".join(re.findall(r"\w+", day))
-
-
-def month_number(text: str) -> int:
-    """Of a number or a name. Raises ValueError."""
-    if text.isdecimal():
-        return int(text)
-    return datetime.strptime(_with_short_month(text), "%b").month
-
-
-def _time_of_day(text: str) -> timedelta:
-    if not (clock := _CLOCK.search(text)):
-        return timedelta()
-    hours, minutes, seconds = (int(part or 0) for part in clock.groups()[:3])
-    if half := clock[4]:
-        hours = hours % 12 + 12 * (half.lower() == "pm")
-    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+@lru_cache(maxsize=2**14, typed=True)  # a table of many towns repeats each date
+def _date(text: str, order: str) -> datetime | None:
+    if isinstance(text, Typed) and isinstance(text.value, datetime):
+        return text.value
+    with suppress(ValueError):
+        return datetime.fromisoformat(text).replace(tzinfo=None)  # the day where it was counted
+    text = re.sub(r"^(\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    if digits := _IN_DIGITS.search(text):
+        order = YEAR_FIRST if len(digits[1]) == 4 else order
+        if len(digits[1 if order == YEAR_FIRST else 4]) < 2:  # a code such as 1.2.3
+            return None
+    elif not any(map(CALENDAR.month, re.findall(r"[^\W\d]+", text))):
+        return None
+    how = {"dayfirst": order == DAY_FIRST, "yearfirst": order == YEAR_FIRST, "ignoretz": True}
+    try:  # dateutil takes what a date lacks from the default
+        date, again = (parse(text, CALENDAR, default=datetime(n, n, n), **how) for n in (1, 3))
+    except (ValueError, ArithmeticError):
+        return None
+    # It also tries the other orders if the given one fails.
+    day, month = {DAY_FIRST: (1, 3), MONTH_FIRST: (3, 1), YEAR_FIRST: (4, 3)}[order]
+    is_in_order = not digits or (date.day, date.month) == (int(digits[day]), int(digits[month]))
+    return date if date == again and is_in_order and date.year > 999 else None

@@ -68,7 +68,7 @@ def _read_as(source: str, kind: str) -> Iterator[None]:
 def _read_grid(source: str, content: bytes, reading: Reading, likeness: Likeness) -> Grid:
     if content.startswith(PARQUET):
         with _read_as(source, "Parquet file"):
-            return replace(gather(source, parquet_rows(source, content)), has_header=True)
+            return replace(gather(source, parquet_rows(source, content, reading)), has_header=True)
     if content.startswith((ZIP, OLD_EXCEL)):
         with _read_as(source, "workbook" + ", or has a password" * content.startswith(OLD_EXCEL)):
             grid = gather(source, workbook_rows(source, content, reading, likeness))
@@ -92,7 +92,10 @@ def _read_text(source: str, content: bytes, reading: Reading, likeness: Likeness
     first_lines = islice(text.lines_of(content, encoding), text.SAMPLE_ROWS)
     initials = "".join(line[:1] or " " for line in first_lines)
     grid = replace(gather(source, rows()), separator=separator, initials=initials)
-    if encoding == text.LEGACY and not reading.encoding:
-        remedy = reading.option("encoding", "NAME")
-        grid.notes.append(f"The text was read as {encoding}; if a name looks wrong, give {remedy}.")
+    if encoding == "cp1252" and not reading.encoding:
+        examples = " and ".join([repr(one[:40]) for one in grid.texts if not one.isascii()][:2])
+        grid.notes.append(
+            f"The text was read as Windows-1252; if {examples or 'a name'} should be spelt "
+            f"otherwise, give {reading.option('encoding', 'NAME')}."
+        )
     return grid

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
 from epipipe.io.reading import limits
-from epipipe.io.reading.cells import UNCALCULATED, is_number
+from epipipe.io.reading.cells import UNCALCULATED, Typed, is_number
 from epipipe.io.reading.text import Rows
 
 EMPTY = 0  # the number of the empty text
@@ -149,5 +149,7 @@ def gather(source: str, rows: Rows) -> Grid:
 
 def _tidy(cell: str) -> str:
     """="0301" is how some exports keep a spreadsheet from dropping the zero."""
+    if isinstance(cell, Typed):
+        return cell
     cell = cell.strip("\ufeff\x1a").strip()  # joined files have more BOMs, and DOS ended with ^Z
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

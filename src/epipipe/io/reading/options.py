@@ -4,35 +4,19 @@ import json
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date
 from numbers import Real
-from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import AfterValidator, BeforeValidator, StrictBool, ValidationError
+from pydantic.dataclasses import dataclass
 
 from epipipe.errors import InputError
-from epipipe.models import checks
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
-CHOICES = {
-    "separator": tuple(SEPARATORS),
-    "decimal": tuple(DECIMAL_MARKS),
-    "dates": ("day-first", "month-first", "year-first"),
-    "observed": ("prevalence", "incidence", "cumulative"),
-    "gaps": ("zero", "missing", "reported-later"),
-    "weeks": ("iso", "mmwr"),
-    "dated": ("first-day", "last-day"),
-    "time_unit": ("hour", "day", "week", "fortnight", "month", "quarter", "year"),
-    "layout": ("list", "bare", "names-top", "names-left", "names-both"),
-    "rows": ("home", "work"),
-    "empty": ("zero",),
-    "totals": ("keep", "drop"),
-    "repeats": ("add",),
-    "population_counts": ("residents", "non-commuters"),
-    "match": ("order",),
-}
 FOR_ANY_TABLE = ("column", "where", "encoding", "separator", "sheet", "decimal")
 FOR_A_POPULATION = ("population", "population_counts", "population_sheet", "match")
 FOR_A_MATRIX = (
@@ -53,6 +37,18 @@ NO_PLACE = "none"  # in `at_home`
 GivenAs = Literal["flag", "keyword", "key"]
 
 
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, Real | date) and not isinstance(value, bool) else value
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple | set | range) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_as_text)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
+
+
 def surveillance_roles(observations: Sequence[str]) -> tuple[str, ...]:
     """What `column` may name in a calibration's data, whose options are those of an outbreak."""
     return ("time", "town", "region", "group", *observations)
@@ -62,45 +58,37 @@ def surveillance_roles(observations: Sequence[str]) -> tuple[str, ...]:
 class Reading:
     """None leaves a matter to the file. docs/files.md explains the options."""
 
-    encoding: str | None = None
-    separator: str | None = None
-    sheet: str | None = None
-    decimal: str | None = None
+    encoding: Text | None = None
+    separator: Literal["tab", "semicolon", "comma", "space"] | None = None
+    sheet: Text | None = None
+    decimal: Literal["point", "comma"] | None = None
     column: Mapping[str, str] = field(default_factory=dict)  # titles by role
-    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # values by title
-    dates: str | None = None
-    observed: str | None = None
-    line_list: bool = False
-    gaps: str | None = None
-    time_unit: str | None = None
+    where: Mapping[Text, Texts] = field(default_factory=dict)  # values by title
+    dates: Literal["day-first", "month-first", "year-first"] | None = None
+    observed: Literal["prevalence", "incidence", "cumulative"] | None = None
+    line_list: StrictBool = False
+    gaps: Literal["zero", "missing", "reported-later"] | None = None
+    time_unit: Literal["hour", "day", "week", "fortnight", "month", "quarter", "year"] | None = None
     steps_in_sevenths: bool = False  # a dt such as 1/7 shows that the model's unit is the week
-    weeks: str | None = None
-    dated: str | None = None
-    since: str | None = None
-    until: str | None = None
-    layout: str | None = None
-    rows: str | None = None
-    empty: str | None = None
-    totals: str | None = None
-    repeats: str | None = None
-    round: bool = False
-    at_home: tuple[str, ...] = ()
-    population: Path | None = None
-    population_counts: str | None = None
-    population_sheet: str | None = None
-    match: str | None = None
+    weeks: Literal["iso", "mmwr"] | None = None
+    dated: Literal["first-day", "last-day"] | None = None
+    since: Text | None = None
+    until: Text | None = None
+    layout: Literal["list", "bare", "names-top", "names-left", "names-both"] | None = None
+    rows: Literal["home", "work"] | None = None
+    empty: Literal["zero"] | None = None
+    totals: Literal["keep", "drop"] | None = None
+    repeats: Literal["add"] | None = None
+    round: StrictBool = False
+    at_home: Texts = ()
+    population: Annotated[Path, AfterValidator(Path.expanduser)] | None = None
+    population_counts: Literal["residents", "non-commuters"] | None = None
+    population_sheet: Text | None = None
+    match: Literal["order"] | None = None
     given_as: GivenAs = "keyword"
     section: str = "read"  # the key of a config under which they stand
     sheet_option: str = "sheet"  # the option from which `sheet` came
     prefix: str = ""  # of the flags of FOR_BOTH, where a command reads both
-
-    def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            if getattr(self, name) is not None:
-                checks.one_of(name, getattr(self, name), choices)
-        about_population = [name for name in FOR_A_POPULATION if getattr(self, name)]
-        if about_population and not self.population:
-            raise InputError(f"{self.name(about_population[0])} needs {self.name('population')}")
 
     # The rest words options for a message, as this user would write them.
 
@@ -135,6 +123,14 @@ class Reading:
         return f"{self.section}: {{{name}: {value if is_plain else quoted}}}"
 
 
+CHOICES: dict[str, tuple[str, ...]] = {
+    name: get_args(kind)
+    for name, optional in Reading.__annotations__.items()
+    for kind in get_args(optional)
+    if get_origin(kind) is Literal
+}
+
+
 def flag_of(name: str, prefix: str = "") -> str:
     return f"--{prefix * (name.split()[0] in FOR_BOTH)}{name}".replace("_", "-")
 
@@ -148,66 +144,45 @@ def reading_from(
 ) -> Reading:
     """From options as a user gives them. `roles` are those that `column` may name."""
     given = {name: value for name, value in options.items() if value is not None}
-    checked: dict[str, Any] = {}
-    for name, value in given.items():
-        if name == "column":
-            checked[name] = _titles_by_role(value, roles)
-        elif name == "where":
-            checked[name] = _values_by_title(value)
-        elif name == "at_home":
-            checked[name] = tuple(_text(name, one) for one in _listed(value))
-        elif name == "population":
-            if not isinstance(value, str | PathLike):
-                raise InputError(f"population must be the path of a file; got {value!r}")
-            checked[name] = Path(value).expanduser()
-        elif name in ("round", "line_list"):
-            if not isinstance(value, bool):
-                raise InputError(f"{name} must be true or false; got {value!r}")
-            checked[name] = value
-        else:
-            checked[name] = (
-                value if name in CHOICES or isinstance(value, str) else _text(name, value)
-            )
-    reading = Reading(**checked, given_as=given_as, prefix=prefix)
-    if roles == MATRIX_ROLES and not reading.population:
-        for role in (one for one in ("town", "residents") if one in reading.column):
-            raise InputError(f"{reading.name(f'column {role}')} needs {reading.name('population')}")
+    given["column"] = _titles_by_role(given.get("column", {}), roles)
+    where, given["where"] = given.get("where", {}), {}
+    for title, values in _pairs("where", where, "TITLE=VALUE"):
+        given["where"].setdefault(title, []).extend(_as_list(values))
+    try:
+        reading = Reading(**given, given_as=given_as, prefix=prefix)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = str(fault["loc"][0])
+        wanted = {
+            "literal_error": f"one of {', '.join(CHOICES.get(name, ()))}",
+            "bool_type": "true or false",
+            "path_type": "the path of a file",
+        }.get(fault["type"], "text or a number, so put it in quotes")
+        raise InputError(f"{name} must be {wanted}; got {fault['input']!r}") from None
+    needy = [name for name in FOR_A_POPULATION if name in given]
+    if roles == MATRIX_ROLES:
+        needy += [f"column {role}" for role in ("town", "residents") if role in reading.column]
+    if needy and not reading.population:
+        raise InputError(f"{reading.name(needy[0])} needs {reading.name('population')}")
     return reading
 
 
 def _titles_by_role(value: Any, roles: Sequence[str]) -> dict[str, str]:
     known, titles = {role.casefold(): role for role in roles}, dict[str, str]()
     for key, title in _pairs("column", value, "ROLE=TITLE"):
-        if not (role := known.get(key.casefold())):
+        if not (role := known.get(str(key).casefold())):
             raise InputError(f"column has no role {key!r}; the roles are {', '.join(roles)}")
         if role in titles:
             raise InputError(f"column names {role} twice; to join or add two titles, write A+B")
-        titles[role] = "+".join(_text("column", one) for one in _listed(title))
+        titles[role] = "+".join(map(str, _as_list(title)))
     return titles
 
 
-def _values_by_title(value: Any) -> dict[str, tuple[str, ...]]:
-    values: dict[str, tuple[str, ...]] = {}
-    for title, wanted in _pairs("where", value, "TITLE=VALUE"):
-        values[title] = (*values.get(title, ()), *(_text("where", one) for one in _listed(wanted)))
-    return values
-
-
-def _pairs(name: str, value: Any, form: str) -> list[tuple[str, Any]]:
+def _pairs(name: str, value: Any, form: str) -> list[tuple[Any, Any]]:
     """From a mapping, or from texts such as a command line has."""
     if isinstance(value, Mapping):
-        return [(_text(name, key), one) for key, one in value.items()]
-    for one in (texts := _listed(value)):
+        return list(value.items())
+    for one in (texts := _as_list(value)):
         if not isinstance(one, str) or "=" not in one[1:]:
             raise InputError(f"{name} must be given as {form}; got {one!r}")
-    return [(key.strip(), one) for key, _, one in (text.partition("=") for text in texts)]
-
-
-def _listed(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple | set | range) else [value]
-
-
-def _text(name: str, value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | Real | date):
-        raise InputError(f"{name} takes texts and numbers; got {value!r}, so put it in quotes")
-    return str(value).strip()
+    return [(key.strip(), one.strip()) for key, one in (text.split("=", 1) for text in texts)]

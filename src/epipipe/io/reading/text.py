@@ -1,12 +1,13 @@
 """The rows of a text file, whatever its encoding and its separator."""
 
-import codecs
 import csv
 import io
-import re
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
+
+from charset_normalizer import from_bytes
 
 from epipipe.errors import InputError
 from epipipe.io.reading.cells import is_number
@@ -16,50 +17,28 @@ Rows = Iterable[tuple[int, list[str]]]  # each with its number in the file
 Likeness = Callable[[list[list[str]]], Any]  # how much some rows look like the table that is sought
 
 SAMPLE_ROWS, SAMPLE_CHARACTERS = 100, 1000
-BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-    codecs.BOM_UTF8: "UTF-8",
-}
-LEGACY = "Windows-1252"
-# What other encodings look like in it: a sign among letters, accents only, or UTF-8's two bytes.
-_SIGN = "[¡-¨ª-¬¯±¶¸¹¼-¿×÷‚ƒ†‡ˆ‰‹›˜�]"
-_GARBLED = re.compile(rf"[A-Za-z]{_SIGN}|{_SIGN}[a-z]|[a-z]‘[a-z]|[À-ÿ]{{5}}|Ã[^\x00-\x7fÀ-ÿ]|�")
+ENCODINGS = ["utf_8", "utf_16", "cp1252"]  # among all, Norwegian is mistaken for Czech
 
 
 def find_encoding(source: str, content: bytes, reading: Reading) -> str:
-    encoding = reading.encoding or _marked_encoding(content)
-    try:
-        text = content.decode(encoding or "UTF-8")
-    except LookupError:
-        raise InputError(f"there is no encoding {encoding!r}; cp1252 and utf-8 are two") from None
-    except UnicodeError:
-        if encoding:
+    """The one that the option names, or else the first of ENCODINGS that fits."""
+    if encoding := reading.encoding:
+        try:
+            content.decode(encoding)
+        except LookupError:
+            raise InputError(f"there is no encoding {encoding!r}; try cp1252 or utf-8") from None
+        except UnicodeError:
             raise InputError(f"{source} is damaged, or is not {encoding} text") from None
-        encoding, text = LEGACY, content.decode(LEGACY, errors="replace")
-        if "\0" not in text and (odd := _GARBLED.search(text)):
-            raise InputError(
-                f"{source}, row {len(text[: odd.end()].splitlines())}: this is not UTF-8, and in "
-                f"{LEGACY} it reads {text[max(0, odd.start() - 8) : odd.end() + 8]!r}; name the "
-                f"encoding, such as {reading.option('encoding', 'mac-roman', 'cp850')}"
-            ) from None
-    if "\0" in text:
-        raise InputError(f"{source} is not text, a workbook or Parquet")
-    return encoding or "UTF-8"
-
-
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in that every other byte of digits and separators is 0.
-    even, odd = (content[first:200:2] for first in (0, 1))
-    for zeros, others, encoding in ((odd, even, "UTF-16-LE"), (even, odd, "UTF-16-BE")):
-        if zeros.count(0) > len(zeros) / 2 and not others.count(0):
-            return encoding
-    return None
+        return encoding
+    # By their scores, a short table in UTF-8 with a sign such as ≥ may pass for cp1252.
+    matches = from_bytes(content, cp_isolation=ENCODINGS, threshold=math.inf)
+    best = min(matches, key=lambda one: ENCODINGS.index(one.encoding), default=None)
+    if best is None or "\0" in str(best) or (best.encoding == "cp1252" and best.chaos >= 1):
+        raise InputError(
+            f"{source} is not a workbook or Parquet, nor text in UTF-8, UTF-16 or Windows-1252; "
+            f"name its encoding, such as {reading.option('encoding', 'mac-roman', 'utf-16-le')}"
+        )
+    return best.encoding
 
 
 def lines_of(content: bytes, encoding: str) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""The rows of a workbook's sheet, as text.
+"""The rows of a workbook's sheet.
 
 Calamine reads xls, xlsb and ods. It does not show formulas, number formats or errors such as
 #DIV/0!, all of which matter here, so xlsx goes to openpyxl.
@@ -14,7 +14,7 @@ from itertools import islice, repeat
 from typing import Any, NamedTuple
 
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import UNCALCULATED, as_text
+from epipipe.io.reading.cells import UNCALCULATED, as_cell
 from epipipe.io.reading.limits import check_bytes
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.text import SAMPLE_ROWS, Likeness, Rows
@@ -78,7 +78,7 @@ def _calamine_sheets(content: bytes) -> Iterator[tuple[str, Sheet]]:
 
     def rows(name: str) -> Rows:
         values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        texts = ([as_text(value) for value in row] for row in values)
+        texts = ([as_cell(value) for value in row] for row in values)
         return ((number, row) for number, row in enumerate(texts, start=1) if any(row))
 
     for sheet in book.sheets_metadata:
@@ -120,6 +120,6 @@ def _xlsx_rows(values: Any, formulas: Any, is_stale: bool) -> Rows:
 
 def _shown(cell: Any) -> str:
     """A format such as 0000 keeps a code's leading zero."""
-    text = as_text(cell.value)
+    text = as_cell(cell.value)
     is_padded = text.isdecimal() and set(cell.number_format) == {"0"}
     return text.zfill(len(cell.number_format)) if is_padded else text

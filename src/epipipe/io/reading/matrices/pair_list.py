@@ -196,12 +196,16 @@ def _check_joined_names(side: Grid, body: Grid, columns: list[int], reading: Rea
 def _check_spellings(
     source: str, names: tuple[str, ...], home: Ints, work: Ints, reading: Reading
 ) -> None:
-    """Names that differ only in punctuation are two towns if each has people who stay in it."""
+    """Names that differ only in punctuation are two towns if each has people who stay in it.
+
+    The same goes for accented letters, which differ if files in two encodings were joined.
+    """
     if reading.population or NO_PLACE in reading.at_home:  # that file must have them both
         return
     with_stayers, first_spelling = {*home[home == work].tolist()}, dict[str, int]()
     for town, name in enumerate(names):
-        other = first_spelling.setdefault(labels.without_marks(name) or name, town)
+        letters = labels.without_marks(name.encode("ascii", "ignore").decode())
+        other = first_spelling.setdefault(letters or name, town)
         if other != town and not {town, other} <= with_stayers:
             raise InputError(
                 f"{source}: {names[other]!r} and {name!r} may be one town; spell them alike, or if "

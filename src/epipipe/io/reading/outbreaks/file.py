@@ -64,12 +64,12 @@ def table_of(data: Any, names: Sequence[str], reading: Reading) -> Iterator[tupl
             _check_has_data(found[0], reading)
             yield found
     else:
-        table = _given_table(data)
+        table = _given_table(data, reading)
         _check_has_data(table, reading)
         yield table, table.body.part(slice(0))
 
 
-def _given_table(data: Any) -> Table:
+def _given_table(data: Any, reading: Reading) -> Table:
     """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
     import pandas as pd  # here, so that the Snakefile does without it
 
@@ -91,7 +91,7 @@ def _given_table(data: Any) -> Table:
         raise InputError("the columns of data must be sequences of one length")
     frame = pd.DataFrame({at: list(values) for at, (_, values) in enumerate(named)})
     titles = [title for title, _ in named]
-    grid = gather("data", frame_rows(frame.set_axis(titles, axis=1), header_number=-1))
+    grid = gather("data", frame_rows(frame.set_axis(titles, axis=1), -1, reading))
     if len(set(titles)) == len(titles):
         grid = replace(grid, column_names=titles)
     return as_table(grid, has_header=True)

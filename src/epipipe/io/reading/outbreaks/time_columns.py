@@ -1,18 +1,20 @@
 """Which of an outbreak's columns hold its time: a date, a date in parts, a week or a number."""
 
-import calendar
 import re
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple
 
+from dateutil.relativedelta import relativedelta
+from epiweeks import Week
+
 from epipipe.errors import InputError
 from epipipe.io.reading.cells import Cells, is_gap
-from epipipe.io.reading.dates import is_date, month_number
+from epipipe.io.reading.dates import CALENDAR, is_date
 from epipipe.io.reading.labels import words_in
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.weeks import first_days
 from epipipe.io.reading.table import Table, distinct
 
 TITLES = {
@@ -40,6 +42,7 @@ _DATED = {
 }
 _BOOKKEEPING = re.compile(r"updat|publi|modif|extract|load", re.IGNORECASE)
 _KIND_OF_DATE = re.compile(r"(?<![a-z])(date|DATE)(?![a-z])|Date(?![a-z])")  # report_date, dateRep
+_CALENDARS = {"mmwr": r"mmwr|cdc", "iso": r"iso|uke|uge|vecka|woche|kw"}  # in a title
 _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
 
 
@@ -163,8 +166,35 @@ def _unit(title: str) -> str | None:
 def _from_weeks(
     weeks: dict[str, tuple[str, str]], title: str, is_iso: bool, needs_dates: bool, reading: Reading
 ) -> Times:
-    days, note = first_days(weeks, title, is_iso, needs_dates, reading)
-    return Times(days, "week", "first-day", True, notes=(note,))
+    """From the year and the week at each place, by the ISO or the MMWR calendar.
+
+    The calendars put week 53 in different years, so the weeks themselves may show which it is.
+    """
+    named = [name for name, words in _CALENDARS.items() if re.search(words, title, re.IGNORECASE)]
+    calendars = [reading.weeks] if reading.weeks else named[:1] or ["iso", "mmwr"]
+    days: dict[str, dict[str, date]] = {name: {} for name in calendars}
+    for place, (year, week) in weeks.items():
+        for name in list(days):
+            try:
+                system = "iso" if name == "iso" else "cdc"
+                days[name][place] = Week(int(year), int(week.lstrip("WwUu")), system).startdate()
+            except (ValueError, OverflowError):
+                del days[name]
+        if not days or len(year) != 4:
+            raise InputError(f"{place}: {f'{year} {week}'.strip()!r} is no year and week")
+    spans = {name: max(one.values()) - min(one.values()) for name, one in days.items()}
+    name, *others = [name for name in spans if spans[name] == min(spans.values())]
+    place = min(weeks, key=days[name].__getitem__)
+    first = "week {1} of {0}".format(*weeks[place])
+    if others and ("epi" in title.lower() or (needs_dates and not is_iso)):
+        raise InputError(
+            f"{place}: {first} begins on {days['iso'][place]} by the ISO calendar, and on "
+            f"{days['mmwr'][place]} by the MMWR calendar of the United States; give "
+            f"{reading.option('weeks')}"
+        )
+    note = f"Weeks follow the {name.upper()} calendar, so {first} begins on {days[name][place]}."
+    cells = {place: str(day) for place, day in days[name].items()}
+    return Times(cells, "week", "first-day", True, notes=(note,))
 
 
 def _year_and_number(text: str) -> tuple[str, str]:
@@ -198,19 +228,12 @@ def _from_parts(
 
 def _day(place: str, year: str, month: str, day: str | None) -> str:
     """A month stands for its last day."""
-    try:
-        year_and_month = _year(year), month_number(month)
-        day_number = int(day) if day else calendar.monthrange(*year_and_month)[1]
-        return date(*year_and_month, day_number).isoformat()
-    except (ValueError, OverflowError):
-        shown = " ".join(filter(None, (year, month, day)))
-        raise InputError(f"{place}: {shown!r} is no year of four digits, month and day") from None
-
-
-def _year(text: str) -> int:
-    if len(text) != 4:
-        raise ValueError
-    return int(text)
+    with suppress(ValueError, OverflowError):
+        first = date(int(year), CALENDAR.month(month) or int(month), 1)
+        if len(year) == 4:
+            return str(first.replace(day=int(day)) if day else first + relativedelta(day=31))
+    shown = " ".join(filter(None, (year, month, day)))
+    raise InputError(f"{place}: {shown!r} is no year of four digits, month and day")
 
 
 def _check_not_restarting(cells: Cells, unit: str | None, reading: Reading) -> None:
