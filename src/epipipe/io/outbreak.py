@@ -8,7 +8,7 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import is_gap, read_numbers
+from epipipe.io.reading.cells import number
 from epipipe.io.reading.dates import is_date, read_dates
 from epipipe.io.reading.options import Reading
 
@@ -29,9 +29,10 @@ class Clock(NamedTuple):
         cell = {name: str(moment).strip()}
         if self.day_zero is not None:
             return (read_dates(cell, self.reading)[0] - self.day_zero) / DAY
-        if is_date(cell[name]) or is_gap(cell[name]):
+        value = number(cell[name], ".")
+        if value is None or is_date(cell[name]) or "," in cell[name]:
             raise InputError(f"{name} must be a number, as the data's times are; got {moment!r}")
-        return read_numbers(cell, ".", Reading())[0] * self.scale
+        return value * self.scale
 
     def written(self, time: float) -> str:
         """As the data would give it: a number or an ISO date."""
@@ -74,7 +75,7 @@ class Series(NamedTuple):
     def label(self) -> str:
         """For a message."""
         whom = ", ".join(filter(None, self.whom.values()))
-        return repr("+".join(self.titles)) + f" in {whom}" * bool(whom)
+        return repr("+".join(self.titles)) + (f" in {whom}" if whom else "")
 
 
 class Outbreak(NamedTuple):

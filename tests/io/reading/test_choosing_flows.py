@@ -106,6 +106,13 @@ SAME = {
             [["from", "to", "count", "by car", "distance (m)", "population"]]
             + [[a, b, c, c // 2, 9000 - c, {"A": 800, "B": 900}[a]] for a, b, c in PAIRS]
         ),
+        {"column": {"count": "count"}},
+    ),
+    "a count beside a distance and a town's size": (
+        as_text(
+            [["from", "to", "count", "distance (m)", "population"]]
+            + [[a, b, c, 9000 - c, {"A": 800, "B": 900}[a]] for a, b, c in PAIRS]
+        ),
         {},
     ),
     "the only column that could be the count": (
@@ -133,8 +140,9 @@ SAME = {
     "one year": (split_by("year", {2020: 7, 2021: 1}), {"where": {"YEAR": 2021}}),
     "a total": (split_by("age", {"All ages": 1, "young": 0}), {"where": {"age": "All ages"}}),
     "ages that meet": (split_by("age", {"0-20": 0, "20-99": 1}), {"where": {"age": "*"}}),
-    "both sexes": (split_by("sex", {"Men": 1, "Women": 0}), {}),
-    "age groups": (split_by("age group", {"under 25": 0, "25-64": 1, "65+": 0}), {}),
+    "both sexes": (split_by("sex", {"Men": 1, "Women": 0}), {"where": {"sex": "*"}}),
+    "age groups": (split_by("age", {"under 25": 0, "25-64": 1, "65+": 0}), {"repeats": "add"}),
+    "the UK census's categories": (split_by("Place of work indicator", {"a": 1, "b": 0}), {}),
     "listed parts": (split_by("age", {"a": 1, "b": 0, "c": 5}), {"where": {"age": ["a", "b"]}}),
     "rounded after adding": (
         split_by("sex", {1: 0.49, 2: 0.505}),
@@ -172,12 +180,21 @@ def test_each_form_gives_the_same_matrix(form, tmp_path):
 
 
 REFUSED = [
-    (split_by("age", {"15-74 år": 5, "20-66 år": 4}), {}, "'20-66 år' in the column 'age' overlap"),
+    (
+        split_by("age", {"15-74 år": 5, "20-66 år": 4}),
+        {"where": {"age": "*"}},
+        "'20-66 år' in the column 'age' overlap",
+    ),
     (split_by("age", {"15+": 5, "20-66": 4}), {}, "column 'age' .* tells repeated pairs apart"),
     (split_by("sex", {0: 2, 1: 1}), {}, "column 'sex' .* tells repeated pairs apart"),
     (split_by("year", {2020: 1, 2021: 1}), {}, "column 'year' .* tells repeated pairs apart"),
     (split_by("x", {"2020Q1": 1, "2020Q2": 1}), {}, 'where={"x": "VALUE"}$'),
-    (split_by("kjønn", {0: 5, 1: 2, 2: 3}), {}, "column 'kjønn' has '0' beside its parts"),
+    (split_by("year", {2020: 1, 2021: 1}), {"repeats": "add"}, "column 'year' .* tells repeated"),
+    (
+        split_by("kjønn", {0: 5, 1: 2, 2: 3}),
+        {"where": {"kjønn": "*"}},
+        "column 'kjønn' has '0' beside its parts",
+    ),
     (split_by("year", {2020: 1}), {"where": {"year": 2021}}, "no row has '2021' .* it has '2020'"),
     (split_by("sex", {"Men": 1}) + "B,A,Men.,4\n", {"where": {"sex": "Men"}}, "'Men.' would be"),
     (LIST, {"where": {"year": 2021}}, "no column 'year'; it has 'from', 'to', 'count'"),
@@ -234,10 +251,12 @@ SETTLED = [  # the options given, the one that the error names, and the towns an
     ("from,to,count,flow\nA,A,9,4\nB,B,8,3\n", {}, {"column": {"count": "flow"}}, 2, 7),
     ("from,to,value,Tij\nA,A,9,4\nB,B,8,3\n", {}, {"column": {"count": "Tij"}}, 2, 7),
     (split_by("mode", {"car": 2, "bus": 1}), {}, {"where": {"mode": "*"}}, 2, 375),
+    (split_by("sex", {"Men": 2, "Women": 1}), {}, {"where": {"sex": "*"}}, 2, 375),
+    ("from,to,n,by car\nA,A,9,4\nB,B,8,3\n", {}, {"column": {"count": "n"}}, 2, 17),
     (LIST + "A,B,2\n", {}, {"repeats": "add"}, 2, 127),
     (LIST + "a,B,2\n", {}, {"repeats": "add"}, 2, 127),
     (STATES, {"column": COUNTIES}, {"column": WIDER}, 2, 8),
-    (STATES, {"column": COUNTIES}, {"repeats": "add"}, 1, 8),
+    (STATES, {"column": COUNTIES | {"count": "n"}}, {"repeats": "add"}, 1, 8),
     (LIST.replace("from,to,count", "koti,työ,lkm"), {}, {"rows": "home"}, 2, 125),
     ("1,1,5\n1,2,3\n2,2,7\n", {}, {"layout": "list"}, 2, 15),
     ("1,1,5\n1,2,3\n2,2,7\n", {}, {"layout": "bare"}, 3, 24),

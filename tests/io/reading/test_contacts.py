@@ -128,9 +128,9 @@ def test_ages_as_numbers_shares_and_a_single_group(content, groups, saved):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("age;n\nyoung;1,200\nold;800\n", "row 2, column 2: '1,200' has a mark that may stand"),
+        ("age;n\nyoung;1,200\nold;800\n", "row 2, column 2: '1,200' may have a mark for decimals"),
         ("age,n\nyoung,1200\nold,\n", "row 3, column 2: '' should be a number of people"),
-        ("young,12OO\nold,800\nolder,70\n", "row 1, column 2: '12OO' should be a number"),
+        ("young,12OO\nold,800\nolder,70\n", "row 1, column 2: '12OO' is not a number"),
         ("age,n\nyoung,1200\nold,800\nTotal,2000\n", "'Total' looks like a total"),
         ("age,men,women\nyoung,1,2\nold,3,4\n", "it has age, men, women"),
         ("country,age,population\nX,a,1\nX,b,2\nY,a,3\nY,b,4\n", "for one place and one year"),
@@ -158,7 +158,7 @@ def test_titles_and_footnotes_are_no_groups(content, saved):
     "content", ["young,\n{}", "{}very old,\n", "{}\n80 and over,\n", "x,~5\n{}"]
 )
 def test_a_group_without_its_people_is_not_left_out(content, saved):
-    with pytest.raises(InputError, match=r"a group without its people|should be a number"):
+    with pytest.raises(InputError, match=r"a group without its people|a number of people"):
         read_groups(saved(content.format("a,700\nb,200\n")))
 
 

@@ -38,6 +38,8 @@ FAULTS = [
     (",A,B,C\nA,1,2,3\nB,3,4,5\n", "row 1, column 4: 'C' has no row"),
     (",A,B,A\nA,1,2,3\nA,3,4,5\nB,6,7,9\n", "row 1, column 2: 'A' comes twice"),
     (",A,B\nA,1,2\nB,3,4\nTotal,4,7\n", "row 4, column 3: '7' is a total, .* add up to 6"),
+    (",A,B,Σ\nA,5,3,8\nB,0,7,7\n", "'Σ' has no row of the same name; if it is a total, delete"),
+    ("5,3,8\n0,7,7\n", "2 × 3 counts, .* no totals without a label"),
     (",X11,X12\n11,1,2\n12,3,4\n", "'X11' has no row .* R adds"),
     (",a,b,c\n1,A,A,5\n2,A,B,3\n3,B,B,7\n", "row 2, column 2: 'A' .* for a list give layout"),
     (LIST + "A,B,-1\n", "row 3, column 3: '-1' is not a count"),

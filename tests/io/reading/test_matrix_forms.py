@@ -101,7 +101,12 @@ def read(folder, content, **options):
 @pytest.mark.parametrize("saved", SAVED)
 def test_each_layout_saved_in_each_way(layout, saved, tmp_path):
     rows, names = LAYOUTS[layout]
-    assert read(tmp_path, SAVED[saved](rows)) == (COUNTS, names)
+    content, options = SAVED[saved](rows), {}
+    if layout == "bare" and saved in ("totals", "xlsx with all of it"):  # which have no label
+        with pytest.raises(ValueError, match='totals="drop"'):
+            read(tmp_path, content)
+        options = {"totals": "drop"}
+    assert read(tmp_path, content, **options) == (COUNTS, names)
 
 
 def savetxt(**options):
@@ -192,7 +197,7 @@ def test_the_rows_that_are_left_out_are_named(tmp_path):
     ("content", "note"),
     [
         ("A,A,5\na,B,3\nB,B,7\n", "'A' and 'a' were taken for one"),
-        (",A,B,Σ\nA,5,3,8\nB,0,7,7\n", "last column held the sums of the others"),
+        (",A,B,Sum\nA,5,3,8\nB,0,7,7\n", "The totals add up"),
     ],
 )
 def test_what_is_certain_is_noted(content, note, tmp_path):

@@ -157,16 +157,14 @@ def test_a_town_without_flows_is_kept(read):
     assert matrix.names == (*NAMES, "Utsira") and list(np.asarray(matrix)[3]) == [0, 0, 0, 200]
 
 
-@pytest.mark.parametrize("row", [["Bergen", 29000], ["Norge", sum(RESIDENTS) + 9]])
+@pytest.mark.parametrize(
+    "row", [["Bergen", 29000], ["Norge", sum(RESIDENTS)], ["Norge", sum(RESIDENTS) + 9]]
+)
 def test_a_large_row_without_flows_must_be_kept_or_dropped(row, read):
     with pytest.raises(ValueError, match=rf'{row[0]}.*totals="drop".*totals="keep"'):
         read(flows(), [*PLAIN, row])
     assert read(flows(), [*PLAIN, row], totals="drop").names == NAMES
     assert read(flows(), [*PLAIN, row], totals="keep").names == (*NAMES, row[0])
-
-
-def test_the_exact_sum_under_a_regions_name_is_left_out(read):
-    assert read(flows(), [*PLAIN, ["Norge", sum(RESIDENTS)]]).names == NAMES
 
 
 def test_dropping_a_total_keeps_a_small_town_without_flows(read):
@@ -218,7 +216,7 @@ def test_where_applies_to_both_files(read):
         (NAMES, as_text(PLAIN).replace("population", "non_commuters"), "population_counts="),
         (NAMES, as_xlsx(PLAIN, Later=PLAIN), 'population_sheet="Later"'),
         (NAMES, as_xlsx([*PLAIN[:-1], ["Oslo", "=4100"]]), "formula has not been calculated"),
-        (CODES, LEVELS, 'look like totals; give where={"level": "town"}'),
+        (CODES, LEVELS, 'may be totals .* give where={"level": "town"}'),
         (CODES, PLAIN, "has none of the commuter table's towns"),
         ((), PLAIN, 'same order, give match="order"'),
         (NAMES, "4100\n10200\n1900\n", 'same order, give match="order"'),

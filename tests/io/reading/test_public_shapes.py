@@ -120,7 +120,7 @@ ZONES = "--column home=geo_code1 --column work=geo_code2 --column count=all"
 def test_public_commuter_tables():
     assert summary("skmob_NY_commuting_flows_2011.csv", FIELD) == (62, 8_831_941, 2_978_046)
     assert summary(f"odjitter_od.csv {ZONES}", FIELD)[:2] == (7, 6555)
-    assert ZONES.replace("=all", "=TITLE") in refusal("matrix odjitter_od.csv", FIELD)
+    assert ZONES.removesuffix(" --column count=all") in refusal("matrix odjitter_od.csv", FIELD)
     assert summary("senpei_Mobility.csv --where Day=1", FIELD)[1] == 13_425_716
     assert "--where Day=VALUE" in refusal("matrix senpei_Mobility.csv", FIELD)
 

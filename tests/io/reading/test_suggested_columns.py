@@ -1,8 +1,6 @@
-"""An error suggests only columns with which the file can be read."""
+"""An error suggests columns that tell all pairs of towns apart, and every possible count."""
 
 import re
-
-import pytest
 
 from support.inputs import refusal, run, summary
 
@@ -21,9 +19,8 @@ def test_nobody_meets_in_a_town_without_a_name():
     assert summary(f"{NA_TOWN} --at-home NA") == (3, 22_435, 1300)
 
 
-def test_what_is_left_to_settle_is_said_with_the_columns():
-    said = refusal("matrix na_town.csv")
-    assert re.search(r"With --column home=h_state\+h_county .* --empty zero", said)
+def test_states_and_counties_are_suggested_together():
+    assert "--column home=h_state+h_county --column work=w_" in refusal("matrix na_town.csv")
 
 
 def test_the_towns_are_found_among_their_regions():
@@ -31,17 +28,17 @@ def test_the_towns_are_found_among_their_regions():
     assert summary("wrong_hint.csv --column home=CODE --column work=DEST") == (3, 1030, 1030)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "from,to,code,flow\nx1,Alby,x1,90\nx1,Brenn,x2,5\nx2,Brenn,x2,70\n",
-        "from,to,count,workers\nA,A,9,90\nA,B,1,5\nB,B,7,70\n",
-    ],
-)
-def test_the_first_suggestion_gives_the_right_table(content, tmp_path):
+def test_the_suggestion_gives_the_right_table(tmp_path):
+    content = "from,to,code,flow\nx1,Alby,x1,90\nx1,Brenn,x2,5\nx2,Brenn,x2,70\n"
     (tmp_path / "t.csv").write_text(content)
     suggested = re.search(COLUMNS, refusal("matrix t.csv", tmp_path))[0]
     assert summary(f"t.csv {suggested}", tmp_path) == (2, 165, 5)
+
+
+def test_both_possible_counts_are_named(tmp_path):
+    (tmp_path / "t.csv").write_text("from,to,count,workers\nA,A,9,90\nA,B,1,5\nB,B,7,70\n")
+    assert "count=count or --column count=workers" in refusal("matrix t.csv", tmp_path)
+    assert summary("t.csv --column count=workers", tmp_path) == (2, 165, 5)
 
 
 def test_columns_that_are_refused_are_not_suggested(tmp_path):
@@ -56,5 +53,5 @@ def test_columns_that_are_refused_are_not_suggested(tmp_path):
 
 def test_the_wrong_count_is_not_suggested_alone_because_the_right_one_needs_rounding(tmp_path):
     (tmp_path / "t.csv").write_text("i,j,Fij,count\nA,A,900.5,7\nB,B,300.2,5\n")
-    said = refusal("matrix t.csv", tmp_path)
-    assert "count=count" not in said and re.search("count=Fij, .* --round", said)
+    assert "count=Fij or --column count=count" in refusal("matrix t.csv", tmp_path)
+    assert "--round" in refusal("matrix t.csv --column count=Fij", tmp_path)

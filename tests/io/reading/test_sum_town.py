@@ -32,16 +32,20 @@ def as_list(table):
     ],
     ids=["first", "of the homes", "of the workplaces"],
 )
-def test_it_is_left_out_unless_it_is_to_be_kept(table, save, tmp_path):
+def test_it_is_left_out_or_kept_on_request(table, save, tmp_path):
     path = written(tmp_path, save(table))
-    matrix = read_matrix(path)
+    with pytest.raises(ValueError, match=r'Region holds about the sums .* totals="drop"'):
+        read_matrix(path)
+    matrix = read_matrix(path, totals="drop")
     assert "Region holds the sums of the others: left out" in matrix.notes[0]
     assert matrix.names == tuple(TOWNS) and np.array_equal(matrix, TOWNS)
     assert np.sum(np.asarray(read_matrix(path, totals="keep"))) == table.values.sum()
 
 
 def test_a_table_without_names_loses_its_totals_too(tmp_path):
-    matrix = read_matrix(written(tmp_path, with_region(0).to_csv(header=False, index=False)))
+    matrix = read_matrix(
+        written(tmp_path, with_region(0).to_csv(header=False, index=False)), totals="drop"
+    )
     assert np.array_equal(matrix, TOWNS) and not matrix.is_named
 
 

@@ -7,9 +7,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
 
-from epipipe.errors import InputError
-from epipipe.io.reading.options import DECIMAL_MARKS, Reading
-
 Cells = Mapping[str, str]  # a cell's text under its place, which goes into the messages
 
 UNCALCULATED = "=…"  # in place of a formula without a value; only a total may stay so
@@ -63,25 +60,3 @@ def as_cell(value: object) -> str:
     else:
         return "" if value is None else str(value).strip()
     return cell
-
-
-def read_numbers(cells: Cells, usual_decimal_mark: str | None, reading: Reading) -> list[float]:
-    """NaN for a gap. Without a usual mark, the cells themselves must show which one they use."""
-    texts = {place: text for place, text in cells.items() if not is_gap(text)}
-    marks = DECIMAL_MARKS[reading.decimal] if reading.decimal else ".,"
-    readings = [{place: number(text, mark) for place, text in texts.items()} for mark in marks]
-    best = min(readings, key=lambda values: sum(value is None for value in values.values()))
-    for place, value in best.items():
-        if value is None:
-            raise InputError(f"{place}: {cells[place][:40]!r} is not a number; leave a gap empty")
-    if not any(None in values.values() for values in readings):
-        for place, text in texts.items():
-            if (
-                readings[0][place] != readings[-1][place]
-                and (usual_decimal_mark or "?") not in text
-            ):
-                raise InputError(
-                    f"{place}: the mark in {text!r} may stand for decimals or for thousands; name "
-                    f"the decimal mark with {reading.option('decimal')}"
-                )
-    return [math.nan if (value := best.get(place)) is None else value for place in cells]

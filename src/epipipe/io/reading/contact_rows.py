@@ -16,7 +16,7 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading.contacts import with_files_read
-from epipipe.io.reading.options import GivenAs
+from epipipe.io.reading.options import GivenAs, Reading
 from epipipe.models.declared.contact_table import ContactTable, contact_matrix, source_of
 from epipipe.models.declared.population import checked_groups
 
@@ -30,13 +30,14 @@ def oriented_contacts(contacts: Any, groups: Any, contact_rows: Any, given_as: G
 
     It is for a user's input. A stored posterior was fitted with its matrices as they are.
     """
+    name = Reading(given_as=given_as).name("contact_rows")
     contacts, sizes = with_files_read(contacts), checked_groups(groups)
     if contacts is None and contact_rows is not None:
-        raise InputError(f"{_name(given_as)} is for a contact matrix, and there is none")
+        raise InputError(f"{name} is for a contact matrix, and there is none")
     if contacts is None or not sizes:
         return contacts
     given = dict(contacts) if isinstance(contacts, Mapping) else {None: contacts}
-    rows = _rows_by_setting(contact_rows, list(given), given_as)
+    rows = _rows_by_setting(contact_rows, list(given), name)
     sources = {setting: source_of(one, setting) for setting, one in given.items()}
     matrices = {setting: contact_matrix(one, setting, [*sizes]) for setting, one in given.items()}
     unsettled = {
@@ -58,18 +59,16 @@ def oriented_contacts(contacts: Any, groups: Any, contact_rows: Any, given_as: G
     return tables if isinstance(contacts, Mapping) else tables[None]
 
 
-def _rows_by_setting(contact_rows: Any, settings: list[Any], given_as: GivenAs) -> dict[Any, str]:
+def _rows_by_setting(contact_rows: Any, settings: list[Any], name: str) -> dict[Any, str]:
     if contact_rows is None:
         return {}
     is_by_setting = isinstance(contact_rows, Mapping)
     rows = dict(contact_rows) if is_by_setting else dict.fromkeys(settings, contact_rows)
     for setting, value in rows.items():
         if setting not in settings:
-            raise InputError(f"{_name(given_as)} names the setting {setting}, which has no matrix")
+            raise InputError(f"{name} names the setting {setting}, which has no matrix")
         if not isinstance(value, str) or value not in CONTACT_ROWS:
-            raise InputError(
-                f"{_name(given_as)} must be {' or '.join(CONTACT_ROWS)}; got {value!r}"
-            )
+            raise InputError(f"{name} must be {' or '.join(CONTACT_ROWS)}; got {value!r}")
     return rows
 
 
@@ -94,7 +93,7 @@ def _check_reciprocity(
     if clear:
         matrix = np.sum([matrices[setting] for setting in clear], axis=0)
         unclear = " and ".join(sources[setting] for setting in doubtful if setting not in clear)
-        also = f", and {unclear} may be so too" * bool(unclear)
+        also = f", and {unclear} may be so too" if unclear else ""
         cause = (
             f"{' and '.join(sources[setting] for setting in clear)} "
             f"look{'s' * (len(clear) == 1)} transposed{also}"
@@ -127,10 +126,6 @@ def _imbalance(matrix: Any, people: Floats) -> float:
     totals = people[:, None] * matrix * (people > 0)
     np.fill_diagonal(totals, 0)
     return float(np.abs(totals - totals.T).sum() / (2 * totals.sum() or 1))
-
-
-def _name(given_as: GivenAs) -> str:
-    return "--contact-rows" if given_as == "flag" else "contact_rows"
 
 
 def _option(value: str, settings: list[Any], given_as: GivenAs) -> str:

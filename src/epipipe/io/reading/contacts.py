@@ -24,7 +24,11 @@ from epipipe.models.declared.population import MOST_GROUPS
 
 _GROUP = re.compile(r"(age|alders?)?[ _.]?(groups?|gruppe|class|band)?|name", re.IGNORECASE)
 # The readers would name these options, which only a commuter matrix or an outbreak has.
-_INSTEAD_OF = {"encoding=": "save it as UTF-8", "sheet=": "save the table as a file of its own"}
+_INSTEAD_OF = {
+    "encoding=": "save it as UTF-8",
+    "sheet=": "save the table as a file of its own",
+    "decimal=": "write whole numbers without it",
+}
 
 
 def with_files_read(contacts: Any) -> Any:
@@ -183,15 +187,7 @@ def _group_columns(body: Grid, titles: list[str]) -> tuple[int, int]:
 
 
 def _people(column: Grid) -> list[float]:
-    texts = column.words(column.cells[:, 0])
-    point, comma = ([number(text, mark) for text in texts] for mark in ".,")
-    best = min(point, comma, key=lambda values: values.count(None))
-    if (is_unusable := np.array([[one is None or one < 0] for one in best])).any():
+    people = column.numbers("a number of people", Reading(), by_habit=lambda _: "")
+    if (is_unusable := ~(people >= 0)).any():
         raise InputError(f"{column.first(is_unusable)} should be a number of people, 0 or more")
-    if None not in point + comma and point != comma:
-        is_unclear = np.array([[a != b] for a, b in zip(point, comma, strict=True)])
-        raise InputError(
-            f"{column.first(is_unclear)} has a mark that may stand for decimals or for thousands; "
-            "write whole numbers without it"
-        )
-    return [one for one in best if one is not None]
+    return [*map(float, people[:, 0])]

@@ -70,7 +70,9 @@ def _read_grid(source: str, content: bytes, reading: Reading, likeness: Likeness
         with _read_as(source, "Parquet file"):
             return replace(gather(source, parquet_rows(source, content, reading)), has_header=True)
     if content.startswith((ZIP, OLD_EXCEL)):
-        with _read_as(source, "workbook" + ", or has a password" * content.startswith(OLD_EXCEL)):
+        with _read_as(
+            source, "workbook" + (", or has a password" if content.startswith(OLD_EXCEL) else "")
+        ):
             grid = gather(source, workbook_rows(source, content, reading, likeness))
         return replace(grid, lengths=np.full_like(grid.lengths, grid.cells.shape[1]))
     return _read_text(source, content, reading, likeness)

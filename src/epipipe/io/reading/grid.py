@@ -14,10 +14,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from epipipe.arrays import Ints
+from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
 from epipipe.io.reading import limits
-from epipipe.io.reading.cells import UNCALCULATED, Typed, is_number
+from epipipe.io.reading.cells import UNCALCULATED, Typed, is_gap, is_number, number
+from epipipe.io.reading.options import DECIMAL_MARKS, Reading
 from epipipe.io.reading.text import Rows
 
 EMPTY = 0  # the number of the empty text
@@ -90,11 +91,37 @@ class Grid:
         is_used[self.cells] = True
         return np.flatnonzero(is_used).tolist()
 
+    def widths(self) -> Ints:
+        """Of each row, up to its last cell that is not empty."""
+        return np.asarray(self.cells.shape[1] - (self.cells[:, ::-1] != EMPTY).argmax(axis=1))
+
+    def numbers(self, wanted: str, reading: Reading, by_habit: Callable[[set[str]], str]) -> Floats:
+        """NaN for a gap. The cells are read together, as one may show another's decimal mark.
+
+        If none does, `by_habit` may tell the mark from the texts that can be read in two ways.
+        """
+        texts = {used: self.texts[used] for used in self.used() if not is_gap(self.texts[used])}
+        marks = DECIMAL_MARKS[reading.decimal] if reading.decimal else ".,"
+        read = {mark: {text: number(text, mark) for text in texts.values()} for mark in marks}
+        unread = {mark: {text for text, x in read[mark].items() if x is None} for mark in marks}
+        mark = min(marks, key=lambda one: len(unread[one]))
+        if faulty := unread[mark]:
+            raise InputError(f"{self.first(self.where(faulty.__contains__))} is not {wanted}")
+        unclear = {text for text in texts.values() if read[marks[0]][text] != read[marks[-1]][text]}
+        if unclear and not any(unread.values()) and not (mark := by_habit(unclear)):
+            raise InputError(
+                f"{self.first(self.where(unclear.__contains__))} may have a mark for decimals or "
+                f"for thousands; name the decimal mark with {reading.option('decimal')}"
+            )
+        values = np.full(len(self.texts), np.nan)
+        values[list(texts)] = [read[mark][text] for text in texts.values()]
+        return np.asarray(values[self.cells])
+
     def place(self, row: int, column: int) -> str:
         if self.places is not None:
             return str(self.places[row, column])
-        number = self.first_column + column
-        name = self.column_names[number - 1] if self.column_names else f"column {number}"
+        at = self.first_column + column
+        name = self.column_names[at - 1] if self.column_names else f"column {at}"
         return f"{self.source}, row {self.row_numbers[row]}, {name}"
 
     def first(self, chosen: NDArray[np.bool_]) -> str:
@@ -122,7 +149,7 @@ class Grid:
 
     def note_left_out(self, row_numbers: Sequence[int], kind: str) -> None:
         if row_numbers:
-            rows = ", ".join(map(str, row_numbers[:10])) + ", …" * (len(row_numbers) > 10)
+            rows = ", ".join(map(str, row_numbers[:10])) + (", …" if len(row_numbers) > 10 else "")
             self.notes.append(f"Left out as {kind}: row{'s' * (len(row_numbers) > 1)} {rows}.")
 
 

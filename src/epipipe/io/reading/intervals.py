@@ -150,14 +150,9 @@ def _without_blank_rows(series: Series, clock: Clock) -> tuple[Series, str | Non
     if not gaps and (
         is_coarser or (_are_on_a_grid(time) and _seem_scaled(known[1:], rates, lengths, factors))
     ):
-        reading = clock.reading
-        raise InputError(
-            f"{clock.source}: counts of {series.label} that follow blank rows, such as that "
-            f"{clock.when(known[1:][factors.argmax()])}, may hold the cases of those rows too. "
-            f"Give {reading.option('gaps', 'reported-later')} if they do, "
-            f"{reading.option('gaps', 'missing')} if those cases were never counted, or "
-            f"{reading.option('empty')} if there were none"
-        )
+        example = clock.when(known[1:][factors.argmax()])
+        problem = f"{series.label} has blank rows, and the count {example} may hold their cases"
+        raise _ask_about_gaps(problem, clock, zero="empty")
     return series, gaps, []
 
 
@@ -175,13 +170,11 @@ def _covers_all_since(
         return bool(beginning > start)
     if gaps:
         return gaps != "missing"
-    reading = clock.reading
-    raise InputError(
-        f"{clock.source}: the first count of {series.label}, {clock.when(time[0])}, comes more "
-        f"than one interval after the start {clock.when(start)}. Give {clock.as_start(beginning)} "
-        f"to start the model with the data. Or give {reading.option('gaps', 'missing')} if the "
-        f"earlier cases were never counted, {reading.option('gaps', 'zero')} if there were none, "
-        f"or {reading.option('gaps', 'reported-later')} if that count includes them"
+    raise _ask_about_gaps(
+        f"the first count of {series.label}, {clock.when(time[0])}, comes more than one interval "
+        f"after the start {clock.when(start)}. {clock.as_start(beginning)} would start the model "
+        "with the data, or else the time before it is a gap",
+        clock,
     )
 
 
@@ -239,7 +232,7 @@ def _leave_out_corrections(found: NewCases, label: str, clock: Clock) -> None:
         when, by = clock.when(found.edges[falls[0] + 1]), -found.counts[falls[0]]
         in_doubt = {row for fall in falls.tolist() for row in _rows_in_doubt(found.counts, fall)}
         found.counts[list(in_doubt)] = np.nan
-        others = f" It falls {len(falls)} times in all." * (len(falls) > 1)
+        others = f" It falls {len(falls)} times in all." if len(falls) > 1 else ""
         found.warnings.append(
             f"The total of {label} falls by {by:.10g} {when}.{others} That was taken for a "
             f"downward correction, and the new cases of {len(in_doubt)} rows around it were left "
@@ -306,11 +299,11 @@ def _false_zeros(found: NewCases) -> Bools:
     return np.asarray(is_false)
 
 
-def _ask_about_gaps(problem: str, clock: Clock) -> InputError:
-    zero, missing, later = (
-        clock.reading.option("gaps", x) for x in ("zero", "missing", "reported-later")
-    )
+def _ask_about_gaps(problem: str, clock: Clock, zero: str = "gaps") -> InputError:
+    """`zero` is the option that says so: empty, for blank cells."""
+    option = clock.reading.option
     return InputError(
-        f"{clock.source}: {problem}. Give {zero} if there were no cases then, {missing} if they "
-        f"were never counted, or {later} if the next count includes them"
+        f"{clock.source}: {problem}. Give {option(zero, 'zero')} if there were no cases then, "
+        f"{option('gaps', 'missing')} if they were never counted, or "
+        f"{option('gaps', 'reported-later')} if the next count includes them"
     )

@@ -119,13 +119,6 @@ def without_marks(name: str) -> str:
     return re.sub(r"\W", "", key) if not re.search(r"\d", key) else key
 
 
-def wrong_total(cell: str, expected: float) -> InputError:
-    return InputError(
-        f"{cell} is a total, but the counts add up to {expected:,.0f}; mend the counts, or delete "
-        "the totals"
-    )
-
-
 def are_counted(names: list[str]) -> bool:
     """Whether they are 0, 1, 2 … or 1, 2, 3 …, as programs label rows that have no names."""
     return tuple(names) in (numbered(len(names)), numbered(len(names), 1))

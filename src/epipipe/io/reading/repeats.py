@@ -28,7 +28,9 @@ def telling_columns(table: Table, groups: Ints, used: Collection[int]) -> list[i
     """
     groups = group_numbers(np.column_stack([groups, table.body.cells[:, table.filtered]]))
     rows, largest, found = len(groups), np.bincount(groups).max(), []
-    for at in range(len(table.titles)) if largest > 1 else ():
+    if largest == 1:
+        return []
+    for at in range(len(table.titles)):
         cells = table.body.cells[:, [at]]
         kinds, parts = distinct(cells), distinct(np.column_stack([groups, cells]))
         is_text = labels.are_names(table.body.column(at)) or holds_times(table, at)
@@ -44,7 +46,7 @@ def holds_times(table: Table, at: int) -> bool:
     return are_times or labels.is_time_title(table.titles[at])
 
 
-def total_label(table: Table, at: int, groups: Ints, counts: Floats) -> str | None:
+def _total_label(table: Table, at: int, groups: Ints, counts: Floats) -> str | None:
     """The label in this column, such as "Both sexes", whose rows hold the sums of the others."""
     values, counts = table.values(at), np.nan_to_num(counts)
     if len(values) > 1 and (found := next(filter(_EVERYONE.search, values), None)):
@@ -56,17 +58,16 @@ def total_label(table: Table, at: int, groups: Ints, counts: Floats) -> str | No
     return table.body.texts[largest] if is_sums else None
 
 
-def check_totals(
+def _check_totals(
     table: Table, columns: Collection[int], groups: Ints, counts: Floats, reading: Reading
 ) -> None:
     """For rows that are about to be added up over these columns."""
-    for at in columns if reading.totals != "keep" else ():
+    for at in columns:
         _check_ranges(table, at, reading)
-        total = total_label(table, at, groups, counts)
+        total = _total_label(table, at, groups, counts)
         # Among values that the user listed, one may equal the sum of the rest by chance.
-        if total and (
-            _EVERYONE.search(total) or not any(total in one for one in reading.where.values())
-        ):
+        is_listed = any(total in one for one in reading.where.values())
+        if total and (_EVERYONE.search(total) or not is_listed):
             raise InputError(
                 f"{table.body.source}: the column {table.title(at)!r} has {total!r} beside its "
                 "parts, so that people would be counted twice; give "
@@ -89,40 +90,28 @@ def _check_ranges(table: Table, at: int, reading: Reading) -> None:
             )
 
 
-def told_apart(table: Table, columns: list[int], what: str) -> str:
-    """The beginning of a message."""
-    first, *others = columns
-    also = f", as {'do' if others[1:] else 'does'} {listed(map(table.title, others[:3]))}"
-    values = listed(table.values(first)[:4]) + ", …" * (len(table.values(first)) > 4)
-    return f"column {table.title(first)!r} ({values}) tells repeated {what} apart" + also * bool(
-        others
-    )
-
-
-def must_choose(
-    table: Table, columns: list[int], what: str, total: str | None, reading: Reading
-) -> InputError:
-    """Adding up is offered only for parts of a whole, and never for years or days."""
-    title = table.title(columns[0])
-    remedy = f"choose one, as with {reading.pairs('where', {title: total or 'VALUE'})}"
-    if not total and not holds_times(table, columns[0]):
-        every = reading.pairs("where", {title: EVERY_VALUE})
-        remedy += f", or add up parts that do not overlap with {every}"
-    return InputError(f"{table.body.source}: the {told_apart(table, columns, what)}; {remedy}")
-
-
 def check_adding_up(
     table: Table, groups: Ints, used: Collection[int], counts: Floats, what: str, reading: Reading
-) -> None:
-    """The rows of a group may be added up only over columns that `where` was told of."""
-    if columns := telling_columns(table, groups, used):
-        total = total_label(table, columns[0], groups, counts)
-        raise must_choose(table, columns, what, total, reading)
-    check_totals(table, table.filtered, groups, counts, reading)
+) -> int | None:
+    """The rows of a group may be added up only over columns that `where` was told of.
 
-
-def first_true_repeat(table: Table, groups: Ints) -> int | None:
-    """A row that repeats another's group, and its values in the columns of `where` too."""
+    Returns the first row that repeats another in those columns too.
+    """
+    if telling := telling_columns(table, groups, used):
+        at = next((at for at in telling if holds_times(table, at)), telling[0])
+        title, total = table.title(at), _total_label(table, at, groups, counts)
+        remedy = f"choose one, as with {reading.pairs('where', {title: total or 'VALUE'})}"
+        if not total and not holds_times(table, at):
+            every = reading.pairs("where", {title: EVERY_VALUE})
+            remedy += f", or add up parts that do not overlap with {every}"
+        raise InputError(
+            f"{table.body.source}: the column {title!r} ({listed(table.values(at), 4)}) tells "
+            f"repeated {what} apart; {remedy}"
+        )
+    if reading.totals != "keep":
+        _check_totals(
+            table, [at for at in table.filtered if at not in used], groups, counts, reading
+        )
     keys = np.column_stack([groups, table.body.cells[:, table.filtered]])
     is_repeat = np.ones(len(keys), bool)
     is_repeat[np.unique(group_numbers(keys), return_index=True)[1]] = False

@@ -121,5 +121,6 @@ def _rows(
 def _first_of_each(sentences: list[str], most: int = 12) -> tuple[str, ...]:
     """A table of many towns may have the same to say about each."""
     different = [*dict.fromkeys(sentences)]
-    rest = [f"{len(different) - most:,} more such remarks are not shown."] * (len(different) > most)
-    return (*different[:most], *rest)
+    if rest := different[most:]:
+        different[most:] = [f"{len(rest):,} more such remarks are not shown."]
+    return tuple(different)

@@ -10,13 +10,11 @@ from numpy.typing import NDArray
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import Cells, read_numbers
+from epipipe.io.reading.cells import Cells
 from epipipe.io.reading.grid import EMPTY, Grid
 from epipipe.io.reading.labels import town_name, without_marks
 from epipipe.io.reading.options import EVERY_VALUE, Reading
 from epipipe.models.towns import name_key
-
-MOST_LISTED = 20  # titles or values in a message
 
 
 @dataclass(frozen=True)
@@ -44,26 +42,27 @@ class Table:
         cells, first = np.unique(self.body.cells[:, at], return_index=True)
         return self.body.words(cells[np.argsort(first)])
 
-    def cells(self, columns: Iterable[int]) -> Cells:
-        """One column after the other."""
-        found: dict[str, str] = {}
-        for at in columns:
-            self.body.column(at).check_calculated()
-            texts = self.body.words(self.body.cells[:, at])
-            found |= {self.body.place(row, at): text for row, text in enumerate(texts)}
-        return found
+    def cells(self, at: int) -> Cells:
+        self.body.column(at).check_calculated()
+        texts = self.body.words(self.body.cells[:, at])
+        return {self.body.place(row, at): text for row, text in enumerate(texts)}
 
     def numbers(self, columns: Sequence[int], reading: Reading) -> Floats:
-        """[column, row]. They are read together, as one may show another's decimal mark.
+        """[column, row].
 
         Between commas, tabs or spaces, 1.489 is a decimal fraction, unless it stands beside 315.
         """
-        body = self.body
-        is_whole = body.where(re.compile(r"[1-9]\d*").fullmatch)[:, columns].any(axis=0)
-        is_mixed = (is_whole & body.where(lambda text: "." in text)[:, columns].any(axis=0)).any()
-        mark = None if body.separator in (None, "semicolon") or is_mixed else "."
-        numbers = read_numbers(self.cells(columns), mark, reading)
-        return np.reshape(numbers, (len(columns), len(body.cells)))
+        is_chosen = np.isin(range(len(self.titles)), columns)
+        body = replace(self.body, cells=np.where(is_chosen, self.body.cells, EMPTY))
+        body.check_calculated()
+
+        def by_habit(unclear: set[str]) -> str:
+            has_whole = body.where(re.compile(r"[1-9]\d*").fullmatch).any(axis=0)
+            is_mixed = (has_whole & body.where(unclear.__contains__).any(axis=0)).any()
+            is_usual = body.separator not in (None, "semicolon") and "," not in "".join(unclear)
+            return "." if is_usual and not is_mixed else ""
+
+        return body.numbers("a number; leave a gap empty", reading, by_habit)[:, columns].T
 
     def titled(self, text: str) -> list[int]:
         """The columns with this title, in any letter case, or with this prefix and number."""
@@ -133,7 +132,7 @@ class Table:
         column = self.body.column(at)
         has_it = column.where(lambda text: value == EVERY_VALUE or _key(text) == _key(value))[:, 0]
         if not has_it.any():
-            others = " among those chosen so far" * bool(self.filtered)
+            others = " among those chosen so far" if self.filtered else ""
             raise InputError(
                 f"{self.body.source}: no row{others} has {value!r} in the column "
                 f"{self.title(at)!r}; {_hint(value, self.values(at), listed(self.values(at)))}"
@@ -190,9 +189,8 @@ def group_numbers(cells: Ints) -> Ints:
     """A number for each row of cells, from 0 up, which equal rows share."""
     groups = np.zeros(len(cells), np.int64)
     for column in cells.T:
-        groups = np.unique(groups * (int(column.max(initial=0)) + 1) + column, return_inverse=True)[
-            1
-        ]
+        combined = groups * (int(column.max(initial=0)) + 1) + column
+        groups = np.unique(combined, return_inverse=True)[1]
     return groups
 
 
@@ -218,9 +216,9 @@ def joined(body: Grid, *sides: Sequence[int]) -> list[Grid]:
     return columns
 
 
-def listed(texts: Iterable[str]) -> str:
+def listed(texts: Iterable[str], most: int = 20) -> str:
     shown = [repr(text[:60]) for text in texts]
-    return ", ".join(shown[:MOST_LISTED]) + ", …" * (len(shown) > MOST_LISTED)
+    return ", ".join(shown[:most]) + (f", … ({len(shown):,} in all)" if shown[most:] else "")
 
 
 def _one_name(parts: list[str]) -> str:

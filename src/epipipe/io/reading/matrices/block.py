@@ -34,8 +34,7 @@ def is_marked_as_note(text: str) -> bool:
 
 def find_block(grid: Grid, is_header: Callable[[list[str]], bool]) -> Grid:
     """A rectangle. What is left out is noted, and a row that does not fit is an error."""
-    widths, first = _widths(grid), 0
-    usual = _usual_width(grid, widths)
+    usual, first = _usual_width(grid), 0
     end = len(grid.cells) if grid.has_header or usual == 1 else grid.start_of_a_long_footer()
     uses = np.bincount(grid.cells[:end].ravel())
     while (
@@ -50,17 +49,11 @@ def find_block(grid: Grid, is_header: Callable[[list[str]], bool]) -> Grid:
     return _as_rectangle(_with_corner(with_one_header(block.part(columns=slice(margin, None)))))
 
 
-def _widths(grid: Grid) -> Ints:
-    """Of each row, up to its last cell that is not empty."""
-    widths: Ints = grid.cells.shape[1] - (grid.cells[:, ::-1] != EMPTY).argmax(axis=1)
-    return widths
-
-
-def _usual_width(grid: Grid, widths: Ints) -> int:
+def _usual_width(grid: Grid) -> int:
     """The most common among the rows of several cells with a number, and then the first."""
-    grid, widths = grid.part(slice(ENOUGH_ROWS)), widths[:ENOUGH_ROWS]
+    grid = grid.part(slice(ENOUGH_ROWS))
     is_data = grid.where(is_number).any(axis=1) & (np.count_nonzero(grid.cells, axis=1) > 1)
-    widths = widths[is_data] if is_data.any() else widths
+    widths = grid.widths()[is_data] if is_data.any() else grid.widths()
     return int(widths[np.bincount(widths)[widths].argmax()])
 
 
@@ -106,8 +99,8 @@ def _is_footnote(grid: Grid, row: int, usual: int, uses: Ints) -> bool:
 
 def _with_corner(grid: Grid) -> Grid:
     """R leaves out the cell above the names of the rows, and between spaces it cannot be seen."""
-    top, widths = np.trim_zeros(grid.cells[0], "b"), _widths(grid)
-    if len(widths) == 1 or len(top) != _usual_width(grid, widths) - 1 or not top.all():
+    top, widths = np.trim_zeros(grid.cells[0], "b"), grid.widths()
+    if len(widths) == 1 or len(top) != _usual_width(grid) - 1 or not top.all():
         return grid
     is_header = len(top) >= len(widths) - 2 and len(np.unique(top)) == len(top)
     if is_header and are_alike(grid, top, grid.cells[1:, 0]):
@@ -116,8 +109,8 @@ def _with_corner(grid: Grid) -> Grid:
 
 
 def _as_rectangle(grid: Grid) -> Grid:
-    widths = _widths(grid)
-    width = _usual_width(grid, widths)
+    widths = grid.widths()
+    width = _usual_width(grid)
     # Where cells are left empty, rows may end early.
     if widths[0] > width or (grid.cells[1:-1, :width] == EMPTY).any():
         width = max(width, int(min(widths.max(), grid.lengths.min())))

@@ -13,6 +13,7 @@ from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.io.reading.formats import opened
 from epipipe.io.reading.matrices.block import find_block, matrix_likeness
+from epipipe.io.reading.matrices.orientation import check_direction
 from epipipe.io.reading.matrices.pair_list import is_header, is_list, read_list
 from epipipe.io.reading.matrices.population_file import population_table
 from epipipe.io.reading.matrices.pseudo_places import (
@@ -22,7 +23,6 @@ from epipipe.io.reading.matrices.pseudo_places import (
 )
 from epipipe.io.reading.matrices.residents import with_residents
 from epipipe.io.reading.matrices.square import read_square
-from epipipe.io.reading.matrices.suggestions import UnclearColumnsError
 from epipipe.io.reading.matrices.sum_town import check_subtotals, without_sum_town
 from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.models import checks
@@ -88,19 +88,13 @@ def read_matrix(
 
 
 def matrix_from_file(path: Path, reading: Reading) -> Matrix:
-    try:
-        return _read(path, reading)
-    except UnclearColumnsError as error:
-        if not all(one.is_file() for one in (path, reading.population or path)):
-            raise  # a pipe cannot be read again
-        raise error.with_tried(lambda suggested: _read(path, suggested)) from None
-
-
-def _read(path: Path, reading: Reading) -> Matrix:
     source, residents = str(path), population_table(reading, optional=reading.where)
     # A title in `where` may belong to either file, or to both.
     in_population = [title for title in reading.where if residents and residents.titled(title)]
-    flows = without_sum_town(source, _flows(path, in_population, reading), reading)
+    flows, is_oriented = _flows(path, in_population, reading)
+    flows = without_sum_town(source, flows, reading)
+    if not is_oriented:
+        check_direction(source, flows.counts, reading)
     check_subtotals(source, flows, reading)
     matrix = _in_whole_people(source, with_people_at_home(source, flows, reading))
     check_names_of_places(source, matrix, reading)
@@ -122,12 +116,12 @@ def _read(path: Path, reading: Reading) -> Matrix:
     return matrix
 
 
-def _flows(path: Path, in_population: Collection[str], reading: Reading) -> Matrix:
+def _flows(path: Path, in_population: Collection[str], reading: Reading) -> tuple[Matrix, bool]:
     with opened(path, reading, matrix_likeness) as whole:
         grid = find_block(whole, lambda titles: is_header(titles, reading))
         above = whole.part(whole.row_numbers < grid.row_numbers[0])
         if is_list(grid, reading):
-            matrix = read_list(grid, above, in_population, reading)
+            matrix, is_oriented = read_list(grid, above, in_population, reading)
         elif {*reading.where} - {*in_population} or {*reading.column} - {"town", "residents"}:
             raise InputError(
                 f"{path} was read as a square table, and {reading.name('where')} and "
@@ -135,8 +129,8 @@ def _flows(path: Path, in_population: Collection[str], reading: Reading) -> Matr
                 f"{reading.option('layout', 'list')}"
             )
         else:
-            matrix = read_square(grid, above, reading)
-    return replace(matrix, notes=tuple(grid.notes), warnings=tuple(grid.warnings))
+            matrix, is_oriented = read_square(grid, above, reading)
+    return replace(matrix, notes=tuple(grid.notes), warnings=tuple(grid.warnings)), is_oriented
 
 
 def _in_whole_people(source: str, matrix: Matrix) -> Matrix:

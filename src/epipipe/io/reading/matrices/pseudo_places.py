@@ -51,7 +51,7 @@ def with_people_at_home(source: str, matrix: Matrix, reading: Reading) -> Matrix
     for label in reading.at_home:
         if label != NO_PLACE and not any(_is_called(name, label) for name in matrix.names):
             empty = [matrix.names[at] for at in np.flatnonzero(matrix.counts.sum(axis=1) == 0)]
-            hint = f"; the places where nobody lives are {listed(empty)}" * bool(empty)
+            hint = f"; the places where nobody lives are {listed(empty)}" if empty else ""
             raise InputError(f"{source} has no place {label!r} for {reading.name('at_home')}{hint}")
     is_pseudo = np.array([is_at_home(name, reading) for name in matrix.names])
     if not is_pseudo.any():

@@ -43,14 +43,13 @@ def with_residents(matrix: Matrix, table: Table, reading: Reading) -> Matrix:
     leaving = np.bincount(home, commuters, len(names))
     staying = people if reading.population_counts == "non-commuters" else people - leaving
     if len(short := np.flatnonzero(staying < 0)):
-        town, others = short[0], f" (as in {len(short) - 1:,} more)" * (len(short) > 1)
-        remedy = reading.option("population_counts", "non-commuters")
+        town, others = short[0], (f" (as in {len(short) - 1:,} more)" if len(short) > 1 else "")
+        option = reading.option("population_counts", "non-commuters")
+        remedy = f". If the file leaves commuters out, give {option}"
         raise InputError(
             f"{source}: town {names[town]} has {people[town]:,.0f} residents, but "
             f"{leaving[town]:,.0f} commute out of it{others}; check the files' units, and that "
-            "home and work are not swapped"
-            + f". If the file leaves commuters out, give {remedy}"
-            * int(people.sum() > leaving.sum() / 10)
+            "home and work are not swapped" + (remedy if people.sum() > leaving.sum() / 10 else "")
         )
     if len(short := np.flatnonzero(matrix.counts.diagonal() > staying[: len(matrix.names)])):
         town = short[0]
@@ -98,8 +97,9 @@ def _people_by_name(table: Table, match: Match, columns: list[int], reading: Rea
     if match.columns:
         labels.check_names(*joined(table.body, match.columns))
     if len(match.names) < len(groups):
-        repeats.check_adding_up(table, groups, [*match.columns, *columns], counts, "towns", reading)
-        if (row := repeats.first_true_repeat(table, groups)) is not None:
+        used = [*match.columns, *columns]
+        row = repeats.check_adding_up(table, groups, used, counts, "towns", reading)
+        if row is not None:
             raise InputError(
                 f"{table.body.place(row, match.columns[0])}: {match.names[groups[row]]!r} comes "
                 "twice; delete one row, or use codes in both files"
@@ -109,55 +109,34 @@ def _people_by_name(table: Table, match: Match, columns: list[int], reading: Rea
 
 
 def _towns_without_flows(table: Table, match: Match, people: Floats, reading: Reading) -> Ints:
-    """Rows for a county or the nation look the same as such towns, but add up to the others."""
+    """Rows for a county or the nation look the same as such towns, but hold many people."""
+    source, notes = table.body.source, table.body.notes
     unlisted = np.setdiff1d(range(len(people)), match.name_of_town)
-    if not len(unlisted):
-        return unlisted
-    source, with_flows = table.body.source, people[match.name_of_town].sum()
-    largest = unlisted[people[unlisted].argmax()]
-    name, rest = match.names[largest], people.sum() - people[largest]
-    may_be_totals = reading.totals != "keep" and len(match.name_of_town) > 1
-    are_totals = len(unlisted) > 1 and (
-        _is_multiple(people[unlisted].sum(), with_flows)
-        or _is_multiple(rest, people[largest], least=2)
-    )
-    if may_be_totals and are_totals:
-        found = f"the rows without flows, such as {name!r}, add up and so look like totals"
-        return _dropped_on_request(table, match, unlisted, found, reading)
-    if may_be_totals and abs(rest - people[largest]) <= SLACK * rest:
-        is_sure = rest == people[largest] and len(people) > 3
-        if not is_sure and not reading.totals:
-            raise totals_or_town(f"{source}: {name!r} holds about the sum of the others", reading)
-        table.body.notes.append(f"{name!r} holds the sum of the others: left out as a total.")
-        unlisted = unlisted[unlisted != largest]
-    if len(unlisted):
-        names = _some_of([match.names[at] for at in unlisted])
-        share = people[unlisted].sum() / (people[unlisted].sum() + with_flows or 1)
-        if reading.totals != "keep" and share >= MOST_WITHOUT_FLOWS:
-            found = (
-                f"the rows without flows, {names}, hold {100 * share:.0f} % of the people, and may "
-                "be totals or lie outside the region"
-            )
-            return _dropped_on_request(table, match, unlisted, found, reading)
-        table.body.notes.append(f"Towns without flows were kept: {names}.")
-    return unlisted
-
-
-def _dropped_on_request(
-    table: Table, match: Match, unlisted: Ints, found: str, reading: Reading
-) -> Ints:
-    if reading.totals != "drop":
+    if len(unlisted) and reading.totals != "keep" and len(match.name_of_town) > 1:
+        largest = unlisted[people[unlisted].argmax()]
+        name, rest = match.names[largest], people.sum() - people[largest]
+        if abs(rest - people[largest]) <= SLACK * rest:
+            if not reading.totals:
+                raise totals_or_town(
+                    f"{source}: {name!r} holds about the sum of the others", reading
+                )
+            notes.append(f"{name!r} holds the sum of the others: left out as a total.")
+            unlisted = unlisted[unlisted != largest]
+    names = listed([match.names[at] for at in unlisted], 5)
+    share = people[unlisted].sum() / (people[[*unlisted, *match.name_of_town]].sum() or 1)
+    if share >= MOST_WITHOUT_FLOWS and reading.totals == "drop":
+        notes.append(f"Left out, as they have no flows: {names}.")
+        return unlisted[:0]
+    if share >= MOST_WITHOUT_FLOWS and not reading.totals:
+        remedy = _choosing_the_towns(table, match, reading)
         raise InputError(
-            f"{table.body.source}: {found}; {_choosing_the_towns(table, match, reading)}. If they "
-            f"are towns of the region, give {reading.option('totals', 'keep')}"
+            f"{source}: the rows without flows, {names}, hold {100 * share:.0f} % of the people, "
+            f"and may be totals or lie outside the region; {remedy}. If they are towns of the "
+            f"region, give {reading.option('totals', 'keep')}"
         )
-    names = _some_of([match.names[at] for at in unlisted])
-    table.body.notes.append(f"Left out, as they have no flows: {names}.")
-    return unlisted[:0]
-
-
-def _some_of(names: list[str]) -> str:
-    return listed(names[:5]) + f", … ({len(names):,} in all)" * (len(names) > 5)
+    if names:
+        notes.append(f"Towns without flows were kept: {names}.")
+    return unlisted
 
 
 def _check_subtotals(
@@ -176,7 +155,7 @@ def _check_subtotals(
         (at, [one for one in by_beginning.get(beginning, []) if one != at])
         for at, code in codes.items()
         if people[at] >= LEAST_SUBTOTAL
-        for beginning in {code, code.rstrip("0"), code[:2] * (not code[2:].strip("0"))}
+        for beginning in {code, code.rstrip("0"), "" if code[2:].strip("0") else code[:2]}
     ]
     before = np.append(0, np.cumsum(people))  # each row
     for at in unlisted[people[unlisted] >= LEAST_SUBTOTAL]:
@@ -185,11 +164,6 @@ def _check_subtotals(
     for whole, towns in parts:
         if np.count_nonzero(people[towns]) > 1 and people[towns].sum() == people[whole]:
             raise subtotal(source, match.names[whole], [match.names[at] for at in towns], reading)
-
-
-def _is_multiple(whole: float, part: float, least: int = 1) -> bool:
-    """Once for each level of regions."""
-    return any(abs(whole - times * part) <= SLACK * whole for times in range(least, 5))
 
 
 def _choosing_the_towns(table: Table, match: Match, reading: Reading) -> str:

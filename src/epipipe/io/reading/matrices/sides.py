@@ -10,9 +10,9 @@ from epipipe.io.reading.options import Reading
 
 
 def named_sides(grid: Grid, reading: Reading) -> tuple[bool, str | None]:
-    """Whether the first row does, and whether a column does on the "left" or the "right"."""
+    """Whether the first row holds names, and whether a column does on the "left" or the "right"."""
     (rows, columns), below = grid.cells.shape, grid.part(slice(1, None))
-    first, last = (below.part(columns=side) for side in (slice(1), slice(-1, None)))
+    first, last = below.column(0), below.column(columns - 1)
     is_right = rows > 2 and last.where(labels.is_word).all() and first.where(is_number).all()
     if is_right and not reading.layout:
         on_top = grid.has_header or labels.are_names(grid.part(slice(1), slice(-1)))
@@ -39,7 +39,9 @@ def _top_and_left(grid: Grid, reading: Reading) -> tuple[bool, bool]:
                 f"{grid.place(0, 0)}: the first row and column may be codes of towns or counts; "
                 f"give {reading.option('layout', 'names-both', 'bare')}"
             )
-        if has_corner or (on_top and on_left and not _is_padded(grid)):
+        # Counts of a fixed width begin with 0 as codes do.
+        are_padded = labels.are_names(grid.part(slice(1, None), slice(1, None)))
+        if has_corner or (on_top and on_left and not are_padded):
             return True, True
     if rows == columns and not has_corner:
         return grid.has_header, False
@@ -55,11 +57,6 @@ def _top_and_left(grid: Grid, reading: Reading) -> tuple[bool, bool]:
         rows == columns + 1 and labels.are_counted(grid.words(cells[0])),
         columns == rows + 1 and labels.are_counted(grid.words(cells[:, 0])),
     )
-
-
-def _is_padded(grid: Grid) -> bool:
-    """Counts of a fixed width begin with 0 as codes do."""
-    return labels.are_names(grid.part(slice(1, None), slice(1, None)))
 
 
 def _may_be_counts(grid: Grid) -> bool:

@@ -14,7 +14,6 @@ from epipipe.models.towns import numbered
 
 SLACK = 0.05  # of all people: published totals include counts that were rounded or withheld
 SUBTOTAL_SLACK = 0.01  # less, since many sets of towns are tried
-BEYOND_CHANCE = 1e6  # the product of the different sums, as the odds against hitting them all
 
 
 def without_sum_town(source: str, matrix: Matrix, reading: Reading) -> Matrix:
@@ -22,25 +21,12 @@ def without_sum_town(source: str, matrix: Matrix, reading: Reading) -> Matrix:
         return matrix
     if is_at_home(name := matrix.names[town], reading) or sounds_like_no_town(name):
         return matrix
-    others = np.delete(np.arange(len(matrix.names)), town)
-    rest = matrix.counts[others][:, others]
-    is_exact = _sum_town(matrix.counts, slack=0) == town
-    if not reading.totals and not (is_exact and sums_are_beyond_chance(rest)):
+    if not reading.totals:
         raise totals_or_town(f"{source}: town {name} holds about the sums of the others", reading)
+    others = np.delete(np.arange(len(matrix.names)), town)
     names = tuple(matrix.names[at] for at in others) if matrix.is_named else numbered(len(others))
     matrix = matrix.with_note(f"Town {name} holds the sums of the others: left out as totals.")
-    return replace(matrix, counts=rest, names=names)
-
-
-def sums_are_beyond_chance(counts: Any) -> bool:
-    """Whether no town would hold exactly the sums of these.
-
-    One may if they are small, or if all towns' people spread over the workplaces alike.
-    """
-    residents, workers = counts.sum(axis=1), counts.sum(axis=0)
-    odds = np.log(np.unique([1, *residents, *workers]).clip(1)).sum()
-    are_alike = np.allclose(counts.diagonal() * residents.sum(), residents * workers, rtol=0.01)
-    return bool(odds >= np.log(BEYOND_CHANCE)) and not are_alike
+    return replace(matrix, counts=matrix.counts[others][:, others], names=names)
 
 
 def totals_or_town(found: str, reading: Reading) -> InputError:
@@ -78,7 +64,7 @@ def subtotal(source: str, whole: str, parts: list[str], reading: Reading) -> Inp
     )
 
 
-def _sum_town(counts: Any, slack: float = SLACK) -> int | None:
+def _sum_town(counts: Any) -> int | None:
     """The one with the sums of the rest in its row and its column, of which one may be empty."""
     residents, workers = counts.sum(axis=1), counts.sum(axis=0)
     for town in sorted({int(residents.argmax()), int(workers.argmax())}):
@@ -87,7 +73,7 @@ def _sum_town(counts: Any, slack: float = SLACK) -> int | None:
         sums = np.delete([workers - row, residents - column], town, axis=1)
         if np.count_nonzero(sums, axis=1).min() < 2:  # too few to tell sums from chance
             continue
-        is_sums = np.abs(lines - sums).sum(axis=1) <= slack * sums.sum(axis=1)
+        is_sums = np.abs(lines - sums).sum(axis=1) <= SLACK * sums.sum(axis=1)
         if is_sums.any() and not lines[~is_sums].any():
             return town
     return None

@@ -17,7 +17,6 @@ from epipipe.io.reading.matrices.population_file import (
     is_town_title,
 )
 from epipipe.io.reading.matrices.pseudo_places import sounds_like_no_town
-from epipipe.io.reading.matrices.suggestions import Suggestion, UnclearColumnsError
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.table import Table, joined, listed
 from epipipe.models.matrix import Matrix
@@ -145,15 +144,13 @@ def _differ(one: str, other: str) -> bool:
 
 def _check_agreement(table: Table, matches: list[Match], reading: Reading) -> None:
     """Two columns of small numbers may hold the same codes in different orders."""
-    best, *others = (one for one in matches if len(one.names) == len(matches[0].names))
-    for other in others:
-        if (other.name_of_town != best.name_of_town).any():
-            raise UnclearColumnsError(
-                f"{table.body.source} has two columns that could name the towns",
-                ["town"],
-                reading,
-                [Suggestion({"town": table.joined_titles(one.columns)}) for one in (best, other)],
-                shown=2,
+    best = matches[0]
+    for other in matches[1:]:
+        if len(other.names) == len(best.names) and (other.name_of_town != best.name_of_town).any():
+            titles = (table.joined_titles(one.columns) for one in (best, other))
+            raise InputError(
+                f"{table.body.source} has two columns that could name the towns; give "
+                + " or ".join(reading.pairs("column", {"town": title}) for title in titles)
             )
 
 

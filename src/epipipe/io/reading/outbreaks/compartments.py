@@ -1,6 +1,6 @@
 """Makes of a table's series what the SIR model is fitted to: S, I and R, or cases."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -27,7 +27,7 @@ def read_outbreak(data: Any, reading: Reading = Reading()) -> Outbreak:
     reports = read_series(data, request, reading)
     found, clock = {one.name: one for one in reports.series}, reports.clock
     with_R = _are_totals_with_R(found, reading)
-    warnings = [*reports.warnings, *_check_R(found, with_R, clock)]
+    warnings = reports.warnings + (_check_R(found, with_R, clock) if "R" in found else [])
     time, I, cases = reports.series[0].time, found.get("I"), None
     counts = np.array([found[x].values if x in found else np.nan * time for x in "SIR"])
     if I and with_R:
@@ -62,11 +62,11 @@ def _are_totals_with_R(found: dict[str, Series], reading: Reading) -> bool:
     return are_cases and shape.never_falls(found["I"].values) and "I" not in reading.column
 
 
-def _check_R(found: dict[str, Series], with_R: bool, clock: Clock) -> Iterator[str]:
+def _check_R(found: dict[str, Series], with_R: bool, clock: Clock) -> list[str]:
     """Removes R from `found` if it was chosen by its titles, and one of them counts by the day."""
-    reading, R = clock.reading, found.get("R")
-    for title, values in zip(R.titles, R.columns, strict=True) if R else ():
-        is_alone = len(found["R"].titles) == 1 and (is_exact(title) or "R" in reading.column)
+    reading, R = clock.reading, found["R"]
+    for title, values in zip(R.titles, R.columns, strict=True):
+        is_alone = len(R.titles) == 1 and (is_exact(title) or "R" in reading.column)
         if shape.could_be_a_running_total(values) or (is_alone and not with_R):
             continue
         if with_R or "R" in reading.column or list(found) == ["R"]:
@@ -76,8 +76,8 @@ def _check_R(found: dict[str, Series], with_R: bool, clock: Clock) -> Iterator[s
                 f"{reading.name('until')}"
             )
         del found["R"]
-        yield f"{title!r} falls, so it is no running total, and R is not fitted."
-        return
+        return [f"{title!r} falls, so it is no running total, and R is not fitted."]
+    return []
 
 
 def _check_recoveries(cases: Series, R: Series, clock: Clock) -> None:
@@ -115,4 +115,4 @@ def _read_as(found: dict[str, Series], with_R: bool) -> str:
         for one in found.values()
         if one.name == "I"
     ]
-    return " ".join(main + [f"{', and '.join(others)}."] * bool(others))
+    return " ".join([*main, f"{', and '.join(others)}."] if others else main)

@@ -1,7 +1,7 @@
 """Which columns are fitted, and whether they hold prevalence, new cases or running totals."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from epipipe.errors import InputError
@@ -16,6 +16,11 @@ _OVER_DAYS = re.compile(r"(\d+).?(days?|tage?|d\b)", re.IGNORECASE)
 _OVER_A_WEEK = re.compile(r"weekly|(per|past|last).week", re.IGNORECASE)
 _DAILY = re.compile(r"daily|per.day", re.IGNORECASE)
 _COUNTS = {"prevalence": "a prevalence", "incidence": "new cases", "cumulative": "a running total"}
+_SUITED = {  # the kinds of column that can be compared with each kind of observation
+    "incidence": ("incidence", "cumulative"),
+    "prevalence": ("prevalence",),
+    None: ("prevalence", "cumulative"),
+}
 _DEATHS = re.compile(r"death|dead|died|deceased", re.IGNORECASE)
 
 
@@ -33,6 +38,41 @@ class Modelled(NamedTuple):
     is_count: bool = True  # by its distribution
 
 
+def _counted(
+    table: Table,
+    name: str | None,
+    columns: list[int],
+    usual: str | None,
+    given: str | None,
+    reading: Reading,
+    is_one_of_several: bool = False,
+) -> Counted:
+    """The kind of these columns: by the option, by their titles, or else the `usual` one.
+
+    `name` is that of a model's observation. Without one, a title must also say what it counts.
+    Among several series a title goes before the option, which cannot tell them apart.
+    """
+    # The label of the chosen rows may say it too, as in metric=cumulative_cases.
+    chosen = [one for values in reading.where.values() for one in values if meaning(one).quantity]
+    said, hinted = set[str](), set[str]()
+    for title in (*(table.titles[at] for at in columns), *chosen):
+        one = meaning(title)
+        # Words such as daily and total are sure only of cases: those in bed are counted daily too.
+        is_sure = not one.is_hint or (one.quantity == "cases" and (name or usual != "prevalence"))
+        if is_sure and (name or (one.quantity and one.kind != "unclear")):
+            said |= one.kinds
+        elif title != name:
+            hinted |= one.kinds
+    if given and not (is_one_of_several and len(said) == 1):
+        return Counted(columns, given, True)
+    kind = min(said, default=usual)
+    if not kind or len(said) > 1 or (hinted - {kind} and not reading.observed):
+        what = "column" if table.body.places is None else "series"
+        title = table.joined_titles(columns)
+        raise ask_for_the_kind(f"{table.body.source}: the {what} {title!r}", reading)
+    return Counted(columns, kind, bool(said))
+
+
 def choose_counts(
     table: Table, named: Mapping[str, list[int]], taken: Collection[int], reading: Reading
 ) -> dict[str, Counted]:
@@ -44,28 +84,36 @@ def choose_counts(
     free = {at: meaning(title) for at, title in enumerate(titles) if at not in taken}
     columns = {role: named[role] for role in "SR" if role in named}
     if "cases" not in named:
-        columns = _compartments(source, titles, free, reading) | columns
-    main = (
-        named.get("I")
-        or named.get("cases")
-        or _infected_or_cases(source, titles, free, columns, reading)
-    )
+        columns = _compartments(table, free, reading) | columns
+    main = named.get("I") or named.get("cases") or _infected_or_cases(table, free, columns, reading)
     for at in named.get("R", []):
         if meaning(titles[at]).kind == "incidence":
             raise InputError(
                 f"{source}: R counts all who have recovered so far, and {titles[at]!r} does not"
             )
-    kind = _kind(table, main, named, columns, reading) if main else "prevalence"
-    if kind == "incidence" or (kind == "cumulative" and "R" not in columns):
+    if not main:
+        _check_guesses(table, free, columns, reading)
+        return {role: Counted(own) for role, own in columns.items()}
+
+    quantity = "I" if "I" in named else "cases" if "cases" in named else free[main[0]].quantity
+    is_with_R = quantity == "cases" and "R" in columns
+    usual = "prevalence" if quantity == "I" else "cumulative" if is_with_R else None
+    if table.joined_titles(main).upper() == "I" and table.titled("dates") and not columns:
+        usual = None  # EpiEstim's I holds new cases
+    counted = _counted(table, None, main, usual, _given_kind(reading), reading)
+    if counted.kind == "incidence" or (counted.kind == "cumulative" and "R" not in columns):
         if both := [role for role in "SR" if role in named]:
             raise InputError(
-                f"{both[0]} cannot be fitted together with {kind} counts; leave it out"
+                f"{both[0]} cannot be fitted together with {counted.kind} counts; leave it out"
             )
         columns = {}
-    _check_guesses(table, free, columns | {"cases" if kind != "prevalence" else "I": main}, reading)
-    chosen = {role: Counted(own) for role, own in columns.items()}
-    is_stated = bool(reading.observed) or any(meaning(titles[at]).kind for at in main)
-    return chosen | ({"I": Counted(main, kind, is_stated)} if main else {})
+    role = "I" if counted.kind == "prevalence" else "cases"
+    _check_guesses(table, free, columns | {role: main}, reading)
+    return {role: Counted(own) for role, own in columns.items()} | {"I": counted}
+
+
+def _given_kind(reading: Reading) -> str | None:
+    return "incidence" if reading.line_list else reading.observed
 
 
 def choose_observed(
@@ -91,10 +139,8 @@ def choose_observed(
         is_outdone = wanted in kinds and not meaning(name).kinds
         if (at := table.find(name)) is not None and at not in used and not is_outdone:
             found[name] = [at]
-        elif len(alike) > 1:
-            raise _several(source, table.titles, name, alike, reading)
         elif alike:
-            found[name] = alike
+            found[name] = _only(table, name, alike, reading)
     if not found:
         raise InputError(
             f"{source} needs a column named after an observation of the model "
@@ -102,60 +148,30 @@ def choose_observed(
             f"{reading.pairs('column', {next(iter(modelled)): 'TITLE'})}; it has "
             f"{table.list_titles()}{about_line_lists(reading)}"
         )
-    for name, columns in found.items():
-        title = table.joined_titles(columns)
+    # Among several series, the option is for those that it suits.
+    suited = [name for name in found if _given_kind(reading) in _SUITED[modelled[name].kind]]
+    chosen = {}
+    for name in [name for name in modelled if name in found]:
+        title, kind = table.joined_titles(found[name]), modelled[name].kind
         if modelled[name].is_count and title != name and people_in(title):
             raise InputError(
                 f"{source}: {title!r} is a rate or a share, but the model's observation {name} "
                 f"counts people. Choose the counts with {reading.name('column')}, or observe that "
                 "rate with a Normal or LogNormal distribution"
             )
-    given = "incidence" if reading.line_list else reading.observed
-    # Among several series, the option is for those that it suits.
-    suited = [name for name in found if _suits(given, modelled[name].kind)] or [*found]
-    return {
-        name: _observed(table, name, found[name], modelled[name].kind, said, len(found), reading)
-        for name in modelled
-        if name in found
-        for said in [given if name in suited else None]
-    }
-
-
-def _suits(kind: str | None, modelled: str | None) -> bool:
-    suited = {"incidence": ("incidence", "cumulative"), "prevalence": ("prevalence",)}
-    return kind in suited.get(modelled or "", ("prevalence", "cumulative"))
-
-
-def _observed(
-    table: Table,
-    name: str,
-    columns: list[int],
-    modelled: str | None,
-    given: str | None,
-    series: int,
-    reading: Reading,
-) -> Counted:
-    """By the option, by the title, or else as the model has it."""
-    what = f"{table.body.source}: the column {table.joined_titles(columns)!r}"
-    titles = [meaning(table.titles[at]) for at in columns]
-    chosen = (meaning(value) for values in reading.where.values() for value in values)
-    titles += [one for one in chosen if one.quantity]  # as by metric=cumulative_cases
-    # Words such as daily and total are sure only of cases: those in bed are counted daily too.
-    said = {
-        kind for one in titles for kind in one.kinds if one.quantity == "cases" or not one.is_hint
-    }
-    kind = min(said) if len(said) == 1 and (series > 1 or not given) else given
-    if not kind and said:
-        raise ask_for_the_kind(what, reading)
-    if kind and not _suits(kind, modelled):
-        has = "counts a transition" if modelled == "incidence" else "is of a compartment"
-        needs = "compartment" if kind == "prevalence" else "transition"
-        remedy = reading.option("observed", modelled or "prevalence")
-        raise InputError(
-            f"{what} holds {_COUNTS[kind]}, but the model's observation {name} {has}. Observe a "
-            f"{needs} in its place, or give {remedy} to compare them as they are"
-        )
-    return Counted(columns, modelled and (kind or modelled), bool(kind))
+        given = _given_kind(reading) if name in (suited or found) else None
+        usual = kind or "cumulative"
+        own = _counted(table, name, found[name], usual, given, reading, len(found) > 1)
+        if own.kind not in _SUITED[kind]:
+            has = "counts a transition" if kind == "incidence" else "is of a compartment"
+            needs = "compartment" if own.kind == "prevalence" else "transition"
+            raise InputError(
+                f"{source}: the column {title!r} holds {_COUNTS[str(own.kind)]}, but the model's "
+                f"observation {name} {has}. Observe a {needs} in its place, or give "
+                f"{reading.option('observed', kind or 'prevalence')} to compare them as they are"
+            )
+        chosen[name] = own._replace(kind=kind and own.kind)
+    return chosen
 
 
 def check_titles(
@@ -198,41 +214,28 @@ def ask_for_the_kind(what: str, reading: Reading) -> InputError:
 
 def about_line_lists(reading: Reading) -> str:
     """The end of a message."""
-    return f". If each row is one case, give {reading.switch('line_list')}" * (
-        not reading.line_list
-    )
+    remedy = f". If each row is one case, give {reading.switch('line_list')}"
+    return "" if reading.line_list else remedy
 
 
-def _only(
-    source: str, titles: Sequence[str], role: str, found: list[int], reading: Reading
-) -> list[int]:
-    found = [at for at in found if is_exact(titles[at])] or found
+def _only(table: Table, role: str, found: list[int], reading: Reading) -> list[int]:
     if len(found) > 1:
-        raise _several(source, titles, role, found, reading)
+        raise InputError(
+            f"{table.body.source} has more than one column for {role}: "
+            f"{listed(map(table.title, found))}; choose with "
+            f"{reading.pairs('column', {role: 'TITLE'})}"
+        )
     return found
 
 
-def _several(
-    source: str, titles: Sequence[str], role: str, found: list[int], reading: Reading
-) -> InputError:
-    return InputError(
-        f"{source} has more than one column for {role}: {listed(titles[at] for at in found)}; "
-        f"choose with {reading.pairs('column', {role: 'TITLE'})}"
-    )
-
-
-def _compartments(
-    source: str, titles: Sequence[str], free: dict[int, Meaning], reading: Reading
-) -> dict[str, list[int]]:
+def _compartments(table: Table, free: dict[int, Meaning], reading: Reading) -> dict[str, list[int]]:
     """S and R. The dead are removed too, so they are added to the recovered."""
+    stocks = [at for at in free if free[at].kind not in ("incidence", "unclear")]
 
     def of(role: str, *quantities: str) -> list[int]:
-        found = [
-            at
-            for at, one in free.items()
-            if one.quantity in quantities and one.kind not in ("incidence", "unclear")
-        ]
-        return [] if role in reading.column else _only(source, titles, role, found, reading)
+        found = [at for at in stocks if free[at].quantity in quantities]
+        found = [at for at in found if is_exact(table.titles[at])] or found
+        return [] if role in reading.column else _only(table, role, found, reading)
 
     columns = {"S": of("S", "S"), "R": of("R", "R", "recovered")}
     if columns["R"] and free[columns["R"][0]].quantity == "recovered":
@@ -241,65 +244,36 @@ def _compartments(
 
 
 def _infected_or_cases(
-    source: str,
-    titles: Sequence[str],
-    free: dict[int, Meaning],
-    others: Collection[str],
-    reading: Reading,
+    table: Table, free: dict[int, Meaning], others: Collection[str], reading: Reading
 ) -> list[int]:
     """One column, or none if S or R, the `others`, can be fitted alone."""
-    found = {at: one for at, one in free.items() if one.quantity in ("I", "cases")}
-    if "S" in others and not reading.observed:
-        found = {at: one for at, one in found.items() if one.quantity == "I"}
-    is_current = reading.observed in (None, "prevalence")
-    # Failing the kind that is wanted, these are tried in order. None is a title that names none.
-    kinds = [None, "incidence", "cumulative", "unclear"]
-    if is_current and "R" in others:
-        kinds = ["cumulative", None, "incidence", "unclear"]
-    elif is_current:
-        kinds = ["incidence", "cumulative", None, "unclear"]
-    wanted = [at for at, one in found.items() if one.kind == (reading.observed or "prevalence")]
-    bare = [at for at, one in found.items() if is_current and one.quantity == "I" and not one.kind]
-    if wanted and bare and not any(titles[at].upper() == "I" for at in bare):
-        raise _several(source, titles, "I", [*bare, *wanted], reading)  # infected beside active
-    for best in (bare, wanted, *([at for at in found if found[at].kind == one] for one in kinds)):
-        if len({found[at].quantity for at in best}) > 1:
-            raise _several(source, titles, "cases", best, reading)
-        if best:
-            return _only(source, titles, str(found[best[0]].quantity), best, reading)
-    if others and is_current:
+    titles, wanted = table.titles, reading.observed or "prevalence"
+    quantities = ["I"] if "S" in others and not reading.observed else ["I", "cases"]
+    found = [at for at in free if free[at].quantity in quantities]
+
+    def of_kind(kind: str | None) -> list[int]:
+        return [at for at in found if free[at].kind == kind]
+
+    if wanted == "prevalence":
+        infected = [at for at in of_kind(None) if free[at].quantity == "I"] + of_kind(wanted)
+        best = [at for at in infected if titles[at].upper() == "I" and of_kind(wanted)] or infected
+        best = best or of_kind("cumulative" if "R" in others else "incidence")
+    else:
+        best = of_kind(wanted) or of_kind(None)
+    if best := best or [at for at in found if free[at].kind != "prevalence"]:
+        role = "I" if all(free[at].quantity == "I" for at in best) else "cases"
+        return _only(table, role, best, reading)
+    if others and wanted == "prevalence":
         return []
     rest = [at for at in free if is_word(titles[at]) and not is_time_title(titles[at])]
     is_of_a_case = rest and {"id", "age"} & {*words_in(titles[rest[0]])}
     if len(rest) == 1 and free[rest[0]].quantity is None and not is_of_a_case:
         return rest
     raise InputError(
-        f"{source}: it is not clear which column holds the counts; give "
+        f"{table.body.source}: it is not clear which column holds the counts; give "
         f"{reading.pairs('column', {'cases': 'TITLE'})} and {reading.name('observed')}. It has "
         f"{listed(titles)}{about_line_lists(reading)}"
     )
-
-
-def _kind(
-    table: Table, main: list[int], named: Collection[str], others: Collection[str], reading: Reading
-) -> str:
-    """By the option, or else by the title. A bare I is prevalence, but not in EpiEstim's layout."""
-    if reading.observed or reading.line_list:
-        return reading.observed or "incidence"
-    kinds, titles = set(), [table.titles[at] for at in main]
-    for one in map(meaning, titles):
-        is_infected = "I" in named or (one.quantity == "I" and "cases" not in named)
-        is_in_doubt = one.is_hint and ("I" in named or one.quantity == "I")
-        if one.kind:
-            kinds.add("unclear" if is_in_doubt or one.quantity is None else one.kind)
-        else:
-            is_with_R = "R" in others and (one.quantity == "cases" or "cases" in named)
-            kinds.add("prevalence" if is_infected else "cumulative" if is_with_R else "unclear")
-    is_epiestim = titles in (["I"], ["i"]) and table.titled("dates") and not others
-    if len(kinds) > 1 or "unclear" in kinds or is_epiestim:
-        what = "the column" if table.body.places is None else "the series"
-        raise ask_for_the_kind(f"{table.body.source}: {what} {'+'.join(titles)!r}", reading)
-    return kinds.pop()
 
 
 def _check_guesses(

@@ -14,7 +14,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.cells import is_number
 from epipipe.io.reading.formats import opened
 from epipipe.io.reading.frames import frame_rows
-from epipipe.io.reading.grid import EMPTY, Grid, gather
+from epipipe.io.reading.grid import Grid, gather
 from epipipe.io.reading.labels import is_total
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreaks.count_columns import about_line_lists
@@ -146,9 +146,9 @@ def _as_table(grid: Grid) -> Table:
             r"\0[(\[].*?[)\]]", lambda found: found[0].replace("\0", " "), "\0".join(titles)
         )
         titles = joined.split("\0")
-    body = table.body
-    widths = body.cells.shape[1] - (body.cells[:, ::-1] != EMPTY).argmax(axis=1)
-    for row in np.flatnonzero((body.lengths < len(titles)) | (widths > len(titles)))[:1]:
+    body, widths = table.body, table.body.widths()
+    if (is_ragged := (body.lengths < len(titles)) | (widths > len(titles))).any():
+        row = int(is_ragged.argmax())
         raise InputError(
             f"{body.place(row, min(widths[row], len(titles)))}: the header has {len(titles)} "
             f"columns, and this row {widths[row]}"

@@ -9,7 +9,6 @@ import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.errors import InputError
-from epipipe.io.outbreak import Clock
 from epipipe.io.reading import repeats
 from epipipe.io.reading.labels import words_in
 from epipipe.io.reading.options import Reading
@@ -32,35 +31,42 @@ class Rows(NamedTuple):
 def added_up(
     rows: Rows, counts: Floats, kind: str | None, timeline: Timeline, reading: Reading
 ) -> Iterator[tuple[int, Ints, Floats]]:
-    """For counts[column, row]: each place, its positions on the timeline, and the counts there."""
-    table = rows.table
+    """For counts[column, row]: each stratum, its places on the timeline, and the counts there."""
+    table, size = rows.table, len(timeline.times)
     summed = [at for at in table.filtered if at not in rows.of_whom]
     part = group_numbers(table.body.cells[:, summed])
-    are_replicates = not reading.line_list and _check_repeats(rows, counts, kind, reading)
+    are_replicates = not reading.line_list and _are_replicates(rows, counts, kind, reading)
     order = np.lexsort([rows.time, rows.place])
-    for place, own in enumerate(np.split(order, np.flatnonzero(np.diff(rows.place[order])) + 1)):
+    for stratum, own in enumerate(np.split(order, np.flatnonzero(np.diff(rows.place[order])) + 1)):
+        times, by_part = rows.time[own], counts[:, own, None]  # [column, time, part]
         if reading.line_list:
-            size = len(timeline.times)
-            sums = np.array([np.bincount(rows.time[own], one[own], size) for one in counts])
-            yield place, np.arange(size), sums
-        elif are_replicates:
-            yield place, rows.time[own], counts[:, own]
-        else:
-            times, time = np.unique(rows.time[own], return_inverse=True)
+            by_part = np.array([np.bincount(times, one[own], size) for one in counts])[..., None]
+            times = np.arange(size)
+        elif not are_replicates:
+            times, time = np.unique(times, return_inverse=True)
             _, first, column = np.unique(part[own], return_index=True, return_inverse=True)
             by_part = np.full((len(counts), len(times), len(first)), np.nan)
             for sums, values in zip(by_part, counts[:, own], strict=True):
                 np.fmax.at(sums.ravel(), time * len(first) + column, values)
-            has_row = np.zeros(by_part.shape[1:], bool)
-            has_row[time, column] = True
             if len(first) > 1:
+                has_row = np.zeros(by_part.shape[1:], bool)
+                has_row[time, column] = True
                 _check_copies(table, summed, own[first], by_part.sum(axis=0), reading)
-                _fill_absent_rows(by_part, has_row, times, kind, timeline, table)
-            yield place, times, by_part.sum(axis=2)
+                _fill_absent_rows(by_part, has_row, times, kind, timeline)
+                table.body.notes.append("The chosen rows of each time were added up.")
+        is_in, is_missing = timeline.is_in_period[times], np.isnan(by_part)
+        if (is_lost := is_in & is_missing.any(axis=(0, 2)) & ~is_missing.all(axis=(0, 2))).any():
+            table.body.warnings.append(
+                f"At {is_lost.sum()} of the {is_in.sum()} times, the first "
+                f"{timeline.clock.when(timeline.times[times[is_lost][0]])}, a part of a sum is "
+                "missing, so the sum was left out. If a missing value means 0, give "
+                f"{reading.option('empty')}."
+            )
+        yield stratum, times, by_part.sum(axis=2)
 
 
-def _check_repeats(rows: Rows, counts: Floats, kind: str | None, reading: Reading) -> bool:
-    """Returns whether the rows of one time are repeated measurements.
+def _are_replicates(rows: Rows, counts: Floats, kind: str | None, reading: Reading) -> bool:
+    """Whether the rows of one time are repeated measurements. Else they must be parts of a sum.
 
     Blank cells do not count, so the tables of two series may stand one below the other.
     """
@@ -69,25 +75,22 @@ def _check_repeats(rows: Rows, counts: Floats, kind: str | None, reading: Readin
     groups = group_numbers(np.column_stack([rows.place, rows.time])[is_known])
     if groups.max(initial=-1) + 1 == len(groups):
         return False
+    telling = repeats.telling_columns(table, groups, rows.used)
+    title = table.titles[telling[0]] if telling else ""
+    if kind in (None, "prevalence") and any(map(_REPLICATE.fullmatch, words_in(title))):
+        table.body.notes.append(f"The column {title!r} marks repeated measurements.")
+        return True
     values = np.nansum(counts, axis=0)[is_known]
-    if telling := repeats.telling_columns(table, groups, rows.used):
-        are_replicates = any(map(_REPLICATE.fullmatch, words_in(table.titles[telling[0]])))
-        if are_replicates and kind in (None, "prevalence"):
-            told = repeats.told_apart(table, telling, "times")
-            table.body.notes.append(f"The {told}. They are repeated measurements of one outbreak.")
-            return True
-        total = repeats.total_label(table, telling[0], groups, values)
-        error = repeats.must_choose(table, telling, "times", total, reading)
-        raise InputError(f"{error}{about_line_lists(reading)}")
-    if (row := repeats.first_true_repeat(table, groups)) is not None:
-        raise InputError(
-            f"{table.body.source}, row {table.body.row_numbers[row]}: this time comes twice; "
-            f"delete one of the rows, or choose among them with {reading.name('where')}. Repeated "
-            f"measurements of a prevalence need a column titled replicate"
-            + about_line_lists(reading)
-        )
-    summed = [at for at in table.filtered if at not in rows.used]
-    repeats.check_totals(table, summed, groups, values, reading)
+    try:
+        row = repeats.check_adding_up(table, groups, rows.used, values, "times", reading)
+        if row is not None:
+            raise InputError(
+                f"{table.body.source}, row {table.body.row_numbers[row]}: this time comes twice; "
+                f"delete one of the rows, or choose among them with {reading.name('where')}. "
+                "Repeated measurements of a prevalence need a column titled replicate"
+            )
+    except InputError as error:
+        raise InputError(f"{error}{about_line_lists(reading)}") from None
     return False
 
 
@@ -112,12 +115,12 @@ def _check_copies(
 
 
 def _fill_absent_rows(
-    counts: Floats, has_row: Bools, at: Ints, kind: str | None, timeline: Timeline, table: Table
+    counts: Floats, has_row: Bools, at: Ints, kind: str | None, timeline: Timeline
 ) -> None:
     """In counts[column, time, part]. A region counts 0 before its first row."""
     clock, is_in_period = timeline.clock, timeline.is_in_period[at]
     reading, has_begun = clock.reading, np.logical_or.accumulate(has_row)
-    is_absent, is_blank = has_begun & ~has_row, np.isnan(counts).all(axis=(0, 2))
+    is_absent = has_begun & ~has_row
     counts[:, ~has_begun] = 0
     if reading.empty or (kind == "incidence" and reading.gaps == "zero"):
         counts[:, is_absent] = 0
@@ -130,16 +133,3 @@ def _fill_absent_rows(
             f"{reading.option('gaps', 'zero')} if it had no cases then, or "
             f"{reading.option('gaps', 'missing')} to leave out such sums"
         )
-    table.body.notes.append("The chosen rows of each time were added up.")
-    is_lost = np.asarray(np.isnan(counts).any(axis=(0, 2)) & ~is_blank)[is_in_period]
-    if is_lost.any():
-        times = timeline.times[at[is_in_period]]
-        table.body.warnings.append(about_lost_sums(times, is_lost, clock))
-
-
-def about_lost_sums(times: Floats, is_lost: Bools, clock: Clock) -> str:
-    return (
-        f"At {is_lost.sum()} of the {is_lost.size} times, the first "
-        f"{clock.when(times[is_lost][0])}, a part of a sum is missing, so the sum was left out. "
-        f"If a missing value means 0, give {clock.reading.option('empty')}."
-    )

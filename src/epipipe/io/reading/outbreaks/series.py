@@ -1,7 +1,7 @@
 """The reader of series, for both a fit and a calibration. docs/files.md has its rules."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,11 +17,7 @@ from epipipe.io.reading.outbreaks import layouts, parts, shape
 from epipipe.io.reading.outbreaks.count_columns import Counted, ask_for_the_kind, check_titles
 from epipipe.io.reading.outbreaks.file import table_of
 from epipipe.io.reading.outbreaks.time_columns import DAYS_IN, time_word
-from epipipe.io.reading.outbreaks.timeline import (
-    Timeline,
-    check_weeks_end_on_their_dates,
-    read_timeline,
-)
+from epipipe.io.reading.outbreaks.timeline import Timeline, read_timeline
 from epipipe.io.reading.table import Table, joined, listed
 from epipipe.models.towns import name_key
 
@@ -65,10 +61,7 @@ def read_series(data: Any, request: Request, reading: Reading) -> Reports:
         used = [*when, *of_whom, *of_counts]
         _note_the_columns(table, when, used)
 
-        timeline = read_timeline(table, when, of_counts, request.is_for_a_model, reading)
-        is_bare_date = [time_word(table.titles[at]) for at in when] == ["date"]
-        if request.is_for_a_model and is_bare_date and not reading.line_list:
-            check_weeks_end_on_their_dates(timeline, context)
+        timeline = read_timeline(table, when, of_counts, context, request.is_for_a_model, reading)
         values, negative = _numbers(table, when, of_counts, timeline, reading)
         labels, place = _whom(table, whom)
         rows = parts.Rows(table, used, of_whom, place, timeline.row_times)
@@ -79,11 +72,11 @@ def read_series(data: Any, request: Request, reading: Reading) -> Reports:
             check_titles(table, own, interval, bool(timeline.clock.unit), reading)
             titles = tuple(map(table.title, own.columns))
             others = {*range(len(table.titles))} - {*when, *of_whom, *table.filtered, *own.columns}
-            found = Series(name, titles, own.kind, own.is_stated, not _has_numbers(table, others))
+            is_alone = not any(is_number(x) for at in others for x in table.values(at)[:9])
+            found = Series(name, titles, own.kind, own.is_stated, is_alone)
             for number, at, sums in parts.added_up(rows, counts, own.kind, timeline, reading):
                 series += _in_period(found._replace(whom=labels[number]), at, sums, timeline)
     body = table.body
-    body.warnings.extend(_about_lost_sums(series, timeline.clock))
     notes, warnings = ([*dict.fromkeys(one)] for one in (body.notes, body.warnings))
     return Reports(series, timeline.clock, negative, notes, warnings)
 
@@ -136,10 +129,6 @@ def _numbers(
     return dict(zip(columns, rows, strict=False)), negative
 
 
-def _has_numbers(table: Table, columns: Collection[int]) -> bool:
-    return any(sum(map(is_number, table.values(at)[:9])) for at in columns)
-
-
 def _whom(table: Table, columns: Mapping[str, list[int]]) -> tuple[list[dict[str, str]], Ints]:
     """The parts of the population that the table counts, and the number of each row's part."""
     whom: dict[str, list[str]] = {}
@@ -180,11 +169,3 @@ def _in_period(series: Series, at: Ints, counts: Floats, timeline: Timeline) -> 
             often_falls=shape.often_falls(counts.sum(axis=0)),
         )
     ]
-
-
-def _about_lost_sums(series: list[Series], clock: Clock) -> Iterator[str]:
-    for one in series:
-        is_missing = np.isnan(one.columns)
-        if (is_lost := np.asarray(is_missing.any(axis=0) & ~is_missing.all(axis=0))).any():
-            yield parts.about_lost_sums(one.time, is_lost, clock)
-            return

@@ -43,6 +43,7 @@ _DATED = {
 _BOOKKEEPING = re.compile(r"updat|publi|modif|extract|load", re.IGNORECASE)
 _KIND_OF_DATE = re.compile(r"(?<![a-z])(date|DATE)(?![a-z])|Date(?![a-z])")  # report_date, dateRep
 _CALENDARS = {"mmwr": r"mmwr|cdc", "iso": r"iso|uke|uge|vecka|woche|kw"}  # in a title
+_DAYS_OF_A_MONTH = [str(day) for day in range(1, 32)]
 _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
 
 
@@ -83,11 +84,7 @@ def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[
     first_row = table.body.words(table.body.cells[0])
     words = {at: time_word(table.titles[at]) for at in free}
     by_word = {word: at for at, word in reversed(words.items())}
-    if (
-        "date" in by_word
-        and first_row[by_word["date"]] in map(str, range(1, 32))
-        and "month" in by_word
-    ):
+    if {"date", "month"} <= set(by_word) and first_row[by_word["date"]] in _DAYS_OF_A_MONTH:
         words[by_word["date"]], by_word["day"] = "day", by_word["date"]
     for at in free:
         is_clock = ":" in first_row[at] and not is_date(first_row[at])
@@ -103,16 +100,14 @@ def choose_time(table: Table, taken: Collection[int], reading: Reading) -> list[
     dated = [at for at in free if _holds_moments(table, at) and len(table.values(at)) >= least]
     dated = [at for at in dated if not (counted and _BOOKKEEPING.search(table.titles[at]))]
     dated = [at for at in dated if is_date(first_row[at]) and "W" not in first_row[at]] or dated
+    if found := all_of("year", "month", "day") or (dated if len(dated) == 1 else []):
+        return found
+    if found := all_of("year", "week") or counted or all_of("year", "month") or all_of("month"):
+        return found
     titled = [at for at in free if _KIND_OF_DATE.search(table.titles[at])]
     nameless = [0] if table.titles[0] in ("", "Unnamed: 0") and 0 in free else []
-    for found in (
-        all_of("year", "month", "day"),
-        dated * (len(dated) == 1),
-        all_of("year", "week") or counted or all_of("year", "month") or all_of("month"),
-        (titled * (len(titled) == 1) or all_of("year") or nameless) * (not dated),
-    ):
-        if found:
-            return found
+    if not dated and (found := titled if len(titled) == 1 else all_of("year") or nameless):
+        return found
     raise InputError(
         f"{table.body.source} needs a column named time or date, or else "
         f"{reading.pairs('column', {'time': 'TITLE'})}; it has {table.list_titles()}"
@@ -248,7 +243,9 @@ def _check_not_restarting(cells: Cells, unit: str | None, reading: Reading) -> N
         falls = [(a, b, place) for (a, _), (b, place) in pairwise(rows) if b < a]
         are_restarts = all(a - b > _LAST[unit][0] / 2 for a, b, _ in falls)
         if falls and are_restarts and rows[0][0] > falls[0][1] > 0:
-            parts = "year+week" if unit == "week" else "year+month" + "+day" * (unit == "day")
+            parts = (
+                "year+week" if unit == "week" else "year+month" + ("+day" if unit == "day" else "")
+            )
             raise InputError(
                 f"{falls[0][2]}: the {unit}s start again here; add full dates, or give "
                 f"{reading.pairs('column', {'time': parts})} with the titles of such columns"

@@ -13,7 +13,7 @@ from epipipe.io.reading import intervals
 from epipipe.io.reading.cells import is_number
 from epipipe.io.reading.dates import check_not_dates, is_date, read_dates
 from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.time_columns import DAYS_IN, Times, read_times
+from epipipe.io.reading.outbreaks.time_columns import DAYS_IN, Times, read_times, time_word
 from epipipe.io.reading.table import Table
 
 SERIAL_DATES = (20_000, 80_000)  # a spreadsheet's numbers for days in 1954 and 2119
@@ -33,10 +33,16 @@ class Timeline(NamedTuple):
 
 
 def read_timeline(
-    table: Table, when: list[int], counts: list[int], is_for_a_model: bool, reading: Reading
+    table: Table,
+    when: list[int],
+    counts: list[int],
+    context: str,
+    is_for_a_model: bool,
+    reading: Reading,
 ) -> Timeline:
+    """`context` has all titles, and the lines above them."""
     body, titles = table.body, [table.titles[at] for at in when]
-    found = read_times(titles, [table.cells([at]) for at in when], is_for_a_model, reading)
+    found = read_times(titles, [table.cells(at) for at in when], is_for_a_model, reading)
     body.notes.extend(found.notes)
     time, day_zero = _as_numbers(found, table, [*when, *counts], reading)
     clock = Clock(day_zero, "day" if day_zero else found.unit, 1.0, body.source, reading)
@@ -55,7 +61,9 @@ def read_timeline(
     is_in_period = _is_in_period(times, clock)
     _check_no_stray_time(times[is_in_period], clock)
 
-    if day_zero and _go_by_their_first_day(times, found, clock, is_for_a_model):
+    is_bare_date = [*map(time_word, titles)] == ["date"] and not reading.line_list
+    context = context if is_bare_date else ""
+    if day_zero and _go_by_their_first_day(times, found, context, clock, is_for_a_model):
         length = DAYS_IN.get(found.unit or "", 1)
         ends, beginnings = intervals.last_days(times, length, clock), times - 1
         if (ends != times).any():
@@ -166,33 +174,22 @@ def _check_no_stray_time(times: Floats, clock: Clock) -> None:
             )
 
 
-def _go_by_their_first_day(times: Floats, found: Times, clock: Clock, is_needed: bool) -> bool:
+def _go_by_their_first_day(
+    times: Floats, found: Times, context: str, clock: Clock, is_needed: bool
+) -> bool:
     """A plain date is the last day that its row counts. That of a week or month may be either."""
-    reading = clock.reading
+    reading, interval = clock.reading, intervals.usual_interval(times)
     if found.dated or reading.dated:
         return (found.dated if found.is_numbered else reading.dated or found.dated) == "first-day"
     are_firsts = len(times) > 1 and (intervals.day_of_month(times, clock) == 1).all()
     if found.unit == "month" and are_firsts:
         return True
-    is_weekly = found.unit == "week" and (intervals.usual_interval(times) or 7) >= 7
+    is_monday = clock.day_zero and (clock.day_zero + times[0] * DAY).weekday() == 0
+    may_begin = _WEEK_BEGINNING.search(context) or (is_monday and _WEEK.search(context))
+    is_weekly = (found.unit == "week" and (interval or 7) >= 7) or (interval == 7 and may_begin)
     if is_needed and (are_firsts or is_weekly):
-        raise _ask_for_the_day(times[0], clock)
+        raise InputError(
+            f"{clock.source}: {clock.written(times[0])} may be the first or the last day that its "
+            f"row counts; give {reading.option('dated')}"
+        )
     return False
-
-
-def check_weeks_end_on_their_dates(timeline: Timeline, context: str) -> None:
-    """For dates under a bare title. `context` has all titles, and the lines above them."""
-    clock, times = timeline.clock, timeline.times
-    if not clock.day_zero or clock.reading.dated or intervals.usual_interval(times) != 7:
-        return
-    is_monday = (clock.day_zero + times[0] * DAY).weekday() == 0
-    if _WEEK_BEGINNING.search(context) or (is_monday and _WEEK.search(context)):
-        raise _ask_for_the_day(times[0], clock)
-
-
-def _ask_for_the_day(time: float, clock: Clock) -> InputError:
-    first, last = (clock.reading.option("dated", x) for x in ("first-day", "last-day"))
-    return InputError(
-        f"{clock.source}: {clock.written(time)} may be the first or the last day that its row "
-        f"counts; give {first} or {last}"
-    )
