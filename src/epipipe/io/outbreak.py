@@ -60,7 +60,7 @@ class Series(NamedTuple):
     kind: str | None  # "prevalence", "incidence", "cumulative", or None for a compartment such as R
     is_stated: bool  # whether an option or a title says that kind
     stands_alone: bool  # whether no other column accounts for its blank rows
-    whom: Mapping[str, str] = {}  # its town, region and group
+    stratum: Mapping[str, str] = {}  # its town, region and group
     time: Floats = np.empty(0)  # as written, where a week goes by its first day
     ends: Floats = np.empty(0)  # up to which new cases are counted
     columns: Floats = np.empty((0, 0))  # [title, row], with NaN for a blank cell
@@ -74,8 +74,8 @@ class Series(NamedTuple):
     @property
     def label(self) -> str:
         """For a message."""
-        whom = ", ".join(filter(None, self.whom.values()))
-        return repr("+".join(self.titles)) + (f" in {whom}" if whom else "")
+        stratum = ", ".join(filter(None, self.stratum.values()))
+        return repr("+".join(self.titles)) + (f" in {stratum}" if stratum else "")
 
 
 class Outbreak(NamedTuple):

@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
-WHOM = ["town", "region", "group"]  # text, which is empty where a row counts everyone
-SERIES = ["observation", *WHOM]
+STRATA = ["town", "region", "group"]  # text, which is empty where a row counts everyone
+SERIES = ["observation", *STRATA]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,5 +40,5 @@ class Surveillance:
 
 
 def series_name(observation: str, town: str = "", region: str = "", group: str = "") -> str:
-    whom = ", ".join(filter(None, (town, region, group)))
-    return f"{observation} in {whom}" if whom else observation
+    stratum = ", ".join(filter(None, (town, region, group)))
+    return f"{observation} in {stratum}" if stratum else observation

@@ -16,7 +16,7 @@ from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreaks import shape
 from epipipe.io.reading.outbreaks.count_columns import Modelled, choose_observed
 from epipipe.io.reading.outbreaks.series import Reports, Request, read_series
-from epipipe.io.surveillance import SERIES, WHOM, Surveillance
+from epipipe.io.surveillance import SERIES, STRATA, Surveillance
 
 YEARS = 1000  # times that begin above this are years, or count from another calendar's zero
 
@@ -36,7 +36,7 @@ def read_surveillance(
     modelled = modelled or dict.fromkeys(observations, Modelled())
     only = observations[0] if len(observations) == 1 else None
     choose = partial(choose_observed, modelled=modelled, reading=reading)
-    reports = read_series(data, Request(observations, only, choose, WHOM, True), reading)
+    reports = read_series(data, Request(observations, only, choose, STRATA, True), reading)
     clock, found = reports.clock, [one for one in reports.series if not np.isnan(one.values).all()]
     if not found:
         raise InputError(f"{clock.source} has no values of {', '.join(observations)}")
@@ -112,9 +112,9 @@ def _rows(
     if series.kind == "cumulative":
         title = "+".join(series.titles)
         reports.notes.append(f"{title!r} is a running total, so its differences are fitted.")
-    whom = {role: series.whom.get(role, "") for role in WHOM}
+    stratum = {role: series.stratum.get(role, "") for role in STRATA}
     return pd.DataFrame(
-        {"observation": series.name, **whom, "time": time, "since": since, "value": values}
+        {"observation": series.name, **stratum, "time": time, "since": since, "value": values}
     )
 
 

@@ -31,18 +31,18 @@ class Arranged(NamedTuple):
     table: Table
     when: list[int]  # the columns of the time
     named: dict[str, list[int]]  # those of the counts that are settled already
-    whom: dict[str, list[int]]
+    strata: dict[str, list[int]]
 
 
 def arrange(
-    table: Table, names: Sequence[str], only: str | None, whom: Sequence[str], reading: Reading
+    table: Table, names: Sequence[str], only: str | None, strata: Sequence[str], reading: Reading
 ) -> Arranged:
     """The arguments are those of a Request."""
     is_wide = are_across(table.titles) and "time" not in reading.column
     if reading.where:  # a blank town means everyone, and not the town above
-        has_whom = any(role in reading.column or table.titled(role) for role in whom)
-        table = table if has_whom else replace(table, body=filled_down(table.body))
-        table = table.chosen_rows(reading, may_be_blank=has_whom or is_wide)
+        has_strata = any(role in reading.column or table.titled(role) for role in strata)
+        table = table if has_strata else replace(table, body=filled_down(table.body))
+        table = table.chosen_rows(reading, may_be_blank=has_strata or is_wide)
     when, is_titled = list[int](), True
     if is_wide and (titles := _titles_of_rows(table, names, reading)):
         table, when = _transposed(table, titles), [0]
@@ -52,12 +52,12 @@ def arrange(
     elif reading.line_list:
         table, is_titled = _with_ones(table), False
 
-    named = table.all_named(["time", *names, *whom], reading)
+    named = table.all_named(["time", *names, *strata], reading)
     if only and not is_titled and named.keys().isdisjoint(names):
         named[only] = [len(table.titles) - 1]
     taken = {at for one in named.values() for at in one}
     taken |= {table.find(title) or 0 for title, x in reading.where.items() if EVERY_VALUE in x}
-    for role in whom:
+    for role in strata:
         if role not in (*named, *names) and (at := table.find(role)) not in {None, *taken}:
             named[role] = [int(at or 0)]
     counts = [at for name in names for at in named.get(name, table.titled(name))]
@@ -68,7 +68,7 @@ def arrange(
         table,
         when,
         {name: named[name] for name in names if name in named},
-        {role: named[role] for role in whom if role in named and role not in names},
+        {role: named[role] for role in strata if role in named and role not in names},
     )
 
 

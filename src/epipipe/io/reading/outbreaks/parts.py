@@ -23,8 +23,8 @@ SAME = 0.8  # the share of its counts above 0 in which a copy agrees, though it 
 class Rows(NamedTuple):
     table: Table
     used: list[int]  # all columns that are read
-    of_whom: list[int]
-    place: Ints  # the number of the part of the population that each row counts
+    of_strata: list[int]
+    stratum: Ints  # the number of the one that each row counts
     time: Ints  # its position on the timeline
 
 
@@ -33,11 +33,13 @@ def added_up(
 ) -> Iterator[tuple[int, Ints, Floats]]:
     """For counts[column, row]: each stratum, its places on the timeline, and the counts there."""
     table, size = rows.table, len(timeline.times)
-    summed = [at for at in table.filtered if at not in rows.of_whom]
+    summed = [at for at in table.filtered if at not in rows.of_strata]
     part = group_numbers(table.body.cells[:, summed])
     are_replicates = not reading.line_list and _are_replicates(rows, counts, kind, reading)
-    order = np.lexsort([rows.time, rows.place])
-    for stratum, own in enumerate(np.split(order, np.flatnonzero(np.diff(rows.place[order])) + 1)):
+    order = np.lexsort([rows.time, rows.stratum])
+    for stratum, own in enumerate(
+        np.split(order, np.flatnonzero(np.diff(rows.stratum[order])) + 1)
+    ):
         times, by_part = rows.time[own], counts[:, own, None]  # [column, time, part]
         if reading.line_list:
             by_part = np.array([np.bincount(times, one[own], size) for one in counts])[..., None]
@@ -72,7 +74,7 @@ def _are_replicates(rows: Rows, counts: Floats, kind: str | None, reading: Readi
     """
     is_known = np.asarray(~np.isnan(counts).all(axis=0))
     table = replace(rows.table, body=rows.table.body.part(is_known))
-    groups = group_numbers(np.column_stack([rows.place, rows.time])[is_known])
+    groups = group_numbers(np.column_stack([rows.stratum, rows.time])[is_known])
     if groups.max(initial=-1) + 1 == len(groups):
         return False
     telling = repeats.telling_columns(table, groups, rows.used)

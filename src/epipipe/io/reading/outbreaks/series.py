@@ -34,7 +34,7 @@ class Request(NamedTuple):
     only: str | None  # the name that a series without a title gets, if there is no doubt
     # From the columns that `column` names, and those that are in other use.
     choose: Callable[[Table, Mapping[str, list[int]], Collection[int]], dict[str, Counted]]
-    whom: Sequence[str] = ()  # the titles of columns that say whom a row counts
+    strata: Sequence[str] = ()  # the titles of columns that say which stratum a row counts
     is_for_a_model: bool = False  # whose durations and dates must agree with the table's times
 
 
@@ -50,32 +50,37 @@ def read_series(data: Any, request: Request, reading: Reading) -> Reports:
     """From a file, a DataFrame or a dict of columns."""
     with table_of(data, request.names, reading) as (table, headings):
         context = " | ".join([*table.titles, *headings.words(headings.cells.ravel())])
-        table, when, named, whom = layouts.arrange(
-            table, request.names, request.only, request.whom, reading
+        table, when, named, strata = layouts.arrange(
+            table, request.names, request.only, request.strata, reading
         )
-        of_whom = [at for one in whom.values() for at in one]
+        of_strata = [at for one in strata.values() for at in one]
         empty = [at for at in range(len(table.titles)) if all(map(is_gap, table.values(at)))]
-        counted = request.choose(table, named, [*when, *of_whom, *table.filtered, *empty])
+        counted = request.choose(table, named, [*when, *of_strata, *table.filtered, *empty])
         _check_headings(headings, counted.values(), reading)
         of_counts = [at for one in counted.values() for at in one.columns]
-        used = [*when, *of_whom, *of_counts]
+        used = [*when, *of_strata, *of_counts]
         _note_the_columns(table, when, used)
 
         timeline = read_timeline(table, when, of_counts, context, request.is_for_a_model, reading)
         values, negative = _numbers(table, when, of_counts, timeline, reading)
-        labels, place = _whom(table, whom)
-        rows = parts.Rows(table, used, of_whom, place, timeline.row_times)
+        labels, stratum = _strata(table, strata)
+        rows = parts.Rows(table, used, of_strata, stratum, timeline.row_times)
         series = []
         for name, own in counted.items():
             counts = np.array([values[at] for at in own.columns])
             interval = _days_between_reports(timeline, counts)
             check_titles(table, own, interval, bool(timeline.clock.unit), reading)
             titles = tuple(map(table.title, own.columns))
-            others = {*range(len(table.titles))} - {*when, *of_whom, *table.filtered, *own.columns}
+            others = {*range(len(table.titles))} - {
+                *when,
+                *of_strata,
+                *table.filtered,
+                *own.columns,
+            }
             is_alone = not any(is_number(x) for at in others for x in table.values(at)[:9])
             found = Series(name, titles, own.kind, own.is_stated, is_alone)
             for number, at, sums in parts.added_up(rows, counts, own.kind, timeline, reading):
-                series += _in_period(found._replace(whom=labels[number]), at, sums, timeline)
+                series += _in_period(found._replace(stratum=labels[number]), at, sums, timeline)
     body = table.body
     notes, warnings = ([*dict.fromkeys(one)] for one in (body.notes, body.warnings))
     return Reports(series, timeline.clock, negative, notes, warnings)
@@ -129,9 +134,9 @@ def _numbers(
     return dict(zip(columns, rows, strict=False)), negative
 
 
-def _whom(table: Table, columns: Mapping[str, list[int]]) -> tuple[list[dict[str, str]], Ints]:
-    """The parts of the population that the table counts, and the number of each row's part."""
-    whom: dict[str, list[str]] = {}
+def _strata(table: Table, columns: Mapping[str, list[int]]) -> tuple[list[dict[str, str]], Ints]:
+    """The towns, regions and groups that the table counts, and the number of each row's."""
+    strata: dict[str, list[str]] = {}
     for role, own in columns.items():
         (column,) = joined(table.body, own)
         column.check_calculated()
@@ -144,14 +149,14 @@ def _whom(table: Table, columns: Mapping[str, list[int]]) -> tuple[list[dict[str
             for text in dict.fromkeys(texts)
             if not (is_gap(text) or is_total(text))
         }
-        whom[role] = [names.get(text, "") for text in texts]
-    if "town" in whom and "region" in whom:  # which then only says where the town lies
-        pairs = zip(whom["town"], whom["region"], strict=True)
-        whom["region"] = ["" if town else region for town, region in pairs]
+        strata[role] = [names.get(text, "") for text in texts]
+    if "town" in strata and "region" in strata:  # which then only says where the town lies
+        pairs = zip(strata["town"], strata["region"], strict=True)
+        strata["region"] = ["" if town else region for town, region in pairs]
     numbers: dict[tuple[str, ...], int] = {}
-    rows = zip(*whom.values(), strict=True) if whom else [()] * len(table.body.cells)
-    place = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
-    return [dict(zip(whom, row, strict=True)) for row in numbers], place
+    rows = zip(*strata.values(), strict=True) if strata else [()] * len(table.body.cells)
+    stratum = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
+    return [dict(zip(strata, row, strict=True)) for row in numbers], stratum
 
 
 def _in_period(series: Series, at: Ints, counts: Floats, timeline: Timeline) -> list[Series]:
