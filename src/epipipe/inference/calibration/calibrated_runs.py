@@ -15,7 +15,7 @@ from epipipe.inference.calibration.schedule import Entry
 from epipipe.inference.calibration.series import check_steps
 from epipipe.inference.forecasting.predicted import Predicted
 from epipipe.inference.sampling.interface import PARTICLES, RUN
-from epipipe.io.surveillance import WHOM
+from epipipe.io.surveillance import STRATA
 from epipipe.models import checks
 
 USUAL_RUNS = 1000
@@ -75,7 +75,7 @@ class CalibratedRuns:
                 out[column, runs] = np.maximum(counts[:, at, column, unit] - before, 0)
             out[-len(names) :, runs] = np.split(drawn[:, -len(rows) :], len(names), axis=1)
 
-        whom, each = [name for name in WHOM if (rows[name] != "").any()], np.arange(places)
+        whom, each = [name for name in STRATA if (rows[name] != "").any()], np.arange(places)
         labels = rows[["time", *whom]].iloc[np.tile(each, len(self.values))].reset_index(drop=True)
         table = {"run": np.arange(len(self.values)).repeat(places), "time": labels.time}
         if problem.data.start_date:

@@ -11,7 +11,7 @@ import pandas as pd
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem
 from epipipe.inference.calibration.schedule import Entry
-from epipipe.io.surveillance import SERIES, WHOM, Surveillance
+from epipipe.io.surveillance import SERIES, STRATA, Surveillance
 from epipipe.models import checks
 from epipipe.models.declared.schedule_values import evaluated
 
@@ -38,7 +38,7 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
     else:
         spans = pairwise(_times(data.end, checks.positive("every", every), data.end + days))
     if by is None:
-        whom = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
+        whom = list(data.rows[STRATA].drop_duplicates().itertuples(index=False))
     else:
         setup = problem.setup_at(problem.given_set, by=by)
         towns = setup.population.town_names if "town" in setup.by else [""]

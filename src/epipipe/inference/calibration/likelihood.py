@@ -19,7 +19,7 @@ from epipipe.inference.calibration.problem import Problem, pose
 from epipipe.inference.calibration.series import describe
 from epipipe.inference.calibration.step import step_warnings, with_step_for
 from epipipe.inference.sampling.effort import is_approximate
-from epipipe.io.surveillance import WHOM
+from epipipe.io.surveillance import STRATA
 from epipipe.models import checks, memory
 from epipipe.models.declared.loading import Source
 from epipipe.models.parameters import Half
@@ -182,7 +182,7 @@ def _standard_error(logs: Floats, least_variance: float) -> tuple[float, bool]:
 
 def _by_observation(problem: Problem, conditional: Floats, ess: Floats) -> pd.DataFrame:
     rows, data = problem.data.rows.reset_index(drop=True), problem.data
-    labels = ["observation", *(name for name in WHOM if (rows[name] != "").any())]
+    labels = ["observation", *(name for name in STRATA if (rows[name] != "").any())]
     table = rows[["time", *labels, "value"]].assign(conditional_log_likelihood=conditional, ess=ess)
     if data.start_date:
         table.insert(1, "date", data.dates(rows.time))

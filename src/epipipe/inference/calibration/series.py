@@ -12,7 +12,7 @@ from epipipe.errors import InputError
 from epipipe.io.reading.options import Reading
 from epipipe.io.reading.outbreaks.count_columns import Modelled
 from epipipe.io.reading.surveillance import read_surveillance
-from epipipe.io.surveillance import SERIES, WHOM, Surveillance, series_name
+from epipipe.io.surveillance import SERIES, STRATA, Surveillance, series_name
 from epipipe.models.checks import divides
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion
@@ -64,7 +64,7 @@ def checked_regions(regions: Any, population: Population) -> dict[str, list[int]
 def units_of(rows: pd.DataFrame, population: Population, regions: Regions) -> tuple[Ints, Bools]:
     """The unit of each row, and units[unit, group, town], which says whom each of them counts."""
     whom: dict[tuple[str, ...], int] = {}
-    labels = zip(*(rows[name].tolist() for name in WHOM), strict=True)
+    labels = zip(*(rows[name].tolist() for name in STRATA), strict=True)
     unit = np.array([whom.setdefault(one, len(whom)) for one in labels])
     units = np.zeros((len(whom), population.groups, population.towns), bool)
     is_one_place = not population.town_names and len({one[:2] for one in whom}) == 1
