@@ -4,9 +4,8 @@ import socket
 import pytest
 
 from epipipe.errors import InputError
-from epipipe.io import download
-from epipipe.io.download import fetch_all
-from epipipe.io.published import Published
+from epipipe.io import published
+from epipipe.io.published import Published, fetch_all
 
 CONTENT = b"1,2\n3,4\n" * 1000
 FILE = Published("towns.csv", "someone/data/towns.csv", hashlib.sha256(CONTENT).hexdigest())
@@ -42,7 +41,7 @@ def test_a_bad_download_leaves_no_file_and_says_what_to_do(
 @pytest.mark.parametrize(("listens", "cause"), [(False, "refused"), (True, "timed out")])
 def test_a_server_that_does_not_answer(listens, cause, tmp_path, monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(download, "TIMEOUT_SECONDS", 0.2)
+    monkeypatch.setattr(published, "TIMEOUT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         if listens:

@@ -4,7 +4,7 @@ import pytest
 
 from epipipe.errors import InputError
 from epipipe.io import tables
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.io.tables import Tables, TableWriter, read_metadata
 
 PIECE = pd.DataFrame({"run": [0, 1], "I": [3, 4]})

@@ -1,81 +1,31 @@
-"""Observations of an outbreak."""
+"""What the SIR model is fitted to: S, I and R, or cases, from the series of a table."""
 
-from collections.abc import Mapping
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import number
-from epipipe.io.reading.dates import is_date, read_dates
-from epipipe.io.reading.options import Reading
+from epipipe.io.intervals import Clock, Series
+from epipipe.io.labels import is_exact, meaning, people_in
+from epipipe.io.options import Reading
+from epipipe.io.series import Request, read_series
+from epipipe.io.series_counts import (
+    ROLES,
+    check_kind,
+    choose_counts,
+    could_be_a_running_total,
+    levels_off,
+    never_falls,
+)
 
-DAY = timedelta(days=1)
-
-
-class Clock(NamedTuple):
-    """Translates between the times of a series and those that its user writes."""
-
-    day_zero: datetime | None = None  # if the times were dates, from which they count the days
-    unit: str | None = None
-    scale: float = 1.0  # by which the option time_unit has multiplied the table's numbers
-    source: str = "data"
-    reading: Reading = Reading()
-
-    def time_of(self, moment: Any, name: str = "start") -> float:
-        """Of a number or a date, such as the start of a fit."""
-        cell = {name: str(moment).strip()}
-        if self.day_zero is not None:
-            return (read_dates(cell, self.reading)[0] - self.day_zero) / DAY
-        value = number(cell[name], ".")
-        if value is None or is_date(cell[name]) or "," in cell[name]:
-            raise InputError(f"{name} must be a number, as the data's times are; got {moment!r}")
-        return value * self.scale
-
-    def written(self, time: float) -> str:
-        """As the data would give it: a number or an ISO date."""
-        if self.day_zero is None:
-            return f"{time / self.scale:.10g}"
-        return (self.day_zero + float(time) * DAY).isoformat().removesuffix("T00:00:00")
-
-    def when(self, time: float) -> str:
-        """The same for a sentence."""
-        return f"{'on' if self.day_zero else 'at time'} {self.written(time)}"
-
-    def as_start(self, time: float) -> str:
-        """The option that starts the model then."""
-        value = self.written(time)
-        keyword = f'start="{value}"' if self.day_zero else f"start={value}"
-        spellings = {"flag": f"--start {value}", "keyword": keyword, "key": f"start: {value}"}
-        return spellings[self.reading.given_as]
-
-
-class Series(NamedTuple):
-    """The counts of one name for one part of the population, in the order of time."""
-
-    name: str
-    titles: tuple[str, ...]  # of the columns that are added up
-    kind: str | None  # "prevalence", "incidence", "cumulative", or None for a compartment such as R
-    is_stated: bool  # whether an option or a title says that kind
-    stands_alone: bool  # whether no other column accounts for its blank rows
-    stratum: Mapping[str, str] = {}  # its town, region and group
-    time: Floats = np.empty(0)  # as written, where a week goes by its first day
-    ends: Floats = np.empty(0)  # up to which new cases are counted
-    columns: Floats = np.empty((0, 0))  # [title, row], with NaN for a blank cell
-    beginning: float = np.nan  # of what the first row covers, if the table shows that
-    often_falls: bool = False  # in the whole table
-
-    @property
-    def values(self) -> Floats:
-        return np.asarray(self.columns.sum(axis=0))
-
-    @property
-    def label(self) -> str:
-        """For a message."""
-        stratum = ", ".join(filter(None, self.stratum.values()))
-        return repr("+".join(self.titles)) + (f" in {stratum}" if stratum else "")
+MEANINGS = {
+    "prevalence": "prevalence, the number who are infected at each time",
+    "incidence": "incidence, the new cases since the previous row",
+    "cumulative": "cumulative cases, and fitted through its differences",
+}
 
 
 class Outbreak(NamedTuple):
@@ -94,3 +44,100 @@ class Outbreak(NamedTuple):
     @property
     def observed(self) -> str:
         return str(self.cases.kind) if self.cases else "prevalence"
+
+
+def read_outbreak(data: Any, reading: Reading = Reading()) -> Outbreak:
+    """From a file, a DataFrame or a dict of columns."""
+    request = Request(ROLES, "cases", partial(choose_counts, reading=reading))
+    reports = read_series(data, request, reading)
+    found, clock = {one.name: one for one in reports.series}, reports.clock
+    with_R = _are_totals_with_R(found, reading)
+    warnings = reports.warnings + (_check_R(found, with_R, clock) if "R" in found else [])
+    time, I, cases = reports.series[0].time, found.get("I"), None
+    counts = np.array([found[x].values if x in found else np.nan * time for x in "SIR"])
+    if I and with_R:
+        check_kind(I._replace(kind="cumulative"), clock)
+        _check_recoveries(I, found["R"], clock)
+        counts[1] -= counts[2]
+    elif I:
+        R = found.get("R")
+        has_deaths = bool(R and len(R.titles) > 1 and not (I.values < R.values).any())
+        warnings += check_kind(I, clock, is_suspect=has_deaths and not I.is_stated)
+        time, cases = (time, None) if I.kind == "prevalence" else (I.ends, I)
+    titles = [title for one in found.values() for title in one.titles]
+    return Outbreak(
+        time,
+        counts,
+        clock,
+        cases,
+        _read_as(found, with_R),
+        next(filter(None, map(people_in, titles)), None),
+        reports.negative,
+        tuple(reports.notes),
+        tuple(warnings),
+    )
+
+
+def _are_totals_with_R(found: dict[str, Series], reading: Reading) -> bool:
+    """Then I is what R leaves of the cases, even if the user asked for prevalence."""
+    if "R" not in found or "I" not in found or found["I"].kind == "cumulative":
+        return "R" in found and "I" in found
+    said = meaning(found["I"].titles[0])
+    are_cases = said.quantity == "cases" and said.kind in (None, "cumulative")
+    return are_cases and never_falls(found["I"].values) and "I" not in reading.column
+
+
+def _check_R(found: dict[str, Series], with_R: bool, clock: Clock) -> list[str]:
+    """Removes R from `found` if it was chosen by its titles, and one of them counts by the day."""
+    reading, R = clock.reading, found["R"]
+    for title, values in zip(R.titles, R.columns, strict=True):
+        is_alone = len(R.titles) == 1 and (is_exact(title) or "R" in reading.column)
+        if could_be_a_running_total(values) or (is_alone and not with_R):
+            continue
+        if with_R or "R" in reading.column or list(found) == ["R"]:
+            raise InputError(
+                f"{clock.source}: {title!r} falls, so it is no running total, as R must be; choose "
+                f"the columns to fit with {reading.name('column')}, or the period with "
+                f"{reading.name('until')}"
+            )
+        del found["R"]
+        return [f"{title!r} falls, so it is no running total, and R is not fitted."]
+    return []
+
+
+def _check_recoveries(cases: Series, R: Series, clock: Clock) -> None:
+    """For running totals of the cases, and of those who recovered or died."""
+    reading, total, removed = clock.reading, cases.values, R.values
+    if (total < removed).any():
+        row = int((total < removed).argmax())
+        raise InputError(
+            f"{clock.source}: {clock.when(R.time[row])}, {removed[row]:,.0f} have recovered or "
+            f"died, out of only {total[row]:,.0f} cases; all must be running totals"
+        )
+    highest = np.nanmax(R.columns, axis=1, initial=0)
+    are_too_few = levels_off(R.time, total) and highest.sum() < np.nanmax(total) / 2
+    if (are_too_few or not highest[0]) and "R" not in reading.column:
+        raise InputError(
+            f"{clock.source}: so few have recovered that recoveries seem not to be counted, which "
+            "would make R0 too high. To fit the cases alone, give "
+            f"{reading.pairs('column', {'cases': '+'.join(cases.titles)})} and "
+            f"{reading.option('observed', 'cumulative')}. If all are counted, give "
+            f"{reading.pairs('column', {'R': '+'.join(R.titles)})}"
+        )
+
+
+def _read_as(found: dict[str, Series], with_R: bool) -> str:
+    def added(own: Sequence[str]) -> str:
+        return " + ".join(map(repr, own))
+
+    others = [f"{role} is {added(found[role].titles)}" for role in "SR" if role in found]
+    if with_R:
+        removed = "".join(f" − {title!r}" for title in found["R"].titles)
+        I = added(found["I"].titles)
+        return f"The prevalence I is {I}{removed}, and {', and '.join(others)}."
+    main = [
+        f"{added(one.titles)} was read as {MEANINGS[str(one.kind)]}."
+        for one in found.values()
+        if one.name == "I"
+    ]
+    return " ".join([*main, f"{', and '.join(others)}."] if others else main)

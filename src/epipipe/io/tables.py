@@ -7,9 +7,11 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from epipipe.arrays import Ints
 from epipipe.errors import InputError, damaged
 from epipipe.io.atomic import written_whole
 from epipipe.version import __version__
@@ -114,3 +116,17 @@ def read_metadata(path: Path) -> dict[str, Any]:
             f"to {FORMAT_VERSION}; upgrade epipipe"
         )
     return metadata
+
+
+def matrix_to_table(counts: Ints) -> "pd.DataFrame":
+    """A commuter matrix as a tidy table of its non-empty cells."""
+    import pandas as pd
+
+    home, work = np.nonzero(counts)
+    return pd.DataFrame({"home": home, "work": work, "people": counts[home, work]})
+
+
+def matrix_from_table(table: "pd.DataFrame", towns: int) -> Ints:
+    counts = np.zeros((towns, towns), np.int64)
+    counts[table.home, table.work] = table.people
+    return counts

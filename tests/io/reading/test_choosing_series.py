@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epipipe.io.reading.options import OUTBREAK_ROLES, reading_from
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import OUTBREAK_ROLES, reading_from
+from epipipe.io.outbreak import read_outbreak
 from support.saved import as_text, as_xlsx, written
 
 DATES = pd.date_range("2020-12-30", periods=4)

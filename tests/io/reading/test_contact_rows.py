@@ -9,8 +9,7 @@ import pytest
 from epipipe import calibrate, load_posterior, log_likelihood, simulate
 from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import pose
-from epipipe.io.reading.contact_rows import oriented_contacts
-from epipipe.io.reading.contacts import read_groups
+from epipipe.io.contacts import oriented_contacts, read_groups
 from epipipe.setups.model import keywords_of
 from epipipe.setups.settings import WithModel
 from support.inputs import INPUTS, refusal, run

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from epipipe.errors import InputError
-from epipipe.io.reading.contacts import read_contacts, read_groups, with_files_read
+from epipipe.io.contacts import read_contacts, read_groups, with_files_read
 from epipipe.models.declared.contact_table import contact_matrix
 from support.pipeline import REAL_DATA
 
@@ -193,7 +193,7 @@ def test_other_names_will_do_if_the_order_cannot_matter(saved):
 def test_text_is_read_without_the_heavy_libraries(tmp_path):
     (tmp_path / "c.csv").write_text(NAMED), (tmp_path / "g.csv").write_text("a,1\nb,2")
     code = (
-        "import sys; from epipipe.io.reading.contacts import *; read_groups('g.csv'); "
+        "import sys; from epipipe.io.contacts import *; read_groups('g.csv'); "
         "with_files_read('c.csv'); assert not {'pandas', 'scipy', 'numba'} & {*sys.modules}"
     )
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from epipipe import read_matrix
-from epipipe.io.reading import limits
+from epipipe.io import grid
 from support.saved import as_text, as_xlsx, written
 
 TWO = [[5, 3], [0, 7]]
@@ -163,6 +163,6 @@ def test_a_missing_file_or_sheet_is_named(tmp_path):
 def test_past_a_limit_the_message_says_what_to_reduce(
     limit, content, message, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(limits, limit, 3)
+    monkeypatch.setattr(grid, limit, 3)
     with pytest.raises(ValueError, match=re.escape(message)):
         read_matrix(written(tmp_path, content))

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from epipipe import fit_sir
-from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import Reading
+from epipipe.io.outbreak import read_outbreak
 from support.saved import as_xlsx, written
 
 CLEAN = "time,S,I\n0,1200,1.5\n2,,3\n14,1100,20\n"

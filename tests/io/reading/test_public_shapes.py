@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from epipipe import read_matrix
-from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import Reading
+from epipipe.io.outbreak import read_outbreak
 from support.inputs import FIELD, INPUTS, fitted, needs_field_data, refusal, run, summary
 
 STATES = "--column home=home_state+home_county --column work=work_state+work_county"

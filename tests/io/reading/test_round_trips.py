@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from epipipe import read_matrix
-from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import Reading
+from epipipe.io.outbreak import read_outbreak
 from epipipe.io.tables import Tables, TableWriter, read_metadata
 from support.pipeline import run_script
 from support.saved import as_text, as_xlsx, written

@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 from epipipe.errors import InputError
-from epipipe.io.reading.options import reading_from, surveillance_roles
-from epipipe.io.reading.regions import read_regions
-from epipipe.io.reading.surveillance import read_surveillance
+from epipipe.io.options import reading_from, surveillance_roles
+from epipipe.io.surveillance import read_regions, read_surveillance
 
 _ = None
 

@@ -6,7 +6,7 @@ room, and a question about all of them is asked only of the few texts.
 
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, count, islice
 from typing import Any
@@ -16,14 +16,21 @@ from numpy.typing import NDArray
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
-from epipipe.io.reading import limits
-from epipipe.io.reading.cells import UNCALCULATED, Typed, is_gap, is_number, number
-from epipipe.io.reading.options import DECIMAL_MARKS, Reading
-from epipipe.io.reading.text import Rows
+from epipipe.io.cells import UNCALCULATED, Typed, is_gap, is_number, number
+from epipipe.io.options import DECIMAL_MARKS, Reading
+from epipipe.models import memory
 
 EMPTY = 0  # the number of the empty text
 ENOUGH_ROWS = 1000  # to tell what a table is like
 ROWS_PER_BATCH = 200  # few enough for the processor's cache
+
+MOST_BYTES = 1_000_000_000
+MOST_CELLS = 120_000_000  # a list of 40 million rows, or a square table of over 10,000 towns
+BYTES_PER_CELL = 48  # while the file is read
+MOST_TOWNS = 100_000
+REMEDY = "merge towns, or save a from, to, count list without the pairs that are 0"
+
+Rows = Iterable[tuple[int, list[str]]]  # each with its number in the file
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,13 +168,13 @@ def gather(source: str, rows: Rows) -> Grid:
         cells.fromlist(list(map(raw.__getitem__, chain.from_iterable(batch.values()))))
         row_numbers.extend(batch)
         lengths.extend(map(len, batch.values()))
-        if len(cells) > 2 * limits.MOST_CELLS:  # the empty ones included
-            limits.check_cells(source, len(lengths), len(cells) // len(lengths))
+        if len(cells) > 2 * MOST_CELLS:  # the empty ones included
+            check_cells(source, len(lengths), len(cells) // len(lengths))
     tidy: dict[str, int] = defaultdict(count(EMPTY + 1).__next__, {"": EMPTY})
     renumbered = np.array([tidy[_tidy(one)] for one in raw], np.int32)
     if not renumbered.any():
         raise InputError(f"{source} is empty")
-    limits.check_cells(source, len(lengths), max(lengths) // 2)
+    check_cells(source, len(lengths), max(lengths) // 2)
     padded = np.full((len(lengths), max(lengths)), EMPTY, np.int32)
     padded[np.arange(max(lengths)) < np.array(lengths)[:, None]] = renumbered[np.array(cells)]
     grid = Grid(source, list(tidy), padded, np.array(row_numbers), np.array(lengths))
@@ -180,3 +187,25 @@ def _tidy(cell: str) -> str:
         return cell
     cell = cell.strip("\ufeff\x1a").strip()  # joined files have more BOMs, and DOS ended with ^Z
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def check_bytes(source: str, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{source} has {size:,} bytes, and the limit is {MOST_BYTES:,}; {REMEDY}")
+
+
+def check_cells(source: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"{source} has at least {rows:,} rows of {columns:,} cells, and the limit is "
+            f"{MOST_CELLS:,} cells; {REMEDY}"
+        )
+    memory.require(rows * columns * BYTES_PER_CELL, f"reading {source}", REMEDY)
+
+
+def check_towns(source: str, towns: int) -> None:
+    if towns > MOST_TOWNS:
+        raise InputError(
+            f"{source} has {towns:,} towns, and the limit is {MOST_TOWNS:,}; merge towns, or keep "
+            "one region"
+        )

@@ -1,17 +1,18 @@
-"""Finds the table in a file of commuters or residents, between its titles and its footnotes."""
+"""Finds a table between its titles and its footnotes, and completes its header and labels."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import is_number
-from epipipe.io.reading.grid import EMPTY, ENOUGH_ROWS, Grid
-from epipipe.io.reading.labels import are_alike, is_total, is_word
-from epipipe.io.reading.matrices.headings import with_one_header
-from epipipe.io.reading.stubs import with_corner, with_row_names
+from epipipe.io.cells import is_date, is_number
+from epipipe.io.grid import EMPTY, ENOUGH_ROWS, Grid
+from epipipe.io.labels import are_alike, are_counted, is_time_title, is_total, is_word, is_year
+from epipipe.io.selection import distinct
 
 _WRONGLY_SPLIT = re.compile(r"[;\t]|,$|,\d|\d,|\d \d")
 _PROSE = re.compile(r".*:.*|[^A-ZÀ-Þ\d].* .*|.* \d{4}|(\S+ ){3}.*")  # and not the name of a town
@@ -122,3 +123,89 @@ def _as_rectangle(grid: Grid) -> Grid:
             + (" (a name with a space needs quotes)" if grid.separator == "space" else "")
         )
     return grid.part(columns=slice(width))
+
+
+def with_one_header(grid: Grid) -> Grid:
+    if grid.has_header or len(grid.cells) < 3:
+        return grid
+    return _with_groups_in_titles(_with_the_most_telling_heading(grid))
+
+
+def _with_the_most_telling_heading(grid: Grid) -> Grid:
+    """Above the counts there may be a row each for the contents, the year and the towns."""
+    headings = int((grid.cells[:, 0] != EMPTY).argmax())
+    if headings < 2:
+        return grid
+    best = max(reversed(range(headings)), key=lambda row: len({*grid.cells[row]} - {EMPTY}))
+    others = np.delete(np.arange(headings), best)
+    if grid.part(others).where(lambda text: is_number(text) and not is_year(text)).any():
+        return grid
+    grid.note_left_out([*grid.row_numbers[others]], "headings")
+    return grid.part(np.delete(np.arange(len(grid.cells)), others))
+
+
+def _with_groups_in_titles(grid: Grid) -> Grid:
+    """The words Residence and Workplace may each stand over columns with the same titles."""
+    groups, titles = grid.words(grid.cells[0]), grid.words(grid.cells[1])
+    is_sparser = sum(map(bool, groups)) < sum(map(bool, titles))
+    repeated = {title for title, times in Counter(titles).items() if title and times > 1}
+    if not is_sparser or not repeated or any(map(is_number, groups + titles)):
+        return grid
+    group = ""
+    for at, title in enumerate(titles):
+        group = groups[at] or group
+        titles[at] = f"{group} {title}".strip() if title in repeated else title
+    cells = grid.cells.copy()
+    cells[1] = np.where(cells[1] == EMPTY, EMPTY, len(grid.texts) + np.arange(len(titles)))
+    return replace(grid, cells=cells, texts=[*grid.texts, *titles]).part(slice(1, None))
+
+
+def with_corner(grid: Grid) -> Grid:
+    """The header moved one cell to the right."""
+    cells, lengths = grid.cells.copy(), grid.lengths.copy()
+    cells[0], lengths[0] = np.roll(cells[0], 1), lengths[0] + 1
+    return replace(grid, cells=cells, lengths=lengths)
+
+
+def with_row_names(grid: Grid) -> Grid:
+    """R writes no title above the names of the rows, so its header is one cell short.
+
+    A decimal comma between commas has the same effect, so R's quotes must show there.
+    """
+    header, body = np.trim_zeros(grid.cells[0], "b"), grid.part(slice(1, None))
+    if len(body.cells) < 2 or (body.lengths != len(header) + 1).any() or not header.all():
+        return grid
+    names = body.words(body.cells[:, 0])
+    if len(set(names)) < len(names) or not body.cells[:, len(header)].any():
+        return grid
+    has_time = any(map(is_time_title, grid.words(header[:1])))
+    are_row_names = are_counted(names) or (is_date(names[0]) and not has_time)
+    if body.line_begins_with(0, '"') or (are_row_names and grid.separator != "comma"):
+        grid.notes.append("The first column has no title, and was read as the names of the rows.")
+        return with_corner(grid)
+    return grid
+
+
+def filled_down(body: Grid) -> Grid:
+    """A label that stands once for a block of rows, as a merged cell does, put in each of them.
+
+    One empty cell is more likely a fault. So there must be several such blocks, no label may come
+    twice, and the blocks must list mostly the same things.
+    """
+    cells, is_outer_empty = body.cells, np.ones(len(body.cells), bool)
+    for at in range(cells.shape[1] - 2):
+        is_empty = cells[:, at] == EMPTY
+        if not is_empty.any() or is_empty[0] or (is_empty & ~is_outer_empty).any():
+            break
+        block, labelled = np.cumsum(~is_empty) - 1, np.flatnonzero(~is_empty)
+        # The next column that holds more than another name for the same block.
+        inner = cells[:, at + 1 + (~cells[is_empty, at + 1 :].any(axis=0)).argmin()]
+        has_inner = inner != EMPTY
+        listings = np.unique(np.column_stack([inner, block])[has_inner], axis=0)[:, 0]
+        do_recur = np.bincount(listings)[listings] > 1
+        is_once = distinct(cells[labelled, : at + 1]) == len(labelled)
+        if not is_once or len(np.unique(block[is_empty])) < 2 or 2 * do_recur.sum() < len(listings):
+            break
+        cells = cells.copy()
+        cells[:, at], is_outer_empty = cells[labelled[block], at], is_empty
+    return body if cells is body.cells else replace(body, cells=cells)

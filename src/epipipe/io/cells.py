@@ -1,16 +1,27 @@
-"""Dates as people type them. A column is read together, as one date tells another's order."""
+"""Numbers and dates as people type them, and those that have a type already."""
 
+import math
 import re
+from collections.abc import Mapping
 from contextlib import suppress
-from datetime import datetime
+from datetime import date, datetime
+from decimal import Decimal
 from functools import lru_cache
+from numbers import Integral, Real
 from typing import Any
 
 from dateutil.parser import parse, parserinfo
 
 from epipipe.errors import InputError
-from epipipe.io.reading.cells import PLAIN_NUMBER, Cells, Typed
-from epipipe.io.reading.options import Reading
+from epipipe.io.options import Reading
+
+Cells = Mapping[str, str]  # a cell's text under its place, which goes into the messages
+
+UNCALCULATED = "=…"  # in place of a formula without a value; only a total may stay so
+GAPS = {"", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"}
+GAPS |= {UNCALCULATED}
+GAPS |= {".", "..", "...", "…", ":"}  # as statistics offices mark what they withhold
+PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day-first", "month-first", "year-first"
 _IN_DIGITS = re.compile(r"(?<![\d:])(\d+)([-/.])(\d\d?)\2(\d+)")
@@ -18,6 +29,15 @@ _DAY, _MONTH = r"(0?[1-9]|[12]\d|3[01])", "(0[1-9]|1[0-2])"
 _WITHOUT_YEAR = re.compile(rf"{_DAY}\.{_MONTH}|{_MONTH}\.(?=\d\d){_DAY}")
 _SIX_DIGITS = re.compile(rf"(?=\d{{6}}$)(\d\d{_MONTH}{_DAY}|{_DAY}{_MONTH}\d\d|20\d\d[0-5]\d)")
 _FOREIGN = {"mai": "may", "maj": "may", "okt": "oct", "des": "dec", "dez": "dec", "mär": "mar"}
+
+
+class Typed(str):
+    """A number or a date from a workbook, Parquet or a DataFrame.
+
+    Its text serves as a label and in messages. It is never parsed, so it cannot be ambiguous.
+    """
+
+    value: float | datetime
 
 
 class _Calendar(parserinfo):  # type: ignore[misc]  # dateutil has no types
@@ -34,6 +54,43 @@ class _Calendar(parserinfo):  # type: ignore[misc]  # dateutil has no types
 
 
 CALENDAR = _Calendar()
+
+
+def is_gap(text: str) -> bool:
+    return text.lower() in GAPS
+
+
+def is_number(text: str) -> bool:
+    return any(number(text, mark) is not None for mark in ".,")
+
+
+def number(text: str, decimal_mark: str) -> float | None:
+    """The other mark, a space or an apostrophe may stand between the thousands."""
+    if isinstance(text, Typed):
+        return text.value if isinstance(text.value, float) else None
+    if not text.isdecimal():
+        text, other = text.replace("−", "-"), "," if decimal_mark == "." else "."
+        if "e" in text.lower():  # with an exponent, no mark is for thousands
+            text = text.replace(other, decimal_mark)
+        grouped = rf"[+-]?[1-9]\d{{0,2}}([{other}\s'’]\d{{3}})+([{decimal_mark}]\d*)?"
+        if re.fullmatch(grouped, text):
+            text = re.sub(rf"[{other}\s'’]", "", text)
+        if other in text or not PLAIN_NUMBER.fullmatch(text := text.replace(decimal_mark, ".")):
+            return None
+    return value if math.isfinite(value := float(text)) else None
+
+
+def as_cell(value: object) -> str:
+    if isinstance(value, date):
+        cell = Typed(value.isoformat().removesuffix("T00:00:00"))
+        cell.value = datetime(*value.timetuple()[:6])  # the day and hour where it was counted
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool) and math.isfinite(value):
+        is_whole = isinstance(value, Integral) or (abs(float(value)) < 1e15 and value % 1 == 0)
+        cell = Typed(math.floor(value) if is_whole else float(value))
+        cell.value = float(value)
+    else:
+        return "" if value is None else str(value).strip()
+    return cell
 
 
 def is_date(text: str, order: str | None = None) -> bool:

@@ -1,1 +1,0 @@
-"""A commuter matrix and its towns' residents, from their tables."""

@@ -1,1 +1,0 @@
-"""The observations of an outbreak, from a table."""
