@@ -13,7 +13,7 @@ import pandas as pd
 from baselines.release import RELEASE, released_project
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe.datasets.norway import load_norway
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.report.scorecard import failures
 from epipipe.workflow.interpreter import plain_python
 from rows.norway import REFERENCE_LOOPS, reference_side, statistics_of_table

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from epipipe.inference.calibration.likelihood import log_likelihood
     from epipipe.inference.calibration.posterior import Posterior, load_posterior
     from epipipe.inference.fit import fit_sir
-    from epipipe.io.reading.matrices.file import read_matrix
+    from epipipe.io.matrix import read_matrix
     from epipipe.models.commuter import simulate_commuter
     from epipipe.models.declared.loading import load_model
     from epipipe.models.parameters import SEIIaR
@@ -51,7 +51,7 @@ _MODULES = {
     "load_posterior": "epipipe.inference.calibration.posterior",
     "log_likelihood": "epipipe.inference.calibration.likelihood",
     "plot_fit": "epipipe.plotting.fit",
-    "read_matrix": "epipipe.io.reading.matrices.file",
+    "read_matrix": "epipipe.io.matrix",
     "simulate": "epipipe.simulation.simulate",
     "simulate_commuter": "epipipe.models.commuter",
     "simulate_sir": "epipipe.models.sir",

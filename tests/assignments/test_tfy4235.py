@@ -9,7 +9,7 @@ import pytest
 from epipipe import simulate_commuter
 from epipipe.assignments.tfy4235.studies.head_start import passing_day
 from epipipe.assignments.tfy4235.studies.norway_runs import read_runs
-from epipipe.io.matrix_table import matrix_from_table
+from epipipe.io.tables import matrix_from_table
 from epipipe.models import seiiar, sir
 from epipipe.plotting.tiles import tiles
 from support.pipeline import QUICK, REAL_DATA, answers_of, needs_real_data, run_study, valid_config

@@ -19,7 +19,7 @@ from epipipe.inference.calibration import calibrate as calibrating
 from epipipe.inference.calibration.problem import pose
 from epipipe.inference.forecasting.holding_out import hold_out
 from epipipe.inference.posterior_tables import posterior_tables
-from epipipe.io.reading.surveillance import read_surveillance
+from epipipe.io.surveillance import read_surveillance
 from support.pipeline import ROOT
 
 PAGE = (ROOT / "docs/calibrating.md").read_text("utf-8")

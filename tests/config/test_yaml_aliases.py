@@ -7,8 +7,8 @@ import pytest
 
 from epipipe import load_model
 from epipipe.errors import InputError
-from epipipe.io.reading.regions import read_regions
-from epipipe.io.reading.schedule import read_schedule
+from epipipe.io.schedule import read_schedule
+from epipipe.io.surveillance import read_regions
 from epipipe.workflow.yaml_file import check_config_files
 from support.inputs import INPUTS, refusal
 

@@ -14,7 +14,7 @@ from epipipe.inference.forecasting.hubverse import LEVELS, hubverse_table
 from epipipe.inference.forecasting.predicted import Predicted
 from epipipe.inference.forecasting.scores import baseline, score, weighted_interval_score
 from epipipe.inference.sampling.priors import Priors
-from epipipe.io.reading.surveillance import read_surveillance
+from epipipe.io.surveillance import read_surveillance
 from epipipe.plotting.calibration import MOST_PANELS, plot_fit_bands, plot_forecast
 from epipipe.plotting.calibration_priors import plot_priors
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from epipipe.io.local_paths import without_folders
+from epipipe.io.outputs import without_folders
 from support.documents import Page
 from support.scenarios import report
 

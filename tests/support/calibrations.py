@@ -5,7 +5,7 @@ from pathlib import Path
 import yaml
 
 from epipipe.calibrations.plan import AS_CSV, FIGURES, TABLES, PlannedCalibration
-from epipipe.io.figure_files import files_in
+from epipipe.io.outputs import files_in
 from epipipe.setups import matrix, model
 from support.pipeline import ROOT, run_script, valid_config
 

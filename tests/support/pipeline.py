@@ -17,7 +17,7 @@ from snakemake.utils import update_config
 
 from epipipe.assignments.plan import DATA_FILES, TOPICS
 from epipipe.datasets.fhi import FHI_FILES
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.io.tables import Tables
 from epipipe.plotting.protocol import Results
 from epipipe.workflow.config import validate

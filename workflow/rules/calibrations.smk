@@ -2,7 +2,7 @@
 # posterior, the forecast and the report. A change to one of these reruns nothing before it.
 
 from epipipe.calibrations import plan as calibration_plan
-from epipipe.io.figure_files import files_in
+from epipipe.io.outputs import files_in
 from epipipe.workflow.resources import cost_of_forecast, cost_of_part
 
 CALIBRATIONS = {

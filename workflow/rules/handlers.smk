@@ -3,7 +3,7 @@
 import csv
 import json
 
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.report.scorecard import scorecard
 from epipipe.workflow.interpreter import require_plain_python
 from epipipe.workflow.locks import clear_locks_of_dead_runs, register_run

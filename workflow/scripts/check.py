@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.report.scorecard import failures, scorecard
 from epipipe.workflow.job import logged
 

@@ -8,8 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from epipipe.io.answers import read_answers
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure, read_answers
 from epipipe.io.tables import Tables
 from epipipe.plotting.protocol import Results
 from epipipe.plotting.saving import save_drawing

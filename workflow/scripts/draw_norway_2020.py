@@ -8,7 +8,7 @@ from epipipe.calibrations.jobs import restored
 from epipipe.calibrations.norway_2020.facts import study_facts
 from epipipe.calibrations.norway_2020.figures import drawings
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure
 from epipipe.io.tables import Tables
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style

@@ -5,7 +5,7 @@ from typing import Any
 
 from epipipe.assignments.plan import DATA_FILES
 from epipipe.datasets.fhi import FHI_FILES
-from epipipe.io.download import fetch_all
+from epipipe.io.published import fetch_all
 from epipipe.workflow.job import logged
 
 snakemake: Any

@@ -10,7 +10,7 @@ from epipipe.calibrations.jobs import restored, thinned_chains
 from epipipe.inference.calibration.posterior import load_posterior
 from epipipe.inference.posterior_tables import posterior_tables
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.spreadsheet import append_csv
+from epipipe.io.outputs import append_csv
 from epipipe.io.tables import TableWriter
 from epipipe.workflow.job import logged
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from epipipe.io.answers import read_answers, write_answers
+from epipipe.io.outputs import read_answers, write_answers
 from epipipe.workflow.job import logged
 
 snakemake: Any

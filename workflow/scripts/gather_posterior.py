@@ -7,7 +7,7 @@ from typing import Any
 from epipipe.calibrations.jobs import read_parts, restored, status_of
 from epipipe.inference.calibration.calibrate import posterior_from
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.spreadsheet import append_csv
+from epipipe.io.outputs import append_csv
 from epipipe.workflow.job import logged
 from epipipe.workflow.stale import remove_files_of_job
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from epipipe.calibrations.facts import calibration_facts
 from epipipe.calibrations.figures import drawings
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure
 from epipipe.io.tables import Tables
 from epipipe.plotting.saving import save_drawing
 from epipipe.plotting.style import house_style

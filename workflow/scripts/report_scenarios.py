@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure
 from epipipe.io.tables import Tables, read_metadata
 from epipipe.models.declared.loading import load_model
 from epipipe.models.declared.model import Model

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from epipipe.io.answers import Answer, write_answers
+from epipipe.io.outputs import Answer, write_answers
 from epipipe.io.tables import Tables, TableWriter
 from epipipe.settings import restore_settings
 from epipipe.studies.protocol import Job, files_of_study

@@ -8,8 +8,7 @@ import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.local_paths import without_folders
-from epipipe.io.spreadsheet import append_csv
+from epipipe.io.outputs import append_csv, without_folders
 from epipipe.io.tables import Tables, TableWriter, read_metadata
 from epipipe.scenarios.plan import TABLES
 from epipipe.scenarios.summary import summarise_case

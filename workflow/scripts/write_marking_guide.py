@@ -7,7 +7,7 @@ import pandas as pd
 
 from epipipe.assignments.marking_guide import guide_facts
 from epipipe.io.atomic import written_whole
-from epipipe.io.spreadsheet import inert
+from epipipe.io.outputs import inert
 from epipipe.io.tables import Tables, read_metadata
 from epipipe.report.typeset import write_documents
 from epipipe.workflow.job import logged

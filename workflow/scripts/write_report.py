@@ -4,8 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.assignments.facts import facts
-from epipipe.io.answers import read_answers
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure, read_answers
 from epipipe.io.tables import Tables
 from epipipe.report.typeset import write_documents
 from epipipe.workflow.job import logged

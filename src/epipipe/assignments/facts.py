@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.report.typeset import as_yaml, versions
 
 About = Mapping[str, Any]  # as `Assignment.about` gives it

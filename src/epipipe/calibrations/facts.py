@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from epipipe.io.local_paths import without_folders
+from epipipe.io.outputs import without_folders
 from epipipe.io.tables import Tables
 from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 

@@ -12,10 +12,9 @@ from epipipe.errors import InputError
 from epipipe.inference.calibration.problem import Problem, pose
 from epipipe.inference.calibration.series import read_data
 from epipipe.inference.forecasting.holding_out import hold_out
+from epipipe.io.options import reading_from, surveillance_roles
 from epipipe.io.published import Sources
-from epipipe.io.reading.options import reading_from, surveillance_roles
-from epipipe.io.reading.regions import read_regions
-from epipipe.io.surveillance import Surveillance
+from epipipe.io.surveillance import Surveillance, read_regions
 from epipipe.models.declared.model import Model
 from epipipe.models.matrix import Matrix
 from epipipe.setups.built_in import DATA

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from epipipe.inference.sampling.effort import Effort
-from epipipe.io.reading.options import FOR_AN_OUTBREAK
+from epipipe.io.options import FOR_AN_OUTBREAK
 from epipipe.models.matrix import Matrix
 from epipipe.settings import AtLeastOne, Conflict, Count, NonNegative, Whole
 from epipipe.setups.model import schedule_of

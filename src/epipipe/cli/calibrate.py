@@ -15,12 +15,7 @@ from epipipe.cli.options import OF_THE_MATRIX, input_errors, reading_flags
 from epipipe.cli.output import PICTURE, check_outputs
 from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, step_option
 from epipipe.inference.sampling.effort import Effort
-from epipipe.io.reading.options import (
-    FOR_A_MATRIX,
-    FOR_AN_OUTBREAK,
-    MATRIX_ROLES,
-    surveillance_roles,
-)
+from epipipe.io.options import FOR_A_MATRIX, FOR_AN_OUTBREAK, MATRIX_ROLES, surveillance_roles
 from epipipe.models import checks
 
 EFFORT = ("seed", "chains", "effective_draws", "budget", "particles")

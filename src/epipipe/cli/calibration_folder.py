@@ -12,8 +12,7 @@ import click
 
 from epipipe.cli.output import writing
 from epipipe.io.atomic import written_whole
-from epipipe.io.checksums import Checksums
-from epipipe.io.spreadsheet import append_csv
+from epipipe.io.outputs import Checksums, append_csv
 
 if TYPE_CHECKING:
     import pandas as pd

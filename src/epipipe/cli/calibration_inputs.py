@@ -12,14 +12,9 @@ from epipipe.inference.calibration.future import what_if_entries
 from epipipe.inference.calibration.problem import Problem, pose
 from epipipe.inference.calibration.series import read_data
 from epipipe.inference.forecasting import holding_out
-from epipipe.io.reading.options import (
-    FOR_A_MATRIX,
-    FOR_AN_OUTBREAK,
-    MATRIX_ROLES,
-    surveillance_roles,
-)
-from epipipe.io.reading.regions import read_regions
-from epipipe.io.reading.schedule import read_schedule
+from epipipe.io.options import FOR_A_MATRIX, FOR_AN_OUTBREAK, MATRIX_ROLES, surveillance_roles
+from epipipe.io.schedule import read_schedule
+from epipipe.io.surveillance import read_regions
 
 
 def posed(

@@ -24,7 +24,7 @@ from epipipe.cli.runs import (
     step_option,
     with_progress,
 )
-from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
+from epipipe.io.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 from epipipe.models import checks
 from epipipe.models.parameters import SEIIaR
 
@@ -91,7 +91,7 @@ def commuter(
     The model is the stochastic SEIIaR. MATRIX is a file that `epipipe matrix` can read. The table
     has a row for each run, day and town, with its residents in S, E, I, Ia and R.
     """
-    from epipipe.io.reading.matrices.file import matrix_from_file
+    from epipipe.io.matrix import matrix_from_file
     from epipipe.models.commuter_setup import CommuterSetup
 
     inputs = [matrix, *filter(None, [reading.population])]

@@ -10,7 +10,7 @@ import click
 
 from epipipe.cli.options import input_errors, reading_options
 from epipipe.cli.output import PICTURE, save_plot
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, Reading
+from epipipe.io.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, Reading
 
 if TYPE_CHECKING:
     from epipipe.inference.result import Fit
@@ -75,7 +75,7 @@ def fit(
     """
     from epipipe.inference.fit import fit_outbreak
     from epipipe.inference.unknowns import Given
-    from epipipe.io.reading.outbreaks.compartments import read_outbreak
+    from epipipe.io.outbreak import read_outbreak
 
     with input_errors():
         outbreak = read_outbreak(file, reading)

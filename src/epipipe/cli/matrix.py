@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from epipipe.cli.options import input_errors, reading_options
-from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
+from epipipe.io.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 
 if TYPE_CHECKING:
     from epipipe.models.matrix import Matrix
@@ -25,7 +25,7 @@ def matrix(file: Path, reading: Reading) -> None:
     a column for each work town, or a list of from, to and count. If it counts only the commuters,
     add --population. The other options are needed only if a message asks for one.
     """
-    from epipipe.io.reading.matrices.file import matrix_from_file
+    from epipipe.io.matrix import matrix_from_file
 
     with input_errors():
         found = matrix_from_file(file, reading)

@@ -12,7 +12,7 @@ import click
 from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors
 from epipipe.errors import InputError
-from epipipe.io.reading.options import FOR_A_MATRIX, Reading
+from epipipe.io.options import FOR_A_MATRIX, Reading
 
 if TYPE_CHECKING:
     from epipipe.models.declared.model import Model
@@ -172,7 +172,7 @@ def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
             if getattr(reading, name):
                 raise click.UsageError(f"{reading.name(name)} is for reading --matrix")
         return None
-    from epipipe.io.reading.matrices.file import matrix_from_file
+    from epipipe.io.matrix import matrix_from_file
 
     counts = matrix_from_file(path, reading)
     for remark in remarks(counts):
@@ -182,8 +182,7 @@ def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
 
 def people_from_files(groups: Any, contacts: Any, contact_rows: Any) -> dict[str, Any]:
     """The arguments `groups` and `contacts` of `set_up`."""
-    from epipipe.io.reading.contact_rows import oriented_contacts
-    from epipipe.io.reading.contacts import read_groups
+    from epipipe.io.contacts import oriented_contacts, read_groups
 
     sizes = read_groups(groups) if isinstance(groups, Path) else groups
     return {"groups": sizes, "contacts": oriented_contacts(contacts, sizes, contact_rows, "flag")}

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from epipipe.errors import InputError
-from epipipe.io.reading.options import CHOICES, Reading, flag_of, reading_from
+from epipipe.io.options import CHOICES, Reading, flag_of, reading_from
 
 Command = Callable[..., None]
 OF_THE_MATRIX = "matrix-"  # before a flag that the data of a calibration have too

@@ -10,8 +10,8 @@ import click
 
 from epipipe.cli.options import Command, input_errors
 from epipipe.cli.output import write_table
+from epipipe.io.outputs import inert
 from epipipe.io.published import sha256_of
-from epipipe.io.spreadsheet import inert
 from epipipe.models import checks
 
 if TYPE_CHECKING:

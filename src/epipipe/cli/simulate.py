@@ -20,7 +20,7 @@ from epipipe.cli.runs import (
     step_option,
     with_progress,
 )
-from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
+from epipipe.io.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 from epipipe.models import checks
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def simulate(
     time, town and group, with the people in each compartment and the count of each transition.
     The options from --population on are for reading --matrix.
     """
-    from epipipe.io.reading.schedule import read_schedule
+    from epipipe.io.schedule import read_schedule
     from epipipe.models.declared.arguments import set_up
 
     model, people = flags.loaded(source), (arguments.pop("groups"), arguments.pop("contacts"))

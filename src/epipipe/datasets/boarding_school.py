@@ -7,7 +7,8 @@ from datetime import datetime
 
 import numpy as np
 
-from epipipe.io.outbreak import Clock, Outbreak
+from epipipe.io.intervals import Clock
+from epipipe.io.outbreak import Outbreak
 
 BOYS = 763
 FELL_ILL = 512  # in the whole outbreak, by the same source

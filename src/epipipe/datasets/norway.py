@@ -10,9 +10,9 @@ from epipipe.arrays import Ints
 from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.synthetic_norway import synthetic_norway
 from epipipe.errors import InputError
+from epipipe.io.matrix import matrix_from_file
+from epipipe.io.options import Reading
 from epipipe.io.published import REMEDY, Published
-from epipipe.io.reading.matrices.file import matrix_from_file
-from epipipe.io.reading.options import Reading
 
 NORWAY_MATRIX = Published(
     "population_structure.csv",

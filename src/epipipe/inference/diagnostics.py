@@ -12,8 +12,8 @@ from epipipe.inference.candidates import Dispersion
 from epipipe.inference.problem import Problem
 from epipipe.inference.result import Interval
 from epipipe.inference.unknowns import Given, Unknowns
+from epipipe.io.options import Reading
 from epipipe.io.outbreak import Outbreak
-from epipipe.io.reading.options import Reading
 
 NAMES = {"beta": "beta", "gamma": "gamma", "r0": "R0"}
 # The top of an interval over its bottom: from here a value is imprecise, and from here withheld.

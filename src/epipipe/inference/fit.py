@@ -17,9 +17,8 @@ from epipipe.inference.observations import Observations, observations_of
 from epipipe.inference.problem import Optimum, Problem
 from epipipe.inference.result import Fit, Interval
 from epipipe.inference.unknowns import Given, Unknowns
-from epipipe.io.outbreak import Outbreak
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, reading_from
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, reading_from
+from epipipe.io.outbreak import Outbreak, read_outbreak
 from epipipe.models import checks
 
 CURVE_POINTS = 401

@@ -10,7 +10,7 @@ from epipipe.inference.candidates import Candidate, with_likeliest_size
 from epipipe.inference.noise import NEGATIVE_BINOMIAL
 from epipipe.inference.problem import Problem
 from epipipe.inference.unknowns import Unknowns
-from epipipe.io.reading.options import Reading
+from epipipe.io.options import Reading
 
 SMALL_ATTACK_RATE = 0.25  # an SIR outbreak with an R0 above 1.15 infects more
 MISFIT = 3  # times the cutoff of a 95 % interval; chance gives that once in 1,500 fits

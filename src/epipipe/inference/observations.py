@@ -7,8 +7,8 @@ import numpy as np
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.inference.noise import objection
-from epipipe.io.outbreak import Clock, Outbreak, Series
-from epipipe.io.reading.intervals import new_cases
+from epipipe.io.intervals import Clock, Series, new_cases
+from epipipe.io.outbreak import Outbreak
 
 
 class Observations(NamedTuple):

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
-from epipipe.io.spreadsheet import inert
+from epipipe.io.outputs import inert
 from epipipe.statistics.bands import BAND
 
 MOST_CELLS = 20_000  # of each table

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.plotting import style
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.io.tables import Tables
 
 Data = dict[str, pd.DataFrame]  # the tables of a figure's CSV file

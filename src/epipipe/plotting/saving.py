@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from epipipe.io.atomic import written_whole
-from epipipe.io.figure_files import FigureFiles
+from epipipe.io.outputs import FigureFiles
 from epipipe.plotting.animation import as_gif
 from epipipe.plotting.export import as_csv
 from epipipe.plotting.protocol import Data

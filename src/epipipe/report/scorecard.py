@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 
 
 def scorecard(answers: Mapping[str, Answer]) -> str:

@@ -21,7 +21,7 @@ from PIL import Image
 from epipipe.errors import damaged
 from epipipe.fingerprint import PACKAGE, text_files
 from epipipe.io.atomic import written_whole
-from epipipe.io.figure_files import FigureFiles
+from epipipe.io.outputs import FigureFiles
 from epipipe.version import __version__
 
 PACKAGES = ("snakemake", "numba", "numpy", "scipy", "pandas", "pyarrow", "matplotlib", "typst")

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.io.local_paths import without_folders
+from epipipe.io.outputs import without_folders
 from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 from epipipe.scenarios import figures, output_figures
 from epipipe.scenarios.drawing import chosen

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from epipipe.calibrations.plan import PlannedCalibration
 from epipipe.errors import InputError
-from epipipe.io.local_paths import texts_in, without_folders
+from epipipe.io.outputs import texts_in, without_folders
 from epipipe.models.declared.model import Model
 from epipipe.models.step import STEPPED
 from epipipe.scenarios.calibrated_case import CalibratedCase

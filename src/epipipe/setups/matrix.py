@@ -7,11 +7,10 @@ from typing import NamedTuple
 from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
+from epipipe.io.matrix import matrix_from_file
+from epipipe.io.options import Reading
+from epipipe.io.population import population_table, with_residents
 from epipipe.io.published import Sources, sha256_of
-from epipipe.io.reading.matrices.file import matrix_from_file
-from epipipe.io.reading.matrices.population_file import population_table
-from epipipe.io.reading.matrices.residents import with_residents
-from epipipe.io.reading.options import Reading
 from epipipe.models.matrix import Matrix
 from epipipe.setups.built_in import MATRICES
 from epipipe.setups.settings import WithMatrix

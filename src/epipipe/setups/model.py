@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.errors import InputError
+from epipipe.io.contacts import oriented_contacts, read_groups, with_files_read
 from epipipe.io.published import Sources, sha256_of
-from epipipe.io.reading.contact_rows import oriented_contacts
-from epipipe.io.reading.contacts import read_groups, with_files_read
 from epipipe.models.declared.builtin import BUILT_IN
 from epipipe.models.declared.loading import load_model
 from epipipe.models.declared.model import Model

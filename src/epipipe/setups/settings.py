@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from epipipe.errors import InputError
-from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
+from epipipe.io.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.models.checks import divides
 from epipipe.models.parameters import Half
 from epipipe.models.step import STEPPED

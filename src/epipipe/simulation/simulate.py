@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.io.reading.contact_rows import oriented_contacts
+from epipipe.io.contacts import oriented_contacts
 from epipipe.models.declared.arguments import set_up
 from epipipe.models.declared.loading import Source, load_model
 from epipipe.models.declared.running import run_in_pieces, warn_of_the_step

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln, stdtrit
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.estimates import CHECK_TAIL, Estimate
 from epipipe.statistics.verdicts import judged
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Literal
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.estimates import Bounded, Estimate
 
 # Where a reference comes from. The report's scorecard explains each.

@@ -8,7 +8,7 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.io.tables import Tables
 from epipipe.studies.batches import runs_in
 

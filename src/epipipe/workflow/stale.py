@@ -11,7 +11,7 @@ from pathlib import Path
 
 from epipipe.errors import InputError
 from epipipe.fingerprint import value_hash
-from epipipe.io.checksums import Checksums
+from epipipe.io.outputs import Checksums
 
 # An input that is newer than every result. `snakemake -n` shows its name as the reason for a job.
 CHANGED = Path(".snakemake/epipipe/settings-files-or-code-changed")

@@ -8,9 +8,8 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.io.outbreak import Outbreak
+from epipipe.io.outbreak import Outbreak, read_outbreak
 from epipipe.io.published import REMEDY, Published, Sources
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
 
 UNKNOWN_OUTBREAK = Published(
     "Unknown_SIR_data.csv",

@@ -5,8 +5,8 @@ from typing import Any
 
 from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
-from epipipe.io.matrix_table import matrix_from_table, matrix_to_table
 from epipipe.io.published import Sources
+from epipipe.io.tables import matrix_from_table, matrix_to_table
 
 
 def load(data_dir: Path, seed: int) -> tuple[Any, Sources]:

@@ -14,8 +14,8 @@ from epipipe.errors import InputError
 from epipipe.inference.calibration.schedule import Entry, days_of, timed_entries, with_its_day
 from epipipe.inference.calibration.series import check_rows, checked_regions, read_data
 from epipipe.inference.sampling.priors import Priors
-from epipipe.io.reading.contact_rows import oriented_contacts
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, reading_from, surveillance_roles
+from epipipe.io.contacts import oriented_contacts
+from epipipe.io.options import FOR_AN_OUTBREAK, reading_from, surveillance_roles
 from epipipe.io.surveillance import Surveillance
 from epipipe.models import checks
 from epipipe.models.declared import mistakes, trees

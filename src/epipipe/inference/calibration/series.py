@@ -9,10 +9,9 @@ import pandas as pd
 
 from epipipe.arrays import Bools, Ints
 from epipipe.errors import InputError
-from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.count_columns import Modelled
-from epipipe.io.reading.surveillance import read_surveillance
-from epipipe.io.surveillance import SERIES, STRATA, Surveillance, series_name
+from epipipe.io.options import Reading
+from epipipe.io.series_counts import Modelled
+from epipipe.io.surveillance import SERIES, STRATA, Surveillance, read_surveillance, series_name
 from epipipe.models.checks import divides
 from epipipe.models.declared.model import Model
 from epipipe.models.declared.parsing import suggestion

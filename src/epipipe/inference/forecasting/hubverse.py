@@ -5,7 +5,7 @@ import pandas as pd
 
 from epipipe.inference.forecasting.bands import quantiles
 from epipipe.inference.forecasting.predicted import Predicted
-from epipipe.io.reading.intervals import ALIKE
+from epipipe.io.intervals import ALIKE
 from epipipe.io.surveillance import SERIES, Surveillance
 
 LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)

@@ -7,7 +7,7 @@ from epipipe.arrays import Floats
 from epipipe.inference.forecasting.bands import quantiles
 from epipipe.inference.forecasting.hubverse import LEVELS
 from epipipe.inference.forecasting.predicted import Predicted
-from epipipe.io.reading.intervals import ALIKE, usual_interval
+from epipipe.io.intervals import ALIKE, usual_interval
 from epipipe.io.surveillance import SERIES, Surveillance, series_name
 
 WALKS = 2000  # of the baseline, and as many mirror images

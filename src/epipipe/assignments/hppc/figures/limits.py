@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from epipipe.assignments.hppc.settings import Hppc
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.plotting import parts, style
 from epipipe.plotting.protocol import Results
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.assignments.hppc.settings import Outbreak
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.kernels.equations import State
 from epipipe.models import theory
 from epipipe.models.ode import Method, even_grid, integrate

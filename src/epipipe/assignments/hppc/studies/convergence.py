@@ -10,7 +10,7 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.reference import reference_difference
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models.halving import at_step_and_half
 from epipipe.models.ode import Method
 from epipipe.models.reference_ode import ERROR, euler_error_per_step

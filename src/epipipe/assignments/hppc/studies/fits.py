@@ -14,9 +14,9 @@ from epipipe.datasets.boarding_school import BOYS, FELL_ILL, FIRST_COUNT, boardi
 from epipipe.inference.fit import fit_outbreak
 from epipipe.inference.result import Fit
 from epipipe.inference.unknowns import Given
-from epipipe.io.answers import Answer
-from epipipe.io.outbreak import DAY
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.intervals import DAY
+from epipipe.io.outbreak import read_outbreak
+from epipipe.io.outputs import Answer
 from epipipe.models import theory
 from epipipe.models.reference_ode import scipy_sir
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate

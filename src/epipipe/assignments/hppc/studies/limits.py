@@ -8,7 +8,7 @@ import pandas as pd
 from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models import theory
 from epipipe.statistics.estimates import Estimate, bounded, by_step_halving
 from epipipe.statistics.verdicts import Weakness, checked, weakened

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epipipe.arrays import Ints
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.estimates import Estimate
 from epipipe.statistics.outbreaks import peak_of_mean
 from epipipe.statistics.roots import first_reaching

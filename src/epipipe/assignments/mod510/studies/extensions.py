@@ -17,7 +17,7 @@ from epipipe.assignments.mod510.studies.walkers import (
     spreads,
     thinned,
 )
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models import theory
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces

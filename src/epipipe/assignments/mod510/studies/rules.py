@@ -13,7 +13,7 @@ import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.assignments.mod510.studies.walkers import by_run
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models.walk_parameters import Walk
 from epipipe.statistics.estimates import ratio_of_sums
 from epipipe.statistics.verdicts import checked, measured

@@ -21,7 +21,7 @@ from epipipe.assignments.mod510.studies.walkers import (
     spreads,
 )
 from epipipe.assignments.mod510.studies.well_mixed import well_mixed_prevalence
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models import theory
 from epipipe.models.ensemble import Ensemble
 from epipipe.models.walk import count_in_pieces

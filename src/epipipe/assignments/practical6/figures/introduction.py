@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from epipipe.assignments.practical6.settings import Practical6, Sis
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.plotting import parts, style
 from epipipe.plotting.protocol import Results
 

@@ -10,7 +10,7 @@ from epipipe.arrays import Floats
 from epipipe.assignments.practical6.readings import half_time
 from epipipe.assignments.practical6.settings import Practical6, Sis
 from epipipe.assignments.practical6.solution import sir, sir_part1
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models import theory
 from epipipe.models.euler_steps import exponential_steps, joined, sis_steps
 from epipipe.statistics.estimates import Bounded, Estimate, bounded, from_table, to_table

@@ -27,7 +27,7 @@ from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.solution.commuter import work_from_home
 from epipipe.assignments.tfy4235.studies.norway_runs import half_reached_day
 from epipipe.datasets.municipalities import municipalities
-from epipipe.io.matrix_table import matrix_from_table
+from epipipe.io.tables import matrix_from_table
 from epipipe.studies.marking import Attempt, Result, students
 from epipipe.studies.protocol import Job
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from epipipe.assignments.tfy4235.settings import Exam, Towns
-from epipipe.io.matrix_table import matrix_to_table
+from epipipe.io.tables import matrix_to_table
 from epipipe.models.parameters import COMPARTMENTS
 from epipipe.plotting import parts, style
 from epipipe.plotting.network import draw_network

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from epipipe.arrays import Ints
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.datasets.municipalities import municipalities
-from epipipe.io.matrix_table import matrix_from_table
+from epipipe.io.tables import matrix_from_table
 from epipipe.plotting import parts, style
 from epipipe.plotting.protocol import Data, Results
 from epipipe.plotting.tiles import east_and_north, tiles

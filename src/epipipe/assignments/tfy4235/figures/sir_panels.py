@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epipipe.assignments.tfy4235.settings import Exam, Sir
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.plotting import parts, style
 
 FRACTION = "Fraction of the population"

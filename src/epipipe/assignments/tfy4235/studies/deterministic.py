@@ -8,7 +8,7 @@ import pandas as pd
 from epipipe.arrays import Floats
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.solution.deterministic import final_size
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models import reference_ode, theory
 from epipipe.models.sir_ode import locate_peak, peak_infected, solve_sir
 from epipipe.statistics.estimates import (

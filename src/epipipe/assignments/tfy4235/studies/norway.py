@@ -15,8 +15,8 @@ from epipipe.assignments.tfy4235.studies.norway_checks import delay, outbreak_an
 from epipipe.assignments.tfy4235.studies.norway_runs import COLUMNS, Runs, read_runs
 from epipipe.assignments.tfy4235.studies.reference_runs import reference_runs
 from epipipe.datasets.municipalities import municipalities
-from epipipe.io.answers import Answer
-from epipipe.io.matrix_table import matrix_from_table
+from epipipe.io.outputs import Answer
+from epipipe.io.tables import matrix_from_table
 from epipipe.models.commuter import commute_in_pieces
 from epipipe.models.commuter_setup import CommuterSetup
 from epipipe.models.ensemble import Ensemble

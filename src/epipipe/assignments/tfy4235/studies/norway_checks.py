@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.studies.head_start import correlation
 from epipipe.assignments.tfy4235.studies.norway_runs import TAKE_OFF, Runs
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.estimates import difference_of_means, mean
 from epipipe.statistics.two_samples import same_mean
 from epipipe.statistics.verdicts import judged, measured

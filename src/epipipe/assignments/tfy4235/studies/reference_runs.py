@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.assignments.tfy4235.settings import Exam
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.outbreaks import median_peak_day, peak_days
 from epipipe.statistics.two_samples import same_median
 from epipipe.statistics.verdicts import measured

@@ -9,7 +9,7 @@ import pandas as pd
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.solution import stochastic as short_solution
 from epipipe.assignments.tfy4235.studies.reference_runs import peak_day
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.models import theory
 from epipipe.models.ode import Solution
 from epipipe.models.sir import simulate_outcomes, simulate_sir

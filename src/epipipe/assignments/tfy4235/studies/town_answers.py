@@ -10,7 +10,7 @@ import pandas as pd
 from epipipe.assignments.tfy4235.settings import Exam, Towns
 from epipipe.assignments.tfy4235.studies.head_start import correlation, passing_day
 from epipipe.assignments.tfy4235.studies.reference_runs import peak_day
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.estimates import difference_of_means, median
 from epipipe.statistics.outbreaks import peaks
 from epipipe.statistics.two_samples import same_median
