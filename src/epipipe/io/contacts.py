@@ -168,7 +168,8 @@ def _contacts(body: Grid) -> Floats:
     """Nobody has a thousand contacts, so either mark stands for decimals."""
     values = np.full(len(body.texts), np.nan)
     for used in body.used():
-        found = number(body.texts[used].replace(",", "."), ".")
+        text = body.texts[used]
+        found = number(text, "," if "," in text else ".")
         values[used] = np.nan if found is None else found
     if (is_unusable := ~(values[body.cells] >= 0)).any():
         raise InputError(f"{body.first(is_unusable)} should be a number of contacts, 0 or more")

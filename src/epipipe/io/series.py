@@ -62,7 +62,7 @@ class Reports(NamedTuple):
     warnings: list[str]
 
 
-class Rows(NamedTuple):
+class SeriesRows(NamedTuple):
     table: Table
     used: list[int]  # all columns that are read
     of_strata: list[int]
@@ -78,8 +78,9 @@ def read_series(data: Any, request: Request, reading: Reading) -> Reports:
             table, request.names, request.only, request.strata, reading
         )
         of_strata = [at for one in strata.values() for at in one]
+        of_labels = [*when, *of_strata, *table.filtered]
         empty = [at for at in range(len(table.titles)) if all(map(is_gap, table.values(at)))]
-        counted = request.choose(table, named, [*when, *of_strata, *table.filtered, *empty])
+        counted = request.choose(table, named, [*of_labels, *empty])
         _check_headings(headings, counted.values(), reading)
         of_counts = [at for one in counted.values() for at in one.columns]
         used = [*when, *of_strata, *of_counts]
@@ -88,19 +89,14 @@ def read_series(data: Any, request: Request, reading: Reading) -> Reports:
         timeline = read_timeline(table, when, of_counts, context, request.is_for_a_model, reading)
         values, negative = _numbers(table, when, of_counts, timeline, reading)
         labels, stratum = _strata(table, strata)
-        rows = Rows(table, used, of_strata, stratum, timeline.row_times)
+        rows = SeriesRows(table, used, of_strata, stratum, timeline.row_times)
         series = []
         for name, own in counted.items():
             counts = np.array([values[at] for at in own.columns])
             interval = _days_between_reports(timeline, counts)
             check_titles(table, own, interval, bool(timeline.clock.unit), reading)
             titles = tuple(map(table.title, own.columns))
-            others = {*range(len(table.titles))} - {
-                *when,
-                *of_strata,
-                *table.filtered,
-                *own.columns,
-            }
+            others = {*range(len(table.titles))} - {*of_labels, *own.columns}
             is_alone = not any(is_number(x) for at in others for x in table.values(at)[:9])
             found = Series(name, titles, own.kind, own.is_stated, is_alone)
             for number, at, sums in added_up(rows, counts, own.kind, timeline, reading):
@@ -201,7 +197,7 @@ def _in_period(series: Series, at: Ints, counts: Floats, timeline: Timeline) -> 
 
 
 def added_up(
-    rows: Rows, counts: Floats, kind: str | None, timeline: Timeline, reading: Reading
+    rows: SeriesRows, counts: Floats, kind: str | None, timeline: Timeline, reading: Reading
 ) -> Iterator[tuple[int, Ints, Floats]]:
     """For counts[column, row]: each stratum, its places on the timeline, and the counts there."""
     table, size = rows.table, len(timeline.times)
@@ -239,7 +235,7 @@ def added_up(
         yield stratum, times, by_part.sum(axis=2)
 
 
-def _are_replicates(rows: Rows, counts: Floats, kind: str | None, reading: Reading) -> bool:
+def _are_replicates(rows: SeriesRows, counts: Floats, kind: str | None, reading: Reading) -> bool:
     """Whether the rows of one time are repeated measurements. Else they must be parts of a sum.
 
     Blank cells do not count, so the tables of two series may stand one below the other.
