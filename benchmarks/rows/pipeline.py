@@ -12,7 +12,7 @@ import pandas as pd
 
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe.datasets.norway import load_norway
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.pipeline.interpreter import plain_python
 from epipipe.report.scorecard import failures
 from rows.norway import REFERENCE_LOOPS, reference_side, statistics_of_table

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from epipipe.inference.calibrate import calibrate
     from epipipe.inference.likelihood import log_likelihood
     from epipipe.inference.posterior import Posterior, load_posterior
-    from epipipe.io.reading.matrices.file import read_matrix
+    from epipipe.io.matrix import read_matrix
     from epipipe.model.loading import load_model
     from epipipe.plotting.fit import plot_fit
 
@@ -50,7 +50,7 @@ _MODULES = {
     "load_posterior": "epipipe.inference.posterior",
     "log_likelihood": "epipipe.inference.likelihood",
     "plot_fit": "epipipe.plotting.fit",
-    "read_matrix": "epipipe.io.reading.matrices.file",
+    "read_matrix": "epipipe.io.matrix",
     "simulate": "epipipe.engines.simulate",
     "simulate_commuter": "epipipe.classic.stochastic",
     "simulate_sir": "epipipe.classic.stochastic",

@@ -18,7 +18,7 @@ from epipipe.errors import InputError
 from epipipe.inference import calibrate as calibrating
 from epipipe.inference.posterior_tables import posterior_tables
 from epipipe.inference.problem import split_off_the_end
-from epipipe.io.reading.surveillance import read_surveillance
+from epipipe.io.surveillance import read_surveillance
 from support.pipeline import ROOT
 from support.systems import problem_of
 

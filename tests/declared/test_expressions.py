@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from epipipe import load_model, simulate
 from epipipe.errors import InputError
 from epipipe.model.expressions import evaluate, parse
-from epipipe.model.model import States
 from epipipe.model.source import RateSource
 
 

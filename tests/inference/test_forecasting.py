@@ -19,7 +19,7 @@ from epipipe.inference.predictions import (
 )
 from epipipe.inference.priors import Priors
 from epipipe.inference.problem import split_off_the_end
-from epipipe.io.reading.surveillance import read_surveillance
+from epipipe.io.surveillance import read_surveillance
 from epipipe.plotting.calibration import MOST_PANELS, plot_fit_bands, plot_forecast, plot_priors
 
 WEEKS = pd.date_range("2020-03-07", periods=5, freq="7D")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import yaml
 
-from epipipe.io.figure_files import files_in
+from epipipe.io.outputs import files_in
 from epipipe.pipeline import inputs as matrix
 from epipipe.pipeline import inputs as model
 from epipipe.pipeline.calibrations.plan import AS_CSV, FIGURES, TABLES, PlannedCalibration

@@ -18,7 +18,7 @@ from snakemake.utils import update_config
 from epipipe.assignments.plan import DATA_FILES, TOPICS
 from epipipe.config import validate
 from epipipe.datasets.fhi import FHI_FILES
-from epipipe.io.answers import read_answers
+from epipipe.io.outputs import read_answers
 from epipipe.io.tables import Tables
 from epipipe.pipeline.interpreter import plain_python
 from epipipe.plotting.saving import Results

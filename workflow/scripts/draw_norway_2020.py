@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure
 from epipipe.io.tables import Tables
 from epipipe.pipeline.calibrations.jobs import load_job
 from epipipe.pipeline.jobs import logged

@@ -8,7 +8,7 @@ import pandas as pd
 from epipipe.inference.posterior import load_posterior
 from epipipe.inference.posterior_tables import posterior_tables
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.spreadsheet import append_csv
+from epipipe.io.outputs import append_csv
 from epipipe.io.tables import TableWriter
 from epipipe.pipeline.calibrations.jobs import load_job, thinned_chains, what_ifs
 from epipipe.pipeline.jobs import logged

@@ -6,7 +6,7 @@ from typing import Any
 
 from epipipe.inference.calibrate import posterior_from
 from epipipe.io.atomic import text_written_whole
-from epipipe.io.spreadsheet import append_csv
+from epipipe.io.outputs import append_csv
 from epipipe.pipeline.calibrations.jobs import load_job, read_parts, status_of
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.stale import remove_files_of_job

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from epipipe.io.figure_files import by_figure
+from epipipe.io.outputs import by_figure
 from epipipe.io.tables import Tables
 from epipipe.pipeline.calibrations.figures import calibration_facts, drawings
 from epipipe.pipeline.jobs import logged

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from epipipe.io.answers import Answer, write_answers
+from epipipe.io.outputs import Answer, write_answers
 from epipipe.io.tables import Tables, TableWriter
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.settings import restore_settings

@@ -26,9 +26,8 @@ from epipipe.classic.least_squares import (
 )
 from epipipe.classic.profile import Candidate, candidates
 from epipipe.errors import InputError
-from epipipe.io.outbreak import Outbreak
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, reading_from
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, reading_from
+from epipipe.io.outbreak import Outbreak, read_outbreak
 
 CURVE_POINTS = 401
 MOST_EXCESS = 1.5  # noise may take a count above the population, but not by this factor

@@ -11,8 +11,8 @@ from epipipe.classic.fit_result import Interval
 from epipipe.classic.least_squares import NEGATIVE_BINOMIAL, Given, Problem, Unknowns
 from epipipe.classic.profile import Candidate, Dispersion, with_likeliest_size
 from epipipe.errors import InputError
+from epipipe.io.options import Reading
 from epipipe.io.outbreak import Outbreak
-from epipipe.io.reading.options import Reading
 
 # Whether new cases agree with the population and the reported share that a fit was given.
 

@@ -13,8 +13,8 @@ from scipy.special import gammaln
 from epipipe.arrays import Floats
 from epipipe.classic.ode import FINE_STEP, Solution, grid_through, integrate
 from epipipe.errors import InputError
-from epipipe.io.outbreak import Clock, Outbreak, Series
-from epipipe.io.reading.intervals import new_cases
+from epipipe.io.intervals import Clock, Series, new_cases
+from epipipe.io.outbreak import Outbreak
 
 # What a fit compares the model with: prevalence at each time, or the new cases between times.
 

@@ -22,12 +22,7 @@ from epipipe.cli.options import (
 )
 from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, step_option
 from epipipe.inference.methods import SAMPLERS, Control
-from epipipe.io.reading.options import (
-    FOR_A_MATRIX,
-    FOR_AN_OUTBREAK,
-    MATRIX_ROLES,
-    surveillance_roles,
-)
+from epipipe.io.options import FOR_A_MATRIX, FOR_AN_OUTBREAK, MATRIX_ROLES, surveillance_roles
 
 if TYPE_CHECKING:
     from epipipe.inference.problem import Problem
@@ -127,7 +122,7 @@ def calibrate(
     from epipipe.inference.calibrate import sample
     from epipipe.inference.forecast import check_what_if, continued_over
     from epipipe.inference.posterior_tables import posterior_tables
-    from epipipe.io.reading.schedule import read_schedule
+    from epipipe.io.schedule import read_schedule
 
     with input_errors(click.UsageError):
         control = Control(**{name: arguments.pop(name) for name in CONTROL})
@@ -166,7 +161,7 @@ def calibrate(
 
 def _problem(file: Path, matrix: Path | None, regions: Path | None, **arguments: Any) -> "Problem":
     from epipipe.inference.problem import build_problem
-    from epipipe.io.reading.regions import read_regions
+    from epipipe.io.surveillance import read_regions
 
     roles = surveillance_roles(list(flags.loaded(arguments["source"]).observations))
     reading = taken_reading(arguments, FOR_AN_OUTBREAK, roles)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from epipipe.cli.options import PICTURE, input_errors, reading_options, save_plot
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, Reading
+from epipipe.io.options import FOR_AN_OUTBREAK, OUTBREAK_ROLES, Reading
 
 if TYPE_CHECKING:
     from epipipe.classic.fit_result import Fit
@@ -74,7 +74,7 @@ def fit(
     """
     from epipipe.classic.fit import fit_outbreak
     from epipipe.classic.least_squares import Given
-    from epipipe.io.reading.outbreaks.compartments import read_outbreak
+    from epipipe.io.outbreak import read_outbreak
 
     with input_errors():
         outbreak = read_outbreak(file, reading)

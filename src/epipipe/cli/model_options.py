@@ -12,7 +12,7 @@ import click
 from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors
 from epipipe.errors import InputError
-from epipipe.io.reading.options import FOR_A_MATRIX, Reading
+from epipipe.io.options import FOR_A_MATRIX, Reading
 from epipipe.system.spec import METHODS
 
 if TYPE_CHECKING:
@@ -174,7 +174,7 @@ def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
             if getattr(reading, name):
                 raise click.UsageError(f"{reading.name(name)} is for reading --matrix")
         return None
-    from epipipe.io.reading.matrices.file import matrix_from_file
+    from epipipe.io.matrix import matrix_from_file
 
     with input_errors():
         counts = matrix_from_file(path, reading)
@@ -188,8 +188,8 @@ def spec_from_flags(
 ) -> tuple["Spec", list[str]]:
     """With the place of each of the schedule's entries in its file, for `errors_with_flags`."""
     from epipipe.io.arguments import spec_from
-    from epipipe.io.reading.contacts import read_groups
-    from epipipe.io.reading.schedule import read_schedule
+    from epipipe.io.contacts import read_groups
+    from epipipe.io.schedule import read_schedule
 
     with input_errors():
         arguments["model"], groups = loaded(source), arguments["groups"]

@@ -17,7 +17,7 @@ from epipipe.io.atomic import (
     text_written_whole,
     written_whole,
 )
-from epipipe.io.reading.options import CHOICES, Reading, flag_of, reading_from
+from epipipe.io.options import CHOICES, Reading, flag_of, reading_from
 
 # The flags for reading a file, and the message for unusable input.
 

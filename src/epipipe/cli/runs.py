@@ -11,8 +11,8 @@ import click
 from epipipe import checks
 from epipipe.cli.model_options import warn
 from epipipe.cli.options import Command, input_errors, write_table
+from epipipe.io.outputs import inert
 from epipipe.io.published import sha256_of
-from epipipe.io.spreadsheet import inert
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -26,7 +26,7 @@ from epipipe.cli.runs import (
     step_option,
     with_progress,
 )
-from epipipe.io.reading.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
+from epipipe.io.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 
 if TYPE_CHECKING:
     from epipipe.system.system import System

@@ -11,7 +11,7 @@ import pandas as pd
 from epipipe import checks
 from epipipe.errors import InputError
 from epipipe.inference.problem import Problem
-from epipipe.io.surveillance import SERIES, WHOM, Surveillance
+from epipipe.io.surveillance import SERIES, STRATA, Surveillance
 from epipipe.model.expressions import evaluate
 from epipipe.system.mistakes import check_reporting
 
@@ -38,7 +38,7 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
     else:
         spans = pairwise(_times(data.end, checks.positive("every", every), data.end + days))
     if by is None:
-        strata = list(data.rows[WHOM].drop_duplicates().itertuples(index=False))
+        strata = list(data.rows[STRATA].drop_duplicates().itertuples(index=False))
     else:
         system = problem.system.until(problem.days, problem.system.every, by)
         towns = system.population.town_names if "town" in system.by else [""]

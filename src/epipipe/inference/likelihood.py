@@ -18,7 +18,7 @@ from epipipe.errors import InputError
 from epipipe.inference.problem import Problem, describe, problem_from
 from epipipe.inference.runs import ProblemRuns, pieces
 from epipipe.inference.step import step_warnings, with_step_for
-from epipipe.io.surveillance import WHOM
+from epipipe.io.surveillance import STRATA
 from epipipe.model.loading import Source
 from epipipe.system.spec import Half
 
@@ -162,7 +162,7 @@ def _standard_error(logs: Floats, least_variance: float) -> tuple[float, bool]:
 
 def _by_observation(problem: Problem, conditional: Floats, ess: Floats) -> pd.DataFrame:
     rows, data = problem.data.rows.reset_index(drop=True), problem.data
-    labels = ["observation", *(name for name in WHOM if (rows[name] != "").any())]
+    labels = ["observation", *(name for name in STRATA if (rows[name] != "").any())]
     table = rows[["time", *labels, "value"]].assign(conditional_log_likelihood=conditional, ess=ess)
     if data.start_date:
         table.insert(1, "date", data.dates(rows.time))

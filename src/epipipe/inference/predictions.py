@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
-from epipipe.io.reading.intervals import ALIKE, usual_interval
+from epipipe.io.intervals import ALIKE, usual_interval
 from epipipe.io.surveillance import SERIES, Surveillance, series_name
 
 # What a calibrated model predicts for some observations.

@@ -15,10 +15,9 @@ from epipipe.errors import InputError
 from epipipe.inference.methods import Method, sampler_named
 from epipipe.inference.priors import Priors
 from epipipe.io.arguments import spec_from
-from epipipe.io.reading.options import FOR_AN_OUTBREAK, Reading, reading_from, surveillance_roles
-from epipipe.io.reading.outbreaks.count_columns import Modelled
-from epipipe.io.reading.surveillance import read_surveillance
-from epipipe.io.surveillance import SERIES, WHOM, Surveillance, series_name
+from epipipe.io.options import FOR_AN_OUTBREAK, Reading, reading_from, surveillance_roles
+from epipipe.io.series_counts import Modelled
+from epipipe.io.surveillance import SERIES, STRATA, Surveillance, read_surveillance, series_name
 from epipipe.model.expressions import Tree, evaluate, suggestion
 from epipipe.model.model import Model
 from epipipe.system.mistakes import check_reporting, check_schedule, check_system
@@ -284,7 +283,7 @@ def checked_regions(regions: Any, population: Population) -> dict[str, list[int]
 def strata_of(rows: pd.DataFrame, population: Population, regions: Regions) -> tuple[Ints, Strata]:
     """The stratum of each row, and whom each stratum counts."""
     known: dict[tuple[str, ...], int] = {}
-    labels = zip(*(rows[name].tolist() for name in WHOM), strict=True)
+    labels = zip(*(rows[name].tolist() for name in STRATA), strict=True)
     stratum = np.array([known.setdefault(one, len(known)) for one in labels])
     masks = np.zeros((len(known), population.groups, population.towns), bool)
     is_one_place = not population.town_names and len({one[:2] for one in known}) == 1

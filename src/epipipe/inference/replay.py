@@ -20,7 +20,7 @@ from epipipe.inference.predictions import Predicted
 from epipipe.inference.problem import Problem
 from epipipe.inference.runs import ProblemLikelihood, ProblemRuns, pieces
 from epipipe.inference.samplers import all_rounds
-from epipipe.io.surveillance import WHOM
+from epipipe.io.surveillance import STRATA
 from epipipe.system.observation import Counts
 
 USUAL_RUNS = 1000
@@ -81,7 +81,7 @@ class CalibratedRuns:
             for column, name in enumerate(counted):
                 out[column, runs] = made.observer.counted(counts, name, slice(-places, None))
             out[-len(names) :, runs] = np.split(drawn[:, -len(rows) :], len(names), axis=1)
-        strata, each = [name for name in WHOM if (rows[name] != "").any()], np.arange(places)
+        strata, each = [name for name in STRATA if (rows[name] != "").any()], np.arange(places)
         labels = (
             rows[["time", *strata]].iloc[np.tile(each, len(self.values))].reset_index(drop=True)
         )

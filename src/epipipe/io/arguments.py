@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from epipipe.io.reading.contact_rows import oriented_contacts
+from epipipe.io.contacts import oriented_contacts
 from epipipe.model.loading import load_model
 from epipipe.system.spec import Spec
 

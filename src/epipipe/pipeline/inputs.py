@@ -14,12 +14,11 @@ from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
 from epipipe.io.arguments import spec_from
+from epipipe.io.contacts import read_groups, with_files_read
+from epipipe.io.matrix import matrix_from_file
+from epipipe.io.options import Reading
+from epipipe.io.population import population_table, with_residents
 from epipipe.io.published import Published, Sources, sha256_of
-from epipipe.io.reading.contacts import read_groups, with_files_read
-from epipipe.io.reading.matrices.file import matrix_from_file
-from epipipe.io.reading.matrices.population_file import population_table
-from epipipe.io.reading.matrices.residents import with_residents
-from epipipe.io.reading.options import Reading
 from epipipe.model.loading import BUILT_IN, load_model
 from epipipe.model.model import Model
 from epipipe.pipeline.model_settings import ScheduleEntry, WithModel

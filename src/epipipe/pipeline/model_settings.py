@@ -17,7 +17,7 @@ from pydantic import (
 
 from epipipe.checks import divides
 from epipipe.errors import InputError
-from epipipe.io.reading.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
+from epipipe.io.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
 from epipipe.pipeline.settings import (
     Conflict,
     Fraction,

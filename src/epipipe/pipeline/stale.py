@@ -12,7 +12,7 @@ from pathlib import Path
 
 from epipipe.errors import InputError
 from epipipe.fingerprint import value_hash
-from epipipe.io.checksums import Checksums
+from epipipe.io.outputs import Checksums
 
 # What Snakemake was asked to do. It has no documented way to tell a Snakefile.
 

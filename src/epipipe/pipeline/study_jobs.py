@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from epipipe.arrays import Floats
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.io.tables import Tables
 from epipipe.pipeline.studies import runs_in
 

@@ -11,10 +11,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from pandas.api.types import is_numeric_dtype
 
-from epipipe.io.answers import Answer
 from epipipe.io.atomic import written_whole
-from epipipe.io.figure_files import FigureFiles
-from epipipe.io.spreadsheet import inert
+from epipipe.io.outputs import Answer, FigureFiles, inert
 from epipipe.io.tables import Tables
 from epipipe.plotting.animation import as_gif
 from epipipe.plotting.style import DPI, mark_stand_in

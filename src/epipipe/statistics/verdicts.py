@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaln, stdtrit
 
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.estimates import CHECK_TAIL, Bounded, Estimate
 
 # Where a reference comes from. The report's scorecard explains each.

@@ -1,6 +1,6 @@
 """The state at the start, as people[compartment, cell]."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, evaluate, suggestion
 from epipipe.model.infection import infection_of
-from epipipe.system.population import Cells, Population, apportion, one_town
+from epipipe.system.population import Population, apportion, one_town
 from epipipe.system.schedule import evaluated, names_in
 from epipipe.system.spec import Spec
 from epipipe.system.timeline import Timeline

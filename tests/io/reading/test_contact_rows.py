@@ -8,12 +8,12 @@ import pytest
 
 from epipipe import calibrate, load_posterior, log_likelihood, simulate
 from epipipe.errors import InputError
-from epipipe.io.reading.contact_rows import oriented_contacts
-from epipipe.io.reading.contacts import read_groups
+from epipipe.io.contacts import oriented_contacts, read_groups
+from epipipe.pipeline.inputs import spec_of
 from epipipe.pipeline.model_settings import WithModel
+from epipipe.system.mistakes import checked_system
 from support.inputs import INPUTS, refusal, run
 from support.pipeline import REAL_DATA
-from support.systems import problem_of
 
 GROUPS = {"young": 200_000, "adult": 600_000, "old": 100_000}
 RIGHT = np.array([[12, 6, 0.5], [2, 8, 0.5], [1, 3, 2]])
@@ -129,10 +129,10 @@ def test_a_calibration_is_checked_too():
 def test_what_a_config_has_settled_is_not_asked_again():
     case = {"model": MODEL, "groups": GROUPS, "contacts": RIGHT.T.tolist(), "initial": {"I": 9}}
     with pytest.raises(InputError, match='give contact_rows: "contacts"'):
-        keywords_of(WithModel(**case), None)
+        spec_of(WithModel(**case), None)
     for rows, matrix in (("contacts", RIGHT), ("participants", RIGHT.T)):
-        problem = problem_of(MODEL, DATA, **keywords_of(WithModel(**case, contact_rows=rows), None))
-        assert np.array_equal(problem.system.contacts[None], matrix)
+        system = checked_system(spec_of(WithModel(**case, contact_rows=rows), None))
+        assert np.array_equal(system.contacts[None], matrix)
 
 
 def test_a_stored_posterior_keeps_its_matrix_whatever_it_looks_like(tmp_path):

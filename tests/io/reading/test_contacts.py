@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from epipipe.errors import InputError
-from epipipe.io.reading.contacts import read_contacts, read_groups, with_files_read
+from epipipe.io.contacts import read_contacts, read_groups, with_files_read
 from epipipe.system.contacts import contact_matrix
 from support.pipeline import REAL_DATA
 
@@ -75,7 +75,7 @@ def test_workbooks_and_parquet(tmp_path):
         ("from,to,n\na,a,1\na,b,2\nb,a,3\nb,b,4\n", "a contact matrix is square"),
         (NAMED.replace("65+", "[0,20)".join('""')), "has the group '[0,20)' twice"),
         (NAMED.replace("65+", "Total"), "looks like a total"),
-        (NAMED.replace("65+", "Små").replace("20", "ø").encode("cp850"), "save it as UTF-8"),
+        (NAMED.encode("utf-16-le"), "save it as UTF-8"),
         ("1,2\n3,4\n", "has 2 rows and columns, but there are 3 groups"),
         (",65+,b,c\n65+,1,1,1\nb,1,1,1\nc,1,1,2\n", "b, c, where the groups have [0,20), [20,65)"),
         (",a,b,c\nb,2,1,1\na,1,2,1\nc,1,1,2\n", "Give both the same names"),
@@ -128,9 +128,9 @@ def test_ages_as_numbers_shares_and_a_single_group(content, groups, saved):
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("age;n\nyoung;1,200\nold;800\n", "row 2, column 2: '1,200' has a mark that may stand"),
+        ("age;n\nyoung;1,200\nold;800\n", "row 2, column 2: '1,200' may have a mark for decimals"),
         ("age,n\nyoung,1200\nold,\n", "row 3, column 2: '' should be a number of people"),
-        ("young,12OO\nold,800\nolder,70\n", "row 1, column 2: '12OO' should be a number"),
+        ("young,12OO\nold,800\nolder,70\n", "row 1, column 2: '12OO' is not a number"),
         ("age,n\nyoung,1200\nold,800\nTotal,2000\n", "'Total' looks like a total"),
         ("age,men,women\nyoung,1,2\nold,3,4\n", "it has age, men, women"),
         ("country,age,population\nX,a,1\nX,b,2\nY,a,3\nY,b,4\n", "for one place and one year"),
@@ -158,7 +158,7 @@ def test_titles_and_footnotes_are_no_groups(content, saved):
     "content", ["young,\n{}", "{}very old,\n", "{}\n80 and over,\n", "x,~5\n{}"]
 )
 def test_a_group_without_its_people_is_not_left_out(content, saved):
-    with pytest.raises(InputError, match=r"a group without its people|should be a number"):
+    with pytest.raises(InputError, match=r"a group without its people|a number of people"):
         read_groups(saved(content.format("a,700\nb,200\n")))
 
 
@@ -193,7 +193,7 @@ def test_other_names_will_do_if_the_order_cannot_matter(saved):
 def test_text_is_read_without_the_heavy_libraries(tmp_path):
     (tmp_path / "c.csv").write_text(NAMED), (tmp_path / "g.csv").write_text("a,1\nb,2")
     code = (
-        "import sys; from epipipe.io.reading.contacts import *; read_groups('g.csv'); "
+        "import sys; from epipipe.io.contacts import *; read_groups('g.csv'); "
         "with_files_read('c.csv'); assert not {'pandas', 'scipy', 'numba'} & {*sys.modules}"
     )
     subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from epipipe import fit_sir
-from epipipe.io.reading.options import Reading
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.options import Reading
+from epipipe.io.outbreak import read_outbreak
 from support.saved import as_xlsx, written
 
 CLEAN = "time,S,I\n0,1200,1.5\n2,,3\n14,1100,20\n"
@@ -168,6 +168,11 @@ def test_a_negative_count_is_refused_with_its_place(tmp_path):
         ("time,I\n202251,1\n202252,2\n202301,3\n", "row 2, column 1: .* a week"),
         ("date;I\n30.01;1\n31.01;2\n1.02;3\n", "row 2, column 1: .* without its year"),
         ("date;I\n01.30;1\n01.31;2\n02.01;3\n", "row 2, column 1: .* without its year"),
+        ("date,I\n2020-01-02,1\n13/02/2020,2\n", "row 3, column 1: .* in the style of"),
+        ("date,I\n13/02/2020,1\n02/14/2020,2\n", "row 3, column 1: .* in the style of"),
+        ("date,I\n2020-13-01,1\n2020-14-01,2\n", "row 2, column 1: .* nor a date"),
+        ("date,I\n5 Feb,1\n6 Feb,2\n", "row 2, column 1: .* nor a date"),
+        ("date,I\nFeb 2020,1\nMar 2020,2\n", "row 2, column 1: .* nor a date"),
         ("date,I\n2020-02-01,1\n2020-02-30,2\n", "row 3, column 1: '2020-02-30' is not a date"),
     ],
     ids=lambda value: str(value)[:30],

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from epipipe.io.local_paths import without_folders
+from epipipe.io.outputs import without_folders
 from epipipe.io.tables import Tables
 from epipipe.plotting import parts, style
 from epipipe.plotting.calibration import APPROXIMATE, plot_fit_bands, plot_forecast, plot_priors

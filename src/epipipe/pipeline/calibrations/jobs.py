@@ -14,9 +14,9 @@ from epipipe.inference.forecast import check_what_if, continued_over
 from epipipe.inference.methods import Control
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.problem import Problem, build_problem
+from epipipe.io.options import reading_from, surveillance_roles
 from epipipe.io.published import Sources, require_unedited
-from epipipe.io.reading.options import reading_from, surveillance_roles
-from epipipe.io.reading.regions import read_regions
+from epipipe.io.surveillance import read_regions
 from epipipe.io.tables import Tables, read_metadata
 from epipipe.pipeline.calibrations.settings import Calibration
 from epipipe.pipeline.inputs import (

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from epipipe.errors import InputError
 from epipipe.inference.methods import SAMPLERS, Control, Method, sampler_named
-from epipipe.io.reading.options import FOR_AN_OUTBREAK
+from epipipe.io.options import FOR_AN_OUTBREAK
 from epipipe.pipeline.model_settings import (
     MethodName,
     Moment,

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epipipe.io.local_paths import without_folders
+from epipipe.io.outputs import without_folders
 from epipipe.pipeline.scenarios.figures import (
     MOST_OUTPUTS,
     MOST_OUTPUTS_OF_A_GRID,

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from epipipe.errors import InputError
-from epipipe.io.local_paths import texts_in, without_folders
+from epipipe.io.outputs import texts_in, without_folders
 from epipipe.model.model import Model
 from epipipe.pipeline.calibrations.plan import PlannedCalibration
 from epipipe.pipeline.inputs import MatrixSource, seconds_a_run

@@ -8,7 +8,7 @@ import pandas as pd
 from epipipe.assignments.hppc.settings import Outbreak
 from epipipe.classic import theory
 from epipipe.classic.ode import LONGEST_WAIT, Method, even_grid, integrate, locate_peak, stable
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.kernels.fixed_steps import State
 from epipipe.statistics.estimates import Estimate, by_step_halving
 from epipipe.statistics.verdicts import weakened

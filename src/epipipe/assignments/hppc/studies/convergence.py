@@ -12,7 +12,7 @@ from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.classic.ode import Method, at_step_and_half
 from epipipe.classic.reference_ode import ERROR, euler_error_per_step
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Bounded, Estimate, bounded
 from epipipe.statistics.verdicts import checked, judged, measured, weakened

@@ -16,9 +16,9 @@ from epipipe.classic.fit_result import Fit
 from epipipe.classic.least_squares import Given
 from epipipe.classic.reference_ode import scipy_sir
 from epipipe.datasets.boarding_school import BOYS, FELL_ILL, FIRST_COUNT, boarding_school
-from epipipe.io.answers import Answer
-from epipipe.io.outbreak import DAY
-from epipipe.io.reading.outbreaks.compartments import read_outbreak
+from epipipe.io.intervals import DAY
+from epipipe.io.outbreak import read_outbreak
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import CHECK_TAIL, INTERVAL_TAIL, Estimate
 from epipipe.statistics.verdicts import judged, measured, weakened

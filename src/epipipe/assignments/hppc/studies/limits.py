@@ -9,7 +9,7 @@ from epipipe.arrays import Floats
 from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.hppc.studies.case import Case
 from epipipe.classic import theory
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Estimate, bounded, by_step_halving
 from epipipe.statistics.verdicts import Weakness, checked, weakened

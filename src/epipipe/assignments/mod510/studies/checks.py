@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epipipe.arrays import Ints
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.statistics.ensembles import peak_of_mean
 from epipipe.statistics.estimates import Estimate, first_reaching
 from epipipe.statistics.verdicts import measured, same_estimate, same_mean, weakened

@@ -21,7 +21,7 @@ from epipipe.classic import theory
 from epipipe.classic.parameters import Walk
 from epipipe.classic.walk import count_in_pieces
 from epipipe.engines.ensemble import Ensemble
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.ensembles import peak_of_mean
 from epipipe.statistics.estimates import mean, proportion

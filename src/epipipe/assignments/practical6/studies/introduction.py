@@ -12,7 +12,7 @@ from epipipe.assignments.practical6.settings import Practical6, Sis
 from epipipe.assignments.practical6.solution import sir, sir_part1
 from epipipe.classic import theory
 from epipipe.classic.ode import exponential_steps, joined, sis_steps
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import Bounded, Estimate, bounded, from_table, to_table
 from epipipe.statistics.verdicts import checked, weakened

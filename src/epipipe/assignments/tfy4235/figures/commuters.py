@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from epipipe.assignments.tfy4235.settings import Exam, Towns
 from epipipe.classic.parameters import COMPARTMENTS
-from epipipe.io.matrix_table import matrix_to_table
+from epipipe.io.tables import matrix_to_table
 from epipipe.plotting import parts, style
 from epipipe.plotting.saving import Data, Results
 from epipipe.plotting.towns import draw_network

@@ -10,7 +10,7 @@ from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.assignments.tfy4235.solution.deterministic import final_size
 from epipipe.classic import reference_ode, theory
 from epipipe.classic.ode import locate_peak, peak_infected, solve_sir
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.estimates import (
     Bounded,

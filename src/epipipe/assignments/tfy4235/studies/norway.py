@@ -19,8 +19,8 @@ from epipipe.classic.stochastic import commuter_system
 from epipipe.datasets.municipalities import municipalities
 from epipipe.engines.ensemble import Ensemble
 from epipipe.engines.simulate import run_in_pieces
-from epipipe.io.answers import Answer
-from epipipe.io.matrix_table import matrix_from_table
+from epipipe.io.outputs import Answer
+from epipipe.io.tables import matrix_from_table
 from epipipe.pipeline.study_jobs import Job, Products
 from epipipe.statistics.ensembles import band, in_blocks, over_runs, peak_of_mean
 from epipipe.statistics.estimates import bounded

@@ -13,7 +13,7 @@ from epipipe.classic import theory
 from epipipe.classic.ode import Solution, solve_sir
 from epipipe.classic.stochastic import simulate_outcomes, simulate_sir
 from epipipe.classic.theory import mean_duration
-from epipipe.io.answers import Answer
+from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import EnsembleKeywords, Job, Products
 from epipipe.statistics.ensembles import peaks
 from epipipe.statistics.estimates import median, proportion, with_standard_error
