@@ -18,6 +18,11 @@ def test_links_lead_to_files_and_headings(page):
         assert anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
 
 
+def test_the_readme_leads_to_every_page():
+    links = re.findall(r"\]\(([^)#]+)", PAGES[0].read_text())
+    assert [page for page in PAGES[1:] if str(page.relative_to(ROOT)) not in links] == []
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_python_example_runs(page):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
@@ -27,7 +32,7 @@ def test_the_python_example_runs(page):
 
 
 def test_the_fit_prints_what_its_page_shows(tmp_path, monkeypatch):
-    page = (ROOT / "docs/fitting.md").read_text()
+    page = (ROOT / "docs/estimating-r0.md").read_text()
     command, output = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)[:2]
     (tmp_path / "docs").symlink_to(ROOT / "docs")
     monkeypatch.chdir(tmp_path)

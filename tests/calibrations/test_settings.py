@@ -84,6 +84,6 @@ def test_a_chain_asks_for_time_by_its_budget():
 
 
 def test_the_configs_of_the_docs_are_valid():
-    page = (ROOT / "docs/calibrations.md").read_text()
-    configs = [yaml.safe_load(one) for one in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)]
-    assert [len(valid_config(one).calibrations) for one in configs] == [1, 2, 1]
+    pages = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("forecasting", "scenarios"))
+    configs = re.findall(r"```yaml\n(calibrations:.*?)```", pages, re.DOTALL)
+    assert [len(valid_config(yaml.safe_load(one)).calibrations) for one in configs] == [2, 1]

@@ -1,4 +1,4 @@
-"""`epipipe calibrate`, and the examples of docs/calibrating.md."""
+"""`epipipe calibrate`, and the examples of docs/forecasting.md."""
 
 import math
 import re
@@ -22,7 +22,7 @@ from epipipe.inference.posterior_tables import posterior_tables
 from epipipe.io.reading.surveillance import read_surveillance
 from support.pipeline import ROOT
 
-PAGE = (ROOT / "docs/calibrating.md").read_text("utf-8")
+PAGE = (ROOT / "docs/forecasting.md").read_text("utf-8")
 FILES = dict(re.findall(r"`([\w.]+)`:\n\n```yaml\n(.*?)```", PAGE, re.DOTALL))
 FIRST, WHAT_IF, HELD_OUT = re.findall(r"```sh\nepipipe calibrate (.*)\n```", PAGE)
 SUMMARY, SCORES = re.findall(r"```text\n(.*?)```", PAGE, re.DOTALL)

@@ -173,7 +173,7 @@ def test_batches_and_pieces_change_no_value(scenario, tmp_path, tmp_path_factory
 
 def test_the_example_of_the_docs_runs_and_an_earlier_closure_spares_more(tmp_path, monkeypatch):
     page = (ROOT / "docs/scenarios.md").read_text()
-    (example,) = re.findall(r"```yaml\n(scenarios:.*?)```", page, re.DOTALL)
+    (example,) = re.findall(r"```yaml\n(scenarios:\n  closure:.*?)```", page, re.DOTALL)
     monkeypatch.chdir(tmp_path)
     scenarios.report(yaml.safe_load(example)["scenarios"])
     rows = pd.read_csv("reports/outputs.csv").query("output == 'H' and group.isna()")

@@ -1,4 +1,4 @@
-"""docs/own-data.md, command by command, outside the checkout and from both kinds of install."""
+"""From both kinds of install to a comparison of scenarios, command by command as docs/ has it."""
 
 import os
 import re
@@ -12,12 +12,14 @@ import pandas as pd
 import pytest
 import yaml
 
-from support import compiled_once, declaring_page
+from support import compiled_once, tutorials
 from support.documents import pdf_pages
 from support.pipeline import ROOT
 
-BLOCKS = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/own-data.md").read_text(), re.DOTALL)
-INSTALLS = {"git": BLOCKS[0][1], "wheel": BLOCKS[1][1]}
+(_, FROM_GIT), (_, FROM_A_WHEEL) = tutorials.blocks(tutorials.page("install.md"))
+INSTALLS = {"git": FROM_GIT, "wheel": FROM_A_WHEEL}
+FIRST_COMPARISON, _ = tutorials.page("scenarios.md").split("## With your own model")
+BLOCKS = tutorials.blocks(tutorials.OWN_TOWNS + FIRST_COMPARISON)
 SHIPPED = [
     "src",
     "workflow",
@@ -85,10 +87,10 @@ def users(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def reader(users):
-    """Has followed the page, and seen what it shows."""
+    """Has followed the pages, and seen what they show."""
     user = users["wheel"]
     (user.folder / "yaml.py").write_text("raise SystemExit('a script of the user was imported')")
-    for (kind, block), (next_kind, shown) in zip(BLOCKS[2:], [*BLOCKS[3:], ("", "")], strict=True):
+    for (kind, block), (next_kind, shown) in zip(BLOCKS, [*BLOCKS[1:], ("", "")], strict=True):
         if kind == "yaml":
             config = yaml.safe_load((user.folder / "epipipe.yaml").read_text())
             (user.folder / "epipipe.yaml").write_text(
@@ -134,7 +136,7 @@ def test_an_install_plans_the_report_and_the_example_from_its_own_files_without_
     assert f"{user.packages}/epipipe/pipeline/config/profiles/cluster-generic" in done.stderr
 
 
-def test_the_page_leads_to_the_results_that_it_names(reader):
+def test_the_pages_lead_to_the_results_that_they_name(reader):
     assert len(pd.read_parquet(reader.folder / "runs.parquet")) == 100 * 181 * 4
     assert "lockdown_in_oslo" in pdf_pages(reader.folder / "reports/scenarios/report.pdf")[0]
     summary = pd.read_csv(reader.folder / "reports/scenarios/summary.csv")
@@ -163,9 +165,9 @@ def test_only_what_is_new_or_changed_is_simulated(reader):
 
 
 def test_a_wheel_runs_ones_own_model_on_ones_own_matrix_from_an_empty_folder(users, tmp_path):
-    """The last command of docs/declaring.md."""
-    declaring_page.save_files(tmp_path)
-    user, (command, _) = users["wheel"], declaring_page.COMMANDS[-1]
+    """The last command of docs/simulating.md."""
+    tutorials.save_files(tmp_path)
+    user, (command, _) = users["wheel"], tutorials.COMMANDS[-1]
     where = "python -c 'import epipipe; print(epipipe.__file__)'"
     printed = user.types(f"cd '{tmp_path}'; {where}; {command}").stdout
     assert printed.startswith(str(user.packages)) and "Towns: 4. Groups: 3." in printed

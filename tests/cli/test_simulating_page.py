@@ -1,4 +1,4 @@
-"""docs/declaring.md: its examples run, and give what it says."""
+"""docs/simulating.md: its models run, and give what it says."""
 
 import re
 import shlex
@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from epipipe.cli.main import epipipe
-from support.declaring_page import COMMANDS, PAGE, save_files
+from support.tutorials import COMMANDS, OWN_MODEL, save_files
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +31,7 @@ def test_a_command_prints_what_is_shown(command, shown):
 
 
 def test_python_gives_the_same_table():
-    (example,), names = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL), {}
+    (example,), names = re.findall(r"```python\n(.*?)```", OWN_MODEL, re.DOTALL), {}
     exec(example, names)
     run(COMMANDS[1][0])
     assert pd.read_csv("runs.csv").equals(names["runs"])
@@ -42,7 +42,7 @@ def test_the_numbers_in_the_text():
         re.search(r"R0 = ([\d.]+)", run(COMMANDS[2][0] + more))[1]
         for more in ("", " --set schools_open=0")
     ]
-    assert "It is {}, and {} with".format(*r0) in PAGE
+    assert "It is {}, and {} with".format(*r0) in OWN_MODEL
     printed = run(COMMANDS[3][0].partition("--schedule")[0] + "--days 365 --method ode")
     peak, dead = re.findall(r"^  [HD] +(\S+)", printed, re.MULTILINE)
-    assert f"peak at {peak} patients and {dead} people die" in PAGE
+    assert f"peak at {peak} patients and {dead} people die" in OWN_MODEL
