@@ -1,4 +1,4 @@
-"""Simulation-based calibration of the samplers (Talts et al. 2018), for docs/inference.md.
+"""Simulation-based calibration of the samplers (Talts et al. 2018), for docs/validation.md.
 
 Parameters are drawn from the priors, and data from the model. If the posteriors are right, the
 rank of each true value among the draws is uniform. So is that of the true values' likelihood,

@@ -1,4 +1,4 @@
-# Models that the target `calibrations` fits to data. docs/calibrations.md explains the keys.
+# Models that the target `calibrations` fits to data. docs/calibration-options.md explains the keys.
 # The example is the influenza outbreak in an English boarding school in 1978.
 
 calibrations:

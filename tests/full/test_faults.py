@@ -1,4 +1,4 @@
-"""The faults of docs/recovery.md. With -n 0 -s they print its figures."""
+"""The faults of docs/validation.md. With -n 0 -s they print its figures."""
 
 import random
 import shutil

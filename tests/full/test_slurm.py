@@ -1,4 +1,4 @@
-"""Both profiles, on whatever SLURM is on the PATH. docs/clusters.md gives the command."""
+"""Both profiles, on whatever SLURM is on the PATH. docs/validation.md gives the command."""
 
 import os
 import re

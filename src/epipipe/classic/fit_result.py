@@ -26,7 +26,7 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """docs/fitting.md explains the fields."""
+    """docs/estimating-r0.md explains the fields."""
 
     beta: Interval
     gamma: Interval

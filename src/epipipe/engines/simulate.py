@@ -45,7 +45,7 @@ def simulate(
     threads: int = 1,
     first_run: int = 0,
 ) -> pd.DataFrame:
-    """Simulate a compartment model. docs/declaring.md has the details, and examples.
+    """Simulate a compartment model. docs/simulation-options.md explains the arguments.
 
     Args:
         model: what `load_model` returns, or what it takes.

@@ -2,7 +2,7 @@
 
 The first round draws from the prior, and each later one from around the posterior so far. The runs
 of all rounds are pooled. A draw is a run that was really made, so a forecast can go on from it.
-docs/inference.md explains the method.
+docs/algorithms.md explains the method.
 """
 
 from collections.abc import Callable, Iterator, Sequence

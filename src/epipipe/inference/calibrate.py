@@ -45,7 +45,7 @@ def calibrate(
     progress: bool = False,
     **reading: Any,
 ) -> Posterior:
-    """Find the posterior of the parameters that have priors. docs/calibrating.md is the manual.
+    """Find the posterior of the parameters that have priors. docs/forecasting.md is the manual.
 
     Args:
         model: one with observations and priors. `simulate` explains the keywords that it shares.

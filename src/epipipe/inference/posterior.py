@@ -23,7 +23,7 @@ from epipipe.inference.step import step_warnings, with_step_for
 
 
 class Posterior:
-    """What `calibrate` returns. docs/calibrating.md explains how to read it.
+    """What `calibrate` returns. docs/python.md explains how to read it.
 
     Attributes:
         draws: columns chain and draw, each parameter with a prior, and each constant definition.

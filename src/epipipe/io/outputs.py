@@ -21,7 +21,7 @@ _BEFORE_A_FORMULA = re.compile(r"(^|[;\t])(?=[\s\"]*[=+\-@])")
 
 @dataclass(frozen=True)
 class Answer:
-    """One entry of answers.json. docs/outputs.md explains the fields."""
+    """One entry of answers.json. docs/assignments.md explains the fields."""
 
     task: str
     quantity: str

@@ -2,7 +2,7 @@
 
 A cell is the people who share a home town, a work town and a group. The large ones take binomial
 draws in every step (large_cells.py), and the small ones follow people (small_cells.py). Both give
-the same distribution; docs/models.md has the argument.
+the same distribution; docs/algorithms.md has the argument.
 """
 
 from typing import Any, NamedTuple

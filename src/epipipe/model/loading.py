@@ -350,7 +350,7 @@ Source = Model | str | PathLike[str] | Mapping[str, Any]
 
 
 def load_model(source: Source) -> Model:
-    """Read and check a compartment model. docs/declaring.md describes its sections.
+    """Read and check a compartment model. docs/model-file.md describes its sections.
 
     Args:
         source: the path of a YAML file, a dict with the same content, or the name of a built-in

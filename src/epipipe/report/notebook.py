@@ -1,6 +1,6 @@
 """Makes a Jupyter notebook that runs without epipipe, from a script in Jupytext's percent format.
 
-Three kinds of cell are filled in. docs/report.md describes them.
+Three kinds of cell are filled in. docs/extending.md describes them.
 """
 
 import ast
