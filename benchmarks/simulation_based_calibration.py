@@ -31,7 +31,7 @@ def sampled(model: TinyModel, cases: Ints, seed: int) -> Sample:
         seed, chains=2, effective_draws=100, particles=keywords.pop("particles", None)
     )
     problem = problem_from(
-        {"model": model, "data": as_data(cases)} | keywords, {"observed": "incidence"}
+        {"model": model.declaration(), "data": as_data(cases)} | keywords, {"observed": "incidence"}
     )
     sampler = sampler_for(problem, control, threads=1)
     tables = [sampler.part(0, chain, 2, [], lambda *_: None) for chain in range(2)]

@@ -1,10 +1,19 @@
-"""Checks of single arguments. Each returns the value in the type that the kernels expect."""
+"""The kinds of number that an argument or a setting can be, which pydantic checks."""
 
 import math
-import sys
 from collections.abc import Sequence
-from numbers import Real
-from typing import Any
+from dataclasses import fields
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+)
 
 from epipipe.errors import InputError
 
@@ -13,61 +22,72 @@ MOST_ARRIVALS = 1e12  # per unit of time, so that the counts stay exact
 MOST_STEPS = 10**15  # a float still counts them one by one
 
 
-def _is_finite_number(value: Any, largest: float = sys.float_info.max) -> bool:
-    is_number = isinstance(value, Real) and not isinstance(value, bool)
-    return is_number and bool(-math.inf < value < math.inf and abs(value) <= largest)
-
-
-def whole_number(name: str, value: Any, *, least: int = 0, most: float = math.inf) -> int:
-    if not _is_finite_number(value, math.inf) or value != int(value) or not least <= value <= most:
-        bounds = f"at least {least}" if most == math.inf else f"from {least} to {most:,}"
-        raise InputError(f"{name} must be a whole number, {bounds}; got {value!r}")
-    return int(value)
-
-
-def finite(name: str, value: Any) -> float:
-    if not _is_finite_number(value):
-        raise InputError(f"{name} must be a finite number; got {value!r}")
-    return float(value)
-
-
-def non_negative(name: str, value: Any) -> float:
-    if not _is_finite_number(value) or value < 0:
-        raise InputError(f"{name} must be a finite number, at least 0; got {value!r}")
-    return float(value)
-
-
-def positive(name: str, value: Any) -> float:
-    if not _is_finite_number(value) or value <= 0:
-        raise InputError(f"{name} must be a finite number above 0; got {value!r}")
-    return float(value)
-
-
-def fraction(name: str, value: Any) -> float:
-    if not _is_finite_number(value) or not 0 <= value <= 1:
-        raise InputError(f"{name} must be a number from 0 to 1; got {value!r}")
-    return float(value)
-
-
-def one_of(name: str, value: Any, choices: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(choices)}; got {value!r}")
-
-
-def population(name: str, people: float) -> int:
-    if not 1 <= people <= MOST_PEOPLE:
-        raise InputError(f"{name} must be from 1 to {MOST_PEOPLE:,} people; got {people:,.0f}")
-    return int(people)
-
-
 def divides(dt: float, period: float) -> bool:
     """Whether a whole number of steps makes up the period, rounding aside."""
     steps = period / dt
     return steps < math.inf and math.isclose(steps, round(steps), rel_tol=1e-9)
 
 
-def steps_per_day(dt: Any, *, half_days: bool = False) -> int:
-    period, words = (0.5, "half a day") if half_days else (1.0, "a day")
-    if not divides(positive("dt", dt), period):
-        raise InputError(f"dt must divide {words}, as 0.5, 0.25 and 0.1 do; got {dt!r}")
-    return round(1 / float(dt))
+def _dividing(period: float, reason: str) -> AfterValidator:
+    def check(dt: float) -> float:
+        if not divides(dt, period):
+            raise ValueError(reason)
+        return dt
+
+    return AfterValidator(check)
+
+
+def _a_number(value: Any, info: ValidationInfo) -> Any:
+    """A setting may be text, since YAML reads 1e-4 as that."""
+    if isinstance(value, bool) or (isinstance(value, str) and info.context == "argument"):
+        raise ValueError("should be a number")
+    return value
+
+
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_a_number)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+
+Step = Annotated[
+    Positive, _dividing(0.5, "should divide half a day, as 0.5, 0.25, 0.1 and 0.05 do")
+]
+DayStep = Annotated[Positive, _dividing(1, "should divide a day, as 1, 0.5, 0.2 and 0.1 do")]
+
+Whole = Annotated[int, BeforeValidator(_a_number)]
+Count = Annotated[Whole, Field(ge=0)]
+AtLeastOne = Annotated[Whole, Field(ge=1)]
+
+_adapter = cache(TypeAdapter)
+
+
+def reason_for(problem: Any) -> str:
+    """One of a ValidationError's errors, as in "should be greater than 0"."""
+    if problem["type"] == "int_from_float":
+        return "should be a whole number"
+    return str(problem.get("ctx", {}).get("error") or problem["msg"].removeprefix("Input "))
+
+
+def validated(name: str, value: Any, kind: Any) -> Any:
+    """The value in the type that the kernels expect."""
+    try:
+        return _adapter(kind).validate_python(value, context="argument")
+    except ValidationError as invalid:
+        raise InputError(f"{name} {reason_for(invalid.errors()[0])}; got {value!r}") from None
+
+
+def check_fields(record: Any, *names: str) -> None:
+    """These fields of a frozen dataclass, or else all, by their annotations."""
+    kinds = {one.name: one.type for one in fields(record)}
+    for name in names or kinds:
+        object.__setattr__(record, name, validated(name, getattr(record, name), kinds[name]))
+
+
+def one_of(name: str, value: Any, choices: Sequence[str]) -> None:
+    validated(name, value, Literal[*choices])
+
+
+def population(name: str, people: float) -> int:
+    if not 1 <= people <= MOST_PEOPLE:
+        raise InputError(f"{name} must be from 1 to {MOST_PEOPLE:,} people; got {people:,.0f}")
+    return int(people)

@@ -15,11 +15,12 @@ from epipipe.assignments.hppc.settings import Hppc
 from epipipe.assignments.mod510.settings import Mod510
 from epipipe.assignments.practical6.settings import Practical6
 from epipipe.assignments.tfy4235.settings import Exam
+from epipipe.checks import AtLeastOne, Count, reason_for
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 from epipipe.pipeline.calibrations.settings import Calibrations
 from epipipe.pipeline.scenarios.settings import Scenario, Scenarios
-from epipipe.pipeline.settings import AtLeastOne, Conflict, Count, Section, unknown_key
+from epipipe.pipeline.settings import Conflict, Section, unknown_key
 from epipipe.yaml_aliases import check_aliases
 
 # Faults in a config file that Snakemake would not point to, or would pass over.
@@ -88,8 +89,6 @@ def _mappings(node: yaml.Node, seen: set[yaml.Node]) -> Iterator[yaml.MappingNod
         yield from _mappings(child, seen)
 
 
-# The whole configuration: its shape, and the check that words what is wrong with it.
-
 HEADING = "The configuration is not valid:"
 
 
@@ -156,7 +155,7 @@ def _explain(problem: Mapping[str, Any]) -> str:
             return _line(path, value, "should be a list")
         case "dict_type":
             return _line(path, value, "should be names with values, as in {name: value}")
-    return _line(path, value, str(cause or problem["msg"].removeprefix("Input ")))
+    return _line(path, value, reason_for(problem))
 
 
 def _keys_of(path: Sequence[str]) -> list[str]:

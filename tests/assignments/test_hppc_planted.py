@@ -3,11 +3,8 @@
 import pytest
 
 from epipipe.assignments.hppc.studies import baseline, case, convergence, questions
-from epipipe.classic import least_squares as problem
-from epipipe.classic import ode
-from epipipe.kernels import fixed_steps as equations
-from epipipe.kernels import fixed_steps as ode_kernel
-from epipipe.kernels import fixed_steps as steppers
+from epipipe.classic import least_squares, ode
+from epipipe.kernels import fixed_steps
 from support.pipeline import QUICK, REAL_DATA, needs_real_data, run_study, valid_config
 from support.planting import planted
 
@@ -24,7 +21,7 @@ def plant_rates(monkeypatch, change):
         (questions, "integrate"),
         (questions, "sweep_sir"),
         (convergence, "at_step_and_half"),
-        (problem, "integrate"),
+        (least_squares, "integrate"),
     ):
 
         def wrong(start, beta, gamma, *more, right=getattr(module, name), **options):  # noqa: B008
@@ -40,9 +37,9 @@ def plant_equations(monkeypatch, wrong):
         function.signatures = [()]
         return function
 
-    monkeypatch.setattr(ode_kernel, "variant", lambda *_: uncompiled)
-    monkeypatch.setattr(ode_kernel, "is_set", lambda _: False)
-    monkeypatch.setattr(ode, "integrator", ode_kernel.integrator.__wrapped__)
+    monkeypatch.setattr(fixed_steps, "variant", lambda *_: uncompiled)
+    monkeypatch.setattr(fixed_steps, "is_set", lambda _: False)
+    monkeypatch.setattr(ode, "integrator", fixed_steps.integrator.__wrapped__)
     monkeypatch.setattr(*wrong)
 
 
@@ -98,7 +95,7 @@ def test_ds_dt_without_i_as_printed(tmp_path, monkeypatch):
         S, I, _ = state
         return -contact * S, contact * S * I - gamma * I, gamma * I
 
-    plant_equations(monkeypatch, (equations, "sir", as_printed))
+    plant_equations(monkeypatch, (fixed_steps, "sir", as_printed))
     monkeypatch.setattr(case, "LONGEST_WAIT", 400)  # this epidemic takes very long to end
     assert "limit_subcritical" in caught("limits", tmp_path)
     assert "vaccinated_last_day_infected" in caught("vaccinated", tmp_path)
@@ -111,7 +108,7 @@ def test_updating_in_place(tmp_path, monkeypatch):
             y[k] += f(y, dt * contact, dt * gamma)[k]
         return y
 
-    plant_equations(monkeypatch, (steppers, "euler", in_place))
+    plant_equations(monkeypatch, (fixed_steps, "euler", in_place))
     assert "limit_one_step_r" in caught("limits", tmp_path)
 
 

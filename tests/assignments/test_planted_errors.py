@@ -6,9 +6,7 @@ import pytest
 
 from epipipe.assignments.hppc.studies import baseline, convergence
 from epipipe.assignments.hppc.studies import case as hppc_case
-from epipipe.classic import least_squares as problem
-from epipipe.classic import ode as sir_ode
-from epipipe.classic import stochastic, walk
+from epipipe.classic import least_squares, ode, stochastic, walk
 from support.pipeline import QUICK, run_study, valid_config
 
 
@@ -20,7 +18,7 @@ def failures(study, folder, *changes):
 @pytest.mark.parametrize(
     ("study", "module", "function", "keys"),
     [
-        ("sir_ode", sir_ode, "integrate", {"last_day_susceptible"}),
+        ("sir_ode", ode, "integrate", {"last_day_susceptible"}),
         ("baseline", baseline, "integrate", {"euler_error_fine", "euler_error_coarse"}),
         ("uncertainty", hppc_case, "integrate", {"falling_beta_susceptible"}),
         (
@@ -29,7 +27,7 @@ def failures(study, folder, *changes):
             "at_step_and_half",
             {"euler_difference_longest_step", "euler_difference_shortest_step"},
         ),
-        ("boarding_school", problem, "integrate", {"boarding_school_beta"}),
+        ("boarding_school", least_squares, "integrate", {"boarding_school_beta"}),
     ],
 )
 def test_an_ode_whose_beta_is_off_by_one_per_cent(

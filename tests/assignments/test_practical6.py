@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from epipipe.classic import ode as euler_steps
+from epipipe.classic import ode
 from support.pipeline import answers_of, run_study, valid_config
 
 
@@ -73,8 +73,8 @@ MISTAKES = {
 def test_a_typical_mistake_fails_a_check_that_is_not_weak(
     mistake, study, step, key, tmp_path, monkeypatch
 ):
-    right = euler_steps._pieces
-    monkeypatch.setattr(euler_steps, "_pieces", lambda *given: right(*MISTAKES[mistake](*given)))
+    right = ode._pieces
+    monkeypatch.setattr(ode, "_pieces", lambda *given: right(*MISTAKES[mistake](*given)))
     config = valid_config({"practical6": {"sis": {"step": step}}})
     answer = run_study(study, config, tmp_path).answers[key]
     assert (answer.ok, answer.weak) == (False, False)

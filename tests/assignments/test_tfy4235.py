@@ -9,8 +9,7 @@ import pytest
 from epipipe import simulate_commuter
 from epipipe.assignments.tfy4235.studies.head_start import passing_day
 from epipipe.assignments.tfy4235.studies.norway_runs import read_runs
-from epipipe.classic import stochastic as seiiar
-from epipipe.classic import stochastic as sir
+from epipipe.classic import stochastic
 from epipipe.io.tables import matrix_from_table
 from epipipe.plotting.towns import tiles
 from support.pipeline import QUICK, REAL_DATA, answers_of, needs_real_data, run_study, valid_config
@@ -112,13 +111,13 @@ def test_the_studies_follow_the_order_of_day_and_night(first_half, tmp_path):
 
 
 def test_periods_that_are_too_short_fail_the_checks(tmp_path, monkeypatch):
-    from_hazard, well_mixed = sir.from_hazard, seiiar.well_mixed
+    from_hazard, well_mixed = stochastic.from_hazard, stochastic.well_mixed
 
     def too_fast(name, start, p, *rest):
         return well_mixed(name, start, p | {k: p[k] / 1.2 for k in ("tau_e", "tau_i")}, *rest)
 
-    monkeypatch.setattr(sir, "from_hazard", lambda hazard: from_hazard(1.2 * hazard))
-    monkeypatch.setattr(seiiar, "well_mixed", too_fast)
+    monkeypatch.setattr(stochastic, "from_hazard", lambda hazard: from_hazard(1.2 * hazard))
+    monkeypatch.setattr(stochastic, "well_mixed", too_fast)
     for study, key in {"extinction": "extinction_1", "isolation": "isolation_threshold_rs"}.items():
         assert run_study(study, valid_config(QUICK), tmp_path).answers[key].ok is False
 

@@ -6,10 +6,7 @@ from dataclasses import asdict, replace
 import pytest
 
 from epipipe import SEIIaR
-from epipipe.classic import ode as sir_ode
-from epipipe.classic import stochastic as seiiar
-from epipipe.classic import stochastic as sir
-from epipipe.classic import theory
+from epipipe.classic import ode, stochastic, theory
 from epipipe.classic.theory import mean_duration
 from support.pipeline import QUICK, answers_of, run_study, valid_config
 
@@ -102,41 +99,41 @@ ODE_KEYS = {"last_day_susceptible", "sir_peak_day", "early_growth_rate", "peak_t
     ids=["beta 10 % off", "tau 10 % off", "the recovered become susceptible"],
 )
 def test_a_mistake_in_the_ode(mistake, keys, tmp_path, monkeypatch):
-    right = sir_ode.integrate
+    right = ode.integrate
 
     def wrong(start, beta, gamma, grid):
         beta, gamma, how = mistake(beta, gamma)
         return right(start, beta, gamma, grid, **how)
 
-    monkeypatch.setattr(sir_ode, "integrate", wrong)
+    monkeypatch.setattr(ode, "integrate", wrong)
     studies = ODE_STUDIES[1:] if len(keys) > 1 else ["sir_ode"]
     assert noticed(tmp_path, *studies) >= keys
 
 
-def plant_in_the_parameters(monkeypatch, model, mistake):
-    right = model.well_mixed
+def plant_in_the_parameters(monkeypatch, mistake):
+    right = stochastic.well_mixed
 
     def wrong(name, start, parameters, *rest):
         return right(name, start, parameters | mistake(parameters), *rest)
 
-    monkeypatch.setattr(model, "well_mixed", wrong)
+    monkeypatch.setattr(stochastic, "well_mixed", wrong)
 
 
 def test_beta_10_per_cent_off_in_the_stochastic_sir_model(tmp_path, monkeypatch):
-    plant_in_the_parameters(monkeypatch, sir, lambda p: {"beta": 1.1 * p["beta"]})
-    right = sir.Rates  # of the extinction study's own kernel
+    plant_in_the_parameters(monkeypatch, lambda p: {"beta": 1.1 * p["beta"]})
+    right = stochastic.Rates  # of the extinction study's own kernel
     monkeypatch.setattr(
-        sir, "Rates", lambda force_per_infected, p_IR: right(1.1 * force_per_infected, p_IR)
+        stochastic, "Rates", lambda force_per_infected, p_IR: right(1.1 * force_per_infected, p_IR)
     )
     keys = {"stochastic_peak", "stochastic_peak_day", "stochastic_growth_rate", "extinction_1"}
     assert noticed(tmp_path, "stochastic_sir", "extinction") >= keys
 
 
 @pytest.mark.parametrize(
-    ("model", "study", "key"),
-    [(sir, "stochastic_sir", "stochastic_peak"), (seiiar, "one_town", "seiiar_attack_rate")],
+    ("study", "key"),
+    [("stochastic_sir", "stochastic_peak"), ("one_town", "seiiar_attack_rate")],
 )
-def test_a_rate_in_place_of_a_probability(model, study, key, tmp_path, monkeypatch):
+def test_a_rate_in_place_of_a_probability(study, key, tmp_path, monkeypatch):
     """Δt/τ for 1 − exp(−Δt/τ), which moves R0 by less than 1 %."""
 
     def faster(rate, dt=0.1):
@@ -146,7 +143,7 @@ def test_a_rate_in_place_of_a_probability(model, study, key, tmp_path, monkeypat
         periods = {name: 1 / faster(1 / p[name]) for name in ("tau_e", "tau_i") if name in p}
         return periods or {"gamma": faster(p["gamma"])}
 
-    plant_in_the_parameters(monkeypatch, model, mistake)
+    plant_in_the_parameters(monkeypatch, mistake)
     assert key in noticed(tmp_path, study)
 
 
@@ -165,6 +162,6 @@ SEIIAR_KEYS = {"seiiar_peak", "seiiar_peak_day", "seiiar_attack_rate", "isolatio
     ids=["beta 10 % off", "r_a is 0", "r_a is 1", "f_s and f_a swapped", "tau_e halved"],
 )
 def test_a_mistake_in_the_seiiar_model(mistake, keys, tmp_path, monkeypatch):
-    plant_in_the_parameters(monkeypatch, seiiar, lambda p: asdict(mistake(SEIIaR(**p))))
+    plant_in_the_parameters(monkeypatch, lambda p: asdict(mistake(SEIIaR(**p))))
     studies = ["one_town", "isolation"] if "isolation_threshold_rs" in keys else ["one_town"]
     assert noticed(tmp_path, *studies) >= keys

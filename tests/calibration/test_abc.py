@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from epipipe import load_model
-from epipipe.inference import abc as abc_fit
+from epipipe.inference import abc
 from epipipe.inference.abc import ABC
 from epipipe.inference.abc_summaries import Features
 from epipipe.inference.calibrate import calibrate
@@ -75,7 +75,7 @@ def test_the_posterior_is_the_exact_one():
 
 
 def test_missing_importance_weights_fail_that(monkeypatch):
-    monkeypatch.setattr(abc_fit, "log_importance", lambda scores, _: np.zeros(len(scores)))
+    monkeypatch.setattr(abc, "log_importance", lambda scores, _: np.zeros(len(scores)))
     assert distance_from_exact(toy(effective_draws=600)[0]) > 0.3
 
 

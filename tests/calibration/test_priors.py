@@ -26,7 +26,7 @@ CASES = {
 
 
 def mass_on_unconstrained_scale(priors, z):
-    return integrate.trapezoid(np.exp(priors.log_density_of_free(z[:, None])), z)
+    return integrate.trapezoid(np.exp(priors.log_density_of_unconstrained(z[:, None])), z)
 
 
 @pytest.mark.parametrize("text", CASES)
@@ -51,7 +51,7 @@ def test_a_vague_prior_keeps_the_mass_that_rounds_to_its_bound(text):
     assert mass_on_unconstrained_scale(priors, z) == pytest.approx(1, abs=1e-4)
     draws = priors.draw(np.random.default_rng(0), 100)
     assert (draws > 0).all()
-    assert np.isfinite(priors.log_density_of_free(priors.to_unconstrained(draws))).all()
+    assert np.isfinite(priors.log_density_of_unconstrained(priors.to_unconstrained(draws))).all()
 
 
 def test_the_draws_of_several_priors_are_independent():

@@ -21,7 +21,7 @@ def without(section):
         (SIR | {"define": {"draw": "beta"}}, DATA, {}, "draw is the title of a column"),
         (SIR, DATA | {"cases": [1, 0.5, 2]}, {}, "cases at time 2 is 0.5, but a Poisson"),
         (SIR, DATA, {"method": "binomial", "dt": 0.3}, "time 1 is no whole number of steps"),
-        (SIR, DATA, {"method": "nuts"}, "method must be one of"),
+        (SIR, DATA, {"method": "nuts"}, "method should be 'binomial'"),
         (SIR, DATA, {"days": 30}, "leave out days, as the data say"),
         (SIR, DATA, {"particle": 30}, "did you mean particles"),
         (SIR, DATA, {"paramters": {}}, "no keyword paramters here; did you mean parameters"),

@@ -17,7 +17,6 @@ from epipipe.inference.calibrate import sample
 from epipipe.io.tables import Tables, TableWriter
 from epipipe.pipeline.calibrations.jobs import problem_of, status_of
 from epipipe.pipeline.norway_2020 import runs
-from epipipe.pipeline.norway_2020 import runs as sensitivity
 from epipipe.pipeline.norway_2020.facts import step_bias, variant_labels
 from epipipe.pipeline.norway_2020.plan import APRIL, NAME, is_the_study
 from epipipe.system.reproduction import basic_reproduction_number
@@ -121,7 +120,7 @@ def test_each_variant_changes_what_its_label_says(data_dir):
         values = {name: value.item() for name, value in one.values_of(one.given_set).items()}
         return {*values.items(), *one.priors.names, *one.system.timeline().start[0]}
 
-    changes = {name: traits(one) ^ traits(problem) for name, one in sensitivity.variants(problem)}
+    changes = {name: traits(one) ^ traits(problem) for name, one in runs.variants(problem)}
     assert list(changes) == list(variant_labels(problem))
     assert changes == {
         "ode": set(),
@@ -162,8 +161,8 @@ def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path)
         (folder / "status.json").write_text(json.dumps(status_of(posterior)))
 
     folder = tmp_path / "results/calibrations" / NAME / "study"
-    variants = dict(sensitivity.variants(problem_of(calibrations(**small)[NAME], data_dir)[0]))
-    ode = sensitivity.fitted(variants["fixed_imports"], seed=1)
+    variants = dict(runs.variants(problem_of(calibrations(**small)[NAME], data_dir)[0]))
+    ode = runs.fitted(variants["fixed_imports"], seed=1)
     with TableWriter(
         {"all": folder / "sensitivity.parquet"}, parameters={}, seed=1, sources={}
     ) as out:

@@ -142,7 +142,7 @@ def test_the_flags_make_the_problem_that_python_does(monkeypatch):
         start="2024-10-06",
         matrix=read_matrix("towns.csv", where={"year": 1}),
         regions={"east": ["A", "B"]},
-        schedule=[{"day": 28, "rho": "rho / 2"}, {"day": "seeds", "travel": 0.5}],
+        schedule=[{"day": "2024-11-03", "rho": "rho / 2"}, {"day": "seeds", "travel": 0.5}],
         initial={"E": {"A": "seeds"}},
         parameters={"latent": "4"},
         method="binomial",

@@ -90,8 +90,8 @@ def test_a_terminal_shows_the_progress():
     [
         ("bare.csv", 2, "Missing option '--exposed'"),
         ("bare.csv --exposed 50", 2, "such as Oslo=50"),
-        ("bare.csv --exposed 0=5 --f-s 2", 2, "--f-s must be a number from 0 to 1"),
-        ("bare.csv --exposed 0=5 --beta nan", 2, "--beta must be"),
+        ("bare.csv --exposed 0=5 --f-s 2", 2, "--f-s should be less than or equal to 1"),
+        ("bare.csv --exposed 0=5 --beta nan", 2, "--beta should be"),
         ("bare.csv --exposed 0=5 --dt 0.3", 2, "divide half a day"),
         ("bare.csv --exposed 0=5 -o a.txt", 2, "should end in .parquet or .csv"),
         ("bare.csv --exposed 0=5 -o ./bare.csv", 2, "is the input"),

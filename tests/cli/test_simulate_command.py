@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 
 from epipipe import load_model, read_matrix, simulate
-from epipipe.cli import summaries as run_summary
+from epipipe.cli import summaries
 from epipipe.cli.main import epipipe
 from epipipe.io.tables import read_metadata
 from epipipe.system import system
@@ -32,7 +32,7 @@ observations: {cases: Poisson(infection / 2)}
     "work.csv": ',=65+,"[20,65)","[0,20)"\n=65+,0,0,0\n"[20,65)",0.1,2,0\n"[0,20)",0,0,0\n',
     "plan.yaml": "- day: 3\n  beta: [1e-1, 1 / 4, 0.3]\n  towns: [0301]\n- {day: 05, travel: 0.5}\n"
     "- {day: 6, move: S -> R, people: size / 10, groups: =65+}\n",
-    "faulty.yaml": "- {day: soon, beta: 0.1}\n- day: 3\n  beta: 0,1\n  day: 4\n",
+    "faulty.yaml": "- {day: 2 weeks, beta: 0.1}\n- day: 3\n  beta: 0,1\n  day: 4\n",
     "misspelt.yaml": "schedule:\n  - {day: 1, beta: 1}\n  - {day: 3, bta: 0.1}\n",
 }
 
@@ -113,7 +113,7 @@ def test_the_summary_is_of_all_groups_together():
 
 @pytest.mark.parametrize("flags", ["--runs 70 --observe --days 20", "--days 0"])
 def test_the_plot(flags, monkeypatch):
-    monkeypatch.setattr(run_summary, "MOST_KEPT", 1)
+    monkeypatch.setattr(summaries, "MOST_KEPT", 1)
     assert run(f"m.yaml {flags} --plot a.png").exit_code == 0 and imread("a.png").std() > 0
 
 
@@ -162,10 +162,10 @@ def test_a_terminal_shows_the_progress():
         ("sir --groups ages.csv -o ages.csv", 2, "is the input, and would be lost"),
         ("sir --by age", 2, "give town, group, both, or none"),
         ("sir --observe -o a.csv", 1, "no observations"),
-        ("sir --schedule faulty.yaml", 1, "3 errors:\n  faulty.yaml, line 1: day: soon is no"),
+        ("sir --schedule faulty.yaml", 1, "3 errors:\n  faulty.yaml, line 1: day: cannot read"),
         ("sir --schedule misspelt.yaml", 1, "misspelt.yaml, line 3: bta is no parameter"),
         ("sir --schedule m.yaml", 1, "should be a list with a line for each change"),
-        ("sir --days nan", 2, "--days must be"),
+        ("sir --days nan", 2, "--days should be"),
         ("sir --runs 99999999999 -o a.csv", 1, "reduce the runs"),
     ],
 )

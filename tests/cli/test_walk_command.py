@@ -43,8 +43,8 @@ def test_every_flag_reaches_the_model_and_the_file(name, read, tmp_path, monkeyp
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--p-recover 2", "--p-recover must be a number from 0 to 1; got 2.0"),
-        ("--q nan", "--q must be a number"),
+        ("--p-recover 2", "--p-recover should be less than or equal to 1; got 2.0"),
+        ("--q nan", "--q should be a finite number"),
         ("--population 5 --infected 6", "--infected must be at most --population, 5"),
         ("--runs 0", "--runs"),
         ("-o kept.xlsx", "should end in .parquet or .csv"),

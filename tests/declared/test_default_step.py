@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from epipipe import SEIIaR, load_model, simulate, simulate_commuter, simulate_sir
-from epipipe.engines import step as expected
+from epipipe.engines import step
 from epipipe.engines.step import StepCheck
 from support.inputs import INPUTS, run
 from support.systems import system_of
@@ -152,7 +152,7 @@ def test_the_expected_run_is_that_of_the_equations(method):
         new, recovered = S * leaving(0.9 * I / 1e5 * dt), I * leaving(0.3 * dt)
         S, I = S - new, I + new - recovered
         infected.append(I)
-    counts = expected.ExpectedRuns(system).course(method, dt).counts
+    counts = step.ExpectedRuns(system).course(method, dt).counts
     assert counts[1:, 1, 0] == pytest.approx(infected[3::4], rel=1e-10)
 
 
@@ -161,7 +161,7 @@ def test_a_sample_of_the_commuters_shows_the_error_of_all(monkeypatch):
     matrix = rng.integers(0, 300, (60, 60)) + np.diag(rng.integers(10**4, 10**5, 60))
     system = system_of("seir", matrix=matrix, initial={"I": {0: 50}}, days=100, dt=0.25)
     of_a_sample = StepCheck(system).error("binomial", 0.25).of_results
-    monkeypatch.setattr(expected, "MOST_COMMUTER_CELLS", matrix.size)
+    monkeypatch.setattr(step, "MOST_COMMUTER_CELLS", matrix.size)
     assert of_a_sample == pytest.approx(
         StepCheck(system).error("binomial", 0.25).of_results, rel=0.1
     )

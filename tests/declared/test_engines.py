@@ -81,7 +81,7 @@ def test_simulate_and_calibrate_read_a_schedule_alike(method):
 @pytest.mark.parametrize(
     ("day", "message"),
     [
-        ("change - 99", r"day, change - 99, must be a finite number, at least 0"),
+        ("change - 99", r"day, change - 99, should be greater than or equal to 0"),
         ("2020-03-12", "a simulation has no dates"),
         ("current(change)", "current is no function"),
     ],

@@ -188,6 +188,7 @@ def test_yaml_has_no_say_in_what_is_a_number_or_a_name():
     [
         TEXT.encode("utf-8-sig"),
         TEXT.encode("utf-16"),
+        f"# Tromsø\n{TEXT}".encode("cp1252"),
         TEXT.replace("\n", "\r\n") + "\x1a",
         TEXT.replace("\n", "\r"),
         TEXT.replace("  ", "\t").replace(": ", ":\t").replace("\n", "\t\n"),
@@ -195,7 +196,7 @@ def test_yaml_has_no_say_in_what_is_a_number_or_a_name():
         TEXT.replace("S -> ", "S→").replace("->", "→"),
         "---\n" + TEXT.replace(" * mixing", "\n    * mixing").replace("\n", "  # why\n", 5),
     ],
-    ids=["BOM", "UTF-16", "DOS", "CR", "tabs", "hard spaces", "arrows", "comments"],
+    ids=["BOM", "UTF-16", "cp1252", "DOS", "CR", "tabs", "hard spaces", "arrows", "comments"],
 )
 def test_a_file_may_be_saved_in_many_ways(saved):
     assert load(saved) == load_model(DECLARATION)
@@ -217,7 +218,7 @@ def test_a_dict_may_hold_any_kind_of_number():
         (7, "a path, a dict or a built-in name"),
         ("", "compartments: a model needs at least one"),
         ("from,to,count\n1,2,3", "line 1: should hold entries"),
-        ("\n# Tromsø".encode("cp1252"), "line 2: this is not UTF-8"),
+        ("\n# Tromsø".encode("utf-32"), "is not text in UTF-8"),
     ],
 )
 def test_what_is_no_model(source, said):

@@ -10,7 +10,7 @@ from scipy.optimize import curve_fit, minimize
 from scipy.stats import poisson, t
 
 from epipipe import fit_sir, integrate_system, plot_fit
-from epipipe.classic import profile as candidates
+from epipipe.classic import profile
 from fit_coverage import RATES, trial
 
 approx = pytest.approx
@@ -40,7 +40,7 @@ def test_95_per_cent_intervals_hold_the_truth_in_about_95_per_cent():
 
 
 def test_that_count_notices_intervals_that_are_too_narrow(monkeypatch):
-    monkeypatch.setattr(candidates, "INTERVAL_TAIL", 0.12)
+    monkeypatch.setattr(profile, "INTERVAL_TAIL", 0.12)
     trials = [trial(number, noise, told=True) for noise in NOISES for number in range(20)]
     assert (pd.DataFrame(trials)[RATES].mean() < 0.95 - 3 * math.sqrt(0.95 * 0.05 / 300)).all()
 
@@ -224,7 +224,7 @@ def test_zeros_that_relative_noise_cannot_use_are_counted():
 @pytest.mark.parametrize(
     ("data", "options", "cause"),
     [
-        (exact(), {"noise": "normal"}, "noise must be one of auto"),
+        (exact(), {"noise": "normal"}, "noise should be 'auto'"),
         (exact(), {"noise": "poisson"}, "whole numbers"),
         (noisy(exact(), "absolute"), {"noise": "relative"}, "only absolute noise"),
         ({"time": [0, 1, 2], "I": [3.5, -999, 9]}, {}, "a count of -999"),
@@ -235,7 +235,7 @@ def test_zeros_that_relative_noise_cannot_use_are_counted():
         ),
         (exact(), {"population": 100}, "far above the population of 100"),
         (exact(), {"population": 5000, "infected": 5000}, "nobody susceptible"),
-        (exact(), {"infected": 0}, "infected must be"),
+        (exact(), {"infected": 0}, "infected should be"),
         (exact(), {"start": 5}, "not be later"),
         (exact(), {"start": "2020-01-01"}, "start must be a number"),
         (exact()[:1], {}, "nothing to fit"),

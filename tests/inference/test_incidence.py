@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.stats import nbinom
 
 from epipipe import fit_sir, plot_fit
-from epipipe.classic import profile as candidates
+from epipipe.classic import profile
 from fit_coverage import trial
 
 approx = pytest.approx
@@ -182,9 +182,9 @@ def test_rates_per_100_000_have_poisson_noise_on_another_scale():
             {"population": 1000},
             "new cases, the counts add up to .* far above the population of 1000",
         ),
-        ({"reported": 30}, "reported must be a number from 0 to 1"),
-        ({"reported": 0}, "reported must be"),
-        ({"gamma": -1}, "gamma must be"),
+        ({"reported": 30}, "reported should be less than or equal to 1"),
+        ({"reported": 0}, "reported should be"),
+        ({"gamma": -1}, "gamma should be"),
         ({"start": 1}, "start must be earlier than the first row"),
         ({"observed": "new"}, "observed must be one of prevalence, incidence, cumulative"),
         ({"noise": "negative-binomial"}, "gives whole numbers"),
@@ -210,6 +210,6 @@ def test_95_per_cent_intervals_hold_the_truth_in_about_95_per_cent():
 
 
 def test_that_count_notices_overdispersion_that_is_underrated(monkeypatch):
-    true_size = candidates.likeliest_size
-    monkeypatch.setattr(candidates, "likeliest_size", lambda *given: 5 * true_size(*given))
+    true_size = profile.likeliest_size
+    monkeypatch.setattr(profile, "likeliest_size", lambda *given: 5 * true_size(*given))
     assert coverage_of_r0(KINDS[:1], 40) < 0.95 - MARGIN

@@ -118,14 +118,14 @@ def test_every_form_of_a_matrix_gives_the_same_run(matrix):
         ({"params": {"beta": 1}}, "must be an SEIIaR"),
         ({"dt": 0.2}, "divide half a day.*0.2"),
         ({"dt": 1}, "divide half a day"),
-        ({"dt": 0}, "dt must be"),
-        ({"first_half": "Day"}, "first_half must be one of night, day; got 'Day'"),
-        ({"first_half": None}, "first_half must be .* got None"),
-        ({"first_half": ["day"]}, r"first_half must be .* got \['day'\]"),
-        ({"days": -1}, "days must be"),
-        ({"runs": 0}, "runs must be"),
-        ({"seed": None}, "seed must be"),
-        ({"threads": 0}, "threads must be"),
+        ({"dt": 0}, "dt should be"),
+        ({"first_half": "Day"}, "first_half should be 'night' or 'day'; got 'Day'"),
+        ({"first_half": None}, "first_half should be .* got None"),
+        ({"first_half": ["day"]}, r"first_half should be .* got \['day'\]"),
+        ({"days": -1}, "days should be"),
+        ({"runs": 0}, "runs should be"),
+        ({"seed": None}, "seed should be"),
+        ({"threads": 0}, "threads should be"),
     ],
     ids=str,
 )
@@ -139,7 +139,7 @@ def test_bad_arguments_are_named(change, message):
     [{"beta": -1}, {"r_s": np.inf}, {"r_a": "1"}, {"f_s": 1.1}, {"tau_e": 0}, {"tau_i": np.nan}],
 )
 def test_bad_parameters_are_named(bad):
-    with pytest.raises(ValueError, match=f"{next(iter(bad))} must be"):
+    with pytest.raises(ValueError, match=f"{next(iter(bad))} should be"):
         SEIIaR(**bad)
 
 

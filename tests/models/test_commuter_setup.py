@@ -81,14 +81,14 @@ def test_an_unclear_town_is_refused(text, message):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"immune": 1.5}, "immune must be"),
-        ({"travel": -1}, "travel must be"),
+        ({"immune": 1.5}, "immune should be"),
+        ({"travel": -1}, "travel should be"),
         ({"travel": 11}, "more commuters than town Ås has residents"),
         ({"schedule": {"day": 3}}, "schedule must be a list"),
         ({"schedule": [{"beta": 3}]}, r"schedule\[0\] must have a day"),
         ({"schedule": [{"day": 3}]}, "must have a day, and a parameter"),
         ({"schedule": [{"day": 3, "beta": 1, "town": 0}]}, "did you mean towns"),
-        ({"schedule": [{"day": 3, "r_s": -1}]}, "r_s must be"),
+        ({"schedule": [{"day": 3, "r_s": -1}]}, "r_s should be"),
         ({"schedule": [{"day": 3, "r_s": 1, "towns": [2]}]}, "towns are 0 to 1"),
         ({"runs": 10**12}, "GB of memory.*reduce the runs"),
         ({"days": 10**12}, "GB of memory.*reduce the days"),

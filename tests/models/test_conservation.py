@@ -1,17 +1,22 @@
 """No engine loses or duplicates a person, and an engine with such an error planted is caught."""
 
 import sys
+from functools import partial, wraps
 
 import numpy as np
 import pytest
 
 from epipipe import SEIIaR, integrate_system, simulate_sir
 from epipipe.classic.stochastic import simulate_seiiar
-from epipipe.kernels import binomial_lanes, chain_binomial, extinction, walk
-from epipipe.kernels import fixed_steps as equations
-from epipipe.kernels import fixed_steps as ode
-from epipipe.kernels import lattice as crowd
-from epipipe.kernels import small_cells as skip_sampling
+from epipipe.kernels import (
+    binomial_lanes,
+    chain_binomial,
+    extinction,
+    fixed_steps,
+    lattice,
+    small_cells,
+    walk,
+)
 from epipipe.kernels.streams import make_streams
 from epipipe.kernels.variates import from_hazard
 from support.conservation import (
@@ -21,7 +26,6 @@ from support.conservation import (
     forward_flows,
     walk_and_recount,
 )
-from support.planting import planted
 
 BRISK = SEIIaR(beta=2, tau_e=1, tau_i=2)
 
@@ -69,61 +73,102 @@ def check_walk():
 
 
 CHECKS = [check_sir, check_extinction, check_seiiar, check_ode, check_commuter, check_walk]
-ERRORS = {  # the check, the function and a module that calls it, its right and its wrong text
-    "an early outbreak loses an infected": (
-        *(check_extinction, extinction, "_step"),
-        *("I + n_SI -", "I + n_SI - (n_SI > 99) -"),
-    ),
-    "an early outbreak copies a susceptible": (
-        *(check_extinction, extinction, "_step"),
-        *("S - n_SI,", "S - n_SI + (n_SI > 99),"),
-    ),
-    "an early outbreak loses one event": (
-        *(check_extinction, extinction, "_step"),
-        *("- 1\n", "- 1 - (S == 5)\n"),
-    ),
-    "SIR copies a susceptible": (
-        *(check_sir, binomial_lanes, "_move"),
-        *("-= count", "-= count - (arrow == 0 and count > 99)"),
-    ),
-    "SIR loses a recovery from its table": (
-        *(check_sir, binomial_lanes, "record"),
-        *("int(counts[place])", "int(counts[place]) - (entry == 2 and counts[place] > 99)"),
-    ),
-    "SEIIaR loses the recovered": (
-        *(check_seiiar, binomial_lanes, "_move"),
-        *("target[place] += count", "target[place] += count * (arrow != 4)"),
-    ),
-    "the census copies the exposed": (
-        *(check_commuter, chain_binomial, "_count"),
-        *("-= moved[place]", "-= moved[place] * (arrow != 2)"),
-    ),
-    "the ODE leaks": (check_ode, equations, "sir", ", recoveries\n", ", 0.999999 * recoveries\n"),
-    "a small cell keeps its infected": (
-        *(check_commuter, skip_sampling, "_take_out"),
-        *("-= is_there", "-= is_there and i > 0"),
-    ),
-    "the list loses a patient": (
-        *(check_commuter, chain_binomial, "move_small_cells"),
-        *("+= len(people)", "+= len(people[1:])"),
-    ),
-    "a commuter falls ill at home by day": (
-        *(check_commuter, chain_binomial, "move_small_cells"),
-        *("cells.place[cell, 1]", "cells.place[cell, 0]"),
-    ),
-    "a large cell loses an exposed": (
-        *(check_commuter, chain_binomial, "move_large_cells"),
-        *(
-            "target[cell] += moving[cell]",
-            "target[cell] += moving[cell] - (arrow == 0 and moving[cell] > 9)",
-        ),
-    ),
-    "a walker overwrites another": (
-        *(check_walk, crowd, "_swap"),
-        *("= crowd.walker[b], crowd.walker[a]", "= crowd.walker[b], crowd.walker[b]"),
-    ),
-    "a case stays susceptible": (check_walk, walk, "_expose", "S, E)", "S, E if slot else S)"),
-}
+
+
+# Each error is a function in the place of a kernel's helper, which it gets as `right`.
+
+
+def early_outbreak_loses_an_infected(right, stream, S, *others):
+    left, I, gap = right(stream, S, *others)
+    return left, I - (S - left > 99), gap
+
+
+def early_outbreak_copies_a_susceptible(right, stream, S, *others):
+    left, I, gap = right(stream, S, *others)
+    return left + (S - left > 99), I, gap
+
+
+def early_outbreak_loses_one_event(right, stream, S, *others):
+    left, I, gap = right(stream, S, *others)
+    return left, I - (S > 5 >= left), gap
+
+
+def sir_copies_a_susceptible(right, sources, targets, moving, people, moved):
+    right(sources, targets, moving, people, moved)
+    people[0] += moving[0] > 99
+
+
+def sir_loses_a_recovered_from_its_table(right, table, people, *others):
+    fewer = people.copy()
+    fewer[2] -= people[2] > 99
+    right(table, fewer, *others)
+
+
+def seiiar_loses_the_recovered(right, sources, targets, moving, people, moved):
+    right(sources, targets, moving, people, moved)
+    people[targets[4]] -= moving[4]
+
+
+def census_copies_the_exposed(right, census, arrows, shift, present):
+    right(census, arrows, shift, present)
+    present[arrows.source[2]] += census.moved[shift, 2]
+
+
+def ode_leaks(right, *arguments):
+    dS, dI, dR = right(*arguments)
+    return dS, dI, 0.999999 * dR
+
+
+def small_cell_keeps_its_infected(right, susceptibles, samples, leaving):
+    left = right(susceptibles, samples, leaving)
+    susceptibles.people[leaving[: min(left, 1)]] += 1
+    return left
+
+
+def list_loses_a_patient(right, cells, arrows, moved):
+    before = cells.length.copy()
+    right(cells, arrows, moved)
+    cells.length[:] -= cells.length > before
+
+
+def commuter_falls_ill_at_home_by_day(right, cells, arrows, moved):
+    right(cells._replace(place=cells.place[:, [0, 0]]), arrows, moved)
+
+
+def large_cell_loses_an_exposed(right, cells, arrows, moved):
+    right(cells, arrows, moved)
+    cells.people[arrows.target[0]] -= cells.moving[0] > 9
+
+
+def walker_overwrites_another(right, crowd, slot, other):
+    right(crowd, slot, other)
+    crowd.walker[other] = crowd.walker[slot]
+    return other
+
+
+def case_stays_susceptible(right, crowd, histories, slot, onset):
+    if slot:
+        right(crowd, histories, slot, onset)
+    else:
+        walk._count_case(histories, crowd.walker[slot])
+
+
+ERRORS = [
+    (early_outbreak_loses_an_infected, extinction, "_step", check_extinction),
+    (early_outbreak_copies_a_susceptible, extinction, "_step", check_extinction),
+    (early_outbreak_loses_one_event, extinction, "_step", check_extinction),
+    (sir_copies_a_susceptible, binomial_lanes, "_move", check_sir),
+    (sir_loses_a_recovered_from_its_table, binomial_lanes, "record", check_sir),
+    (seiiar_loses_the_recovered, binomial_lanes, "_move", check_seiiar),
+    (census_copies_the_exposed, chain_binomial, "_count", check_commuter),
+    (ode_leaks, fixed_steps, "sir", check_ode),
+    (small_cell_keeps_its_infected, small_cells, "_take_out", check_commuter),
+    (list_loses_a_patient, chain_binomial, "move_small_cells", check_commuter),
+    (commuter_falls_ill_at_home_by_day, chain_binomial, "move_small_cells", check_commuter),
+    (large_cell_loses_an_exposed, chain_binomial, "move_large_cells", check_commuter),
+    (walker_overwrites_another, lattice, "_swap", check_walk),
+    (case_stays_susceptible, walk, "_expose", check_walk),
+]
 
 
 @pytest.fixture
@@ -142,7 +187,7 @@ def interpreted(monkeypatch):
         call.signatures = []
         return call
 
-    for module in (binomial_lanes, chain_binomial, ode, walk):
+    for module in (binomial_lanes, chain_binomial, fixed_steps, walk):
         monkeypatch.setattr(module, "is_set", lambda stop: stop[0])
     monkeypatch.setattr("epipipe.kernels.lattice.math", np)  # whose log1p(-1) is −∞, as Numba's is
     monkeypatch.setattr("epipipe.kernels.large_cells.math", np)
@@ -153,7 +198,9 @@ def interpreted(monkeypatch):
     monkeypatch.setattr("epipipe.engines.lanes.run_steps", as_python(binomial_lanes.run_steps))
     monkeypatch.setattr(walk, "_run", as_python(walk._run))
     monkeypatch.setattr("epipipe.engines.commuters.advance", as_python(chain_binomial.advance))
-    monkeypatch.setattr("epipipe.classic.ode.integrator", lambda *a: as_python(ode.integrator(*a)))
+    monkeypatch.setattr(
+        "epipipe.classic.ode.integrator", lambda *a: as_python(fixed_steps.integrator(*a))
+    )
 
 
 @pytest.mark.parametrize("check", CHECKS)
@@ -166,9 +213,9 @@ def test_the_interpreter_alone_fails_no_check(check, interpreted):
     check()
 
 
-@pytest.mark.parametrize("error", ERRORS)
-def test_a_lost_or_duplicated_person_is_caught(error, interpreted, monkeypatch):
-    check, module, name, right, wrong = ERRORS[error]
-    monkeypatch.setattr(module, name, planted(getattr(module, name), right, wrong))
+@pytest.mark.parametrize(("error", "module", "name", "check"), ERRORS)
+def test_a_lost_or_copied_person_is_caught(error, module, name, check, interpreted, monkeypatch):
+    right = getattr(module, name)
+    monkeypatch.setattr(module, name, wraps(right)(partial(error, right)))
     with pytest.raises(AssertionError, match=r"recount|not N|backwards|than are|add up"):
         check()

@@ -54,12 +54,12 @@ def test_an_outcome_is_where_a_run_of_the_equations_first_dies_out_or_takes_off(
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"S": -1}, "S must be .* got -1"),
-        ({"I": 0.5}, "I must be .* got 0.5"),
+        ({"S": -1}, "S should be .* got -1"),
+        ({"I": 0.5}, "I should be .* got 0.5"),
         ({"S": 0, "I": 0}, r"S \+ I \+ R"),
-        ({"beta": -0.1}, "beta must be .* got -0.1"),
-        ({"tau": 0}, "tau must be"),
-        ({"dt": 0.3}, "dt must divide a day"),
+        ({"beta": -0.1}, "beta should be .* got -0.1"),
+        ({"tau": 0}, "tau should be"),
+        ({"dt": 0.3}, "dt should divide a day"),
     ],
     ids=str,
 )

@@ -48,16 +48,16 @@ def test_integrate_system_warns_of_a_step_that_goes_negative():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"S": -1}, "S must be"),
-        ({"S": 0, "I": 0}, r"S \+ I \+ R must be"),
-        ({"beta": float("nan")}, "beta must be"),
-        ({"dt": 0}, "dt must be"),
-        ({"n_times": 2.5}, "n_times must be"),
+        ({"S": -1}, "S should be"),
+        ({"S": 0, "I": 0}, r"S \+ I \+ R should be"),
+        ({"beta": float("nan")}, "beta should be"),
+        ({"dt": 0}, "dt should be"),
+        ({"n_times": 2.5}, "n_times should be"),
         ({"n_times": 10**12}, "raise return_every"),
-        ({"return_every": 0}, "return_every must be"),
+        ({"return_every": 0}, "return_every should be"),
         ({"return_every": 10**30}, "at most"),
-        ({"method": "heun"}, "euler, rk4"),
-        ({"dtype": int}, "float64, float32"),
+        ({"method": "heun"}, "'euler' or 'rk4'"),
+        ({"dtype": int}, "'float64' or 'float32'"),
     ],
 )
 def test_integrate_system_names_a_bad_argument(change, cause):

@@ -10,9 +10,7 @@ import pytest
 
 from epipipe.errors import InputError
 from epipipe.io.tables import TableWriter
-from epipipe.pipeline import inputs as matrix
-from epipipe.pipeline import inputs as model
-from epipipe.pipeline import jobs as job
+from epipipe.pipeline import inputs, jobs
 from epipipe.pipeline.locks import MARK, register_run
 from epipipe.pipeline.stale import is_stale, renew_changed
 from support import scenarios
@@ -34,12 +32,12 @@ KEYS = ("model", "matrix", "population", "groups", "contacts")
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv(MARK, "none")
-    monkeypatch.setattr(job, "gc", SimpleNamespace(set_threshold=int, freeze=int))
-    monkeypatch.setattr(job, "_end_on_signals", list)
+    monkeypatch.setattr(jobs, "gc", SimpleNamespace(set_threshold=int, freeze=int))
+    monkeypatch.setattr(jobs, "_end_on_signals", list)
 
 
 def run_job(*outputs, **params):
-    with job.logged(SimpleNamespace(output=outputs, params=params, log=["log"])):
+    with jobs.logged(SimpleNamespace(output=outputs, params=params, log=["log"])):
         for path in outputs:
             with TableWriter({"table": path}, parameters={}, seed=1, sources={}) as writer:
                 writer.append("table", pd.DataFrame({"a": [1]}))
@@ -54,8 +52,8 @@ def test_a_case_refuses_a_file_that_was_edited_after_it_was_planned(name):
     (planned,) = scenarios.plan({"a": case})
     assert set(planned.checked.files) == set(FILES)
     Path(name).write_text(FILES[name].replace("5", "6"))
-    matrix._SOURCES.clear()  # as in a job's own process
-    model.read_once.cache_clear()
+    inputs._SOURCES.clear()  # as in a job's own process
+    inputs.read_once.cache_clear()
     with pytest.raises(InputError, match=f"^{name} was edited during the run"):
         scenarios.simulate_cases([planned])
     assert not Path("results").exists()

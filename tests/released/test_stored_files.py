@@ -40,4 +40,4 @@ def test_every_key_of_a_released_config_keeps_its_value(path):
 
     stored = yaml.safe_load(path.read_text())
     stored["data_dir"] = "elsewhere"  # so that no data file of this checkout is read
-    assert_within(stored, valid_config(stored).model_dump(mode="json"))
+    assert_within(stored, valid_config(stored).model_dump(mode="json", exclude_unset=True))

@@ -21,7 +21,7 @@ from epipipe.assignments.x.solution.rates import (
 )
 
 # %%
-from epipipe.cli.pipeline import run
+from epipipe.assignments.x.solution.model import run
 
 # %%
 result = run(BETA)

@@ -9,7 +9,7 @@ import pytest
 
 from epipipe.errors import InputError
 from epipipe.pipeline.studies import batch_names, runs_in
-from epipipe.statistics import ensembles as outcomes
+from epipipe.statistics import ensembles
 from support import scenarios
 from support.results import differences
 
@@ -41,7 +41,7 @@ def test_batches_grow_rather_than_swamp_the_scheduler():
 def test_the_batch_size_changes_no_value(batch_size, tmp_path, tmp_path_factory, monkeypatch):
     with chdir(whole := tmp_path_factory.mktemp("whole")):
         summarise(simulate(9, 9))
-    monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(ensembles, "ROWS_AT_ONCE", 1)
     with chdir(tmp_path):
         summarise(simulate(9, batch_size))
         assert len(list(Path("results/batches").rglob("means.*"))) == -(-9 // batch_size)
@@ -64,10 +64,10 @@ def test_the_summary_holds_no_more_rows_for_more_runs(tmp_path, monkeypatch):
 
     def over_runs(arrays):
         held.append(arrays["peak"].size)
-        return outcomes.over_runs(arrays)
+        return ensembles.over_runs(arrays)
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 10 * TOWNS)
+    monkeypatch.setattr(ensembles, "ROWS_AT_ONCE", 10 * TOWNS)
     monkeypatch.setattr("epipipe.pipeline.scenarios.summary.over_runs", over_runs)
     for runs in (10, 60):
         summarise(simulate(runs, 10))

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from epipipe import simulate
-from epipipe.statistics import ensembles as outcomes
+from epipipe.statistics import ensembles
 from epipipe.system import system
 from support import scenarios
 from support.browser import measure, needs_browser
@@ -163,7 +163,7 @@ def test_batches_and_pieces_change_no_value(scenario, tmp_path, tmp_path_factory
 
     with chdir(whole := tmp_path_factory.mktemp("whole")):
         run(9)
-    monkeypatch.setattr(outcomes, "ROWS_AT_ONCE", 1)
+    monkeypatch.setattr(ensembles, "ROWS_AT_ONCE", 1)
     monkeypatch.setattr(system, "VALUES_PER_PIECE", 1)
     with chdir(tmp_path):
         run(4)

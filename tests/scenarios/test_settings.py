@@ -76,7 +76,7 @@ def test_a_new_value_moves_no_case_to_another_folder():
         ({"immune": 30}, "a.immune = 30: should be less than or equal to 1"),
         ({"exposed": None}, "a.exposed = …: is missing; only a scenario with a model"),
         ({"schedule": [{"day": 3, "move": "S -> R", "people": 9}]}, "a.schedule .* add `model: s"),
-        ({"schedule": [{"day": 3, "r_s": -1}]}, r"a: schedule\[0\]: r_s must be"),
+        ({"schedule": [{"day": 3, "r_s": -1}]}, r"a: schedule\[0\]: r_s should be"),
         ({"exposed": {False: 5}}, "a: exposed: YAML reads a name as False; put it in quotes"),
         ({"schedule": CHANGE[0]}, "a.schedule = .*: should be a list"),
         ({"schedule": [{"day": 3}]}, r"a: schedule\[0\] must have a day, and a parameter"),

@@ -5,8 +5,7 @@ from pathlib import Path
 import yaml
 
 from epipipe.io.outputs import files_in
-from epipipe.pipeline import inputs as matrix
-from epipipe.pipeline import inputs as model
+from epipipe.pipeline import inputs
 from epipipe.pipeline.calibrations.plan import AS_CSV, FIGURES, TABLES, PlannedCalibration
 from support.pipeline import ROOT, run_script, valid_config
 
@@ -16,8 +15,8 @@ SCHOOL = EXAMPLE["boarding_school"] | {"chains": 2, "effective_draws": 200}
 
 
 def plan(settings, name="a"):
-    matrix._SOURCES.clear()  # these go by the path, which tests use again
-    model.read_once.cache_clear()
+    inputs._SOURCES.clear()  # these go by the path, which tests use again
+    inputs.read_once.cache_clear()
     checked = valid_config({"calibrations": {name: settings}}).calibrations[name]
     return PlannedCalibration(name, checked, "nowhere", SEED)
 

@@ -59,6 +59,8 @@ def recounting():
     release = WithCommuters._release
 
     def recount_and_release(engine, state):
+        if not state.time:  # nobody has been placed yet
+            return release(engine, state)
         runs = state.people.cells
         found, is_kept = _recount(runs)
         census = runs.census.at_last_row[:, :-1]
@@ -75,7 +77,7 @@ def recounting():
                 in_table = state.counts[column, state.offset : state.offset + runs.lanes, -1]
                 counted = residents[states].sum(axis=0).transpose(1, 2, 0).reshape(runs.lanes, -1)
                 assert np.array_equal(in_table, counted), "the recount differs from the table"
-        release(engine, state)
+        return release(engine, state)
 
     with patch.object(WithCommuters, "_release", recount_and_release):
         yield

@@ -1,8 +1,7 @@
 """The scenarios' scripts in this process and the current folder, as their rules would run them."""
 
 from epipipe.config import validate_scenarios
-from epipipe.pipeline import inputs as matrix
-from epipipe.pipeline import inputs as model
+from epipipe.pipeline import inputs
 from epipipe.pipeline.scenarios.plan import (
     TABLES,
     comparisons,
@@ -20,8 +19,8 @@ def tables_of(case):
 
 
 def plan(scenarios, batch_size=100):
-    matrix._SOURCES.clear()  # these go by the path, which tests use again
-    model.read_once.cache_clear()
+    inputs._SOURCES.clear()  # these go by the path, which tests use again
+    inputs.read_once.cache_clear()
     return plan_cases(validate_scenarios(scenarios), "nowhere", batch_size)
 
 

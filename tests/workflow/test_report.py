@@ -53,11 +53,12 @@ def test_every_task_has_a_section_with_an_answer(page, pdf):
 
 
 def test_every_figure_is_in_both_formats(page, pdf):
-    assert len(ALL_FIGURES) == 41
     assert sorted(image["id"] for image in page.all("img")) == [f"picture-{n}" for n in DRAWINGS]
     text = " ".join(pdf)
     assert [name for name in ALL_FIGURES if name not in text] == []
-    assert "Figure 41:" in text and "Figure 41:" in page.text and "Figure 42" not in page.text
+    last = len(ALL_FIGURES)
+    assert f"Figure {last}:" in text and f"Figure {last}:" in page.text
+    assert f"Figure {last + 1}" not in page.text
 
 
 def test_every_figure_is_cited_outside_its_caption(built):

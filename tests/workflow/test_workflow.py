@@ -139,9 +139,9 @@ def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, study):
 @pytest.mark.parametrize(
     ("file", "expected"),
     [
-        ("plotting/network.py", {"draw_commuters"}),
+        ("plotting/towns.py", {"draw_commuters", "draw_norway"}),
         (
-            "kernels/index_ranges.py",
+            "kernels/small_cells.py",
             {"compile_kernel", *rules_of("one_town", "two_towns", "norway")},
         ),
         ("assignments/mod510/ship.py", rules_of(*ASSIGNMENTS["mod510"])),
@@ -149,8 +149,8 @@ def test_a_real_file_reruns_what_rested_on_its_stand_in(built, name, study):
 )
 def test_changed_code_reruns_what_uses_it(built, tmp_path, file, expected):
     copy_of_the_project(tmp_path)
-    with (tmp_path / "src/epipipe" / file).open("a") as source:
-        source.write("CHANGED = True\n")
+    source = tmp_path / "src/epipipe" / file
+    source.write_text(source.read_text() + "CHANGED = True\n")
     assert stale(built, root=tmp_path) == expected
 
 

@@ -1,6 +1,5 @@
 # The user's scenarios: a job for each case or batch of its runs, then one summary and one report.
 
-from epipipe.pipeline.scenarios import plan as scenario_contents
 from epipipe.pipeline.scenarios import plan as scenario_plan
 from epipipe.config import validate_scenarios
 from epipipe.pipeline.resources import cost_of_case
@@ -11,8 +10,8 @@ CASES = {
     for one in scenario_plan.plan_cases(SCENARIOS, CONFIG.data_dir, CONFIG.batch_size, CALIBRATIONS)
 }
 CASE_TABLES = {name: f"results/scenarios/{{case}}/{name}.parquet" for name in scenario_plan.TABLES}
-COMPARISONS = scenario_contents.comparisons(SCENARIOS)
-SUMMARIES = scenario_contents.summary_files(list(CASES.values()))
+COMPARISONS = scenario_plan.comparisons(SCENARIOS)
+SUMMARIES = scenario_plan.summary_files(list(CASES.values()))
 SCENARIO_CODE = code_of("simulate_scenario.py")
 CALIBRATED_RUNS = "epipipe.pipeline.scenarios.calibrated"
 
@@ -67,7 +66,7 @@ def summary_basis(wildcards):
 
 
 def contents_of_report(wildcards):
-    return scenario_contents.report_contents(list(map(checked_case, CASES)))
+    return scenario_plan.report_contents(list(map(checked_case, CASES)))
 
 
 def scenario_report_basis(wildcards):
@@ -167,7 +166,7 @@ rule report_scenarios:
         **watch.input,
         **SUMMARY_TABLES,
     output:
-        figures=scenario_contents.figure_files(COMPARISONS, list(CASES.values())),
+        figures=scenario_plan.figure_files(COMPARISONS, list(CASES.values())),
         pdf="reports/scenarios/report.pdf",
         html="reports/scenarios/report.html",
     log:

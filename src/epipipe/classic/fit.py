@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from epipipe import checks
-from epipipe.classic import fit_warnings as diagnostics
-from epipipe.classic import fit_warnings as incidence_diagnostics
-from epipipe.classic import profile
+from epipipe.checks import Fraction, NonNegative, Positive, validated
+from epipipe.classic import fit_warnings, profile
 from epipipe.classic.fit_result import Fit, Interval
 from epipipe.classic.least_squares import (
     NEGATIVE_BINOMIAL,
@@ -105,7 +104,7 @@ def fit_sir(
 def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fit:
     checks.one_of("noise", noise, ["auto", *NOISES])
     given, clock, reading = _checked(given), outbreak.clock, outbreak.clock.reading
-    diagnostics.check_units(outbreak, given)
+    fit_warnings.check_units(outbreak, given)
     data = observations_of(outbreak, start, given.reported or 1.0, noise)
     data, known = _with_what_is_known(data, given, noise)
     time, first_day, unknowns = data.time, float(data.time[0]), Unknowns(known, data)
@@ -120,17 +119,17 @@ def fit_outbreak(outbreak: Outbreak, given: Given, start: Any, noise: str) -> Fi
     state = _start(plausible[0], curve, rates)
 
     if not all(math.isnan(one.value) for one in rates.values()):
-        diagnostics.check_start_is_near(unknowns, best.x, reading)
+        fit_warnings.check_start_is_near(unknowns, best.x, reading)
     if given.recovered is None and known.recovered == 0 and np.isnan(outbreak.counts[2]).all():
-        diagnostics.check_nobody_recovered(curve, rates["r0"].value, problem, reading)
+        fit_warnings.check_nobody_recovered(curve, rates["r0"].value, problem, reading)
     found = [
         *outbreak.warnings,
         *data.warnings,
-        *diagnostics.about_intervals(rates, known, outbreak),
-        *(incidence_diagnostics.about_reporting(plausible[0], reading) if outbreak.cases else ()),
-        *diagnostics.about_the_kind_of_noise([one.problem.noise for one in plausible]),
-        *diagnostics.about_residuals(problem, dispersion, residuals),
-        *diagnostics.about_an_outlier(dispersion, residuals, lambda day: clock.when(day + shift)),
+        *fit_warnings.about_intervals(rates, known, outbreak),
+        *(fit_warnings.about_reporting(plausible[0], reading) if outbreak.cases else ()),
+        *fit_warnings.about_the_kind_of_noise([one.problem.noise for one in plausible]),
+        *fit_warnings.about_residuals(problem, dispersion, residuals),
+        *fit_warnings.about_an_outlier(dispersion, residuals, lambda day: clock.when(day + shift)),
     ]
     return Fit(
         beta=rates["beta"],
@@ -177,16 +176,16 @@ def _with_what_is_known(data: Observations, given: Given, noise: str) -> tuple[O
 
 def _checked(given: Given) -> Given:
     N, I, R, gamma, reported = given
-    N = None if N is None else checks.positive("population", N)
-    I = None if I is None else checks.positive("infected", I)
-    R = None if R is None else checks.non_negative("recovered", R)
+    N = None if N is None else validated("population", N, Positive)
+    I = None if I is None else validated("infected", I, Positive)
+    R = None if R is None else validated("recovered", R, NonNegative)
     if N is not None and (I or 0) + (R or 0) >= N:
         raise InputError(
             f"infected and recovered leave nobody susceptible in a population of {N:g}"
         )
-    gamma = None if gamma is None else checks.positive("gamma", gamma)
+    gamma = None if gamma is None else validated("gamma", gamma, Positive)
     if reported is not None:
-        reported = checks.positive("reported", checks.fraction("reported", reported))
+        reported = validated("reported", validated("reported", reported, Fraction), Positive)
     return Given(N, I, R, gamma, reported)
 
 
@@ -198,7 +197,7 @@ def _rates(plausible: list[Candidate]) -> dict[str, Interval]:
         low, high = min(one[name][0] for one in ends), max(one[name][1] for one in ends)
         value = math.exp(profile.log_value(name, plausible[0].optima[0].x))
         rates[name] = Interval(
-            value if high < diagnostics.UNDETERMINED * low else math.nan, low, high
+            value if high < fit_warnings.UNDETERMINED * low else math.nan, low, high
         )
     if gamma := plausible[0].problem.unknowns.given.gamma:
         r0 = Interval(*(beta / gamma for beta in rates["beta"]))
@@ -216,7 +215,7 @@ def _start(best: Candidate, curve: pd.DataFrame, rates: dict[str, Interval]) -> 
     elif "population" in unknowns.names:
         covariance = profile.scaled_covariance(best).diagonal()
         log_width = 2 * math.sqrt(covariance[unknowns.names.index("population")])
-        if log_width > math.log(diagnostics.UNDETERMINED):
+        if log_width > math.log(fit_warnings.UNDETERMINED):
             state["population"] = math.nan
     return state | {name: n for name, n in unknowns.given._asdict().items() if n is not None}
 

@@ -68,8 +68,6 @@ def _fits_better_without_population(best: Candidate, population: float) -> bool:
     return best.dispersion.is_noise and gain > MISFIT * freed.dispersion.cutoff
 
 
-# Diagnostics of a fit: the warnings that come with its result.
-
 NAMES = {"beta": "beta", "gamma": "gamma", "r0": "R0"}
 # The top of an interval over its bottom: from here a value is imprecise, and from here withheld.
 LOOSE, UNDETERMINED = 2, 10
@@ -90,10 +88,8 @@ def about_intervals(
     verdicts = [f"cannot determine {_listed(missing)}"] if missing else []
     verdicts += [f"fix {_listed(loose)} no better than to a factor of {LOOSE}"] if loose else []
     if verdicts and outbreak.observed != "prevalence" and not given.gamma:
-        reading, unit = (
-            outbreak.clock.reading,
-            f" in {outbreak.clock.unit}s" * bool(outbreak.clock.unit),
-        )
+        reading = outbreak.clock.reading
+        unit = f" in {outbreak.clock.unit}s" * bool(outbreak.clock.unit)
         also = f", or {reading.name('population')} if the outbreak has passed its peak"
         yield (
             f"These data {', and '.join(verdicts)}. New cases show the growth rate, beta − gamma, "

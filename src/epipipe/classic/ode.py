@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from epipipe import checks
 from epipipe.arrays import Floats, Ints
+from epipipe.checks import AtLeastOne, Count, Fraction, NonNegative, Number, Positive, validated
 from epipipe.engines.ensemble import run_stoppably
 from epipipe.errors import InputError
-from epipipe.kernels import fixed_steps as equations
-from epipipe.kernels import fixed_steps as steppers
+from epipipe.kernels import fixed_steps
 from epipipe.kernels.fixed_steps import State, halver, integrator
 from epipipe.kernels.jit import make_stop
-
-# The one solver of the deterministic models, for a single case or a whole sweep at once.
 
 Model = Literal["sir", "sis", "exponential"]
 Method = Literal["euler", "rk4"]
@@ -102,7 +100,7 @@ def integrate(
     # In the exponential model the susceptible stand for an endless supply.
     contact = beta / (state[0] if model == "exponential" else state.sum(axis=0))
     factor = np.array(beta_factor(grid.half_steps()) if beta_factor else [1], dtype)
-    kernel = integrator(getattr(equations, model), getattr(steppers, method))
+    kernel = integrator(getattr(fixed_steps, model), getattr(fixed_steps, method))
     _run_integrator(kernel, contact, gamma, factor, grid, state, out[1:])
     return Solution(grid.time, out.swapaxes(0, 1))
 
@@ -118,7 +116,7 @@ def sweep_sir(start: Start, beta: ArrayLike, gamma: ArrayLike, days: int) -> Sol
     contact, time = beta / people, np.arange(days + 1.0)
     out = np.empty((days + 1, *state.shape), np.float32)
     out[0] = state
-    kernel = integrator(equations.sir, steppers.rk4)
+    kernel = integrator(fixed_steps.sir, fixed_steps.rk4)
     for first in range(0, days, DAYS_PER_STRETCH):
         end = first + DAYS_PER_STRETCH + 1
         grid = grid_through(time[first:end], _longest_step(state, people, contact, gamma))
@@ -196,11 +194,11 @@ def integrate_system(
         Columns t, S, I, R, with a row for step 0 and for each multiple of `return_every` up to
         `n_times`. A RuntimeWarning says if the step is so long that one of them is negative.
     """
-    S, I, R = (checks.non_negative(name, n) for name, n in zip("SIR", (S, I, R), strict=True))
-    checks.positive("S + I + R", S + I + R)
-    beta, gamma = checks.non_negative("beta", beta), checks.non_negative("gamma", gamma)
-    dt, n_times = checks.positive("dt", dt), checks.whole_number("n_times", n_times)
-    return_every = checks.whole_number("return_every", return_every, least=1)
+    S, I, R = (validated(name, n, NonNegative) for name, n in zip("SIR", (S, I, R), strict=True))
+    validated("S + I + R", S + I + R, Positive)
+    beta, gamma = validated("beta", beta, NonNegative), validated("gamma", gamma, NonNegative)
+    dt, n_times = validated("dt", dt, Positive), validated("n_times", n_times, Count)
+    return_every = validated("return_every", return_every, AtLeastOne)
     checks.one_of("method", method, ("euler", "rk4"))
     precision = np.dtype(dtype).name if isinstance(dtype, type | np.dtype) else dtype
     checks.one_of("dtype", precision, ("float64", "float32"))
@@ -275,14 +273,14 @@ Pieces = Iterator[tuple[Floats, Floats]]  # times and values, a piece at a time 
 
 def sis_steps(rho: float, alpha: float, i0: float, *, step: float, t_end: float) -> Pieces:
     """dI/dt = ρI(1 − I) − αI."""
-    rho, alpha = checks.non_negative("rho", rho), checks.non_negative("alpha", alpha)
-    start = 1 - checks.fraction("i0", i0), i0, 0.0
+    rho, alpha = validated("rho", rho, NonNegative), validated("alpha", alpha, NonNegative)
+    start = 1 - validated("i0", i0, Fraction), i0, 0.0
     return _pieces("sis", start, rho, alpha, step, _step_count(step, t_end))
 
 
 def exponential_steps(c: float, *, step: float, t_end: float) -> Pieces:
     """dX/dt = cX, from X = 1."""
-    c, start = checks.finite("c", c), (1.0, 1.0, 0.0)
+    c, start = validated("c", c, Number), (1.0, 1.0, 0.0)
     return _pieces("exponential", start, c, 0.0, step, _step_count(step, t_end))
 
 
@@ -293,7 +291,7 @@ def joined(pieces: Pieces) -> tuple[Floats, Floats]:
 
 def _step_count(step: float, t_end: float) -> int:
     """The whole steps that fit."""
-    count = checks.non_negative("t_end", t_end) / checks.positive("step", step)
+    count: float = validated("t_end", t_end, NonNegative) / validated("step", step, Positive)
     if 0 < t_end < step:
         raise InputError(f"step must not be longer than t_end, {t_end:g}; got {step:g}")
     if count > checks.MOST_STEPS:
@@ -320,7 +318,7 @@ def at_step_and_half(
 ) -> dict[str, Floats]:
     """For each precision, [day, step or half step, compartment]. `dt` must divide a day."""
     double, single = (np.full((days + 1, 2, 3), start, real) for real in (np.float64, np.float32))
-    halve = halver(getattr(steppers, method))
+    halve = halver(getattr(fixed_steps, method))
     for day in range(1, days + 1):
         double[day], single[day] = double[day - 1], single[day - 1]
         halve(beta / sum(start), float(gamma), float(dt), round(1 / dt), double[day], single[day])

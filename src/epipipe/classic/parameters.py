@@ -1,14 +1,13 @@
 """The parameters of the assignments' SEIIaR model and of their lattice model."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields
-from functools import partial
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Annotated, Any
 
-from epipipe import checks
+from pydantic import Field
+
+from epipipe.checks import AtLeastOne, Count, Fraction, NonNegative, Positive, check_fields
 from epipipe.errors import InputError
-
-# The parameters of the SEIIaR model.
 
 COMPARTMENTS = ("S", "E", "I", "Ia", "R")
 
@@ -26,20 +25,15 @@ class SEIIaR:
         tau_i: typical days of being infectious.
     """
 
-    beta: float = 0.55
-    r_s: float = 1.0
-    r_a: float = 0.1
-    f_s: float = 0.6
-    tau_e: float = 3
-    tau_i: float = 7
+    beta: NonNegative = 0.55
+    r_s: NonNegative = 1.0
+    r_a: NonNegative = 0.1
+    f_s: Fraction = 0.6
+    tau_e: Positive = 3
+    tau_i: Positive = 7
 
     def __post_init__(self) -> None:
-        checks.non_negative("beta", self.beta)
-        checks.non_negative("r_s", self.r_s)
-        checks.non_negative("r_a", self.r_a)
-        checks.fraction("f_s", self.f_s)
-        checks.positive("tau_e", self.tau_e)
-        checks.positive("tau_i", self.tau_i)
+        check_fields(self)
 
 
 def check_seiiar_schedule(schedule: Sequence[Mapping[str, Any]]) -> None:
@@ -58,62 +52,51 @@ MOST_WALKERS = 100_000_000  # 2.8 GB a thread
 MOST_SITES = 100_000_000  # up to 1.6 GB a thread
 MOST_STEPS = 10_000_000  # 1.1 GB of output a run
 
-
-def _parameter(kind: type, check: Callable[[str, Any], Any], default: Any, meaning: str) -> Any:
-    return field(default=default, metadata={"kind": kind, "check": check, "meaning": meaning})
-
-
-def _count(default: int, meaning: str, least: int = 0, most: int = MOST_WALKERS) -> Any:
-    return _parameter(int, partial(checks.whole_number, least=least, most=most), default, meaning)
+Walkers = Annotated[Count, Field(le=MOST_WALKERS)]
+Sites = Annotated[AtLeastOne, Field(le=MOST_SITES)]
+Steps = Annotated[Count, Field(le=MOST_STEPS)]
 
 
-def _steps(default: int, meaning: str) -> Any:
-    return _count(default, meaning, most=MOST_STEPS)
-
-
-def _fraction(default: float | None, meaning: str) -> Any:
-    return _parameter(float, checks.fraction, default, meaning)
+def _about(default: float | None, meaning: str) -> Any:
+    return field(default=default, metadata={"meaning": meaning})
 
 
 @dataclass(frozen=True)
 class Walk:
     """By default the SI model, with the values of the MOD510 project."""
 
-    population: int = _count(683, "Walkers.", least=1)
-    infected: int = _count(1, "Walkers who are ill at the start, with symptoms.")
-    nx: int = _count(50, "Sites from west to east.", least=1, most=MOST_SITES)
-    ny: int = _count(50, "Sites from south to north.", least=1, most=MOST_SITES)
-    q: float = _fraction(0.9, "Probability that a meeting infects.")
-    steps: int = _steps(300, "Steps to take.")
-    p_recover: float = _fraction(0.0, "Probability per step that an infectious walker recovers.")
+    population: Annotated[Walkers, Field(ge=1)] = _about(683, "Walkers.")
+    infected: Walkers = _about(1, "Walkers who are ill at the start, with symptoms.")
+    nx: Sites = _about(50, "Sites from west to east.")
+    ny: Sites = _about(50, "Sites from south to north.")
+    q: Fraction = _about(0.9, "Probability that a meeting infects.")
+    steps: Steps = _about(300, "Steps to take.")
+    p_recover: Fraction = _about(0.0, "Probability per step that an infectious walker recovers.")
 
-    vaccinated: int = _count(0, "Walkers who are vaccinated at the start.")
-    p_vaccinate: float = _fraction(0.0, "Probability per step that a susceptible is vaccinated.")
-    vaccinate_from: int = _steps(0, "The step from which p_vaccinate holds.")
-    p_wane: float = _fraction(0.0, "Probability per step that immunity (R or V) is lost.")
-    reintroduce_every: int = _steps(0, "Steps between infections from outside; 0 for none.")
-    reintroduced: int = _count(1, "Susceptibles who are infected from outside each time.")
+    vaccinated: Walkers = _about(0, "Walkers who are vaccinated at the start.")
+    p_vaccinate: Fraction = _about(0.0, "Probability per step that a susceptible is vaccinated.")
+    vaccinate_from: Steps = _about(0, "The step from which p_vaccinate holds.")
+    p_wane: Fraction = _about(0.0, "Probability per step that immunity (R or V) is lost.")
+    reintroduce_every: Steps = _about(0, "Steps between infections from outside; 0 for none.")
+    reintroduced: Walkers = _about(1, "Susceptibles who are infected from outside each time.")
 
-    p_death: float = _fraction(0.0, "Probability per step that a walker with symptoms dies.")
-    p_move: float = _fraction(1.0, "Probability per step that a walker tries to move.")
-    old: int = _count(0, "Walkers who are old.")
-    p_death_old: float | None = _fraction(None, "Replaces p_death for those who are old.")
-    p_move_old: float | None = _fraction(None, "Replaces p_move for those who are old.")
+    p_death: Fraction = _about(0.0, "Probability per step that a walker with symptoms dies.")
+    p_move: Fraction = _about(1.0, "Probability per step that a walker tries to move.")
+    old: Walkers = _about(0, "Walkers who are old.")
+    p_death_old: Fraction | None = _about(None, "Replaces p_death for those who are old.")
+    p_move_old: Fraction | None = _about(None, "Replaces p_move for those who are old.")
 
-    incubation: int = _steps(0, "Steps from infection to being infectious.")
+    incubation: Steps = _about(0, "Steps from infection to being infectious.")
 
-    p_asymptomatic: float = _fraction(0.0, "Share of the new cases who never get symptoms.")
-    q_asymptomatic: float | None = _fraction(None, "Replaces q for those without symptoms.")
-    p_quarantine: float = _fraction(
+    p_asymptomatic: Fraction = _about(0.0, "Share of the new cases who never get symptoms.")
+    q_asymptomatic: Fraction | None = _about(None, "Replaces q for those without symptoms.")
+    p_quarantine: Fraction = _about(
         0.0, "Probability per step of isolating a walker with symptoms."
     )
-    quarantine_from: int = _steps(0, "The step from which p_quarantine holds.")
+    quarantine_from: Steps = _about(0, "The step from which p_quarantine holds.")
 
     def __post_init__(self) -> None:
-        for one in fields(self):
-            value = getattr(self, one.name)
-            if value is not None or one.default is not None:
-                object.__setattr__(self, one.name, one.metadata["check"](one.name, value))
+        check_fields(self)
         for name, count in (
             ("infected", self.infected),
             ("infected + vaccinated", self.infected + self.vaccinated),

@@ -22,8 +22,6 @@ from epipipe.classic.least_squares import (
 from epipipe.errors import InputError
 from epipipe.statistics.estimates import INTERVAL_TAIL
 
-# The fit under each kind of noise that the data leave plausible.
-
 # With fewer than this, a wrong kind can fit closely by chance.
 LEAST_DEGREES_OF_FREEDOM = 10
 PLAUSIBLE = 2.0  # how far a kind's log-likelihood may lie below the best one's

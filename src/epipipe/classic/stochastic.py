@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epipipe import checks
+from epipipe.checks import Count, DayStep, NonNegative, Positive, validated
 from epipipe.classic.parameters import SEIIaR, check_seiiar_schedule
 from epipipe.engines.ensemble import Ensemble
 from epipipe.engines.simulate import run_whole, warn_of_the_step
@@ -29,8 +30,8 @@ def well_mixed(
 ) -> System:
     """A built-in model in one population. Its table has run, time and the compartments."""
     if dt is not None:
-        checks.steps_per_day(dt)
-    days = checks.whole_number("days", days)
+        validated("dt", dt, DayStep)
+    days = validated("days", days, Count)
     spec = Spec(
         built_in(name), parameters=parameters, initial=start, dt=dt, days=days, transitions=()
     )
@@ -68,9 +69,12 @@ def simulate_sir(
     Returns:
         Columns run, time, S, I, R, with a row for each run and each day from 0 to `days`.
     """
-    start = {name: checks.whole_number(name, n) for name, n in zip("SIR", (S, I, R), strict=True)}
+    start = {name: validated(name, n, Count) for name, n in zip("SIR", (S, I, R), strict=True)}
     checks.population("S + I + R", sum(start.values()))
-    rates = {"beta": checks.non_negative("beta", beta), "gamma": 1 / checks.positive("tau", tau)}
+    rates = {
+        "beta": validated("beta", beta, NonNegative),
+        "gamma": 1 / validated("tau", tau, Positive),
+    }
     system = well_mixed("sir", start, rates, days, dt)
     ensemble = Ensemble(runs, seed, threads, study, first_run)
     warn_of_the_step(system, ensemble)
@@ -174,7 +178,7 @@ def commuter_system(
         raise InputError(f"exposed must map towns to people, such as {{0: 50}}; got {exposed!r}")
     if matrix is None:
         raise InputError("matrix must be a square table of counts; got None")
-    options |= {"days": checks.whole_number("days", days), "parameters": asdict(params)}
+    options |= {"days": validated("days", days, Count), "parameters": asdict(params)}
     spec = Spec(built_in("seiiar"), matrix=matrix, exposed=exposed, transitions=(), **options)
     check_seiiar_schedule(spec.schedule)
     return checked_system(spec)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from epipipe import checks
+from epipipe.checks import NonNegative
 from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
 from epipipe.cli.options import (
@@ -43,9 +43,9 @@ SECONDS_A_LINE = 20
     help="The folder for the tables and the plots. It replaces only its own files.",
 )
 @click.option("--plot", **PICTURE, help="Draw the forecast, or else the fit, to this file too.")
-@number_option("--forecast", 0, checks.non_negative, "Days to forecast after the last data.")
+@number_option("--forecast", 0, NonNegative, "Days to forecast after the last data.")
 @number_option(
-    "--hold-out", 0, checks.non_negative, "Withhold the last days, and score a forecast on them."
+    "--hold-out", 0, NonNegative, "Withhold the last days, and score a forecast on them."
 )
 @click.option(
     "--what-if",
@@ -118,7 +118,7 @@ def calibrate(
         raise click.UsageError("--what-if changes a forecast, so it needs --forecast DAYS")
     if len({path.stem for path in what_if}) < len(what_if):
         raise click.UsageError("each --what-if goes by its file's name, so the names must differ")
-    from epipipe.cli import summaries as summary
+    from epipipe.cli import summaries
     from epipipe.inference.calibrate import sample
     from epipipe.inference.forecast import check_what_if, continued_over
     from epipipe.inference.posterior_tables import posterior_tables
@@ -139,13 +139,13 @@ def calibrate(
             with flags.errors_with_flags(places):
                 check_what_if(problem, schedule, rows)
             schedules[name] = schedule
-    click.echo("\n".join(summary.about_the_data(problem.data, withheld)))
+    click.echo("\n".join(summaries.about_the_data(problem.data, withheld)))
     flags.warn(problem.warnings)
 
     with flags.errors_with_flags(), _shown_progress() as progress:
         posterior = sample(problem, control, threads, progress)
     folder.write_posterior(posterior)
-    click.echo("\n".join(summary.about_the_posterior(posterior)))
+    click.echo("\n".join(summaries.about_the_posterior(posterior)))
     flags.warn(one for one in posterior.warnings if one not in problem.warnings)
     if not posterior.converged:
         raise click.ClickException(
@@ -154,7 +154,7 @@ def calibrate(
         )
     with flags.errors_with_flags():
         tables = posterior_tables(posterior, forecast, schedules, withheld, threads)
-    for line in summary.about_the_forecast(tables, problem.data):
+    for line in summaries.about_the_forecast(tables, problem.data):
         click.echo(line)
     folder.write_tables(tables, posterior.approximate)
 

@@ -15,8 +15,6 @@ from epipipe.classic.parameters import Walk
 from epipipe.cli.options import TABLE, input_errors, write_csv, write_table
 from epipipe.errors import InputError
 
-# `epipipe walk`.
-
 PARAMETER = re.compile(rf"\b({'|'.join(one.name for one in fields(Walk))})\b")
 # Parameters that do nothing unless another switches their extension on.
 NEEDS = {
@@ -37,7 +35,8 @@ def _model_options(command: Callable[..., None]) -> Callable[..., None]:
     for one in reversed(fields(Walk)):
         # Not PARAMETER: in a sentence, "old" and "steps" are plain words.
         meaning = re.sub(r"\w+_\w+|\bq\b", lambda name: _flag(name[0]), one.metadata["meaning"])
-        settings = {"type": one.metadata["kind"], "default": one.default, "help": meaning}
+        kind = int if isinstance(one.default, int) else float
+        settings = {"type": kind, "default": one.default, "help": meaning}
         command = click.option(_flag(one.name), **settings)(command)
     return command
 
@@ -97,7 +96,7 @@ def sis(rho: float, alpha: float, i0: float | None, t_end: float, step: float, r
     Solves dI/dt = RHO I (1 - I) - ALPHA I by Euler's method.
     """
     from epipipe.classic.ode import sis_steps
-    from epipipe.kernels import fixed_steps as equations
+    from epipipe.kernels import fixed_steps
 
     if i0 is None:
         i0 = RATE_AT if rate else START
@@ -106,7 +105,7 @@ def sis(rho: float, alpha: float, i0: float | None, t_end: float, step: float, r
     if rate:
         exact: list[Any] = [Fraction(str(number)) for number in (i0, rho, alpha)]
         I, contact, gamma = exact  # the decimals as typed, so that a rate of 0 prints as 0
-        click.echo(f"{float(equations.sis((1 - I, I, 0), contact, gamma)[1]):{DIGITS}}")
+        click.echo(f"{float(fixed_steps.sis((1 - I, I, 0), contact, gamma)[1]):{DIGITS}}")
     else:
         _print_csv("t,I", pieces, 1, f"Euler's method leaves [0, 1] with a step of {step:g}")
 

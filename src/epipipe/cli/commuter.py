@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from epipipe import checks
+from epipipe.checks import Fraction, NonNegative, Positive, Step
 from epipipe.classic.parameters import SEIIaR
 from epipipe.cli.model_options import matrix_from
 from epipipe.cli.options import (
     PICTURE,
     TABLE,
+    aligned,
     check_outputs,
     input_errors,
     reading_options,
@@ -38,10 +39,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from epipipe.system.system import System
-
-
-def _half_day_step(_flag: str, dt: float) -> None:
-    checks.steps_per_day(dt, half_days=True)
 
 
 def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]) -> dict[str, int]:
@@ -69,17 +66,17 @@ def _exposed(_context: click.Context, _option: click.Parameter, texts: list[str]
 @click.option("--plot", **PICTURE, help="Draw the outbreak to this PNG, PDF or SVG file.")
 @RUNS
 @click.option("--days", type=click.IntRange(1), default=180, help="Days to simulate.")
-@step_option(_half_day_step)
+@step_option(Step)
 @SEED
 @THREADS
-@number_option("--beta", SEIIaR.beta, checks.non_negative, "The transmission rate, per day.")
-@number_option("--r-s", SEIIaR.r_s, checks.non_negative, "Infectiousness with symptoms.")
-@number_option("--r-a", SEIIaR.r_a, checks.non_negative, "Infectiousness without symptoms.")
-@number_option("--f-s", SEIIaR.f_s, checks.fraction, "The share that gets symptoms.")
-@number_option("--tau-e", SEIIaR.tau_e, checks.positive, "Days from exposure to being infectious.")
-@number_option("--tau-i", SEIIaR.tau_i, checks.positive, "Days of being infectious.")
-@number_option("--immune", 0, checks.fraction, "The share that is immune at the start.")
-@number_option("--travel", 1, checks.non_negative, "Multiplies the commuters.")
+@number_option("--beta", SEIIaR.beta, NonNegative, "The transmission rate, per day.")
+@number_option("--r-s", SEIIaR.r_s, NonNegative, "Infectiousness with symptoms.")
+@number_option("--r-a", SEIIaR.r_a, NonNegative, "Infectiousness without symptoms.")
+@number_option("--f-s", SEIIaR.f_s, Fraction, "The share that gets symptoms.")
+@number_option("--tau-e", SEIIaR.tau_e, Positive, "Days from exposure to being infectious.")
+@number_option("--tau-i", SEIIaR.tau_i, Positive, "Days of being infectious.")
+@number_option("--immune", 0, Fraction, "The share that is immune at the start.")
+@number_option("--travel", 1, NonNegative, "Multiplies the commuters.")
 @FIRST_HALF
 @reading_options(FOR_A_MATRIX, MATRIX_ROLES)
 def commuter(
@@ -150,6 +147,7 @@ def _summary(curves: "pd.DataFrame", system: "System") -> Iterator[str]:
     found, runs = overall([curves], system.model.infected), curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
     yield f"Up to day {system.days:,.0f}, {of_runs}:"
+    rows = []
     for name, (title, form) in {
         "peak": ("peak of I + Ia", "{:,.0f}"),
         "peak_day": ("day of the peak", "{:,.0f}"),
@@ -161,7 +159,8 @@ def _summary(curves: "pd.DataFrame", system: "System") -> Iterator[str]:
             "never" if math.isnan(one) else form.format(one).replace("%", " %")
             for one in (found[name + ending] for ending in QUANTILES)
         )
-        yield f"  {title:<17}{value}" + (f" ({low} to {high})" if runs > 1 else "")
+        rows.append([title, value + (f" ({low} to {high})" if runs > 1 else "")])
+    yield from aligned(rows, "l")
     if early := died_out(curves):
         yield f"The outbreak died out early in {early:,} of the runs, which count like the others."
     if found["infected_at_end"] > found["peak"] / 20:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from epipipe.cli.options import input_errors, reading_options
+from epipipe.cli.options import aligned, input_errors, reading_options
 from epipipe.io.options import FOR_A_MATRIX, MATRIX_ROLES, Reading
 
 if TYPE_CHECKING:
@@ -45,6 +45,9 @@ def _description(matrix: "Matrix") -> Iterator[str]:
     yield f"towns      {cells.towns:,}"
     yield f"people     {people:,}"
     yield f"commuters  {cells.commuters:,} ({100 * cells.commuters / people:.1f} %)"
-    yield f"\n{'number':>6}  {'residents':>11}  {'by day':>11}  largest towns"
-    for town in (-residents).argsort(kind="stable")[:LARGEST_SHOWN]:
-        yield f"{town:>6}  {residents[town]:>11,}  {workers[town]:>11,}  {matrix.names[town]}"
+    rows = [
+        [town, f"{residents[town]:,}", f"{workers[town]:,}", matrix.names[town]]
+        for town in (-residents).argsort(kind="stable")[:LARGEST_SHOWN]
+    ]
+    yield ""
+    yield from aligned([["number", "residents", "by day", "largest towns"], *rows], "rrrl")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 import numpy as np
@@ -16,9 +16,8 @@ from epipipe.model.infection import infection_of
 from epipipe.model.model import Model
 from epipipe.system.mistakes import checked_system
 from epipipe.system.reproduction import basic_reproduction_number, free_of_infection
+from epipipe.system.system import System
 from epipipe.system.values import checked_values
-
-# A model as the differential equations that `epipipe model` prints.
 
 
 def equations(model: Model, values: Mapping[str, Any]) -> str:
@@ -96,10 +95,6 @@ def _numbers(value: Any) -> str:
     return texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"
 
 
-if TYPE_CHECKING:
-    from epipipe.system.system import System
-
-
 @click.command()
 @flags.MODEL
 @flags.SET
@@ -122,7 +117,6 @@ def model(
     MODEL is a YAML file, or one of sir, sis, seir and seiiar. R0 is the dominant eigenvalue of the
     next-generation matrix at t = 0, with all the living susceptible.
     """
-
     people = {"groups": groups, "contacts": contacts, "contact_rows": contact_rows}
     spec, _ = flags.spec_from_flags(
         source, method="ode", parameters=parameters, initial=initial, **people
@@ -152,8 +146,7 @@ def model(
             )
 
 
-def _about_r0(system: "System") -> str:
-
+def _about_r0(system: System) -> str:
     model, infection = system.model, infection_of(system.model)
     if not model.infections:
         return "R0 needs a section such as `infected: [E, I]`, and a transition that leads there."

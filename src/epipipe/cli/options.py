@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 import click
+from tabulate import tabulate
 
 from epipipe.errors import InputError
 from epipipe.io.atomic import (
@@ -18,6 +19,10 @@ from epipipe.io.atomic import (
     written_whole,
 )
 from epipipe.io.options import CHOICES, Reading, flag_of, reading_from
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
 
 # The flags for reading a file, and the message for unusable input.
 
@@ -127,10 +132,6 @@ def input_errors(shown_as: type[click.ClickException] = click.ClickException) ->
 
 # The files that commands write: the check of their names, and the message if writing fails.
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.figure import Figure
-
 
 def _file_ending_in(*suffixes: str, joined_by: str = ", ") -> dict[str, Any]:
     """The keywords of an option that names a file."""
@@ -198,3 +199,11 @@ def save_plot(path: Path, draw: Callable[[], "Figure"]) -> None:
 
     with writing(path), house_style(), written_whole(path) as partial:
         draw().savefig(partial, format=path.suffix[1:].lower())
+
+
+def aligned(rows: Iterable[Sequence[Any]], sides: str = "lr") -> list[str]:
+    """Indented lines. `sides` has l or r for each column, and its last for all further ones."""
+    rows = [[str(cell) for cell in row] for row in rows]
+    align = [{"l": "left", "r": "right"}[side] for side in sides.ljust(len(rows[0]), sides[-1])]
+    table = tabulate(rows, tablefmt="plain", disable_numparse=True, colalign=align)
+    return [f"  {line}" for line in table.splitlines()]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from epipipe import checks
+from epipipe.checks import Positive, validated
 from epipipe.cli.model_options import warn
 from epipipe.cli.options import Command, input_errors, write_table
 from epipipe.io.outputs import inert
@@ -36,23 +36,23 @@ FIRST_HALF = click.option(
 
 
 def number_option(
-    flag: str, default: float | None, check: Callable[..., Any], meaning: str
+    flag: str, default: float | None, kind: Any, meaning: str
 ) -> Callable[[Command], Command]:
-    """An option that passes one of the model's own checks."""
+    """An option of one of the kinds in checks.py."""
 
-    def checked(_context: Any, _option: Any, value: float | None) -> float | None:
+    def check(_context: Any, _option: Any, value: float | None) -> float | None:
         if value is not None:
             with input_errors(click.UsageError):
-                check(flag, value)
+                validated(flag, value, kind)
         return value
 
     default = None if default is None else float(default)
-    return click.option(flag, type=float, default=default, callback=checked, help=meaning)
+    return click.option(flag, type=float, default=default, callback=check, help=meaning)
 
 
-def step_option(check: Callable[..., Any] = checks.positive) -> Callable[[Command], Command]:
+def step_option(kind: Any = Positive) -> Callable[[Command], Command]:
     meaning = "Run a chain-binomial with this step in days.  [default: continuous time]"
-    return number_option("--dt", None, check, meaning)
+    return number_option("--dt", None, kind, meaning)
 
 
 def settled(system: "System") -> "System":

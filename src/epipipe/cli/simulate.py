@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from epipipe import checks
+from epipipe.checks import NonNegative, Positive
 from epipipe.cli import model_options as flags
 from epipipe.cli.options import (
     PICTURE,
@@ -52,9 +52,9 @@ def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> 
 @flags.MATRIX
 @flags.COMMUTING_GROUPS
 @flags.SCHEDULE
-@number_option("--days", 180, checks.non_negative, "Days to simulate.")
+@number_option("--days", 180, NonNegative, "Days to simulate.")
 @step_option()
-@number_option("--every", 1, checks.positive, "Days between the rows.")
+@number_option("--every", 1, Positive, "Days between the rows.")
 @FIRST_HALF
 @click.option(
     "--by",

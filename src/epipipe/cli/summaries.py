@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from epipipe import memory
 from epipipe.arrays import Floats
+from epipipe.cli.options import aligned
 from epipipe.io.surveillance import SERIES, Surveillance
 from epipipe.statistics.ensembles import QUANTILES
 from epipipe.system.system import System
+
+if TYPE_CHECKING:
+    from epipipe.inference.posterior import Posterior
+    from epipipe.inference.posterior_tables import PosteriorTables
 
 # What `epipipe simulate` says about its runs, for all towns and groups together.
 
@@ -23,7 +28,7 @@ class RunSummary:
     """Takes the table in pieces of whole runs, and keeps far less."""
 
     def __init__(self, system: System, runs: int, observe: bool) -> None:
-        self._setup, self._model = system, system.model
+        self._system, self._model = system, system.model
         self._columns = [*system.columns, *(system.model.observations if observe else ())]
         self._curves: list[Floats] = []
         self._outcomes: list[Floats] = []
@@ -32,7 +37,7 @@ class RunSummary:
         memory.require(needed, f"the summary of {runs:,} runs", "reduce the runs")
 
     def start(self) -> str:
-        population = self._setup.population
+        population = self._system.population
         cells = population.cells
         counts = {"Towns": len(population.town_names), "Groups": len(population.group_names)}
         counts |= {
@@ -43,11 +48,11 @@ class RunSummary:
         return " ".join(f"{name}: {_count(counts[name])}." for name in shown)
 
     def add(self, piece: pd.DataFrame) -> None:
-        shape = (-1, self._setup.rows, np.prod(self._setup.shape))
+        shape = (-1, self._system.rows, np.prod(self._system.shape))
         curves = np.array(
             [piece[one].to_numpy().reshape(shape).sum(axis=2) for one in self._columns]
         )
-        peak_time = self._setup.times[curves.argmax(axis=2)]
+        peak_time = self._system.times[curves.argmax(axis=2)]
         outcomes = [curves.max(axis=2), peak_time, curves[..., -1], curves[..., 1:].sum(axis=2)]
         self._outcomes.append(np.array(outcomes))
         if self._room > 0:
@@ -56,22 +61,22 @@ class RunSummary:
 
     def curves(self) -> dict[str, Floats]:
         """[run, row] of each column. Of very many runs, only the first are kept."""
-        runs = 1 if self._setup.method == "ode" else None
+        runs = 1 if self._system.method == "ode" else None
         return dict(zip(self._columns, np.concatenate(self._curves, axis=1)[:, :runs], strict=True))
 
     def lines(self) -> Iterator[str]:
-        model, is_ode = self._model, self._setup.method == "ode"
+        model, is_ode = self._model, self._system.method == "ode"
         outcomes = np.concatenate(self._outcomes, axis=2)[..., : 1 if is_ode else None]
         peak, day, end, total = (dict(zip(self._columns, one, strict=True)) for one in outcomes)
         runs = outcomes.shape[2]
         of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
-        yield f"Up to day {self._setup.times[-1]:,g}, {'by the ODE' if is_ode else of_runs}:"
+        yield f"Up to day {self._system.times[-1]:,g}, {'by the ODE' if is_ode else of_runs}:"
         rows = [[one, peak[one], day[one], end[one]] for one in model.compartments]
         yield from _table(["compartment", "peak", "on day", "at the end"], rows)
         yield from _table(
             ["transition", "in all"], [[one, total[one]] for one in model.transitions]
         )
-        if observed := self._columns[len(self._setup.columns) :]:
+        if observed := self._columns[len(self._system.columns) :]:
             rows = [[one, peak[one], day[one], total[one]] for one in observed]
             yield from _table(["observation", "peak", "on day", "in all"], rows)
         if not model.infections:
@@ -84,14 +89,8 @@ class RunSummary:
             yield "Many are still infected at the end. Raise --days to see what follows."
 
 
-def _table(titles: list[str], rows: Sequence[Sequence[str | Floats]]) -> Iterator[str]:
-    texts = [
-        titles,
-        *([one if isinstance(one, str) else _range(one) for one in row] for row in rows),
-    ]
-    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
-    for name, *cells in texts:
-        yield "  ".join(["", name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+def _table(titles: list[str], rows: Sequence[Sequence[Any]]) -> list[str]:
+    return aligned([titles, *([name, *map(_range, cells)] for name, *cells in rows)])
 
 
 def _range(values: Floats) -> str:
@@ -107,10 +106,6 @@ def _count(value: float) -> str:
 
 
 # What `epipipe calibrate` prints.
-
-if TYPE_CHECKING:
-    from epipipe.inference.posterior import Posterior
-    from epipipe.inference.posterior_tables import PosteriorTables
 
 ESTIMATES = ["median", "low", "high"]
 MOST_ROWS = 12  # of the forecast and the scores; the files have them all
@@ -137,7 +132,7 @@ def about_the_posterior(posterior: "Posterior") -> Iterator[str]:
     for row in summary.to_dict("records"):
         estimates = _estimate(*(row[name] for name in ESTIMATES)) if posterior.converged else []
         lines.append([row["parameter"], *estimates, *(_diagnostic(row[x]) for x in diagnostics)])
-    yield from _aligned(lines)
+    yield from aligned(lines)
 
 
 def about_the_forecast(tables: "PosteriorTables", data: Surveillance) -> Iterator[str]:
@@ -169,15 +164,9 @@ def about_the_forecast(tables: "PosteriorTables", data: Surveillance) -> Iterato
 
 
 def _first(titles: list[str], lines: list[list[str]], file: str) -> Iterator[str]:
-    yield from _aligned([titles, *lines[:MOST_ROWS]])
+    yield from aligned([titles, *lines[:MOST_ROWS]])
     if len(lines) > MOST_ROWS:
         yield f"  and {len(lines) - MOST_ROWS:,} more, in {file}"
-
-
-def _aligned(lines: Sequence[Sequence[str]]) -> Iterator[str]:
-    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    for name, *cells in lines:
-        yield "  ".join(["", name.ljust(first), *map(str.rjust, cells, widths)]).rstrip()
 
 
 def _estimate(median: float, low: float, high: float) -> list[str]:

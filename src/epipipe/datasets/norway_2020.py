@@ -50,8 +50,9 @@ def whole_population(data_dir: Path) -> Matrix:
     counts = load_norway(data_dir).counts.copy()
     np.fill_diagonal(counts, 0)
     staying = rows.sort_values("code")["count"].to_numpy() - counts.sum(axis=1)
-    for town in np.flatnonzero(staying < 0):
-        raise InputError(f"{path}: {places.names[town]} has fewer people than commuters. {REMEDY}")
+    if staying.min() < 0:
+        town = places.names[staying.argmin()]
+        raise InputError(f"{path}: {town} has fewer people than commuters. {REMEDY}")
     np.fill_diagonal(counts, staying)
     return Matrix(counts, places.labels, "Norway's municipalities, with all their residents")
 

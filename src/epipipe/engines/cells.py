@@ -13,7 +13,6 @@ from epipipe.arrays import Bools, Ints
 from epipipe.engines.compiled import Compiled
 from epipipe.errors import InputError
 from epipipe.kernels import small_cells
-from epipipe.kernels import small_cells as skip_sampling
 from epipipe.kernels.chain_binomial import DAY, Census
 from epipipe.kernels.large_cells import make_large_cells
 from epipipe.kernels.small_cells import (
@@ -92,7 +91,7 @@ class RunCells:
             count,
             size if 0 in arrows.target else count,
             self._ranges_of(travel),
-            np.empty((2, skip_sampling.CANDIDATES_AT_ONCE), np.uint32),
+            np.empty((2, small_cells.CANDIDATES_AT_ONCE), np.uint32),
             np.zeros(1, np.int64),
         )
         # Each list has space for everybody. The system gives memory only to what is used.
@@ -120,12 +119,8 @@ class RunCells:
 
     def people(self) -> Ints:
         """[state, lane, cell]."""
-        layout, states, cells = (
-            self.layout,
-            len(self.large.people) - 1,
-            len(self.layout.population.cells.size),
-        )
-        people = np.zeros((states, self.lanes, cells), np.int64)
+        layout, states = self.layout, len(self.large.people) - 1
+        people = np.zeros((states, self.lanes, len(layout.population.cells.size)), np.int64)
         people[..., layout.large] = self.large.people[:-1].reshape(states, self.lanes, -1)
         people[0, 0, layout.small] = self.small.susceptibles.people
         for state, members in self.members().items():
@@ -182,11 +177,8 @@ class RunCells:
                 counts[arrows.target[arrow]] -= census.moved[shift, arrow]
 
 
-# Carries a run's people over to the finer cells that a new level of travel needs.
-
-
 class Splitting:
-    """`fine` is the population `coarse`, divided at further levels of travel."""
+    """Carries a run's people over to `fine`: the cells of `coarse`, divided by further travel."""
 
     def __init__(self, coarse: Population, fine: Population) -> None:
         levels = np.unique(np.append(coarse.cells.least_travel, 1))

@@ -157,11 +157,8 @@ class WithCommuters(PhaseByPhase):
                 cells.place(runs.unplaced, cells.layout.travel(phase.travel))
             if cells is not entered:
                 compiled.enter(cells.rates, phase, state.latent)
-            is_following, runs.unplaced, entered = (
-                cells.layout is not runs.layouts.usual,
-                None,
-                cells,
-            )
+            runs.unplaced, entered = None, cells
+            is_following = cells.layout is not runs.layouts.usual
             arrays = compiled.arrows, cells.rates, cells.census, cells.large, cells.small, table
             until = min(last, check) if is_following else last
             step = advance(

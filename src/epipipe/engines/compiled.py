@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from epipipe import checks
 from epipipe.arrays import Bools, Floats, Ints
+from epipipe.checks import NonNegative, Number, validated
 from epipipe.errors import InputError
 from epipipe.kernels.generated import compile_rates
 from epipipe.kernels.rates import (
@@ -146,10 +146,10 @@ def require_usable(system: System, timeline: Timeline, number: int = 0) -> None:
     if timeline.is_usable[number]:
         return
     for phase in timeline.phases(number):
-        checks.finite("the day of a change", phase.start)
+        validated("the day of a change", phase.start, Number)
         if phase.move:
             where = f"the change on day {phase.start:g}: people"
-            checks.non_negative(where, float(phase.move.people))
+            validated(where, float(phase.move.people), NonNegative)
         for arrow, rate in phase.rates.items() if phase.start < phase.end else ():
             is_usable = is_usable_rate(rate, system.states.arrows[arrow].source)
             if not is_usable.all():

@@ -106,10 +106,8 @@ class PhaseByPhase(ABC):
         system, number, offset = self.system, first % timeline.sets, first
         require_usable(system, timeline, number)
         if counts is None:
-            counts, offset = (
-                self._zeros(len(runs), self._rows[-1] + 1, self.recording.strata.parts),
-                0,
-            )
+            counts = self._zeros(len(runs), self._rows[-1] + 1, self.recording.strata.parts)
+            offset = 0
         people = system.people(timeline, number)
         for column, own in zip(self._column[system.states.firsts], people, strict=True):
             if column >= 0 and own.any():

@@ -9,13 +9,12 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from epipipe import checks, memory
+from epipipe import memory
 from epipipe.arrays import Ints
+from epipipe.checks import AtLeastOne, Count, validated
 from epipipe.errors import InputError
 from epipipe.kernels.jit import Stop, make_stop
 from epipipe.kernels.streams import make_streams
-
-# Runs kernels off the main thread, which so stays free to hear Ctrl-C.
 
 Task = TypeVar("Task")
 
@@ -23,7 +22,8 @@ Task = TypeVar("Task")
 def run_stoppably(work: Callable[[Task, Stop], None], tasks: Sequence[Task], threads: int) -> None:
     """Call work(task, stop) for each task. An interrupt or an error ends those that are running.
 
-    It does not wait for them then, as a pool would: a thread that is compiling cannot be stopped.
+    The main thread stays free to hear Ctrl-C. It does not wait for the others then, as a pool
+    would: a thread that is compiling cannot be stopped.
     """
     stop, waiting, threads = make_stop(), iter(tasks), min(threads, len(tasks))
     endings: SimpleQueue[BaseException | None] = SimpleQueue()
@@ -61,11 +61,11 @@ class Ensemble:
     def __init__(self, runs: int, seed: int, threads: int, study: str, first_run: int = 0) -> None:
         if not isinstance(study, str):
             raise InputError(f"study must be a string; got {study!r}")
-        first_run = checks.whole_number("first_run", first_run)
-        self.runs = checks.whole_number("runs", runs, least=1)
+        first_run = validated("first_run", first_run, Count)
+        self.runs = validated("runs", runs, AtLeastOne)
         self.numbers = range(first_run, first_run + self.runs)
-        self.seed = checks.whole_number("seed", seed)
-        self.threads = checks.whole_number("threads", threads, least=1)
+        self.seed = validated("seed", seed, Count)
+        self.threads = validated("threads", threads, AtLeastOne)
         self.study = study
 
     def run(self, kernel: Callable[..., None], *arguments: Any, steps_per_run: int) -> None:

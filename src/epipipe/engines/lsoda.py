@@ -94,10 +94,8 @@ class Lsoda(PhaseByPhase):
 
     def __init__(self, system: System, recording: Recording) -> None:
         super().__init__(system, recording)
-        self._rates, self._home = (
-            self.compiled.make_rates(1),
-            self._places(system.population.cells.home),
-        )
+        self._rates = self.compiled.make_rates(1)
+        self._home = self._places(system.population.cells.home)
         self._longest_step, self._has_jumps = longest_ode_step(system), False
         self._evaluations, self._last_seen_at = 0, 0.0
 
@@ -127,10 +125,8 @@ class Lsoda(PhaseByPhase):
         # No step of the solver must straddle a jump in the rates.
         switches = np.round(switching_times(system, [phase], end), DECIMALS)
         half_days = np.arange(math.ceil(2 * start), 2 * end if system.has_commuters else 0) / 2
-        jumps, self._has_jumps = (
-            np.clip([start, *switches, *half_days, end], start, end),
-            bool(len(switches)),
-        )
+        jumps = np.clip([start, *switches, *half_days, end], start, end)
+        self._has_jumps = bool(len(switches))
         for since, until in pairwise(np.unique(jumps)):
             is_day = math.floor(since + until) % 2 == (system.spec.first_half == "night")
             rows = np.flatnonzero((times > since) & (times <= until))

@@ -108,11 +108,8 @@ class Ode:
         return State(timeline, first, (y, is_usable), latent, np.zeros(0, STATE), counts, first)
 
     def advance(self, state: State, time: float, stop: Stop) -> None:
-        compiled, table, (y, is_usable) = (
-            self._compiled,
-            self._arrays(state.timeline)[0],
-            state.people,
-        )
+        compiled, table = self._compiled, self._arrays(state.timeline)[0]
+        y, is_usable = state.people
         stops = self._shared_stops if self._is_calibrating else self._stops(state.phases)
         if time <= state.time and stops.times[-1]:
             return

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from epipipe import checks
+from epipipe.checks import AtLeastOne, validated
 from epipipe.inference.methods import Control, Progress, Sample
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.problem import Problem, problem_from
@@ -71,7 +71,7 @@ def calibrate(
     """
     problem = problem_from(locals(), reading)
     control = Control(seed, chains, effective_draws, budget, particles)
-    threads = checks.whole_number("threads", threads, least=1)
+    threads = validated("threads", threads, AtLeastOne)
     problem.require_priors()
     for warning in problem.warnings:  # before the work, which may be long or fail
         warnings.warn(warning, UserWarning, stacklevel=2)
@@ -119,4 +119,4 @@ def _checked(
     finer = with_step_for(problem, found.draws[list(problem.priors.names)].to_numpy())
     if finer.step != problem.step:
         return sample(finer, control, threads, progress)
-    return Posterior.checked(problem, found, control, threads)
+    return Posterior.validated(problem, found, control, threads)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe import checks
+from epipipe.checks import Positive, validated
 from epipipe.errors import InputError
 from epipipe.inference.problem import Problem
 from epipipe.io.surveillance import SERIES, STRATA, Surveillance
@@ -20,7 +20,7 @@ MOST_TIMES = 100_000
 
 def continued(problem: Problem, days: float) -> pd.DataFrame:
     """Each series at its own interval, from the end of the data until so many days later."""
-    days, data, rows = checks.positive("days", days), problem.data, []
+    days, data, rows = validated("days", days, Positive), problem.data, []
     for labels, own in data.rows.groupby(SERIES, sort=False):
         spans = _spans(data, own, own.time.max(), data.end + days)
         rows += [(*labels, time, since) for since, time in spans if time > data.end + 1e-9]
@@ -29,14 +29,12 @@ def continued(problem: Problem, days: float) -> pd.DataFrame:
 
 def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.DataFrame:
     """Every observation in turn, each for the same times, and at each for the same people."""
-    data, days = problem.data, checks.positive("days", days)
+    data, days = problem.data, validated("days", days, Positive)
     if every is None:
-        every, spans = (
-            _interval(_finest(data)),
-            _spans(data, _finest(data), data.end, data.end + days),
-        )
+        every = _interval(_finest(data))
+        spans = _spans(data, _finest(data), data.end, data.end + days)
     else:
-        spans = pairwise(_times(data.end, checks.positive("every", every), data.end + days))
+        spans = pairwise(_times(data.end, validated("every", every, Positive), data.end + days))
     if by is None:
         strata = list(data.rows[STRATA].drop_duplicates().itertuples(index=False))
     else:
@@ -98,11 +96,9 @@ def _as_rows(
 
 def check_what_if(problem: Problem, schedule: Any, rows: pd.DataFrame) -> None:
     """A forecast goes on from the fitted past through these rows, and can change nothing else."""
-    system, first, data = (
-        problem.system.with_changes(schedule),
-        len(problem.spec.schedule),
-        problem.data,
-    )
+    system = problem.system.with_changes(schedule)
+    first = len(problem.spec.schedule)
+    data = problem.data
     for position, change in enumerate(system.changes[first:]):
         if not change.day.names.isdisjoint(problem.model.priors):
             raise InputError(f"schedule[{position}]: in a forecast, a day cannot be a fitted one")

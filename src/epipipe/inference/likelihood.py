@@ -4,14 +4,16 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import pandas as pd
+from pydantic import Field
 from scipy.special import logsumexp
 
-from epipipe import checks, memory
+from epipipe import memory
 from epipipe.arrays import Floats
+from epipipe.checks import AtLeastOne, Count, validated
 from epipipe.engines.ensemble import Ensemble
 from epipipe.engines.simulate import run_whole
 from epipipe.errors import InputError
@@ -75,11 +77,11 @@ def log_likelihood(
         observation which the model could not give.
     """
     problem = problem_from(locals(), reading)
-    particles = checks.whole_number("particles", particles, least=1, most=10**9)
-    replicates = checks.whole_number("replicates", replicates, least=1, most=10**6)
+    particles = validated("particles", particles, Annotated[AtLeastOne, Field(le=10**9)])
+    replicates = validated("replicates", replicates, Annotated[AtLeastOne, Field(le=10**6)])
     seed, threads = (
-        checks.whole_number("seed", seed),
-        checks.whole_number("threads", threads, least=1),
+        validated("seed", seed, Count),
+        validated("threads", threads, AtLeastOne),
     )
     if problem.sampler.is_approximate:
         raise InputError(

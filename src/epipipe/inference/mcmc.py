@@ -114,7 +114,9 @@ class WarmUp:
     def _from_prior(self) -> Walkers:
         priors = self._target.priors
         unconstrained = priors.to_unconstrained(priors.draw(self._rng, self._size))
-        return self._target.evaluate(unconstrained, priors.log_density_of_free(unconstrained))
+        return self._target.evaluate(
+            unconstrained, priors.log_density_of_unconstrained(unconstrained)
+        )
 
     def _find_possible_values(self) -> None:
         """Draws from the prior until a quarter of a population can give the data."""

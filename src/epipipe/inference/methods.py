@@ -5,10 +5,13 @@ The Snakefile reads this, so it needs neither pandas nor SciPy. samplers.py make
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Annotated, NamedTuple, Protocol
+
+from pydantic import Field
 
 from epipipe import checks
 from epipipe.arrays import Floats, Ints
+from epipipe.checks import AtLeastOne, Count, Whole, check_fields
 from epipipe.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,18 +29,15 @@ USUAL_PARTICLES = 1000
 class Control:
     """None leaves the choice to the sampler."""
 
-    seed: int = 0
-    chains: int = 4
-    effective_draws: int | None = None  # of all chains together, at which sampling stops
-    budget: int | None = None  # the most parameter sets to try, in all chains together
-    particles: int | None = None
+    seed: Count = 0
+    chains: Annotated[Whole, Field(ge=2)] = 4
+    # Of all chains together: the draws at which sampling stops, and the most parameter sets to try.
+    effective_draws: Annotated[Whole, Field(ge=50)] | None = None
+    budget: Annotated[Whole, Field(ge=100)] | None = None
+    particles: AtLeastOne | None = None
 
     def __post_init__(self) -> None:
-        checks.whole_number("seed", self.seed)
-        checks.whole_number("chains", self.chains, least=2)
-        for name, least in (("effective_draws", 50), ("budget", 100), ("particles", 1)):
-            if getattr(self, name) is not None:
-                checks.whole_number(name, getattr(self, name), least=least)
+        check_fields(self)
 
 
 class Method(NamedTuple):

@@ -46,12 +46,10 @@ class Target:
     def __init__(
         self, priors: Priors, likelihood: Likelihood, control: Control, chain: int
     ) -> None:
-        self.priors, self._likelihood, self._control, self._chain = (
-            priors,
-            likelihood,
-            control,
-            chain,
-        )
+        self.priors = priors
+        self._likelihood = likelihood
+        self._control = control
+        self._chain = chain
         self.is_estimated = likelihood.is_estimated
         self.chooses_particles = self.is_estimated and control.particles is None
         self.particles = (control.particles or FEWEST_PARTICLES) if self.is_estimated else 0
@@ -311,7 +309,7 @@ class Metropolis:
         unconstrained, log_hastings = proposal.propose(
             walkers.unconstrained, CORRELATIONS[kinds], self._rng
         )
-        log_prior = self._target.priors.log_density_of_free(unconstrained)
+        log_prior = self._target.priors.log_density_of_unconstrained(unconstrained)
         # Delayed acceptance (Christen and Fox 2005) spares the model absurd values, which are slow.
         rise = np.maximum(log_prior - walkers.log_prior, -1e300)
         gentle = np.clip(rise, -STEEP_FALL, STEEP_FALL)

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe import checks, memory
+from epipipe import memory
 from epipipe.arrays import Floats
+from epipipe.checks import AtLeastOne, validated
 from epipipe.errors import InputError
 from epipipe.inference import criticism, replay, storage
 from epipipe.inference.forecast import check_what_if, continued, grid
@@ -37,12 +38,10 @@ class Posterior:
     """
 
     def __init__(self, problem: Problem, sample: Sample, control: Control) -> None:
-        self.problem, self._sample, self._control, self.seed = (
-            problem,
-            sample,
-            control,
-            control.seed,
-        )
+        self.problem = problem
+        self._sample = sample
+        self._control = control
+        self.seed = control.seed
         self.draws = sample.draws.drop(columns=[RUN, PARTICLES])
         self.converged, self.description = not sample.faults, sample.description
         self.approximate = problem.sampler.is_approximate
@@ -68,7 +67,7 @@ class Posterior:
         return np.asarray(self.draws[list(self.problem.priors.names)], float)
 
     @classmethod
-    def checked(
+    def validated(
         cls, problem: Problem, sample: Sample, control: Control, threads: int
     ) -> "Posterior":
         """With the warnings that come from holding it against the priors and the data."""
@@ -168,8 +167,8 @@ class Posterior:
             compartment, each transition's count since the previous row, and the observations.
         """
         self._require_convergence()
-        problem, threads = self.problem, checks.whole_number("threads", threads, least=1)
-        runs = None if runs is None else checks.whole_number("runs", runs, least=1)
+        problem, threads = self.problem, validated("threads", threads, AtLeastOne)
+        runs = None if runs is None else validated("runs", runs, AtLeastOne)
         if hubverse and (every is not None or by is not None):
             raise InputError(
                 "a hubverse forecast has the series of the data; leave out every and by"

@@ -10,8 +10,6 @@ from epipipe.arrays import Floats
 from epipipe.io.intervals import ALIKE, usual_interval
 from epipipe.io.surveillance import SERIES, Surveillance, series_name
 
-# What a calibrated model predicts for some observations.
-
 
 class Predicted(NamedTuple):
     rows: pd.DataFrame  # as those of a Surveillance; the value is NaN where none is known

@@ -81,7 +81,7 @@ class _Prior:
             return -z
         return np.asarray(np.log((self.high - self.low) / np.sqrt(2 * np.pi)) - z**2 / 2)
 
-    def log_density_of_free(self, z: Floats) -> Floats:
+    def log_density_of_unconstrained(self, z: Floats) -> Floats:
         x = self.from_unconstrained(z)
         above, below = z, -z  # the logarithms of the distances to the bounds
         if np.isfinite(log_width := np.log(self.high - self.low)):
@@ -118,9 +118,9 @@ class Priors:
         """The logarithms of the derivatives of `from_unconstrained`."""
         return self._by_column(_Prior.log_slope, z)
 
-    def log_density_of_free(self, z: ArrayLike) -> Floats:
+    def log_density_of_unconstrained(self, z: ArrayLike) -> Floats:
         """Of all parameters together, with the Jacobian of `from_unconstrained`."""
-        return np.asarray(self._by_column(_Prior.log_density_of_free, z).sum(axis=-1))
+        return np.asarray(self._by_column(_Prior.log_density_of_unconstrained, z).sum(axis=-1))
 
     def cdf(self, values: ArrayLike) -> Floats:
         return self._by_column(_Prior.cdf, values)

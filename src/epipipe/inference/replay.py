@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe import checks
 from epipipe.arrays import Floats, Ints
+from epipipe.checks import AtLeastOne, Count, validated
 from epipipe.errors import InputError
 from epipipe.inference.methods import ABC_BUDGET, PARTICLES, RUN, Control
 from epipipe.inference.metropolis import MOST_PARTICLES
@@ -51,7 +51,7 @@ class CalibratedRuns:
             evenly_spaced(len(draws), runs)
         ]
         self._problem, self._seed, self._fitted = problem, seed, list[Predicted]()
-        self._noise_seed = seed if noise_seed is None else checks.whole_number("seed", noise_seed)
+        self._noise_seed = seed if noise_seed is None else validated("seed", noise_seed, Count)
         self.values = chosen[list(problem.priors.names)].to_numpy(float)
         self.numbers, self._particles = chosen[RUN].to_numpy(), chosen[PARTICLES].to_numpy()
 
@@ -107,7 +107,7 @@ class CalibratedRuns:
         self, made: ProblemRuns, threads: int
     ) -> Iterator[tuple[Ints, Counts, Floats, Floats]]:
         """Some runs at a time: their positions, their counts, and the arguments and draws."""
-        threads = checks.whole_number("threads", threads, least=1)
+        threads = validated("threads", threads, AtLeastOne)
         generator = np.random.default_rng([self._noise_seed, 0, NOISE])
         _, distinct, same = np.unique(self.numbers, return_index=True, return_inverse=True)
         for particles in np.unique(self._particles):
@@ -150,10 +150,8 @@ def replay_matches(
 
 def filtered_again(problem: Problem, draws: pd.DataFrame, seed: int, threads: int) -> pd.DataFrame:
     """The same parameters, each with a new particle filter that follows the data to their end."""
-    likelihood, values = (
-        ProblemLikelihood(problem, seed, threads),
-        draws[list(problem.priors.names)],
-    )
+    likelihood = ProblemLikelihood(problem, seed, threads)
+    values = draws[list(problem.priors.names)]
     runs, particles = np.arange(len(draws)), np.zeros(len(draws), np.int64)
     count = max(2 * int(draws[PARTICLES].max()), FEWEST_PARTICLES)
     most = max(count, 16 * MOST_PARTICLES)

@@ -7,7 +7,6 @@ Calamine reads xls, xlsb and ods. It does not show formulas, number formats or e
 import csv
 import gzip
 import io
-import math
 import re
 import warnings
 import zipfile
@@ -21,8 +20,8 @@ from statistics import median_low
 from typing import Any, NamedTuple
 
 import numpy as np
-from charset_normalizer import from_bytes
 
+from epipipe.encoding import KNOWN, encoding_of
 from epipipe.errors import InputError
 from epipipe.io.cells import UNCALCULATED, as_cell, is_number
 from epipipe.io.grid import MOST_BYTES, Grid, Rows, check_bytes, check_cells, gather
@@ -33,7 +32,6 @@ OTHER_COMPRESSION = (b"BZh91AY", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf"
 Likeness = Callable[[list[list[str]]], Any]  # how much some rows look like the table that is sought
 
 SAMPLE_ROWS, SAMPLE_CHARACTERS = 100, 1000
-ENCODINGS = ["utf_8", "utf_16", "cp1252"]  # among all, Norwegian is mistaken for Czech
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how the files begin
 _FORMULA = re.compile(rb"<(\w+:)?f[ />]")
@@ -129,7 +127,7 @@ def _read_text(source: str, content: bytes, reading: Reading, likeness: Likeness
 
 
 def find_encoding(source: str, content: bytes, reading: Reading) -> str:
-    """The one that the option names, or else the first of ENCODINGS that fits."""
+    """The one that the option names, or else the one that fits."""
     if encoding := reading.encoding:
         try:
             content.decode(encoding)
@@ -138,15 +136,12 @@ def find_encoding(source: str, content: bytes, reading: Reading) -> str:
         except UnicodeError:
             raise InputError(f"{source} is damaged, or is not {encoding} text") from None
         return encoding
-    # By their scores, a short table in UTF-8 with a sign such as ≥ may pass for cp1252.
-    matches = from_bytes(content, cp_isolation=ENCODINGS, threshold=math.inf)
-    best = min(matches, key=lambda one: ENCODINGS.index(one.encoding), default=None)
-    if best is None or "\0" in str(best) or (best.encoding == "cp1252" and best.chaos >= 1):
+    if (encoding := encoding_of(content)) is None:
         raise InputError(
-            f"{source} is not a workbook or Parquet, nor text in UTF-8, UTF-16 or Windows-1252; "
+            f"{source} is not a workbook or Parquet, nor {KNOWN}; "
             f"name its encoding, such as {reading.option('encoding', 'mac-roman', 'utf-16-le')}"
         )
-    return best.encoding
+    return encoding
 
 
 def lines_of(content: bytes, encoding: str) -> Iterator[str]:

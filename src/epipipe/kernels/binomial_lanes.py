@@ -106,9 +106,11 @@ def _find_probabilities(rates: Floats, dt: float, is_leaping: bool, p: Floats) -
         return
     for place in range(len(hazard)):
         high += hazard[place] > SMALL_HAZARD
-    for place in range(0 if high else len(hazard)):
-        hazard[place] = probability_if_small(hazard[place])
-    for place in range(len(hazard) if high else 0):
+    if not high:
+        for place in range(len(hazard)):
+            hazard[place] = probability_if_small(hazard[place])
+        return
+    for place in range(len(hazard)):
         small, large = probability_if_small(hazard[place]), 1.0 - exp_of_minus(hazard[place])
         hazard[place] = large if hazard[place] > SMALL_HAZARD else small
 

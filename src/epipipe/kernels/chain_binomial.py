@@ -64,8 +64,9 @@ def advance(
     for step in range(first, end):
         shift = (clock.first_shift + step // clock.steps_a_shift) % len(census.moved)
         _count(census, arrows, shift, rates.present)
-        for place in range(rates.inputs.shape[1] if clock.is_read else 0):
-            rates.inputs[TIME, place] = step / clock.steps_a_day
+        if clock.is_read:
+            for place in range(rates.inputs.shape[1]):
+                rates.inputs[TIME, place] = step / clock.steps_a_day
         if is_set(stop) or not find_rates(function, arrows, rates):
             return step
         _renew(census.hazards, large, arrows, rates, clock, shift, previous_shift)
@@ -123,13 +124,16 @@ def _renew(
         may_have_changed = previous_shift < 0 or (shift != previous_shift and not is_uniform)
         for arrow in range(first, end):
             may_have_changed |= arrows.is_varying[arrow]
-        for arrow in range(end - 1 if may_have_changed else -1, first - 1, -1):
+        if not may_have_changed:
+            continue
+        for arrow in range(end - 1, first - 1, -1):
             hazard, rate = hazards[arrow], rates.values[arrow]
             for place in range(len(hazard)):
                 hazard[place] = dt * rate[place]
-            for place in range(len(hazard) if arrow + 1 < end and state < states else 0):
-                hazard[place] += hazards[arrow + 1, place]
-        if may_have_changed and first < end and state < states:
+            if arrow + 1 < end and state < states:
+                for place in range(len(hazard)):
+                    hazard[place] += hazards[arrow + 1, place]
+        if first < end and state < states:
             if arrows.is_leaping:
                 _raise_for_leaping(hazards[first:end])
             renew_probabilities(large, hazards, shift, first, end)

@@ -110,10 +110,8 @@ def _count_present(y: Floats, cells: Cells, present: Floats) -> None:
     for state in range(len(present) - 1):
         for cell in range(len(cells.home)):
             people, away = y[state * len(cells.home) + cell], cells.at_work[cell]
-            home, work = (
-                present[state, cells.home[cell] * width :],
-                present[state, cells.work[cell] * width :],
-            )
+            home = present[state, cells.home[cell] * width :]
+            work = present[state, cells.work[cell] * width :]
             for lane in range(width):  # a trial may be just below 0
                 home[lane] += max(people[lane], 0.0) * (1.0 - away[lane])
             if cells.home[cell] != cells.work[cell]:

@@ -65,9 +65,6 @@ def _add(y: State, change: State) -> State:
     return y[0] + change[0], y[1] + change[1], y[2] + change[2]
 
 
-# The loop that steps many cases of a deterministic model side by side.
-
-
 @cache
 def integrator(f: Equations, step: Stepper) -> Any:
     """The kernel for these equations and this method. The type of `state` sets the precision."""

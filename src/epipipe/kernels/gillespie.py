@@ -13,9 +13,9 @@ from epipipe.kernels.lanes import CLOCK, Lanes
 from epipipe.kernels.rates import OUTSIDE, TIME, Arrows, Table, find_rates, record
 from epipipe.kernels.streams import two_fractions
 
-# Rows of lanes.work. LIMIT is the time of the next pause. The ladder has a rung for each arrow and
-# group, with the sum of the flows up to its own, and stands on zeros. PICK is a point on it.
-LIMIT, UNIFORM, PICK, GROUND, LADDER = range(1, 6)
+# Rows of lanes.work. LIMIT is the time of the next pause. The rows from SUMS on hold the cumulative
+# sum of the flows over the arrows and groups. PICK is a random point between ZEROS and its total.
+LIMIT, UNIFORM, PICK, ZEROS, SUMS = range(1, 6)
 NO_EVENT = -1.0  # as a pick
 
 
@@ -66,7 +66,9 @@ def run_events(
         at[lane] = 1
         _set_out(lanes, lane, pauses.time[0], pauses.time[1], pauses.t[0])
     while finished < width and not is_set(stop) and find_rates(function, arrows, lanes.rates):
-        for lane in range(width if _next_events(arrows, lanes) > finished else 0):
+        if _next_events(arrows, lanes) <= finished:
+            continue
+        for lane in range(width):
             pause = at[lane]
             if lanes.work[PICK, lane] == NO_EVENT and pause < len(pauses.time):
                 if pauses.row[pause] >= 0:
@@ -83,7 +85,7 @@ def run_events(
 
 @helper
 def _set_out(lanes: Lanes, lane: int, start: float, limit: float, t: float) -> None:
-    lanes.work[CLOCK, lane], lanes.work[LIMIT, lane], lanes.work[GROUND, lane] = start, limit, 0.0
+    lanes.work[CLOCK, lane], lanes.work[LIMIT, lane], lanes.work[ZEROS, lane] = start, limit, 0.0
     for place in range(lane, lanes.moved.shape[1], lanes.words.shape[1]):
         lanes.rates.inputs[TIME, place] = t
 
@@ -92,22 +94,22 @@ def _set_out(lanes: Lanes, lane: int, start: float, limit: float, t: float) -> N
 def _next_events(arrows: Arrows, lanes: Lanes) -> int:
     """Says how many lanes have none before their pause."""
     people, work, width = lanes.rates.present, lanes.work, lanes.words.shape[1]
-    below = work[GROUND]
+    below = work[ZEROS]
     for arrow in range(len(arrows.source)):
         source = arrows.source[arrow]
         for first in range(0, people.shape[1], width):
             rate, count = lanes.rates.values[arrow, first:], people[source, first:]
-            above = work[LADDER + arrow, first:]
+            above = work[SUMS + arrow, first:]
             for lane in range(width):
                 above[lane] = below[lane] + rate[lane] * (1.0 if source == OUTSIDE else count[lane])
             below = above
     paused = _draw(lanes.words, below, work)
-    below, pick = work[GROUND], work[PICK]
+    below, pick = work[ZEROS], work[PICK]
     for arrow in range(len(arrows.source)):
         for first in range(0, people.shape[1], width):
             left = people[arrows.source[arrow], first:]
             entered = people[arrows.target[arrow], first:]
-            above, moved = work[LADDER + arrow, first:], lanes.moved[arrow, first:]
+            above, moved = work[SUMS + arrow, first:], lanes.moved[arrow, first:]
             for lane in range(width):
                 fired = 1.0 if (below[lane] <= pick[lane]) & (pick[lane] < above[lane]) else 0.0
                 left[lane] -= fired

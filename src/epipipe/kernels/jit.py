@@ -71,8 +71,6 @@ def _checksum(folder: Path) -> bytes:
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
 
 
-# How kernels are compiled.
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {

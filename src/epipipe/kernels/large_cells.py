@@ -19,7 +19,7 @@ from epipipe.kernels.variates import (
     probability_if_small,
 )
 
-# Many binomial random numbers at once. They are as exact as those of binomial.py. Most have a small
+# Many binomial random numbers at once. They are as exact as those of variates.py. Most have a small
 # mean. For all alike, the first terms of the distribution are summed in a loop without branches,
 # which vector instructions take several at a time. The rest are drawn one by one. A loop that would
 # settle nothing is left out, which changes no draw.
@@ -54,16 +54,19 @@ def binomials(streams: Streams, draws: Draws) -> None:
         is_zero = as_fraction(bits[i]) < 1.0 - total  # P(0) = exp(−total) is no less than that
         k[i] = 0 if is_zero else TERMS
         to_sum += (not is_zero) & (total <= MOST_HAZARD)
-    for i in range(len(bits) if to_sum else 0):
-        none[i] = exp_of_minus(n[i] * hazard[i])
-    for i in range(len(bits) if to_sum else 0):
-        probability = Probability(p[i], hazard[i])
-        found = among_first_terms(as_fraction(bits[i]), none[i], n[i], probability)
-        k[i] = min(k[i], found)
+    if to_sum:
+        for i in range(len(bits)):
+            none[i] = exp_of_minus(n[i] * hazard[i])
+        for i in range(len(bits)):
+            probability = Probability(p[i], hazard[i])
+            found = among_first_terms(as_fraction(bits[i]), none[i], n[i], probability)
+            k[i] = min(k[i], found)
     left = 0
     for i in range(len(bits)):
         left += k[i] == TERMS
-    for i in range(len(bits) if left else 0):
+    if not left:
+        return
+    for i in range(len(bits)):
         if k[i] == TERMS:
             probability = Probability(p[i], hazard[i])
             if n[i] * hazard[i] <= MOST_HAZARD:
@@ -130,8 +133,9 @@ def renew_probabilities(
     for cell in range(len(place)):  # without a branch, so that it is vectorised
         leaving[cell] = probability_if_small(total[cell])
         high += total[cell] > SMALL_HAZARD
-    for cell in range(len(place) if high else 0):
-        leaving[cell] = from_hazard(total[cell]).p
+    if high:
+        for cell in range(len(place)):
+            leaving[cell] = from_hazard(total[cell]).p
     for arrow in range(first + 1, end):
         for cell in range(len(place)):
             own = hazards[arrow, place[cell]]

@@ -37,9 +37,10 @@ def find_slopes(
             # A solver may step just below 0, which must not make a rate negative.
             rates.present[state, place[cell]] += max(people[state, cell], 0.0)
     function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
-    for position in range(rates.values.size if forgives_negative else 0):
-        if rates.values.flat[position] < 0.0:
-            rates.values.flat[position] = 0.0
+    if forgives_negative:
+        for position in range(rates.values.size):
+            if rates.values.flat[position] < 0.0:
+                rates.values.flat[position] = 0.0
     rates.fault[0] = -1
     if not are_usable(arrows, rates):
         return False

@@ -120,8 +120,9 @@ def _count_row(particles: Particles, rows: DataRows, row: int, time: int) -> Non
             ancestors[i] = parents[i if later == time else ancestors[i]]
         for column in range(columns):
             seen, own = particles.seen[column], counts[(later - 1) % len(counts), column, stratum]
-            for i in range(len(seen) if rows.is_transition[column] else 0):
-                seen[i] += own[ancestors[i]]
+            if rows.is_transition[column]:
+                for i in range(len(seen)):
+                    seen[i] += own[ancestors[i]]
 
 
 @helper
@@ -231,7 +232,9 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
             stream, living, total = streams[number - start.first], len(particles.weights), 0.0
             is_usable, impossible = start.is_usable[number], NO_ROW
             _begin(stream, lanes, particles, start.people[number], start.latent[number])
-            for time in range(len(counting.times) if is_usable else 0):
+            for time in range(len(counting.times)):
+                if not is_usable:
+                    break
                 between = counting.times[time - 1] if time else 0.0, counting.times[time]
                 for first in range(0, living, lanes.words.shape[1]):
                     _load(lanes, particles, time, first)
@@ -322,8 +325,10 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
             for lane in range(width):
                 total[lane] = 0.0
     for entry in range(len(counting.column)):
+        if counting.column[entry] < 0:
+            continue
         row = lanes.rates.present[entry] if entry < states else lanes.moved[entry - states]
-        for pair in range(len(counting.members) if counting.column[entry] >= 0 else 0):
+        for pair in range(len(counting.members)):
             stratum, group = counting.members[pair, 0], counting.members[pair, 1]
             total, own = counts[counting.column[entry], stratum, first:], row[group * width :]
             for lane in range(width):

@@ -1,9 +1,9 @@
 """The small cells of the chain-binomial model, which cost time only when something happens.
 
-skip_sampling.py has their first state. Every other state is one list for the whole country, in
-which a person stands as the number of their cell. One binomial draw says how many leave a list,
-and they are picked at random. Where places differ in their rates, the draw takes the highest
-probability, and each who is picked then leaves in proportion to their own.
+The first state, the susceptible, is left by geometric skip sampling. Every other state is one list
+for the whole country, in which a person stands as the number of their cell. One binomial draw says
+how many leave a list, and they are picked at random. Where places differ in their rates, the draw
+takes the highest probability, and each who is picked then leaves in proportion to their own.
 """
 
 import math
@@ -97,9 +97,8 @@ def find_cells(ranges: IndexRanges, index: Ints, cell: Ints) -> None:
 # susceptibles. Each index in a place's range is sampled with probability 1 − exp(−hazard), so the
 # skips between samples are geometric. A sample is rejected if its person has left already.
 
-CANDIDATES_AT_ONCE = (
-    1024  # samples are handled many at a time, in short loops whose waits for memory overlap
-)
+# Samples are handled many at a time, in short loops whose waits for memory overlap.
+CANDIDATES_AT_ONCE = 1024
 
 
 class Susceptibles(NamedTuple):

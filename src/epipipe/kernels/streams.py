@@ -81,7 +81,7 @@ def uniform(stream: Stream) -> float:
     return as_fraction(random_bits(stream))
 
 
-# The random streams of streams.py as words[word, lane], in a form that can be vectorised.
+# The same streams as words[word, lane], in a form that can be vectorised.
 
 
 @inlined

@@ -43,7 +43,7 @@ TOTALS = ("cases", "old_cases", "old_deaths", "quarantined")
 
 
 class Rules(NamedTuple):
-    """The parameters of models/walk_parameters.py, as the kernel needs them."""
+    """The parameters of `Walk`, as the kernel needs them."""
 
     population: int
     start: Ints  # as in Crowd, at step 0

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from epipipe.encoding import KNOWN, encoding_of
 from epipipe.errors import InputError
 from epipipe.yaml_aliases import check_aliases
 
@@ -104,14 +105,9 @@ def entry_of_file(path: Path, remedy: str = "") -> Entry:
         raise InputError(f"cannot read {str(path)[:200]!r}: {reason}.{remedy}") from None
     if len(content) > LARGEST_FILE:
         raise InputError(f"{path} has over {LARGEST_FILE:,} bytes, which is the limit")
-    try:
-        text = content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: this is not UTF-8; save the file as that") from None
-    return entry_of_text(text, str(path))
+    if (encoding := encoding_of(content)) is None:
+        raise InputError(f"{path} is not {KNOWN}; save it as UTF-8")
+    return entry_of_text(content.decode(encoding), str(path))
 
 
 def entry_of_text(text: str, source: str) -> Entry:

@@ -210,10 +210,8 @@ class Sections:
         return found
 
     def _definitions(self) -> dict[str, Tree]:
-        trees, entries = (
-            self._each("define", lambda one: parse(one.text())),
-            self._entries["define"],
-        )
+        trees = self._each("define", lambda one: parse(one.text()))
+        entries = self._entries["define"]
         uses = {name: sorted(tree.names & trees.keys()) for name, tree in trees.items()}
         while True:
             try:
@@ -343,8 +341,6 @@ initial: {S: size - 25, E: 25}
 
 BUILT_IN = {"sir": SIR, "sis": SIS, "seir": SEIR, "seiiar": SEIIAR}
 
-
-# Finds a model's source, and loads it.
 
 Source = Model | str | PathLike[str] | Mapping[str, Any]
 

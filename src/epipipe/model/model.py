@@ -1,4 +1,4 @@
-"""A model with its stages written out: states, and arrows between them."""
+"""A compartment model as `load_model` gives it, and with its stages written out as states."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,8 +8,6 @@ from typing import Any, NamedTuple
 
 from epipipe.model.distributions import DeclaredDistribution
 from epipipe.model.expressions import Tree, joined, number
-
-# A compartment model, as `load_model` gives it.
 
 PER_PERSON = " per person"  # after a rate that could be taken for a total flow
 Value = float | tuple[float, ...]  # of a parameter: for everybody, or for each group

@@ -66,8 +66,6 @@ DATA = {
 MATRICES = {"norway_2020": BuiltIn(_norways_population, [NORWAY_MATRIX, POPULATIONS])}
 
 
-# Reads the commuter matrix that the settings name.
-
 NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
 
 
@@ -123,12 +121,9 @@ def typed_town(town: int | str, matrix: Matrix) -> str:
     """As the user typed it. YAML takes 0301 for octal, and hands over 193."""
     if isinstance(town, int) and str(town) not in matrix.names:
         octal = re.compile(rf"0+{town:o}\b")
-        for code in filter(None, map(octal.match, matrix.names)):
+        if code := next(filter(None, map(octal.match, matrix.names)), None):
             raise InputError(f'YAML reads {code[0]} as {town}; write "{code[0]}" in quotes')
     return str(town)
-
-
-# Reads the model, groups and contacts that the settings name, as `simulate` would take them.
 
 
 @cache  # the cases of a grid mostly share their files

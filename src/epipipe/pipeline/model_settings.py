@@ -15,16 +15,10 @@ from pydantic import (
     model_validator,
 )
 
-from epipipe.checks import divides
+from epipipe.checks import Fraction, Positive, divides
 from epipipe.errors import InputError
 from epipipe.io.options import CHOICES, FOR_A_MATRIX, MATRIX_ROLES, Reading, reading_from
-from epipipe.pipeline.settings import (
-    Conflict,
-    Fraction,
-    Positive,
-    Section,
-    unknown_key,
-)
+from epipipe.pipeline.settings import Conflict, Section, unknown_key
 from epipipe.system.schedule import DATE
 from epipipe.system.spec import STEPPED, Half
 

@@ -1,12 +1,12 @@
-"""The kinds of value that a setting can take."""
+"""What the sections of the config have in common."""
 
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter
+from pydantic import BaseModel, ConfigDict, Field, TypeAdapter
 
-from epipipe.checks import MOST_PEOPLE, divides
+from epipipe.checks import MOST_PEOPLE, Number, Whole
 
 
 class Section(BaseModel):
@@ -41,35 +41,7 @@ def unknown_key(key: object, known: Sequence[str]) -> str:
     return f"unknown key; {hint}"
 
 
-def _not_yes_or_no(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("should be a number")
-    return value
-
-
-def _dividing(period: float, reason: str) -> AfterValidator:
-    def check(dt: float) -> float:
-        if not divides(dt, period):
-            raise ValueError(reason)
-        return dt
-
-    return AfterValidator(check)
-
-
-Number = Annotated[float, BeforeValidator(_not_yes_or_no)]
-Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
-
-NonNegative = Annotated[Number, Field(ge=0)]
-Positive = Annotated[Number, Field(gt=0)]
-Fraction = Annotated[Number, Field(ge=0, le=1)]
 OpenFraction = Annotated[Number, Field(gt=0, lt=1)]
-Step = Annotated[
-    Positive, _dividing(0.5, "should divide half a day, as 0.5, 0.25, 0.1 and 0.05 do")
-]
-DayStep = Annotated[Positive, _dividing(1, "should divide a day, as 1, 0.5, 0.2 and 0.1 do")]
-
-Count = Annotated[Whole, Field(ge=0)]
-AtLeastOne = Annotated[Whole, Field(ge=1)]
 People = Annotated[Whole, Field(ge=1, le=MOST_PEOPLE)]
 Runs = Annotated[Whole, Field(ge=2)]  # one run has no spread, and so no interval
 SweepPoints = Annotated[Whole, Field(ge=3)]

@@ -9,8 +9,6 @@ from epipipe.fingerprint import modules_used_by
 from epipipe.io.published import Published, sha256_of
 from epipipe.pipeline.settings import Section
 
-# How a large ensemble is shared out over jobs.
-
 MOST_BATCHES = 1000  # more would swamp Snakemake and any scheduler, so they grow instead
 
 

@@ -14,8 +14,6 @@ from epipipe.io.outputs import Answer
 from epipipe.io.tables import Tables
 from epipipe.pipeline.studies import runs_in
 
-# What the pipeline hands to a study, and what it expects back.
-
 # Both stages yield named products. A table yielded under one name several times is written in
 # pieces, so that a large one never has to be in memory whole.
 Products = Iterator[tuple[str, pd.DataFrame | Answer]]

@@ -18,8 +18,6 @@ from epipipe.plotting.animation import as_gif
 from epipipe.plotting.style import DPI, mark_stand_in
 from epipipe.statistics.ensembles import BAND
 
-# What the pipeline hands to a figure function.
-
 Data = dict[str, pd.DataFrame]  # the tables of a figure's CSV file
 
 

@@ -14,8 +14,6 @@ from epipipe.model.model import Model
 from epipipe.plotting import parts, style
 from epipipe.statistics.ensembles import HIGH, LOW, band, died_out
 
-# The plot of `epipipe simulate`.
-
 MOST_PANELS = 36
 
 
@@ -60,9 +58,6 @@ def _draw(axes: Axes, times: Floats, curves: Floats, colour: str) -> None:
     axes.plot(times, median, color=colour, linewidth=1.3)
     axes.set_ylim(low.min(initial=0), None if high.any() else 1)
     parts.count_people(axes)
-
-
-# The plot of `epipipe commuter`.
 
 
 def plot_commuter(curves: pd.DataFrame, means: pd.DataFrame, names: Sequence[str]) -> Figure:

@@ -9,13 +9,13 @@ from epipipe.io.outputs import Answer
 def scorecard(answers: Mapping[str, Answer]) -> str:
     count = Counter(answer.ok for answer in answers.values())
     weak = sum(answer.ok is True and answer.weak for answer in answers.values())
-    tally = (
+    summary = (
         f"{count[True] - weak} pass, {count[False]} fail, {weak} pass only a weak check, "
         f"{count[None]} have no reference"
     )
     if synthetic := sum(answer.stand_in for answer in answers.values()):
-        tally += f". {synthetic} answers rest on synthetic data."
-    return "\n  ".join([f"Scorecard: {tally}", *failures(answers)])
+        summary += f". {synthetic} answers rest on synthetic data."
+    return "\n  ".join([f"Scorecard: {summary}", *failures(answers)])
 
 
 def failures(answers: Mapping[str, Answer]) -> list[str]:

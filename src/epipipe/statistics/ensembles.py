@@ -9,8 +9,6 @@ import pandas as pd
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.statistics.estimates import Estimate, mean, median
 
-# The range that holds most runs of an ensemble. Figures use it, so it does without SciPy.
-
 LOW, HIGH = BAND = (0.025, 0.975)  # the middle 95 % of the runs
 
 

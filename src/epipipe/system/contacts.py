@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epipipe import checks
 from epipipe.arrays import Floats
+from epipipe.checks import NonNegative, validated
 from epipipe.errors import InputError
 from epipipe.system.matrix import numbered
 
@@ -89,8 +89,6 @@ def _key(label: str) -> tuple[str, ...]:
         for part in parts
     ) or (label,)
 
-
-# A contact matrix that may know the names of its rows and columns.
 
 MOST_LISTED = 6
 
@@ -176,7 +174,7 @@ def contact_matrix(contacts: Any, setting: Any, groups: Sequence[str]) -> Floats
             f"shape {matrix.shape}"
         )
     for row, column in np.argwhere(~np.isfinite(matrix) | (matrix < 0)):
-        checks.non_negative(f"{where}[{row}, {column}]", float(matrix[row, column]))
+        validated(f"{where}[{row}, {column}]", float(matrix[row, column]), NonNegative)
     return matrix
 
 

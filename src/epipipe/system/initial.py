@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epipipe import checks
 from epipipe.arrays import Floats
+from epipipe.checks import Count, NonNegative, validated
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, evaluate, suggestion
 from epipipe.model.infection import infection_of
@@ -41,7 +41,8 @@ class Placement(NamedTuple):
                 f"{self.where}: {self.amount} differs between the groups; name one of them"
             )
         people = float(found[self.group or 0 if len(found) > 1 else 0])
-        return checks.non_negative(f"{self.where}, {self.amount},", people)
+        validated(f"{self.where}, {self.amount},", people, NonNegative)
+        return people
 
 
 class Initial:
@@ -81,9 +82,9 @@ class Initial:
         if isinstance(amount, str | Tree):
             amount = in_the_parameters(amount, spec.model, where)
         elif is_exposed and self._is_whole:
-            amount = checks.whole_number(where, amount)
+            amount = validated(where, amount, Count)
         else:
-            amount = checks.non_negative(where, amount)
+            amount = validated(where, amount, NonNegative)
         if key is None or not population:
             return Placement(name, amount, where, is_given)
         if is_exposed and isinstance(key, tuple) and len(key) == 2 and not population.group_names:

@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from epipipe import checks
 from epipipe.arrays import Floats, Ints
+from epipipe.checks import Count, validated
 from epipipe.errors import InputError
 
 # Finds a town by what people call it.
@@ -76,9 +77,6 @@ class Towns:
         if not text.isdecimal() and (guess := get_close_matches(name_key(text), loose, n=1)):
             return f"there is no town {text!r}; did you mean {self.names[loose[guess[0]][0]]!r}?"
         return f"there is no town {text!r}; give a name such as {self.names[0]!r}, or {numbers}"
-
-
-# Commuter matrices: entry (i, j) counts the people who live in town i and work in town j.
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,7 +163,7 @@ def occupied_cells(matrix: Any) -> Occupied:
         home, work = np.divmod(np.flatnonzero(counts != 0), len(counts))  # faster than nonzero
         size = counts[home, work]
     for bad in np.flatnonzero(~np.isfinite(size) | (size < 0) | (size != np.floor(size))):
-        checks.whole_number(f"matrix[{home[bad]}, {work[bad]}]", size[bad].item())
+        validated(f"matrix[{home[bad]}, {work[bad]}]", size[bad].item(), Count)
     checks.population("the sum of the matrix", size.sum(dtype=float))
     return Occupied(counts.shape[0], *(array.astype(np.int64) for array in (home, work, size)))
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epipipe import checks
 from epipipe.arrays import Bools, Floats, Ints
+from epipipe.checks import Count, NonNegative, validated
 from epipipe.errors import InputError
 from epipipe.model.expressions import suggestion
 from epipipe.system.matrix import Occupied, Towns, scaled_flows
@@ -82,7 +82,7 @@ class Population:
             raise InputError(f"{where} names the town {town!r}, but there is no matrix")
         if isinstance(town, str):
             return self._towns.find(town, where)
-        if checks.whole_number(f"a town in {where}", town) >= self.towns:
+        if validated(f"a town in {where}", town, Count) >= self.towns:
             raise InputError(f"{where} names {town!r}, but the towns are 0 to {self.towns - 1}")
         return int(town)
 
@@ -136,7 +136,9 @@ def checked_groups(groups: Any) -> dict[str, float]:
             f"groups must map 1 to {MOST_GROUPS} names to people, such as "
             f'{{"young": 800, "old": 200}}; got {groups!r}'
         )
-    sizes = {str(name): checks.non_negative(f"groups[{name!r}]", n) for name, n in groups.items()}
+    sizes = {
+        str(name): validated(f"groups[{name!r}]", n, NonNegative) for name, n in groups.items()
+    }
     if len(sizes) < len(groups) or not sum(sizes.values()):
         raise InputError("groups must have different names, and hold somebody")
     return sizes

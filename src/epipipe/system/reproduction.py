@@ -35,10 +35,8 @@ class Town:
         return np.broadcast_to(evaluate(tree, self._names, self._mixing), self._groups)
 
     def _mixing(self, tree: Tree) -> Floats:
-        met, living = (
-            np.broadcast_to(evaluate(tree.branches[0], self._met), self._groups),
-            self._met["N"],
-        )
+        met = np.broadcast_to(evaluate(tree.branches[0], self._met), self._groups)
+        living = self._met["N"]
         if not self._contacts:
             return np.asarray(met.sum() / living.sum() if living.any() else 0.0)
         shares = np.divide(met, living, out=np.zeros(self._groups), where=living > 0)
@@ -177,10 +175,8 @@ def free_of_infection(system: System) -> Floats:
 
 def _flows(system: System, values: Values, people: Floats, infected: list[int]) -> Floats:
     """[new infections or all other changes, infected state, group]."""
-    town, flows = (
-        Town(system, values, 0, people, 0),
-        np.zeros((2, len(people) + 1, people.shape[1])),
-    )
+    town = Town(system, values, 0, people, 0)
+    flows = np.zeros((2, len(people) + 1, people.shape[1]))
     for number, (source, target, tree, _) in enumerate(system.states.arrows):
         if source not in infected and target not in infected:
             continue

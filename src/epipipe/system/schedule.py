@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epipipe import checks
 from epipipe.arrays import Bools, Floats
+from epipipe.checks import Fraction, NonNegative, Number, validated
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, evaluate, joined, number, suggestion
 from epipipe.model.model import Model
@@ -61,7 +61,7 @@ def travel_levels(entries: Sequence[Mapping[str, Any]]) -> frozenset[float]:
     for position, entry in enumerate(entries):
         if isinstance(share := entry.get("travel", 1), str):
             raise InputError(f"schedule[{position}]: travel must be a number, and cannot be fitted")
-        levels.add(checks.fraction(f"schedule[{position}]: travel", share))
+        levels.add(validated(f"schedule[{position}]: travel", share, Fraction))
     return frozenset(levels)
 
 
@@ -121,12 +121,12 @@ def _day(day: Any, where: str, spec: Spec, values: Values) -> Tree:
             )
         except ValueError:
             raise InputError(f"{where}: {day} is no date of the form 2020-03-12") from None
-    check = checks.finite if origin else checks.non_negative  # data may have any times
+    kind = Number if origin else NonNegative  # data may have any times
     if isinstance(day, str):
         tree: Tree = parsed(day, spec.model, where, moments=())
-        check(f"{where}, {tree},", float(one_number(tree, values, where)))
+        validated(f"{where}, {tree},", float(one_number(tree, values, where)), kind)
     else:
-        tree = number(check(where, day))
+        tree = number(validated(where, day, kind))
     return joined("-", tree, number(origin.time)) if origin and origin.time else tree
 
 
@@ -162,9 +162,9 @@ def _move(
         groups = tuple(population.group(group, where) for group in listed(entry["groups"]))
     people = parsed(entry["people"], model, where := f"{where}: people")
     if isinstance(people, Tree):
-        checks.non_negative(f"{where}, {people},", float(one_number(people, names, where)))
+        validated(f"{where}, {people},", float(one_number(people, names, where)), NonNegative)
     else:
-        checks.non_negative(where, people)
+        validated(where, people, NonNegative)
     return Move(sides[0], sides[1], people, towns, groups)
 
 

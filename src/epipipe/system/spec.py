@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from epipipe import checks
+from epipipe.checks import Fraction, NonNegative, Positive, check_fields
 from epipipe.errors import InputError
 from epipipe.model.loading import load_model
 from epipipe.model.model import Model
@@ -47,7 +48,7 @@ class Spec:
     method: str = "binomial"
     parameters: Any = None
     initial: Any = None
-    dt: float | None = None
+    dt: Positive | None = None
     matrix: Any = None
     groups: Any = None
     contacts: Any = None  # as numbers, and no longer as files
@@ -55,29 +56,20 @@ class Spec:
     schedule: Sequence[Mapping[str, Any]] = ()
     first_half: Half = "night"
     exposed: Any = None  # who starts in the first of the model's infected compartments
-    immune: float = 0.0  # the share of each town that starts in the last compartment
-    travel: float = 1.0
+    immune: Fraction = 0.0  # the share of each town that starts in the last compartment
+    travel: NonNegative = 1.0
     # What the table holds.
-    days: float = 180
-    every: float = 1
+    days: NonNegative = 180
+    every: Positive = 1
     by: Any = None
     transitions: Sequence[str] | None = None  # None counts them all
     origin: Origin | None = None
 
     def __post_init__(self) -> None:
         checks.one_of("method", self.method, list(METHODS))
-        checks.one_of("first_half", self.first_half, get_args(Half))
-        checked = {
-            "days": checks.non_negative("days", self.days),
-            "every": checks.positive("every", self.every),
-            "dt": None if self.dt is None else checks.positive("dt", self.dt),
-            "immune": checks.fraction("immune", self.immune),
-            "travel": checks.non_negative("travel", self.travel),
-            "groups": checked_groups(self.groups) or None,
-            "schedule": checked_schedule(self.schedule),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+        object.__setattr__(self, "groups", checked_groups(self.groups) or None)
+        object.__setattr__(self, "schedule", checked_schedule(self.schedule))
+        check_fields(self, "dt", "first_half", "immune", "travel", "days", "every")
 
     @property
     def engine_method(self) -> str:

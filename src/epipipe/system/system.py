@@ -13,7 +13,7 @@ import numpy as np
 
 from epipipe import checks, memory
 from epipipe.arrays import Bools, Floats
-from epipipe.checks import divides
+from epipipe.checks import Step, divides, validated
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, joined, number
 from epipipe.model.infection import infection_of
@@ -309,7 +309,7 @@ def _check_times(spec: Spec, days: float, dt: float, every: float) -> None:
         raise InputError(f"every, {every:g}, does not fit days, {days:g}; change one of them")
     if method in STEPPED:
         if has_matrix:
-            checks.steps_per_day(dt, half_days=True)
+            validated("dt", dt, Step)
         if not checks.divides(dt, every):
             raise InputError(
                 f"dt must divide every, the time between rows, which is {every:g}; got {dt!r}"

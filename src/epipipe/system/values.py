@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from epipipe import checks
 from epipipe.arrays import Floats
+from epipipe.checks import Number, validated
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, parse, plain_number, suggestion
 from epipipe.model.model import Model
@@ -58,7 +58,7 @@ def checked_values(model: Model, given: Any, group_names: Sequence[str], where: 
 
 def _number(value: Any, where: str) -> float:
     if not isinstance(value, str):
-        return checks.finite(where, value)
+        return float(validated(where, value, Number))
     try:
         return plain_number(value)
     except InputError as error:
@@ -87,7 +87,8 @@ def checked_contacts(contacts: Any, model: Model, groups: Sequence[str]) -> Cont
         raise InputError("contacts needs groups, which say how many people each row stands for")
     named = contacts if isinstance(contacts, Mapping) else {None: contacts}
     matrices = {name: contact_matrix(one, name, groups) for name, one in named.items()}
-    for setting in sorted(map(str, model.contact_settings - {None, *matrices})):
+    if missing := model.contact_settings - {None, *matrices}:
+        setting = min(map(str, missing))
         hint = suggestion(setting, map(str, filter(None, matrices)))
         if None in matrices:
             hint = "give a matrix for each setting, under its name"

@@ -4,19 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from epipipe.pipeline.settings import (
-    AtLeastOne,
-    Conflict,
-    Count,
-    DayStep,
-    Fraction,
-    NonNegative,
-    Number,
-    People,
-    Positive,
-    Runs,
-    Section,
-)
+from epipipe.checks import AtLeastOne, Count, DayStep, Fraction, NonNegative, Number, Positive
+from epipipe.pipeline.settings import Conflict, People, Runs, Section
 
 Noise = Literal["auto", "relative", "absolute", "poisson"]
 

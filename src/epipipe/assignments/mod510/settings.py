@@ -8,22 +8,11 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from epipipe.assignments.mod510.ship import ABOARD
-from epipipe.classic.parameters import MOST_SITES, MOST_STEPS, MOST_WALKERS
-from epipipe.pipeline.settings import (
-    AtLeastOne,
-    Conflict,
-    Count,
-    Fraction,
-    Number,
-    Runs,
-    Section,
-    SweepPoints,
-    Whole,
-)
+from epipipe.checks import AtLeastOne, Count, Fraction, Number, Whole
+from epipipe.classic.parameters import MOST_SITES, Steps, Walkers
+from epipipe.pipeline.settings import Conflict, Runs, Section, SweepPoints
 
-Steps = Annotated[Count, Field(le=MOST_STEPS)]
 Duration = Annotated[Steps, Field(ge=1)]
-Walkers = Annotated[Count, Field(le=MOST_WALKERS)]
 Days = Annotated[Number, Field(ge=1, le=1000)]  # from 1, so that a chance a step is at most 1
 
 

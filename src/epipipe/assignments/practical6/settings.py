@@ -4,17 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from epipipe.checks import divides
-from epipipe.pipeline.settings import (
-    Conflict,
-    Fraction,
-    NonNegative,
-    Number,
-    OpenFraction,
-    Positive,
-    Section,
-    Whole,
-)
+from epipipe.checks import Fraction, NonNegative, Number, Positive, Whole, divides
+from epipipe.pipeline.settings import Conflict, OpenFraction, Section
 
 MOST_STEPS = 100_000  # each one is drawn
 LARGEST_EXPONENT = 100

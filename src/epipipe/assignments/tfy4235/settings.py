@@ -5,23 +5,18 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from epipipe.checks import MOST_PEOPLE
-from epipipe.classic.parameters import SEIIaR
-from epipipe.pipeline.settings import (
+from epipipe.checks import (
+    MOST_PEOPLE,
     AtLeastOne,
-    Conflict,
     Count,
     Fraction,
     NonNegative,
     Number,
-    OpenFraction,
-    People,
     Positive,
-    Runs,
-    Section,
     Step,
-    SweepPoints,
 )
+from epipipe.classic.parameters import SEIIaR
+from epipipe.pipeline.settings import Conflict, OpenFraction, People, Runs, Section, SweepPoints
 from epipipe.system.spec import Half
 
 MOST_PANELS = 20  # these studies draw a panel a town

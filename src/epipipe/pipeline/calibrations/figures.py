@@ -55,8 +55,6 @@ def plot_chains(chains: pd.DataFrame, note: str = "") -> Figure:
     return figure
 
 
-# All that the report of a calibration may speak of.
-
 MOST_SERIES = 20  # in a table; its CSV file has them all
 
 

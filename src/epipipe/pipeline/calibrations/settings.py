@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from epipipe.checks import AtLeastOne, Count, NonNegative, Whole
 from epipipe.errors import InputError
 from epipipe.inference.methods import SAMPLERS, Control, Method, sampler_named
 from epipipe.io.options import FOR_AN_OUTBREAK
@@ -17,7 +18,7 @@ from epipipe.pipeline.model_settings import (
     of_kind,
     reading_options,
 )
-from epipipe.pipeline.settings import AtLeastOne, Conflict, Count, NonNegative, Whole
+from epipipe.pipeline.settings import Conflict
 
 MOST_JOBS = 1000  # of one round
 MOST_WHAT_IFS = 6  # with the fit and the plain forecast, as many as there are colours

@@ -51,10 +51,8 @@ def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]
     wanted = set(chosen(summary)[["scenario", "case"]].itertuples(index=False))
     outputs, bands = tables.pieces("outputs"), tables.pieces("output_curves")  # one for each case
     if "model" not in summary or summary.model.isna().all():
-        outputs, bands = (
-            _as_outputs(tables, summary),
-            map(_as_output_curves, tables.pieces("curves")),
-        )
+        outputs = _as_outputs(tables, summary)
+        bands = map(_as_output_curves, tables.pieces("curves"))
     everybody, groups, towns = [], [], []
     for one in outputs:
         if one.scenario[0] in members:

@@ -18,8 +18,6 @@ from epipipe.pipeline.scenarios.settings import MOST_COMPARED, Case, Scenario, e
 from epipipe.pipeline.studies import batch_names
 from epipipe.system.spec import STEPPED
 
-# The jobs and files of the scenarios. The Snakefile imports this, so it stays light.
-
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case
 MOST_THREADS = 4
 FILE_KEYS = ("matrix", "population", "model", "groups", "contacts")

@@ -19,9 +19,9 @@ from pydantic import (
     model_validator,
 )
 
+from epipipe.checks import AtLeastOne, Count, Fraction, NonNegative, Positive, reason_for
 from epipipe.classic.parameters import SEIIaR
 from epipipe.model.expressions import suggestion
-from epipipe.pipeline.calibrations.settings import Calibration
 from epipipe.pipeline.model_settings import (
     ModelSource,
     Names,
@@ -30,15 +30,7 @@ from epipipe.pipeline.model_settings import (
     WithModel,
     check_folder_names,
 )
-from epipipe.pipeline.settings import (
-    AtLeastOne,
-    Conflict,
-    Count,
-    Fraction,
-    NonNegative,
-    Positive,
-    unknown_key,
-)
+from epipipe.pipeline.settings import Conflict, unknown_key
 
 DEFAULT_MODEL = "seiiar"
 SEIIAR_KEYS = tuple(one.name for one in fields(SEIIaR))
@@ -172,7 +164,7 @@ class Scenario(Case):
             place = (*problem["loc"], cause.key if isinstance(cause, Conflict) else None)[0]
             blamed = (key for key in point if steps_of(key)[0] == place)
             key = next(blamed, next(iter(point)))
-            reason = problem["msg"].removeprefix("Input ").removeprefix("Value error, ")
+            reason = reason_for(problem)
             if place and place != steps_of(key)[0]:
                 reason = f"{place} {reason}"
             raise Conflict(f"grid.{key}", point[key], reason) from None
@@ -232,7 +224,7 @@ def _known(settings: Any, step: str, key: str, value: Any) -> Any:
     return by_text[step]
 
 
-def _with_its_calibration(raw: Mapping[str, Any], calibrations: Mapping[str, Calibration]) -> Any:
+def _with_its_calibration(raw: Mapping[str, Any], calibrations: Mapping[str, WithModel]) -> Any:
     """A scenario as the user wrote it, with its calibration's value for each key that it lacks."""
     if isinstance(grid := raw.get("grid"), dict) and "calibration" in grid:
         reason = "cannot be varied; write a scenario for each calibration"

@@ -20,10 +20,8 @@ def summarise_case(
     towns, mark, model = tables["towns"], {"stand_in": tables.stand_in}, settings["declaration"]
     outcomes, bands = outcomes_over_runs(tables, runs), _bands(tables, outputs, runs, days)
     if outputs:
-        people, name = (
-            round(outcomes.people[0]),
-            outcomes.town.map(dict(enumerate(towns.get("name", [])))),
-        )
+        people = round(outcomes.people[0])
+        name = outcomes.town.map(dict(enumerate(towns.get("name", []))))
         outcomes.insert(3, "name", name.astype("str").where(name.notna()))
         for table in (outcomes, bands):
             is_transition = table.output.isin(model["transitions"])

@@ -19,11 +19,11 @@ from epipipe.statistics.estimates import ratio_of_sums
 from epipipe.statistics.verdicts import checked, measured
 
 Counts = Mapping[str, Ints]  # [run, step]
-Tally = tuple[Floats | Ints, Floats | Ints]  # the events and the opportunities of each run
+Events = tuple[Floats | Ints, Floats | Ints]  # the events and the opportunities of each run
 RARE_EVENTS = 10  # the spread of so few says too little, so this many more or fewer are allowed
 
 
-def _latent_period(walk: Walk, counts: Counts) -> Tally:
+def _latent_period(walk: Walk, counts: Counts) -> Events:
     """The steps from a run's first infection to its first onset."""
     infected = counts["cases"] > walk.infected
     infectious = counts["cases"] - counts["E"] > walk.infected
@@ -31,24 +31,24 @@ def _latent_period(walk: Walk, counts: Counts) -> Tally:
     return seen * (infected & ~infectious).sum(axis=1), seen.astype(int)
 
 
-def _isolation(walk: Walk, counts: Counts) -> Tally:
+def _isolation(walk: Walk, counts: Counts) -> Events:
     isolated = np.diff(counts["quarantined"])
     at_risk = (counts["I"][:, 1:] + isolated)[:, max(walk.quarantine_from - 1, 0) :]
     return isolated.sum(axis=1), at_risk.sum(axis=1)
 
 
-def _asymptomatic(walk: Walk, counts: Counts) -> Tally:
+def _asymptomatic(walk: Walk, counts: Counts) -> Events:
     """The person-steps in Ia, over those that all new cases would give on average."""
     steps_ill = np.cumsum((1 - walk.p_recover) ** np.arange(1, walk.steps + 1))[::-1]
     return counts["Ia"].sum(axis=1), np.diff(counts["cases"]) @ steps_ill
 
 
-def _waning(walk: Walk, counts: Counts) -> Tally:
+def _waning(walk: Walk, counts: Counts) -> Events:
     waned = (counts["cases"] - counts["I"] - counts["R"])[:, -1]
     return waned, counts["R"].sum(axis=1) + waned
 
 
-def _importation(walk: Walk, counts: Counts) -> Tally:
+def _importation(walk: Walk, counts: Counts) -> Events:
     """The new cases at those importations before which nobody was infectious."""
     every = walk.reintroduce_every
     before = np.arange(every - 1, walk.steps, every) if every else np.zeros(0, int)
@@ -56,7 +56,7 @@ def _importation(walk: Walk, counts: Counts) -> Tally:
     return (quiet * np.diff(counts["cases"])[:, before]).sum(axis=1), quiet.sum(axis=1)
 
 
-def _vaccination(walk: Walk, counts: Counts) -> Tally:
+def _vaccination(walk: Walk, counts: Counts) -> Events:
     """No column counts the vaccinated whose immunity has waned, so their mean number is added."""
     vaccinated = counts["V"][:, -1] + walk.p_wane * counts["V"][:, :-1].sum(axis=1)
     return vaccinated, counts["S"][:, max(walk.vaccinate_from, 1) :].sum(axis=1) + vaccinated
@@ -65,7 +65,7 @@ def _vaccination(walk: Walk, counts: Counts) -> Tally:
 class Rule(NamedTuple):
     case: str  # the scenario in which it is measured
     parameter: str
-    tally: Callable[[Walk, Counts], Tally]
+    events: Callable[[Walk, Counts], Events]
     quantity: str
     unit: str = ""
 
@@ -96,8 +96,8 @@ def count_events(case: str, walk: Walk, runs: pd.DataFrame) -> Iterator[pd.DataF
     """For each rule of this scenario, a row a run. `runs` must have every step."""
     for key, rule in RULES.items():
         if rule.case == case:
-            tally = np.array(rule.tally(walk, by_run(runs, list(runs))[1]), float)
-            columns = {"events": tally[0], "opportunities": tally[1]}
+            counted = np.array(rule.events(walk, by_run(runs, list(runs))[1]), float)
+            columns = {"events": counted[0], "opportunities": counted[1]}
             yield pd.DataFrame({"rule": key, "run": runs.run.unique()} | columns)
 
 
