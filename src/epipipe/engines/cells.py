@@ -45,6 +45,7 @@ class Layout:
         self.large = np.flatnonzero(~is_small & ~is_idle)
         self.unused: dict[int, SimpleQueue[RunCells]] = defaultdict(SimpleQueue)  # by lanes
         self._travels: dict[bytes, Whereabouts] = {}
+        self._after: dict[tuple[Travel, ...], Whereabouts] = {}
         # A state that nobody leaves needs no list, unless its people are counted again later.
         is_listed = (np.diff(compiled.arrows.first_exit) > 0) | lists_everybody
         is_listed[0] = False
@@ -52,7 +53,11 @@ class Layout:
 
     def travel(self, changes: tuple[Travel, ...]) -> Whereabouts:
         """The same object for the same commuters."""
-        commutes = self.population.commuters(changes)
+        if changes not in self._after:
+            self._after[changes] = self._whereabouts(self.population.commuters(changes))
+        return self._after[changes]
+
+    def _whereabouts(self, commutes: Bools) -> Whereabouts:
         if (key := commutes.tobytes()) not in self._travels:
             cells, towns = self.population.cells, self.population.towns
             town = np.array([cells.home, np.where(commutes, cells.work, cells.home)])

@@ -150,7 +150,7 @@ class WithCommuters(PhaseByPhase):
         runs: Residents = state.people
         step, last = int(self.system.step_at(start)), int(self.system.step_at(end))
         between = max(1, round(DAYS_BETWEEN_CHECKS * self._clock.steps_a_day))
-        compiled, table, entered = self.compiled, self._table(state), None
+        compiled, table, entered = self.compiled, state.table, None
         while step < last and not stop[0]:
             cells, check = runs.cells, (step // between + 1) * between
             if runs.unplaced is not None:

@@ -32,6 +32,7 @@ class State:
     streams: Streams
     counts: Any  # [column, run, row, part]: the accumulators, perhaps among those of other runs
     offset: int  # the position of the first run in them
+    table: Any = None  # the same, as a stochastic kernel writes them
     time: float = 0.0
 
     @cached_property
@@ -115,9 +116,8 @@ class PhaseByPhase(ABC):
                 counts[column, offset : offset + len(runs), 0] = by_part
         latent = initial_latent(system, timeline, first, len(runs))
         streams = make_streams(*self._stream_key, runs)
-        return State(
-            timeline, first, self._place(people, len(runs)), latent, streams, counts, offset
-        )
+        placed, table = self._place(people, len(runs)), self._table(counts, offset, len(runs))
+        return State(timeline, first, placed, latent, streams, counts, offset, table)
 
     def advance(self, state: State, time: float, stop: Stop) -> None:
         time = float(self.system.taking_effect(time))
@@ -169,9 +169,8 @@ class PhaseByPhase(ABC):
         kind = float if self.system.method == "ode" else np.int64
         return np.zeros((len(self.recording.columns), runs, rows, strata), kind)
 
-    def _table(self, state: State) -> Table:
-        """Where the kernel is to write."""
-        counts, lanes = state.counts, state.offset + np.arange(len(state.streams))
+    def _table(self, counts: Any, offset: int, runs: int) -> Table:
+        lanes = np.arange(offset, offset + runs)
         position = lanes[:, None] * counts[0, 0].size + self.recording.strata.part[:, None]
         values = counts.reshape(len(counts), -1)
         return Table(values, self._column, position.ravel(), counts.shape[3])

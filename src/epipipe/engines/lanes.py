@@ -46,7 +46,7 @@ class OnLanes(PhaseByPhase):
         lanes, streams, rates = state.people, state.streams, state.people.rates
         self.compiled.enter(rates, phase, state.latent)
         lanes.words[:] = [streams[word] for word in WORDS]
-        self._call_kernel(lanes, stop, self._table(state), start, end)
+        self._call_kernel(lanes, stop, state.table, start, end)
         for word, values in zip(WORDS, lanes.words, strict=True):
             streams[word] = values
         if rates.fault[0] >= 0:

@@ -67,9 +67,12 @@ def attempt_step(
     function: Any, arrows: Arrows, rates: Rates, cells: Cells, step: Step, tolerance: Tolerance
 ) -> None:
     y, trial, total, width = step.y, step.trial, step.total, len(cells.lanes)
+    of_people = len(arrows.is_living) * len(cells.home)
     for stage in range(len(NODES)):
-        _weigh(step.slopes, stage, total)
-        for row in range(len(y)):
+        # No slope depends on the running totals, so only the last stage needs them.
+        rows = len(y) if stage == len(NODES) - 1 else of_people
+        _weigh(step.slopes, stage, total, rows * width)
+        for row in range(rows):
             for lane in range(width):
                 trial[row, lane] = y[row, lane] + step.size[lane] * total[row, lane]
         for first in range(0, rates.inputs.shape[1], width):
@@ -81,9 +84,9 @@ def attempt_step(
         _find_slopes(arrows, rates, cells, trial, step.slopes[stage])
         if stage == 0:
             _check_rates(arrows, rates, tolerance, cells.lanes, step.has_usable_rates)
-    _weigh(step.slopes, len(NODES), total)
+    _weigh(step.slopes, len(NODES), total, of_people * width)
     step.error[:] = 0.0
-    for row in range(len(arrows.is_living) * len(cells.home)):
+    for row in range(of_people):
         for lane in range(width):
             allowed = tolerance.relative * max(abs(y[row, lane]), abs(trial[row, lane]))
             allowed += tolerance.in_a_trough if y[row, lane] > 0.0 else tolerance.from_zero
@@ -93,12 +96,12 @@ def attempt_step(
 
 
 @helper
-def _weigh(slopes: Floats, stage: int, total: Floats) -> None:
-    for position in range(total.size):
+def _weigh(slopes: Floats, stage: int, total: Floats, size: int) -> None:
+    for position in range(size):
         total.flat[position] = 0.0
     for earlier in range(stage):
         weight, slope = WEIGHTS[stage, earlier], slopes[earlier]
-        for position in range(total.size):
+        for position in range(size):
             total.flat[position] += weight * slope.flat[position]
 
 

@@ -147,7 +147,7 @@ class Initial:
         if not (share := self._spec.immune):
             return people
         cells = self._population.cells if self._population else one_town([0], self._is_whole)
-        order = np.lexsort((cells.group, cells.home))
+        order = np.argsort(cells.home * (cells.group.max() + 1) + cells.group, kind="stable")
         home, size = cells.home[order], people.sum(axis=0)[order]
         wanted = share * size
         if self._is_whole:

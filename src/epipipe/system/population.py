@@ -167,7 +167,7 @@ def cells_of_matrix(pairs: Occupied, shares: Collection[float], is_whole: bool) 
     least_travel = np.append(np.zeros(pairs.towns), np.tile(levels, commutes.sum()))
     size = np.append(at_home, sizes).astype(np.int64 if is_whole else float)
     cells = Cells(home, work, np.zeros_like(home), least_travel, size)
-    return cells.chosen((size > 0) | (home == work))
+    return cells if size.all() else cells.chosen((size > 0) | (home == work))
 
 
 def with_groups(whole: Population, groups: Mapping[str, float], commuting: Bools) -> Population:

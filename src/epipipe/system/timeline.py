@@ -77,7 +77,7 @@ class Timeline:
             for name, value in change.values.items():
                 new = evaluated(value, names)
                 if change.towns is not None:
-                    new = np.where(np.isin(range(towns), change.towns), new, before[name])
+                    new = np.where(np.bincount(change.towns, minlength=towns) > 0, new, before[name])
                 after[name] = (
                     new if applies.all() else np.where(applies[:, None, None], new, after[name])
                 )
@@ -104,6 +104,13 @@ class Timeline:
 
     def phases(self, number: int = 0) -> list[Phase]:
         """Of one set."""
+        return self._only_phases if self.sets == 1 else self._phases_of(number)
+
+    @cached_property
+    def _only_phases(self) -> list[Phase]:
+        return self._phases_of(0)
+
+    def _phases_of(self, number: int) -> list[Phase]:
         phases: list[Phase] = []
         travel: tuple[Travel, ...] = ()
         for phase, position in enumerate(self.change[number].tolist()):
