@@ -1,11 +1,13 @@
 """What all engines promise: the same runs in any number of stretches, and values of their own."""
 
+import gc
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from epipipe import log_likelihood, simulate
+from epipipe.engines.cells import RunCells
 from epipipe.engines.simulate import engine_for
 from epipipe.kernels.jit import make_stop
 from epipipe.system.spec import Spec
@@ -96,3 +98,13 @@ def test_a_spec_comes_back_from_its_plain_data():
     again = Spec.from_dict(spec.as_dict())
     keywords = {name: getattr(again, name) for name in TOWNS.keys() - {"days"}}
     assert simulate(again.model, days=5, **keywords).equals(simulate(MODEL, **TOWNS))
+
+
+def test_a_finished_simulation_frees_its_arrays_without_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        simulate("sir", matrix=[[900, 60], [40, 200]], initial={"I": {0: 5}}, days=2, dt=0.5)
+        assert [one for one in gc.get_objects() if type(one) is RunCells] == []
+    finally:
+        gc.enable()

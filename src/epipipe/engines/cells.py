@@ -3,8 +3,6 @@
 They rest on the population and the model's states, and serve any values of the parameters.
 """
 
-from collections import defaultdict
-from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,7 +41,6 @@ class Layout:
         is_idle = (self.population.cells.size == 0) & ~compiled.system.takes_arrivals
         self.small = np.flatnonzero(is_small & ~is_idle)
         self.large = np.flatnonzero(~is_small & ~is_idle)
-        self.unused: dict[int, SimpleQueue[RunCells]] = defaultdict(SimpleQueue)  # by lanes
         self._travels: dict[bytes, Whereabouts] = {}
         self._after: dict[tuple[Travel, ...], Whereabouts] = {}
         # A state that nobody leaves needs no list, unless its people are counted again later.

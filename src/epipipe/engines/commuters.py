@@ -4,8 +4,9 @@ Most outbreaks that are calibrated stay small. So such a run begins by following
 cells, which costs time only when something happens, and turns to the usual large cells if it grows.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
-from queue import Empty
+from queue import Empty, SimpleQueue
 
 import numpy as np
 
@@ -41,13 +42,24 @@ class Layouts:
             cells_saved = len(self.usual.large) - len(following.large)
             self.draws_saved = cells_saved * len(system.states.arrows)
             self.first = following if self.draws_saved >= FEWEST_DRAWS_SAVED else self.usual
+        # Here and not in a Layout, where a cycle of references would keep the arrays alive.
+        self._unused: dict[tuple[Layout, int], SimpleQueue[RunCells]] = defaultdict(SimpleQueue)
+
+    def take(self, layout: Layout, lanes: int) -> RunCells:
+        try:
+            return self._unused[layout, lanes].get_nowait()
+        except Empty:
+            return RunCells(layout, lanes)
+
+    def give_back(self, cells: RunCells) -> None:
+        self._unused[cells.layout, cells.lanes].put(cells)
 
 
 class Residents:
     """The people of some runs. After a change, they wait to be placed until a step is taken."""
 
     def __init__(self, layouts: Layouts, people: Mapping[int, Ints], lanes: int) -> None:
-        self.layouts, self.cells = layouts, _unused_cells(layouts.first, lanes)
+        self.layouts, self.cells = layouts, layouts.take(layouts.first, lanes)
         self.cells.census.moved[:] = 0
         self.travel: tuple[Travel, ...] = ()
         self.unplaced: dict[int, Ints] | None = {  # [state][lane, cell], without the empty states
@@ -72,14 +84,14 @@ class Residents:
 
     def go_over(self, people: Ints, layouts: Layouts, layout: Layout) -> None:
         """To other cells."""
-        new = _unused_cells(layout, self.cells.lanes)
+        new = layouts.take(layout, self.cells.lanes)
         new.census.moved[:] = self.cells.census.moved
         self.release()
         self.layouts, self.cells = layouts, new
         self.replace(people)
 
     def release(self) -> None:
-        self.cells.layout.unused[self.cells.lanes].put(self.cells)
+        self.layouts.give_back(self.cells)
 
     def has_grown(self) -> bool:
         """By the events that the last step's hazards would give among those on the lists."""
@@ -90,13 +102,6 @@ class Residents:
             if first_exit[state] < first_exit[state + 1]
         )
         return bool(events > EVENTS_FOR_A_DRAW * self.layouts.draws_saved)
-
-
-def _unused_cells(layout: Layout, lanes: int) -> RunCells:
-    try:
-        return layout.unused[lanes].get_nowait()
-    except Empty:
-        return RunCells(layout, lanes)
 
 
 class WithCommuters(PhaseByPhase):

@@ -74,7 +74,9 @@ class Compiled:
         rates.is_uniform[:] = True
         for arrow, source in enumerate(self.arrows.source):
             rate = phase.rates.get(arrow)
-            if source != OUTSIDE and (rate is None or (rate.size > 1 and (rate != rate.flat[0]).any())):
+            if source != OUTSIDE and (
+                rate is None or (rate.size > 1 and (rate != rate.flat[0]).any())
+            ):
                 rates.is_uniform[source] = False
 
     def places(self, group: Ints, town: Ints, lanes: int) -> Ints:

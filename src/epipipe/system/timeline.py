@@ -77,7 +77,9 @@ class Timeline:
             for name, value in change.values.items():
                 new = evaluated(value, names)
                 if change.towns is not None:
-                    new = np.where(np.bincount(change.towns, minlength=towns) > 0, new, before[name])
+                    new = np.where(
+                        np.bincount(change.towns, minlength=towns) > 0, new, before[name]
+                    )
                 after[name] = (
                     new if applies.all() else np.where(applies[:, None, None], new, after[name])
                 )

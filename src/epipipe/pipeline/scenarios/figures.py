@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_numeric_dtype
@@ -108,7 +109,7 @@ def curves(comparison: Comparison) -> Figure:
         if comparison.is_shorthand:
             title = "Infectious, $I+I_a$" if is_share else "Towns reached"
         axes.set(title=title, xlabel=style.TIME, xlim=(0, cases.days.max()))
-        _count_upwards(axes, is_share, is_whole=comparison.is_shorthand and not is_share)
+        _count_from_zero(axes.yaxis, is_share, is_whole=comparison.is_shorthand and not is_share)
     legend_of_cases(figure, cases, table)
     return figure
 
@@ -127,7 +128,7 @@ def outcomes(comparison: Comparison) -> Figure:
         for axes, measure in zip(row, measures, strict=True):
             per_person = comparison.is_shorthand and measure == "peak"
             plot.draw(axes, _divided(values, measure, values.people if per_person else 1), measure)
-            _finish(axes, comparison, output, measure, TITLES[measure])
+            _finish(axes.yaxis, comparison, output, measure, TITLES[measure])
     for axes in grid[-1]:
         plot.label(axes)
     plot.legend(figure)
@@ -152,27 +153,29 @@ def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) 
     measures = [one for one in TITLES if one in table] if comparison.is_shorthand else ["total"]
     shown = list(product(table.output.unique()[:MOST_OUTPUTS], measures))
     texts = [parts.town(name if len(name) <= 18 else name[:17] + "…", 18) for name in names]
-    are_upright, every = sum(map(len, texts)) > 36, -(-len(names) // MOST_TICKS)
-    figure, panels = _panels(len(shown), 2, 1.4 + 0.055 * max(map(len, texts)) * are_upright)
-    for (output, measure), axes in zip(shown, panels, strict=True):
+    height = 0.5 + min(len(names), MOST_TICKS) * (0.14 + 0.05 * len(cases))
+    figure, panels = _panels(len(shown), 4 if comparison.is_shorthand else 3, height)
+    columns = figure.axes[0].get_gridspec().ncols
+    every = -(-len(names) // MOST_TICKS)
+    for position, ((output, measure), axes) in enumerate(zip(shown, panels, strict=True)):
         for at, (case, colour) in enumerate(zip(cases.itertuples(), style.CASES, strict=False)):
             rows = places.merge(of_case(table[table.output == output], case), how="left")
             people = rows.people.where(rows.people > 0)
             rows = _divided(rows, measure, {"peak": people, "total": people / 1000}.get(measure, 1))
-            y, low, high = (rows[measure + ending] for ending in QUANTILES)
-            x = places.index + 0.6 * ((at + 0.5) / len(cases) - 0.5)
-            axes.vlines(x, low, high, color=colour, linewidth=1.1)
+            x, low, high = (rows[measure + ending] for ending in QUANTILES)
+            y = places.index + 0.8 * ((at + 0.5) / len(cases) - 0.5)
+            axes.hlines(y, low, high, color=colour, linewidth=1.1)
             if measure.endswith("day"):  # a range without an end runs to the last day, dotted
                 open_end = np.where(high.isna(), case.days, np.nan)
-                axes.vlines(x, low, open_end, color=colour, linewidth=1.1, linestyle=":")
+                axes.hlines(y, low, open_end, color=colour, linewidth=1.1, linestyle=":")
             axes.plot(x, y, color=colour, clip_on=False, **style.POINTS)
+        title = "per 1,000" if measure == "total" else TITLES[measure]
+        _finish(axes.xaxis, comparison, output, measure, title)
         for at in places.index[::2]:
-            axes.axvspan(at - 0.5, at + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
-        axes.set_xticks(places.index[::every], texts[::every], rotation=90 * are_upright)
-        axes.set_xlim(-0.5, len(names) - 0.5)
-        axes.tick_params("x", length=0, labelsize=7)
-        title = "total per 1,000 people" if measure == "total" else TITLES[measure]
-        _finish(axes, comparison, output, measure, title)
+            axes.axhspan(at - 0.5, at + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
+        axes.set_yticks(places.index[::every], texts[::every])
+        axes.set_ylim(len(names) - 0.5, -0.5)
+        axes.tick_params("y", length=0, labelleft=position % columns == 0)
     legend_of_cases(figure, cases, table)
     return figure
 
@@ -194,21 +197,22 @@ def _title(output: str, what: str) -> str:
     return parts.town(f"{output}: {what}", 24 if len(what) < 16 else 40)
 
 
-def _finish(axes: Axes, comparison: Comparison, output: str, measure: str, title: str) -> None:
+def _finish(axis: Axis, comparison: Comparison, output: str, measure: str, title: str) -> None:
     """The shorthand has a single output, and gives people as shares."""
     is_day, own = measure.endswith("day"), title.capitalize() + " of $I+I_a$" * (measure == "peak")
-    axes.set_title(own if comparison.is_shorthand else _title(output, title))
-    _count_upwards(axes, is_share=comparison.is_shorthand and not is_day, is_whole=is_day)
+    axis.axes.set_title(own if comparison.is_shorthand else _title(output, title))
+    _count_from_zero(axis, is_share=comparison.is_shorthand and not is_day, is_whole=is_day)
 
 
-def _count_upwards(axes: Axes, is_share: bool, is_whole: bool) -> None:
-    top = axes.dataLim.y1
-    axes.set_ylim(0, 1.08 * top if np.isfinite(top) and top > 0 else 1)
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_whole))
+def _count_from_zero(axis: Axis, is_share: bool, is_whole: bool) -> None:
+    top = axis.get_data_interval()[1]
+    limits = 0, 1.08 * top if np.isfinite(top) and top > 0 else 1
+    axis.axes.set(**{"xlim" if axis is axis.axes.xaxis else "ylim": limits})
+    axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_whole))
     if is_share:
-        parts.as_per_cent(axes.yaxis)
+        parts.as_per_cent(axis)
     else:
-        parts.count_people(axes)
+        axis.set_major_formatter("{x:,.10g}")
 
 
 def chosen(summary: pd.DataFrame) -> pd.DataFrame:
