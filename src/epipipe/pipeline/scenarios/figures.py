@@ -155,9 +155,9 @@ def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) 
     texts = [parts.town(name if len(name) <= 18 else name[:17] + "…", 18) for name in names]
     height = 0.5 + min(len(names), MOST_TICKS) * (0.14 + 0.05 * len(cases))
     figure, panels = _panels(len(shown), 4 if comparison.is_shorthand else 3, height)
-    columns = figure.axes[0].get_gridspec().ncols
+    left = panels[0].get_position().x0
     every = -(-len(names) // MOST_TICKS)
-    for position, ((output, measure), axes) in enumerate(zip(shown, panels, strict=True)):
+    for (output, measure), axes in zip(shown, panels, strict=True):
         for at, (case, colour) in enumerate(zip(cases.itertuples(), style.CASES, strict=False)):
             rows = places.merge(of_case(table[table.output == output], case), how="left")
             people = rows.people.where(rows.people > 0)
@@ -175,7 +175,7 @@ def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) 
             axes.axhspan(at - 0.5, at + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
         axes.set_yticks(places.index[::every], texts[::every])
         axes.set_ylim(len(names) - 0.5, -0.5)
-        axes.tick_params("y", length=0, labelleft=position % columns == 0)
+        axes.tick_params("y", length=0, labelleft=axes.get_position().x0 == left)
     legend_of_cases(figure, cases, table)
     return figure
 
