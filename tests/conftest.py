@@ -14,7 +14,7 @@ from support.pipeline import QUICK, run_study, valid_config
 # Tests that share a costly fixture must run in one process: those of a file, and those named here.
 SHARING = {"workflow": "built", "full": "full", "test_figures": "far", "test_text": "far"}
 # These start first, so that no process is left with long work at the end.
-SLOW_FOLDERS = ("workflow", "recovery", "installed", "assignments", "inference", "models")
+SLOW_FOLDERS = ("workflow", "recovery", "installed", "assignments", "classic", "inference")
 OPT_IN = {
     "slurm": "build the whole report on the SLURM that is on the PATH",
     "faults": "build the whole report through kills, full disks and other faults",
