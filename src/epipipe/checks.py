@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields
 from functools import cache
+from numbers import Integral, Real
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -39,9 +40,10 @@ def _dividing(period: float, reason: str) -> AfterValidator:
 
 def _a_number(value: Any, info: ValidationInfo) -> Any:
     """A setting may be text, since YAML reads 1e-4 as that."""
-    if isinstance(value, bool) or (isinstance(value, str) and info.context == "argument"):
+    if isinstance(value, bool) or (info.context == "argument" and not isinstance(value, Real)):
         raise ValueError("should be a number")
-    return value
+    # Or pydantic would take NumPy's integers through a float, and round a large seed.
+    return int(value) if isinstance(value, Integral) else value
 
 
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_a_number)]

@@ -2,6 +2,7 @@
 
 import gc
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -85,7 +86,7 @@ def test_simulate_and_calibrate_read_a_schedule_alike(method):
     [
         ("change - 99", r"day, change - 99, should be greater than or equal to 0"),
         ("2020-03-12", "a simulation has no dates"),
-        ("current(change)", "current is no function"),
+        ("current(change)", "day always reads the initial values"),
     ],
 )
 def test_a_day_that_a_simulation_cannot_have_is_named(day, message):
@@ -108,3 +109,32 @@ def test_a_finished_simulation_frees_its_arrays_without_the_garbage_collector():
         assert [one for one in gc.get_objects() if type(one) is RunCells] == []
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("seed", [np.int64(2**60 + 1), np.uint64(2**63 + 1)])
+def test_a_large_numpy_seed_is_not_rounded(seed):
+    runs = partial(simulate, "sir", days=30, dt=1)
+    assert runs(seed=seed).equals(runs(seed=int(seed)))
+    assert not runs(seed=seed).equals(runs(seed=seed + 1))
+
+
+def test_current_is_checked_with_its_value_at_that_time():
+    first = {"day": 1, "change": 500}
+    move = {"day": 2, "move": "S -> R", "people": "current(change) - 400"}
+    runs = partial(simulate, SIR, method="ode", parameters={"beta": 0, "gamma": 0}, days=3)
+    assert runs(schedule=[first, move]).R.iloc[-1] == pytest.approx(100)
+    with pytest.raises(ValueError, match="day 2: people should be greater than or equal to 0"):
+        runs(schedule=[first | {"change": 300}, move])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"day": "2024/1/8"}, "is no date of the form"),
+        ({"day": "8-1-2024"}, "is no date of the form"),
+        ({"beta": []}, "beta has 0 values"),
+    ],
+)
+def test_a_change_that_would_be_misread_is_refused(change, message):
+    with pytest.raises(ValueError, match=message):
+        simulate(SIR, schedule=[{"day": 3, "beta": 0.1} | change], days=400)

@@ -1,6 +1,7 @@
 """What a posterior says, forecasts and stores."""
 
 import sys
+from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
@@ -277,3 +278,18 @@ def test_arviz_gets_each_parameter_by_chain_and_draw(posterior, monkeypatch):
     monkeypatch.setitem(sys.modules, "arviz", None)
     with pytest.raises(ValueError, match="needs the package arviz"):
         posterior.to_arviz()
+
+
+def test_values_in_a_series_or_as_fractions_are_stored(tmp_path):
+    by_group = pd.Series({"young": 0.3, "old": 0.2})
+    posterior = calibrate(
+        SIR | {"priors": {"beta": "Uniform(0.3, 1)"}},
+        {"time": [1, 2, 3, 4], "cases": [1, 2, 4, 5]},
+        groups={"young": 600, "old": 400},
+        initial={"I": 5},
+        parameters={"gamma": by_group, "rho": Fraction(1, 2)},
+        schedule=[{"day": 2, "gamma": 2 * by_group}],
+        effective_draws=400,
+    )
+    posterior.save(tmp_path / "fit.parquet")
+    assert load_posterior(tmp_path / "fit.parquet").forecast(3).equals(posterior.forecast(3))

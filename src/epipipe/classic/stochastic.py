@@ -155,6 +155,7 @@ def simulate_commuter(
         travel: multiplies the commuters. Those who no longer commute work in their home town.
         schedule: changes such as `{"day": 30, "beta": 0.3, "r_s": 0.5, "towns": ["Oslo"]}`. Each
             holds from that day on, for all who are then in those towns, or else everywhere.
+            It takes all that `simulate` does, such as a change of `travel`.
         first_half: whether each 24 hours begin with the "night" at home or the "day" at work.
 
     Returns:

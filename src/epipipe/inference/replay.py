@@ -124,8 +124,9 @@ class CalibratedRuns:
                     if (is_undefined := np.isnan(drawn).any(axis=1)).any():
                         raise InputError(
                             f"with {self._problem.named(self.values[runs[is_undefined][0]])}, a "
-                            "rate or an observation becomes negative or undefined; check the "
-                            "schedule, and how the model behaves after the data"
+                            "rate or an observation becomes negative or undefined, or a rate too "
+                            "high for the solver; check the schedule, and how the model behaves "
+                            "after the data"
                         )
                     yield runs, Counts(counts.values[:, at], {}), arguments[:, at], drawn
 

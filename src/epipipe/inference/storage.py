@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import date, datetime
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -148,6 +149,8 @@ def _as_json(value: Any) -> Any:
         return {".pairs": _as_json(list(value.items()))}
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.dtype != object):
         return value.tolist()
+    if isinstance(value, Fraction):
+        return float(value)
     return value if isinstance(value, str) or not np.iterable(value) else list(map(_as_json, value))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from epipipe.errors import InputError
 from epipipe.model.entries import Entry, Faults, entry_of_file
 from epipipe.model.expressions import parse, plain_number
-from epipipe.system.schedule import DATE, MOMENTS
+from epipipe.system.schedule import ANY_DATE, MOMENTS
 
 EXAMPLE = "`- {day: 30, beta: 0.2}`"
 TEXTS = ("towns", "groups", "move", "people")  # so that the town 0301 keeps its zero
@@ -38,7 +38,7 @@ def _listed(root: Entry) -> list[Entry]:
 
 
 def _number_or_expression(text: str) -> float | str:
-    return text if DATE.fullmatch(text) or parse(text, MOMENTS).names else plain_number(text)
+    return text if ANY_DATE.fullmatch(text) or parse(text, MOMENTS).names else plain_number(text)
 
 
 def _change(entry: Entry, faults: Faults) -> dict[str, Any]:

@@ -98,8 +98,9 @@ class Observer:
         if (is_mixed := np.isin(self.stratum[rows], stratum[differs.any(axis=(0, 1))])).any():
             raise InputError(
                 f"{self._describe(rows[is_mixed.argmax()])} counts people who differ in {name}, "
-                "which its observation uses. Tell their groups or towns apart, in the data or with "
-                "by, or count the reports with a transition of their own."
+                "then or on another day, and its observation uses that. Tell their groups or towns "
+                "apart, in the data or with by, or count the reports with a transition of "
+                "their own."
             )
 
     def arguments(self, counts: Counts, timeline: Timeline) -> Floats:

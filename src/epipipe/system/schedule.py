@@ -24,6 +24,7 @@ from epipipe.system.values import Values, checked_values, in_the_parameters
 KEYS = ("day", "towns", "travel", "move", "people", "groups")  # all others are parameters
 MOMENTS = ("current", "initial")
 DATE = re.compile(r"\d{4}-\d\d?-\d\d?")  # which would also be a subtraction
+ANY_DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 
 
 class Move(NamedTuple):
@@ -80,7 +81,7 @@ def checked_changes(spec: Spec, values: Values, population: Population) -> list[
             for name, value in entry.items()
             if name not in KEYS
         }
-        travel = Travel(entry["travel"], towns) if "travel" in entry else None
+        travel = Travel(float(entry["travel"]), towns) if "travel" in entry else None
         move = _move(entry, where, model, names, population, towns) if "move" in entry else None
         changes.append(Change(day, towns, new, travel, move))
     return changes
@@ -117,12 +118,17 @@ def _day(day: Any, where: str, spec: Spec, values: Values) -> Tree:
 
         try:
             return number(
-                (pd.Timestamp(day) - pd.Timestamp(origin.start_date)) / pd.Timedelta("1D")
+                (pd.Timestamp(day).tz_localize(None) - pd.Timestamp(origin.start_date))
+                / pd.Timedelta("1D")
             )
         except ValueError:
             raise InputError(f"{where}: {day} is no date of the form 2020-03-12") from None
     kind = Number if origin else NonNegative  # data may have any times
     if isinstance(day, str):
+        if ANY_DATE.fullmatch(day.strip()):
+            raise InputError(f"{where}: {day} is no date of the form 2020-03-12")
+        if names_in(parsed(day, spec.model, where)) - values.keys() - {"pi"}:
+            raise InputError(f"{where} always reads the initial values; write the plain names")
         tree: Tree = parsed(day, spec.model, where, moments=())
         validated(f"{where}, {tree},", float(one_number(tree, values, where)), kind)
     else:
@@ -135,12 +141,17 @@ def _value(
 ) -> Any:
     value = parsed(given, model, f"{where}: {name}")
     parts = [
-        evaluated(one, names).flat[0].item() if isinstance(one, Tree) else one
+        _known(one, evaluated(one, names).flat[0]) if isinstance(one, Tree) else one
         for one in (value if isinstance(value, list) else [value])
     ]
     plain = parts if isinstance(value, list) else parts[0]
     numbers = checked_values(model, {name: plain}, groups, where)[name]
     return value if names_in(value) else numbers
+
+
+def _known(tree: Tree, value: Any) -> float:
+    """Or 0 if it rests on earlier changes. The timeline checks what it then comes to."""
+    return 0.0 if any(name.startswith("current(") for name in tree.names) else float(value)
 
 
 def _move(
@@ -162,7 +173,9 @@ def _move(
         groups = tuple(population.group(group, where) for group in listed(entry["groups"]))
     people = parsed(entry["people"], model, where := f"{where}: people")
     if isinstance(people, Tree):
-        validated(f"{where}, {people},", float(one_number(people, names, where)), NonNegative)
+        validated(
+            f"{where}, {people},", _known(people, one_number(people, names, where)), NonNegative
+        )
     else:
         validated(where, people, NonNegative)
     return Move(sides[0], sides[1], people, towns, groups)

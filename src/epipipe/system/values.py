@@ -38,12 +38,14 @@ def checked_values(model: Model, given: Any, group_names: Sequence[str], where: 
         if name not in model.parameters:
             hint = suggestion(str(name), model.parameters)
             raise InputError(f"{where}: the model has no parameter {name}; {hint}")
-        if is_list(value) and len(value) != groups:
+        labels = list(map(str, value.keys())) if hasattr(value, "keys") else []
+        if isinstance(value, Mapping):  # as a Series is stored with a posterior
+            value = list(value.values())
+        if is_list(value) and (len(value) != groups or not groups):
             raise InputError(
                 f"{where}: {name} has {len(value)} values, but there are {groups or 'no'} groups; "
                 f"give one value{', or one for each group' if groups else ', or give groups'}"
             )
-        labels = list(map(str, value.keys())) if is_list(value) and hasattr(value, "keys") else []
         if labels and labels not in (list(group_names), list(map(str, range(groups)))):
             raise InputError(
                 f"{where}: {name} is labelled {', '.join(labels)}; give its values in the order "
