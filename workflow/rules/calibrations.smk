@@ -47,7 +47,13 @@ def calibration_report_basis(wildcards):
     name, code = wildcards.calibration, code_of("report_calibration.py")
     contents = checked_calibration(name).contents()
     chapter = CHAPTERS[name]["basis"](wildcards) if name in CHAPTERS else None
-    return forecast_basis(name), contents, chapter, code, text_hash("report", "pipeline/calibrations", "pipeline/norway_2020")
+    return (
+        forecast_basis(name),
+        contents,
+        chapter,
+        code,
+        text_hash("report", "pipeline/calibrations", "pipeline/norway_2020"),
+    )
 
 
 def checksums_of_reports(name):
