@@ -40,7 +40,7 @@ def test_numbers_that_arrive_as_strings_are_numbers():
         ("tfy4235.two_towns.names", "Hamar", "should be a list"),
         ("tfy4235.dt", 0.2, "divide half a day"),
         ("tfy4235.dt", 0, "greater than 0"),
-        ("tfy4235.days", 1.5, "integer"),
+        ("tfy4235.days", 1.5, "whole number"),
         ("tfy4235.early_days", 200, "more than days"),
         ("tfy4235.timestep.dts", 0.1, "should be a list"),
         ("tfy4235.timestep.dts", [], "at least 1"),

@@ -140,7 +140,7 @@ def test_a_set_that_cannot_be_run_fails_and_harms_no_other(cells):
 
 
 def test_a_mistake_in_a_what_if_is_named():
-    with pytest.raises(ValueError, match="travel must be"):
+    with pytest.raises(ValueError, match="travel should be"):
         count([20], what_if=[{"day": 19, "travel": 2}])
 
 
