@@ -84,3 +84,10 @@ def test_what_the_snakefile_and_the_commands_help_import_is_light():
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"numba", "matplotlib", "pandas", "scipy"}.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize("module", ["cli.summaries", "pipeline.scenarios.figures"])
+def test_summarising_runs_does_not_wait_for_scipy(module):
+    code = f"import sys, epipipe.{module}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"scipy.optimize", "scipy.special"}.isdisjoint(loaded)

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from epipipe.statistics import estimates
-from epipipe.statistics.ensembles import median_peak_day, peak_days
-from epipipe.statistics.estimates import noisy_root, ode_root
+from epipipe.statistics.ensembles import peak_days
+from epipipe.statistics.estimates import median_peak_day, noisy_root, ode_root
 from epipipe.statistics.growth import ensemble_growth
 from epipipe.statistics.verdicts import checked, measured
 

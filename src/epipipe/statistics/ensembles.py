@@ -1,13 +1,11 @@
 """Summaries of the runs of an ensemble. Figures use them, so they do without SciPy."""
 
-import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Bools, Floats, Ints
-from epipipe.statistics.estimates import Estimate, mean, median
+from epipipe.arrays import Bools, Floats
 
 LOW, HIGH = BAND = (0.025, 0.975)  # the middle 95 % of the runs
 
@@ -33,17 +31,6 @@ def peaks(runs: pd.DataFrame) -> pd.DataFrame:
 def peak_days(runs: pd.DataFrame) -> pd.Series:
     """Of the runs with any infected."""
     return peaks(runs).query("height > 0").day
-
-
-def median_peak_day(days: pd.Series, last_day: int) -> Estimate | None:
-    """A run that is still rising at the end peaks later than all days."""
-    return median(days.where(days < last_day, math.inf)) if len(days) else None
-
-
-def peak_of_mean(counts: Ints) -> tuple[Estimate, int]:
-    """For counts[run, time]: the highest mean of the runs, and the column that it is in."""
-    top = int(counts.mean(axis=0).argmax())
-    return mean(counts[:, top]), top
 
 
 QUANTILES = {"": 0.5, "_low": LOW, "_high": HIGH}  # under the endings of their columns

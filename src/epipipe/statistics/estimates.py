@@ -118,6 +118,17 @@ def proportion(successes: int, trials: int) -> Estimate:
     return Estimate(value, *interval(INTERVAL_TAIL), tolerance)
 
 
+def median_peak_day(days: pd.Series, last_day: int) -> Estimate | None:
+    """A run that is still rising at the end peaks later than all days."""
+    return median(days.where(days < last_day, math.inf)) if len(days) else None
+
+
+def peak_of_mean(counts: Ints) -> tuple[Estimate, int]:
+    """For counts[run, time]: the highest mean of the runs, and the column that it is in."""
+    top = int(counts.mean(axis=0).argmax())
+    return mean(counts[:, top]), top
+
+
 # Where a simulated curve crosses zero.
 
 FITTED_POINTS = 10  # around the crossing: enough to average, few enough for a parabola to fit

@@ -6,8 +6,7 @@ import numpy as np
 
 from epipipe.arrays import Ints
 from epipipe.io.outputs import Answer
-from epipipe.statistics.ensembles import peak_of_mean
-from epipipe.statistics.estimates import Estimate, first_reaching
+from epipipe.statistics.estimates import Estimate, first_reaching, peak_of_mean
 from epipipe.statistics.verdicts import measured, same_estimate, same_mean, weakened
 
 SATURATED = 0.99  # of the population

@@ -23,8 +23,7 @@ from epipipe.classic.walk import count_in_pieces
 from epipipe.engines.ensemble import Ensemble
 from epipipe.io.outputs import Answer
 from epipipe.pipeline.study_jobs import Job, Products
-from epipipe.statistics.ensembles import peak_of_mean
-from epipipe.statistics.estimates import mean, proportion
+from epipipe.statistics.estimates import mean, peak_of_mean, proportion
 from epipipe.statistics.verdicts import checked, measured
 
 TASK = "MOD510 3"

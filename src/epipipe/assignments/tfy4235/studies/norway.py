@@ -22,8 +22,8 @@ from epipipe.engines.simulate import run_in_pieces
 from epipipe.io.outputs import Answer
 from epipipe.io.tables import matrix_from_table
 from epipipe.pipeline.study_jobs import Job, Products
-from epipipe.statistics.ensembles import band, in_blocks, over_runs, peak_of_mean
-from epipipe.statistics.estimates import bounded
+from epipipe.statistics.ensembles import band, in_blocks, over_runs
+from epipipe.statistics.estimates import bounded, peak_of_mean
 from epipipe.statistics.verdicts import checked, measured, same_mean, weakened
 from epipipe.system.matrix import reduce_travel
 

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from epipipe.assignments.tfy4235.reference import reference_commuter
 from epipipe.assignments.tfy4235.settings import Exam
 from epipipe.io.outputs import Answer
-from epipipe.statistics.ensembles import median_peak_day, peak_days
+from epipipe.statistics.ensembles import peak_days
+from epipipe.statistics.estimates import median_peak_day
 from epipipe.statistics.verdicts import measured, same_median
 
 RUNS = 200  # enough to bound the median of as few as five of ours
