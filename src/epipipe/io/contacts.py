@@ -24,18 +24,12 @@ from epipipe.io.cells import is_gap, is_number, number
 from epipipe.io.formats import opened
 from epipipe.io.grid import Grid
 from epipipe.io.headers import find_block, is_marked_as_note, matrix_likeness
-from epipipe.io.options import GivenAs, Reading
+from epipipe.io.options import GivenAs, Reading, without_options
 from epipipe.io.population import is_residents_title
 from epipipe.system.contacts import ContactTable, age_band, contact_matrix, source_of
 from epipipe.system.population import MOST_GROUPS, checked_groups
 
 _GROUP = re.compile(r"(age|alders?)?[ _.]?(groups?|gruppe|class|band)?|name", re.IGNORECASE)
-# The readers would name these options, which only a commuter matrix or an outbreak has.
-_INSTEAD_OF = {
-    "encoding=": "save it as UTF-8",
-    "sheet=": "save the table as a file of its own",
-    "decimal=": "write whole numbers without it",
-}
 
 AS_IT_STANDS, TRANSPOSED = CONTACT_ROWS = ("participants", "contacts")
 ROUGHLY_RECIPROCAL = 0.2  # the largest imbalance that a survey is expected to have
@@ -102,15 +96,11 @@ def _table_in(path: str | PathLike[str]) -> Iterator[tuple[Grid, Grid]]:
     def is_header(titles: list[str]) -> bool:
         return len(titles) > 1 and any(map(is_residents_title, titles))
 
-    try:
-        with opened(Path(path).expanduser(), Reading(), matrix_likeness) as whole:
-            yield find_block(whole, is_header), whole
-    except InputError as error:
-        cause, _, remedy = str(error).rpartition("; ")
-        for option, instead in _INSTEAD_OF.items():
-            if option in remedy:
-                raise InputError(f"{cause}; {instead}") from None
-        raise
+    with (
+        without_options({"decimal=": "write whole numbers without it"}),
+        opened(Path(path).expanduser(), Reading(), matrix_likeness) as whole,
+    ):
+        yield find_block(whole, is_header), whole
 
 
 def _could_be_names(line: list[str]) -> bool:

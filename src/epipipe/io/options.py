@@ -3,7 +3,8 @@
 import json
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import field
 from datetime import date
 from numbers import Real
@@ -129,6 +130,23 @@ CHOICES: dict[str, tuple[str, ...]] = {
     for kind in get_args(optional)
     if get_origin(kind) is Literal
 }
+
+
+@contextmanager
+def without_options(instead_of: Mapping[str, str]) -> Iterator[None]:
+    """For a file that takes no options: a remedy that has one of these words gives way."""
+    try:
+        yield
+    except InputError as error:
+        remedies = {
+            "encoding=": "save it as UTF-8",
+            "sheet=": "save the table as a file of its own",
+        }
+        for words, instead in {**remedies, **instead_of}.items():
+            if remedy := re.search(rf"(; |, or )((?!; ).)*{words}((?!; ).)*$", str(error)):
+                cause = str(error)[: remedy.start()]
+                raise InputError(f"{cause}; {instead}" if instead else cause) from None
+        raise
 
 
 def flag_of(name: str, prefix: str = "") -> str:

@@ -59,7 +59,9 @@ class Table:
         texts = self.body.words(self.body.cells[:, at])
         return {self.body.place(row, at): text for row, text in enumerate(texts)}
 
-    def numbers(self, columns: Sequence[int], reading: Reading) -> Floats:
+    def numbers(
+        self, columns: Sequence[int], reading: Reading, wanted: str = "a number; leave a gap empty"
+    ) -> Floats:
         """[column, row].
 
         Between commas, tabs or spaces, 1.489 is a decimal fraction, unless it stands beside 315.
@@ -74,7 +76,7 @@ class Table:
             is_usual = body.separator not in (None, "semicolon") and "," not in "".join(unclear)
             return "." if is_usual and not is_mixed else ""
 
-        return body.numbers("a number; leave a gap empty", reading, by_habit)[:, columns].T
+        return body.numbers(wanted, reading, by_habit)[:, columns].T
 
     def titled(self, text: str) -> list[int]:
         """The columns with this title, in any letter case, or with this prefix and number."""

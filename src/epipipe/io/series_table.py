@@ -74,12 +74,12 @@ def table_of(data: Any, names: Sequence[str], reading: Reading) -> Iterator[tupl
             _check_has_data(found[0], reading)
             yield found
     else:
-        table = _given_table(data, reading)
+        table = given_table(data, reading)
         _check_has_data(table, reading)
         yield table, table.body.part(slice(0))
 
 
-def _given_table(data: Any, reading: Reading) -> Table:
+def given_table(data: Any, reading: Reading, source: str = "data") -> Table:
     """From a DataFrame or a dict of columns. A DataFrame's index may hold the times."""
     import pandas as pd  # here, so that the Snakefile does without it
 
@@ -92,16 +92,16 @@ def _given_table(data: Any, reading: Reading) -> Table:
         data = data.to_frame()
     if not hasattr(data, "items"):
         kind = type(data).__name__
-        raise InputError(f"data must be a path, a DataFrame or a dict of columns; got {kind}")
+        raise InputError(f"{source} must be a path, a DataFrame or a dict of columns; got {kind}")
     named = [(str(title), values) for title, values in data.items()]
     if (index := getattr(data, "index", None)) is not None:
         levels = [(name, index.get_level_values(at)) for at, name in enumerate(index.names)]
         named += [(str(name or "time"), x) for name, x in levels if name or x.dtype.kind == "M"]
     if any(np.ndim(values) != 1 or len(values) != len(named[0][1]) for _, values in named):
-        raise InputError("the columns of data must be sequences of one length")
+        raise InputError(f"the columns of {source} must be sequences of one length")
     frame = pd.DataFrame({at: list(values) for at, (_, values) in enumerate(named)})
     titles = [title for title, _ in named]
-    grid = gather("data", frame_rows(frame.set_axis(titles, axis=1), -1, reading))
+    grid = gather(source, frame_rows(frame.set_axis(titles, axis=1), -1, reading))
     if len(set(titles)) == len(titles):
         grid = replace(grid, column_names=titles)
     return as_table(grid, has_header=True)

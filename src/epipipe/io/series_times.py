@@ -59,6 +59,7 @@ _LAST = {"day": range(28, 32), "week": range(52, 54), "month": range(12, 13)}
 
 SERIAL_DATES = (20_000, 80_000)  # a spreadsheet's numbers for days in 1954 and 2119
 SERIAL_ZERO = datetime(1899, 12, 30)
+EPOCH = datetime(1970, 1, 1)
 FAR_APART = 20  # times the usual interval between rows
 _WEEK = re.compile(r"week(?!ly|day)", re.IGNORECASE)
 _WEEK_BEGINNING = re.compile(r"weeks? (start|beginn|commenc)ing", re.IGNORECASE)
@@ -320,6 +321,23 @@ def read_timeline(
     else:
         ends, beginnings = times, np.full(len(times), np.nan)
     return Timeline(clock, row_times, times, ends, beginnings, is_in_period)
+
+
+def read_instants(table: Table, columns: list[int], reading: Reading) -> tuple[Floats, bool]:
+    """For rows that cover no interval: the model's t or the days since 1970, and whether dates.
+
+    `columns` are that of the time and then those of the values.
+    """
+    title = table.titles[columns[0]]
+    found = read_times([title], [table.cells(columns[0])], True, reading)
+    time, day_zero = _as_numbers(found, table, columns, reading)
+    if day_zero is None and found.unit not in (None, "day"):
+        raise InputError(
+            f"{table.body.source}: the column {title!r} counts {found.unit}s; give dates, or the "
+            "model's own t under the title time"
+        )
+    time, clock = _without_hours(time, Clock(day_zero))
+    return (time + (clock.day_zero - EPOCH) / DAY, True) if clock.day_zero else (time, False)
 
 
 def _as_numbers(
