@@ -39,7 +39,7 @@ def random_expression(rng, forms, depth, form=None):
 
 @numba.njit
 def call(function, rates):
-    function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+    function(rates.present, rates.inputs, rates.contacts, rates.forcings, rates.work, rates.values)
 
 
 @pytest.mark.parametrize("setting", SETTINGS)
@@ -57,9 +57,9 @@ def test_the_generated_code_gives_what_numpy_does(setting):
         "transitions": {f"r{n}": f"Z -> A at {text} + 0 * t" for n, text in enumerate(texts)},
     }
     system = system_of(model, matrix=4 * np.eye(towns), **SETTINGS[setting])
-    code, groups = compiled.Compiled(system), system.population.groups
+    code, groups = compiled.Compiled(system, system.end), system.population.groups
     rates = code.make_rates(1)
-    code.enter(rates, system.timeline().phases()[0], latent=[])
+    code.enter(rates, system.timeline().phases()[0], latent=[], paths={})
     people = rng.integers(1, 4, (7, groups, towns)) * (rng.random((7, groups, towns)) < 0.4)
     people[..., 0] = 0
     rates.present[:-1], rates.inputs[0] = people.reshape(7, -1), 1.5

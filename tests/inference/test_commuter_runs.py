@@ -69,7 +69,7 @@ def cells(request, monkeypatch):
     if request.param != "usual cells":
         monkeypatch.setattr(commuters, "FEWEST_DRAWS_SAVED", 0)
         monkeypatch.setattr(commuters, "EVENTS_FOR_A_DRAW", 1e9 * ("all" in request.param))
-    layouts = commuters.Layouts(Compiled(problem().system), expects_small_outbreaks=True)
+    layouts = commuters.Layouts(Compiled(problem().system, end=1), expects_small_outbreaks=True)
     assert (layouts.first is layouts.usual) == (request.param == "usual cells")
 
 

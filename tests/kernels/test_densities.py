@@ -4,6 +4,14 @@ from scipy import stats
 
 from epipipe.kernels.densities import FAMILIES, log_densities
 
+
+def rounded_normal(y, mean, sd):
+    """From the tail on the value's own side, where SciPy's logarithms stay exact."""
+    low, high = (y - 0.5 - mean) / sd if y else -np.inf * sd, (y + 0.5 - mean) / sd
+    near, far = stats.norm.logsf(np.where(low + high > 0, [low, high], [-high, -low]))
+    return near + np.log(-np.expm1(far - near))
+
+
 MEANS = [1e-200, 1e-6, 0.3, 7, 7, 250, 3e6]
 SCIPY = {
     "Poisson": (MEANS, [0], lambda y, mean, _: stats.poisson.logpmf(y, mean)),
@@ -15,6 +23,7 @@ SCIPY = {
     "Binomial": ([0, 3, 40, 10**6], [0, 1e-5, 0.4, 1], stats.binom.logpmf),
     "Normal": ([-5, 0, 300], [1e-3, 1, 1e4], stats.norm.logpdf),
     "LogNormal": ([-2, 0, 6], [0.1, 3], lambda y, m, s: stats.lognorm.logpdf(y, s, 0, np.exp(m))),
+    "RoundedNormal": ([-5, 0, 2.4, 300], [1e-2, 0.1, 1, 8, 1e4], rounded_normal),
 }
 
 

@@ -121,7 +121,7 @@ class WithCommuters(PhaseByPhase):
         super().__init__(system, recording, seed, study)
         self._layouts = Layouts(self.compiled, expects_small_outbreaks)
         if (finer := system.with_all_cells()) is not system:
-            self._finer = Layouts(Compiled(finer), expects_small_outbreaks)
+            self._finer = Layouts(Compiled(finer, recording.times[-1]), expects_small_outbreaks)
             self._split = Splitting(system.population, finer.population)
         elif not len(self._layouts.first.small):
             self.width = max(1, min(MOST_LANES, CELLS_IN_ALL_LANES // len(system.is_small)))
@@ -161,7 +161,7 @@ class WithCommuters(PhaseByPhase):
             if runs.unplaced is not None:
                 cells.place(runs.unplaced, cells.layout.travel(phase.travel))
             if cells is not entered:
-                compiled.enter(cells.rates, phase, state.latent)
+                compiled.enter(cells.rates, phase, state.latent, state.paths)
             runs.unplaced, entered = None, cells
             is_following = cells.layout is not runs.layouts.usual
             arrays = compiled.arrows, cells.rates, cells.census, cells.large, cells.small, table

@@ -10,11 +10,12 @@ import numpy as np
 from epipipe.arrays import Floats, Ints
 from epipipe.engines.compiled import Compiled, require_usable
 from epipipe.engines.ensemble import run_stoppably
+from epipipe.engines.forcings import Paths
 from epipipe.errors import InputError
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.rates import Table
 from epipipe.kernels.streams import Streams, make_streams
-from epipipe.system.observation import Counts
+from epipipe.system.quantities import Counts
 from epipipe.system.system import Recording, System
 from epipipe.system.timeline import Phase, Timeline
 
@@ -29,6 +30,7 @@ class State:
     first: int  # the position of the first run; if the timeline has several sets, also of its set
     people: Any  # in the arrays of the engine's kernel
     latent: Floats  # [name, run]: each run's own values of `System.latent`
+    paths: Paths
     streams: Streams
     counts: Any  # [column, run, row, part]: the accumulators, perhaps among those of other runs
     offset: int  # the position of the first run in them
@@ -75,7 +77,7 @@ class PhaseByPhase(ABC):
         self, system: System, recording: Recording, seed: int = 0, study: str = ""
     ) -> None:
         self.system, self.recording, self._stream_key = system, recording, (seed, study)
-        self.compiled = Compiled(system)
+        self.compiled = Compiled(system, recording.times[-1])
         self.sets_at_once = max(8, COUNTS_AT_ONCE // recording.size)
         self._column, cells = self.compiled.columns(recording), system.population.cells
         self._part_of_cell = recording.strata.part[cells.group, cells.home]
@@ -103,6 +105,9 @@ class PhaseByPhase(ABC):
     def _release(self, state: State) -> None:  # noqa: B027 (most engines have nothing to do)
         """The runs are over, so their arrays may serve others."""
 
+    def _paths(self, timeline: Timeline, first: int, runs: Ints) -> Paths:
+        return self.compiled.forcings.draw(timeline, first, runs, *self._stream_key)
+
     def init(self, timeline: Timeline, runs: Ints, first: int = 0, counts: Any = None) -> State:
         system, number, offset = self.system, first % timeline.sets, first
         require_usable(system, timeline, number)
@@ -115,9 +120,9 @@ class PhaseByPhase(ABC):
                 by_part = np.bincount(self._part_of_cell, own, counts.shape[3])
                 counts[column, offset : offset + len(runs), 0] = by_part
         latent = initial_latent(system, timeline, first, len(runs))
-        streams = make_streams(*self._stream_key, runs)
+        paths, streams = self._paths(timeline, first, runs), make_streams(*self._stream_key, runs)
         placed, table = self._place(people, len(runs)), self._table(counts, offset, len(runs))
-        return State(timeline, first, placed, latent, streams, counts, offset, table)
+        return State(timeline, first, placed, latent, paths, streams, counts, offset, table)
 
     def advance(self, state: State, time: float, stop: Stop) -> None:
         time = float(self.system.taking_effect(time))
@@ -133,8 +138,14 @@ class PhaseByPhase(ABC):
     def run(self, timeline: Timeline, runs: Ints, threads: int) -> Counts:
         times, _, strata = self.recording
         counts, failures = self._zeros(len(runs), len(times), strata.size), {}
+        forcings = self.compiled.forcings
+        processes = forcings.room_to_record(len(runs), times)
         is_as_written = len(times) == self._rows[-1] + 1 and strata.parts_of is None
-        width = min(self.width, -(-len(runs) // threads)) if timeline.sets == 1 else 1
+        width = (
+            min(self.width, forcings.runs_at_once, -(-len(runs) // threads))
+            if timeline.sets == 1
+            else 1
+        )
 
         def make(first: int, stop: Stop) -> None:
             own, number = slice(first, first + width), first % timeline.sets
@@ -147,11 +158,12 @@ class PhaseByPhase(ABC):
                 failures[number] = error.with_traceback(None)  # which would keep the arrays
                 return
             self._release(state)
+            forcings.record(state.paths, times, processes, own)
             if not is_as_written:
                 counts[:, own] = self.recorded(state)
 
         run_stoppably(make, range(0, len(runs), width), threads)
-        return Counts(counts, failures)
+        return Counts(counts, failures, processes)
 
     def recorded(self, state: State) -> Any:
         """[column, run, time, stratum], of a state that has its counts to itself."""

@@ -13,10 +13,10 @@ from epipipe.kernels.gillespie import Pauses, run_events
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.lanes import CLOCK, LANES, Lanes, make_lanes
 from epipipe.kernels.rates import Table
+from epipipe.kernels.streams import WORDS, as_lanes
 from epipipe.system.system import Recording, System
 from epipipe.system.timeline import Phase
 
-WORDS = ("a", "b", "c", "counter")
 MOST_PLACES = 4096  # with many groups, fewer runs are made side by side
 
 
@@ -44,8 +44,8 @@ class OnLanes(PhaseByPhase):
 
     def _run_phase(self, state: State, phase: Phase, start: float, end: float, stop: Stop) -> None:
         lanes, streams, rates = state.people, state.streams, state.people.rates
-        self.compiled.enter(rates, phase, state.latent)
-        lanes.words[:] = [streams[word] for word in WORDS]
+        self.compiled.enter(rates, phase, state.latent, state.paths)
+        lanes.words[:] = as_lanes(streams)
         self._call_kernel(lanes, stop, state.table, start, end)
         for word, values in zip(WORDS, lanes.words, strict=True):
             streams[word] = values

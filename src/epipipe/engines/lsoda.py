@@ -42,6 +42,7 @@ def switching_times(
     """
     known = {"t", "pi", *system.model.parameters} - {*fitted}
     nodes = {node for rate in system.model.rates.values() for node in rate.nodes()}
+    nodes |= {Tree("floor", (Tree("/", node.branches),)) for node in nodes if node.kind == "%"}
     found = [
         _jumps(node, phase.values, phase.start, min(phase.end, end), system.dt)
         for node in nodes
@@ -83,7 +84,7 @@ def is_small_ode(system: System) -> bool:
 
 def longest_ode_step(system: System) -> float:
     """A solver could step over a short pulse in a rate that holds t."""
-    return system.dt if system.model.reads_time else math.inf
+    return system.dt if system.uses_dt else math.inf
 
 
 class Lsoda(PhaseByPhase):
@@ -92,8 +93,8 @@ class Lsoda(PhaseByPhase):
     It makes one run at a time, on one thread.
     """
 
-    def __init__(self, system: System, recording: Recording) -> None:
-        super().__init__(system, recording)
+    def __init__(self, system: System, recording: Recording, seed: int, study: str) -> None:
+        super().__init__(system, recording, seed, study)
         self._rates = self.compiled.make_rates(1)
         self._home = self._places(system.population.cells.home)
         self._longest_step, self._has_jumps = longest_ode_step(system), False
@@ -119,11 +120,12 @@ class Lsoda(PhaseByPhase):
 
     def _run_phase(self, state: State, phase: Phase, start: float, end: float, stop: Stop) -> None:
         system, population, times = self.system, self.system.population, self.row_times
-        self.compiled.enter(self._rates, phase, state.latent)
+        self.compiled.enter(self._rates, phase, state.latent, state.paths)
         commutes, cells = population.commuters(phase.travel), population.cells
         at_work = self._places(np.where(commutes, cells.work, cells.home))
         # No step of the solver must straddle a jump in the rates.
-        switches = np.round(switching_times(system, [phase], end), DECIMALS)
+        switches = np.append(switching_times(system, [phase], end), self.compiled.forcings.jumps)
+        switches = np.round(switches, DECIMALS)
         half_days = np.arange(math.ceil(2 * start), 2 * end if system.has_commuters else 0) / 2
         jumps = np.clip([start, *switches, *half_days, end], start, end)
         self._has_jumps = bool(len(switches))

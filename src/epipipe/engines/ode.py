@@ -24,7 +24,7 @@ from epipipe.kernels.jit import Stop, make_stop
 from epipipe.kernels.rates import FASTEST, FIRST_LATENT, Timetable
 from epipipe.kernels.streams import STATE
 from epipipe.model.model import OUTSIDE
-from epipipe.system.observation import Counts
+from epipipe.system.quantities import Counts
 from epipipe.system.system import Recording, System
 from epipipe.system.timeline import Phase, Timeline
 
@@ -47,7 +47,9 @@ UNSOLVED = InputError(
 class Ode:
     """Its people are y[run, row], as the kernel has them, and whether each run has a solution."""
 
-    def __init__(self, system: System, recording: Recording, is_calibrating: bool) -> None:
+    def __init__(
+        self, system: System, recording: Recording, seed: int, study: str, is_calibrating: bool
+    ) -> None:
         cells = system.population.cells
         unknowns = len(cells.size) * len(system.states)
         if is_calibrating and system.population.town_names and unknowns > MOST_UNKNOWNS:
@@ -56,32 +58,20 @@ class Ode:
                 "to be solved for thousands of parameter sets; use the method binomial"
             )
         self.system, self.recording, self._is_calibrating = system, recording, is_calibrating
-        self._compiled = Compiled(system)
+        self._compiled, self._stream_key = Compiled(system, recording.times[-1]), (seed, study)
         self.sets_at_once = self._compiled.sets_in_a_timetable(recording)
         self._counting = self._compiled.counting(recording)
         self._home, self._work = (cells.group * system.population.towns + one for one in cells[:2])
         self._arrays_of: tuple[Timeline, Timetable, Floats] | None = None
         if is_calibrating:
             self._tolerance = TO_CALIBRATE
-            self._shared_stops = self._stops(system.timeline().phases(), system.model.priors)
+            self._shared_stops = stops_to_calibrate(self._compiled, recording.times)
         else:
             # The solver adds up the squares of the errors, and in a large system takes their mean.
             scale = 1 if is_small_ode(system) else math.sqrt(unknowns)
             relative, absolute = (scale * one for one in allowed_errors(system))
             trough = DEEPEST_TROUGH if is_small_ode(system) else absolute
             self._tolerance = Tolerance(relative, absolute, trough, 0.0, highest_rate=1e8)
-
-    def _stops(self, phases: Sequence[Phase], fitted: Collection[str] = ()) -> Stops:
-        system, counted = self.system, self.recording.times
-        half_days = np.arange(0, counted[-1] * system.has_commuters, 0.5)
-        switches = switching_times(system, phases, counted[-1], fitted)
-        times = np.unique(np.concatenate([counted, half_days, switches[switches < counted[-1]]]))
-        row = np.where(np.isin(times, counted), np.searchsorted(counted, times), -1)
-        is_day = (np.ceil(2 * times) % 2 == 0) == (system.spec.first_half == "night")
-        longest_step = longest_ode_step(system)
-        forced = len(times) + len(system.changes) + int(times[-1] / longest_step)
-        most = MOST_STEPS_TO_CALIBRATE if self._is_calibrating else MOST_STEPS_TO_SIMULATE
-        return Stops(0.0, times, row, is_day, longest_step, most + 10 * forced)
 
     def _arrays(self, timeline: Timeline) -> tuple[Timetable, Floats]:
         """Its timetable, and the people[set, state, cell]. All its states share them."""
@@ -95,7 +85,7 @@ class Ode:
         return known[1:]
 
     def init(self, timeline: Timeline, runs: Ints, first: int = 0, counts: Any = None) -> State:
-        """Runs without noise need no streams, and each has a set of its own."""
+        """The runs need no streams, and each has a set of its own."""
         sets = slice(first, first + len(runs))
         people = self._arrays(timeline)[1][sets].reshape(len(runs), -1)
         y = np.zeros(
@@ -105,40 +95,60 @@ class Ode:
         is_usable = timeline.is_usable[sets] & ~np.isnan(people).any(axis=1)
         counts = self._zeros(timeline.sets) if counts is None else counts
         latent = initial_latent(self.system, timeline, first, len(runs))
-        return State(timeline, first, (y, is_usable), latent, np.zeros(0, STATE), counts, first)
+        paths = self._compiled.forcings.draw(timeline, first, runs, *self._stream_key)
+        placed = y, is_usable
+        return State(timeline, first, placed, latent, paths, np.zeros(0, STATE), counts, first)
 
     def advance(self, state: State, time: float, stop: Stop) -> None:
         compiled, table = self._compiled, self._arrays(state.timeline)[0]
         y, is_usable = state.people
-        stops = self._shared_stops if self._is_calibrating else self._stops(state.phases)
+        if self._is_calibrating:
+            stops = self._shared_stops
+        else:
+            stops = _stops(compiled, self.recording.times, state.phases, (), MOST_STEPS_TO_SIMULATE)
         if time <= state.time and stops.times[-1]:
             return
         if state.time or time < stops.times[-1]:
             stops = _between(stops, state.time, time)
+        inputs, population = (
+            table.inputs[state.first : state.first + len(y)],
+            self.system.population,
+        )
         for row, values in enumerate(state.latent, start=FIRST_LATENT):
-            table.inputs[state.first : state.first + len(y), :, row] = values[:, None, None]
+            inputs[:, :, row] = values[:, None, None]
+        for row, columns in compiled.forcing_columns(len(y)):
+            everywhere = np.broadcast_to(columns, (population.groups, len(y), population.towns))
+            inputs[:, :, row] = everywhere.swapaxes(0, 1).reshape(len(y), 1, -1)
         width = LANES if self._is_calibrating else 1
         cells = self._home, self._work, self.system.takes_arrivals
-        space = make_space(compiled.make_rates(width), width, *cells)
+        rates = compiled.make_rates(width)
+        if state.paths:
+            rates = rates._replace(forcings=compiled.forcings.laid_out(state.paths))
+        space = make_space(rates, width, *cells)
         found = Solutions(state.first, y, is_usable, state.counts)
         how = self._tolerance, table, stops, self._counting
         solve_sets(compiled.function, stop, compiled.arrows, space, *how, found)
         state.time = time
 
     def run(self, timeline: Timeline, runs: Ints, threads: int) -> Counts:
+        if self.system.model.processes and timeline.sets < len(runs):  # the runs differ
+            timeline = self.system.timeline(timeline.initial, len(runs))
         counts, failures = self._zeros(sets := timeline.sets), dict[int, InputError]()
+        forcings, times = self._compiled.forcings, self.recording.times
+        processes = forcings.room_to_record(sets, times)
         each = max(FEWEST_SETS_A_THREAD, -(-sets // threads)) if self._is_calibrating else 1
 
         def solve(first: int, stop: Stop) -> None:
             state = self.init(timeline, runs[first : min(first + each, sets)], first, counts)
             is_usable = state.people[1]
+            forcings.record(state.paths, times, processes, slice(first, first + each))
             if not self._is_calibrating:
                 is_usable &= not self._is_stiff(state.phases)
-            self.advance(state, self.recording.times[-1], stop)
+            self.advance(state, times[-1], stop)
             failures.update(dict.fromkeys((first + np.flatnonzero(~is_usable)).tolist(), UNSOLVED))
             if first in failures and not self._is_calibrating:
                 try:
-                    counts[:, first] = self._by_lsoda(timeline, first, stop)
+                    counts[:, first] = self._by_lsoda(timeline, first, runs[[first]], stop)
                     del failures[first]
                 except InputError as error:
                     failures[first] = error
@@ -149,7 +159,8 @@ class Ode:
             solve(0, make_stop())
         else:
             run_stoppably(solve, range(0, sets, each), threads)
-        return Counts(counts if sets == len(runs) else counts.repeat(len(runs), axis=1), failures)
+        counts = counts if sets == len(runs) else counts.repeat(len(runs), axis=1)
+        return Counts(counts, failures, processes)
 
     def _is_stiff(self, phases: Sequence[Phase]) -> bool:
         """As far as the constant rates tell. The solver finds out about the others."""
@@ -160,15 +171,36 @@ class Ode:
                 steps += days * min(max(rates, default=0), FASTEST) / STABLE_STEP
         return steps > MOST_STEPS_TO_SIMULATE
 
-    def _by_lsoda(self, timeline: Timeline, number: int, stop: Stop) -> Floats:
-        engine = Lsoda(self.system, self.recording)
-        state = engine.init(timeline, np.arange(1), number)
+    def _by_lsoda(self, timeline: Timeline, number: int, run: Ints, stop: Stop) -> Floats:
+        engine = Lsoda(self.system, self.recording, *self._stream_key)
+        state = engine.init(timeline, run, number)
         engine.advance(state, self.recording.times[-1], stop)
         return np.asarray(engine.recorded(state)[:, 0])
 
     def _zeros(self, sets: int) -> Floats:
         times, columns, strata = self.recording
         return np.zeros((len(columns), sets, len(times), strata.size))
+
+
+def stops_to_calibrate(compiled: Compiled, counted: Floats) -> Stops:
+    """All parameter sets share them."""
+    phases, fitted = compiled.system.timeline().phases(), compiled.system.model.priors
+    return _stops(compiled, counted, phases, fitted, MOST_STEPS_TO_CALIBRATE)
+
+
+def _stops(
+    compiled: Compiled, counted: Floats, phases: Sequence[Phase], fitted: Collection[str], most: int
+) -> Stops:
+    system = compiled.system
+    half_days = np.arange(0, counted[-1] * system.has_commuters, 0.5)
+    switches = switching_times(system, phases, counted[-1], fitted)
+    jumps = switches[switches < counted[-1]], compiled.forcings.jumps
+    times = np.unique(np.concatenate([counted, half_days, *jumps]))
+    row = np.where(np.isin(times, counted), np.searchsorted(counted, times), -1)
+    is_day = (np.ceil(2 * times) % 2 == 0) == (system.spec.first_half == "night")
+    longest_step = longest_ode_step(system)
+    forced = len(times) + len(system.changes) + int(times[-1] / longest_step)
+    return Stops(0.0, times, row, is_day, longest_step, most + 10 * forced)
 
 
 def _between(stops: Stops, start: float, end: float) -> Stops:

@@ -7,18 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Ints
 from epipipe.engines.commuters import WithCommuters
 from epipipe.engines.engine import Engine
 from epipipe.engines.ensemble import Ensemble
 from epipipe.engines.lanes import BinomialSteps, Gillespie
 from epipipe.engines.ode import Ode
 from epipipe.engines.step import require_few_events, step_warning, with_step
+from epipipe.engines.table import Tabulator
 from epipipe.io.arguments import spec_from
 from epipipe.model.loading import Source
 from epipipe.system.mistakes import checked_system
-from epipipe.system.observation import Counts, observer_of_table
-from epipipe.system.spec import Half
+from epipipe.system.spec import Half, origin_on
 from epipipe.system.system import Recording, System
 
 
@@ -38,6 +37,9 @@ def simulate(
     commuting_groups: Sequence[str] | None = None,
     schedule: Sequence[Mapping[str, Any]] = (),
     first_half: Half = "night",
+    covariates: Any = None,
+    location: str | None = None,
+    start: Any = None,
     by: Sequence[str] | None = None,
     observe: bool = False,
     runs: int = 1,
@@ -70,6 +72,12 @@ def simulate(
         schedule: entries with a `day`, perhaps `towns`, and new values of parameters, or `travel`,
             or a `move` such as "S -> V" with `people`.
         first_half: whether each 24 hours begin with the "night" at home or the "day" at work.
+        covariates: a file, a DataFrame or a dict, or a list of them, with a column for each of
+            the model's covariates. Columns `time` or `date`, `town` and `group` say where a row
+            applies. A table without times may also give parameters by town or group.
+        location: which rows of the covariates to take, if they have a column `location`.
+        start: the date of day 0. It is needed for `day_of_year`, and for dates in the covariates
+            or the schedule.
         by: which of "town" and "group" the table tells apart; by default both.
         observe: whether to draw the model's observations too.
         runs, first_run: how many runs to make, and the number of the first.
@@ -77,10 +85,11 @@ def simulate(
         threads: how many threads to work on.
 
     Returns:
-        Columns run, time, town and group where they apply, the residents in each compartment, the
-        count of each transition since the previous row, and the observations if asked for.
+        Columns run, time, date, town and group where they apply, the residents in each
+        compartment, the count of each transition since the previous row, the processes, the
+        outputs, and the observations if asked for.
     """
-    system = checked_system(spec_from(locals()))
+    system = checked_system(spec_from(locals() | {"origin": origin_on(start)}))
     ensemble = Ensemble(runs, seed, threads, "", first_run)
     warn_of_the_step(system, ensemble)
     for warning in system.warnings():
@@ -100,7 +109,7 @@ def engine_for(
 ) -> Engine:
     """A calibration tries thousands of parameter sets, most of which are far from the best."""
     if system.method == "ode":
-        return Ode(system, recording, is_calibrating)
+        return Ode(system, recording, seed, study, is_calibrating)
     if system.population.town_names:
         return WithCommuters(system, recording, seed, study, is_calibrating)
     return (Gillespie if system.method == "exact" else BinomialSteps)(
@@ -114,48 +123,16 @@ def run_in_pieces(
     """The table of `simulate`, at most so many runs at a time."""
     system.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
     require_few_events(system := with_step(system))
-    observer = observer_of_table(system) if observe else None
-    timeline = system.timeline()
-    engine = engine_for(system, system.recording, ensemble.seed, ensemble.study)
+    tabulator, timeline = Tabulator(system, observe), system.timeline()
+    engine = engine_for(system, tabulator.recording, ensemble.seed, ensemble.study)
     for part in ensemble.parts(most_runs):
         runs = np.arange(part.numbers.start, part.numbers.stop)
         counts = engine.run(timeline, runs, ensemble.threads)
         if counts.failures:
-            raise counts.failures[0]
-        table = table_of(system, runs, counts)
-        if observer:
-            observer.require_bounds(arguments := observer.arguments(counts, timeline))
-            # Streams of their own, so that observing changes no run.
-            generators = [np.random.default_rng([ensemble.seed, run]) for run in part.numbers]
-            drawn = observer.draws(arguments, generators)
-            for (name, one), rows in zip(
-                system.model.observations.items(), observer.rows_of, strict=True
-            ):
-                kind = np.int64 if one.family.support.is_whole else float
-                table[name] = drawn[:, rows].ravel().astype(kind)
-        yield table
+            raise counts.failures[min(counts.failures)]
+        yield tabulator.table(runs, counts, timeline, ensemble.seed)
 
 
 def run_whole(system: System, ensemble: Ensemble, observe: bool = False) -> pd.DataFrame:
     (table,) = run_in_pieces(system, ensemble, ensemble.runs, observe)
-    return table
-
-
-def table_of(system: System, runs: Ints, counts: Counts) -> pd.DataFrame:
-    """From the counts of the system's own recording."""
-    shape = len(runs), system.rows, *system.shape
-
-    def along(axis: int, values: Any) -> Any:
-        own = [-1 if one == axis else 1 for one in range(len(shape))]
-        return np.broadcast_to(np.reshape(values, own), shape).flatten()
-
-    columns = {"run": along(0, runs), "time": along(1, system.times)}
-    if "town" in system.by:
-        columns["town"] = along(2, np.arange(system.population.towns))
-    if "group" in system.by:
-        codes = along(3, np.arange(system.population.groups, dtype=np.int16))
-        columns["group"] = pd.Categorical.from_codes(codes, system.population.group_names)
-    columns |= {name: one.ravel() for name, one in zip(system.columns, counts.values, strict=True)}
-    table = pd.DataFrame(columns, copy=False)
-    table.attrs = system.method_and_step
     return table

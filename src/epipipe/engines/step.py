@@ -20,6 +20,7 @@ from epipipe.arrays import Floats, Ints
 from epipipe.engines.compiled import make_move, require_usable
 from epipipe.engines.engine import PhaseByPhase, State
 from epipipe.engines.ensemble import run_stoppably
+from epipipe.engines.forcings import Paths
 from epipipe.errors import InputError
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.mean_field import Expected, take_expected_steps
@@ -30,7 +31,7 @@ from epipipe.system.matrix import spread_evenly
 from epipipe.system.population import Population
 from epipipe.system.spec import LONGEST_STEP, longest_step
 from epipipe.system.system import System
-from epipipe.system.timeline import Phase, days_of
+from epipipe.system.timeline import Phase, Timeline, days_of
 
 MOST_COMMUTER_CELLS = 1000  # more are represented by a sample, with at least two from each town
 LARGE_SHARE = 0.05  # of all people; a town or a group with so many is looked at by itself too
@@ -56,6 +57,9 @@ class ExpectedSteps(PhaseByPhase):
         super().__init__(system, system.recording)
         self._sample, self._cells = sample, system.population.cells.chosen(sample.cells)
         self._rates = self.compiled.make_rates(1)
+
+    def _paths(self, timeline: Timeline, first: int, runs: Ints) -> Paths:
+        return self.compiled.forcings.at_their_means(len(runs))
 
     def _place(self, people: Ints, lanes: int) -> Expected:
         states, (kept, start, part, views) = self.system.states, self._sample
@@ -86,7 +90,7 @@ class ExpectedSteps(PhaseByPhase):
 
     def _run_phase(self, state: State, phase: Phase, start: float, end: float, stop: Stop) -> None:
         compiled, per_day = self.compiled, self.system.steps_a_day
-        compiled.enter(self._rates, phase, state.latent)
+        compiled.enter(self._rates, phase, state.latent, state.paths)
         first, last = int(self.system.step_at(start)), int(self.system.step_at(end))
         steps = first, last, self.steps_a_row, max(1, round(per_day / 2))
         arrays = compiled.arrows, self._rates, state.people
@@ -281,6 +285,7 @@ def _checked_once(check: Callable[..., Result], system: System, *arguments: obje
     ]
     contents += [system.start, system.values, system.contacts, system.changes, system.method]
     contents += [system.days, system.every, system.dt, system.spec.first_half]
+    contents += [system.covariates, system.origin]
     pickle.dump((check, contents, arguments), SimpleNamespace(write=digest.update), protocol=5)
     if (key := digest.digest()) in _remembered:
         return cast(Result, _remembered[key])

@@ -33,6 +33,7 @@ def calibrate(
     commuting_groups: Sequence[str] | None = None,
     schedule: Sequence[Mapping[str, Any]] = (),
     first_half: Half = "night",
+    covariates: Any = None,
     start: Any = None,
     regions: Mapping[str, Sequence[Any]] | None = None,
     sampler: str | None = None,
@@ -52,12 +53,13 @@ def calibrate(
         data: a file, a DataFrame or a dict, with `time` or `date` and a column named after each
             observation. Columns `town`, `region` or `group` say whom a row counts.
         sampler: "mcmc", "pmcmc" for particle MCMC, or "abc" for approximate Bayesian computation.
-            By default it is the first for the method "ode", the second for a stochastic method,
-            and the third for a stochastic method with a matrix.
+            By default it is the first for the method "ode", the second for a stochastic method
+            or a RandomWalk, and the third for those with a matrix.
         parameters: values that are fixed, also where the model has a prior. A list in place of a
             single value asks for a fit by group.
         schedule: as for `simulate`, but a day may be a date, and days, values and people may be
             expressions in the parameters, which are so fitted.
+        covariates: as for `simulate`. With `where={"location": ...}`, they are that location's.
         start: the time or date of the initial state; by default 0, or one interval before the
             first date.
         regions: the towns of each region that the data name.

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
-from epipipe.engines.simulate import engine_for, table_of
+from epipipe.engines.simulate import engine_for
+from epipipe.engines.table import Tabulator
 from epipipe.errors import InputError
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.problem import Problem
@@ -35,7 +36,8 @@ def drawn_runs(
     """The table of `simulate`, in which each run has one draw of the problem's fitted parameters.
 
     An approximate posterior consists of runs, and not only of their parameters. So each is replayed
-    with its own random stream, and stays that very run until the schedules differ.
+    with its own random stream, and stays that very run until the schedules differ. After particle
+    MCMC, a run keeps its draw's random walks for as long as the data go.
     """
     problem, fitted = with_step_for_draws(posterior, problem, days), posterior.problem.system
     system = problem.system.until(days, 1, by)
@@ -43,20 +45,29 @@ def drawn_runs(
     is_replayed = (
         posterior.approximate and has_same_engine and system.is_stepped and fitted.is_stepped
     )
+    walks: dict[str, Floats] = {}
     draws, numbers = posterior.values[evenly_spaced(len(posterior.draws), None)], np.array(runs)
     if is_replayed:
         is_other_step = problem.step and posterior.problem.step not in (None, problem.step)
         calibrated = posterior.runs_with(problem.step) if is_other_step else posterior.runs
         draws = calibrated.values
+    elif posterior.problem.sampler.uses_filter and fitted.model.processes:
+        draws, walks = posterior.runs.values, posterior.runs.walks
     # Shuffled, since neighbouring draws are alike and come from the same chain.
     drawn = np.random.default_rng(seed).permutation(len(draws))[numbers % len(draws)]
     values = _own_columns(posterior, problem, draws[drawn])
     if is_replayed:  # a run depends on its cells, so it starts with the calibration's
         system = system.with_cells_for(fitted.population.levels)
         numbers, seed = calibrated.numbers[drawn], posterior.seed
-    engine = engine_for(system, system.recording, seed, STUDY if is_replayed else "", is_replayed)
-    counts = engine.run(system.timeline(problem.values_of(values), len(values)), numbers, 1)
+    tabulator, timeline = Tabulator(system), system.timeline(problem.values_of(values), len(values))
+    timeline.walks = {name: walk[drawn] for name, walk in walks.items()}
+    engine = engine_for(
+        system, tabulator.recording, seed, STUDY if is_replayed else "", is_replayed
+    )
+    counts = engine.run(timeline, numbers, 1)
     if counts.failures:
         run = min(counts.failures)
         raise InputError(f"with the draw {problem.named(values[run])}: {counts.failures[run]}")
-    return table_of(system, np.array(runs), counts)
+    return tabulator.table(np.array(runs), counts, timeline, seed).drop(
+        columns="date", errors="ignore"
+    )

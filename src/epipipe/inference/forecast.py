@@ -35,17 +35,35 @@ def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.Data
         spans = _spans(data, _finest(data), data.end, data.end + days)
     else:
         spans = pairwise(_times(data.end, validated("every", every, Positive), data.end + days))
-    if by is None:
-        strata = list(data.rows[STRATA].drop_duplicates().itertuples(index=False))
-    else:
-        system = problem.system.until(problem.days, problem.system.every, by)
-        towns = system.population.town_names if "town" in system.by else [""]
-        strata = list(
-            product(towns, [""], system.population.group_names if "group" in system.by else [""])
-        )
-    each = product(problem.model.observations, spans, strata)
+    each = product(problem.model.observations, spans, _strata(problem, by))
     rows = [(name, *stratum, time, since) for name, (since, time), stratum in each]
     return _as_rows(problem, rows, days, every)
+
+
+def fitted_grid(problem: Problem, every: float | None, by: Any) -> pd.DataFrame:
+    """From the initial state to the end of the data, in rows that observe nothing."""
+    data = problem.data
+    if every is None:
+        every, times = _interval(_finest(data)), _finest(data)[["since", "time"]].to_numpy()
+        earlier = times.min() - _times(0, every, times.min() - data.start)
+        times = np.union1d(np.append(times, earlier.round(9)), [data.start, data.end])
+    else:
+        times = _times(data.start, validated("every", every, Positive), data.end)
+    spans = pairwise([data.start, *times])
+    rows = [
+        (None, *one, time, since) for (since, time), one in product(spans, _strata(problem, by))
+    ]
+    return _as_rows(problem, rows, problem.days, every)
+
+
+def _strata(problem: Problem, by: Any) -> list[tuple[str, ...]]:
+    """By default those whom the data count, unless the outputs need others."""
+    if by is None and not (by := problem.system.outputs_differ_by):
+        return list(problem.data.rows[STRATA].drop_duplicates().itertuples(index=False))
+    system = problem.system.until(problem.days, problem.system.every, by)
+    towns = system.population.town_names if "town" in system.by else [""]
+    groups = system.population.group_names if "group" in system.by else [""]
+    return list(product(towns, [""], groups))
 
 
 def _finest(data: Surveillance) -> pd.DataFrame:
@@ -90,6 +108,7 @@ def _as_rows(
             "apart; ask for more days"
         )
     table = pd.DataFrame(rows, columns=[*SERIES, "time", "since"]).assign(value=math.nan)
+    problem.system.require_covariates(table.time.max() - problem.data.start)
     check_reporting(problem.system, table, problem.data.moment, 0, problem.model.priors)
     return table
 

@@ -56,6 +56,7 @@ def log_likelihood(
     commuting_groups: Sequence[str] | None = None,
     schedule: Sequence[Mapping[str, Any]] = (),
     first_half: Half = "night",
+    covariates: Any = None,
     start: Any = None,
     regions: Mapping[str, Sequence[Any]] | None = None,
     seed: int = 0,
@@ -66,7 +67,7 @@ def log_likelihood(
 
     Args:
         method: "binomial" and "exact" estimate it with a bootstrap particle filter. That of "ode"
-            is exact.
+            is exact, unless the model has a RandomWalk.
         particles: of each filter.
         replicates: how many filters to run. Their likelihoods are averaged, and their spread gives
             the standard error.
@@ -86,9 +87,9 @@ def log_likelihood(
     if problem.sampler.is_approximate:
         raise InputError(
             "a particle filter collapses among many towns, so with a matrix only the method ode "
-            "has a likelihood; calibrate needs none, and takes the method binomial too"
+            "without a RandomWalk has a likelihood; calibrate needs none, and takes the others too"
         )
-    if method == "ode":
+    if problem.spec.is_deterministic:
         return _warned(_exact(problem), problem, seed, particles)
     needed = 64 * replicates * len(problem.data.rows)
     memory.require(needed, f"{replicates:,} replicates", "ask for fewer")

@@ -42,7 +42,7 @@ class Control:
 
 class Method(NamedTuple):
     name: str
-    takes: Callable[[str, bool], bool]  # a method of simulating, and whether there is a matrix
+    takes: Callable[[str, bool, bool], bool]  # the arguments of `sampler_named` after the name
     needs: str  # the same in words
     runs: Callable[[Control], float]  # of the model, roughly
     rounds: int = 1
@@ -63,20 +63,23 @@ SAMPLERS = {
     for one in (
         Method(
             "mcmc",
-            lambda method, _: method == "ode",
-            "the method ode, whose likelihood is exact",
+            lambda method, _, has_processes: method == "ode" and not has_processes,
+            "the method ode and no RandomWalk, so that the likelihood is exact",
             lambda control: control.budget or SHARE_USED * control.chains * EXACT_SETS,
         ),
         Method(
             "pmcmc",
-            lambda method, has_matrix: method != "ode" and not has_matrix,
-            "a stochastic method and no matrix, since a particle filter collapses among many towns",
+            lambda method, has_matrix, has_processes: (
+                (method != "ode" or has_processes) and not has_matrix
+            ),
+            "a stochastic method or a RandomWalk, and no matrix, since a particle filter collapses "
+            "among many towns",
             _filtered_runs,
             uses_filter=True,
         ),
         Method(
             "abc",
-            lambda method, has_matrix: method != "exact" or has_matrix,
+            lambda method, has_matrix, _: method != "exact" or has_matrix,
             "another method than exact, whose runs cannot be replayed beyond the data",
             lambda control: control.budget or ABC_BUDGET,
             rounds=ABC_ROUNDS,
@@ -87,11 +90,15 @@ SAMPLERS = {
 }
 
 
-def sampler_named(name: str | None, method: str, has_matrix: bool) -> Method:
+def sampler_named(
+    name: str | None, method: str, has_matrix: bool, has_processes: bool = False
+) -> Method:
     if name is None:
-        return next(one for one in SAMPLERS.values() if one.takes(method, has_matrix))
+        return next(
+            one for one in SAMPLERS.values() if one.takes(method, has_matrix, has_processes)
+        )
     checks.one_of("sampler", name, list(SAMPLERS))
-    if not SAMPLERS[name].takes(method, has_matrix):
+    if not SAMPLERS[name].takes(method, has_matrix, has_processes):
         raise InputError(f"the sampler {name} needs {SAMPLERS[name].needs}")
     return SAMPLERS[name]
 

@@ -15,7 +15,7 @@ from epipipe.arrays import Floats
 from epipipe.checks import AtLeastOne, validated
 from epipipe.errors import InputError
 from epipipe.inference import criticism, replay, storage
-from epipipe.inference.forecast import check_what_if, continued, grid
+from epipipe.inference.forecast import check_what_if, continued, fitted_grid, grid
 from epipipe.inference.methods import PARTICLES, RUN, Control, Sample
 from epipipe.inference.predictions import hubverse_table
 from epipipe.inference.problem import Problem
@@ -71,7 +71,7 @@ class Posterior:
         cls, problem: Problem, sample: Sample, control: Control, threads: int
     ) -> "Posterior":
         """With the warnings that come from holding it against the priors and the data."""
-        if problem.spec.method != "ode":
+        if not problem.spec.is_deterministic:
             description = f"{sample.description} {problem.system.about_the_method()}"
             sample = sample._replace(description=description)
         posterior, warnings = cls(problem, sample, control), [*sample.warnings, *problem.warnings]
@@ -109,13 +109,13 @@ class Posterior:
         count: int | None = None,
         seed: int | None = None,
         threads: int = 1,
+        rows: pd.DataFrame | None = None,
     ) -> CalibratedRuns:
-        """Runs that agree with the data. `seed` is that of their observations."""
+        """Runs that agree with the data, for these rows. `seed` is that of their observations."""
         self._require_convergence()
         problem, draws = replace(self.problem, step=step), self._sample.draws
-        if problem.spec.method == "ode" or (
-            step == self.problem.step and self._can_replay(threads)
-        ):
+        is_alike = step == self.problem.step and not self._changes_the_filter(rows)
+        if problem.spec.is_deterministic or (is_alike and self._can_replay(threads)):
             return CalibratedRuns(problem, draws, self.seed, count, seed)
         if problem.sampler.uses_filter:
             needed = draws.iloc[np.unique(evenly_spaced(len(draws), count))]
@@ -124,6 +124,14 @@ class Posterior:
         if step not in self._simulated_again:
             self._simulated_again[step] = replay.simulated_again(problem, self._control, threads)
         return CalibratedRuns(problem, self._simulated_again[step], self.seed, count, seed)
+
+    def _changes_the_filter(self, rows: pd.DataFrame | None) -> bool:
+        """Its draws rest on the times at which it stops."""
+        data = self.problem.data
+        if rows is None or not self.problem.sampler.uses_filter:
+            return False
+        known = np.round([data.start, *data.rows.since, *data.rows.time], 9)
+        return not np.isin(rows.time[rows.time < data.end].round(9), known).all()
 
     def _can_replay(self, threads: int) -> bool:
         if self._replay_matches is None:
@@ -137,6 +145,31 @@ class Posterior:
                 "the calibration has not converged, so nothing can be predicted from it. "
                 + " ".join(self._sample.faults)
             )
+
+    def states(
+        self,
+        *,
+        runs: int | None = None,
+        every: float | None = None,
+        by: Sequence[str] | None = None,
+        threads: int = 1,
+    ) -> pd.DataFrame:
+        """The course of the outbreak from the initial state to the end of the data.
+
+        Each run has one draw's parameters, and is conditioned on all the data. By default there
+        is a run for each draw, in their order. `forecast` explains the other arguments.
+
+        Returns:
+            The columns of `forecast`, but for the observations.
+        """
+        self._require_convergence()
+        runs = len(self.draws) if runs is None else validated("runs", runs, AtLeastOne)
+        threads, rows = (
+            validated("threads", threads, AtLeastOne),
+            fitted_grid(self.problem, every, by),
+        )
+        self._require_memory(runs, len(rows))
+        return self.runs_with(self.problem.step, runs, None, threads, rows).table(rows, (), threads)
 
     def forecast(
         self,
@@ -164,7 +197,8 @@ class Posterior:
 
         Returns:
             Columns run, time, date, town, region and group where they apply, the people in each
-            compartment, each transition's count since the previous row, and the observations.
+            compartment, each transition's count since the previous row, the processes, the
+            outputs and the observations.
         """
         self._require_convergence()
         problem, threads = self.problem, validated("threads", threads, AtLeastOne)
@@ -174,7 +208,8 @@ class Posterior:
                 "a hubverse forecast has the series of the data; leave out every and by"
             )
         rows = continued(problem, days) if hubverse else grid(problem, days, every, by)
-        self._require_memory(runs or USUAL_RUNS, len(rows), hubverse)
+        repeats = 1 if hubverse else len(problem.model.observations)
+        self._require_memory(runs or USUAL_RUNS, len(rows) // repeats, hubverse)
         check_what_if(problem, schedule, rows)
         chosen = self.runs_with(self.step_until(rows.time.max(), schedule), runs, seed, threads)
         if not hubverse:
@@ -182,13 +217,14 @@ class Posterior:
         predicted = chosen.predicted(rows, schedule, threads)
         return hubverse_table(predicted, problem.data, problem.data.end)
 
-    def _require_memory(self, runs: int, rows: int, hubverse: bool) -> None:
+    def _require_memory(self, runs: int, rows: int, hubverse: bool = False) -> None:
         """In numbers of 8 bytes, with the copies that are made of them on the way."""
         model = self.problem.model
         columns = len(model.compartments) + len(model.transitions) + len(model.observations)
-        a_run = 4 * rows if hubverse else rows // len(model.observations) * (2 * columns + 10)
+        columns += len(model.processes) + len(model.outputs)
+        a_run = rows * (4 if hubverse else 2 * columns + 10)
         needed = 8 * runs * (a_run + 3 * len(self.problem.priors.names) + 12)
-        memory.require(needed, f"a forecast of {runs:,} runs", "ask for fewer runs or days")
+        memory.require(needed, f"a table of {runs:,} runs", "ask for fewer runs or days")
 
     def to_arviz(self) -> Any:
         """The draws as ArviZ holds them. This needs the package arviz."""
@@ -205,7 +241,7 @@ class Posterior:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the draws as one Parquet file, with the model and the data in its metadata."""
         checksums, draws = self._checksums, self._sample.draws
-        if not self._is_loaded and self.converged and self.problem.spec.method != "ode":
+        if not self._is_loaded and self.converged and not self.problem.spec.is_deterministic:
             checksums = replay.checksums(self.problem, draws, self.seed)
         storage.save(
             Path(path), storage.Stored(self.problem, self._sample, self._control, checksums)

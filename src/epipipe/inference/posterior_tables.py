@@ -1,16 +1,18 @@
 """From a posterior to the tables that are written and drawn: its fit, forecast and scores."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epipipe.inference.forecast import check_what_if, continued_over
+from epipipe.inference.forecast import check_what_if, continued_over, fitted_grid, grid
 from epipipe.inference.posterior import Posterior
-from epipipe.inference.predictions import Predicted, bands, hubverse_table, score
+from epipipe.inference.predictions import LIMITS, Predicted, bands, hubverse_table, quantiles, score
 from epipipe.inference.priors import Priors
-from epipipe.io.surveillance import SERIES
+from epipipe.inference.replay import USUAL_RUNS
+from epipipe.io.surveillance import SERIES, STRATA
 
 # Each parameter's prior and posterior density, on one grid.
 
@@ -41,6 +43,8 @@ def densities(draws: pd.DataFrame, names: Sequence[str], priors: Priors) -> pd.D
     return pd.concat(tables, ignore_index=True)
 
 
+VALUES_OF_OUTPUTS, FEWEST_RUNS = 20_000_000, 200  # with many towns, fewer runs are held
+
 Schedule = Sequence[Mapping[str, Any]]
 
 
@@ -52,6 +56,7 @@ class PosteriorTables(NamedTuple):
     )
     hubverse: pd.DataFrame | None = None  # of the plain forecast
     scores: pd.DataFrame | None = None
+    outputs: pd.DataFrame | None = None  # see `output_bands`
 
 
 def posterior_tables(
@@ -68,7 +73,7 @@ def posterior_tables(
         densities(posterior.draws, [*posterior.summary.parameter], problem.priors),
     )
     if not days and withheld is None:
-        return tables
+        return tables._replace(outputs=output_bands(posterior, 0, {}, problem.step, threads))
     rows = continued_over(problem, days, withheld)
     schedules = what_if or {}
     for schedule in schedules.values():
@@ -88,7 +93,45 @@ def posterior_tables(
     return tables._replace(
         forecast=forecast.droplevel(1).reset_index(names="what_if"),
         hubverse=hubverse_table(plain, data, data.end),
+        outputs=output_bands(posterior, rows.time.max() - data.end, schedules, step, threads),
     )
+
+
+def output_bands(
+    posterior: Posterior,
+    days: float,
+    what_if: Mapping[str, Schedule],
+    step: float | None,
+    threads: int,
+) -> pd.DataFrame | None:
+    """The LIMITS of each output over the fitted period, and over a forecast of so many days.
+
+    They are those of all people together, unless the outputs need towns or groups told apart.
+    """
+    problem, names = posterior.problem, list(posterior.problem.model.outputs)
+    if not names:
+        return None
+    data, by, tables = problem.data, problem.system.outputs_differ_by, []
+    rows = fitted_grid(problem, None, by).assign(is_forecast=False)
+    if days:
+        later = grid(problem, days, None, by).drop_duplicates([*STRATA, "time"])
+        rows = pd.concat(
+            [rows, later.assign(observation=None, is_forecast=True)], ignore_index=True
+        )
+    count = np.clip(VALUES_OF_OUTPUTS // (len(rows) * len(names)), FEWEST_RUNS, USUAL_RUNS)
+    runs = posterior.runs_with(step, min(count, len(posterior.draws)), None, threads, rows)
+    labels = rows[["time", *by, "is_forecast"]].copy()
+    if data.start_date:
+        labels.insert(1, "date", data.dates(labels.time))
+    for case, schedule in {"": (), **what_if}.items():
+        for name, values in zip(names, runs.columns(names, rows, schedule, threads), strict=True):
+            with warnings.catch_warnings(action="ignore"):  # a ratio may be undefined in all runs
+                limits = dict(zip(LIMITS, quantiles(values, [*LIMITS.values()]), strict=True))
+            table = pd.concat(
+                [pd.DataFrame({"what_if": case, "output": name}, rows.index), labels], axis=1
+            )
+            tables.append(table.assign(**limits)[labels.is_forecast | (not case)])
+    return pd.concat(tables, ignore_index=True)
 
 
 def _with_values(predicted: Predicted, withheld: pd.DataFrame) -> Predicted:

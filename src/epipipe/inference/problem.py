@@ -17,12 +17,14 @@ from epipipe.inference.priors import Priors
 from epipipe.io.arguments import spec_from
 from epipipe.io.options import FOR_AN_OUTBREAK, Reading, reading_from, surveillance_roles
 from epipipe.io.series_counts import Modelled
-from epipipe.io.surveillance import SERIES, STRATA, Surveillance, read_surveillance, series_name
+from epipipe.io.surveillance import STRATA, Surveillance, read_surveillance, series_name
 from epipipe.model.expressions import Tree, evaluate, suggestion
+from epipipe.model.loading import load_model
 from epipipe.model.model import Model
+from epipipe.system.covariates import Origin
 from epipipe.system.mistakes import check_reporting, check_schedule, check_system
 from epipipe.system.population import Population, Strata, listed
-from epipipe.system.spec import STEPPED, Origin, Spec
+from epipipe.system.spec import STEPPED, Spec
 from epipipe.system.system import System, build
 from epipipe.system.timeline import days_of
 from epipipe.system.values import Values, is_list
@@ -52,7 +54,7 @@ class Problem:
 
     @property
     def sampler(self) -> Method:
-        return sampler_named(self.given_sampler, self.spec.method, self.spec.matrix is not None)
+        return _sampler(self.given_sampler, self.spec)
 
     @property
     def days(self) -> float:
@@ -106,11 +108,12 @@ class Problem:
         return ", ".join(f"{name} = {value:.4g}" for name, value in pairs)
 
     def derived(self, sets: Floats) -> dict[str, Floats]:
-        """The constant definitions."""
+        """The constant definitions that are the same in all towns."""
         values, columns = self.values_of(sets), dict[str, Floats]()
         for name, tree in self.model.define.items():
-            if (tree := self.model.written_out(tree)).names <= {"pi", *values} and not tree.mixes:
-                found = evaluate(tree, values) * np.ones((len(sets), 1, 1))
+            if not self.system.model.is_constant(tree := self.model.written_out(tree)):
+                continue
+            if (found := evaluate(tree, values) * np.ones((len(sets), 1, 1))).shape[2] == 1:
                 columns |= zip(self._titles(name, found.shape[1]), found[..., 0].T, strict=True)
         return columns
 
@@ -173,6 +176,10 @@ class Problem:
             )
 
 
+def _sampler(name: str | None, spec: Spec) -> Method:
+    return sampler_named(name, spec.method, spec.matrix is not None, bool(spec.model.processes))
+
+
 def build_problem(
     spec: Spec,
     data: Any,
@@ -189,10 +196,16 @@ def build_problem(
             "the model has no observations, which say how data arise from it; add a section such "
             f"as `observations: {{cases: Poisson({next(iter(spec.model.transitions))})}}`"
         )
-    sampler_named(sampler, spec.method, spec.matrix is not None)
+    _sampler(sampler, spec)
     data, withheld = read_data(spec.model, data, start, reading, spec.dt), None
     if hold_out:
         data, withheld = split_off_the_end(data, hold_out)
+    given = spec.parameters if hasattr(spec.parameters, "keys") else ()
+    if both := [name for name in spec.covariates or () if name in spec.model.priors.keys() - given]:
+        raise InputError(
+            f"{both[0]} has a prior, and a column in a table of covariates too. Delete the prior "
+            "to take the table's values, or the column to fit it."
+        )
     spec = replace(spec, model=_with_given_values_fixed(spec.model, spec.parameters))
     problem = Problem(spec, data, regions, sampler, withheld=withheld)
     problem.check_data()
@@ -212,10 +225,17 @@ def problem_from(arguments: Mapping[str, Any], reading: Mapping[str, Any]) -> Pr
             )
         hint = suggestion(name, [*sorted(arguments.keys() - {"reading"}), *FOR_AN_OUTBREAK])
         raise InputError(f"there is no keyword {name} here; {hint}")
-    spec = spec_from(arguments)
-    options = reading_from(reading, surveillance_roles(list(spec.model.observations)), "keyword")
+    model = load_model(arguments["model"])
+    options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
+    spec = spec_from({**arguments, "model": model, "location": location_of(options)})
     others: dict[str, Any] = {name: arguments.get(name) for name in ("start", "regions", "sampler")}
     return build_problem(spec, arguments["data"], options, **others)
+
+
+def location_of(reading: Reading) -> str | None:
+    """The one whose rows are taken from the data, and so from the covariates too."""
+    chosen = [values for title, values in reading.where.items() if title.casefold() == "location"]
+    return chosen[0][0] if chosen and len(chosen[0]) == 1 else None
 
 
 def _with_given_values_fixed(model: Model, parameters: Any) -> Model:
@@ -286,7 +306,7 @@ def strata_of(rows: pd.DataFrame, population: Population, regions: Regions) -> t
     labels = zip(*(rows[name].tolist() for name in STRATA), strict=True)
     stratum = np.array([known.setdefault(one, len(known)) for one in labels])
     masks = np.zeros((len(known), population.groups, population.towns), bool)
-    is_one_place = not population.town_names and len({one[:2] for one in known}) == 1
+    is_one_place = not population.town_names and len({one[:2] for one in known} - {("", "")}) < 2
     for own, (town, region, group) in zip(masks, known, strict=True):
         towns: Any = slice(None)
         if is_one_place:  # whatever the data call it
@@ -310,4 +330,5 @@ def strata_of(rows: pd.DataFrame, population: Population, regions: Regions) -> t
 
 def describe(data: Surveillance, row: Any) -> str:
     """Such as "cases in Oslo at 2020-03-12"."""
-    return f"{series_name(*(row[key] for key in SERIES))} at {data.moment(row['time'])}"
+    what = row["observation"] if pd.notna(row["observation"]) else "the row"
+    return f"{series_name(what, *(row[key] for key in STRATA))} at {data.moment(row['time'])}"

@@ -6,6 +6,7 @@ draw as they did, and with the same step. Otherwise the runs are conditioned on 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.checks import AtLeastOne, Count, validated
+from epipipe.engines.table import attributes, further_columns
 from epipipe.errors import InputError
 from epipipe.inference.methods import ABC_BUDGET, PARTICLES, RUN, Control
 from epipipe.inference.metropolis import MOST_PARTICLES
@@ -21,7 +23,7 @@ from epipipe.inference.problem import Problem
 from epipipe.inference.runs import ProblemLikelihood, ProblemRuns, pieces
 from epipipe.inference.samplers import all_rounds
 from epipipe.io.surveillance import STRATA
-from epipipe.system.observation import Counts
+from epipipe.system.quantities import Counts
 
 USUAL_RUNS = 1000
 NOISE = 1  # keeps the noise of these observations apart from that which ABC has matched
@@ -71,29 +73,66 @@ class CalibratedRuns:
             means[runs] = made.observer.means(arguments)[:, -len(rows) :]
         return Predicted(rows, draws, means)
 
-    def table(self, rows: pd.DataFrame, what_if: Any, threads: int) -> pd.DataFrame:
-        """As that of `simulate`, for the rows of `forecast.grid`."""
-        problem, model = self._problem, self._problem.model
-        counted, names = [*model.compartments, *model.transitions], list(model.observations)
-        made, places = self._made(rows, what_if, counted), len(rows) // len(names)
-        out = np.zeros((len(counted) + len(names), len(self.values), places))
+    def columns(
+        self, names: Sequence[str], rows: pd.DataFrame, what_if: Any, threads: int
+    ) -> Floats:
+        """[name, run, row], for the rows of `forecast.fitted_grid` or of `forecast.grid`.
+
+        The latter repeat for each observation, and the result has them once.
+        """
+        observed = list(rows.observation.dropna().unique())
+        made, places = self._made(rows, what_if, names), len(rows) // (len(observed) or 1)
+        out, first = np.zeros((len(names), len(self.values), places)), len(made.values)
         for runs, counts, _, drawn in self._replayed(made, threads):
-            for column, name in enumerate(counted):
-                out[column, runs] = made.observer.counted(counts, name, slice(-places, None))
-            out[-len(names) :, runs] = np.split(drawn[:, -len(rows) :], len(names), axis=1)
-        strata, each = [name for name in STRATA if (rows[name] != "").any()], np.arange(places)
-        labels = (
-            rows[["time", *strata]].iloc[np.tile(each, len(self.values))].reset_index(drop=True)
-        )
+            timeline = made.timeline(self.values[runs])
+            for own, name in zip(out, names, strict=True):
+                if name in observed:
+                    own[runs] = drawn[:, first + observed.index(name) * places :][:, :places]
+                else:
+                    own[runs] = made.observer.column(
+                        name, counts, timeline, first + np.arange(places)
+                    )
+        return out
+
+    def table(self, rows: pd.DataFrame, what_if: Any, threads: int) -> pd.DataFrame:
+        """As that of `simulate`."""
+        problem, model = self._problem, self._problem.model
+        counted = [*model.compartments, *model.transitions]
+        has_towns = problem.system.population.towns == 1 or (rows.town != "").all()
+        observed = list(rows.observation.dropna().unique())
+        names = [*counted, *further_columns(model, has_towns), *observed]
+        out = self.columns(names, rows, what_if, threads)
+        strata, places = [name for name in STRATA if (rows[name] != "").any()], out.shape[2]
+        each = np.tile(np.arange(places), len(self.values))
+        labels = rows[["time", *strata]].iloc[each].reset_index(drop=True)
         table = {"run": np.arange(len(self.values)).repeat(places), "time": labels.time}
         if problem.data.start_date:
             table["date"] = problem.data.dates(labels.time)
         table |= {name: labels[name] for name in strata}
-        for name, values in zip([*counted, *names], out.reshape(len(out), -1), strict=True):
-            is_whole = (values % 1 == 0).all() if name in names else problem.spec.method != "ode"
+        for name, values in zip(names, out.reshape(len(out), -1), strict=True):
+            is_whole = name in counted and problem.spec.method != "ode"
+            is_whole |= name in observed and (values % 1 == 0).all()
             table[name] = values.astype(np.int64) if is_whole else values
         found = pd.DataFrame(table, copy=False)
-        found.attrs = problem.system.method_and_step
+        found.attrs = attributes(problem.system)
+        return found
+
+    @cached_property
+    def walks(self) -> dict[str, Floats]:
+        """Each as [run, period], as far as the data go. A particle filter has only one town."""
+        system, made = self._problem.system, self._made(None, ())
+        times = made.observer.recording.times
+        ends = {
+            name: np.searchsorted(times, system.periods(name, times[-1]) + 1e-6)
+            for name, process in system.model.processes.items()
+            if process.is_walk
+        }
+        found: dict[str, Floats] = {
+            name: np.zeros((len(self.values), len(own))) for name, own in ends.items()
+        }
+        for runs, counts, _, _ in self._replayed(made, threads=1):
+            for name, own in ends.items():
+                found[name][runs] = counts.processes[name][:, own, 0]
         return found
 
     def _made(
@@ -128,7 +167,8 @@ class CalibratedRuns:
                             "high for the solver; check the schedule, and how the model behaves "
                             "after the data"
                         )
-                    yield runs, Counts(counts.values[:, at], {}), arguments[:, at], drawn
+                    paths = {name: one[at] for name, one in counts.processes.items()}
+                    yield runs, Counts(counts.values[:, at], {}, paths), arguments[:, at], drawn
 
 
 def checksums(problem: Problem, draws: pd.DataFrame, seed: int, threads: int = 1) -> Floats:

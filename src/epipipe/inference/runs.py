@@ -11,7 +11,8 @@ from epipipe.engines.simulate import engine_for
 from epipipe.inference.filter import ParticleFilter
 from epipipe.inference.methods import Simulated
 from epipipe.inference.problem import Problem, describe, strata_of
-from epipipe.system.observation import Counts, Observer
+from epipipe.system.observation import Observer
+from epipipe.system.quantities import Counts
 from epipipe.system.timeline import Timeline
 
 STUDY = "calibration"  # with the seed and a run's number, it decides the run's random stream
@@ -91,24 +92,31 @@ class ProblemLikelihood:
 
 
 class DataSimulator:
-    """Generates data like the problem's own. A run's last state is the number who are infected."""
+    """Generates data like the problem's own.
+
+    A run's last state is the number who are infected, and the value of each random walk.
+    """
 
     def __init__(self, problem: Problem, seed: int, threads: int) -> None:
         self._runs = ProblemRuns(problem, seed, columns=problem.model.infected)
         self._is_infected = np.isin(self._runs.observer.recording.columns, problem.model.infected)
+        self._walks = [name for name, one in problem.model.processes.items() if one.is_walk]
         self._seed, self._threads = seed, threads
 
     def __call__(self, values: Floats, runs: Ints) -> Simulated:
         observer = self._runs.observer
         data, state = np.zeros((len(values), len(observer.at))), np.zeros((len(values), 1))
+        walks = np.zeros((len(values), len(self._walks)))
         for own in pieces(len(values), self._runs.sets_at_once):
             counts, arguments = self._runs.observe(values[own], runs[own], 0, self._threads)
             # A run's noise must not depend on its batch.
             generators = [np.random.default_rng([self._seed, run]) for run in runs[own]]
             data[own] = observer.draws(arguments, generators)
+            for column, name in enumerate(self._walks):
+                walks[own, column] = counts.processes[name][:, -1].mean(axis=1)
             if self._is_infected.any():
                 state[own, 0] = counts.values[self._is_infected, :, -1].sum(axis=(0, 2))
             else:  # what is expected of the last observations stands in for it
                 is_last = observer.at == observer.at.max()
                 state[own, 0] = observer.means(arguments)[:, is_last].sum(axis=1)
-        return Simulated(data, np.log1p(np.abs(state)))
+        return Simulated(data, np.hstack([np.log1p(np.abs(state)), walks]))

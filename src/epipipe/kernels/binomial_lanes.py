@@ -69,8 +69,8 @@ def binomial_steps(
             for arrow in range(first, after):
                 may_have_changed |= step == first_step or arrows.is_varying[arrow]
             if may_have_changed:
-                exits = rates.values[first:after]
-                _find_probabilities(exits, 1 / steps_a_day, arrows.is_leaping, p[first:after])
+                exits, is_leaping = rates.values[first:after], arrows.is_leaping[state]
+                _find_probabilities(exits, 1 / steps_a_day, is_leaping, p[first:after])
         for arrow in range(len(lanes.moved)):
             source = arrows.source[arrow]
             if source == OUTSIDE:

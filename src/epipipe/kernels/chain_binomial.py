@@ -30,7 +30,7 @@ class Clock(NamedTuple):
     steps_a_row: int
     steps_a_shift: int
     first_shift: int
-    is_read: bool  # whether any rate holds t
+    is_read: bool  # whether any rate rests on the time
 
 
 class Census(NamedTuple):
@@ -134,7 +134,7 @@ def _renew(
                 for place in range(len(hazard)):
                     hazard[place] += hazards[arrow + 1, place]
         if first < end and state < states:
-            if arrows.is_leaping:
+            if arrows.is_leaping[state]:
                 _raise_for_leaping(hazards[first:end])
             renew_probabilities(large, hazards, shift, first, end)
 

@@ -12,7 +12,16 @@ import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.kernels.jit import Stop, helper, is_set, kernel
-from epipipe.kernels.rates import NO_MOVE, OUTSIDE, TIME, Arrows, Counting, Rates, Timetable
+from epipipe.kernels.rates import (
+    NO_MOVE,
+    OUTSIDE,
+    TIME,
+    Arrows,
+    Counting,
+    Rates,
+    Timetable,
+    evaluate_rates,
+)
 
 NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 WEIGHTS = np.array(
@@ -27,6 +36,7 @@ WEIGHTS = np.array(
         [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40],  # its error
     ]
 )
+JUST_BEFORE = 1 - 1e-14  # times the end of a step, at which a covariate may jump
 # The length of a tuple is part of its type, so Numba compiles the loops for that number of lanes.
 Lanes = tuple[tuple[()], ...]
 
@@ -78,9 +88,10 @@ def attempt_step(
         for first in range(0, rates.inputs.shape[1], width):
             time = rates.inputs[TIME, first:]
             for lane in range(width):
-                time[lane] = step.time[lane] + NODES[stage] * step.size[lane]
+                moment = step.time[lane] + NODES[stage] * step.size[lane]
+                time[lane] = max(step.time[lane], moment * JUST_BEFORE)
         _count_present(trial, cells, rates.present)
-        function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+        evaluate_rates(function, rates)
         _find_slopes(arrows, rates, cells, trial, step.slopes[stage])
         if stage == 0:
             _check_rates(arrows, rates, tolerance, cells.lanes, step.has_usable_rates)
@@ -264,6 +275,41 @@ def solve_sets(
 
 
 @helper
+def solve_lanes(
+    function: Any,
+    arrows: Arrows,
+    space: Space,
+    stop: Stop,
+    tolerance: Tolerance,
+    stops: Stops,
+    start: float,
+    end: float,
+) -> bool:
+    """Take all lanes of space.step.y from `start` to `end`, and say whether they got there."""
+    step, lanes = space.step, space.lanes
+    for lane in range(len(lanes.set)):
+        step.time[lane], lanes.steps[lane] = start, 0
+        lanes.wanted[lane] = lanes.wanted[lane] if start else FIRST_STEP
+    for time in stops.times:
+        until = min(time, end)
+        while start < until:
+            for lane in range(len(lanes.set)):
+                left, lanes.until[lane] = until - step.time[lane], until
+                step.size[lane] = min(left, lanes.wanted[lane], stops.longest_step)
+            attempt_step(function, arrows, space.rates, space.cells, step, tolerance)
+            start = until
+            for lane in range(len(lanes.set)):
+                if step.size[lane] and not _judge(step, lanes, lane, stops.most_steps):
+                    return False
+                start = min(start, step.time[lane])
+            if is_set(stop):
+                return False
+        if start == end:
+            break
+    return True
+
+
+@helper
 def _judge(step: Step, lanes: LaneProgress, lane: int, most_steps: int) -> bool:
     """Take the step if it was good, and choose the next. Says whether there is a way on."""
     size, error = step.size[lane], step.error[lane]
@@ -321,7 +367,7 @@ def _arrive(
         is_new, phase = table.ends[number, phase] >= stops.start, phase + 1
         _enter(space, lane, table, number, phase)
         if is_new and table.move[number, phase] != NO_MOVE:
-            _move(y, lane, table, table.move[number, phase], table.moving[number, phase])
+            move_shares(y, lane, table, table.move[number, phase], table.moving[number, phase])
     for cell in range(len(cells.home)):
         cells.at_work[cell, lane] = stops.is_day[stop] and table.commutes[number, phase, cell]
     lanes.phase[lane], lanes.next_stop[lane] = phase, stop
@@ -342,7 +388,7 @@ def _count(space: Space, lane: int, counting: Counting, counts: Floats) -> None:
 
 
 @helper
-def _move(y: Floats, lane: int, table: Timetable, move: int, people: float) -> None:
+def move_shares(y: Floats, lane: int, table: Timetable, move: int, people: float) -> None:
     is_source, there = table.is_source[move], 0.0
     for row in range(is_source.size):
         there += y[row, lane] * is_source.flat[row]

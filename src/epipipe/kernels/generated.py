@@ -13,10 +13,13 @@ from types import ModuleType
 from typing import Any
 
 import numba
+import numpy as np
 from numba.types import float64, void
 
 from epipipe.arrays import Floats
+from epipipe.kernels.forcings import look_up
 from epipipe.kernels.jit import OPTIONS, cache_folder, caching_in, helper, inlined, taking_turns
+from epipipe.kernels.lane_math import exp_of_minus
 
 # What the generated code of a model's rates calls. A row has the places of one group together.
 
@@ -25,6 +28,13 @@ from epipipe.kernels.jit import OPTIONS, cache_folder, caching_in, helper, inlin
 def share(part: float, whole: float) -> float:
     """Where nobody is present, nobody is met."""
     return part / whole if whole > 0 else 0.0
+
+
+@inlined
+def remainder(x: float, divisor: float) -> float:
+    """With the sign of the divisor. The operator % is a call, which is not vectorised."""
+    rest = x - divisor * np.floor(x / divisor)
+    return float(rest + divisor if rest * divisor < 0 else rest)  # the quotient was rounded up
 
 
 @helper
@@ -56,7 +66,7 @@ def meet(contacts: Floats, shares: Floats, out: Floats) -> None:
 
 
 _ROWS = float64[:, ::1]
-_SIGNATURE = void(_ROWS, _ROWS, float64[:, :, ::1], _ROWS, _ROWS)
+_SIGNATURE = void(_ROWS, _ROWS, float64[:, :, ::1], float64[::1], _ROWS, _ROWS)
 _OPTIONS = {name: OPTIONS[name] for name in ("error_model", "_nrt")}
 
 
@@ -67,7 +77,8 @@ def compile_rates(source: str) -> Any:
     file = _saved(source, name)
     # Numba looks the module up by its name when it loads the function from its cache.
     module = sys.modules[name] = ModuleType(name)
-    vars(module).update(share=share, add_groups=add_groups, meet=meet)
+    called = share, remainder, add_groups, meet, look_up, exp_of_minus
+    vars(module).update({one.__name__: one for one in called})
     exec(compile(source, file or name, "exec"), vars(module))
     if numba.config.DISABLE_JIT:
         return module.rates

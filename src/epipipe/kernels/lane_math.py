@@ -58,8 +58,8 @@ def minus_log(x: float) -> float:
 
 @inlined
 def exp_of_minus(x: float) -> float:
-    """For x ≥ 0, as a power of 2 times Taylor's series for the rest. It ends at 10⁻³⁰⁴."""
-    x = min(x, 700.0)
+    """As a power of 2 times Taylor's series for the rest. It ends at 10⁻³⁰⁴ and 10³⁰⁴."""
+    x = max(min(x, 700.0), -700.0)
     halvings = np.floor(x * (1 / LOG_2) + 0.5)
     y = halvings * LOG_2 - x
     y2 = y * y

@@ -7,7 +7,7 @@ from epipipe.arrays import Bools, Floats, Ints
 from epipipe.checks import MOST_ARRIVALS
 from epipipe.kernels.jit import Stop, helper, is_set, kernel
 from epipipe.kernels.lanes import fill
-from epipipe.kernels.rates import FASTEST, OUTSIDE, TIME, Arrows, Rates, are_usable
+from epipipe.kernels.rates import FASTEST, OUTSIDE, TIME, Arrows, Rates, are_usable, evaluate_rates
 
 # The right-hand side of a declared model's ordinary differential equations.
 
@@ -36,7 +36,7 @@ def find_slopes(
         for cell in range(len(place)):
             # A solver may step just below 0, which must not make a rate negative.
             rates.present[state, place[cell]] += max(people[state, cell], 0.0)
-    function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+    evaluate_rates(function, rates)
     if forgives_negative:
         for position in range(rates.values.size):
             if rates.values.flat[position] < 0.0:
@@ -134,7 +134,7 @@ def take_expected_steps(
                 total += own[cell]
             run.person_steps[state] += total
         fill(rates.inputs[TIME], step / steps_a_day)
-        function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+        evaluate_rates(function, rates)
         _find_probabilities(arrows, rates.values, 1 / steps_a_day, step == first, run.p)
         for arrow in range(len(moving)):
             source, p, own = arrows.source[arrow], run.p[arrow], moving[arrow]
@@ -178,7 +178,7 @@ def _find_probabilities(arrows: Arrows, rates: Floats, dt: float, is_new: bool, 
                 rate = rates[arrow, place]
                 p[arrow, place] = dt * min(rate, highest) if rate > 0.0 else 0.0
                 total += p[arrow, place]
-            if state < states and total > (1.0 if arrows.is_leaping else 0.0):
-                leaving = 1.0 if arrows.is_leaping else -math.expm1(-total)
+            if state < states and total > (1.0 if arrows.is_leaping[state] else 0.0):
+                leaving = 1.0 if arrows.is_leaping[state] else -math.expm1(-total)
                 for arrow in range(first, end):
                     p[arrow, place] *= leaving / total

@@ -12,169 +12,24 @@ import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.kernels.binomial_lanes import binomial_steps
-from epipipe.kernels.densities import add_log_density
+from epipipe.kernels.dormand_prince import Space, Stops, Tolerance, move_shares, solve_lanes
+from epipipe.kernels.forcings import knots_and_values
 from epipipe.kernels.gillespie import gillespie_events
-from epipipe.kernels.jit import Stop, helper, variant
-from epipipe.kernels.lanes import Lanes
+from epipipe.kernels.jit import Stop, helper, merged, variant
+from epipipe.kernels.lanes import Lanes, fill
+from epipipe.kernels.particles import (
+    DataRows,
+    Delays,
+    Particles,
+    choose_parents,
+    delay_reports,
+    trace_back,
+    weigh,
+)
+from epipipe.kernels.processes import draw_period
 from epipipe.kernels.rates import FIRST_LATENT, NO_MOVE, Arrows, Counting, Timetable
-from epipipe.kernels.streams import Stream, Streams, random_bits, uniform
+from epipipe.kernels.streams import Stream, Streams, random_bits
 from epipipe.kernels.variates import draw_people
-
-# The particles of a filter: their ancestry, their counts, their weights and their resampling.
-
-
-class DataRows(NamedTuple):
-    """The data, sorted by time."""
-
-    first: Ints  # [time]: its first row; one more entry has their number
-    since: Ints  # [row]: the time after which its transitions are counted
-    stratum: Ints
-    family: Ints
-    value: Floats
-    is_transition: Bools  # [column]
-
-
-class Particles(NamedTuple):
-    """`counts` and `parents` hold the latest times, each at its number modulo their length."""
-
-    people: Floats  # [time modulo 2, state, group, particle]
-    latent: Floats  # [time modulo 2, name, particle]: values that it hands down as it does people
-    counts: Floats  # [time, column, stratum, particle]; a transition's is since the previous time
-    parents: Ints  # [time, particle]: from which particle of the previous time it went on
-    weights: Floats  # [particle]
-    ancestors: Ints  # space for those at some earlier time
-    seen: Floats  # [column, and then latent name, particle]: what one row counts
-    arguments: Floats  # [argument, particle]: of that row's distribution
-    unused: Floats  # the generated function takes contacts, as that of the rates does
-
-
-def make_particles(
-    number: int, room: int, states: int, groups: int, latent: int, counts: tuple[int, int, int]
-) -> Particles:
-    """`room` is the number, rounded up to whole blocks of lanes."""
-    return Particles(
-        np.zeros((2, states, groups, room)),
-        np.zeros((2, latent, room)),
-        np.zeros((*counts, room)),
-        np.zeros((counts[0], room), np.uint32),
-        np.zeros(number),
-        np.zeros(number, np.uint32),
-        np.zeros((counts[1] + latent, number)),
-        np.zeros((2, number)),
-        np.zeros((0, 0, 0)),
-    )
-
-
-@helper
-def weigh(
-    function: Any, particles: Particles, rows: DataRows, inputs: Floats, time: int, by_row: Floats
-) -> int:
-    """Find the log-weights, and return the first row that no particle can give, or else −1.
-
-    by_row[row] gets a description of the weights so far, unless it has no rows.
-    """
-    weights, arguments = particles.weights, particles.arguments
-    weights[:] = 0.0
-    for row in range(rows.first[time], rows.first[time + 1]):
-        _count_row(particles, rows, row, time)
-        function(particles.seen, inputs[row : row + 1], particles.unused, arguments, arguments)
-        add_log_density(rows.family[row], rows.value[row], arguments[0], arguments[1], weights)
-        possible = 0
-        for i in range(len(weights)):
-            possible += weights[i] > -math.inf
-        if not possible:
-            return row
-        if len(by_row):
-            _describe(weights, by_row[row])
-    return -1
-
-
-@helper
-def _describe(log_weights: Floats, out: Floats) -> None:
-    """The logarithm of the mean weight, and Kish's effective sample size."""
-    highest, total, squares = -math.inf, 0.0, 0.0
-    for log_weight in log_weights:
-        highest = max(highest, log_weight)
-    for log_weight in log_weights:
-        weight = math.exp(log_weight - highest)
-        total, squares = total + weight, squares + weight * weight
-    out[0], out[1] = highest + math.log(total / len(log_weights)), total * total / squares
-
-
-@helper
-def _count_row(particles: Particles, rows: DataRows, row: int, time: int) -> None:
-    """A series that is coarser than others adds up the transitions of a particle's ancestors."""
-    counts, ancestors, stratum = particles.counts, particles.ancestors, rows.stratum[row]
-    columns = len(rows.is_transition)
-    for name, own in enumerate(particles.latent[time % 2]):
-        for i in range(len(ancestors)):
-            particles.seen[columns + name, i] = own[i]
-    for column in range(columns):
-        seen, own = particles.seen[column], counts[time % len(counts), column, stratum]
-        is_empty = rows.is_transition[column] and rows.since[row] == time
-        for i in range(len(seen)):
-            seen[i] = 0.0 if is_empty else own[i]
-    for later in range(time, rows.since[row] + 1, -1):
-        parents = particles.parents[later % len(counts)]
-        for i in range(len(ancestors)):
-            ancestors[i] = parents[i if later == time else ancestors[i]]
-        for column in range(columns):
-            seen, own = particles.seen[column], counts[(later - 1) % len(counts), column, stratum]
-            if rows.is_transition[column]:
-                for i in range(len(seen)):
-                    seen[i] += own[ancestors[i]]
-
-
-@helper
-def choose_parents(
-    stream: Stream, particles: Particles, time: int, count: int, is_weighed: bool
-) -> float:
-    """For so many particles of that time. Returns the logarithm of the mean weight."""
-    parents = particles.parents[time % len(particles.parents), :count]
-    if not is_weighed:
-        for i in range(count):
-            parents[i] = i
-        return 0.0
-    log_mean = _exponentiate(particles.weights)
-    _resample(stream, particles.weights, parents)
-    return log_mean
-
-
-@helper
-def _exponentiate(weights: Floats) -> float:
-    """Turn log-weights into their running total, and return the logarithm of their mean."""
-    highest, total = -math.inf, 0.0
-    for weight in weights:
-        highest = max(highest, weight)
-    for i in range(len(weights)):
-        total += math.exp(weights[i] - highest)
-        weights[i] = total
-    return highest + math.log(total / len(weights))
-
-
-@helper
-def _resample(stream: Stream, running_total: Floats, parents: Ints) -> None:
-    """Systematic resampling (Kitagawa 1996), of as many as there are `parents`."""
-    offset, scale = uniform(stream), len(parents) / running_total[-1]
-    # Each particle marks where the next one's children begin, which needs no branch.
-    parents[:] = 0
-    for i in range(len(running_total) - 1):
-        begin = math.ceil(running_total[i] * scale - offset)
-        parents[np.uint64(min(begin, len(parents) - 1))] += np.uint32(begin < len(parents))
-    for i in range(1, len(parents)):
-        parents[i] += parents[i - 1]
-
-
-@helper
-def trace_back(particles: Particles, path: Floats) -> None:
-    """Copy to path[time, column, stratum] the counts of the last particle and its ancestors."""
-    last = particles.parents[len(path), 0]
-    for time in range(len(path) - 1, -1, -1):
-        for column in range(path.shape[1]):
-            for stratum in range(path.shape[2]):
-                path[time, column, stratum] = particles.counts[time, column, stratum, last]
-        last = particles.parents[time, last]
-
 
 NO_ROW = -1
 
@@ -185,6 +40,26 @@ class Filtered(NamedTuple):
     rows: DataRows
     steps_a_day: float
     reads_time: bool
+
+
+class Processes(NamedTuple):
+    """Their values are the last columns of the particles' counts, and the last forcings."""
+
+    first_forcing: int
+    is_walk: Bools
+    begun: Ints  # [process, time]: how many of its periods have begun before then
+    arguments: Floats  # [set, process, period, argument]
+    space: Floats  # [argument, lane]
+
+
+class Solver(NamedTuple):
+    """Of the ODE."""
+
+    space: Space
+    tolerance: Tolerance
+    stops: Stops
+    people: Floats  # the lanes' own, as [state and group, lane]
+    moved: Floats  # and as [arrow and group, lane]
 
 
 class Start(NamedTuple):
@@ -203,11 +78,15 @@ class Estimates(NamedTuple):
     by_row: Floats  # [set, row, 2] as `weigh` gives it; without rows if it is not wanted
 
 
-@cache
-def filter_for(is_exact: bool) -> Callable[..., None]:
-    """By Gillespie's method, or as a chain-binomial. Numba compiles only the one that is used."""
+STEPPERS: dict[str, Callable[..., bool]] = {"exact": gillespie_events, "ode": solve_lanes}
 
-    @variant(gillespie_events if is_exact else binomial_steps)
+
+@cache
+def filter_for(method: str) -> Callable[..., None]:
+    """Numba compiles only the method that is used."""
+    is_exact, is_ode = method == "exact", method == "ode"
+
+    @variant(STEPPERS.get(method, binomial_steps))
     def run_filters(
         rates: Any,
         arguments: Any,
@@ -219,15 +98,18 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
         table: Timetable,
         start: Start,
         inputs: Floats,
+        delays: Delays,
+        processes: Processes,
         found: Estimates,
-        space: Ints,
+        space: Any,
     ) -> None:
         """A filter for each stream, from the set `start.first` on.
 
-        `arguments` takes inputs[set, row, input].
+        `arguments` takes inputs[set, row, input]. `space` serves the moves, or is the ODE's Solver.
         """
         arrows, counting, rows, per_day, reads_time = model
-        shared = FIRST_LATENT + start.latent.shape[1]
+        forcings = processes.first_forcing + len(processes.is_walk)
+        shared = FIRST_LATENT + start.latent.shape[1] + forcings
         for number in range(start.first, start.first + len(streams)):
             stream, living, total = streams[number - start.first], len(particles.weights), 0.0
             is_usable, impossible = start.is_usable[number], NO_ROW
@@ -238,13 +120,21 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
                 between = counting.times[time - 1] if time else 0.0, counting.times[time]
                 for first in range(0, living, lanes.words.shape[1]):
                     _load(lanes, particles, time, first)
+                    _draw(lanes, particles, processes, number, time, first)
                     for phase in range(table.ends.shape[1]):
-                        begin, end = _enter(
-                            stream, lanes, table, number, phase, between, shared, space
-                        )
+                        move, begin, end = _enter(lanes, table, number, phase, between, shared)
+                        if move != NO_MOVE:
+                            people = table.moving[number, phase]
+                            if is_ode:
+                                for lane in range(lanes.words.shape[1]):
+                                    move_shares(space.people, lane, table, move, people)
+                            else:
+                                _move(stream, lanes, table, move, people, space)
                         if not is_usable or begin >= end:
                             continue
-                        if is_exact:
+                        if is_ode:
+                            is_usable = _solve(rates, arrows, lanes, stop, begin, end, space)
+                        elif is_exact:
                             is_usable = gillespie_events(
                                 rates, arrows, lanes, stop, begin, end, per_day, reads_time
                             )
@@ -252,7 +142,8 @@ def filter_for(is_exact: bool) -> Callable[..., None]:
                             is_usable = binomial_steps(
                                 rates, arrows, lanes, stop, begin, end, per_day, reads_time
                             )
-                    _store(lanes, particles, counting, time, first)
+                    _store(lanes, particles, counting, time, first, delays.first_column)
+                delay_reports(particles, delays, number, time, living)
                 by_row = found.by_row[number]
                 impossible = weigh(arguments, particles, rows, inputs[number], time, by_row)
                 if impossible != NO_ROW or not is_usable:
@@ -308,7 +199,57 @@ def _load(lanes: Lanes, particles: Particles, time: int, first: int) -> None:
 
 
 @helper
-def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, first: int) -> None:
+def _draw(
+    lanes: Lanes, particles: Particles, processes: Processes, number: int, time: int, first: int
+) -> None:
+    """The periods that begin before this time. Each particle goes on from its parent's value."""
+    counts, width = particles.counts, lanes.words.shape[1]
+    parents = particles.parents[time % len(counts), first:]
+    for process, begun in enumerate(processes.begun):
+        column = counts.shape[1] - len(processes.begun) + process
+        values = knots_and_values(lanes.rates.forcings, processes.first_forcing + process)[1]
+        own = values[(begun[time - 1] if time else 0) * width :]
+        if time:
+            for lane in range(width):
+                own[lane] = counts[(time - 1) % len(counts), column, 0, parents[lane]]
+        for period in range(begun[time - 1] if time else 0, begun[time]):
+            arguments = processes.arguments[min(number, len(processes.arguments) - 1), process]
+            for argument in range(len(processes.space)):
+                fill(processes.space[argument], arguments[period, argument])
+            draw_period(processes.is_walk[process], lanes.words, processes.space, own, own[width:])
+            own = own[width:]
+        for stratum in range(counts.shape[2]):
+            for lane in range(width):
+                counts[time % len(counts), column, stratum, first + lane] = own[lane]
+
+
+@merged
+def _solve(
+    rates: Any, arrows: Arrows, lanes: Lanes, stop: Stop, start: float, end: float, solver: Solver
+) -> bool:
+    """The solver's unknowns are the lanes' people, and then their running totals."""
+    y, people = solver.space.step.y, solver.people
+    _copy(people, y)
+    _copy(solver.moved, y[len(people) :])
+    is_solved = solve_lanes(
+        rates, arrows, solver.space, stop, solver.tolerance, solver.stops, start, end
+    )
+    _copy(y[: len(people)], people)
+    _copy(y[len(people) :], solver.moved)
+    return is_solved
+
+
+@helper
+def _copy(counts: Floats, out: Floats) -> None:
+    """The solver's error may have taken one just below 0."""
+    for position in range(counts.size):
+        out.flat[position] = max(counts.flat[position], 0.0)
+
+
+@helper
+def _store(
+    lanes: Lanes, particles: Particles, counting: Counting, time: int, first: int, columns: int
+) -> None:
     after, width = particles.people[time % 2], lanes.words.shape[1]
     for state in range(after.shape[0]):
         for group in range(after.shape[1]):
@@ -319,7 +260,7 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
         for lane in range(width):
             values[first + lane] = lanes.rates.inputs[FIRST_LATENT + name, lane]
     counts, states = particles.counts[time % len(particles.counts)], len(after)
-    for column in range(counts.shape[0]):
+    for column in range(columns):
         for stratum in range(counts.shape[1]):
             total = counts[column, stratum, first:]
             for lane in range(width):
@@ -337,27 +278,23 @@ def _store(lanes: Lanes, particles: Particles, counting: Counting, time: int, fi
 
 @helper
 def _enter(
-    stream: Stream,
     lanes: Lanes,
     table: Timetable,
     number: int,
     phase: int,
     between: tuple[float, float],
     shared: int,
-    space: Ints,
-) -> tuple[float, float]:
-    """The part of a phase that lies between two times. If it has one, its changes are made.
+) -> tuple[int, float, float]:
+    """The move that is due, and the part of a phase that lies between two times.
 
-    The inputs from the row `shared` on are the same for all particles.
+    The lanes get its values. The inputs from the row `shared` on are the same for all particles.
     """
-    begin, move = table.ends[number, phase - 1] if phase else 0.0, table.move[number, phase]
-    if move != NO_MOVE and between[0] <= begin < between[1]:
-        _move(stream, lanes, table, move, table.moving[number, phase], space)
+    begin = table.ends[number, phase - 1] if phase else 0.0
     start, end = max(begin, between[0]), min(table.ends[number, phase], between[1])
     if start < end:
         _fill(lanes.rates.inputs[shared:], table.inputs[number, phase, shared:])
         _fill(lanes.rates.values, table.rates[number, phase])
-    return start, end
+    return table.move[number, phase] if between[0] <= begin < between[1] else NO_MOVE, start, end
 
 
 @helper

@@ -26,13 +26,14 @@ class Arrows(NamedTuple):
     first_exit: Ints  # [state]: its first arrow; one more entry has the first arrival
     is_varying: Bools  # whether the rate rests on the time or on the state
     is_living: Bools  # [state]
-    is_leaping: bool  # whether one leaves in a step with probability rΔt, or with 1 − exp(−rΔt)
+    is_leaping: Bools  # [state]: whether a step leaves it with probability rΔt, or 1 − exp(−rΔt)
 
 
 class Rates(NamedTuple):
     present: Floats  # [state, place]
     inputs: Floats  # [input, place]: the time, and what rests on the parameters alone
     contacts: Floats  # [setting, group, group]
+    forcings: Floats  # the covariates and the processes, as forcings.py describes them
     work: Floats  # space for the generated function
     values: Floats  # [arrow, place]; the function fills in those that vary
     is_uniform: Bools  # [state]: whether its exits have the same constant rates everywhere
@@ -46,9 +47,14 @@ def aligned_zeros(rows: int, columns: int) -> Floats:
 
 
 @inlined
+def evaluate_rates(function: Any, rates: Rates) -> None:
+    function(rates.present, rates.inputs, rates.contacts, rates.forcings, rates.work, rates.values)
+
+
+@inlined
 def find_rates(function: Any, arrows: Arrows, rates: Rates) -> bool:
     """Says whether all of them can be used."""
-    function(rates.present, rates.inputs, rates.contacts, rates.work, rates.values)
+    evaluate_rates(function, rates)
     return are_usable(arrows, rates)
 
 

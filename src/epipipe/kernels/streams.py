@@ -18,8 +18,9 @@ Stream: TypeAlias = Any  # one record of a Streams array
 Streams: TypeAlias = NDArray[np.void]
 Words: TypeAlias = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
+WORDS = ("a", "b", "c", "counter")
 # Padded, so that streams on different threads never share a cache line.
-STATE = np.dtype({"names": ["a", "b", "c", "counter"], "formats": ["u8"] * 4, "itemsize": 128})
+STATE = np.dtype({"names": WORDS, "formats": ["u8"] * 4, "itemsize": 128})
 
 
 def make_streams(seed: int, study: str, runs: range | Ints) -> Streams:
@@ -82,6 +83,10 @@ def uniform(stream: Stream) -> float:
 
 
 # The same streams as words[word, lane], in a form that can be vectorised.
+
+
+def as_lanes(streams: Streams) -> Ints:
+    return np.array([streams[word] for word in WORDS])
 
 
 @inlined

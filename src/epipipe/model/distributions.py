@@ -11,7 +11,13 @@ import numpy as np
 
 from epipipe.arrays import Bools, Floats
 from epipipe.errors import InputError
-from epipipe.model.expressions import Tree, check_length, parse_call, plain_number
+from epipipe.model.expressions import (
+    Tree,
+    check_length,
+    named_arguments,
+    parse_call,
+    plain_number,
+)
 
 LARGEST = 1e15  # NumPy's samplers refuse a mean that is much larger
 
@@ -149,6 +155,14 @@ def _beta(a: float, b: float) -> Continuous:
     )
 
 
+def _mean_above_0(mean: Floats, sd: Floats) -> Floats:
+    """Of a normal variate that counts as 0 where it is negative. Rounding hardly changes it."""
+    from scipy import special
+
+    z = mean / np.maximum(sd, ABOVE_0.low)
+    return np.asarray(mean * special.ndtr(z) + sd * np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
+
+
 DISTRIBUTIONS = {
     "Poisson": Distribution({"mean": AT_LEAST_0}, COUNTS, lambda rng, mean: rng.poisson(mean)),
     "NegativeBinomial": Distribution(
@@ -162,6 +176,13 @@ DISTRIBUTIONS = {
         COUNTS,
         lambda rng, n, p: rng.binomial(np.rint(n).astype(np.int64), p),
         mean=lambda n, p: np.rint(n) * p,
+    ),
+    "RoundedNormal": Distribution(
+        {"mean": FINITE, "sd": AT_LEAST_0},
+        COUNTS,
+        lambda rng, mean, sd: np.maximum(np.floor(rng.normal(mean, sd) + 0.5), 0),
+        mean=_mean_above_0,
+        spread=["sd"],
     ),
     "Uniform": Distribution({"low": FINITE, "high": FINITE}, prior=_uniform),
     "Normal": Distribution(
@@ -204,11 +225,9 @@ def read_distribution(text: str, names: Sequence[str], *optional: str) -> Declar
     name, by_position, by_keyword = parse_call(text)
     if name not in names:
         raise InputError(f"{name} is no distribution here; use one of {', '.join(names)}")
-    needed = DISTRIBUTIONS[name].arguments
-    arguments = dict(zip(needed, by_position, strict=False)) | by_keyword
-    is_complete = set(needed) <= arguments.keys() <= {*needed, *optional}
-    if not is_complete or len(arguments) < len(by_position) + len(by_keyword):
-        raise InputError(f"write it as {name}({', '.join(f'{one}=...' for one in needed)})")
+    needed = list(DISTRIBUTIONS[name].arguments)
+    further = dict.fromkeys(key for key in optional if key not in needed)
+    arguments = named_arguments(name, needed, further, by_position, by_keyword)
     check_length(str(distribution := DeclaredDistribution(name, arguments)))
     return distribution
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from epipipe.model.expressions import Tree, joined, name, number
-from epipipe.model.model import Model
+from epipipe.model.model import FASTEST_EMPTYING, Model
 
 
 def equations(model: Model, values: Mapping[str, Any]) -> str:
@@ -15,10 +15,14 @@ def equations(model: Model, values: Mapping[str, Any]) -> str:
         "Equations": [pair for one in model.compartments for pair in _slopes(model, one)],
         "Flows, in people per day": [(one, _flow(model, one)) for one in model.transitions],
         "Definitions": [*model.define.items(), *_implied(model)],
-        "Parameters": [(one, _numbers(value)) for one, value in values.items()],
+        "Outputs": [*model.outputs.items()],
+        "Covariates": [(one, f"from a table, {how}") for one, how in model.covariates.items()],
+        "Parameters": [(one, _numbers(values[one])) for one in values if one in model.parameters],
     }
     blocks = [[title, *_aligned(pairs, "=")] for title, pairs in sections.items() if pairs]
-    for title, distributions in (("Observations", model.observations), ("Priors", model.priors)):
+    random: dict[str, Mapping[str, Any]] = {"Processes": model.processes}
+    random |= {"Observations": model.observations, "Priors": model.priors}
+    for title, distributions in random.items():
         blocks += [[title, *_aligned(distributions.items(), "~")]] if distributions else []
     return "\n\n".join("\n".join(block) for block in blocks)
 
@@ -58,6 +62,8 @@ def _flow(model: Model, transition: str) -> Tree:
     source, _, rate = model.transitions[transition]
     if source is None:
         return rate
+    if total := model.transitions[transition].total:
+        return joined("min", total, joined("*", number(FASTEST_EMPTYING), name(source)))
     if (stages := _stages(model, source)) > 1:
         return joined("*", number(stages), rate, name(f"{source}[{stages}]"))
     # As 1 / latent * E, it could be misread.

@@ -39,17 +39,21 @@ COMPARISONS = {
     "!=": np.not_equal,
 }
 ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power}
+ARITHMETIC |= {"%": np.remainder}
 _OPERATIONS: dict[str, Any] = FUNCTIONS | COMPARISONS | ARITHMETIC
 _OPERATIONS |= {"negative": np.negative, "if": lambda test, a, b: np.where(test != 0, a, b)}
 
 # How tightly each binds, as in Python.
 _RANKS = {"if": 0, **dict.fromkeys(COMPARISONS, 1), "+": 2, "-": 2, "*": 3, "/": 3}
-_RANKS |= {"negative": 4, "**": 5}
+_RANKS |= {"%": 3, "negative": 4, "**": 5}
+
+IN_TOTAL = " in total"  # after the people a day who take a transition
+WEEKDAY = "weekday()"  # stands in a tree as a name, which nothing else can have
 
 
 @dataclass(frozen=True)
 class Tree:
-    """`kind` is number, name, mixing, negative, if, or the symbol of an operation or a function."""
+    """`kind` is the symbol of an operation, a function, or number, name, negative, if or total."""
 
     kind: str
     branches: tuple["Tree", ...] = ()
@@ -76,6 +80,17 @@ class Tree:
     @cached_property
     def mixes(self) -> bool:
         return self.kind == "mixing" or any(branch.mixes for branch in self.branches)
+
+    @cached_property
+    def delays(self) -> tuple["Tree", ...]:
+        """Its parts of the form delayed(transitions, mean, sd)."""
+        return tuple(node for node in self.nodes() if node.kind == "delayed")
+
+    def terms(self) -> list["Tree"]:
+        """Of a sum."""
+        if self.kind != "+":
+            return [self]
+        return [term for branch in self.branches for term in branch.terms()]
 
     def replacing(self, trees: Mapping[str, "Tree"]) -> "Tree":
         """With these trees in place of their names."""
@@ -131,6 +146,8 @@ class Tree:
     def __str__(self) -> str:
         if not self.branches:
             return self.label if self.kind == "name" else repr(self.label).removesuffix(".0")
+        if self.kind == "total":
+            return f"{self.branches[0]}{IN_TOTAL}"
         if self.kind not in _RANKS:
             return f"{self.kind}({', '.join(map(str, filter(None, [*self.branches, self.label])))})"
         rank = _RANKS[self.kind]
@@ -186,12 +203,14 @@ LARGEST = 2000  # numbers, names and operations, with all that is defined elsewh
 KEYWORDS = ("if", "else", "and", "or", "not", "at")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_OPERATORS |= {ast.Mod: "%"}
 _COMPARISONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _COMPARISONS |= {ast.Eq: "==", ast.NotEq: "!="}
+_PERCENTAGE = re.compile(r"\d ?% ?[-+] ")  # which Python would take for a remainder
 _LEADING_ZEROS = re.compile(r"(?<![\w.])0+(?=\d)")
 _HINTS = {
     r"[\"']": "an expression holds no text; put quotes around all of it, or none",
-    r"(?<![<>=!])=(?!=)": "write == to compare; only a distribution has named arguments",
+    r"(?<![<>=!])=(?!=)": "write == to compare; most functions take no named arguments",
     r"[^\W\d]\.[^\W\d]": "a name has no point in it; write exp(x), and not np.exp(x)",
     r"\^": "write ** for a power",
     r"\b(and|or|not)\b|[&|]": "multiply comparisons for `and`, and take their max for `or`",
@@ -201,7 +220,7 @@ _HINTS = {
     r"[\w)] (?!if\b|else\b)(?<!\bif )(?<!\belse )\w|(?<![\w.])[\d.]+[^\W\deE]|[\d)] ?\(": (
         "write * for a product, and leave out units"
     ),
-    r"%": "write a share such as 0.05, and t - 7 * floor(t / 7) for a remainder",
+    r"%": "write a share such as 0.05, since % gives a remainder",
     r"\[": "a parameter with a list of values takes that of the person's own group by itself",
 }
 
@@ -229,10 +248,25 @@ def parse_call(text: str) -> tuple[str, list[Tree], dict[str, Tree]]:
     call = reader.root
     if not isinstance(call, ast.Call) or not isinstance(call.func, ast.Name):
         raise InputError(f"{text!r} should be a distribution with its arguments in brackets")
-    named = {reader.word(one.arg): reader.tree(one.value) for one in call.keywords}
-    if len(named) < len(call.keywords):
-        raise InputError(f"{text!r} has an argument twice; delete one")
-    return reader.word(call.func.id), [reader.tree(one) for one in call.args], named
+    by_position = [reader.tree(one) for one in call.args]
+    return reader.word(call.func.id), by_position, reader.named(call.keywords)
+
+
+def named_arguments(
+    function: str,
+    needed: Sequence[str],
+    optional: Mapping[str, Tree | None],
+    by_position: Sequence[Tree],
+    by_keyword: Mapping[str, Tree],
+) -> dict[str, Tree]:
+    """In their order. An optional one without a default can be given only by its name."""
+    defaults = {key: tree for key, tree in optional.items() if tree}
+    given = dict(zip([*needed, *defaults], by_position, strict=False)) | dict(by_keyword)
+    is_complete = set(needed) <= given.keys() <= {*needed, *optional}
+    if not is_complete or len(given) < len(by_position) + len(by_keyword):
+        parts = [f"{key}={defaults.get(key, '...')}" for key in (*needed, *defaults)]
+        raise InputError(f"write it as {function}({', '.join(parts)})")
+    return {key: tree for key in (*needed, *optional) if (tree := (defaults | given).get(key))}
 
 
 def check_length(text: str) -> None:
@@ -257,7 +291,7 @@ class _Reader:
         self._text = " ".join(text.split())
         self._words: dict[str, str] = {}
         try:
-            if "#" in text:
+            if "#" in text or _PERCENTAGE.search(self._text):
                 raise SyntaxError
             disguised = _WORD.sub(self._disguise, _LEADING_ZEROS.sub("", self._text))
             with warnings.catch_warnings(action="ignore"):
@@ -277,11 +311,17 @@ class _Reader:
             raise self._refusal()
         return self._words[disguise]
 
+    def named(self, keywords: Sequence[ast.keyword], depth: int = 0) -> dict[str, Tree]:
+        trees = {self.word(one.arg): self.tree(one.value, depth) for one in keywords}
+        if len(trees) < len(keywords):
+            raise InputError(f"{self._text!r} has an argument twice; delete one")
+        return trees
+
     def _refusal(self) -> InputError:
         hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, self._text)]
         if self._text.count("(") != self._text.count(")"):
             hints = ["its brackets do not match (within { } or [ ], quote what has a comma)"]
-        allowed = "use numbers, names, + - * / **, comparisons, `a if c else b` and functions"
+        allowed = "use numbers, names, + - * / ** %, comparisons, `a if c else b` and functions"
         return InputError(f"cannot read {self._text!r}; {hints[0] if hints else allowed}")
 
     def tree(self, node: ast.expr, depth: int = 0) -> Tree:
@@ -312,6 +352,10 @@ class _Reader:
                 sides = trees(left, *rest)  # a < b < c holds where both comparisons do
                 kinds = [_COMPARISONS[type(sign)] for sign in signs]
                 return _joined("*", [Tree(one, sides[i : i + 2]) for i, one in enumerate(kinds)])
+            case ast.Call(ast.Name(disguise), arguments, named) if self.word(disguise) == "delayed":
+                given = trees(*arguments), self.named(named, depth + 1)
+                found = named_arguments("delayed", ["transition", "mean", "sd"], {}, *given)
+                return Tree("delayed", tuple(found.values()))
             case ast.Call(ast.Name(disguise), arguments, []):
                 return _call(self.word(disguise), trees(*arguments), self._functions)
         raise self._refusal()
@@ -325,9 +369,13 @@ def _call(function: str, arguments: tuple[Tree, ...], known: Sequence[str]) -> T
             case [met, Tree(kind="name", label=setting)]:
                 return Tree("mixing", (met,), setting)
         raise InputError("write mixing(X), or mixing(X, school) for the contacts of one setting")
+    if function == "weekday":
+        if arguments:
+            raise InputError(f"write {WEEKDAY} with nothing in its brackets")
+        return name(WEEKDAY)
     if function not in known:
         hint = "log is the natural logarithm" if function == "ln" else ""
-        hint = hint or suggestion(function, [*known, "mixing"])
+        hint = hint or suggestion(function, [*known, "mixing", "delayed", "weekday"])
         raise InputError(f"{function} is no function; {hint}")
     least, most = (2, math.inf) if function in ("min", "max") else (1, 1)
     if not least <= len(arguments) <= most:
@@ -343,7 +391,7 @@ def _joined(kind: str, trees: Sequence[Tree]) -> Tree:
 def plain_number(source: Tree | str) -> float:
     """Of an expression without names, such as 1 / 7."""
     tree = parse(source) if isinstance(source, str) else source
-    if tree.mixes or tree.names - {"pi"}:
+    if tree.mixes or tree.delays or tree.names - {"pi"}:
         raise InputError(f"{tree} is no number; give one here, and put expressions under define")
     if not np.isfinite(value := evaluate(tree, {})):
         raise InputError(f"{tree} gives {value}; give a finite number")

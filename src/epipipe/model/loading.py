@@ -1,7 +1,7 @@
-"""Reads a model, and checks its names and its sections."""
+"""Reads a model, and checks its sections."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields
 from difflib import get_close_matches
 from functools import cache
@@ -19,104 +19,16 @@ from epipipe.model.distributions import (
 )
 from epipipe.model.entries import Entry, Faults, entry_of_file, entry_of_text
 from epipipe.model.expressions import (
-    KEYWORDS,
+    IN_TOTAL,
+    WEEKDAY,
     Tree,
     parse,
     plain_number,
     suggestion,
-    within_limits,
 )
-from epipipe.model.model import PER_PERSON, Model, Transition, Value
-
-# The names of a model, and which of them an expression may use where.
-
-LONGEST_NAME = 40
-GIVEN = {"t": "the time", "N": "the number of the living", "pi": "the number π"}
-COLUMNS = ("run", "time", "town", "group")  # of the results
-
-# The kinds of name that each kind of expression may hold. GIVEN has kinds of its own.
-CONSTANT = frozenset({"pi", "parameter"})
-RATE = CONSTANT | {"t", "N", "compartment", "mixing"}
-OBSERVED = (RATE - {"mixing"}) | {"transition"}
-
-
-class Scope:
-    def __init__(self, faults: Faults) -> None:
-        self._faults = faults
-        self.kinds = {name: name for name in GIVEN}
-        self.definitions: dict[str, Tree] = {}  # written out
-        self.is_complete = True  # unless a section of names cannot be read
-
-    def declare(self, name: str, kind: str, entry: Entry) -> None:
-        is_column = name in COLUMNS and kind not in ("parameter", "definition")
-        if name in GIVEN:
-            hint = "call the population's size `size`" if name == "N" else "choose another name"
-            self._faults.add(entry, f"{name} always means {GIVEN[name]}; {hint}")
-        elif name in self.kinds:
-            other = _with_article(self.kinds[name])
-            self._faults.add(entry, f"{name} is already the name of {other}; rename one")
-        elif name in KEYWORDS or is_column:
-            self._faults.add(entry, f"{name} has a meaning of its own here; choose another name")
-        elif not re.fullmatch(r"[^\W\d]\w*", name) or len(name) > LONGEST_NAME:
-            self._faults.add(
-                entry, f"{name[: 2 * LONGEST_NAME]!r} cannot be a name; {_remedy(name)}"
-            )
-        self.kinds.setdefault(name, kind)
-
-    def of_kind(self, kind: str) -> list[str]:
-        return [name for name, its_kind in self.kinds.items() if its_kind == kind]
-
-    def known(self, name: str, kind: str, entry: Entry) -> str:
-        if self.kinds.get(name) != kind and (self.is_complete or name in self.kinds):
-            self._faults.add(entry, f"{name} is no {kind}; {suggestion(name, self.of_kind(kind))}")
-        return name
-
-    def checked(self, tree: Tree, allowed: Collection[str], entry: Entry) -> Tree:
-        """Notes each name that is unknown or out of place. Returns the tree as it was."""
-        for name in sorted(tree.names - self.kinds.keys()) if self.is_complete else ():
-            usable = [one for one, kind in self.kinds.items() if kind in (*allowed, "definition")]
-            hint = suggestion(name, usable, "declare it under parameters or define")
-            hint = "the time is t" if name.lower() in ("time", "day") else hint
-            self._faults.add(entry, f"{name} is not declared; {hint}")
-        whole = within_limits(tree.replacing(self.definitions))
-        for name in sorted(whole.names & self.kinds.keys()):
-            if (kind := self.kinds[name]) not in (*allowed, "definition"):
-                what = GIVEN.get(name, _with_article(kind))
-                self._faults.add(entry, f"{name}, {what}, cannot be used here; {_rule(allowed)}")
-        if whole.mixes and "mixing" not in allowed:
-            self._faults.add(entry, f"mixing cannot be used here; {_rule(allowed)}")
-        if any(node.kind == "mixing" and node.branches[0].mixes for node in whole.nodes()):
-            self._faults.add(entry, "mixing cannot stand inside mixing; write the two side by side")
-        for setting in sorted({node.label or "" for node in tree.nodes() if node.kind == "mixing"}):
-            if self.kinds.get(setting) == "compartment":
-                self._faults.add(
-                    entry,
-                    f"after its comma, mixing takes a contact setting, but {setting} is a "
-                    f"compartment; write a sum, as in mixing(X + {setting})",
-                )
-        return tree
-
-
-def _with_article(kind: str) -> str:
-    return f"{'an' if kind[0] in 'aeiou' else 'a'} {kind}"
-
-
-def _remedy(name: str) -> str:
-    """For what is no name. Most often YAML has split a line in the wrong places."""
-    if ":" in name or "=" in name:
-        return "write `name: value`, with a space after the colon"
-    if name.isdecimal():
-        return "write decimals with a point, and thousands without a comma"
-    rule = f"use up to {LONGEST_NAME} letters, digits and _, beginning with a letter"
-    return rule + ", and put commas between names" * (" " in name)
-
-
-def _rule(allowed: Collection[str]) -> str:
-    kinds = [f"{kind}s" for kind in ("parameter", "compartment", "transition") if kind in allowed]
-    return f"use {', '.join(['numbers', *kinds[:-1]])} and {kinds[-1]}"
-
-
-# Checks the sections of a model's source, and makes the Model.
+from epipipe.model.model import DAY_OF_YEAR, PER_PERSON, WEEKDAYS, Model, Transition, Value
+from epipipe.model.processes import Process, read_process
+from epipipe.model.scope import CONSTANT, OBSERVED, OUTPUT, RATE, Scope
 
 MOST_STATES = 200  # compartments, each counted with its stages
 MOST_TRANSITIONS = 200
@@ -126,7 +38,11 @@ MOST_EXITS_WITH_STAGES = 50  # their sum is one expression, which must not be to
 SECTIONS = [one.name for one in fields(Model)]
 EXAMPLES = {"compartments": "[S, I, R]", "transitions": "{recovery: I -> R at gamma}"}
 NAMING = {"parameters": "parameter", "define": "definition"}
-NAMING |= {"transitions": "transition", "observations": "observation"}
+NAMING |= {"covariates": "covariate", "processes": "process", "transitions": "transition"}
+NAMING |= {"outputs": "output", "observations": "observation"}
+INTERPOLATIONS = ("linear", "step")
+# Only the ratios of the weekdays' weights count, so one of them stays at 1.
+WEEKDAY_PRIOR, REFERENCE_DAY = "LogNormal(0, 0.7)", "wednesday"
 _ARROW = re.compile(r"(\S{0,99}?) ?(?:->|→) ?(?:(\S+) )??at\b(.*)")
 T = TypeVar("T")
 
@@ -153,6 +69,8 @@ class Sections:
         for section, kind in NAMING.items():
             for name, entry in self._entries[section].items():
                 self._scope.declare(name, kind, entry)
+        self._scope.kinds.setdefault(DAY_OF_YEAR, "t")
+        weekdays = self._weekdays()
         for name, found in (
             ("compartments", compartments),
             ("transitions", self._entries["transitions"]),
@@ -163,17 +81,22 @@ class Sections:
         self._scope.is_complete = bool(compartments) and not any(
             self._faults.has_any_at(self._section(one)) and not self._entries[one] for one in NAMING
         )
+        expressions = self._expressions()
         model = Model(
             compartments=compartments,
             dead=self._names("dead", self._scope.known),
             infected=self._names("infected", self._scope.known),
-            parameters=self._each("parameters", _value),
-            define=self._definitions(),
+            parameters=self._each("parameters", _value) | dict.fromkeys(weekdays, 1.0),
+            covariates=self._each("covariates", _interpolation),
+            processes=self._each("processes", self._process),
+            define={k: tree for k, tree in expressions.items() if k in self._entries["define"]},
             transitions=self._each("transitions", self._transition),
             stages=self._each("stages", _stages, "compartment"),
             initial=self._each("initial", self._initial, "compartment"),
+            outputs={k: expressions[k] for k in self._entries["outputs"] if k in expressions},
             observations=self._each("observations", self._observation),
-            priors=self._each("priors", lambda one: read_prior(one.text()), "parameter"),
+            priors={day: read_prior(WEEKDAY_PRIOR) for day in weekdays if day != REFERENCE_DAY}
+            | self._each("priors", lambda one: read_prior(one.text()), "parameter"),
         )
         self._check_size(model)
         self._faults.raise_any()
@@ -209,9 +132,23 @@ class Sections:
                 found[self._scope.known(name, kind, entry) if kind else name] = read(entry)
         return found
 
-    def _definitions(self) -> dict[str, Tree]:
-        trees = self._each("define", lambda one: parse(one.text()))
-        entries = self._entries["define"]
+    def _weekdays(self) -> list[str]:
+        """The parameters that a weekday effect adds. The model may have some of them already."""
+        self._scope.kinds[WEEKDAY] = WEEKDAY
+        for section in ("define", "observations"):
+            for name, text in self._each(section, Entry.text).items():
+                if re.search(r"\bweekday ?\(", text):
+                    added = [day for day in WEEKDAYS if day not in self._entries["parameters"]]
+                    for day in added:
+                        self._scope.declare(day, "parameter", self._entries[section][name])
+                    return added
+        return []
+
+    def _expressions(self) -> dict[str, Tree]:
+        """The definitions and the outputs, each after those that it uses."""
+        trees, entries = dict[str, Tree](), self._entries["define"] | self._entries["outputs"]
+        for section in ("define", "outputs"):
+            trees |= self._each(section, lambda one: parse(one.text()))
         uses = {name: sorted(tree.names & trees.keys()) for name, tree in trees.items()}
         while True:
             try:
@@ -224,7 +161,8 @@ class Sections:
                 uses[circle[0]] = []
         for name in order:
             with self._faults.at(entries[name]):
-                self._scope.checked(trees[name], RATE | OBSERVED, entries[name])
+                allowed = OUTPUT if name in self._entries["outputs"] else RATE | OBSERVED
+                self._scope.checked(trees[name], allowed, entries[name])
                 self._scope.definitions[name] = trees[name].replacing(self._scope.definitions)
         return {name: trees[name] for name in order}
 
@@ -237,7 +175,12 @@ class Sections:
         )
         if source == target:
             self._faults.add(entry, "moves nobody; its two sides must differ")
-        text = arrow[3].removesuffix(PER_PERSON) if source else arrow[3]
+        if source and arrow[3].endswith(IN_TOTAL):
+            if source in self._entries["stages"]:
+                raise InputError(f"a flow{IN_TOTAL} cannot leave {source}, which has stages")
+            flow = self._scope.checked(parse(arrow[3].removesuffix(IN_TOTAL)), RATE, entry)
+            return Transition(source, target, Tree("total", (flow,)))
+        text = arrow[3].removesuffix(PER_PERSON if source else IN_TOTAL)
         rate = self._scope.checked(parse(text), RATE, entry)
         whole = rate.replacing(self._scope.definitions)
         if source and whole.has_term_with_factor(source) and not arrow[3].endswith(PER_PERSON):
@@ -249,6 +192,12 @@ class Sections:
                 f"grows with {source}, write `at {rate}{PER_PERSON}`.",
             )
         return Transition(source, target, rate)
+
+    def _process(self, entry: Entry) -> Process:
+        process = read_process(entry.text())
+        for tree in process.arguments.values():
+            self._scope.checked(tree, CONSTANT, entry)
+        return process
 
     def _initial(self, entry: Entry) -> Tree:
         return self._scope.checked(parse(entry.text()), CONSTANT, entry)
@@ -284,6 +233,15 @@ def _value(entry: Entry) -> Value:
     if not (values := tuple(plain_number(one.text()) for one in entry.elements())):
         raise InputError("the list is empty; give a value for each group")
     return values
+
+
+def _interpolation(entry: Entry) -> str:
+    if entry.text() not in INTERPOLATIONS:
+        raise InputError(
+            "should be step, for a value that holds until the next row, or linear. The values "
+            "themselves come from a table, which is given as covariates when the model is run."
+        )
+    return entry.text()
 
 
 def _stages(entry: Entry) -> int:

@@ -3,20 +3,33 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from graphlib import TopologicalSorter
 from itertools import accumulate
 from typing import Any, NamedTuple
 
 from epipipe.model.distributions import DeclaredDistribution
-from epipipe.model.expressions import Tree, joined, number
+from epipipe.model.expressions import WEEKDAY, Tree, joined, number
+from epipipe.model.processes import Process
 
 PER_PERSON = " per person"  # after a rate that could be taken for a total flow
 Value = float | tuple[float, ...]  # of a parameter: for everybody, or for each group
+
+DAY_OF_YEAR = "day_of_year"  # unless the model has a name of its own like that
+DAY_OF_WEEK = "day of the week"  # from 0 on a Monday
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# A flow in total takes at most this rate, so that its source is emptied smoothly.
+FASTEST_EMPTYING = 10
 
 
 class Transition(NamedTuple):
     source: str | None
     target: str | None
     rate: Tree  # for each person in the source; without a source, of arrivals
+
+    @property
+    def total(self) -> Tree | None:
+        """The people a day, if it is given so."""
+        return self.rate.branches[0] if self.rate.kind == "total" else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,27 +41,79 @@ class Model:
     dead: tuple[str, ...] = ()
     infected: tuple[str, ...] = ()
     parameters: Mapping[str, Value] = field(default_factory=dict)
+    covariates: Mapping[str, str] = field(default_factory=dict)  # each is linear or step
+    processes: Mapping[str, Process] = field(default_factory=dict)
     define: Mapping[str, Tree] = field(default_factory=dict)  # each after those that it uses
     stages: Mapping[str, int] = field(default_factory=dict)
     initial: Mapping[str, Tree] = field(default_factory=dict)
+    outputs: Mapping[str, Tree] = field(default_factory=dict)
     observations: Mapping[str, DeclaredDistribution] = field(default_factory=dict)
     priors: Mapping[str, DeclaredDistribution] = field(default_factory=dict)
 
     @cached_property
     def _written_out(self) -> dict[str, Tree]:
-        trees: dict[str, Tree] = {}
-        for name, tree in self.define.items():
-            trees[name] = tree.replacing(trees)
+        trees = {WEEKDAY: _weekday_effect(), **self.define, **self.outputs}
+        uses = {name: tree.names & trees.keys() for name, tree in trees.items()}
+        for name in TopologicalSorter(uses).static_order():
+            trees[name] = trees[name].replacing(trees)
         return trees
 
     def written_out(self, tree: Tree) -> Tree:
-        """With its definition in place of each defined name."""
+        """With its expression in place of each definition and each output."""
         return tree.replacing(self._written_out)
 
     @cached_property
     def rates(self) -> dict[str, Tree]:
-        """Of each transition, written out."""
-        return {name: self.written_out(one.rate) for name, one in self.transitions.items()}
+        """Of each transition, written out, and for each person in its source."""
+        return {
+            name: self.written_out(_per_person(name, one)) for name, one in self.transitions.items()
+        }
+
+    @cached_property
+    def reported(self) -> list[Tree]:
+        """The outputs and the observations' arguments, written out."""
+        arguments = (tree for one in self.observations.values() for tree in one.arguments.values())
+        return [self.written_out(tree) for tree in (*self.outputs.values(), *arguments)]
+
+    @cached_property
+    def delays(self) -> list[Tree]:
+        return [delay for tree in self.reported for delay in tree.delays]
+
+    @cached_property
+    def names_in_rates(self) -> frozenset[str]:
+        return frozenset().union(*(rate.names for rate in self.rates.values()))
+
+    @cached_property
+    def names_reported(self) -> frozenset[str]:
+        return frozenset().union(*(tree.names for tree in self.reported))
+
+    @cached_property
+    def forcings(self) -> tuple[str, ...]:
+        """What changes over time whatever the people do: the covariates, and then the processes."""
+        own = (
+            self.compartments,
+            self.transitions,
+            self.parameters,
+            self.covariates,
+            self.processes,
+        )
+        is_read = DAY_OF_YEAR in self.names_in_rates | self.names_reported
+        is_calendar = is_read and not any(DAY_OF_YEAR in names for names in own)
+        return (*[DAY_OF_YEAR] * is_calendar, *self.covariates, *self.processes)
+
+    def counts_events(self, name: str) -> bool:
+        """Whether it is a number for each interval, as a transition is, and not a level."""
+        return self._is_sum_of_events(self.written_out(Tree("name", label=name)))
+
+    def _is_sum_of_events(self, tree: Tree) -> bool:
+        if tree.kind in ("name", "delayed"):
+            return not tree.names.isdisjoint(self.transitions)
+        if tree.kind in ("+", "-", "if"):
+            parts = [one for one in tree.branches[-2:] if one != number(0)]
+            return bool(parts) and all(map(self._is_sum_of_events, parts))
+        counting = [one for one in tree.branches if not one.names.isdisjoint(self.transitions)]
+        is_scaled = tree.kind == "*" or (tree.kind == "/" and counting == [tree.branches[0]])
+        return is_scaled and len(counting) == 1 and self._is_sum_of_events(counting[0])
 
     @property
     def contact_settings(self) -> set[str | None]:
@@ -57,7 +122,9 @@ class Model:
         return {node.label for node in nodes if node.kind == "mixing"}
 
     def observed_names(self, observation: str, with_spread: bool = True) -> frozenset[str]:
-        """Those that its arguments read, or only those that its centre rests on."""
+        """Those that its arguments read, or only those that its centre rests on. Or an output's."""
+        if observation in self.outputs:
+            return self.written_out(self.outputs[observation]).names
         declared = self.observations[observation]
         trees = (
             self.written_out(tree)
@@ -72,11 +139,17 @@ class Model:
 
     @cached_property
     def reads_time(self) -> bool:
-        return any("t" in rate.names for rate in self.rates.values())
+        """Whether a rate holds t, a covariate or a process."""
+        return not self.names_in_rates.isdisjoint(["t", *self.forcings])
+
+    @cached_property
+    def _varying(self) -> frozenset[str]:
+        counts = ["N", *self.compartments, *map(of_own_group, self.compartments), *self.transitions]
+        return frozenset(["t", DAY_OF_WEEK, *self.forcings, *counts])
 
     def is_constant(self, tree: Tree) -> bool:
         """Whether a tree that is written out rests on the parameters alone."""
-        return not tree.mixes and tree.names.isdisjoint(["t", "N", *self.compartments])
+        return not tree.mixes and tree.names.isdisjoint(self._varying)
 
     @property
     def living(self) -> list[str]:
@@ -95,7 +168,7 @@ class Model:
         """Plain data that `load_model` turns into the same model."""
         arrows = {
             name: f"{source or ''} -> {target or ''} at {rate}".strip().replace("  ", " ")
-            + PER_PERSON * self.rates[name].has_term_with_factor(source or "")
+            + PER_PERSON * self.written_out(rate).has_term_with_factor(source or "")
             for name, (source, target, rate) in self.transitions.items()
         }
         sections: dict[str, Any] = {
@@ -106,7 +179,9 @@ class Model:
             for name, value in self.parameters.items()
         }
         sections |= {"transitions": arrows, "stages": dict(self.stages)}
-        for section in ("define", "initial", "observations", "priors"):
+        for section in (
+            *("covariates", "processes", "define", "initial", "outputs", "observations", "priors"),
+        ):
             sections[section] = {name: str(one) for name, one in getattr(self, section).items()}
         return {name: section for name, section in sections.items() if section}
 
@@ -116,6 +191,39 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model of {', '.join(self.compartments)}: {', '.join(self.transitions)}>"
+
+
+def _weekday_effect() -> Tree:
+    """The day's own weight over the mean weight, so that a week's total stays as it was."""
+    day, weights = Tree("name", label=DAY_OF_WEEK), [Tree("name", label=one) for one in WEEKDAYS]
+    own = [joined("*", joined("==", day, number(at)), one) for at, one in enumerate(weights)]
+    return joined("/", joined("*", number(len(weights)), joined("+", *own)), joined("+", *weights))
+
+
+def _per_person(name: str, transition: Transition) -> Tree:
+    """The groups of a town share a flow in total, unless each has a flow of its own."""
+    if not (flow := transition.total) or not (source := transition.source):
+        return transition.rate
+    names = (is_by_group(name), of_own_group(source), source)
+    people = Tree("if", tuple(Tree("name", label=one) for one in names))
+    least = joined("max", joined("/", flow, number(FASTEST_EMPTYING)), number(1e-300))
+    return joined("/", flow, joined("max", people, least))
+
+
+# Names that no parameter can have.
+
+
+def of_own_group(compartment: str) -> str:
+    return f"{compartment} in this group"
+
+
+def is_by_group(transition: str) -> str:
+    return f"whether {transition} is by group"
+
+
+def arrival_share(transition: str) -> str:
+    """Each group's share in these arrivals."""
+    return f"share of {transition}"
 
 
 OUTSIDE = -1
@@ -159,11 +267,6 @@ class States:
 
     def first(self, compartment: str | None) -> int:
         return self.of[compartment][0] if compartment else OUTSIDE
-
-
-def arrival_share(transition: str) -> str:
-    """The name, which no parameter can have, of each group's share in these arrivals."""
-    return f"share of {transition}"
 
 
 def _times(stages: int, rate: Tree) -> Tree:

@@ -9,12 +9,12 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from epipipe.model.expressions import ARITHMETIC, COMPARISONS, FUNCTIONS, Tree
-from epipipe.model.model import Model
+from epipipe.model.model import Model, of_own_group
 
 HEAD = """import numpy as np
 
 
-def rates(people, inputs, contacts, work, out):
+def rates(people, inputs, contacts, forcings, work, out):
     places, groups = people.shape[1], contacts.shape[1]
 """
 LOOP = "for i in range(places):"
@@ -29,6 +29,8 @@ def operation(tree: Tree, parts: Sequence[str]) -> str:
         return f"({parts[1]} if {parts[0]} != 0 else {parts[2]})"
     if tree.kind in COMPARISONS:
         return f"(1.0 * ({parts[0]} {tree.kind} {parts[1]}))"
+    if tree.kind == "%":
+        return f"remainder({parts[0]}, {parts[1]})"
     if tree.kind in ARITHMETIC:
         return f"({parts[0]} {tree.kind} {parts[1]})"
     return f"np.{FUNCTIONS[tree.kind].__name__}({', '.join(parts)})"
@@ -37,7 +39,8 @@ def operation(tree: Tree, parts: Sequence[str]) -> str:
 class RateSource:
     """`inputs` fill the rows of that array after the time, and `settings` those of `contacts`.
 
-    The `latent` parameters may differ between runs. They have the first of those rows.
+    The `latent` parameters may differ between runs. They have the first of those rows. The next
+    rows say which column of each of the `forcings` a place reads.
     """
 
     def __init__(
@@ -48,6 +51,10 @@ class RateSource:
         self._lines: list[str] = []
         self._rows: dict[tuple[str, str], int] = {}
         self.inputs = {Tree("name", label=one): row for row, one in enumerate(latent, start=1)}
+        is_needed = {*model.names_in_rates, *model.processes}.__contains__
+        self.forcings = list(filter(is_needed, model.forcings))
+        self._of_own_group = {of_own_group(one): one for one in model.compartments}
+        self.forcing_rows: dict[str, int] = {}  # of `work`
         self.settings: dict[str | None, int] = {}
         arrows = dict(enumerate(arrow.rate for arrow in model.states.arrows))
         self.constant_rates = {at: rate for at, rate in arrows.items() if self._is_constant(rate)}
@@ -58,7 +65,10 @@ class RateSource:
         ]
         lines = [*self._lines, *([LOOP, *rates] if rates else [])]
         self.text = HEAD + "".join(f"    {line}\n" for line in lines)
-        self.work_rows = len(self._rows)
+        self.work_rows, self.input_rows = len(self._rows), self._next_input()
+
+    def _next_input(self) -> int:
+        return len(self.inputs) + len(self.forcings) + 1
 
     def _is_constant(self, tree: Tree) -> bool:
         return self.model.is_constant(tree) and tree.names.isdisjoint(self._latent)
@@ -68,20 +78,34 @@ class RateSource:
         if tree.kind == "number":
             return f"({float(tree.label)!r})"
         if self._is_constant(tree) or tree in self.inputs:
-            return f"inputs[{self.inputs.setdefault(tree, len(self.inputs) + 1)}, i]"
+            return f"inputs[{self.inputs.setdefault(tree, self._next_input())}, i]"
         if tree.kind == "name":
             return self._name(tree.label, of_a_contact)
         if tree.kind == "mixing":
             return self._mixing(tree)
-        return operation(tree, [self._code(branch, of_a_contact) for branch in tree.branches])
+        parts = [self._code(branch, of_a_contact) for branch in tree.branches]
+        if tree.kind == "exp" and not tree.names.isdisjoint(self.model.processes):
+            return f"exp_of_minus(-{parts[0]})"  # vectorised, since every lane has its own value
+        return operation(tree, parts)
 
     def _name(self, name: str, of_a_contact: bool) -> str:
         if name == "t":
             return "inputs[0, i]"
+        if name in self.forcings:
+            return self._forcing(name)
+        if name in self._of_own_group:
+            return self._people([self._of_own_group[name]])
         if of_a_contact and name in self.model.dead:
             return "0.0"
         own = self._people(self.model.living if name == "N" else [name])
         return own if of_a_contact else self._in_town(own)
+
+    def _forcing(self, name: str) -> str:
+        number, is_linear = self.forcings.index(name), self.model.covariates.get(name) == "linear"
+        column = f"inputs[{len(self._latent) + number + 1}]"
+        call = f"look_up(forcings, {number}, {is_linear}, inputs[0], {column}, work[{{}}])"
+        self.forcing_rows[name] = self._row("", call)
+        return f"work[{self.forcing_rows[name]}, i]"
 
     def _people(self, compartments: Iterable[str]) -> str:
         terms = [f"people[{state}, i]" for one in compartments for state in self._states.of[one]]
@@ -118,7 +142,7 @@ class ArgumentSource:
     """The function fills out[argument, particle] from people[column, particle], for one row.
 
     inputs[0] has the number of the row's observation, and then its `inputs`, which rest only on
-    the parameters and the time.
+    the parameters, the time and the covariates.
     """
 
     def __init__(

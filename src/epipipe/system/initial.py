@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,25 +31,40 @@ class Placement(NamedTuple):
     home: int | None = None
     work: int | None = None
     group: int | None = None
+    is_from_a_table: bool = False
 
     def people(self, values: Values) -> float:
-        """Only a single group has its own value of a parameter."""
+        """Only a single group or town has its own value of a parameter."""
         if not isinstance(self.amount, Tree):
             return self.amount
-        found = evaluate(self.amount, values).ravel()
+        found = np.atleast_2d(evaluate(self.amount, values))
         if len(found) > 1 and self.group is None:
             raise InputError(
                 f"{self.where}: {self.amount} differs between the groups; name one of them"
             )
-        people = float(found[self.group or 0 if len(found) > 1 else 0])
+        people = float(found[(self.group or 0) % len(found), (self.home or 0) % found.shape[1]])
         validated(f"{self.where}, {self.amount},", people, NonNegative)
         return people
 
+    def for_each(self, tabled: Values) -> Iterator["Placement"]:
+        """Of the groups and the towns, if a table gives each its own number."""
+        shapes = [tabled[name].shape for name in names_in(self.amount) & tabled.keys()]
+        groups, towns = np.broadcast_shapes((1, 1), *shapes)
+        each = product(
+            range(groups) if groups > 1 and self.group is None else [self.group],
+            range(towns) if towns > 1 and self.home is None else [self.home],
+        )
+        for group, town in each:
+            yield self._replace(group=group, home=town, is_from_a_table=bool(shapes))
+
 
 class Initial:
-    """For any values of the parameters. Without a population, its numbers make one."""
+    """For any values of the parameters. Without a population, its numbers make one.
 
-    def __init__(self, spec: Spec, population: Population | None) -> None:
+    `tabled` are the values at the start that come from the tables of covariates.
+    """
+
+    def __init__(self, spec: Spec, population: Population | None, tabled: Values) -> None:
         model, given = spec.model, _given(spec)
         self._spec, self._population, self._is_whole = spec, population, spec.method != "ode"
         first, replaced = model.compartments[0], set(given)
@@ -64,9 +80,10 @@ class Initial:
             replaced |= {first, *(() if replaced.isdisjoint(infected) else infected)}
         kept = {name: tree for name, tree in model.initial.items() if name not in replaced}
         placements = [
-            self._placement(name, key, amount, name in given)
+            one
             for name, amounts in (given | kept).items()
             for key, amount in _by_key(amounts)
+            for one in self._placement(name, key, amount, name in given).for_each(tabled)
         ]
         # Those who are placed most exactly come first, while there is still room for them.
         self.placements = sorted(placements, key=lambda one: (one.home, one.group).count(None))
@@ -80,7 +97,7 @@ class Initial:
         if key is not None and not population:
             raise InputError(f"{title} names towns or groups, but there are none; give a number")
         if isinstance(amount, str | Tree):
-            amount = in_the_parameters(amount, spec.model, where)
+            amount = in_the_parameters(amount, spec.model, where, others=spec.model.covariates)
         elif is_exposed and self._is_whole:
             amount = validated(where, amount, Count)
         else:
@@ -130,7 +147,9 @@ class Initial:
             count = round(one.people(values)) if self._is_whole else one.people(values)
             is_there = np.ones(len(cells.size), bool)
             if one.home is not None:
-                is_there = (cells.home == one.home) & (cells.work == one.work)
+                is_there &= cells.home == one.home
+            if one.work is not None:
+                is_there &= cells.work == one.work
             if one.group is not None:
                 is_there &= cells.group == one.group
             room = people[0, chosen := np.flatnonzero(is_there)]
@@ -182,13 +201,13 @@ def _given(spec: Spec) -> dict[str, Any]:
 def _no_room(
     placement: Placement, count: float, room: float, first: str, towns: Sequence[str]
 ) -> InputError:
-    name, _, where, is_given, home, work, _ = placement
-    if not is_given:
+    name, _, where, is_given, home, work, _, is_from_a_table = placement
+    if not is_given and not is_from_a_table:
         return InputError(
             f"initial needs a number for {name}, which may be 0. The model's section initial has "
             f"{count:,.10g} people in {name}, but only {room:,.10g} are left for it."
         )
-    who = "are there"
+    who = "are there" if home is None else f"live in town {towns[home]}"
     if home is not None and work is not None:
         who = f"live in town {towns[home]} and work " + (
             "there" if home == work else f"in town {towns[work]}"

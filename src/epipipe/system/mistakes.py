@@ -11,9 +11,9 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.errors import InputError
-from epipipe.model.expressions import evaluate
+from epipipe.model.expressions import IN_TOTAL, WEEKDAY, evaluate
 from epipipe.model.infection import infection_of
-from epipipe.model.model import Model
+from epipipe.model.model import DAY_OF_WEEK, Model
 from epipipe.system.schedule import Change, evaluated, names_in
 from epipipe.system.spec import Spec
 from epipipe.system.system import System, build
@@ -38,6 +38,8 @@ def check_system(system: System, fitted: Collection[str] = ()) -> None:
     _check_contacts_are_used(system)
     _check_infinite_rates(system)
     _check_section_fits(system)
+    _check_flows_in_total(system)
+    _check_delays(system, fitted)
     if system.method != "ode":
         _check_whole_people(system, fitted)
 
@@ -74,7 +76,8 @@ def _check_infinite_rates(system: System) -> None:
 
 def _check_section_fits(system: System) -> None:
     """The section's immune belong to its own population, and so do its shares of a total of 1."""
-    model, kept = system.model, [one for one in system.initial.placements if not one.is_given]
+    model, placements = system.model, system.initial.placements
+    kept = [one for one in placements if not one.is_given and not one.is_from_a_table]
     if not kept or not system.initial.is_new_population:
         return
     section = {name: evaluate(tree, system.values).max() for name, tree in model.initial.items()}
@@ -89,6 +92,39 @@ def _check_section_fits(system: System) -> None:
                 f"has {section[name]:,.10g} of its {total:,.10g} people in {name}, but this "
                 "population has another size."
             )
+
+
+def _check_flows_in_total(system: System) -> None:
+    model, values = system.spec.model, system.values
+    for name, transition in model.transitions.items():
+        source, rate = transition.source, model.written_out(transition.rate)
+        shapes = [values[one].shape for one in rate.names & values.keys()]
+        is_local = rate.mixes or not rate.names.isdisjoint(["N", *model.compartments])
+        is_local |= any(towns > 1 for _, towns in shapes)
+        if transition.total and system.population.towns > 1 and not is_local:
+            raise InputError(
+                f"every town would get all of {transition.total} in {name}. Give each town its own "
+                f"number in a table of covariates, or write {transition.total.as_operand(3)} * N / "
+                "PEOPLE, with the people of all towns."
+            )
+        by_group = [one for one in rate.names & model.covariates.keys() if len(values[one]) > 1]
+        divisors = (node.branches[1] for node in rate.nodes() if node.kind == "/")
+        if by_group and any(source in one.names for one in divisors):
+            raise InputError(
+                f"in {name}, {min(by_group)} is each group's own, but {source} counts all groups "
+                f"together. For so many people a day in each group, write `at {min(by_group)}"
+                f"{IN_TOTAL}`."
+            )
+
+
+def _check_delays(system: System, fitted: Collection[str]) -> None:
+    for delay in system.model.delays:
+        for tree in delay.branches[1:]:
+            value = evaluate(tree, system.values)
+            if tree.names.isdisjoint(fitted) and not np.all((value >= 0) & (value < np.inf)):
+                raise InputError(
+                    f"{delay} needs a mean and sd of at least 0, but {tree} is {value.min():g}"
+                )
 
 
 def _check_whole_people(system: System, fitted: Collection[str]) -> None:
@@ -148,12 +184,14 @@ def check_reporting(
     """
     model, changes, origin = system.model, system.changes[first:], system.spec.origin
     days = days_of(changes, system.values)[0] + (origin.time if origin else 0)
-    for (position, change), observation in product(enumerate(changes), model.observations):
+    _check_weekdays(model, rows, moment)
+    reported = [*model.observations, *model.outputs]
+    for (position, change), observation in product(enumerate(changes), reported):
         used, day = model.observed_names(observation, with_spread=False), days[position]
         names = sorted(used & change.values.keys())
         if not names or used.isdisjoint(model.transitions) or change.day.names & {*fitted}:
             continue
-        own = rows[rows.observation == observation]
+        own = rows if observation in model.outputs else rows[rows.observation == observation]
         if len(split := own[(own.since < day - ROUNDING) & (own.time > day + ROUNDING)]):
             since, until = moment(split.since.iloc[0]), moment(split.time.iloc[0])
             raise InputError(
@@ -163,10 +201,24 @@ def check_reporting(
             )
 
 
+def _check_weekdays(model: Model, rows: "pd.DataFrame", moment: Callable[[float], str]) -> None:
+    for observation in model.observations:
+        used = model.observed_names(observation)
+        if DAY_OF_WEEK not in used or used.isdisjoint(model.transitions):
+            continue
+        own = rows[(rows.observation == observation) & (rows.time > rows.since)]
+        if len(other := own[(own.time - own.since - 1).abs() > ROUNDING]):
+            raise InputError(
+                f"{WEEKDAY} is for daily reports, but {observation} is counted from "
+                f"{moment(other.since.iloc[0])} to {moment(other.time.iloc[0])}; leave it out"
+            )
+
+
 def _names_read(model: Model) -> set[str]:
     """By a run, once it has its initial state."""
-    read = [rate.names for rate in model.rates.values()]
-    read += map(model.observed_names, model.observations)
+    arguments = (tree for one in model.processes.values() for tree in one.arguments.values())
+    read = [model.names_in_rates, model.names_reported]
+    read += (model.written_out(tree).names for tree in arguments)
     return {f"current({name})" for names in read for name in names}
 
 

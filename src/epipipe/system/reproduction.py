@@ -9,7 +9,7 @@ from epipipe.arrays import Floats
 from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, evaluate
 from epipipe.model.infection import Infection, infection_of
-from epipipe.model.model import OUTSIDE
+from epipipe.model.model import OUTSIDE, of_own_group
 from epipipe.system.system import System
 from epipipe.system.values import Values
 
@@ -26,6 +26,7 @@ class Town:
         own = {name: value[:, min(town, value.shape[1] - 1)] for name, value in values.items()}
         counts = {name: people[states].sum(axis=0) for name, states in system.states.of.items()}
         counts["N"] = sum((counts[name] for name in model.living), np.zeros(people.shape[1]))
+        own |= {of_own_group(name): counts[name] for name in model.compartments}
         self._met = own | counts | dict.fromkeys(model.dead, 0) | {"t": time}
         self._names = own | {name: count.sum() for name, count in counts.items()} | {"t": time}
         self._groups = people.shape[1]
@@ -81,7 +82,7 @@ def unusable_rate(
 
 
 def _parts(rate: Tree, there: Town, group: int) -> dict[str, float]:
-    named = (node for node in rate.nodes() if node.kind in ("name", "mixing"))
+    named = (one for one in rate.nodes() if one.kind == "mixing" or str(one).isidentifier())
     return {str(node): there.value(node)[group] for node in named}
 
 

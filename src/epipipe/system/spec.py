@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from epipipe.checks import Fraction, NonNegative, Positive, check_fields
 from epipipe.errors import InputError
 from epipipe.model.loading import load_model
 from epipipe.model.model import Model
+from epipipe.system.covariates import CovariateRows, Origin
 from epipipe.system.matrix import Matrix, occupied_cells, town_names
 from epipipe.system.population import checked_groups
 from epipipe.system.values import checked_contacts
@@ -28,13 +29,6 @@ LONGEST_STEP = 0.1
 MOST_STEPS_A_DAY = 1440  # that are tried in the search for one that fits all times
 
 Half = Literal["night", "day"]  # of 24 hours, which commuters spend at home or at work
-
-
-class Origin(NamedTuple):
-    """Where a calibration's data put the initial state. A run counts its days from there."""
-
-    time: float
-    start_date: date | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +47,7 @@ class Spec:
     groups: Any = None
     contacts: Any = None  # as numbers, and no longer as files
     commuting_groups: Any = None
+    covariates: Mapping[str, CovariateRows] | None = None  # perhaps also of parameters
     schedule: Sequence[Mapping[str, Any]] = ()
     first_half: Half = "night"
     exposed: Any = None  # who starts in the first of the model's infected compartments
@@ -75,6 +70,10 @@ class Spec:
     def engine_method(self) -> str:
         """A chain-binomial is defined by its step. Without one, the model is in continuous time."""
         return "tau_leap" if self.method == "binomial" and self.dt is None else self.method
+
+    @property
+    def is_deterministic(self) -> bool:
+        return self.method == "ode" and not self.model.processes
 
     def first_step(self, times: Iterable[float]) -> float:
         """The given one, or else the longest that fits these times and the commuters' half days."""
@@ -104,7 +103,22 @@ class Spec:
 
             names, home, work, people = plain["matrix"]
             matrix = Matrix(csr_array((people, (home, work)), (len(names),) * 2), tuple(names))
-        return cls(**{**plain, "model": load_model(plain["model"]), "matrix": matrix})
+        covariates = {
+            k: CovariateRows(*rows) for k, rows in (plain.get("covariates") or {}).items()
+        }
+        read = {"model": load_model(plain["model"]), "matrix": matrix, "covariates": covariates}
+        return cls(**{**plain, **read})
+
+
+def origin_on(start: Any) -> Origin | None:
+    """For a simulation whose day 0 has this date."""
+    if start is None:
+        return None
+    try:
+        return Origin(0.0, date.fromisoformat(str(start).removesuffix(" 00:00:00")))
+    except ValueError:
+        message = f"start must be the date of day 0, in the form 2020-03-12; got {start!r}"
+        raise InputError(message) from None
 
 
 def checked_schedule(schedule: Any) -> Sequence[Mapping[str, Any]]:

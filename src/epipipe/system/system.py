@@ -4,7 +4,7 @@ This needs no kernel, so the Snakefile builds a scenario before any job starts.
 """
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -18,8 +18,9 @@ from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, joined, number
 from epipipe.model.infection import infection_of
 from epipipe.model.loading import built_in
-from epipipe.model.model import Model, States
+from epipipe.model.model import DAY_OF_YEAR, Model, States
 from epipipe.model.source import RateSource, rate_source
+from epipipe.system.covariates import Covariate, Origin, checked_covariates, days_of_the_year
 from epipipe.system.initial import MOST_IN_ONE_POPULATION, Initial
 from epipipe.system.matrix import occupied_cells, scale_travel, town_names
 from epipipe.system.population import (
@@ -61,12 +62,13 @@ class Recording(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class System:
     spec: Spec  # from which it was built; the fields below are those that hold
-    model: Model  # in which t is the data's time, if the Spec has an origin
+    model: Model  # in which t is the data's time, and a constant covariate is a parameter
     method: str
     population: Population
     initial: Initial
     start: Any  # [compartment, cell]
-    values: Values
+    values: Values  # of the parameters, and at the start of the covariates and the processes
+    covariates: Mapping[str, Covariate]  # those that change over time
     changes: Sequence[Change]
     contacts: Contacts
     days: float
@@ -111,6 +113,7 @@ class System:
     def until(self, days: float, every: float, by: Any) -> "System":
         """With another table."""
         _check_times(self.spec, days, self.dt, every)
+        self.require_covariates(days)
         return replace(self, days=days, every=every, by=_told_apart(by, self.population))
 
     def with_changes(self, schedule: Any) -> "System":
@@ -118,14 +121,19 @@ class System:
         spec = replace(self.spec, schedule=schedule)
         travel_levels(spec.schedule)
         further = checked_changes(spec, self.values, self.population)
-        return replace(self, changes=[*self.changes, *further]) if further else self
+        if not further:
+            return self
+        system = replace(self, changes=[*self.changes, *further])
+        _check_processes(system)
+        _check_delays(system)
+        return system
 
     def with_cells_for(self, levels: Collection[float]) -> "System":
         """With the commuters divided at these shares of travel."""
         if levels == self.population.levels or not self.population.town_names:
             return self
         population = _towns(self.spec, frozenset(levels))
-        initial = Initial(self.spec, population)
+        initial = Initial(self.spec, population, _tabled(self.spec, self.values))
         start = initial.people(self.values)
         return replace(self, population=population, initial=initial, start=start)
 
@@ -133,6 +141,44 @@ class System:
         """Those that its changes of travel need."""
         shares = {one.travel.share for one in self.changes if one.travel}
         return self.with_cells_for(self.population.levels | shares)
+
+    @property
+    def origin(self) -> Origin:
+        return self.spec.origin or Origin()
+
+    def covariate(self, name: str, end: float) -> Covariate:
+        """A calendar is made for so many days."""
+        return self.covariates.get(name) or days_of_the_year(self.origin, end)
+
+    def require_covariates(self, end: float) -> None:
+        """For runs of so many days. What only the results read is needed from their first row."""
+        for name, covariate in self.covariates.items():
+            if name in self.model.names_in_rates:
+                covariate.require(0, end)
+            if name in self.model.names_reported:
+                covariate.require(end, end)
+            if name in self.initial.names:
+                covariate.require(0, 0)
+
+    def periods(self, process: str, end: float) -> Floats:
+        """The days before `end` on which it takes a new value."""
+        every = self.model.processes[process].every or self.dt
+        memory.require(50 * int(end / every), f"the process {process}", "reduce the days")
+        starts = self.as_rates_see(np.arange(math.ceil(end / every) + 1) * every)
+        return starts[starts < end - 1e-9]
+
+    def as_rates_see(self, days: Floats) -> Floats:
+        """The times of jumps. Except in the ODE, they wait until the rates are next renewed."""
+        found = np.round(days, 9) if self.method == "ode" else self.step_at(days) / self.steps_a_day
+        return np.asarray(found)
+
+    @cached_property
+    def outputs_differ_by(self) -> list[str]:
+        """Which of town and group a table must tell apart, since an output's values do."""
+        model, values = self.model, self.timeline().values
+        names = frozenset().union(*map(model.observed_names, model.outputs)) & values.keys()
+        groups, towns = np.broadcast_shapes((1, 1), *(values[name].shape[2:] for name in names))
+        return ["town"] * (towns > 1) + ["group"] * (groups > 1)
 
     @property
     def source(self) -> RateSource:
@@ -148,7 +194,10 @@ class System:
 
     @property
     def uses_dt(self) -> bool:
-        return self.is_stepped or self.model.reads_time
+        if self.method == "ode":
+            return "t" in self.model.names_in_rates
+        has_noise = not all(one.is_walk for one in self.model.processes.values())
+        return self.is_stepped or self.model.reads_time or has_noise
 
     @property
     def method_and_step(self) -> dict[str, Any]:
@@ -242,7 +291,8 @@ class System:
 
     @property
     def values_per_run(self) -> int:
-        return self.rows * math.prod(self.shape) * (len(self.columns) + 2 + len(self.by))
+        further = len(self.model.processes) + len(self.model.outputs) + 2 + len(self.by)
+        return self.rows * math.prod(self.shape) * (len(self.columns) + further)
 
     def runs_per_piece(self, threads: int) -> int:
         """How many runs to hold at once, where the table need not be whole."""
@@ -277,20 +327,28 @@ def build(spec: Spec) -> System:
     model, groups, levels = spec.model, list(spec.groups or ()), travel_levels(spec.schedule)
     dt, is_whole = spec.first_step([spec.every]), spec.method != "ode"
     _check_times(spec, spec.days, dt, spec.every)
-    values = parameter_values(model, spec.parameters, groups)
     if spec.commuting_groups is not None and (spec.matrix is None or not groups):
         raise InputError("commuting_groups needs both a matrix and groups")
     population = _towns(spec, levels) if spec.matrix is not None else _groups(spec)
-    start = (initial := Initial(spec, population)).people(values)
+    places, origin = population or Population(one_town([0], is_whole)), spec.origin or Origin()
+    covariates, constants = checked_covariates(spec.covariates or {}, model, places, origin)
+    values = parameter_values(model, spec.parameters, groups, constants)
+    values |= {name: one.at_the_start for name, one in covariates.items()}
+    for name, process in model.processes.items():
+        values[name] = np.full((1, places.towns if process.is_by_town else 1), process.at_the_start)
+    if DAY_OF_YEAR in model.forcings and DAY_OF_YEAR not in values:
+        values[DAY_OF_YEAR] = days_of_the_year(origin, 0).at_the_start
+    start = (initial := Initial(spec, population, _tabled(spec, values))).people(values)
     population = population or Population(one_town([start.sum()], is_whole))
-    return System(
+    system = System(
         spec,
-        _counting_from(spec.origin.time, model) if spec.origin and spec.origin.time else model,
+        _as_it_is_run(model, origin.time, constants),
         spec.engine_method,
         population,
         initial,
         start,
         values,
+        covariates,
         checked_changes(spec, values, population),
         checked_contacts(spec.contacts, model, groups),
         spec.days,
@@ -299,6 +357,45 @@ def build(spec: Spec) -> System:
         dt,
         "open" if spec.dt is None else "given",
     )
+    system.require_covariates(spec.days)
+    _check_processes(system)
+    _check_delays(system)
+    return system
+
+
+def _tabled(spec: Spec, values: Values) -> Values:
+    return {name: values[name] for name in spec.covariates or ()}
+
+
+def _check_processes(system: System) -> None:
+    for name, process in system.model.processes.items():
+        if not process.is_walk and system.method == "ode":
+            raise InputError(
+                f"{name} is GammaNoise, which is drawn in each step, and so the method ode cannot "
+                "take it; use the method binomial, or a RandomWalk"
+            )
+        for key, value in system.timeline().arguments[name].items():
+            _require_constant(system, f"the {key} of {name}", process.arguments[key])
+            if value.shape[2] > 1 or value.shape[3] > system.values[name].shape[1]:
+                raise InputError(
+                    f"the {key} of {name} differs between groups or towns, but a process has one "
+                    "value for all people, or with by=town one for each town"
+                )
+
+
+def _check_delays(system: System) -> None:
+    for delay in system.model.delays:
+        _require_constant(system, str(delay), delay)
+        if changed := delay.names & {name for one in system.changes for name in one.values}:
+            raise InputError(
+                f"the schedule changes {min(changed)}, but the delay of {delay} must stay the "
+                "same; give the later events a transition and a delay of their own"
+            )
+
+
+def _require_constant(system: System, what: str, tree: Tree) -> None:
+    if timed := system.model.written_out(tree).names & system.covariates.keys():
+        raise InputError(f"{what} cannot rest on {min(timed)}, which changes over time")
 
 
 def _check_times(spec: Spec, days: float, dt: float, every: float) -> None:
@@ -343,8 +440,14 @@ def _towns(spec: Spec, levels: frozenset[float]) -> Population:
     return Population(cells, names, (), levels)
 
 
-def _counting_from(start: float, model: Model) -> Model:
+def _as_it_is_run(model: Model, start: float, constants: Collection[str]) -> Model:
     """The engines count time from the initial state, so that of the start is added to t."""
+    if constants:
+        timed = {name: how for name, how in model.covariates.items() if name not in constants}
+        parameters = dict.fromkeys(constants, 0.0) | dict(model.parameters)
+        model = replace(model, covariates=timed, parameters=parameters)
+    if not start:
+        return model
     time = {"t": joined("+", Tree("name", label="t"), number(start))}
     transitions = {
         name: one._replace(rate=model.rates[name].replacing(time))

@@ -10,7 +10,8 @@ import numpy as np
 from epipipe import checks
 from epipipe.arrays import Bools, Floats
 from epipipe.model.expressions import Tree, evaluate
-from epipipe.model.model import OUTSIDE, Model, arrival_share
+from epipipe.model.model import OUTSIDE, Model, arrival_share, is_by_group
+from epipipe.model.processes import BOUNDS
 from epipipe.model.source import RateSource
 from epipipe.system.population import Population, Travel
 from epipipe.system.schedule import Change, Move, evaluated, one_number, readable
@@ -43,6 +44,8 @@ class Timeline:
         moving: [set, phase]: the people that its move takes.
         values, inputs, rates: as in a Phase, but [set, phase, group, town], where any of the four
             may have the length 1.
+        arguments: of each process, by their names, in the same form.
+        walks: for some random walks their first values as [set, period], if those are known.
     """
 
     def __init__(
@@ -65,10 +68,18 @@ class Timeline:
         each = [initial]
         for phase in range(1, len(changes) + 1):
             each.append(self._after_its_change(phase, each[-1], population.towns))
-        each = [values | _arrival_shares(source.model, population, values) for values in each]
+        each = [values | _shares_of_groups(source.model, population, values) for values in each]
         self.values = {name: _stacked([values[name] for values in each]) for name in each[0]}
-        self.inputs = {row: self._evaluated(tree) for tree, row in source.inputs.items()}
-        self.rates = {arrow: self._evaluated(tree) for arrow, tree in source.constant_rates.items()}
+        self.inputs = {row: self.evaluated(tree) for tree, row in source.inputs.items()}
+        self.rates = {arrow: self.evaluated(tree) for arrow, tree in source.constant_rates.items()}
+        self.arguments = {
+            name: {
+                key: self.evaluated(source.model.written_out(tree))
+                for key, tree in process.arguments.items()
+            }
+            for name, process in source.model.processes.items()
+        }
+        self.walks: dict[str, Floats] = {}
 
     def _after_its_change(self, phase: int, before: Values, towns: int) -> Values:
         after, names = dict(before), readable(self.initial, before)
@@ -88,16 +99,20 @@ class Timeline:
                 self.moving[:, phase] = np.where(applies, people, self.moving[:, phase])
         return after
 
-    def _evaluated(self, tree: Tree) -> Floats:
+    def evaluated(self, tree: Tree) -> Floats:
+        """[set, phase, group, town], of an expression in the parameters that is written out."""
         return np.array(evaluate(tree, self.values), ndmin=4, copy=None)
 
     @cached_property
     def is_usable(self) -> Bools:
-        """[set]: whether its days, its moves and the constant rates of its phases can be used."""
+        """[set]: whether its days, its moves, its constant rates and its processes can be used."""
         is_faulty, has_length = ~(self.moving >= 0) | np.isnan(self.start), self.start < self.end
         for arrow, rate in self.rates.items():
             is_usable = is_usable_rate(rate, self._model.states.arrows[arrow].source)
             is_faulty |= has_length & ~is_usable.all(axis=(2, 3))
+        for arguments in self.arguments.values():
+            for key, value in arguments.items():
+                is_faulty |= has_length & ~BOUNDS[key].hold(value).all(axis=(2, 3))
         return np.asarray(~is_faulty.any(axis=1))
 
     def initial_values(self, number: int) -> Values:
@@ -142,15 +157,20 @@ def is_usable_rate(rate: Floats, source: int) -> Bools:
     return (rate >= 0) & (rate <= checks.MOST_ARRIVALS) if source == OUTSIDE else rate >= 0
 
 
-def _arrival_shares(model: Model, population: Population, values: Values) -> Values:
-    """Arrivals are shared among the groups by size, unless their rate is each group's own."""
+def _shares_of_groups(model: Model, population: Population, values: Values) -> Values:
+    """The groups share arrivals by size, and a flow in total too, unless each has its own."""
     shares = {}
     for name, rate in model.rates.items():
-        if model.transitions[name].source is None:
+        is_arrival = model.transitions[name].source is None
+        if not is_arrival and is_by_group(name) not in rate.names:
+            continue
+        is_own = any(values[one].shape[-2] > 1 for one in rate.names & values.keys())
+        if is_arrival:
             sizes = population.residents.sum(axis=1, keepdims=True)
-            is_own = any(values[one].shape[-2] > 1 for one in rate.names & values.keys())
             is_shared = len(sizes) > 1 and not is_own
             shares[arrival_share(name)] = sizes / sizes.sum() if is_shared else np.ones((1, 1))
+        else:
+            shares[is_by_group(name)] = np.full((1, 1), float(is_own))
     return shares
 
 

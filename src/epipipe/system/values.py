@@ -1,6 +1,6 @@
 """The numbers that a model is run with: its parameters, and the contact matrices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,9 @@ def is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1
 
 
-def parameter_values(model: Model, given: Any, groups: Sequence[str]) -> Values:
-    """Of all parameters. The given ones take the place of the model's own."""
-    values = checked_values(model, {} if given is None else given, groups, "parameters")
+def parameter_values(model: Model, given: Any, groups: Sequence[str], tabled: Values) -> Values:
+    """Of all parameters. The given ones come before a table's, and those before the model's own."""
+    values = tabled | checked_values(model, {} if given is None else given, groups, "parameters")
     own = {name: value for name, value in model.parameters.items() if name not in values}
     return values | checked_values(model, own, groups, "the model")
 
@@ -68,15 +68,20 @@ def _number(value: Any, where: str) -> float:
 
 
 def in_the_parameters(
-    expression: str | Tree, model: Model, where: str, functions: Sequence[str] = ()
+    expression: str | Tree,
+    model: Model,
+    where: str,
+    functions: Sequence[str] = (),
+    others: Collection[str] = (),
 ) -> Tree:
-    """Parsed and written out. It is refused if it reads anything but parameters."""
+    """Parsed and written out. It is refused if it reads anything but parameters and `others`."""
     try:
         tree = parse(expression, functions) if isinstance(expression, str) else expression
         tree = model.written_out(tree)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
-    if unknown := sorted(tree.names - {"pi", *model.parameters}) + ["mixing"] * tree.mixes:
+    unknown = sorted(tree.names - {"pi", *model.parameters, *others})
+    if unknown := unknown + ["mixing"] * tree.mixes + ["delayed"] * len(tree.delays):
         hint = suggestion(unknown[0], model.parameters)
         raise InputError(f"{where}: {unknown[0]} is no parameter; {hint}")
     return tree
