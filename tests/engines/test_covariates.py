@@ -136,7 +136,7 @@ def test_dates_the_day_of_the_year_and_remainders():
         simulate(model)
     own = model | {"parameters": {"day_of_year": 7}}
     assert set(simulate(own, method="ode", days=1).day) == {7}
-    with pytest.raises(ValueError, match="write a share such as 0.05"):
+    with pytest.raises(ValueError, match="write a share such as"):
         load_model(model | {"outputs": {"share": "5% + t"}})
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epipipe import memory
-from epipipe.arrays import Floats, Ints
+from epipipe.arrays import Bools, Floats, Ints
 from epipipe.engines import ode
 from epipipe.engines.compiled import Compiled
 from epipipe.engines.engine import initial_latent
@@ -33,6 +33,7 @@ from epipipe.system.system import System
 from epipipe.system.timeline import Timeline
 
 VECTOR = 8  # a block of lanes is a whole number of the widest vectors
+TOLERANCE = ode.TO_CALIBRATE._replace(relative=1e-4)  # its error is lost in the filter's noise
 MORE_PARTICLES = (4, 16)  # times as many, for a path that was not found
 TASKS_A_THREAD = 4  # filters differ much in their cost
 
@@ -57,8 +58,10 @@ class ParticleFilter:
         known = slice(len(values))
         at, since = observer.at[known], observer.since[known]
         self._depth = int((at - since).max()) + 2  # how many times a row looks back
+        self.resampled_after = self._resampled_after(at)
         rows = DataRows(
             np.searchsorted(at, np.arange(len(recording.times) + 1)),
+            np.isin(np.arange(len(recording.times)), at[self.resampled_after]),
             since,
             observer.stratum[known],
             observer.family[known],
@@ -73,6 +76,16 @@ class ParticleFilter:
         self._model = Filtered(self._compiled.arrows, counting, rows, *clock)
         if system.method == "ode":
             self._stops = ode.stops_to_calibrate(self._compiled, recording.times)
+
+    def _resampled_after(self, at: Ints) -> Bools:
+        """[row]: whether the particles draw random numbers before the next row, or there is none.
+
+        The ODE draws none between the steps of its walks, so resampling there would only add noise.
+        """
+        if self._system.method == "ode":
+            forcings, times = self._compiled.forcings, self._observer.recording.times[at]
+            at = np.sum([forcings.begun(name, times) for name in forcings.periods], axis=0)
+        return np.append(np.diff(at) > 0, True)
 
     def estimates(
         self,
@@ -153,7 +166,7 @@ class ParticleFilter:
         groups = np.arange(self._system.population.groups)
         space = make_space(lanes.rates, ode.LANES, groups, groups, self._system.takes_arrivals)
         own = (one.reshape(-1, ode.LANES) for one in (lanes.rates.present[:-1], lanes.moved))
-        return Solver(space, ode.TO_CALIBRATE, self._stops, *own)
+        return Solver(space, TOLERANCE, self._stops, *own)
 
     def _delays(self, timeline: Timeline) -> Delays:
         observer = self._observer

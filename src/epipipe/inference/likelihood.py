@@ -119,7 +119,7 @@ def _exact(problem: Problem) -> LogLikelihood:
 def _filtered(
     problem: Problem, particles: int, replicates: int, seed: int, threads: int
 ) -> LogLikelihood:
-    rows, sets = problem.data.rows, np.tile(problem.given_set, (replicates, 1))
+    sets = np.tile(problem.given_set, (replicates, 1))
     made, runs = ProblemRuns(problem, seed), np.arange(replicates)
     found = [
         made.filter.estimates(made.timeline(sets[own]), runs[own], particles, threads, by_row=True)
@@ -127,9 +127,9 @@ def _filtered(
     ]
     by_row = np.concatenate([one.by_row for one in found])
     by_row[np.isnan(np.concatenate([one.log_likelihood for one in found]))] = math.nan
-    # The rows of one time are weighed together, and the particles are then resampled.
+    # Some rows are weighed together, and the particles are then resampled.
     of_its_time, ess = np.nan_to_num(by_row[..., 0], nan=-math.inf), np.nan_to_num(by_row[..., 1])
-    is_last = np.append(np.diff(rows.time) > 0, True)
+    is_last = made.filter.resampled_after
     before = np.roll(np.where(is_last, of_its_time, 0).cumsum(axis=1), 1, axis=1)
     before[:, 0] = 0
     so_far = before + of_its_time

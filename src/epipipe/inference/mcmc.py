@@ -218,6 +218,7 @@ def _resampled(weights: Floats, size: int, rng: np.random.Generator) -> Ints:
 
 KEPT_FOR_EACH_EFFECTIVE = 2.5  # thinning down to this costs little of the effective size
 MARGIN = 25  # further effective draws, since the chains' do not quite add up
+DRAWS_OF_A_FULL_WARM_UP = 250  # effective ones, of one chain
 WARM_UP_SHARE = 0.4  # of the progress bar
 
 
@@ -254,6 +255,8 @@ class Chain:
 
     def run(self) -> Series:
         size = max(160 + 32 * len(self._target.priors.names), min(self._wanted // 2, 5000))
+        if self._target.is_estimated:  # the warm-up is most of the work, so few draws get less
+            size = round(size * min(self._wanted / DRAWS_OF_A_FULL_WARM_UP, 1))
         warm_up = WarmUp(self._target, size, self._rng)
         try:
             warm_up.run(lambda share: self._report("warming up", WARM_UP_SHARE * share))

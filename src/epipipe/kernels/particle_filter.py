@@ -151,8 +151,7 @@ def filter_for(method: str) -> Callable[..., None]:
                     break
                 if rows.first[time + 1] == len(rows.value):
                     living = 1  # beyond the data, one particle goes on for the path
-                has_data = rows.first[time] < rows.first[time + 1]
-                total += choose_parents(stream, particles, time + 1, living, has_data)
+                total += choose_parents(stream, particles, time + 1, living, rows.resamples[time])
             found.log_likelihood[number] = total if is_usable else math.nan
             found.impossible_row[number] = impossible
             if found.path.shape[1] and is_usable and impossible == NO_ROW:

@@ -15,6 +15,7 @@ class DataRows(NamedTuple):
     """The data, sorted by time."""
 
     first: Ints  # [time]: its first row; one more entry has their number
+    resamples: Bools  # [time]: whether the particles are resampled then, or keep their weights
     since: Ints  # [row]: the time after which its transitions are counted
     stratum: Ints
     family: Ints
@@ -97,12 +98,13 @@ def delay_reports(particles: Particles, delays: Delays, number: int, time: int, 
 def weigh(
     function: Any, particles: Particles, rows: DataRows, inputs: Floats, time: int, by_row: Floats
 ) -> int:
-    """Find the log-weights, and return the first row that no particle can give, or else −1.
+    """Add to the log-weights, and return the first row that no particle can give, or else −1.
 
     by_row[row] gets a description of the weights so far, unless it has no rows.
     """
     weights, arguments = particles.weights, particles.arguments
-    weights[:] = 0.0
+    if not time or rows.resamples[time - 1]:
+        weights[:] = 0.0
     for row in range(rows.first[time], rows.first[time + 1]):
         _count_row(particles, rows, row, time)
         own = inputs[row : row + 1]
