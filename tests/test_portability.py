@@ -41,6 +41,8 @@ CALLS = {
     "integrate_system": "integrate_system(99, 1, 0, 0.4, 0.1, 0.1, 20, 10)",
     "load_model": "assert 'β' in load_model('model.yaml').parameters",
     "plot_fit": "plot_fit(fit_sir('outbreak.csv')).savefig('fit.png')",
+    "plot_posterior": "plot_posterior(posterior, 1).savefig('posterior.png')",
+    "plot_simulation": "plot_simulation(posterior.forecast(2)).savefig('runs.png')",
     "read_matrix": "assert read_matrix('towns.csv').names == ('Łódź', 'Tromsø')",
     "simulate": "simulate('model.yaml', groups={'små': 50, 'old': 50}, contacts='contacts.csv')",
     "simulate_commuter": "simulate_commuter([[90, 9], [5, 70]], exposed={0: 5}, runs=2, threads=2)",

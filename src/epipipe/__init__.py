@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from epipipe.io.matrix import read_matrix
     from epipipe.model.loading import load_model
     from epipipe.plotting.fit import plot_fit
+    from epipipe.plotting.one_call import plot_posterior, plot_simulation
 
 __all__ = [
     "Posterior",
@@ -32,6 +33,8 @@ __all__ = [
     "load_posterior",
     "log_likelihood",
     "plot_fit",
+    "plot_posterior",
+    "plot_simulation",
     "read_matrix",
     "simulate",
     "simulate_commuter",
@@ -50,6 +53,8 @@ _MODULES = {
     "load_posterior": "epipipe.inference.posterior",
     "log_likelihood": "epipipe.inference.likelihood",
     "plot_fit": "epipipe.plotting.fit",
+    "plot_posterior": "epipipe.plotting.one_call",
+    "plot_simulation": "epipipe.plotting.one_call",
     "read_matrix": "epipipe.io.matrix",
     "simulate": "epipipe.engines.simulate",
     "simulate_commuter": "epipipe.classic.stochastic",

@@ -69,7 +69,7 @@ def test_from_weekly_cases_to_a_forecast():
         assert numbers(result.output, name)[:3] == pytest.approx(shown, rel=0.25)
         assert summary["median"][name] == pytest.approx(shown[0], rel=0.1)
         assert summary.low[name] < truth < summary.high[name]
-    for name in ("fit", "priors", "forecast"):
+    for name in ("fit", "priors", "forecast", "outputs"):
         assert imread(f"calibration/{name}.png").std() > 0.05
     saved = load_posterior("calibration/posterior.parquet")
     expected = saved.forecast(28, hubverse=True)

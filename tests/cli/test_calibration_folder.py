@@ -25,21 +25,23 @@ def folder(tmp_path, monkeypatch):
     def plot(table, *_):
         return SimpleNamespace(savefig=lambda path, format: path.write_text(table.to_csv()))
 
-    for name in ("calibration.plot_fit_bands", "calibration.plot_forecast"):
-        monkeypatch.setattr(f"epipipe.plotting.{name}", plot)
-    monkeypatch.setattr("epipipe.plotting.calibration.plot_priors", plot)
+    for name in ("plot_fit_bands", "plot_forecast", "plot_priors", "plot_outputs"):
+        monkeypatch.setattr(f"epipipe.plotting.calibration.{name}", plot)
 
 
-def calibrate(number, *, converges=True, forecasts=True, plot=None, path=OUT, meanwhile=list):
+def calibrate(
+    number, *, converges=True, forecasts=True, plot=None, path=OUT, meanwhile=list, outputs=False
+):
     """What the command does with its folder. Every file holds `number`."""
-    folder, table = Folder(path, plot, forecasts=forecasts, scores=False), pd.DataFrame([number])
-    table.columns = ["number"]
+    folder = Folder(path, plot, forecasts=forecasts, scores=False, outputs=outputs)
+    table = pd.DataFrame({"number": [number]})
     folder.check_for_users_files()
     meanwhile()
     posterior = SimpleNamespace(summary=table, draws=table, save=table.to_csv)
     folder.write_posterior(posterior)
     if converges:
-        folder.write_tables(PosteriorTables(*[table] * (4 if forecasts else 2)), False)
+        tables = PosteriorTables(*[table] * (4 if forecasts else 2))
+        folder.write_tables(tables._replace(outputs=table if outputs else None), False)
 
 
 def contents(path=OUT):
@@ -73,6 +75,16 @@ def test_a_users_file_in_the_way_is_refused(name, is_edited):
     with pytest.raises(click.ClickException, match=f"^out/{name} would be lost.*--output"):
         calibrate(2, meanwhile=pytest.fail)
     assert contents() == before
+
+
+def test_outputs_go_with_their_model_and_replace_nothing_of_the_users():
+    calibrate(1, outputs=True)
+    assert {"outputs.csv", "outputs.png"} < contents().keys()
+    (OUT / "outputs.csv").write_text("7")
+    with pytest.raises(click.ClickException, match=r"outputs\.csv would be lost"):
+        calibrate(2, outputs=True, meanwhile=pytest.fail)
+    calibrate(3)
+    assert {name: one for name, one in contents().items() if one != "3"} == {"outputs.csv": "7"}
 
 
 def test_a_link_is_the_users():

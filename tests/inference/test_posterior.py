@@ -1,8 +1,6 @@
 """What a posterior says, forecasts and stores."""
 
-import sys
 from fractions import Fraction
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -268,16 +266,6 @@ def test_another_table_is_no_posterior(tmp_path):
     for path in (tmp_path / "draws.csv", tmp_path / "data.parquet", tmp_path):
         with pytest.raises(ValueError, match="holds no posterior"):
             load_posterior(path)
-
-
-def test_arviz_gets_each_parameter_by_chain_and_draw(posterior, monkeypatch):
-    arviz = SimpleNamespace(__version__="0.23", from_dict=lambda posterior: posterior)
-    monkeypatch.setitem(sys.modules, "arviz", arviz)
-    expected = posterior.draws.pivot(index="chain", columns="draw", values="R0")
-    np.testing.assert_array_equal(posterior.to_arviz()["R0"], expected)
-    monkeypatch.setitem(sys.modules, "arviz", None)
-    with pytest.raises(ValueError, match="needs the package arviz"):
-        posterior.to_arviz()
 
 
 def test_values_in_a_series_or_as_fractions_are_stored(tmp_path):

@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # the report's a
 DATES = pd.date_range("1978-01-22", periods=len(IN_BED))
 ODD = "#a *b* $c$"
 SETTINGS = SCHOOL | {
+    "model": SCHOOL["model"] | {"outputs": {"Rt": "beta / gamma * S / N"}},
     "data": "school.csv",
     "read_data": {"column": {"in_bed": "Boys"}},
     "schedule": [{"day": date(1978, 1, 30), "gamma": "1.1 * gamma"}],
@@ -61,6 +62,16 @@ def test_the_forecast_has_the_what_if_the_withheld_data_and_their_scores(school)
     assert list(scores.forecast) == ["model", "baseline"] and set(scores.counts) == {4}
 
 
+def test_the_outputs_go_on_from_the_fit_into_each_forecast(school):
+    posterior, folder = school
+    outputs = pd.read_csv(folder / "outputs.csv").fillna({"what_if": ""})
+    plain, changed = (outputs[outputs.what_if == name] for name in ("", ODD))
+    assert list(plain.is_forecast) == [False] * 11 + [True] * 7 and len(changed) == 7
+    expected = (posterior.draws.beta / posterior.draws.gamma).median()
+    assert plain["median"].iloc[0] == pytest.approx(expected, rel=0.01)
+    assert "The level dashed line marks Rt = 1" in text_of(folder)
+
+
 def test_the_report_states_the_method_and_the_estimates(school):
     posterior, folder = school
     text = text_of(folder)
@@ -69,7 +80,7 @@ def test_the_report_states_the_method_and_the_estimates(school):
     assert "approximate" not in text and "not converged" not in text
     assert text.count(".../school.csv") == 2 and str(folder.parents[3]) not in text
     figures = {path.stem for path in folder.glob("figures/*.png")}
-    assert figures == {"fit", "priors", "forecast", "chains"}
+    assert figures == {"fit", "priors", "forecast", "outputs", "chains"}
 
 
 def test_an_unconverged_calibration_leaves_diagnostics_and_no_answer(tmp_path, monkeypatch):
@@ -80,7 +91,7 @@ def test_an_unconverged_calibration_leaves_diagnostics_and_no_answer(tmp_path, m
     summary = pd.read_csv(folder / "summary.csv")
     assert len(summary) == 4 and summary[["median", "low", "high"]].isna().all(axis=None)
     assert [path.name for path in folder.glob("figures/*.png")] == ["chains.png"]
-    for name in ("fit", "forecast", "hubverse", "scores"):
+    for name in ("fit", "forecast", "hubverse", "scores", "outputs"):
         assert not (folder / f"{name}.csv").read_text().strip()
     text = text_of(folder)
     assert "has not converged" in text and "larger budget" in text and "Median" not in text

@@ -29,3 +29,11 @@ def test_a_long_curve_is_thinned_and_a_short_one_beside_it_is_not():
     long, short = (table.time[table.case == n] for n in (100_000, 40))
     assert 1000 < len(long) < MOST_CELLS / 3 and (long.min(), long.max()) == (0, 99_999)
     assert list(short) == list(range(40))
+
+
+def test_curves_with_dates_are_shortened_too():
+    time = np.tile(np.arange(1000), 20)
+    dates = pd.Timestamp("2020-03-01") + pd.to_timedelta(time, "D")
+    table = pd.DataFrame({"town": np.arange(20).repeat(1000), "time": time, "date": dates})
+    lines = as_csv({"outputs": table}, stand_in=False).splitlines()
+    assert len(lines) < len(table) / 3 and lines[-1].startswith("outputs,19,999,")

@@ -59,6 +59,14 @@ def test_a_long_chain_runs_down_the_page():
     assert [width > height for width, height in sizes] == [True, False] and sizes[1][0] <= 7
 
 
+def test_a_flow_in_total_says_so_however_long_its_rate_is():
+    arrows = {"short": "S -> V at 5 in total", "long": f"V -> S at {'0.25 * t + ' * 12}1 in total"}
+    model = load_model({"compartments": ["S", "V"], "transitions": arrows})
+    texts = [one.get_text() for one in plot_flows(model).axes[0].texts]
+    assert texts[2:5] == ["short", "5", "in total"]
+    assert texts[-2].endswith("…") and texts[-1] == "in total"
+
+
 def test_too_many_arrows_are_not_drawn():
     (text,) = plot_flows(model_of("AB", ["AB"] * (MOST_ARROWS + 1))).texts
     assert "81 transitions are too many" in text.get_text()

@@ -126,7 +126,8 @@ def calibrate(
 
     with input_errors(click.UsageError):
         control = Control(**{name: arguments.pop(name) for name in CONTROL})
-    folder = Folder(output, plot, forecasts=bool(forecast), scores=bool(arguments["hold_out"]))
+    scores, outputs = bool(arguments["hold_out"]), bool(flags.loaded(arguments["source"]).outputs)
+    folder = Folder(output, plot, forecasts=bool(forecast), scores=scores, outputs=outputs)
     inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
     check_outputs(inputs, *folder.paths())
     folder.check_for_users_files()

@@ -26,16 +26,20 @@ POSTERIOR = "posterior.parquet"
 OF_THE_FIT = (POSTERIOR, "summary.csv", "draws.csv", "fit.csv", "fit.png", "priors.png")
 OF_A_FORECAST = ("forecast.csv", "hubverse.csv", "forecast.png")
 SCORES = ("scores.csv",)
-NAMES = OF_THE_FIT + OF_A_FORECAST + SCORES
-TABLES = ("fit", "forecast", "hubverse", "scores")
+OF_OUTPUTS = ("outputs.csv", "outputs.png")
+NAMES = OF_THE_FIT + OF_A_FORECAST + SCORES + OF_OUTPUTS
+TABLES = ("fit", "forecast", "hubverse", "scores", "outputs")
 
 
 class Folder:
     """`plot` is a further copy of the main plot. The user has named it, so it may be replaced."""
 
-    def __init__(self, path: Path, plot: Path | None, *, forecasts: bool, scores: bool) -> None:
+    def __init__(
+        self, path: Path, plot: Path | None, *, forecasts: bool, scores: bool, outputs: bool = False
+    ) -> None:
         self.path, self.plot = path, plot
         names = OF_THE_FIT + OF_A_FORECAST * (forecasts or scores) + SCORES * scores
+        names += OF_OUTPUTS * outputs
         self._wanted = [path / name for name in names]
         self._modes: dict[Path, int] = {}  # of the deleted files, for those that take their place
 
@@ -66,6 +70,7 @@ class Folder:
             APPROXIMATE,
             plot_fit_bands,
             plot_forecast,
+            plot_outputs,
             plot_priors,
         )
 
@@ -79,6 +84,8 @@ class Folder:
         }
         if tables.forecast is not None:
             plots["forecast"] = partial(plot_forecast, tables.fit, tables.forecast, note)
+        if tables.outputs is not None:
+            plots["outputs"] = partial(plot_outputs, tables.outputs, note)
         for name, draw in plots.items():
             self._draw(self.path / f"{name}.png", draw)
         if self.plot:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from epipipe.arrays import Floats
 from epipipe.checks import AtLeastOne, validated
 from epipipe.errors import InputError
 from epipipe.inference import criticism, replay, storage
+from epipipe.inference.for_arviz import to_arviz
 from epipipe.inference.forecast import check_what_if, continued, fitted_grid, grid
 from epipipe.inference.methods import PARTICLES, RUN, Control, Sample
 from epipipe.inference.predictions import hubverse_table
@@ -226,17 +227,11 @@ class Posterior:
         needed = 8 * runs * (a_run + 3 * len(self.problem.priors.names) + 12)
         memory.require(needed, f"a table of {runs:,} runs", "ask for fewer runs or days")
 
-    def to_arviz(self) -> Any:
-        """The draws as ArviZ holds them. This needs the package arviz."""
-        try:
-            import arviz
-        except ImportError:
-            raise InputError("to_arviz needs the package arviz; install it with pip") from None
-        chains, columns = self.draws.chain.nunique(), self.draws.drop(columns=["chain", "draw"])
-        draws = {name: column.to_numpy().reshape(chains, -1) for name, column in columns.items()}
-        if arviz.__version__.startswith("0."):
-            return arviz.from_dict(posterior=draws)
-        return arviz.from_dict({"posterior": draws})
+    def to_arviz(self, threads: int = 1) -> Any:
+        """The draws, the data and the predictions as ArviZ holds them. This needs that package."""
+        threads = validated("threads", threads, AtLeastOne)
+        every_run = partial(self.runs_with, self.problem.step, len(self.draws), threads=threads)
+        return to_arviz(self.problem, self.draws, every_run if self.converged else None, threads)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the draws as one Parquet file, with the model and the data in its metadata."""

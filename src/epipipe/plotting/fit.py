@@ -1,6 +1,5 @@
 """A fit with its data and residuals."""
 
-import io
 import textwrap
 
 from matplotlib.axes import Axes
@@ -19,21 +18,12 @@ RESIDUALS = {
 MARKER = {"S": "o", "I": "s", "R": "^", "cases": "o"}
 
 
-class NotebookFigure(Figure):
-    """Shows in Jupyter even before pyplot has started the inline backend, which then takes over."""
-
-    def _repr_png_(self) -> bytes:
-        with style.house_style(), io.BytesIO() as file:
-            self.savefig(file, format="png", dpi="figure")
-            return file.getvalue()
-
-
 def plot_fit(fit: Fit) -> Figure:
     """The data and curves of a result of `fit_sir`, with its intervals, residuals and warnings."""
     if not isinstance(fit, Fit):
         raise InputError(f"fit must be a result of fit_sir; got {type(fit).__name__}")
     with style.house_style():
-        figure = NotebookFigure(figsize=(style.WIDE, 4.6 + room_for_warnings(fit)))
+        figure = parts.NotebookFigure(figsize=(style.WIDE, 4.6 + room_for_warnings(fit)))
         curves, residuals = figure.subplots(2, sharex=True, height_ratios=[5, 2])
         draw_fit(curves, residuals, fit)
         parts.legend_below(figure)

@@ -121,8 +121,10 @@ def _box_lines(model: Model, name: str) -> list[Line]:
 
 
 def _label_lines(model: Model, name: str) -> list[Line]:
-    rate = str(model.transitions[name].rate).replace(" ** ", "^").replace(" * ", " × ")
+    transition = model.transitions[name]
+    rate = str(transition.total or transition.rate).replace(" ** ", "^").replace(" * ", " × ")
     of_rate = textwrap.wrap(rate, 22, max_lines=3, placeholder=" …")
+    of_rate += ["in total"] * bool(transition.total)  # which a long rate must not push out
     return [Line(one, 8) for one in _wrapped(name, 20)] + [
         Line(one, 7, style.GREY) for one in of_rate
     ]

@@ -1,5 +1,6 @@
 """Pieces that several figures are built from."""
 
+import io
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -11,12 +12,22 @@ from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
 from epipipe.io.outputs import Answer
 from epipipe.plotting import style
+
+
+class NotebookFigure(Figure):
+    """Shows in Jupyter even before pyplot has started the inline backend, which then takes over."""
+
+    def _repr_png_(self) -> bytes:
+        with style.house_style(), io.BytesIO() as file:
+            self.savefig(file, format="png", dpi="figure")
+            return file.getvalue()
 
 
 def one_panel(xlabel: str, ylabel: str, title: str = "") -> tuple[Figure, Axes]:
@@ -123,6 +134,27 @@ def draw_intervals(axes: Axes, x: Any, value: Any, low: Any, high: Any, **look: 
 
 def count_people(axes: Axes) -> None:
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+
+def count_from_zero(axes: Axes) -> None:
+    """Unless something that has been drawn is negative."""
+    if axes.dataLim.ymin >= 0:
+        axes.update_datalim([(0, 0)], updatex=False)  # so that there is room above a level line
+        axes.autoscale(axis="y")
+        axes.set_ylim(0, None if axes.dataLim.ymax else 1)
+    count_people(axes)
+
+
+def mark_dates(axes: Axes, most_ticks: int) -> None:
+    locator = AutoDateLocator(minticks=2, maxticks=most_ticks)  # type: ignore[no-untyped-call]
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+
+
+def mark_growth(axes: Axes, output: str) -> None:
+    """An outbreak grows while its Rt is above 1."""
+    if output == "Rt":
+        axes.axhline(1, **style.THEORY | {"linewidth": 0.7})
 
 
 def as_per_cent(axis: Axis) -> None:

@@ -67,7 +67,8 @@ def _shortened(table: pd.DataFrame) -> pd.DataFrame:
         return table
     if not _clock(table):
         return table.head(MOST_CELLS // table.shape[1])
-    curves = table.groupby(_cases(table) or (lambda _: 0), observed=True)
+    cases = [name for name in _cases(table) if name != "date"]  # which only repeats the time
+    curves = table.groupby(cases or (lambda _: 0), observed=True)
     rows_each = max(1, MOST_CELLS // table.shape[1] // curves.ngroups)
     before, after = curves.cumcount(), curves.cumcount(ascending=False)
     every = ((before + after + 1) / rows_each).map(math.ceil)

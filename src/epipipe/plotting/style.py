@@ -63,6 +63,11 @@ def house_style() -> AbstractContextManager[None]:
     return mpl.rc_context(defaults | _SETTINGS)
 
 
+def one_of_many(lines: int) -> dict[str, Any]:
+    """The more lines there are, the paler is each."""
+    return {"linewidth": 0.5, "alpha": min(0.7, max(0.25, 3 / lines**0.5))}
+
+
 def mark_stand_in(figure: Figure) -> None:
     box = {"facecolor": "#FFF3C4", "edgecolor": GREY, "linewidth": 0.5, "pad": 3}
     figure.suptitle("Synthetic data: a stand-in for the real data", fontsize=8, bbox=box)

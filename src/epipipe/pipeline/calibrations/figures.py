@@ -12,7 +12,13 @@ from matplotlib.figure import Figure
 from epipipe.io.outputs import without_folders
 from epipipe.io.tables import Tables
 from epipipe.plotting import parts, style
-from epipipe.plotting.calibration import APPROXIMATE, plot_fit_bands, plot_forecast, plot_priors
+from epipipe.plotting.calibration import (
+    APPROXIMATE,
+    plot_fit_bands,
+    plot_forecast,
+    plot_outputs,
+    plot_priors,
+)
 from epipipe.report.typeset import as_a_model_file, as_yaml, versions
 
 # The figures of a calibration. One that has not converged gets only those of its diagnostics.
@@ -33,6 +39,7 @@ def drawings(tables: Tables, status: Mapping[str, Any]) -> Iterator[Drawing]:
         ("fit", plot_fit_bands, ["fit"]),
         ("priors", plot_priors, ["densities"]),
         ("forecast", plot_forecast, ["fit", "forecast"]),
+        ("outputs", plot_outputs, ["outputs"]),
         ("chains", plot_chains, ["chains"]),
     ):
         own = {one: tables[one] for one in needs}
@@ -56,6 +63,7 @@ def plot_chains(chains: pd.DataFrame, note: str = "") -> Figure:
 
 
 MOST_SERIES = 20  # in a table; its CSV file has them all
+NAMED_SECTIONS = ("covariates", "processes", "outputs")  # of the model
 
 
 def calibration_facts(
@@ -70,6 +78,7 @@ def calibration_facts(
     return {
         **contents,
         **status,
+        **{name: [*contents["model"].get(name, ())] for name in NAMED_SECTIONS},
         "scores": _of_the_first_series(scores),
         "ends": _of_the_first_series(ends.drop(columns="date", errors="ignore")),
         "sources": sources,

@@ -10,9 +10,9 @@ from epipipe.pipeline.calibrations.settings import AFTER_THE_FIT, Calibration
 if TYPE_CHECKING:
     from epipipe.pipeline.calibrations.jobs import Checked
 
-TABLES = ("fit", "densities", "forecast", "hubverse", "scores", "chains")
-AS_CSV = ("fit", "forecast", "hubverse", "scores")
-FIGURES = ("fit", "priors", "forecast", "chains")
+TABLES = ("fit", "densities", "forecast", "hubverse", "scores", "outputs", "chains")
+AS_CSV = ("fit", "forecast", "hubverse", "scores", "outputs")
+FIGURES = ("fit", "priors", "forecast", "outputs", "chains")
 MOST_THREADS = 8  # for all the jobs of a round together
 
 

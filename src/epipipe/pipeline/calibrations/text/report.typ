@@ -13,5 +13,6 @@
 #sections.fit
 #sections.forecast
 #sections.scores
+#sections.outputs
 #sections.chains
 #sections.what-was-run

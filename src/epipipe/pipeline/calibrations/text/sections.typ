@@ -3,6 +3,7 @@
 #import "/report/text/lib.typ": *
 
 #let _number(x, shown: rounded) = if x == none [–] else { shown(x) }
+#let _names(names) = names.map(raw).join(", ", last: " and ")
 #let _left-out(table, file) = if table.left_out > 0 [#raw(file) has #whole(table.left_out) more series.]
 
 #let opening = [
@@ -14,7 +15,12 @@
     exact: [by Gillespie’s stochastic method],
   ).at(facts.method)
   The model is run #how#if facts.towns > 0 [, in #counted(facts.towns, "town") joined by commuters].
-  It is fitted to #counted(data.counts, "value") of #data.observations.map(raw).join(", ", last: " and ")#if data.series > data.observations.len() [ in #whole(data.series) series],
+  #if facts.covariates != () [It takes #_names(facts.covariates) from a table of covariates.]
+  #if facts.processes != () [
+    The random #if facts.processes.len() == 1 [process] else [processes] #_names(facts.processes)
+    #if facts.processes.len() == 1 [differs] else [differ] from run to run.
+  ]
+  The model is fitted to #counted(data.counts, "value") of #_names(data.observations)#if data.series > data.observations.len() [ in #whole(data.series) series],
   from #data.first to #data.last.
   #if data.withheld > 0 [The #counted(data.withheld, "value") after that #if data.withheld == 1 [is] else [are] held out.]
 
@@ -83,7 +89,7 @@
   == Forecast
   #drawing("forecast")[
     The fit, and beyond the dotted line the forecast. The bands allow for the uncertainty of the
-    parameters#if facts.method != "ode" [, for chance in the outbreak] and for noise in the reports, but
+    parameters#if facts.method != "ode" or facts.processes != () [, for chance in the outbreak] and for noise in the reports, but
     not for a wrong model, or for changes that the schedule does not hold.
   ]
   #block(sticky: true)[These are its last values. #_left-out(facts.ends, "forecast.csv")]
@@ -97,6 +103,15 @@
       _number(row.median), [#_number(row.low_95) to #_number(row.high_95)],
     )),
   )
+]
+
+#let outputs = if "outputs" in facts.figures [
+  == Outputs
+  #drawing("outputs")[
+    The model’s outputs, given all the fitted data#if "forecast" in facts.figures [, and beyond the dotted line their forecast].
+    The bands hold no noise of reporting, and `outputs.csv` has their values.
+    #if "Rt" in facts.outputs [The level dashed line marks `Rt` = 1.]
+  ]
 ]
 
 #let scores = if facts.scores.rows != () [
