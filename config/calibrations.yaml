@@ -35,4 +35,4 @@ calibrations:
     # budget: null # the most parameter sets to try
     # particles: null # of the particle filter; by default found automatically
     # As in a scenario: parameters, initial, dt, matrix, population, read, groups, contacts,
-    # contact_rows, commuting_groups and first_half.
+    # contact_rows, commuting_groups, covariates, location and first_half.

@@ -32,6 +32,8 @@ scenarios:
     # contacts: null # a contact matrix or its file, or one for each setting: { school: school.csv }
     # contact_rows: null # contacts if that matrix is transposed, or participants if it only looks so
     # commuting_groups: null # the groups that the commuters belong to; by default all
+    # covariates: null # a table of covariates or of parameters by town: a file, its columns, or a list
+    # location: null # the rows to take from a table that has a column location
     # initial: {} # people in any compartment, such as { R: 5000, I: { Bergen: 2 } }
     # method: binomial # or ode, or exact if there is no matrix
     # outputs: null # what to report, such as [I, infection]; by default the infected and all transitions

@@ -58,6 +58,7 @@ COMMANDS = [
     "simulate model.yaml --matrix towns.csv --initial I:0=5 --schedule changes.yaml -o runs.csv",
     "fit outbreak.csv --plot fit.pdf",
     "calibrate model.yaml cases.csv --effective-draws 200 --forecast 1",
+    "likelihood model.yaml cases.csv --method ode -o parts.csv",
     "walk --steps 5",
     "sis 1.5 0.9",
     "euler",

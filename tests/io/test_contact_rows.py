@@ -129,9 +129,9 @@ def test_a_calibration_is_checked_too():
 def test_what_a_config_has_settled_is_not_asked_again():
     case = {"model": MODEL, "groups": GROUPS, "contacts": RIGHT.T.tolist(), "initial": {"I": 9}}
     with pytest.raises(InputError, match='give contact_rows: "contacts"'):
-        spec_of(WithModel(**case), None)
+        spec_of(WithModel(**case), None, "")
     for rows, matrix in (("contacts", RIGHT), ("participants", RIGHT.T)):
-        system = checked_system(spec_of(WithModel(**case, contact_rows=rows), None))
+        system = checked_system(spec_of(WithModel(**case, contact_rows=rows), None, ""))
         assert np.array_equal(system.contacts[None], matrix)
 
 

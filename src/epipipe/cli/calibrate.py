@@ -1,9 +1,10 @@
-"""`epipipe calibrate`."""
+"""`epipipe calibrate` and `epipipe likelihood`."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,16 +14,21 @@ from epipipe.checks import NonNegative
 from epipipe.cli import model_options as flags
 from epipipe.cli.calibration_folder import Folder
 from epipipe.cli.options import (
+    CSV,
     OF_THE_MATRIX,
     PICTURE,
+    Command,
     check_outputs,
     input_errors,
     reading_flags,
     taken_reading,
+    writing,
 )
 from epipipe.cli.runs import FIRST_HALF, SEED, THREADS, number_option, step_option
 from epipipe.inference.methods import SAMPLERS, Control
+from epipipe.io.atomic import text_written_whole
 from epipipe.io.options import FOR_A_MATRIX, FOR_AN_OUTBREAK, MATRIX_ROLES, surveillance_roles
+from epipipe.io.outputs import append_csv
 
 if TYPE_CHECKING:
     from epipipe.inference.problem import Problem
@@ -30,6 +36,40 @@ if TYPE_CHECKING:
 CONTROL = ("seed", "chains", "effective_draws", "budget", "particles")
 FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
 SECONDS_A_LINE = 20
+
+OF_THE_PROBLEM = (
+    click.option(
+        "--start",
+        metavar="TIME",
+        help="The time or date of the initial state.  "
+        "[default: 0, or one interval before the first date]",
+    ),
+    flags.SET,
+    flags.INITIAL,
+    flags.GROUPS,
+    flags.CONTACTS,
+    flags.CONTACT_ROWS,
+    flags.MATRIX,
+    click.option("--regions", type=flags.FILE, help="A table with the columns region and town."),
+    flags.COMMUTING_GROUPS,
+    flags.SCHEDULE,
+    flags.COVARIATES,
+    step_option(),
+    FIRST_HALF,
+)
+FOR_READING = (
+    click.option(
+        "--observed",
+        type=click.Choice(["incidence", "prevalence", "cumulative"], case_sensitive=False),
+        help="What the data count.  [default: by the title, or else what the model observes]",
+    ),
+    reading_flags(FOR_THE_DATA, surveillance_roles(["or an observation's name"])),
+    reading_flags(FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX),
+)
+
+
+def _options(options: Sequence[Callable[[Command], Command]]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
 @click.command(context_settings={"show_default": True})
@@ -54,23 +94,7 @@ SECONDS_A_LINE = 20
     help="A schedule of changes for a further forecast. May be repeated.",
 )
 @flags.method_option("ode")
-@click.option(
-    "--start",
-    metavar="TIME",
-    help="The time or date of the initial state.  "
-    "[default: 0, or one interval before the first date]",
-)
-@flags.SET
-@flags.INITIAL
-@flags.GROUPS
-@flags.CONTACTS
-@flags.CONTACT_ROWS
-@flags.MATRIX
-@click.option("--regions", type=flags.FILE, help="A table with the columns region and town.")
-@flags.COMMUTING_GROUPS
-@flags.SCHEDULE
-@step_option()
-@FIRST_HALF
+@_options(OF_THE_PROBLEM)
 @click.option(
     "--sampler",
     type=click.Choice(list(SAMPLERS)),
@@ -92,13 +116,7 @@ SECONDS_A_LINE = 20
 )
 @SEED
 @THREADS
-@click.option(
-    "--observed",
-    type=click.Choice(["incidence", "prevalence", "cumulative"], case_sensitive=False),
-    help="What the data count.  [default: by the title, or else what the model observes]",
-)
-@reading_flags(FOR_THE_DATA, surveillance_roles(["or an observation's name"]))
-@reading_flags(FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
+@_options(FOR_READING)
 def calibrate(
     output: Path,
     plot: Path | None,
@@ -132,6 +150,8 @@ def calibrate(
     check_outputs(inputs, *folder.paths())
     folder.check_for_users_files()
     problem, schedules = _problem(**arguments), {}
+    with input_errors():
+        problem.require_priors()
     if (withheld := problem.withheld) is not None or forecast:
         with input_errors():  # too few days and faulty what-ifs are refused before the work is done
             rows = continued_over(problem, forecast, withheld)
@@ -160,6 +180,45 @@ def calibrate(
     folder.write_tables(tables, posterior.approximate)
 
 
+@click.command(context_settings={"show_default": True})
+@flags.MODEL
+@click.argument("file", metavar="DATA", type=flags.FILE)
+@click.option("--output", "-o", **CSV, help="A CSV file for each observation's part in the result.")
+@flags.method_option("binomial")
+@_options(OF_THE_PROBLEM)
+@click.option("--particles", type=click.IntRange(1), default=5000, help="Of each particle filter.")
+@click.option(
+    "--replicates",
+    type=click.IntRange(1),
+    default=1,
+    help="Filters to run. Their spread gives a standard error.",
+)
+@SEED
+@THREADS
+@_options(FOR_READING)
+def likelihood(
+    output: Path | None, particles: int, replicates: int, seed: int, threads: int, **arguments: Any
+) -> None:
+    """Give the log-likelihood of reported counts at a model's own parameters.
+
+    MODEL and DATA are as for calibrate, but the model needs no priors. A particle filter estimates
+    the result, unless the model is an ODE without random processes.
+    """
+    from epipipe.cli import summaries
+    from epipipe.inference.likelihood import likelihood_of
+
+    check_outputs(flags.files_among(arguments["source"], *arguments.values()), output)
+    problem = _problem(**arguments)
+    click.echo("\n".join(summaries.about_the_data(problem.data, None)))
+    with flags.errors_with_flags():
+        found = likelihood_of(problem, particles, replicates, seed, threads)
+    click.echo(summaries.about_the_likelihood(found, particles, replicates))
+    flags.warn(found.warnings)
+    if output:
+        with writing(output), text_written_whole(output) as file:
+            append_csv(found.observations, file)
+
+
 def _problem(file: Path, matrix: Path | None, regions: Path | None, **arguments: Any) -> "Problem":
     from epipipe.inference.problem import build_problem
     from epipipe.io.surveillance import read_regions
@@ -167,14 +226,15 @@ def _problem(file: Path, matrix: Path | None, regions: Path | None, **arguments:
     roles = surveillance_roles(list(flags.loaded(arguments["source"]).observations))
     reading = taken_reading(arguments, FOR_AN_OUTBREAK, roles)
     of_the_matrix = taken_reading(arguments, FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX)
-    others = {name: arguments.pop(name) for name in ("start", "sampler", "hold_out")}
+    others = {
+        name: arguments.pop(name) for name in ("start", "sampler", "hold_out") if name in arguments
+    }
     spec, places = flags.spec_from_flags(
-        matrix=flags.matrix_from(matrix, of_the_matrix), **arguments
+        matrix=flags.matrix_from(matrix, of_the_matrix), location=reading.location, **arguments
     )
     with flags.errors_with_flags(places):
         towns = read_regions(regions) if regions else None
         problem = build_problem(spec, file, reading, regions=towns, **others)
-        problem.require_priors()
     for note in problem.data.notes:
         click.echo(note, err=True)
     return problem

@@ -8,7 +8,7 @@ import sys
 
 import click
 
-from epipipe.cli.calibrate import calibrate
+from epipipe.cli.calibrate import calibrate, likelihood
 from epipipe.cli.classic import euler, sis, walk
 from epipipe.cli.commuter import commuter
 from epipipe.cli.fit import fit
@@ -22,7 +22,10 @@ from epipipe.version import __version__
 
 
 @click.group(
-    commands=[run, init, mark, simulate, model, calibrate, commuter, matrix, fit, walk, sis, euler],
+    commands=[
+        *(run, init, mark, simulate, model, calibrate, likelihood),
+        *(commuter, matrix, fit, walk, sis, euler),
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="epipipe")

@@ -21,16 +21,11 @@ if TYPE_CHECKING:
 @flags.GROUPS
 @flags.CONTACTS
 @flags.CONTACT_ROWS
+@flags.COVARIATES
+@flags.LOCATION
+@flags.START
 @click.option("--plot", **PICTURE, help="Draw the flow diagram to this PNG, PDF or SVG file.")
-def model(
-    source: str,
-    parameters: dict[str, Any],
-    initial: dict[str, str],
-    groups: Any,
-    contacts: Any,
-    contact_rows: Any,
-    plot: Path | None,
-) -> None:
+def model(source: str, plot: Path | None, **arguments: Any) -> None:
     """Check a model, and print its equations and R0.
 
     MODEL is a YAML file, or one of sir, sis, seir and seiiar. R0 is the dominant eigenvalue of the
@@ -38,36 +33,51 @@ def model(
     """
     from epipipe.model.equations import equations
     from epipipe.model.infection import infection_of
+    from epipipe.model.model import DAY_OF_YEAR
     from epipipe.system.mistakes import checked_system
     from epipipe.system.values import checked_values
 
-    people = {"groups": groups, "contacts": contacts, "contact_rows": contact_rows}
-    spec, _ = flags.spec_from_flags(
-        source, method="ode", parameters=parameters, initial=initial, **people
+    parameters, groups, contacts, tables = (
+        arguments[name] for name in ("parameters", "groups", "contacts", "covariates")
     )
-    declared = spec.model
+    flags.check_location(arguments["location"], tables)
+    declared = flags.loaded(source)
+    lacks_tables = declared.covariates and not tables
+    method = "ode" if all(one.is_walk for one in declared.processes.values()) else "binomial"
+    # An empty mapping stands for tables that have been read, so none is asked for.
+    spec, _ = flags.spec_from_flags(
+        source, method=method, days=0, **arguments | {"covariates": tables or {}}
+    )
+    tabled = {
+        name: rows for name, rows in (spec.covariates or {}).items() if name in declared.parameters
+    }
     lists = [
         name
         for name, value in declared.parameters.items()
-        if isinstance(value, tuple) and name not in parameters
+        if isinstance(value, tuple) and name not in (*parameters, *tabled)
     ]
     with flags.errors_with_flags():
-        check_outputs(flags.files_among(source, groups, contacts), plot)
+        check_outputs(flags.files_among(source, groups, contacts, tables), plot)
         given = checked_values(declared, parameters, list(spec.groups or ()), "parameters")
-        values = {**declared.parameters, **{name: one.ravel() for name, one in given.items()}}
-        click.echo(equations(declared, values))
+        values = {**declared.parameters, **{name: rows.value for name, rows in tabled.items()}}
+        click.echo(equations(declared, values | {name: one.ravel() for name, one in given.items()}))
         if plot:
             from epipipe.plotting.flow_diagram import plot_flows
 
             save_plot(plot, lambda: plot_flows(declared))
-        if lists and not groups and not contacts:
+        if lacks_tables:
+            click.echo(
+                f"\nR0 needs --covariates, with the values of {', '.join(declared.covariates)}."
+            )
+        elif DAY_OF_YEAR in declared.forcings and not spec.origin:
+            click.echo(f"\nR0 needs --start, since the model reads {DAY_OF_YEAR}.")
+        elif lists and not groups and not contacts:
             click.echo(f"\nR0 needs --groups, since {lists[0]} has a value for each group.")
         else:
             # Groups may be given as shares, which have no room for the model's own infected.
             start = dict.fromkeys(infection_of(declared).infected if groups else (), 0)
-            click.echo(
-                f"\n{_about_r0(checked_system(replace(spec, initial=start | spec.initial)))}"
-            )
+            spec = replace(spec, initial=start | spec.initial)
+            click.echo(f"\n{_about_r0(checked_system(spec))}")
 
 
 def _about_r0(system: "System") -> str:

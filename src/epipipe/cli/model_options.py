@@ -13,7 +13,7 @@ from epipipe.cli.matrix import remarks
 from epipipe.cli.options import Command, input_errors
 from epipipe.errors import InputError
 from epipipe.io.options import FOR_A_MATRIX, Reading
-from epipipe.system.spec import METHODS
+from epipipe.system.spec import METHODS, origin_on
 
 if TYPE_CHECKING:
     from epipipe.model.model import Model
@@ -24,7 +24,11 @@ if TYPE_CHECKING:
 _FLAGS = {r"^parameters:": "--set:", r"\bcommuting_groups\b": "--commuting-groups"}
 _FLAGS |= {r"^contacts needs groups": "--contacts needs --groups", r"^(initial|by)\b": r"--\1"}
 _FLAGS |= {r"^contacts (would|has the)": r"--contacts \1", r"\bthe method\b": "--method"}
-_FLAGS |= {r"\bgive a dt\b": "give --dt"}
+_FLAGS |= {
+    r"\bgive a dt\b": "give --dt",
+    r"^start must": "--start must",
+    r"day 0 as start\b": "day 0 with --start",
+}
 
 
 def items_of(texts: Iterable[str]) -> list[str]:
@@ -133,6 +137,18 @@ COMMUTING_GROUPS = click.option(
     help="The groups that the commuters belong to.  [default: all]",
 )
 SCHEDULE = click.option("--schedule", type=FILE, help="A YAML list of changes, each with its day.")
+COVARIATES = click.option(
+    "--covariates",
+    type=FILE,
+    multiple=True,
+    help="A table of the model's covariates, or of parameters by town and group. May be repeated.",
+)
+LOCATION = click.option(
+    "--location", metavar="NAME", help="The rows to take from covariates with a column location."
+)
+START = click.option(
+    "--start", metavar="DATE", help="The date of day 0, such as 2020-03-01, if anything is dated."
+)
 
 
 def method_option(default: str) -> Callable[[Command], Command]:
@@ -183,6 +199,11 @@ def matrix_from(path: Path | None, reading: Reading) -> "Matrix | None":
     return counts
 
 
+def check_location(location: str | None, covariates: Sequence[Path]) -> None:
+    if location and not covariates:
+        raise click.UsageError("--location chooses among the rows of --covariates")
+
+
 def spec_from_flags(
     source: str, schedule: Path | None = None, **arguments: Any
 ) -> tuple["Spec", list[str]]:
@@ -198,15 +219,17 @@ def spec_from_flags(
     arguments["commuting_groups"] = items_of(arguments.get("commuting_groups", ())) or None
     arguments["initial"] = initial_from(arguments["initial"], groups or ())
     with errors_with_flags(places):
-        return spec_from(arguments, "flag"), places
+        return spec_from(arguments | {"origin": origin_on(arguments.get("start"))}, "flag"), places
 
 
 def files_among(source: str, *given: Any) -> list[Path]:
     from epipipe.model.loading import BUILT_IN
 
-    values = (
-        one for value in given for one in (value.values() if isinstance(value, dict) else [value])
-    )
+    values: list[Any] = []
+    for one in given:
+        values += (
+            one.values() if isinstance(one, dict) else one if isinstance(one, tuple) else [one]
+        )
     paths = [Path(source)] * (source not in BUILT_IN) + [
         one for one in values if isinstance(one, Path)
     ]

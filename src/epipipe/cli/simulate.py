@@ -52,6 +52,9 @@ def _by(_context: click.Context, _option: click.Parameter, texts: list[str]) -> 
 @flags.MATRIX
 @flags.COMMUTING_GROUPS
 @flags.SCHEDULE
+@flags.COVARIATES
+@flags.LOCATION
+@flags.START
 @number_option("--days", 180, NonNegative, "Days to simulate.")
 @step_option()
 @number_option("--every", 1, Positive, "Days between the rows.")
@@ -84,16 +87,20 @@ def simulate(
     """Simulate a compartment model of your own.
 
     MODEL is a YAML file, or one of sir, sis, seir and seiiar. The table has a row for each run,
-    time, town and group, with the people in each compartment and the count of each transition.
-    The options from --population on are for reading --matrix.
+    time, town and group, with the people in each compartment, the count of each transition, and
+    the processes and outputs. The options from --population on are for reading --matrix.
     """
     from epipipe.system.mistakes import checked_system
 
-    files = arguments["groups"], arguments["contacts"], matrix, reading.population, schedule
+    flags.check_location(arguments["location"], arguments["covariates"])
+    tables = [arguments[name] for name in ("groups", "contacts", "covariates")]
+    files = *tables, matrix, reading.population, schedule
     counts = flags.matrix_from(matrix, reading)
     spec, places = flags.spec_from_flags(source, schedule, matrix=counts, **arguments)
     check_outputs(inputs := flags.files_among(source, *files), output, plot)
-    settings = {name: one for name, one in arguments.items() if name != "contacts"}
+    settings = {
+        name: one for name, one in arguments.items() if name not in ("contacts", "covariates")
+    }
     settings |= {
         "model": spec.model.declaration(),
         "groups": spec.groups,
@@ -131,5 +138,5 @@ def _runs_a_piece(system: "System", runs: int, threads: int) -> int:
     from epipipe.kernels.lanes import LANES
 
     lanes = 1 if system.is_small.any() else LANES
-    at_once = runs if system.method == "ode" else threads * lanes
+    at_once = runs if system.spec.is_deterministic else threads * lanes
     return min(runs_per_step(runs, at_once), system.runs_per_piece(threads))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,11 +11,13 @@ import pandas as pd
 from epipipe import memory
 from epipipe.arrays import Floats
 from epipipe.cli.options import aligned
+from epipipe.engines.table import further_columns
 from epipipe.io.surveillance import SERIES, Surveillance
 from epipipe.statistics.ensembles import QUANTILES
 from epipipe.system.system import System
 
 if TYPE_CHECKING:
+    from epipipe.inference.likelihood import LogLikelihood
     from epipipe.inference.posterior import Posterior
     from epipipe.inference.posterior_tables import PosteriorTables
 
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_KEPT = 10_000_000  # values of the curves, for the plot
 BYTES_PER_OUTCOMES = 64  # of one column in one run, and their copy
+MOST_STRATA = 8  # for which the processes and outputs are listed
 
 
 class RunSummary:
@@ -30,10 +34,14 @@ class RunSummary:
     def __init__(self, system: System, runs: int, observe: bool) -> None:
         self._system, self._model = system, system.model
         self._columns = [*system.columns, *(system.model.observations if observe else ())]
+        self._further = further_columns(self._model, system.shape[0] == system.population.towns)
+        self._strata = _strata(system)
+        self._levels: list[Floats] = []
         self._curves: list[Floats] = []
         self._outcomes: list[Floats] = []
         self._room = MOST_KEPT
-        needed = BYTES_PER_OUTCOMES * len(self._columns) * runs
+        series = len(self._columns) + len(self._further) * min(len(self._strata), MOST_STRATA)
+        needed = BYTES_PER_OUTCOMES * series * runs
         memory.require(needed, f"the summary of {runs:,} runs", "reduce the runs")
 
     def start(self) -> str:
@@ -55,17 +63,24 @@ class RunSummary:
         peak_time = self._system.times[curves.argmax(axis=2)]
         outcomes = [curves.max(axis=2), peak_time, curves[..., -1], curves[..., 1:].sum(axis=2)]
         self._outcomes.append(np.array(outcomes))
+        if self._further and len(self._strata) <= MOST_STRATA:
+            own = np.array([piece[one].to_numpy().reshape(shape) for one in self._further])
+            extremes = np.fmin.reduce(own, axis=2), np.fmax.reduce(own, axis=2)
+            self._levels.append(np.array([*extremes, own[:, :, -1], own[:, :, 1:].sum(axis=2)]))
+            if len(self._strata) == 1:
+                curves = np.concatenate([curves, own[..., 0]])
         if self._room > 0:
             self._curves.append(curves)
             self._room -= curves.size
 
     def curves(self) -> dict[str, Floats]:
         """[run, row] of each column. Of very many runs, only the first are kept."""
-        runs = 1 if self._system.method == "ode" else None
-        return dict(zip(self._columns, np.concatenate(self._curves, axis=1)[:, :runs], strict=True))
+        runs = 1 if self._system.spec.is_deterministic else None
+        names = self._columns + self._further * (len(self._strata) == 1)
+        return dict(zip(names, np.concatenate(self._curves, axis=1)[:, :runs], strict=True))
 
     def lines(self) -> Iterator[str]:
-        model, is_ode = self._model, self._system.method == "ode"
+        model, is_ode = self._model, self._system.spec.is_deterministic
         outcomes = np.concatenate(self._outcomes, axis=2)[..., : 1 if is_ode else None]
         peak, day, end, total = (dict(zip(self._columns, one, strict=True)) for one in outcomes)
         runs = outcomes.shape[2]
@@ -79,6 +94,7 @@ class RunSummary:
         if observed := self._columns[len(self._system.columns) :]:
             rows = [[one, peak[one], day[one], total[one]] for one in observed]
             yield from _table(["observation", "peak", "on day", "in all"], rows)
+        yield from self._further_lines()
         if not model.infections:
             return
         left, most = (np.sum([of[one] for one in model.infected], axis=0) for of in (end, peak))
@@ -87,6 +103,34 @@ class RunSummary:
             yield f"The outbreak died out early in {early:,} of the runs, which count too."
         if np.median(left) > np.median(most) / 20:
             yield "Many are still infected at the end. Raise --days to see what follows."
+
+    def _further_lines(self) -> Iterator[str]:
+        """Processes and outputs cannot be added up over towns and groups."""
+        model = self._model
+        if not self._levels:
+            if self._further:
+                yield f"The table has {', '.join(self._further)} too, for each town or group."
+            return
+        levels, totals = [], []
+        outcomes = np.concatenate(self._levels, axis=2)  # [outcome, column, run, stratum]
+        for name, own in zip(self._further, outcomes.transpose(1, 3, 0, 2), strict=True):
+            is_shared = name in model.processes and (own == own[0]).all()
+            for stratum, values in zip([""] if is_shared else self._strata, own, strict=False):
+                label = f"{name} in {stratum}" if stratum else name
+                if model.counts_events(name):
+                    totals.append([label, values[1], values[3]])
+                else:
+                    levels.append([label, *values[:3]])
+        if totals:
+            yield from _table(["output", "peak", "in all"], totals)
+        if levels:
+            yield from _table(["process or output", "lowest", "highest", "at the end"], levels)
+
+
+def _strata(system: System) -> list[str]:
+    """The names of those that the table tells apart, in its order."""
+    there = {"town": system.population.town_names, "group": system.population.group_names}
+    return [", ".join(names) for names in product(*(there[one] for one in system.by))]
 
 
 def _table(titles: list[str], rows: Sequence[Sequence[Any]]) -> list[str]:
@@ -102,10 +146,12 @@ def _range(values: Floats) -> str:
 
 def _count(value: float) -> str:
     """The ODE gives fractions of people, of which up to three digits are shown."""
+    if math.isnan(value):  # an output such as 0 / 0
+        return "-"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 3):.3g}"
 
 
-# What `epipipe calibrate` prints.
+# What `epipipe calibrate` and `epipipe likelihood` print.
 
 ESTIMATES = ["median", "low", "high"]
 MOST_ROWS = 12  # of the forecast and the scores; the files have them all
@@ -122,6 +168,16 @@ def about_the_data(data: Surveillance, withheld: pd.DataFrame | None) -> Iterato
     )
     if withheld is not None:
         yield f"Withheld: {len(withheld):,} later values, up to {data.moment(withheld.time.max())}."
+
+
+def about_the_likelihood(found: "LogLikelihood", particles: int, replicates: int) -> str:
+    value = f"Log-likelihood: {found.value:.2f}"
+    if found.observations.ess.isna().all():
+        return f"{value}, by the ODE."
+    error = f" (standard error {found.standard_error:.2f})" * math.isfinite(found.standard_error)
+    filters = f"{replicates:,} filters" if replicates > 1 else "one filter"
+    step = f", with {found.method} and dt = {found.dt:g}" if found.dt else ""
+    return f"{value}{error}, from {filters} of {particles:,} particles{step}."
 
 
 def about_the_posterior(posterior: "Posterior") -> Iterator[str]:

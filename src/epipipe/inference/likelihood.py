@@ -77,7 +77,15 @@ def log_likelihood(
         the effective sample size at each. A value of −∞ comes with a warning that names the first
         observation which the model could not give.
     """
-    problem = problem_from(locals(), reading)
+    found = likelihood_of(problem_from(locals(), reading), particles, replicates, seed, threads)
+    for sentence in found.warnings:
+        warnings.warn(sentence, UserWarning, stacklevel=2)
+    return found
+
+
+def likelihood_of(
+    problem: Problem, particles: int, replicates: int, seed: int, threads: int
+) -> LogLikelihood:
     particles = validated("particles", particles, Annotated[AtLeastOne, Field(le=10**9)])
     replicates = validated("replicates", replicates, Annotated[AtLeastOne, Field(le=10**6)])
     seed, threads = (
@@ -90,21 +98,21 @@ def log_likelihood(
             "without a RandomWalk has a likelihood; calibrate needs none, and takes the others too"
         )
     if problem.spec.is_deterministic:
-        return _warned(_exact(problem), problem, seed, particles)
+        return _with_warnings(_exact(problem), problem, seed, particles)
     needed = 64 * replicates * len(problem.data.rows)
     memory.require(needed, f"{replicates:,} replicates", "ask for fewer")
     problem = with_step_for(problem, problem.given_set[None])
-    return _warned(
+    return _with_warnings(
         _filtered(problem, particles, replicates, seed, threads), problem, seed, particles
     )
 
 
-def _warned(found: LogLikelihood, problem: Problem, seed: int, particles: int) -> LogLikelihood:
+def _with_warnings(
+    found: LogLikelihood, problem: Problem, seed: int, particles: int
+) -> LogLikelihood:
     sentences = [*problem.warnings, *step_warnings(problem, problem.given_set), *found.warnings]
     if found.value == -math.inf:
         sentences.append(why_impossible(problem, problem.given_set, seed, particles))
-    for sentence in sentences:
-        warnings.warn(sentence, UserWarning, stacklevel=3)
     return replace(found, warnings=tuple(sentences))
 
 

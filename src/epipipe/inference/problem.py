@@ -227,15 +227,9 @@ def problem_from(arguments: Mapping[str, Any], reading: Mapping[str, Any]) -> Pr
         raise InputError(f"there is no keyword {name} here; {hint}")
     model = load_model(arguments["model"])
     options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
-    spec = spec_from({**arguments, "model": model, "location": location_of(options)})
+    spec = spec_from({**arguments, "model": model, "location": options.location})
     others: dict[str, Any] = {name: arguments.get(name) for name in ("start", "regions", "sampler")}
     return build_problem(spec, arguments["data"], options, **others)
-
-
-def location_of(reading: Reading) -> str | None:
-    """The one whose rows are taken from the data, and so from the covariates too."""
-    chosen = [values for title, values in reading.where.items() if title.casefold() == "location"]
-    return chosen[0][0] if chosen and len(chosen[0]) == 1 else None
 
 
 def _with_given_values_fixed(model: Model, parameters: Any) -> Model:

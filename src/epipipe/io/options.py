@@ -91,6 +91,14 @@ class Reading:
     sheet_option: str = "sheet"  # the option from which `sheet` came
     prefix: str = ""  # of the flags of FOR_BOTH, where a command reads both
 
+    @property
+    def location(self) -> str | None:
+        """The one that `where` chooses, which chooses the covariates' rows too."""
+        chosen = [
+            x for title, one in self.where.items() if title.lower() == "location" for x in one
+        ]
+        return chosen[0] if len(chosen) == 1 and chosen != [EVERY_VALUE] else None
+
     # The rest words options for a message, as this user would write them.
 
     def name(self, name: str) -> str:

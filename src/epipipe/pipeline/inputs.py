@@ -1,4 +1,4 @@
-"""Reads the model, the matrix, the groups and the contacts that the settings name."""
+"""Reads the model, the matrix, the groups and the tables that the settings name."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -15,6 +15,7 @@ from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
 from epipipe.io.arguments import spec_from
 from epipipe.io.contacts import read_groups, with_files_read
+from epipipe.io.covariates import LABELS
 from epipipe.io.matrix import matrix_from_file
 from epipipe.io.options import Reading
 from epipipe.io.population import population_table, with_residents
@@ -27,7 +28,7 @@ from epipipe.system.schedule import DATE
 from epipipe.system.spec import Spec
 from epipipe.system.system import System
 
-# Names that the settings may give in place of a file of data or of a matrix.
+# Names that the settings may give in place of a file of data, of a matrix or of covariates.
 
 
 class BuiltIn(NamedTuple):
@@ -64,6 +65,7 @@ DATA = {
     "norway_2020": BuiltIn(_norways_admissions, [ADMISSIONS]),
 }
 MATRICES = {"norway_2020": BuiltIn(_norways_population, [NORWAY_MATRIX, POPULATIONS])}
+COVARIATES: dict[str, BuiltIn] = {}
 
 
 NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
@@ -137,13 +139,16 @@ def model_of(settings: WithModel) -> Model:
     return model
 
 
-def spec_of(settings: WithModel, matrix: Matrix | None, **others: Any) -> Spec:
+def spec_of(settings: WithModel, matrix: Matrix | None, data_dir: str, **others: Any) -> Spec:
     """`others` are the fields that only a scenario has."""
     groups = _read(read_groups, settings.groups)
     if isinstance(groups, Mapping):
         groups = {as_text(name, "groups"): people for name, people in groups.items()}
     plain = {"method", "parameters", "dt", "commuting_groups", "contact_rows", "first_half"}
+    tables = [_covariates(one, matrix, data_dir) for one in settings.covariate_tables]
     arguments = settings.model_dump(include=plain) | {
+        "covariates": tables[0] if len(tables) == 1 else tables or None,
+        "location": settings.location,
         "model": model_of(settings),
         "initial": {name: keyed_by_text(one, matrix) for name, one in settings.initial.items()},
         "matrix": matrix,
@@ -164,9 +169,15 @@ def schedule_of(changes: Iterable[ScheduleEntry], matrix: Matrix | None) -> list
     return schedule
 
 
-def files_of(settings: WithModel) -> Sources:
+def files_of(settings: WithModel, data_dir: str) -> Sources:
     """They must have been read."""
-    return {path: listed(path, what) for path, what in _paths(settings) if isinstance(path, str)}
+    files = {path: listed(path, what) for path, what in _paths(settings) if isinstance(path, str)}
+    for name in (one for one in settings.covariate_tables if isinstance(one, str)):
+        built_in = COVARIATES.get(name)
+        files |= (
+            built_in.metadata(Path(data_dir)) if built_in else {name: listed(name, "covariates")}
+        )
+    return files
 
 
 def listed(path: str, what: str) -> dict[str, Any]:
@@ -197,6 +208,21 @@ def _contacts(contacts: Any) -> Any:
     if isinstance(contacts, dict):
         return {str(name): _read(with_files_read, one) for name, one in contacts.items()}
     return _read(with_files_read, contacts)
+
+
+def _covariates(table: Any, matrix: Matrix | None, data_dir: str) -> Any:
+    if isinstance(table, str) and table in COVARIATES:
+        return COVARIATES[table].load(Path(data_dir))
+    if not isinstance(table, dict):
+        return table
+
+    def label(title: str, value: Any) -> Any:
+        if isinstance(value, list):
+            return [label(title, one) for one in value]
+        text = as_text(value, f"covariates.{title}")
+        return typed_town(value, matrix) if matrix and title == "town" else text
+
+    return table | {title: label(title, table[title]) for title in LABELS if title in table}
 
 
 def keyed_by_text(people: Any, matrix: Matrix | None, where: str = "initial") -> Any:

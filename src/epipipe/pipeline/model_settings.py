@@ -93,6 +93,15 @@ Contacts = Annotated[Any, of_kind("a file or a table, or one for each setting", 
 ContactRows = Annotated[
     Any, of_kind("participants or contacts, or one for each setting", str, dict)
 ]
+Covariates = Annotated[
+    Any,
+    of_kind(
+        "a file, columns such as {time: [0, 9], doses: [0, 50]}, or a list of those",
+        str,
+        dict,
+        list,
+    ),
+]
 People = Annotated[Any, of_kind("people, or towns or groups with people", int, float, str, dict)]
 Moment = Annotated[Any, PlainValidator(_moment)]
 MethodName = Literal["binomial", "tau_leap", "exact", "ode"]
@@ -127,6 +136,8 @@ class WithModel(Section):
     contacts: Contacts | None = None
     contact_rows: ContactRows | None = None
     commuting_groups: Names | None = None
+    covariates: Covariates | None = None
+    location: Text | None = None
     initial: dict[Town, People] = Field(default={})
     dt: Positive | None = None
     first_half: Half = "night"
@@ -135,6 +146,11 @@ class WithModel(Section):
     @property
     def reading(self) -> Reading:
         return reading_from({"population": self.population} | self.read, MATRIX_ROLES, "key")
+
+    @property
+    def covariate_tables(self) -> list[Any]:
+        given = self.covariates or []
+        return given if isinstance(given, list) else [given]
 
     @model_validator(mode="after")
     def _can_be_read(self) -> Self:
@@ -151,6 +167,8 @@ class WithModel(Section):
         for key in ("population", "read"):
             if getattr(self, key) and not self.matrix:
                 raise Conflict(key, getattr(self, key), "needs a matrix")
+        if self.location and not self.covariates:
+            raise Conflict("location", self.location, "needs covariates, whose rows it chooses")
         period, name = (0.5, "half a day") if self.matrix else (1, "a day")
         if self.dt and self.method in STEPPED and not divides(self.dt, period):
             raise Conflict("dt", self.dt, f"should divide {name}, as 0.5, 0.25, 0.1 and 0.05 do")

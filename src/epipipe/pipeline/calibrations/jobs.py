@@ -36,7 +36,7 @@ from epipipe.system.matrix import Matrix
 def problem_of(calibration: Calibration, data_dir: str) -> tuple[Problem, Sources]:
     """With the files that it was read from."""
     source, given = source_of(calibration, data_dir), calibration.data
-    spec = spec_of(calibration, source.matrix if source else None)
+    spec = spec_of(calibration, source.matrix if source else None, data_dir)
     roles = surveillance_roles(list(spec.model.observations))
     reading = replace(reading_from(calibration.read_data, roles, "key"), section="read_data")
     data, built_in = given, DATA.get(given) if isinstance(given, str) else None
@@ -54,7 +54,7 @@ def problem_of(calibration: Calibration, data_dir: str) -> tuple[Problem, Source
     if source:
         warnings = [f"{source.name}: {warning}" for warning in source.matrix.warnings]
         problem, files = replace(problem, file_warnings=warnings), files | source.metadata()
-    return problem, files | files_of(calibration)
+    return problem, files | files_of(calibration, data_dir)
 
 
 def what_ifs(calibration: Calibration, problem: Problem) -> dict[str, list[dict[str, Any]]]:

@@ -94,5 +94,6 @@ class PlannedCalibration:
 
 
 def _is_listed(key: str, value: Any) -> bool:
-    """The report has a listing of the model, and a figure of the data."""
-    return key in ("model", "data") and isinstance(value, dict)
+    """The report has a listing of the model, and a figure of the data. Columns are too long."""
+    tables = value if isinstance(value, list) else [value]
+    return key in ("model", "data", "covariates") and any(isinstance(one, dict) for one in tables)

@@ -1,5 +1,6 @@
 """The user's calibrations. Like scenarios, these have defaults."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -7,7 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from epipipe.checks import AtLeastOne, Count, NonNegative, Whole
 from epipipe.errors import InputError
 from epipipe.inference.methods import SAMPLERS, Control, Method, sampler_named
-from epipipe.io.options import FOR_AN_OUTBREAK
+from epipipe.io.options import FOR_AN_OUTBREAK, reading_from
+from epipipe.model.loading import load_model
 from epipipe.pipeline.model_settings import (
     MethodName,
     Moment,
@@ -19,6 +21,7 @@ from epipipe.pipeline.model_settings import (
     reading_options,
 )
 from epipipe.pipeline.settings import Conflict
+from epipipe.system.matrix import name_key
 
 MOST_JOBS = 1000  # of one round
 MOST_WHAT_IFS = 6  # with the fit and the plain forecast, as many as there are colours
@@ -68,16 +71,35 @@ class Calibration(WithModel):
         return self
 
     @model_validator(mode="after")
+    def _has_the_location_of_its_data(self) -> Self:
+        """Under its own key, from which a scenario takes it too."""
+        try:
+            chosen = reading_from({"where": self.read_data.get("where")}, (), "key").location
+        except InputError as error:
+            raise Conflict("read_data", self.read_data, str(error)) from None
+        if chosen and self.covariates:
+            if name_key(self.location or chosen) != name_key(chosen):
+                reason = f"differs from {chosen}, which read_data chooses; delete location"
+                raise Conflict("location", self.location, reason)
+            object.__setattr__(self, "location", chosen)
+        return self
+
+    @model_validator(mode="after")
     def _has_a_sampler(self) -> Self:
         try:
-            _ = self.sampling
+            _ = self.sampler and self.sampling
         except InputError as error:
             raise Conflict("sampler", self.sampler, str(error)) from None
         return self
 
     @property
     def sampling(self) -> Method:
-        return sampler_named(self.sampler, self.method, self.matrix is not None)
+        """A sampler that is named is held against the model's processes when jobs are planned."""
+        has_processes = self.sampler == "pmcmc"
+        if self.sampler is None and self.method == "ode":
+            with suppress(InputError):  # which is reported when the jobs are planned
+                has_processes = bool(load_model(self.model).processes)
+        return sampler_named(self.sampler, self.method, self.matrix is not None, has_processes)
 
     def control(self, usual_seed: int) -> Control:
         seed = usual_seed if self.seed is None else self.seed

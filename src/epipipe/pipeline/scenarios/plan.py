@@ -20,7 +20,7 @@ from epipipe.system.spec import STEPPED
 
 TABLES = ("curves", "outcomes", "means", "towns")  # of a case
 MOST_THREADS = 4
-FILE_KEYS = ("matrix", "population", "model", "groups", "contacts")
+FILE_KEYS = ("matrix", "population", "model", "groups", "contacts", "covariates")
 
 
 class Checked(NamedTuple):
@@ -132,7 +132,9 @@ def _brief(key: str, value: Any, values: Sequence[Any]) -> float | str:
     if not key.endswith("towns") and all(map(_is_numeric, values)):  # such as a value by group
         texts = [str(one) for one in values]
     try:
-        if not key.endswith(("matrix", "population", "towns")) and not key.startswith("read"):
+        if not key.endswith(("matrix", "population", "towns")) and not key.startswith(
+            ("read", "location")
+        ):
             return [float(text) for text in texts][values.index(value)]
     except ValueError:
         pass

@@ -28,6 +28,7 @@ def spec_of_case(case: Case, data_dir: str) -> Spec:
     spec = spec_of(
         case,
         matrix,
+        data_dir,
         parameters=case.all_parameters,
         exposed=keyed_by_text(case.exposed, matrix, "exposed"),
         immune=case.immune or 0.0,
@@ -47,7 +48,7 @@ def prepare(case: Case, data_dir: str, system: System | None = None) -> Prepared
         system or checked_system(spec_of_case(case, data_dir)),
         source_of(case, data_dir),
     )
-    files = (source.metadata() if source else {}) | files_of(case)
+    files = (source.metadata() if source else {}) | files_of(case, data_dir)
     return Prepared(system, source, files, _outputs(case, system.model))
 
 

@@ -38,10 +38,11 @@ SEIIAR_KEYS = tuple(one.name for one in fields(SEIIaR))
 MODEL_KEYS = (
     *("model", "method", "parameters", "initial", "groups", "contacts", "contact_rows"),
     *("commuting_groups", "outputs", "by", "calibration", "calibrated_schedule"),
+    *("covariates", "location"),
 )
 MOST_CASES = 1000  # of all scenarios together
 MOST_COMPARED = 8  # in a figure: as many as there are colours in plotting/style.py
-NEEDED_BY_OTHERS = ("matrix", "population", "exposed", "method")
+NEEDED_BY_OTHERS = ("matrix", "population", "exposed", "method", "covariates")
 
 
 Breakdown = Annotated[
