@@ -21,7 +21,9 @@ scenarios:
     # dt: null # a step in days, which must divide half a day, makes the model a chain-binomial
     # first_half: night # or day: whether each 24 hours begin at home or at work
     # schedule: [] # interventions on beta and r_s: [{ day: 30, beta: 0.3, towns: [Oslo] }]
+    # start: null # the date of day 0, if the schedule, the covariates or the model need dates
     # grid: {} # a case for each combination, such as { travel: [1, 0.5], immune: [0, 0.2] }
+    # baseline: null # a scenario to compare with; the report then gives the differences from it
     # read: {} # options for reading the matrix, if an error message asks for one
     # Any of these keys runs a declared model, as docs/scenarios.md explains:
     # model: seiiar # or sir, sis, seir, the path of your own file, or its content
@@ -36,20 +38,23 @@ scenarios:
     # location: null # the rows to take from a table that has a column location
     # initial: {} # people in any compartment, such as { R: 5000, I: { Bergen: 2 } }
     # method: binomial # or ode, or exact if there is no matrix
-    # outputs: null # what to report, such as [I, infection]; by default the infected and all transitions
+    # outputs: null # what to report, such as [I, infection]; by default the infected, all transitions and the model's outputs
     # by: null # [town, group] reports both; by default the groups if there are any, and else the towns
 
   self_isolation:
     <<: *norway
+    baseline: baseline
     schedule:
       - { day: 30, r_s: 0.6 } # applies from this day on, in all towns since it lists none
 
   home_office:
     <<: *norway
+    baseline: baseline
     travel: 0.1
 
   both:
     <<: *norway
+    baseline: baseline
     travel: 0.1
     schedule:
       - { day: 30, r_s: 0.6 }

@@ -12,6 +12,8 @@ import yaml
 
 from epipipe import calibrate, load_posterior, read_matrix, simulate
 from epipipe.errors import InputError
+from epipipe.inference.replay import CalibratedRuns, evenly_spaced
+from epipipe.pipeline.scenarios.calibrated import prepare_calibrated
 from epipipe.pipeline.scenarios.plan import plan_cases
 from support import calibrations, scenarios
 from support.calibrations import SCHOOL, SEED
@@ -115,6 +117,30 @@ def test_each_run_solves_the_model_with_one_draw_and_its_own_schedule(school):
     assert runs.equals(curves(SCHOOL, {"runs": 5, "days": 6, "schedule": schedule}, batch_size=2))
 
 
+def differences(calibration, raw, seeds=(SEED, SEED)):
+    _, cases = plan(calibration, raw, batch_size=1000)
+    for case, seed in zip(cases, seeds, strict=True):
+        scenarios.simulate_cases([case], seed)
+    scenarios.summarise(cases, {})
+    return pd.read_parquet("results/differences.parquet").set_index("measure")
+
+
+def test_a_difference_is_that_of_the_same_draw_in_both_arms(school):
+    gamma = school.draws.gamma.to_numpy()[evenly_spaced(len(school.draws), None)]
+    usual = {"parameters": {"beta": 0}, "days": 2, "runs": len(gamma)}
+    usual |= {"initial": {"I": 100}, "outputs": "recovery"}
+    faster = usual | {"schedule": [{"day": 1, "gamma": "3 * gamma"}], "baseline": "usual"}
+    raw = {"usual": usual, "faster": faster}
+    exact = 100 * (np.exp(-2 * gamma) - np.exp(-4 * gamma))
+    expected = [*np.quantile(exact, [0.5, 0.025, 0.975], method="inverted_cdf"), exact.mean()]
+    columns = ["difference", "difference_low", "difference_high", "mean"]
+    assert list(differences(SCHOOL, raw).loc["total", columns]) == pytest.approx(expected, 1e-5)
+
+    unpaired = differences(SCHOOL, raw, seeds=(SEED, SEED + 1)).loc["total"]
+    assert unpaired["mean"] == pytest.approx(exact.mean(), 1e-5)  # only the range shows the error
+    assert unpaired.difference_high - unpaired.difference_low > 1.3 * (expected[2] - expected[1])
+
+
 def test_a_given_parameter_is_not_drawn_in_another_model_either(school):
     model = {key: SCHOOL["model"][key] for key in ("compartments", "transitions", "initial")}
     model["parameters"] = {"beta": 0, "gamma": 9}
@@ -195,6 +221,7 @@ def test_an_unconverged_calibration_stops_its_scenarios(tmp_path, monkeypatch):
     [
         ({"calibration": "A"}, "scenarios.s.calibration = A: is no calibration; did you mean a?"),
         ({"grid": {"calibration": ["a"]}}, "cannot be varied"),
+        ({"start": date(2020, 1, 1)}, "is that of the calibration; delete it here"),
         ({"run": 3}, "scenarios.s.run = 3: unknown key; did you mean runs?"),
         ({"parameters": {"beta": 1, "gamma": 1, "phi": 1}}, "scenarios.s: nothing is left to draw"),
         ({"schedule": [{"day": date(2020, 1, 1), "beta": 1}]}, "the data have no dates"),
@@ -209,3 +236,42 @@ def test_the_same_change_after_the_data_may_be_a_second_one(towns):
     again = {"runs": 1, "days": 60, "schedule": [LOCKDOWN | {"day": 45}]}
     with pytest.raises(InputError, match="`calibrated_schedule: keep`"):
         curves(TOWNS, again)
+
+
+def test_a_baseline_needs_the_same_calibration():
+    raw = {"s": {"calibration": "a", "baseline": "b"}, "b": {"model": SCHOOL["model"]}}
+    config = valid_config({"calibrations": {"a": SCHOOL}, "scenarios": raw})
+    case, _ = plan_cases(config.scenarios, "nowhere", 100, {"a": calibrations.plan(SCHOOL)})
+    with pytest.raises(InputError, match="calibration is a here and none there"):
+        _ = case.checked
+
+
+def test_arms_that_would_have_different_draws_are_not_compared(towns, monkeypatch):
+    usual = {"runs": 3, "days": DAYS, "outputs": "infection"}
+    same = {"usual": usual, "ode": usual | {"method": "ode", "baseline": "usual"}}
+    assert differences(TOWNS, same).pairs.max() == 3
+    # As after ABC has been repeated with a shorter step, which only the stepped arm needs.
+    again = CalibratedRuns(towns.problem, towns._sample.draws[::-1], SEED)
+    monkeypatch.setattr(type(towns), "runs", again)
+    with pytest.raises(InputError, match=r"different draws .* `method: tau_leap` and `dt: 0.5`"):
+        differences(TOWNS, same)
+
+
+def test_an_output_has_each_runs_draw_and_a_table_replaces_a_parameters_draws(school):
+    model = SCHOOL["model"] | {"outputs": {"ratio": "beta / gamma", "rate": "gamma"}}
+    runs = curves(SCHOOL, {"model": model, "covariates": {"gamma": 0.25}, "runs": 4, "days": 2})
+    assert (runs.rate == 0.25).all() and runs.ratio.nunique() == 4
+    assert (runs.ratio / 4).isin(school.draws.beta).all()
+
+
+def test_a_scenario_takes_the_calibrations_covariates_unless_it_has_its_own():
+    model = SCHOOL["model"] | {"covariates": {"x": "step"}}
+    table = {"location": ["a", "b"], "time": [0, 0], "x": [1, 2]}
+    fit = SCHOOL | {"model": model, "covariates": table, "location": "b"}
+    raw = {"same": {}, "moved": {"location": "a"}, "own": {"covariates": {"time": [0], "x": [3]}}}
+    raw["none"] = {"model": SCHOOL["model"], "covariates": None}
+    systems = [
+        prepare_calibrated(one.case, "", one.calibration.checked.problem)[0].system
+        for one in plan(fit, raw)[1]
+    ]
+    assert [np.sum(one.values.get("x", 0)) for one in systems] == [2, 1, 3, 0]

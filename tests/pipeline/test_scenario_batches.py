@@ -71,4 +71,4 @@ def test_the_summary_holds_no_more_rows_for_more_runs(tmp_path, monkeypatch):
     monkeypatch.setattr("epipipe.pipeline.scenarios.summary.over_runs", over_runs)
     for runs in (10, 60):
         summarise(simulate(runs, 10))
-    assert held == [10 * TOWNS] * (1 + 6)
+    assert held == [10 * TOWNS, 10, *[10 * TOWNS] * 6, 60]  # the towns, and then everybody

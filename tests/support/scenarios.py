@@ -4,6 +4,7 @@ from epipipe.config import validate_scenarios
 from epipipe.pipeline import inputs
 from epipipe.pipeline.scenarios.plan import (
     TABLES,
+    baseline_positions,
     comparisons,
     figure_files,
     plan_cases,
@@ -63,6 +64,7 @@ def summarise(cases, settings):
         input={name: [tables_of(one)[name] for one in cases] for name in TABLES},
         output=summaries(cases),
         cases=[one.labels for one in cases],
+        baselines=baseline_positions(cases),
         scenarios=settings,
         seed=4,
     )

@@ -136,7 +136,7 @@ watch = Watch(summary_basis, SUMMARY_TABLES.values(), job="summarise_scenarios")
 
 
 rule summarise_scenarios:
-    """The medians and ranges of all cases."""
+    """The medians and ranges of all cases, and of their differences from a baseline."""
     input:
         **watch.input,
         **{name: expand(path, case=CASES) for name, path in CASE_TABLES.items()},
@@ -151,6 +151,7 @@ rule summarise_scenarios:
     params:
         **watch.params,
         cases=lambda _: [one.labels for one in CASES.values()],
+        baselines=lambda _: scenario_plan.baseline_positions(list(CASES.values())),
         scenarios=scenarios_as_given,
         seed=CONFIG.seed,
     script:

@@ -32,8 +32,8 @@ with logged(snakemake), house_style():
     sections, contents = {}, snakemake.params.contents
     for name, members in snakemake.params.comparisons.items():
         comparison = figures.compare(tables, members, metadata["parameters"])
-        stand_in = bool(comparison.summary.stand_in.any())
-        for part in ("curves", "outcomes", "groups", "towns"):
+        stand_in = bool(comparison.summary.stand_in.any() or comparison.differences.stand_in.any())
+        for part in ("curves", "outcomes", "groups", "towns", "differences"):
             if own := files.get(f"{name}_{part}"):
                 draw, data = getattr(figures, part), getattr(comparison, part)
                 save_drawing(draw, draw(comparison), {part: data}, own, stand_in)

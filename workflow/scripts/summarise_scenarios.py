@@ -12,7 +12,7 @@ from epipipe.io.outputs import append_csv, without_folders
 from epipipe.io.tables import Tables, TableWriter, read_metadata
 from epipipe.pipeline.jobs import logged
 from epipipe.pipeline.scenarios.plan import TABLES
-from epipipe.pipeline.scenarios.summary import summarise_case
+from epipipe.pipeline.scenarios.summary import differences, require_same_draws, summarise_case
 
 snakemake: Any
 
@@ -39,9 +39,19 @@ with logged(snakemake):
                 append_csv(table, csv_files[name])
 
         rows = []
-        for (names, _), tables, path in zip(params.cases, cases, inputs.curves, strict=True):
-            row, parts = summarise_case(names, tables, read_metadata(Path(path))["parameters"])
-            rows.append(row | {"folder": str(Path(path).parent)})
+        for at, (names, _) in enumerate(params.cases):
+            settings = read_metadata(path := Path(inputs.curves[at]))["parameters"]
+            row, parts = summarise_case(names, cases[at], settings)
+            if (other := params.baselines[at]) is not None:
+                theirs = params.cases[other][0]
+                pair = names | {"baseline": theirs["scenario"], "baseline_case": theirs["case"]}
+                require_same_draws(
+                    settings, read_metadata(Path(inputs.curves[other]))["parameters"], pair
+                )
+                table = differences(cases[at], cases[other], settings)
+                parts["differences"] = table.assign(**pair)[[*pair, *table]]
+                row |= pair
+            rows.append(row | {"folder": str(path.parent)})
             for name, part in parts.items():
                 append(name, part)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Floats
+from epipipe.arrays import Floats, Ints
 from epipipe.engines.simulate import engine_for
 from epipipe.engines.table import Tabulator
 from epipipe.errors import InputError
@@ -30,6 +30,21 @@ def _own_columns(posterior: Posterior, problem: Problem, values: Floats) -> Floa
     return values[:, [names.index(name) for name in problem.priors.names]]
 
 
+def draws_for(
+    posterior: Posterior, problem: Problem
+) -> tuple[Floats, Ints | None, dict[str, Floats]]:
+    """For a problem that has its step: the draws, their streams if replayed, and their walks."""
+    system, fitted = problem.system, posterior.problem.system
+    has_same_engine = (problem.spec.matrix is None) == (fitted.spec.matrix is None)
+    if posterior.approximate and has_same_engine and system.is_stepped and fitted.is_stepped:
+        is_other_step = problem.step and posterior.problem.step not in (None, problem.step)
+        calibrated = posterior.runs_with(problem.step) if is_other_step else posterior.runs
+        return calibrated.values, calibrated.numbers, {}
+    if posterior.problem.sampler.uses_filter and fitted.model.processes:
+        return posterior.runs.values, None, posterior.runs.walks
+    return posterior.values[evenly_spaced(len(posterior.draws), None)], None, {}
+
+
 def drawn_runs(
     posterior: Posterior, problem: Problem, runs: range, seed: int, days: int, by: Any = None
 ) -> pd.DataFrame:
@@ -40,25 +55,15 @@ def drawn_runs(
     MCMC, a run keeps its draw's random walks for as long as the data go.
     """
     problem, fitted = with_step_for_draws(posterior, problem, days), posterior.problem.system
-    system = problem.system.until(days, 1, by)
-    has_same_engine = (problem.spec.matrix is None) == (fitted.spec.matrix is None)
-    is_replayed = (
-        posterior.approximate and has_same_engine and system.is_stepped and fitted.is_stepped
-    )
-    walks: dict[str, Floats] = {}
-    draws, numbers = posterior.values[evenly_spaced(len(posterior.draws), None)], np.array(runs)
-    if is_replayed:
-        is_other_step = problem.step and posterior.problem.step not in (None, problem.step)
-        calibrated = posterior.runs_with(problem.step) if is_other_step else posterior.runs
-        draws = calibrated.values
-    elif posterior.problem.sampler.uses_filter and fitted.model.processes:
-        draws, walks = posterior.runs.values, posterior.runs.walks
+    system, numbers = problem.system.until(days, 1, by), np.array(runs)
+    draws, streams, walks = draws_for(posterior, problem)
+    is_replayed = streams is not None
     # Shuffled, since neighbouring draws are alike and come from the same chain.
     drawn = np.random.default_rng(seed).permutation(len(draws))[numbers % len(draws)]
     values = _own_columns(posterior, problem, draws[drawn])
-    if is_replayed:  # a run depends on its cells, so it starts with the calibration's
+    if streams is not None:  # a run depends on its cells, so it starts with the calibration's
         system = system.with_cells_for(fitted.population.levels)
-        numbers, seed = calibrated.numbers[drawn], posterior.seed
+        numbers, seed = streams[drawn], posterior.seed
     tabulator, timeline = Tabulator(system), system.timeline(problem.values_of(values), len(values))
     timeline.walks = {name: walk[drawn] for name, walk in walks.items()}
     engine = engine_for(

@@ -66,8 +66,7 @@ def cost_of_solutions(settings: Section, usual: Mapping[str, Any]) -> Cost:
 
 def cost_of_case(case: PlannedCase, *, of_a_batch: bool = True) -> Cost:
     """The memory is worked out from the case's matrix, and the time is scaled from Norway's."""
-    runs = case.case.runs_made
-    runs = runs_a_job(runs, case.batch_size) if of_a_batch else runs
+    runs = runs_a_job(case.runs, case.batch_size) if of_a_batch else case.runs
     return Cost(runs * case.checked.seconds_a_run, Cost().mb + case.checked.mb)
 
 

@@ -1,5 +1,6 @@
 """Summaries of the runs of an ensemble. Figures use them, so they do without SciPy."""
 
+import warnings
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -48,6 +49,28 @@ def over_runs(arrays: dict[str, Floats]) -> pd.DataFrame:
         found = np.quantile(ranked, list(QUANTILES.values()), axis=0, method="inverted_cdf")
         for ending, column in zip(QUANTILES, found, strict=True):
             columns[name + ending] = np.where(np.isinf(column), np.nan, column)
+    return pd.DataFrame(columns)
+
+
+def paired(values: Floats, baseline: Floats) -> pd.DataFrame:
+    """For each column of two arrays[run, column], what the runs' differences come to.
+
+    Their range does not shrink with more runs, as the Monte Carlo standard error of their mean
+    does. A pair is left out if either run lacks the value, such as a day that never comes.
+    """
+    difference = values - baseline
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # too few pairs
+        pairs = np.isfinite(difference).sum(axis=0)
+        relative = np.where(difference == 0, 0, difference / np.abs(baseline))
+        columns = {"pairs": pairs}
+        for name, each in (("difference", difference), ("relative", relative)):
+            found = np.nanquantile(each, list(QUANTILES.values()), axis=0, method="inverted_cdf")
+            for ending, column in zip(QUANTILES, found, strict=True):
+                columns[name + ending] = np.where(np.isinf(column), np.nan, column)
+        columns["mean"] = np.nanmean(difference, axis=0)
+        columns["mean_mcse"] = np.nanstd(difference, axis=0, ddof=1) / np.sqrt(pairs)
+        columns["share_lower"] = (difference < 0).sum(axis=0) / pairs
+        columns["share_higher"] = (difference > 0).sum(axis=0) / pairs
     return pd.DataFrame(columns)
 
 

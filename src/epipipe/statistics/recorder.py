@@ -7,42 +7,57 @@ import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
-from epipipe.statistics.ensembles import arrival_days, over_runs
+from epipipe.statistics.ensembles import arrival_days
 from epipipe.system.system import System
 
-MEASURES = ("peak", "peak_day", "total", "attack_rate", "arrival_day")
+MEASURES = ("peak", "peak_day", "total", "attack_rate", "arrival_day", "at_end")
 PREVALENCE, TOWNS_REACHED = "infected", "towns_reached"  # the outputs that the exam asks for
 
 
 class Recorder:
     """Takes the table of `simulate` in pieces of whole runs, and keeps far less.
 
-    `outputs` are compartments and transitions. Without them, it records what the exam asks of
-    SEIIaR: the prevalence and the attack rate in each town, and the towns that have been reached.
+    `outputs` are columns of the table. Without them, it records what the exam asks of SEIIaR: the
+    prevalence and the attack rate in each town, and the towns that have been reached.
+    `not_summed` lists those that are no sums over people, under each of "group", "town" and "" for
+    everybody that has a value of them.
     """
 
     def __init__(
-        self, system: System, outputs: Sequence[str] = (), infected_above: int = 0
+        self,
+        system: System,
+        outputs: Sequence[str] = (),
+        infected_above: int = 0,
+        not_summed: Mapping[str, Sequence[str]] | None = None,
     ) -> None:
         self._system, self._outputs, self._infected_above = system, outputs, infected_above
-        self._sums = np.zeros((len(system.columns), system.rows, *system.shape))
+        self._columns = list(dict.fromkeys([*system.columns, *outputs]))
+        self._not_summed = not_summed or {}
+        self._summed = set(self._columns).difference(*self._not_summed.values())
+        self._sums = np.zeros((len(self._columns), system.rows, *system.shape))
         self._curves: list[pd.DataFrame] = []
         self._outcomes: list[pd.DataFrame] = []
         self._runs = 0
 
-    def add(self, runs: pd.DataFrame) -> None:
+    def add(self, runs: pd.DataFrame, tables: Any = None) -> None:
+        """`tables` has the same runs under each `by` that an output needs which is not summed."""
         system, shape = self._system, (-1, *self._sums.shape[1:])
-        counts = {name: runs[name].to_numpy().reshape(shape) for name in system.columns}
+        counts = {name: runs[name].to_numpy().reshape(shape) for name in self._columns}
         numbers = runs["run"].to_numpy().reshape(shape)[:, 0, 0, 0]
         for sums, values in zip(self._sums, counts.values(), strict=True):
             sums += values.sum(axis=0)
         self._runs += len(numbers)
         # Each is [run, day, part], where the parts are the groups, the towns or everybody.
+        counts = {name: values for name, values in counts.items() if name in self._summed}
         by = {
             "group": {name: _added_up(values, 2) for name, values in counts.items()},
             "town": {name: _added_up(values, 3) for name, values in counts.items()},
         }
         everybody = {name: one.sum(axis=2, keepdims=True) for name, one in by["group"].items()}
+        for part, names in self._not_summed.items():
+            for name in names:
+                values = tables[(part,) if part else ()][name].to_numpy()
+                by.get(part, everybody)[name] = values.reshape(len(numbers), system.rows, -1)
         curves = {"run": numbers.repeat(system.rows), "time": np.tile(system.times, len(numbers))}
         curves |= {name: values.ravel() for name, values in everybody.items()}
         if self._outputs:
@@ -62,7 +77,7 @@ class Recorder:
         self._curves, self._outcomes = [], []
 
     def curves(self) -> pd.DataFrame:
-        """Every compartment and transition, summed over towns and groups, for each run and day."""
+        """Every compartment, transition and output of everybody, for each run and day."""
         return pd.concat(self._curves, ignore_index=True)
 
     def outcomes(self) -> pd.DataFrame:
@@ -82,15 +97,15 @@ class Recorder:
         keys = {"time": system.times[day]} | ({"town": town} if "town" in system.by else {})
         if "group" in system.by:
             keys["group"] = pd.array(system.population.group_names, "str").take(group)
-        columns = dict(zip(system.columns, values.reshape(len(values), -1), strict=True))
+        columns = dict(zip(self._columns, values.reshape(len(values), -1), strict=True))
         return pd.DataFrame(keys | columns, copy=False)
 
     def _measured(self, counts: Mapping[str, Any], runs: Any, by: str = "") -> pd.DataFrame:
         """A row for each run, output and part."""
-        system = self._system
+        system, outputs = self._system, [name for name in self._outputs if name in counts]
         each = [
             measures(counts, name, self._infected_above, self._total(counts, name))
-            for name in self._outputs
+            for name in outputs
         ]
         found = {name: np.stack([one[name] for one in each], axis=1) for name in each[0]}
         run, output, part = np.indices(found["peak"].shape).reshape(3, -1)
@@ -98,7 +113,7 @@ class Recorder:
         groups, nowhere = pd.array(system.population.group_names, "str"), np.full(len(part), -1)
         keys = {
             "run": runs[run],
-            "output": pd.array(self._outputs, "str").take(output),
+            "output": pd.array(outputs, "str").take(output),
             "group": groups.take(part if by == "group" else nowhere, allow_fill=True),
             "town": np.where(by == "town", part, np.nan),
             "people": np.asarray(people, float)[part],
@@ -106,10 +121,12 @@ class Recorder:
         return pd.DataFrame(keys | {name: one.ravel() for name, one in found.items()})
 
     def _total(self, counts: Mapping[str, Any], name: str) -> Any:
-        """A transition's count, or those who began in a compartment and all entries since."""
-        values, arrows = counts[name], self._system.model.transitions
-        if name in arrows:
-            return values.sum(axis=1)
+        """A count of events, or those who began in a compartment and all entries since."""
+        values, arrows = counts[name], (model := self._system.model).transitions
+        if model.counts_events(name):
+            return values[:, 1:].sum(axis=1)
+        if name not in model.compartments:  # a level such as Rt has no total
+            return np.full(values[:, 0].shape, np.nan)
         none = np.zeros_like(values)
         entries = sum((counts[key] for key, one in arrows.items() if one.target == name), none)[
             :, 1:
@@ -133,8 +150,9 @@ def measures(
     Without a total, the output is SEIIaR's prevalence, which has an attack rate in its place.
     """
     values = counts["I"] + counts["Ia"] if total is None else counts[output]
-    found = {"peak": (peak := values.max(axis=1))}
-    found["peak_day"] = np.where(peak > 0, values.argmax(axis=1), np.nan)
+    found = {"peak": (peak := np.fmax.reduce(values, axis=1))}  # a ratio is NaN on some days
+    is_never = np.isnan(peak) | ((peak == 0) & (np.fmin.reduce(values, axis=1) == 0))
+    found["peak_day"] = np.where(is_never, np.nan, (values == peak[:, None]).argmax(axis=1))
     if total is None:
         residents = np.sum([counts[name][:, 0] for name in ("S", "E", "I", "Ia", "R")], axis=0)
         infected = counts["S"][:, 0] + counts["E"][:, 0] - counts["S"][:, -1]  # but not the immune
@@ -142,11 +160,12 @@ def measures(
     else:
         found["total"] = total
     found["arrival_day"] = arrival_days(values > above)
+    found |= {} if total is None else {"at_end": values[:, -1]}
     return {name: one.astype(float) for name, one in found.items()}
 
 
-def overall(curves: Iterable[pd.DataFrame], infected: Sequence[str]) -> dict[str, float]:
-    """The median and the middle 95 % of the runs, for everybody, from pieces of their curves."""
+def overall(curves: Iterable[pd.DataFrame], infected: Sequence[str]) -> dict[str, Floats]:
+    """The outcomes for everybody, each as [run, 1], from pieces of the runs' curves."""
     pieces = []
     for piece in curves:
         shape = piece.run.nunique(), -1, 1
@@ -158,5 +177,4 @@ def overall(curves: Iterable[pd.DataFrame], infected: Sequence[str]) -> dict[str
             del found["arrival_day"]
         found["infected_at_end"] = together[:, -1]
         pieces.append({name: one.copy() for name, one in found.items()})  # a view keeps all days
-    by_run = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    return dict(over_runs(by_run).iloc[0])
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}

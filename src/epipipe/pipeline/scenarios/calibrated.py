@@ -1,6 +1,7 @@
 """The cases that draw their parameters from a calibration."""
 
-from collections.abc import Iterator, Mapping
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 from epipipe.errors import InputError
 from epipipe.inference.problem import Problem
 from epipipe.model.model import Model
+from epipipe.pipeline.scenarios.outputs import reporting
 from epipipe.pipeline.scenarios.prepared import Prepared, prepare, spec_of_case
 from epipipe.pipeline.scenarios.settings import Case
 from epipipe.system.mistakes import check_system
@@ -32,12 +34,11 @@ def _problem(case: Case, spec: Spec, calibrated: Problem) -> Problem:
     """The case's Spec on the calibration's clock. Its priors mark the parameters to draw."""
     model, own, given = spec.model, spec.parameters, calibrated.spec.parameters or {}
     _require_fitted_parameters(model, calibrated, str(case.calibration))
-    shared = {name: value for name, value in given.items() if name in model.parameters}
-    priors = {
-        name: prior
-        for name, prior in calibrated.model.priors.items()
-        if name in model.parameters and name not in own
-    }
+    # A table that only the scenario has sets parameters as its own values do.
+    tabled = {*(spec.covariates or ())} - {*(calibrated.spec.covariates or ())}
+    left = model.parameters.keys() - own.keys() - tabled
+    shared = {name: value for name, value in given.items() if name in left}
+    priors = {name: prior for name, prior in calibrated.model.priors.items() if name in left}
     if not priors:
         raise InputError(
             f"nothing is left to draw: {case.calibration} fits "
@@ -107,10 +108,13 @@ def _varies(original: Mapping[str, Any], entry: Mapping[str, Any], may_be_moved:
 
 def calibrated_runs(
     case: Case, data_dir: str, path: str, runs: range, seed: int
-) -> tuple[Prepared, Iterator[pd.DataFrame]]:
-    """The runs come as pieces of `simulate`'s table. `path` holds the posterior."""
+) -> tuple[Prepared, Callable[..., Iterator[pd.DataFrame]], str]:
+    """The runs, as pieces of `simulate`'s table for any `by` and outputs, and a hash of the draws.
+
+    `path` holds the posterior.
+    """
     # Here, since the Snakefile checks a case without Numba.
-    from epipipe.inference.draws import drawn_runs, with_step_for_draws
+    from epipipe.inference.draws import drawn_runs, draws_for, with_step_for_draws
     from epipipe.inference.posterior import load_posterior
 
     posterior = load_posterior(Path(path))
@@ -120,13 +124,15 @@ def calibrated_runs(
             f"it. {' '.join(posterior.warnings)} The target calibrations writes its report."
         )
     prepared, problem = prepare_calibrated(case, data_dir, posterior.problem)
-    problem, table = (
-        with_step_for_draws(posterior, problem, case.days),
-        (case.days, case.reported_by),
-    )
+    problem = with_step_for_draws(posterior, problem, case.days)
     typical = problem.values_of(np.median(posterior.draws[list(problem.priors.names)], axis=0))
     system = problem.system.until(case.days, 1, case.reported_by).at(typical)
     size = system.runs_per_piece(threads=1)
-    shares = (runs[first : first + size] for first in range(0, len(runs), size))
-    pieces = (drawn_runs(posterior, problem, own, seed, *table) for own in shares)
-    return prepared._replace(system=system), pieces
+
+    def pieces(by: Sequence[str], outputs: Sequence[str]) -> Iterator[pd.DataFrame]:
+        own = problem.changed(model=reporting(problem.model, outputs))
+        for first in range(0, len(runs), size):
+            yield drawn_runs(posterior, own, runs[first : first + size], seed, case.days, by)
+
+    draws = hashlib.sha256(draws_for(posterior, problem)[0].tobytes()).hexdigest()
+    return prepared._replace(system=system), pieces, draws

@@ -30,10 +30,26 @@ def comparison_facts(comparison: Comparison) -> dict[str, Any]:
         "listed": _records(summary if len(summary) <= MOST_ROWS else chosen(summary)),
         "chosen": _records(cases),
         "outputs": list(outcomes.output.unique()),
+        "only_by_part": sorted(
+            {*comparison.groups.output, *comparison.towns.output} - {*outcomes.output}
+        ),
+        "differences": _records(_listed_differences(comparison)),
         "most_drawn": MOST_OUTPUTS,
         "most_drawn_of_a_grid": MOST_OUTPUTS_OF_A_GRID,
         **{name: _records(table.merge(days)) for name, table in tables.items()},
     }
+
+
+def _listed_differences(comparison: Comparison) -> pd.DataFrame:
+    """Of the totals, or a level's last values, and the peaks. A group has only the former."""
+    if (table := comparison.differences).empty:
+        return table
+    is_total = table.measure.isin(["total", "attack_rate"])
+    is_total |= (table.measure == "at_end") & table.output.isin(comparison.levels)
+    table = table[is_total | ((table.measure == "peak") & table.group.isna())]
+    if table.group.isna().sum() > 2 * MOST_ROWS:
+        return table.merge(chosen(comparison.summary)[["scenario", "case"]])
+    return table
 
 
 def scenario_facts(

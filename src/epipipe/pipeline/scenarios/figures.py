@@ -1,7 +1,6 @@
 """The figures that compare scenarios, or the cases of a grid."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,22 +28,31 @@ TITLES = {
     "total": "total",
     "attack_rate": "attack rate",
     "arrival_day": "day of arrival",
+    "at_end": "at the end",
 }
+PER_DAY = ("transition", "count")  # kinds of output
+LEVELS = ("level", "process")  # these have no total, and no unit that is known
 
 
 class Comparison(NamedTuple):
-    """Rows of the scenarios' tables. All but the first two are of the chosen cases."""
+    """Rows of the scenarios' tables. The curves, groups and towns are of the chosen cases."""
 
     summary: pd.DataFrame
     outcomes: pd.DataFrame  # of everybody
     curves: pd.DataFrame
     groups: pd.DataFrame
     towns: pd.DataFrame  # the largest
+    differences: pd.DataFrame  # of everybody, and of the chosen cases' groups
     axes: Sequence[str]  # the grid's keys, if this is one
 
     @property
     def is_shorthand(self) -> bool:
         return "total" not in self.outcomes
+
+    @property
+    def levels(self) -> set[str]:
+        tables = () if self.is_shorthand else (self.outcomes, self.groups, self.towns)
+        return {name for one in tables for name in one.output[one.kind.isin(LEVELS)]}
 
 
 def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]) -> Comparison:
@@ -68,7 +76,13 @@ def compare(tables: Tables, members: Sequence[str], scenarios: Mapping[str, Any]
         pd.concat(one, ignore_index=True) for one in (everybody, curves, groups, towns)
     )
     axes = list(scenarios[members[0]].get("grid", {}))
-    return Comparison(summary, outcomes, by_day, by_group, by_town, axes)
+    changes = [
+        one[one.town.isna() & (one.group.isna() | ((one.scenario[0], one.case[0]) in wanted))]
+        for one in (tables.pieces("differences") if "baseline" in summary else ())
+        if one.scenario[0] in members
+    ]
+    changed = pd.concat(changes or [pd.DataFrame(columns=["stand_in"])], ignore_index=True)
+    return Comparison(summary, outcomes, by_day, by_group, by_town, changed, axes)
 
 
 def _as_outputs(tables: Tables, summary: pd.DataFrame) -> Iterator[pd.DataFrame]:
@@ -92,7 +106,7 @@ def _as_output_curves(curves: pd.DataFrame) -> pd.DataFrame:
 def curves(comparison: Comparison) -> Figure:
     """Each output day by day, for each case."""
     cases, table = chosen(comparison.summary), comparison.curves
-    table = table[(table.time > 0) | (table.kind != "transition")]  # a count needs a day behind it
+    table = table[(table.time > 0) | ~table.kind.isin(PER_DAY)]  # a count needs a day behind it
     outputs = table.output.unique()[:MOST_OUTPUTS]
     figure, panels = _panels(len(outputs), columns=3, height=1.75)
     for output, axes in zip(outputs, panels, strict=True):
@@ -105,7 +119,8 @@ def curves(comparison: Comparison) -> Figure:
             )
             axes.plot(rows.time, mean, color=colour, linewidth=1.3)
             axes.fill_between(rows.time, low, high, color=colour, **band_of(cases))
-        title = _title(output, "per day" if (own.kind == "transition").all() else "people")
+        unit = "per day" if own.kind.isin(PER_DAY).all() else "people"
+        title = parts.town(output, 24) if own.kind.isin(LEVELS).any() else _title(output, unit)
         if comparison.is_shorthand:
             title = "Infectious, $I+I_a$" if is_share else "Towns reached"
         axes.set(title=title, xlabel=style.TIME, xlim=(0, cases.days.max()))
@@ -116,19 +131,44 @@ def curves(comparison: Comparison) -> Figure:
 
 def outcomes(comparison: Comparison) -> Figure:
     """The peak, its day and the total or attack rate of each output, for each case."""
+    table = comparison.outcomes
+    table = _divided(table, "peak", table.people if comparison.is_shorthand else 1)
+    return _over_the_grid(comparison, table)
+
+
+def differences(comparison: Comparison) -> Figure:
+    """How the peak, its day and the total or attack rate differ from the baseline's, by case."""
+    keys, table = ["scenario", "case", "output", "group"], comparison.differences
+    wide = table[keys].drop_duplicates()
+    for measure in TITLES:
+        own = table[table.measure == measure]
+        ends = {measure + end: own["difference" + end] for end in QUANTILES}
+        wide = wide.merge(own[keys].assign(**ends), how="left")
+    if comparison.axes:
+        return _over_the_grid(comparison, wide[wide.group.isna()], is_difference=True)
+    names = ["", *wide.group.dropna().unique()]
+    return _by_part(comparison, wide.fillna({"group": ""}), "group", names, is_difference=True)
+
+
+def _measures_of(comparison: Comparison, output: str) -> list[str]:
+    if comparison.is_shorthand:
+        return ["peak", "peak_day", "attack_rate"]
+    return ["peak", "peak_day", "at_end" if output in comparison.levels else "total"]
+
+
+def _over_the_grid(
+    comparison: Comparison, table: pd.DataFrame, is_difference: bool = False
+) -> Figure:
     plot = GridPlot(comparison.summary, [f"grid.{key}" for key in comparison.axes] or ["scenario"])
-    outputs = comparison.outcomes.output.unique()[:MOST_OUTPUTS_OF_A_GRID]
-    measures = [name for name in TITLES if name in comparison.outcomes][:3]
+    outputs = table.output.unique()[:MOST_OUTPUTS_OF_A_GRID]
     figure = Figure(figsize=(style.WIDE, 1.1 + max(1.15 * len(outputs), 1.7)))
-    grid = figure.subplots(len(outputs), len(measures), sharex=True, squeeze=False)
+    grid = figure.subplots(len(outputs), 3, sharex=True, squeeze=False)
     cases = comparison.summary[["scenario", "case"]]
     for output, row in zip(outputs, grid, strict=True):
-        own = comparison.outcomes[comparison.outcomes.output == output]
-        values = cases.merge(own, how="left").set_index(cases.index)
-        for axes, measure in zip(row, measures, strict=True):
-            per_person = comparison.is_shorthand and measure == "peak"
-            plot.draw(axes, _divided(values, measure, values.people if per_person else 1), measure)
-            _finish(axes.yaxis, comparison, output, measure, TITLES[measure])
+        values = cases.merge(table[table.output == output], how="left").set_index(cases.index)
+        for axes, measure in zip(row, _measures_of(comparison, output), strict=True):
+            plot.draw(axes, values, measure)
+            _finish(axes.yaxis, comparison, output, measure, TITLES[measure], is_difference)
     for axes in grid[-1]:
         plot.label(axes)
     plot.legend(figure)
@@ -137,21 +177,36 @@ def outcomes(comparison: Comparison) -> Figure:
 
 def groups(comparison: Comparison) -> Figure:
     """The total of each output in each group, per 1,000 of its people, by case."""
-    table = comparison.groups
+    table = _in_proportion(comparison.groups)
     return _by_part(comparison, table, "group", table.group.unique())
 
 
 def towns(comparison: Comparison) -> Figure:
     """The outcomes in the largest towns, in proportion to their residents, by case."""
-    table = comparison.towns
+    table = _in_proportion(comparison.towns)
     names = table.sort_values("people", ascending=False, kind="stable").name.unique()
     return _by_part(comparison, table, "name", names[:MOST_TOWNS])
 
 
-def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) -> Figure:
+def _in_proportion(table: pd.DataFrame) -> pd.DataFrame:
+    people = table.people.where(table.people > 0)
+    if "total" in table:
+        return _divided(table, "total", people / 1000)
+    return _divided(table, "peak", people)
+
+
+def _by_part(
+    comparison: Comparison, table: pd.DataFrame, key: str, names: Any, is_difference: bool = False
+) -> Figure:
     cases, places = chosen(comparison.summary), pd.DataFrame({key: names})
-    measures = [one for one in TITLES if one in table] if comparison.is_shorthand else ["total"]
-    shown = list(product(table.output.unique()[:MOST_OUTPUTS], measures))
+    outputs = table.output.unique()[: MOST_OUTPUTS_OF_A_GRID if is_difference else MOST_OUTPUTS]
+    if is_difference:
+        shown = [(output, one) for output in outputs for one in _measures_of(comparison, output)]
+        names = [name or "everybody" for name in names]
+    elif comparison.is_shorthand:
+        shown = [(PREVALENCE, measure) for measure in TITLES if measure in table]
+    else:
+        shown = [(output, "peak" if output in comparison.levels else "total") for output in outputs]
     texts = [parts.town(name if len(name) <= 18 else name[:17] + "…", 18) for name in names]
     height = 0.5 + min(len(names), MOST_TICKS) * (0.14 + 0.05 * len(cases))
     figure, panels = _panels(len(shown), 4 if comparison.is_shorthand else 3, height)
@@ -160,8 +215,6 @@ def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) 
     for (output, measure), axes in zip(shown, panels, strict=True):
         for at, (case, colour) in enumerate(zip(cases.itertuples(), style.CASES, strict=False)):
             rows = places.merge(of_case(table[table.output == output], case), how="left")
-            people = rows.people.where(rows.people > 0)
-            rows = _divided(rows, measure, {"peak": people, "total": people / 1000}.get(measure, 1))
             x, low, high = (rows[measure + ending] for ending in QUANTILES)
             y = places.index + 0.8 * ((at + 0.5) / len(cases) - 0.5)
             axes.hlines(y, low, high, color=colour, linewidth=1.1)
@@ -169,8 +222,8 @@ def _by_part(comparison: Comparison, table: pd.DataFrame, key: str, names: Any) 
                 open_end = np.where(high.isna(), case.days, np.nan)
                 axes.hlines(y, low, open_end, color=colour, linewidth=1.1, linestyle=":")
             axes.plot(x, y, color=colour, clip_on=False, **style.POINTS)
-        title = "per 1,000" if measure == "total" else TITLES[measure]
-        _finish(axes.xaxis, comparison, output, measure, title)
+        title = "per 1,000" if measure == "total" and not is_difference else TITLES[measure]
+        _finish(axes.xaxis, comparison, output, measure, title, is_difference)
         for at in places.index[::2]:
             axes.axhspan(at - 0.5, at + 0.5, color=style.PALE, alpha=0.35, linewidth=0, zorder=0)
         axes.set_yticks(places.index[::every], texts[::every])
@@ -197,22 +250,29 @@ def _title(output: str, what: str) -> str:
     return parts.town(f"{output}: {what}", 24 if len(what) < 16 else 40)
 
 
-def _finish(axis: Axis, comparison: Comparison, output: str, measure: str, title: str) -> None:
+def _finish(
+    axis: Axis, comparison: Comparison, output: str, measure: str, title: str, is_difference: bool
+) -> None:
     """The shorthand has a single output, and gives people as shares."""
     is_day, own = measure.endswith("day"), title.capitalize() + " of $I+I_a$" * (measure == "peak")
     axis.axes.set_title(own if comparison.is_shorthand else _title(output, title))
-    _count_from_zero(axis, is_share=comparison.is_shorthand and not is_day, is_whole=is_day)
+    is_share = comparison.is_shorthand and not is_day and not (is_difference and measure == "peak")
+    _count_from_zero(axis, is_share, is_whole=is_day)
+    if is_difference:
+        (axis.axes.axvline if axis is axis.axes.xaxis else axis.axes.axhline)(0, **style.GUIDE)
 
 
 def _count_from_zero(axis: Axis, is_share: bool, is_whole: bool) -> None:
-    top = axis.get_data_interval()[1]
-    limits = 0, 1.08 * top if np.isfinite(top) and top > 0 else 1
+    bottom, top = axis.get_data_interval()
+    bottom, top = min(bottom, 0), max(top, 0)  # without data they are inf and -inf
+    margin = 0.08 * (top - bottom) or 1
+    limits = bottom - margin * (bottom < 0), top + margin
     axis.axes.set(**{"xlim" if axis is axis.axes.xaxis else "ylim": limits})
     axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], integer=is_whole))
     if is_share:
         parts.as_per_cent(axis)
     else:
-        axis.set_major_formatter("{x:,.10g}")
+        axis.set_major_formatter(lambda x, _: f"{x:,.10g}".replace("-", "−"))
 
 
 def chosen(summary: pd.DataFrame) -> pd.DataFrame:

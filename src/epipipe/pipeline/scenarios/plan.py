@@ -4,8 +4,8 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from epipipe.errors import InputError
@@ -13,7 +13,8 @@ from epipipe.io.outputs import texts_in, without_folders
 from epipipe.model.model import Model
 from epipipe.pipeline.calibrations.plan import PlannedCalibration
 from epipipe.pipeline.inputs import MatrixSource, seconds_a_run
-from epipipe.pipeline.scenarios.prepared import Prepared, prepare, required_bytes
+from epipipe.pipeline.scenarios.outputs import kind_of
+from epipipe.pipeline.scenarios.prepared import Prepared, prepare, required_bytes, runs_made
 from epipipe.pipeline.scenarios.settings import MOST_COMPARED, Case, Scenario, evenly_chosen
 from epipipe.pipeline.studies import batch_names
 from epipipe.system.spec import STEPPED
@@ -32,6 +33,8 @@ class Checked(NamedTuple):
     mb: int
     seconds_a_run: float
     warnings: tuple[str, ...]
+    kinds: dict[str, str]  # of its outputs
+    parts: Mapping[str, Sequence[str]]  # the names of the towns and the groups that it reports by
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class PlannedCase:
     threads: int
     batch_size: int
     calibration: PlannedCalibration | None = None  # from which it draws its parameters
+    baseline: "PlannedCase | None" = None
 
     @property
     def id(self) -> str:
@@ -62,8 +66,16 @@ class PlannedCase:
         return f"{self.scenario}/{self.id}"
 
     @property
+    def title(self) -> str:
+        return self.scenario + (f" ({self.label})" if self.point else "")
+
+    @cached_property
+    def runs(self) -> int:
+        return runs_made(self.case)
+
+    @property
     def batches(self) -> list[str]:
-        return batch_names(self.case.runs_made, self.batch_size)
+        return batch_names(self.runs, self.batch_size)
 
     @property
     def is_stepped(self) -> bool:
@@ -74,14 +86,46 @@ class PlannedCase:
         """Not before a job is wanted: a scenario's faulty file must not stop the assignments."""
         calibrated = self.calibration.checked.problem if self.calibration else None
         try:
-            system, source, files, _ = self._prepared(calibrated)
-            mb = required_bytes(system, self.case.runs_made, self.threads) // 10**6
+            system, source, files, outputs = self._prepared(calibrated)
+            mb = required_bytes(system, self.runs, self.threads) // 10**6
         except InputError as error:
-            label = f" ({self.label})" if self.point else ""
-            raise InputError(f"scenarios.{self.scenario}{label}: {error}") from None
-        return Checked(
-            source, files, system.model, mb, seconds_a_run(system), (*system.warnings(),)
-        )
+            raise InputError(f"scenarios.{self.title}: {error}") from None
+        model, seconds, warnings = system.spec.model, seconds_a_run(system), (*system.warnings(),)
+        names = {"town": system.population.town_names, "group": system.population.group_names}
+        parts = {part: tuple(names[part]) for part in system.by}
+        kinds = {name: kind_of(model, name) for name in outputs}
+        checked = Checked(source, files, model, mb, seconds, warnings, kinds, parts)
+        if self.baseline and (why := next(self._mismatches(checked, self.baseline), None)):
+            raise InputError(
+                f"scenarios.{self.title} cannot be compared with its baseline "
+                f"{self.baseline.title}: {why}"
+            )
+        return checked
+
+    def _mismatches(self, checked: Checked, baseline: "PlannedCase") -> Iterator[str]:
+        """Why its runs cannot be paired with the baseline's."""
+        case, other = self.case, baseline.case
+        for key in ("calibration", "start", "days", "infected_above"):
+            own, theirs = (getattr(one, key) for one in (case, other))
+            if own != theirs:
+                own, theirs = ("none" if one is None else one for one in (own, theirs))
+                yield f"{key} is {own} here and {theirs} there; give both the same"
+        if self.runs != baseline.runs:
+            yield (
+                f"runs are compared in pairs, and it makes {self.runs} to the baseline's "
+                f"{baseline.runs}; give both the same runs and method"
+            )
+        if case.is_shorthand != other.is_shorthand:
+            yield "only one is in the shorthand, which has other outcomes; give it `model: seiiar`"
+        for name, kind in checked.kinds.items():
+            if baseline.checked.kinds.get(name) != kind:
+                yield f"that does not report the {kind} {name}; list the same outputs in both"
+        for part, names in checked.parts.items():
+            if baseline.checked.parts.get(part) != names:
+                yield (
+                    f"that does not report the same {part}s in the same order; give both the same "
+                    f"{part}s and the same `by`, or `by: []` to compare only the sums"
+                )
 
     def _prepared(self, calibrated: Any) -> Prepared:
         if not calibrated:
@@ -109,16 +153,37 @@ def plan_cases(
     calibrations: Mapping[str, PlannedCalibration] | None = None,
 ) -> list[PlannedCase]:
     threads = max(1, MOST_THREADS // sum(one.size for one in scenarios.values()))
-    planned = []
-    for name, scenario in scenarios.items():
+
+    @cache
+    def cases_of(name: str) -> list[PlannedCase]:
+        scenario = scenarios[name]
         calibration = (calibrations or {}).get(scenario.calibration or "")
         # Runs with parameters of their own are made one by one, mostly in Python.
         job = data_dir, 1 if calibration else threads, batch_size, calibration
-        planned += [
+        own = [
             PlannedCase(name, point, _shown(point, scenario), case, *job)
             for point, case in scenario.cases()
         ]
-    return planned
+        if other := scenario.other_baseline:
+            return [_with_baseline(one, cases_of(other), one.point) for one in own]
+        if scenario.baseline:
+            return [_with_baseline(one, own, {**one.point, **scenario.baseline}) for one in own]
+        return own
+
+    return [one for name in scenarios for one in cases_of(name)]
+
+
+def _with_baseline(
+    one: PlannedCase, among: Sequence[PlannedCase], point: Mapping[str, Any]
+) -> PlannedCase:
+    """The case whose grid has the values of `point`. It is not compared with itself."""
+    found = next(other for other in among if other.point.items() <= point.items())
+    return one if found is one else replace(one, baseline=found)
+
+
+def baseline_positions(cases: Sequence[PlannedCase]) -> list[int | None]:
+    positions = {one.name: at for at, one in enumerate(cases)}
+    return [positions[one.baseline.name] if one.baseline else None for one in cases]
 
 
 def _shown(point: Mapping[str, Any], scenario: Scenario) -> dict[str, float | str]:
@@ -168,6 +233,8 @@ def summary_files(cases: Sequence[PlannedCase]) -> dict[str, str]:
         tables, as_csv = [*tables, "towns", "curves"], [*as_csv, "towns"]
     if not all(one.case.is_shorthand for one in cases):
         tables, as_csv = [*tables, "outputs", "output_curves"], [*as_csv, "outputs"]
+    if any(one.baseline for one in cases):
+        tables, as_csv = [*tables, "differences"], [*as_csv, "differences"]
     files = {name: f"results/scenarios/{name}.parquet" for name in tables}
     return files | {f"{name}_csv": f"reports/scenarios/{name}.csv" for name in as_csv}
 
@@ -200,6 +267,7 @@ def figure_files(comparisons: Mapping[str, list[str]], cases: Sequence[PlannedCa
 def _figures(cases: Sequence[PlannedCase]) -> list[str]:
     drawn = [cases[at].case for at in evenly_chosen(len(cases))]
     parts = {f"{name}s" for case in drawn for name in case.reported_by}
+    parts |= {"differences" for one in cases if one.baseline}
     has_outcomes = cases[0].point or cases[0].case.is_shorthand
     return ["curves", *(["outcomes"] if has_outcomes else []), *sorted(parts)]
 

@@ -1,16 +1,23 @@
 """A case with its files read and checked, and what it will cost."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from epipipe import memory
 from epipipe.classic.parameters import check_seiiar_schedule
 from epipipe.errors import InputError
-from epipipe.model.expressions import suggestion
-from epipipe.model.model import Model
-from epipipe.pipeline.inputs import MatrixSource, files_of, keyed_by_text, source_of, spec_of
+from epipipe.pipeline.inputs import (
+    MatrixSource,
+    files_of,
+    keyed_by_text,
+    model_of,
+    source_of,
+    spec_of,
+)
+from epipipe.pipeline.scenarios.outputs import checked_outputs
 from epipipe.pipeline.scenarios.settings import DEFAULT_MODEL, Case
 from epipipe.system.mistakes import checked_system
-from epipipe.system.spec import Spec
+from epipipe.system.spec import Spec, origin_on
 from epipipe.system.system import System
 
 BYTES_PER_RUN = 200  # its few outcomes, while the summary is made
@@ -34,6 +41,7 @@ def spec_of_case(case: Case, data_dir: str) -> Spec:
         immune=case.immune or 0.0,
         travel=case.travel,
         days=case.days,
+        origin=origin_on(case.start),
         by=case.reported_by,
         transitions=() if case.is_shorthand else None,
     )
@@ -49,17 +57,17 @@ def prepare(case: Case, data_dir: str, system: System | None = None) -> Prepared
         source_of(case, data_dir),
     )
     files = (source.metadata() if source else {}) | files_of(case, data_dir)
-    return Prepared(system, source, files, _outputs(case, system.model))
+    outputs = () if case.is_shorthand else checked_outputs(case.outputs, system)
+    return Prepared(system, source, files, outputs)
 
 
-def _outputs(case: Case, model: Model) -> tuple[str, ...]:
-    """By default the infected compartments, or all if the model names none, and the transitions."""
-    known = [*model.compartments, *model.transitions]
-    if unknown := [name for name in case.outputs or () if name not in known]:
-        hint = suggestion(unknown[0], known)
-        raise InputError(f"outputs: {unknown[0]} is no compartment or transition; {hint}")
-    default = [*(model.infected or model.compartments), *model.transitions]
-    return () if case.is_shorthand else tuple(dict.fromkeys(case.outputs or default))
+def runs_made(case: Case) -> int:
+    """One if all would be the same."""
+    if case.method != "ode" or case.calibration:
+        return case.runs
+    with suppress(InputError):  # a faulty model is refused once one of its jobs is wanted
+        return 1 if Spec(model_of(case), case.method).is_deterministic else case.runs
+    return 1
 
 
 def required_bytes(system: System, runs: int, threads: int) -> int:

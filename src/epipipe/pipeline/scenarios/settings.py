@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import fields
+from functools import partial
 from itertools import product
 from typing import Annotated, Any, Literal, Self
 
@@ -24,13 +25,16 @@ from epipipe.classic.parameters import SEIIaR
 from epipipe.model.expressions import suggestion
 from epipipe.pipeline.model_settings import (
     ModelSource,
+    Moment,
     Names,
     People,
     Text,
     WithModel,
     check_folder_names,
+    of_kind,
 )
 from epipipe.pipeline.settings import Conflict, unknown_key
+from epipipe.system.schedule import DATE
 
 DEFAULT_MODEL = "seiiar"
 SEIIAR_KEYS = tuple(one.name for one in fields(SEIIaR))
@@ -49,6 +53,9 @@ Breakdown = Annotated[
     tuple[Literal["town", "group"], ...],
     BeforeValidator(lambda raw: [raw] if isinstance(raw, str) else raw),
 ]
+Baseline = Annotated[
+    Any, of_kind("a scenario's name, or values of its own grid as in {immune: 0}", str, int, dict)
+]
 
 
 class Case(WithModel):
@@ -61,6 +68,7 @@ class Case(WithModel):
     travel: NonNegative = 1.0
     outputs: Annotated[Names, Field(min_length=1)] | None = None
     by: Breakdown | None = None
+    start: Moment | None = None  # the date of day 0
     days: AtLeastOne = 180
     runs: AtLeastOne = 100
     infected_above: Count = 0
@@ -88,6 +96,14 @@ class Case(WithModel):
     def _has_a_matrix_to_travel_on(self) -> Self:
         if self.travel != 1 and not self.matrix:
             raise Conflict("travel", self.travel, "needs a matrix")
+        return self
+
+    @model_validator(mode="after")
+    def _starts_on_a_date(self) -> Self:
+        if self.start is not None and self.calibration:
+            raise Conflict("start", self.start, "is that of the calibration; delete it here")
+        if self.start is not None and not DATE.fullmatch(str(self.start)):
+            raise Conflict("start", self.start, "should be the date of day 0, such as 2020-03-12")
         return self
 
     @model_validator(mode="after")
@@ -127,10 +143,6 @@ class Case(WithModel):
         return self._given(*SEIIAR_KEYS) | self.parameters
 
     @property
-    def runs_made(self) -> int:
-        return 1 if self.method == "ode" and not self.calibration else self.runs
-
-    @property
     def reported_by(self) -> tuple[str, ...]:
         """Both only on request: a run's table has a row for each town of each group."""
         if self.by is not None:
@@ -142,6 +154,7 @@ class Scenario(Case):
     """Its grid makes a case of every combination of its values."""
 
     grid: dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default={})
+    baseline: Baseline | None = None  # no key of a case, so that naming one reruns nothing
 
     @property
     def size(self) -> int:
@@ -153,7 +166,7 @@ class Scenario(Case):
         return [(point, self._at(point)) for point in points]
 
     def _at(self, point: Mapping[str, Any]) -> Case:
-        settings = self.model_dump(exclude={"grid"})
+        settings = self.model_dump(exclude={"grid", "baseline"})
         settings["schedule"] = list(settings["schedule"])
         for key in sorted(point, key=len):  # a whole schedule before a part of it
             _put(settings, key, deepcopy(point[key]))
@@ -193,6 +206,21 @@ class Scenario(Case):
                 self._at({key: value})  # by itself first, so that the right key is blamed
         self.cases()
         return self
+
+    @model_validator(mode="after")
+    def _baseline_is_in_its_grid(self) -> Self:
+        for key, value in self.baseline.items() if isinstance(self.baseline, dict) else ():
+            if key not in self.grid:
+                reason = "is no key of its grid; to compare with another scenario, give its name"
+                raise Conflict(f"baseline.{key}", value, reason)
+            if value not in self.grid[key]:
+                raise Conflict(f"baseline.{key}", value, f"is not listed under grid.{key}; add it")
+        return self
+
+    @property
+    def other_baseline(self) -> str | None:
+        """The scenario that it is compared with, unless that is itself."""
+        return None if isinstance(self.baseline, dict | None) else str(self.baseline)
 
 
 def evenly_chosen(count: int) -> list[int]:
@@ -238,6 +266,8 @@ def _with_its_calibration(raw: Mapping[str, Any], calibrations: Mapping[str, Wit
         keys -= {"matrix", "population", "read"}
     if "contacts" in raw or (isinstance(grid, dict) and "contacts" in grid):
         keys -= {"contact_rows"}
+    if not raw.get("covariates", True):
+        keys -= {"location"}
     set_up = calibrations[name].model_dump(include=keys)
     return set_up | dict(raw)
 
@@ -255,12 +285,37 @@ def _completed(raw: Any, config: ValidationInfo) -> Any:
     return raw if keys.isdisjoint(MODEL_KEYS) else {"model": DEFAULT_MODEL} | raw
 
 
+def _check_baseline(name: str, scenarios: Mapping[str, Scenario]) -> None:
+    if (other := scenarios[name].other_baseline) is None:
+        return
+    refusal, grid = partial(Conflict, f"{name}.baseline", other), scenarios[name].grid
+    if other not in scenarios:
+        raise refusal(f"is no scenario; {suggestion(other, list(scenarios))}")
+    way = [name, other]
+    while (
+        way[-1] not in way[:-1] and (then := scenarios[way[-1]].other_baseline or "") in scenarios
+    ):
+        way.append(then)
+    if way[-1] == name:
+        raise refusal(f"leads in a circle, {' to '.join(way)}; leave one without a baseline")
+    for key, values in scenarios[other].grid.items():
+        if key not in grid:
+            raise refusal(
+                f"has a case for each {key}, which {name} does not vary; give {name} that grid "
+                "too, or name a scenario without it"
+            )
+        if lacking := [value for value in grid[key] if value not in values]:
+            raise refusal(f"has no case with {key} = {lacking[0]}; add that to its grid")
+
+
 def _fit_together(scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
     check_folder_names(scenarios, "scenario")
     if (cases := sum(one.size for one in scenarios.values())) > MOST_CASES:
         raise ValueError(
             f"make {cases:,} cases, and the limit is {MOST_CASES:,}; list fewer values"
         )
+    for name in scenarios:
+        _check_baseline(name, scenarios)
     return scenarios
 
 

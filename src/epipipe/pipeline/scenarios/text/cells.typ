@@ -9,14 +9,20 @@
   if cases.len() > 4 [ and #(cases.len() - 4) more]
 }
 
+#let is-calibrated(case) = case.at("calibration", default: none) != none
+#let is-random(case) = case.method != "ode" or is-calibrated(case) or case.at("processes", default: none) != none
+
 // A median, and the range of the runs. A day that never comes is none.
-#let spread(row, key, shown, unit: "") = {
+#let spread(row, key, shown, unit: "", missing: "never") = {
   let (value, low, high) = ("", "_low", "_high").map(ending => row.at(key + ending))
-  let text(x) = if x == none { "never" } else { shown(x) }
+  let text(x) = if x == none { missing } else { shown(x) }
   text(value) + if value != none { unit }
   if low != high [ #small[(#text(low) to #text(high))]]
 }
 #let peak-day(row) = spread(row, "peak_day", day => (if day == row.days { "≥\u{a0}" }) + whole(day))
+
+// Of a block of rows. As a header, it is never the last row on a page.
+#let subtitle(columns, body) = table.header(level: 2, repeat: false, table.cell(colspan: columns, body))
 
 #let heading-of(comparison) = {
   let (axes, cases) = comparison

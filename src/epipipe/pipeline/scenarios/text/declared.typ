@@ -2,9 +2,7 @@
 
 #import "/report/text/lib.typ": *
 #import "cells.typ": *
-
-#let is-calibrated(case) = case.at("calibration", default: none) != none
-#let is-random(case) = case.method != "ode" or is-calibrated(case)
+#import "differences.typ"
 
 #let notices(cases) = {
   let with-infected = cases.filter(case => case.at("infected_at_peak", default: none) != none)
@@ -24,11 +22,17 @@
   }
 }
 
+#let _is-level(row) = row.kind in ("level", "process")
+#let _has-levels(comparison) = (comparison.outcomes + comparison.groups + comparison.towns).any(_is-level)
+
 #let terms = [
   / Peak of an output: The most people in a compartment on one day, or the most who make a transition in
     one day. "≥" marks a peak on the last day, and "never" an output that stays at 0.
   / Total: For a transition, how often it has been made by the last day. For a compartment, those who
     began in it and all who have entered it since. Someone who enters twice counts twice.
+    #if facts.comparisons.values().any(one => not one.is_shorthand and _has-levels(one)) [
+      A process or a level has no total, and its value at the end stands in that place.
+    ]
 ]
 
 #let models = [
@@ -38,7 +42,7 @@
     #let title = if model.name == none [The model that the config declares] else [The model #raw(model.name)]
     #drawing(id)[
       #title, which is run by #some(model.cases).
-      The rate of an arrow that leaves a compartment is per person in it.
+      The rate of an arrow that leaves a compartment is per person in it#if model.declaration.transitions.values().any(one => one.ends-with(" in total")) [, unless it is given in total].
     ]
   ]
   #if others != () [There is no room here for #counted(others.len(), "more model").]
@@ -50,15 +54,17 @@
 ]
 
 #let _headings = ([Peak], [Day of the peak], [Total])
-#let _count(x) = rounded(x, digits: 2)
-#let _cells(row) = (spread(row, "peak", _count), peak-day(row), spread(row, "total", _count))
-#let _output(row) = [#strong(row.output)#if row.kind == "transition" [ #small[(transition)]]]
+#let _cells(row) = {
+  let cell(key) = spread(row, key, rounded.with(digits: if _is-level(row) { 3 } else { 2 }), missing: "n/a")
+  (cell("peak"), peak-day(row), if _is-level(row) [#cell("at_end") #small[at the end]] else { cell("total") })
+}
+#let _output(row) = [#strong(row.output)#if row.kind != "compartment" [ #small[(#row.kind)]]]
 #let _is-of(row, case) = row.scenario == case.scenario and row.case == case.case
 
 // A block of rows for each output and case, for as many outputs as fit in so many rows.
 #let _by-part(comparison, rows, title, key, most-rows, most-parts: none) = {
   let (blocks, count) = ((), 0)
-  let outputs = comparison.outputs.filter(output => rows.any(row => row.output == output))
+  let outputs = (comparison.outputs + comparison.only_by_part).filter(output => rows.any(row => row.output == output))
   for output in outputs {
     let own = rows.filter(row => row.output == output)
     let cases = comparison.chosen.map(case => own.filter(row => _is-of(row, case))).filter(some => some != ())
@@ -66,7 +72,7 @@
     count += cases.map(array.len).sum()
     if count > most-rows and blocks != () { break }
     blocks.push(cases.map(some => (
-      table.cell(colspan: 4)[#_output(some.first())#if comparison.cases.len() > 1 [, #strong(name(some.first()))]],
+      subtitle(4)[#_output(some.first())#if comparison.cases.len() > 1 [, #strong(name(some.first()))]],
       some.map(row => (row.at(key), _cells(row))),
     )))
   }
@@ -84,11 +90,13 @@
   #let first(most) = if outputs.len() > most [These are the first #most of the #outputs.len() outputs.]
   #let has-ranges = cases.any(is-random)
   #let ranges = if has-ranges [: the median and the middle 95~% of the runs]
+  #let levels(rows) = if rows.any(_is-level) [, and the peaks of what has no total]
 
   #let what(case) = (
     how(case)
       + (if is-random(case) { ", " + counted(case.runs, "time") + "," })
       + " for " + counted(case.days, "day")
+      + (if case.at("start", default: none) != none { " from " + case.start })
       + (if case.towns > 0 { " in " + counted(case.towns, "town") })
       + ", with " + whole(case.people) + " people at the start"
       + (if is-calibrated(case) { ", and with parameters from the calibration " + case.calibration + ", where day 0 is " + facts.starts.at(case.calibration) })
@@ -105,10 +113,11 @@
   #listing((auto,) * 4, class: "towns", if cases.len() > 1 [Case] else [Output], .._headings, outputs.map(output => {
     let own = outcomes.filter(row => row.output == output)
     if cases.len() == 1 { (_output(own.first()), _cells(own.first())) } else if own != () {
-      (table.cell(colspan: 4, _output(own.first())), own.map(row => (name(row), _cells(row))))
+      (subtitle(4, _output(own.first())), own.map(row => (name(row), _cells(row))))
     } else { () }
   }))
   #if outcomes.map(name).dedup().len() < cases.len() [#which `outputs.csv` has them all.]
+  #for output in comparison.only_by_part [#raw(output) has no value for all people together, and follows further down. ]
 
   #drawing(id + "_curves")[
     The outputs day by day#if has-ranges [: the mean of the runs, and their middle 95~%].
@@ -120,15 +129,16 @@
       #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
     ]
   }
+  #differences.section(id, comparison)
   #if groups != () [
     #drawing(id + "_groups")[
-      The totals in each group, per 1,000 of its people at the start#ranges. #which #first(comparison.most_drawn)
+      The totals in each group, per 1,000 of its people at the start#levels(groups)#ranges. #which #first(comparison.most_drawn)
     ]
     #_by-part(comparison, groups, "Group", "group", 200)
   ]
   #if towns != () [
     #drawing(id + "_towns")[
-      The totals in the largest towns, per 1,000 residents at the start#ranges. #which #first(comparison.most_drawn)
+      The totals in the largest towns, per 1,000 residents at the start#levels(towns)#ranges. #which #first(comparison.most_drawn)
     ]
     #_by-part(comparison, towns, "Town", "name", 40, most-parts: calc.max(3, calc.quo(10, chosen.len())))
   ]

@@ -2,8 +2,9 @@
 
 #import "/report/text/lib.typ": *
 #import "/report/text/lib/page.typ": report
-#import "cells.typ": heading-of, how, some
+#import "cells.typ": heading-of, how, is-calibrated, is-random, some
 #import "declared.typ"
+#import "differences.typ"
 #import "seiiar.typ"
 #show: report.with(name: [Scenarios])
 
@@ -27,12 +28,12 @@ This report compares #(
     mix in their home town at night and in their work town by day],
   if of-declared != () [#counted(of-declared.len(), "case") of #if facts.models.len() == 1 [the model] else [the #facts.models.len() models] drawn below],
 ).filter(part => part != none).join[, and ].
-#let calibrated = of-declared.filter(declared.is-calibrated)
+#let calibrated = of-declared.filter(is-calibrated)
 #if calibrated.len() == cases.len() [
   Each number is the median of the runs, with the range of the middle 95~% of them in brackets. Each
   run takes its parameters from a posterior, so that range allows for uncertainty about those that were
   fitted, but not for a wrong model.
-] else if of-seiiar == () and not of-declared.any(declared.is-random) [
+] else if of-seiiar == () and not of-declared.any(is-random) [
   The numbers solve the differential equations, and so allow neither for chance nor for uncertainty about
   the parameters.
 ] else [
@@ -40,7 +41,7 @@ This report compares #(
   range is chance in the outbreak alone: it does not allow for uncertainty about the
   parameters#if cases.any(case => case.towns > 0) [ or the matrix].
   #if calibrated != () [Only in #some(calibrated), whose runs take their parameters from a posterior, does it allow for the uncertainty about those that were fitted.]
-  #if not of-declared.all(declared.is-random) [An ODE with given parameters has one solution, and so no range.]
+  #if not of-declared.all(is-random) [An ODE with given parameters has one solution, and so no range.]
 ]
 
 #if cases.any(case => case.stand_in) {
@@ -57,9 +58,12 @@ This report compares #(
 #warnings([Warning], facts.warnings)[The run printed more warnings.]
 #seiiar.notices(of-seiiar)
 #declared.notices(of-declared)
+#differences.notices(cases)
 
 #if of-seiiar != () { seiiar.terms }
-#if of-declared != () { declared.terms + declared.models }
+#if of-declared != () { declared.terms }
+#differences.terms(cases)
+#if of-declared != () { declared.models }
 
 #for (id, comparison) in comparisons {
   heading-of(comparison)

@@ -2,6 +2,7 @@
 
 #import "/report/text/lib.typ": *
 #import "cells.typ": *
+#import "differences.typ"
 
 #let share(row, key) = spread(row, key, x => fixed(100 * x, if x < 0.01 { 2 } else { 1 }), unit: "\u{a0}%")
 #let outcomes(row) = (spread(row, "peak", whole), peak-day(row), share(row, "attack_rate"))
@@ -55,6 +56,7 @@
     All towns together: the median and the middle 95~% of the runs. The peak is a share of the people.
     #if axes.len() > 1 [The lines are moved a little sideways, so that none hides another.]
   ]
+  #differences.section(id, comparison)
   #drawing(id + "_towns")[
     The largest towns. The peak is a share of the residents. A range is dotted if some runs never
     get there, and has no dot if most do not. #which
@@ -64,7 +66,7 @@
   #let rows = chosen.map(case => {
     let own = towns.filter(town => town.scenario == case.scenario and town.case == case.case)
     let cells(town) = (town.name, outcomes(town), spread(town, "arrival_day", whole))
-    (table.cell(colspan: 5, strong(name(case))), own.slice(0, calc.min(shown, own.len())).map(cells))
+    (subtitle(5, strong(name(case))), own.slice(0, calc.min(shown, own.len())).map(cells))
   })
   #block(sticky: true)[The largest towns follow in numbers. `towns.csv` has every town of every case.]
   #listing((auto,) * 5, class: "towns", [Town], ..headings, [Day of arrival], rows)
