@@ -14,6 +14,7 @@ from epipipe.system.matrix import Matrix
 
 FILES = (NORWAY_MATRIX, *FHI_FILES)
 LAST_DAY = "2020-06-30"
+LAST_EARLY_DAY = "2020-03-12"  # the lockdown, which comes before the origin of every forecast
 
 
 def require_files(data_dir: Path) -> None:
@@ -41,20 +42,40 @@ def county_cases(data_dir: Path) -> pd.DataFrame:
     return rows.rename(columns=names)[["code", "county", "date", "cases"]]
 
 
+def import_weights(data_dir: Path) -> pd.DataFrame:
+    """[town, import_weight]: its county's early confirmed cases per person, over the country's."""
+    towns, cases = _towns(data_dir), county_cases(data_dir)
+    county = towns.code.str[:2]
+    early = cases[cases.date <= LAST_EARLY_DAY].groupby("code").cases.sum()
+    if set(early.index) != set(county) or not early.any():
+        raise InputError(
+            f"{data_dir / CASES.name} does not hold {CASES.holds} up to {LAST_EARLY_DAY}. {REMEDY}"
+        )
+    people = towns["count"].groupby(county).sum()
+    weights = (early / early.sum()) / (people / people.sum())
+    return pd.DataFrame({"town": municipalities().labels, "import_weight": county.map(weights)})
+
+
 def whole_population(data_dir: Path) -> Matrix:
     """The commuter matrix, in which all other residents stay in their municipality."""
-    rows, places = _read(POPULATIONS, data_dir, "municip", "pop"), municipalities()
-    path = data_dir / POPULATIONS.name
-    if sorted(rows.code) != list(places.codes):
-        raise InputError(f"{path} does not list Norway's {len(places.codes)} towns. {REMEDY}")
+    rows, places, path = _towns(data_dir), municipalities(), data_dir / POPULATIONS.name
     counts = load_norway(data_dir).counts.copy()
     np.fill_diagonal(counts, 0)
-    staying = rows.sort_values("code")["count"].to_numpy() - counts.sum(axis=1)
+    staying = rows["count"].to_numpy() - counts.sum(axis=1)
     if staying.min() < 0:
         town = places.names[staying.argmin()]
         raise InputError(f"{path}: {town} has fewer people than commuters. {REMEDY}")
     np.fill_diagonal(counts, staying)
     return Matrix(counts, places.labels, "Norway's municipalities, with all their residents")
+
+
+def _towns(data_dir: Path) -> pd.DataFrame:
+    """Their code and their count of residents, in the order of the matrix."""
+    rows, codes = _read(POPULATIONS, data_dir, "municip", "pop"), municipalities().codes
+    if sorted(rows.code) != list(codes):
+        path = data_dir / POPULATIONS.name
+        raise InputError(f"{path} does not list Norway's {len(codes)} towns. {REMEDY}")
+    return rows.sort_values("code", ignore_index=True)
 
 
 def _read(file: Published, data_dir: Path, level: str, count: str, *others: str) -> pd.DataFrame:
