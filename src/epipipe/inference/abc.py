@@ -294,6 +294,7 @@ HIGHEST_SCORE = 8.0  # beyond it, the prior's distribution function rounds to 1
 ENOUGH = {"narrowing": 1.15, "widening": 1.1, "shift": 0.25}  # further rounds would gain little
 MOST_WIDENING, MOST_SHIFT, MOST_LEVERAGE = 2.0, 0.75, 2.0
 PROPOSAL, ROUND = ".proposal", ".round"
+BLOCKS = ("score", "state", "feature")  # of columns
 
 
 class ABC:
@@ -305,6 +306,7 @@ class ABC:
         self._observed = self._features(rows.value.to_numpy(float)[None])[0].astype(np.float32)
         self._sets = (control.budget or ABC_BUDGET) // ABC_ROUNDS
         self._wanted = control.effective_draws or EFFECTIVE_DRAWS
+        self._fits: dict[int, Fit] = {}  # by their number of runs, since each is needed twice
 
     def part(
         self, round: int, part: int, parts: int, earlier: Sequence[pd.DataFrame], progress: Progress
@@ -322,11 +324,11 @@ class ABC:
             data, state = self._simulator(self._values(scores[own]), runs[own])
             with np.errstate(all="ignore"):  # what overflows counts as a run that failed
                 features = self._features(data).astype(np.float32)
-            blocks = {"score": scores[own], "state": state, "feature": features}
-            frames = [pd.DataFrame(one).add_prefix(f"{name} ") for name, one in blocks.items()]
-            pieces.append(pd.concat(frames, axis=1))
+            pieces.append((state, features))
+        blocks = zip(BLOCKS, [scores, *map(np.vstack, zip(*pieces, strict=True))], strict=True)
+        frames = [pd.DataFrame(one).add_prefix(f"{name} ") for name, one in blocks]
         labels = pd.DataFrame({RUN: runs, ROUND: round, PROPOSAL: [stored] * len(runs)})
-        return pd.concat([labels, pd.concat(pieces, ignore_index=True)], axis=1)
+        return pd.concat([labels, *frames], axis=1)
 
     def _generator(self, round: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=[round]))
@@ -353,11 +355,16 @@ class ABC:
         return fit.proposal().to_bytes()
 
     def _fit(self, table: pd.DataFrame) -> Fit:
+        if len(table) not in self._fits:
+            self._fits[len(table)] = self._new_fit(table)
+        return self._fits[len(table)]
+
+    def _new_fit(self, table: pd.DataFrame) -> Fit:
         counts = table[PROPOSAL].value_counts(sort=False).items()
         proposals = [(Proposal.from_bytes(one, len(self._priors.names)), n) for one, n in counts]
         if not len(table := table[_is_usable(table)]):
             raise NoFiniteLikelihood(self._values(proposals[0][0].mean))
-        blocks = (_block(table, one) for one in ("score", "state", "feature"))
+        blocks = (_block(table, one) for one in BLOCKS)
         return Fit(Runs(table[RUN].to_numpy(), *blocks), self._observed, proposals, self._wanted)
 
     def _diagnostics(
