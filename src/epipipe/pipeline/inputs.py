@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from epipipe.datasets.boarding_school import IN_BED
-from epipipe.datasets.fhi import ADMISSIONS, POPULATIONS
+from epipipe.datasets.fhi import ADMISSIONS, CASES, POPULATIONS
 from epipipe.datasets.municipalities import municipalities
 from epipipe.datasets.norway import NORWAY_MATRIX, load_norway
 from epipipe.errors import InputError
@@ -60,12 +60,18 @@ def _norways_population(data_dir: Path) -> Any:
     return whole_population(data_dir)
 
 
+def _norways_imports(data_dir: Path) -> Any:
+    from epipipe.datasets.norway_2020 import import_weights
+
+    return import_weights(data_dir)
+
+
 DATA = {
     "boarding_school": BuiltIn(_boarding_school),
     "norway_2020": BuiltIn(_norways_admissions, [ADMISSIONS]),
 }
 MATRICES = {"norway_2020": BuiltIn(_norways_population, [NORWAY_MATRIX, POPULATIONS])}
-COVARIATES: dict[str, BuiltIn] = {}
+COVARIATES = {"norway_2020": BuiltIn(_norways_imports, [CASES, POPULATIONS])}
 
 
 NORWAY = "norway"  # as a matrix: the real one, or the synthetic one in its place
