@@ -23,6 +23,7 @@ calibrations:
       infected: [E, P, I, A]
       parameters:
         drifting: 0 # which the schedule changes
+        postponed: 0 # days, by which the report moves the lockdown for an illustration
         import_weight: 1 # the imports per person, relative to the whole country's
         # Fitted
         R_before: 2.5
@@ -49,7 +50,7 @@ calibrations:
         drift: RandomWalk(sd=drifting * volatility, every=7)
       define:
         infectious_days: (1 - asymptomatic) * (r_P * presymptomatic + infectious) + asymptomatic * r_A * infectious
-        changed: min(max(t - change_day + 0.5, 0), 1) # from 0 to 1 within a day
+        changed: min(max(t - change_day - postponed + 0.5, 0), 1) # from 0 to 1 within a day
         reproduction: (1 - changed) * R_before + changed * R_after * exp(drift)
         import_curve: exp(-((t - import_peak) / import_spread) ** 2 / 2) / (import_spread * sqrt(2 * pi))
       transitions:

@@ -128,7 +128,7 @@ def test_a_fitted_day_counts_as_earlier_only_if_it_can_be():
 @pytest.mark.parametrize("hubverse", [False, True])
 @pytest.mark.parametrize("runs", [2 * 10**6, 10**12])
 def test_a_forecast_that_does_not_fit_is_refused(locked_down, runs, hubverse):
-    with pytest.raises(ValueError, match=r"a forecast of .* runs would take .* fewer runs"):
+    with pytest.raises(ValueError, match=r"a table of .* runs would take .* fewer runs"):
         locked_down.forecast(50_000, runs=runs, hubverse=hubverse)
 
 

@@ -10,15 +10,20 @@ import pytest
 import yaml
 
 from epipipe import simulate
-from epipipe.datasets.fhi import ADMISSIONS, FHI_FILES, POPULATIONS
-from epipipe.datasets.norway_2020 import FILES, admissions, county_cases, whole_population
+from epipipe.datasets.fhi import ADMISSIONS, CASES, FHI_FILES, POPULATIONS
+from epipipe.datasets.norway_2020 import (
+    FILES,
+    admissions,
+    county_cases,
+    import_weights,
+    whole_population,
+)
 from epipipe.errors import InputError
 from epipipe.inference.calibrate import sample
-from epipipe.io.tables import Tables, TableWriter
+from epipipe.io.tables import Tables
 from epipipe.pipeline.calibrations.jobs import problem_of, status_of
 from epipipe.pipeline.norway_2020 import runs
-from epipipe.pipeline.norway_2020.facts import step_bias, variant_labels
-from epipipe.pipeline.norway_2020.plan import APRIL, NAME, is_the_study
+from epipipe.pipeline.norway_2020.plan import FIGURES, NAME, is_the_study, origins
 from epipipe.system.reproduction import basic_reproduction_number
 from support.fhi import CODES, CONFIG, PEOPLE, RESIDENTS, STUDY, TRUTH, write_files
 from support.pipeline import REAL_DATA, needs_real_data, snakemake, valid_config
@@ -26,7 +31,8 @@ from support.systems import system_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:A step of")
 MODEL, VALUES = STUDY["model"], STUDY["model"]["parameters"]
-NO_SPREAD = {"R_before": 0, "imports": 0}
+NO_SPREAD = {"R_before": 0, "R_after": 0}
+APRIL = "norway_2020_april"
 
 
 def calibrations(**changes):
@@ -38,26 +44,34 @@ def data_dir(tmp_path_factory):
     return write_files(tmp_path_factory.mktemp("data"))
 
 
-@pytest.mark.parametrize(("period", "name"), list(enumerate(["R_before", "R_after", "R_reopened"])))
-def test_each_r_is_the_reproduction_number_of_its_period(period, name):
-    system = system_of(MODEL, parameters=TRUTH | {"period": period})
-    assert basic_reproduction_number(system) == pytest.approx(TRUTH[name])
+def test_each_r_is_the_reproduction_number_of_its_period():
+    for day, name in ((25, "R_before"), (-1, "R_after")):
+        system = system_of(MODEL, parameters=TRUTH | {"change_day": day})
+        assert basic_reproduction_number(system) == pytest.approx(TRUTH[name])
 
 
 def test_the_imports_the_share_admitted_and_the_delay_are_what_their_names_say():
-    imported = simulate(MODEL, method="ode", parameters={"R_before": 0}, days=60)
+    imported = simulate(MODEL, method="ode", parameters=NO_SPREAD, days=60)
     assert imported.importation.sum() == pytest.approx(VALUES["imports"], rel=1e-3)
-    run = simulate(MODEL, method="ode", parameters=NO_SPREAD, initial={"E": 1000}, every=0.1)
-    assert run.admission.sum() == pytest.approx(1000 * VALUES["admitted"])
-    onset, admission = (np.average(run.time, weights=run[one]) for one in ("onset", "admission"))
-    assert admission - onset == pytest.approx(VALUES["onset_to_admission"], rel=1e-3)
+    assert imported.admission.sum() == pytest.approx(0, abs=1e-6)
+    run = simulate(MODEL, method="ode", parameters=NO_SPREAD | {"imports": 0}, initial={"E": 1000})
+    assert run.admission.sum() == pytest.approx(1000 * VALUES["admitted"], rel=1e-3)
+    onsets = run.onset + run.silent_onset
+    onset, admission = (np.average(run.time, weights=one) for one in (onsets, run.admission))
+    assert admission - onset == pytest.approx(VALUES["delay"], rel=0.01)
 
 
-def test_the_stated_bias_of_the_step_is_that_of_the_simulation():
-    dt, people = STUDY["dt"], 10**8
-    run = simulate(MODEL, parameters=NO_SPREAD, initial={"E": people}, dt=dt, every=dt)
-    days = (VALUES["r_P"] * run.P + run.I + VALUES["r_A"] * run.A).sum() * dt / people
-    assert days / 4.7 - 1 == pytest.approx(step_bias(VALUES, dt), abs=5e-4)
+def test_the_imports_follow_the_early_cases_and_no_later_ones(data_dir, tmp_path):
+    """Each county of the generated files has the same number of cases."""
+    weights = import_weights(data_dir).import_weight
+    by_county = (weights * RESIDENTS).groupby([code[:2] for code in CODES]).sum()
+    assert np.allclose(by_county, RESIDENTS.sum() / 11)
+    for one in FILES:
+        (tmp_path / one.name).write_text((data_dir / one.name).read_text())
+    cases = pd.read_csv(data_dir / CASES.name)
+    cases.loc[(cases.date > "2020-03-12") & (cases.location_code == "county03"), "n"] = 9999
+    cases.to_csv(tmp_path / CASES.name, index=False)
+    assert import_weights(tmp_path).import_weight.equals(weights)
 
 
 def test_the_matrix_keeps_its_commuters_and_gains_all_other_residents(data_dir):
@@ -104,33 +118,15 @@ def test_a_copy_with_other_data_or_another_schedule_is_an_ordinary_calibration()
     assert is_the_study(calibrations())
     assert is_the_study(calibrations(norway_2020={"parameters": {"latent": 2}}))
     assert not is_the_study(calibrations(norway_2020={"data": "mine.csv"}))
-    assert not is_the_study(calibrations(norway_2020={"schedule": [{"day": 24, "period": 1}]}))
+    assert not is_the_study(calibrations(norway_2020={"schedule": [{"day": 24, "drifting": 1}]}))
 
 
-def test_the_april_calibration_sees_nothing_of_april(data_dir):
-    problem, _ = problem_of(calibrations()[APRIL], data_dir)
-    assert problem.data.moment(problem.data.end) == "2020-03-31"
-    assert len(problem.withheld) == 28 and len(problem.spec.schedule) == 1
-
-
-def test_each_variant_changes_what_its_label_says(data_dir):
-    problem = problem_of(calibrations()[NAME], data_dir)[0]
-
-    def traits(one):
-        values = {name: value.item() for name, value in one.values_of(one.given_set).items()}
-        return {*values.items(), *one.priors.names, *one.system.timeline().start[0]}
-
-    changes = {name: traits(one) ^ traits(problem) for name, one in runs.variants(problem)}
-    assert list(changes) == list(variant_labels(problem))
-    assert changes == {
-        "ode": set(),
-        "later_change": {24, 27},
-        "fixed_imports": {"imports"},
-        "like_fhi": {24, 27, "imports"},
-        "later_imports": {("import_peak", 19), ("import_peak", 22)},
-        "shorter_delay": {("onset_to_admission", 9.66), ("onset_to_admission", 7.77)},
-        "no_easing": {63, "R_reopened"},
-    }
+def test_each_forecast_sees_nothing_of_its_four_weeks(data_dir):
+    settings = calibrations()
+    problems = [problem_of(settings[name], data_dir)[0] for name in origins(settings)]
+    last_days = [one.data.moment(one.data.end) for one in problems]
+    assert last_days == ["2020-03-24", "2020-03-31", "2020-04-14", "2020-04-30"]
+    assert origins(settings)[1] == APRIL and {len(one.withheld) for one in problems} == {28}
 
 
 def test_the_counties_shares_add_up_their_towns(data_dir):
@@ -143,13 +139,12 @@ def test_the_counties_shares_add_up_their_towns(data_dir):
 
 
 def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path):
-    """The fits are made here, which spares the start of a job for each round and variant."""
-    small = {"budget": 800, "effective_draws": 50, "dt": 0.5, "parameters": PEOPLE}
-    small = {NAME: small, APRIL: small}
-    (tmp_path / "small.json").write_text(
-        json.dumps({"data_dir": str(data_dir), "calibrations": small})
-    )
-    for name, settings in calibrations(**small).items():
+    """The fits are made here, which spares the start of a job for each round."""
+    small = {"budget": 800, "effective_draws": 50, "dt": 0.5, "parameters": PEOPLE | {"size": 20}}
+    config = yaml.safe_load(CONFIG.read_text()) | {"data_dir": str(data_dir)}
+    config["calibrations"] = {name: config["calibrations"][name] | small for name in (NAME, APRIL)}
+    (tmp_path / "small.json").write_text(json.dumps(config, default=str))
+    for name, settings in valid_config(config).calibrations.items():
         folder, problem = (
             tmp_path / "results/calibrations" / name,
             problem_of(settings, data_dir)[0],
@@ -160,39 +155,28 @@ def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path)
         posterior.save(folder / "posterior.parquet")
         (folder / "status.json").write_text(json.dumps(status_of(posterior)))
 
-    folder = tmp_path / "results/calibrations" / NAME / "study"
-    variants = dict(runs.variants(problem_of(calibrations(**small)[NAME], data_dir)[0]))
-    ode = runs.fitted(variants["fixed_imports"], seed=1)
-    with TableWriter(
-        {"all": folder / "sensitivity.parquet"}, parameters={}, seed=1, sources={}
-    ) as out:
-        out.append("all", pd.concat(ode.assign(variant=name) for name in variants))
-    config = "--configfile", CONFIG, "small.json"
-    accepted = str(folder.relative_to(tmp_path) / "sensitivity.parquet")  # or it would be stale
-    assert snakemake(tmp_path, accepted, "--touch", *config)[0] == 0
     rules = ["forecast_calibration", "replay_norway_2020", "draw_norway_2020", "report_calibration"]
     report = f"reports/calibrations/{NAME}/report.html"
-    code, output = snakemake(tmp_path, report, "--allowed-rules", *rules, *config)
+    code, output = snakemake(
+        tmp_path, report, "--allowed-rules", *rules, "--configfile", "small.json"
+    )
     assert code == 0, output
 
+    folder = tmp_path / "results/calibrations" / NAME / "study"
     tables = Tables({path.stem: path for path in folder.iterdir()})
     estimates = tables["estimates"].set_index("parameter")
     for name, true in TRUTH.items():
-        # The fitted model's long step makes each person infect more than its R says.
-        true /= 1 + step_bias(VALUES, 0.5) * name.startswith("R_")
         assert estimates.low[name] < true < estimates.high[name]
-    assert estimates.high["R_after"] < 1
-    assert ode.low[1] < TRUTH["R_after"] < ode.high[1] < 1
+    assert estimates.high["R_after"] < 1.2 < estimates.low["R_before"]
 
     curves = tables["timing"].pivot(index="date", columns="shift", values="high_95")
-    assert curves[:"2020-03-05"].nunique(axis=1).max() == 1
-    assert (curves[0] == curves[7])[:"2020-03-12"].all()
+    assert curves[:"2020-02-23"].nunique(axis=1).max() == 1
+    assert (curves[0] == curves[7])[:"2020-03-01"].all()
     ratios = tables["timing_totals"].query("outcome == 'ratio'").set_index("shift")
     assert ratios.high_95[-7] < 1 < ratios.low_95[7]
 
     page = (tmp_path / report).read_text()
-    for figure in ("spring", "reproduction_numbers", "april", "lockdown_timing", "county_check"):
-        assert f'id="picture-{figure}"' in page
+    assert all(f'id="picture-{figure}"' in page for figure in FIGURES)
     text = " ".join(re.sub("<[^>]*>", "", page).split())
     assert f"was {estimates['median']['R_before']:.1f} (" in text and "n/a" not in text
     assert all(words in text for words in ("is approximate", "leaves out", "an illustration"))

@@ -14,7 +14,7 @@ CONFIG = ROOT / "config/norway_2020.yaml"
 STUDY = yaml.safe_load(CONFIG.read_text())["calibrations"]["norway_2020"]
 CODES = municipalities().codes
 RESIDENTS = np.array([700_000] + [700] * (len(CODES) - 1))
-TRUTH = {"R_before": 2.8, "R_after": 0.7, "R_reopened": 0.9, "imports": 1000}
+TRUTH = {"R_before": 2.8, "R_after": 0.7, "change_day": 25, "imports": 1200}
 PEOPLE = {"population": int(RESIDENTS.sum())}
 
 
@@ -27,8 +27,7 @@ def write_files(folder):
     nation = _rows("nation", [""], "1900-01-01", pop=RESIDENTS.sum())
     pd.concat([towns, nation]).to_csv(folder / POPULATIONS.name, index=False)
 
-    schedule = [{"day": 24, "period": 1}, {"day": 63, "period": 2}]
-    how = {"parameters": TRUTH | PEOPLE, "schedule": schedule, "days": 150, "dt": 0.1}
+    how = {"parameters": TRUTH | PEOPLE, "days": 150, "method": "tau_leap", "dt": 0.1}
     run = simulate(STUDY["model"], observe=True, **how).iloc[4:]
     dates = pd.Timestamp(STUDY["start"]) + pd.to_timedelta(run.time, unit="D")
     admitted = _rows("nation", [""], dates, n_hospital_main_cause=run.admissions)

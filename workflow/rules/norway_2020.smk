@@ -1,58 +1,31 @@
-# Norway's spring of 2020. Its two calibrations are ordinary ones; these rules add a chapter to the
+# Norway's spring of 2020. Its calibrations are ordinary ones; these rules add a chapter to the
 # report of the first.
 
 from epipipe.pipeline.norway_2020 import plan as norway_plan
 from epipipe.datasets.fhi import CASES as COUNTY_CASES
 
 NORWAY_RESULTS = f"results/calibrations/{norway_plan.NAME}"
-APRIL_RESULTS = f"results/calibrations/{norway_plan.APRIL}"
+ORIGINS = norway_plan.origins(CONFIG.calibrations)
 
 
 def norway_fit(wildcards):
     return checked_calibration(norway_plan.NAME).fit()
 
 
-def variants_basis(wildcards):
-    return fit_basis(norway_plan.NAME, "vary_norway_2020.py")
-
-
 def replay_basis(wildcards):
-    names = norway_plan.NAME, norway_plan.APRIL
-    posteriors = [posterior_basis(name, "replay_norway_2020.py") for name in names]
-    return posteriors, COUNTY_CASES.state(Path(CONFIG.data_dir))
+    posterior = posterior_basis(norway_plan.NAME, "replay_norway_2020.py")
+    return posterior, COUNTY_CASES.state(Path(CONFIG.data_dir))
 
 
 def study_basis(wildcards):
-    forecasts = [forecast_basis(name) for name in (norway_plan.NAME, norway_plan.APRIL)]
-    own = variants_basis(wildcards), replay_basis(wildcards), code_of("draw_norway_2020.py")
-    return forecasts, own
+    forecasts = [forecast_basis(name) for name in (norway_plan.NAME, *ORIGINS)]
+    return forecasts, replay_basis(wildcards), code_of("draw_norway_2020.py")
 
 
 if norway_plan.is_the_study(CONFIG.calibrations):
-    SENSITIVITY = f"{NORWAY_RESULTS}/study/sensitivity.parquet"
     REPLAYED = {name: f"{NORWAY_RESULTS}/study/{name}.parquet" for name in norway_plan.TABLES}
     STUDY_FOLDER = PREFIX_OF_MODULE / f"reports/calibrations/{norway_plan.NAME}/study"
     STUDY_FIGURES = files_in(str(STUDY_FOLDER), norway_plan.FIGURES)
-    watch = Watch(variants_basis, [SENSITIVITY])
-
-    rule vary_norway_2020:
-        """The model as an ODE without towns, fitted on other assumptions."""
-        input:
-            **watch.input,
-        output:
-            sensitivity=SENSITIVITY,
-        log:
-            "logs/calibrations/norway_2020/vary.log",
-        benchmark:
-            "logs/benchmarks/calibrations/norway_2020/vary.tsv"
-        resources:
-            **resources(Cost(seconds=90)),
-        params:
-            **watch.params,
-            fit=norway_fit,
-        script:
-            "../scripts/vary_norway_2020.py"
-
     watch = Watch(replay_basis, REPLAYED.values())
 
     rule replay_norway_2020:
@@ -60,7 +33,6 @@ if norway_plan.is_the_study(CONFIG.calibrations):
         input:
             **watch.input,
             posterior=f"{NORWAY_RESULTS}/posterior.parquet",
-            april=f"{APRIL_RESULTS}/posterior.parquet",
         output:
             **REPLAYED,
         log:
@@ -83,12 +55,14 @@ if norway_plan.is_the_study(CONFIG.calibrations):
         """The figures and the numbers of the study's chapter."""
         input:
             **watch.input,
-            **rules.vary_norway_2020.output,
             **rules.replay_norway_2020.output,
+            **{
+                f"{name}_{table}": f"results/calibrations/{name}/{table}.parquet"
+                for name in ORIGINS
+                for table in ("forecast", "scores")
+            },
             fit=f"{NORWAY_RESULTS}/fit.parquet",
-            april_fit=f"{APRIL_RESULTS}/fit.parquet",
-            april_forecast=f"{APRIL_RESULTS}/forecast.parquet",
-            april_scores=f"{APRIL_RESULTS}/scores.parquet",
+            outputs=f"{NORWAY_RESULTS}/outputs.parquet",
         output:
             facts=f"{NORWAY_RESULTS}/study/facts.json",
         log:
@@ -102,6 +76,7 @@ if norway_plan.is_the_study(CONFIG.calibrations):
             # Which figures there are depends on whether the calibrations have converged.
             optional_outputs=lambda _: STUDY_FIGURES,
             fit=norway_fit,
+            origins=ORIGINS,
         script:
             "../scripts/draw_norway_2020.py"
 

@@ -19,9 +19,10 @@ snakemake: Any
 with logged(snakemake), house_style():
     tables, facts = Tables(dict(snakemake.input.items())), {}
     files = by_figure(snakemake.params.optional_outputs)
+    origins = snakemake.params.origins
     if not tables["estimates"].empty:  # it has converged
-        facts = study_facts(load_job(snakemake.params.fit).problem, tables)
-        for draw, data in drawings(tables):
+        facts = study_facts(load_job(snakemake.params.fit).problem, tables, origins)
+        for draw, data in drawings(tables, origins):
             save_drawing(draw, draw(facts, **data), data, files[draw.__name__], stand_in=False)
     with text_written_whole(Path(snakemake.output.facts)) as file:
         json.dump(facts, file)

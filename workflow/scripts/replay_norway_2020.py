@@ -10,7 +10,7 @@ from epipipe.io.published import require_unedited
 from epipipe.io.tables import TableWriter
 from epipipe.pipeline.calibrations.jobs import load_job
 from epipipe.pipeline.jobs import logged
-from epipipe.pipeline.norway_2020.runs import estimates, study_tables
+from epipipe.pipeline.norway_2020.runs import study_tables
 
 snakemake: Any
 
@@ -21,11 +21,9 @@ with logged(snakemake):
     source = CASES.source(CASES.state(data_dir), stand_in=False)
     require_unedited(source, [params.cases])
     metadata["sources"] |= source
-    posterior, april = load_posterior(inputs.posterior), load_posterior(inputs.april)
+    posterior = load_posterior(inputs.posterior)
     with TableWriter(dict(snakemake.output.items()), **metadata) as writer:
         if posterior.converged:
             for name, table in study_tables(posterior, cases, snakemake.threads):
                 writer.append(name, table)
-        if april.converged:
-            writer.append("april_estimates", estimates(april))
         writer.finish_empty()

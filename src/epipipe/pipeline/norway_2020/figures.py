@@ -1,7 +1,9 @@
 """The study's figures."""
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from matplotlib.figure import Figure
 
 from epipipe.datasets.municipalities import municipalities
 from epipipe.io.tables import Tables
+from epipipe.pipeline.norway_2020.facts import FIRST_DAYS, day_name, forecasts_of
 from epipipe.plotting import parts, style
 from epipipe.plotting.calibration import FORECAST, draw_bands, draw_counts
 from epipipe.plotting.towns import east_and_north, tiles
@@ -25,16 +28,19 @@ PREVALENCE_STEPS = (0, 10, 30, 100, 300, 1000)  # per 100,000
 ADMISSIONS = "Admissions per day"
 
 
-def drawings(tables: Tables) -> Iterator[tuple[Callable[..., Figure], dict[str, pd.DataFrame]]]:
+def drawings(
+    tables: Tables, origins: Sequence[str]
+) -> Iterator[tuple[Callable[..., Figure], dict[str, pd.DataFrame]]]:
     """Each function with the tables that it takes after the facts, unless one of them is empty."""
+    forecasts = forecasts_of(tables, origins, "forecast")
     for draw, needs in (
         (spring, ["fit", "prevalence"]),
-        (reproduction_numbers, ["estimates", "sensitivity"]),
-        (april, ["april_fit", "april_forecast"]),
+        (reproduction_numbers, ["outputs", "draws"]),
+        (four_weeks_ahead, ["fit", "forecasts"]),
         (lockdown_timing, ["timing", "fit"]),
         (county_check, ["counties"]),
     ):
-        own = {name: tables[name] for name in needs}
+        own = {name: forecasts if name == "forecasts" else tables[name] for name in needs}
         if not any(table.empty for table in own.values()):
             yield draw, own
 
@@ -47,8 +53,7 @@ def spring(facts: Facts, fit: pd.DataFrame, prevalence: pd.DataFrame) -> Figure:
     draw_bands(axes, fit, style.SIMULATED, "Model: median, 50 % and 95 %")
     draw_counts(axes, fit, "Reported")
     _over_the_spring(axes, "Hospital admissions with COVID-19 in Norway, 2020")
-    for name in ("lockdown", "easing"):
-        _mark(axes, facts["dates"][name], name.capitalize())
+    _mark(axes, facts["dates"]["lockdown"], "Lockdown")
     axes.legend(loc="upper right")
 
     places, maps = municipalities(), below.subplots(1, prevalence.date.nunique())
@@ -72,40 +77,44 @@ def spring(facts: Facts, fit: pd.DataFrame, prevalence: pd.DataFrame) -> Figure:
     return figure
 
 
-def reproduction_numbers(
-    facts: Facts, estimates: pd.DataFrame, sensitivity: pd.DataFrame
-) -> Figure:
-    """The reproduction numbers with 95 % intervals: FHI's, ours, and ours on other assumptions."""
-    figure, panels = parts.panel_pairs(height=2.1, sharey=True)
-    variants = facts["variants"].values()
-    rows = [facts["published"], facts["estimates"], *variants]
-    colours = [style.INK, style.SIMULATED, *[style.GREY] * len(variants)]
-    for axes, when in zip(panels, ("before", "after"), strict=True):
-        found = pd.DataFrame([row[f"R_{when}"] for row in rows])
-        found = found[["median", "low", "high"]].astype(float)
-        axes.axvspan(found.low[0], found.high[0], color=style.INK, alpha=0.08, linewidth=0)
-        axes.hlines(found.index, found.low, found.high, colors=colours, linewidth=1.3)
-        axes.scatter(found["median"], found.index, s=16, c=colours, zorder=3)
-        axes.set(title=f"{when.capitalize()} the lockdown", xlabel="Reproduction number")
-    labels = ["FHI", "This study", *(one["label"] for one in variants)]
-    panels[0].set_yticks(range(len(rows)), labels)
-    panels[0].set_ylim(len(rows) - 0.5, -0.5)
+def reproduction_numbers(facts: Facts, outputs: pd.DataFrame, draws: pd.DataFrame) -> Figure:
+    """The reproduction number over time beside FHI's, and R_before against the day of its fall."""
+    figure = Figure(figsize=(style.WIDE, 2.9))
+    over_time, against_day = panels = figure.subplots(1, 2, width_ratios=(3, 2))
+    ours = outputs[(outputs.output == "Rt") & ~outputs.is_forecast]
+    draw_bands(over_time, ours, style.SIMULATED, "This study")
+    ends = [*pd.to_datetime(list(FIRST_DAYS.values())), ours.date.max()]
+    for name, period in zip(FIRST_DAYS, pairwise(ends), strict=True):
+        theirs = facts["published"][name]
+        over_time.fill_between(period, theirs["low"], theirs["high"], color=style.INK, **style.BAND)
+        label = "FHI" if name == "R_before" else None
+        over_time.plot(period, [theirs["median"]] * 2, label=label, **style.THEORY)
+    over_time.axhline(1, **style.GUIDE)
+    _over_the_spring(over_time, "Over time")
+    over_time.set(ylabel="Reproduction number")
+    over_time.legend(loc="upper right")
+
+    days = pd.Timestamp(facts["dates"]["start"]) + pd.to_timedelta(draws.change_day, unit="D")
+    against_day.plot(days, draws.R_before, color=style.SIMULATED, alpha=0.5, **style.POINTS)
+    against_day.set(title="The posterior’s draws", xlabel="Day of the fall", ylabel="R_before")
+    parts.mark_dates(against_day, 5)
     parts.letter_panels(panels)
     return figure
 
 
-def april(facts: Facts, april_fit: pd.DataFrame, april_forecast: pd.DataFrame) -> Figure:
-    """The forecast from the data up to the dotted line, and the admissions that followed."""
-    figure = Figure(figsize=(style.WIDE, 3))
-    axes, plain = figure.subplots(), april_forecast[april_forecast.what_if == ""]
-    draw_bands(axes, april_fit, style.SIMULATED, "Fit")
-    draw_bands(axes, plain, FORECAST, "Forecast")
-    last = np.full(len(plain), april_fit.value.iloc[-1])
-    axes.plot(plain.date, last, label="Median of the baseline", **style.THEORY)
-    draw_counts(axes, april_fit, "Data")
-    draw_counts(axes, plain, "Withheld data", is_open=True)
-    axes.axvline(april_fit.date.max(), **style.GUIDE)
-    _over_the_spring(axes, "Median, and central 50 % and 95 %")
+def four_weeks_ahead(facts: Facts, fit: pd.DataFrame, forecasts: pd.DataFrame) -> Figure:
+    """Each forecast from the data up to its dotted line, and the admissions that followed."""
+    each = forecasts[forecasts.what_if == ""].groupby("name", sort=False)
+    rows = math.ceil(each.ngroups / 2)
+    figure = Figure(figsize=(style.WIDE, 0.6 + 1.8 * rows))
+    for place, (_, own) in enumerate(each, start=1):
+        axes, first = figure.add_subplot(rows, 2, place), own.date.min()
+        draw_bands(axes, own, FORECAST, "Forecast: median, 50 % and 95 %")
+        draw_counts(axes, fit[fit.date < first], "Data")
+        draw_counts(axes, own, "Withheld data", is_open=True)
+        axes.axvline(first - pd.Timedelta(hours=12), **style.GUIDE)
+        _over_the_spring(axes, f"From {day_name(first)}")
+        axes.set(xlim=(fit.date.min(), fit.date.max()), ylim=(0, 2 * fit.value.max()))
     parts.legend_below(figure)
     return figure
 

@@ -5,29 +5,37 @@ from collections.abc import Mapping
 from epipipe.pipeline.calibrations.settings import Calibration
 from epipipe.system.schedule import DATE
 
-NAME, APRIL = "norway_2020", "norway_2020_april"
-TABLES = ("estimates", "prevalence", "counties", "timing", "timing_totals", "april_estimates")
-FIGURES = ("spring", "reproduction_numbers", "april", "lockdown_timing", "county_check")
+NAME = "norway_2020"
+TABLES = ("estimates", "draws", "prevalence", "counties", "timing", "timing_totals")
+FIGURES = ("spring", "reproduction_numbers", "four_weeks_ahead", "lockdown_timing", "county_check")
 # The names in the model by which the study reads and explains it.
 NEEDED = {
     "compartments": {"S", "E", "P", "I", "A"},
-    "transitions": {"admission"},
-    "priors": {"R_before", "R_after", "R_reopened", "imports"},
+    "outputs": {"admission", "Rt"},
+    "priors": {"R_before", "R_after", "change_day", "volatility", "imports", "import_peak"},
     "parameters": {
         *("latent", "presymptomatic", "infectious", "asymptomatic", "r_P", "r_A", "admitted"),
-        *("onset_to_admission", "import_peak", "import_spread", "imports"),
+        *("delay", "import_spread", "postponed"),
     },
 }
 
 
+def origins(calibrations: Mapping[str, Calibration]) -> list[str]:
+    """The calibrations that fit the same admissions up to an earlier day, and forecast the rest."""
+    return [
+        name
+        for name, one in calibrations.items()
+        if name.startswith(f"{NAME}_") and one.data == NAME and one.hold_out
+    ]
+
+
 def is_the_study(calibrations: Mapping[str, Calibration]) -> bool:
     """Its numbers may be changed. A copy that is changed further gets the ordinary report."""
-    if not {NAME, APRIL} <= calibrations.keys() or not calibrations[APRIL].hold_out:
+    if (own := calibrations.get(NAME)) is None:
         return False
-    own = calibrations[NAME]
     return (
-        (own.data, own.matrix, own.method) == (NAME, NAME, "binomial")
-        and not (own.groups or own.hold_out or own.read_data)
+        (own.data, own.matrix, own.covariates) == (NAME, NAME, NAME)
+        and not (own.groups or own.hold_out)
         and [bool(DATE.fullmatch(str(change.day))) for change in own.schedule] == [True, True]
         and own.schedule[0].travel is not None
         and isinstance(own.model, dict)

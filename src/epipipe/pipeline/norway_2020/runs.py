@@ -1,29 +1,24 @@
-"""What the calibrated runs say of Norway's spring of 2020, and how that rests on assumptions."""
+"""What the calibrated runs say of the towns, of the counties, and of a lockdown on another day."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.datasets.municipalities import municipalities
+from epipipe.datasets.norway_2020 import LAST_EARLY_DAY
 from epipipe.engines.simulate import engine_for
-from epipipe.inference.calibrate import sample
 from epipipe.inference.draws import drawn_runs
-from epipipe.inference.methods import Control
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.predictions import LIMITS, quantiles
 from epipipe.inference.problem import Problem
-from epipipe.inference.runs import STUDY, ProblemLikelihood
+from epipipe.inference.runs import STUDY
 from epipipe.system.population import Strata
 from epipipe.system.system import Recording
 
-# What the calibrated runs say of the towns, of the counties, and of a lockdown on another day.
-
-MAP_DATES = ("2020-03-01", "2020-03-12", "2020-04-01", "2020-05-01", "2020-06-30")
+MAP_DATES = ("2020-03-01", "2020-03-12", "2020-04-01", "2020-05-01", "2020-05-31")
 SHIFTS = (-7, 0, 7)  # of the lockdown, in days
 MOST_RUNS = 200  # for each shift
 
@@ -33,12 +28,15 @@ def study_tables(
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """`cases` are those that the counties reported."""
     yield "estimates", estimates(posterior)
+    yield "draws", posterior.draws[["change_day", "R_before"]]
     residents = posterior.problem.system.population.residents[0]
     susceptible, infected = _by_town(posterior, threads)
     ever_infected = residents - susceptible[:, -1]
     typical = np.argsort(ever_infected.sum(axis=1))[len(ever_infected) // 2]
     yield "prevalence", _prevalence(infected[typical], residents)
-    yield "counties", counties(ever_infected, residents, cases)
+    # The earlier cases have placed the imports, so they are no check.
+    is_later = (cases.date > LAST_EARLY_DAY) & (cases.date <= MAP_DATES[-1])
+    yield "counties", counties(ever_infected, residents, cases[is_later])
     yield from timing(posterior)
 
 
@@ -49,9 +47,10 @@ def estimates(posterior: Posterior) -> pd.DataFrame:
     return found.reset_index(names="parameter")
 
 
-def with_later_lockdown(schedule: Sequence[Mapping[str, Any]], days: int) -> list[Any]:
-    lockdown, *others = schedule
-    return [{**lockdown, "day": lockdown["day"] + timedelta(days)}, *others]
+def with_later_lockdown(problem: Problem, days: int) -> Problem:
+    schedule = [{**one, "day": one["day"] + timedelta(days)} for one in problem.spec.schedule]
+    parameters = {**(problem.spec.parameters or {}), "postponed": days}
+    return problem.changed(schedule=schedule, parameters=parameters)
 
 
 def _by_town(posterior: Posterior, threads: int) -> tuple[Floats, Floats]:
@@ -93,8 +92,7 @@ def timing(posterior: Posterior) -> Iterator[tuple[str, pd.DataFrame]]:
     problem, runs = posterior.problem, range(min(MOST_RUNS, len(posterior.runs.values)))
     daily = {}
     for shift in SHIFTS:
-        schedule = with_later_lockdown(problem.spec.schedule, shift)
-        shifted = problem.changed(schedule=schedule)
+        shifted = with_later_lockdown(problem, shift)
         table = drawn_runs(posterior, shifted, runs, posterior.seed, round(problem.days), by=())
         daily[shift] = table.pivot(index="run", columns="time", values="admission").to_numpy(float)
     dates = problem.data.dates(pd.Series(range(daily[0].shape[1])))
@@ -112,50 +110,3 @@ def timing(posterior: Posterior) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _limits(draws: Floats) -> pd.DataFrame:
     return pd.DataFrame(quantiles(draws, list(LIMITS.values())).T, columns=list(LIMITS))
-
-
-# How the estimates rest on the assumptions: the model as an ODE, with one of them changed.
-
-LATER = 3  # days, which takes the lockdown from 12 March to FHI's 15 March
-SHORTER_DELAY = 7.77  # days from onset to admission, which FHI uses from August 2020
-EFFECTIVE_DRAWS = 400
-
-
-def variants(problem: Problem) -> Iterator[tuple[str, Problem]]:
-    """All are one well-mixed population."""
-    schedule = [
-        {key: value for key, value in change.items() if key != "travel"}
-        for change in problem.spec.schedule
-    ]
-    plain = problem.changed(method="ode", matrix=None, schedule=schedule)
-    plain = replace(plain, given_sampler=None)
-    later = plain.changed(schedule=with_later_lockdown(schedule, LATER))
-    peak = plain.values_of(plain.given_set)["import_peak"].item()
-    yield "ode", plain
-    yield "later_change", later
-    yield "fixed_imports", _without_prior(plain, "imports")
-    yield "like_fhi", _without_prior(later, "imports")
-    yield "later_imports", _with_values(plain, import_peak=peak + LATER)
-    yield "shorter_delay", _with_values(plain, onset_to_admission=SHORTER_DELAY)
-    yield "no_easing", _without_prior(plain.changed(schedule=schedule[:1]), "R_reopened")
-
-
-def fitted(problem: Problem, seed: int) -> pd.DataFrame:
-    """Its estimates, and the highest log-likelihood of any draw. They are NaN unless converged."""
-    control = Control(seed, effective_draws=EFFECTIVE_DRAWS)
-    posterior = sample(problem, control, threads=1)
-    values = posterior.draws[list(problem.priors.names)].to_numpy()
-    best = ProblemLikelihood(problem, seed, threads=1)(
-        values, np.arange(len(values)), particles=0
-    ).max()
-    table = estimates(posterior).assign(log_likelihood=best).set_index("parameter")
-    return (table if posterior.converged else table * np.nan).reset_index()
-
-
-def _with_values(problem: Problem, **values: float) -> Problem:
-    return problem.changed(parameters={**(problem.spec.parameters or {}), **values})
-
-
-def _without_prior(problem: Problem, name: str) -> Problem:
-    priors = {key: prior for key, prior in problem.model.priors.items() if key != name}
-    return problem.changed(model=replace(problem.model, priors=priors))
