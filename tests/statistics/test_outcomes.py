@@ -7,6 +7,7 @@ import pytest
 from epipipe import SEIIaR, simulate_commuter
 from epipipe.classic.stochastic import commuter_system
 from epipipe.pipeline.scenarios.summary import outcomes_over_runs
+from epipipe.statistics.ensembles import over_runs
 from epipipe.statistics.recorder import Recorder, overall
 
 MATRIX = [[900, 100, 1, 0], [20, 2000, 0, 0], [0, 0, 300, 0], [0, 0, 0, 0]]
@@ -61,7 +62,7 @@ def test_the_sums_and_the_means(runs, recorder):
 def test_all_towns_together(runs, recorder):
     together = runs.groupby(["run", "time"], as_index=False).sum()
     each = pd.DataFrame([by_reference(rows) for _, rows in together.groupby("run")])
-    found = pd.Series(overall([recorder.curves()], ["E", "I", "Ia"]))
+    found = over_runs(overall([recorder.curves()], ["E", "I", "Ia"])).iloc[0]
     for name in ("peak", "peak_day", "attack_rate"):
         ranked = sorted(each[name])
         assert list(found[[f"{name}_low", name, f"{name}_high"]]) == [

@@ -141,10 +141,10 @@ def _start(system: "System") -> str:
 
 
 def _summary(curves: "pd.DataFrame", system: "System") -> Iterator[str]:
-    from epipipe.statistics.ensembles import QUANTILES, died_out
+    from epipipe.statistics.ensembles import QUANTILES, died_out, over_runs
     from epipipe.statistics.recorder import overall
 
-    found, runs = overall([curves], system.model.infected), curves.run.nunique()
+    found, runs = over_runs(overall([curves], system.model.infected)).iloc[0], curves.run.nunique()
     of_runs = f"median of {runs:,} runs (and their middle 95 %)" if runs > 1 else "one run"
     yield f"Up to day {system.days:,.0f}, {of_runs}:"
     rows = []

@@ -128,9 +128,13 @@ def simulate(
         make_runs(with_progress(pieces, runs, summary.add), output, counts, inputs, settings, seed)
     click.echo("\n".join(summary.lines()))
     if plot:
+        from epipipe.engines.table import dates_of
         from epipipe.plotting.simulation import plot_simulation
 
-        save_plot(plot, lambda: plot_simulation(spec.model, system.times, summary.curves(), runs))
+        curves, dates = summary.curves(), dates_of(system)
+        save_plot(
+            plot, lambda: plot_simulation(spec.model, system.times, curves, runs, dates=dates)
+        )
 
 
 def _runs_a_piece(system: "System", runs: int, threads: int) -> int:

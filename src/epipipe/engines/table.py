@@ -24,6 +24,12 @@ def further_columns(model: Model, tells_towns_apart: bool) -> list[str]:
     return [*shown, *model.outputs]
 
 
+def dates_of(system: System) -> pd.DatetimeIndex | None:
+    """Of its rows, if it starts on a date."""
+    start = system.origin.start_date
+    return pd.Timestamp(start) + pd.to_timedelta(system.times, "D") if start else None
+
+
 def attributes(system: System) -> dict[str, Any]:
     """Of a table: how it was made, and what kind of thing each of its columns holds."""
     model = system.model
@@ -89,8 +95,8 @@ class Tabulator:
             return np.broadcast_to(np.reshape(values, own), shape).flatten()
 
         columns = {"run": along(0, runs), "time": along(1, system.times)}
-        if start := system.origin.start_date:
-            columns["date"] = along(1, pd.Timestamp(start) + pd.to_timedelta(system.times, "D"))
+        if (dates := dates_of(system)) is not None:
+            columns["date"] = along(1, dates)
         if "town" in system.by:
             columns["town"] = along(2, np.arange(system.population.towns))
         if "group" in system.by:
