@@ -9,7 +9,8 @@ calibrations:
     read_data: { until: 2020-05-31 }
     matrix: norway_2020 # the commuter matrix, with each municipality's whole population
     covariates: norway_2020 # each municipality's import_weight
-    method: tau_leap
+    method: tau_leap # whose stays have the right means with any step
+    dt: 0.05
     start: 2020-02-17 # t = 0, as in FHI's model
     budget: 6000 # simulations, at most
     effective_draws: 100
