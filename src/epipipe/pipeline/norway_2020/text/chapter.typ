@@ -86,7 +86,8 @@ in the posterior, `R_before` and the day of the fall have a correlation of #two(
   #compared(mean("model", "wis"), mean("baseline", "wis"), [worse than], [better than], [about the same as]) that of the baseline,
   a random walk from the last count.
   #if mean("model", "coverage_95") < 0.8 [*The forecasts are too sure of themselves.*]
-  This is easier than forecasting was at the time, since the counts have been completed and the
+  Admission comes about two weeks after infection, so a forecast from sooner after the lockdown rests on the prior of `R_after`.
+  All this is easier than forecasting was at the time, since the counts have been completed and the
   delay to admission was measured later.
 
   #drawing("four_weeks_ahead")[The forecasts. An upper limit may lie above the panel.]
