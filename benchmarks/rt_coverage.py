@@ -30,12 +30,12 @@ def outbreak(seed: int) -> pd.DataFrame:
 
 def trial(seed: int, threads: int) -> dict[str, float]:
     truth, began = outbreak(seed).set_index("time"), time.perf_counter()
-    how = {"chains": 2, "effective_draws": 200, "observed": "incidence", "gaps": "zero"}
+    how = {"sampler": "smc", "effective_draws": 100, "observed": "incidence", "gaps": "zero"}
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         posterior = calibrate(MODEL, truth.cases.reset_index(), seed=seed, threads=threads, **how)
     if not posterior.converged:
         return {"converged": 0, "seconds": time.perf_counter() - began}
-    found = posterior.states(threads=threads).query("time > 0").groupby("time").Rt
+    found = posterior.states(runs=1000, threads=threads).query("time > 0").groupby("time").Rt
     return {
         "converged": 1,
         "seconds": time.perf_counter() - began,
@@ -48,7 +48,7 @@ def trial(seed: int, threads: int) -> dict[str, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--outbreaks", type=int, default=20, help="default: 20")
-    parser.add_argument("--threads", type=int, default=2, help="default: 2")
+    parser.add_argument("--threads", type=int, default=1, help="default: 1")
     options, trials = parser.parse_args(), []
     for seed in range(options.outbreaks):
         trials.append(trial(seed, options.threads))

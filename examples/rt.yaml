@@ -14,5 +14,7 @@ outputs:
 observations:
   cases: NegativeBinomial(mean=delayed(onset, mean=6, sd=3), size=k)
 priors:
+  R0: LogNormal(log(2), 0.3)
+  seeds: LogNormal(log(50), 1)
   volatility: LogNormal(log(0.2), 0.5)
   k: LogNormal(log(20), 1)

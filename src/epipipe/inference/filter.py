@@ -1,6 +1,9 @@
 """Runs a bootstrap particle filter for each of many parameter sets."""
 
 import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -8,7 +11,6 @@ from epipipe import memory
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.engines import ode
 from epipipe.engines.compiled import Compiled
-from epipipe.engines.engine import initial_latent
 from epipipe.engines.ensemble import run_stoppably
 from epipipe.errors import InputError
 from epipipe.kernels.dormand_prince import make_space
@@ -16,6 +18,7 @@ from epipipe.kernels.generated import compile_rates
 from epipipe.kernels.jit import Stop
 from epipipe.kernels.lanes import LANES, Lanes, make_lanes
 from epipipe.kernels.particle_filter import (
+    SHARED,
     Estimates,
     Filtered,
     Processes,
@@ -23,9 +26,11 @@ from epipipe.kernels.particle_filter import (
     Start,
     filter_for,
 )
-from epipipe.kernels.particles import DataRows, Delays, make_particles
-from epipipe.kernels.streams import make_streams
+from epipipe.kernels.particles import DataRows, Delays, Particles, make_particles, separate
+from epipipe.kernels.rates import FIRST_LATENT
+from epipipe.kernels.streams import Streams, make_streams
 from epipipe.model.expressions import evaluate
+from epipipe.model.processes import BOUNDS
 from epipipe.model.source import ArgumentSource
 from epipipe.system.observation import Observer
 from epipipe.system.quantities import Counts
@@ -35,11 +40,17 @@ from epipipe.system.timeline import Timeline
 VECTOR = 8  # a block of lanes is a whole number of the widest vectors
 TOLERANCE = ode.TO_CALIBRATE._replace(relative=1e-4)  # its error is lost in the filter's noise
 MORE_PARTICLES = (4, 16)  # times as many, for a path that was not found
+MOST_COPYING = (
+    2.0  # summed over resamplings: the particles that were copies, for each that was none
+)
 TASKS_A_THREAD = 4  # filters differ much in their cost
 
 
 class ParticleFilter:
-    """`values` were observed in the observer's first rows. Any later rows are only counted."""
+    """`values` were observed in the observer's first rows. Any later rows are only counted.
+
+    If the last values are NaN, all particles go on through those rows to predict them.
+    """
 
     def __init__(self, system: System, observer: Observer, values: Floats, seed: int) -> None:
         self._system, self._observer, self._seed = system, observer, seed
@@ -58,10 +69,10 @@ class ParticleFilter:
         known = slice(len(values))
         at, since = observer.at[known], observer.since[known]
         self._depth = int((at - since).max()) + 2  # how many times a row looks back
-        self.resampled_after = self._resampled_after(at)
+        self.resampled_after = self._resampled_after(at[~np.isnan(values)])
         rows = DataRows(
             np.searchsorted(at, np.arange(len(recording.times) + 1)),
-            np.isin(np.arange(len(recording.times)), at[self.resampled_after]),
+            np.isin(np.arange(len(recording.times)), at[np.flatnonzero(self.resampled_after)]),
             since,
             observer.stratum[known],
             observer.family[known],
@@ -96,43 +107,105 @@ class ParticleFilter:
         *,
         by_row: bool = False,
         with_path: bool = False,
-        latent: Floats | None = None,
     ) -> Estimates:
-        """With latent[set, name, particle], the particles start with values of their own."""
-        system, compiled, sets = self._system, self._compiled, timeline.sets
-        (times, _, strata), people = self._observer.recording, system.people_of_sets(timeline)
-        shape = len(self._columns), strata.size
-        if latent is None:
-            latent = initial_latent(system, timeline, 0, sets).T[..., None]
+        """A filter for each set, whose particles all start alike."""
+        people, sets = self._system.people_of_sets(timeline), timeline.sets
         is_usable = timeline.is_usable & ~np.isnan(people).any(axis=(1, 2))
-        start = Start(0, is_usable, people, latent[..., :particles].copy())
+        start = Start(0, is_usable, people[:, None], np.zeros((sets, 0, 1)), np.zeros(1, int))
+        found, prepare = self._filters(timeline, start, particles, threads, by_row, with_path)
+        streams = make_streams(self._seed, "filter", runs)
+        each = math.ceil(sets / (1 if threads == 1 else TASKS_A_THREAD * threads))
+
+        def run(first: int, stop: Stop) -> None:
+            prepare(first, streams[first : first + each], stop)[1]()
+
+        run_stoppably(run, range(0, sets, each), threads)
+        return found
+
+    def carry(
+        self,
+        timeline: Timeline,
+        run: int,
+        count: int,
+        people: Floats,
+        latent: Floats,
+        renewed: Callable[[Floats, Floats, float], Floats],
+    ) -> tuple[Floats, Floats] | None:
+        """One filter, whose particles start with people[particle, state, group] of their own.
+
+        They carry latent[name, particle]. When too many have become copies, `renewed` gives them
+        new values, from those, their state[measure, particle] and the share that is done.
+
+        Returns:
+            The last latent values and the arguments[row, argument, particle] of the rows without
+            a value, or None if no particle can give the data.
+        """
+        paused_at, times = np.zeros(1, int), len(self._observer.recording.times)
+        own = (np.ascontiguousarray(one[None]) for one in (people, latent))
+        start = Start(0, np.ones(1, bool), *own, paused_at, MOST_COPYING)
+        found, prepare = self._filters(timeline, start, count, 1, False, False)
+        streams, last = make_streams(self._seed, "carried", np.array([run])), list[Floats]()
+
+        def run_through(first: int, stop: Stop) -> None:
+            particles, go_on = prepare(first, streams, stop)
+            go_on()
+            while paused_at[0] and not stop[0]:
+                time = int(paused_at[0]) - 1
+                values, state = separate(particles, time, len(self._system.model.processes))
+                values[:] = renewed(values, state, time / times)
+                go_on()
+            last.extend([separate(particles, times - 1, 0)[0], particles.predicted])
+
+        run_stoppably(run_through, [0], threads=1)
+        if np.isnan(found.log_likelihood[0]):
+            raise InputError(
+                "with some values from the priors, a rate becomes negative or undefined, or too "
+                "high for the solver; narrow the priors, or use the sampler pmcmc"
+            )
+        return (last[0], last[1]) if found.log_likelihood[0] > -math.inf else None
+
+    def _filters(
+        self,
+        timeline: Timeline,
+        start: Start,
+        particles: int,
+        threads: int,
+        by_row: bool,
+        with_path: bool,
+    ) -> tuple[Estimates, Callable[[int, Streams, Stop], tuple[Particles, Callable[[], None]]]]:
+        """Room for the results, and a function that prepares the filters from some set on."""
+        system, compiled, sets = self._system, self._compiled, timeline.sets
+        times, _, strata = self._observer.recording
+        shape, (states, groups) = (len(self._columns), strata.size), start.people.shape[2:]
         table, inputs = compiled.timetable(timeline), self._inputs(timeline)
-        streams, delays = make_streams(self._seed, "filter", runs), self._delays(timeline)
-        processes = self._processes(timeline)
+        delays, processes = self._delays(timeline), self._processes(timeline)
         path = np.full((sets, len(times) * with_path, *shape), math.nan)
         of_rows = np.full((sets, len(self._model.rows.value) * by_row, 2), math.nan)
         found = Estimates(np.zeros(sets), np.zeros(sets, np.int64), path, of_rows)
         is_ode = system.method == "ode"  # whose solver is compiled for one width
         blocks = math.ceil(particles / (ode.LANES if is_ode else LANES))
         width = ode.LANES if is_ode else VECTOR * math.ceil(particles / blocks / VECTOR)
-        kept, (states, groups) = len(times) + 1 if with_path else self._depth, people.shape[1:]
-        due = len(delays.source) * strata.size * delays.shares.shape[-1]
-        needed = 8 * particles * (2 * (states * groups + due) + kept * (math.prod(shape) + 1))
+        kept = len(times) + 1 if with_path else self._depth
+        ahead = int(np.isnan(self._model.rows.value).sum())
+        carried = states * groups + len(system.latent) + ahead
+        carried += len(delays.source) * strata.size * delays.shares.shape[-1]
+        needed = 8 * particles * (2 * carried + kept * (math.prod(shape) + 1))
         needed += 16 * width * compiled.forcings.values_a_run
         memory.require(needed * min(threads, sets), f"{particles:,} particles", "use fewer")
-        each = math.ceil(sets / (1 if threads == 1 else TASKS_A_THREAD * threads))
         sizes = particles, blocks * width, states, groups, len(system.latent), (kept, *shape)
 
-        def run(first: int, stop: Stop) -> None:
+        def prepare(first: int, streams: Streams, stop: Stop) -> tuple[Particles, Any]:
             lanes = make_lanes(compiled.make_rates(width), width)
-            self._run(
+            own = make_particles(*sizes, delays, ahead)
+            return own, partial(
+                self._run,
                 compiled.function,
                 self._arguments,
                 stop,
-                streams[first : first + each],
+                streams,
                 self._model,
                 lanes,
-                make_particles(*sizes, delays),
+                own,
                 table,
                 start._replace(first=first),
                 inputs,
@@ -142,8 +215,7 @@ class ParticleFilter:
                 self._solver(lanes) if is_ode else np.zeros((2, states * groups), np.int64),
             )
 
-        run_stoppably(run, range(0, sets, each), threads)
-        return found
+        return found, prepare
 
     def paths(self, timeline: Timeline, runs: Ints, particles: int, threads: int) -> Counts:
         """Of one particle of each filter, drawn by its weight, and of its ancestors."""
@@ -181,6 +253,8 @@ class ParticleFilter:
         forcings, processes = self._compiled.forcings, self._system.model.processes
         times, sets = self._observer.recording.times, np.arange(timeline.sets)
         arguments = [forcings.arguments(timeline, name, sets)[:, :, 0] for name in processes]
+        rows = {name: row for row, name in enumerate(self._system.latent, start=FIRST_LATENT)}
+        carried = [rows.get(f"{key} of {name}", SHARED) for name in processes for key in BOUNDS]
         return Processes(
             len(self._system.source.forcings) - len(processes),
             np.array([one.is_walk for one in processes.values()], bool),
@@ -188,6 +262,7 @@ class ParticleFilter:
                 -1, len(times)
             ),
             _stacked(arguments, dimensions=3, shared=1),
+            np.array(carried, int).reshape(-1, len(BOUNDS)),
             np.zeros((2, 0)),
         )
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ABC_ROUNDS, ABC_BUDGET = 8, 20_000
+SMC_ROUNDS, SMC_PARTICLES, SMC_GROWTH = 4, 4000, 4  # a chain's first particles, and their factor
 # Without a budget from the user, each chain may try so many parameter sets, and filter so many
 # particles if it chooses their number.
 EXACT_SETS, ESTIMATED_SETS, ALL_PARTICLES = 1_000_000, 200_000, 200_000_000
@@ -57,6 +58,20 @@ def _filtered_runs(control: Control) -> float:
     return SHARE_USED * control.chains * ALL_PARTICLES
 
 
+def _carried_runs(control: Control) -> float:
+    most = SMC_ROUNDS * SMC_PARTICLES * SMC_GROWTH ** (SMC_ROUNDS - 1)  # as if all were the last
+    return control.chains * (control.particles or most)
+
+
+def _can_be_filtered(method: str, has_matrix: bool, has_processes: bool) -> bool:
+    return (method != "ode" or has_processes) and not has_matrix
+
+
+_TO_BE_FILTERED = (
+    "a stochastic method or a RandomWalk, and no matrix, since a particle filter collapses among "
+    "many towns"
+)
+
 # The first that takes a problem is its default.
 SAMPLERS = {
     one.name: one
@@ -69,12 +84,17 @@ SAMPLERS = {
         ),
         Method(
             "pmcmc",
-            lambda method, has_matrix, has_processes: (
-                (method != "ode" or has_processes) and not has_matrix
-            ),
-            "a stochastic method or a RandomWalk, and no matrix, since a particle filter collapses "
-            "among many towns",
+            _can_be_filtered,
+            _TO_BE_FILTERED,
             _filtered_runs,
+            uses_filter=True,
+        ),
+        Method(
+            "smc",
+            _can_be_filtered,
+            _TO_BE_FILTERED,
+            _carried_runs,
+            rounds=SMC_ROUNDS,
             uses_filter=True,
         ),
         Method(
@@ -144,6 +164,7 @@ class Sample(NamedTuple):
     faults: Sequence[str]  # sentences that say why it has not converged, and what to do
     description: str  # the method and the work done, in a sentence or two
     warnings: Sequence[str] = ()  # sentences on what is doubtful, even if it has converged
+    ahead: Floats | None = None  # [draw, row] of `Problem.ahead`, if its runs have gone on there
 
 
 class Sampler(Protocol):

@@ -77,7 +77,7 @@ class Posterior:
             sample = sample._replace(description=description)
         posterior, warnings = cls(problem, sample, control), [*sample.warnings, *problem.warnings]
         warnings += step_warnings(problem, np.median(posterior.values, axis=0))
-        if posterior.converged:
+        if posterior.converged and problem.ahead is None:
             warnings += criticism.about_the_fit(posterior.runs.fitted(threads), problem.data)
             warnings += criticism.about_parameters(problem.priors, posterior.values)
         posterior._sample = sample._replace(warnings=warnings)
@@ -217,6 +217,15 @@ class Posterior:
             return chosen.table(rows, schedule, threads)
         predicted = chosen.predicted(rows, schedule, threads)
         return hubverse_table(predicted, problem.data, problem.data.end)
+
+    def ahead(self, threads: int = 1) -> Floats:
+        """The observations[run, row] of `Problem.ahead`, as `forecast` would draw them."""
+        rows, step = self.problem.ahead, self.problem.step
+        assert rows is not None, "the problem is one of forecasting"
+        needed = self.step_until(rows.time.max())
+        if self._sample.ahead is not None and needed == step:
+            return self._sample.ahead
+        return self.runs_with(needed, threads=threads).predicted(rows, (), threads).draws
 
     def _require_memory(self, runs: int, rows: int, hubverse: bool = False) -> None:
         """In numbers of 8 bytes, with the copies that are made of them on the way."""

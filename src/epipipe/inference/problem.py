@@ -47,6 +47,9 @@ class Problem:
     step: float | None = None  # if the Spec has no dt, and step.py has chosen one
     withheld: pd.DataFrame | None = None  # the later rows, on which a forecast is scored
     file_warnings: Sequence[str] = ()
+    ahead: pd.DataFrame | None = (
+        None  # later rows, by time, if their forecast is all that is wanted
+    )
 
     @property
     def model(self) -> Model:
@@ -159,6 +162,23 @@ class Problem:
                     "it blank, or choose another distribution."
                 )
 
+    def what_particles_cannot_carry(self) -> str | None:
+        """The particles of a filter share its schedule and its delays."""
+        fitted, model = self.model.priors.keys(), self.system.model
+        if by_group := set(self.priors.names) - fitted:
+            return f"{min(by_group)}, which is fitted by group"
+        if delays := [one for one in model.delays if model.written_out(one).names & fitted]:
+            return f"the fitted delay of {delays[0]}"
+        two = self.priors.quantile([[0.3], [0.7]])
+        timeline = self.system.timeline(self.values_of(two), len(two))
+        arguments = [one for own in timeline.arguments.values() for one in own.values()]
+        # Their first two axes are the sets and the phases.
+        if any(min(one.shape[:2]) > 1 for one in (*timeline.values.values(), *arguments)) or any(
+            (one[0] != one[1]).any() for one in (timeline.start, timeline.moving)
+        ):
+            return "a schedule that uses or changes a fitted parameter"
+        return None
+
     @cached_property
     def warnings(self) -> list[str]:
         return [*self.file_warnings, *self.data.warnings, *self.system.warnings()]
@@ -212,6 +232,8 @@ def build_problem(
     check_system(problem.system, spec.model.priors)
     problem.check_schedule(problem.system, 0, math.inf)  # a late change may serve a forecast
     check_reporting(problem.system, data.rows, data.moment, 0, spec.model.priors)
+    if sampler == "smc" and spec.model.priors and (what := problem.what_particles_cannot_carry()):
+        raise InputError(f"the sampler smc cannot take {what}; use the sampler pmcmc")
     return problem
 
 

@@ -13,6 +13,7 @@ from epipipe.inference.methods import Simulated
 from epipipe.inference.problem import Problem, describe, strata_of
 from epipipe.system.observation import Observer
 from epipipe.system.quantities import Counts
+from epipipe.system.system import System
 from epipipe.system.timeline import Timeline
 
 STUDY = "calibration"  # with the seed and a run's number, it decides the run's random stream
@@ -20,6 +21,17 @@ STUDY = "calibration"  # with the seed and a run's number, it decides the run's 
 
 def pieces(count: int, most: int) -> Iterator[slice]:
     return (slice(first, first + most) for first in range(0, count, most))
+
+
+def observer_for(
+    problem: Problem, system: System, rows: pd.DataFrame, columns: Sequence[str] = ()
+) -> Observer:
+    """For rows like those of the data."""
+    data = problem.data
+    stratum, strata = strata_of(rows, system.population, problem.regions)
+    start, end = np.round(np.array([rows.since, rows.time], float) - data.start, 9)
+    timed = rows[["observation", "time"]].assign(stratum=stratum, start=start, end=end)
+    return Observer(system, timed, strata, lambda row: describe(data, rows.iloc[row]), columns)
 
 
 class ProblemRuns:
@@ -41,12 +53,7 @@ class ProblemRuns:
         if system.method == "ode":  # the other engine with towns divides its cells as it goes
             self.system = system = system.with_all_cells()
         rows = data.rows if later is None else pd.concat([data.rows, later], ignore_index=True)
-        stratum, strata = strata_of(rows, system.population, problem.regions)
-        start, end = np.round(np.array([rows.since, rows.time], float) - data.start, 9)
-        timed = rows[["observation", "time"]].assign(stratum=stratum, start=start, end=end)
-        self.observer = Observer(
-            system, timed, strata, lambda row: describe(data, rows.iloc[row]), columns
-        )
+        self.observer = observer_for(problem, system, rows, columns)
         self.values = data.rows.value.to_numpy(float, copy=True)
         if problem.sampler.uses_filter:
             self.filter = ParticleFilter(system, self.observer, self.values, seed)

@@ -12,6 +12,7 @@ from epipipe.inference.mcmc import MCMC
 from epipipe.inference.methods import Control, NoFiniteLikelihood, Progress, Sample, Sampler
 from epipipe.inference.problem import Problem
 from epipipe.inference.runs import DataSimulator, ProblemLikelihood
+from epipipe.inference.sequential import Sequential
 from epipipe.inference.step import with_first_step
 
 PARTICLES_TO_EXPLAIN = 5000
@@ -26,7 +27,11 @@ def _abc(problem: Problem, control: Control, threads: int) -> Sampler:
     return ABC(problem.priors, simulator, problem.data.rows, control)
 
 
-MAKERS = {"mcmc": _mcmc, "pmcmc": _mcmc, "abc": _abc}  # under the names that methods.py gives
+def _smc(problem: Problem, control: Control, _threads: int) -> Sampler:
+    return Sequential(problem, control)
+
+
+MAKERS = {"mcmc": _mcmc, "pmcmc": _mcmc, "smc": _smc, "abc": _abc}  # as methods.py names them
 
 
 def sampler_for(problem: Problem, control: Control, threads: int) -> Sampler:

@@ -38,6 +38,14 @@ def remainder(x: float, divisor: float) -> float:
 
 
 @helper
+def is_uniform(row: Floats) -> bool:
+    others = 0
+    for place in range(len(row)):  # without a branch, so that it is vectorised
+        others += row[place] != row[0]
+    return others == 0
+
+
+@helper
 def add_groups(row: Floats, groups: int) -> None:
     """Give every group of a town the sum over all its groups."""
     towns = len(row) // groups
@@ -77,7 +85,7 @@ def compile_rates(source: str) -> Any:
     file = _saved(source, name)
     # Numba looks the module up by its name when it loads the function from its cache.
     module = sys.modules[name] = ModuleType(name)
-    called = share, remainder, add_groups, meet, look_up, exp_of_minus
+    called = share, remainder, is_uniform, add_groups, meet, look_up, exp_of_minus
     vars(module).update({one.__name__: one for one in called})
     exec(compile(source, file or name, "exec"), vars(module))
     if numba.config.DISABLE_JIT:

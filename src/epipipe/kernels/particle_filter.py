@@ -22,6 +22,7 @@ from epipipe.kernels.particles import (
     Delays,
     Particles,
     choose_parents,
+    copies_for_each_parent,
     delay_reports,
     trace_back,
     weigh,
@@ -31,7 +32,7 @@ from epipipe.kernels.rates import FIRST_LATENT, NO_MOVE, Arrows, Counting, Timet
 from epipipe.kernels.streams import Stream, Streams, random_bits
 from epipipe.kernels.variates import draw_people
 
-NO_ROW = -1
+NO_ROW = SHARED = -1
 
 
 class Filtered(NamedTuple):
@@ -49,6 +50,7 @@ class Processes(NamedTuple):
     is_walk: Bools
     begun: Ints  # [process, time]: how many of its periods have begun before then
     arguments: Floats  # [set, process, period, argument]
+    carried: Ints  # [process, argument]: the row of the inputs with each particle's own, or SHARED
     space: Floats  # [argument, lane]
 
 
@@ -65,8 +67,12 @@ class Solver(NamedTuple):
 class Start(NamedTuple):
     first: int  # the set of the first stream
     is_usable: Bools  # [set]
-    people: Floats  # [set, state, group]
-    latent: Floats  # [set, name, particle]; if there are fewer than particles, they take turns
+    people: Floats  # [set, particle, state, group]; if there are too few particles, they take turns
+    latent: Floats  # [set, name, particle], for as many
+    # A single filter pauses once resampling has made so many copies. It then leaves its next time
+    # here, and otherwise 0.
+    paused_at: Ints
+    most_copying: float = math.inf
 
 
 class Estimates(NamedTuple):
@@ -111,10 +117,16 @@ def filter_for(method: str) -> Callable[..., None]:
         forcings = processes.first_forcing + len(processes.is_walk)
         shared = FIRST_LATENT + start.latent.shape[1] + forcings
         for number in range(start.first, start.first + len(streams)):
-            stream, living, total = streams[number - start.first], len(particles.weights), 0.0
-            is_usable, impossible = start.is_usable[number], NO_ROW
-            _begin(stream, lanes, particles, start.people[number], start.latent[number])
-            for time in range(len(counting.times)):
+            stream, living = streams[number - start.first], len(particles.weights)
+            is_usable, impossible, copying = start.is_usable[number], NO_ROW, 0.0
+            total, first_time, start.paused_at[0] = (
+                found.log_likelihood[number],
+                start.paused_at[0],
+                0,
+            )
+            if not first_time:
+                _begin(stream, lanes, particles, start.people[number], start.latent[number])
+            for time in range(first_time, len(counting.times)):
                 if not is_usable:
                     break
                 between = counting.times[time - 1] if time else 0.0, counting.times[time]
@@ -149,9 +161,15 @@ def filter_for(method: str) -> Callable[..., None]:
                 if impossible != NO_ROW or not is_usable:
                     total = -math.inf
                     break
-                if rows.first[time + 1] == len(rows.value):
+                can_pause = start.most_copying < math.inf
+                if rows.first[time + 1] == len(rows.value) and not can_pause:
                     living = 1  # beyond the data, one particle goes on for the path
                 total += choose_parents(stream, particles, time + 1, living, rows.resamples[time])
+                if can_pause and time + 1 < len(counting.times):
+                    copying += copies_for_each_parent(particles, time + 1)
+                    if copying > start.most_copying:
+                        start.paused_at[0] = time + 1
+                        break
             found.log_likelihood[number] = total if is_usable else math.nan
             found.impossible_row[number] = impossible
             if found.path.shape[1] and is_usable and impossible == NO_ROW:
@@ -174,9 +192,9 @@ def _begin(
     for i in range(len(particles.weights)):
         particles.parents[0, i] = i % latent.shape[1]
     for i in range(latent.shape[1]):
-        for state in range(people.shape[0]):
-            for group in range(people.shape[1]):
-                particles.people[1, state, group, i] = people[state, group]
+        for state in range(people.shape[1]):
+            for group in range(people.shape[2]):
+                particles.people[1, state, group, i] = people[i, state, group]
         for name in range(len(latent)):
             particles.latent[1, name, i] = latent[name, i]
 
@@ -213,8 +231,10 @@ def _draw(
                 own[lane] = counts[(time - 1) % len(counts), column, 0, parents[lane]]
         for period in range(begun[time - 1] if time else 0, begun[time]):
             arguments = processes.arguments[min(number, len(processes.arguments) - 1), process]
-            for argument in range(len(processes.space)):
+            for argument, row in enumerate(processes.carried[process]):
                 fill(processes.space[argument], arguments[period, argument])
+                for lane in range(0 if row == SHARED else width):
+                    processes.space[argument, lane] = lanes.rates.inputs[row, lane]
             draw_period(processes.is_walk[process], lanes.words, processes.space, own, own[width:])
             own = own[width:]
         for stratum in range(counts.shape[2]):

@@ -44,6 +44,7 @@ class Particles(NamedTuple):
     ancestors: Ints  # space for those at some earlier time
     seen: Floats  # [column, and then latent name, particle]: what one row counts
     arguments: Floats  # [argument, particle]: of that row's distribution
+    predicted: Floats  # [row, argument, particle]: the same for the last rows, which have no value
     unused: Floats  # the generated function takes contacts, as that of the rates does
 
 
@@ -55,6 +56,7 @@ def make_particles(
     latent: int,
     counts: tuple[int, int, int],
     delays: Delays,
+    ahead: int,
 ) -> Particles:
     """`room` is the number, rounded up to whole blocks of lanes."""
     return Particles(
@@ -67,8 +69,26 @@ def make_particles(
         np.zeros(number, np.uint32),
         np.zeros((counts[1] + latent, number)),
         np.zeros((2, number)),
+        np.zeros((ahead, 2, number)),
         np.zeros((0, 0, 0)),
     )
+
+
+def separate(particles: Particles, time: int, processes: int) -> tuple[Floats, Floats]:
+    """Give each particle of the next time a parent of its own, so that this can be changed.
+
+    Returns their latent[name, particle], which is no copy, and their state[measure, particle]: the
+    people on about a log scale, and the values of so many processes.
+    """
+    count, kept = len(particles.weights), len(particles.counts)
+    chosen = particles.parents[(time + 1) % kept, :count]
+    people, latent = particles.people[time % 2, ..., :count], particles.latent[time % 2, :, :count]
+    counts, due = particles.counts[time % kept, ..., :count], particles.due[time % 2]
+    for own in (people, latent, counts, due.swapaxes(2, 3), particles.parents[time % kept, :count]):
+        own[:] = own.take(chosen, axis=-1)
+    chosen[:] = np.arange(count)
+    sizes = np.log1p(people.reshape(-1, count))
+    return latent, np.vstack([sizes, counts[len(counts) - processes :, 0]])
 
 
 @helper
@@ -103,12 +123,18 @@ def weigh(
     by_row[row] gets a description of the weights so far, unless it has no rows.
     """
     weights, arguments = particles.weights, particles.arguments
+    observed = len(rows.value) - len(particles.predicted)
     if not time or rows.resamples[time - 1]:
         weights[:] = 0.0
     for row in range(rows.first[time], rows.first[time + 1]):
         _count_row(particles, rows, row, time)
         own = inputs[row : row + 1]
         function(particles.seen, own, particles.unused, inputs[row], arguments, arguments)
+        if row >= observed:
+            kept = particles.predicted[row - observed]
+            for position in range(kept.size):
+                kept.flat[position] = arguments.flat[position]
+            continue
         add_log_density(rows.family[row], rows.value[row], arguments[0], arguments[1], weights)
         possible = 0
         for i in range(len(weights)):
@@ -169,6 +195,15 @@ def choose_parents(
     log_mean = _exponentiate(particles.weights)
     _resample(stream, particles.weights, parents)
     return log_mean
+
+
+@helper
+def copies_for_each_parent(particles: Particles, time: int) -> float:
+    """Beyond its first child. The children of a parent lie side by side."""
+    parents, different = particles.parents[time % len(particles.parents)], 1
+    for i in range(1, len(particles.weights)):
+        different += parents[i] != parents[i - 1]
+    return len(particles.weights) / different - 1
 
 
 @helper

@@ -5,6 +5,7 @@ the user's gets into it. What rests on the parameters alone is left out and come
 so their values never change the source.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -18,6 +19,7 @@ def rates(people, inputs, contacts, forcings, work, out):
     places, groups = people.shape[1], contacts.shape[1]
 """
 LOOP = "for i in range(places):"
+COSTLY = {"exp", "log", "sin", "cos", "**"}  # calls, which the processor makes one at a time
 MOST_TERMS_IN_PLACE = 5  # a longer sum gets a row of `work`, so that it is compiled once
 
 
@@ -54,6 +56,8 @@ class RateSource:
         is_needed = {*model.names_in_rates, *model.processes}.__contains__
         self.forcings = list(filter(is_needed, model.forcings))
         self._of_own_group = {of_own_group(one): one for one in model.compartments}
+        self._of_the_time = {"t", "pi", *model.parameters, *model.forcings}
+        self._of_the_time -= {*model.processes, *latent}
         self.forcing_rows: dict[str, int] = {}  # of `work`
         self.settings: dict[str | None, int] = {}
         arrows = dict(enumerate(arrow.rate for arrow in model.states.arrows))
@@ -83,10 +87,26 @@ class RateSource:
             return self._name(tree.label, of_a_contact)
         if tree.kind == "mixing":
             return self._mixing(tree)
+        if tree.kind in COSTLY and tree.names <= self._of_the_time and not tree.mixes:
+            return self._shared(operation(tree, [self._code(one, False) for one in tree.branches]))
         parts = [self._code(branch, of_a_contact) for branch in tree.branches]
         if tree.kind == "exp" and not tree.names.isdisjoint(self.model.processes):
             return f"exp_of_minus(-{parts[0]})"  # vectorised, since every lane has its own value
         return operation(tree, parts)
+
+    def _shared(self, code: str) -> str:
+        """A function of the time, which is worked out once if all places have the same inputs."""
+        if (code, "shared") not in self._rows:
+            row = self._rows[code, "shared"] = len(self._rows)
+            read = sorted(set(re.findall(r"(\w+\[\d+), i]", code)))
+            self._lines += [
+                f"is_shared = {' and '.join(f'is_uniform({one}])' for one in read)}",
+                "for i in range(1 if is_shared else places):",
+                f"    work[{row}, i] = {code}",
+                "for i in range(1, places if is_shared else 0):",
+                f"    work[{row}, i] = work[{row}, 0]",
+            ]
+        return f"work[{self._rows[code, 'shared']}, i]"
 
     def _name(self, name: str, of_a_contact: bool) -> str:
         if name == "t":

@@ -95,7 +95,7 @@ class Calibration(WithModel):
     @property
     def sampling(self) -> Method:
         """A sampler that is named is held against the model's processes when jobs are planned."""
-        has_processes = self.sampler == "pmcmc"
+        has_processes = self.sampler in ("pmcmc", "smc")
         if self.sampler is None and self.method == "ode":
             with suppress(InputError):  # which is reported when the jobs are planned
                 has_processes = bool(load_model(self.model).processes)
