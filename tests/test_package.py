@@ -20,6 +20,7 @@ MODULES = {
 }
 LAYERS = [
     *("kernels", "model", "system", "io", "engines", "datasets", "statistics", "inference"),
+    "forecasts",
     *("classic", "plotting", "report", "pipeline", "teaching", "assignments", "config", "cli"),
 ]
 
@@ -33,7 +34,7 @@ def test_the_public_names_are_there():
     released = {"SEIIaR", "read_matrix", "simulate_commuter", "simulate_sir"}
     released |= {"fit_sir", "integrate_system", "plot_fit", "simulate_walk"}
     released |= {"load_model", "simulate", "Posterior", "calibrate", "load_posterior"}
-    released |= {"log_likelihood", "plot_posterior", "plot_simulation"}
+    released |= {"log_likelihood", "plot_posterior", "plot_simulation", "forecast", "Forecasts"}
     assert set(epipipe.__all__) == released
     for name in epipipe.__all__:
         assert getattr(epipipe, name).__name__ == name

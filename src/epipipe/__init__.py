@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from epipipe.classic.stochastic import simulate_commuter, simulate_sir
     from epipipe.classic.walk import simulate_walk
     from epipipe.engines.simulate import simulate
+    from epipipe.forecasts.fits import forecast
+    from epipipe.forecasts.results import Forecasts
     from epipipe.inference.calibrate import calibrate
     from epipipe.inference.likelihood import log_likelihood
     from epipipe.inference.posterior import Posterior, load_posterior
@@ -24,10 +26,12 @@ if TYPE_CHECKING:
     from epipipe.plotting.one_call import plot_posterior, plot_simulation
 
 __all__ = [
+    "Forecasts",
     "Posterior",
     "SEIIaR",
     "calibrate",
     "fit_sir",
+    "forecast",
     "integrate_system",
     "load_model",
     "load_posterior",
@@ -44,10 +48,12 @@ __all__ = [
 
 # Loaded on first use, so that the Snakefile and the drawing jobs never import Numba.
 _MODULES = {
+    "Forecasts": "epipipe.forecasts.results",
     "Posterior": "epipipe.inference.posterior",
     "SEIIaR": "epipipe.classic.parameters",
     "calibrate": "epipipe.inference.calibrate",
     "fit_sir": "epipipe.classic.fit",
+    "forecast": "epipipe.forecasts.fits",
     "integrate_system": "epipipe.classic.ode",
     "load_model": "epipipe.model.loading",
     "load_posterior": "epipipe.inference.posterior",

@@ -25,8 +25,8 @@ def _is_module(name: str) -> bool:
 
 @cache
 def _content(module: str) -> bytes:
-    """Its source, and the table that it ships, if any."""
-    files = _source_file(module), _source_file(module).with_suffix(".csv")
+    """Its source, and the table or the model that it ships, if any."""
+    files = map(_source_file(module).with_suffix, (".py", ".csv", ".yaml"))
     return b"".join(file.read_bytes() for file in files if file.exists())
 
 

@@ -33,7 +33,7 @@ def model(source: str, plot: Path | None, **arguments: Any) -> None:
     """
     from epipipe.model.equations import equations
     from epipipe.model.infection import infection_of
-    from epipipe.model.model import DAY_OF_YEAR
+    from epipipe.model.model import TIMES_OF_YEAR
     from epipipe.system.mistakes import checked_system
     from epipipe.system.values import checked_values
 
@@ -69,8 +69,8 @@ def model(source: str, plot: Path | None, **arguments: Any) -> None:
             click.echo(
                 f"\nR0 needs --covariates, with the values of {', '.join(declared.covariates)}."
             )
-        elif DAY_OF_YEAR in declared.forcings and not spec.origin:
-            click.echo(f"\nR0 needs --start, since the model reads {DAY_OF_YEAR}.")
+        elif (dated := TIMES_OF_YEAR.keys() & declared.forcings) and not spec.origin:
+            click.echo(f"\nR0 needs --start, since the model reads {min(dated)}.")
         elif lists and not groups and not contacts:
             click.echo(f"\nR0 needs --groups, since {lists[0]} has a value for each group.")
         else:

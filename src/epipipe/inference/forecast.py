@@ -27,6 +27,16 @@ def continued(problem: Problem, days: float) -> pd.DataFrame:
     return _as_rows(problem, rows, days, _interval(_finest(data)))
 
 
+def rows_ahead(problem: Problem, origin: float, horizon: int) -> pd.DataFrame:
+    """Each series' first intervals that end after the origin, in the order of their times."""
+    longest = max(_interval(own) for _, own in problem.data.rows.groupby(SERIES))
+    longest += 3 * (28 <= longest <= 31)  # months differ
+    rows = continued(problem, origin - problem.data.end + horizon * longest)
+    rows = rows[rows.time > origin + 1e-9].groupby(SERIES).head(horizon)
+    problem.check_steps(rows)
+    return rows.sort_values("time", kind="stable", ignore_index=True)
+
+
 def grid(problem: Problem, days: float, every: float | None, by: Any) -> pd.DataFrame:
     """Every observation in turn, each for the same times, and at each for the same people."""
     data, days = problem.data, validated("days", days, Positive)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from epipipe.arrays import Floats
+from epipipe.arrays import Bools, Floats
 from epipipe.io.intervals import ALIKE, usual_interval
 from epipipe.io.surveillance import SERIES, Surveillance, series_name
+from epipipe.io.versions import EVERYONE
 
 
 class Predicted(NamedTuple):
@@ -45,7 +46,6 @@ def bands(predicted: Predicted, data: Surveillance) -> pd.DataFrame:
 # A forecast in the hubverse's quantile format, with the columns and the levels of FluSight.
 
 LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
-EVERYONE = "all"
 
 
 def hubverse_table(predicted: Predicted, data: Surveillance, origin: float) -> pd.DataFrame:
@@ -58,28 +58,35 @@ def hubverse_table(predicted: Predicted, data: Surveillance, origin: float) -> p
     ahead = (rows.time - origin) / intervals.transform("median")
 
     def as_dates(times: pd.Series) -> pd.Series:
-        return times if data.start_date is None else data.dates(times).dt.strftime("%Y-%m-%d")
+        return times if data.start_date is None else data.dates(times)
 
     tasks = pd.DataFrame(
         {
-            "reference_date": as_dates(pd.Series(origin, index=rows.index)),
-            "target": rows.observation,
+            "origin": as_dates(pd.Series(origin, index=rows.index)),
+            "series": rows.observation,
             "horizon": np.ceil(ahead - ALIKE).clip(lower=1).astype(int),
-            "target_end_date": as_dates(rows.time),
+            "date": as_dates(rows.time),
             "location": rows.town.where(rows.town != "", rows.region).replace("", EVERYONE),
         }
     )
     if (rows.group != "").any():
         tasks["group"] = rows.group.replace("", EVERYONE)
-    return (
-        tasks.loc[tasks.index.repeat(len(LEVELS))]
-        .reset_index(drop=True)
-        .assign(
-            output_type="quantile",
-            output_type_id=np.tile(LEVELS, len(rows)),
-            value=quantiles(predicted.draws, LEVELS).T.ravel(),
-        )
-    )
+    tasks = tasks.loc[tasks.index.repeat(len(LEVELS))].reset_index(drop=True)
+    values = quantiles(predicted.draws, LEVELS).T.ravel()
+    return as_hubverse(tasks.assign(quantile=np.tile(LEVELS, len(rows)), value=values))
+
+
+def as_hubverse(table: pd.DataFrame) -> pd.DataFrame:
+    """From columns like those of `Forecasts.quantiles`. `Hub.submission` adapts it to a hub."""
+
+    def as_text(dates: pd.Series) -> pd.Series:
+        return dates.dt.strftime("%Y-%m-%d") if dates.dtype.kind == "M" else dates
+
+    columns = {"reference_date": as_text(table.origin), "target": table.series}
+    columns |= {"horizon": table.horizon, "target_end_date": as_text(table.date)}
+    columns |= {name: table[name] for name in ("location", "group") if name in table}
+    columns |= {"output_type": "quantile", "output_type_id": table["quantile"]}
+    return pd.DataFrame(columns | {"value": table.value})
 
 
 # Scores a forecast on withheld data, beside the naive baseline of the forecast hubs.
@@ -143,7 +150,12 @@ def score(predicted: Predicted, history: Surveillance) -> pd.DataFrame:
     return table.assign(relative_wis=table.wis / of_baseline.where(of_baseline > 0))
 
 
-def _coverage(limits: Floats, observed: Floats, lower_level: float) -> float:
+def is_covered(limits: Floats, observed: Floats, lower_level: float) -> Bools:
+    """By the central interval that begins at this one of LEVELS."""
     at = LEVELS.index(lower_level)
-    is_inside = (limits[at] <= observed) & (observed <= limits[-1 - at])
-    return np.nan if np.isnan(limits).any() else float(is_inside.mean())
+    return np.asarray((limits[at] <= observed) & (observed <= limits[-1 - at]))
+
+
+def _coverage(limits: Floats, observed: Floats, lower_level: float) -> float:
+    share = float(is_covered(limits, observed, lower_level).mean())
+    return np.nan if np.isnan(limits).any() else share

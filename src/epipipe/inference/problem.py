@@ -200,6 +200,14 @@ def _sampler(name: str | None, spec: Spec) -> Method:
     return sampler_named(name, spec.method, spec.matrix is not None, bool(spec.model.processes))
 
 
+def require_observations(model: Model) -> None:
+    if not model.observations:
+        raise InputError(
+            "the model has no observations, which say how data arise from it; add a section such "
+            f"as `observations: {{cases: Poisson({next(iter(model.transitions))})}}`"
+        )
+
+
 def build_problem(
     spec: Spec,
     data: Any,
@@ -211,11 +219,7 @@ def build_problem(
     hold_out: float = 0,
 ) -> Problem:
     """Python, the command and the config all come here. `data` is a file or a table."""
-    if not spec.model.observations:
-        raise InputError(
-            "the model has no observations, which say how data arise from it; add a section such "
-            f"as `observations: {{cases: Poisson({next(iter(spec.model.transitions))})}}`"
-        )
+    require_observations(spec.model)
     _sampler(sampler, spec)
     data, withheld = read_data(spec.model, data, start, reading, spec.dt), None
     if hold_out:
@@ -237,8 +241,8 @@ def build_problem(
     return problem
 
 
-def problem_from(arguments: Mapping[str, Any], reading: Mapping[str, Any]) -> Problem:
-    """From the arguments of `calibrate` or `log_likelihood`, and their further keywords."""
+def check_keywords(arguments: Mapping[str, Any], reading: Mapping[str, Any]) -> None:
+    """Those beyond a function's own arguments must be options for reading its data."""
     if unknown := reading.keys() - {*FOR_AN_OUTBREAK}:
         if (name := min(unknown)) in OF_THE_OUTPUT:
             raise InputError(
@@ -247,6 +251,11 @@ def problem_from(arguments: Mapping[str, Any], reading: Mapping[str, Any]) -> Pr
             )
         hint = suggestion(name, [*sorted(arguments.keys() - {"reading"}), *FOR_AN_OUTBREAK])
         raise InputError(f"there is no keyword {name} here; {hint}")
+
+
+def problem_from(arguments: Mapping[str, Any], reading: Mapping[str, Any]) -> Problem:
+    """From the arguments of `calibrate` or `log_likelihood`, and their further keywords."""
+    check_keywords(arguments, reading)
     model = load_model(arguments["model"])
     options = reading_from(reading, surveillance_roles(list(model.observations)), "keyword")
     spec = spec_from({**arguments, "model": model, "location": options.location})
@@ -284,8 +293,11 @@ def read_data(
     reading = replace(
         reading, steps_in_sevenths=dt is not None and divides(dt, 1 / 7) and not divides(dt, 0.1)
     )
-    modelled = {name: _modelled(model, name) for name in model.observations}
-    return read_surveillance(data, list(modelled), start, reading, modelled)
+    return read_surveillance(data, list(model.observations), start, reading, modelled_by(model))
+
+
+def modelled_by(model: Model) -> dict[str, Modelled]:
+    return {name: _modelled(model, name) for name in model.observations}
 
 
 def _modelled(model: Model, name: str) -> Modelled:

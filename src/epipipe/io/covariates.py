@@ -69,6 +69,27 @@ def read_covariates(
     return found
 
 
+def opened_tables(given: Any, names: Collection[str], source: str = "") -> list[Table]:
+    """To be read for one location after another. `source` is what a message calls a DataFrame."""
+    tables = []
+    for usual, one in _tables(given):
+        with without_options(_INSTEAD_OF), _opened(one, source or usual, [*names]) as table:
+            tables.append(table)
+    return tables
+
+
+def location_names(table: Table) -> dict[str, str]:
+    """By their codes."""
+    if not (codes := _labels(table, "location")):
+        raise InputError(
+            f"{table.body.source} needs a column named location, and a row for each; it has "
+            f"{table.list_titles()}"
+        )
+    at = table.find("location_name")
+    shown = codes if at is None else table.body.words(table.body.cells[:, at])
+    return {code: name or code for code, name in zip(codes, shown, strict=True)}
+
+
 def _tables(given: Any) -> Iterator[tuple[str, Any]]:
     """Each with what a message calls it, unless it is a file."""
     if isinstance(given, list | tuple):
@@ -86,6 +107,9 @@ def _has_own_dates(column: Any) -> bool:
 
 @contextmanager
 def _opened(given: Any, source: str, names: list[str]) -> Iterator[Table]:
+    if isinstance(given, Table):
+        yield given
+        return
     if isinstance(given, str | PathLike):
         reading = Reading(column={name: name for name in (*LABELS, *names)})  # to find the header
         with opened_table(expanduser(given), reading) as (table, _):  # noqa: PTH111 (Path's raises)

@@ -55,6 +55,10 @@ def surveillance_roles(observations: Sequence[str]) -> tuple[str, ...]:
     return ("time", "town", "region", "group", *observations)
 
 
+def forecast_roles(observations: Sequence[str]) -> tuple[str, ...]:
+    return ("time", "location", "as_of", "group", *observations)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Reading:
     """None leaves a matter to the file. docs/files.md explains the options."""

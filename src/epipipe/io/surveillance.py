@@ -1,6 +1,6 @@
 """The data of a calibration: a row for each count, in the model's t, and the regions' towns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import partial
@@ -79,12 +79,25 @@ def read_surveillance(
     only = observations[0] if len(observations) == 1 else None
     choose = partial(choose_observed, modelled=modelled, reading=reading)
     reports = read_series(data, Request(observations, only, choose, STRATA, True), reading)
-    clock, found = reports.clock, [one for one in reports.series if not np.isnan(one.values).all()]
-    if not found:
-        raise InputError(f"{clock.source} has no values of {', '.join(observations)}")
-    begins = _default_start(reports.series, clock) if start is None else clock.time_of(start)
+    clock = reports.clock
+    _require_values(reports, observations)
+    begins = default_start(reports.series, clock) if start is None else clock.time_of(start)
+    return surveillance_of(reports, modelled, begins, start is not None)
 
-    tables = [_rows(one, begins, start is not None, modelled[one.name], reports) for one in found]
+
+def _require_values(reports: Reports, observations: Iterable[str]) -> list[Series]:
+    """Returns the series that have any."""
+    if not (found := [one for one in reports.series if not np.isnan(one.values).all()]):
+        raise InputError(f"{reports.clock.source} has no values of {', '.join(observations)}")
+    return found
+
+
+def surveillance_of(
+    reports: Reports, modelled: Mapping[str, Modelled], begins: float, is_start_given: bool
+) -> Surveillance:
+    """For a model that begins at this time of the reports' clock."""
+    clock, reading, found = reports.clock, reports.clock.reading, _require_values(reports, modelled)
+    tables = [_rows(one, begins, is_start_given, modelled[one.name], reports) for one in found]
     rows = pd.concat(tables).dropna().sort_values(["time", *SERIES], ignore_index=True)
     if rows.empty:
         raise InputError(
@@ -94,7 +107,7 @@ def read_surveillance(
     reports.warnings.extend(
         f"{clock.source} has no values of the observation {name}, so it is not fitted. If a "
         f"column holds them, give {reading.pairs('column', {name: 'TITLE'})}."
-        for name in observations
+        for name in modelled
         if not (rows.observation == name).any()
     )
     warnings, notes = (_first_of_each(one) for one in (reports.warnings, reports.notes))
@@ -110,7 +123,7 @@ def read_surveillance(
     )
 
 
-def _default_start(series: list[Series], clock: Clock) -> float:
+def default_start(series: list[Series], clock: Clock) -> float:
     """0 for numbers, and one interval before the first date."""
     times = np.unique(np.concatenate([one.ends for one in series]))
     beginning = float(np.fmin.reduce([one.beginning for one in series if one.ends[0] == times[0]]))

@@ -26,7 +26,8 @@ from epipipe.model.expressions import (
     plain_number,
     suggestion,
 )
-from epipipe.model.model import DAY_OF_YEAR, PER_PERSON, WEEKDAYS, Model, Transition, Value
+from epipipe.model.influenza import INFLUENZA
+from epipipe.model.model import PER_PERSON, TIMES_OF_YEAR, WEEKDAYS, Model, Transition, Value
 from epipipe.model.processes import Process, read_process
 from epipipe.model.scope import CONSTANT, OBSERVED, OUTPUT, RATE, Scope
 
@@ -69,7 +70,8 @@ class Sections:
         for section, kind in NAMING.items():
             for name, entry in self._entries[section].items():
                 self._scope.declare(name, kind, entry)
-        self._scope.kinds.setdefault(DAY_OF_YEAR, "t")
+        for name in TIMES_OF_YEAR:
+            self._scope.kinds.setdefault(name, "t")
         weekdays = self._weekdays()
         for name, found in (
             ("compartments", compartments),
@@ -297,7 +299,7 @@ transitions:
 initial: {S: size - 25, E: 25}
 """
 
-BUILT_IN = {"sir": SIR, "sis": SIS, "seir": SEIR, "seiiar": SEIIAR}
+BUILT_IN = {"sir": SIR, "sis": SIS, "seir": SEIR, "seiiar": SEIIAR, "influenza": INFLUENZA}
 
 
 Source = Model | str | PathLike[str] | Mapping[str, Any]

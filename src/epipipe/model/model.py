@@ -14,7 +14,8 @@ from epipipe.model.processes import Process
 PER_PERSON = " per person"  # after a rate that could be taken for a total flow
 Value = float | tuple[float, ...]  # of a parameter: for everybody, or for each group
 
-DAY_OF_YEAR = "day_of_year"  # unless the model has a name of its own like that
+# With the days for which each holds. A model may have a name of its own like these.
+TIMES_OF_YEAR = {"day_of_year": 1, "week_of_year": 7}
 DAY_OF_WEEK = "day of the week"  # from 0 on a Monday
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 # A flow in total takes at most this rate, so that its source is emptied smoothly.
@@ -97,9 +98,8 @@ class Model:
             self.covariates,
             self.processes,
         )
-        is_read = DAY_OF_YEAR in self.names_in_rates | self.names_reported
-        is_calendar = is_read and not any(DAY_OF_YEAR in names for names in own)
-        return (*[DAY_OF_YEAR] * is_calendar, *self.covariates, *self.processes)
+        read = (self.names_in_rates | self.names_reported).difference(*own)
+        return (*filter(read.__contains__, TIMES_OF_YEAR), *self.covariates, *self.processes)
 
     def counts_events(self, name: str) -> bool:
         """Whether it is a number for each interval, as a transition is, and not a level."""

@@ -5,13 +5,14 @@ from collections.abc import Collection
 
 from epipipe.model.entries import Entry, Faults
 from epipipe.model.expressions import KEYWORDS, WEEKDAY, Tree, suggestion, within_limits
-from epipipe.model.model import DAY_OF_YEAR
+from epipipe.model.model import TIMES_OF_YEAR
 
 LONGEST_NAME = 40
 GIVEN = {"t": "the time", "N": "the number of the living", "pi": "the number π"}
 COLUMNS = ("run", "time", "town", "group")  # of the results
 FURTHER_COLUMNS = ("date", "region", "location")  # of some results, or of the covariates' tables
-CALENDAR = {DAY_OF_YEAR: "the day of the year", WEEKDAY: "the effect of the day of the week"}
+CALENDAR = {name: f"the {name.replace('_of_', ' of the ')}" for name in TIMES_OF_YEAR}
+CALENDAR[WEEKDAY] = "the effect of the day of the week"
 
 # The kinds of name that each kind of expression may hold. GIVEN has kinds of its own.
 CONSTANT = frozenset({"pi", "parameter", "covariate"})  # a covariate then has its first value

@@ -11,7 +11,7 @@ import numpy as np
 from epipipe import memory
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
-from epipipe.model.model import DAY_OF_YEAR, Model
+from epipipe.model.model import TIMES_OF_YEAR, Model
 from epipipe.system.population import Population
 
 EPOCH, WEEKDAY_OF_THE_EPOCH = datetime(1970, 1, 1), 3
@@ -103,19 +103,20 @@ class Covariate(NamedTuple):
         return self.at(np.zeros(1)).reshape(self.values.shape[1:])
 
 
-def days_of_the_year(origin: Origin, end: float) -> Covariate:
-    """From 1 on the first of January."""
+def time_of_year(name: str, origin: Origin, end: float) -> Covariate:
+    """From 1 on the first of January. Weeks count from the start, and go by their middle day."""
     if not origin.start_date:
         raise InputError(
-            f"{DAY_OF_YEAR} needs dates. Give a simulation the date of its day 0 as start, or a "
+            f"{name} needs dates. Give a simulation the date of its day 0 as start, or a "
             "calibration data with dates. Without dates, write something like t % 365.25."
         )
     memory.require(40 * int(end), f"the dates of {end:,.0f} days", "reduce the days")
-    days = np.arange(math.floor(origin.since_epoch), origin.since_epoch + end + 1).astype(np.int64)
-    dates = days.astype("datetime64[D]")
-    values = (dates - dates.astype("datetime64[Y]")).astype(float)[:, None, None] + 1
+    length, first = TIMES_OF_YEAR[name], math.floor(origin.since_epoch)
+    days = np.arange(first, origin.since_epoch + end + 1, length).astype(np.int64)
+    dates = (days + length // 2).astype("datetime64[D]")
+    values = (dates - dates.astype("datetime64[Y]")).astype(float)[:, None, None] / length + 1
     knots = days - origin.since_epoch
-    return Covariate(DAY_OF_YEAR, origin, False, knots, values, Limit(-math.inf), Limit(math.inf))
+    return Covariate(name, origin, False, knots, values, Limit(-math.inf), Limit(math.inf))
 
 
 def checked_covariates(

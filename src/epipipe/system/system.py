@@ -18,9 +18,9 @@ from epipipe.errors import InputError
 from epipipe.model.expressions import Tree, joined, number
 from epipipe.model.infection import infection_of
 from epipipe.model.loading import built_in
-from epipipe.model.model import DAY_OF_YEAR, Model, States
+from epipipe.model.model import TIMES_OF_YEAR, Model, States
 from epipipe.model.source import RateSource, rate_source
-from epipipe.system.covariates import Covariate, Origin, checked_covariates, days_of_the_year
+from epipipe.system.covariates import Covariate, Origin, checked_covariates, time_of_year
 from epipipe.system.initial import MOST_IN_ONE_POPULATION, Initial
 from epipipe.system.matrix import occupied_cells, scale_travel, town_names
 from epipipe.system.population import (
@@ -148,7 +148,7 @@ class System:
 
     def covariate(self, name: str, end: float) -> Covariate:
         """A calendar is made for so many days."""
-        return self.covariates.get(name) or days_of_the_year(self.origin, end)
+        return self.covariates.get(name) or time_of_year(name, self.origin, end)
 
     def require_covariates(self, end: float) -> None:
         """For runs of so many days. What only the results read is needed from their first row."""
@@ -336,8 +336,9 @@ def build(spec: Spec) -> System:
     values |= {name: one.at_the_start for name, one in covariates.items()}
     for name, process in model.processes.items():
         values[name] = np.full((1, places.towns if process.is_by_town else 1), process.at_the_start)
-    if DAY_OF_YEAR in model.forcings and DAY_OF_YEAR not in values:
-        values[DAY_OF_YEAR] = days_of_the_year(origin, 0).at_the_start
+    for name in model.forcings:
+        if name in TIMES_OF_YEAR and name not in values:
+            values[name] = time_of_year(name, origin, 0).at_the_start
     start = (initial := Initial(spec, population, _tabled(spec, values))).people(values)
     population = population or Population(one_town([start.sum()], is_whole))
     system = System(

@@ -1,0 +1,1 @@
+"""Forecasts for many locations and origins, and their scores."""

@@ -1,0 +1,1 @@
+"""The forecasts of the config: their settings, their jobs and their report."""
