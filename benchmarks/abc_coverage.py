@@ -63,7 +63,10 @@ def from_table(outbreak: Outbreak, control: Control, threads: int) -> tuple[dict
 
 def plainly(level: str, priors: Priors, control: Control) -> tuple[dict[str, Any], bool, Any]:
     """The draws, whether they have converged, and the truth."""
-    simulator, rounds = partial(plain_outbreaks.simulated, level, control.seed), []
+    simulator, rounds = (
+        partial(plain_outbreaks.simulated, level, control.seed),
+        list[pd.DataFrame](),
+    )
     truth = priors.draw(np.random.default_rng(control.seed), 1)
     data = simulator(truth, np.array([10**9])).data[0]  # no run of the sampler has this number
     sampler = ABC(priors, simulator, plain_outbreaks.rows_of(level).assign(value=data), control)

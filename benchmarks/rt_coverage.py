@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -30,7 +31,12 @@ def outbreak(seed: int) -> pd.DataFrame:
 
 def trial(seed: int, threads: int) -> dict[str, float]:
     truth, began = outbreak(seed).set_index("time"), time.perf_counter()
-    how = {"sampler": "smc", "effective_draws": 100, "observed": "incidence", "gaps": "zero"}
+    how: dict[str, Any] = {
+        "sampler": "smc",
+        "effective_draws": 100,
+        "observed": "incidence",
+        "gaps": "zero",
+    }
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         posterior = calibrate(MODEL, truth.cases.reset_index(), seed=seed, threads=threads, **how)
     if not posterior.converged:

@@ -21,6 +21,7 @@ from epipipe.checks import AtLeastOne, Count, reason_for
 from epipipe.datasets.norway import load_norway
 from epipipe.errors import InputError
 from epipipe.pipeline.calibrations.settings import Calibrations
+from epipipe.pipeline.forecasts.settings import ForecastsOfTheConfig
 from epipipe.pipeline.scenarios.settings import Scenario, Scenarios
 from epipipe.pipeline.settings import Conflict, Section, unknown_key
 from epipipe.teaching.questions import Course, Sheet, Teaching
@@ -115,6 +116,7 @@ class Config(Section):
     mod510: Mod510
     teaching: Teaching
     calibrations: Calibrations = Field(default={})
+    forecasts: ForecastsOfTheConfig = Field(default={})
     scenarios: Scenarios = Field(default={})
 
     def variant(self, assignment: str, name: str) -> Section:

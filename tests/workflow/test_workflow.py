@@ -17,6 +17,7 @@ from matplotlib.image import imread
 import epipipe
 from epipipe.assignments.plan import DATA_FILES, TOPICS
 from epipipe.datasets.fhi import FHI_FILES
+from epipipe.datasets.flusight import FLUSIGHT_FILES
 from epipipe.fingerprint import _direct_imports, modules_used_by
 from epipipe.io.tables import read_metadata
 from support.pipeline import (
@@ -268,7 +269,7 @@ def test_a_failed_fetch_leaves_no_file_and_says_what_to_do(server, tmp_path):
 
 @needs_real_data
 def test_fetch_data_gets_the_real_files_whenever_they_are_missing(server, tmp_path):
-    files = [*DATA_FILES.values(), *FHI_FILES]
+    files = [*DATA_FILES.values(), *FHI_FILES, *FLUSIGHT_FILES]
     real = {file.name: (REAL_DATA / file.name).read_bytes() for file in files}
     server.files = {f"/{file.location}": real[file.name] for file in files}
     for _ in range(2):

@@ -40,7 +40,8 @@ def posterior_basis(name, *scripts):
 
 
 def forecast_basis(name):
-    return posterior_basis(name, "forecast_calibration.py"), CALIBRATIONS[name].ahead()
+    one = CALIBRATIONS[name]
+    return posterior_basis(name, "forecast_calibration.py"), one.ahead(), one.checked.hub
 
 
 def calibration_report_basis(wildcards):

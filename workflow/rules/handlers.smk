@@ -31,6 +31,8 @@ ANSWERS = expand("reports/answers/{assignment}.json", assignment=ASSIGNMENTS)
 STATUSES = {name: f"results/calibrations/{name}/status.json" for name in CALIBRATIONS}
 for name in CALIBRATIONS:
     REPORTS[f"logs/calibrations/{name}/report.log"] = f"reports/calibrations/{name}/report"
+for name in FORECASTS:
+    REPORTS[f"logs/forecasts/{name}/report.log"] = f"reports/forecasts/{name}/report"
 FOR_TEACHERS = {}  # by the log again, what to say of the files
 for name in ASSIGNMENTS:
     FOR_TEACHERS[f"logs/write_{name}_sheets.log"] = f"the sheets of {name} to reports/sheets/"

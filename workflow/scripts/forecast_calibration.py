@@ -5,12 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from epipipe.inference.forecast import continued_over
 from epipipe.inference.posterior import load_posterior
 from epipipe.inference.posterior_tables import posterior_tables
+from epipipe.inference.predictions import adapter_for
 from epipipe.io.atomic import text_written_whole
 from epipipe.io.outputs import append_csv
 from epipipe.io.tables import TableWriter
-from epipipe.pipeline.calibrations.jobs import load_job, thinned_chains, what_ifs
+from epipipe.pipeline.calibrations.jobs import hub_of, load_job, thinned_chains, what_ifs
 from epipipe.pipeline.jobs import logged
 
 snakemake: Any
@@ -25,6 +27,10 @@ with logged(snakemake):
             posterior, days, schedules, fit.problem.withheld, snakemake.threads
         )
         tables |= {name: table for name, table in found._asdict().items() if table is not None}
+        if found.hubverse is not None:
+            rows = continued_over(fit.problem, days, fit.problem.withheld)
+            adapted = adapter_for(hub_of(fit.settings), fit.problem.data, rows)
+            tables["hubverse"] = adapted(found.hubverse)
     as_csv = {name: outputs.pop(name) for name in list(outputs) if name.endswith("_csv")}
     with TableWriter(outputs, **fit.metadata) as writer:
         for name, table in tables.items():

@@ -37,13 +37,14 @@ CONTROL = ("seed", "chains", "effective_draws", "budget", "particles")
 FOR_THE_DATA = [name for name in FOR_AN_OUTBREAK if name != "observed"]
 SECONDS_A_LINE = 20
 
+START = click.option(
+    "--start",
+    metavar="TIME",
+    help="The time or date of the initial state.  "
+    "[default: 0, or one interval before the first date]",
+)
 OF_THE_PROBLEM = (
-    click.option(
-        "--start",
-        metavar="TIME",
-        help="The time or date of the initial state.  "
-        "[default: 0, or one interval before the first date]",
-    ),
+    START,
     flags.SET,
     flags.INITIAL,
     flags.GROUPS,
@@ -57,18 +58,40 @@ OF_THE_PROBLEM = (
     step_option(),
     FIRST_HALF,
 )
-FOR_READING = (
+OF_THE_SAMPLER = (
     click.option(
-        "--observed",
-        type=click.Choice(["incidence", "prevalence", "cumulative"], case_sensitive=False),
-        help="What the data count.  [default: by the title, or else what the model observes]",
+        "--sampler",
+        type=click.Choice(list(SAMPLERS)),
+        help="MCMC, particle MCMC, sequential Monte Carlo or approximate Bayesian computation.  "
+        "[default: by the method]",
     ),
+    click.option(
+        "--effective-draws",
+        type=click.IntRange(50),
+        help="The effective sample size at which to stop.  [default: by the method]",
+    ),
+    click.option(
+        "--budget",
+        type=click.IntRange(100),
+        help="The most parameter sets to try.  [default: by the method]",
+    ),
+    click.option(
+        "--particles", type=click.IntRange(1), help="Of the particle filter.  [default: as needed]"
+    ),
+)
+OBSERVED = click.option(
+    "--observed",
+    type=click.Choice(["incidence", "prevalence", "cumulative"], case_sensitive=False),
+    help="What the data count.  [default: by the title, or else what the model observes]",
+)
+FOR_READING = (
+    OBSERVED,
     reading_flags(FOR_THE_DATA, surveillance_roles(["or an observation's name"])),
     reading_flags(FOR_A_MATRIX, MATRIX_ROLES, OF_THE_MATRIX),
 )
 
 
-def _options(options: Sequence[Callable[[Command], Command]]) -> Callable[[Command], Command]:
+def in_turn(options: Sequence[Callable[[Command], Command]]) -> Callable[[Command], Command]:
     return lambda command: reduce(lambda inner, option: option(inner), reversed(options), command)
 
 
@@ -93,35 +116,24 @@ def _options(options: Sequence[Callable[[Command], Command]]) -> Callable[[Comma
     multiple=True,
     help="A schedule of changes for a further forecast. May be repeated.",
 )
+@click.option(
+    "--hub", type=flags.FILE, help="A hub's tasks.json, to which hubverse.csv is adapted."
+)
+@click.option("--target", metavar="NAME", help="The hub's name of what the data count.")
 @flags.method_option("ode")
-@_options(OF_THE_PROBLEM)
-@click.option(
-    "--sampler",
-    type=click.Choice(list(SAMPLERS)),
-    help="MCMC, particle MCMC or approximate Bayesian computation.  [default: by the method]",
-)
+@in_turn(OF_THE_PROBLEM)
 @click.option("--chains", type=click.IntRange(2), default=Control.chains, help="Markov chains.")
-@click.option(
-    "--effective-draws",
-    type=click.IntRange(50),
-    help="The effective sample size at which to stop.  [default: by the method]",
-)
-@click.option(
-    "--budget",
-    type=click.IntRange(100),
-    help="The most parameter sets to try.  [default: by the method]",
-)
-@click.option(
-    "--particles", type=click.IntRange(1), help="Of the particle filter.  [default: as needed]"
-)
+@in_turn(OF_THE_SAMPLER)
 @SEED
 @THREADS
-@_options(FOR_READING)
+@in_turn(FOR_READING)
 def calibrate(
     output: Path,
     plot: Path | None,
     forecast: float,
     what_if: Sequence[Path],
+    hub: Path | None,
+    target: str | None,
     threads: int,
     **arguments: Any,
 ) -> None:
@@ -134,19 +146,23 @@ def calibrate(
     """
     if what_if and not (forecast or arguments["hold_out"]):
         raise click.UsageError("--what-if changes a forecast, so it needs --forecast DAYS")
+    if (hub and not forecast) or (target and not hub):
+        raise click.UsageError("--target needs --hub, and --hub needs --forecast DAYS")
     if len({path.stem for path in what_if}) < len(what_if):
         raise click.UsageError("each --what-if goes by its file's name, so the names must differ")
     from epipipe.cli import summaries
     from epipipe.inference.calibrate import sample
     from epipipe.inference.forecast import check_what_if, continued_over
     from epipipe.inference.posterior_tables import posterior_tables
+    from epipipe.inference.predictions import adapter_for
+    from epipipe.io.hub import read_hub
     from epipipe.io.schedule import read_schedule
 
     with input_errors(click.UsageError):
         control = Control(**{name: arguments.pop(name) for name in CONTROL})
     scores, outputs = bool(arguments["hold_out"]), bool(flags.loaded(arguments["source"]).outputs)
     folder = Folder(output, plot, forecasts=bool(forecast), scores=scores, outputs=outputs)
-    inputs = flags.files_among(arguments["source"], *what_if, *arguments.values())
+    inputs = flags.files_among(arguments["source"], *what_if, hub, *arguments.values())
     check_outputs(inputs, *folder.paths())
     folder.check_for_users_files()
     problem, schedules = _problem(**arguments), {}
@@ -156,6 +172,7 @@ def calibrate(
         with input_errors():  # too few days and faulty what-ifs are refused before the work is done
             rows = continued_over(problem, forecast, withheld)
             read = {path.stem: read_schedule(path) for path in what_if}
+            adapted = adapter_for(read_hub(hub, target) if hub else None, problem.data, rows)
         for name, (schedule, places) in read.items():
             with flags.errors_with_flags(places):
                 check_what_if(problem, schedule, rows)
@@ -163,7 +180,7 @@ def calibrate(
     click.echo("\n".join(summaries.about_the_data(problem.data, withheld)))
     flags.warn(problem.warnings)
 
-    with flags.errors_with_flags(), _shown_progress() as progress:
+    with flags.errors_with_flags(), shown_progress() as progress:
         posterior = sample(problem, control, threads, progress)
     folder.write_posterior(posterior)
     click.echo("\n".join(summaries.about_the_posterior(posterior)))
@@ -175,6 +192,8 @@ def calibrate(
         )
     with flags.errors_with_flags():
         tables = posterior_tables(posterior, forecast, schedules, withheld, threads)
+        if tables.hubverse is not None:
+            tables = tables._replace(hubverse=adapted(tables.hubverse))
     for line in summaries.about_the_forecast(tables, problem.data):
         click.echo(line)
     folder.write_tables(tables, posterior.approximate)
@@ -185,7 +204,7 @@ def calibrate(
 @click.argument("file", metavar="DATA", type=flags.FILE)
 @click.option("--output", "-o", **CSV, help="A CSV file for each observation's part in the result.")
 @flags.method_option("binomial")
-@_options(OF_THE_PROBLEM)
+@in_turn(OF_THE_PROBLEM)
 @click.option("--particles", type=click.IntRange(1), default=5000, help="Of each particle filter.")
 @click.option(
     "--replicates",
@@ -195,7 +214,7 @@ def calibrate(
 )
 @SEED
 @THREADS
-@_options(FOR_READING)
+@in_turn(FOR_READING)
 def likelihood(
     output: Path | None, particles: int, replicates: int, seed: int, threads: int, **arguments: Any
 ) -> None:
@@ -241,7 +260,7 @@ def _problem(file: Path, matrix: Path | None, regions: Path | None, **arguments:
 
 
 @contextmanager
-def _shown_progress() -> Iterator[Callable[[str, float], None]]:
+def shown_progress() -> Iterator[Callable[[str, float], None]]:
     """A bar in a terminal, and in a log a line now and then."""
     from epipipe.inference.calibrate import progress_bar
 

@@ -12,6 +12,7 @@ from epipipe.cli.calibrate import calibrate, likelihood
 from epipipe.cli.classic import euler, sis, walk
 from epipipe.cli.commuter import commuter
 from epipipe.cli.fit import fit
+from epipipe.cli.forecast import forecast
 from epipipe.cli.mark import mark
 from epipipe.cli.matrix import matrix
 from epipipe.cli.model import model
@@ -23,7 +24,7 @@ from epipipe.version import __version__
 
 @click.group(
     commands=[
-        *(run, init, mark, simulate, model, calibrate, likelihood),
+        *(run, init, mark, simulate, model, calibrate, likelihood, forecast),
         *(commuter, matrix, fit, walk, sis, euler),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -204,11 +204,10 @@ def check_location(location: str | None, covariates: Sequence[Path]) -> None:
         raise click.UsageError("--location chooses among the rows of --covariates")
 
 
-def spec_from_flags(
+def arguments_from_flags(
     source: str, schedule: Path | None = None, **arguments: Any
-) -> tuple["Spec", list[str]]:
+) -> tuple[dict[str, Any], list[str]]:
     """With the place of each of the schedule's entries in its file, for `errors_with_flags`."""
-    from epipipe.io.arguments import spec_from
     from epipipe.io.contacts import read_groups
     from epipipe.io.schedule import read_schedule
 
@@ -218,6 +217,15 @@ def spec_from_flags(
         arguments["schedule"], places = read_schedule(schedule) if schedule else ([], [])
     arguments["commuting_groups"] = items_of(arguments.get("commuting_groups", ())) or None
     arguments["initial"] = initial_from(arguments["initial"], groups or ())
+    return arguments, places
+
+
+def spec_from_flags(
+    source: str, schedule: Path | None = None, **arguments: Any
+) -> tuple["Spec", list[str]]:
+    from epipipe.io.arguments import spec_from
+
+    arguments, places = arguments_from_flags(source, schedule, **arguments)
     with errors_with_flags(places):
         return spec_from(arguments | {"origin": origin_on(arguments.get("start"))}, "flag"), places
 

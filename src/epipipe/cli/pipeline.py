@@ -50,6 +50,7 @@ def run(arguments: list[str]) -> None:
     epipipe run                   the assignments' report, reports/report.pdf
     epipipe run scenarios         your scenarios, reports/scenarios/report.pdf
     epipipe run calibrations      fit your models to data, in reports/calibrations/
+    epipipe run forecasts         forecast many locations, in reports/forecasts/
     epipipe run fetch_data        download the real data files
     epipipe run -n                say what would be done
     epipipe run --config seed=2   change a setting for this run

@@ -74,8 +74,6 @@ def forecast(
         warnings.warn(warning, UserWarning, stacklevel=2)
     with progress_bar(progress) as report:
         found = Forecasts(plan, *make_fits(plan, plan.fits, threads, report))
-    if found.quantiles.empty:
-        raise InputError(f"no forecast could be made. {' '.join(found.about_failures())}")
     for warning in found.about_failures():
         warnings.warn(warning, UserWarning, stacklevel=2)
     return found

@@ -39,8 +39,10 @@ class Forecasts:
     """
 
     def __init__(self, plan: Plan, table: pd.DataFrame, failures: pd.DataFrame) -> None:
-        self.plan, self.failures = plan, failures
-        self._table = table.reindex(columns=[*TASK, "quantile", "value", "baseline"])
+        self.plan, self.failures = plan, failures.reindex(columns=FAILURES)
+        if table.empty:
+            raise InputError(f"no forecast could be made. {' '.join(self.about_failures())}")
+        self._table = table
         self.quantiles = self._table.drop(columns="baseline")
 
     def about_failures(self) -> Iterator[str]:
@@ -153,7 +155,8 @@ class Forecasts:
 
     def __repr__(self) -> str:
         counts = self.quantiles.nunique()
-        return f"Forecasts of {counts.location:,} locations from {counts.origin:,} origins"
+        each = [f"{counts[one]:,} {one}{'s' * int(counts[one] > 1)}" for one in TASK[1::-1]]
+        return f"Forecasts of {' from '.join(each)}"
 
 
 def latest_counts(versions: Versions, locations: Sequence[str]) -> pd.DataFrame:

@@ -141,8 +141,8 @@ class ParticleFilter:
             a value, or None if no particle can give the data.
         """
         paused_at, times = np.zeros(1, int), len(self._observer.recording.times)
-        own = (np.ascontiguousarray(one[None]) for one in (people, latent))
-        start = Start(0, np.ones(1, bool), *own, paused_at, MOST_COPYING)
+        people, latent = (np.ascontiguousarray(one[None]) for one in (people, latent))
+        start = Start(0, np.ones(1, bool), people, latent, paused_at, MOST_COPYING)
         found, prepare = self._filters(timeline, start, count, 1, False, False)
         streams, last = make_streams(self._seed, "carried", np.array([run])), list[Floats]()
 

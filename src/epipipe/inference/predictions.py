@@ -1,12 +1,13 @@
 """Predicted observations: their intervals, their hubverse table, and their scores."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from epipipe.arrays import Bools, Floats
+from epipipe.io.hub import Hub
 from epipipe.io.intervals import ALIKE, usual_interval
 from epipipe.io.surveillance import SERIES, Surveillance, series_name
 from epipipe.io.versions import EVERYONE
@@ -74,6 +75,21 @@ def hubverse_table(predicted: Predicted, data: Surveillance, origin: float) -> p
     tasks = tasks.loc[tasks.index.repeat(len(LEVELS))].reset_index(drop=True)
     values = quantiles(predicted.draws, LEVELS).T.ravel()
     return as_hubverse(tasks.assign(quantile=np.tile(LEVELS, len(rows)), value=values))
+
+
+def adapter_for(
+    hub: Hub | None, data: Surveillance, rows: pd.DataFrame
+) -> Callable[[pd.DataFrame], pd.DataFrame]:
+    """Turns the `hubverse_table` of these rows into a submission. It is tried before the work."""
+
+    def adapted(table: pd.DataFrame) -> pd.DataFrame:
+        table = table.replace({"location": {EVERYONE: data.location or EVERYONE}})
+        return hub.submission(table) if hub else table
+
+    if hub:
+        stand_in = np.full((1, len(rows)), hub.value.get("minimum", 0))
+        adapted(hubverse_table(Predicted(rows, stand_in, stand_in), data, data.end))
+    return adapted
 
 
 def as_hubverse(table: pd.DataFrame) -> pd.DataFrame:

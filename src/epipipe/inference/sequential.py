@@ -101,7 +101,7 @@ class ParameterFilter:
             return None
         chosen = rng.permutation(count)[:DRAWS_OF_A_CHAIN]
         latent, arguments = (one[..., chosen] for one in last)
-        ahead = np.zeros((len(chosen), 0))
+        ahead: Floats = np.zeros((len(chosen), 0))
         if len(arguments):
             self._ahead.require_bounds(arguments := arguments.transpose(1, 2, 0))
             ahead = self._ahead.draws(arguments, [rng])

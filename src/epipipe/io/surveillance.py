@@ -40,6 +40,7 @@ class Surveillance:
     start_date: date | None = None  # if the data have dates; t is then the days since this one
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    location: str | None = None  # that was chosen among those of a table
 
     @property
     def end(self) -> float:
@@ -111,7 +112,7 @@ def surveillance_of(
         if not (rows.observation == name).any()
     )
     warnings, notes = (_first_of_each(one) for one in (reports.warnings, reports.notes))
-    result = Surveillance(rows, begins, None, warnings, notes)
+    result = Surveillance(rows, begins, None, warnings, notes, reading.location)
     if clock.day_zero is None:
         return result
     moment = clock.day_zero + begins * DAY

@@ -13,7 +13,9 @@ from epipipe.errors import InputError
 from epipipe.inference.forecast import check_what_if, continued_over
 from epipipe.inference.methods import Control
 from epipipe.inference.posterior import Posterior
+from epipipe.inference.predictions import adapter_for
 from epipipe.inference.problem import Problem, build_problem
+from epipipe.io.hub import Hub, read_hub
 from epipipe.io.options import reading_from, surveillance_roles
 from epipipe.io.published import Sources, require_unedited
 from epipipe.io.surveillance import read_regions
@@ -62,6 +64,10 @@ def what_ifs(calibration: Calibration, problem: Problem) -> dict[str, list[dict[
     return {name: schedule_of(one, matrix) for name, one in calibration.what_if.items()}
 
 
+def hub_of(calibration: Calibration) -> Hub | None:
+    return read_hub(calibration.hub, calibration.target) if calibration.hub else None
+
+
 def _regions(regions: Any, matrix: Matrix | None) -> Any:
     if regions is None:
         return None
@@ -87,14 +93,16 @@ class Checked(NamedTuple):
     seconds_to_sample: float  # of processor time, for all chains or rounds together
     seconds_to_predict: float
     mb: int
+    hub: Hub | None
 
 
 def check(calibration: Calibration, data_dir: str) -> Checked:
     """Before any job starts. It also works out what the calibration will cost."""
     problem, files = problem_of(calibration, data_dir)
-    schedules, withheld = what_ifs(calibration, problem), problem.withheld
+    schedules, withheld, hub = what_ifs(calibration, problem), problem.withheld, hub_of(calibration)
     if calibration.forecast_days or withheld is not None:
         future = continued_over(problem, calibration.forecast_days, withheld)
+        adapter_for(hub, problem.data, future)
     for name, schedule in schedules.items():
         try:
             check_what_if(problem, schedule, future)
@@ -110,6 +118,7 @@ def check(calibration: Calibration, data_dir: str) -> Checked:
         seconds * problem.sampler.runs(calibration.control(0)),
         seconds * predictions,
         mb,
+        hub,
     )
 
 

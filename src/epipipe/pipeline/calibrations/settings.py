@@ -25,10 +25,10 @@ from epipipe.system.matrix import name_key
 
 MOST_JOBS = 1000  # of one round
 MOST_WHAT_IFS = 6  # with the fit and the plain forecast, as many as there are colours
-AFTER_THE_FIT = ("forecast_days", "what_if")  # these keys change no draw
+AFTER_THE_FIT = ("forecast_days", "what_if", "hub", "target")  # these keys change no draw
 
 
-def _named_as_folders(what: str) -> AfterValidator:
+def named_as_folders(what: str) -> AfterValidator:
     def check(entries: dict[str, Any]) -> dict[str, Any]:
         check_folder_names(entries, what)
         return entries
@@ -60,6 +60,8 @@ class Calibration(WithModel):
     particles: AtLeastOne | None = None
     batches: Annotated[Whole, Field(ge=1, le=MOST_JOBS)] = 2
     forecast_days: NonNegative = 0.0
+    hub: Text | None = None
+    target: Text | None = None
     what_if: Annotated[
         dict[Text, Annotated[Schedule, Field(min_length=1)]], Field(max_length=MOST_WHAT_IFS)
     ] = Field(default={})
@@ -68,6 +70,10 @@ class Calibration(WithModel):
     def _what_ifs_have_a_forecast(self) -> Self:
         if self.what_if and not (self.forecast_days or self.hold_out):
             raise Conflict("what_if", list(self.what_if), "changes a forecast; give forecast_days")
+        if self.hub and not self.forecast_days:
+            raise Conflict("hub", self.hub, "is for a forecast; give forecast_days")
+        if self.target and not self.hub:
+            raise Conflict("target", self.target, "needs hub, the path of its tasks.json")
         return self
 
     @model_validator(mode="after")
@@ -109,5 +115,5 @@ class Calibration(WithModel):
 Calibrations = Annotated[
     dict[Text, Calibration],
     BeforeValidator(lambda raw: {} if raw is None else raw),
-    _named_as_folders("calibration"),
+    named_as_folders("calibration"),
 ]
