@@ -121,6 +121,13 @@ def test_groups_share_the_doses_of_their_town():
     assert list(given) == pytest.approx([8000, 2000, 800, 200], rel=0.08)
 
 
+def test_the_week_of_the_year_holds_for_seven_days_at_its_middle_days_value():
+    model = {"compartments": ["X"], "transitions": {"arrival": "-> X at exp(week_of_year / 50)"}}
+    arrivals = simulate(model, method="ode", start="2020-12-24", days=14).arrival[1:]
+    weeks = np.repeat([1 + 361 / 7, 1 + 2 / 7], 7)  # of 27 December in a leap year, and 3 January
+    assert arrivals.to_numpy() == pytest.approx(np.exp(weeks / 50))
+
+
 def test_dates_the_day_of_the_year_and_remainders():
     model = {
         "compartments": ["A"],

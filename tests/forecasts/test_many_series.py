@@ -107,7 +107,7 @@ def test_the_table_of_locations_chooses_among_them():
     ("change", "keywords", "message"),
     [
         ({}, {"locations": None}, "needs each location's population"),
-        ({}, {"locations": LOCATIONS.assign(location=["1", "2", "US"])}, "leading zeros"),
+        ({}, {"locations": LOCATIONS.assign(location=[*"abc"])}, "have none of them"),
         ({}, {"origins": [WEEKS[7]]}, "last date of a version, and 2024-11-30 is none"),
         ({"as_of": WEEKS[2]}, {}, "cannot have been known then"),
         ({}, {"horizon": 0}, "horizon"),
@@ -150,7 +150,7 @@ def test_a_submission_has_the_hubs_dates_horizons_and_whole_numbers(season, tmp_
     ("tasks", "name", "message"),
     [
         ({}, "a-b-c", "a name like team-model"),
-        ({"levels": [0.333]}, "a-b", "output_type_id"),
+        ({"levels": [0.333]}, "a-b", "asks for none of the quantiles"),
         ({"location": {"optional": ["01", "02"]}}, "a-b", "does not take the location US"),
         ({"horizon": {"required": [-1, 0, 1, 2, 3]}}, "a-b", "requires the horizon -1"),
         ({"reference_date": {"optional": ["2024-11-23"]}}, "a-b", "no round .* after 2024-11-23"),

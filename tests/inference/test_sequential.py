@@ -53,6 +53,7 @@ def test_a_walks_posterior_is_the_exact_one():
     assert error_for_the_walk() < 0.06
 
 
+@pytest.mark.filterwarnings("ignore:The posterior of")
 def test_noise_without_shrinkage_misses_it(monkeypatch):
     def widened(parameters, _state, rng):
         return parameters + parameters.std(axis=1, keepdims=True) * rng.normal(

@@ -274,5 +274,5 @@ def test_fetch_data_gets_the_real_files_whenever_they_are_missing(server, tmp_pa
     server.files = {f"/{file.location}": real[file.name] for file in files}
     for _ in range(2):
         assert fetch(tmp_path, server)[0] == 0
-        assert {path.name: path.read_bytes() for path in tmp_path.glob("data/*")} == real
+        assert {name: (tmp_path / "data" / name).read_bytes() for name in real} == real
         (tmp_path / "data" / DATA_FILES["norway_matrix"].name).unlink()

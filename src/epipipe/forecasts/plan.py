@@ -152,13 +152,6 @@ def _matched(versions: Versions, in_the_table: Mapping[str, str]) -> dict[str, s
     """The names of the data's locations that the table has."""
     names = {name_key(code): name for code, name in in_the_table.items()}
     found = {one: names[name_key(one)] for one in versions.locations if name_key(one) in names}
-    shortened = {code.lstrip("0"): code for code in in_the_table}
-    for one in sorted(set(versions.locations) - found.keys()):
-        if code := shortened.get(one.lstrip("0")):
-            raise InputError(
-                f"the data have the location {one}, and the table of locations has {code}; write "
-                "the codes alike. A spreadsheet drops leading zeros unless the column is text."
-            )
     if not found:
         raise InputError(
             f"the table of locations has {listed(in_the_table, 4)}, and the data have none of "

@@ -72,6 +72,8 @@ class Hub:
         rows = pd.DataFrame(columns, forecast.index).assign(output_type="quantile")
         rows[LEVEL], rows["value"] = forecast[LEVEL], self._checked_values(forecast.value)
         rows = rows[rows[LEVEL].round(6).isin(_allowed(self.levels))]
+        if rows.empty:
+            raise InputError(f"{self.source} asks for none of the quantiles that a forecast has")
         for name, values in {**self.columns, LEVEL: self.levels}.items():
             self._check_column(rows, name, values)
         return rows
