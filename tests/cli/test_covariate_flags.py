@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import poisson
 
-from epipipe import load_posterior
+from epipipe import load_posterior, simulate
 from epipipe.io.tables import read_metadata
 from support.inputs import refusal, run
 from support.pipeline import REAL_DATA, ROOT
@@ -117,6 +117,14 @@ def test_refusals(command, message):
 
 
 MEASLES = ROOT / "examples/measles.yaml"
+
+
+def test_visitors_can_start_an_outbreak_of_measles():
+    covariates = {"time": [0, 9], "pop": [3000, 3000], "births": [50, 50]}
+    how = {"covariates": covariates, "days": 0, "dt": 1}
+    assert simulate(MEASLES, **how).I[0] == 0  # and any warning would be an error
+    with pytest.warns(UserWarning, match="no outbreak begins"):
+        simulate(MEASLES, parameters={"iota": 0}, **how)
 
 
 def test_the_measles_example_has_its_cohort_on_one_day_of_the_year():

@@ -33,7 +33,9 @@ DRAWS_OF_A_CHAIN, EFFECTIVE_DRAWS = 1000, 400
 # The particles of the filter that gives a draw its run. Those of this sampler descend from so few
 # early ones that their own paths would make the bands of the past too narrow.
 PARTICLES_OF_A_RUN = 512
-FORECASTS_R_HAT = 1.1  # the chains' forecasts then differ by less than their own spread
+# A forecast rests on the last state, which takes fewer particles than a parameter does. At this
+# R-hat, the chains' forecasts still differ by less than their own standard deviation.
+FORECASTS_PARTICLES, FORECASTS_R_HAT = 2000, 1.15
 ROUND, SIZE, AHEAD = ".round", ".size", ".ahead "
 
 
@@ -132,7 +134,8 @@ class Sequential:
         """The particles of a chain, or 0 if the user's limits leave no room for that round."""
         control = self._control
         most = control.budget // control.chains if control.budget else math.inf
-        first = control.particles or int(min(SMC_PARTICLES, most))
+        usual = SMC_PARTICLES if self._problem.ahead is None else FORECASTS_PARTICLES
+        first = control.particles or int(min(usual, most))
         sizes = [first * SMC_GROWTH**one for one in range(round + 1)]
         return 0 if round and (control.particles or sum(sizes) > most) else max(sizes[-1], 4)
 

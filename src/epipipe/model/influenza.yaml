@@ -17,7 +17,7 @@ parameters:
   background: 0.0000004 # admissions per person and week
   volatility: 0.05
   severity_volatility: 0.12
-  size: 50 # of the negative binomial, in a usual week
+  size: 40 # of the negative binomial, in a usual week
 processes:
   drift: RandomWalk(sd=volatility, every=7, memory=0.6) # of log transmission
   severity: RandomWalk(sd=severity_volatility, every=7, memory=0.98) # of the log share admitted

@@ -15,7 +15,7 @@ from epipipe import checks, memory
 from epipipe.arrays import Bools, Floats
 from epipipe.checks import Step, divides, validated
 from epipipe.errors import InputError
-from epipipe.model.expressions import Tree, joined, number
+from epipipe.model.expressions import Tree, evaluate, joined, number
 from epipipe.model.infection import infection_of
 from epipipe.model.loading import built_in
 from epipipe.model.model import TIMES_OF_YEAR, Model, States
@@ -279,8 +279,15 @@ class System:
     def warnings(self) -> Iterator[str]:
         model = self.model
         infected = infection_of(model).infected
+
+        def needs_no_cases(rate: Tree) -> bool:
+            values = {
+                one: self.values.get(one, np.ones(1) * (one not in infected)) for one in rate.names
+            }
+            return rate.names.isdisjoint(infected) or bool((evaluate(rate, values) > 0).any())
+
         from_outside = any(
-            not model.rates[name].mixes and model.rates[name].names.isdisjoint(infected)
+            not model.rates[name].mixes and needs_no_cases(model.rates[name])
             for name, (source, target, _) in model.transitions.items()
             if target in infected and source not in infected
         )
