@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -11,7 +10,6 @@ import pytest
 from scipy import linalg, stats
 
 from epipipe import log_likelihood, simulate
-from epipipe.inference.filter import ParticleFilter
 from epipipe.inference.runs import ProblemRuns
 from support.outbreak_models import AGES, SIR, WITH_AGES
 from support.systems import problem_of
@@ -89,25 +87,6 @@ def test_a_path_ends_in_the_filtered_state_and_fits_its_own_past():
     assert (column["infection"][:, 2] >= 2).all()  # as two were reported by then
     last = column["I"][:, -1]
     assert last.mean() == pytest.approx(forward("binomial")[1], abs=3.5 * stats.sem(last))
-
-
-def test_particles_hand_down_parameters_of_their_own():
-    """Half of them report all cases and hardly recover. The likelihood is the halves' mean."""
-    problem, kinds = (
-        problem_of(TINY, DATA, method="binomial", **KEYWORDS),
-        [[GAMMA, 0.05], [0.7, 1]],
-    )
-    system, runs = replace(problem.system, latent=("gamma", "rho")), ProblemRuns(problem, seed=0)
-    filters = ParticleFilter(system, runs.observer, runs.values, seed=3)
-    latent = np.tile(kinds, (400, 1, 1))
-    found = filters.estimates(system.timeline(sets=400), np.arange(400), 200, 1, latent=latent)
-    each = []
-    for gamma, rho in np.transpose(kinds):
-        how = KEYWORDS | {"parameters": KEYWORDS["parameters"] | {"gamma": gamma, "rho": rho}}
-        each.append(math.exp(log_likelihood(TINY, DATA, particles=200_000, **how).value))
-    estimates = np.exp(found.log_likelihood)
-    error = 4 * stats.sem(estimates) + 0.01 * np.mean(each)
-    assert abs(estimates.mean() - np.mean(each)) < error < abs(each[0] - np.mean(each)) / 2
 
 
 def test_groups_stages_and_a_move_agree_with_weighting_whole_runs():

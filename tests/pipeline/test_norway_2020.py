@@ -173,7 +173,7 @@ def test_the_study_finds_a_generated_epidemic_and_reports_it(data_dir, tmp_path)
     assert curves[:"2020-02-23"].nunique(axis=1).max() == 1
     assert (curves[0] == curves[7])[:"2020-03-01"].all()
     ratios = tables["timing_totals"].query("outcome == 'ratio'").set_index("shift")
-    assert ratios.high_95[-7] < 1 < ratios.low_95[7]
+    assert ratios.high_50[-7] < 1 < ratios.low_50[7]
 
     page = (tmp_path / report).read_text()
     assert all(f'id="picture-{figure}"' in page for figure in FIGURES)

@@ -11,6 +11,7 @@ parameters:
   immune: 100 # days; so short, since it also stands for new strains
   imports: 0.000001 # infections per person and day
   seasonality: 0.08
+  peak_day: 14 # of transmission
   school_holiday: 0.17 # the fall in transmission that the admissions show in early January
   holiday_surge: 0.25 # the rise in admissions around New Year
   admitted: 0.005 # the share of infections
@@ -26,7 +27,7 @@ define:
   # The days since New Year, negative before it: in the middle of a week, and at its end.
   day: (7 * week_of_year + 176) % 365 - 182
   last_day: (day_of_year + 182) % 365 - 182
-  season: exp(seasonality * cos(2 * pi * (day - 14) / 365) - school_holiday * exp(-((day - 9) / 5.5) ** 2 / 2))
+  season: exp(seasonality * cos(2 * pi * (day - peak_day) / 365) - school_holiday * exp(-((day - 9) / 5.5) ** 2 / 2))
   surge: exp(holiday_surge * exp(-((last_day - 1) / 5.5) ** 2 / 2))
 transitions:
   infection: S -> I at R0 * season * exp(drift) / infectious * mixing(I) + imports

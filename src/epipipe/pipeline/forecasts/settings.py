@@ -30,7 +30,8 @@ def _in_a_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Files = Annotated[tuple[Text, ...], BeforeValidator(_in_a_list)]
+ONE_OR_MORE = BeforeValidator(_in_a_list, json_schema_input_type=Any)
+Files = Annotated[tuple[Text, ...], ONE_OR_MORE]
 
 
 class Forecast(Section):
@@ -43,7 +44,7 @@ class Forecast(Section):
     data: Text
     read_data: Annotated[dict[str, Any], reading_options(FOR_AN_OUTBREAK)] = Field(default={})
     locations: Text | None = None
-    origins: Annotated[tuple[Moment, ...], BeforeValidator(_in_a_list)] = ("last",)
+    origins: Annotated[tuple[Moment, ...], ONE_OR_MORE] = ("last",)
     horizon: AtLeastOne = 4
     method: MethodName = "ode"
     parameters: dict[str, Any] = Field(default={})
