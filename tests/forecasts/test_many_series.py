@@ -76,8 +76,9 @@ def test_a_model_without_chance_is_forecast_by_mcmc_and_times_need_no_dates():
 def test_horizons_count_from_the_origin_if_the_last_report_is_missing():
     data = counts()[lambda table: table.date <= WEEKS[7]].astype({"cases": float})
     data.loc[(data.location == "01") & (data.date == WEEKS[7]), "cases"] = np.nan
-    dates = quick(data, gaps="missing").quantiles.groupby("location").date.min()
-    assert (dates == WEEKS[8]).all()
+    found = quick(data).quantiles
+    assert (found.groupby("location").date.min() == WEEKS[8]).all()
+    same(found, quick(data.fillna(0)).quantiles)  # a 0 among hundreds is no report either
 
 
 def test_a_location_that_fails_is_named_and_the_others_finish():

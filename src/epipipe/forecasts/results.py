@@ -14,9 +14,7 @@ from epipipe.errors import InputError
 from epipipe.forecasts.plan import Plan
 from epipipe.inference.predictions import LEVELS, as_hubverse, is_covered, weighted_interval_score
 from epipipe.io.hub import DATE, LEVEL, Hub, read_hub
-from epipipe.io.selection import listed
-from epipipe.io.surveillance import SERIES, series_name
-from epipipe.io.versions import Versions, read_versions
+from epipipe.io.versions import read_versions
 
 TASK = ["origin", "location", "series", "horizon", "date"]  # what one forecast is of
 FAILURES = ["origin", "location", "cause"]
@@ -112,7 +110,7 @@ class Forecasts:
         versions = self.plan.versions
         if truth is not None:
             versions = read_versions(truth, versions.modelled, versions.reports.clock.reading)
-        return latest_counts(versions, list(self.plan.specs))
+        return versions.latest(self.plan.specs)
 
     def all_scores(
         self, observed: pd.DataFrame, others: Sequence[File], hub: Hub | None
@@ -157,34 +155,6 @@ class Forecasts:
         counts = self.quantiles.nunique()
         each = [f"{counts[one]:,} {one}{'s' * int(counts[one] > 1)}" for one in TASK[1::-1]]
         return f"Forecasts of {' from '.join(each)}"
-
-
-def latest_counts(versions: Versions, locations: Sequence[str]) -> pd.DataFrame:
-    """They are read as a calibration's data are, so that a running total gives new cases."""
-    day = max(versions.series)
-    latest = Versions(versions.reports, versions.modelled, {day: versions.series[day]}, False)
-    origin, tables = max(latest.version_at), []
-    if not (there := [one for one in locations if one in versions.series[day]]):
-        raise InputError(f"the true counts have none of the locations {listed(locations, 4)}")
-    faults = []
-    for location in there:
-        try:
-            data = latest.data(location, origin)
-        except InputError as error:
-            faults.append(f"The location {location} cannot be scored: {error}")
-            continue
-        rows = data.rows
-        columns = {
-            "location": location,
-            "series": [series_name(*one) for one in rows[SERIES].to_numpy()],
-            "date": data.dates(rows.time) if data.start_date else rows.time,
-        }
-        tables.append(pd.DataFrame(columns).assign(observed=rows.value))
-    if not tables:
-        raise InputError(faults[0])
-    for fault in faults:
-        warnings.warn(fault, UserWarning, stacklevel=2)
-    return pd.concat(tables, ignore_index=True)
 
 
 def compared(scores: pd.DataFrame, by: list[str]) -> pd.DataFrame:

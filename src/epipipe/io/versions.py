@@ -10,14 +10,20 @@ import numpy as np
 import pandas as pd
 
 from epipipe.errors import InputError
-from epipipe.io.intervals import DAY, Series
+from epipipe.io.intervals import DAY, Series, usual_interval
 from epipipe.io.labels import is_title_of, town_name
 from epipipe.io.options import Reading
 from epipipe.io.selection import Table, listed
 from epipipe.io.series import Reports, Request, read_series
 from epipipe.io.series_counts import Counted, Modelled, choose_observed, often_falls
 from epipipe.io.series_times import EPOCH, read_instants
-from epipipe.io.surveillance import STRATA, Surveillance, default_start, surveillance_of
+from epipipe.io.surveillance import (
+    STRATA,
+    Surveillance,
+    default_start,
+    series_name,
+    surveillance_of,
+)
 
 LOCATION, AS_OF = "location", "as_of"
 EVERYONE = "all"  # the location of data that name none
@@ -90,6 +96,19 @@ class Versions:
             found += [own] * bool(is_known.any())
         return found
 
+    def latest(self, locations: Collection[str]) -> pd.DataFrame:
+        """The columns location, series, date and observed. A running total gives its new cases."""
+        version, tables = self.series[max(self.series)], []
+        for location, one in ((code, one) for code in locations for one in version.get(code, ())):
+            name = series_name(one.name, *(one.stratum.get(role, "") for role in STRATA))
+            counts = np.diff(one.values, prepend=np.nan) if one.kind == "cumulative" else one.values
+            columns = {"location": location, "series": name, "date": self.label(one.ends)}
+            tables.append(pd.DataFrame(columns | {"observed": counts}).dropna())
+        if not tables:
+            source = self.reports.clock.source
+            raise InputError(f"{source} has none of the locations {listed(locations, 4)}")
+        return pd.concat(tables, ignore_index=True)
+
     def start(self, location: str, origin: float, given: Any) -> float:
         """Of the model, on the data's clock."""
         whole, clock = self.series[self.version_at[origin]][location], self.reports.clock
@@ -98,7 +117,11 @@ class Versions:
     def data(self, location: str, origin: float, start: Any = None) -> Surveillance:
         if not (series := self.known(location, origin)):
             raise InputError("it has no data that were known by then")
-        reports = self.reports._replace(series=series, notes=[], warnings=[])
+        clock = self.reports.clock
+        # Agencies publish each week for itself, so a week without a report is in no later one.
+        if clock.day_zero and (usual_interval(series[0].ends) or 0) >= 7 and not clock.reading.gaps:
+            clock = clock._replace(reading=replace(clock.reading, gaps="missing"))
+        reports = self.reports._replace(series=series, clock=clock, notes=[], warnings=[])
         begins = self.start(location, origin, start)
         return surveillance_of(reports, self.modelled, begins, start is not None)
 
