@@ -54,7 +54,7 @@ def trial(seed: int, threads: int) -> dict[str, float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--outbreaks", type=int, default=20, help="default: 20")
-    parser.add_argument("--threads", type=int, default=1, help="default: 1")
+    parser.add_argument("--threads", type=int, default=2, help="default: 2")
     options, trials = parser.parse_args(), []
     for seed in range(options.outbreaks):
         trials.append(trial(seed, options.threads))

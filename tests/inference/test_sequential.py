@@ -87,6 +87,11 @@ def test_moving_keeps_the_covariances_with_the_state():
     assert np.cov(found, state) == pytest.approx(np.cov(parameters, state), abs=0.003)
 
 
+def test_the_seed_alone_decides_the_draws():
+    how = {"sampler": "smc", "particles": 8000, "chains": 2, "effective_draws": 50}
+    assert calibrate(WALK, DATA, **how).draws.equals(calibrate(WALK, DATA, threads=2, **how).draws)
+
+
 def test_too_few_particles_do_not_converge():
     with pytest.warns(UserWarning, match="Give more particles"):
         assert not calibrate(WALK, DATA, sampler="smc", particles=100).converged

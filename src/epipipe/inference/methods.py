@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ABC_ROUNDS, ABC_BUDGET = 8, 20_000
-SMC_ROUNDS, SMC_PARTICLES, SMC_GROWTH = 4, 4000, 4  # a chain's first particles, and their factor
+SMC_ROUNDS, SMC_PARTICLES, SMC_GROWTH = 5, 4000, 4  # a chain's first particles, and their factor
 # Without a budget from the user, each chain may try so many parameter sets, and filter so many
 # particles if it chooses their number.
 EXACT_SETS, ESTIMATED_SETS, ALL_PARTICLES = 1_000_000, 200_000, 200_000_000
@@ -49,6 +49,7 @@ class Method(NamedTuple):
     rounds: int = 1
     has_chains: bool = True  # as the parts of a round; otherwise those are batches of any size
     uses_filter: bool = False  # to give a draw its run
+    shares_threads: bool = True  # within a chain; otherwise each chain gets a thread of its own
     is_approximate: bool = False  # a draw is then one run, and holds only together with it
 
 
@@ -95,6 +96,7 @@ SAMPLERS = {
             _TO_BE_FILTERED,
             _carried_runs,
             rounds=SMC_ROUNDS,
+            shares_threads=False,
             uses_filter=True,
         ),
         Method(

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import pandas as pd
 
+from epipipe.engines.ensemble import run_stoppably
 from epipipe.errors import InputError
 from epipipe.inference.abc import ABC
 from epipipe.inference.likelihood import why_impossible
@@ -46,16 +48,23 @@ def silently(_task: str, _share: float) -> None:
 def all_rounds(
     problem: Problem, control: Control, threads: int, progress: Progress = silently
 ) -> Sample:
-    """All rounds and parts, one after the other."""
+    """One round after the other."""
     sampler, tables = sampler_for(problem, control, threads), list[pd.DataFrame]()
-    method = problem.sampler
+    method, made = problem.sampler, dict[int, pd.DataFrame]()
     parts = control.chains if method.has_chains else 1
+
+    def make(round_: int, part: int, _stop: object = None) -> None:
+        own = _of_one_chain(progress, part, parts) if method.has_chains else progress
+        made[part] = sampler.part(round_, part, parts, tables, own)
+
     with explaining_failure(problem, control):
         for round_ in range(method.rounds):
-            earlier = list(tables)
-            for part in range(parts):
-                own = _of_one_chain(progress, part, parts) if method.has_chains else progress
-                tables.append(sampler.part(round_, part, parts, earlier, own))
+            if method.shares_threads or threads == 1:
+                for part in range(parts):
+                    make(round_, part)
+            else:
+                run_stoppably(partial(make, round_), range(parts), threads)
+            tables += [made[part] for part in range(parts)]
         return sampler.finish(tables, problem.derived)
 
 
