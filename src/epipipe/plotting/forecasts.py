@@ -32,10 +32,13 @@ def plot_fans(fans: pd.DataFrame, counts: pd.DataFrame, names: Mapping[str, str]
     columns = min(each.ngroups, COLUMNS if each.ngroups > 6 else 2)
     rows = math.ceil(each.ngroups / columns)
     figure = Figure(figsize=(style.WIDE, 0.6 + rows * (1.05 if columns > 2 else 2)))
-    first = fans.origin.min() - 3 * (fans.date.max() - fans.origin.max())
+    reach = fans.date.max() - fans.origin.max()
+    first = min(fans.origin.min() - reach, fans.origin.max() - 3 * reach)
     counts = counts[counts.date.between(first, fans.date.max())]
+    for place in range(1, each.ngroups + 1):  # all at first, as their number sets the dots' size
+        figure.add_subplot(rows, columns, place, sharex=next(iter(figure.axes), None))
     for place, ((location, series), own) in enumerate(each, start=1):
-        axes = figure.add_subplot(rows, columns, place, sharex=next(iter(figure.axes), None))
+        axes = figure.axes[place - 1]
         for _, fan in own.groupby("origin"):
             draw_bands(axes, fan, FORECAST, "Forecast: median, 50 % and 95 %")
         seen = counts[(counts.location == location) & (counts.series == series)]
