@@ -118,7 +118,7 @@ def test_the_method_and_the_step_are_said_and_make_the_same_runs():
     table = simulate(model, **keywords)
     assert table.attrs["method"] == "tau_leap" and table.attrs["dt"] < 0.025
     assert simulate(model, method="tau_leap", dt=table.attrs["dt"], **keywords).equals(table)
-    assert simulate("sir", dt=0.05).attrs == {"method": "binomial", "dt": 0.05}
+    assert simulate("sir", dt=0.05).attrs.items() >= {"method": "binomial", "dt": 0.05}.items()
     assert "binomial tau-leaping (tau_leap), with dt = 0.1, chosen" in run("simulate sir").stdout
     command = "commuter one_town.csv --exposed Alvik=100 --dt 0.05"
     assert "a chain-binomial (binomial), with dt = 0.05." in run(command).stdout

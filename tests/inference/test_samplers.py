@@ -31,7 +31,7 @@ def test_abc_agrees_with_the_usual_sampler_and_is_stored(how, usual, tmp_path):
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
-        ({"sampler": "nuts"}, "sampler should be 'mcmc', 'pmcmc' or 'abc'"),
+        ({"sampler": "nuts"}, "sampler should be 'mcmc', 'pmcmc', 'smc' or 'abc'"),
         ({"sampler": "pmcmc"}, "pmcmc needs a stochastic method"),
         ({"sampler": "pmcmc", "method": "binomial"} | TOWNS, "pmcmc needs .* no matrix"),
         ({"sampler": "mcmc", "method": "binomial"}, "mcmc needs the method ode"),
