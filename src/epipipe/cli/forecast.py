@@ -83,7 +83,7 @@ def forecast(
     from epipipe.forecasts.fits import make_fits
     from epipipe.forecasts.plan import plan_from
     from epipipe.forecasts.results import Forecasts
-    from epipipe.io.hub import check_team_and_model, read_hub
+    from epipipe.io.hub import read_hub
     from epipipe.io.versions import read_versions
     from epipipe.pipeline.forecasts.report import Results
 
@@ -97,10 +97,7 @@ def forecast(
         plan, tasks = plan_from(arguments, reading), read_hub(hub, target) if hub else None
         plan.check(tasks)
         names = [*(f"{name}.csv" for name in TABLES), *REPORTS]
-        if tasks and submit_as:
-            check_team_and_model(submit_as)
-            rounds = (tasks.round_after(plan.versions.name(one)) for one in plan.origins)
-            names += [f"submissions/{date}-{submit_as}.csv" for date in rounds]
+        names += [f"submissions/{name}" for name in plan.submissions(tasks, submit_as)]
         if tasks and compare_with:
             tasks.read_models(compare_with)
         if truth:
@@ -147,5 +144,7 @@ def _summary(table: Any) -> list[str]:
         ]
         for row in table.itertuples()
     ]
-    title = "Mean weighted interval scores (WIS), and this model's over each; lower is better:"
+    title = (
+        "A lower weighted interval score (WIS) is better. A ratio is this model's over the row's."
+    )
     return [title, *aligned([header, *rows])]

@@ -17,7 +17,7 @@ from epipipe.inference.predictions import LEVELS, as_hubverse
 from epipipe.inference.problem import Problem, build_problem, modelled_by, require_observations
 from epipipe.io.arguments import spec_from
 from epipipe.io.covariates import location_names, opened_tables
-from epipipe.io.hub import Hub
+from epipipe.io.hub import Hub, file_name
 from epipipe.io.options import Reading
 from epipipe.io.selection import listed
 from epipipe.io.surveillance import SERIES, series_name
@@ -109,6 +109,12 @@ class Plan:
             hub.submission(as_hubverse(rows.assign(value=hub.value.get("minimum", 0))))
             for origin in self.origins:
                 hub.round_after(self.versions.name(origin))
+
+    def submissions(self, hub: Hub | None, name: str | None) -> list[str]:
+        """The names of their files."""
+        if not (hub and name):
+            return []
+        return [file_name(hub.round_after(self.versions.name(one)), name) for one in self.origins]
 
 
 def plan_from(arguments: Mapping[str, Any], reading: Reading) -> Plan:

@@ -59,6 +59,19 @@ def diagnose(quantities: Mapping[str, Floats]) -> pd.DataFrame:
     return pd.DataFrame(rows, index=names, columns=["r_hat", "ess_bulk", "ess_tail"])
 
 
+def diagnosed_draws(
+    table: pd.DataFrame, names: Sequence[str], length: int, derive: Derive
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A Sample's draws and diagnostics, from chains of this length one below the other."""
+    values = table[list(names)].to_numpy()
+    quantities = dict(zip(names, values.T, strict=True))
+    quantities |= {name: np.broadcast_to(x, len(table)) for name, x in derive(values).items()}
+    diagnostics = diagnose({name: x.reshape(-1, length) for name, x in quantities.items()})
+    chain, draw = np.divmod(np.arange(len(table)), length)
+    runs = {name: table[name].to_numpy() for name in (RUN, PARTICLES)}
+    return pd.DataFrame({"chain": chain, "draw": draw} | quantities | runs), diagnostics
+
+
 # A chain's warm-up: sequential Monte Carlo from the prior to the posterior. The likelihood is
 # raised to a power that grows from 0 to 1 (Del Moral, Doucet and Jasra 2006). That finds the modes,
 # the scales, the proposals and the number of particles.
@@ -341,17 +354,10 @@ class MCMC:
         return pd.DataFrame(columns)
 
     def finish(self, tables: Sequence[pd.DataFrame], derive: Derive) -> Sample:
-        names = list(self._priors.names)
         chains = pd.concat([table[:1] for table in tables], ignore_index=True)
         length = min(map(len, tables))
         kept = pd.concat([table.iloc[evenly(len(table), length)] for table in tables])
-        values = kept[names].to_numpy()
-        quantities = dict(zip(names, values.T, strict=True))
-        quantities |= {name: np.broadcast_to(x, len(kept)) for name, x in derive(values).items()}
-        diagnostics = diagnose({name: x.reshape(-1, length) for name, x in quantities.items()})
-        chain, draw = np.divmod(np.arange(len(kept)), length)
-        runs = {name: kept[name].to_numpy() for name in (RUN, PARTICLES)}
-        draws = pd.DataFrame({"chain": chain, "draw": draw} | quantities | runs)
+        draws, diagnostics = diagnosed_draws(kept, self._priors.names, length, derive)
         faults = list(self._faults(chains, diagnostics))
         if faults and chains[NOISE].max() > LOUD_NOISE:
             faults.append(self._noise_fault(chains))

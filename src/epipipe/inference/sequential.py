@@ -13,7 +13,7 @@ import pandas as pd
 
 from epipipe.arrays import Floats
 from epipipe.inference.filter import ParticleFilter
-from epipipe.inference.mcmc import diagnose
+from epipipe.inference.mcmc import diagnose, diagnosed_draws
 from epipipe.inference.methods import (
     PARTICLES,
     RUN,
@@ -188,19 +188,16 @@ class Sequential:
         if any(map(self._is_lost, chains)):
             raise NoFiniteLikelihood(self._problem.priors.quantile([0.5]))
         table, length = pd.concat(chains, ignore_index=True), len(chains[0])
-        values = table[self._names].to_numpy()
-        quantities = dict(zip(self._names, values.T, strict=True))
-        quantities |= {name: np.broadcast_to(x, len(table)) for name, x in derive(values).items()}
-        chain, draw = np.divmod(np.arange(len(table)), length)
-        runs = {RUN: np.arange(len(table)), PARTICLES: PARTICLES_OF_A_RUN}
+        table[RUN], table[PARTICLES] = np.arange(len(table)), PARTICLES_OF_A_RUN
+        draws, diagnostics = diagnosed_draws(table, self._names, length, derive)
         description = (
             f"Sequential Monte Carlo in {len(chains)} filters of {table[SIZE].iloc[0]:,} particles "
             "that carry the parameters. The posterior is approximate, since copies of a particle "
             "are parted by a little noise."
         )
         return Sample(
-            pd.DataFrame({"chain": chain, "draw": draw} | quantities | runs),
-            diagnose({name: x.reshape(-1, length) for name, x in quantities.items()}),
+            draws,
+            diagnostics,
             list(self._faults(chains)),
             description,
             ahead=None if self._problem.ahead is None else table.filter(like=AHEAD).to_numpy(),

@@ -106,9 +106,8 @@ class Hub:
 
     def files(self, rows: pd.DataFrame, model: str) -> Iterator[tuple[str, pd.DataFrame]]:
         """The name and the rows of each round's file."""
-        check_team_and_model(model)
         for date, own in rows.groupby(self.round_column):
-            yield f"{date!s}-{model}.csv", own
+            yield file_name(str(date), model), own
 
     def read_models(self, paths: Iterable[str | PathLike[str]]) -> pd.DataFrame:
         """Their quantiles of this target, with a column `model`. A folder is searched."""
@@ -137,12 +136,14 @@ def model_files(paths: Iterable[str | PathLike[str]]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def check_team_and_model(name: str) -> None:
+def file_name(round_: str, name: str) -> str:
+    """Of a model's submission."""
     if not TEAM_AND_MODEL.fullmatch(name):
         raise InputError(
             "a hub knows a model by a name like team-model, in which each part has only letters, "
             f"digits, _ and +; got {name!r}"
         )
+    return f"{round_}-{name}.csv"
 
 
 def read_hub(path: str | PathLike[str], target: str | None = None) -> Hub:

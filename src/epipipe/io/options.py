@@ -42,12 +42,12 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, Real | date) and not isinstance(value, bool) else value
 
 
-def _as_list(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list | tuple | set | range) else [value]
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-Texts = Annotated[tuple[Text, ...], BeforeValidator(_as_list)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(as_list)]
 
 
 def surveillance_roles(observations: Sequence[str]) -> tuple[str, ...]:
@@ -177,7 +177,7 @@ def reading_from(
     given["column"] = _titles_by_role(given.get("column", {}), roles)
     where, given["where"] = given.get("where", {}), {}
     for title, values in _pairs("where", where, "TITLE=VALUE"):
-        given["where"].setdefault(title, []).extend(_as_list(values))
+        given["where"].setdefault(title, []).extend(as_list(values))
     try:
         reading = Reading(**given, given_as=given_as, prefix=prefix)
     except ValidationError as error:
@@ -204,7 +204,7 @@ def _titles_by_role(value: Any, roles: Sequence[str]) -> dict[str, str]:
             raise InputError(f"column has no role {key!r}; the roles are {', '.join(roles)}")
         if role in titles:
             raise InputError(f"column names {role} twice; to join or add two titles, write A+B")
-        titles[role] = "+".join(map(str, _as_list(title)))
+        titles[role] = "+".join(map(str, as_list(title)))
     return titles
 
 
@@ -212,7 +212,7 @@ def _pairs(name: str, value: Any, form: str) -> list[tuple[Any, Any]]:
     """From a mapping, or from texts such as a command line has."""
     if isinstance(value, Mapping):
         return list(value.items())
-    for one in (texts := _as_list(value)):
+    for one in (texts := as_list(value)):
         if not isinstance(one, str) or "=" not in one[1:]:
             raise InputError(f"{name} must be given as {form}; got {one!r}")
     return [(key.strip(), one.strip()) for key, one in (text.split("=", 1) for text in texts)]

@@ -85,13 +85,9 @@ class PlannedForecast:
     @cached_property
     def checked(self) -> "Plan":
         """Before any job starts."""
-        from epipipe.io.hub import check_team_and_model
-
         try:
             self.plan.check(self.hub)
-            if self.settings.submit_as:
-                check_team_and_model(self.settings.submit_as)
-            _ = self.sources
+            _ = self.submissions(), self.sources
         except InputError as error:
             raise InputError(f"forecasts.{self.name}: {error}") from None
         return self.plan
@@ -128,7 +124,4 @@ class PlannedForecast:
 
     def submissions(self) -> list[str]:
         """The names of their files."""
-        if not (self.hub and self.settings.submit_as):
-            return []
-        rounds = (self.hub.round_after(self.plan.versions.name(one)) for one in self.plan.origins)
-        return [f"{date}-{self.settings.submit_as}.csv" for date in rounds]
+        return self.plan.submissions(self.hub, self.settings.submit_as)

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from epipipe.checks import AtLeastOne, Count, Positive, Whole
 from epipipe.inference.methods import SAMPLERS
-from epipipe.io.options import FOR_AN_OUTBREAK
+from epipipe.io.options import FOR_AN_OUTBREAK, as_list
 from epipipe.pipeline.calibrations.settings import named_as_folders
 from epipipe.pipeline.model_settings import (
     MethodName,
@@ -25,12 +25,7 @@ OF_THE_FITS = (
 APART = ("horizon", "location", "origin")  # each has a table of mean scores
 TABLES = ("quantiles", "failures", "scores", "summary", *(f"by_{one}" for one in APART))
 
-
-def _in_a_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-ONE_OR_MORE = BeforeValidator(_in_a_list, json_schema_input_type=Any)
+ONE_OR_MORE = BeforeValidator(as_list, json_schema_input_type=Any)
 Files = Annotated[tuple[Text, ...], ONE_OR_MORE]
 
 
