@@ -38,7 +38,6 @@ def plant_equations(monkeypatch, wrong):
         return function
 
     monkeypatch.setattr(fixed_steps, "variant", lambda *_: uncompiled)
-    monkeypatch.setattr(fixed_steps, "is_set", lambda _: False)
     monkeypatch.setattr(ode, "integrator", fixed_steps.integrator.__wrapped__)
     monkeypatch.setattr(*wrong)
 

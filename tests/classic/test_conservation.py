@@ -93,8 +93,8 @@ def early_outbreak_loses_one_event(right, stream, S, *others):
     return left, I - (S > 5 >= left), gap
 
 
-def sir_copies_a_susceptible(right, sources, targets, moving, people, moved):
-    right(sources, targets, moving, people, moved)
+def sir_copies_a_susceptible(right, sources, targets, moving, people):
+    right(sources, targets, moving, people)
     people[0] += moving[0] > 99
 
 
@@ -104,14 +104,14 @@ def sir_loses_a_recovered_from_its_table(right, table, people, *others):
     right(table, fewer, *others)
 
 
-def seiiar_loses_the_recovered(right, sources, targets, moving, people, moved):
-    right(sources, targets, moving, people, moved)
+def seiiar_loses_the_recovered(right, sources, targets, moving, people):
+    right(sources, targets, moving, people)
     people[targets[4]] -= moving[4]
 
 
-def census_copies_the_exposed(right, census, arrows, shift, present):
-    right(census, arrows, shift, present)
-    present[arrows.source[2]] += census.moved[shift, 2]
+def census_copies_the_exposed(right, at_last_row, moved, arrows, present):
+    right(at_last_row, moved, arrows, present)
+    present[arrows.source[2]] += moved[2]
 
 
 def ode_leaks(right, *arguments):
@@ -135,9 +135,9 @@ def commuter_falls_ill_at_home_by_day(right, cells, arrows, moved):
     right(cells._replace(place=cells.place[:, [0, 0]]), arrows, moved)
 
 
-def large_cell_loses_an_exposed(right, cells, arrows, moved):
-    right(cells, arrows, moved)
-    cells.people[arrows.target[0]] -= cells.moving[0] > 9
+def large_cell_loses_an_exposed(right, sources, targets, moving, people):
+    right(sources, targets, moving, people)
+    people[targets[0]] -= moving[0] > 9
 
 
 def walker_overwrites_another(right, crowd, slot, other):
@@ -157,15 +157,15 @@ ERRORS = [
     (early_outbreak_loses_an_infected, extinction, "_step", check_extinction),
     (early_outbreak_copies_a_susceptible, extinction, "_step", check_extinction),
     (early_outbreak_loses_one_event, extinction, "_step", check_extinction),
-    (sir_copies_a_susceptible, binomial_lanes, "_move", check_sir),
+    (sir_copies_a_susceptible, binomial_lanes, "move", check_sir),
     (sir_loses_a_recovered_from_its_table, binomial_lanes, "record", check_sir),
-    (seiiar_loses_the_recovered, binomial_lanes, "_move", check_seiiar),
+    (seiiar_loses_the_recovered, binomial_lanes, "move", check_seiiar),
     (census_copies_the_exposed, chain_binomial, "_count", check_commuter),
     (ode_leaks, fixed_steps, "sir", check_ode),
     (small_cell_keeps_its_infected, small_cells, "_take_out", check_commuter),
     (list_loses_a_patient, chain_binomial, "move_small_cells", check_commuter),
     (commuter_falls_ill_at_home_by_day, chain_binomial, "move_small_cells", check_commuter),
-    (large_cell_loses_an_exposed, chain_binomial, "move_large_cells", check_commuter),
+    (large_cell_loses_an_exposed, chain_binomial, "move", check_commuter),
     (walker_overwrites_another, lattice, "_swap", check_walk),
     (case_stays_susceptible, walk, "_expose", check_walk),
 ]
@@ -187,10 +187,7 @@ def interpreted(monkeypatch):
         call.signatures = []
         return call
 
-    for module in (binomial_lanes, chain_binomial, fixed_steps, walk):
-        monkeypatch.setattr(module, "is_set", lambda stop: stop[0])
     monkeypatch.setattr("epipipe.kernels.lattice.math", np)  # whose log1p(-1) is −∞, as Numba's is
-    monkeypatch.setattr("epipipe.kernels.large_cells.math", np)
     for module in [one for name, one in sys.modules.items() if name.startswith("epipipe.kernels.")]:
         for name, one in list(vars(module).items()):
             if getattr(one, "targetoptions", {}).get("inline") == "always":  # a merged helper

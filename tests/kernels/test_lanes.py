@@ -6,10 +6,18 @@ import pytest
 from scipy import special, stats
 
 from epipipe.kernels import quantiles
-from epipipe.kernels.binomial_lanes import MANY, _find_probabilities
+from epipipe.kernels.exits import MANY, renew_probabilities
+from epipipe.kernels.generated import power
 from epipipe.kernels.jit import OPTIONS
-from epipipe.kernels.lane_math import exp_of_minus, minus_log, normal_quantile, tail_depth
-from epipipe.kernels.quantiles import SMALL_VARIANCE, binomial_quantiles, expansion
+from epipipe.kernels.lane_math import FARTHEST_TAIL, exp_of_minus, hazard_of, minus_log
+from epipipe.kernels.quantiles import (
+    SMALL_VARIANCE,
+    binomial_quantiles,
+    expansion,
+    make_space,
+    normal_quantiles,
+)
+from epipipe.kernels.rates import Arrows
 from epipipe.kernels.streams import make_streams, next_fraction, two_fractions, uniform
 from support.planting import planted_in_module
 
@@ -18,13 +26,13 @@ VARIANCES = np.r_[SMALL_VARIANCE + np.arange(12) / 3, np.geomspace(10, 1e4, 16)]
 
 
 @numba.njit(**OPTIONS)
-def compiled(u, n, p, k, work):
-    binomial_quantiles(u, n, p, k, work)
+def compiled(u, n, p, k, space):
+    binomial_quantiles(u, n, p, k, space)
 
 
 def found(u, n, p, function=compiled):
     u, n, p = (np.array(one, float).ravel() for one in np.broadcast_arrays(u, n, p))
-    function(u, n, p, k := np.empty_like(u), np.empty((4, len(u))))
+    function(u, n, p, k := np.empty_like(u), make_space(len(u)))
     return k
 
 
@@ -60,12 +68,12 @@ def test_the_quantile_jumps_where_the_exact_one_does():
         ("(1 / 1500)", "(1 / 4000)", 7),
         ("14.0 * pq", "13.0 * pq", 50),
         ("(n - k + 1.0))\n        k, below", "(n - k + 1.001))\n        k, below", 50),
-        ("(rarer - (1.0 - other)) *", "1e-9 *", 3),
+        ("hazard_of(rarer)", "(hazard_of(rarer) + 1e-9)", 3),
     ],
 )
 def test_a_planted_error_moves_the_jumps(right, wrong, variance):
     def misplaced(module):
-        return misplaced_jumps([variance], [1e-3, 0.4], module.binomial_quantiles.py_func)
+        return misplaced_jumps([variance], [1e-3, 0.4], module.binomial_quantiles)
 
     assert misplaced(quantiles) == 0
     assert misplaced(planted_in_module(quantiles, right, wrong)) > 0
@@ -123,15 +131,28 @@ def test_the_polynomials_are_exact_but_for_rounding():
     np.testing.assert_allclose(np.vectorize(minus_log)(x), -np.log(x), rtol=1e-15)
     x = np.linspace(0, 20, 999)
     np.testing.assert_allclose(np.vectorize(exp_of_minus)(x), np.exp(-x), rtol=4e-15)
-    u = special.ndtr(np.linspace(-6.6, 6.6, 1000))
-    w = [normal_quantile(one, tail_depth(one)) for one in u]
+    p = np.r_[0, np.geomspace(1e-40, 1, 999)[:-1], 1 - 2.0**-53]
+    np.testing.assert_allclose(np.vectorize(hazard_of)(p), -np.log1p(-p), rtol=2e-15)
+    u, space = special.ndtr(np.linspace(-FARTHEST_TAIL, FARTHEST_TAIL, 1000)), make_space(1000)
+    normal_quantiles(len(u), u, w := np.empty_like(u), space.lanes[0], space.rows[0])
     np.testing.assert_allclose(w, special.ndtri(u), rtol=2e-15)
+
+
+def test_a_power_is_numpys_for_any_numbers_and_exact_where_that_may_show():
+    odd = [0, 1, -2, 4, 27, 1e-310, 1e305, np.inf, np.nan]
+    bases = np.r_[odd, np.geomspace(1e-30, 1e30, 40)]
+    x, y = (one.ravel() for one in np.meshgrid(bases, [*odd, 0.5, -0.3, 0.976, 3.3]))
+    with np.errstate(all="ignore"):
+        power(x, y, out := np.empty_like(x))
+        np.testing.assert_allclose(out, x**y, rtol=1e-13)
+    assert out[(x == 4) & (y == 0.5)] == 2
 
 
 @pytest.mark.parametrize("is_leaping", [False, True])
 def test_competing_exits_share_those_who_leave(is_leaping):
     rates = np.outer([1, 0, 2, 5], np.r_[0, np.geomspace(1e-12, 1e3, 99), 1e30])
-    _find_probabilities(rates, 0.1, is_leaping, p := np.empty_like(rates))
+    arrows = Arrows([0] * 4, [-1] * 4, [0, 4], [True] * 4, [True], [is_leaping])
+    renew_probabilities(arrows, rates, 0.1, True, p := np.empty_like(rates))
     by_exit = -np.diff(p.cumprod(axis=0), axis=0, append=0)
     hazard = 0.1 * rates.sum(axis=0)
     leaving = np.minimum(hazard, 1) if is_leaping else -np.expm1(-hazard)

@@ -5,24 +5,22 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from epipipe.kernels.large_cells import (
-    MOST_HAZARD,
-    TERMS,
-    Draws,
-    among_first_terms,
-    binomials,
-    exp_of_minus,
+from epipipe.kernels.exits import MANY
+from epipipe.kernels.quantiles import binomial_quantiles, make_space
+from epipipe.kernels.streams import (
+    fill_with_bits,
+    fill_with_fractions,
+    make_streams,
+    random_bits,
+    uniform,
 )
-from epipipe.kernels.streams import fill_with_bits, make_streams, random_bits, uniform
 from epipipe.kernels.variates import (
     SMALL_HAZARD,
     TAIL_START,
-    Probability,
     binomial,
     exponential,
     from_hazard,
     from_probability,
-    poisson,
 )
 from support.distributions import follows
 
@@ -43,9 +41,11 @@ def draw(sampler, *arguments):
 
 
 @numba.njit
-def draw_at_once(streams, draws):
-    binomials(streams, draws)
-    return draws.k
+def draw_at_once(streams, n, p, space):
+    u, k = np.empty(len(n)), np.empty(len(n))
+    fill_with_fractions(streams, u)
+    binomial_quantiles(u, n, p, k, space)
+    return k
 
 
 def one_by_one(streams, count, n, probability):
@@ -53,9 +53,8 @@ def one_by_one(streams, count, n, probability):
 
 
 def at_once(streams, count, n, probability):
-    given = (np.full(count, one) for one in (n, *probability))
-    space = (np.empty(count, kind) for kind in (np.int64, np.uint64, float))
-    return draw_at_once(streams, Draws(*given, *space))
+    given = (np.full(count, float(one)) for one in (n, probability.p))
+    return draw_at_once(streams, *given, make_space(count)).astype(np.int64)
 
 
 def stream(name=""):
@@ -118,36 +117,18 @@ def test_binomial_with_a_certain_outcome(n, sampler):
 
 
 # Both sides of the switch between methods, and the largest mean that arrivals can have.
-MEANS = [0.02, 0.7, 5, 9.999, 10, 14.3, 150, 1e5, 1e9, 1e12]
+MEANS = [0.02, 0.7, 5.999, 6, 14.3, 150, 1e5, 1e9, 1e12]
 
 
 @pytest.mark.parametrize("mean", MEANS)
 def test_poisson_follows_its_distribution_and_no_other(mean):
-    samples = draw(poisson, stream(f"{mean}"), DRAWS, float(mean))
+    samples = at_once(stream(f"{mean}"), DRAWS, MANY, from_probability(mean / MANY))
     # SciPy finds no quantiles for the largest means, at which the skewness is below 10⁻⁴.
     family = stats.poisson if mean < 1e9 else lambda mean: stats.norm(mean, mean**0.5)
     assert follows(samples, family(mean), tests=len(MEANS))
     assert not follows(samples, family(mean + 0.01 * mean**0.5))
 
 
-def test_poisson_with_the_mean_0():
-    assert not draw(poisson, stream(), 100, 0.0).any()
-
-
-def test_the_first_terms_give_the_exact_quantile_for_any_small_n_and_p():
-    n, p, u = np.meshgrid(
-        np.arange(30), np.arange(1, 1000) / 1000, [0.0123, 0.3141, 0.7071, 0.9876]
-    )
-    probability = Probability(p, -np.log1p(-p))
-    k = numba.vectorize(lambda u, mass, n, p, h: among_first_terms(u, mass, n, Probability(p, h)))(
-        u, (1 - p) ** n, n, *probability
-    )
-    exact = np.minimum(stats.binom.ppf(u, n, p), TERMS)
-    assert np.array_equal(k, np.where(n * probability.hazard <= MOST_HAZARD, exact, TERMS))
-
-
-def test_the_two_series_are_exact_but_for_rounding():
+def test_the_series_for_a_small_hazard_is_exact_but_for_rounding():
     hazards = np.geomspace(1e-12, 2 * SMALL_HAZARD, 999)
     np.testing.assert_allclose([from_hazard(h).p for h in hazards], -np.expm1(-hazards), rtol=5e-16)
-    totals = np.linspace(0, MOST_HAZARD, 999)
-    np.testing.assert_allclose(exp_of_minus(totals), np.exp(-totals), rtol=1e-13)

@@ -13,6 +13,7 @@ from epipipe.errors import InputError
 from epipipe.kernels import small_cells
 from epipipe.kernels.chain_binomial import DAY, Census
 from epipipe.kernels.large_cells import make_large_cells
+from epipipe.kernels.quantiles import make_space
 from epipipe.kernels.small_cells import (
     NO_LIST,
     Blocks,
@@ -39,7 +40,11 @@ class Layout:
     def __init__(self, compiled: Compiled, is_small: Bools, lists_everybody: bool) -> None:
         self.compiled, self.population = compiled, compiled.system.population
         is_idle = (self.population.cells.size == 0) & ~compiled.system.takes_arrivals
-        self.small = np.flatnonzero(is_small & ~is_idle)
+        small = np.flatnonzero(is_small & ~is_idle)
+        # Most events are in the largest of them, which stay in the processor's cache if they lie
+        # together. With 16 bits this is a radix sort.
+        size = np.minimum(self.population.cells.size[small], 2**15 - 1).astype(np.int16)
+        self.small = small[np.argsort(-size, kind="stable")]
         self.large = np.flatnonzero(~is_small & ~is_idle)
         self._travels: dict[bytes, Whereabouts] = {}
         self._after: dict[tuple[Travel, ...], Whereabouts] = {}
@@ -107,6 +112,9 @@ class RunCells:
             np.empty(space, np.uint32),
             np.zeros(len(arrows.source) + 1, np.int64),
             np.empty(small_cells.BATCH, np.uint64),
+            np.empty(self.census.p.shape[1]),
+            np.empty((4, 1)),
+            make_space(1),
         )
 
     def _ranges_of(self, travel: Whereabouts) -> IndexRanges:

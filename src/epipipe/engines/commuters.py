@@ -94,10 +94,10 @@ class Residents:
         self.layouts.give_back(self.cells)
 
     def has_grown(self) -> bool:
-        """By the events that the last step's hazards would give among those on the lists."""
+        """By the events that the last step's probabilities would give among those on the lists."""
         first_exit = self.cells.layout.compiled.arrows.first_exit
         events = sum(
-            len(members) * min(self.cells.census.hazards[first_exit[state]].max(), 1)
+            len(members) * self.cells.census.p[first_exit[state]].max()
             for state, members in self.cells.members().items()
             if first_exit[state] < first_exit[state + 1]
         )

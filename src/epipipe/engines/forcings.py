@@ -6,6 +6,7 @@ from epipipe import memory
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.forcings import HEADER
 from epipipe.kernels.processes import MEMORY, SD, draw_paths
+from epipipe.kernels.quantiles import make_space
 from epipipe.kernels.streams import as_lanes, make_streams
 from epipipe.system.system import System
 from epipipe.system.timeline import Timeline
@@ -91,6 +92,7 @@ class Forcings:
                 as_lanes(make_streams(seed, f"{study}/{name}", runs)),
                 arguments[:, known.shape[1] :].copy(),
                 np.zeros((2, len(runs))),
+                make_space(len(runs)),
                 path[known.shape[1] :],
             )
         return paths

@@ -185,6 +185,7 @@ STEPS_WHILE_INFECTIOUS = 25
 # oscillates or is chaotic no step gets it right, so it may cost only so many times the steps.
 SHARE_OF_THE_PEAK, MOST_COST_OF_THE_END = 0.25, 4
 MOST_STEPS, MOST_WORK = 10**7, 5e9  # of a run whose step is shortened; steps × cells × arrows
+MOST_STEPS_TO_WARN = 10**5  # a better figure in a warning is not worth a longer wait
 MOST_EVENTS, STEPS_TO_COUNT_THEM = 1e10, 100_000  # of a run by Gillespie's method
 MOST_REMEMBERED = 1000  # results of checks
 
@@ -253,10 +254,10 @@ class StepCheck:
             abs(self.error("tau_leap", dt).of_results) / allowed, of_the_stay * AIM / allowed
         )
 
-    def step(self, minds_the_end: bool = True) -> float | None:
+    def step(self, minds_the_end: bool = True, most_steps: float = MOST_STEPS) -> float | None:
         """The longest that will do for tau-leaping, or None if that would take too many."""
         system, least, enough = self._system, 1.0, None
-        most_steps = min(MOST_STEPS, MOST_WORK / self._runs.size)
+        most_steps = min(most_steps, MOST_WORK / self._runs.size)
         for divisor in DIVISORS:
             if divisor < least:
                 continue
@@ -350,7 +351,8 @@ def _error_of_the_given_step(system: System) -> Error:
     check = StepCheck(system)
     error = check.error(system.method, system.dt)
     # The estimate from a long step is rough, so a large error is measured again.
-    if abs(error.of_results) > 0.9 * PROMISED_ERROR and (dt := check.step(minds_the_end=False)):
+    is_large = abs(error.of_results) > 0.9 * PROMISED_ERROR
+    if is_large and (dt := check.step(minds_the_end=False, most_steps=MOST_STEPS_TO_WARN)):
         return check.error(system.method, system.dt, check.continuous("tau_leap", dt))
     return error
 

@@ -27,6 +27,7 @@ from epipipe.kernels.particle_filter import (
     filter_for,
 )
 from epipipe.kernels.particles import DataRows, Delays, Particles, make_particles, separate
+from epipipe.kernels.quantiles import VECTOR
 from epipipe.kernels.rates import FIRST_LATENT
 from epipipe.kernels.streams import Streams, make_streams
 from epipipe.model.expressions import evaluate
@@ -37,7 +38,6 @@ from epipipe.system.quantities import Counts
 from epipipe.system.system import System
 from epipipe.system.timeline import Timeline
 
-VECTOR = 8  # a block of lanes is a whole number of the widest vectors
 TOLERANCE = ode.TO_CALIBRATE._replace(relative=1e-4)  # its error is lost in the filter's noise
 MORE_PARTICLES = (4, 16)  # times as many, for a path that was not found
 MOST_COPYING = (
@@ -183,8 +183,8 @@ class ParticleFilter:
         of_rows = np.full((sets, len(self._model.rows.value) * by_row, 2), math.nan)
         found = Estimates(np.zeros(sets), np.zeros(sets, np.int64), path, of_rows)
         is_ode = system.method == "ode"  # whose solver is compiled for one width
-        blocks = math.ceil(particles / (ode.LANES if is_ode else LANES))
-        width = ode.LANES if is_ode else VECTOR * math.ceil(particles / blocks / VECTOR)
+        blocks = math.ceil(particles / LANES)
+        width = VECTOR * math.ceil(particles / blocks / VECTOR)
         kept = len(times) + 1 if with_path else self._depth
         ahead = int(np.isnan(self._model.rows.value).sum())
         carried = states * groups + len(system.latent) + ahead
@@ -235,9 +235,9 @@ class ParticleFilter:
         return Counts(columns[: len(self._observer.recording.columns)], failures, processes)
 
     def _solver(self, lanes: Lanes) -> Solver:
-        groups = np.arange(self._system.population.groups)
-        space = make_space(lanes.rates, ode.LANES, groups, groups, self._system.takes_arrivals)
-        own = (one.reshape(-1, ode.LANES) for one in (lanes.rates.present[:-1], lanes.moved))
+        groups, width = np.arange(self._system.population.groups), lanes.words.shape[1]
+        space = make_space(lanes.rates, width, groups, groups, self._system.takes_arrivals)
+        own = (one.reshape(-1, width) for one in (lanes.rates.present[:-1], lanes.moved))
         return Solver(space, TOLERANCE, self._stops, *own)
 
     def _delays(self, timeline: Timeline) -> Delays:

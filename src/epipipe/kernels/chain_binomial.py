@@ -8,21 +8,15 @@ the same distribution; docs/algorithms.md has the argument.
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Floats
-from epipipe.kernels.jit import Stop, helper, is_set, kernel, merged
-from epipipe.kernels.lane_math import minus_log
-from epipipe.kernels.large_cells import (
-    LargeCells,
-    draw_large_cells,
-    move_large_cells,
-    renew_probabilities,
-)
+from epipipe.kernels.exits import move, renew_probabilities
+from epipipe.kernels.jit import Stop, helper, is_set, kernel
+from epipipe.kernels.lane_math import fill
+from epipipe.kernels.large_cells import LargeCells, count_moves, draw_large_cells
 from epipipe.kernels.rates import TIME, Arrows, Rates, Table, find_rates, record
 from epipipe.kernels.small_cells import SmallCells, draw_small_cells, move_small_cells
 from epipipe.kernels.streams import Streams
 
 NIGHT, DAY = range(2)  # the shifts; where nobody commutes there is only the first
-SMALL_PROBABILITY = 1e-3
-NEVER = 1e-30  # the probability of staying, where rΔt is 1 or more
 
 
 class Clock(NamedTuple):
@@ -38,7 +32,7 @@ class Census(NamedTuple):
 
     at_last_row: Floats  # [shift, state, place]
     moved: Floats  # [shift, arrow, place]: since then
-    hazards: Floats  # [arrow, place]: Δt times its rate and those of its source's later arrows
+    p: Floats  # [arrow, place]: the probabilities of the latest step, as exits.py describes them
 
 
 @kernel
@@ -60,94 +54,37 @@ def advance(
 
     There is a run for each stream. Only a single run can have small cells.
     """
-    previous_shift = -1
+    at_last_row, moved, p = census
     for step in range(first, end):
-        shift = (clock.first_shift + step // clock.steps_a_shift) % len(census.moved)
-        _count(census, arrows, shift, rates.present)
+        shift = (clock.first_shift + step // clock.steps_a_shift) % len(moved)
+        _count(at_last_row[shift], moved[shift], arrows, rates.present)
         if clock.is_read:
-            for place in range(rates.inputs.shape[1]):
-                rates.inputs[TIME, place] = step / clock.steps_a_day
+            fill(rates.inputs[TIME], step / clock.steps_a_day)
         if is_set(stop) or not find_rates(function, arrows, rates):
             return step
-        _renew(census.hazards, large, arrows, rates, clock, shift, previous_shift)
-        draw_large_cells(streams, large, arrows, census.hazards, shift)
-        move_large_cells(large, arrows, census.moved)
+        renew_probabilities(arrows, rates.values, 1 / clock.steps_a_day, step == first, p)
+        draw_large_cells(streams, large, arrows, p, shift)
+        move(arrows.source, arrows.target, large.moving, large.people)
+        count_moves(large.place, large.moving, moved)
         if len(small.place):
-            draw_small_cells(streams[0], small, arrows, rates, census.hazards, shift)
-            move_small_cells(small, arrows, census.moved)
+            draw_small_cells(streams[0], small, arrows, rates.is_uniform, p, shift)
+            move_small_cells(small, arrows, moved)
         if (step + 1) % clock.steps_a_row == 0:
-            for one in range(len(census.moved)):
-                _count(census, arrows, one, census.at_last_row[one])
-            row = (step + 1) // clock.steps_a_row
-            record(table, census.at_last_row[NIGHT], census.moved[NIGHT], row, 0, 1)
-            _clear(census.moved)
-        previous_shift = shift
+            for one in range(len(moved)):
+                _count(at_last_row[one], moved[one], arrows, at_last_row[one])
+            record(table, at_last_row[NIGHT], moved[NIGHT], (step + 1) // clock.steps_a_row, 0, 1)
+            for position in range(moved.size):
+                moved.flat[position] = 0.0
     return end
 
 
 @helper
-def _count(census: Census, arrows: Arrows, shift: int, present: Floats) -> None:
-    for state in range(len(arrows.is_living)):
-        before, now = census.at_last_row[shift, state], present[state]
-        for place in range(len(now)):
-            now[place] = before[place]
-    for arrow in range(len(arrows.source)):
-        moved = census.moved[shift, arrow]
+def _count(at_last_row: Floats, moved: Floats, arrows: Arrows, present: Floats) -> None:
+    for position in range(present.size):
+        present.flat[position] = at_last_row.flat[position]
+    for arrow in range(len(moved)):
+        own = moved[arrow]
         source, target = present[arrows.source[arrow]], present[arrows.target[arrow]]
-        for place in range(len(moved)):
-            source[place] -= moved[place]
-            target[place] += moved[place]
-
-
-@helper
-def _clear(moved: Floats) -> None:
-    for position in range(moved.size):
-        moved.flat[position] = 0.0
-
-
-@merged
-def _renew(
-    hazards: Floats,
-    large: LargeCells,
-    arrows: Arrows,
-    rates: Rates,
-    clock: Clock,
-    shift: int,
-    previous_shift: int,
-) -> None:
-    """The hazards and the large cells' probabilities, where they may have changed."""
-    dt, states = 1 / clock.steps_a_day, len(arrows.is_living)
-    for state in range(states + 1):  # and last the arrivals, which do not compete
-        first = arrows.first_exit[state]
-        end = arrows.first_exit[state + 1] if state < states else len(hazards)
-        is_uniform = state < states and rates.is_uniform[state]
-        may_have_changed = previous_shift < 0 or (shift != previous_shift and not is_uniform)
-        for arrow in range(first, end):
-            may_have_changed |= arrows.is_varying[arrow]
-        if not may_have_changed:
-            continue
-        for arrow in range(end - 1, first - 1, -1):
-            hazard, rate = hazards[arrow], rates.values[arrow]
-            for place in range(len(hazard)):
-                hazard[place] = dt * rate[place]
-            if arrow + 1 < end and state < states:
-                for place in range(len(hazard)):
-                    hazard[place] += hazards[arrow + 1, place]
-        if first < end and state < states:
-            if arrows.is_leaping[state]:
-                _raise_for_leaping(hazards[first:end])
-            renew_probabilities(large, hazards, shift, first, end)
-
-
-@helper
-def _raise_for_leaping(hazards: Floats) -> None:
-    """Of a state's exits, so that 1 − exp(−hazard) comes to rΔt. Their proportions stay."""
-    total = hazards[0]
-    for arrow in range(len(hazards) - 1, -1, -1):
-        own = hazards[arrow]
         for place in range(len(own)):
-            p = total[place]
-            # Both are −ln(1 − p)/p. For a small p, rounding 1 − p would cost digits.
-            series = 1.0 + p * (1 / 2 + p * (1 / 3 + p * (1 / 4)))
-            exact = minus_log(max(1.0 - p, NEVER)) / p
-            own[place] *= series if p < SMALL_PROBABILITY else exact
+            source[place] -= own[place]
+            target[place] += own[place]

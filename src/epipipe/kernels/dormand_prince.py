@@ -1,8 +1,9 @@
 """A declared model's ODE for many parameter sets side by side, each with its own step.
 
 The method is the pair of orders 5 and 4 of Dormand and Prince (1980), J. Comput. Appl. Math. 6, 19.
-The unknowns are y[row, lane]: the people of each state and cell, and then the running total of
-each arrow and cell since the last count. A lane that is done gets the next set.
+The unknowns are y[entry, position]. The entries are the people of each state, and then the running
+total of each arrow since the last count. A position is cell × lanes + lane, so vector instructions
+serve many lanes and many cells alike. A lane that is done gets the next set.
 """
 
 import math
@@ -11,7 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
+from epipipe.kernels.forcings import last_knot
 from epipipe.kernels.jit import Stop, helper, is_set, kernel
+from epipipe.kernels.lane_math import fill, is_uniform
 from epipipe.kernels.rates import (
     NO_MOVE,
     OUTSIDE,
@@ -20,6 +23,7 @@ from epipipe.kernels.rates import (
     Counting,
     Rates,
     Timetable,
+    aligned_zeros,
     evaluate_rates,
 )
 
@@ -37,8 +41,9 @@ WEIGHTS = np.array(
     ]
 )
 JUST_BEFORE = 1 - 1e-14  # times the end of a step, at which a covariate may jump
-# The length of a tuple is part of its type, so Numba compiles the loops for that number of lanes.
-Lanes = tuple[tuple[()], ...]
+NEW_Y, ERROR = 6, 7  # rows of the weights
+# For a stage without a weight, which may be still to come, the first is read again.
+STAGES_READ = np.where(WEIGHTS != 0, np.arange(len(NODES)), 0)
 
 
 class Tolerance(NamedTuple):
@@ -54,127 +59,144 @@ class Tolerance(NamedTuple):
 
 
 class Cells(NamedTuple):
-    lanes: Lanes
     home: Ints  # its place
     work: Ints
-    takes_arrivals: Bools
-    at_work: Floats  # [cell, lane]: 1 while it is there, and otherwise 0
+    are_the_places: bool  # each is alone in its own, as in a single town
+    place: Ints  # [position]: where it is now, as a column of the rates
+    takes_arrivals: Floats  # [position]: 1 or 0
 
 
 class Step(NamedTuple):
-    y: Floats  # [row, lane]
+    y: Floats  # [entry, position]
+    rows: Floats  # the same as [entry and cell, lane]
     trial: Floats  # y at the current stage, and in the end after the step
-    total: Floats  # a weighted sum of the slopes
-    slopes: Floats  # [stage, row, lane]
+    changes: Floats  # [stage, state, position]: slopes times the size; the last state is outside
+    work: Floats  # [SIZE or SPARE, position]
     time: Floats  # [lane]
     size: Floats
     error: Floats  # as a share of what is allowed; NaN if a rate is undefined
     has_usable_rates: Bools  # at the start of the step
 
 
+SIZE, SPARE = range(2)
+
+
 @helper
 def attempt_step(
     function: Any, arrows: Arrows, rates: Rates, cells: Cells, step: Step, tolerance: Tolerance
 ) -> None:
-    y, trial, total, width = step.y, step.trial, step.total, len(cells.lanes)
-    of_people = len(arrows.is_living) * len(cells.home)
+    y, _, trial, changes, work, time, size, error, has_usable_rates = step
+    states, width = len(arrows.is_living), len(size)
+    _repeat(size, work[SIZE])
+    for position in range(y.size):
+        trial.flat[position] = y.flat[position]
     for stage in range(len(NODES)):
-        # No slope depends on the running totals, so only the last stage needs them.
-        rows = len(y) if stage == len(NODES) - 1 else of_people
-        _weigh(step.slopes, stage, total, rows * width)
-        for row in range(rows):
-            for lane in range(width):
-                trial[row, lane] = y[row, lane] + step.size[lane] * total[row, lane]
-        for first in range(0, rates.inputs.shape[1], width):
-            time = rates.inputs[TIME, first:]
-            for lane in range(width):
-                moment = step.time[lane] + NODES[stage] * step.size[lane]
-                time[lane] = max(step.time[lane], moment * JUST_BEFORE)
+        if stage:
+            _weigh(changes, stage, 1.0, y, trial)
+        for lane in range(width):
+            moment = time[lane] + NODES[stage] * size[lane]
+            rates.inputs[TIME, lane] = max(time[lane], moment * JUST_BEFORE)
+        _repeat(rates.inputs[TIME, :width], rates.inputs[TIME, width:])
         _count_present(trial, cells, rates.present)
         evaluate_rates(function, rates)
-        _find_slopes(arrows, rates, cells, trial, step.slopes[stage])
+        _find_changes(
+            arrows, rates.values, cells, trial, work, WEIGHTS[NEW_Y, stage], changes[stage]
+        )
         if stage == 0:
-            _check_rates(arrows, rates, tolerance, cells.lanes, step.has_usable_rates)
-    _weigh(step.slopes, len(NODES), total, of_people * width)
-    step.error[:] = 0.0
-    for row in range(of_people):
-        for lane in range(width):
-            allowed = tolerance.relative * max(abs(y[row, lane]), abs(trial[row, lane]))
-            allowed += tolerance.in_a_trough if y[row, lane] > 0.0 else tolerance.from_zero
-            step.error[lane] += (total[row, lane] * step.size[lane] / allowed) ** 2
+            _check_rates(arrows, rates.values, rates.present, tolerance, has_usable_rates)
+    errors, squares = changes[1], work[SPARE]  # the second stage has no weight in the error
+    _weigh(changes, ERROR, 0.0, y, errors)
+    fill(squares, 0.0)
+    for state in range(states):
+        before, after, own = y[state], trial[state], errors[state]
+        for i in range(len(squares)):
+            allowed = tolerance.relative * max(abs(before[i]), abs(after[i]))
+            allowed += tolerance.in_a_trough if before[i] > 0.0 else tolerance.from_zero
+            squares[i] += (own[i] / allowed) ** 2
     for lane in range(width):
-        step.error[lane] = math.sqrt(step.error[lane])
+        total = 0.0
+        for i in range(lane, len(squares), width):
+            total += squares[i]
+        error[lane] = math.sqrt(total)
 
 
 @helper
-def _weigh(slopes: Floats, stage: int, total: Floats, size: int) -> None:
-    for position in range(size):
-        total.flat[position] = 0.0
-    for earlier in range(stage):
-        weight, slope = WEIGHTS[stage, earlier], slopes[earlier]
-        for position in range(size):
-            total.flat[position] += weight * slope.flat[position]
+def _repeat(values: Floats, out: Floats) -> None:
+    for first in range(0, len(out), len(values)):
+        for lane in range(len(values)):
+            out.flat[first + lane] = values[lane]
+
+
+@helper
+def _weigh(changes: Floats, row: int, share: float, y: Floats, out: Floats) -> None:
+    """A share of y's people plus the weighted changes, in a single pass through the memory."""
+    w, read = WEIGHTS[row], STAGES_READ[row]
+    a, b, c, d = changes[read[0]], changes[read[1]], changes[read[2]], changes[read[3]]
+    e, f, g = changes[read[4]], changes[read[5]], changes[read[6]]
+    wa, wb, wc, wd, we, wf, wg = w[0], w[1], w[2], w[3], w[4], w[5], w[6]
+    for i in range((len(a) - 1) * a.shape[1]):
+        early = wa * a.flat[i] + wb * b.flat[i] + wc * c.flat[i] + wd * d.flat[i]
+        late = we * e.flat[i] + wf * f.flat[i] + wg * g.flat[i]
+        out.flat[i] = share * y.flat[i] + (early + late)
 
 
 @helper
 def _count_present(y: Floats, cells: Cells, present: Floats) -> None:
-    width = len(cells.lanes)
+    """A trial may be just below 0."""
+    states, place = len(present) - 1, cells.place
+    if cells.are_the_places:
+        for position in range(states * len(place)):
+            present.flat[position] = max(y.flat[position], 0.0)
+        return
     for position in range(present.size):
         present.flat[position] = 0.0
-    for state in range(len(present) - 1):
-        for cell in range(len(cells.home)):
-            people, away = y[state * len(cells.home) + cell], cells.at_work[cell]
-            home = present[state, cells.home[cell] * width :]
-            work = present[state, cells.work[cell] * width :]
-            for lane in range(width):  # a trial may be just below 0
-                home[lane] += max(people[lane], 0.0) * (1.0 - away[lane])
-            if cells.home[cell] != cells.work[cell]:
-                for lane in range(width):
-                    work[lane] += max(people[lane], 0.0) * away[lane]
+    for position in range(len(place)):
+        for state in range(states):  # innermost, as neighbours' sums would wait for each other
+            present[state, place[position]] += max(y[state, position], 0.0)
 
 
 @helper
-def _find_slopes(arrows: Arrows, rates: Rates, cells: Cells, y: Floats, slopes: Floats) -> None:
-    states, count, width = len(arrows.is_living), len(cells.home), len(cells.lanes)
-    for position in range(slopes.size):
-        slopes.flat[position] = 0.0
-    for arrow in range(len(arrows.source)):
-        source, target, values = arrows.source[arrow], arrows.target[arrow], rates.values[arrow]
-        for cell in range(count):
-            if source == OUTSIDE and not cells.takes_arrivals[cell]:
-                continue
-            flow, away = slopes[(states + arrow) * count + cell], cells.at_work[cell]
-            home, work = values[cells.home[cell] * width :], values[cells.work[cell] * width :]
-            for lane in range(width):
-                at_home, at_work = home[lane], work[lane]
-                rate = at_work if away[lane] else at_home
-                flow[lane] = 0.0 if rate < 0.0 else rate
-            if source != OUTSIDE:
-                people, slope = y[source * count + cell], slopes[source * count + cell]
-                for lane in range(width):  # a rate that acts on nobody may be undefined
-                    moving = flow[lane] * people[lane]
-                    flow[lane] = moving if people[lane] != 0.0 else 0.0
-                    slope[lane] -= flow[lane]
-            if target != OUTSIDE:
-                slope = slopes[target * count + cell]
-                for lane in range(width):
-                    slope[lane] += flow[lane]
+def _find_changes(
+    arrows: Arrows, rates: Floats, cells: Cells, y: Floats, work: Floats, weight: float, out: Floats
+) -> None:
+    """No slope depends on the running totals, so they get their weighted share at once."""
+    size, place, states = work[SIZE], cells.place, len(out) - 1
+    for position in range(out.size):
+        out.flat[position] = 0.0
+    for arrow in range(len(rates)):
+        source, rate, total = arrows.source[arrow], rates[arrow], y[states + arrow]
+        if not cells.are_the_places:
+            by_place, rate = rate, work[SPARE]
+            if is_uniform(by_place):
+                fill(rate, by_place[0])
+            else:
+                for i in range(len(place)):
+                    rate[i] = by_place[place[i]]
+        people = cells.takes_arrivals if source == OUTSIDE else y[source]
+        left, entered = out[source], out[arrows.target[arrow]]
+        for i in range(len(place)):
+            moving = size[i] * (0.0 if rate[i] < 0.0 else rate[i]) * people[i]
+            moving = moving if people[i] != 0.0 else 0.0  # a rate on nobody may be undefined
+            left[i] -= moving
+            entered[i] += moving
+            total[i] += weight * moving
 
 
 @helper
 def _check_rates(
-    arrows: Arrows, rates: Rates, tolerance: Tolerance, lanes: Lanes, are_usable: Bools
+    arrows: Arrows, rates: Floats, people: Floats, tolerance: Tolerance, are_usable: Bools
 ) -> None:
     """A negative rate does no harm while it acts on nobody."""
-    are_usable[:] = True
-    for arrow in range(len(arrows.source)):
+    for lane in range(len(are_usable)):
+        are_usable[lane] = True
+    for arrow in range(len(rates)):
         source = arrows.source[arrow]
         if not arrows.is_varying[arrow]:
             continue
         highest = tolerance.highest_rate * (ARRIVALS_FOR_A_RATE if source == OUTSIDE else 1.0)
-        for first in range(0, rates.values.shape[1], len(lanes)):
-            values, present = rates.values[arrow, first:], rates.present[source, first:]
-            for lane in range(len(lanes)):
+        for first in range(0, rates.shape[1], len(are_usable)):
+            values, present = rates[arrow, first:], people[source, first:]
+            for lane in range(len(are_usable)):
                 acts = (source == OUTSIDE) | (present[lane] > 0.0)
                 is_negative = acts & (values[lane] < tolerance.lowest_rate)
                 are_usable[lane] &= not (is_negative | (values[lane] > highest))
@@ -225,13 +247,17 @@ class Space(NamedTuple):
 
 
 def make_space(rates: Rates, width: int, home: Ints, work: Ints, takes_arrivals: Bools) -> Space:
-    rows = (len(rates.present) - 1 + len(rates.values)) * len(home)
-    (y, trial, total), (time, size, error) = np.zeros((3, rows, width)), np.zeros((3, width))
-    slopes = np.zeros((len(NODES), rows, width))
+    states, positions = len(rates.present) - 1, len(home) * width
+    y, trial = (aligned_zeros(states + len(rates.values), positions) for _ in range(2))
+    changes = aligned_zeros(len(NODES), (states + 1) * positions).reshape(len(NODES), -1, positions)
+    arrays = y, y.reshape(-1, width), trial, changes, aligned_zeros(2, positions)
+    place = (home[:, None] * width + np.arange(width)).astype(np.uint32).ravel()
+    in_order = np.arange(rates.present.shape[1] // width)
+    are_the_places = np.array_equal(home, in_order) and np.array_equal(work, in_order)
     return Space(
         rates,
-        Cells(((),) * width, home, work, takes_arrivals, np.zeros((len(home), width))),
-        Step(y, trial, total, slopes, time, size, error, np.ones(width, bool)),
+        Cells(home, work, are_the_places, place, takes_arrivals.repeat(width).astype(float)),
+        Step(*arrays, *np.zeros((3, width)), np.ones(width, bool)),
         LaneProgress(*np.zeros((4, width), np.int64), *np.zeros((2, width))),
     )
 
@@ -290,7 +316,7 @@ def solve_lanes(
     for lane in range(len(lanes.set)):
         step.time[lane], lanes.steps[lane] = start, 0
         lanes.wanted[lane] = lanes.wanted[lane] if start else FIRST_STEP
-    for time in stops.times:
+    for time in stops.times[last_knot(stops.times, start) :]:
         until = min(time, end)
         while start < until:
             for lane in range(len(lanes.set)):
@@ -317,8 +343,8 @@ def _judge(step: Step, lanes: LaneProgress, lane: int, most_steps: int) -> bool:
     # The error grows with the fifth power of the step. The fourth root is near, and cheaper.
     factor = min(5.0, max(0.2, 0.8 / math.sqrt(math.sqrt(error)))) if is_defined else 0.2
     if error <= 1.0 or (is_defined and size <= SHORTEST_STEP):
-        for row in range(len(step.y)):
-            step.y[row, lane] = step.trial[row, lane]
+        for position in range(lane, step.y.size, len(step.size)):
+            step.y.flat[position] = step.trial.flat[position]
         step.time[lane] = lanes.until[lane] if reaches else step.time[lane] + size
     was_cut_short = reaches and factor >= 1.0
     lanes.wanted[lane] = max(size * factor, lanes.wanted[lane] if was_cut_short else SHORTEST_STEP)
@@ -333,13 +359,13 @@ def _begin(space: Space, lane: int, table: Timetable, number: int, time: float, 
     lanes.set[lane], lanes.wanted[lane], space.step.time[lane] = number, FIRST_STEP, time
     lanes.phase[lane] = lanes.next_stop[lane] = lanes.steps[lane] = 0
     for row in range(len(y)):
-        space.step.y[row, lane] = y[row]
+        space.step.rows[row, lane] = y[row]
     _enter(space, lane, table, number, 0)
 
 
 @helper
 def _enter(space: Space, lane: int, table: Timetable, number: int, phase: int) -> None:
-    rates, width = space.rates, len(space.cells.lanes)
+    rates, width = space.rates, len(space.step.size)
     for place in range(table.rates.shape[3]):
         for row in range(len(rates.inputs)):
             rates.inputs[row, place * width + lane] = table.inputs[number, phase, row, place]
@@ -352,7 +378,7 @@ def _arrive(
     space: Space, lane: int, table: Timetable, stops: Stops, counting: Counting, found: Solutions
 ) -> None:
     """Count before changing, so that a change first shows at the next stop."""
-    lanes, y, cells, time = space.lanes, space.step.y, space.cells, space.step.time[lane]
+    lanes, y, cells, time = space.lanes, space.step.rows, space.cells, space.step.time[lane]
     number, phase, stop = lanes.set[lane], lanes.phase[lane], lanes.next_stop[lane]
     if time >= stops.times[stop]:
         if stops.row[stop] >= 0:
@@ -369,7 +395,9 @@ def _arrive(
         if is_new and table.move[number, phase] != NO_MOVE:
             move_shares(y, lane, table, table.move[number, phase], table.moving[number, phase])
     for cell in range(len(cells.home)):
-        cells.at_work[cell, lane] = stops.is_day[stop] and table.commutes[number, phase, cell]
+        is_at_work = stops.is_day[stop] and table.commutes[number, phase, cell]
+        place = cells.work[cell] if is_at_work else cells.home[cell]
+        cells.place[cell * y.shape[1] + lane] = place * y.shape[1] + lane
     lanes.phase[lane], lanes.next_stop[lane] = phase, stop
     lanes.until[lane] = min(stops.times[stop], table.ends[number, phase])
 
@@ -377,14 +405,14 @@ def _arrive(
 @helper
 def _count(space: Space, lane: int, counting: Counting, counts: Floats) -> None:
     """Add to counts[column, stratum], and start the totals of the arrows anew."""
-    y, cells = space.step.y, len(space.cells.home)
-    for entry, column in enumerate(counting.column):
-        if column >= 0:
-            for pair in range(len(counting.members)):
-                stratum, cell = counting.members[pair, 0], counting.members[pair, 1]
-                counts[column, stratum] += max(y[entry * cells + cell, lane], 0.0)
-    for row in range((len(space.rates.present) - 1) * cells, len(y)):
-        y[row, lane] = 0.0
+    y, width = space.step.y, len(space.step.size)
+    for pair in range(len(counting.members)):
+        stratum, position = counting.members[pair, 0], counting.members[pair, 1] * width + lane
+        for entry, column in enumerate(counting.column):  # innermost, as in `_count_present`
+            if column >= 0:
+                counts[np.uint64(column), np.uint64(stratum)] += max(y[entry, position], 0.0)
+    for position in range((len(space.rates.present) - 1) * y.shape[1] + lane, y.size, width):
+        y.flat[position] = 0.0
 
 
 @helper

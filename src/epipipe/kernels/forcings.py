@@ -9,6 +9,7 @@ import numpy as np
 
 from epipipe.arrays import Floats
 from epipipe.kernels.jit import helper, inlined
+from epipipe.kernels.lane_math import fill, is_uniform
 
 HEADER = 3  # numbers: where its knots begin, how many they are, and how many columns it has
 
@@ -27,22 +28,27 @@ def look_up(
 ) -> None:
     """For each place, at its own time. Neighbouring places mostly share that."""
     (knots, values, columns), first = knots_and_values(forcings, number), 0
+    is_now = is_uniform(time)
     while first < len(out):
-        now, end = time[first], first + 1
+        now, end = time[first], len(out) if is_now else first + 1
         while end < len(out) and time[end] == now:
             end += 1
-        knot = _last_knot(knots, now)
+        knot = last_knot(knots, now)
         before, after, share = values[knot * columns :], values[knot * columns :], 0.0
         if is_linear and knot + 1 < len(knots):
             after, share = before[columns:], (now - knots[knot]) / (knots[knot + 1] - knots[knot])
-        for place in range(first, end):
-            at = np.uint32(column[place])
-            out[place] = before[at] + share * (after[at] - before[at])
+        own, own_column = out[first:end], column[first:end]
+        if columns == 1:
+            fill(own, before[0] + share * (after[0] - before[0]))
+        else:
+            for place in range(len(own)):
+                at = np.uint32(own_column[place])
+                own[place] = before[at] + share * (after[at] - before[at])
         first = end
 
 
 @inlined
-def _last_knot(knots: Floats, time: float) -> int:
+def last_knot(knots: Floats, time: float) -> int:
     """That is not after this time, or else the first."""
     low, high = 0, len(knots)
     while high - low > 1:

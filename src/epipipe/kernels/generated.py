@@ -19,7 +19,7 @@ from numba.types import float64, void
 from epipipe.arrays import Floats
 from epipipe.kernels.forcings import look_up
 from epipipe.kernels.jit import OPTIONS, cache_folder, caching_in, helper, inlined, taking_turns
-from epipipe.kernels.lane_math import exp_of_minus
+from epipipe.kernels.lane_math import exp_of_minus, is_uniform, minus_log
 
 # What the generated code of a model's rates calls. A row has the places of one group together.
 
@@ -38,11 +38,20 @@ def remainder(x: float, divisor: float) -> float:
 
 
 @helper
-def is_uniform(row: Floats) -> bool:
-    others = 0
-    for place in range(len(row)):  # without a branch, so that it is vectorised
-        others += row[place] != row[0]
-    return others == 0
+def power(base: Floats, exponent: Floats, out: Floats) -> None:
+    """By the logarithm, which is vectorised, where the last digit can hardly matter."""
+    left = 0
+    for place in range(len(out)):
+        x, y = base[place], exponent[place]
+        z = y * minus_log(x)
+        # 4 ** 0.5 must be exactly 2, since it may be rounded down or compared.
+        is_usual = (x > 1e-300) & (x < 1e300) & (abs(z) < 100) & (16 * y != np.floor(16 * y))
+        own = exp_of_minus(z) if is_usual else 0.0 if (x == 0) & (y > 0) else -1.0
+        out[place], left = own, left + (own < 0)
+    if left:
+        for place in range(len(out)):
+            if out[place] < 0:
+                out[place] = base[place] ** exponent[place]
 
 
 @helper
@@ -85,7 +94,7 @@ def compile_rates(source: str) -> Any:
     file = _saved(source, name)
     # Numba looks the module up by its name when it loads the function from its cache.
     module = sys.modules[name] = ModuleType(name)
-    called = share, remainder, is_uniform, add_groups, meet, look_up, exp_of_minus
+    called = share, remainder, is_uniform, add_groups, meet, look_up, exp_of_minus, power
     vars(module).update({one.__name__: one for one in called})
     exec(compile(source, file or name, "exec"), vars(module))
     if numba.config.DISABLE_JIT:

@@ -11,9 +11,10 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from filelock import lock_descriptor
+from llvmlite import ir
 from numba import types
 from numba.core.registry import cpu_target
-from numba.extending import intrinsic, register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 from numpy.typing import NDArray
 
 from epipipe.caches import can_write, usual_folder
@@ -137,13 +138,35 @@ def make_stop() -> Stop:
     return np.zeros(1, np.uint8)
 
 
-def _read_flag(_typing: Any, stop: Any) -> Any:
-    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        flag = context.make_array(stop)(context, builder, arguments[0]).data
-        # The compiler would move a plain `stop[0]` out of the loop. An atomic load stays put.
-        return builder.load_atomic(flag, "monotonic", align=1)
-
-    return types.uint8(stop), emit
+def is_set(stop: Stop) -> bool:
+    return bool(stop[0])
 
 
-is_set = intrinsic(_read_flag)
+def prefetch(array: NDArray[Any], position: Any) -> None:
+    """Has the processor begin to fetch array.flat[position], which will soon be needed."""
+
+
+# Python cannot say either, so Numba is given their instructions.
+
+
+def _load_atomically(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """The compiler would move a plain `stop[0]` out of the loop."""
+    flag = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    return builder.load_atomic(flag, "monotonic", align=1)
+
+
+def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    first = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    position = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    address = builder.bitcast(builder.gep(first, [position]), ir.IntType(8).as_pointer())
+    hints = [ir.IntType(32)(one) for one in (0, 3, 1)]  # to be read, into all caches, and as data
+    kind = ir.FunctionType(ir.VoidType(), [one.type for one in (address, *hints)])
+    function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+    builder.call(function, [address, *hints])
+    return context.get_dummy_value()
+
+
+type_callable(is_set)(lambda _: lambda stop: types.uint8)
+lower_builtin(is_set, types.Array)(_load_atomically)
+type_callable(prefetch)(lambda _: lambda array, position: types.void)
+lower_builtin(prefetch, types.Array, types.Integer)(_emit_prefetch)

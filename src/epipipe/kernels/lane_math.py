@@ -1,13 +1,14 @@
-"""Functions as polynomials, since a call of the C library keeps a loop from being vectorised.
+"""Arithmetic that vector instructions can do, which a call of the C library would prevent.
 
-They are exact but for rounding, which is the same on every processor.
+So functions are polynomials. They are exact but for rounding, which is the same on every processor.
 """
 
 import math
 
 import numpy as np
 
-from epipipe.kernels.jit import inlined
+from epipipe.arrays import Floats
+from epipipe.kernels.jit import helper, inlined
 
 WHOLE = 2.0**52  # a whole number that is added to this stands in the last bits of the sum
 # As the bits of a float64.
@@ -40,7 +41,23 @@ TAIL_BELOW = (
     0.14810397642748007459, 0.015198666563616457, 5.475938084995345e-4, 1.0507500716444168e-9,
 )
 # fmt: on
-FARTHEST_TAIL = 5.0  # as a `tail_depth`; a probability of 1.4e-11
+CENTRE = 0.425
+FARTHEST_TAIL = 6.6579  # standard deviations, beyond which lies a probability of 1.4e-11
+
+
+@helper
+def fill(row: Floats, value: float) -> None:
+    """Numba takes far longer to compile `row[:] = value`."""
+    for i in range(len(row)):
+        row[i] = value
+
+
+@helper
+def is_uniform(row: Floats) -> bool:
+    others = 0
+    for i in range(len(row)):  # without a branch, so that it is vectorised
+        others += row[i] != row[0]
+    return others == 0
 
 
 @inlined
@@ -57,6 +74,13 @@ def minus_log(x: float) -> float:
 
 
 @inlined
+def hazard_of(p: float) -> float:
+    """−ln(1 − p), which ends at 69 for p = 1. The second term makes up for rounding 1 − p."""
+    staying = max(1.0 - p, 1e-30)
+    return minus_log(staying) + (p - (1.0 - staying)) / staying
+
+
+@inlined
 def exp_of_minus(x: float) -> float:
     """As a power of 2 times Taylor's series for the rest. It ends at 10⁻³⁰⁴ and 10³⁰⁴."""
     x = max(min(x, 700.0), -700.0)
@@ -70,19 +94,18 @@ def exp_of_minus(x: float) -> float:
 
 
 @inlined
-def tail_depth(u: float) -> float:
-    return math.sqrt(minus_log(min(u, 1.0 - u)))
+def central_quantile(u: float) -> float:
+    """Of the normal distribution, for a u within CENTRE of one half."""
+    centred = u - 0.5
+    x = CENTRE * CENTRE - centred * centred
+    return centred * _polynomial(CENTRE_ABOVE, x) / _polynomial(CENTRE_BELOW, x)
 
 
 @inlined
-def normal_quantile(u: float, depth: float) -> float:
-    """`depth` is tail_depth(u), and at most FARTHEST_TAIL."""
-    centred = u - 0.5
-    x, y = 0.180625 - centred * centred, depth - 1.6
-    centre = centred * _polynomial(CENTRE_ABOVE, x), _polynomial(CENTRE_BELOW, x)
-    tail = math.copysign(_polynomial(TAIL_ABOVE, y), centred), _polynomial(TAIL_BELOW, y)
-    above, below = centre if x >= 0.0 else tail
-    return above / below
+def tail_quantile(u: float) -> float:
+    """For any other u. Beyond ±FARTHEST_TAIL it gives just that."""
+    y = min(math.sqrt(minus_log(min(u, 1.0 - u))), 5.0) - 1.6
+    return math.copysign(_polynomial(TAIL_ABOVE, y) / _polynomial(TAIL_BELOW, y), u - 0.5)
 
 
 @inlined

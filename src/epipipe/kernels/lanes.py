@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.jit import helper
+from epipipe.kernels.quantiles import Space, make_space
 from epipipe.kernels.rates import Rates, aligned_zeros
 
 LANES = 128  # with more, the arrays would not stay in the processor's fastest cache
@@ -24,16 +24,10 @@ class Lanes(NamedTuple):
     moved: Floats  # [arrow, place]: running totals
     words: Ints  # [word, lane]: of the random streams
     work: Floats  # [row, place]: space for the steppers
+    space: Space  # and for the binomial quantiles
 
 
 def make_lanes(rates: Rates, lanes: int) -> Lanes:
     (arrows, places), words = rates.values.shape, aligned_zeros(4, lanes).view(np.uint64)
     work = aligned_zeros(SPARE_ROWS + 2 * arrows, places)
-    return Lanes(rates, aligned_zeros(arrows, places), words, work)
-
-
-@helper
-def fill(row: Floats, value: float) -> None:
-    """Numba takes far longer to compile `row[:] = value`."""
-    for i in range(len(row)):
-        row[i] = value
+    return Lanes(rates, aligned_zeros(arrows, places), words, work, make_space(places))

@@ -1,12 +1,12 @@
 """A declared model without noise: the slopes of its ODE, and the means of its binomial steps."""
 
-import math
 from typing import Any, NamedTuple
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.checks import MOST_ARRIVALS
+from epipipe.kernels.exits import MANY, move, renew_probabilities
 from epipipe.kernels.jit import Stop, helper, is_set, kernel
-from epipipe.kernels.lanes import fill
+from epipipe.kernels.lane_math import fill
 from epipipe.kernels.rates import FASTEST, OUTSIDE, TIME, Arrows, Rates, are_usable, evaluate_rates
 
 # The right-hand side of a declared model's ordinary differential equations.
@@ -42,7 +42,7 @@ def find_slopes(
             if rates.values.flat[position] < 0.0:
                 rates.values.flat[position] = 0.0
     rates.fault[0] = -1
-    if not are_usable(arrows, rates):
+    if not are_usable(arrows, rates.present, rates.values, rates.fault):
         return False
     for arrow in range(len(flow)):
         source, target = arrows.source[arrow], arrows.target[arrow]
@@ -106,7 +106,7 @@ class Expected(NamedTuple):
     part: Ints  # [cell]: the part of the population in which it is counted
     counts: Floats  # [row, state and then arrow, part]
     person_steps: Floats  # [state]: its people, summed over all steps
-    p: Floats  # [arrow, place]: space for the probability of taking it
+    p: Floats  # [arrow, place]: space for the probabilities
 
 
 @kernel
@@ -135,20 +135,22 @@ def take_expected_steps(
             run.person_steps[state] += total
         fill(rates.inputs[TIME], step / steps_a_day)
         evaluate_rates(function, rates)
-        _find_probabilities(arrows, rates.values, 1 / steps_a_day, step == first, run.p)
+        # A rate that cannot be used counts as 0. It is for the real runs to complain of it.
+        for arrow in range(len(moving)):
+            rate = rates.values[arrow]
+            highest = MOST_ARRIVALS if arrows.source[arrow] == OUTSIDE else FASTEST
+            for one in range(len(rate)):
+                rate[one] = min(rate[one], highest) if rate[one] > 0.0 else 0.0
+        renew_probabilities(arrows, rates.values, 1 / steps_a_day, step == first, run.p)
         for arrow in range(len(moving)):
             source, p, own = arrows.source[arrow], run.p[arrow], moving[arrow]
-            exposed = people[source]
+            n = people[source] if arrow == arrows.first_exit[source] else moving[arrow - 1]
             for cell in range(len(place)):
-                count = run.takes_arrivals[cell] if source == OUTSIDE else exposed[cell]
+                count = MANY * run.takes_arrivals[cell] if source == OUTSIDE else n[cell]
                 own[cell] = count * p[place[cell]] if count > NOBODY else 0.0
-        for arrow in range(len(moving)):
-            left, entered = people[arrows.source[arrow]], people[arrows.target[arrow]]
-            own, moved = moving[arrow], run.moved[arrow]
-            for cell in range(len(place)):
-                left[cell] = max(left[cell] - own[cell], 0.0)
-                entered[cell] += own[cell]
-                moved[cell] += own[cell]
+        move(arrows.source, arrows.target, moving, people)
+        for position in range(moving.size):
+            run.moved.flat[position] += moving.flat[position]
         if (step + 1) % steps_a_row == 0:
             counts = run.counts[(step + 1) // steps_a_row]
             for entry in range(len(counts)):
@@ -157,28 +159,3 @@ def take_expected_steps(
                     counts[entry, run.part[cell]] += own[cell]
             for arrow in range(len(moving)):
                 fill(run.moved[arrow], 0.0)
-
-
-@helper
-def _find_probabilities(arrows: Arrows, rates: Floats, dt: float, is_new: bool, p: Floats) -> None:
-    """A rate that cannot be used counts as 0. It is for the real runs to complain of it."""
-    states = len(arrows.is_living)
-    for state in range(states + 1):  # and last the arrivals, which do not compete
-        first = arrows.first_exit[state]
-        end = arrows.first_exit[state + 1] if state < states else len(p)
-        may_have_changed = is_new
-        for arrow in range(first, end):
-            may_have_changed |= arrows.is_varying[arrow]
-        if not may_have_changed or first == end:
-            continue
-        highest = FASTEST if state < states else MOST_ARRIVALS
-        for place in range(p.shape[1]):
-            total = 0.0
-            for arrow in range(first, end):
-                rate = rates[arrow, place]
-                p[arrow, place] = dt * min(rate, highest) if rate > 0.0 else 0.0
-                total += p[arrow, place]
-            if state < states and total > (1.0 if arrows.is_leaping[state] else 0.0):
-                leaving = 1.0 if arrows.is_leaping[state] else -math.expm1(-total)
-                for arrow in range(first, end):
-                    p[arrow, place] *= leaving / total

@@ -16,7 +16,8 @@ from epipipe.kernels.dormand_prince import Space, Stops, Tolerance, move_shares,
 from epipipe.kernels.forcings import knots_and_values
 from epipipe.kernels.gillespie import gillespie_events
 from epipipe.kernels.jit import Stop, helper, merged, variant
-from epipipe.kernels.lanes import Lanes, fill
+from epipipe.kernels.lane_math import fill
+from epipipe.kernels.lanes import Lanes
 from epipipe.kernels.particles import (
     DataRows,
     Delays,
@@ -235,7 +236,8 @@ def _draw(
                 fill(processes.space[argument], arguments[period, argument])
                 for lane in range(0 if row == SHARED else width):
                     processes.space[argument, lane] = lanes.rates.inputs[row, lane]
-            draw_period(processes.is_walk[process], lanes.words, processes.space, own, own[width:])
+            is_walk = processes.is_walk[process]
+            draw_period(is_walk, lanes.words, processes.space, own, own[width:], lanes.space)
             own = own[width:]
         for stratum in range(counts.shape[2]):
             for lane in range(width):
@@ -247,7 +249,7 @@ def _solve(
     rates: Any, arrows: Arrows, lanes: Lanes, stop: Stop, start: float, end: float, solver: Solver
 ) -> bool:
     """The solver's unknowns are the lanes' people, and then their running totals."""
-    y, people = solver.space.step.y, solver.people
+    y, people = solver.space.step.rows, solver.people
     _copy(people, y)
     _copy(solver.moved, y[len(people) :])
     is_solved = solve_lanes(

@@ -5,21 +5,23 @@ import math
 from epipipe.arrays import Floats, Ints
 from epipipe.kernels.jit import helper, inlined, kernel
 from epipipe.kernels.lane_math import (
-    FARTHEST_TAIL,
+    CENTRE,
+    central_quantile,
     exp_of_minus,
     minus_log,
-    normal_quantile,
-    tail_depth,
+    tail_quantile,
 )
+from epipipe.kernels.quantiles import Space, normal_quantiles
 from epipipe.kernels.streams import next_fraction
 
 SD, MEMORY = range(2)  # the arguments
-REJECTED = -1.0
 LEAST_VARIANCE = 1e-12  # of noise; with less, rounding would decide which draws are rejected
 
 
 @kernel
-def draw_paths(is_walk: bool, words: Ints, arguments: Floats, own: Floats, path: Floats) -> None:
+def draw_paths(
+    is_walk: bool, words: Ints, arguments: Floats, own: Floats, space: Space, path: Floats
+) -> None:
     """Fill path[period + 1, town, run], from arguments[run, period, town, argument].
 
     All runs may share the arguments of one. own[argument, run] is space.
@@ -31,50 +33,50 @@ def draw_paths(is_walk: bool, words: Ints, arguments: Floats, own: Floats, path:
                     own[argument, run] = arguments[
                         min(run, len(arguments) - 1), period, town, argument
                     ]
-            draw_period(is_walk, words, own, path[period, town], path[period + 1, town])
+            draw_period(is_walk, words, own, path[period, town], path[period + 1, town], space)
 
 
 @helper
-def draw_period(is_walk: bool, words: Ints, arguments: Floats, before: Floats, out: Floats) -> None:
+def draw_period(
+    is_walk: bool, words: Ints, arguments: Floats, before: Floats, out: Floats, space: Space
+) -> None:
     """The next value in each lane, with arguments[argument, lane]. The sd is that of one draw."""
     sd, memory, width = arguments[SD], arguments[MEMORY], words.shape[1]
+    u, z, margin = space.rows[0], space.rows[1], space.rows[2]
+    for lane in range(width):
+        u[lane] = next_fraction(words, lane)
+    normal_quantiles(width, u, z, space.lanes[0], space.rows[3])
     if is_walk:
         for lane in range(width):
-            out[lane] = memory[lane] * before[lane] + sd[lane] * _normal(words, lane)
+            out[lane] = memory[lane] * before[lane] + sd[lane] * z[lane]
         return
-    for lane in range(width):  # without a branch, so that it is vectorised
-        out[lane] = _try_gamma(words, lane, _shape(sd[lane]))
     for lane in range(width):
-        while out[lane] == REJECTED:
-            out[lane] = _try_gamma(words, lane, _shape(sd[lane]))
+        margin[lane] = minus_log(next_fraction(words, lane))
     for lane in range(width):
-        shape = _shape(sd[lane])
-        lowered = exp_of_minus(minus_log(next_fraction(words, lane)) / shape)
-        value = out[lane] * (lowered if shape < 1 else 1.0) / shape
-        out[lane] = value if sd[lane] > 0 else 1.0
+        out[lane], margin[lane] = _try_gamma(sd[lane], z[lane], margin[lane])
+    for lane in range(width):
+        while margin[lane] <= 0:
+            own = next_fraction(words, lane)
+            normal = central_quantile(own) if abs(own - 0.5) <= CENTRE else tail_quantile(own)
+            exponential = minus_log(next_fraction(words, lane))
+            out[lane], margin[lane] = _try_gamma(sd[lane], normal, exponential)
+    for lane in range(width):
+        variance = sd[lane] * sd[lane]
+        lowered = out[lane] * exp_of_minus(margin[lane] * variance)
+        out[lane] = lowered if variance > 1 else out[lane] if variance > 0 else 1.0
 
 
 @inlined
-def _shape(sd: float) -> float:
-    """Of the gamma distribution with the mean 1."""
-    return 1 / max(sd * sd, LEAST_VARIANCE)
+def _try_gamma(sd: float, normal: float, exponential: float) -> tuple[float, float]:
+    """A draw with the mean 1, and the margin by which it is accepted, if that is positive.
 
-
-@inlined
-def _try_gamma(words: Ints, lane: int, shape: float) -> float:
-    """By the method of Marsaglia and Tsang (2000), ACM Trans. Math. Softw. 26, 363.
-
-    A shape below 1 is raised by 1. The draw must then be multiplied by U^(1/shape).
+    The method is that of Marsaglia and Tsang (2000), ACM Trans. Math. Softw. 26, 363. A shape below
+    1 is raised by 1, and the draw must then be multiplied by exp(−E / shape) for a new exponential
+    E. The margin is one, since that distribution has no memory.
     """
-    d = shape + (2 / 3 if shape < 1 else -1 / 3)
-    z = _normal(words, lane)
-    root = 1 + z / math.sqrt(9 * d)
+    variance = max(sd * sd, LEAST_VARIANCE)
+    d = 1 / variance + (2 / 3 if variance > 1 else -1 / 3)
+    root = 1 + normal / math.sqrt(9 * d)
     v = max(root * root * root, 1e-300)
-    is_taken = minus_log(next_fraction(words, lane)) > d * (v - 1 + minus_log(v)) - z * z / 2
-    return d * v if is_taken & (root > 0) else REJECTED
-
-
-@inlined
-def _normal(words: Ints, lane: int) -> float:
-    u = next_fraction(words, lane)
-    return normal_quantile(u, min(tail_depth(u), FARTHEST_TAIL))
+    margin = exponential - (d * (v - 1 + minus_log(v)) - normal * normal / 2)
+    return d * v * variance, margin if root > 0 else 0.0

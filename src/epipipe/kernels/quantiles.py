@@ -1,7 +1,7 @@
-"""The binomial quantiles of a row of lanes. Those of uniform numbers are exact binomial variates.
+"""Binomial and normal quantiles of a row of lanes. Those of uniform numbers are exact variates.
 
-Where the variance is small, the probabilities are summed from 0. Elsewhere the quantile is the
-whole part of an expansion around the normal quantile, unless the expansion's error could change
+Where a binomial variance is small, the probabilities are summed from 0. Elsewhere the quantile is
+the whole part of an expansion around the normal quantile, unless the expansion's error could change
 that; the few such lanes are summed one by one. The method is that of Giles (2016), ACM Trans.
 Math. Softw. 42, 7, and of Giles and Beentjes (2024), "Approximation of an inverse of the
 incomplete beta function".
@@ -10,30 +10,48 @@ Each part is a short loop, because the processor overlaps the rounds of short lo
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats
-from epipipe.kernels.jit import helper, inlined, merged
+from epipipe.arrays import Floats, Ints
+from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.lane_math import (
+    CENTRE,
     FARTHEST_TAIL,
+    central_quantile,
     exp_of_minus,
-    minus_log,
-    normal_quantile,
-    tail_depth,
+    hazard_of,
+    tail_quantile,
 )
+from epipipe.kernels.rates import aligned_zeros
 
 SMALL_VARIANCE = 6.0
 TERMS_AT_ONCE = 4
 MOST_TERMS = 48  # with a small variance, less than 10⁻²⁵ of the probability lies beyond
 NEGLIGIBLE = 2.0**-70  # beside the probability of the mode
 SMALL, LARGE = -1.0, -2.0  # as a quantile that is still to be found, by its variance
+IN_A_TAIL = math.inf  # likewise, as a normal quantile
+VECTOR = 8  # lanes; those that are left over after the last whole vector would be taken singly
 
 
-@merged
-def binomial_quantiles(u: Floats, n: Floats, p: Floats, k: Floats, work: Floats) -> None:
-    """k is the first count at which P(0) + … + P(k) exceeds u, for 0 < u < 1. work has 4 rows."""
-    small = large = 0
+class Space(NamedTuple):
+    lanes: Ints  # those of one kind, small or large; and in a second row those in a normal tail
+    rows: Floats  # their u, n, p and k side by side, and three rows of work
+
+
+def make_space(lanes: int) -> Space:
+    room = VECTOR * (lanes // VECTOR + 1)
+    return Space(np.zeros((2, room), np.uint32), aligned_zeros(7, room))
+
+
+@helper
+def binomial_quantiles(u: Floats, n: Floats, p: Floats, k: Floats, space: Space) -> None:
+    """k is the first count at which P(0) + … + P(k) exceeds u, for 0 < u < 1.
+
+    Each way of finding it gets only the lanes that need it, so rare events cost little.
+    """
+    lane, rows, small, large = space.lanes[0], space.rows, 0, 0
     for i in range(len(u)):
         mean = n[i] * p[i]
         is_large = mean * (1.0 - p[i]) >= SMALL_VARIANCE
@@ -41,61 +59,93 @@ def binomial_quantiles(u: Floats, n: Floats, p: Floats, k: Floats, work: Floats)
         k[i] = LARGE if is_large else 0.0 if is_zero else SMALL
         large += is_large
         small += not (is_large | is_zero)
-    if small:
-        _sum_from_zero(u, n, p, k, work)
-    if large and _expand(u, n, p, k, work[0]):
-        for i in range(len(u)):
+    for kind, count in ((SMALL, small), (LARGE, large)):
+        if not count:
+            continue
+        is_gathered, own_u, own_n, own_p, own_k = count < len(u), u, n, p, k
+        if is_gathered:
+            count = _find_lanes(len(k), k, kind, lane)
+            own_u, own_n, own_p, own_k = rows[0], rows[1], rows[2], rows[3]
+            for j in range(count):
+                own_u[j], own_n[j], own_p[j] = u[lane[j]], n[lane[j]], p[lane[j]]
+        if kind == SMALL:
+            _sum_from_zero(count, own_u, own_n, own_p, own_k, rows)
+        else:
+            _expand(count, own_u, own_n, own_p, own_k, space)
+        if is_gathered:
+            for j in range(count):
+                k[lane[j]] = own_k[j]
+
+
+@inlined
+def _find_lanes(lanes: int, kinds: Floats, kind: float, lane: Ints) -> int:
+    """Says how many they are. The first is repeated to fill the last vector."""
+    count = 0
+    for i in range(lanes):  # the processor could not guess an `if`
+        lane[np.uint64(count)] = i
+        count += kinds[i] == kind
+    for j in range(count, count + -count % VECTOR):
+        lane[np.uint64(j)] = lane[0]
+    return count + -count % VECTOR
+
+
+@helper
+def _sum_from_zero(lanes: int, u: Floats, n: Floats, p: Floats, k: Floats, rows: Floats) -> None:
+    """It counts the rarer outcome, until no lane needs another term."""
+    left, mass, odds = rows[4], rows[5], rows[6]
+    for i in range(lanes):
+        rarer = min(p[i], 1.0 - p[i])
+        odds[i], mass[i] = rarer / (1.0 - rarer), n[i] * hazard_of(rarer)
+    for i in range(lanes):
+        none = exp_of_minus(mass[i])
+        left[i], mass[i], k[i] = abs(u[i] - (p[i] > 0.5)) - none, none, 0.0
+    for first in range(0, MOST_TERMS, TERMS_AT_ONCE):
+        unfinished = 0
+        for i in range(lanes):
+            own_left, own_mass, count = left[i], mass[i], k[i]
+            for later in range(TERMS_AT_ONCE):
+                count += own_left >= 0.0
+                own_mass *= odds[i] * (n[i] - (first + later)) * (1 / (first + later + 1))
+                own_left -= own_mass
+            left[i], mass[i], k[i] = own_left, own_mass, count
+            unfinished += own_left >= 0.0
+        if not unfinished:
+            break
+    for i in range(lanes):
+        rarer = min(k[i], n[i])
+        k[i] = rarer if p[i] <= 0.5 else n[i] - rarer
+
+
+@helper
+def _expand(lanes: int, u: Floats, n: Floats, p: Floats, k: Floats, space: Space) -> None:
+    w, in_doubt = space.rows[4], 0
+    normal_quantiles(lanes, u, w, space.lanes[1], space.rows[5])
+    for i in range(lanes):
+        x, error = expansion(w[i], n[i], p[i])
+        whole = np.floor(x + error)
+        is_sure = (
+            (x - error >= whole) & (whole > 0.0) & (whole < n[i]) & (abs(w[i]) < FARTHEST_TAIL)
+        )
+        k[i] = whole if is_sure else LARGE
+        in_doubt += not is_sure
+    if in_doubt:
+        for i in range(lanes):
             if k[i] == LARGE:
                 k[i] = _sum_from_mode(u[i], n[i], p[i])
 
 
 @helper
-def _sum_from_zero(u: Floats, n: Floats, p: Floats, k: Floats, work: Floats) -> None:
-    """It counts the rarer outcome, until no lane needs another term."""
-    left, mass, odds, count = work[0], work[1], work[2], work[3]
-    for i in range(len(u)):
-        rarer = min(p[i], 1.0 - p[i])
-        other = 1.0 - rarer
-        odds[i] = rarer / other
-        # The second term makes up for the rounding of `other`.
-        mass[i] = n[i] * (minus_log(other) + (rarer - (1.0 - other)) * (1.0 + odds[i]))
-    for i in range(len(u)):
-        is_small, none = k[i] == SMALL, exp_of_minus(mass[i])
-        own = abs(u[i] - (p[i] > 0.5))
-        left[i], mass[i] = own - none if is_small else -1.0, none if is_small else 0.0
-        count[i] = 0.0
-    for first in range(0, MOST_TERMS, TERMS_AT_ONCE):
-        unfinished = 0
-        for i in range(len(u)):
-            own_left, own_mass, own_count = left[i], mass[i], count[i]
-            for later in range(TERMS_AT_ONCE):
-                own_count += own_left >= 0.0
-                own_mass *= odds[i] * (n[i] - (first + later)) * (1 / (first + later + 1))
-                own_left -= own_mass
-            left[i], mass[i], count[i] = own_left, own_mass, own_count
-            unfinished += own_left >= 0.0
-        if not unfinished:
-            break
-    for i in range(len(u)):
-        rarer = min(count[i], n[i])
-        k[i] = k[i] if k[i] != SMALL else rarer if p[i] <= 0.5 else n[i] - rarer
-
-
-@helper
-def _expand(u: Floats, n: Floats, p: Floats, k: Floats, w: Floats) -> int:
-    """Says how many lanes are left in doubt."""
-    for i in range(len(u)):
-        w[i] = tail_depth(u[i])
-    for i in range(len(u)):
-        w[i] = normal_quantile(u[i], w[i]) if w[i] <= FARTHEST_TAIL else math.nan
-    in_doubt = 0
-    for i in range(len(u)):
-        x, error = expansion(w[i], n[i], p[i])
-        whole = np.floor(x + error)
-        is_sure = (x - error >= whole) & (whole > 0.0) & (whole < n[i])
-        k[i] = whole if (k[i] == LARGE) & is_sure else k[i]
-        in_doubt += k[i] == LARGE
-    return in_doubt
+def normal_quantiles(lanes: int, u: Floats, w: Floats, lane: Ints, tail: Floats) -> None:
+    """Of the first lanes. `lane` and `tail` are space for those that need a logarithm."""
+    for i in range(lanes):
+        w[i] = central_quantile(u[i]) if abs(u[i] - 0.5) <= CENTRE else IN_A_TAIL
+    count = _find_lanes(lanes, w, IN_A_TAIL, lane)
+    for j in range(count):
+        tail[j] = u[lane[j]]
+    for j in range(count):
+        tail[j] = tail_quantile(tail[j])
+    for j in range(count):
+        w[lane[j]] = tail[j]
 
 
 @inlined

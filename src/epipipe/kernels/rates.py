@@ -10,7 +10,7 @@ import numpy as np
 
 from epipipe.arrays import Bools, Floats, Ints
 from epipipe.checks import MOST_ARRIVALS
-from epipipe.kernels.jit import helper, inlined
+from epipipe.kernels.jit import helper, merged
 
 # As a source or a target. Arrays of people have a last row for it, whose content means nothing.
 OUTSIDE = -1
@@ -46,47 +46,42 @@ def aligned_zeros(rows: int, columns: int) -> Floats:
     return space[-space.ctypes.data % 64 // 8 :][: rows * columns].reshape(rows, columns)
 
 
-@inlined
+@merged
 def evaluate_rates(function: Any, rates: Rates) -> None:
     function(rates.present, rates.inputs, rates.contacts, rates.forcings, rates.work, rates.values)
 
 
-@inlined
+@merged
 def find_rates(function: Any, arrows: Arrows, rates: Rates) -> bool:
     """Says whether all of them can be used."""
-    evaluate_rates(function, rates)
-    return are_usable(arrows, rates)
-
-
-@inlined
-def are_usable(arrows: Arrows, rates: Rates) -> bool:
-    for arrow in range(len(arrows.source)):
-        if arrows.is_varying[arrow]:
-            values, unusual = rates.values[arrow], 0
-            for place in range(len(values)):
-                unusual += not 0.0 <= values[place] <= MOST_ARRIVALS
-            if unusual and not _mend(arrows, rates, arrow):
-                return False
-    return True
+    function(rates.present, rates.inputs, rates.contacts, rates.forcings, rates.work, rates.values)
+    return are_usable(arrows, rates.present, rates.values, rates.fault)
 
 
 @helper
-def _mend(arrows: Arrows, rates: Rates, arrow: int) -> bool:
+def are_usable(arrows: Arrows, present: Floats, rates: Floats, fault: Ints) -> bool:
     """A rate that acts on nobody does no harm, as where a town is empty and I / N is undefined."""
-    source, values = arrows.source[arrow], rates.values[arrow]
-    for place in range(len(values)):
-        rate = values[place]
-        if source == OUTSIDE:
-            living = 0.0
-            for state in range(len(arrows.is_living)):
-                living += arrows.is_living[state] * rates.present[state, place]
-            is_usable, is_idle = 0.0 <= rate <= MOST_ARRIVALS, living == 0
-        else:
-            is_usable, is_idle = rate >= 0.0, rates.present[source, place] == 0
-        if not is_usable and (not is_idle or (source == OUTSIDE and abs(rate) < FASTEST)):
-            rates.fault[0], rates.fault[1] = arrow, place
-            return False
-        values[place] = min(rate, FASTEST) if is_usable else 0.0
+    for arrow in range(len(rates)):
+        if not arrows.is_varying[arrow]:
+            continue
+        source, values, unusual = arrows.source[arrow], rates[arrow], 0
+        for place in range(len(values)):
+            unusual += not 0.0 <= values[place] <= MOST_ARRIVALS
+        if not unusual:
+            continue
+        for place in range(len(values)):
+            rate = values[place]
+            if source == OUTSIDE:
+                living = 0.0
+                for state in range(len(arrows.is_living)):
+                    living += arrows.is_living[state] * present[state, place]
+                is_usable, is_idle = 0.0 <= rate <= MOST_ARRIVALS, living == 0
+            else:
+                is_usable, is_idle = rate >= 0.0, present[source, place] == 0
+            if not is_usable and (not is_idle or (source == OUTSIDE and abs(rate) < FASTEST)):
+                fault[0], fault[1] = arrow, place
+                return False
+            values[place] = min(rate, FASTEST) if is_usable else 0.0
     return True
 
 

@@ -6,16 +6,17 @@ how many leave a list, and they are picked at random. Where places differ in the
 takes the highest probability, and each who is picked then leaves in proportion to their own.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from epipipe.arrays import Floats, Ints, Records
-from epipipe.kernels.jit import helper, inlined, merged
-from epipipe.kernels.rates import Arrows, Rates
-from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits, uniform
-from epipipe.kernels.variates import Probability, binomial, exponential, from_hazard
+from epipipe.arrays import Bools, Floats, Ints, Records
+from epipipe.kernels.jit import helper, inlined, merged, prefetch
+from epipipe.kernels.lane_math import hazard_of
+from epipipe.kernels.quantiles import Space, binomial_quantiles
+from epipipe.kernels.rates import Arrows
+from epipipe.kernels.streams import Stream, as_fraction, fill_with_bits, open_uniform, uniform
+from epipipe.kernels.variates import exponential
 
 # Finds any susceptible in a place in constant time, with memory for cells and none for people. Each
 # place has a range of indices by night, and another by day. In a range, each cell that is then
@@ -84,6 +85,7 @@ def find_cells(ranges: IndexRanges, index: Ints, cell: Ints) -> None:
     blocks, bits_dropped, near = ranges.blocks, ranges.bits_dropped[0], cell
     for i in range(len(index)):
         near[i] = ranges.guide[np.uint64(index[i] >> bits_dropped)]
+        prefetch(blocks, near[i])
     for i in range(len(index)):  # one step without a branch, which is enough for most
         near[i] += index[i] >= blocks[near[i] + 1]["first_index"]
     for i in range(len(index)):
@@ -119,6 +121,7 @@ def sample_susceptibles(
     """
     first_index = susceptibles.ranges.first_index[shift * len(hazard) :]
     sampled, count, left = susceptibles.samples[0], 0, 0
+    guide, bits_dropped = susceptibles.ranges.guide, susceptibles.ranges.bits_dropped[0]
     gap = exponential(stream)  # the hazard still to pass, summed over people, until the next sample
     for place in range(len(hazard)):
         first, ahead = first_index[place], first_index[place + 1] - first_index[place]
@@ -126,6 +129,7 @@ def sample_susceptibles(
         while gap < per_person * ahead:
             ahead = max(ahead - 1 - int(gap / per_person), 0)
             sampled[np.uint64(count)] = first + ahead
+            prefetch(guide, (first + ahead) >> bits_dropped)
             count, gap = count + 1, exponential(stream)
             if count == CANDIDATES_AT_ONCE:
                 count, left = 0, left + _take_out(susceptibles, count, leaving[left:])
@@ -137,6 +141,8 @@ def sample_susceptibles(
 def _take_out(susceptibles: Susceptibles, samples: int, leaving: Ints) -> int:
     offset, cell, left = susceptibles.samples[0, :samples], susceptibles.samples[1], 0
     find_cells(susceptibles.ranges, offset, cell)
+    for i in range(samples):
+        prefetch(susceptibles.people, cell[i])
     for i in range(samples):
         # The processor cannot guess whether a sample counts, so arithmetic is faster than an `if`.
         is_there = offset[i] < susceptibles.people[cell[i]]
@@ -160,14 +166,17 @@ class SmallCells(NamedTuple):
     moving: Ints  # those who change their state in this step, sorted by arrow
     first_moving: Ints  # [arrow], and their number last
     picks: Ints  # space for a batch
+    hazard: Floats  # and for that of the susceptibles in each place
+    draw: Floats  # and for the u, n, p and k of one binomial draw
+    space: Space
 
 
 @merged
 def draw_small_cells(
-    stream: Stream, cells: SmallCells, arrows: Arrows, rates: Rates, hazards: Floats, shift: int
+    stream: Stream, cells: SmallCells, arrows: Arrows, are_uniform: Bools, p: Floats, shift: int
 ) -> None:
-    """hazards[arrow, place] is Δt times the rates of that arrow and its source's later ones."""
-    susceptibles, moving, count = cells.susceptibles, cells.moving, 0
+    """p[arrow, place] is as exits.py describes it."""
+    susceptibles, moving, hazard, count = cells.susceptibles, cells.moving, cells.hazard, 0
     # The rejected samples have by now cost as much as it does to assign the indices anew.
     if susceptibles.rejected[0] >= len(susceptibles.ranges.blocks):
         assign_indices(susceptibles.ranges, susceptibles.block_size)
@@ -176,45 +185,54 @@ def draw_small_cells(
         first, end = arrows.first_exit[state], arrows.first_exit[state + 1]
         if first == end:
             continue
-        is_uniform = state > 0 and rates.is_uniform[state]
+        is_uniform = state > 0 and are_uniform[state]
+        # Of rates that are the same everywhere, one place is enough.
+        leaving = p[first, : 1 if is_uniform else len(hazard)]
         if state == 0:
-            left = sample_susceptibles(stream, susceptibles, hazards[first], shift, moving)
+            for place in range(len(hazard)):
+                hazard[place] = hazard_of(leaving[place])
+            left = sample_susceptibles(stream, susceptibles, hazard, shift, moving)
         else:
-            # Of rates that are the same everywhere, one place is enough.
-            hazard = hazards[first, :1] if is_uniform else hazards[first, :]
-            left = _leave_list(stream, cells, cells.list_of[state], hazard, shift, moving[count:])
+            left = _leave_list(stream, cells, cells.list_of[state], leaving, shift, moving[count:])
         for arrow in range(first, end):
             if arrow + 1 == end or left == 0:
                 taking = left
             elif is_uniform:  # those who left a list are in random order
-                later = hazards[arrow + 1, 0] / hazards[arrow, 0]
-                taking = left - binomial(stream, left, Probability(later, -math.log1p(-later)))
+                taking = left - _binomial(stream, left, p[arrow + 1, 0], cells.draw, cells.space)
             else:
                 leavers = moving[count : count + left]
-                taking = _choose_exit(stream, leavers, cells.place, hazards[arrow:], shift)
+                taking = _choose_exit(stream, leavers, cells.place, p[arrow + 1], shift)
             count, left = count + taking, left - taking
             cells.first_moving[arrow + 1] = count
 
 
 @merged
+def _binomial(stream: Stream, n: int, p: float, draw: Floats, space: Space) -> int:
+    """By the large cells' sampler, since another would take a second to compile."""
+    draw[0, 0], draw[1, 0], draw[2, 0] = open_uniform(stream), n, p
+    binomial_quantiles(draw[0], draw[1], draw[2], draw[3], space)
+    return int(draw[3, 0])
+
+
+@merged
 def _leave_list(
-    stream: Stream, cells: SmallCells, number: int, hazard: Floats, shift: int, leaving: Ints
+    stream: Stream, cells: SmallCells, number: int, p: Floats, shift: int, leaving: Ints
 ) -> int:
     """Move those who leave to `leaving`, in random order, and say how many they are."""
     highest = 0.0
-    for place in range(len(hazard)):
-        highest = max(highest, hazard[place])
-    people, most = cells.lists[number, : cells.length[number]], from_hazard(highest)
-    staying = len(people) - binomial(stream, len(people), most)
+    for place in range(len(p)):
+        highest = max(highest, p[place])
+    people = cells.lists[number, : cells.length[number]]
+    staying = len(people) - _binomial(stream, len(people), highest, cells.draw, cells.space)
     _shuffle_the_last(stream, people, staying, cells.picks)
     picked, left = people[staying:], 0
-    if len(hazard) == 1:
+    if len(p) == 1:
         left = len(picked)
         for i in range(left):
             leaving[i] = picked[i]
     else:
         for cell in picked:
-            leaves = uniform(stream) * most.p < from_hazard(hazard[cells.place[cell, shift]]).p
+            leaves = uniform(stream) * highest < p[cells.place[cell, shift]]
             leaving[np.uint64(left)] = people[np.uint64(staying)] = cell
             left, staying = left + leaves, staying + 1 - leaves
     cells.length[number] = staying
@@ -229,18 +247,18 @@ def _shuffle_the_last(stream: Stream, people: Ints, staying: int, space: Ints) -
         fill_with_bits(stream, picks)
         for i in range(len(picks)):
             picks[i] = int(as_fraction(picks[i]) * (end - i))
+            prefetch(people, picks[i])
         for i in range(len(picks)):
             last = np.uint64(end - 1 - i)
             people[last], people[picks[i]] = people[picks[i]], people[last]
 
 
 @helper
-def _choose_exit(stream: Stream, people: Ints, places: Ints, hazards: Floats, shift: int) -> int:
-    """Put first those who take the first of these exits and no later one, and count them."""
+def _choose_exit(stream: Stream, people: Ints, places: Ints, later: Floats, shift: int) -> int:
+    """Put first those who take no later exit, and count them. later[place] is the share who do."""
     taking = 0
     for i in range(len(people)):
-        place = places[people[i], shift]
-        takes = uniform(stream) * hazards[0, place] >= hazards[1, place]
+        takes = uniform(stream) >= later[places[people[i], shift]]
         people[i], people[np.uint64(taking)] = people[np.uint64(taking)], people[i]
         taking += takes
     return taking
@@ -251,6 +269,8 @@ def move_small_cells(cells: SmallCells, arrows: Arrows, moved: Floats) -> None:
     for arrow in range(arrows.first_exit[-1]):
         people = cells.moving[cells.first_moving[arrow] : cells.first_moving[arrow + 1]]
         by_night, by_day, target = moved[0, arrow], moved[-1, arrow], arrows.target[arrow]
+        for cell in people:
+            prefetch(cells.place, 2 * cell)
         for cell in people:
             by_night[cells.place[cell, 0]] += 1
             by_day[cells.place[cell, 1]] += 1

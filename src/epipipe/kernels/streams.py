@@ -10,8 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from epipipe.arrays import Ints
-from epipipe.kernels.jit import inlined
+from epipipe.arrays import Floats, Ints
+from epipipe.kernels.jit import helper, inlined
 from epipipe.kernels.lane_math import ONE
 
 Stream: TypeAlias = Any  # one record of a Streams array
@@ -80,6 +80,25 @@ def as_fraction(bits: np.uint64) -> float:
 @inlined
 def uniform(stream: Stream) -> float:
     return as_fraction(random_bits(stream))
+
+
+@inlined
+def open_uniform(stream: Stream) -> float:
+    """Never 0."""
+    return _fraction(random_bits(stream))
+
+
+@helper
+def fill_with_fractions(streams: Streams, out: Floats) -> None:
+    """With numbers in (0, 1). The first equal share of them is from the first stream, and so on."""
+    each = len(out) // len(streams)
+    for run in range(len(streams)):
+        stream, own = streams[run], out[run * each :]
+        words = stream.a, stream.b, stream.c, stream.counter
+        for i in range(each):
+            bits, words = advance(words)
+            own[i] = _fraction(bits)
+        stream.a, stream.b, stream.c, stream.counter = words
 
 
 # The same streams as words[word, lane], in a form that can be vectorised.

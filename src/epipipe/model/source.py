@@ -19,7 +19,7 @@ def rates(people, inputs, contacts, forcings, work, out):
     places, groups = people.shape[1], contacts.shape[1]
 """
 LOOP = "for i in range(places):"
-COSTLY = {"exp", "log", "sin", "cos", "**"}  # calls, which the processor makes one at a time
+COSTLY = {"exp", "log", "sin", "cos", "**", "%"}
 MOST_TERMS_IN_PLACE = 5  # a longer sum gets a row of `work`, so that it is compiled once
 
 
@@ -36,6 +36,10 @@ def operation(tree: Tree, parts: Sequence[str]) -> str:
     if tree.kind in ARITHMETIC:
         return f"({parts[0]} {tree.kind} {parts[1]})"
     return f"np.{FUNCTIONS[tree.kind].__name__}({', '.join(parts)})"
+
+
+def _is_whole(tree: Tree) -> bool:
+    return tree.kind == "number" and float(tree.label).is_integer()
 
 
 class RateSource:
@@ -77,7 +81,7 @@ class RateSource:
     def _is_constant(self, tree: Tree) -> bool:
         return self.model.is_constant(tree) and tree.names.isdisjoint(self._latent)
 
-    def _code(self, tree: Tree, of_a_contact: bool) -> str:
+    def _code(self, tree: Tree, of_a_contact: bool, is_shared: bool = False) -> str:
         """Inside mixing, a name means the group that is met, and elsewhere the whole town."""
         if tree.kind == "number":
             return f"({float(tree.label)!r})"
@@ -87,12 +91,19 @@ class RateSource:
             return self._name(tree.label, of_a_contact)
         if tree.kind == "mixing":
             return self._mixing(tree)
-        if tree.kind in COSTLY and tree.names <= self._of_the_time and not tree.mixes:
-            return self._shared(operation(tree, [self._code(one, False) for one in tree.branches]))
-        parts = [self._code(branch, of_a_contact) for branch in tree.branches]
+        if not is_shared and self._is_worth_sharing(tree):
+            return self._shared(self._code(tree, False, is_shared=True))
+        parts = [self._code(branch, of_a_contact, is_shared) for branch in tree.branches]
         if tree.kind == "exp" and not tree.names.isdisjoint(self.model.processes):
             return f"exp_of_minus(-{parts[0]})"  # vectorised, since every lane has its own value
+        if tree.kind == "**" and not (is_shared or _is_whole(tree.branches[1])):
+            rows = ", ".join(f"work[{self._row(part)}]" for part in parts)
+            return f"work[{self._row('', f'power({rows}, work[{{}}])')}, i]"
         return operation(tree, parts)
+
+    def _is_worth_sharing(self, tree: Tree) -> bool:
+        is_costly = any(one.kind in COSTLY and not self._is_constant(one) for one in tree.nodes())
+        return is_costly and tree.names <= self._of_the_time and not tree.mixes
 
     def _shared(self, code: str) -> str:
         """A function of the time, which is worked out once if all places have the same inputs."""
