@@ -59,6 +59,21 @@ def by_pypomp(case: Case) -> Work:
     return work
 
 
+def london_by_pypomp(case: Case) -> Work:
+    """Estimates of London's log-likelihood, by pypomp's own model and copy of the data."""
+    import pypomp
+
+    names = case.keys() - {"seeds", "particles"}
+    theta = pypomp.PompParameters({name: float(case[name]) for name in sorted(names)})
+    model = pypomp.models.UKMeasles.pomp("London", theta, model="001", clean=True)
+
+    def work(seed: int) -> Any:
+        model.pfilter(int(case["particles"]), key=jax.random.key(seed), reps=1)
+        return np.ravel(model.results_history[-1].logLiks)
+
+    return work
+
+
 def slopes(state: Any, beta: Any, gamma: Any) -> Any:
     infections = beta * state[0] * state[1] / 763
     return jnp.array([-infections, infections - gamma * state[1]])
@@ -131,6 +146,7 @@ def by_numpyro(solve: Callable[..., Any], case: Case) -> Work:
 
 PEERS: dict[str, tuple[str, Callable[[Case], Work]]] = {
     "pypomp": ("pypomp", by_pypomp),
+    "pypomp_london": ("pypomp", london_by_pypomp),
     "diffrax": ("numpyro", partial(by_numpyro, by_diffrax)),
     "fixed_steps": ("numpyro", partial(by_numpyro, by_fixed_steps)),
 }

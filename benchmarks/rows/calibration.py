@@ -1,12 +1,16 @@
 """Calibration: the particle filter against plain Numba and pypomp, and MCMC against NumPyro."""
 
+import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import yaml
 from scipy.special import logsumexp
 
+from baselines import measles
 from baselines.particle_filter import plain_filter
 from calibration_cases import (
     CONSETT,
@@ -23,6 +27,8 @@ from epipipe.arrays import Floats
 from epipipe.inference.mcmc import effective_sizes
 
 PARTICLES, FILTERS, EFFECTIVE_DRAWS = 5000, 10, 2000
+MEASLES = Path(__file__).parents[2] / "examples/measles.yaml"
+OTHER_CALENDAR = 0.001  # pypomp's copy of the model has its own dates and covariates
 # What solves the ODE for NumPyro, and our target against it.
 SOLVERS = {"diffrax": ("Diffrax", 10), "fixed_steps": ("hand-written fixed steps", 0)}
 
@@ -64,6 +70,39 @@ def filters(options: Options, data: pd.DataFrame) -> Iterator[Row]:
         yield Row(work, name, ours.seconds, theirs.seconds, same, least=4)
 
 
+def london(options: Options) -> Iterator[Row]:
+    cases, covariates = (
+        pd.read_csv(options.data_dir / "measles" / name, parse_dates=["date"])
+        .query("location == 'London'")
+        .drop(columns="location")
+        for name in ("cases.csv", "covariates.csv")
+    )
+    values = yaml.safe_load(MEASLES.read_text())["parameters"]
+    days = (covariates.date - cases.date.iloc[0]).dt.days + 7
+    daily = [np.interp(range(7 * len(cases)), days, covariates[one]) for one in ("pop", "births")]
+    given = cases.cases.to_numpy(float), *daily, measles.Town(**values)
+
+    def by_us(seed: int, particles: int = PARTICLES) -> list[float]:
+        how: dict[str, Any] = {"dt": 1, "gaps": "zero", "particles": particles, "replicates": 1}
+        with warnings.catch_warnings(action="ignore"):  # of the model's coarse step
+            return [log_likelihood(MEASLES, cases, covariates=covariates, seed=seed, **how).value]
+
+    def plainly(seed: int, particles: int = PARTICLES) -> list[float]:
+        return [measles.plain_filter(np.random.default_rng(seed), *given, particles)]
+
+    by_us(0, 128), plainly(0, 1)  # compiling is not timed
+    ours, plain = Side(by_us, repeats=2), Side(plainly)
+    take_turns(options, ours, plain)
+    peers = {"plain Numba, `Generator.binomial`": (plain, 8, 0.0)}
+    if options.jax:
+        pypomp = by_jax(options, "pypomp_london", particles=PARTICLES, **values)
+        peers["pypomp"] = pypomp, 3, OTHER_CALENDAR
+    work = f"London's measles, a filter of {PARTICLES:,} particles"
+    for name, (theirs, target, allowance) in peers.items():
+        same = agree(theirs.results, ours.results, allowance)
+        yield Row(work, name, ours.seconds, theirs.seconds, same, target)
+
+
 def chain_means(side: Side, name: str) -> Floats:
     """Its results are draws [chain, draw, parameter]."""
     fewest = [min(min(effective_sizes(x)) for x in np.moveaxis(one, 2, 0)) for one in side.results]
@@ -99,6 +138,10 @@ def measure(options: Options) -> Iterator[Row]:
     if not options.jax:
         print("NumPyro and pypomp are left out; for them, give --jax")
     yield from school(options)
+    if (options.data_dir / "measles").is_dir():
+        yield from london(options)
+    else:
+        print(f"London is left out; it needs {options.data_dir / 'measles'}, as in docs/measles.md")
     if not (options.data_dir / CONSETT_FILE).exists():
         print(f"Consett is left out; it needs {options.data_dir / CONSETT_FILE}")
         return
