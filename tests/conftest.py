@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from hypothesis import HealthCheck, settings
 
-from epipipe.pipeline.jobs import OBJECTS_BETWEEN_COLLECTIONS
+from epipipe.memory import OBJECTS_BETWEEN_COLLECTIONS
 from support.far_settings import FAR
 from support.pipeline import QUICK, run_study, valid_config
 

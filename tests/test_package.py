@@ -9,6 +9,7 @@ import pytest
 
 import epipipe
 from epipipe.assignments.plan import ASSIGNMENTS
+from epipipe.cli.main import MODULES as COMMANDS
 from epipipe.fingerprint import modules_used_by
 from support.pipeline import ROOT
 
@@ -83,9 +84,17 @@ def test_what_the_snakefile_and_the_commands_help_import_is_light():
     rule_files = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     in_rules = re.findall(r"^from (epipipe\S+)", rule_files, re.MULTILINE)
     modules = ", ".join([*in_rules, "epipipe.cli.main", "epipipe.pipeline.cluster"])
+    modules += "".join(f", epipipe.cli.{one}" for one in COMMANDS.values())
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"numba", "matplotlib", "pandas", "scipy"}.isdisjoint(loaded)
+
+
+def test_a_simulation_that_writes_no_table_does_not_wait_for_pandas():
+    command = "main.epipipe(['simulate', 'sir'], standalone_mode=False)"
+    code = f"import sys; from epipipe.cli import main; {command}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "recovery" in loaded and {"pandas", "pyarrow"}.isdisjoint(loaded)
 
 
 @pytest.mark.parametrize("module", ["cli.summaries", "pipeline.scenarios.figures"])

@@ -92,7 +92,9 @@ def like_windows(tmp_path):
 def test_nothing_is_left_out():
     assert set(CALLS) == set(epipipe.__all__)
     with_the_pipeline = {"run", "mark"}
-    assert {words.split()[0] for words in COMMANDS} == set(commands.commands) - with_the_pipeline
+    assert {words.split()[0] for words in COMMANDS} == set(
+        commands.list_commands(None)
+    ) - with_the_pipeline
 
 
 def test_every_public_function(like_windows):

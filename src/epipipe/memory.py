@@ -12,6 +12,7 @@ OWN_CGROUPS = Path("/proc/self/cgroup")
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 USABLE_SHARE = 0.8  # the rest is for Python and for everything else that runs
 ALWAYS_THERE = 2 * 10**7  # bytes: far less than the imports take, and not worth looking up limits
+OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Numba and Matplotlib make many, and most of them live on
 
 
 def usable_bytes() -> int:

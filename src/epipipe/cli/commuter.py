@@ -96,7 +96,8 @@ def commuter(
     """
     from epipipe.classic.stochastic import commuter_system
     from epipipe.engines.ensemble import Ensemble
-    from epipipe.engines.simulate import run_in_pieces
+    from epipipe.engines.simulate import columns_in_pieces
+    from epipipe.engines.table import as_table
     from epipipe.statistics.recorder import Recorder
 
     inputs = [matrix, *filter(None, [reading.population])]
@@ -114,8 +115,9 @@ def commuter(
     click.echo(system.about_the_method())
     recorder = Recorder(system)
     a_piece = min(runs_per_step(runs, threads), system.runs_per_piece(threads))
-    pieces = run_in_pieces(system, Ensemble(runs, seed, threads, study=""), a_piece)
-    make_runs(with_progress(pieces, runs, recorder.add), output, counts, inputs, settings, seed)
+    pieces = columns_in_pieces(system, Ensemble(runs, seed, threads, study=""), a_piece)
+    pieces = with_progress(pieces, runs, lambda piece: recorder.add(as_table(piece, system)))
+    make_runs(system, pieces, output, counts, inputs, settings, seed)
     click.echo("\n".join(_summary(recorder.curves(), system)))
     if plot:
         from epipipe.plotting.simulation import plot_commuter

@@ -5,30 +5,34 @@ import gc
 import io
 import signal
 import sys
+from importlib import import_module
 
 import click
 
-from epipipe.cli.calibrate import calibrate, likelihood
-from epipipe.cli.classic import euler, sis, walk
-from epipipe.cli.commuter import commuter
-from epipipe.cli.fit import fit
-from epipipe.cli.forecast import forecast
-from epipipe.cli.mark import mark
-from epipipe.cli.matrix import matrix
-from epipipe.cli.model import model
-from epipipe.cli.pipeline import init, run
-from epipipe.cli.simulate import simulate
-from epipipe.pipeline.jobs import OBJECTS_BETWEEN_COLLECTIONS
+from epipipe.memory import OBJECTS_BETWEEN_COLLECTIONS
 from epipipe.version import __version__
 
+# The module in cli/ of each command.
+MODULES = {name: name for name in ("calibrate", "commuter", "fit", "forecast", "mark", "matrix")}
+MODULES |= {"model": "model", "simulate": "simulate", "likelihood": "calibrate"}
+MODULES |= {"run": "pipeline", "init": "pipeline"}
+MODULES |= {"euler": "classic", "sis": "classic", "walk": "classic"}
 
-@click.group(
-    commands=[
-        *(run, init, mark, simulate, model, calibrate, likelihood, forecast),
-        *(commuter, matrix, fit, walk, sis, euler),
-    ],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+
+class LazyGroup(click.Group):
+    """Imports only the command that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # Click suggests a command for a misspelt one, from those that have been added.
+        for name in [cmd_name] if cmd_name in MODULES else MODULES:
+            self.add_command(getattr(import_module(f"epipipe.cli.{MODULES[name]}"), name))
+        return super().get_command(ctx, cmd_name)
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="epipipe")
 def epipipe() -> None:
     """Epidemic models from four university assignments, for their data and for yours."""

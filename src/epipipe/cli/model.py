@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 def model(source: str, plot: Path | None, **arguments: Any) -> None:
     """Check a model, and print its equations and R0.
 
-    MODEL is a YAML file, or one of sir, sis, seir and seiiar. R0 is the dominant eigenvalue of the
-    next-generation matrix at t = 0, with all the living susceptible.
+    MODEL is a YAML file, or one of sir, sis, seir, seiiar and influenza. R0 is the dominant
+    eigenvalue of the next-generation matrix at t = 0, with all the living susceptible.
     """
     from epipipe.model.equations import equations
     from epipipe.model.infection import infection_of

@@ -17,6 +17,7 @@ from epipipe.io.published import sha256_of
 if TYPE_CHECKING:
     import pandas as pd
 
+    from epipipe.engines.table import Columns
     from epipipe.system.matrix import Matrix
     from epipipe.system.system import System
 
@@ -69,19 +70,20 @@ def runs_per_step(runs: int, at_once: int) -> int:
 
 
 def with_progress(
-    pieces: Iterable["pd.DataFrame"], runs: int, record: Callable[["pd.DataFrame"], None]
-) -> Iterator["pd.DataFrame"]:
+    pieces: Iterable["Columns"], runs: int, record: Callable[["Columns"], None]
+) -> Iterator["Columns"]:
     """Each piece is recorded, and moves the progress bar."""
     look: dict[str, Any] = {"label": "Runs", "show_pos": True, "hidden": not sys.stderr.isatty()}
     with click.progressbar(length=runs, file=sys.stderr, **look) as bar:
         for piece in pieces:
             record(piece)
             yield piece
-            bar.update(int(piece.run.iloc[-1] - piece.run.iloc[0]) + 1)
+            bar.update(int(piece["run"][-1] - piece["run"][0]) + 1)
 
 
 def make_runs(
-    pieces: Iterable["pd.DataFrame"],
+    system: "System",
+    pieces: Iterable["Columns"],
     output: Path | None,
     matrix: "Matrix | None",
     inputs: Sequence[Path],
@@ -89,12 +91,15 @@ def make_runs(
     seed: int,
 ) -> None:
     """Takes the pieces one by one, and writes them if there is an output."""
+    from epipipe.engines.table import as_table
+
     if not output:
         for _ in pieces:
             pass
         return
     names = matrix.names if matrix and matrix.is_named else ()
-    named = _with_names(pieces, names, inert if output.suffix.lower() == ".csv" else str)
+    tables = (as_table(piece, system) for piece in pieces)
+    named = _with_names(tables, names, inert if output.suffix.lower() == ".csv" else str)
     alike = len({one.name for one in inputs}) < len(set(inputs))
     sources = {
         str(one) if alike else one.name: {"sha256": sha256_of(one), "stand_in": False}

@@ -86,9 +86,10 @@ def simulate(
 ) -> None:
     """Simulate a compartment model of your own.
 
-    MODEL is a YAML file, or one of sir, sis, seir and seiiar. The table has a row for each run,
-    time, town and group, with the people in each compartment, the count of each transition, and
-    the processes and outputs. The options from --population on are for reading --matrix.
+    MODEL is a YAML file, or one of sir, sis, seir, seiiar and influenza. The table has a row for
+    each run, time, town and group, with the people in each compartment, the count of each
+    transition, and the processes and outputs. The options from --population on are for reading
+    --matrix.
     """
     from epipipe.system.mistakes import checked_system
 
@@ -115,17 +116,18 @@ def simulate(
         system = settled(system)
         settings |= system.method_and_step
 
-        from epipipe.cli.summaries import RunSummary
+        from epipipe.cli.run_summary import RunSummary
         from epipipe.engines.ensemble import Ensemble
-        from epipipe.engines.simulate import run_in_pieces
+        from epipipe.engines.simulate import columns_in_pieces
 
         summary = RunSummary(system, runs, observe)
         click.echo(summary.start())
         if system.method != "ode":
             click.echo(system.about_the_method())
         ensemble = Ensemble(runs, seed, threads, study="")
-        pieces = run_in_pieces(system, ensemble, _runs_a_piece(system, runs, threads), observe)
-        make_runs(with_progress(pieces, runs, summary.add), output, counts, inputs, settings, seed)
+        pieces = columns_in_pieces(system, ensemble, _runs_a_piece(system, runs, threads), observe)
+        pieces = with_progress(pieces, runs, summary.add)
+        make_runs(system, pieces, output, counts, inputs, settings, seed)
     click.echo("\n".join(summary.lines()))
     if plot:
         from epipipe.engines.table import dates_of

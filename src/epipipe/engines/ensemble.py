@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
-import pandas as pd
 
 from epipipe import memory
 from epipipe.arrays import Ints
@@ -15,6 +14,9 @@ from epipipe.checks import AtLeastOne, Count, validated
 from epipipe.errors import InputError
 from epipipe.kernels.jit import Stop, make_stop
 from epipipe.kernels.streams import make_streams
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Task = TypeVar("Task")
 
@@ -90,8 +92,10 @@ class Ensemble:
         memory.require(needed, f"{self.runs:,} runs of {rows:,} rows", "make fewer or shorter runs")
         return np.zeros((columns, self.runs, rows), np.int64)
 
-    def table(self, out: Ints, columns: Sequence[str], *axes: str) -> pd.DataFrame:
+    def table(self, out: Ints, columns: Sequence[str], *axes: str) -> "pd.DataFrame":
         """Turn out[column, run, *axes] into a row for each run and position, without a copy."""
+        import pandas as pd
+
         positions = np.indices(out.shape[1:])
         positions[0] += self.numbers.start
         arrays = zip(["run", *axes, *columns], [*positions, *out], strict=True)

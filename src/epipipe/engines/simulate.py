@@ -2,10 +2,9 @@
 
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from epipipe.engines.commuters import WithCommuters
 from epipipe.engines.engine import Engine
@@ -13,12 +12,15 @@ from epipipe.engines.ensemble import Ensemble
 from epipipe.engines.lanes import BinomialSteps, Gillespie
 from epipipe.engines.ode import Ode
 from epipipe.engines.step import require_few_events, step_warning, with_step
-from epipipe.engines.table import Tabulator
+from epipipe.engines.table import Columns, Tabulator, as_table
 from epipipe.io.arguments import spec_from
 from epipipe.model.loading import Source
 from epipipe.system.mistakes import checked_system
 from epipipe.system.spec import Half, origin_on
 from epipipe.system.system import Recording, System
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def simulate(
@@ -46,7 +48,7 @@ def simulate(
     seed: int = 0,
     threads: int = 1,
     first_run: int = 0,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Simulate a compartment model. docs/simulation-options.md explains the arguments.
 
     Args:
@@ -119,10 +121,19 @@ def engine_for(
 
 def run_in_pieces(
     system: System, ensemble: Ensemble, most_runs: int, observe: bool = False
-) -> Iterator[pd.DataFrame]:
+) -> Iterator["pd.DataFrame"]:
     """The table of `simulate`, at most so many runs at a time."""
     system.require_feasible(min(most_runs, ensemble.runs), ensemble.threads)
-    require_few_events(system := with_step(system))
+    system = with_step(system)
+    for columns in columns_in_pieces(system, ensemble, most_runs, observe):
+        yield as_table(columns, system)
+
+
+def columns_in_pieces(
+    system: System, ensemble: Ensemble, most_runs: int, observe: bool = False
+) -> Iterator[Columns]:
+    """The same without pandas, for a system whose step is settled."""
+    require_few_events(system)
     tabulator, timeline = Tabulator(system, observe), system.timeline()
     engine = engine_for(system, tabulator.recording, ensemble.seed, ensemble.study)
     for part in ensemble.parts(most_runs):
@@ -130,9 +141,9 @@ def run_in_pieces(
         counts = engine.run(timeline, runs, ensemble.threads)
         if counts.failures:
             raise counts.failures[min(counts.failures)]
-        yield tabulator.table(runs, counts, timeline, ensemble.seed)
+        yield tabulator.columns(runs, counts, timeline, ensemble.seed)
 
 
-def run_whole(system: System, ensemble: Ensemble, observe: bool = False) -> pd.DataFrame:
+def run_whole(system: System, ensemble: Ensemble, observe: bool = False) -> "pd.DataFrame":
     (table,) = run_in_pieces(system, ensemble, ensemble.runs, observe)
     return table

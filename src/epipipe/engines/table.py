@@ -1,10 +1,12 @@
-"""Makes the table of a simulation from an engine's counts."""
+"""Makes the table of a simulation from an engine's counts.
+
+pandas is imported only where it is needed, since that takes longer than a small simulation.
+"""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from epipipe.arrays import Ints
 from epipipe.errors import InputError
@@ -15,6 +17,11 @@ from epipipe.system.quantities import Counts
 from epipipe.system.system import System
 from epipipe.system.timeline import Timeline
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, Any]
+
 
 def further_columns(model: Model, tells_towns_apart: bool) -> list[str]:
     """After the transitions. Towns that are added up have no value of a process by town."""
@@ -24,10 +31,24 @@ def further_columns(model: Model, tells_towns_apart: bool) -> list[str]:
     return [*shown, *model.outputs]
 
 
-def dates_of(system: System) -> pd.DatetimeIndex | None:
+def dates_of(system: System) -> "pd.DatetimeIndex | None":
     """Of its rows, if it starts on a date."""
-    start = system.origin.start_date
-    return pd.Timestamp(start) + pd.to_timedelta(system.times, "D") if start else None
+    if not (start := system.origin.start_date):
+        return None
+    import pandas as pd
+
+    return pd.Timestamp(start) + pd.to_timedelta(system.times, "D")
+
+
+def as_table(columns: Columns, system: System) -> "pd.DataFrame":
+    import pandas as pd
+
+    if "group" in system.by:
+        names = system.population.group_names
+        columns = columns | {"group": pd.Categorical.from_codes(columns["group"], names)}
+    table = pd.DataFrame(columns, copy=False)
+    table.attrs = attributes(system)
+    return table
 
 
 def attributes(system: System) -> dict[str, Any]:
@@ -55,6 +76,8 @@ class Tabulator:
     @cached_property
     def _observer(self) -> Observer:
         """For each observation in turn, at each row of a run's table."""
+        import pandas as pd
+
         system, names = self._system, self._observed
         times, strata = system.times, system.recording.strata
         shape = len(names) or 1, len(times), strata.size
@@ -71,7 +94,8 @@ class Tabulator:
 
         return Observer(system, rows, strata, describe, [*system.columns, *self._further])
 
-    def table(self, runs: Ints, counts: Counts, timeline: Timeline, seed: int) -> pd.DataFrame:
+    def columns(self, runs: Ints, counts: Counts, timeline: Timeline, seed: int) -> Columns:
+        """The groups stand as their numbers."""
         system = self._system
         columns = self._labels(runs)
         if self._is_as_counted:
@@ -82,9 +106,7 @@ class Tabulator:
                 columns[name] = self._observer.column(name, counts, timeline, rows).flatten()
         if self._observed:
             columns |= self._observations(runs, counts, timeline, seed)
-        table = pd.DataFrame(columns, copy=False)
-        table.attrs = attributes(system)
-        return table
+        return columns
 
     def _labels(self, runs: Ints) -> dict[str, Any]:
         system = self._system
@@ -100,8 +122,7 @@ class Tabulator:
         if "town" in system.by:
             columns["town"] = along(2, np.arange(system.population.towns))
         if "group" in system.by:
-            codes = along(3, np.arange(system.population.groups, dtype=np.int16))
-            columns["group"] = pd.Categorical.from_codes(codes, system.population.group_names)
+            columns["group"] = along(3, np.arange(system.population.groups, dtype=np.int16))
         return columns
 
     def _observations(

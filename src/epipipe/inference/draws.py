@@ -8,7 +8,7 @@ import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.engines.simulate import engine_for
-from epipipe.engines.table import Tabulator
+from epipipe.engines.table import Tabulator, as_table
 from epipipe.errors import InputError
 from epipipe.inference.posterior import Posterior
 from epipipe.inference.problem import Problem
@@ -73,6 +73,5 @@ def drawn_runs(
     if counts.failures:
         run = min(counts.failures)
         raise InputError(f"with the draw {problem.named(values[run])}: {counts.failures[run]}")
-    return tabulator.table(np.array(runs), counts, timeline, seed).drop(
-        columns="date", errors="ignore"
-    )
+    columns = tabulator.columns(np.array(runs), counts, timeline, seed)
+    return as_table(columns, system).drop(columns="date", errors="ignore")

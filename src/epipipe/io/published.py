@@ -2,10 +2,8 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from http.client import HTTPException
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.request import urlopen
 
 from epipipe.errors import InputError
 from epipipe.io.atomic import written_whole
@@ -74,6 +72,8 @@ def _fetch(file: Published, url: str, target: Path) -> str:
                 "published one, move it away and run fetch_data again."
             )
         return f"{target} is already there"
+    from http.client import HTTPException  # here, as every job and command imports this module
+
     try:
         content = _download(url, file.sha256)
     except (OSError, HTTPException, ValueError) as cause:
@@ -92,6 +92,8 @@ def _fetch(file: Published, url: str, target: Path) -> str:
 
 
 def _download(url: str, sha256: str) -> bytes:
+    from urllib.request import urlopen
+
     with urlopen(url, timeout=TIMEOUT_SECONDS) as response:
         content: bytes = response.read(LARGEST_FILE)
         announced = int(response.headers.get("Content-Length", 0))

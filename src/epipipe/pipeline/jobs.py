@@ -14,6 +14,7 @@ from typing import Any
 from epipipe.errors import InputError
 from epipipe.io.atomic import remove_partials
 from epipipe.io.tables import FINGERPRINT
+from epipipe.memory import OBJECTS_BETWEEN_COLLECTIONS
 from epipipe.pipeline.locks import run_of_this_job
 from epipipe.pipeline.stale import checksums_at
 
@@ -27,7 +28,6 @@ class Escaped(dict[str, Any]):
         return super().__repr__().replace("<", r"\x3c")
 
 
-OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Numba and Matplotlib make many, and most of them live on
 NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 
 

@@ -1,9 +1,9 @@
 """Turns the counts of runs into observations: their means, their random draws and their density."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
@@ -15,6 +15,9 @@ from epipipe.system.quantities import Counts, Quantities
 from epipipe.system.system import System
 from epipipe.system.timeline import Timeline
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 class Observer(Quantities):
     """The rows have a column `observation` too, which is missing where nothing is observed.
@@ -25,13 +28,13 @@ class Observer(Quantities):
     def __init__(
         self,
         system: System,
-        rows: pd.DataFrame,
+        rows: "pd.DataFrame",
         strata: Strata,
         describe: Callable[[int], str],
         columns: Sequence[str] = (),
     ) -> None:
         model = system.model
-        self.observation, names = pd.factorize(rows.observation)
+        self.observation, names = rows.observation.factorize()
         needed = set(columns).union(*map(model.observed_names, names))
         super().__init__(system, rows, strata, describe, needed)
         self.declared = [model.observations[name] for name in names]

@@ -1,10 +1,9 @@
 """What the names of a model come to in the rows of a table, from the counts of some runs."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from epipipe.arrays import Floats, Ints
 from epipipe.errors import InputError
@@ -14,6 +13,9 @@ from epipipe.system.delays import Delay, gamma_delay
 from epipipe.system.population import Strata
 from epipipe.system.system import Recording, System
 from epipipe.system.timeline import Timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Counts(NamedTuple):
@@ -37,7 +39,7 @@ class Quantities:
     def __init__(
         self,
         system: System,
-        rows: pd.DataFrame,
+        rows: "pd.DataFrame",
         strata: Strata,
         describe: Callable[[int], str],
         names: Collection[str],
