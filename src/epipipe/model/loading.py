@@ -310,7 +310,7 @@ def load_model(source: Source) -> Model:
 
     Args:
         source: the path of a YAML file, a dict with the same content, or the name of a built-in
-            model: sir, sis, seir or seiiar.
+            model: sir, sis, seir, seiiar or influenza.
 
     Raises:
         ValueError: with every error of the source, each with its line.
