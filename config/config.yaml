@@ -144,6 +144,7 @@ hppc:
 
   # Task 3. Each step must divide a day, and is compared with a step half as long.
   convergence_dts: [1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.005, 0.002, 1.0e-3, 1.0e-4, 1.0e-5, 1.0e-6]
+  shortest_rk4_dt: 1.0e-5 # the task asks only for Euler; below this, Runge–Kutta shows just rounding
   error_in_time: # the error is plotted over time for the two steps nearest to these
     large_dt: 1
     small_dt: 1.0e-4

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.jit import helper, inlined
+from epipipe.kernels.jit import helper, inlined, merged
 from epipipe.kernels.rates import aligned_zeros
 from epipipe.kernels.streams import Stream, fill_with_bits, uniform
 from epipipe.kernels.variates import binomial, from_hazard
@@ -121,13 +121,13 @@ def place_at_random(stream: Stream, shape: Shape, crowd: Crowd) -> None:
                 slot += 1
 
 
-@inlined
+@merged
 def draw_directions(stream: Stream, lattice: Lattice) -> None:
     """For the next MOVES_PER_DRAW moves. Unused bits are all alike, so they need not be swapped."""
     fill_with_bits(stream, lattice.words)
 
 
-@inlined
+@merged
 def move_all(lattice: Lattice, crowd: Crowd) -> None:
     for slot in range(crowd.start[Q]):
         _step(lattice, crowd, slot, True)
@@ -159,7 +159,7 @@ def _step(lattice: Lattice, crowd: Crowd, slot: int, is_moving: bool) -> None:
     crowd.site[slot] = x + y
 
 
-@inlined
+@merged
 def find_infections(
     stream: Stream, lattice: Lattice, crowd: Crowd, source: int, q: float, found: Ints
 ) -> int:
@@ -186,7 +186,7 @@ def find_infections(
     return count
 
 
-@inlined
+@merged
 def _find_meetings(infectious: Ints, site: Ints, slots: int, groups: Ints, found: Ints) -> int:
     """Put those of the first `slots` whose site has a count in `found`, last first.
 

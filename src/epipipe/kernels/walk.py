@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epipipe.arrays import Floats, Ints
-from epipipe.kernels.jit import Stop, helper, inlined, is_set, kernel
+from epipipe.kernels.jit import Stop, helper, inlined, is_set, kernel, merged
 from epipipe.kernels.lattice import (
     COMPARTMENTS,
     GROUP,
@@ -132,7 +132,7 @@ def _run(
                 _take_frame(crowd, trace, run, step // every)
 
 
-@inlined
+@merged
 def _is_over(rules: Rules, crowd: Crowd) -> bool:
     """Whether no count can change any more, so that only frames would show the walkers move."""
     ill = size(crowd, I) + size(crowd, Ia) + size(crowd, Q)
@@ -171,7 +171,7 @@ def _expose(crowd: Crowd, histories: Histories, slot: int, onset: int) -> None:
     transfer(crowd, slot, S, E)
 
 
-@inlined
+@merged
 def _end_step(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, step: int) -> None:
     if rules.reintroduce_every and step % rules.reintroduce_every == 0:
         for _ in range(min(rules.reintroduced, size(crowd, S))):
@@ -227,7 +227,7 @@ def _deaths(stream: Stream, rules: Rules, crowd: Crowd, histories: Histories, so
             transfer(crowd, slot, source, D)
 
 
-@inlined
+@merged
 def _count(crowd: Crowd, histories: Histories, out: Ints, run: int, step: int) -> None:
     """Zeros are not written, so the column of a feature that is off never takes up memory."""
     for compartment in range(len(COMPARTMENTS)):

@@ -53,7 +53,7 @@ QUESTIONS = [
 CONVERGENCE = [
     study(
         "convergence",
-        settings=["days", "outbreak", "convergence_dts"],
+        settings=["days", "outbreak", "convergence_dts", "shortest_rk4_dt"],
         simulated=["days"],
         summarised=["largest"],
         figures=["sir_convergence", "sir_error_in_time"],
@@ -77,7 +77,14 @@ FITS = [
 ]
 
 TOPICS = [
-    Topic("euler", {"limits": LIMITS, "baseline": BASELINE, "questions": QUESTIONS}),
-    Topic("convergence", {"convergence": CONVERGENCE}, threads=2),
+    Topic(
+        "euler",
+        {
+            "limits": LIMITS,
+            "baseline": BASELINE,
+            "questions": QUESTIONS,
+            "convergence": CONVERGENCE,
+        },
+    ),
     Topic("fits", {"fits": FITS}),
 ]

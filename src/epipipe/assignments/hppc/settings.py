@@ -68,6 +68,7 @@ class Hppc(Section):
     vaccinated: Vaccinated
     uncertainty: Uncertainty
     convergence_dts: Annotated[tuple[DayStep, ...], Field(min_length=1)]
+    shortest_rk4_dt: Positive
     error_in_time: ErrorInTime
     fit: FitStart
     boarding_school: BoardingSchool

@@ -72,7 +72,8 @@ DIAMOND_PRINCESS = [
 ]
 
 TOPICS = [
-    Topic("walkers", {"one_run": ONE_RUN, "si": SI, "sir": SIR}),
+    Topic(
+        "walkers", {"one_run": ONE_RUN, "si": SI, "sir": SIR, "diamond_princess": DIAMOND_PRINCESS}
+    ),
     Topic("extensions", {"extensions": EXTENSIONS}, threads=2),
-    Topic("diamond_princess", {"diamond_princess": DIAMOND_PRINCESS}),
 ]

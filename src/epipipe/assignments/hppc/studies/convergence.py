@@ -1,6 +1,5 @@
 """Task 3: the difference between a step and its half, down to where rounding takes over."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -44,9 +43,10 @@ def simulate_convergence(hppc: Hppc, job: Job) -> Products:
             tables.append(table.assign(time=table.index, precision=precision))
         return pd.concat(tables).assign(method=method, dt=dt)
 
-    tasks = [(dt, method) for dt in sorted(set(hppc.convergence_dts)) for method in ORDERS]
-    with ThreadPoolExecutor(job.threads) as pool:  # the longest first
-        yield "days", pd.concat(pool.map(compare, *zip(*tasks, strict=True)))
+    steps = sorted(set(hppc.convergence_dts))
+    tables = [compare(dt, "euler") for dt in steps]
+    tables += [compare(dt, "rk4") for dt in steps if dt >= hppc.shortest_rk4_dt]
+    yield "days", pd.concat(tables)
 
 
 def summarise_convergence(hppc: Hppc, job: Job) -> Products:

@@ -13,6 +13,9 @@
   Both runs keep one row a day up to day #exact(hppc.days), so their rows belong to the same times. We
   do all this in double precision (float64, the `double` of C++) and in single precision (float32,
   the `float` that the assignment's template uses).
+  #if shortest < hppc.shortest_rk4_dt [
+    Runge–Kutta, which the task does not ask for, is run only with steps of at least #exact(hppc.shortest_rk4_dt) days.
+  ]
 
   If the difference is proportional to $Delta t^p$, the method has the _order_ $p$. We measure $p$ as
   the slope in panel (a) of @sir_convergence. We leave out steps that are too long for the
