@@ -22,6 +22,7 @@ class Options(NamedTuple):
     epymorph: Path | None  # the Python of an environment that has it
     jax: Path | None = None  # the same for the packages that rest on JAX
     memilio: Path | None = None
+    earlier: Path | None = None  # a checkout of release 0.1
 
 
 @dataclass
@@ -97,6 +98,11 @@ def agree(theirs: ArrayLike, ours: ArrayLike, allowance: float = 0) -> Agreement
 
 
 class Row(NamedTuple):
+    """`least` or `most` guards the present ratio, with room for other processors.
+
+    `target` is what we would like it to be. Missing that is shown, and is no failure.
+    """
+
     work: str
     against: str
     ours: float
@@ -105,25 +111,30 @@ class Row(NamedTuple):
     least: float = 0  # times as fast
     most: float = 0  # times as long, or as much
     unit: str = "s"
+    target: float = 0
 
     @property
     def is_met(self) -> bool:
-        if self.most:
-            return self.ours <= self.most * self.theirs
-        return self.theirs >= self.least * self.ours
+        return self._is_within(self.most or self.least)
+
+    def _is_within(self, limit: float) -> bool:
+        return self.ours <= limit * self.theirs if self.most else self.theirs >= limit * self.ours
+
+    def _verdict(self, limit: float) -> str:
+        verdict = "met" if self._is_within(limit) else "**missed**"
+        return f"{'≤' if self.most else '≥'} {limit:,g}, {verdict}" if limit else "none"
 
     def cells(self) -> list[str]:
         if self.most:
-            ratio, target = f"{_rounded(self.ours / self.theirs)} times that", f"≤ {self.most:g}"
+            ratio = f"{_rounded(self.ours / self.theirs)} times that"
         else:
-            ratio, target = f"{_rounded(self.theirs / self.ours)}× faster", f"≥ {self.least:,g}"
-        verdict = f"{target}, {'met' if self.is_met else '**missed**'}"
+            ratio = f"{_rounded(self.theirs / self.ours)}× faster"
         amounts = (f"{_rounded(amount)} {self.unit}" for amount in (self.ours, self.theirs))
-        verdict = verdict if self.least or self.most else "none"
-        return [self.work, self.against, *amounts, ratio, verdict, str(self.same)]
+        verdicts = map(self._verdict, (self.most or self.least, self.target))
+        return [self.work, self.against, *amounts, ratio, *verdicts, str(self.same)]
 
 
-HEADER = ["work", "against", "ours", "theirs", "ratio", "target", "same statistics"]
+HEADER = ["work", "against", "ours", "theirs", "ratio", "guard", "target", "same statistics"]
 
 
 def as_table(rows: list[Row]) -> str:

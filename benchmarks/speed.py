@@ -1,11 +1,12 @@
 """Times epipipe beside plain code and other packages, for docs/performance.md.
 
-Exits with 1 if two sides disagree or a target is missed.
+Exits with 1 if two sides disagree or a ratio has fallen below its guard.
 """
 
 import argparse
 import secrets
 import sys
+import warnings
 from importlib import import_module
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from epipipe.errors import InputError
 # The modules in rows/.
 PARTS = (
     *("norway", "sir", "declared", "ages", "ode_sweep"),
-    *("calibration", "walk", "scaling", "pipeline"),
+    *("calibration", "forecasts", "walk", "scaling", "pipeline"),
 )
 
 
@@ -29,6 +30,7 @@ def parse() -> tuple[list[str], Options]:
     parser.add_argument("--epymorph", type=Path, metavar="PYTHON", help="one that has epymorph")
     parser.add_argument("--jax", type=Path, metavar="PYTHON", help="one with the JAX peers")
     parser.add_argument("--memilio", type=Path, metavar="PYTHON", help="one that has MEmilio")
+    parser.add_argument("--earlier", type=Path, metavar="FOLDER", help="a checkout of release 0.1")
     given = vars(parser.parse_args())
     parts, options = given.pop("parts") or list(PARTS), Options(**given)
     if unknown := set(parts) - set(PARTS):
@@ -38,6 +40,8 @@ def parse() -> tuple[list[str], Options]:
     for peer in ("epymorph", "jax", "memilio"):
         if (python := getattr(options, peer)) and not python.is_file():
             parser.error(f"--{peer}: there is no file {python}")
+    if options.earlier and not (options.earlier / "Snakefile").is_file():
+        parser.error(f"--earlier: {options.earlier} is no checkout")
     try:
         if load_norway(options.data_dir).stand_in:
             print(f"{options.data_dir} has no matrix of Norway, so SYNTHETIC data are used")
@@ -49,6 +53,7 @@ def parse() -> tuple[list[str], Options]:
 def main() -> int:
     parts, options = parse()
     print(f"seed {options.seed}")
+    warnings.filterwarnings("ignore", "A step of .* is coarse")  # the peers take the same
     rows = []
     for part in parts:
         for row in import_module(f"rows.{part}").measure(options):

@@ -26,10 +26,12 @@ def test_a_missed_target_and_a_disagreement_show_in_the_table():
         Row("a", "b", ours=1, theirs=49, same=YES, least=50),
         Row("a", "b", ours=4, theirs=1, same=Agreement(False), most=4),
         Row("a", "b", ours=4.1, theirs=1, same=YES, most=4),
+        Row("a", "b", ours=4, theirs=1, same=YES, most=4, target=3),
     ]
     lines = as_table(rows).splitlines()[2:]
-    assert ["missed" in line for line in lines] == [False, True, False, True]
-    assert ["**no**" in line for line in lines] == [False, False, True, False]
+    assert ["missed" in line for line in lines] == [False, True, False, True, True]
+    assert [row.is_met for row in rows] == [True, False, True, False, True]
+    assert ["**no**" in line for line in lines] == [False, False, True, False, False]
 
 
 def test_one_outbreak_that_dies_out_in_the_smaller_sample_is_no_disagreement():

@@ -84,7 +84,7 @@ def london(options: Options) -> Iterator[Row]:
 
     def by_us(seed: int, particles: int = PARTICLES) -> list[float]:
         how: dict[str, Any] = {"dt": 1, "gaps": "zero", "particles": particles, "replicates": 1}
-        with warnings.catch_warnings(action="ignore"):  # of the model's coarse step
+        with warnings.catch_warnings(action="ignore"):  # one filter gives no standard error
             return [log_likelihood(MEASLES, cases, covariates=covariates, seed=seed, **how).value]
 
     def plainly(seed: int, particles: int = PARTICLES) -> list[float]:
@@ -100,7 +100,7 @@ def london(options: Options) -> Iterator[Row]:
     work = f"London's measles, a filter of {PARTICLES:,} particles"
     for name, (theirs, target, allowance) in peers.items():
         same = agree(theirs.results, ours.results, allowance)
-        yield Row(work, name, ours.seconds, theirs.seconds, same, target)
+        yield Row(work, name, ours.seconds, theirs.seconds, same, target / 2, target=target)
 
 
 def chain_means(side: Side, name: str) -> Floats:

@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+import epipipe
 from baselines.commuter import simulate_reference
 from comparison import Agreement, Options, Row, Side, agree, take_turns
 from epipipe import SEIIaR, simulate_commuter
@@ -28,6 +29,7 @@ from epipipe.kernels.streams import Streams, make_streams, uniform
 DAYS, DT, EXPOSED, TOWNS = 180, 0.1, 50, 356
 REFERENCE_LOOPS = {"`np.random.binomial`": True, "`Generator.binomial`": False}  # whether legacy
 STEP_BIAS = 0.03  # between Δt = 0.1 and 0.01
+NOISE_AND_STEP = 0.05  # by which they change the peak
 DAILY_COMMUTERS_BIAS = 0.15  # baselines/epymorph_norway.py explains it
 EPYMORPH = Path(__file__).parents[1] / "baselines/epymorph_norway.py"
 
@@ -103,6 +105,21 @@ def time_the_random_numbers(counts: Ints) -> None:
     print(f"a run's {count:,} uniform numbers alone take {time.perf_counter() - start:.4f} s")
 
 
+def the_ode(options: Options, counts: Ints, stochastic: Side) -> Row:
+    ode = Side(
+        lambda _: epipipe.simulate(
+            "seiiar", method="ode", matrix=counts, initial={"E": {0: EXPOSED}}
+        ),
+        statistics_of_table,
+    )
+    ode.work(0)  # compiling is not timed
+    take_turns(options, ode)
+    print(f"the ODE takes as long as {ode.seconds / stochastic.seconds:.0f} stochastic runs")
+    peak, peaks = ode.sample[0, -1], stochastic.sample[:, -1]
+    same = Agreement(bool(abs(peak / np.median(peaks) - 1) < NOISE_AND_STEP), NOISE_AND_STEP)
+    return Row("the ODE on Norway's matrix", "a second", ode.seconds, 1, same, most=2, target=1)
+
+
 def measure(options: Options) -> Iterator[Row]:
     counts = load_norway(options.data_dir).counts
     tenfold = sparse.block_diag([sparse.coo_array(counts)] * 10)
@@ -116,7 +133,9 @@ def measure(options: Options) -> Iterator[Row]:
     work = f"one Norway run, Δt = {DT}"
     for name, theirs in reference.items():
         same = agree(theirs.sample, ours.sample)
-        yield Row(work, f"plain Numba, {name}", ours.seconds, theirs.seconds, same, least=55)
+        yield Row(
+            work, f"plain Numba, {name}", ours.seconds, theirs.seconds, same, least=25, target=60
+        )
     if options.epymorph:
         seconds, sample = by_epymorph(options.epymorph, counts, options.seed)
         same = agree(sample, ours.sample, DAILY_COMMUTERS_BIAS)
@@ -130,9 +149,11 @@ def measure(options: Options) -> Iterator[Row]:
     same = Agreement(np.array_equal(one.sample, two.sample))
     yield Row("100 Norway runs, 2 threads", "our 1 thread", two.seconds, one.seconds, same, 1.8)
 
+    yield the_ode(options, counts, ours)
+
     work = f"{tenfold.shape[0]:,} towns, {tenfold.sum() / 1e6:.0f} million people"
     same = agree(large.sample, ours.sample)
-    yield Row(work, "our Norway run", large.seconds, ours.seconds, same, most=13)
+    yield Row(work, "our Norway run", large.seconds, ours.seconds, same, most=16, target=12)
     with multiprocessing.get_context("spawn").Pool(1) as fresh_process:
         megabytes = fresh_process.apply(megabytes_of_a_process, [tenfold])
     yield Row("its peak memory", "the limit", megabytes, 1500, same, most=1, unit="MB")

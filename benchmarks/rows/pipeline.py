@@ -1,9 +1,9 @@
-"""The whole report and a first command with empty caches, and a run with nothing to do."""
+"""What users wait for: the whole report, a first and a later command, and a run with no work."""
 
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 
@@ -15,12 +15,13 @@ from epipipe.datasets.norway import load_norway
 from epipipe.io.outputs import read_answers
 from epipipe.pipeline.interpreter import plain_python
 from epipipe.report.scorecard import failures
-from rows.norway import REFERENCE_LOOPS, reference_side, statistics_of_table
+from rows.norway import statistics_of_table
 
 ROOT = Path(__file__).parents[2]
-CORES, PLAIN_RUNS = 2, 20
+CORES = 2
 EPIPIPE = ("-c", "from epipipe.cli.main import main; main()")
 NORWAY_TABLE = "results/tfy4235/norway/normal.parquet"
+EARLIER = "release 0.1"
 
 
 def keep_to_two_cores() -> None:
@@ -28,13 +29,13 @@ def keep_to_two_cores() -> None:
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:CORES])
 
 
-def python(folder: Path, *arguments: str | Path) -> str:
+def python(checkout: Path, folder: Path, *arguments: str | Path) -> str:
     """Numba's and Matplotlib's caches are in the folder."""
     variables = {name: str(folder / name) for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
     done = subprocess.run(
         [plain_python(), *arguments],
         cwd=folder,
-        env=os.environ | variables | {"PYTHONPATH": str(ROOT / "src")},
+        env=os.environ | variables | {"PYTHONPATH": str(checkout / "src")},
         preexec_fn=keep_to_two_cores,
         capture_output=True,
         text=True,
@@ -44,58 +45,65 @@ def python(folder: Path, *arguments: str | Path) -> str:
     return done.stderr
 
 
-def from_nothing(scratch: Path, *arguments: str | Path) -> Side:
+def from_nothing(checkout: Path, scratch: Path, *arguments: str | Path) -> Side:
     """Each result is the new folder that it ran in."""
 
     def work(_seed: int) -> Path:
-        python(folder := Path(mkdtemp(dir=scratch)), *arguments)
+        python(checkout, folder := Path(mkdtemp(dir=scratch)), *arguments)
         return folder
 
-    python(scratch, "-m", "compileall", "-q", ROOT / "src")  # as an install has done
+    python(checkout, scratch, "-m", "compileall", "-q", checkout / "src")  # as an install has done
     return Side(work)
 
 
-def snakemake(options: Options) -> list[str | Path]:
+def again(checkout: Path, folder: Path, *arguments: str | Path) -> Side:
+    python(checkout, folder, *arguments)
+    return Side(lambda _: python(checkout, folder, *arguments), repeats=3)
+
+
+def snakemake(checkout: Path, options: Options) -> list[str | Path]:
     data = f"data_dir={options.data_dir.absolute()}"
-    return ["-m", "snakemake", "-j", "8", "-s", ROOT / "Snakefile", "--config", data]
+    return ["-m", "snakemake", "-j", "8", "-s", checkout / "Snakefile", "--config", data]
 
 
 def measure(options: Options) -> Iterator[Row]:
+    if not options.earlier:
+        print("the waits are left out; for them, give --earlier")
+        return
+    checkouts = ROOT, options.earlier.absolute()
     with TemporaryDirectory() as scratch:
-        yield first_result(options, Path(scratch))
-        yield from whole_report(options, Path(scratch))
+        yield from commands(options, checkouts, Path(scratch))
+        yield from whole_report(options, checkouts, Path(scratch))
 
 
-def first_result(options: Options, scratch: Path) -> Row:
+def commands(options: Options, checkouts: Sequence[Path], scratch: Path) -> Iterator[Row]:
     np.savetxt(matrix := scratch / "norway.csv", load_norway(options.data_dir).counts, "%d", ",")
     command = (*EPIPIPE, "commuter", str(matrix), "--exposed", "0=50")
-    cold = from_nothing(scratch, *command)
-    warm = Side(lambda _: python(cold.results[-1], *command))
-    take_turns(options, cold, warm)
-    work = "first result of `epipipe commuter`, cold cache"
-    return Row(work, "the same again", cold.seconds, warm.seconds, Agreement(None))
+    take_turns(options, *(cold := [from_nothing(one, scratch, *command) for one in checkouts]))
+    work, (ours, theirs) = "the first `epipipe commuter`, with compiling", cold
+    yield Row(work, EARLIER, ours.seconds, theirs.seconds, Agreement(None), most=1.5, target=0.7)
+
+    ours, theirs = (again(one, scratch, *EPIPIPE, "simulate", "sir") for one in checkouts)
+    take_turns(options, ours, theirs)
+    work = "`epipipe simulate sir`, once compiled"
+    yield Row(work, EARLIER, ours.seconds, theirs.seconds, Agreement(None), most=1, target=0.6)
 
 
-def whole_report(options: Options, scratch: Path) -> Iterator[Row]:
-    counts, work = load_norway(options.data_dir).counts, "the whole report, 2 cores"
-    plain = {name: reference_side(counts, legacy) for name, legacy in REFERENCE_LOOPS.items()}
-    half_of_the_plain_runs = options._replace(rounds=PLAIN_RUNS // 2)
-    whole = from_nothing(scratch, *snakemake(options))
-    take_turns(half_of_the_plain_runs, *plain.values())
-    take_turns(options, whole)
-    take_turns(half_of_the_plain_runs, *plain.values())
-
-    folder = whole.results[0]
-    ours = statistics_of_table(pd.read_parquet(folder / NORWAY_TABLE))
+def whole_report(options: Options, checkouts: Sequence[Path], scratch: Path) -> Iterator[Row]:
+    ours, theirs = (from_nothing(one, scratch, *snakemake(one, options)) for one in checkouts)
+    take_turns(options._replace(rounds=min(options.rounds, 2)), ours, theirs)
+    folders = folder, _ = ours.results[0], theirs.results[0]
+    norway = (statistics_of_table(pd.read_parquet(one / NORWAY_TABLE)) for one in folders[::-1])
     passes = not failures(read_answers([folder / "reports/answers.json"]))
-    for name, side in plain.items():
-        same = Agreement(agree(side.sample, ours).holds and passes)
-        against = f"{PLAIN_RUNS} plain Norway runs, {name}"
-        yield Row(work, against, whole.seconds, sum(side.times), same, least=1)
+    same, work = (
+        Agreement(agree(next(norway), next(norway)).holds and passes),
+        "the whole report, 2 cores",
+    )
+    yield Row(work, EARLIER, ours.seconds, theirs.seconds, same, most=1.1, target=0.8)
 
     (scratch / "Snakefile").touch()
-    idle = Side(lambda _: python(folder, *snakemake(options)), repeats=2)
-    empty = Side(lambda _: python(scratch, "-m", "snakemake", "-j", "8"), repeats=2)
+    idle = again(ROOT, folder, *snakemake(ROOT, options))
+    empty = again(ROOT, scratch, "-m", "snakemake", "-j", "8")
     take_turns(options, idle, empty)
     same = Agreement(all("Nothing to be done" in log for log in idle.results + empty.results))
     yield Row("nothing to do", "an empty workflow", idle.seconds, empty.seconds, same, most=3)

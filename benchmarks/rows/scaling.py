@@ -1,4 +1,4 @@
-"""Time and memory at ten times the groups, transitions, particles and observations.
+"""Time and memory at ten times the groups, transitions, particles, data and forecasts.
 
 rows/norway.py has ten times the towns. The memory is the most that one call holds at a time. Python
 can trace all of it, because the kernels make no arrays of their own.
@@ -14,7 +14,7 @@ import pandas as pd
 
 from calibration_cases import SIR
 from comparison import Agreement, Options, Row, Side, take_turns
-from epipipe import log_likelihood, simulate
+from epipipe import forecast, log_likelihood, simulate
 
 Work = Callable[[int], Any]
 TENFOLD = 10
@@ -22,7 +22,7 @@ SLACK = 1.3  # in time, for the machine's noise and for a fuller cache
 RUNS, DAYS, PEOPLE, PARTICLES, WEEKS = 128, 60, 100_000, 5000, 42
 
 # It stays near its equilibrium, so that each week takes as much work as any other.
-ENDEMIC = SIR | {
+ENDEMIC: dict[str, Any] = SIR | {
     "transitions": {**SIR["transitions"], "waning": "R -> S at 0.1"},  # type: ignore[dict-item]
     "parameters": {"beta": 2, "gamma": 1},
     "initial": {"S": 22_000, "I": 2000, "R": 20_000},
@@ -46,7 +46,7 @@ def with_transitions(count: int) -> Work:
     model = {
         "compartments": names,
         "transitions": {
-            f"from_{source}": f"{source} -> {target} at 0.1 + 0.1 * {source} / N"
+            f"from_{source}": f"{source} -> {target} at 0.1 + 0.1 * {target} / N"
             for source, target in zip(names, np.roll(names, -1), strict=True)
         },
         "initial": dict.fromkeys(names, PEOPLE),
@@ -54,10 +54,34 @@ def with_transitions(count: int) -> Work:
     return lambda seed: simulate(model, runs=RUNS, seed=seed)
 
 
-def likelihood(particles: int, weeks: int, method: str = "binomial") -> Work:
+def likelihood(particles: int, weeks: int, model: Any = ENDEMIC, **settings: Any) -> Work:
     data = pd.DataFrame({"time": np.arange(1, weeks + 1), "cases": 200})
-    settings: dict[str, Any] = {"method": method, "particles": particles, "dt": 1 / 7}
-    return lambda seed: log_likelihood(ENDEMIC, data, seed=seed, **settings)
+    settings |= {"particles": particles, "dt": 1 / 7}
+    return lambda seed: log_likelihood(model, data, seed=seed, **settings)
+
+
+def with_covariate_rows(count: int) -> Work:
+    time = np.linspace(0, WEEKS, count)
+    transitions = ENDEMIC["transitions"] | {"waning": "R -> S at loss"}
+    model = ENDEMIC | {"covariates": {"loss": "linear"}, "transitions": transitions}
+    table = pd.DataFrame({"time": time, "loss": 0.1 + 0.01 * np.sin(time)})
+    return likelihood(PARTICLES, WEEKS, model, covariates=table)
+
+
+def with_delay(weeks: int) -> Work:
+    mean = f"100 + 0.05 * delayed(recovery, mean={weeks}, sd={weeks / 2})"
+    model = ENDEMIC | {"observations": {"cases": f"NegativeBinomial(mean={mean}, size=10)"}}
+    return likelihood(PARTICLES, 5 * WEEKS, model)
+
+
+def forecasts(locations: int, origins: int) -> Work:
+    """The origins lie around the same week, so their fits take as much work on average."""
+    dates = pd.date_range("2023-10-07", periods=2 * WEEKS, freq="7D")
+    each = pd.DataFrame({"date": dates, "admissions": 40 + np.arange(len(dates)) % 7})
+    data = pd.concat(each.assign(location=f"place{number}") for number in range(locations))
+    chosen = list(dates[WEEKS - origins // 2 :][:origins].strftime("%Y-%m-%d"))
+    settings: dict[str, Any] = {"parameters": {"population": 10**6}, "particles": 2000}
+    return lambda seed: forecast("influenza", data, origins=chosen, seed=seed, **settings)
 
 
 # With the usual number, and how many times the work ten times that is.
@@ -68,6 +92,10 @@ CASES: dict[str, tuple[Callable[[int], Work], int, int]] = {
     "particles": (partial(likelihood, weeks=WEEKS), PARTICLES, TENFOLD),
     "observations for the filter": (partial(likelihood, PARTICLES), WEEKS, TENFOLD),
     "observations for the ODE": (partial(likelihood, 1, method="ode"), WEEKS, TENFOLD),
+    "rows of a covariate": (with_covariate_rows, 1000, TENFOLD),
+    "weeks of mean delay": (with_delay, 2, TENFOLD),
+    "locations to forecast": (partial(forecasts, origins=1), 2, TENFOLD),
+    "origins of forecasts": (partial(forecasts, 1), 2, TENFOLD),
 }
 
 

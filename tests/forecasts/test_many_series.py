@@ -53,6 +53,12 @@ def test_without_versions_later_rows_change_nothing_and_the_scores_come_with_a_w
         assert len(found.scores()) == 12
 
 
+def test_the_warnings_of_single_fits_are_gathered_by_location():
+    with pytest.warns(UserWarning, match="^For .*: A step of 1 is coarse") as caught:
+        quick(counts(), method="binomial", dt=1)
+    assert all(name in " ".join(str(one.message) for one in caught) for name in ("'02'", "'US'"))
+
+
 def test_it_agrees_with_a_calibration_and_its_forecast():
     data = counts().query("location == '01'")[["date", "cases"]][:7]
     ours = forecast(MODEL, data, horizon=2, observed="incidence").quantiles.query("horizon == 2")

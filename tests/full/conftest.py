@@ -1,4 +1,4 @@
-"""The whole pipeline, and three calibrations. These tests take minutes, and are opt-in."""
+"""The whole pipeline, three calibrations and a forecast. These tests take minutes, and are opt-in."""
 
 import shutil
 import subprocess
@@ -31,6 +31,7 @@ def calibrated(tmp_path_factory):
     code, output = snakemake(folder, "-j1", *CALIBRATIONS)
     assert code == 0, output
     assert len(list(folder.glob("reports/calibrations/*/figures/forecast.png"))) == 3
+    assert (folder / "reports/forecasts/weekly/report.pdf").exists()
     return folder
 
 

@@ -61,7 +61,7 @@ def test_kills_at_random_times(undisturbed, tmp_path):
 def test_killed_calibrations_keep_their_chains_and_rounds(calibrated, outbreak):
     done = assert_it_survives_kills(outbreak, calibrated, CALIBRATIONS, 8)
     kept = {path.parent.name for path in done if "-of-" in path.name}
-    assert kept == {"ode", "particles", "abc"}
+    assert kept >= {"ode", "particles", "abc"}
 
 
 def test_a_kill_between_the_figures_of_a_calibration(calibrated, tmp_path):

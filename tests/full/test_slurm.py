@@ -50,5 +50,6 @@ def test_calibrations_give_the_same_draws_forecasts_and_reports(calibrated, outb
     submitted = re.findall(r"SLURM jobid \d+ \(log: .*/rule_(\w+)/", output)
     assert submitted.count("sample_calibration") == len(parts) == 2 + 2 + 8 * 2
     assert submitted.count("forecast_calibration") == submitted.count("report_calibration") == 3
+    assert submitted.count("forecast_batch") == 3 * 2
     assert "Nothing to be done" in snakemake(outbreak, *CALIBRATIONS)[1]
     print(f"\ncalibrations: {len(submitted)} jobs submitted, {len(made(outbreak))} files")

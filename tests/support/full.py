@@ -3,4 +3,4 @@
 from support.pipeline import REAL_DATA
 
 FULL = ("all", "scenarios", "--config", f"data_dir={REAL_DATA}")
-CALIBRATIONS = ("calibrations", "scenarios")
+CALIBRATIONS = ("calibrations", "scenarios", "forecasts")

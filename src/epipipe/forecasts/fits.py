@@ -74,7 +74,7 @@ def forecast(
         warnings.warn(warning, UserWarning, stacklevel=2)
     with progress_bar(progress) as report:
         found = Forecasts(plan, *make_fits(plan, plan.fits, threads, report))
-    for warning in found.about_failures():
+    for warning in (*found.about_warnings(), *found.about_failures()):
         warnings.warn(warning, UserWarning, stacklevel=2)
     return found
 
@@ -82,7 +82,7 @@ def forecast(
 def make_fits(
     plan: Plan, fits: Sequence[tuple[float, str]], threads: int, progress: Progress = silently
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The quantiles with those of the baseline, and the failures. No fit depends on another."""
+    """The quantiles, with the baseline's and any warnings; and the failures of single fits."""
     done: dict[int, pd.DataFrame | InputError] = {}
 
     def fit(number: int, _stop: Stop) -> None:
@@ -107,11 +107,13 @@ def _quantiles(plan: Plan, origin: float, location: str) -> pd.DataFrame:
     problem = plan.problem(origin, location)
     ahead, past = problem.ahead, dict(iter(problem.data.rows.groupby(SERIES)))
     assert ahead is not None
-    ours = quantiles(sample(problem, plan.control, threads=1).ahead(), LEVELS)
+    posterior = sample(problem, plan.control, threads=1)
+    ours = quantiles(posterior.ahead(), LEVELS)
     naive = np.zeros_like(ours)
     for series, own in ahead.groupby(SERIES):
         naive[:, own.index] = baseline(past[series], own.time.to_numpy())
-    rows = plan.rows(origin, location, problem)
+    own_warnings = (one for one in posterior.warnings if one not in plan.warnings)
+    rows = plan.rows(origin, location, problem).assign(warnings="\n".join(own_warnings))
     return rows.loc[rows.index.repeat(len(LEVELS))].assign(
         quantile=np.tile(LEVELS, len(rows)), value=ours.T.ravel(), baseline=naive.T.ravel()
     )

@@ -14,6 +14,7 @@ from epipipe.errors import InputError
 from epipipe.forecasts.plan import Plan
 from epipipe.inference.predictions import LEVELS, as_hubverse, is_covered, weighted_interval_score
 from epipipe.io.hub import DATE, LEVEL, Hub, read_hub
+from epipipe.io.selection import listed
 from epipipe.io.versions import read_versions
 
 TASK = ["origin", "location", "series", "horizon", "date"]  # what one forecast is of
@@ -25,6 +26,7 @@ REVISED = (
     "revised. That flatters the scores."
 )
 
+MOST_WARNINGS = 10
 File = str | PathLike[str]
 
 
@@ -40,7 +42,8 @@ class Forecasts:
         self.plan, self.failures = plan, failures.reindex(columns=FAILURES)
         if table.empty:
             raise InputError(f"no forecast could be made. {' '.join(self.about_failures())}")
-        self._table = table
+        self._table = table.drop(columns="warnings")
+        self._warned = table.loc[table.warnings != "", ["origin", "location", "warnings"]]
         self.quantiles = self._table.drop(columns="baseline")
 
     def about_failures(self) -> Iterator[str]:
@@ -50,6 +53,15 @@ class Forecasts:
             more = f" and {len(own) - 1} more origins" * (len(own) > 1)
             cause = own.cause.iloc[0].removesuffix(".")
             yield f"The location {location} has no forecast from {origin}{more}: {cause}."
+
+    def about_warnings(self) -> Iterator[str]:
+        """Those of each location's latest fit that has any. Locations may share one."""
+        latest = self._warned.sort_values("origin").groupby("location").warnings.last()
+        each = latest.str.split("\n").explode()
+        for text in each.unique()[:MOST_WARNINGS]:
+            yield f"For {listed(each.index[each == text])}: {text}"
+        if len(others := each[~each.isin(each.unique()[:MOST_WARNINGS])].index.unique()):
+            yield f"There are more warnings for {listed(others)}. Forecast one alone to see them."
 
     def scores(self, truth: Any = None) -> pd.DataFrame:
         """A row for each forecast whose count is known. Lower scores are better.

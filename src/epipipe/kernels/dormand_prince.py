@@ -252,12 +252,13 @@ def make_space(rates: Rates, width: int, home: Ints, work: Ints, takes_arrivals:
     changes = aligned_zeros(len(NODES), (states + 1) * positions).reshape(len(NODES), -1, positions)
     arrays = y, y.reshape(-1, width), trial, changes, aligned_zeros(2, positions)
     place = (home[:, None] * width + np.arange(width)).astype(np.uint32).ravel()
+    time, size, error = np.zeros((3, width))
     in_order = np.arange(rates.present.shape[1] // width)
     are_the_places = np.array_equal(home, in_order) and np.array_equal(work, in_order)
     return Space(
         rates,
         Cells(home, work, are_the_places, place, takes_arrivals.repeat(width).astype(float)),
-        Step(*arrays, *np.zeros((3, width)), np.ones(width, bool)),
+        Step(*arrays, time, size, error, np.ones(width, bool)),
         LaneProgress(*np.zeros((4, width), np.int64), *np.zeros((2, width))),
     )
 

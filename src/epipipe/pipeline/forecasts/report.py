@@ -32,7 +32,8 @@ class Results:
         self.tables["summary"] = compared(scores, [])
         self.tables |= {f"by_{one}": compared(scores, [one]) for one in APART}
         is_flattered = len(scores) and not found.plan.versions.has_versions
-        self.warnings = [*found.plan.warnings, *[REVISED] * bool(is_flattered)]
+        self.warnings = [*found.plan.warnings, *found.about_warnings()]
+        self.warnings += [REVISED] * bool(is_flattered)
 
     def submissions(self, name: str | None) -> Iterator[tuple[str, pd.DataFrame]]:
         if self._hub and name:
