@@ -1,4 +1,4 @@
-"""The whole pipeline, three calibrations and a forecast. These tests take minutes, and are opt-in."""
+"""The whole pipeline, three calibrations and a forecast. These slow tests are opt-in."""
 
 import shutil
 import subprocess

@@ -182,7 +182,7 @@ class ParticleFilter:
         path = np.full((sets, len(times) * with_path, *shape), math.nan)
         of_rows = np.full((sets, len(self._model.rows.value) * by_row, 2), math.nan)
         found = Estimates(np.zeros(sets), np.zeros(sets, np.int64), path, of_rows)
-        is_ode = system.method == "ode"  # whose solver is compiled for one width
+        is_ode = system.method == "ode"
         blocks = math.ceil(particles / LANES)
         width = VECTOR * math.ceil(particles / blocks / VECTOR)
         kept = len(times) + 1 if with_path else self._depth
