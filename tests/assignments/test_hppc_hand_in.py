@@ -46,7 +46,7 @@ def write_hand_in(changes, folder):
     data = out / f"synthetic_{UNKNOWN_OUTBREAK.name}"
     data.write_text(as_handed_out(results.tables["unknown_outbreak"]))
     told = TOPIC_OF["convergence"].instructions(config, drawing=True)
-    told["hppc/convergence"]["figures"] = ["sir_convergence"]
+    told = {"hppc/convergence": told["hppc/convergence"] | {"figures": ["sir_convergence"]}}
     with chdir(folder):
         stored = list(map(str, Path("results/hppc/convergence").iterdir()))
         run_script("draw_figures", input=stored, output=["sir_convergence.csv"], studies=told)

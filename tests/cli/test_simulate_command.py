@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from matplotlib.image import imread
 
 from epipipe import load_model, read_matrix, simulate
-from epipipe.cli import summaries
+from epipipe.cli import run_summary
 from epipipe.cli.main import epipipe
 from epipipe.io.tables import read_metadata
 from epipipe.system import system
@@ -113,7 +113,7 @@ def test_the_summary_is_of_all_groups_together():
 
 @pytest.mark.parametrize("flags", ["--runs 70 --observe --days 20", "--days 0"])
 def test_the_plot(flags, monkeypatch):
-    monkeypatch.setattr(summaries, "MOST_KEPT", 1)
+    monkeypatch.setattr(run_summary, "MOST_KEPT", 1)
     assert run(f"m.yaml {flags} --plot a.png").exit_code == 0 and imread("a.png").std() > 0
 
 

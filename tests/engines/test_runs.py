@@ -58,19 +58,22 @@ def test_a_run_depends_on_neither_threads_nor_the_other_runs(keywords):
     assert pd.concat(pieces, ignore_index=True).equals(whole)
 
 
-@pytest.mark.skipif(not get_host_cpu_features().get("avx512f"), reason="this needs AVX-512")
-def test_avx2_and_avx512_give_the_same_tables(tmp_path):
-    keywords = IN_ONE_TOWN | {"groups": {"child": 30, "adult": 6000, "old": 600}, "runs": 45}
+@pytest.mark.skipif(not get_host_cpu_features().get("avx2"), reason="this needs AVX2")
+def test_narrower_vectors_give_the_same_tables(tmp_path):
+    in_one_town = IN_ONE_TOWN | {"groups": {"child": 30, "adult": 6000, "old": 600}, "runs": 45}
+    ways = {one: in_one_town | {"model": MODEL, "method": one} for one in ("binomial", "exact")}
+    towns = [[90_000, 40, 3000], [700, 20_000, 15], [5, 90, 400]]
+    ways["commuters"] = {"model": MODEL, "matrix": towns, "initial": {"I": {0: 80}}, "days": 20}
+    ways["commuters"] |= {name: in_one_town[name] for name in ("groups", "contacts", "dt")}
     code = f"""import epipipe, numba
 from numpy import array
-from support.systems import system_of
-assert numba.config.CPU_NAME == "haswell"
-for method in ("binomial", "exact"):
-    epipipe.simulate({MODEL}, method=method, **{keywords}).to_pickle(method)"""
-    avx2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | avx2, check=True)
-    for method in ("binomial", "exact"):
-        assert pd.read_pickle(tmp_path / method).equals(simulate(MODEL, method=method, **keywords))
+assert numba.config.CPU_NAME == "nehalem"
+for name, keywords in {ways}.items():
+    epipipe.simulate(**keywords).to_pickle(name)"""
+    sse = {"NUMBA_CPU_NAME": "nehalem", "NUMBA_CPU_FEATURES": "+sse4.2"}
+    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, env=os.environ | sse, check=True)
+    for name, keywords in ways.items():
+        assert pd.read_pickle(tmp_path / name).equals(simulate(**keywords)), name
 
 
 def test_no_two_runs_or_seeds_are_alike(keywords):
