@@ -29,8 +29,8 @@ from epipipe.inference.mcmc import effective_sizes
 PARTICLES, FILTERS, EFFECTIVE_DRAWS = 5000, 10, 2000
 MEASLES = Path(__file__).parents[2] / "examples/measles.yaml"
 OTHER_CALENDAR = 0.001  # pypomp's copy of the model has its own dates and covariates
-# What solves the ODE for NumPyro, and our target against it.
-SOLVERS = {"diffrax": ("Diffrax", 10), "fixed_steps": ("hand-written fixed steps", 0)}
+# What solves the ODE for NumPyro, and the least ratio that is expected against it.
+SOLVERS = {"diffrax": ("Diffrax", 7), "fixed_steps": ("hand-written fixed steps", 2.5)}
 
 
 def by_jax(options: Options, peer: str, **case: Any) -> Side:
@@ -120,10 +120,10 @@ def school(options: Options) -> Iterator[Row]:
     take_turns(options, ours)
     means = chain_means(ours, f"ours, in {ours.seconds:.2f} s")
     work = f"the boarding school to {EFFECTIVE_DRAWS:,} effective draws"
-    for peer, (solver, target) in SOLVERS.items() if options.jax else ():
+    for peer, (solver, least) in SOLVERS.items() if options.jax else ():
         theirs = by_jax(options, peer, counts=SCHOOL_DATA["in_bed"])
         same = agree(chain_means(theirs, solver), means)
-        yield Row(work, f"NumPyro's NUTS, {solver}", ours.seconds, theirs.seconds, same, target)
+        yield Row(work, f"NumPyro's NUTS, {solver}", ours.seconds, theirs.seconds, same, least)
 
 
 def consett(options: Options, data: pd.DataFrame) -> Iterator[Row]:

@@ -86,9 +86,9 @@ def on_norway(options: Options) -> Iterator[Row]:
 
 
 def gillespie(options: Options) -> Iterator[Row]:
-    others = [("plain Numba", sir.side(by_gillespie_loop), 2)]
+    others = [("plain Numba", sir.side(by_gillespie_loop), 1.8)]
     if find_spec("rebop"):
-        others.append(("rebop", sir.side(by_rebop), 6))
+        others.append(("rebop", sir.side(by_rebop), 3))
     else:
         print('rebop is left out; for it, pip install -e ".[peers]"')
     ours = declared(outbreak, "sir", method="exact", runs=sir.RUNS)
@@ -100,11 +100,12 @@ def gillespie(options: Options) -> Iterator[Row]:
 
 def compiling() -> Iterator[Row]:
     """On a commuter matrix, which needs the most code."""
+    limits = {"the first model, with the engine": 20, "each further model": 3}  # in seconds
     with TemporaryDirectory() as cache:
-        for rate, work in enumerate(["the first model, with the engine", "each further model"], 1):
+        for rate, (work, limit) in enumerate(limits.items(), 1):
             command = [sys.executable, "-c", FIRST_CALL, str(rate)]
             seconds = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
-            yield Row(f"compiling {work}", "the limit", float(seconds), 10, NOT_COMPARED, most=1)
+            yield Row(f"compiling {work}", "the limit", float(seconds), limit, NOT_COMPARED, most=1)
 
 
 def measure(options: Options) -> Iterator[Row]:

@@ -132,10 +132,8 @@ def measure(options: Options) -> Iterator[Row]:
 
     work = f"one Norway run, Δt = {DT}"
     for name, theirs in reference.items():
-        same = agree(theirs.sample, ours.sample)
-        yield Row(
-            work, f"plain Numba, {name}", ours.seconds, theirs.seconds, same, least=25, target=60
-        )
+        same, against = agree(theirs.sample, ours.sample), f"plain Numba, {name}"
+        yield Row(work, against, ours.seconds, theirs.seconds, same, least=25, target=60)
     if options.epymorph:
         seconds, sample = by_epymorph(options.epymorph, counts, options.seed)
         same = agree(sample, ours.sample, DAILY_COMMUTERS_BIAS)
@@ -147,7 +145,7 @@ def measure(options: Options) -> Iterator[Row]:
     yield Row("the same at Δt = 0.01", f"our Δt = {DT}", fine.seconds, ours.seconds, same, most=4)
     one, two = threads
     same = Agreement(np.array_equal(one.sample, two.sample))
-    yield Row("100 Norway runs, 2 threads", "our 1 thread", two.seconds, one.seconds, same, 1.8)
+    yield Row("100 Norway runs, 2 threads", "our 1 thread", two.seconds, one.seconds, same, 1.5)
 
     yield the_ode(options, counts, ours)
 

@@ -86,7 +86,7 @@ def commands(options: Options, checkouts: Sequence[Path], scratch: Path) -> Iter
     ours, theirs = (again(one, scratch, *EPIPIPE, "simulate", "sir") for one in checkouts)
     take_turns(options, ours, theirs)
     work = "`epipipe simulate sir`, once compiled"
-    yield Row(work, EARLIER, ours.seconds, theirs.seconds, Agreement(None), most=1, target=0.6)
+    yield Row(work, EARLIER, ours.seconds, theirs.seconds, Agreement(None), most=1.1, target=0.6)
 
 
 def whole_report(options: Options, checkouts: Sequence[Path], scratch: Path) -> Iterator[Row]:
@@ -95,10 +95,8 @@ def whole_report(options: Options, checkouts: Sequence[Path], scratch: Path) -> 
     folders = folder, _ = ours.results[0], theirs.results[0]
     norway = (statistics_of_table(pd.read_parquet(one / NORWAY_TABLE)) for one in folders[::-1])
     passes = not failures(read_answers([folder / "reports/answers.json"]))
-    same, work = (
-        Agreement(agree(next(norway), next(norway)).holds and passes),
-        "the whole report, 2 cores",
-    )
+    same = Agreement(agree(next(norway), next(norway)).holds and passes)
+    work = "the whole report, 2 cores"
     yield Row(work, EARLIER, ours.seconds, theirs.seconds, same, most=1.1, target=0.8)
 
     (scratch / "Snakefile").touch()

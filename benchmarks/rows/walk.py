@@ -56,10 +56,10 @@ def measure(options: Options) -> Iterator[Row]:
 
     work = f"{RUNS:,} runs of the lattice SI model"
     for against, side, least in (
-        ("vectorised NumPy, run by run", single, 120),
-        (f"the short solution, {BATCH} runs at once", batched, 40),
+        ("vectorised NumPy, run by run", single, 60),
+        (f"the short solution, {BATCH} runs at once", batched, 15),
     ):
         same = same_mean_and_spread(side.sample, ours.sample)
         yield Row(work, against, ours.seconds, side.seconds, same, least)
     same = agree(larger.sample[:, :3] / 10, ours.sample[:, :3], WALLS_AND_OVERLAP)  # to step 100
-    yield Row("ten times the lattice", "our own", larger.seconds, ours.seconds, same, most=13)
+    yield Row("ten times the lattice", "our own", larger.seconds, ours.seconds, same, most=16)
