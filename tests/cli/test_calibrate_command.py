@@ -83,8 +83,8 @@ def test_a_what_if_lowers_the_forecast(monkeypatch):
     assert result.exit_code == 0 and re.search(r"^ *\d+ %  \w", result.stderr, re.MULTILINE)
     table = pd.read_csv("with_closure/forecast.csv").fillna({"what_if": "plain"})
     medians = table.pivot(index="date", columns="what_if", values="mean_median")
-    assert len(medians) == 4 and (medians.closure < medians.plain).all()
-    assert "What if: closure" in Path("plots/forecast.svg").read_text()
+    assert len(medians) == 4 and (medians.school_closure < medians.plain).all()
+    assert "What if: school_closure" in Path("plots/forecast.svg").read_text()
 
 
 def test_withheld_data_are_scored_and_not_fitted():
@@ -163,7 +163,7 @@ def test_the_flags_make_the_problem_that_python_does(monkeypatch):
         (FLU + "--column case=n", 2, "the roles are time, town, region, group, cases"),
         (FLU + "--hold-out 100", 1, "leaves nothing to calibrate on"),
         (FLU + "--forecast 3", 1, "ask for more days"),
-        (FLU + "--what-if closure.yaml", 2, "needs --forecast"),
+        (FLU + "--what-if school_closure.yaml", 2, "needs --forecast"),
         (FLU + "--forecast 7 --what-if past.yaml", 1, "past.yaml, line 2 changes something at"),
         (FLU + "--schedule misspelt.yaml", 1, "misspelt.yaml, line 2: day: t_chnage"),
         (FLU + "--matrix-sheet 2", 2, "--matrix-sheet is for reading --matrix"),
