@@ -64,7 +64,8 @@ The intervals do not allow for uncertainty about the durations and shares above.
 )
 
 FHI’s reproduction numbers are the means of its weekly report 36 of 2021, read second-hand, and the reduction is that of Engebretsen et al. (2023).
-Nothing here was tuned to them. FHI fixes the day of the fall, and it has the day and place of each known imported case.
+No value was tuned to them, but they are no independent check: we fit the day of the fall because a fixed one gave an `R_before` far above FHI’s.
+FHI fixes the day of the fall, and it has the day and place of each known imported case.
 The admissions alone hardly tell a fast epidemic that was stopped early from a slower one that was stopped later:
 in the posterior, `R_before` and the day of the fall have a correlation of #two(study.correlation).
 
@@ -82,7 +83,7 @@ in the posterior, `R_before` and the day of the fall have a correlation of #two(
   #let mean(kind, key) = forecasts.map(row => row.at(kind).at(key) * row.at(kind).counts).sum() / scored
   Each forecast comes from a calibration of its own, which sees only the admissions before its first day. Of all #whole(scored) days,
   #share(mean("model", "coverage_95")) lie in the 95~% interval and #share(mean("model", "coverage_50")) in the 50~% interval.
-  The days of one forecast tend to miss together, so these shares are rough. The weighted interval score (WIS) is
+  The days of one forecast tend to miss together, so these shares are rough. The mean weighted interval score (WIS) is
   #compared(mean("model", "wis"), mean("baseline", "wis"), [worse than], [better than], [about the same as]) that of the baseline,
   a random walk from the last count.
   #if mean("model", "coverage_95") < 0.8 [*The forecasts are too sure of themselves.*]
