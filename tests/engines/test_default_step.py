@@ -66,6 +66,14 @@ def test_fast_rates_get_their_step_or_are_refused():
         simulate(INPUTS / "fast.yaml", days=200_000)
 
 
+def test_a_country_is_not_refused_a_somewhat_shorter_step_for_its_size(monkeypatch):
+    monkeypatch.setattr(step, "MOST_WORK", 1)  # as if it were huge
+    how = sir(3, 0.2, days=15, matrix=TOWNS, initial={"I": {0: 3000}})[1]
+    assert 0.005 <= simulate("sir", **how).attrs["dt"] < 0.1
+    with pytest.raises(ValueError, match="no time step"):
+        simulate("sir", **how | {"parameters": {"beta": 90, "gamma": 30}})
+
+
 def test_a_short_infection_dies_out_as_often_as_in_continuous_time():
     table = simulate_sir(10**9, 1, beta=4, tau=0.5, days=4, runs=8000)
     assert (table[table.time == 4].I == 0).mean() == pytest.approx(1 / 2, abs=0.02)

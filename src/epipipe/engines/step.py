@@ -140,7 +140,8 @@ def _sample_of_cells(population: Population, start: Ints) -> tuple[Ints, Floats]
     """Those that are kept, and their people[compartment, cell].
 
     The commuters of a town, group and level of travel are shared among a few of their work towns,
-    which are picked in proportion to the flows. That hardly changes the error of a step.
+    which are picked in proportion to the flows. That hardly changes the error of a step, except
+    among thousands of towns: there the outbreak spreads more slowly, which overstated it in trials.
     """
     cells = population.cells
     is_away = (cells.home != cells.work) & (cells.size > 0)
@@ -185,6 +186,7 @@ STEPS_WHILE_INFECTIOUS = 25
 # oscillates or is chaotic no step gets it right, so it may cost only so many times the steps.
 SHARE_OF_THE_PEAK, MOST_COST_OF_THE_END = 0.25, 4
 MOST_STEPS, MOST_WORK = 10**7, 5e9  # of a run whose step is shortened; steps × cells × arrows
+ALWAYS_AFFORDABLE = 20  # times the steps, however much work a large country makes of each
 MOST_STEPS_TO_WARN = 10**5  # a better figure in a warning is not worth a longer wait
 MOST_EVENTS, STEPS_TO_COUNT_THEM = 1e10, 100_000  # of a run by Gillespie's method
 MOST_REMEMBERED = 1000  # results of checks
@@ -254,14 +256,18 @@ class StepCheck:
             abs(self.error("tau_leap", dt).of_results) / allowed, of_the_stay * AIM / allowed
         )
 
-    def step(self, minds_the_end: bool = True, most_steps: float = MOST_STEPS) -> float | None:
+    def step(self, minds_the_end: bool = True, is_for_a_warning: bool = False) -> float | None:
         """The longest that will do for tau-leaping, or None if that would take too many."""
         system, least, enough = self._system, 1.0, None
-        most_steps = min(most_steps, MOST_WORK / self._runs.size)
+        steps, affordable = system.end / system.dt, MOST_WORK / self._runs.size
+        if is_for_a_warning:
+            most_steps = min(MOST_STEPS_TO_WARN, affordable)
+        else:
+            most_steps = min(MOST_STEPS, max(affordable, ALWAYS_AFFORDABLE * steps))
         for divisor in DIVISORS:
             if divisor < least:
                 continue
-            if divisor > 1 and system.end / system.dt * divisor > most_steps:
+            if divisor > 1 and steps * divisor > most_steps:
                 break
             dt: float = system.dt / divisor
             if (excess := self.excess(dt, AIM)) > 1:
@@ -352,7 +358,7 @@ def _error_of_the_given_step(system: System) -> Error:
     error = check.error(system.method, system.dt)
     # The estimate from a long step is rough, so a large error is measured again.
     is_large = abs(error.of_results) > 0.9 * PROMISED_ERROR
-    if is_large and (dt := check.step(minds_the_end=False, most_steps=MOST_STEPS_TO_WARN)):
+    if is_large and (dt := check.step(minds_the_end=False, is_for_a_warning=True)):
         return check.error(system.method, system.dt, check.continuous("tau_leap", dt))
     return error
 
