@@ -141,7 +141,7 @@ def _sample_of_cells(population: Population, start: Ints) -> tuple[Ints, Floats]
 
     The commuters of a town, group and level of travel are shared among a few of their work towns,
     which are picked in proportion to the flows. That hardly changes the error of a step, except
-    among thousands of towns: there the outbreak spreads more slowly, which overstated it in trials.
+    among thousands of towns: there the outbreak spreads more slowly, which can overstate it.
     """
     cells = population.cells
     is_away = (cells.home != cells.work) & (cells.size > 0)
