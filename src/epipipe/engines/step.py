@@ -141,7 +141,7 @@ def _sample_of_cells(population: Population, start: Ints) -> tuple[Ints, Floats]
 
     The commuters of a town, group and level of travel are shared among a few of their work towns,
     which are picked in proportion to the flows. That hardly changes the error of a step, except
-    among thousands of towns: there the outbreak spreads more slowly, which can overstate it.
+    among thousands of towns: there the sample spreads more slowly, and can overstate the error.
     """
     cells = population.cells
     is_away = (cells.home != cells.work) & (cells.size > 0)
@@ -186,7 +186,7 @@ STEPS_WHILE_INFECTIOUS = 25
 # oscillates or is chaotic no step gets it right, so it may cost only so many times the steps.
 SHARE_OF_THE_PEAK, MOST_COST_OF_THE_END = 0.25, 4
 MOST_STEPS, MOST_WORK = 10**7, 5e9  # of a run whose step is shortened; steps × cells × arrows
-ALWAYS_AFFORDABLE = 20  # times the steps, however much work a large country makes of each
+ALWAYS_AFFORDABLE = 20  # a step may be so many times shorter even if that exceeds MOST_WORK
 MOST_STEPS_TO_WARN = 10**5  # a better figure in a warning is not worth a longer wait
 MOST_EVENTS, STEPS_TO_COUNT_THEM = 1e10, 100_000  # of a run by Gillespie's method
 MOST_REMEMBERED = 1000  # results of checks

@@ -64,7 +64,7 @@ The intervals do not allow for uncertainty about the durations and shares above.
 )
 
 FHI’s reproduction numbers are the means of its weekly report 36 of 2021, read second-hand, and the reduction is that of Engebretsen et al. (2023).
-No value was tuned to them, but they are no independent check: we fit the day of the fall because a fixed one gave an `R_before` far above FHI’s.
+None of our values was tuned to them. Still, the comparison is not an independent check, because we chose to fit the day of the fall after a fixed day had given an `R_before` far above FHI’s.
 FHI fixes the day of the fall, and it has the day and place of each known imported case.
 The admissions alone hardly tell a fast epidemic that was stopped early from a slower one that was stopped later:
 in the posterior, `R_before` and the day of the fall have a correlation of #two(study.correlation).
