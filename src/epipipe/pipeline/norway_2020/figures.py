@@ -109,12 +109,17 @@ def four_weeks_ahead(facts: Facts, fit: pd.DataFrame, forecasts: pd.DataFrame) -
     figure = Figure(figsize=(style.WIDE, 0.6 + 1.8 * rows))
     for place, (_, own) in enumerate(each, start=1):
         axes, first = figure.add_subplot(rows, 2, place), own.date.min()
+        # On one scale for the whole spring, the late forecasts would be hidden under their data.
+        weeks = first - pd.Timedelta(weeks=1), own.date.max() + pd.Timedelta(days=1)
+        shown = fit[fit.date.between(*weeks)]
         draw_bands(axes, own, FORECAST, "Forecast: median, 50 % and 95 %")
-        draw_counts(axes, fit[fit.date < first], "Data")
+        draw_counts(axes, shown[shown.date < first], "Data")
         draw_counts(axes, own, "Withheld data", is_open=True)
         axes.axvline(first - pd.Timedelta(hours=12), **style.GUIDE)
         _over_the_spring(axes, f"From {day_name(first)}")
-        axes.set(xlim=(fit.date.min(), fit.date.max()), ylim=(0, 2 * fit.value.max()))
+        axes.set(xlim=weeks, ylim=(0, 2 * max(1, shown.value.max())))
+        ticks = pd.date_range(first, weeks[1], freq="14D")
+        axes.set_xticks(ticks, list(map(day_name, ticks)))
     parts.legend_below(figure)
     return figure
 

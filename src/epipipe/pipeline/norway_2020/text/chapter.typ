@@ -91,7 +91,7 @@ in the posterior, `R_before` and the day of the fall have a correlation of #two(
   All this is easier than forecasting was at the time, since the counts have been completed and the
   delay to admission was measured later.
 
-  #drawing("four_weeks_ahead")[The forecasts. An upper limit may lie above the panel.]
+  #drawing("four_weeks_ahead")[Each forecast, after the last week of its data. The panels have different scales, and a band may reach above its panel.]
   #listing(
     (auto,) * 6,
     [From], [Median too high], [In the 50~% interval], [In the 95~% interval], [WIS], [Baseline’s WIS],
